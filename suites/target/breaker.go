@@ -1,0 +1,52 @@
+package target
+
+import "sync"
+
+// breaker gives up on a target that has stopped answering, so that it costs a
+// few time-outs and not one for each request.
+type breaker struct {
+	mu           sync.Mutex
+	patience     int
+	slow, inARow int
+	cause        *Failure
+}
+
+func (b *breaker) record(failure *Failure) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if failure == nil {
+		b.inARow = 0
+		return
+	}
+	b.inARow++
+	if failure.slow {
+		b.slow++
+	}
+	if b.cause == nil && (b.slow >= b.patience || b.inARow >= 4*b.patience) {
+		b.cause = failure
+	}
+}
+
+func (b *breaker) trip(failure *Failure) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.cause = failure
+}
+
+func (b *breaker) tripped() *Failure {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.cause == nil {
+		return nil
+	}
+	unsent := *b.cause
+	unsent.Unsent, unsent.Busy = true, false
+	return &unsent
+}
+
+// Revive makes the client try again after it has given up on the target.
+func (c *Client) Revive() {
+	c.breaker.mu.Lock()
+	defer c.breaker.mu.Unlock()
+	c.breaker.slow, c.breaker.inARow, c.breaker.cause = 0, 0, nil
+}

@@ -1,0 +1,207 @@
+package target
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/net/http/httpguts"
+	"golang.org/x/net/http/httpproxy"
+	"golang.org/x/time/rate"
+)
+
+// Config says how to reach a target. Its fields mirror the flags of the run command.
+type Config struct {
+	URL                           URL
+	ConnectTo                     string
+	CAFile, ClientCert, ClientKey string
+	Insecure                      bool
+	Headers                       []string
+	Timeout                       time.Duration
+	Concurrency                   int
+	Rate                          float64
+	// AllowWrites lets methods other than GET through.
+	AllowWrites bool
+}
+
+// Client sends requests to one target. It follows no redirect and keeps no cookie.
+type Client struct {
+	// Secrets are removed from all that the client captures. It adds those of
+	// its headers and its proxy; add every password before it is used.
+	Secrets *Secrets
+
+	config  Config
+	headers http.Header
+	proxy   *url.URL
+	conns   []*Conn
+	rate    *rate.Limiter
+	pause   pause
+	breaker breaker
+	sent    atomic.Int64
+}
+
+// Conn sends one request at a time, on one connection for as long as the server keeps it open.
+type Conn struct {
+	client    *Client
+	transport *http.Transport
+}
+
+// NewClient checks the configuration and reads its files. It sends nothing.
+func NewClient(config Config) (*Client, error) {
+	if config.Concurrency < 1 || config.Timeout <= 0 {
+		return nil, errors.New("--concurrency and --timeout must be above 0")
+	}
+	c := &Client{Secrets: &Secrets{}, config: config, rate: rate.NewLimiter(rate.Inf, 1)}
+	c.breaker.patience = max(3, config.Concurrency)
+	if config.Rate > 0 {
+		c.rate.SetLimit(rate.Limit(config.Rate))
+	}
+	tlsConfig, err := config.tls()
+	if err = errors.Join(err, c.readHeaders(), c.chooseRoute()); err != nil {
+		return nil, err
+	}
+	for range config.Concurrency {
+		c.conns = append(c.conns, &Conn{c, &http.Transport{
+			Proxy:                  http.ProxyURL(c.proxy),
+			DialContext:            c.dial,
+			TLSClientConfig:        tlsConfig.Clone(),
+			ForceAttemptHTTP2:      true,
+			MaxResponseHeaderBytes: maxHeaderBytes,
+		}})
+	}
+	return c, nil
+}
+
+// URL returns the target's address.
+func (c *Client) URL() URL { return c.config.URL }
+
+// Sent returns the number of requests so far, retries included.
+func (c *Client) Sent() int { return int(c.sent.Load()) }
+
+// Cleartext reports whether credentials would leave this machine unencrypted.
+func (c *Client) Cleartext() bool {
+	name := c.config.URL.Name
+	if c.config.ConnectTo != "" {
+		name, _, _ = net.SplitHostPort(c.config.ConnectTo)
+	}
+	return c.config.URL.Scheme == "http" && !isLoopback(name)
+}
+
+// Each runs jobs 0 to n-1, as many at once as the concurrency allows, and waits
+// for them. Each job has its Conn to itself. Calls must not overlap.
+func (c *Client) Each(n int, job func(conn *Conn, i int)) {
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for _, conn := range c.conns[:min(n, len(c.conns))] {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+				job(conn, i)
+			}
+		})
+	}
+	workers.Wait()
+}
+
+// Close closes the connections.
+func (c *Client) Close() {
+	for _, conn := range c.conns {
+		conn.transport.CloseIdleConnections()
+	}
+}
+
+func (c *Client) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	if c.config.ConnectTo != "" {
+		address = c.config.ConnectTo
+	}
+	return (&net.Dialer{Timeout: c.config.Timeout}).DialContext(ctx, network, address)
+}
+
+// chooseRoute settles where connections go: to --connect-to, else through the environment's proxy.
+func (c *Client) chooseRoute() error {
+	if c.config.ConnectTo != "" {
+		host, port, err := net.SplitHostPort(c.config.ConnectTo)
+		if err == nil {
+			_, err = parsePort(port)
+		}
+		if err != nil || host == "" || strings.Contains(host, "@") {
+			return errors.New("--connect-to must be HOST:PORT, as in 127.0.0.1:8443")
+		}
+		return nil
+	}
+	var err error
+	c.proxy, err = httpproxy.FromEnvironment().ProxyFunc()(&url.URL{Scheme: c.config.URL.Scheme, Host: c.config.URL.host})
+	if err != nil {
+		return errors.New("HTTP_PROXY or HTTPS_PROXY is not a usable URL")
+	}
+	if c.proxy != nil && c.proxy.User != nil {
+		password, _ := c.proxy.User.Password()
+		c.Secrets.Add(c.proxy.User.Username(), password, basicToken(c.proxy.User.Username(), password))
+	}
+	return nil
+}
+
+func (c *Client) readHeaders() error {
+	c.headers = http.Header{}
+	for i, line := range c.config.Headers {
+		name, value, found := strings.Cut(line, ":")
+		name, value = http.CanonicalHeaderKey(strings.TrimSpace(name)), strings.TrimSpace(value)
+		switch {
+		case !found || value == "" || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value):
+			return fmt.Errorf("--header number %d must be \"Name: value\", on one line", i+1)
+		case name == "Authorization":
+			return errors.New("--header cannot set Authorization: the suite sends each caller's own")
+		case name == "Host":
+			return errors.New("--header cannot set Host: put the name in --target and the address in --connect-to")
+		}
+		c.headers.Add(name, value)
+		c.Secrets.Add(value)
+		// A server may echo just the token of "Bearer TOKEN" or of "name=TOKEN; other=TOKEN".
+		c.Secrets.Add(tokensIn(value)...)
+	}
+	return nil
+}
+
+func tokensIn(value string) []string {
+	var tokens []string
+	for _, part := range strings.FieldsFunc(value, func(r rune) bool { return strings.ContainsRune(` ;=,"`, r) }) {
+		if len(part) >= 8 {
+			tokens = append(tokens, part)
+		}
+	}
+	return tokens
+}
+
+func (c Config) tls() (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, InsecureSkipVerify: c.Insecure} //nolint:gosec // the user asked with --insecure
+	if c.CAFile != "" {
+		pem, err := os.ReadFile(c.CAFile)
+		if err != nil {
+			return nil, fmt.Errorf("--ca-file: %w", err)
+		}
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM([]byte(strings.TrimPrefix(string(pem), "\ufeff"))) {
+			return nil, fmt.Errorf("--ca-file: %s holds no certificate in PEM form (-----BEGIN CERTIFICATE-----, saved as ASCII or UTF-8)", c.CAFile)
+		}
+	}
+	if (c.ClientCert == "") != (c.ClientKey == "") {
+		return nil, errors.New("--client-cert and --client-key go together")
+	}
+	if c.ClientCert != "" {
+		pair, err := tls.LoadX509KeyPair(c.ClientCert, c.ClientKey)
+		if err != nil {
+			return nil, fmt.Errorf("--client-cert and --client-key: %w", err)
+		}
+		config.Certificates = []tls.Certificate{pair}
+	}
+	return config, nil
+}

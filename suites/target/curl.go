@@ -1,0 +1,95 @@
+package target
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var (
+	shellSafe   = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+	notVariable = regexp.MustCompile(`[^A-Z0-9]`)
+)
+
+// ShellQuote makes text one word for a POSIX shell. Control characters are spelled out, not kept.
+func ShellQuote(text string) string {
+	if shellSafe.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(Printable(text), "'", `'\''`) + "'"
+}
+
+// Curl returns a shell command that sends the requests in order on one
+// connection. It holds no secret: it names a variable, or curl asks.
+func (c *Client) Curl(requests ...Request) string {
+	var transfers []string
+	for _, r := range requests {
+		words := slices.Concat([]string{"-sS -i -g --compressed -H 'Accept: application/json'"}, c.curlConnection(), c.HeaderWords("-H"))
+		if r.Host != "" {
+			words = append(words, "-H", ShellQuote("Host: "+r.Host))
+		}
+		if r.Credentials != nil {
+			words = append(words, c.curlCredentials(r.Credentials))
+		}
+		transfers = append(transfers, strings.Join(append(words, ShellQuote(c.config.URL.String()+r.Path)), " "))
+	}
+	return "curl " + strings.Join(transfers, " --next ")
+}
+
+func (c *Client) curlConnection() []string {
+	var words []string
+	if c.config.ConnectTo != "" {
+		words = append(words, "--noproxy '*' --connect-to", ShellQuote("::"+c.config.ConnectTo))
+	}
+	if c.config.Insecure {
+		words = append(words, "-k")
+	}
+	// To curl, a bare colon after a certificate's path starts its passphrase.
+	certificate := strings.NewReplacer(`\`, `\\`, ":", `\:`).Replace(c.config.ClientCert)
+	for _, file := range [][2]string{{"--cacert", c.config.CAFile}, {"--cert", certificate}, {"--key", c.config.ClientKey}} {
+		if file[1] != "" {
+			words = append(words, file[0], ShellQuote(file[1]))
+		}
+	}
+	return words
+}
+
+// HeaderWords returns the extra headers as shell words after the given flag.
+// The value of X-Key is taken from the variable HDP_HEADER_X_KEY.
+func (c *Client) HeaderWords(flag string) []string {
+	var words []string
+	for _, name := range slices.Sorted(maps.Keys(c.headers)) {
+		words = append(words, flag, ShellQuote(name+": ")+variable("HDP_HEADER_"+notVariable.ReplaceAllString(strings.ToUpper(name), "_")))
+	}
+	return words
+}
+
+// variable expands to the value, and stops the command if there is none.
+func variable(name string) string { return `"${` + name + `:?}"` }
+
+func (c *Client) curlCredentials(login *Credentials) string {
+	name := ShellQuote(login.Name)
+	if c.Secrets.Line(login.Name) != login.Name {
+		name = variable("HDP_CASE_LOGIN")
+	}
+	password := variable(cmp.Or(login.PasswordEnv, "HDP_CASE_PASSWORD"))
+	if login.Invented {
+		password = ShellQuote(login.Password)
+	}
+	header := "-H " + ShellQuote("Authorization: "+cmp.Or(login.Scheme, "Basic")+" ")
+	encoded := func(words string) string { return fmt.Sprintf(`"$(printf %%s %s | base64 | tr -d '\n')"`, words) }
+	switch {
+	case login.NoBase64:
+		return header + name
+	case login.NoColon:
+		return header + encoded(name)
+	case login.Scheme != "":
+		return header + encoded(name+":"+password)
+	case login.Invented || login.PasswordEnv != "":
+		return "-u " + name + ":" + password
+	}
+	return "-u " + name
+}

@@ -1,0 +1,94 @@
+package target
+
+import (
+	"cmp"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"unique"
+)
+
+const (
+	bodyLimit   = 2048
+	headerLimit = 2048
+)
+
+// Capture is an answer as it may be kept and shown: redacted, cut short and printable.
+type Capture struct {
+	Status int `json:"status"`
+	// Headers has one "Name: value" on each line.
+	Headers string `json:"headers"`
+	Body    string `json:"body"`
+}
+
+// Exchange is a request and its answer, fit to publish.
+type Exchange struct {
+	// Request has the method and URL on its first line, then the headers that matter.
+	Request  string  `json:"request"`
+	Response Capture `json:"response"`
+}
+
+// Capture redacts an answer. Cookies that it sets become secrets for the rest of it.
+func (c *Client) Capture(response *Response) Capture {
+	cookies := cookieValues(response.Header)
+	var lines []string
+	size := 0
+	for _, name := range slices.Sorted(maps.Keys(response.Header)) {
+		for _, value := range response.Header[name] {
+			if isSecretHeader(name) || c.headers[name] != nil {
+				value = mask
+			}
+			if line := name + ": " + value; size < headerLimit {
+				lines = append(lines, strings.ReplaceAll(line, "\n", " "))
+				size += len(line)
+			}
+		}
+	}
+	return Capture{
+		Status: response.Status,
+		// Most answers have the same headers, and a large run keeps many.
+		Headers: unique.Make(printableLines(c.Secrets.redact(strings.Join(lines, "\n"), headerLimit, cookies))).Value(),
+		Body:    printableLines(c.Secrets.redact(string(response.Body), bodyLimit, cookies)),
+	}
+}
+
+// Quoter returns a function like Secrets.Line that also knows the cookies which an answer sets.
+func (c *Client) Quoter(response *Response) func(string) string {
+	cookies := cookieValues(response.Header)
+	return func(text string) string { return Printable(c.Secrets.redact(text, lineLimit, cookies)) }
+}
+
+func cookieValues(header http.Header) []string {
+	var values []string
+	for _, cookie := range header["Set-Cookie"] {
+		pair, _, _ := strings.Cut(cookie, ";")
+		if _, value, _ := strings.Cut(pair, "="); len(value) >= shortSecret {
+			values = append(values, strings.Trim(value, `"`))
+		}
+	}
+	return slices.DeleteFunc(values, func(value string) bool { return value == "" })
+}
+
+func printableLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = Printable(strings.TrimSuffix(line, "\r"))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Describe returns a request as Exchange shows it.
+func (c *Client) Describe(r Request) string {
+	lines := []string{cmp.Or(r.Method, http.MethodGet) + " " + c.config.URL.String() + r.Path}
+	if r.Host != "" {
+		lines = append(lines, "Host: "+r.Host)
+	}
+	if r.Credentials != nil {
+		lines = append(lines, "Authorization: "+mask)
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.headers)) {
+		lines = append(lines, name+": "+mask)
+	}
+	return strings.Join(lines, "\n")
+}

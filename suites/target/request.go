@@ -1,0 +1,130 @@
+package target
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/base64"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"strings"
+)
+
+const (
+	maxBodyBytes   = 1 << 20
+	maxHeaderBytes = 64 << 10
+)
+
+// Request is one request to the target.
+type Request struct {
+	// Method is GET if empty.
+	Method string
+	// Path starts with /api and includes the query.
+	Path string
+	// Host replaces the Host header that the URL implies.
+	Host string
+	// Credentials are nil for an anonymous request.
+	Credentials *Credentials
+	Body        []byte
+	// MaxBody raises the limit of 1 MiB on the answer.
+	MaxBody int64
+	// Retry limits the retries after an answer that is no verdict.
+	Retry Retry
+}
+
+// Credentials are the content of an Authorization header.
+type Credentials struct {
+	Name, Password string
+	// PasswordEnv names a variable that holds the password, for curl lines.
+	PasswordEnv string
+	// Invented marks a password that is nobody's, and so no secret.
+	Invented bool
+	// Scheme is Basic if empty.
+	Scheme string
+	// NoColon leaves out the colon and the password; NoBase64 sends the name as it is.
+	NoColon, NoBase64 bool
+}
+
+func (c *Credentials) header() string {
+	token := basicToken(c.Name, c.Password)
+	if c.NoColon {
+		token = base64.StdEncoding.EncodeToString([]byte(c.Name))
+	} else if c.NoBase64 {
+		token = c.Name
+	}
+	return cmp.Or(c.Scheme, "Basic") + " " + token
+}
+
+func basicToken(name, password string) string {
+	return base64.StdEncoding.EncodeToString([]byte(name + ":" + password))
+}
+
+// Response is a whole answer, not yet redacted: judge it, and keep only its Capture.
+type Response struct {
+	Status int
+	// Header includes any trailers.
+	Header http.Header
+	Body   []byte
+}
+
+// once sends the request a single time.
+func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
+	client := c.client
+	limited, cancel := context.WithTimeout(ctx, client.config.Timeout)
+	defer cancel()
+	request, err := client.build(limited, r)
+	if err != nil {
+		return nil, &Failure{Stage: StageAnswer, Cause: client.Secrets.Line(err.Error())}
+	}
+	client.sent.Add(1)
+	// The transport alone, without an http.Client, has no redirects and no cookies.
+	response, err := c.transport.RoundTrip(request)
+	if err != nil {
+		return nil, client.explain(ctx, err)
+	}
+	defer response.Body.Close()
+	limit := cmp.Or(r.MaxBody, maxBodyBytes)
+	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
+	encoding := response.Header.Get("Content-Encoding")
+	switch {
+	case err != nil:
+		return nil, client.explainBody(ctx, err)
+	case int64(len(body)) > limit:
+		return nil, &Failure{
+			Stage: StageAnswer, Cause: fmt.Sprintf("the body is larger than the limit of %d MiB, after any decompression", limit>>20),
+			Fix: "An account is a few hundred bytes. Check what answers at --target.",
+		}
+	case encoding != "" && !strings.EqualFold(encoding, "identity"):
+		return nil, &Failure{
+			Stage: StageAnswer, Cause: "the body has Content-Encoding " + client.Secrets.Line(encoding) + ", which the suite does not decode",
+			Fix: "The suite asks for gzip or no encoding. Remove any Accept-Encoding from --header.",
+		}
+	}
+	for name, values := range response.Trailer {
+		response.Header[name] = append(response.Header[name], values...)
+	}
+	return &Response{response.StatusCode, response.Header, body}, nil
+}
+
+func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
+	method := cmp.Or(r.Method, http.MethodGet)
+	if method != http.MethodGet && !c.config.AllowWrites {
+		return nil, fmt.Errorf("%s was not sent: this run is read-only", method)
+	}
+	request, err := http.NewRequestWithContext(ctx, method, c.config.URL.String()+r.Path, bytes.NewReader(r.Body))
+	if err != nil {
+		return nil, err
+	}
+	request.Host = cmp.Or(r.Host, request.Host)
+	request.Header = http.Header{"Accept": {"application/json"}, "User-Agent": {"hdp-conformance"}}
+	maps.Copy(request.Header, c.headers)
+	if r.Body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
+	if r.Credentials != nil {
+		request.Header.Set("Authorization", r.Credentials.header())
+	}
+	return request, nil
+}

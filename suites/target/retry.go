@@ -1,0 +1,153 @@
+package target
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"strconv"
+	"sync"
+	"time"
+)
+
+// Retry says how far a request may be repeated after 429, 502, 503 or 504.
+type Retry int
+
+const (
+	// RetryFreely is for a request that does no harm when repeated.
+	RetryFreely Retry = iota
+	// RetryWarily is for a login that may be wrong. The server may have counted an
+	// attempt that a gateway failed, and three in a row lock an account.
+	RetryWarily
+	// RetryThrottled repeats only after 429, which says that nothing was done.
+	RetryThrottled
+	// RetryNever leaves it to the caller.
+	RetryNever
+)
+
+const (
+	throttledAttempts = 10
+	gatewayAttempts   = 6
+	firstBackoff      = 25 * time.Millisecond
+	maxBackoff        = time.Second
+	maxTotalWait      = time.Minute
+)
+
+// attempts returns how often a request may be sent when it gets this status, or 0 if the status is a verdict.
+func (r Retry) attempts(status int) int {
+	gateway := status == http.StatusBadGateway || status == http.StatusServiceUnavailable || status == http.StatusGatewayTimeout
+	switch {
+	case !gateway && status != http.StatusTooManyRequests:
+		return 0
+	case r == RetryNever, gateway && r == RetryThrottled:
+		return 1
+	case !gateway:
+		return throttledAttempts
+	case r == RetryWarily && status != http.StatusServiceUnavailable:
+		return 2
+	}
+	return gatewayAttempts
+}
+
+// Do sends a request and returns either an answer that is a verdict on the server, or why there is none.
+func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
+	if failure := c.client.breaker.tripped(); failure != nil {
+		return nil, failure
+	}
+	response, failure := c.retrying(ctx, r)
+	if ctx.Err() == nil && (failure == nil || !failure.Busy || r.Retry != RetryNever) {
+		c.client.breaker.record(failure)
+	}
+	return response, failure
+}
+
+func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
+	var waited time.Duration
+	for attempt := 1; ; attempt++ {
+		if !c.client.waitForTurn(ctx) {
+			return nil, interrupted(ctx)
+		}
+		response, failure := c.once(ctx, r)
+		if failure != nil {
+			return nil, failure
+		}
+		if response.Status == http.StatusProxyAuthRequired {
+			return nil, proxyFailure("the proxy asks for a login (407)")
+		}
+		allowed := r.Retry.attempts(response.Status)
+		if allowed == 0 {
+			return response, nil
+		}
+		busy := &Failure{
+			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status), Busy: true, slow: true,
+			Fix: "That is no verdict on the endpoint. Try again when the server is up, or go slower with --rate or --concurrency.",
+		}
+		asked := retryAfter(response.Header.Get("Retry-After"))
+		wait := max(asked, min(maxBackoff, firstBackoff<<(attempt-1)))
+		if waited += wait; waited > maxTotalWait {
+			busy.Cause += fmt.Sprintf(", and its Retry-After asks for a wait of more than %s", maxTotalWait)
+			c.client.breaker.trip(busy)
+			return nil, busy
+		}
+		if asked > 0 || response.Status == http.StatusTooManyRequests {
+			c.client.pause.extend(wait) // the server speaks to all connections
+		}
+		if attempt >= allowed {
+			return nil, busy
+		}
+		sleep(ctx, wait)
+	}
+}
+
+func retryAfter(header string) time.Duration {
+	if seconds, err := strconv.ParseUint(header, 10, 64); err == nil {
+		return time.Duration(min(seconds, 1<<20)) * time.Second
+	}
+	if date, err := http.ParseTime(header); err == nil {
+		return min(time.Until(date), 24*time.Hour)
+	}
+	return 0
+}
+
+func sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-time.After(d):
+	case <-ctx.Done():
+	}
+}
+
+// waitForTurn reports false if the context ends first.
+func (c *Client) waitForTurn(ctx context.Context) bool {
+	for ctx.Err() == nil {
+		if wait := c.pause.remaining(); wait > 0 {
+			sleep(ctx, wait)
+			continue
+		}
+		if wait := c.rate.Reserve().Delay(); wait > 0 {
+			sleep(ctx, wait)
+		}
+		if c.pause.remaining() <= 0 {
+			break
+		}
+	}
+	return ctx.Err() == nil
+}
+
+// pause holds back every connection until a time that the server asked for.
+type pause struct {
+	mu    sync.Mutex
+	until time.Time
+}
+
+func (p *pause) extend(d time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if until := time.Now().Add(d); until.After(p.until) {
+		p.until = until
+	}
+}
+
+func (p *pause) remaining() time.Duration {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return time.Until(p.until)
+}

@@ -1,0 +1,211 @@
+package target
+
+import (
+	"cmp"
+	"encoding/base64"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+	"unicode/utf8"
+)
+
+const (
+	mask = "[redacted]"
+	// A shorter secret counts only as a whole word, and is too short to spot inside base64.
+	shortSecret = 6
+	lineLimit   = 400
+)
+
+// Secrets finds and removes known secrets in text: as they are, in base64, and
+// with any mix of JSON, URL or HTML escapes. The zero value is ready, and it is
+// safe for concurrent use.
+type Secrets struct {
+	mu    sync.RWMutex
+	forms map[string]form
+	// lengths lists the lengths of the forms by their first byte. With pairs it
+	// keeps a search independent of the number of secrets.
+	lengths [256][]int
+	pairs   [1 << 16]bool
+	longest int
+}
+
+// form is one spelling of a secret.
+type form struct {
+	secret  string
+	encoded bool
+}
+
+type span struct {
+	start, end int
+	secret     string
+}
+
+// Add registers secrets.
+func (s *Secrets) Add(secrets ...string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, secret := range secrets {
+		s.addForm(secret, form{secret: secret})
+		if len(secret) < shortSecret {
+			continue
+		}
+		// Inside longer base64 a secret starts at any of three offsets. Its ends mix with the neighbours.
+		for offset, mixed := range []int{0, 2, 3} {
+			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
+				text := encoding.EncodeToString(append(make([]byte, offset), secret...))
+				s.addForm(text[mixed:(offset+len(secret))*8/6], form{secret, true})
+			}
+		}
+	}
+}
+
+// AddLogin registers a password, and the Authorization value that it makes with the name.
+func (s *Secrets) AddLogin(name, password string) {
+	if password != "" {
+		s.Add(password, basicToken(name, password))
+	}
+}
+
+func (s *Secrets) addForm(text string, f form) {
+	if text == "" {
+		return
+	}
+	if s.forms == nil {
+		s.forms = map[string]form{}
+	}
+	s.forms[text] = f
+	s.longest = max(s.longest, len(text))
+	if !slices.Contains(s.lengths[text[0]], len(text)) {
+		s.lengths[text[0]] = append(s.lengths[text[0]], len(text))
+	}
+	for second := range 256 {
+		if len(text) == 1 || text[1] == byte(second) {
+			s.pairs[int(text[0])<<8|second] = true
+		}
+	}
+}
+
+// In returns the secrets that the text holds in any form.
+func (s *Secrets) In(text string) []string {
+	var found []string
+	for _, hit := range inAllSpellings(text, s.find) {
+		if !slices.Contains(found, hit.secret) {
+			found = append(found, hit.secret)
+		}
+	}
+	return found
+}
+
+func (s *Secrets) find(text string) []span {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	var hits []span
+	for start := 0; start < len(text); start++ {
+		if start+1 < len(text) && !s.pairs[int(text[start])<<8|int(text[start+1])] {
+			continue
+		}
+		for _, length := range s.lengths[text[start]] {
+			end := start + length
+			if end > len(text) {
+				continue
+			}
+			f, known := s.forms[text[start:end]]
+			switch {
+			case known && f.encoded:
+				// The characters at both ends hold bits of the secret too.
+				hits = append(hits, span{start - run(text, start-1, -1), end + run(text, end, 1), f.secret})
+			case known && (length >= shortSecret || run(text, start-1, -1)+run(text, end, 1) == 0):
+				hits = append(hits, span{start, end, f.secret})
+			}
+		}
+	}
+	return hits
+}
+
+// run counts up to two letters and digits from a position on.
+func run(text string, from, step int) int {
+	n := 0
+	for at := from; n < 2 && at >= 0 && at < len(text) && isAlphanumeric(text[at]); at += step {
+		n++
+	}
+	return n
+}
+
+func isAlphanumeric(c byte) bool { return c >= '0' && c <= '9' || c|0x20 >= 'a' && c|0x20 <= 'z' }
+
+// Line makes foreign text fit to show: redacted, then cut short, on one line and printable.
+func (s *Secrets) Line(text string) string { return Printable(s.redact(text, lineLimit, nil)) }
+
+// redact masks the secrets, the values of secret-looking keys and the extra
+// texts, and only then cuts the text at about limit bytes.
+func (s *Secrets) redact(text string, limit int, extra []string) string {
+	s.mu.RLock()
+	margin := 4096 + 12*s.longest // room for a twice-escaped secret that straddles the cut
+	s.mu.RUnlock()
+	window := text[:min(len(text), limit+margin)]
+	hits := inAllSpellings(window, func(spelling string) []span {
+		return slices.Concat(s.find(spelling), valuesOfSecretKeys(spelling), occurrences(spelling, extra))
+	})
+	if len(hits) == 0 && len(text) <= limit {
+		return text
+	}
+	slices.SortFunc(hits, func(a, b span) int { return cmp.Compare(a.start, b.start) })
+	end := min(len(text), limit)
+	for end < len(text) && end > 0 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	var out strings.Builder
+	at := 0
+	for i, hit := range hits {
+		if hit.start >= max(at, end) {
+			break
+		}
+		if hit.start > at || i == 0 {
+			out.WriteString(text[at:hit.start] + mask)
+		}
+		at = max(at, hit.end)
+	}
+	out.WriteString(text[min(at, end):end])
+	if rest := len(text) - max(at, end); rest > 0 {
+		fmt.Fprintf(&out, "… (%d more bytes)", rest)
+	}
+	return out.String()
+}
+
+func occurrences(text string, needles []string) []span {
+	var hits []span
+	for _, needle := range needles {
+		for at := 0; ; {
+			i := strings.Index(text[at:], needle)
+			if i < 0 {
+				break
+			}
+			at += i + len(needle)
+			hits = append(hits, span{start: at - len(needle), end: at})
+		}
+	}
+	return hits
+}
+
+// Printable spells out control characters, line ends, direction marks and
+// invalid bytes, so that text cannot act on a terminal or break a document.
+func Printable(text string) string {
+	hidden := func(r rune) bool { return r == utf8.RuneError || !unicode.IsGraphic(r) }
+	if !strings.ContainsFunc(text, hidden) {
+		return text
+	}
+	var out strings.Builder
+	for at, r := range text {
+		switch {
+		case r == utf8.RuneError && !strings.HasPrefix(text[at:], "\ufffd"):
+			fmt.Fprintf(&out, `\x%02x`, text[at])
+		case r != utf8.RuneError && hidden(r):
+			out.WriteString(strings.Trim(fmt.Sprintf("%+q", r), "'"))
+		default:
+			out.WriteRune(r)
+		}
+	}
+	return out.String()
+}
