@@ -85,6 +85,16 @@ func NewClient(config Config) (*Client, error) {
 // URL returns the target's address.
 func (c *Client) URL() URL { return c.config.URL }
 
+// Identity names the server in one spelling, however its URL was written.
+func (c *Client) Identity() string {
+	u := c.config.URL
+	identity := u.Scheme + "://" + strings.ToLower(u.HostWithPort()) + u.basePath
+	if c.config.ConnectTo != "" {
+		identity += " --connect-to " + c.config.ConnectTo
+	}
+	return identity
+}
+
 // Sent returns the number of requests so far, retries included.
 func (c *Client) Sent() int { return int(c.sent.Load()) }
 

@@ -1,0 +1,84 @@
+// Package contract is the one place where a requirement's id, level, wording and source stand.
+package contract
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+type entry struct {
+	id                  string
+	level               report.Level
+	source, rule, needs string
+}
+
+// Requirement is a rule, and what a fixture needs for a case of it.
+type Requirement struct {
+	report.Requirement
+	Needs string
+}
+
+// All returns the requirements in the order of the reports.
+func All() []Requirement {
+	var all []Requirement
+	add := func(area string, entries []entry) {
+		for _, e := range entries {
+			all = append(all, Requirement{report.Requirement{ID: e.id, Level: e.level, Area: area, Rule: e.rule, Source: e.source}, e.needs})
+		}
+	}
+	add("Response", response())
+	add("Details", details())
+	add("Authentication", authentication())
+	add("Authorization", authorization())
+	add("Errors", errorAnswers())
+	add("Ports", ports())
+	return all
+}
+
+// IDs returns the ids of All.
+func IDs() []string {
+	var ids []string
+	for _, requirement := range All() {
+		ids = append(ids, requirement.ID)
+	}
+	return ids
+}
+
+// Suggest says what an unknown id may have been meant as.
+func Suggest(id string) string {
+	if closest := userfile.Closest(id, IDs()); closest != "" {
+		return fmt.Sprintf("did you mean %s?", closest)
+	}
+	return "`hdp-conformance requirements` lists the ids"
+}
+
+// Select returns the ids that match one of only (all, if it is empty) and none of skip.
+func Select(only, skip []string) ([]string, error) {
+	wanted, onlyErr := matching("--only", only)
+	unwanted, skipErr := matching("--skip", skip)
+	return slices.DeleteFunc(IDs(), func(id string) bool {
+		return len(only) > 0 && !wanted[id] || unwanted[id]
+	}), errors.Join(onlyErr, skipErr)
+}
+
+func matching(flag string, patterns []string) (map[string]bool, error) {
+	matched := map[string]bool{}
+	for _, pattern := range patterns {
+		found := false
+		for _, id := range IDs() {
+			if ok, _ := path.Match(strings.ToUpper(strings.TrimSpace(pattern)), id); ok { // a malformed glob matches nothing
+				matched[id], found = true, true
+			}
+		}
+		if !found {
+			return nil, fmt.Errorf("%s %q matches no requirement: %s", flag, pattern, Suggest(pattern))
+		}
+	}
+	return matched, nil
+}

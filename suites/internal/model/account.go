@@ -1,0 +1,108 @@
+// Package model works out from a fixture who may read what, and which requests
+// test that. It sends nothing, and shares no code with the reference server.
+package model
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// Account is a fixture's account with its references resolved.
+type Account struct {
+	*fixtures.Account
+	Tenant *fixtures.Tenant
+	// Locked is true only if the lock outlasts the run; LockEnding marks one that may not.
+	Locked, LockEnding bool
+
+	roles           []*fixtures.Role
+	passwordInDoubt bool
+}
+
+func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*fixtures.Role, now time.Time) *Account {
+	const longestRun = 10 * time.Minute
+	over := func(timestamp string) bool {
+		at, err := time.Parse(fixtures.TimeLayout, timestamp)
+		return err == nil && at.Before(now.Add(longestRun))
+	}
+	account := &Account{Account: a, Tenant: tenant}
+	account.LockEnding = a.StatusInfo.AccountLocked && over(a.StatusInfo.AccountLockedUntil)
+	account.Locked = a.StatusInfo.AccountLocked && !account.LockEnding
+	account.passwordInDoubt = a.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset || over(a.PasswordInfo.PasswordExpiration)
+	for _, id := range a.Permissions.Roles {
+		account.roles = append(account.roles, roles[id])
+	}
+	return account
+}
+
+// Knows reports whether the fixture has the value of a property of the answer.
+func (a *Account) Knows(property string) bool {
+	if property == "tenantName" {
+		return len(a.Tenant.Unknown) == 0
+	}
+	return !slices.Contains(a.Unknown, property)
+}
+
+// HoldsExplicitly reports a permission that is granted on the account itself.
+func (a *Account) HoldsExplicitly(permission int64) bool {
+	return slices.Contains(a.Permissions.Permissions, permission)
+}
+
+// HoldsByRole reports a permission that one of the account's roles has.
+func (a *Account) HoldsByRole(permission int64) bool {
+	return slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool { return slices.Contains(role.Permissions, permission) })
+}
+
+// Holds reports an effective permission.
+func (a *Account) Holds(permission int64) bool {
+	return a.HoldsExplicitly(permission) || a.HoldsByRole(permission)
+}
+
+// Administers reports administrative access on a tenant.
+func (a *Account) Administers(tenant int64) bool { return slices.Contains(a.TenantsAdministered, tenant) }
+
+// MayRead is the authorization rule.
+func (a *Account) MayRead(tenant int64) bool { return a.MayReadWith(a.Holds, tenant) }
+
+// MayReadWith is the authorization rule as if the account held only what holds says.
+func (a *Account) MayReadWith(holds func(permission int64) bool, tenant int64) bool {
+	return holds(fixtures.Administrator) || holds(fixtures.ViewUsers) && a.Administers(tenant)
+}
+
+func (a *Account) inactive() bool { return a.StatusInfo.Status == fixtures.Inactive }
+
+// canLogIn is false also where the vendor does not say what happens.
+func (a *Account) canLogIn() bool {
+	return !a.inactive() && !a.StatusInfo.AccountLocked && !a.passwordInDoubt
+}
+
+// Rights describes in words what decides the account's reads.
+func (a *Account) Rights() string {
+	const mostTenants = 6
+	var held []string
+	grant := func(name string, permission int64) {
+		switch byRole, explicitly := a.HoldsByRole(permission), a.HoldsExplicitly(permission); {
+		case byRole && explicitly:
+			held = append(held, name+" by role and explicitly")
+		case byRole:
+			held = append(held, name+" by role")
+		case explicitly:
+			held = append(held, name+" explicitly")
+		}
+	}
+	grant("Administrator", fixtures.Administrator)
+	grant("ViewUsers", fixtures.ViewUsers)
+	if held == nil {
+		held = []string{"neither 12 nor 14"}
+	}
+	access := "no tenant"
+	if n := len(a.TenantsAdministered); n > mostTenants {
+		access = fmt.Sprint(n, " tenants")
+	} else if n > 0 {
+		access = strings.ReplaceAll(fmt.Sprint(a.TenantsAdministered), " ", ", ")
+	}
+	return fmt.Sprintf("%s; in tenant %d; administers %s", strings.Join(held, ", "), a.TenantID, access)
+}

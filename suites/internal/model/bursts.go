@@ -1,0 +1,62 @@
+package model
+
+import "slices"
+
+// A race shows only now and then, so the same burst is sent this often.
+const burstRounds = 4
+
+// Bursts returns reads to send at once. In the first half neighbours share a
+// subject, which trips up merged requests; in the second they share nothing.
+func (w *World) Bursts() []Read {
+	const subjects, callersEach, mixed = 3, 8, 24
+	var chosen []*Account
+	var burst []Read
+	for _, read := range w.Matrix {
+		if len(chosen) == subjects {
+			break
+		}
+		if !read.Allowed() || slices.Contains(chosen, read.Subject) {
+			continue
+		}
+		chosen = append(chosen, read.Subject)
+		alike := w.Reads(func(r Read) bool { return r.Subject == read.Subject })
+		burst = append(burst, interleave(alike, callersEach)...)
+	}
+	return slices.Repeat(append(burst, interleave(w.Matrix, mixed)...), burstRounds)
+}
+
+// interleave takes up to n reads, allowed and forbidden ones in turn.
+func interleave(reads []Read, n int) []Read {
+	var allowed, forbidden, mixed []Read
+	for _, read := range reads {
+		if read.Allowed() && len(allowed) < n {
+			allowed = append(allowed, read)
+		} else if !read.Allowed() && len(forbidden) < n {
+			forbidden = append(forbidden, read)
+		}
+	}
+	if len(allowed) == 0 {
+		return nil
+	}
+	for i := 0; i < max(len(allowed), len(forbidden)); i++ {
+		mixed = append(mixed, allowed[min(i, len(allowed)):min(i+1, len(allowed))]...)
+		mixed = append(mixed, forbidden[min(i, len(forbidden)):min(i+1, len(forbidden))]...)
+	}
+	return mixed[:min(n, len(mixed))]
+}
+
+// Pair is two reads that go out one after the other on one connection.
+type Pair struct{ First, Then Read }
+
+// After makes pairs of the first few allowed reads with details and what next derives from each.
+func (w *World) After(next func(Read) []Read) []Pair {
+	const most = 4
+	var pairs []Pair
+	firsts := w.Reads(Read.Details, Read.Allowed)
+	for _, first := range firsts[:min(most, len(firsts))] {
+		for _, then := range next(first) {
+			pairs = append(pairs, Pair{first, then})
+		}
+	}
+	return pairs
+}

@@ -1,0 +1,60 @@
+package model
+
+import (
+	"math/big"
+	"strconv"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// UnusedIDs returns two ids that no account has, so that a fixed message
+// cannot pass: the fixture's own if it gives one, and the rest near the top of 32 bits.
+func (w *World) UnusedIDs() []string {
+	const highID = 2147480000
+	var ids []string
+	if w.Fixture.MissingUserID != 0 {
+		ids = append(ids, strconv.FormatInt(w.Fixture.MissingUserID, 10))
+	}
+	for id := int64(highID); len(ids) < 2; id++ {
+		if !w.ids[id] && id != w.Fixture.MissingUserID {
+			ids = append(ids, strconv.FormatInt(id, 10))
+		}
+	}
+	return ids
+}
+
+// MissingUsers returns the reads in which administrators ask for unused ids.
+func (w *World) MissingUsers() []Read {
+	var reads []Read
+	for _, caller := range w.Callers[:min(mostPerKind, len(w.Callers))] {
+		if !caller.Holds(fixtures.Administrator) {
+			break
+		}
+		for _, id := range w.UnusedIDs() {
+			reads = append(reads, Read{Caller: caller, ID: id}, Read{Caller: caller, ID: id, Query: DetailsTrue})
+		}
+	}
+	return reads
+}
+
+// BadIDs returns reads of ids that a sloppy parser takes for an account which the caller may read.
+func (w *World) BadIDs() []Read {
+	lead := w.Lead()
+	if !lead.Allowed() {
+		return nil
+	}
+	id := strconv.FormatInt(lead.Subject.ID, 10)
+	// A word here could name another operation: /users/expirepassword expires every password.
+	texts := []string{"-" + id, "-1", "abc", "NaN", id + "abc", id + "L", id + "d"}
+	for _, bits := range []uint{32, 64} {
+		wrapped := new(big.Int).Lsh(big.NewInt(1), bits)
+		if wrapped.Add(wrapped, big.NewInt(lead.Subject.ID)); !wrapped.IsInt64() || !w.ids[wrapped.Int64()] {
+			texts = append(texts, wrapped.String())
+		}
+	}
+	var reads []Read
+	for _, text := range texts {
+		reads = append(reads, Read{Caller: lead.Caller, ID: text}, Read{Caller: lead.Caller, ID: text, Query: DetailsTrue})
+	}
+	return reads
+}

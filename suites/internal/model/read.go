@@ -1,0 +1,83 @@
+package model
+
+import (
+	"cmp"
+	"strconv"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// The queries whose answers the vendor's page defines.
+const (
+	NoFlag       = ""
+	DetailsTrue  = "?details=true"
+	DetailsFalse = "?details=false"
+)
+
+// Read is one request to the endpoint. With neither Caller nor Forgery it is anonymous.
+type Read struct {
+	// Caller logs in with its right password.
+	Caller  *Account
+	Forgery *Forgery
+	// Subject is nil when ID is one that no account has.
+	Subject *Account
+	ID      string
+	Query   string
+	// Host replaces the Host header.
+	Host string
+}
+
+// Forgery is a login that must be refused.
+type Forgery struct {
+	target.Credentials
+	// Account is the real account that the credentials name, if any.
+	Account *Account
+	// Guarded means that a good login of Account must follow, so that it is not locked.
+	Guarded bool
+	Note    string
+}
+
+// Allowed reports whether the right answer is the subject's account.
+func (r Read) Allowed() bool {
+	return r.Caller != nil && r.Subject != nil && r.Caller.MayRead(r.Subject.TenantID)
+}
+
+// Forbidden reports a good login that asks for an account which it may not read.
+func (r Read) Forbidden() bool { return r.Caller != nil && r.Subject != nil && !r.Allowed() }
+
+// Details reports whether the flag is set.
+func (r Read) Details() bool { return r.Query == DetailsTrue }
+
+// WithQuery returns the same read with another query.
+func (r Read) WithQuery(query string) Read {
+	r.Query = query
+	return r
+}
+
+// Login returns the real account whose name is sent, or nil.
+func (r Read) Login() *Account {
+	if r.Forgery != nil {
+		return r.Forgery.Account
+	}
+	return r.Caller
+}
+
+// Request returns what goes on the wire.
+func (r Read) Request() target.Request {
+	id := r.ID
+	if r.Subject != nil {
+		id = cmp.Or(id, strconv.FormatInt(r.Subject.ID, 10))
+	}
+	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host}
+	if r.Forgery != nil {
+		request.Credentials = &r.Forgery.Credentials
+	} else if r.Caller != nil {
+		request.Credentials = r.Caller.Credentials()
+	}
+	return request
+}
+
+// Credentials returns the account's right login.
+func (a *Account) Credentials() *target.Credentials {
+	return &target.Credentials{Name: a.LoginName(), Password: a.Login.Password, PasswordEnv: a.Login.PasswordEnv}
+}

@@ -1,0 +1,126 @@
+// Package waivers reads the file of known failures.
+package waivers
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
+)
+
+const formatVersion = 1
+
+// Waiver excuses the failures of one requirement, or some of them.
+type Waiver struct {
+	Requirement, Reason string
+	// Expires is the last day on which the waiver applies, in UTC, or zero.
+	Expires time.Time
+	// Position counts from 1 in the file.
+	Position int
+
+	cases []selector
+}
+
+// selector narrows a waiver. A nil field matches anything.
+type selector struct {
+	caller, subject, path *regexp.Regexp
+	details               *bool
+}
+
+// Party is a caller or a subject. ID is 0 for one that is no account.
+type Party struct {
+	Name string
+	ID   int64
+}
+
+// Failure is one mismatch in one case.
+type Failure struct {
+	Caller, Subject Party
+	Details         bool
+	Path            string
+}
+
+// Load reads a waiver file in YAML or JSON.
+func Load(path string) ([]*Waiver, error) {
+	doc, err := userfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := doc.RequireVersion(formatVersion); err != nil {
+		return nil, err
+	}
+	var waivers []*Waiver
+	for i, n := range doc.Root().Keys("version", "waivers").Get("waivers").List() {
+		waiver := read(n)
+		waiver.Position = i + 1
+		waivers = append(waivers, waiver)
+	}
+	return waivers, doc.Err()
+}
+
+func read(n userfile.Node) *Waiver {
+	n.Keys("requirement", "reason", "expires", "cases")
+	id, reason, cases := n.Require("requirement"), n.Require("reason"), n.Get("cases")
+	w := &Waiver{Requirement: strings.TrimSpace(id.Text()), Reason: strings.TrimSpace(reason.Text()), Expires: n.Get("expires").Time()}
+	if id.Present() && !slices.Contains(contract.IDs(), w.Requirement) {
+		id.Fail(fmt.Sprintf("there is no requirement %.60q", w.Requirement), "remove this waiver or correct its id: "+contract.Suggest(w.Requirement))
+	}
+	if reason.Present() && w.Reason == "" {
+		reason.Fail("the reason is empty", "say why the failure is accepted")
+	}
+	for _, c := range cases.OneOrList() {
+		w.cases = append(w.cases, readSelector(c))
+	}
+	if cases.Written() && len(w.cases) == 0 {
+		cases.Fail("cases is empty", "list the cases to waive, or remove the key to waive them all")
+	}
+	return w
+}
+
+func readSelector(n userfile.Node) selector {
+	n.Keys("caller", "subject", "details", "path")
+	s := selector{caller: glob(n.Get("caller")), subject: glob(n.Get("subject")), path: glob(n.Get("path"))}
+	if details := n.Get("details"); details.Written() {
+		flag := n.Require("details").Bool()
+		s.details = &flag
+	}
+	if s == (selector{}) {
+		n.Fail("this case narrows nothing", "give a caller, a subject, details or a path")
+	}
+	return s
+}
+
+// glob knows only *, because names and JSON paths hold brackets and question marks.
+func glob(n userfile.Node) *regexp.Regexp {
+	if !n.Written() {
+		return nil
+	}
+	pattern, err := regexp.Compile(`(?s)^` + strings.ReplaceAll(regexp.QuoteMeta(n.Text()), `\*`, ".*") + "$")
+	if err != nil || n.Text() == "" {
+		n.Fail("a case has an empty or unusable pattern", "give a name, an id or a path, with * for any text")
+	}
+	return pattern
+}
+
+// Expired reports whether the waiver's last day is over.
+func (w *Waiver) Expired(now time.Time) bool {
+	const day = 24 * time.Hour
+	return !w.Expires.IsZero() && !now.Before(w.Expires.Truncate(day).Add(day))
+}
+
+// Covers reports whether the waiver excuses a failure of its requirement.
+func (w *Waiver) Covers(f Failure) bool {
+	return len(w.cases) == 0 || slices.ContainsFunc(w.cases, func(s selector) bool {
+		return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) &&
+			(s.path == nil || s.path.MatchString(f.Path)) && (s.details == nil || *s.details == f.Details)
+	})
+}
+
+func (p Party) matches(pattern *regexp.Regexp) bool {
+	return pattern == nil || pattern.MatchString(p.Name) || p.ID != 0 && pattern.MatchString(strconv.FormatInt(p.ID, 10))
+}

@@ -1,0 +1,134 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// WriteConsole writes the result for a terminal or a log. It leaves out the
+// notices, which a run prints as they arise.
+func (r *Result) WriteConsole(w io.Writer, colour bool) error {
+	c := console{colour: colour}
+	if r.Requests > 0 || len(r.Errors) == 0 {
+		c.overview(r)
+		c.findings(r)
+	}
+	c.section("Could not test", yellow, r.Obstacles)
+	c.section("LEFT ON THE SERVER (temporary accounts include administrators)", red, r.Leftovers)
+	c.section("Error", red, r.Errors)
+	if r.Requests > 0 {
+		fmt.Fprintf(&c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)
+	}
+	tint := red
+	if r.ExitCode == 0 {
+		tint = green
+	}
+	fmt.Fprintf(&c, "Verdict: %s (%s)\n", c.paint(tint, string(r.Verdict)), r.Verdict.meaning())
+	if r.Advice != "" {
+		fmt.Fprintln(&c, r.Advice)
+	}
+	_, err := io.WriteString(w, c.String())
+	return err
+}
+
+const (
+	bold   = "1"
+	dim    = "2"
+	red    = "1;31"
+	green  = "32"
+	yellow = "33"
+)
+
+type console struct {
+	strings.Builder
+	colour bool
+}
+
+func (c *console) paint(tint, text string) string {
+	if !c.colour {
+		return text
+	}
+	return "\x1b[" + tint + "m" + text + "\x1b[0m"
+}
+
+func tintOf(status Status) string {
+	switch status {
+	case Passed:
+		return green
+	case Failed:
+		return red
+	case Skipped, NotApplicable:
+		return dim
+	default:
+		return yellow
+	}
+}
+
+func (c *console) overview(r *Result) {
+	fmt.Fprintf(c, "Target: %s\n", target.Printable(r.Target))
+	if f := r.Fixture; f.Accounts > 0 {
+		fmt.Fprintf(c, "Fixture: %s in %s, %s\n", counted(f.Accounts, "account"), counted(f.Tenants, "tenant"), counted(f.Callers, "caller"))
+	}
+	area := ""
+	for _, q := range r.Requirements {
+		if q.Status == Skipped {
+			continue
+		}
+		if q.Area != area {
+			area = q.Area
+			fmt.Fprintf(c, "\n%s\n", c.paint(bold, area))
+		}
+		line := fmt.Sprintf("  %s %-24s %-6s %s", c.paint(tintOf(q.Status), fmt.Sprintf("%-14s", q.Status)), q.ID, q.Level, q.caseCount())
+		fmt.Fprintln(c, strings.TrimRight(line, " "))
+	}
+	fmt.Fprintln(c)
+}
+
+func (c *console) findings(r *Result) {
+	shown := map[string]string{}
+	for _, q := range r.having(Failed, Untested, Warned, Waived) {
+		if len(q.Findings) > 0 {
+			fmt.Fprintf(c, "%s %s (%s): %s\n%s\n", c.paint(tintOf(q.Status), strings.ToUpper(string(q.Status))), q.ID, q.Level, q.caseCount(), q.explain(shown))
+		}
+	}
+	c.section("Untested", yellow, r.untestedByReason())
+}
+
+// untestedByReason has a line for each reason that is not already among the obstacles.
+func (r *Result) untestedByReason() []string {
+	ids := map[string][]string{}
+	var reasons, lines []string
+	for _, q := range r.having(Untested) {
+		if ids[q.Reason] == nil {
+			reasons = append(reasons, q.Reason)
+		}
+		ids[q.Reason] = append(ids[q.Reason], q.ID)
+	}
+	for _, obstacle := range r.Obstacles {
+		delete(ids, obstacle)
+	}
+	for _, reason := range reasons {
+		if ids[reason] != nil {
+			lines = append(lines, strings.Join(ids[reason], ", ")+": "+reason)
+		}
+	}
+	return lines
+}
+
+func (c *console) section(title, tint string, entries []string) {
+	if len(entries) == 0 {
+		return
+	}
+	fmt.Fprintln(c, c.paint(tint, title+":"))
+	for _, entry := range entries {
+		lead := "  - "
+		for line := range strings.SplitSeq(entry, "\n") {
+			fmt.Fprintln(c, lead+target.Printable(line))
+			lead = "    "
+		}
+	}
+	fmt.Fprintln(c)
+}

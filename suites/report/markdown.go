@@ -1,0 +1,64 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// WriteMarkdown writes a short summary for a job page or a merge request. All
+// foreign text is in code spans, where no markup, link or mention works.
+func (r *Result) WriteMarkdown(w io.Writer) error {
+	var out strings.Builder
+	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.Verdict.meaning(), r.totals())
+	markdownList(&out, "Error", r.Errors)
+	markdownList(&out, "Left on the server", r.Leftovers)
+	markdownList(&out, "Could not test", r.Obstacles)
+	markdownList(&out, "Untested", r.untestedByReason())
+	for i, q := range r.having(Failed, Warned, Waived) {
+		if i == 0 {
+			out.WriteString("\n### Findings\n\n")
+		}
+		fmt.Fprintf(&out, "- **%s** `%s` (%s, %s)\n", q.Status, q.ID, q.Level, q.caseCount())
+		for _, first := range q.Findings[:min(1, len(q.Findings))] {
+			fmt.Fprintf(&out, "  - %s\n", code(fmt.Sprint(first.Case, ": ", first.Mismatches[0])))
+			if first.Waiver != "" {
+				fmt.Fprintf(&out, "  - waiver: %s\n", code(first.Waiver))
+			}
+		}
+	}
+	markdownList(&out, "Notices", r.Notices)
+	if r.Advice != "" {
+		fmt.Fprintf(&out, "\n%s\n", r.Advice)
+	}
+	fmt.Fprintf(&out, "\nSuite %s, %s.\n", code(r.SuiteVersion), counted(r.Requests, "request"))
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+func markdownList(out *strings.Builder, title string, entries []string) {
+	const most = 20
+	if len(entries) == 0 {
+		return
+	}
+	fmt.Fprintf(out, "\n### %s\n\n", title)
+	for _, entry := range entries[:min(most, len(entries))] {
+		fmt.Fprintf(out, "- %s\n", code(entry))
+	}
+	if len(entries) > most {
+		fmt.Fprintf(out, "- and %d more\n", len(entries)-most)
+	}
+}
+
+// code makes a span that nothing in the text can end.
+func code(text string) string {
+	const width = 400
+	text = shorten(target.Printable(strings.ReplaceAll(text, "\n", " ")), width)
+	fence := "`"
+	for strings.Contains(text, fence) {
+		fence += "`"
+	}
+	return fence + " " + text + " " + fence
+}

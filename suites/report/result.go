@@ -1,0 +1,225 @@
+// Package report holds the one result of a run, from which the exit code and every output come.
+package report
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+const formatVersion = 1
+
+// Level says how binding a requirement is.
+type Level string
+
+// A missed MUST fails the run. A missed SHOULD is a warning, unless the run is strict.
+const (
+	Must   Level = "MUST"
+	Should Level = "SHOULD"
+)
+
+// Status is what became of a requirement.
+type Status string
+
+// The statuses. Skipped is the user's choice; Untested is not.
+const (
+	Passed        Status = "passed"
+	Failed        Status = "failed"
+	Warned        Status = "warned"
+	Waived        Status = "waived"
+	Untested      Status = "untested"
+	Skipped       Status = "skipped"
+	NotApplicable Status = "not-applicable"
+)
+
+func statuses() []Status {
+	return []Status{Failed, Untested, Warned, Waived, Passed, Skipped, NotApplicable}
+}
+
+// Result is a whole run, and the content of the JSON report. It holds no secret.
+type Result struct {
+	Version      int           `json:"version"`
+	Verdict      Verdict       `json:"verdict"`
+	Requirements []Requirement `json:"requirements"`
+	ExitCode     int           `json:"exitCode"`
+	SuiteVersion string        `json:"suiteVersion"`
+	Target       string        `json:"target"`
+	StartedAt    time.Time     `json:"startedAt"`
+	DurationMS   int64         `json:"durationMs"`
+	Requests     int           `json:"requests"`
+	Settings     []Setting     `json:"settings,omitempty"`
+	Fixture      Fixture       `json:"fixture,omitzero"`
+	Matrix       Matrix        `json:"matrix,omitzero"`
+	// Errors are faults in the settings or files. With any, there is no verdict.
+	Errors []string `json:"errors,omitempty"`
+	// Obstacles are the causes that kept something from being tested.
+	Obstacles []string `json:"obstacles,omitempty"`
+	// Leftovers are provisioned objects that may still be on the server.
+	Leftovers []string `json:"leftovers,omitempty"`
+	Notices   []string `json:"notices,omitempty"`
+	// Advice says how to get a full verdict.
+	Advice string `json:"advice,omitempty"`
+}
+
+// Setting is the effective value of a flag.
+type Setting struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+// Fixture identifies the data that the run expected.
+type Fixture struct {
+	// Digest is a SHA-256 of the fixture without its passwords.
+	Digest   string `json:"digest"`
+	Tenants  int    `json:"tenants"`
+	Accounts int    `json:"accounts"`
+	Callers  int    `json:"callers"`
+}
+
+// Requirement is one rule and how the server did on it.
+type Requirement struct {
+	ID     string `json:"id"`
+	Level  Level  `json:"level"`
+	Status Status `json:"status,omitempty"`
+	Area   string `json:"area"`
+	Rule   string `json:"rule"`
+	Source string `json:"source"`
+	// Cases counts the answers that were judged. FailedCases and WaivedCases are among them; UntestedCases are not.
+	Cases         int `json:"cases"`
+	FailedCases   int `json:"failedCases,omitempty"`
+	WaivedCases   int `json:"waivedCases,omitempty"`
+	UntestedCases int `json:"untestedCases,omitempty"`
+	// Reason explains any status that findings do not.
+	Reason string `json:"reason,omitempty"`
+	// NoCase marks a requirement that is untested only because the fixture has no case for it.
+	NoCase bool `json:"noCase,omitempty"`
+	// Findings has one entry for each of the first few causes.
+	Findings []Finding `json:"findings,omitempty"`
+	Rerun    string    `json:"rerun,omitempty"`
+}
+
+// Finding is one cause of failure, shown by the first case that it failed.
+type Finding struct {
+	Count      int             `json:"count"`
+	Case       Case            `json:"case"`
+	Mismatches []Mismatch      `json:"mismatches"`
+	Exchange   target.Exchange `json:"exchange"`
+	Curl       string          `json:"curl"`
+	// AlsoIn has the first few other cases with this cause.
+	AlsoIn []Case `json:"alsoIn,omitempty"`
+	// Waiver is the reason of the waiver that covers these cases.
+	Waiver string `json:"waiver,omitempty"`
+}
+
+// Case says who asked for whom.
+type Case struct {
+	Caller string `json:"caller"`
+	// Holds describes the caller's rights.
+	Holds   string `json:"holds,omitempty"`
+	Subject string `json:"subject"`
+	// About gives the subject's id and tenant.
+	About   string `json:"about,omitempty"`
+	Details bool   `json:"details"`
+	// Note says what is special about the request.
+	Note string `json:"note,omitempty"`
+}
+
+// Mismatch is one difference between the right answer and the server's.
+type Mismatch struct {
+	// Path is a JSON path, or "status", "body", "url" or "header NAME".
+	Path     string `json:"path"`
+	Expected string `json:"expected"`
+	Actual   string `json:"actual"`
+}
+
+// Matrix is who could read in which tenant. A large one is cut down, keeping what went wrong first.
+type Matrix struct {
+	Tenants []string    `json:"tenants"`
+	Rows    []MatrixRow `json:"rows"`
+	Cut     bool        `json:"cut,omitempty"`
+}
+
+// MatrixRow is one caller, with a cell for each of the matrix's tenants.
+type MatrixRow struct {
+	Caller string `json:"caller"`
+	Holds  string `json:"holds"`
+	Cells  []Cell `json:"cells"`
+}
+
+// Cell counts how one caller's reads in one tenant were answered.
+type Cell struct {
+	Allowed bool `json:"allowed"`
+	Read    int  `json:"read"`
+	Refused int  `json:"refused"`
+	Other   int  `json:"other"`
+}
+
+// Wrong counts the answers that were not as expected.
+func (c Cell) Wrong() int {
+	if c.Allowed {
+		return c.Refused + c.Other
+	}
+	return c.Read + c.Other
+}
+
+func (c Case) String() string {
+	text := c.Caller + " asks for " + c.Subject
+	if c.Details {
+		text += " with details"
+	}
+	return text
+}
+
+func (m Mismatch) String() string {
+	return fmt.Sprintf("%s: expected %s, got %s", m.Path, m.Expected, m.Actual)
+}
+
+func (r *Result) having(wanted ...Status) []Requirement {
+	var found []Requirement
+	for _, status := range wanted {
+		for _, requirement := range r.Requirements {
+			if requirement.Status == status {
+				found = append(found, requirement)
+			}
+		}
+	}
+	return found
+}
+
+// totals is the count of each status that occurs, as "2 failed, 50 passed".
+func (r *Result) totals() string {
+	var parts []string
+	for _, status := range statuses() {
+		if n := len(r.having(status)); n > 0 {
+			parts = append(parts, fmt.Sprint(n, " ", status))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// caseCount is a requirement's numbers in words.
+func (r Requirement) caseCount() string {
+	var parts []string
+	switch missed := r.FailedCases + r.WaivedCases; {
+	case missed > 0:
+		parts = append(parts, fmt.Sprintf("%d of %s missed", missed, counted(r.Cases, "case")))
+	case r.Cases > 0:
+		parts = append(parts, counted(r.Cases, "case"))
+	}
+	if r.WaivedCases > 0 && r.FailedCases > 0 {
+		parts = append(parts, fmt.Sprint(r.WaivedCases, " waived"))
+	}
+	if r.UntestedCases > 0 {
+		parts = append(parts, fmt.Sprint(r.UntestedCases, " not judged"))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
