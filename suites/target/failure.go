@@ -27,8 +27,8 @@ const (
 type Failure struct {
 	Stage      Stage
 	Cause, Fix string
-	// Busy marks 429, 502, 503 and 504.
-	Busy bool
+	// Busy is 429, 502, 503 or 504 if that is the cause, else 0.
+	Busy int
 	// Unsent marks a request that certainly did not reach the server.
 	Unsent bool
 
@@ -42,7 +42,8 @@ func StatusText(status int) string {
 	return strings.TrimSpace(fmt.Sprint(status, " ", http.StatusText(status)))
 }
 
-func interrupted(ctx context.Context) *Failure {
+// Interrupted says why a context ended.
+func Interrupted(ctx context.Context) *Failure {
 	failure := &Failure{Stage: StageAnswer, Cause: "the run was interrupted"}
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		failure.Cause, failure.Fix = "the run ran out of time", "Under go test, raise -timeout."
@@ -62,7 +63,7 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 		network *net.OpError
 	)
 	if ctx.Err() != nil {
-		return interrupted(ctx)
+		return Interrupted(ctx)
 	}
 	if failure := c.explainTLS(err); failure != nil {
 		failure.Stage, failure.Unsent = StageTLS, true
@@ -131,7 +132,7 @@ func (c *Client) explainTLS(err error) *Failure {
 func (c *Client) explainBody(ctx context.Context, err error) *Failure {
 	switch {
 	case ctx.Err() != nil:
-		return interrupted(ctx)
+		return Interrupted(ctx)
 	case errors.Is(err, context.DeadlineExceeded):
 		return &Failure{
 			Stage: StageAnswer, Cause: fmt.Sprintf("the body did not end within the time-out of %s", c.config.Timeout), slow: true,

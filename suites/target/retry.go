@@ -54,7 +54,7 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, failure
 	}
 	response, failure := c.retrying(ctx, r)
-	if ctx.Err() == nil && (failure == nil || !failure.Busy || r.Retry != RetryNever) {
+	if ctx.Err() == nil && (failure == nil || failure.Busy == 0 || r.Retry != RetryNever) {
 		c.client.breaker.record(failure)
 	}
 	return response, failure
@@ -64,7 +64,9 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	var waited time.Duration
 	for attempt := 1; ; attempt++ {
 		if !c.client.waitForTurn(ctx) {
-			return nil, interrupted(ctx)
+			failure := Interrupted(ctx)
+			failure.Unsent = attempt == 1
+			return nil, failure
 		}
 		response, failure := c.once(ctx, r)
 		if failure != nil {
@@ -78,7 +80,7 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 			return response, nil
 		}
 		busy := &Failure{
-			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status), Busy: true, slow: true,
+			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status), Busy: response.Status, slow: true,
 			Fix: "That is no verdict on the endpoint. Try again when the server is up, or go slower with --rate or --concurrency.",
 		}
 		asked := retryAfter(response.Header.Get("Retry-After"))

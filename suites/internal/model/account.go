@@ -62,7 +62,9 @@ func (a *Account) Holds(permission int64) bool {
 }
 
 // Administers reports administrative access on a tenant.
-func (a *Account) Administers(tenant int64) bool { return slices.Contains(a.TenantsAdministered, tenant) }
+func (a *Account) Administers(tenant int64) bool {
+	return slices.Contains(a.TenantsAdministered, tenant)
+}
 
 // MayRead is the authorization rule.
 func (a *Account) MayRead(tenant int64) bool { return a.MayReadWith(a.Holds, tenant) }
@@ -77,6 +79,17 @@ func (a *Account) inactive() bool { return a.StatusInfo.Status == fixtures.Inact
 // canLogIn is false also where the vendor does not say what happens.
 func (a *Account) canLogIn() bool {
 	return !a.inactive() && !a.StatusInfo.AccountLocked && !a.passwordInDoubt
+}
+
+// Kind is equal for accounts whose logins would test the same. It is "" if a login would test nothing.
+func (a *Account) Kind() string {
+	unknownRole := slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool { return len(role.Unknown) > 0 })
+	if a.passwordInDoubt || unknownRole || !a.Knows("statusInfo") || !a.Knows("permissions") || !a.Knows("tenantsAdministered") {
+		return ""
+	}
+	return fmt.Sprint(a.inactive(), a.Locked, a.LockEnding, a.Administers(a.TenantID), min(2, len(a.TenantsAdministered)),
+		a.HoldsByRole(fixtures.Administrator), a.HoldsExplicitly(fixtures.Administrator),
+		a.HoldsByRole(fixtures.ViewUsers), a.HoldsExplicitly(fixtures.ViewUsers))
 }
 
 // Rights describes in words what decides the account's reads.

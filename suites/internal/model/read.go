@@ -54,6 +54,12 @@ func (r Read) WithQuery(query string) Read {
 	return r
 }
 
+// WithHost returns the same read with another Host header.
+func (r Read) WithHost(host string) Read {
+	r.Host = host
+	return r
+}
+
 // Login returns the real account whose name is sent, or nil.
 func (r Read) Login() *Account {
 	if r.Forgery != nil {
@@ -80,4 +86,15 @@ func (r Read) Request() target.Request {
 // Credentials returns the account's right login.
 func (a *Account) Credentials() *target.Credentials {
 	return &target.Credentials{Name: a.LoginName(), Password: a.Login.Password, PasswordEnv: a.Login.PasswordEnv}
+}
+
+// CallerName returns the caller's userName, or what stands in for one.
+func (r Read) CallerName() string {
+	switch {
+	case r.Login() != nil:
+		return r.Login().UserName
+	case r.Forgery != nil:
+		return "stranger"
+	}
+	return "anonymous"
 }

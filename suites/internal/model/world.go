@@ -142,6 +142,9 @@ func (w *World) Lead() Read {
 	return w.FirstRead(w.Callers[0])
 }
 
+// Has reports whether an account has this id.
+func (w *World) Has(id int64) bool { return w.ids[id] }
+
 // Reads returns the reads of the matrix that meet every condition.
 func (w *World) Reads(conditions ...func(Read) bool) []Read {
 	var reads []Read

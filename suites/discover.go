@@ -1,0 +1,111 @@
+package suites
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Discover learns a fixture from the target with GET only. It holds no secret,
+// and its comments mark the accounts whose logins would add the most coverage.
+// The error is a *target.Failure if the server could not be worked with.
+func Discover(ctx context.Context, settings Settings) (*fixtures.Fixture, error) {
+	s := settings.withDefaults()
+	conn, login, err := s.openAsAdministrator(false)
+	if err != nil {
+		return nil, err
+	}
+	defer conn.close()
+	admin, err := live.LogIn(ctx, conn.Client, login)
+	if err != nil {
+		return nil, err
+	}
+	f, err := admin.Discover(ctx)
+	if err != nil {
+		return nil, err
+	}
+	f.Comment = fmt.Sprintf("Discovered at %s. It holds no password: set %s to use it.\n", conn.URL(), passwordVariable) +
+		"What the server would not tell is listed under unknown, and is not compared.\n"
+	if err := markUsefulLogins(ctx, Settings{Target: s.Target, Handler: s.Handler}, f); err != nil {
+		return nil, err
+	}
+	for i := range f.Accounts {
+		if login := f.Accounts[i].Login; login != nil {
+			login.Password, login.PasswordEnv = "", passwordVariable
+		}
+	}
+	return f, nil
+}
+
+// markUsefulLogins plans a run in which one account of each kind has a login,
+// then picks, greedily, those that bring cases to the most untested requirements.
+func markUsefulLogins(ctx context.Context, s Settings, f *fixtures.Fixture) error {
+	asIs, err := plan(ctx, s, f)
+	if err != nil {
+		return err
+	}
+	best, err := plan(ctx, s, withTrialLogins(f))
+	if err != nil {
+		return err
+	}
+	var wanted []string
+	for _, q := range asIs.result.Requirements {
+		if q.NoCase && q.Level == report.Must {
+			wanted = append(wanted, q.ID)
+		}
+	}
+	for {
+		var pick int
+		var gains []string
+		for i, account := range best.world.Accounts {
+			if account.Login == nil || f.Accounts[i].Login != nil {
+				continue
+			}
+			if its := slices.DeleteFunc(slices.Clone(wanted), func(id string) bool { return !best.ledger.Sheet(id).Callers[account] }); len(its) > len(gains) {
+				pick, gains = i, its
+			}
+		}
+		if gains == nil {
+			break
+		}
+		f.Accounts[pick].Comment = loginAdvice(f.Accounts[pick], gains)
+		wanted = slices.DeleteFunc(wanted, func(id string) bool { return slices.Contains(gains, id) })
+	}
+	f.Comment += "For more coverage, give a login to the accounts marked ADD A LOGIN.\n"
+	for _, id := range wanted {
+		f.Comment += fmt.Sprintf("%s needs %s.\n", id, asIs.ledger.Sheet(id).Needs)
+	}
+	return nil
+}
+
+func loginAdvice(account fixtures.Account, gains []string) string {
+	warning, disposable := "", ""
+	if slices.Contains(gains, "AUTHN-WRONG-PASSWORD") {
+		warning, disposable = " It would be sent wrong passwords.", ", disposable: true"
+	}
+	return fmt.Sprintf("ADD A LOGIN to this account to test %s.%s\nlogin: {passwordEnv: HDP_PASSWORD_%d%s}", strings.Join(gains, ", "), warning, account.ID, disposable)
+}
+
+// withTrialLogins gives a login to the first account of each kind.
+func withTrialLogins(f *fixtures.Fixture) *fixtures.Fixture {
+	trial := *f
+	trial.Accounts = slices.Clone(f.Accounts)
+	names, kinds := map[string]int{}, map[string]bool{}
+	for _, account := range f.Accounts {
+		names[account.UserName]++
+	}
+	for i, account := range model.New(f, time.Now()).Accounts {
+		if kind := account.Kind(); account.Login == nil && kind != "" && !kinds[kind] && names[account.UserName] == 1 && !strings.Contains(account.UserName, ":") {
+			kinds[kind] = true
+			trial.Accounts[i].Login = &fixtures.Login{Password: fixtures.NewPassword(), Disposable: true}
+		}
+	}
+	return &trial
+}

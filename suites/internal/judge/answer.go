@@ -1,0 +1,121 @@
+// Package judge compares one raw answer with what the fixture expects, as soon
+// as it arrives. Only the differences and a redacted capture are kept, so no
+// secret and no large body outlives the request.
+package judge
+
+import (
+	"crypto/sha256"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Aspect is one thing that can be wrong with an answer.
+type Aspect uint8
+
+// Aspects of a 200 answer to an allowed read.
+const (
+	JSON Aspect = iota
+	Schema
+	Identity
+	UserName
+	StatusInfo
+	PasswordInfo
+	Permissions
+	AuthenticationInfo
+	Extras
+	PlainIntegers
+	MediaType
+	DetailsKeys
+	AdministeredKey
+	DetailsValues
+	NoDetailsKeys
+	AdministeredArray
+
+	// Aspects of any other answer.
+
+	SubjectData
+	Envelope
+	Code
+	NamesID
+	Wording
+	Challenge
+
+	// Passwords is an aspect of every answer.
+	Passwords
+)
+
+const mostMismatches = 25
+
+type problems map[Aspect][]report.Mismatch
+
+func (p *problems) add(aspect Aspect, path, expected, actual string) {
+	if *p == nil {
+		*p = problems{}
+	}
+	if len((*p)[aspect]) < mostMismatches {
+		(*p)[aspect] = append((*p)[aspect], report.Mismatch{Path: path, Expected: expected, Actual: actual})
+	}
+}
+
+// Answer is what came of one read.
+type Answer struct {
+	Read model.Read
+	// After is the read that went just before it on the same connection, if that matters.
+	After *model.Read
+	// Unanswered says why there is nothing to judge.
+	Unanswered *target.Failure
+	// Planned marks a read that was only counted, not sent.
+	Planned bool
+	// LikeBadLogin marks an answer that is no different from the one to a failed login.
+	LikeBadLogin bool
+	target.Capture
+
+	body     *bodyFacts
+	problems problems
+	wording  string
+}
+
+// bodyFacts are shared by the answers that have the same body.
+type bodyFacts struct {
+	problems problems
+	// properties holds the documented ones in a form that ignores order and layout.
+	properties [propertyCount]string
+	showsID    int64
+	isAccount  bool
+	code       int64
+	message    string
+	hasMessage bool
+	lang       string
+	// message is redacted and cut short, so it is judged by these.
+	numbers       []string
+	messageDigest [sha256.Size]byte
+	beyondLimit   error
+}
+
+// Problems returns the answer's mismatches in one aspect.
+func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
+	if found := a.problems[aspect]; found != nil || a.body == nil {
+		return found
+	}
+	return a.body.problems[aspect]
+}
+
+// HoldsAccount reports whether the body is some account, however badly written.
+func (a *Answer) HoldsAccount() bool { return a.body.isAccount }
+
+// ShownID returns the id in the body, or 0.
+func (a *Answer) ShownID() int64 { return a.body.showsID }
+
+// ErrorCode returns the envelope's code, also if it is quoted, or 0.
+func (a *Answer) ErrorCode() int64 { return a.body.code }
+
+// Message returns the envelope's message, redacted.
+func (a *Answer) Message() string { return a.body.message }
+
+// SameWording reports whether two errors say the same, apart from login names, ids and times.
+func (a *Answer) SameWording(other *Answer) bool { return a.wording == other.wording }
+
+// Is4xx reports the status of a refusal.
+func (a *Answer) Is4xx() bool { return a.Status/100 == 4 }

@@ -1,0 +1,80 @@
+package judge
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+const missingUserCode = 222207916
+
+func (c comparison) envelope(root value) {
+	code, message := root.get("error").get("code"), root.get("error").get("message")
+	c.integer(Code, code, missingUserCode)
+	c.code, _ = code.integer()
+	if quoted, ok := code.text(); ok {
+		c.code, _ = strconv.ParseInt(quoted, 10, 64)
+	}
+	text, ok := message.get("value").text()
+	if !ok {
+		text, ok = message.text() // a flat message breaks the envelope, but can still name the id
+	}
+	lang, _ := message.get("lang").text()
+	c.message, c.hasMessage, c.lang = c.quote(text), ok, c.quote(lang)
+	c.numbers, c.messageDigest = numbersIn(text), sha256.Sum256([]byte(text))
+}
+
+var (
+	digits        = regexp.MustCompile(`\d+`)
+	groupedDigits = regexp.MustCompile(`\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{2,3})+\b`)
+)
+
+// numbersIn also reads 2,147,480,000 as one number, since that is how Java's MessageFormat writes an id.
+func numbersIn(text string) []string {
+	const most = 100
+	numbers := digits.FindAllString(text, most)
+	for _, grouped := range groupedDigits.FindAllString(text, most) {
+		numbers = append(numbers, strings.Join(digits.FindAllString(grouped, -1), ""))
+	}
+	for i, number := range numbers {
+		numbers[i] = strings.Clone(number[:min(len(number), 24)]) // so that the text is not kept
+	}
+	return numbers
+}
+
+// inspectMessage judges the message for an id that no account has.
+func (a *Answer) inspectMessage() {
+	const path = "$.error.message.value"
+	actual := nothing
+	if a.body.hasMessage {
+		actual = `"` + a.body.message + `"`
+	}
+	if !slices.Contains(a.body.numbers, a.Read.ID) {
+		a.problems.add(NamesID, path, "text that contains "+a.Read.ID, actual)
+	}
+	if sample := "There is no User with that id: " + a.Read.ID + "."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
+		a.problems.add(Wording, path, `"`+sample+`"`, actual)
+	}
+	if a.body.lang != "en-US" {
+		a.problems.add(Wording, "$.error.message.lang", "en-US", cmp.Or(a.body.lang, nothing))
+	}
+}
+
+// wordingOf digests an error's words without the login's name and without
+// any word that has a digit, as ids, times and trace numbers do.
+func wordingOf(a *Answer, body []byte) string {
+	text := string(body[:min(len(body), 4096)])
+	words := func(text string) []string {
+		return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	}
+	if login := a.Read.Request().Credentials; login != nil && login.Name != "" {
+		text = withoutWord(text, login.Name)
+	}
+	kept := slices.DeleteFunc(words(text), func(word string) bool { return strings.ContainsFunc(word, unicode.IsDigit) })
+	digest := sha256.Sum256([]byte(strings.Join(kept, " ")))
+	return string(digest[:8])
+}

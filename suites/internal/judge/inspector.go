@@ -1,0 +1,113 @@
+package judge
+
+import (
+	"crypto/sha256"
+	"errors"
+	"net/http"
+	"sync"
+
+	"github.com/hdp-conformance/hdp-conformance/schemas"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Many callers get the same body for one subject. In a large run few do, so few are remembered.
+const mostRemembered = 2000
+
+// Inspector judges the answers of one run. It is safe for concurrent use.
+type Inspector struct {
+	client                     *target.Client
+	account, details, envelope *schemas.Validator
+	passwords                  passwords
+
+	mu     sync.Mutex
+	bodies map[bodyKey]*bodyFacts
+}
+
+type bodyKey struct {
+	digest           [sha256.Size]byte
+	subject          *model.Account // nil unless the body should be this account
+	details, success bool
+}
+
+// NewInspector also makes the world's passwords secrets of the client.
+func NewInspector(client *target.Client, world *model.World) (*Inspector, error) {
+	account, accountErr := schemas.NewValidator(schemas.Account)
+	details, detailsErr := schemas.NewValidator(schemas.AccountDetails)
+	envelope, envelopeErr := schemas.NewValidator(schemas.ErrorEnvelope)
+	return &Inspector{
+		client: client, account: account, details: details, envelope: envelope,
+		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
+	}, errors.Join(accountErr, detailsErr, envelopeErr)
+}
+
+// Inspect judges an answer in every aspect that applies to it.
+func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer {
+	key := bodyKey{digest: sha256.Sum256(response.Body), success: response.Status/100 == 2}
+	if read.Allowed() && response.Status == http.StatusOK {
+		key.subject, key.details = read.Subject, read.Details()
+	}
+	quote := i.client.Quoter(response)
+	a := &Answer{Read: read, Capture: i.client.Capture(response), body: i.factsOf(key, response.Body, quote)}
+	if a.body.beyondLimit != nil {
+		a.Unanswered = &target.Failure{
+			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(), Fix: "No account needs that. Check what answers at --target.",
+		}
+		return a
+	}
+	if key.subject != nil {
+		a.inspectMediaType(response.Header, quote)
+	} else {
+		a.inspectRefusal(response, quote)
+	}
+	if !a.body.isAccount {
+		a.wording = wordingOf(a, response.Body)
+	}
+	i.passwords.inspect(a, response, quote)
+	return a
+}
+
+func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
+	i.mu.Lock()
+	facts := i.bodies[key]
+	i.mu.Unlock()
+	if facts != nil {
+		return facts
+	}
+	facts = i.readBody(key, body, quote)
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	if len(i.bodies) < mostRemembered {
+		i.bodies[key] = facts
+	}
+	return facts
+}
+
+func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
+	c := comparison{bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success)}, quote: quote}
+	doc, err := schemas.Parse(body)
+	if errors.Is(err, schemas.ErrLimit) {
+		c.beyondLimit = err
+		return c.bodyFacts
+	}
+	if err != nil {
+		c.problems.add(JSON, "body", "one JSON document", quote(err.Error()))
+		c.problems.add(Envelope, "body", "the error envelope in JSON", quote(err.Error()))
+		return c.bodyFacts
+	}
+	root := value{raw: doc.Root(), present: true, path: "$"}
+	c.showsID, _ = root.get("id").integer()
+	if key.subject == nil {
+		c.violations(Envelope, i.envelope.Validate(doc))
+		c.envelope(root)
+		return c.bodyFacts
+	}
+	c.violations(Schema, i.account.Validate(doc))
+	for _, path := range i.details.Undocumented(doc) {
+		c.problems.add(Extras, quote(path), "no such property", "one")
+	}
+	c.account(root, key.subject)
+	c.details(root, key.subject, key.details)
+	c.remember(root, key.subject)
+	return c.bodyFacts
+}

@@ -1,0 +1,127 @@
+package judge
+
+import (
+	"encoding/base64"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/hdp-conformance/hdp-conformance/schemas"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// passwords finds the fixture's passwords in answers.
+type passwords struct {
+	secrets *target.Secrets
+	// unmistakable has the passwords and Basic tokens that cannot occur by chance.
+	unmistakable map[string]bool
+	// documented has those that are, or are part of, a name or a timestamp.
+	documented map[string]bool
+}
+
+func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
+	p := passwords{secrets, map[string]bool{}, map[string]bool{}}
+	for _, account := range world.Accounts {
+		if login := account.Login; login != nil {
+			secrets.AddLogin(account.LoginName(), login.Password)
+			p.unmistakable[login.Password] = isUnmistakable(login.Password)
+			p.unmistakable[base64.StdEncoding.EncodeToString([]byte(account.LoginName()+":"+login.Password))] = true
+		}
+	}
+	for _, read := range slices.Concat(world.WrongPasswords, world.NearMisses) {
+		if !read.Forgery.Invented {
+			secrets.AddLogin(read.Forgery.Name, read.Forgery.Password)
+		}
+	}
+	for _, account := range world.Accounts {
+		values := []string{
+			account.UserName, account.LoginName(), account.Tenant.Name,
+			account.StatusInfo.AccountLockedAt, account.StatusInfo.AccountLockedUntil, account.PasswordInfo.PasswordExpiration,
+		}
+		if account.AuthenticationInfo != nil {
+			for _, user := range account.AuthenticationInfo.AuthUsers {
+				values = append(values, user.AuthUserName)
+			}
+		}
+		for _, password := range secrets.In(strings.Join(values, "\n")) {
+			p.documented[password], p.unmistakable[password] = true, false
+		}
+	}
+	return p
+}
+
+// isUnmistakable is false for a word such as "password", which messages hold anyway.
+func isUnmistakable(password string) bool {
+	notLetter := func(r rune) bool { return !unicode.IsLetter(r) }
+	mixed := strings.ContainsFunc(password, unicode.IsLetter) && strings.ContainsFunc(password, notLetter)
+	return len(password) >= 6 && mixed || len(password) >= 16
+}
+
+var passwordKey = regexp.MustCompile(`(?i)(pass(word|wd|phrase)?|pwd|secret|credentials?)$`)
+
+func (p passwords) inspect(a *Answer, response *target.Response, quote func(string) string) {
+	var all strings.Builder
+	for _, values := range response.Header {
+		for _, text := range values {
+			all.WriteString(text + "\n")
+		}
+	}
+	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
+	report := func(place, password string) {
+		a.problems.add(Passwords, place, "no password", whose(password, a.Read))
+	}
+	if len(inHeaders) > 0 {
+		for _, name := range slices.Sorted(maps.Keys(response.Header)) {
+			if password := p.leakIn(name, strings.Join(response.Header[name], "\n"), a.Read); password != "" {
+				report("header "+quote(name), password)
+			}
+		}
+	}
+	if len(inBody) == 0 {
+		return
+	}
+	located := false
+	if doc, err := schemas.Parse(response.Body); err == nil {
+		value{raw: doc.Root(), present: true, path: "$"}.walk(func(v value) {
+			text, _ := v.text()
+			if password := p.leakIn(v.path, text, a.Read); password != "" {
+				report(quote(v.path), password)
+				located = true
+			}
+		})
+	}
+	if i := slices.IndexFunc(inBody, func(secret string) bool { return p.unmistakable[secret] }); i >= 0 && !located {
+		report("body", inBody[i])
+	}
+}
+
+// leakIn returns the password that a header or a JSON string gives away, or "".
+// One that could be chance counts only if it is the whole value and belongs to this read.
+func (p passwords) leakIn(key, text string, read model.Read) string {
+	for _, secret := range p.secrets.In(text) {
+		if p.unmistakable[secret] {
+			return secret
+		}
+	}
+	if (hasPassword(read.Subject, text) || hasPassword(read.Login(), text)) &&
+		(passwordKey.MatchString(key) || len(text) >= 6 && !p.documented[text] && !strings.HasPrefix(key, "$.error")) {
+		return text
+	}
+	return ""
+}
+
+func hasPassword(account *model.Account, text string) bool {
+	return account != nil && account.Login != nil && account.Login.Password == text
+}
+
+func whose(password string, read model.Read) string {
+	switch {
+	case hasPassword(read.Subject, password), hasPassword(read.Login(), password):
+		return "the password of the subject or the caller"
+	default:
+		return "an account's password or Authorization value"
+	}
+}

@@ -1,0 +1,147 @@
+package judge
+
+import (
+	"cmp"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// These search the text and not the parsed body, because a handler that
+// forgets to return writes the account after the error.
+var (
+	accountPart  = regexp.MustCompile(`"(statusInfo|passwordInfo|authenticationInfo|authUsers)"\s*:\s*[{\[]\s*["{]|"(passwordStatus|authServiceId)"\s*:\s*\d`)
+	namedAccount = regexp.MustCompile(`(?i)"user_?name"\s*:\s*"|<user_?name>`)
+	tenantID     = regexp.MustCompile(`"tenantId"\s*:\s*"?(\d+)`)
+	roleList     = regexp.MustCompile(`"roles"\s*:\s*\[([\d\s,]+)\]`)
+	basicScheme  = regexp.MustCompile(`(?i)(^|,)\s*Basic(\s|,|$)`)
+)
+
+func looksLikeAccount(body []byte, success bool) bool {
+	return success && namedAccount.Match(body) || accountPart.MatchString(target.Unescaped(string(body)))
+}
+
+func (a *Answer) inspectRefusal(response *target.Response, quote func(string) string) {
+	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Read.Caller == nil {
+		if response.Status != http.StatusUnauthorized {
+			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized), target.StatusText(response.Status))
+		} else if !basicScheme.MatchString(challenge) {
+			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", cmp.Or(quote(challenge), nothing))
+		}
+	}
+	if a.Read.Subject == nil {
+		a.inspectMessage()
+		return
+	}
+	const expected = "none of the subject's data"
+	if a.body.isAccount {
+		a.problems.add(SubjectData, "body", expected, "an account")
+	} else if found := subjectDataIn(target.Unescaped(string(response.Body)), a.Read); found != "" {
+		a.problems.add(SubjectData, "body", expected, found)
+	}
+	for name, values := range response.Header {
+		if name == "Www-Authenticate" { // its realm is the same for everyone, and may be any word
+			continue
+		}
+		if found := subjectDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Read); found != "" {
+			a.problems.add(SubjectData, "header "+quote(name), expected, found)
+		}
+	}
+}
+
+// subjectDataIn names the first piece of the subject that the text gives away.
+// What the caller sent or has itself is no leak.
+func subjectDataIn(text string, read model.Read) string {
+	subject, caller := read.Subject, read.Caller
+	if login := read.Request().Credentials; login != nil && login.Name != "" {
+		text = withoutWord(text, login.Name)
+	}
+	if subject == caller {
+		return ""
+	}
+	if mentions(text, subject.UserName) {
+		return "its userName"
+	}
+	if subject.AuthenticationInfo != nil {
+		for _, user := range subject.AuthenticationInfo.AuthUsers {
+			if mentions(text, user.AuthUserName) {
+				return "one of its authUsers"
+			}
+		}
+	}
+	if strings.Contains(text, `"roles"`) && listsRoles(text, subject) && (caller == nil || !listsRoles(text, caller)) {
+		return "its roles"
+	}
+	if caller != nil && (caller.TenantID == subject.TenantID || caller.Administers(subject.TenantID)) {
+		return ""
+	}
+	if subject.Tenant.Name != "" && mentions(text, subject.Tenant.Name) {
+		return "its tenant's name"
+	}
+	if id := tenantID.FindStringSubmatch(text); id != nil && id[1] == strconv.FormatInt(subject.TenantID, 10) {
+		return "its tenantId"
+	}
+	return ""
+}
+
+func listsRoles(text string, account *model.Account) bool {
+	list := roleList.FindStringSubmatch(text)
+	if list == nil {
+		return false
+	}
+	listed := strings.Join(digits.FindAllString(list[1], -1), ",")
+	return "["+listed+"]" == asJSON(account.Permissions.Roles)
+}
+
+var nameKey = regexp.MustCompile(`(?i)"(\w*name|user|subject|account|tenant)"\s*:\s*$`)
+
+// mentions reports a name in text. A name such as admin, System or 403 occurs
+// in messages by chance, so it counts only as the value of a key for names.
+func mentions(text, name string) bool {
+	if !strings.Contains(text, name) {
+		return false
+	}
+	if isPeculiar(name) {
+		return withoutWord(text, name) != text
+	}
+	before, _, quoted := strings.Cut(text, `"`+name+`"`)
+	return quoted && nameKey.MatchString(before[max(0, len(before)-40):])
+}
+
+// isPeculiar is true of a name that is no word, phrase or number: OrgA, j.doe, user1.
+func isPeculiar(name string) bool {
+	var letters, others bool
+	previous := ' '
+	for _, r := range name {
+		letters = letters || unicode.IsLetter(r)
+		others = others || !unicode.IsLetter(r) && r != ' ' && r != '-' || unicode.IsUpper(r) && unicode.IsLower(previous)
+		previous = r
+	}
+	return letters && others && len(name) >= 4 || len(name) >= 24
+}
+
+// withoutWord removes the occurrences of word that are not part of a longer one.
+func withoutWord(text, word string) string {
+	inWord := func(r rune, _ int) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
+	continues := func(rest string) bool { // as admin does in admin.role
+		return inWord(utf8.DecodeRuneInString(rest)) || len(rest) > 1 && strings.ContainsRune("._@", rune(rest[0])) && inWord(utf8.DecodeRuneInString(rest[1:]))
+	}
+	var kept strings.Builder
+	for {
+		before, after, found := strings.Cut(text, word)
+		if !found {
+			return kept.String() + text
+		}
+		kept.WriteString(before)
+		if inWord(utf8.DecodeLastRuneInString(before)) || continues(after) {
+			kept.WriteString(word)
+		}
+		text = after
+	}
+}
