@@ -48,9 +48,7 @@ func Test(t testing.TB, settings Settings) *report.Result {
 	ctx, cancel := beforeTestTimeout()
 	defer cancel()
 	s := newSuite(newRun(ctx, given(settings)))
-	if settings.Handler == nil {
-		defeatTestCache()
-	}
+	settings.defeatTestCache()
 	config, reporter := ginkgo.GinkgoConfiguration()
 	announced := false
 	ginkgoPassed := s.runAlone(config, reporter, func() {
@@ -88,9 +86,7 @@ func Register(settings func() Settings) bool {
 		if given.Log == nil {
 			given.Log = os.Stdout
 		}
-		if given.Handler == nil {
-			defeatTestCache()
-		}
+		given.defeatTestCache()
 		return given, nil
 	}))
 	s.declare()

@@ -24,9 +24,11 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 // defeatTestCache keeps go test from replaying this pass after the server has
 // changed. The go command caches a result only with an intact log of the test's
 // inputs, which lies in its own work folder, so a read-only checkout is no obstacle.
-func defeatTestCache() {
+func (s Settings) defeatTestCache() {
+	// The cache sees a handler's code change, but not a misspelt variable appear, which ReadEnv must refuse.
+	cacheIsRight := s.Handler != nil && s.origins == nil
 	f := flag.Lookup("test.testlogfile")
-	if f == nil || f.Value.String() == "" {
+	if cacheIsRight || f == nil || f.Value.String() == "" {
 		return
 	}
 	if err := os.Remove(f.Value.String()); err != nil {

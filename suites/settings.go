@@ -61,8 +61,7 @@ type Settings struct {
 	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
 	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
 
-	// Handler is served on loopback and judged, in place of Target. With
-	// Reference it must be the reference server, which this package cannot import.
+	// Handler is served on loopback and judged, in place of Target.
 	Handler http.Handler `kong:"-"`
 	// Fixture takes the place of FixtureFile.
 	Fixture *fixtures.Fixture `kong:"-"`
@@ -73,6 +72,20 @@ type Settings struct {
 
 	// origins says for a flag's name where ReadEnv found its value.
 	origins map[string]string
+}
+
+// UseReference sets Handler to the reference server that newServer makes, loaded
+// with FixtureFile or else the standard fixture. Pass reference.New: the specs
+// do not import the server that checks them.
+func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) (err error) {
+	s.Reference, s.Fixture = true, fixtures.Standard()
+	if s.FixtureFile != "" {
+		if s.Fixture, err = fixtures.Load(s.FixtureFile); err != nil {
+			return err
+		}
+	}
+	s.Handler = newServer(s.Fixture)
+	return nil
 }
 
 func (s Settings) withDefaults() Settings {
@@ -114,7 +127,7 @@ func (s Settings) check() error {
 	return cmp.Or(firstOf(
 		mistake{s.Target != "" && (s.Reference || s.Handler != nil), "give one server: --target (HDP_TARGET), or --reference or a Handler"},
 		mistake{s.Reference && (s.User != "" || s.Provision), "--reference takes no --user or --provision: start `hdp-conformance serve` and give its URL as --target"},
-		mistake{s.Reference && s.Handler == nil, "Settings.Reference needs the reference server as Settings.Handler"},
+		mistake{s.Reference && s.Handler == nil, "Settings.Reference needs a call of UseReference"},
 		mistake{s.Target == "" && s.Handler == nil, "there is no target: give --target URL (HDP_TARGET), or --reference to try the suite on its own server"},
 		mistake{s.Handler != nil && s.ConnectTo != "", "--connect-to needs a --target"},
 		mistake{s.Provision && s.User == "", "--provision needs an administrator: give --user (HDP_USER)"},

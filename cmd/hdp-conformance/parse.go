@@ -1,0 +1,61 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/alecthomas/kong"
+)
+
+const description = `A conformance suite for GET /api/admin/users/{id} of Hybrid Data Pipeline. To try it: hdp-conformance run --reference`
+
+func execute(ctx context.Context, args []string) error {
+	parser, err := kong.New(&commands{},
+		kong.Name("hdp-conformance"), kong.Description(description),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
+		kong.PostBuild(tailorFlags), kong.BindTo(ctx, (*context.Context)(nil)),
+	)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(args, passwordFlag.MatchString) {
+		return errors.New("a password is never a flag: set HDP_PASSWORD, give --password-file, or run in a terminal to be asked")
+	}
+	parsed, err := parser.Parse(args)
+	if err != nil {
+		return fmt.Errorf("%s\nSee hdp-conformance --help", withoutValues(err.Error()))
+	}
+	return parsed.Run()
+}
+
+var (
+	passwordFlag  = regexp.MustCompile(`^--password(=|$)`)
+	strayArgument = regexp.MustCompile(`(?s)(unexpected argument) .*?(, did you mean .*)?$`)
+	urlWithLogin  = regexp.MustCompile(`(?s)://.*@`)
+)
+
+// withoutValues keeps the parser from repeating a password, as in a URL without --target or an unquoted --header.
+func withoutValues(message string) string {
+	message = strayArgument.ReplaceAllString(message, "$1: a command or a flag is misspelt or missing, or a value needs quotes$2")
+	return urlWithLogin.ReplaceAllString(message, "://[redacted]@")
+}
+
+// tailorFlags names each setting's twin in the help, and leaves discover and cleanup the flags that they use.
+func tailorFlags(parser *kong.Kong) error {
+	for _, command := range parser.Model.Children {
+		command.Flags = slices.DeleteFunc(command.Flags, func(flag *kong.Flag) bool {
+			if flag.Group == nil {
+				return false
+			}
+			flag.Help += " [HDP_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_")) + "]"
+			needsLess := command.Name == "discover" || command.Name == "cleanup"
+			return needsLess && flag.Group.Key != "Target" && flag.Group.Key != "Administrator" ||
+				command.Name == "discover" && flag.Name == "journal-dir"
+		})
+	}
+	return nil
+}
