@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"runtime/debug"
 
 	"github.com/hdp-conformance/hdp-conformance/cmd/hdp-conformance/internal/selftest"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
@@ -15,6 +16,7 @@ func (*selftestCommand) Help() string {
 }
 
 func (*selftestCommand) Run(ctx context.Context) error {
+	debug.SetGCPercent(1000) // each run keeps only a few megabytes, and would otherwise collect them dozens of times
 	problems, err := selftest.Run(ctx, reference.Faults(), reference.Variants(), os.Stdout)
 	if err == nil && len(problems) > 0 {
 		return exitCode(1)

@@ -1,0 +1,58 @@
+// Command bench measures whole hdp-conformance processes side by side, against
+// a reference server on loopback. Run it from the checkout's root:
+//
+//	go run ./cmd/internal/bench [-newman PATH] [-largest N]
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+)
+
+func main() {
+	newman := flag.String("newman", "newman", "the Newman executable to compare with (npm install newman@6.2.2)")
+	largest := flag.Int("largest", 100_000, "the most accounts to measure")
+	flag.Parse()
+	if err := measureAll(context.Background(), *newman, *largest); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+// bench holds the built binary and the files of one benchmark run.
+type bench struct {
+	dir, binary string
+	missed      bool
+}
+
+func measureAll(ctx context.Context, newman string, largest int) error {
+	dir, err := os.MkdirTemp("", "hdp-bench-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	b := &bench{dir: dir, binary: filepath.Join(dir, "hdp-conformance.exe")}
+	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "./cmd/hdp-conformance").CombinedOutput(); err != nil {
+		return fmt.Errorf("building: %w\n%s", err, out)
+	}
+	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
+	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.bySize(ctx, largest), b.reportSizes(ctx))
+	if err == nil && b.missed {
+		return errors.New("a goal was missed")
+	}
+	return err
+}
+
+func (b *bench) goal(met bool, format string, figure float64) {
+	verdict := "met"
+	if !met {
+		verdict, b.missed = "MISSED", true
+	}
+	fmt.Printf("  "+format+": %s\n", figure, verdict)
+}

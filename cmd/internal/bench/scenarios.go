@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
+)
+
+func (b *bench) measure(ctx context.Context, f *fixtures.Fixture, handler http.Handler, runs, exitCode int, flags ...string) (measurement, error) {
+	s, err := b.serve(ctx, f, handler)
+	if err != nil {
+		return measurement{}, err
+	}
+	defer s.Close()
+	return s.median(ctx, runs, exitCode, b.runCommand(s, flags...))
+}
+
+func (b *bench) withLatency(ctx context.Context) error {
+	const latency, concurrency = 50 * time.Millisecond, 8
+	fmt.Println("\nThe standard run with 50 ms added to each answer")
+	f := fixtures.Standard()
+	server := reference.New(f)
+	m, err := b.measure(ctx, f, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		time.Sleep(latency)
+		server.ServeHTTP(w, r)
+	}), 1, 0)
+	if err != nil {
+		return err
+	}
+	fmt.Println("  hdp-conformance", m)
+	ratio := m.seconds / (float64(m.requests) * latency.Seconds() / concurrency)
+	b.goal(ratio <= 1.5, "%.2f times (requests x 50 ms / concurrency), against a ceiling of 1.5", ratio)
+	return nil
+}
+
+// grown is the standard fixture with plain accounts added, 100 to a tenant.
+func grown(accounts int) *fixtures.Fixture {
+	const perTenant, firstID = 100, 20_000_000
+	f := fixtures.Standard()
+	for n := int64(0); len(f.Accounts) < accounts; n++ {
+		tenant := firstID + n/perTenant
+		if n%perTenant == 0 {
+			f.Tenants = append(f.Tenants, fixtures.Tenant{ID: tenant, Name: fmt.Sprint("Tenant ", tenant)})
+			f.Roles = append(f.Roles, fixtures.Role{ID: tenant, Name: "Staff", TenantID: tenant, Permissions: []int64{7, 11}})
+		}
+		f.Accounts = append(f.Accounts, fixtures.Account{
+			ID: firstID + n, UserName: fmt.Sprintf("user%d@example.com", n), TenantID: tenant,
+			StatusInfo:   fixtures.StatusInfo{Status: fixtures.Active},
+			PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
+			Permissions:  fixtures.Permissions{Roles: []int64{tenant}},
+		})
+	}
+	return f
+}
+
+func (b *bench) bySize(ctx context.Context, largest int) error {
+	fmt.Println("\nBy number of accounts, 100 to a tenant")
+	var thousand measurement
+	for accounts := 1000; accounts <= largest; accounts *= 10 {
+		f, runs := grown(accounts), 3
+		if accounts > 10_000 {
+			runs = 1
+		}
+		m, err := b.measure(ctx, f, reference.New(f), runs, 0)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("  %6d accounts %s\n", accounts, m)
+		switch accounts {
+		case 1000:
+			thousand = m
+		case 10_000:
+			b.goal(m.seconds <= 11*thousand.seconds, "%.1f times the time of 1,000, against a ceiling of 11", m.seconds/thousand.seconds)
+			b.goal(m.peakMiB < 150, "%.0f MiB, against a ceiling of 150", m.peakMiB)
+		}
+	}
+	return nil
+}
+
+func (b *bench) reportSizes(ctx context.Context) error {
+	fmt.Println("\n10,000 accounts on a server that gets every account wrong")
+	f := grown(10_000)
+	fault, _ := reference.Find("pascal-case")
+	formats := []string{"json", "junit", "html", "markdown"}
+	var flags []string
+	for _, format := range formats {
+		flags = append(flags, "--"+format, filepath.Join(b.dir, format))
+	}
+	m, err := b.measure(ctx, f, fault.Handler(f), 1, 1, flags...)
+	if err != nil {
+		return err
+	}
+	fmt.Println("  hdp-conformance", m)
+	for _, format := range formats {
+		info, err := os.Stat(filepath.Join(b.dir, format))
+		if err != nil {
+			return err
+		}
+		fmt.Printf("  --%-13s %7d KiB\n", format, (info.Size()+1023)/1024)
+	}
+	return nil
+}
