@@ -63,7 +63,7 @@ func sweepJournal(ctx context.Context, admin *live.Admin, journal *live.Journal,
 	} else {
 		list("removed", sweep.Removed)
 	}
-	list("never created:", sweep.Unanswered)
+	list("not on the server:", sweep.Unanswered)
 	list("LEFT ON THE SERVER:", sweep.Left)
 	switch {
 	case len(sweep.Left) > 0:

@@ -90,7 +90,8 @@ func loginAdvice(account fixtures.Account, gains []string) string {
 	if slices.Contains(gains, "AUTHN-WRONG-PASSWORD") {
 		warning, disposable = " It would be sent wrong passwords.", ", disposable: true"
 	}
-	return fmt.Sprintf("ADD A LOGIN to this account to test %s.%s\nlogin: {passwordEnv: HDP_PASSWORD_%d%s}", strings.Join(gains, ", "), warning, account.ID, disposable)
+	return fmt.Sprintf("ADD A LOGIN to the account below to test %s.\nWrite it as `login: {passwordEnv: HDP_PASSWORD_%d%s}`.%s",
+		strings.Join(gains, ", "), account.ID, disposable, warning)
 }
 
 // withTrialLogins gives a login to the first account of each kind.

@@ -77,10 +77,10 @@ func Test(t testing.TB, settings Settings) *report.Result {
 //
 // The function is called before the first of these specs, so after BeforeSuite.
 func Register(settings func() Settings) bool {
-	ctx, cancel := context.WithCancel(context.Background())
+	ctx, cancel := context.WithCancelCause(context.Background())
 	s := newSuite(newRun(ctx, func() (Settings, error) {
-		deadline, stop := beforeTestTimeout()
-		context.AfterFunc(deadline, cancel)
+		deadline, stop := beforeTestTimeout() // flags are parsed by now
+		context.AfterFunc(deadline, func() { cancel(deadline.Err()) })
 		context.AfterFunc(ctx, stop)
 		given := settings()
 		if given.Log == nil {
@@ -91,7 +91,7 @@ func Register(settings func() Settings) bool {
 	}))
 	s.declare()
 	return ginkgo.ReportAfterSuite("hdp-conformance verdict", func(all ginkgo.Report) {
-		defer cancel()
+		defer cancel(nil)
 		if s.begun == 0 { // BeforeSuite may not have run, so the settings cannot be asked for
 			othersRan := slices.ContainsFunc(all.SpecReports, func(spec ginkgo.SpecReport) bool { return spec.NumAttempts > 0 })
 			if !filtered(all) || !othersRan {

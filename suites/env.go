@@ -24,6 +24,7 @@ const (
 func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	s.origins = map[string]string{}
 	overruled := overruledBy(flagsGiven)
+	var errs []error // the reports' paths are needed also when another setting is wrong
 	for _, f := range s.flags() {
 		text := strings.TrimSpace(os.Getenv(f.twin()))
 		switch {
@@ -31,22 +32,23 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			s.origins[f.name] = fromFlag
 		case text != "" && !slices.Contains(overruled, f.name):
 			if err := f.set(text); err != nil {
-				return err
+				errs = append(errs, err)
+				continue
 			}
 			s.origins[f.name] = f.twin()
 		}
 		// In a Settings literal, zero means the default. From a user it is a mistake.
 		if s.origins[f.name] != "" && f.value.IsZero() && slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
-			return fmt.Errorf("--%s (%s) must be above 0", f.name, f.twin())
+			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.twin()))
 		}
 	}
 	if password := strings.TrimRight(os.Getenv(passwordVariable), "\r\n"); password != "" {
 		s.Password, s.origins["password"] = password, passwordVariable
 	}
-	if s.Target != "" || s.Reference || s.Handler != nil {
-		return nil
+	if s.Target == "" && !s.Reference && s.Handler == nil {
+		errs = append(errs, s.meantTarget())
 	}
-	return s.meantTarget()
+	return errors.Join(errs...)
 }
 
 // overruledBy returns the twins that give way to a flag which they would contradict.

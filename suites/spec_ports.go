@@ -61,7 +61,7 @@ func allComeDirectlyFrom(s *suite, port int, why string) types.GomegaMatcher {
 		switch {
 		case s.conn.URL().Port != port:
 			return missed(report.Mismatch{Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.conn.URL().Port)})
-		case a.Unanswered == nil && a.Status/100 == 3:
+		case a == s.session.Redirect, a.Unanswered == nil && a.Status/100 == 3:
 			return missed(wrongStatus(a, "an answer from this port, not a redirect"))
 		case a.Status != http.StatusOK:
 			return blockedBy("RESPONSE-STATUS")

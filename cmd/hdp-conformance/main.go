@@ -40,7 +40,9 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	// A closed pipe must not end the process before its clean-up.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	keepTuning := tuneCollector()
 	err := execute(ctx, os.Args[1:])
+	keepTuning()
 	stop()
 	os.Exit(explain(err))
 }

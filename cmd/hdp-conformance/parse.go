@@ -4,11 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 const description = `A conformance suite for GET /api/admin/users/{id} of Hybrid Data Pipeline. To try it: hdp-conformance run --reference`
@@ -24,6 +27,10 @@ func execute(ctx context.Context, args []string) error {
 	}
 	if slices.ContainsFunc(args, passwordFlag.MatchString) {
 		return errors.New("a password is never a flag: set HDP_PASSWORD, give --password-file, or run in a terminal to be asked")
+	}
+	if len(args) == 0 {
+		args = []string{"--help"}
+		parser.Exit = func(int) { os.Exit(report.None.ExitCode()) } // a gate whose command went missing must not pass
 	}
 	parsed, err := parser.Parse(args)
 	if err != nil {

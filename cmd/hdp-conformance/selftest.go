@@ -16,7 +16,7 @@ func (*selftestCommand) Help() string {
 }
 
 func (*selftestCommand) Run(ctx context.Context) error {
-	debug.SetGCPercent(1000) // each run keeps only a few megabytes, and would otherwise collect them dozens of times
+	debug.SetGCPercent(400) // each of the many runs keeps little, so memory is no concern here and time is
 	problems, err := selftest.Run(ctx, reference.Faults(), reference.Variants(), os.Stdout)
 	if err == nil && len(problems) > 0 {
 		return exitCode(1)

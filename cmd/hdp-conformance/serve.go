@@ -59,12 +59,14 @@ func (c *serveCommand) Run(ctx context.Context) error {
 
 func listFaults() error {
 	var out strings.Builder
-	for title, deviations := range slices.All([][]reference.Deviation{reference.Faults(), reference.Variants()}) {
-		fmt.Fprintln(&out, []string{"Faults", "Legal variants"}[title])
+	list := func(title string, deviations []reference.Deviation) {
+		fmt.Fprintln(&out, title)
 		for _, d := range deviations {
 			fmt.Fprintf(&out, "  %-35s %s\n", d.Name, d.Description)
 		}
 	}
+	list("Faults", reference.Faults())
+	list("Legal variants", reference.Variants())
 	_, err := fmt.Print(out.String())
 	return err
 }

@@ -45,7 +45,7 @@ func StatusText(status int) string {
 // Interrupted says why a context ended.
 func Interrupted(ctx context.Context) *Failure {
 	failure := &Failure{Stage: StageAnswer, Cause: "the run was interrupted"}
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) {
 		failure.Cause, failure.Fix = "the run ran out of time", "Under go test, raise -timeout."
 	}
 	return failure

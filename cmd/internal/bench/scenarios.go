@@ -63,7 +63,7 @@ func (b *bench) bySize(ctx context.Context, largest int) error {
 	fmt.Println("\nBy number of accounts, 100 to a tenant")
 	var thousand measurement
 	for accounts := 1000; accounts <= largest; accounts *= 10 {
-		f, runs := grown(accounts), 3
+		f, runs := grown(accounts), 5
 		if accounts > 10_000 {
 			runs = 1
 		}

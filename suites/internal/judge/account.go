@@ -33,6 +33,9 @@ func (c comparison) account(root value, subject *model.Account) {
 	if subject.Knows("authenticationInfo") {
 		c.authUsers(root.get("authenticationInfo").get("authUsers"), subject)
 	}
+}
+
+func (c comparison) plainIntegers(root value) {
 	root.walk(func(v value) {
 		number, _ := v.raw.(json.Number)
 		if _, whole := v.integer(); whole && strings.ContainsAny(number.String(), ".eE") && isDocumented(v.path) {

@@ -5,6 +5,7 @@ package judge
 
 import (
 	"crypto/sha256"
+	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -48,15 +49,28 @@ const (
 
 const mostMismatches = 25
 
-type problems map[Aspect][]report.Mismatch
+// problems are kept small, since in a large run every answer may have the same dozens.
+type problems []unique.Handle[problem]
+
+type problem struct {
+	aspect Aspect
+	report.Mismatch
+}
 
 func (p *problems) add(aspect Aspect, path, expected, actual string) {
-	if *p == nil {
-		*p = problems{}
+	if len(*p) < mostMismatches || len(p.in(aspect)) < mostMismatches {
+		*p = append(*p, unique.Make(problem{aspect, report.Mismatch{Path: path, Expected: expected, Actual: actual}}))
 	}
-	if len((*p)[aspect]) < mostMismatches {
-		(*p)[aspect] = append((*p)[aspect], report.Mismatch{Path: path, Expected: expected, Actual: actual})
+}
+
+func (p *problems) in(aspect Aspect) []report.Mismatch {
+	var found []report.Mismatch
+	for _, handle := range *p {
+		if known := handle.Value(); known.aspect == aspect {
+			found = append(found, known.Mismatch)
+		}
 	}
+	return found
 }
 
 // Answer is what came of one read.
@@ -80,8 +94,8 @@ type Answer struct {
 // bodyFacts are shared by the answers that have the same body.
 type bodyFacts struct {
 	problems problems
-	// properties holds the documented ones in a form that ignores order and layout.
-	properties [propertyCount]string
+	// properties has a digest of each documented one in a form that ignores order and layout.
+	properties [propertyCount]uint64
 	showsID    int64
 	isAccount  bool
 	code       int64
@@ -96,10 +110,10 @@ type bodyFacts struct {
 
 // Problems returns the answer's mismatches in one aspect.
 func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
-	if found := a.problems[aspect]; found != nil || a.body == nil {
+	if found := a.problems.in(aspect); found != nil || a.body == nil {
 		return found
 	}
-	return a.body.problems[aspect]
+	return a.body.problems.in(aspect)
 }
 
 // HoldsAccount reports whether the body is some account, however badly written.

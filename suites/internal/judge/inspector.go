@@ -108,6 +108,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	}
 	c.account(root, key.subject)
 	c.details(root, key.subject, key.details)
+	c.plainIntegers(root)
 	c.remember(root, key.subject)
 	return c.bodyFacts
 }

@@ -19,7 +19,7 @@ var (
 	accountPart  = regexp.MustCompile(`"(statusInfo|passwordInfo|authenticationInfo|authUsers)"\s*:\s*[{\[]\s*["{]|"(passwordStatus|authServiceId)"\s*:\s*\d`)
 	namedAccount = regexp.MustCompile(`(?i)"user_?name"\s*:\s*"|<user_?name>`)
 	tenantID     = regexp.MustCompile(`"tenantId"\s*:\s*"?(\d+)`)
-	roleList     = regexp.MustCompile(`"roles"\s*:\s*\[([\d\s,]+)\]`)
+	idList       = regexp.MustCompile(`"(roles|tenantsAdministered)"\s*:\s*\[([\d\s,]+)\]`)
 	basicScheme  = regexp.MustCompile(`(?i)(^|,)\s*Basic(\s|,|$)`)
 )
 
@@ -75,8 +75,10 @@ func subjectDataIn(text string, read model.Read) string {
 			}
 		}
 	}
-	if strings.Contains(text, `"roles"`) && listsRoles(text, subject) && (caller == nil || !listsRoles(text, caller)) {
-		return "its roles"
+	for _, list := range idList.FindAllStringSubmatch(text, -1) {
+		if property := list[1]; hasList(subject, property, list[2]) && !hasList(caller, property, list[2]) {
+			return "its " + property
+		}
 	}
 	if caller != nil && (caller.TenantID == subject.TenantID || caller.Administers(subject.TenantID)) {
 		return ""
@@ -90,13 +92,15 @@ func subjectDataIn(text string, read model.Read) string {
 	return ""
 }
 
-func listsRoles(text string, account *model.Account) bool {
-	list := roleList.FindStringSubmatch(text)
-	if list == nil {
+func hasList(account *model.Account, property, listed string) bool {
+	if account == nil {
 		return false
 	}
-	listed := strings.Join(digits.FindAllString(list[1], -1), ",")
-	return "["+listed+"]" == asJSON(account.Permissions.Roles)
+	ids := account.TenantsAdministered
+	if property == "roles" {
+		ids = account.Permissions.Roles
+	}
+	return "["+strings.Join(digits.FindAllString(listed, -1), ",")+"]" == asJSON(ids)
 }
 
 var nameKey = regexp.MustCompile(`(?i)"(\w*name|user|subject|account|tenant)"\s*:\s*$`)

@@ -2,12 +2,13 @@ package judge
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"unique"
 
+	"github.com/hdp-conformance/hdp-conformance/schemas"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -46,24 +47,34 @@ func isDocumented(path string) bool {
 	return true
 }
 
-// remember keeps the documented properties for comparison with other answers.
+// remember keeps enough of the documented properties to compare them with another answer's.
 func (c comparison) remember(root value, subject *model.Account) {
 	for i, name := range propertyNames() {
-		property := root.get(name)
-		text := canonical(property)
-		switch ids, readable := tenantIDs(property); {
-		case name == "statusInfo" && subject.LockEnding:
-			text = canonical(property.get("status"))
-		case name == "tenantsAdministered" && property.present && readable:
-			text = asJSON(append([]int64{}, slices.Sorted(slices.Values(ids))...))
-		}
-		shown := c.quote(text)
-		if shown != text { // what was masked or cut must still count
-			digest := sha256.Sum256([]byte(text))
-			shown += "\x00" + string(digest[:8])
-		}
-		c.properties[i] = unique.Make(shown).Value()
+		digest := sha256.Sum256([]byte(canonicalProperty(root, name, subject)))
+		c.properties[i] = binary.LittleEndian.Uint64(digest[:])
 	}
+}
+
+func canonicalProperty(root value, name string, subject *model.Account) string {
+	property := root.get(name)
+	if name == "statusInfo" && subject.LockEnding {
+		return canonical(property.get("status"))
+	}
+	if name == "tenantsAdministered" && property.present {
+		if ids, readable := tenantIDs(property); readable {
+			return fmt.Sprint(slices.Sorted(slices.Values(ids)))
+		}
+	}
+	return canonical(property)
+}
+
+// shown takes a property from the redacted capture, which may have lost it.
+func (a *Answer) shown(name string) string {
+	doc, err := schemas.Parse([]byte(a.Body))
+	if err != nil {
+		return "a value that is not shown here"
+	}
+	return target.Printable(value{raw: doc.Root()}.get(name).String())
 }
 
 // canonical writes a value without what the vendor's page leaves free: order,
@@ -104,13 +115,9 @@ func (a *Answer) Differences(other *Answer, as string) []report.Mismatch {
 	if a.ErrorCode() != other.ErrorCode() {
 		found = append(found, report.Mismatch{Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode())})
 	}
-	shown := func(property string) string {
-		text, _, _ := strings.Cut(property, "\x00")
-		return text
-	}
 	for i, name := range propertyNames() {
-		if mine, theirs := a.body.properties[i], other.body.properties[i]; mine != theirs && (i < firstDetail || a.Read.Details() == other.Read.Details()) {
-			found = append(found, report.Mismatch{Path: "$." + name, Expected: shown(theirs) + " " + as, Actual: shown(mine)})
+		if a.body.properties[i] != other.body.properties[i] && (i < firstDetail || a.Read.Details() == other.Read.Details()) {
+			found = append(found, report.Mismatch{Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name)})
 		}
 	}
 	return found

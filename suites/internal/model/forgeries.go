@@ -23,13 +23,17 @@ type Forgeries struct {
 	Inactive, Locked        []Read
 }
 
-// Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
-const mostPerKind = 3
+const (
+	// Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
+	mostPerKind = 3
+	// This covers every account of the standard fixture.
+	anonymousSubjects = 30
+)
 
 func (w *World) forge() {
 	subject := w.Lead().Subject
-	for _, members := range w.tenants[:min(len(w.tenants), 8)] {
-		w.Anonymous = append(w.Anonymous, Read{Subject: members[0]}, Read{Subject: members[0], Query: DetailsTrue})
+	for _, account := range w.Accounts[:min(len(w.Accounts), anonymousSubjects)] {
+		w.Anonymous = append(w.Anonymous, Read{Subject: account}, Read{Subject: account, Query: DetailsTrue})
 	}
 	w.Strangers = []Read{
 		forged(subject, NoFlag, Forgery{Credentials: invented(), Note: "no account has this login"}),

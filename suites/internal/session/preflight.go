@@ -22,7 +22,18 @@ type attempt struct {
 func (s *Session) Preflight(ctx context.Context) {
 	for _, step := range []func(context.Context) *target.Failure{s.makeContact, s.tryReaders, s.tryOthers} {
 		if s.Stopped = step(ctx); s.Stopped != nil {
+			s.disregardAnswers()
 			return
+		}
+	}
+}
+
+// disregardAnswers keeps whatever answered in the endpoint's place from being
+// judged as the endpoint. An account, though, can have come from nowhere else.
+func (s *Session) disregardAnswers() {
+	for _, answer := range s.Answers {
+		if answer.Status == 0 || !answer.HoldsAccount() {
+			answer.Unanswered = s.Stopped
 		}
 	}
 }
