@@ -1,0 +1,53 @@
+package model
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+func grown(tenants int64) *World {
+	f := fixtures.Standard()
+	for tenant := int64(1e6); tenant < 1e6+tenants; tenant++ {
+		f.Tenants = append(f.Tenants, fixtures.Tenant{ID: tenant})
+		f.Roles = append(f.Roles, fixtures.Role{ID: tenant, TenantID: tenant})
+		for n := range int64(100) {
+			f.Accounts = append(f.Accounts, fixtures.Account{
+				ID: tenant*100 + n, UserName: fmt.Sprint(tenant, n), TenantID: tenant, Permissions: fixtures.Permissions{Roles: []int64{tenant}},
+			})
+		}
+	}
+	return New(f, time.Now())
+}
+
+func TestTheStandardMatrixIsComplete(t *testing.T) {
+	w := grown(0)
+	NewWithT(t).Expect(w.Reads(Read.Details)).To(HaveLen(len(w.Callers) * len(w.Accounts)))
+}
+
+func TestALargeMatrixGrowsLinearlyAndMissesNobody(t *testing.T) {
+	g, w := NewWithT(t), grown(100)
+	g.Expect(len(w.Matrix)).To(BeNumerically("<=", 10*len(grown(10).Matrix)))
+	read, visited, themselves := map[*Account]bool{}, map[string]bool{}, 0
+	for _, r := range w.Reads(Read.Details) {
+		visited[fmt.Sprint(r.Caller.ID, r.Subject.TenantID)] = true
+		if r.Allowed() {
+			read[r.Subject] = true
+		}
+		if r.Caller == r.Subject {
+			themselves++
+		}
+	}
+	g.Expect([]int{len(read), len(visited), themselves}).To(Equal([]int{len(w.Accounts), len(w.Callers) * 104, len(w.Callers)}))
+}
+
+func TestALockThatMayEndProvesNothing(t *testing.T) {
+	g, f := NewWithT(t), fixtures.Standard()
+	justBeforeItEnds := time.Date(2099, 2, 3, 4, 0, 0, 0, time.UTC)
+	g.Expect(New(f, time.Now()).Locked).To(HaveLen(2))
+	g.Expect(New(f, justBeforeItEnds).Locked).To(ConsistOf(HaveField("Forgery.Name", "locked.viewer")))
+}

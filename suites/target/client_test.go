@@ -1,0 +1,93 @@
+package target
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+)
+
+func clientFor(t *testing.T, address string, adjust func(*Config)) *Client {
+	t.Helper()
+	u, err := ParseURL(address)
+	NewWithT(t).Expect(err).NotTo(HaveOccurred())
+	config := Config{URL: u, Timeout: 5 * time.Second, Concurrency: 1}
+	if adjust != nil {
+		adjust(&config)
+	}
+	client, err := NewClient(config)
+	NewWithT(t).Expect(err).NotTo(HaveOccurred())
+	t.Cleanup(client.Close)
+	return client
+}
+
+func serving(t *testing.T, handler http.HandlerFunc, adjust func(*Config)) *Client {
+	t.Helper()
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return clientFor(t, server.URL, adjust)
+}
+
+func TestRetriesAreBounded(t *testing.T) {
+	for _, c := range []struct {
+		retry        Retry
+		status, sent int
+	}{
+		{RetryFreely, 503, 6}, {RetryWarily, 502, 2}, {RetryWarily, 504, 2}, {RetryThrottled, 503, 1}, {RetryNever, 429, 1}, {RetryFreely, 407, 1},
+	} {
+		client := serving(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(c.status) }, nil)
+		response, failure := client.conns[0].Do(t.Context(), Request{Retry: c.retry})
+		g := NewWithT(t)
+		g.Expect(response).To(BeNil())
+		g.Expect(failure.Cause).To(ContainSubstring(StatusText(c.status)[:3]))
+		g.Expect(client.Sent()).To(Equal(c.sent), "%+v", c)
+	}
+}
+
+func TestRetryAfterIsHonouredOrGivenUpOn(t *testing.T) {
+	g := NewWithT(t)
+	var notBefore atomic.Pointer[time.Time]
+	client := serving(t, func(w http.ResponseWriter, r *http.Request) {
+		later := time.Now().Add(time.Second)
+		if r.URL.Path == "/tomorrow" {
+			w.Header().Set("Retry-After", later.AddDate(0, 0, 1).UTC().Format(http.TimeFormat))
+			w.WriteHeader(http.StatusServiceUnavailable)
+		} else if notBefore.CompareAndSwap(nil, &later) {
+			w.Header().Set("Retry-After", "1")
+			w.WriteHeader(http.StatusTooManyRequests)
+		} else if time.Now().Before(*notBefore.Load()) {
+			w.WriteHeader(http.StatusTooEarly)
+		}
+	}, nil)
+	g.Expect(client.conns[0].Do(t.Context(), Request{})).To(HaveField("Status", 200))
+	_, failure := client.conns[0].Do(t.Context(), Request{Path: "/tomorrow"})
+	g.Expect(failure.Cause).To(ContainSubstring("Retry-After"))
+	g.Expect(client.Sent()).To(Equal(3))
+}
+
+func TestAReadOnlyClientSendsOnlyGET(t *testing.T) {
+	client := serving(t, func(http.ResponseWriter, *http.Request) { t.Error("a request arrived") }, nil)
+	_, failure := client.conns[0].Do(t.Context(), Request{Method: http.MethodDelete})
+	NewWithT(t).Expect(failure.Cause).To(ContainSubstring("read-only"))
+}
+
+func TestCleartextIsAboutWhereBytesGo(t *testing.T) {
+	for c, want := range map[[2]string]bool{
+		{"http://hdp.test", ""}: true, {"https://hdp.test", ""}: false, {"http://localhost", ""}: false, {"http://[::1]", ""}: false,
+		{"http://hdp.test", "127.0.0.1:1"}: false, {"http://localhost", "hdp.test:1"}: true,
+	} {
+		NewWithT(t).Expect(clientFor(t, c[0], func(config *Config) { config.ConnectTo = c[1] }).Cleartext()).To(Equal(want), "%v", c)
+	}
+}
+
+func TestAnUnresolvedNameIsDiagnosed(t *testing.T) {
+	// A name with an empty label fails before any query is sent.
+	for _, name := range []string{"HTTP_PROXY", "http_proxy"} {
+		t.Setenv(name, "")
+	}
+	_, failure := clientFor(t, "http://no..name", nil).conns[0].Do(t.Context(), Request{})
+	NewWithT(t).Expect(*failure).To(And(HaveField("Stage", StageName), HaveField("Fix", ContainSubstring("--connect-to"))))
+}
