@@ -1,0 +1,187 @@
+package e2e
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// content is all that the server holds, asked for behind any front.
+func (s *site) content() string {
+	answer := httptest.NewRecorder()
+	for _, path := range []string{"users", "roles", "tenants", fmt.Sprint("users/", s.fixture.Accounts[0].ID, "/tenantsadministered")} {
+		request := httptest.NewRequestWithContext(s.user.t.Context(), http.MethodGet, "/api/admin/"+path, nil)
+		request.SetBasicAuth(s.fixture.Accounts[0].UserName, s.fixture.Accounts[0].Login.Password)
+		s.inner.ServeHTTP(answer, request)
+	}
+	return answer.Body.String()
+}
+
+// onNth gives one request of a kind to another front.
+func onNth(n int64, method, path string, then front) front {
+	var count atomic.Int64
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == method && strings.Contains(r.URL.Path, path) && count.Add(1) == n {
+			then(w, r, next)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}
+}
+
+// doneBut lets the server act, and hides its answer.
+func doneBut(then front) front {
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		next.ServeHTTP(httptest.NewRecorder(), r)
+		then(w, r, next)
+	}
+}
+
+// stalling is silent, and says when it has begun to be.
+func stalling(reached chan<- struct{}) front {
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		close(reached)
+		silence(w, r, next)
+	}
+}
+
+func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
+	echoPassword := func(w http.ResponseWriter, r *http.Request, _ http.Handler) {
+		body, _ := io.ReadAll(r.Body)
+		w.WriteHeader(http.StatusBadRequest)
+		_, _ = fmt.Fprintf(w, `{"error":{"code":"1","message":{"value":"weak: %s"}}}`, regexp.MustCompile(`"password":"([^"]*)`).FindSubmatch(body)[1])
+	}
+	for name, c := range map[string]struct {
+		setup
+		code int
+		text string
+	}{
+		"fresh install":      {setup{fixture: freshInstall()}, 0, "Verdict: conformant"},
+		"busy server":        {setup{}, 0, "Verdict: conformant"},
+		"failed check":       {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
+		"throttled create":   {setup{front: onNth(2, "POST", "roles", always(429, ""))}, 0, "Verdict: conformant"},
+		"refused create":     {setup{front: onNth(9, "POST", "users", echoPassword)}, 3, "answered 400 Bad Request (weak: [redacted])"},
+		"refused access":     {setup{front: onNth(2, "PUT", "users", always(500, ""))}, 3, "helper operation"},
+		"ignored access":     {setup{front: onNth(2, "PUT", "users", always(200, "{}"))}, 3, "did not store what was sent"},
+		"create, then 502":   {setup{front: onNth(2, "POST", "tenants", doneBut(always(502, "")))}, 3, "creating the tenant"},
+		"create, no answer":  {setup{front: onNth(3, "POST", "users", doneBut(silence))}, 3, "no answer within the time-out"},
+		"another's id":       {setup{front: onNth(2, "POST", "users", doneBut(always(201, `{"id":115}`)))}, 3, "not as documented"},
+		"one delete refused": {setup{front: onNth(1, "DELETE", "users", always(500, ""))}, 0, "Verdict: conformant"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			u := newUser(t)
+			s := u.serve(c.setup)
+			before := s.content()
+			u.Expect(s.administer("run", "--provision", "--timeout", "3s").wait()).To(exit(c.code, c.text))
+			u.Expect(s.content()).To(Equal(before))
+			u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
+			u.Expect(s.count(func(r *http.Request) bool { return r.Method == "POST" && strings.HasSuffix(r.URL.Path, "tenants") })).To(BeNumerically("<=", 3), "no POST is repeated")
+		})
+	}
+}
+
+func TestTwoRunsAtOnce(t *testing.T) {
+	u := newUser(t)
+	reached, resume := make(chan struct{}), make(chan struct{})
+	s := u.serve(setup{fixture: freshInstall(), front: onNth(200, "GET", "users/", func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		close(reached)
+		<-resume
+		next.ServeHTTP(w, r)
+	})})
+	before := s.content()
+	first := s.administer("run", "--provision", "--timeout", "5m")
+	<-reached
+	second, readOnly, cleanup := s.administer("run", "--provision").wait(), s.administer("run", "--allow-untested").wait(), s.administer("cleanup").wait()
+	close(resume)
+	u.Expect([]outcome{first.wait(), second, readOnly}).To(HaveEach(exit(0)))
+	u.Expect(second.Output).NotTo(ContainSubstring("unfinished journal"))
+	u.Expect(cleanup).To(exit(0, "no unfinished journal"))
+	u.Expect(s.content()).To(Equal(before))
+}
+
+func TestASignalStillCleansUp(t *testing.T) {
+	for signal, method := range map[os.Signal]string{os.Interrupt: "GET", syscall.SIGTERM: "PUT", syscall.SIGHUP: "GET"} {
+		t.Run(signal.String(), func(t *testing.T) {
+			u := newUser(t)
+			reached := make(chan struct{})
+			s := u.serve(setup{fixture: freshInstall(), front: onNth(map[string]int64{"GET": 200, "PUT": 3}[method], method, "users/", stalling(reached))})
+			before := s.content()
+			p := s.administer("run", "--provision", "--timeout", "5m")
+			<-reached
+			u.Expect(p.Process.Signal(signal)).To(Succeed())
+			u.Expect(p.wait()).To(exit(3, "interrupted"))
+			u.Expect(s.content()).To(Equal(before))
+		})
+	}
+}
+
+func TestCleanupAfterAKill(t *testing.T) {
+	u := newUser(t)
+	reached := make(chan struct{})
+	s := u.serve(setup{fixture: freshInstall(), front: onNth(1, "POST", "users", doneBut(stalling(reached)))})
+	before := s.content()
+	p := s.administer("run", "--provision", "--timeout", "5m", "--concurrency", "1")
+	<-reached
+	u.Expect(p.Process.Kill()).To(Succeed())
+	p.wait()
+	journals, _ := filepath.Glob(u.path("journals/*.jsonl"))
+	u.Expect(journals).To(HaveLen(1))
+	u.Expect(os.ReadFile(journals[0])).NotTo(MatchRegexp(`(?i)password|` + adminPassword))
+
+	left := s.content()
+	u.Expect(s.administer("run", "--allow-untested").wait()).To(exit(0, "unfinished journal", "hdp-conformance cleanup --target "+s.URL))
+	u.Expect(s.administer("cleanup", "--dry-run").wait()).To(exit(0, "would remove user hdpc-", "admin.role"))
+	u.Expect(u.serve(setup{}).administer("cleanup").wait()).To(exit(0, "not touched: "))
+	u.Expect(s.content()).To(Equal(left))
+	u.Expect(s.administer("cleanup").wait()).To(exit(0, "removed user hdpc-", "removed tenant hdpc-"))
+	u.Expect(s.content()).To(Equal(before))
+	u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
+}
+
+func TestLeftoversAreLoud(t *testing.T) {
+	u := newUser(t)
+	var repaired atomic.Bool
+	s := u.serve(setup{fixture: freshInstall(), front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == http.MethodDelete && !repaired.Load() {
+			w.WriteHeader(http.StatusNoContent) // and nothing is deleted
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}})
+	before := s.content()
+	u.Expect(s.administer("run", "--provision", "--junit", "r.xml").wait()).To(exit(3, "LEFT ON THE SERVER", "admin.role (id ", "hdp-conformance cleanup"))
+	u.Expect(u.junit().Suite.Errors).To(Equal(1))
+	u.Expect(s.administer("cleanup").wait()).To(exit(3, "LEFT ON THE SERVER", "The journal is kept"))
+	repaired.Store(true)
+	u.Expect(s.administer("cleanup").wait()).To(exit(0))
+	u.Expect(s.content()).To(Equal(before))
+}
+
+func TestAJournalOfVersion1RemovesOnlyWhatItNames(t *testing.T) {
+	u := newUser(t)
+	f := fixtures.Standard()
+	f.Accounts[20].UserName, f.Accounts[21].UserName, f.Accounts[22].UserName = "hdpc-abcd2345-answered", "hdpc-abcd2345-unanswered", "hdpc-abcd2345-not-ours"
+	s := u.serve(setup{fixture: f})
+	stored, err := os.ReadFile("testdata/journal-v1.jsonl")
+	u.Expect(err).NotTo(HaveOccurred())
+	journal := strings.Replace(string(stored), "http://hdp.example.com:8080", s.URL, 1)
+	for text, cause := range map[string]string{strings.Replace(journal, `:1,`, `:2,`, 1): "newer", strings.Replace(journal, "hdpc-abcd2345-answered", "007", 1): "damaged"} {
+		u.write("journals/hdpc-abcd2345-journal.jsonl", text)
+		u.Expect(s.administer("cleanup").wait()).To(exit(2, cause))
+	}
+	u.write("journals/hdpc-abcd2345-journal.jsonl", journal)
+	u.Expect(s.administer("cleanup").wait()).To(exit(0, "not on the server: role hdpc-abcd2345-never-sent"))
+	u.Expect(s.seen(writes)).To(ConsistOf(HaveField("URL.Path", "/api/admin/users/1221"), HaveField("URL.Path", "/api/admin/users/16777217")))
+}
