@@ -60,15 +60,16 @@ func (d doctor) step(name string, check func() (string, error)) error {
 
 // meetServer is a run's own preflight, shown stage by stage. It creates nothing.
 func (d doctor) meetServer() (fixture *fixtures.Fixture, err error) {
-	if d.settings.Provision {
+	switch {
+	case d.settings.Provision:
 		fixture = live.Provisional("")
 		_, err = live.LogIn(d.ctx, d.conn.Client, d.login)
-	} else if d.start() {
+	case d.start():
 		fixture = d.world.Fixture
 		for _, obstacle := range d.session.Obstacles() {
 			err = errors.Join(err, obstacle)
 		}
-	} else {
+	default:
 		err = cmp.Or(d.stopped, errors.New(strings.Join(d.result.Errors, "\n")))
 	}
 	var failure *target.Failure

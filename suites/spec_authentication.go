@@ -21,7 +21,7 @@ func authenticationSpecs(s *suite) {
 			afterLogin := s.world.After(func(first model.Read) []model.Read {
 				return []model.Read{{Subject: first.Subject}, {Subject: first.Subject, Query: first.Query}}
 			})
-			s.Expect(s.send(ctx, s.world.Anonymous).and(s.sendInPairs(ctx, afterLogin))).To(allBeRefused())
+			s.Expect(s.sendInPairs(ctx, afterLogin).and(s.send(ctx, s.world.Anonymous))).To(allBeRefused())
 		})
 
 		It("refuses a login that does not exist", s.checks("AUTHN-UNKNOWN-LOGIN"), func(ctx SpecContext) {

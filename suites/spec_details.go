@@ -32,7 +32,7 @@ func detailsSpecs(s *suite) {
 			afterDetails := s.world.After(func(first model.Read) []model.Read {
 				return []model.Read{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
 			})
-			s.Expect(s.send(ctx, s.reads(allowed, not(withDetails))).and(s.sendInPairs(ctx, afterDetails))).To(allBeRightIn(judge.NoDetailsKeys))
+			s.Expect(s.sendInPairs(ctx, afterDetails).and(s.send(ctx, s.reads(allowed, not(withDetails))))).To(allBeRightIn(judge.NoDetailsKeys))
 		})
 
 		It("changes no other property", s.checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {

@@ -151,7 +151,8 @@ func (s *suite) repeat(node context.Context, reads []model.Read) answers {
 	return s.gather(node, func(ctx context.Context) []*judge.Answer { return s.session.Repeat(ctx, reads) })
 }
 
-// sendInPairs returns the answers to the second read of each pair.
+// sendInPairs returns the answers to the second read of each pair. List them
+// first: a finding shows its first case, and only a pair reproduces a fault of state.
 func (s *suite) sendInPairs(node context.Context, pairs []model.Pair) answers {
 	return s.gather(node, func(ctx context.Context) []*judge.Answer { return s.session.InPairs(ctx, pairs) })
 }

@@ -79,10 +79,10 @@ func (d Diff) WriteConsole(w io.Writer) error {
 	list("Fixed", d.Fixed)
 	list("Otherwise changed", d.Other)
 	if c.Len() == 0 {
-		c.WriteString("No requirement changed its status.\n")
+		fmt.Fprintln(&c, "No requirement changed its status.")
 	}
 	if d.before.Fixture.Digest != d.after.Fixture.Digest {
-		c.WriteString("The two runs used different fixtures.\n")
+		fmt.Fprintln(&c, "The two runs used different fixtures.")
 	}
 	verdicts := strings.Join([]string{string(d.before.Verdict), string(d.after.Verdict)}, " -> ")
 	_, err := fmt.Fprintf(w, "%sVerdict: %s\n", c.String(), target.Printable(verdicts))

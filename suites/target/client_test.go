@@ -52,13 +52,14 @@ func TestRetryAfterIsHonouredOrGivenUpOn(t *testing.T) {
 	var notBefore atomic.Pointer[time.Time]
 	client := serving(t, func(w http.ResponseWriter, r *http.Request) {
 		later := time.Now().Add(time.Second)
-		if r.URL.Path == "/tomorrow" {
+		switch {
+		case r.URL.Path == "/tomorrow":
 			w.Header().Set("Retry-After", later.AddDate(0, 0, 1).UTC().Format(http.TimeFormat))
 			w.WriteHeader(http.StatusServiceUnavailable)
-		} else if notBefore.CompareAndSwap(nil, &later) {
+		case notBefore.CompareAndSwap(nil, &later):
 			w.Header().Set("Retry-After", "1")
 			w.WriteHeader(http.StatusTooManyRequests)
-		} else if time.Now().Before(*notBefore.Load()) {
+		case time.Now().Before(*notBefore.Load()):
 			w.WriteHeader(http.StatusTooEarly)
 		}
 	}, nil)

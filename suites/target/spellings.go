@@ -36,7 +36,7 @@ func searchLayers(text string, search func(string) []span, layers int) []span {
 			continue
 		}
 		for _, hit := range searchLayers(plain, search, layers-1) {
-			hits = append(hits, span{int(origins[hit.start]), int(origins[hit.end]), hit.secret})
+			hits = append(hits, span{origins[hit.start], origins[hit.end], hit.secret})
 		}
 	}
 	return hits
@@ -44,12 +44,12 @@ func searchLayers(text string, search func(string) []span, layers int) []span {
 
 // undo decodes the text, and returns for each byte of the result, and for its
 // end, the position that it came from. That is nil if nothing was escaped.
-func (e escaping) undo(text string) (string, []int32) {
+func (e escaping) undo(text string) (string, []int) {
 	if !strings.ContainsAny(text, e.marks) {
 		return text, nil
 	}
 	var plain strings.Builder
-	origins := make([]int32, 0, len(text)+1)
+	origins := make([]int, 0, len(text)+1)
 	changed := false
 	for at := 0; at < len(text); {
 		piece, length := text[at:at+1], 1
@@ -60,14 +60,14 @@ func (e escaping) undo(text string) (string, []int32) {
 		}
 		plain.WriteString(piece)
 		for range len(piece) {
-			origins = append(origins, int32(at))
+			origins = append(origins, at)
 		}
 		at += length
 	}
 	if !changed {
 		return text, nil
 	}
-	return plain.String(), append(origins, int32(len(text)))
+	return plain.String(), append(origins, len(text))
 }
 
 // Unescaped returns the text with one layer of JSON escapes undone.

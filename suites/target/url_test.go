@@ -13,7 +13,7 @@ func TestParseURL(t *testing.T) {
 		port             int
 	}{
 		"https://hdp.test":                                   {"https://hdp.test", "hdp.test", 443},
-		" HTTP://hdp.test/ ":                                 {"http://hdp.test", "hdp.test", 80},
+		"HTTP://hdp.test/\n":                                 {"http://hdp.test", "hdp.test", 80},
 		"https://hdp.test:443":                               {"https://hdp.test:443", "hdp.test", 443},
 		"https://hdp.test:8443/a%20b/hdp//":                  {"https://hdp.test:8443/a%20b/hdp", "hdp.test", 8443},
 		"http://[::1]:8080":                                  {"http://[::1]:8080", "[::1]", 8080},

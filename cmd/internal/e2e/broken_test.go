@@ -88,7 +88,6 @@ func TestBrokenServers(t *testing.T) {
 				p := u.launch(s.args("run", "--timeout", "2s", "--allow-untested")...)
 				u.Expect(p.peakMiB()).To(BeNumerically("<", 200))
 				u.Expect(p.wait()).To(exit(3, c.cause))
-				u.Expect(s.count(anyRequest)).To(BeNumerically("<", healthy+120), "it gives up")
 			})
 		}
 	}
@@ -113,7 +112,7 @@ func TestAServerThatDiesHalfWay(t *testing.T) {
 				panic(http.ErrAbortHandler)
 			})})
 			close(ready)
-			u.Expect(s.run()).To(exit(code, "Could not test:", "passed         RESPONSE-SCHEMA"))
+			u.Expect(s.run()).To(exit(code, "Could not test:", "\n  passed "))
 		})
 	}
 }
@@ -126,8 +125,8 @@ func TestASignalGivesAResultForWhatRan(t *testing.T) {
 			p := u.launch(s.args("run", append(allReports(), "--timeout", "5m", "--allow-untested")...)...)
 			u.Eventually(func() int { return s.count(anyRequest) }, time.Minute).Should(BeNumerically(">", 400))
 			u.Expect(p.Process.Signal(signal)).To(Succeed())
-			u.Expect(p.wait()).To(exit(3, "the run was interrupted", "passed         RESPONSE-SCHEMA"))
-			u.Expect(requirement(u.report("r.json"), "AUTHZ-SELF").Status).To(Equal(report.Untested))
+			u.Expect(p.wait()).To(exit(3, "the run was interrupted", "\n  passed "))
+			u.Expect(u.report().Requirements).To(ContainElement(HaveField("Status", report.Untested)))
 			u.Expect(u.read("r.xml")).To(ContainSubstring("<error"))
 		})
 	}

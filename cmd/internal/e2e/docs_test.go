@@ -22,7 +22,7 @@ var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	namedFile   = regexp.MustCompile(`^# ([\w.-]+\.yaml)\n`)
 	// A command on its own, or as a step of a CI recipe, with the exit code if that is not 0.
-	docCommand = regexp.MustCompile(`(?m)^ *(?:- run: |- |sh ')?((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run \./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo) ?.*?)'?(?: +# (?:exit (\d))?.*)?$`)
+	docCommand = regexp.MustCompile(`(?m)^ *(?:- run: |- |sh ')?((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run \./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo)(?: .*?)?)'?(?: +# (?:exit (\d))?.*)?$`)
 	docLink    = regexp.MustCompile(`\]\(([^)#:]+)[)#]`)
 )
 

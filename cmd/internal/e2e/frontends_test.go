@@ -26,7 +26,7 @@ func (s *site) nginx(directives string) (secure, plain string) {
 	program := u.need("nginx")
 	secure, plain = freeAddress(u), freeAddress(u)
 	u.certificate("lb")
-	config := u.write("nginx.conf", strings.NewReplacer("DIR", u.dir, "SECURE", secure, "PLAIN", plain, "NODE", s.address(), "DIRECTIVES", directives).Replace(`
+	config := u.write("nginx.conf", strings.NewReplacer("DIR", u.dir, "SECURE", secure, "PLAIN", plain, "NODE", s.address(), "EXTRA", directives).Replace(`
 daemon off; master_process off; pid DIR/nginx.pid; error_log stderr;
 events {}
 http {
@@ -41,7 +41,7 @@ http {
     location / {
       proxy_pass http://nodes; proxy_http_version 1.1; proxy_set_header Connection "";
       add_header Set-Cookie "affinity=node-one; Path=/; Secure" always;
-      DIRECTIVES
+      EXTRA
     }
   }
 }`))

@@ -72,7 +72,7 @@ func TestUnderGinkgoInParallel(t *testing.T) {
 		return u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_JSON="+u.path("r.json")).goIn(checkout, "tool", "ginkgo", "-procs=3", "--output-dir", u.dir, "./suites")
 	}
 	u.Expect(parallel()).To(exit(0, "Verdict: conformant"))
-	u.Expect(u.report("r.json").Requests).To(Equal(s.count(anyRequest)))
+	u.Expect(u.report().Requests).To(Equal(s.count(anyRequest)))
 	expectNoLockoutRisk(s)
 	s.account("viewer.many").Login.Password = "Stale#Pass12"
 	s.describe()
@@ -88,7 +88,7 @@ func TestGoTestProvisionsAndCleansUpBeforeItsTimeOut(t *testing.T) {
 		before := s.content()
 		env := u.with("HDP_TARGET="+s.URL, "HDP_USER=d2cadmin", "HDP_PASSWORD="+adminPassword, "HDP_PROVISION=true", "HDP_TIMEOUT=5m", "HDP_JSON="+u.path("r.json"))
 		u.Expect(env.goIn(checkout, "test", "./suites", "-v", "-timeout=15s")).To(exit(code, []string{"Verdict: conformant", "ran out of time"}[code]))
-		u.Expect(u.report("r.json").ExitCode).To(Equal(3 * code))
+		u.Expect(u.report().ExitCode).To(Equal(3 * code))
 		u.Expect(s.content()).To(Equal(before))
 	}
 }

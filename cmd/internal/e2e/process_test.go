@@ -145,9 +145,9 @@ func exit(code int, texts ...string) OmegaMatcher {
 	}).WithTemplate("Expected {{.Data}}, got {{.Actual.GomegaString}}", fmt.Sprintf("exit code %d with %q", code, texts))
 }
 
-// report reads a JSON report, which must follow its schema.
-func (u *user) report(name string) *report.Result {
-	text := []byte(u.read(name))
+// report reads r.json, which must follow its schema.
+func (u *user) report() *report.Result {
+	text := []byte(u.read("r.json"))
 	validator, err := schemas.NewValidator(schemas.Report)
 	u.Expect(err).NotTo(HaveOccurred())
 	doc, err := schemas.Parse(text)

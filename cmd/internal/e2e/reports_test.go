@@ -50,7 +50,7 @@ func TestEveryReportFollowsTheExitCode(t *testing.T) {
 		{u.serve(setup{front: always(401, "")}), nil, report.Inconclusive},
 	} {
 		u.Expect(c.site.run(append(allReports(), c.flags...)...)).To(exit(c.verdict.ExitCode()))
-		u.Expect(u.report("r.json")).To(And(HaveField("Verdict", c.verdict), HaveField("ExitCode", c.verdict.ExitCode())))
+		u.Expect(u.report()).To(And(HaveField("Verdict", c.verdict), HaveField("ExitCode", c.verdict.ExitCode())))
 		u.Expect(u.read("r.md")).To(HavePrefix("## hdp-conformance: " + string(c.verdict)))
 		u.Expect(u.read("r.html")).To(ContainSubstring("<h1>Verdict: " + string(c.verdict)))
 		suite := u.junit().Suite
@@ -77,7 +77,7 @@ func TestTheDigestIgnoresPasswordsAndNothingElse(t *testing.T) {
 	u := newUser(t)
 	digest := func(s *site) string {
 		s.run("--only", "ERROR-CODE", "--json", "r.json")
-		return u.report("r.json").Fixture.Digest
+		return u.report().Fixture.Digest
 	}
 	first, second := u.serve(setup{}), u.serve(setup{})
 	u.Expect(digest(first)).To(Equal(digest(second)))
@@ -120,7 +120,7 @@ func TestCurlLinesAndRerunsShowTheSameFailure(t *testing.T) {
 			s.describe()
 			u.Expect(u.hdp(s.args("run", "--target", "https://hdp.test", "--connect-to", s.address(), "--ca-file", u.write("it's $a.pem", u.read("ca.pem")),
 				"--header", "X-Gate: open sesame", "--only", c[1], "--json", "r.json")...)).To(exit(1))
-			q := requirement(u.report("r.json"), c[1])
+			q := requirement(u.report(), c[1])
 			for _, finding := range q.Findings {
 				replay := u.shell(finding.Curl)
 				statuses := regexp.MustCompile(`HTTP/1\.1 (\d+)`).FindAllStringSubmatch(replay.Output, -1)
@@ -137,7 +137,7 @@ func TestCurlAsksForAPasswordThatIsInTheFixture(t *testing.T) {
 	u.need("curl")
 	s := u.serve(setup{fault: "grant-counted-once"})
 	u.Expect(s.run("--only", "AUTHZ-VIEW-USERS", "--json", "r.json")).To(exit(1))
-	u.write("curl.sh", requirement(u.report("r.json"), "AUTHZ-VIEW-USERS").Findings[0].Curl)
+	u.write("curl.sh", requirement(u.report(), "AUTHZ-VIEW-USERS").Findings[0].Curl)
 	u.write("typed", s.account("Viewer Twice").Login.Password+"\n")
 	// Without a terminal, curl reads the answer from its input.
 	u.Expect(u.shell(u.need("setsid") + " -w sh curl.sh < typed")).To(exit(0, "password for user 'Viewer Twice'", "403 Forbidden"))

@@ -148,7 +148,10 @@ func TestClientCertificates(t *testing.T) {
 	s := u.serve(setup{})
 	guarded := httptest.NewUnstartedServer(s.inner)
 	guarded.Config.ErrorLog = log.New(io.Discard, "", 0)
-	guarded.TLS = &tls.Config{Certificates: []tls.Certificate{*u.certificate("ca")}, ClientAuth: tls.RequireAnyClientCert, MaxVersion: tls.VersionTLS12, MinVersion: tls.VersionTLS12}
+	guarded.TLS = &tls.Config{ //nolint:gosec // under TLS 1.3 the alert races with a connection reset
+		Certificates: []tls.Certificate{*u.certificate("ca")}, ClientAuth: tls.RequireAnyClientCert,
+		MaxVersion: tls.VersionTLS12,
+	}
 	guarded.StartTLS()
 	defer guarded.Close()
 	u.certificate("me")

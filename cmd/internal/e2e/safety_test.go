@@ -96,7 +96,7 @@ func TestARefusalProvesNothingUnlessTheLoginIsKnownToWork(t *testing.T) {
 		}
 	}})
 	u.Expect(s.run("--json", "r.json")).To(exit(3, "nothing proves it"))
-	u.Expect(requirement(u.report("r.json"), "AUTHZ-UNPRIVILEGED")).To(And(HaveField("Status", report.Untested), HaveField("Cases", 0)))
+	u.Expect(requirement(u.report(), "AUTHZ-UNPRIVILEGED")).To(And(HaveField("Status", report.Untested), HaveField("Cases", 0)))
 }
 
 func TestALoginThatStopsWorkingIsRetired(t *testing.T) {

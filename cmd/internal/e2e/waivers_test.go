@@ -20,7 +20,7 @@ func TestWaiversOfVersion1(t *testing.T) {
 	s := u.serve(setup{fault: "name-127"})
 	u.Expect(s.run("--waivers", absolute("testdata/waivers-v1.yaml"), "--json", "r.json")).To(exit(0,
 		"WAIVED RESPONSE-IDENTITY", "fixed in the next release", "WAIVED RESPONSE-LONG-NAME", "Verdict: partial"))
-	u.Expect(requirement(u.report("r.json"), "RESPONSE-LONG-NAME")).To(And(HaveField("Status", report.Waived), HaveField("WaivedCases", Not(BeZero()))))
+	u.Expect(requirement(u.report(), "RESPONSE-LONG-NAME")).To(And(HaveField("Status", report.Waived), HaveField("WaivedCases", Not(BeZero()))))
 }
 
 func TestWaivers(t *testing.T) {

@@ -95,13 +95,12 @@ type Answer struct {
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
-	properties [propertyCount]uint64
-	showsID    int64
-	isAccount  bool
-	code       int64
-	message    string
-	hasMessage bool
-	lang       string
+	properties     [propertyCount]uint64
+	showsID        int64
+	isAccount      bool
+	code           int64
+	message        string
+	blamesPassword bool
 	// message is redacted and cut short, so it is judged by these.
 	numbers       []string
 	messageDigest [sha256.Size]byte
@@ -110,10 +109,10 @@ type bodyFacts struct {
 
 // Problems returns the answer's mismatches in one aspect.
 func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
-	if found := a.problems.in(aspect); found != nil || a.body == nil {
-		return found
+	if a.body == nil {
+		return nil
 	}
-	return a.body.problems.in(aspect)
+	return append(a.problems.in(aspect), a.body.problems.in(aspect)...)
 }
 
 // HoldsAccount reports whether the body is some account, however badly written.
@@ -125,8 +124,8 @@ func (a *Answer) ShownID() int64 { return a.body.showsID }
 // ErrorCode returns the envelope's code, also if it is quoted, or 0.
 func (a *Answer) ErrorCode() int64 { return a.body.code }
 
-// Message returns the envelope's message, redacted.
-func (a *Answer) Message() string { return a.body.message }
+// BlamesPassword reports an error that speaks of a wrong password.
+func (a *Answer) BlamesPassword() bool { return a.body.blamesPassword }
 
 // SameWording reports whether two errors say the same, apart from login names, ids and times.
 func (a *Answer) SameWording(other *Answer) bool { return a.wording == other.wording }

@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"regexp"
 	"slices"
@@ -10,7 +9,11 @@ import (
 	"unicode"
 )
 
-const missingUserCode = 222207916
+const (
+	missingUserCode = 222207916
+	// An error has said what it has to say within this many bytes.
+	errorTextLimit = 4096
+)
 
 func (c comparison) envelope(root value) {
 	code, message := root.get("error").get("code"), root.get("error").get("message")
@@ -23,8 +26,11 @@ func (c comparison) envelope(root value) {
 	if !ok {
 		text, ok = message.text() // a flat message breaks the envelope, but can still name the id
 	}
-	lang, _ := message.get("lang").text()
-	c.message, c.hasMessage, c.lang = c.quote(text), ok, c.quote(lang)
+	c.text(Wording, message.get("lang"), "en-US")
+	c.message = nothing
+	if ok {
+		c.message = c.quote(asJSON(text))
+	}
 	c.numbers, c.messageDigest = numbersIn(text), sha256.Sum256([]byte(text))
 }
 
@@ -49,25 +55,21 @@ func numbersIn(text string) []string {
 // inspectMessage judges the message for an id that no account has.
 func (a *Answer) inspectMessage() {
 	const path = "$.error.message.value"
-	actual := nothing
-	if a.body.hasMessage {
-		actual = `"` + a.body.message + `"`
-	}
+	actual := a.body.message
 	if !slices.Contains(a.body.numbers, a.Read.ID) {
 		a.problems.add(NamesID, path, "text that contains "+a.Read.ID, actual)
 	}
 	if sample := "There is no User with that id: " + a.Read.ID + "."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
 		a.problems.add(Wording, path, `"`+sample+`"`, actual)
 	}
-	if a.body.lang != "en-US" {
-		a.problems.add(Wording, "$.error.message.lang", "en-US", cmp.Or(a.body.lang, nothing))
-	}
 }
+
+var blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
 
 // wordingOf digests an error's words without the login's name and without
 // any word that has a digit, as ids, times and trace numbers do.
 func wordingOf(a *Answer, body []byte) string {
-	text := string(body[:min(len(body), 4096)])
+	text := string(body[:min(len(body), errorTextLimit)])
 	words := func(text string) []string {
 		return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	}

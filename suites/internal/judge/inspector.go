@@ -85,6 +85,7 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string)
 
 func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
 	c := comparison{bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success)}, quote: quote}
+	c.blamesPassword = !c.isAccount && blamesPassword.Match(body[:min(len(body), errorTextLimit)])
 	doc, err := schemas.Parse(body)
 	if errors.Is(err, schemas.ErrLimit) {
 		c.beyondLimit = err

@@ -109,10 +109,19 @@ func TestTheMessageMustNameTheWholeID(t *testing.T) {
 	}
 }
 
+func TestRedactionDoesNotChangeWhatIsJudged(t *testing.T) {
+	for _, password := range []string{"en-US", "123", "User"} {
+		b := newBench(t, password)
+		for _, aspect := range []Aspect{Wording, NamesID, Passwords} {
+			NewWithT(t).Expect(b.problems(aspect, b.missing, 404, envelopeWith("There is no User with that id: 123."))).To(BeEmpty(), password)
+		}
+	}
+}
+
 // FuzzInspect checks that no answer crashes the judge, or gets a secret or a control character into what is kept.
 func FuzzInspect(f *testing.F) {
 	for _, seed := range []string{rightAccount, envelopeWith("x"), `{"statusInfo":{"status":1e400}}`, `{"\u001b":[[{}]],"id":-0.0e-1}`, "\x1b%zz\\ud800&#x1b;pwd=\xff"} {
-		f.Add(seed, uint8(len(seed)/2))
+		f.Add(seed, uint8(20))
 	}
 	b := newBench(f, "x")
 	f.Fuzz(func(t *testing.T, body string, at uint8) {

@@ -46,7 +46,7 @@ func (a *Answer) inspectRefusal(response *target.Response, quote func(string) st
 		a.problems.add(SubjectData, "body", expected, found)
 	}
 	for name, values := range response.Header {
-		if name == "Www-Authenticate" { // its realm is the same for everyone, and may be any word
+		if name == "Www-Authenticate" || name == "Content-Type" { // the same for everyone, whatever words they hold
 			continue
 		}
 		if found := subjectDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Read); found != "" {

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -47,8 +46,6 @@ func (s *Session) Obstacles() []*target.Failure {
 	return obstacles
 }
 
-var blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
-
 // likeBadLogin reports an answer that proves nothing about what the caller may do.
 func (s *Session) likeBadLogin(a *judge.Answer) bool {
 	switch {
@@ -63,7 +60,7 @@ func (s *Session) likeBadLogin(a *judge.Answer) bool {
 	}
 	// If two unknown logins get different words, words tell nothing.
 	sameWords := a.SameWording(stranger) || !stranger.SameWording(s.strangers[1])
-	return a.ErrorCode() == stranger.ErrorCode() && sameWords || blamesPassword.MatchString(a.Body)
+	return a.ErrorCode() == stranger.ErrorCode() && sameWords || a.BlamesPassword()
 }
 
 // confirm proves a login anew, and retires it if it no longer works.
@@ -74,7 +71,7 @@ func (s *Session) confirm(ctx context.Context, conn *target.Conn, caller *model.
 	if obstacle := s.obstacleFor(caller); obstacle != nil {
 		return obstacle
 	}
-	status := 0
+	var status int
 	if l.byWitness {
 		var failure *target.Failure
 		var proven bool
@@ -87,16 +84,15 @@ func (s *Session) confirm(ctx context.Context, conn *target.Conn, caller *model.
 			return answer.Unanswered
 		}
 	}
-	return s.retire(caller, whatHappened, status, "The account may have been locked or changed during the run, or the server is unreliable.")
+	s.retire(caller, whatHappened, status, "The account may have been locked or changed during the run, or the server is unreliable.")
+	return l.retired.Load()
 }
 
-func (s *Session) retire(caller *model.Account, whatHappened string, status int, fix string) *target.Failure {
-	failure := &target.Failure{
+func (s *Session) retire(caller *model.Account, whatHappened string, status int, fix string) {
+	s.logins[caller].retired.Store(&target.Failure{
 		Stage: target.StageLogin, Fix: fix + " It is not sent again.",
 		Cause: fmt.Sprintf("the login %s of account %d %s (%s)", s.client.Secrets.Line(caller.LoginName()), caller.ID, whatHappened, target.StatusText(status)),
-	}
-	s.logins[caller].retired.Store(failure)
-	return failure
+	})
 }
 
 func (s *Session) reject(caller *model.Account, status int) {

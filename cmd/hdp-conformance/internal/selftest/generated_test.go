@@ -14,15 +14,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// awkward are words that also occur in answers, to be used as names and passwords.
-func awkward() *rapid.Generator[string] {
-	return rapid.OneOf(
-		rapid.SampledFrom([]string{
-			"admin", "System", "user", "1", "12", "403", "null", "true", "password", "status", "error", "login", "en-US", "id", "nosniff", "application/json",
-			"222207916", "hdp-reference", "UTF-8", "This login may not do that.", "2031-01-01 00:00:00", "userName", `"statusInfo":{"status":1}`, "Unrelated#12",
-		}),
-		rapid.StringN(1, fixtures.MaxNameLength, -1),
-	)
+// anyText favours words that also occur in answers.
+func anyText(more ...string) *rapid.Generator[string] {
+	words := []string{
+		"admin", "System", "user", "1", "12", "403", "null", "true", "password", "status", "error", "login", "en-US", "id",
+		"222207916", "UTF-8", "2031-01-01 00:00:00", "userName", "Unrelated#12",
+	}
+	return rapid.OneOf(rapid.SampledFrom(append(words, more...)), rapid.StringN(1, fixtures.MaxNameLength, -1))
+}
+
+// anyName adds whole pieces of answers. As passwords they could not be told from a leak.
+func anyName() *rapid.Generator[string] {
+	return anyText("nosniff", "application/json", "hdp-reference", `"statusInfo":{"status":1}`)
 }
 
 func someOf(t *rapid.T, ids []int64, atLeast int) []int64 {
@@ -40,7 +43,7 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 	tenants := drawIDs(t, 1, 3)
 	roles := map[int64][]int64{}
 	for _, id := range tenants {
-		f.Tenants = append(f.Tenants, fixtures.Tenant{ID: id, Name: awkward().Draw(t, "tenant")})
+		f.Tenants = append(f.Tenants, fixtures.Tenant{ID: id, Name: anyName().Draw(t, "tenant")})
 	}
 	for i, id := range drawIDs(t, len(tenants), 6) {
 		tenant := tenants[i%len(tenants)]
@@ -50,10 +53,10 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 	for _, id := range drawIDs(t, 2, 6) {
 		tenant := rapid.SampledFrom(tenants).Draw(t, "tenantId")
 		a := fixtures.Account{
-			ID: id, UserName: awkward().Draw(t, "userName"), TenantID: tenant, TenantsAdministered: someOf(t, tenants, 0),
+			ID: id, UserName: anyName().Draw(t, "userName"), TenantID: tenant, TenantsAdministered: someOf(t, tenants, 0),
 			StatusInfo: fixtures.StatusInfo{Status: fixtures.Active}, PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
 			Permissions: fixtures.Permissions{Roles: someOf(t, roles[tenant], 1), Permissions: someOf(t, permissions, 0)},
-			Login:       &fixtures.Login{Password: awkward().Draw(t, "password"), Disposable: rapid.Bool().Draw(t, "disposable")},
+			Login:       &fixtures.Login{Password: anyText().Draw(t, "password"), Disposable: rapid.Bool().Draw(t, "disposable")},
 		}
 		switch rapid.IntRange(0, 7).Draw(t, "oddity") {
 		case 4:
@@ -64,8 +67,8 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 		case 5:
 			a.PasswordInfo = fixtures.PasswordInfo{PasswordStatus: rapid.Int64Range(1, 2).Draw(t, "passwordStatus"), PasswordExpiration: timestamp.Draw(t, "expiry")}
 		case 6:
-			a.Login.Name = awkward().Draw(t, "login")
-			a.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{{AuthUserName: awkward().Draw(t, "authUserName"), AuthServiceID: 5}}}
+			a.Login.Name = anyName().Draw(t, "login")
+			a.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{{AuthUserName: anyName().Draw(t, "authUserName"), AuthServiceID: 5}}}
 		case 7:
 			a.Login = nil
 		}
