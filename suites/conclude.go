@@ -17,6 +17,8 @@ import (
 func (r *run) conclude() *report.Result {
 	r.concluded.Do(func() {
 		r.prepare()
+		r.working.Lock()
+		defer r.working.Unlock()
 		r.close()
 		r.gatherObstacles()
 		for _, judgeLateAnswers := range r.followUps {

@@ -5,12 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log"
 	"net"
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
+	"sync/atomic"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -20,6 +21,16 @@ import (
 type connection struct {
 	*target.Client
 	server *http.Server
+	// serverLog has the first thing that the in-process server logged, such as a handler's panic.
+	serverLog firstLine
+}
+
+type firstLine struct{ atomic.Pointer[string] }
+
+func (f *firstLine) Write(message []byte) (int, error) {
+	line, _, _ := strings.Cut(string(message), "\ngoroutine ")
+	f.CompareAndSwap(nil, &line)
+	return len(message), nil
 }
 
 func (s Settings) open(allowWrites bool) (*connection, error) {
@@ -29,7 +40,7 @@ func (s Settings) open(allowWrites bool) (*connection, error) {
 		if err != nil {
 			return nil, fmt.Errorf("serving the handler: %w", err)
 		}
-		c.server = &http.Server{Handler: s.Handler, ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(io.Discard, "", 0)}
+		c.server = &http.Server{Handler: s.Handler, ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0)}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
 		// Under the default port, the port rules of either deployment can be tested.
 		s.Target, s.ConnectTo = "http://localhost", listener.Addr().String()
@@ -39,6 +50,7 @@ func (s Settings) open(allowWrites bool) (*connection, error) {
 	}
 	url, err := target.ParseURL(s.Target)
 	if err != nil {
+		c.close()
 		return nil, fmt.Errorf("--target: %w", err)
 	}
 	c.Client, err = target.NewClient(target.Config{

@@ -50,17 +50,13 @@ func Test(t testing.TB, settings Settings) *report.Result {
 	s := newSuite(newRun(ctx, given(settings)))
 	settings.defeatTestCache()
 	config, reporter := ginkgo.GinkgoConfiguration()
-	announced := false
-	ginkgoPassed := s.runAlone(config, reporter, func() {
-		if announced = config.ParallelTotal > 1; announced { // ginkgo -p shows only what nodes report
-			announce(s.conclude())
-		}
-	})
+	// The announcement is for ginkgo -p, which shows only what nodes say, and for Ginkgo's own reports.
+	ginkgoPassed := s.runAlone(config, reporter, func() { announce(s.conclude()) })
 	if config.ParallelProcess > 1 {
 		return nil // the first process has run every spec, and gives the verdict
 	}
 	result := s.conclude()
-	if !announced {
+	if config.ParallelTotal == 1 {
 		_ = result.WriteConsole(t.Output(), false) // the test's log does not fail
 	}
 	if result.ExitCode != 0 || !ginkgoPassed {

@@ -28,6 +28,8 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 		return false, fmt.Errorf("expected answers, got %T", actual)
 	}
 	s := got.suite
+	s.working.Lock()
+	defer s.working.Unlock()
 	m.sheet = s.sheet
 	for _, answer := range got.list {
 		m.record(answer)

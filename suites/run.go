@@ -28,6 +28,8 @@ type run struct {
 	planOnly  bool
 
 	prepared, started, closed, concluded sync.Once
+	// working keeps the conclusion apart from a spec that Ginkgo has stopped waiting for.
+	working sync.Mutex
 
 	settings Settings
 	reports  []reportFile
@@ -210,8 +212,12 @@ func (r *run) close() {
 		r.started.Do(func() {}) // waits for a start that Ginkgo has given up on
 		r.removeProvisioned()
 		r.progress.end()
-		if r.conn != nil {
-			r.conn.close()
+		if r.conn == nil {
+			return
+		}
+		r.conn.close()
+		if logged := r.conn.serverLog.Load(); logged != nil {
+			r.notice("The handler's server logged: " + r.conn.Secrets.Line(*logged))
 		}
 	})
 }

@@ -133,6 +133,8 @@ type answers struct {
 
 func (s *suite) gather(node context.Context, send func(context.Context) []*judge.Answer) answers {
 	defer s.watch(node)()
+	s.working.Lock()
+	defer s.working.Unlock()
 	return answers{list: send(s.ctx), suite: s}
 }
 

@@ -47,6 +47,17 @@ type Credentials struct {
 	NoColon, NoBase64 bool
 }
 
+// Doubts returns sentences on what about the password could explain a rejection, each after a space.
+func (c *Credentials) Doubts() (doubts string) {
+	if strings.TrimSpace(c.Password) != c.Password {
+		doubts += " Its password starts or ends with white space, which is sent as part of it."
+	}
+	if strings.Contains(c.Password, ":") {
+		doubts += " Its password holds a colon: AUTHN-BASIC needs the server to split credentials at the first colon only."
+	}
+	return doubts
+}
+
 func (c *Credentials) header() string {
 	token := basicToken(c.Name, c.Password)
 	if c.NoColon {

@@ -68,8 +68,8 @@ func TestOneLoginThatGetsNowhere(t *testing.T) {
 	u := newUser(t)
 	u.Expect(u.serve(setup{fault: "one-endpoint-only"}).administer("run").wait()).To(exit(3, "only the one endpoint", "hdp-conformance fixture"))
 	s := u.serve(setup{})
-	s.fixture.Accounts[0].Login.Password = "Stale#Pass12"
-	u.Expect(s.administer("run", "--provision").wait()).To(exit(3, "the login admin.role was rejected"))
+	s.fixture.Accounts[0].Login.Password = "Stale#Pass12 "
+	u.Expect(s.administer("run", "--provision").wait()).To(exit(3, "the login admin.role was rejected", "ends with white space"))
 	u.Expect(s.count(by("admin.role"))).To(Equal(1))
 	u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
 }

@@ -33,6 +33,8 @@ func TestAPassIsNeverServedFromTheCache(t *testing.T) {
 	u.Expect(s.goTest()).To(exit(0))
 	s.Close()
 	u.Expect(s.goTest()).To(exit(1, "no connection", "Verdict: inconclusive"))
+	s.goTest("-ginkgo.junit-report", u.path("r.xml"))
+	u.Expect(u.junit().Suite.Failures).To(Equal(1), "Ginkgo's own report is not green either")
 }
 
 func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {

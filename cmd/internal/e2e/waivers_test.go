@@ -39,6 +39,7 @@ func TestWaivers(t *testing.T) {
 		{[]string{expiring(-2)}, 1, "no longer applies"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{details: true}]}"}, 1, "6 waived"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{caller: admin.role}]}"}, 1, "4 waived"},
+		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{caller: 101.0}]}"}, 1, "4 waived"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{path: $.other}]}"}, 1, "FAILED ERROR-CODE"},
 		{[]string{plain, "{requirement: ERROR-ENVELOPE, reason: r}"}, 2, "waiver 2, for ERROR-ENVELOPE, is no longer needed because its cases pass: remove it"},
 		{[]string{plain, "{requirement: ERROR-CODE, reason: r, cases: [{caller: gone}]}"}, 2, "waiver 2"},

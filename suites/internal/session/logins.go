@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -96,10 +95,7 @@ func (s *Session) retire(caller *model.Account, whatHappened string, status int,
 }
 
 func (s *Session) reject(caller *model.Account, status int) {
-	fix := "Correct its name and password, and check that the account is active and not locked."
-	if strings.Contains(caller.Login.Password, ":") {
-		fix += " Its password holds a colon: AUTHN-BASIC needs the server to split credentials at the first colon only."
-	}
+	fix := "Correct its name and password, and check that the account is active and not locked." + caller.Credentials().Doubts()
 	if !s.world.FirstRead(caller).Allowed() && !s.logins[caller].byWitness {
 		fix += " This caller may read nothing, so if the server refuses good and bad logins alike, nothing proves it: refuse with 403."
 	}

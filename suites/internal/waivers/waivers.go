@@ -95,12 +95,15 @@ func readSelector(n userfile.Node) selector {
 	return s
 }
 
+// Some tools save the id 31 as 31.0.
+var idAsFloat = regexp.MustCompile(`^(\d+)\.0$`)
+
 // glob knows only *, because names and JSON paths hold brackets and question marks.
 func glob(n userfile.Node) *regexp.Regexp {
 	if !n.Written() {
 		return nil
 	}
-	pattern, err := regexp.Compile(`(?s)^` + strings.ReplaceAll(regexp.QuoteMeta(n.Text()), `\*`, ".*") + "$")
+	pattern, err := regexp.Compile(`(?s)^` + strings.ReplaceAll(regexp.QuoteMeta(idAsFloat.ReplaceAllString(n.Text(), "$1")), `\*`, ".*") + "$")
 	if err != nil || n.Text() == "" {
 		n.Fail("a case has an empty or unusable pattern", "give a name, an id or a path, with * for any text")
 	}
