@@ -21,7 +21,8 @@ func authenticationSpecs(s *suite) {
 			afterLogin := s.world.After(func(first model.Read) []model.Read {
 				return []model.Read{{Subject: first.Subject}, {Subject: first.Subject, Query: first.Query}}
 			})
-			s.Expect(s.sendInPairs(ctx, afterLogin).and(s.send(ctx, s.world.Anonymous))).To(allBeRefused())
+			anonymous := func(a *judge.Answer) bool { return a.Read.Caller == nil && a.Read.Forgery == nil }
+			s.Expect(s.sendInPairs(ctx, afterLogin).and(s.send(ctx, s.world.Anonymous)).andEveryOther(anonymous)).To(allBeRefused())
 		})
 
 		It("refuses a login that does not exist", s.checks("AUTHN-UNKNOWN-LOGIN"), func(ctx SpecContext) {

@@ -63,7 +63,11 @@ func responseSpecs(s *suite) {
 		It("keeps repeated and overlapping requests apart", s.checks("RESPONSE-ISOLATION"), func(ctx SpecContext) {
 			burst := s.world.Bursts()
 			s.send(ctx, burst) // the first answers, to compare with
-			s.Expect(s.repeat(ctx, burst)).To(allBeAnsweredAsAtFirst(s))
+			isRepeat := func(a *judge.Answer) bool {
+				first := s.session.Known(a.Read)
+				return a.Read.Caller != nil && first != nil && first != a
+			}
+			s.Expect(s.repeat(ctx, burst).andEveryOther(isRepeat)).To(allBeAnsweredAsAtFirst(s))
 		})
 
 		It("never gives away a password", s.checks("RESPONSE-NO-PASSWORD"), func(ctx SpecContext) {
@@ -110,7 +114,10 @@ func allBeAnsweredAsAtFirst(s *suite) types.GomegaMatcher {
 			return tally.Outcome{Obstacle: first.Unanswered}
 		}
 		if a.Read.Forbidden() && a.Is4xx() && first.Is4xx() {
-			return passed() // which 4xx is the server's choice, each time
+			if first.Problems(judge.SubjectData) != nil {
+				return blockedBy("AUTHZ-")
+			}
+			return refused(a) // which 4xx is the server's choice, each time
 		}
 		if differences := a.Differences(first, "as in the first answer"); differences != nil {
 			return missed(differences...)

@@ -74,6 +74,7 @@ func (w *World) forgeMalformed(subject *Account) {
 	add("the scheme is Bearer", func(c *target.Credentials) { c.Scheme = "Bearer" })
 	add("the credentials are not base64", func(c *target.Credentials) { c.Name, c.NoBase64 = "!!"+c.Name+"!!", true })
 	add("the credentials have no colon", func(c *target.Credentials) { c.NoColon = true })
+	add("the name and the password are empty", func(c *target.Credentials) { c.Name, c.Password = "", "" })
 	add("nothing follows the word Basic", func(c *target.Credentials) { c.Name, c.NoBase64 = "", true })
 }
 
@@ -130,6 +131,8 @@ func wrongPasswords(right, anotherAccounts string) []wrongPassword {
 		{"Unrelated#12", "unrelated", true},
 		{string(letters[:len(letters)-1]), "the right one without its last character", false},
 		{right + "x", "the right one with an x added", false},
+		{"x" + right, "the right one with an x in front", false},
+		{string(letters[len(letters)-1:]) + string(letters[:len(letters)-1]), "the right one with its last character moved to the front", false},
 		{changed(len(letters) - 1), "the right one with its last character changed", false},
 		{changed(0), "the right one with its first character changed", false},
 		{strings.Map(swapCase, right), "the right one with upper and lower case swapped", false},

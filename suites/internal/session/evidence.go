@@ -39,7 +39,7 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 }
 
 func (s *Session) tenantLabel(tenant *fixtures.Tenant) string {
-	return strings.TrimSpace(fmt.Sprint(tenant.ID, " ", s.client.Secrets.Line(tenant.Name)))
+	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", s.client.Secrets.Line(tenant.Name)), ": ")
 }
 
 // Evidence returns a finding that has all but its mismatches and count.

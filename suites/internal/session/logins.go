@@ -80,6 +80,9 @@ func (s *Session) confirm(ctx context.Context, conn *target.Conn, caller *model.
 	} else {
 		answer, _ := s.exchange(ctx, conn, s.world.FirstRead(caller), target.RetryFreely)
 		if status = answer.Status; !answer.LikeBadLogin {
+			s.proofs.Lock()
+			defer s.proofs.Unlock()
+			s.Answers = append(s.Answers, answer)
 			return answer.Unanswered
 		}
 	}

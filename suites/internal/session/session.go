@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
+	"sync"
 	"sync/atomic"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
@@ -16,7 +17,7 @@ import (
 
 // Session is used by one spec at a time.
 type Session struct {
-	// Answers has every answer so far, in a fixed order.
+	// Answers has every answer so far.
 	Answers []*judge.Answer
 	// Stopped is why the preflight failed. Nothing is sent after that.
 	Stopped *target.Failure
@@ -29,6 +30,7 @@ type Session struct {
 	known     map[model.Read]*judge.Answer
 	logins    map[*model.Account]*login
 	strangers []*judge.Answer
+	proofs    sync.Mutex    // guards Answers while logins are confirmed side by side
 	planned   *atomic.Int64 // set in a session that only counts
 }
 
