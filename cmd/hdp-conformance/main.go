@@ -59,7 +59,7 @@ func explain(err error) int {
 		lead = "  "
 	}
 	var failure *target.Failure
-	if errors.As(err, &failure) || errors.Is(err, context.Canceled) {
+	if errors.As(err, &failure) {
 		return report.Inconclusive.ExitCode()
 	}
 	return report.None.ExitCode()

@@ -12,6 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 const description = `A conformance suite for GET /api/admin/users/{id} of Hybrid Data Pipeline. To try it: hdp-conformance run --reference`
@@ -36,7 +37,10 @@ func execute(ctx context.Context, args []string) error {
 	if err != nil {
 		return fmt.Errorf("%s\nSee hdp-conformance --help", withoutValues(err.Error()))
 	}
-	return parsed.Run()
+	if err = parsed.Run(); errors.Is(err, context.Canceled) {
+		return target.Interrupted(ctx)
+	}
+	return err
 }
 
 var (

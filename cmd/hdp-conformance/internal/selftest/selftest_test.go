@@ -20,14 +20,16 @@ func named(t *testing.T, name string, trips ...string) reference.Deviation {
 // The whole catalogue runs in the end-to-end tests. This shows that the self-test can fail.
 func TestEveryKindOfProblemIsReported(t *testing.T) {
 	g := NewWithT(t)
-	problems, err := Run(t.Context(),
-		[]reference.Deviation{
-			named(t, "subject-in-a-field", "RESPONSE-ISOLATION"),
-			named(t, "gzip", "ERROR-CODE"),
-			named(t, "password-in-body", "RESPONSE-NO-EXTRAS"),
-		},
-		[]reference.Deviation{named(t, "code-off-by-one"), named(t, "missing-is-400"), named(t, "chunked", "ERROR-STATUS")},
-		io.Discard)
+	trials := []trial{
+		catalogue()[0],
+		{named(t, "code-off-by-one"), true},
+		{named(t, "missing-is-400"), true},
+		{named(t, "chunked", "ERROR-STATUS"), true},
+		{named(t, "subject-in-a-field", "RESPONSE-ISOLATION"), false},
+		{named(t, "gzip", "ERROR-CODE"), false},
+		{named(t, "password-in-body", "RESPONSE-NO-EXTRAS"), false},
+	}
+	problems, err := sumUp(trials, io.Discard, func(i int) (outcome, error) { return trials[i].try(t.Context()) })
 	g.Expect(err).NotTo(HaveOccurred())
 	g.Expect(problems).To(ContainElements(
 		HavePrefix("gzip: SURVIVED"), HavePrefix("password-in-body: FALSE ALARM"), HavePrefix("code-off-by-one: FALSE ALARM"),

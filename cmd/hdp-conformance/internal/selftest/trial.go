@@ -1,0 +1,118 @@
+package selftest
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
+	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// trial is one server to judge.
+type trial struct {
+	reference.Deviation
+	legal bool
+}
+
+// outcome says whether the suite judged a trial rightly, and how.
+type outcome struct {
+	Right bool
+	Text  string
+}
+
+func catalogue() []trial {
+	trials := []trial{{reference.Deviation{Name: "reference"}, true}}
+	for _, variant := range reference.Variants() {
+		trials = append(trials, trial{variant, true})
+	}
+	for _, fault := range reference.Faults() {
+		trials = append(trials, trial{fault, false})
+	}
+	return trials
+}
+
+func (d trial) try(ctx context.Context) (outcome, error) {
+	result, err := d.judge(ctx)
+	switch {
+	case err != nil:
+		return outcome{}, err
+	case d.legal:
+		return d.checkLegal(result), nil
+	}
+	return d.checkFault(result), nil
+}
+
+// judge runs every spec against the server on a loopback socket.
+func (d trial) judge(ctx context.Context) (*report.Result, error) {
+	fixture := fixtures.Standard()
+	settings := suites.Settings{Target: cmp.Or(d.URL, "http://hdp.test"), Fixture: fixture, ServerAccessPort: d.ServerAccessPort}
+	if d.LoadBalancer {
+		settings.Deployment = suites.LoadBalancer
+	}
+	var certificate *tls.Certificate
+	var err error
+	if settings.Insecure = strings.HasPrefix(d.URL, "https"); settings.Insecure {
+		if certificate, _, err = reference.NewCertificate(); err != nil {
+			return nil, err
+		}
+	}
+	listener, err := reference.Listen(ctx, "127.0.0.1:0", d.Handler(fixture), certificate)
+	if err != nil {
+		return nil, err
+	}
+	defer listener.Close()
+	settings.ConnectTo = listener.Address
+	return suites.Run(ctx, settings), ctx.Err()
+}
+
+func having(result *report.Result, statuses ...report.Status) []string {
+	var ids []string
+	for _, q := range result.Requirements {
+		if slices.Contains(statuses, q.Status) {
+			ids = append(ids, q.ID)
+		}
+	}
+	return ids
+}
+
+func without(ids, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return slices.Contains(others, id) })
+}
+
+func (d trial) checkLegal(result *report.Result) outcome {
+	flagged := having(result, report.Failed, report.Warned, report.Untested)
+	if result.Verdict != report.Conformant || len(without(flagged, d.Trips))+len(without(d.Trips, having(result, report.Warned))) > 0 {
+		return outcome{Text: fmt.Sprintf("FALSE ALARM: expected conformant with warnings %v, got %s with %v %v", d.Trips, result.Verdict, flagged, slices.Concat(result.Errors, result.Obstacles))}
+	}
+	if flagged != nil {
+		return outcome{true, "conformant, with a warning from " + strings.Join(flagged, ", ")}
+	}
+	return outcome{true, "conformant"}
+}
+
+func (d trial) checkFault(result *report.Result) outcome {
+	caught, verb, verdict := having(result, report.Failed, report.Warned), "caught by ", report.Conformant
+	if len(without(d.Trips, having(result, report.Warned))) > 0 {
+		verdict = report.Nonconformant
+	}
+	if d.Inconclusive {
+		caught, verb, verdict = having(result, report.Untested), "inconclusive, for want of ", report.Inconclusive
+	}
+	switch missed := without(d.Trips, caught); {
+	case len(d.Trips) == 0 || len(missed) > 0:
+		return outcome{Text: fmt.Sprintf("SURVIVED %v: the verdict is %s, with %v", missed, result.Verdict, caught)}
+	case result.Verdict != verdict:
+		return outcome{Text: fmt.Sprintf("FALSE ALARM: expected %s, got %s with %v", verdict, result.Verdict, caught)}
+	}
+	summary := verb + strings.Join(d.Trips, ", ")
+	if more := len(caught) - len(d.Trips); more > 0 {
+		summary += fmt.Sprintf(" (and %d more)", more)
+	}
+	return outcome{true, summary}
+}
