@@ -123,14 +123,14 @@ func (s *Session) ask(ctx context.Context, conn *target.Conn, read model.Read) *
 	}
 	if read.Subject == nil && answer.Unanswered == nil && answer.Status == http.StatusOK && answer.HoldsAccount() {
 		if id := s.world.Fixture.MissingUserID; id != 0 && answer.ShownID() == id && read.ID == strconv.FormatInt(id, 10) {
-			answer.Unanswered = MissingUserExists(id)
+			answer.Unanswered = missingUserExists(id)
 		}
 	}
 	return answer
 }
 
-// MissingUserExists explains a missingUserId that an account has.
-func MissingUserExists(id int64) *target.Failure {
+// missingUserExists explains a missingUserId that an account has.
+func missingUserExists(id int64) *target.Failure {
 	return &target.Failure{
 		Stage: target.StageLogin, Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
 		Fix: "Set missingUserId to an id that no account has, or remove it.",
