@@ -52,10 +52,12 @@ func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {
 
 func TestTheOrderOfSpecsDoesNotMatter(t *testing.T) {
 	u := newUser(t)
+	s := u.with("HDP_JSON=" + u.path("r.json")).serve(setup{})
+	u.Expect(s.run()).To(exit(0))
+	inUsualOrder := u.report().Requirements
 	for seed := range 3 {
-		flags := []string{"-ginkgo.randomize-all", fmt.Sprint("-ginkgo.seed=", seed+1)}
-		u.Expect(u.serve(setup{}).goTest(flags...)).To(exit(0))
-		u.Expect(u.serve(setup{fault: "password-in-login-error"}).goTest(flags...)).To(exit(1, "FAILED RESPONSE-NO-PASSWORD"))
+		u.Expect(s.goTest("-ginkgo.randomize-all", fmt.Sprint("-ginkgo.seed=", seed+1))).To(exit(0))
+		u.Expect(u.report().Requirements).To(Equal(inUsualOrder), "the same statuses and numbers of cases")
 	}
 }
 

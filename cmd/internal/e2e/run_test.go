@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"crypto/tls"
+	"fmt"
 	"io"
 	"log"
 	"net/http"
@@ -13,6 +14,9 @@ import (
 
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gbytes"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
+	"github.com/hdp-conformance/hdp-conformance/suites"
 )
 
 func TestTheReferenceIsConformant(t *testing.T) {
@@ -24,7 +28,10 @@ func TestTheReferenceIsConformant(t *testing.T) {
 
 func TestSelftest(t *testing.T) {
 	u := newUser(t)
-	u.Expect(u.hdp("selftest")).To(exit(0, ": 0 problems", "caught by AUTHZ-SELF"))
+	faults, variants := len(reference.Faults()), len(reference.Variants())
+	u.Expect(u.hdp("selftest")).To(exit(0, fmt.Sprintf("%d legal variants, %d faults", variants, faults), ": 0 problems", "caught by AUTHZ-SELF"))
+	u.Expect(manual(t)[checkout+"/README.md"]).To(And(
+		ContainSubstring("catches %d faulty servers and passes %d legal", faults, variants), ContainSubstring("[%d requirements]", len(suites.Requirements()))))
 }
 
 func TestServeAndRunInTwoProcesses(t *testing.T) {
