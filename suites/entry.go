@@ -104,6 +104,9 @@ func Register(settings func() Settings) bool {
 // announce gives the verdict from inside a Ginkgo node.
 func announce(result *report.Result) {
 	var console strings.Builder
+	for _, notice := range result.Notices { // ginkgo -p has not shown them
+		console.WriteString("notice: " + notice + "\n")
+	}
 	_ = result.WriteConsole(&console, false) // a builder does not fail
 	if result.ExitCode != 0 {
 		ginkgo.Fail(literal(console.String()))

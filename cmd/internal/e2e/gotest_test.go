@@ -27,6 +27,14 @@ func TestGoTestUsesTheReferenceOnlyIfNoTargetWasMeant(t *testing.T) {
 	}
 }
 
+func TestGoTestTakesRelativePaths(t *testing.T) {
+	u := newUser(t)
+	for _, path := range []string{"fixtures/testdata/v1.yaml", "../fixtures/testdata/v1.yaml"} {
+		env := u.with("HDP_REFERENCE=true", "HDP_FIXTURE="+path, "ADMIN_PASSWORD=x", "HDP_ALLOW_UNTESTED=true")
+		u.Expect(env.goIn(checkout, "test", "./suites", "-v")).To(exit(0, "3 accounts"), path)
+	}
+}
+
 func TestAPassIsNeverServedFromTheCache(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{})
@@ -75,7 +83,8 @@ func TestUnderGinkgoInParallel(t *testing.T) {
 	parallel := func() outcome {
 		return u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_JSON="+u.path("r.json")).goIn(checkout, "tool", "ginkgo", "-procs=3", "--output-dir", u.dir, "./suites")
 	}
-	u.Expect(parallel()).To(exit(0, "Verdict: conformant"))
+	u.Expect(parallel()).To(exit(0, "Running in parallel", "Verdict: conformant"))
+	u.Expect(u.goIn(checkout, "tool", "ginkgo", "-procs=2", "--label-filter=AUTHZ-SELF", "--output-dir", u.dir, "./suites")).To(exit(0, "Verdict: partial"))
 	u.Expect(u.report().Requests).To(Equal(s.count(anyRequest)))
 	expectNoLockoutRisk(s)
 	s.account("viewer.many").Login.Password = "Stale#Pass12"
