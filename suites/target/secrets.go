@@ -18,9 +18,9 @@ const (
 	lineLimit   = 400
 )
 
-// Secrets finds and removes known secrets in text: as they are, in base64, and
-// with any mix of JSON, URL or HTML escapes. The zero value is ready, and it is
-// safe for concurrent use.
+// Secrets finds and removes known secrets in text: as they are, in base64 or hex,
+// and with any mix of JSON, URL or HTML escapes. The zero value is ready, and it
+// is safe for concurrent use.
 type Secrets struct {
 	mu    sync.RWMutex
 	forms map[string]form
@@ -51,6 +51,8 @@ func (s *Secrets) Add(secrets ...string) {
 		if len(secret) < shortSecret {
 			continue
 		}
+		s.addForm(fmt.Sprintf("%x", secret), form{secret: secret})
+		s.addForm(fmt.Sprintf("%X", secret), form{secret: secret})
 		// Inside longer base64 a secret starts at any of three offsets. Its ends mix with the neighbours.
 		for offset, mixed := range []int{0, 2, 3} {
 			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {

@@ -37,6 +37,7 @@ func TestASecretIsFoundInEverySpelling(t *testing.T) {
 	for _, spelling := range []string{
 		secret, quoted(secret), quoted(quoted(secret)), allEscaped, strings.ReplaceAll(quoted(secret), "/", `\/`),
 		url.QueryEscape(secret), url.PathEscape(secret), url.QueryEscape(url.QueryEscape(secret)), html.EscapeString(secret), quoted(html.EscapeString(secret)),
+		fmt.Sprintf("%x", secret), fmt.Sprintf("%X", secret),
 	} {
 		NewWithT(t).Expect(s.Line("a("+spelling+")z")).To(Equal("a([redacted])z"), spelling)
 		NewWithT(t).Expect(s.In(spelling)).To(Equal([]string{secret}))

@@ -165,7 +165,7 @@ func authentication() []entry {
 		},
 		{
 			"AUTHN-WRONG-PASSWORD", must, authenticationSection,
-			"A login that may read the account is refused when its password is empty, unrelated or only nearly right.",
+			"A login that may read the account is refused when its password is empty, unrelated, its name or only nearly right.",
 			"a login marked disposable: true that may read some account",
 		},
 		{
@@ -265,7 +265,7 @@ func errorAnswers() []entry {
 		},
 		{
 			"ERROR-BAD-ID", must, urlParameters,
-			"No account is returned for a negative id, a word, an account's id followed by letters, or an account's id plus 2^32 or 2^64.",
+			"No account is returned for a negative id, a word, an account's name, an account's id followed by letters, or an account's id plus 2^32 or 2^64.",
 			aReader,
 		},
 		{

@@ -87,7 +87,11 @@ func (w *World) forgeFor(disposables []*Account) {
 			return forged(subject, query, Forgery{Credentials: credentials, Account: account, Guarded: true, Note: note})
 		}
 		neighbour := disposables[(turn+1)%len(disposables)]
-		for i, wrong := range wrongPasswords(account.Login.Password, neighbour.Login.Password) {
+		wrongOnes := wrongPasswords(account.Login.Password, neighbour.Login.Password)
+		if name := account.LoginName(); !w.holdsPassword(name) {
+			wrongOnes = append(wrongOnes, wrongPassword{name, "the login's name", true})
+		}
+		for i, wrong := range wrongOnes {
 			// Every account gets the invented ones; the near misses are shared out.
 			if wrong.text != account.Login.Password && (wrong.invented || i%len(disposables) == turn) {
 				w.WrongPasswords = append(w.WrongPasswords, guarded(alternate(i+turn), "the password is "+wrong.how, func(c *target.Credentials) {

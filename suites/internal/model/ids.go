@@ -2,7 +2,10 @@ package model
 
 import (
 	"math/big"
+	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
@@ -52,9 +55,23 @@ func (w *World) BadIDs() []Read {
 			texts = append(texts, wrapped.String())
 		}
 	}
+	nameable := func(a *Account) bool {
+		return lead.Caller.MayRead(a.TenantID) && namesNoOperation(a.UserName) && !w.holdsPassword(a.UserName)
+	}
+	if i := slices.IndexFunc(w.Accounts, nameable); i >= 0 {
+		texts = append(texts, w.Accounts[i].UserName)
+	}
 	var reads []Read
 	for _, text := range texts {
 		reads = append(reads, Read{Caller: lead.Caller, ID: text}, Read{Caller: lead.Caller, ID: text, Query: DetailsTrue})
 	}
 	return reads
+}
+
+// The product's operations are named by letters alone. This needs no escape in a path either.
+var moreThanLetters = regexp.MustCompile(`^[A-Za-z][\w-]*[\d.@][\w.@-]*$`)
+
+// namesNoOperation allows for routers that drop a suffix, as in expirepassword.json.
+func namesNoOperation(name string) bool {
+	return moreThanLetters.MatchString(name) && !strings.Contains(strings.ToLower(name), "expire")
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
@@ -144,6 +145,11 @@ func (w *World) Lead() Read {
 
 // Has reports whether an account has this id.
 func (w *World) Has(id int64) bool { return w.ids[id] }
+
+// holdsPassword reports text that must not go into a URL or a curl line.
+func (w *World) holdsPassword(text string) bool {
+	return slices.ContainsFunc(w.Accounts, func(a *Account) bool { return a.Login != nil && strings.Contains(text, a.Login.Password) })
+}
 
 // Reads returns the reads of the matrix that meet every condition.
 func (w *World) Reads(conditions ...func(Read) bool) []Read {

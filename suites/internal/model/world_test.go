@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -50,4 +51,24 @@ func TestALockThatMayEndProvesNothing(t *testing.T) {
 	justBeforeItEnds := time.Date(2099, 2, 3, 4, 0, 0, 0, time.UTC)
 	g.Expect(New(f, time.Now()).Locked).To(HaveLen(2))
 	g.Expect(New(f, justBeforeItEnds).Locked).To(ConsistOf(HaveField("Forgery.Name", "locked.viewer")))
+}
+
+func TestANameIsSentAsAnIDOnlyIfThatIsHarmless(t *testing.T) {
+	for name, sent := range map[string]bool{
+		"d2cadmin": true, "j.doe@example.com": true, "authinfo": false, "ExpirePassword.json": false,
+		"../tenants": false, "a.b/c": false, "a.b?c": false, "101": false, "x-Secret.12": false,
+	} {
+		f := fixtures.Standard()
+		f.Accounts[0].UserName, f.Accounts[1].Login.Password = name, "Secret.12"
+		asksForIt := func(r Read) bool { return r.ID == name }
+		NewWithT(t).Expect(slices.ContainsFunc(New(f, time.Now()).BadIDs(), asksForIt)).To(Equal(sent), name)
+	}
+}
+
+func TestANameThatIsSomeonesPasswordIsNotTriedAsOne(t *testing.T) {
+	g, f := NewWithT(t), fixtures.Standard()
+	f.Accounts[0].Login.Password = "viewer.role"
+	tried := New(f, time.Now()).WrongPasswords
+	g.Expect(tried).To(ContainElement(HaveField("Forgery.Password", "admin.explicit")))
+	g.Expect(tried).NotTo(ContainElement(HaveField("Forgery.Password", "viewer.role")))
 }
