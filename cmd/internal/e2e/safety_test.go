@@ -187,7 +187,9 @@ func TestSecretsReachNoOutput(t *testing.T) {
 
 	secrets := []string{"c00kie-secret", "header-secret", "\x1b", "\n::error"}
 	for _, r := range s.seen(func(r *http.Request) bool { return r.Header.Get("Authorization") != "" }) {
-		if name, password, _ := r.BasicAuth(); len(password) > 10 && password != "not-a-real-one" && password != "Unrelated#12" {
+		name, password, _ := r.BasicAuth()
+		nobodys := []string{"not-a-real-one", "Unrelated#12", name} // the suite invents these wrong passwords
+		if len(password) > 10 && !slices.Contains(nobodys, password) {
 			secrets = append(secrets, password[2:10], url.QueryEscape(password), base64.StdEncoding.EncodeToString([]byte(name+":"+password)),
 				base64.RawStdEncoding.EncodeToString([]byte("x" + password))[2:14])
 		}
