@@ -37,7 +37,7 @@ func (r *run) conclude() *report.Result {
 func (r *run) gatherObstacles() {
 	if r.session != nil {
 		for _, obstacle := range r.session.Obstacles() {
-			r.ledger.Obstruct(obstacle.Error())
+			r.ledger.Fail(obstacle)
 		}
 	}
 	cause := r.stopped

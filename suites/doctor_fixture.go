@@ -26,7 +26,7 @@ func (d doctor) checkFixture() (string, error) {
 		return fmt.Sprintf("%d accounts were discovered", len(d.world.Accounts)), nil
 	}
 	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`."
-	if lead := d.world.Lead().Caller; lead.Holds(administrator) {
+	if lead := d.world.BestRead().Caller; lead.Holds(administrator) {
 		if admin, err := live.LogIn(d.ctx, d.conn.Client, *lead.Credentials()); err == nil {
 			if differences, err := admin.Drift(d.ctx, d.world.Fixture); err == nil {
 				return "it agrees with the server's other admin operations", drifted(differences, fix)

@@ -188,7 +188,7 @@ func (r *run) start() bool {
 
 func (r *run) openSession(fixture *fixtures.Fixture) error {
 	world := model.New(fixture, time.Now())
-	opened, err := session.New(r.conn.Client, world)
+	opened, err := session.New(r.conn.Client, world, r.notice)
 	if err != nil {
 		return err
 	}
@@ -210,6 +210,9 @@ func (r *run) openSession(fixture *fixtures.Fixture) error {
 func (r *run) close() {
 	r.closed.Do(func() {
 		r.started.Do(func() {}) // waits for a start that Ginkgo has given up on
+		if r.session != nil {
+			r.session.Finish(r.ctx)
+		}
 		r.removeProvisioned()
 		r.progress.end()
 		if r.conn == nil {

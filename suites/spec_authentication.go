@@ -12,21 +12,21 @@ import (
 )
 
 func authenticationSpecs(s *suite) {
-	Describe("Authentication", func() {
+	Describe("Authentication", mayDrawABan, func() {
 		It("accepts the Basic credentials of an active account", s.checks("AUTHN-BASIC"), func(ctx SpecContext) {
 			s.Expect(s.send(ctx, s.reads(allowed))).To(allBeLoggedIn())
 		})
 
 		It("refuses a request without credentials, also right after a good login", s.checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
-			afterLogin := s.world.After(func(first model.Read) []model.Read {
+			afterLogin := s.world.After(2, func(first model.Read) []model.Read {
 				return []model.Read{{Subject: first.Subject}, {Subject: first.Subject, Query: first.Query}}
 			})
-			anonymous := func(a *judge.Answer) bool { return a.Read.Caller == nil && a.Read.Forgery == nil }
+			anonymous := func(a *judge.Answer) bool { return a.Read.Caller == nil && a.Read.BadLogin == nil }
 			s.Expect(s.sendInPairs(ctx, afterLogin).and(s.send(ctx, s.world.Anonymous)).andEveryOther(anonymous)).To(allBeRefused())
 		})
 
 		It("refuses a login that does not exist", s.checks("AUTHN-UNKNOWN-LOGIN"), func(ctx SpecContext) {
-			s.Expect(s.send(ctx, s.world.Strangers, s.world.NearMisses)).To(allBeRefused())
+			s.Expect(s.send(ctx, s.world.UnknownLogins, s.world.NearMisses)).To(allBeRefused())
 		})
 
 		It("refuses a malformed Authorization header", s.checks("AUTHN-MALFORMED"), func(ctx SpecContext) {
@@ -34,6 +34,9 @@ func authenticationSpecs(s *suite) {
 		})
 
 		It("refuses an empty, unrelated or nearly right password", s.checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
+			if left := s.world.PasswordsLeftOut; left != "" && len(s.world.WrongPasswords) > 0 {
+				s.notice(left)
+			}
 			s.Expect(s.send(ctx, s.world.WrongPasswords)).To(allBeRefused())
 		})
 
@@ -47,7 +50,7 @@ func authenticationSpecs(s *suite) {
 
 		It("answers a failed login with a Basic challenge", s.checks("AUTHN-CHALLENGE"), func(ctx SpecContext) {
 			failedLogin := func(a *judge.Answer) bool { return a.Read.Caller == nil }
-			s.Expect(s.send(ctx, s.world.Anonymous, s.world.Strangers).andEveryOther(failedLogin)).To(allChallengeForBasic())
+			s.Expect(s.send(ctx, s.world.Anonymous, s.world.UnknownLogins).andEveryOther(failedLogin)).To(allChallengeForBasic())
 		})
 	})
 }

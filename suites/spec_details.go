@@ -29,7 +29,7 @@ func detailsSpecs(s *suite) {
 		})
 
 		It("leaves both out without the flag, also right after a request with it", s.checks("DETAILS-OMITTED"), func(ctx SpecContext) {
-			afterDetails := s.world.After(func(first model.Read) []model.Read {
+			afterDetails := s.world.After(4, func(first model.Read) []model.Read {
 				return []model.Read{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
 			})
 			s.Expect(s.sendInPairs(ctx, afterDetails).and(s.send(ctx, s.reads(allowed, not(withDetails))))).To(allBeRightIn(judge.NoDetailsKeys))
@@ -51,7 +51,7 @@ func detailsSpecs(s *suite) {
 				"?details=TRUE", "?details=1", "?details=", "?details", "?details=maybe",
 				"?details=true&details=true", "?details=true&details=false", "?unknown=1",
 			} {
-				reads = append(reads, s.world.Lead().WithQuery(query))
+				reads = append(reads, s.world.BestRead().WithQuery(query))
 			}
 			s.Expect(s.send(ctx, reads)).To(allAvoidServerErrors())
 		})

@@ -50,13 +50,13 @@ func errorSpecs(s *suite) {
 			s.Expect(s.send(ctx, s.world.MissingUsers())).To(allReportTheMissingUserIn(judge.Wording))
 		})
 
-		It("wraps refusals in the same envelope", s.checks("ERROR-REFUSAL-ENVELOPE"), func(ctx SpecContext) {
+		It("wraps refusals in the same envelope", s.checks("ERROR-REFUSAL-ENVELOPE"), mayDrawABan, func(ctx SpecContext) {
 			toBeRefused := func(a *judge.Answer) bool { return a.Read.Caller == nil || a.Read.Forbidden() }
 			s.Expect(s.send(ctx, s.reads(forbidden), s.world.Anonymous).andEveryOther(toBeRefused)).To(allRefuseInTheEnvelope())
 		})
 
-		It("does not tell an anonymous caller which ids exist", s.checks("ERROR-NO-ENUMERATION"), func(ctx SpecContext) {
-			existing, unused := model.Read{Subject: s.world.Lead().Subject}, model.Read{ID: s.world.UnusedIDs()[0]}
+		It("does not tell an anonymous caller which ids exist", s.checks("ERROR-NO-ENUMERATION"), mayDrawABan, func(ctx SpecContext) {
+			existing, unused := model.Read{Subject: s.world.BestRead().Subject}, model.Read{ID: s.world.UnusedIDs()[0]}
 			both := s.send(ctx, []model.Read{existing, unused})
 			s.Expect(both).To(all(func(a *judge.Answer) tally.Outcome { return sameAs(a, both.list[0], "as for an id that exists") }))
 		})

@@ -18,7 +18,7 @@ func portSpecs(s *suite) {
 	Describe("Ports", func() {
 		It("answers on the Server Access Port itself", s.checks("PORT-SERVER-ACCESS"), func(ctx SpecContext) {
 			port := cmp.Or(s.settings.ServerAccessPort, s.conn.URL().Port)
-			contact := s.send(ctx, []model.Read{s.world.Lead()})
+			contact := s.send(ctx, []model.Read{s.world.BestRead()})
 			if redirect := s.session.Redirect; redirect != nil {
 				contact.list = []*judge.Answer{redirect}
 			}
@@ -27,12 +27,12 @@ func portSpecs(s *suite) {
 
 		It("is on 80 for http or 443 for https behind a load balancer", s.checks("PORT-LOAD-BALANCER"), func(ctx SpecContext) {
 			url := s.conn.URL()
-			s.Expect(s.send(ctx, []model.Read{s.world.Lead()})).To(allComeDirectlyFrom(s, url.DefaultPort(), "the port for "+url.Scheme))
+			s.Expect(s.send(ctx, []model.Read{s.world.BestRead()})).To(allComeDirectlyFrom(s, url.DefaultPort(), "the port for "+url.Scheme))
 		})
 
 		It("answers alike whether or not the default port is named", s.checks("PORT-OPTIONAL"), func(ctx SpecContext) {
 			var named, unnamed []model.Read
-			lead := s.world.Lead()
+			lead := s.world.BestRead()
 			for _, read := range []model.Read{lead, lead.WithQuery(model.DetailsTrue), {Caller: lead.Caller, ID: s.world.UnusedIDs()[0]}} {
 				named, unnamed = append(named, read.WithHost(s.conn.URL().HostWithPort())), append(unnamed, read.WithHost(s.conn.URL().HostWithoutPort()))
 			}

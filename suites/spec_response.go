@@ -126,7 +126,7 @@ func allBeAnsweredAsAtFirst(s *suite) types.GomegaMatcher {
 			return blockedBy("AUTHZ-")
 		}
 		return whenReadable(a, func() tally.Outcome {
-			if id := a.ShownID(); id != a.Read.Subject.ID && s.world.Has(id) {
+			if id := a.ShownID(); id != a.Read.Subject.ID && s.world.Account(id) != nil {
 				return missed(report.Mismatch{Path: "$.id", Expected: fmt.Sprint(a.Read.Subject.ID), Actual: fmt.Sprint(id)})
 			}
 			if a.Problems(judge.DetailsKeys) != nil || a.Problems(judge.NoDetailsKeys) != nil {

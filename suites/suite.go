@@ -46,12 +46,15 @@ func (s *suite) declare() {
 		})
 		responseSpecs(s)
 		detailsSpecs(s)
-		authenticationSpecs(s)
 		authorizationSpecs(s)
-		errorSpecs(s)
 		portSpecs(s)
+		errorSpecs(s)
+		authenticationSpecs(s) // last, as mayDrawABan says
 	})
 }
+
+// mayDrawABan marks the specs that send failed logins. They stay last when Ginkgo shuffles.
+const mayDrawABan = ginkgo.SpecPriority(-1)
 
 // checks labels a spec with its requirement's id and level.
 func (s *suite) checks(id string) ginkgo.Labels {

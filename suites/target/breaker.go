@@ -40,7 +40,7 @@ func (b *breaker) tripped() *Failure {
 		return nil
 	}
 	unsent := *b.cause
-	unsent.Unsent, unsent.Busy = true, 0
+	unsent.Unsent, unsent.Busy, unsent.Request = true, 0, ""
 	return &unsent
 }
 

@@ -48,12 +48,15 @@ type Client struct {
 	pause   pause
 	breaker breaker
 	sent    atomic.Int64
+	// answered is set by the first answer, and lacksCertificate when the server asks for one in vain.
+	answered, lacksCertificate atomic.Bool
 }
 
 // Conn sends one request at a time, on one connection for as long as the server keeps it open.
 type Conn struct {
 	client    *Client
 	transport *http.Transport
+	http2     atomic.Bool
 }
 
 // NewClient checks the configuration and reads its files. It sends nothing.
@@ -70,8 +73,15 @@ func NewClient(config Config) (*Client, error) {
 	if err = errors.Join(err, c.readHeaders(), c.chooseRoute()); err != nil {
 		return nil, err
 	}
+	if len(tlsConfig.Certificates) == 0 {
+		tlsConfig.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			c.lacksCertificate.Store(true)
+			return &tls.Certificate{}, nil
+		}
+	}
 	for range config.Concurrency {
-		c.conns = append(c.conns, &Conn{c, &http.Transport{
+		c.conns = append(c.conns, &Conn{client: c, transport: &http.Transport{
+			OnProxyConnectResponse: checkTunnel,
 			Proxy:                  http.ProxyURL(c.proxy),
 			DialContext:            c.dial,
 			TLSClientConfig:        tlsConfig.Clone(),
@@ -97,6 +107,9 @@ func (c *Client) Identity() string {
 
 // Sent returns the number of requests so far, retries included.
 func (c *Client) Sent() int { return int(c.sent.Load()) }
+
+// Patience is how long to wait for a gateway that answers in the server's place.
+func (c *Client) Patience() time.Duration { return 3 * c.config.Timeout }
 
 // Cleartext reports whether credentials would leave this machine unencrypted.
 func (c *Client) Cleartext() bool {

@@ -27,7 +27,9 @@ const (
 type Failure struct {
 	Stage      Stage
 	Cause, Fix string
-	// Busy is 429, 502, 503 or 504 if that is the cause, else 0.
+	// Request names the method, path and protocol of a request that got no usable answer.
+	Request string
+	// Busy is the status if one that is no verdict, such as 503, is the cause. Else it is 0.
 	Busy int
 	// Unsent marks a request that certainly did not reach the server.
 	Unsent bool
@@ -35,7 +37,13 @@ type Failure struct {
 	slow bool
 }
 
-func (f *Failure) Error() string { return strings.TrimSpace(f.Cause + ". " + f.Fix) }
+func (f *Failure) Error() string {
+	text := strings.TrimSpace(f.Cause + ". " + f.Fix)
+	if f.Request != "" {
+		text += " The request was " + f.Request + "."
+	}
+	return text
+}
 
 // StatusText returns a status as "404 Not Found".
 func StatusText(status int) string {
@@ -49,10 +57,6 @@ func Interrupted(ctx context.Context) *Failure {
 		failure.Cause, failure.Fix = "the run ran out of time", "Under go test, raise -timeout."
 	}
 	return failure
-}
-
-func proxyFailure(cause string) *Failure {
-	return &Failure{Stage: StageConnection, Cause: cause, Fix: "Check HTTPS_PROXY, HTTP_PROXY and NO_PROXY.", Unsent: true}
 }
 
 // explain turns a transport's error into a cause. Causes leave out what
@@ -71,7 +75,7 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 	}
 	switch {
 	case errors.As(err, &network) && network.Op == "proxyconnect":
-		return proxyFailure("the proxy cannot be reached: " + c.rootCause(err))
+		return c.proxyFailure("cannot be reached: " + c.rootCause(err))
 	case errors.As(err, &lookup):
 		return &Failure{
 			Stage: StageName, Cause: "the name " + lookup.Name + " cannot be resolved", Unsent: true, slow: lookup.IsTimeout,
@@ -83,17 +87,20 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 			Fix: "Check that the server is running, and the port in --target or --connect-to. The default ports are 8080 for http and 8443 for https.",
 		}
 	case errors.Is(err, context.DeadlineExceeded):
-		return &Failure{
-			Stage: StageConnection, Cause: fmt.Sprintf("no answer within the time-out of %s", c.config.Timeout), slow: true,
-			Fix: "Check that the server is up and that no firewall drops the traffic, or raise --timeout.",
+		fix := "Check that the server is up and that no firewall drops the traffic, or raise --timeout."
+		if c.answered.Load() {
+			fix = "Earlier requests were answered: see the server's log for this one, or raise --timeout."
 		}
+		cause := fmt.Sprintf("no answer within the time-out of %s", c.config.Timeout)
+		return &Failure{Stage: StageConnection, Cause: cause, Fix: fix, slow: true}
 	}
-	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP answer: " + c.rootCause(err), Fix: "See the server's log."}
-	if c.config.URL.Scheme == "http" {
+	if errors.Is(err, context.Canceled) { // by limitWrites, in a transport that drops the cause
+		err = errHungUp
+	}
+	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP answer: " + c.rootCause(err)}
+	failure.Fix = "See the server's log." + c.suspects()
+	if c.config.URL.Scheme == "http" && !c.answered.Load() {
 		failure.Fix += " If this port speaks TLS, start --target with https://."
-	}
-	if c.proxy != nil {
-		failure.Fix += " The request went through the proxy in HTTPS_PROXY or HTTP_PROXY."
 	}
 	return failure
 }

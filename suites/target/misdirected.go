@@ -44,12 +44,41 @@ func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
 	case response.Status < 300 && strings.Contains(http.DetectContentType(response.Body)+response.Header.Get("Content-Type"), "html"):
 		failure.Cause += " with a web page, probably a sign-in page"
 		failure.Fix = "Point --target at the API itself, or pass the gateway's token with --header."
+	case response.Status == http.StatusForbidden:
+		failure.Fix = c.Intercepted(r, response).Fix
 	case response.Status >= 500:
 		failure.Fix = "See the server's log."
 	default:
 		failure.Cause += " and not what the API would"
-		failure.Fix = "Check the base path: --target is all that comes before /api/admin."
+		failure.Fix = strings.TrimSpace(c.suspects() + " Check the base path: --target is all that comes before /api/admin.")
 	}
+	return failure
+}
+
+var markup = regexp.MustCompile(`(?is)<(style|script).*?</(style|script)>|<[^>]*>`)
+
+// Intercepted explains an answer that something has given in the server's place.
+// The cause only describes the answer, to go after "a request got".
+func (c *Client) Intercepted(r Request, response *Response) *Failure {
+	const mostWords = 12
+	quote := c.Quoter(response)
+	failure := &Failure{Stage: StageAnswer, Cause: StatusText(response.Status)}
+	if server := response.Header.Get("Server"); server != "" {
+		failure.Cause += " from " + quote(server)
+	}
+	words := strings.Fields(markup.ReplaceAllString(c.Capture(response).Body, " "))
+	if location := c.redirectTarget(r, response); location != "" {
+		failure.Cause += ", a redirect to " + quote(location)
+	} else if len(words) > 0 {
+		failure.Cause += " (" + quote(strings.Join(words[:min(mostWords, len(words))], " ")) + ")"
+	}
+	failure.Fix = "A gateway that bans an address for failed logins answers so, and so do a rate limit and an IP whitelist. " +
+		"Have this address exempted, or wait until the ban ends. --rate goes slower, and --skip 'AUTHN-*' sends fewer failed logins."
+	if response.Status < http.StatusBadRequest || response.Status == http.StatusUnauthorized {
+		failure.Fix = "A sign-in at a gateway may have ended: renew its token in --header, or point --target past the gateway. " +
+			"If it is a ban for failed logins, have this address exempted, or wait until it ends."
+	}
+	failure.Fix = strings.TrimSpace(c.suspects() + " " + failure.Fix)
 	return failure
 }
 
@@ -66,4 +95,15 @@ func (c *Client) redirectTarget(r Request, response *Response) string {
 	}
 	path, _, _ := strings.Cut(to.EscapedPath(), ";")
 	return to.Scheme + "://" + to.Host + path
+}
+
+// suspects returns a sentence, after a space, on what the client knows to stand in the way. It may be "".
+func (c *Client) suspects() string {
+	switch {
+	case c.lacksCertificate.Load():
+		return " The server has asked for a client certificate: pass --client-cert and --client-key."
+	case c.proxy != nil && c.config.URL.Scheme == "http": // a tunnel cannot answer in the server's place
+		return " The request went through " + c.proxyName() + ": check its rules, or name the target in NO_PROXY."
+	}
+	return ""
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -65,7 +66,8 @@ func (c *Credentials) header() string {
 	} else if c.NoBase64 {
 		token = c.Name
 	}
-	return cmp.Or(c.Scheme, "Basic") + " " + token
+	// HTTP/2 forbids a space at the end of a header's value.
+	return strings.TrimSpace(cmp.Or(c.Scheme, "Basic") + " " + token)
 }
 
 func basicToken(name, password string) string {
@@ -78,6 +80,9 @@ type Response struct {
 	// Header includes any trailers.
 	Header http.Header
 	Body   []byte
+
+	// tunnel marks a proxy's refusal to connect to the target.
+	tunnel bool
 }
 
 // once sends the request a single time.
@@ -85,17 +90,25 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	client := c.client
 	limited, cancel := context.WithTimeout(ctx, client.config.Timeout)
 	defer cancel()
-	request, err := client.build(limited, r)
+	if r.Retry == RetryNever {
+		c.transport.CloseIdleConnections() // the server may be closing it, and there is no second try
+	}
+	request, err := client.build(c.limitWrites(limited, r.Retry.writes()), r)
 	if err != nil {
 		return nil, &Failure{Stage: StageAnswer, Cause: client.Secrets.Line(err.Error())}
 	}
 	client.sent.Add(1)
 	// The transport alone, without an http.Client, has no redirects and no cookies.
 	response, err := c.transport.RoundTrip(request)
+	var refusal tunnelRefusal
+	if errors.As(err, &refusal) {
+		return refusal.Response, nil
+	}
 	if err != nil {
 		return nil, client.explain(ctx, err)
 	}
 	defer response.Body.Close()
+	client.answered.Store(true)
 	limit := cmp.Or(r.MaxBody, maxBodyBytes)
 	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
 	encoding := response.Header.Get("Content-Encoding")
@@ -116,7 +129,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	for name, values := range response.Trailer {
 		response.Header[name] = append(response.Header[name], values...)
 	}
-	return &Response{response.StatusCode, response.Header, body}, nil
+	return &Response{Status: response.StatusCode, Header: response.Header, Body: body}, nil
 }
 
 func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {

@@ -9,7 +9,8 @@ import (
 	"time"
 )
 
-// Retry says how far a request may be repeated after 429, 502, 503 or 504.
+// Retry says how far a request may be repeated after an answer that is no verdict:
+// 408, 421, 429, 502 to 504, or 520 to 530.
 type Retry int
 
 const (
@@ -18,9 +19,9 @@ const (
 	// RetryWarily is for a login that may be wrong. The server may have counted an
 	// attempt that a gateway failed, and three in a row lock an account.
 	RetryWarily
-	// RetryThrottled repeats only after 429, which says that nothing was done.
+	// RetryThrottled repeats only after 408, 421 and 429, which say that nothing was done.
 	RetryThrottled
-	// RetryNever leaves it to the caller.
+	// RetryNever sends the request once, on a new connection, and leaves the rest to the caller.
 	RetryNever
 )
 
@@ -34,18 +35,29 @@ const (
 
 // attempts returns how often a request may be sent when it gets this status, or 0 if the status is a verdict.
 func (r Retry) attempts(status int) int {
-	gateway := status == http.StatusBadGateway || status == http.StatusServiceUnavailable || status == http.StatusGatewayTimeout
+	notActedOn := status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
+		status == http.StatusMisdirectedRequest
+	gateway := status >= http.StatusBadGateway && status <= http.StatusGatewayTimeout || status >= 520 && status <= 530
 	switch {
-	case !gateway && status != http.StatusTooManyRequests:
+	case !gateway && !notActedOn:
 		return 0
 	case r == RetryNever, gateway && r == RetryThrottled:
 		return 1
-	case !gateway:
+	case status == http.StatusTooManyRequests:
 		return throttledAttempts
-	case r == RetryWarily && status != http.StatusServiceUnavailable:
+	case gateway && r == RetryWarily && status != http.StatusServiceUnavailable:
 		return 2
 	}
 	return gatewayAttempts
+}
+
+// writes returns how often net/http may write one attempt. It writes a GET
+// again by itself if a kept-alive connection closes or an HTTP/2 stream is reset.
+func (r Retry) writes() int32 {
+	if r == RetryNever {
+		return 1
+	}
+	return 2
 }
 
 // Do sends a request and returns either an answer that is a verdict on the server, or why there is none.
@@ -70,18 +82,29 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		}
 		response, failure := c.once(ctx, r)
 		if failure != nil {
+			if !failure.Unsent && ctx.Err() == nil {
+				failure.Request = c.name(r)
+			}
 			return nil, failure
 		}
-		if response.Status == http.StatusProxyAuthRequired {
-			return nil, proxyFailure("the proxy asks for a login (407)")
+		if response.Status == http.StatusMisdirectedRequest {
+			c.transport.CloseIdleConnections() // it asks for another connection
 		}
 		allowed := r.Retry.attempts(response.Status)
+		if response.tunnel && allowed == 0 || response.Status == http.StatusProxyAuthRequired {
+			return nil, c.client.proxyFailure("answers " + StatusText(response.Status))
+		}
 		if allowed == 0 {
 			return response, nil
 		}
 		busy := &Failure{
-			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status), Busy: response.Status, slow: true,
+			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status),
+			Busy: response.Status, slow: true, Request: c.name(r),
 			Fix: "That is no verdict on the endpoint. Try again when the server is up, or go slower with --rate or --concurrency.",
+		}
+		if response.tunnel {
+			busy.Cause = c.client.proxyFailure("keeps answering " + StatusText(response.Status)).Cause
+			busy.Stage, busy.Unsent = StageConnection, true
 		}
 		asked := retryAfter(response.Header.Get("Retry-After"))
 		wait := max(asked, min(maxBackoff, firstBackoff<<(attempt-1)))

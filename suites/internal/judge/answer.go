@@ -88,23 +88,29 @@ type Answer struct {
 
 	body     *bodyFacts
 	problems problems
-	wording  string
+	wording  uint32
+	// layout digests the media type, the Server header and the layout of the body.
+	layout uint32
 }
 
 // bodyFacts are shared by the answers that have the same body.
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
-	properties     [propertyCount]uint64
-	showsID        int64
-	isAccount      bool
+	properties [propertyCount]uint64
+	showsID    int64
+	isAccount  bool
+	// genuine marks the id and the name of one of the fixture's accounts.
+	genuine        bool
+	layout         uint32
 	code           int64
 	message        string
 	blamesPassword bool
 	// message is redacted and cut short, so it is judged by these.
-	numbers       []string
-	messageDigest [sha256.Size]byte
-	beyondLimit   error
+	numbers        []string
+	messageDigest  [sha256.Size]byte
+	beyondLimit    error
+	unknownTenants []int64
 }
 
 // Problems returns the answer's mismatches in one aspect.
@@ -132,3 +138,14 @@ func (a *Answer) SameWording(other *Answer) bool { return a.wording == other.wor
 
 // Is4xx reports the status of a refusal.
 func (a *Answer) Is4xx() bool { return a.Status/100 == 4 }
+
+// Came reports an answer that can be judged.
+func (a *Answer) Came() bool { return a.body != nil && a.Unanswered == nil }
+
+// UnknownTenants returns the administered tenants that neither the fixture nor NoteTenant has told of.
+func (a *Answer) UnknownTenants() []int64 {
+	if a.body == nil {
+		return nil
+	}
+	return a.body.unknownTenants
+}

@@ -68,7 +68,7 @@ var blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{
 
 // wordingOf digests an error's words without the login's name and without
 // any word that has a digit, as ids, times and trace numbers do.
-func wordingOf(a *Answer, body []byte) string {
+func wordingOf(a *Answer, body []byte) uint32 {
 	text := string(body[:min(len(body), errorTextLimit)])
 	words := func(text string) []string {
 		return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
@@ -77,6 +77,5 @@ func wordingOf(a *Answer, body []byte) string {
 		text = withoutWord(text, login.Name)
 	}
 	kept := slices.DeleteFunc(words(text), func(word string) bool { return strings.ContainsFunc(word, unicode.IsDigit) })
-	digest := sha256.Sum256([]byte(strings.Join(kept, " ")))
-	return string(digest[:8])
+	return checksum(kept...)
 }

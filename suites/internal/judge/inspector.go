@@ -17,11 +17,14 @@ const mostRemembered = 2000
 // Inspector judges the answers of one run. It is safe for concurrent use.
 type Inspector struct {
 	client                     *target.Client
+	world                      *model.World
 	account, details, envelope *schemas.Validator
 	passwords                  passwords
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
+	// temporary says of each known tenant whether it belongs to a provisioned run elsewhere.
+	temporary map[int64]bool
 }
 
 type bodyKey struct {
@@ -35,8 +38,13 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 	account, accountErr := schemas.NewValidator(schemas.Account)
 	details, detailsErr := schemas.NewValidator(schemas.AccountDetails)
 	envelope, envelopeErr := schemas.NewValidator(schemas.ErrorEnvelope)
+	temporary := map[int64]bool{}
+	for _, tenant := range world.Fixture.Tenants {
+		temporary[tenant.ID] = false
+	}
 	return &Inspector{
-		client: client, account: account, details: details, envelope: envelope,
+		temporary: temporary,
+		client:    client, world: world, account: account, details: details, envelope: envelope,
 		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
 }
@@ -55,6 +63,7 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 		}
 		return a
 	}
+	a.layout = a.body.layout ^ checksum(response.Header.Get("Content-Type"), response.Header.Get("Server"))
 	if key.subject != nil {
 		a.inspectMediaType(response.Header, quote)
 	} else {
@@ -75,9 +84,10 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string)
 		return facts
 	}
 	facts = i.readBody(key, body, quote)
+	facts.layout = facts.layoutOf(body)
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	if len(i.bodies) < mostRemembered {
+	if len(i.bodies) < mostRemembered && facts.unknownTenants == nil {
 		i.bodies[key] = facts
 	}
 	return facts
@@ -98,6 +108,10 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	}
 	root := value{raw: doc.Root(), present: true, path: "$"}
 	c.showsID, _ = root.get("id").integer()
+	if name, ok := root.get("userName").text(); ok {
+		shown := i.world.Account(c.showsID)
+		c.genuine = shown != nil && shown.UserName == name
+	}
 	if key.subject == nil {
 		c.violations(Envelope, i.envelope.Validate(doc))
 		c.envelope(root)
@@ -107,6 +121,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	for _, path := range i.details.Undocumented(doc) {
 		c.problems.add(Extras, quote(path), "no such property", "one")
 	}
+	c.unknownTenants = i.dropTemporaryTenants(root)
 	c.account(root, key.subject)
 	c.details(root, key.subject, key.details)
 	c.plainIntegers(root)

@@ -32,8 +32,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 		}
 	}
 	for _, read := range slices.Concat(world.WrongPasswords, world.NearMisses) {
-		if !read.Forgery.Invented {
-			secrets.AddLogin(read.Forgery.Name, read.Forgery.Password)
+		if !read.BadLogin.Invented {
+			secrets.AddLogin(read.BadLogin.Name, read.BadLogin.Password)
 		}
 	}
 	for _, account := range world.Accounts {

@@ -48,9 +48,8 @@ func interleave(reads []Read, n int) []Read {
 // Pair is two reads that go out one after the other on one connection.
 type Pair struct{ First, Then Read }
 
-// After makes pairs of the first few allowed reads with details and what next derives from each.
-func (w *World) After(next func(Read) []Read) []Pair {
-	const most = 4
+// After makes pairs of the first allowed reads with details and what next derives from each.
+func (w *World) After(most int, next func(Read) []Read) []Pair {
 	var pairs []Pair
 	firsts := w.Reads(Read.Details, Read.Allowed)
 	for _, first := range firsts[:min(most, len(firsts))] {

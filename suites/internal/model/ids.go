@@ -19,7 +19,7 @@ func (w *World) UnusedIDs() []string {
 		ids = append(ids, strconv.FormatInt(w.Fixture.MissingUserID, 10))
 	}
 	for id := int64(highID); len(ids) < 2; id++ {
-		if !w.ids[id] && id != w.Fixture.MissingUserID {
+		if w.byID[id] == nil && id != w.Fixture.MissingUserID {
 			ids = append(ids, strconv.FormatInt(id, 10))
 		}
 	}
@@ -42,28 +42,28 @@ func (w *World) MissingUsers() []Read {
 
 // BadIDs returns reads of ids that a sloppy parser takes for an account which the caller may read.
 func (w *World) BadIDs() []Read {
-	lead := w.Lead()
-	if !lead.Allowed() {
+	best := w.BestRead()
+	if !best.Allowed() {
 		return nil
 	}
-	id := strconv.FormatInt(lead.Subject.ID, 10)
+	id := strconv.FormatInt(best.Subject.ID, 10)
 	// A word here could name another operation: /users/expirepassword expires every password.
 	texts := []string{"-" + id, "-1", "abc", "NaN", id + "abc", id + "L", id + "d"}
 	for _, bits := range []uint{32, 64} {
 		wrapped := new(big.Int).Lsh(big.NewInt(1), bits)
-		if wrapped.Add(wrapped, big.NewInt(lead.Subject.ID)); !wrapped.IsInt64() || !w.ids[wrapped.Int64()] {
+		if wrapped.Add(wrapped, big.NewInt(best.Subject.ID)); !wrapped.IsInt64() || w.byID[wrapped.Int64()] == nil {
 			texts = append(texts, wrapped.String())
 		}
 	}
 	nameable := func(a *Account) bool {
-		return lead.Caller.MayRead(a.TenantID) && namesNoOperation(a.UserName) && !w.holdsPassword(a.UserName)
+		return best.Caller.MayRead(a.TenantID) && namesNoOperation(a.UserName) && !w.holdsPassword(a.UserName)
 	}
 	if i := slices.IndexFunc(w.Accounts, nameable); i >= 0 {
 		texts = append(texts, w.Accounts[i].UserName)
 	}
 	var reads []Read
 	for _, text := range texts {
-		reads = append(reads, Read{Caller: lead.Caller, ID: text}, Read{Caller: lead.Caller, ID: text, Query: DetailsTrue})
+		reads = append(reads, Read{Caller: best.Caller, ID: text}, Read{Caller: best.Caller, ID: text, Query: DetailsTrue})
 	}
 	return reads
 }

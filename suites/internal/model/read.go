@@ -14,11 +14,11 @@ const (
 	DetailsFalse = "?details=false"
 )
 
-// Read is one request to the endpoint. With neither Caller nor Forgery it is anonymous.
+// Read is one request to the endpoint. With neither Caller nor BadLogin it is anonymous.
 type Read struct {
 	// Caller logs in with its right password.
-	Caller  *Account
-	Forgery *Forgery
+	Caller   *Account
+	BadLogin *BadLogin
 	// Subject is nil when ID is one that no account has.
 	Subject *Account
 	ID      string
@@ -27,14 +27,14 @@ type Read struct {
 	Host string
 }
 
-// Forgery is a login that must be refused.
-type Forgery struct {
+// BadLogin is a login that must be refused.
+type BadLogin struct {
 	target.Credentials
 	// Account is the real account that the credentials name, if any.
 	Account *Account
-	// Guarded means that a good login of Account must follow, so that it is not locked.
-	Guarded bool
-	Note    string
+	// Counts marks a login that counts towards locking Account.
+	Counts bool
+	Note   string
 }
 
 // Allowed reports whether the right answer is the subject's account.
@@ -62,8 +62,8 @@ func (r Read) WithHost(host string) Read {
 
 // Login returns the real account whose name is sent, or nil.
 func (r Read) Login() *Account {
-	if r.Forgery != nil {
-		return r.Forgery.Account
+	if r.BadLogin != nil {
+		return r.BadLogin.Account
 	}
 	return r.Caller
 }
@@ -75,8 +75,8 @@ func (r Read) Request() target.Request {
 		id = cmp.Or(id, strconv.FormatInt(r.Subject.ID, 10))
 	}
 	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host}
-	if r.Forgery != nil {
-		request.Credentials = &r.Forgery.Credentials
+	if r.BadLogin != nil {
+		request.Credentials = &r.BadLogin.Credentials
 	} else if r.Caller != nil {
 		request.Credentials = r.Caller.Credentials()
 	}
@@ -93,7 +93,7 @@ func (r Read) CallerName() string {
 	switch {
 	case r.Login() != nil:
 		return r.Login().UserName
-	case r.Forgery != nil:
+	case r.BadLogin != nil:
 		return "stranger"
 	}
 	return "anonymous"

@@ -28,15 +28,15 @@ type World struct {
 	Matrix []Read
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
-	Forgeries
+	BadLogins
 
 	tenants [][]*Account
-	ids     map[int64]bool
+	byID    map[int64]*Account
 }
 
 // New builds the world of a valid fixture.
 func New(f *fixtures.Fixture, now time.Time) *World {
-	w := &World{Fixture: f, ids: make(map[int64]bool, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants))}
+	w := &World{Fixture: f, byID: make(map[int64]*Account, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants))}
 	tenantIndex, roles := map[int64]int{}, map[int64]*fixtures.Role{}
 	for i, tenant := range f.Tenants {
 		tenantIndex[tenant.ID] = i
@@ -47,7 +47,7 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 	for i := range f.Accounts {
 		index := tenantIndex[f.Accounts[i].TenantID]
 		account := newAccount(&f.Accounts[i], &f.Tenants[index], roles, now)
-		w.Accounts, w.tenants[index], w.ids[account.ID] = append(w.Accounts, account), append(w.tenants[index], account), true
+		w.Accounts, w.tenants[index], w.byID[account.ID] = append(w.Accounts, account), append(w.tenants[index], account), account
 		if account.Login != nil && account.canLogIn() {
 			w.Callers = append(w.Callers, account)
 		}
@@ -58,7 +58,7 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 	}
 	slices.SortStableFunc(w.Callers, func(a, b *Account) int { return cmp.Compare(rank(a), rank(b)) })
 	w.buildMatrix()
-	w.forge()
+	w.buildBadLogins()
 	return w
 }
 
@@ -135,16 +135,16 @@ func (w *World) FirstRead(caller *Account) Read {
 	return Read{Caller: caller, Subject: cmp.Or(w.readableBy(caller), caller)}
 }
 
-// Lead is the most able caller's FirstRead. Without any caller it is an anonymous read.
-func (w *World) Lead() Read {
+// BestRead is the most able caller's FirstRead. Without any caller it is an anonymous read.
+func (w *World) BestRead() Read {
 	if len(w.Callers) == 0 {
 		return Read{Subject: w.Accounts[0]}
 	}
 	return w.FirstRead(w.Callers[0])
 }
 
-// Has reports whether an account has this id.
-func (w *World) Has(id int64) bool { return w.ids[id] }
+// Account returns the account with an id, or nil.
+func (w *World) Account(id int64) *Account { return w.byID[id] }
 
 // holdsPassword reports text that must not go into a URL or a curl line.
 func (w *World) holdsPassword(text string) bool {

@@ -50,7 +50,7 @@ func TestALockThatMayEndProvesNothing(t *testing.T) {
 	g, f := NewWithT(t), fixtures.Standard()
 	justBeforeItEnds := time.Date(2099, 2, 3, 4, 0, 0, 0, time.UTC)
 	g.Expect(New(f, time.Now()).Locked).To(HaveLen(2))
-	g.Expect(New(f, justBeforeItEnds).Locked).To(ConsistOf(HaveField("Forgery.Name", "locked.viewer")))
+	g.Expect(New(f, justBeforeItEnds).Locked).To(ConsistOf(HaveField("BadLogin.Name", "locked.viewer")))
 }
 
 func TestANameIsSentAsAnIDOnlyIfThatIsHarmless(t *testing.T) {
@@ -69,6 +69,6 @@ func TestANameThatIsSomeonesPasswordIsNotTriedAsOne(t *testing.T) {
 	g, f := NewWithT(t), fixtures.Standard()
 	f.Accounts[0].Login.Password = "viewer.role"
 	tried := New(f, time.Now()).WrongPasswords
-	g.Expect(tried).To(ContainElement(HaveField("Forgery.Password", "admin.explicit")))
-	g.Expect(tried).NotTo(ContainElement(HaveField("Forgery.Password", "viewer.role")))
+	g.Expect(tried).To(ContainElement(HaveField("BadLogin.Password", "admin.explicit")))
+	g.Expect(tried).NotTo(ContainElement(HaveField("BadLogin.Password", "viewer.role")))
 }

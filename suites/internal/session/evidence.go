@@ -25,8 +25,8 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 		c.Subject, c.About = quote(subject.UserName), fmt.Sprintf("id %d, in tenant %s", subject.ID, s.tenantLabel(subject.Tenant))
 	}
 	var notes []string
-	if read.Forgery != nil {
-		notes = append(notes, read.Forgery.Note)
+	if read.BadLogin != nil {
+		notes = append(notes, read.BadLogin.Note)
 	}
 	if read.Host != "" {
 		notes = append(notes, "with Host: "+read.Host)

@@ -12,182 +12,246 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// attempt is a preflight answer with the raw response that a diagnosis needs.
-type attempt struct {
-	*judge.Answer
-	response *target.Response
-}
-
 // Preflight checks that the endpoint is there and tries each login once. It sets Stopped if no verdict is possible.
 func (s *Session) Preflight(ctx context.Context) {
-	for _, step := range []func(context.Context) *target.Failure{s.makeContact, s.tryReaders, s.tryOthers} {
-		if s.Stopped = step(ctx); s.Stopped != nil {
-			s.disregardAnswers()
-			return
-		}
+	s.controls.usable = func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }
+	contact := &attempt{read: model.Read{Subject: s.world.BestRead().Subject}}
+	attempts := []*attempt{contact}
+	failure := s.makeContact(ctx, contact)
+	if failure == nil {
+		attempts, failure = s.tryReaders(ctx, contact)
 	}
-}
-
-// disregardAnswers keeps whatever answered in the endpoint's place from being
-// judged as the endpoint. An account, though, can have come from nowhere else.
-func (s *Session) disregardAnswers() {
-	for _, answer := range s.Answers {
-		if answer.Status == 0 || !answer.HoldsAccount() {
-			answer.Unanswered = s.Stopped
-		}
+	if failure == nil {
+		s.remember(attempts)
+		s.tryOthers(ctx)
+		return
 	}
-}
-
-func (s *Session) try(ctx context.Context, retry target.Retry, reads ...model.Read) []attempt {
-	attempts, answers := make([]attempt, len(reads)), make([]*judge.Answer, len(reads))
-	s.client.Each(len(reads), func(conn *target.Conn, i int) {
-		answer, response := s.exchange(ctx, conn, reads[i], retry)
-		if i > 0 && response != nil {
-			response.Body = nil // a diagnosis reads only the first, and there may be many
-		}
-		attempts[i], answers[i] = attempt{answer, response}, answer
-	})
-	s.keep(answers)
-	return attempts
+	// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
+	s.Stopped = failure
+	s.remember(where(attempts, func(a *attempt) bool { return a.answered() && a.answer.ShowsSubject() }))
 }
 
 // makeContact sends no real credentials, which must not go to a wrong address.
-func (s *Session) makeContact(ctx context.Context) *target.Failure {
-	contact := s.try(ctx, target.RetryFreely, model.Read{Subject: s.world.Lead().Subject})[0]
-	if contact.Unanswered != nil {
-		return contact.Unanswered
-	}
-	if failure := s.misdirected(contact); failure != nil {
-		return failure
-	}
-	strangers := s.try(ctx, target.RetryFreely, s.world.Strangers...)
-	for _, stranger := range strangers {
-		if stranger.Unanswered != nil {
-			return stranger.Unanswered
+func (s *Session) makeContact(ctx context.Context, contact *attempt) *target.Failure {
+	var failure *target.Failure
+	for range 2 { // a redirect is a finding, so it must come twice
+		s.sendAll(ctx, target.RetryFreely, []*attempt{contact})
+		if failure = s.misdirected(contact); s.Redirect == nil {
+			break
 		}
 	}
-	s.strangers = []*judge.Answer{strangers[0].Answer, strangers[1].Answer}
-	return nil
+	return failure
 }
 
-func (s *Session) misdirected(a attempt) *target.Failure {
-	if a.response == nil {
-		return nil
+func (s *Session) misdirected(a *attempt) *target.Failure {
+	if s.Redirect = nil; a.response == nil {
+		return a.answer.Unanswered
 	}
-	failure := s.client.Misdirected(a.Read.Request(), a.response)
-	if failure != nil && a.Status/100 == 3 {
-		s.Redirect = a.Answer
+	failure := s.client.Misdirected(a.read.Request(), a.response)
+	if failure != nil && a.answer.Status/100 == 3 {
+		s.Redirect = a.answer
 	}
 	return failure
 }
 
 // tryReaders tries the logins that may read something, the most able one alone and first.
-func (s *Session) tryReaders(ctx context.Context) *target.Failure {
-	var reads []model.Read
+func (s *Session) tryReaders(ctx context.Context, contact *attempt) ([]*attempt, *target.Failure) {
+	var readers []*attempt
 	for _, caller := range s.world.Callers {
 		if read := s.world.FirstRead(caller); read.Allowed() {
-			reads = append(reads, read)
+			readers = append(readers, &attempt{read: read})
 		}
 	}
-	if len(reads) == 0 {
-		return &target.Failure{
+	strangers := attemptsAt(s.world.UnknownLogins)
+	all := slices.Concat([]*attempt{contact}, readers, strangers)
+	if len(readers) == 0 {
+		return all, &target.Failure{
 			Stage: target.StageLogin, Cause: "the fixture has no login that may read any account",
-			Fix: "Give a login to an active, unlocked account with Administrator (12) whose password has not expired and need not be reset.",
+			Fix: "Give a login to an active, unlocked account with Administrator (12) " +
+				"whose password has not expired and need not be reset.",
 		}
 	}
-	lead := s.try(ctx, target.RetryWarily, reads[0])[0]
-	if lead.Unanswered != nil {
-		return lead.Unanswered
+	best := readers[0]
+	for slices.ContainsFunc(all, (*attempt).unsent) && s.Stopped == nil {
+		fresh := where(all, func(a *attempt) bool { return a.unsent() || a == contact && len(s.controls.firsts) == 0 })
+		if failure := s.tryFirst(ctx, contact, best, strangers); failure != nil {
+			return all, failure
+		}
+		s.sendAll(ctx, target.RetryWarily, where(all, (*attempt).unsent))
+		if failure := s.learnRejections(strangers); failure != nil {
+			return all, failure
+		}
+		s.settle(where(fresh, func(a *attempt) bool { return a.read.Caller != nil }))
+		s.chooseControls(contact, readers)
+		s.verify(ctx, fresh)
 	}
-	if failure := s.misdirected(lead); failure != nil {
-		return failure
+	if s.Stopped != nil {
+		return all, s.Stopped
 	}
-	if lead.LikeBadLogin && !slices.Contains([]int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden}, lead.Status) && lead.ErrorCode() != badLoginCode {
-		failure := s.client.NotTheEndpoint(lead.Read.Request(), lead.response)
-		failure.Cause += "; a fixture login and an unknown one get the same answer"
-		return failure
-	}
-	attempts := append([]attempt{lead}, s.try(ctx, target.RetryWarily, reads[1:]...)...)
-	for _, a := range attempts {
-		s.settle(a.Answer)
-	}
-	return s.diagnose(attempts)
+	return all, s.diagnose(contact, readers)
 }
 
-// settle retires a login unless its first answer shows that it works.
-func (s *Session) settle(first *judge.Answer) {
-	if first.Unanswered != nil {
-		s.logins[first.Read.Caller].retired.Store(first.Unanswered)
-	} else if first.LikeBadLogin {
-		s.reject(first.Read.Caller, first.Status)
-		first.Unanswered = s.obstacleFor(first.Read.Caller)
+// tryFirst keeps the other passwords back if the most able login shows that this is not the endpoint.
+func (s *Session) tryFirst(ctx context.Context, contact, best *attempt, strangers []*attempt) *target.Failure {
+	if !best.unsent() {
+		return nil
 	}
+	if s.sendAll(ctx, target.RetryWarily, []*attempt{best}); !best.answered() || best.answer.HoldsAccount() {
+		return best.answer.Unanswered
+	}
+	s.sendAll(ctx, target.RetryWarily, where(strangers, (*attempt).unsent))
+	if failure := s.learnRejections(strangers); failure != nil {
+		return failure
+	}
+	aRejection := slices.Contains([]int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden}, best.answer.Status)
+	if aRejection || best.answer.ErrorCode() == badLoginCode || !s.likeBadLogin(best.answer) ||
+		contact.answered() && contact.answer.Form() != best.answer.Form() { // it may have been blocked since
+		return nil
+	}
+	failure := s.client.NotTheEndpoint(best.read.Request(), best.response)
+	failure.Cause += "; a fixture login and an unknown one get the same answer"
+	return failure
+}
+
+func (s *Session) learnRejections(strangers []*attempt) *target.Failure {
+	for _, stranger := range strangers {
+		if !stranger.answered() {
+			return stranger.answer.Unanswered
+		}
+	}
+	s.rejections = []*judge.Answer{strangers[0].answer, strangers[1].answer}
+	return nil
+}
+
+// chooseControls takes the reads that have got an account. Without any, only the first contact has worked.
+func (s *Session) chooseControls(contact *attempt, readers []*attempt) {
+	s.controls.firsts = nil
+	for _, evidence := range []func(*judge.Answer) bool{(*judge.Answer).ShowsSubject, (*judge.Answer).HoldsAccount} {
+		for _, a := range readers {
+			if a.answer.Planned || a.answered() && evidence(a.answer) {
+				s.controls.firsts = append(s.controls.firsts, a.answer)
+			}
+		}
+		if s.controls.firsts != nil {
+			return
+		}
+	}
+	s.controls.firsts = []*judge.Answer{contact.answer}
+}
+
+// settle retires each login unless its first answer shows that it works.
+func (s *Session) settle(firsts []*attempt) {
+	for _, a := range firsts {
+		if a.answer.LikeBadLogin = s.likeBadLogin(a.answer); a.answer.LikeBadLogin {
+			a.answer.Unanswered = s.reject(a.answer)
+		} else if a.answer.Unanswered != nil {
+			s.logins[a.read.Caller].retired.Store(a.answer.Unanswered)
+		}
+	}
+}
+
+func (s *Session) reject(rejection *judge.Answer) *target.Failure {
+	caller := rejection.Read.Caller
+	fix := "Correct its name and password, and check that the account is active and not locked." + caller.Credentials().Doubts()
+	if !s.world.FirstRead(caller).Allowed() && !s.logins[caller].byWhoAmI {
+		fix += " This caller may read nothing, so if the server refuses good and bad logins alike, " +
+			"nothing proves it: refuse with 403."
+	}
+	return s.retire(rejection, "was rejected", fix)
 }
 
 // diagnose looks for one cause behind the first answers of all readers.
-func (s *Session) diagnose(attempts []attempt) *target.Failure {
-	all := func(holds func(attempt) bool) bool {
-		return !slices.ContainsFunc(attempts, func(a attempt) bool { return !holds(a) })
+func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure {
+	all := func(holds func(*judge.Answer) bool) bool {
+		return !slices.ContainsFunc(readers, func(a *attempt) bool { return !holds(a.answer) })
 	}
-	lead := attempts[0]
-	switch {
-	case all(func(a attempt) bool { return a.LikeBadLogin }):
-		failure := *lead.Unanswered
-		if len(attempts) > 1 {
-			failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(attempts), target.StatusText(lead.Status))
-			failure.Fix = "Check that the server holds this very fixture: `hdp-conformance fixture` makes new passwords each time."
-		}
-		if lead.Status == http.StatusForbidden {
-			failure.Fix += " An IP whitelist also answers 403."
-		}
-		return &failure
-	case !all(func(a attempt) bool { return a.Status == http.StatusNotFound }):
+	best := readers[0]
+	switch status := best.answer.Status; {
+	case all(func(a *judge.Answer) bool { return a.LikeBadLogin }):
+		return s.diagnoseRejections(readers)
+	case best.response == nil:
 		return nil
-	case lead.ErrorCode() == 0:
-		return s.client.NotTheEndpoint(lead.Read.Request(), lead.response)
-	}
-	return &target.Failure{
-		Stage: target.StageLogin, Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d", lead.Read.Subject.ID),
-		Fix: "The fixture has drifted from the server: correct its ids, or write a new one with `hdp-conformance discover`.",
-	}
-}
-
-// tryOthers tries the logins that may read nothing: at the witness operation if the server has it.
-func (s *Session) tryOthers(ctx context.Context) *target.Failure {
-	var others []*model.Account
-	var prover *model.Account
-	for _, caller := range s.world.Callers {
-		if !s.world.FirstRead(caller).Allowed() {
-			others = append(others, caller)
-		} else if prover == nil && caller.Holds(fixtures.MgmtAPI) && s.obstacleFor(caller) == nil {
-			prover = caller
+	case all(func(a *judge.Answer) bool { return a.Status/100 == 3 }):
+		if failure := s.misdirected(best); failure != nil {
+			return failure
+		}
+	case status == http.StatusNotFound && all(func(a *judge.Answer) bool { return a.Status == status }):
+		if best.answer.ErrorCode() == 0 {
+			return s.client.NotTheEndpoint(best.read.Request(), best.response)
+		}
+		return &target.Failure{
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d", best.read.Subject.ID),
+			Fix:   "The fixture has drifted from the server: correct its ids, or write a new one with `hdp-conformance discover`.",
 		}
 	}
-	hasWitness := false
-	if len(others) > 0 && prover != nil {
-		s.client.Each(1, func(conn *target.Conn, _ int) { hasWitness, _, _ = s.witness(ctx, conn, prover, target.RetryThrottled) })
-	}
-	direct := make([]model.Read, len(others))
-	s.client.Each(len(others), func(conn *target.Conn, i int) {
-		if !hasWitness || !others[i].Holds(fixtures.MgmtAPI) || !s.settleByWitness(ctx, conn, others[i]) {
-			direct[i] = s.world.FirstRead(others[i])
-		}
-	})
-	for _, a := range s.try(ctx, target.RetryWarily, slices.DeleteFunc(direct, func(read model.Read) bool { return read.Caller == nil })...) {
-		s.settle(a.Answer)
+	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
+		return s.client.NotTheEndpoint(best.read.Request(), best.response) // nothing at all has worked
 	}
 	return nil
 }
 
-// settleByWitness reports false if the witness neither proves nor rejects the login.
-func (s *Session) settleByWitness(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
-	proven, status, failure := s.witness(ctx, conn, caller, target.RetryWarily)
-	rejected := failure == nil && !proven && (status == http.StatusUnauthorized || status == s.strangers[0].Status && status != http.StatusOK)
-	s.logins[caller].byWitness = proven || rejected
-	if failure != nil {
-		s.logins[caller].retired.Store(failure)
-	} else if rejected {
-		s.reject(caller, status)
+func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
+	best := readers[0]
+	failure := *best.answer.Unanswered
+	if best.answer.ErrorCode() == 0 && best.answer.Status != http.StatusUnauthorized && best.response != nil {
+		failure = *s.client.Intercepted(best.read.Request(), best.response)
+		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
+		failure.Fix += " If that is how the server itself answers a failed login, check the fixture's passwords."
+	} else if len(readers) > 1 {
+		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers), target.StatusText(best.answer.Status))
+		failure.Fix = "Check that the server holds this very fixture: `hdp-conformance fixture` makes new passwords each time."
 	}
-	return proven || rejected || failure != nil
+	return &failure
+}
+
+// tryOthers tries the logins that may read nothing: at /api/mgmt/user if the server has that.
+func (s *Session) tryOthers(ctx context.Context) {
+	var others []*model.Account
+	var known *model.Account
+	for _, caller := range s.world.Callers {
+		if !s.world.FirstRead(caller).Allowed() {
+			others = append(others, caller)
+		} else if known == nil && caller.Holds(fixtures.MgmtAPI) && s.obstacleFor(caller) == nil {
+			known = caller
+		}
+	}
+	offered := false
+	if len(others) > 0 && known != nil {
+		s.client.Each(1, func(conn *target.Conn, _ int) { offered = s.whoAmI(ctx, conn, known, target.RetryThrottled) == nil })
+	}
+	direct := make([]*attempt, len(others))
+	s.client.Each(len(others), func(conn *target.Conn, i int) {
+		if !offered || !others[i].Holds(fixtures.MgmtAPI) || !s.settleByWhoAmI(ctx, conn, others[i]) {
+			direct[i] = &attempt{read: s.world.FirstRead(others[i])}
+			s.sendOne(ctx, conn, direct[i], target.RetryWarily)
+		}
+	})
+	direct = slices.DeleteFunc(direct, func(a *attempt) bool { return a == nil })
+	for open := direct; ; {
+		s.settle(open)
+		s.verify(ctx, open)
+		if open = where(direct, (*attempt).unsent); len(open) == 0 {
+			break
+		}
+		s.sendAll(ctx, target.RetryWarily, open)
+	}
+	s.remember(direct)
+}
+
+// settleByWhoAmI reports false if the answer neither proves nor rejects the login.
+func (s *Session) settleByWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
+	answer, l := s.whoAmI(ctx, conn, caller, target.RetryWarily), s.logins[caller]
+	switch {
+	case answer == nil:
+		l.byWhoAmI = true
+	case answer.Unanswered != nil:
+		l.retired.Store(answer.Unanswered)
+	case answer.Status == http.StatusUnauthorized, answer.Status == s.rejections[0].Status && answer.Status != http.StatusOK:
+		l.byWhoAmI = true
+		s.reject(answer)
+	default:
+		return false
+	}
+	return true
 }

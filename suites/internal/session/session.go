@@ -1,13 +1,13 @@
-// Package session sends the reads of one run: each at most once unless a
-// repeat is the point, and never in a way that could lock an account.
+// Package session sends the reads of one run: each at most once unless a repeat
+// is the point, never in a way that could lock an account, and with control
+// requests that tell the server's own answers from a gateway's.
 package session
 
 import (
 	"context"
 	"fmt"
-	"net/http"
+	"slices"
 	"strconv"
-	"sync"
 	"sync/atomic"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
@@ -17,9 +17,9 @@ import (
 
 // Session is used by one spec at a time.
 type Session struct {
-	// Answers has every answer so far.
+	// Answers has every answer so far that is the server's own.
 	Answers []*judge.Answer
-	// Stopped is why the preflight failed. Nothing is sent after that.
+	// Stopped is why nothing more is sent.
 	Stopped *target.Failure
 	// Redirect is the answer that sent the preflight to another address, if one did.
 	Redirect *judge.Answer
@@ -27,17 +27,24 @@ type Session struct {
 	client    *target.Client
 	world     *model.World
 	inspector *judge.Inspector
+	notice    func(string)
 	known     map[model.Read]*judge.Answer
 	logins    map[*model.Account]*login
-	strangers []*judge.Answer
-	proofs    sync.Mutex    // guards Answers while logins are confirmed side by side
-	planned   *atomic.Int64 // set in a session that only counts
+	// rejections are the answers to the two unknown logins.
+	rejections   []*judge.Answer
+	failedLogins atomic.Int64
+	controls     controls
+	sources      sources
+	planned      *atomic.Int64 // set in a session that only counts
 }
 
 // New returns a session that must pass Preflight before anything else.
-func New(client *target.Client, world *model.World) (*Session, error) {
+func New(client *target.Client, world *model.World, notice func(string)) (*Session, error) {
 	inspector, err := judge.NewInspector(client, world)
-	s := &Session{client: client, world: world, inspector: inspector, known: map[model.Read]*judge.Answer{}, logins: map[*model.Account]*login{}}
+	s := &Session{
+		client: client, world: world, inspector: inspector, notice: notice, sources: newSources(world),
+		known: map[model.Read]*judge.Answer{}, logins: map[*model.Account]*login{},
+	}
 	for _, caller := range world.Callers {
 		s.logins[caller] = &login{}
 	}
@@ -52,20 +59,23 @@ func (s *Session) Planned() int { return int(s.planned.Load()) }
 
 // Send returns the answers to the reads, and sends those that have none yet.
 func (s *Session) Send(ctx context.Context, reads []model.Read) []*judge.Answer {
-	var open, guarded []model.Read
-	for _, read := range reads {
-		if _, asked := s.known[read]; asked {
-			continue
+	for some := range slices.Chunk(reads, largestBatch) {
+		var harmless, counting []*attempt
+		for _, read := range some {
+			if _, asked := s.known[read]; asked {
+				continue
+			}
+			s.known[read] = nil
+			if a := (&attempt{read: read}); a.counts() {
+				counting = append(counting, a)
+			} else {
+				harmless = append(harmless, a)
+			}
 		}
-		s.known[read] = nil
-		if read.Forgery != nil && read.Forgery.Guarded {
-			guarded = append(guarded, read)
-		} else {
-			open = append(open, read)
-		}
+		s.send(ctx, harmless)
+		s.sendWithoutLocking(ctx, counting)
+		s.remember(append(harmless, counting...))
 	}
-	s.keep(s.each(open, func(conn *target.Conn, read model.Read) *judge.Answer { return s.ask(ctx, conn, read) }))
-	s.keep(s.sendGuarded(ctx, guarded))
 	answers := make([]*judge.Answer, len(reads))
 	for i, read := range reads {
 		answers[i] = s.known[read]
@@ -78,67 +88,52 @@ func (s *Session) Known(read model.Read) *judge.Answer { return s.known[read] }
 
 // Repeat sends the reads anew, overlapping as far as the concurrency allows.
 func (s *Session) Repeat(ctx context.Context, reads []model.Read) []*judge.Answer {
-	answers := s.each(reads, func(conn *target.Conn, read model.Read) *judge.Answer { return s.ask(ctx, conn, read) })
-	s.Answers = append(s.Answers, answers...)
-	return answers
+	return s.record(s.send(ctx, attemptsAt(reads)))
 }
 
 // InPairs sends each pair anew on one connection, and returns the answers to the second reads.
 func (s *Session) InPairs(ctx context.Context, pairs []model.Pair) []*judge.Answer {
-	firsts, seconds := make([]*judge.Answer, len(pairs)), make([]*judge.Answer, len(pairs))
-	s.client.Each(len(pairs), func(conn *target.Conn, i int) {
-		if firsts[i] = s.ask(ctx, conn, pairs[i].First); firsts[i].Unanswered != nil {
-			seconds[i] = &judge.Answer{Read: pairs[i].Then, Unanswered: firsts[i].Unanswered}
-			return
-		}
-		seconds[i] = s.ask(ctx, conn, pairs[i].Then)
-		seconds[i].After = &pairs[i].First
-	})
-	s.Answers = append(append(s.Answers, firsts...), seconds...)
-	return seconds
+	attempts := make([]*attempt, len(pairs))
+	for i := range pairs {
+		attempts[i] = &attempt{read: pairs[i].Then, after: &pairs[i].First}
+	}
+	return s.record(s.send(ctx, attempts))
 }
 
-func (s *Session) each(reads []model.Read, send func(*target.Conn, model.Read) *judge.Answer) []*judge.Answer {
-	answers := make([]*judge.Answer, len(reads))
-	s.client.Each(len(reads), func(conn *target.Conn, i int) { answers[i] = send(conn, reads[i]) })
+func (s *Session) record(attempts []*attempt) []*judge.Answer {
+	answers := make([]*judge.Answer, len(attempts))
+	for i, a := range attempts {
+		answers[i] = a.answer
+	}
+	s.Answers = append(s.Answers, answers...)
 	return answers
 }
 
-func (s *Session) keep(answers []*judge.Answer) {
-	for _, answer := range answers {
+func (s *Session) remember(attempts []*attempt) {
+	for _, answer := range s.record(attempts) {
 		s.known[answer.Read] = answer
 	}
-	s.Answers = append(s.Answers, answers...)
 }
 
-// ask sends one read. A refusal that looks like a failed login counts only once the login has worked again.
-func (s *Session) ask(ctx context.Context, conn *target.Conn, read model.Read) *judge.Answer {
-	retry := target.RetryFreely
-	if read.Forgery != nil && read.Forgery.Account != nil {
-		retry = target.RetryWarily
+// Obstacles returns what stopped the session, or else why each retired login
+// was retired, and the answers whose source is in doubt.
+func (s *Session) Obstacles() []*target.Failure {
+	if s.Stopped != nil {
+		return []*target.Failure{s.Stopped}
 	}
-	answer, _ := s.exchange(ctx, conn, read, retry)
-	if read.Caller != nil && answer.LikeBadLogin {
-		answer.Unanswered = s.confirm(ctx, conn, read.Caller, "worked at first and was then rejected")
-	}
-	if read.Subject == nil && answer.Unanswered == nil && answer.Status == http.StatusOK && answer.HoldsAccount() {
-		if id := s.world.Fixture.MissingUserID; id != 0 && answer.ShownID() == id && read.ID == strconv.FormatInt(id, 10) {
-			answer.Unanswered = missingUserExists(id)
+	var obstacles []*target.Failure
+	for _, caller := range s.world.Callers {
+		if failure := s.obstacleFor(caller); failure != nil {
+			obstacles = append(obstacles, failure)
 		}
 	}
-	return answer
-}
-
-// missingUserExists explains a missingUserId that an account has.
-func missingUserExists(id int64) *target.Failure {
-	return &target.Failure{
-		Stage: target.StageLogin, Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
-		Fix: "Set missingUserId to an id that no account has, or remove it.",
-	}
+	return append(obstacles, s.sources.doubts()...)
 }
 
 // exchange is the one place that sends a read.
-func (s *Session) exchange(ctx context.Context, conn *target.Conn, read model.Read, retry target.Retry) (*judge.Answer, *target.Response) {
+func (s *Session) exchange(
+	ctx context.Context, conn *target.Conn, read model.Read, retry target.Retry,
+) (*judge.Answer, *target.Response) {
 	if obstacle := s.obstacleFor(read.Login()); obstacle != nil {
 		return &judge.Answer{Read: read, Unanswered: obstacle}, nil
 	}
@@ -152,7 +147,21 @@ func (s *Session) exchange(ctx context.Context, conn *target.Conn, read model.Re
 	if failure != nil {
 		return &judge.Answer{Read: read, Unanswered: failure}, nil
 	}
+	if read.Caller == nil {
+		s.failedLogins.Add(1)
+	}
 	answer := s.inspector.Inspect(read, response)
-	answer.LikeBadLogin = answer.Unanswered == nil && s.likeBadLogin(answer)
+	answer.LikeBadLogin = s.likeBadLogin(answer)
 	return answer, response
+}
+
+// checkMissingUser blames the fixture for a missingUserId that an account has.
+func (s *Session) checkMissingUser(a *judge.Answer) {
+	id := s.world.Fixture.MissingUserID
+	if a.Came() && id != 0 && a.HoldsAccount() && a.ShownID() == id && a.Read.ID == strconv.FormatInt(id, 10) {
+		a.Unanswered = &target.Failure{
+			Stage: target.StageLogin, Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
+			Fix: "Set missingUserId to an id that no account has, or remove it.",
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package tally
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,11 +34,13 @@ type Ledger struct {
 
 	strict bool
 	needed map[*waivers.Waiver]bool
+	// explained has the text for each cause of a missing answer.
+	explained map[string]string
 }
 
 // NewLedger returns empty sheets.
 func NewLedger() *Ledger {
-	l := &Ledger{needed: map[*waivers.Waiver]bool{}}
+	l := &Ledger{needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}}
 	for _, requirement := range contract.All() {
 		l.Sheets = append(l.Sheets, &Sheet{Requirement: requirement, ledger: l, Callers: map[*model.Account]bool{}})
 	}
@@ -72,6 +75,24 @@ func (l *Ledger) Obstruct(cause string) {
 	if len(l.Obstacles) < mostObstacles && !slices.Contains(l.Obstacles, cause) {
 		l.Obstacles = append(l.Obstacles, cause)
 	}
+}
+
+// explain words all failures with one cause alike, naming the first request and its requirement.
+func (l *Ledger) explain(failure *target.Failure, requirement string) string {
+	if l.explained[failure.Cause] == "" {
+		l.explained[failure.Cause] = failure.Error()
+		if failure.Request != "" {
+			l.explained[failure.Cause] += " It tests " + requirement + "."
+		}
+	}
+	return l.explained[failure.Cause]
+}
+
+// Fail notes a failure that belongs to no one requirement.
+func (l *Ledger) Fail(failure *target.Failure) string {
+	text := cmp.Or(l.explained[failure.Cause], failure.Error())
+	l.Obstruct(text)
+	return text
 }
 
 // Results returns every requirement as it stands.

@@ -57,7 +57,7 @@ func (s *Sheet) Record(a *judge.Answer, outcome Outcome) {
 		s.miss(a, outcome.Mismatches)
 	case a.Unanswered != nil, outcome.Obstacle != nil:
 		s.UntestedCases++
-		s.Obstruct(cmp.Or(a.Unanswered, outcome.Obstacle).Error())
+		s.Obstruct(s.ledger.explain(cmp.Or(a.Unanswered, outcome.Obstacle), s.ID))
 	case outcome.BlockedBy != "":
 		s.UntestedCases++
 		if !slices.Contains(s.blockedBy, outcome.BlockedBy) {

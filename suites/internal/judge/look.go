@@ -1,0 +1,64 @@
+package judge
+
+import (
+	"hash/crc32"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Form is what two answers from one source for one reason have in common,
+// whatever names, ids, times and trace numbers they hold.
+type Form struct {
+	Status int
+	Code   int64
+	// Layout is the same for all error pages of one program.
+	Layout uint32
+}
+
+// Form returns the form of an answer that has come.
+func (a *Answer) Form() Form { return Form{a.Status, a.body.code, a.layout} }
+
+// Aspects has a bit for each aspect in which the answer is wrong.
+func (a *Answer) Aspects() (bits uint32) {
+	for _, list := range []problems{a.problems, a.body.problems} {
+		for _, handle := range list {
+			bits |= 1 << handle.Value().aspect
+		}
+	}
+	return bits
+}
+
+// ShowsSubject reports an answer that holds the account asked for.
+func (a *Answer) ShowsSubject() bool {
+	return a.Came() && a.body.isAccount && a.Read.Subject != nil &&
+		a.body.showsID == a.Read.Subject.ID
+}
+
+// ShowsKnownAccount reports data that only the server has: the account asked for, or another of the fixture.
+func (a *Answer) ShowsKnownAccount() bool {
+	return a.ShowsSubject() || a.body.isAccount && a.body.genuine
+}
+
+var (
+	keyOrTag  = regexp.MustCompile(`"[A-Za-z_]+"\s*:|<[A-Za-z]\w*`)
+	plainWord = regexp.MustCompile(`\b[A-Za-z]+\b`)
+)
+
+// layoutOf digests the keys or tags that a body uses, or else its first word.
+func (f *bodyFacts) layoutOf(body []byte) uint32 {
+	if f.isAccount {
+		return checksum("account")
+	}
+	if f.code != 0 {
+		return checksum("envelope")
+	}
+	text := string(body[:min(len(body), errorTextLimit)])
+	if marks := keyOrTag.FindAllString(text, -1); marks != nil {
+		slices.Sort(marks)
+		return checksum(slices.Compact(marks)...)
+	}
+	return checksum(plainWord.FindString(text))
+}
+
+func checksum(parts ...string) uint32 { return crc32.ChecksumIEEE([]byte(strings.Join(parts, "\n"))) }

@@ -1,0 +1,131 @@
+package model
+
+import (
+	"crypto/rand"
+	"fmt"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// BadLogins are the reads without a good login. A gateway may ban a client for
+// them, so they are few, and built once so that specs share them.
+type BadLogins struct {
+	Anonymous []Read
+	// UnknownLogins are two invented ones, whose answers show what a rejected login looks like.
+	UnknownLogins []Read
+	// NearMisses are unknown logins that resemble a disposable one and use its password.
+	NearMisses []Read
+	// Malformed use invented names. OtherSchemes use a disposable login.
+	Malformed, OtherSchemes []Read
+	WrongPasswords          []Read
+	// PasswordsLeftOut is a notice on the wrong passwords that no disposable account has room for, or "".
+	PasswordsLeftOut string
+	Inactive, Locked []Read
+}
+
+// Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
+const mostPerKind = 3
+
+func (w *World) buildBadLogins() {
+	subject := w.BestRead().Subject
+	w.buildAnonymous(subject)
+	for _, query := range []string{NoFlag, DetailsTrue} {
+		login := BadLogin{Credentials: invented(), Note: "no account has this login"}
+		w.UnknownLogins = append(w.UnknownLogins, login.asksFor(subject, query))
+	}
+	w.buildMalformed(subject)
+	var disposables []*Account
+	for _, caller := range w.Callers {
+		if caller.Login.Disposable && w.readableBy(caller) != nil {
+			disposables = append(disposables, caller)
+		}
+	}
+	if len(disposables) > 0 {
+		w.buildNearMisses(disposables[0])
+		w.buildWrongPasswords(disposables)
+	}
+	w.Inactive = w.barred("inactive", func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked })
+	w.Locked = w.barred("locked", func(a *Account) bool { return a.Locked && !a.inactive() })
+}
+
+func (b BadLogin) asksFor(subject *Account, query string) Read {
+	return Read{BadLogin: &b, Subject: subject, Query: query}
+}
+
+func alternate(i int) string { return []string{NoFlag, DetailsTrue}[i%2] }
+
+func randomWord() string { return strings.ToLower(rand.Text()[:10]) }
+
+func invented() target.Credentials {
+	return target.Credentials{Name: "nobody-" + randomWord(), Password: "not-a-real-one", Invented: true}
+}
+
+// UnderAnotherName returns the same bad login with an invented name, so that it counts against no account.
+func (r Read) UnderAnotherName() Read {
+	login := *r.BadLogin
+	login.Name, login.Account, login.Counts = invented().Name, nil, false
+	return login.asksFor(r.Subject, r.Query)
+}
+
+// buildAnonymous asks for one account of each tenant, and one of each kind that a server may treat specially.
+func (w *World) buildAnonymous(first *Account) {
+	const most = 16
+	w.Anonymous = []Read{{Subject: first}, {Subject: first, Query: DetailsTrue}}
+	seen := map[string]bool{}
+	for _, a := range w.Accounts {
+		tenant := fmt.Sprint(a.TenantID)
+		kind := fmt.Sprint(a.inactive(), a.Locked, a.passwordInDoubt, a.AuthenticationInfo == nil, a.Holds(fixtures.Administrator))
+		if (!seen[kind] || !seen[tenant]) && a != first && len(w.Anonymous) < most {
+			w.Anonymous = append(w.Anonymous, Read{Subject: a, Query: alternate(len(w.Anonymous))})
+		}
+		seen[kind], seen[tenant] = true, true
+	}
+}
+
+func (w *World) buildMalformed(subject *Account) {
+	add := func(note string, change func(*target.Credentials)) {
+		login := BadLogin{Credentials: invented(), Note: note}
+		change(&login.Credentials)
+		w.Malformed = append(w.Malformed, login.asksFor(subject, alternate(len(w.Malformed))))
+	}
+	add("the scheme is Bearer", func(c *target.Credentials) { c.Scheme = "Bearer" })
+	add("the credentials are not base64", func(c *target.Credentials) { c.Name, c.NoBase64 = "!!"+c.Name+"!!", true })
+	add("the credentials have no colon", func(c *target.Credentials) { c.NoColon = true })
+	add("the name and the password are empty", func(c *target.Credentials) { c.Name, c.Password = "", "" })
+	add("nothing follows the word Basic", func(c *target.Credentials) { c.Name, c.NoBase64 = "", true })
+}
+
+// buildNearMisses uses the account's right password, so nothing here counts towards locking it.
+func (w *World) buildNearMisses(account *Account) {
+	changed := func(query, note string, change func(*target.Credentials)) Read {
+		login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: note}
+		change(&login.Credentials)
+		return login.asksFor(w.readableBy(account), query)
+	}
+	w.OtherSchemes = []Read{
+		changed(NoFlag, "the right login under the scheme Bearer", func(c *target.Credentials) { c.Scheme = "Bearer" }),
+	}
+	w.NearMisses = []Read{
+		changed(NoFlag, "a real login name with more after it, and that account's password",
+			func(c *target.Credentials) { c.Name += "-" + randomWord() }),
+		changed(DetailsTrue, "an unknown login name with a real account's password",
+			func(c *target.Credentials) { c.Name = invented().Name }),
+	}
+}
+
+// barred returns reads by accounts that would be allowed but for their state.
+func (w *World) barred(state string, has func(*Account) bool) []Read {
+	var reads []Read
+	for _, account := range w.Accounts {
+		if account.Login == nil || !has(account) || account.passwordInDoubt || len(reads) == mostPerKind {
+			continue
+		}
+		if subject := w.readableBy(account); subject != nil {
+			login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: "the account is " + state}
+			reads = append(reads, login.asksFor(subject, alternate(len(reads))))
+		}
+	}
+	return reads
+}

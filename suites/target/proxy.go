@@ -1,0 +1,35 @@
+package target
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"strings"
+)
+
+// tunnelRefusal is a proxy's answer to CONNECT, of which net/http would keep only the reason phrase.
+type tunnelRefusal struct{ *Response }
+
+func (tunnelRefusal) Error() string { return "the proxy refuses to connect" }
+
+func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, answer *http.Response) error {
+	if answer.StatusCode == http.StatusOK {
+		return nil
+	}
+	return tunnelRefusal{&Response{Status: answer.StatusCode, Header: answer.Header, tunnel: true}}
+}
+
+// proxyName says which proxy is in use, and why.
+func (c *Client) proxyName() string {
+	if c.proxy == nil {
+		return "a proxy"
+	}
+	return "the proxy " + c.Secrets.Line(c.proxy.Host) + " of " + strings.ToUpper(c.config.URL.Scheme) + "_PROXY"
+}
+
+func (c *Client) proxyFailure(whatItDoes string) *Failure {
+	return &Failure{
+		Stage: StageConnection, Cause: c.proxyName() + " " + whatItDoes, Unsent: true,
+		Fix: "Check HTTPS_PROXY or HTTP_PROXY and any login in it, or name the target in NO_PROXY.",
+	}
+}

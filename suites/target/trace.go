@@ -1,0 +1,40 @@
+package target
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"net/http"
+	"net/http/httptrace"
+	"sync/atomic"
+)
+
+var errHungUp = errors.New("the server closed the connection or reset the stream")
+
+// limitWrites ends the context before net/http would write a request more often than allowed.
+func (c *Conn) limitWrites(ctx context.Context, allowed int32) context.Context {
+	ctx, cancel := context.WithCancelCause(ctx) // the caller cancels the parent
+	var written atomic.Int32
+	return httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		GetConn: func(string) {
+			if written.Load() >= allowed {
+				cancel(errHungUp)
+			}
+		},
+		GotConn: func(info httptrace.GotConnInfo) {
+			secure, isTLS := info.Conn.(*tls.Conn)
+			c.http2.Store(isTLS && secure.ConnectionState().NegotiatedProtocol == "h2")
+		},
+		WroteHeaders: func() { written.Add(1) },
+	})
+}
+
+// name says which request the connection has just carried, and in which protocol.
+func (c *Conn) name(r Request) string {
+	protocol := "HTTP/1.1"
+	if c.http2.Load() {
+		protocol = "HTTP/2"
+	}
+	return cmp.Or(r.Method, http.MethodGet) + " " + r.Path + " over " + protocol
+}
