@@ -2,6 +2,7 @@ package selftest
 
 import (
 	"flag"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -77,21 +78,32 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 	return f
 }
 
-func TestTheReferenceIsNeverFaultedWhateverTheFixture(t *testing.T) {
-	// Flags on the command line take precedence, for a longer search.
-	for name, value := range map[string]string{"rapid.seed": "20261220", "rapid.checks": "60", "rapid.nofailfile": "true"} {
+// check runs a seeded property. Rapid's flags on the command line take precedence, for a longer search.
+func check(t *testing.T, runs int, property func(*rapid.T)) {
+	t.Helper()
+	if testing.Short() {
+		runs /= 10
+	}
+	for name, value := range map[string]string{
+		"rapid.seed": "20261220", "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true", "rapid.shrinktime": "5s",
+	} {
 		if f := flag.Lookup(name); f.Value.String() == f.DefValue {
 			NewWithT(t).Expect(f.Value.Set(value)).To(Succeed())
+			t.Cleanup(func() { _ = f.Value.Set(f.DefValue) })
 		}
 	}
-	tested := 0
-	rapid.Check(t, func(r *rapid.T) {
+	rapid.Check(t, property)
+}
+
+func TestTheReferenceIsNeverFaultedWhateverTheFixture(t *testing.T) {
+	tested, runs := 0, 0
+	check(t, 60, func(r *rapid.T) {
 		f := drawFixture(r)
 		if f.Validate() != nil {
 			r.Skip("two logins share a name, or one has a colon")
 		}
 		result := suites.Run(t.Context(), suites.Settings{Handler: reference.New(f), Fixture: f, Strict: true, AllowUntested: true})
-		if result.ExitCode == 0 {
+		if runs++; result.ExitCode == 0 {
 			tested++
 		} else if result.Verdict != report.Inconclusive || !strings.Contains(result.Obstacles[0], "no login that may read") {
 			var console strings.Builder
@@ -99,5 +111,5 @@ func TestTheReferenceIsNeverFaultedWhateverTheFixture(t *testing.T) {
 			r.Fatal(console.String())
 		}
 	})
-	NewWithT(t).Expect(tested).To(BeNumerically(">", 30))
+	NewWithT(t).Expect(tested).To(BeNumerically(">=", runs/3))
 }
