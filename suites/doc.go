@@ -5,5 +5,17 @@
 // Ginkgo suite, and [Run] returns the result to a program. All three take the
 // same [Settings] and reach the same verdict.
 //
-// The specs are in the files named spec_*.go, one for each area of the requirements.
+// The specs are in this folder, a file for each area of the requirements.
 package suites
+
+import (
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+)
+
+// areas are in the order in which they run. What can draw a ban for failed logins comes last.
+func areas() []spec.Area {
+	return []spec.Area{
+		responseSpecs, detailsSpecs, authorizationSpecs, portSpecs, errorSpecs,
+		refusalSpecs, authenticationSpecs,
+	}
+}

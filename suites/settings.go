@@ -1,140 +1,39 @@
 package suites
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"io"
-	"math"
 	"net/http"
-	"strings"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 )
 
 // The values of Settings.Deployment.
 const (
-	Standalone   = "standalone"
-	LoadBalancer = "load-balancer"
+	Standalone   = config.Standalone
+	LoadBalancer = config.LoadBalancer
 )
 
-const (
-	defaultTimeout     = 10 * time.Second
-	defaultConcurrency = 8
-	maxConcurrency     = 1024
-)
+// Settings configure a run. Each flag of the run command is a field, such as Target, FixtureFile and
+// Strict, whose zero value is the default. Four more fields are for programs:
+//
+//   - Handler is served on loopback and judged, in place of Target.
+//   - Fixture takes the place of FixtureFile.
+//   - Password is that of User.
+//   - Log gets notices and progress. Run discards them if it is nil.
+type Settings config.Settings
 
-// Settings configure a run. The fields with a name tag are the flags of the
-// run command, and the zero value of each is its default.
-type Settings struct {
-	Target    string `name:"target" group:"Target" placeholder:"URL" help:"The server: all that comes before /api/admin."`
-	Reference bool   `name:"reference" group:"What to expect" help:"Judge the in-process reference server instead of a target."`
-
-	FixtureFile  string `name:"fixture" group:"What to expect" placeholder:"FILE" help:"The tenants, roles, accounts and logins that the server holds."`
-	User         string `name:"user" group:"Administrator" placeholder:"NAME" help:"An administrator's login, in place of a fixture. The password comes from --password-file, HDP_PASSWORD or a prompt."`
-	PasswordFile string `name:"password-file" group:"Administrator" placeholder:"FILE" help:"A file that holds the password of --user."`
-	JournalDir   string `name:"journal-dir" group:"Administrator" placeholder:"DIR" help:"Where --provision notes what it creates (default: in the user's configuration folder)."`
-	Provision    bool   `name:"provision" group:"What to expect" help:"With --user: create the standard fixture on the target, test, and remove it."`
-
-	Deployment       string `name:"deployment" group:"What to expect" placeholder:"KIND" help:"standalone (the default) or load-balancer."`
-	ServerAccessPort int    `name:"server-access-port" group:"What to expect" placeholder:"N" help:"The port that a standalone server was deployed with."`
-
-	ConnectTo   string        `name:"connect-to" group:"Target" placeholder:"HOST:PORT" help:"Dial there, and keep the URL's name and port."`
-	CAFile      string        `name:"ca-file" group:"Target" placeholder:"FILE" help:"Trust the certificates in this PEM file instead of the system's."`
-	Insecure    bool          `name:"insecure" group:"Target" help:"Do not check the server's certificate."`
-	ClientCert  string        `name:"client-cert" group:"Target" placeholder:"FILE" help:"A client certificate in PEM form."`
-	ClientKey   string        `name:"client-key" group:"Target" placeholder:"FILE" help:"The key of the client certificate."`
-	Headers     []string      `name:"header" group:"Target" sep:"none" placeholder:"'NAME: VALUE'" help:"Add a header to every request. Repeatable. Its value is kept secret."`
-	Timeout     time.Duration `name:"timeout" group:"Target" placeholder:"10s" help:"The time that one request may take."`
-	Concurrency int           `name:"concurrency" group:"Target" placeholder:"8" help:"The most requests under way at once."`
-	Rate        float64       `name:"rate" group:"Target" placeholder:"N" help:"The most requests in a second (default: no limit)."`
-
-	Only          []string `name:"only" group:"Verdict" placeholder:"ID" help:"Test only these requirements: ids or globs, as AUTHZ-*."`
-	Skip          []string `name:"skip" group:"Verdict" placeholder:"ID" help:"Leave these requirements out."`
-	Strict        bool     `name:"strict" group:"Verdict" help:"Fail on a missed SHOULD too."`
-	AllowUntested bool     `name:"allow-untested" group:"Verdict" help:"Accept requirements for which the fixture has no case."`
-	WaiversFile   string   `name:"waivers" group:"Verdict" placeholder:"FILE" help:"Known failures to accept."`
-
-	JSONReport     string `name:"json" group:"Reports" placeholder:"FILE" help:"Write the whole result as JSON."`
-	JUnitReport    string `name:"junit" group:"Reports" placeholder:"FILE" help:"Write JUnit XML."`
-	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
-	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
-
-	// Handler is served on loopback and judged, in place of Target.
-	Handler http.Handler `kong:"-"`
-	// Fixture takes the place of FixtureFile.
-	Fixture *fixtures.Fixture `kong:"-"`
-	// Password is that of User.
-	Password string `kong:"-"`
-	// Log gets notices and progress. Run discards them if it is nil.
-	Log io.Writer `kong:"-"`
-
-	// origins says for a flag's name where ReadEnv found its value.
-	origins map[string]string
+// ReadEnv fills in each setting from its environment twin (--ca-file from
+// HDP_CA_FILE), except the named flags, which the caller has set already.
+//
+// It fails if there is no target although the environment shows that one was
+// meant, so a caller can safely fall back on the reference when Target is empty.
+func (s *Settings) ReadEnv(flagsGiven ...string) error {
+	return (*config.Settings)(s).ReadEnv(flagsGiven...)
 }
 
 // UseReference sets Handler to the reference server that newServer makes, loaded
 // with FixtureFile or else the standard fixture. Pass reference.New: the specs
 // do not import the server that checks them.
-func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) (err error) {
-	s.Reference, s.Fixture = true, fixtures.Standard()
-	if s.FixtureFile != "" {
-		if s.Fixture, err = fixtures.Load(s.FixtureFile); err != nil {
-			return err
-		}
-	}
-	s.Handler = newServer(s.Fixture)
-	return nil
-}
-
-func (s Settings) withDefaults() Settings {
-	s.Deployment = cmp.Or(s.Deployment, Standalone)
-	s.Timeout = cmp.Or(s.Timeout, defaultTimeout)
-	s.Concurrency = cmp.Or(s.Concurrency, defaultConcurrency)
-	if s.Log == nil {
-		s.Log = io.Discard
-	}
-	return s
-}
-
-type mistake struct {
-	made bool
-	text string
-}
-
-func firstOf(mistakes ...mistake) error {
-	for _, m := range mistakes {
-		if m.made {
-			return errors.New(m.text)
-		}
-	}
-	return nil
-}
-
-// checkConnection covers what every command that talks to a server needs.
-func (s Settings) checkConnection() error {
-	return firstOf(
-		mistake{s.Timeout < 0, "--timeout must be above 0"},
-		mistake{s.Concurrency < 0 || s.Concurrency > maxConcurrency, fmt.Sprint("--concurrency must be from 1 to ", maxConcurrency)},
-		mistake{s.Rate < 0 || math.IsNaN(s.Rate), "--rate must not be negative"},
-		mistake{strings.Contains(s.User, ":"), "--user takes a name alone; the password comes from --password-file, HDP_PASSWORD or a prompt"},
-	)
-}
-
-func (s Settings) check() error {
-	hasFixture := s.FixtureFile != "" || s.Fixture != nil
-	return cmp.Or(firstOf(
-		mistake{s.Target != "" && (s.Reference || s.Handler != nil), "give one server: --target (HDP_TARGET), or --reference or a Handler"},
-		mistake{s.Reference && (s.User != "" || s.Provision), "--reference takes no --user or --provision: start `hdp-conformance serve` and give its URL as --target"},
-		mistake{s.Reference && s.Handler == nil, "Settings.Reference needs a call of UseReference"},
-		mistake{s.Target == "" && s.Handler == nil, "there is no target: give --target URL (HDP_TARGET), or --reference to try the suite on its own server"},
-		mistake{s.Handler != nil && s.ConnectTo != "", "--connect-to needs a --target"},
-		mistake{s.Provision && s.User == "", "--provision needs an administrator: give --user (HDP_USER)"},
-		mistake{hasFixture && s.User != "", "give either --fixture (HDP_FIXTURE) or --user (HDP_USER), not both"},
-		mistake{!hasFixture && s.User == "", "the suite must know what the server holds: give --fixture FILE (HDP_FIXTURE) or --user NAME (HDP_USER)"},
-		mistake{s.Deployment != Standalone && s.Deployment != LoadBalancer, "--deployment must be standalone or load-balancer"},
-		mistake{s.ServerAccessPort < 0 || s.ServerAccessPort > math.MaxUint16, "--server-access-port must be from 1 to 65535"},
-		mistake{s.ServerAccessPort != 0 && s.Deployment == LoadBalancer, "--server-access-port is for a standalone deployment, not load-balancer"},
-	), s.checkConnection())
+func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) error {
+	return (*config.Settings)(s).UseReference(newServer)
 }

@@ -82,3 +82,13 @@ func matching(flag string, patterns []string) (map[string]bool, error) {
 	}
 	return matched, nil
 }
+
+// Level returns the level of a requirement, or "" if there is none with the id.
+func Level(id string) report.Level {
+	for _, requirement := range All() {
+		if requirement.ID == id {
+			return requirement.Level
+		}
+	}
+	return ""
+}

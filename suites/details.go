@@ -1,0 +1,90 @@
+package suites
+
+import (
+	"net/http"
+
+	. "github.com/onsi/ginkgo/v2"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+)
+
+func detailsSpecs(s *Suite) {
+	Describe("Details", func() {
+		It("adds tenantName and tenantsAdministered for every allowed caller", s.Checks("DETAILS-INCLUDED"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(AllBeRightIn(judge.DetailsKeys))
+		})
+
+		It("keeps the tenantsAdministered key when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
+			administersNothing := func(r Read) bool { return len(r.Subject.TenantsAdministered) == 0 }
+			reads := s.Reads(Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
+			s.Expect(s.Send(ctx, reads)).To(AllBeRightIn(judge.AdministeredKey))
+		})
+
+		It("returns the subject's tenant name and administered tenants", s.Checks("DETAILS-VALUES"), func(ctx SpecContext) {
+			reads := Provided(Knowing("tenantName", "tenantsAdministered"), s.Reads(Allowed, WithDetails))
+			s.Expect(s.Send(ctx, reads)).To(allHaveDetailsRightIn(judge.DetailsValues))
+		})
+
+		It("leaves both out without the flag, also right after a request with it", s.Checks("DETAILS-OMITTED"), func(ctx SpecContext) {
+			afterDetails := s.World.After(4, func(first Read) []Read {
+				return []Read{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
+			})
+			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.Send(ctx, s.Reads(Allowed, Not(WithDetails))))).To(AllBeRightIn(judge.NoDetailsKeys))
+		})
+
+		It("changes no other property", s.Checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {
+			unflagged := func(r Read) bool { return r.Query == model.NoFlag }
+			s.Send(ctx, s.Reads(Allowed, unflagged)) // to compare with
+			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(unflagged)))).To(allMatchTheAnswerWithoutTheFlag(s))
+		})
+
+		It("sends tenantsAdministered as an array", s.Checks("DETAILS-ARRAY"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(allHaveDetailsRightIn(judge.AdministeredArray))
+		})
+
+		It("survives odd queries", s.Checks("DETAILS-OTHER-VALUES"), func(ctx SpecContext) {
+			var reads []Read
+			for _, query := range []string{
+				"?details=TRUE", "?details=1", "?details=", "?details", "?details=maybe",
+				"?details=true&details=true", "?details=true&details=false", "?unknown=1",
+			} {
+				reads = append(reads, s.World.BestRead().WithQuery(query))
+			}
+			s.Expect(s.Send(ctx, reads)).To(allAvoidServerErrors())
+		})
+	})
+}
+
+func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
+	return All(func(a *Answer) Outcome {
+		return WhenReadable(a, func() Outcome {
+			if a.Problems(aspect) == nil && a.Problems(judge.DetailsKeys) != nil {
+				return BlockedBy("DETAILS-INCLUDED")
+			}
+			return Missed(a.Problems(aspect)...)
+		})
+	})
+}
+
+func allMatchTheAnswerWithoutTheFlag(s *Suite) Matcher {
+	return All(func(a *Answer) Outcome {
+		plain := s.AnswerTo(a.Read.WithQuery(model.NoFlag))
+		if plain.Unanswered != nil {
+			return Outcome{Obstacle: plain.Unanswered}
+		}
+		return WhenReadable(a, func() Outcome {
+			return WhenReadable(plain, func() Outcome { return Missed(a.Differences(plain, "as without the flag")...) })
+		})
+	})
+}
+
+func allAvoidServerErrors() Matcher {
+	return All(func(a *Answer) Outcome {
+		if a.Status >= http.StatusInternalServerError {
+			return Missed(WrongStatus(a, "anything but a 5xx"))
+		}
+		return Passed()
+	})
+}

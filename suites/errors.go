@@ -1,0 +1,102 @@
+package suites
+
+import (
+	"net/http"
+	"slices"
+
+	. "github.com/onsi/ginkgo/v2"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+func errorSpecs(s *Suite) {
+	Describe("Errors", func() {
+		It("answers an unused id with a 4xx", s.Checks("ERROR-MISSING-USER"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(All(clientError))
+		})
+
+		It("wraps that error in the envelope", s.Checks("ERROR-ENVELOPE"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.Envelope))
+		})
+
+		It("gives it the code 222207916", s.Checks("ERROR-CODE"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.Code))
+		})
+
+		It("names the id in the message", s.Checks("ERROR-NAMES-ID"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.NamesID))
+		})
+
+		It("returns no account for a malformed id", s.Checks("ERROR-BAD-ID"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.World.BadIDs())).To(allHoldNoAccount())
+		})
+
+		It("uses 404 for an unused id and a 4xx for a malformed one", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
+			missing := s.World.MissingUsers()
+			reads := Provided(Holds(Administrator), slices.Concat(missing, s.World.BadIDs()))
+			s.Expect(s.Send(ctx, reads)).To(All(func(a *Answer) Outcome {
+				if slices.Contains(missing, a.Read) {
+					return StatusAmong(a, http.StatusNotFound)
+				}
+				return clientError(a)
+			}))
+		})
+
+		It("words the message as the vendor's sample does", s.Checks("ERROR-WORDING"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.Wording))
+		})
+	})
+}
+
+// refusalSpecs are the part of the area that sends failed logins.
+func refusalSpecs(s *Suite) {
+	Describe("Errors", func() {
+		It("wraps refusals in the same envelope", s.Checks("ERROR-REFUSAL-ENVELOPE"), func(ctx SpecContext) {
+			toBeRefused := func(a *Answer) bool { return a.Read.Caller == nil || a.Read.Forbidden() }
+			s.Expect(s.Send(ctx, s.Reads(Forbidden), s.World.Anonymous).AndEveryOther(toBeRefused)).To(allRefuseInTheEnvelope())
+		})
+
+		It("does not tell an anonymous caller which ids exist", s.Checks("ERROR-NO-ENUMERATION"), func(ctx SpecContext) {
+			existing, unused := Read{Subject: s.World.BestRead().Subject}, Read{ID: s.World.UnusedIDs()[0]}
+			s.Expect(s.Send(ctx, []Read{existing, unused})).To(All(func(a *Answer) Outcome {
+				return SameAs(a, s.AnswerTo(existing), "as for an id that exists")
+			}))
+		})
+	})
+}
+
+func clientError(a *Answer) Outcome {
+	if !a.Is4xx() {
+		return Missed(WrongStatus(a, "a 4xx"))
+	}
+	return Passed()
+}
+
+func allReportTheMissingUserIn(aspect judge.Aspect) Matcher {
+	return All(func(a *Answer) Outcome {
+		switch {
+		case !a.Is4xx() && a.Problems(judge.Envelope) != nil:
+			return BlockedBy("ERROR-MISSING-USER")
+		case aspect != judge.Envelope && a.Problems(judge.JSON) != nil:
+			return Missed(a.Problems(judge.JSON)...)
+		}
+		return Missed(a.Problems(aspect)...)
+	})
+}
+
+func allHoldNoAccount() Matcher {
+	return All(func(a *Answer) Outcome {
+		if a.HoldsAccount() {
+			return Missed(report.Mismatch{Path: "body", Expected: "no account", Actual: "an account"})
+		}
+		return Passed()
+	})
+}
+
+func allRefuseInTheEnvelope() Matcher {
+	return All(func(a *Answer) Outcome {
+		return WhenRefused(a, func() Outcome { return Missed(a.Problems(judge.Envelope)...) })
+	})
+}

@@ -1,0 +1,98 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Config is the settings with their defaults, and with their files read. Nothing has been sent yet.
+type Config struct {
+	Settings
+	Reports []ReportFile
+	// Selected are the ids that --only and --skip leave.
+	Selected []string
+	Waivers  []*waivers.Waiver
+	// Login is that of --user.
+	Login target.Credentials
+}
+
+// Load prepares a run. Also with an error, it returns the reports that can be written.
+func Load(settings Settings) (Config, error) {
+	c, err := ForReports(settings)
+	if err = cmp.Or(err, c.check()); err != nil {
+		return c, err
+	}
+	var selectErr, waiverErr error
+	c.Selected, selectErr = contract.Select(c.Only, c.Skip)
+	if c.WaiversFile != "" {
+		c.Waivers, waiverErr = waivers.Load(c.WaiversFile)
+	}
+	switch {
+	case c.User != "":
+		c.Login, err = c.administrator()
+	case c.Fixture != nil:
+		err = c.Fixture.Validate()
+	default:
+		c.Fixture, err = fixtures.Load(c.FixtureFile)
+	}
+	return c, errors.Join(selectErr, waiverErr, err)
+}
+
+// ForReports prepares no more than the reports, for settings that are known to be unusable.
+func ForReports(settings Settings) (c Config, err error) {
+	c.Settings = settings.withDefaults()
+	c.Reports, err = c.reportFiles()
+	return c, err
+}
+
+// ForAdministrator prepares a command that needs only a server and the login of --user.
+func ForAdministrator(settings Settings) (c Config, err error) {
+	c.Settings = settings.withDefaults()
+	err = cmp.Or(firstOf(
+		mistake{c.Target == "" && c.Handler == nil, "there is no target: give --target URL (HDP_TARGET)"},
+		mistake{c.User == "", "give an administrator's login as --user NAME (HDP_USER)"},
+	), c.checkConnection())
+	if err == nil {
+		c.Login, err = c.administrator()
+	}
+	return c, err
+}
+
+// Policy says how strictly the result is judged.
+func (s Settings) Policy() report.Policy {
+	return report.Policy{Strict: s.Strict, AllowUntested: s.AllowUntested}
+}
+
+// administrator returns the login of --user.
+func (s Settings) administrator() (target.Credentials, error) {
+	login := target.Credentials{Name: s.User, Password: s.Password}
+	var err error
+	switch {
+	case s.PasswordFile != "":
+		login.Password, err = userfile.ReadPassword(s.PasswordFile)
+	case s.Password == "":
+		err = errors.New("--user needs a password: set HDP_PASSWORD, give --password-file, or run in a terminal to be asked")
+	default:
+		login.PasswordEnv = s.origins["password"]
+	}
+	return login, err
+}
+
+// Journals returns the folder of the clean-up journals.
+func (s Settings) Journals() (string, error) {
+	dir, err := os.UserConfigDir()
+	if err != nil && s.JournalDir == "" {
+		return "", fmt.Errorf("there is no place for clean-up journals (%w): give --journal-dir", err)
+	}
+	return cmp.Or(s.JournalDir, filepath.Join(dir, "hdp-conformance", "journals")), nil
+}

@@ -1,0 +1,97 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+)
+
+// PasswordVariable holds the password of --user.
+const PasswordVariable = "HDP_PASSWORD"
+
+const fromFlag = "flag"
+
+// Origin says where ReadEnv found a flag's value.
+func (s Settings) Origin(flag string) string { return cmp.Or(s.origins[flag], "default") }
+
+// FromEnv reports whether ReadEnv has been called.
+func (s Settings) FromEnv() bool { return s.origins != nil }
+
+// ReadEnv fills in each setting from its environment twin (--ca-file from
+// HDP_CA_FILE), except the named flags, which the caller has set already.
+func (s *Settings) ReadEnv(flagsGiven ...string) error {
+	s.origins = map[string]string{}
+	overruled := overruledBy(flagsGiven)
+	var errs []error // the reports' paths are needed also when another setting is wrong
+	for _, f := range s.flags() {
+		text := strings.TrimSpace(os.Getenv(f.twin()))
+		switch {
+		case slices.Contains(flagsGiven, f.name):
+			s.origins[f.name] = fromFlag
+		case text != "" && !slices.Contains(overruled, f.name):
+			if err := f.set(text); err != nil {
+				errs = append(errs, err)
+				continue
+			}
+			s.origins[f.name] = f.twin()
+		}
+		// In a Settings literal, zero means the default. From a user it is a mistake.
+		if s.origins[f.name] != "" && f.value.IsZero() && slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
+			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.twin()))
+		}
+	}
+	if password := strings.TrimRight(os.Getenv(PasswordVariable), "\r\n"); password != "" {
+		s.Password, s.origins["password"] = password, PasswordVariable
+	}
+	if s.Target == "" && !s.Reference && s.Handler == nil {
+		errs = append(errs, s.meantTarget())
+	}
+	return errors.Join(errs...)
+}
+
+// overruledBy returns the twins that give way to a flag which they would contradict.
+func overruledBy(flags []string) []string {
+	rivals := map[string][]string{
+		"reference": {"target", "user", "provision", "connect-to"},
+		"target":    {"reference"},
+		"fixture":   {"user", "provision"},
+		"user":      {"fixture"},
+	}
+	var overruled []string
+	for _, flag := range flags {
+		overruled = append(overruled, rivals[flag]...)
+	}
+	return overruled
+}
+
+var soundsLikeTarget = regexp.MustCompile(`^(HDP_?(CONFORMANCE_)?(TARGETS?|FIXTURES?)(_?(UR[LI]|HOST|ADDR|ADDRESS|SERVER|FILE|PATH))?|HDP_((BASE|SERVER|API|STAGING)_?)?URL|HDP_ENDPOINT)$`)
+
+func (s *Settings) meantTarget() error {
+	if _, set := os.LookupEnv("HDP_TARGET"); set {
+		return errors.New("HDP_TARGET is set but empty: give it the server's URL, or unset it")
+	}
+	for _, variable := range os.Environ() {
+		name, _, _ := strings.Cut(variable, "=")
+		upper := strings.ToUpper(name)
+		misspelt := strings.HasPrefix(upper, "HDP_") && userfile.Closest(upper[len("HDP_"):], []string{"TARGET", "FIXTURE"}) != ""
+		if name != "HDP_FIXTURE" && (soundsLikeTarget.MatchString(upper) || misspelt) {
+			return fmt.Errorf("there is no target, and %s is not a setting: the names are HDP_TARGET and HDP_FIXTURE", name)
+		}
+	}
+	for _, name := range []string{"fixture", "user", "password", "password-file", "provision", "connect-to"} {
+		origin := s.origins[name]
+		if origin == fromFlag {
+			origin = "--" + name
+		}
+		if origin != "" && (name != "provision" || s.Provision) {
+			return fmt.Errorf("%s is set, but there is no target: give --target URL (HDP_TARGET), or --reference (HDP_REFERENCE=true)", origin)
+		}
+	}
+	return nil
+}

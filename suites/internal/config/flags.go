@@ -1,0 +1,124 @@
+package config
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// flagField is a field of Settings under its flag's name.
+type flagField struct {
+	name, group string
+	value       reflect.Value
+}
+
+func (s *Settings) flags() []flagField {
+	var fields []flagField
+	all := reflect.ValueOf(s).Elem()
+	for i := range all.NumField() {
+		if tag := all.Type().Field(i).Tag; tag.Get("name") != "" {
+			fields = append(fields, flagField{tag.Get("name"), tag.Get("group"), all.Field(i)})
+		}
+	}
+	return fields
+}
+
+func (f flagField) twin() string {
+	return "HDP_" + strings.ToUpper(strings.ReplaceAll(f.name, "-", "_"))
+}
+
+// set reads the text of a variable. Its error does not quote the text.
+func (f flagField) set(text string) error {
+	var err error
+	form := "a number"
+	switch field := f.value.Addr().Interface().(type) {
+	case *string:
+		*field = text
+	case *bool:
+		form = "true or false"
+		*field, err = strconv.ParseBool(text)
+	case *int:
+		*field, err = strconv.Atoi(text)
+	case *float64:
+		*field, err = strconv.ParseFloat(text, 64)
+	case *time.Duration:
+		form = "a duration such as 5s"
+		*field, err = time.ParseDuration(text)
+	case *[]string:
+		*field = strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == ',' && f.name != "header" })
+	}
+	if err != nil {
+		return fmt.Errorf("%s must be %s", f.twin(), form)
+	}
+	return nil
+}
+
+func (f flagField) String() string {
+	list, isList := f.value.Interface().([]string)
+	if !isList {
+		return fmt.Sprint(f.value.Interface())
+	}
+	if f.name == "header" {
+		list = slices.Clone(list)
+		for i, header := range list {
+			name, _, _ := strings.Cut(header, ":")
+			list[i] = name + ": [redacted]"
+		}
+	}
+	return strings.Join(list, ",")
+}
+
+// Effective lists the checked settings that are in force, without secrets. A login's name may be its password.
+func (s Settings) Effective(client *target.Client) []report.Setting {
+	if s.User = client.Secrets.Line(s.User); s.Target != "" {
+		s.Target = client.URL().String()
+	}
+	var settings []report.Setting
+	for _, f := range s.flags() {
+		if !f.value.IsZero() {
+			settings = append(settings, report.Setting{Name: f.name, Value: target.Printable(f.String())})
+		}
+	}
+	return settings
+}
+
+// commandLine returns a command of the binary with the flags for which keep is true.
+func (s Settings) commandLine(command string, client *target.Client, keep func(flagField) bool) string {
+	words := []string{"hdp-conformance", command}
+	defaults := Settings{}.withDefaults()
+	for i, f := range s.flags() {
+		switch {
+		case f.value.IsZero() || !keep(f) || f.String() == defaults.flags()[i].String():
+		case f.name == "header":
+			words = append(words, client.HeaderWords("--header")...)
+		case f.value.Kind() == reflect.Bool:
+			words = append(words, "--"+f.name)
+		case f.name == "user" && client.Secrets.Line(s.User) != s.User:
+			words = append(words, `--user "${HDP_USER:?}"`)
+		default:
+			words = append(words, "--"+f.name, target.ShellQuote(f.String()))
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+// RerunCommand repeats one requirement, with the settings that decide its result.
+func (s Settings) RerunCommand(client *target.Client, id string) string {
+	if !s.Reference && (s.Handler != nil || s.Fixture != nil && s.FixtureFile == "") {
+		return "go test -count=1 -ginkgo.label-filter=" + id
+	}
+	return s.commandLine("run", client, func(f flagField) bool {
+		return f.group != "Reports" && f.name != "only" && f.name != "skip"
+	}) + " --only " + id
+}
+
+// CleanupCommand removes what a run with these settings has left.
+func (s Settings) CleanupCommand(client *target.Client) string {
+	return s.commandLine("cleanup", client, func(f flagField) bool { return f.group == "Target" || f.group == "Administrator" })
+}

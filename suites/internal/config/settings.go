@@ -1,0 +1,94 @@
+// Package config turns flags, their twins and the files that they name into a checked configuration.
+package config
+
+import (
+	"cmp"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// The values of Settings.Deployment.
+const (
+	Standalone   = "standalone"
+	LoadBalancer = "load-balancer"
+)
+
+const (
+	defaultTimeout     = 10 * time.Second
+	defaultConcurrency = 8
+	maxConcurrency     = 1024
+)
+
+// Settings configure a run. The fields with a name tag are the flags of the
+// run command, and the zero value of each is its default.
+type Settings struct {
+	Target    string `name:"target" group:"Target" placeholder:"URL" help:"The server: all that comes before /api/admin."`
+	Reference bool   `name:"reference" group:"What to expect" help:"Judge the in-process reference server instead of a target."`
+
+	FixtureFile  string `name:"fixture" group:"What to expect" placeholder:"FILE" help:"The tenants, roles, accounts and logins that the server holds."`
+	User         string `name:"user" group:"Administrator" placeholder:"NAME" help:"An administrator's login, in place of a fixture. The password comes from --password-file, HDP_PASSWORD or a prompt."`
+	PasswordFile string `name:"password-file" group:"Administrator" placeholder:"FILE" help:"A file that holds the password of --user."`
+	JournalDir   string `name:"journal-dir" group:"Administrator" placeholder:"DIR" help:"Where --provision notes what it creates (default: in the user's configuration folder)."`
+	Provision    bool   `name:"provision" group:"What to expect" help:"With --user: create the standard fixture on the target, test, and remove it."`
+
+	Deployment       string `name:"deployment" group:"What to expect" placeholder:"KIND" help:"standalone (the default) or load-balancer."`
+	ServerAccessPort int    `name:"server-access-port" group:"What to expect" placeholder:"N" help:"The port that a standalone server was deployed with."`
+
+	ConnectTo   string        `name:"connect-to" group:"Target" placeholder:"HOST:PORT" help:"Dial there, and keep the URL's name and port."`
+	CAFile      string        `name:"ca-file" group:"Target" placeholder:"FILE" help:"Trust the certificates in this PEM file instead of the system's."`
+	Insecure    bool          `name:"insecure" group:"Target" help:"Do not check the server's certificate."`
+	ClientCert  string        `name:"client-cert" group:"Target" placeholder:"FILE" help:"A client certificate in PEM form."`
+	ClientKey   string        `name:"client-key" group:"Target" placeholder:"FILE" help:"The key of the client certificate."`
+	Headers     []string      `name:"header" group:"Target" sep:"none" placeholder:"'NAME: VALUE'" help:"Add a header to every request. Repeatable. Its value is kept secret."`
+	Timeout     time.Duration `name:"timeout" group:"Target" placeholder:"10s" help:"The time that one request may take."`
+	Concurrency int           `name:"concurrency" group:"Target" placeholder:"8" help:"The most requests under way at once."`
+	Rate        float64       `name:"rate" group:"Target" placeholder:"N" help:"The most requests in a second (default: no limit)."`
+
+	Only          []string `name:"only" group:"Verdict" placeholder:"ID" help:"Test only these requirements: ids or globs, as AUTHZ-*."`
+	Skip          []string `name:"skip" group:"Verdict" placeholder:"ID" help:"Leave these requirements out."`
+	Strict        bool     `name:"strict" group:"Verdict" help:"Fail on a missed SHOULD too."`
+	AllowUntested bool     `name:"allow-untested" group:"Verdict" help:"Accept requirements for which the fixture has no case."`
+	WaiversFile   string   `name:"waivers" group:"Verdict" placeholder:"FILE" help:"Known failures to accept."`
+
+	JSONReport     string `name:"json" group:"Reports" placeholder:"FILE" help:"Write the whole result as JSON."`
+	JUnitReport    string `name:"junit" group:"Reports" placeholder:"FILE" help:"Write JUnit XML."`
+	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
+	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
+
+	// Handler is served on loopback and judged, in place of Target.
+	Handler http.Handler `kong:"-"`
+	// Fixture takes the place of FixtureFile.
+	Fixture *fixtures.Fixture `kong:"-"`
+	// Password is that of User.
+	Password string `kong:"-"`
+	// Log gets notices and progress. Run discards them if it is nil.
+	Log io.Writer `kong:"-"`
+
+	// origins says for a flag's name where ReadEnv found its value.
+	origins map[string]string
+}
+
+// UseReference sets Handler to the server that newServer makes, loaded with FixtureFile or the standard fixture.
+func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) (err error) {
+	s.Reference, s.Fixture = true, fixtures.Standard()
+	if s.FixtureFile != "" {
+		if s.Fixture, err = fixtures.Load(s.FixtureFile); err != nil {
+			return err
+		}
+	}
+	s.Handler = newServer(s.Fixture)
+	return nil
+}
+
+func (s Settings) withDefaults() Settings {
+	s.Deployment = cmp.Or(s.Deployment, Standalone)
+	s.Timeout = cmp.Or(s.Timeout, defaultTimeout)
+	s.Concurrency = cmp.Or(s.Concurrency, defaultConcurrency)
+	if s.Log == nil {
+		s.Log = io.Discard
+	}
+	return s
+}

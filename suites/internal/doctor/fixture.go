@@ -1,0 +1,77 @@
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// checkFixture asks the other admin operations if it can, since the endpoint alone cannot tell drift from a fault.
+func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *session.Session) (string, error) {
+	for _, answer := range opened.Send(ctx, world.MissingUsers()) {
+		if answer.Unanswered != nil {
+			return "", answer.Unanswered
+		}
+	}
+	if d.cfg.User != "" {
+		return fmt.Sprintf("%d accounts were discovered", len(world.Accounts)), nil
+	}
+	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`."
+	if best := world.BestRead().Caller; best.Holds(fixtures.Administrator) {
+		if admin, err := live.LogIn(ctx, d.conn.Client, *best.Credentials()); err == nil {
+			if differences, err := admin.Drift(ctx, world.Fixture); err == nil {
+				return "it agrees with the server's other admin operations", drifted(differences, fix)
+			}
+		}
+		d.conn.Revive()
+	}
+	differences, err := differencesAtEndpoint(ctx, world, opened)
+	if err != nil {
+		return "", err
+	}
+	return "it agrees with the endpoint", drifted(differences, fix+" If the fixture is right, the server is wrong, and `run` shows how.")
+}
+
+func differencesAtEndpoint(ctx context.Context, world *model.World, opened *session.Session) ([]string, error) {
+	asked := map[*model.Account]bool{}
+	reads := world.Reads(model.Read.Allowed, model.Read.Details, func(r model.Read) bool {
+		first := !asked[r.Subject]
+		asked[r.Subject] = true
+		return first
+	})
+	var differences []string
+	for _, a := range opened.Send(ctx, reads) {
+		mismatches := slices.Concat(a.Problems(judge.Identity), a.Problems(judge.StatusInfo), a.Problems(judge.PasswordInfo),
+			a.Problems(judge.Permissions), a.Problems(judge.AuthenticationInfo), a.Problems(judge.DetailsValues))
+		switch {
+		case a.Unanswered != nil:
+			return nil, a.Unanswered
+		case a.Status != http.StatusOK:
+			differences = append(differences, fmt.Sprintf("account %d answers %s", a.Read.Subject.ID, target.StatusText(a.Status)))
+		case len(mismatches) > 0:
+			differences = append(differences, fmt.Sprintf("account %d has %s", a.Read.Subject.ID, mismatches[0]))
+		}
+	}
+	return differences, nil
+}
+
+func drifted(differences []string, fix string) error {
+	const most = 5
+	if len(differences) == 0 {
+		return nil
+	}
+	cause := "the fixture has drifted from the server: " + strings.Join(differences[:min(most, len(differences))], "; ")
+	if len(differences) > most {
+		cause += fmt.Sprintf("; and %d more", len(differences)-most)
+	}
+	return &target.Failure{Stage: target.StageLogin, Cause: cause, Fix: fix}
+}

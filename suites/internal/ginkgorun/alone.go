@@ -1,0 +1,95 @@
+package ginkgorun
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"io"
+	"sync"
+
+	"github.com/onsi/ginkgo/v2"
+	"github.com/onsi/ginkgo/v2/extensions/globals"
+	"github.com/onsi/ginkgo/v2/formatter"
+	"github.com/onsi/ginkgo/v2/types"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+)
+
+// turn lets runs take turns, because Ginkgo keeps its suite in globals.
+var turn sync.Mutex
+
+var errHostSuite = errors.New("this test binary has Ginkgo specs of its own, and Ginkgo runs one suite in a process: " +
+	"call suites.Register beside them, or move this call to another package")
+
+// Alone runs the specs in a suite of their own, whatever Ginkgo's flags say. With an error, no stage has run.
+func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
+	config := types.NewDefaultSuiteConfig()
+	config.Timeout = 0
+	_, err := alone(newBridge(ctx, stages), areas, config, types.NewDefaultReporterConfig(), func() {})
+	return err
+}
+
+// alone makes the specs Ginkgo's whole suite, runs it, and leaves Ginkgo and the
+// process as they were. It returns what Ginkgo says; the verdict is the run's own.
+func alone(
+	b *bridge, areas []spec.Area, config types.SuiteConfig, reporter types.ReporterConfig, afterSuite func(),
+) (passed bool, err error) {
+	turn.Lock()
+	defer turn.Unlock()
+	defer b.interrupt(nil)
+	defer hideFlagsFromGinkgo()()
+	hostConfig, hostReporter := ginkgo.GinkgoConfiguration()
+	if _, err := types.ParseLabelFilter(hostConfig.LabelFilter); err != nil { // Ginkgo would exit
+		return false, errors.New("the Ginkgo label filter is malformed")
+	}
+	if hostHasSpecs() {
+		return false, errHostSuite
+	}
+	console := formatter.ColorableStdOut
+	if !reporter.Verbose && !reporter.VeryVerbose {
+		formatter.ColorableStdOut = io.Discard
+	}
+	defer func() {
+		formatter.ColorableStdOut = console
+		globals.Reset()
+		releasingSignals(func() { ginkgo.PreviewSpecs("", hostConfig, hostReporter) }) // puts the configuration back
+		globals.Reset()
+	}()
+	globals.Reset()
+	b.declare(areas)
+	ginkgo.ReportAfterSuite(verdictNode, func(all ginkgo.Report) {
+		b.finish(all)
+		afterSuite()
+	})
+	releasingSignals(func() { passed = ginkgo.RunSpecs(ignoredT{}, label, config, reporter) })
+	return passed, nil
+}
+
+func hostHasSpecs() (has bool) {
+	if ginkgo.CurrentSpecReport().LeafNodeType != types.NodeTypeInvalid {
+		return true
+	}
+	releasingSignals(func() { has = ginkgo.PreviewSpecs("").PreRunStats.TotalSpecs > 0 })
+	return has
+}
+
+type ignoredT struct{}
+
+func (ignoredT) Fail() {}
+
+// hideFlagsFromGinkgo keeps Ginkgo from exiting at go test's -count and
+// -parallel. It forbids them because it cannot run twice, which alone can.
+func hideFlagsFromGinkgo() (restore func()) {
+	objectionable := false
+	flag.Visit(func(f *flag.Flag) {
+		objectionable = objectionable || f.Name == "test.parallel" || f.Name == "test.count" && f.Value.String() != "1"
+	})
+	if !objectionable {
+		return func() {}
+	}
+	original := *flag.CommandLine
+	*flag.CommandLine = *flag.NewFlagSet(original.Name(), flag.ContinueOnError)
+	original.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
+	_ = flag.CommandLine.Parse(nil) // with no arguments it only marks the set as parsed
+	return func() { *flag.CommandLine = original }
+}

@@ -1,0 +1,40 @@
+package ginkgorun
+
+import (
+	"reflect"
+	"time"
+
+	"github.com/onsi/ginkgo/v2"
+)
+
+// releasingSignals calls RunSpecs or PreviewSpecs, and then stops the interrupt handler that
+// either leaves behind to swallow the host's SIGINT and SIGTERM. Ginkgo has no public way to it.
+func releasingSignals(runSuite func()) {
+	var handler interface{ Stop() }
+	over := false
+	ginkgo.ReportBeforeSuite(func(ctx ginkgo.SpecContext, _ ginkgo.Report) {
+		if !over { // the node stays in a host's suite
+			handler = interruptHandler(ctx)
+		}
+	})
+	runSuite()
+	if over = true; handler != nil {
+		handler.Stop()
+		time.Sleep(time.Millisecond) // its goroutine lets go of the signals
+	}
+}
+
+// interruptHandler returns nil if another release of Ginkgo keeps it elsewhere.
+func interruptHandler(ctx ginkgo.SpecContext) interface{ Stop() } {
+	value := reflect.ValueOf(ctx)
+	for _, field := range []string{"suite", "interruptHandler"} {
+		if value.Kind() != reflect.Pointer || value.Elem().Kind() != reflect.Struct {
+			return nil
+		}
+		if value = value.Elem().FieldByName(field); !value.IsValid() {
+			return nil
+		}
+	}
+	handler, _ := reflect.NewAt(value.Type(), value.Addr().UnsafePointer()).Elem().Interface().(interface{ Stop() })
+	return handler
+}

@@ -1,0 +1,117 @@
+package run
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+func unusable(err error) *report.Result {
+	return &report.Result{Requirements: tally.New().Results(), Errors: []string{err.Error()}}
+}
+
+// conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
+// retried and dry-run specs. An error is what ended the stages early.
+func conclude(
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, tested cases, driver Driver, err error,
+) *report.Result {
+	result := &report.Result{
+		Target: targetName(cfg, conn), Settings: cfg.Effective(conn.Client), Requests: conn.Sent(),
+		Leftovers: tested.leftovers,
+	}
+	var failure *target.Failure
+	if err == nil || errors.As(err, &failure) {
+		err = accountForUntested(ctx, table, tested, driver, failure)
+	}
+	if err != nil {
+		result.Errors = append(result.Errors, err.Error())
+	}
+	for _, waiver := range table.Unneeded() {
+		result.Errors = append(result.Errors, fmt.Sprintf(
+			"%s: waiver %d, for %s, is no longer needed because its cases pass: remove it",
+			cfg.WaiversFile, waiver.Position, waiver.Requirement))
+	}
+	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
+	for i := range result.Requirements {
+		if q := &result.Requirements[i]; len(q.Findings) > 0 {
+			q.Rerun = cfg.RerunCommand(conn.Client, q.ID)
+		}
+	}
+	if tested.session != nil {
+		f := tested.world.Fixture
+		result.Matrix = tested.session.Matrix()
+		result.Fixture = report.Fixture{
+			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
+		}
+	}
+	result.Advice = advice(cfg, result)
+	return result
+}
+
+// accountForUntested gives a reason to every requirement whose spec has not finished.
+func accountForUntested(
+	ctx context.Context, table *tally.Table, tested cases, driver Driver, stopped *target.Failure,
+) error {
+	cutShort, err := driver.Review(table)
+	if tested.session != nil {
+		for _, obstacle := range tested.session.Obstacles() {
+			table.Fail(obstacle)
+		}
+	}
+	switch {
+	case stopped != nil:
+		table.Abandon(stopped.Error())
+	case ctx.Err() != nil:
+		table.Abandon(target.Interrupted(ctx).Error())
+	case cutShort != "":
+		table.Abandon(cutShort)
+	}
+	return err
+}
+
+func targetName(cfg config.Config, conn *Connection) string {
+	switch {
+	case cfg.Reference:
+		return "the in-process reference server"
+	case cfg.Handler != nil:
+		return "an in-process http.Handler"
+	}
+	return conn.URL().String()
+}
+
+func advice(cfg config.Config, result *report.Result) string {
+	lacksCases := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
+	switch {
+	case lacksCases && cfg.User != "" && !cfg.Provision:
+		return "One login cannot test everything. " +
+			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +
+			"or write a fixture with `hdp-conformance discover`, add the logins that it marks, and run with `--fixture`."
+	case lacksCases:
+		return "For a full verdict, add what is listed under Untested; " +
+			"`hdp-conformance fixture` prints a fixture that has it all."
+	}
+	return ""
+}
+
+// digest covers what is expected of the server, and no password or where one is kept.
+func digest(f *fixtures.Fixture) string {
+	hash := sha256.New()
+	encoder := json.NewEncoder(hash)
+	_ = encoder.Encode(fixtures.Fixture{MissingUserID: f.MissingUserID, Tenants: f.Tenants, Roles: f.Roles}) // plain data cannot fail
+	for _, account := range f.Accounts {
+		if login := account.Login; login != nil {
+			account.Login = &fixtures.Login{Name: login.Name, Disposable: login.Disposable}
+		}
+		_ = encoder.Encode(account)
+	}
+	return fmt.Sprintf("sha256:%x", hash.Sum(nil))
+}

@@ -1,0 +1,88 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"net"
+	"net/http"
+	"strings"
+	"sync/atomic"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Connection is a client for the settings' server, and the in-process server if there is one.
+type Connection struct {
+	*target.Client
+	log    *Log
+	server *http.Server
+	// serverLog has the first thing that the in-process server logged, such as a handler's panic.
+	serverLog firstLine
+}
+
+type firstLine struct{ atomic.Pointer[string] }
+
+func (f *firstLine) Write(message []byte) (int, error) {
+	line, _, _ := strings.Cut(string(message), "\ngoroutine ")
+	f.CompareAndSwap(nil, &line)
+	return len(message), nil
+}
+
+// Connect reads the certificates and makes a client. It sends nothing.
+func Connect(cfg config.Config, allowWrites bool, log *Log) (*Connection, error) {
+	c := &Connection{log: log}
+	err := c.open(cfg.Settings, allowWrites)
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	c.Secrets.AddLogin(cfg.Login.Name, cfg.Login.Password)
+	if c.Cleartext() {
+		log.Notice("The target is plain http and not on loopback, so passwords cross the network unencrypted.")
+	}
+	if cfg.Insecure {
+		log.Notice("With --insecure, the server's certificate is not checked.")
+	}
+	return c, nil
+}
+
+func (c *Connection) open(s config.Settings, allowWrites bool) error {
+	if s.Handler != nil {
+		listener, err := (&net.ListenConfig{}).Listen(context.Background(), "tcp", "127.0.0.1:0")
+		if err != nil {
+			return fmt.Errorf("serving the handler: %w", err)
+		}
+		c.server = &http.Server{Handler: s.Handler, ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0)}
+		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
+		// Under the default port, the port rules of either deployment can be tested.
+		s.Target, s.ConnectTo = "http://localhost", listener.Addr().String()
+		if s.ServerAccessPort != 0 {
+			s.Target += fmt.Sprint(":", s.ServerAccessPort)
+		}
+	}
+	url, err := target.ParseURL(s.Target)
+	if err != nil {
+		return fmt.Errorf("--target: %w", err)
+	}
+	c.Client, err = target.NewClient(target.Config{
+		URL: url, ConnectTo: s.ConnectTo, CAFile: s.CAFile, ClientCert: s.ClientCert, ClientKey: s.ClientKey,
+		Insecure: s.Insecure, Headers: s.Headers, Timeout: s.Timeout, Concurrency: s.Concurrency, Rate: s.Rate,
+		AllowWrites: allowWrites,
+	})
+	return err
+}
+
+// Close ends all dealings with the server.
+func (c *Connection) Close() {
+	if c.Client != nil {
+		c.Client.Close()
+	}
+	if c.server != nil {
+		_ = c.server.Close() // nothing is left to serve
+	}
+	if logged := c.serverLog.Load(); logged != nil && c.Client != nil {
+		c.log.Notice("The handler's server logged: " + c.Secrets.Line(*logged))
+	}
+}

@@ -1,0 +1,104 @@
+// Package run is the stages of a run. Each takes the values before it and returns its own:
+//
+//	settings -> configuration -> connection -> fixture -> cases -> result -> reports
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Driver is what runs the specs.
+type Driver struct {
+	// Specs returns after the last spec. It is nil if none is going to run, and then nothing is sent.
+	Specs func(*spec.Setup)
+	// Review is called after the clean-up. It accounts for the specs that did not run, and says why, or "".
+	Review func(*tally.Table) (cutShort string, err error)
+}
+
+// Judge is a whole run.
+func Judge(ctx context.Context, settings config.Settings, driver Driver) *report.Result {
+	log := NewLog(settings.Log)
+	cfg, err := config.Load(settings)
+	if err != nil {
+		return publish(cfg, log, unusable(err))
+	}
+	conn, err := Connect(cfg, cfg.Provision, log)
+	if err != nil {
+		return publish(cfg, log, unusable(err))
+	}
+	table, err := NewTable(cfg, conn, log)
+	var tested cases
+	if err == nil && driver.Specs != nil {
+		tested, err = test(ctx, cfg, conn, table, driver, log)
+	}
+	conn.Close()
+	return publish(cfg, log, conclude(ctx, cfg, conn, table, tested, driver, err))
+}
+
+// Refuse is a run that ends at its settings. It still replaces the reports.
+func Refuse(settings config.Settings, cause error) *report.Result {
+	cfg, err := config.ForReports(settings)
+	return publish(cfg, NewLog(nil), unusable(errors.Join(cause, err)))
+}
+
+// cases is what the dealings with the server have given, besides the rows of the table.
+type cases struct {
+	world     *model.World
+	session   *session.Session
+	leftovers []string
+}
+
+// test is the stages that send requests.
+func test(
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, driver Driver, log *Log,
+) (tested cases, err error) {
+	defer log.showProgress(conn.Client)()
+	source, err := ObtainFixture(ctx, cfg, conn, log)
+	defer func() { tested.leftovers = source.remove(ctx, cfg, conn, log) }()
+	if err != nil {
+		return tested, err
+	}
+	if tested.world, tested.session, err = OpenSession(cfg, conn, source.Fixture, log); err != nil {
+		return tested, err
+	}
+	tested.session.Preflight(ctx)
+	table.Describer, table.NamePrefix = tested.session, source.prefix()
+	setup := newSetup(cfg, conn, tested, table, log)
+	driver.Specs(setup)
+	setup.Close(ctx)
+	return tested, nil
+}
+
+// OpenSession works out the right answers. The session has yet to pass its preflight.
+func OpenSession(
+	cfg config.Config, conn *Connection, fixture *fixtures.Fixture, log *Log,
+) (*model.World, *session.Session, error) {
+	world := model.New(fixture, time.Now())
+	if world.Unreadable > 0 && len(world.Callers) > 0 {
+		log.Notice(fmt.Sprintf(
+			"No login may read %d of the fixture's accounts, so their content is not checked.", world.Unreadable))
+	}
+	if cfg.Concurrency == 1 {
+		log.Notice("With --concurrency 1 no requests overlap, so RESPONSE-ISOLATION sees only repeated ones.")
+	}
+	opened, err := session.New(conn.Client, world, log.Notice)
+	return world, opened, err
+}
+
+func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Table, log *Log) *spec.Setup {
+	return &spec.Setup{
+		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
+		Session: tested.session, Table: table, Log: log, Secrets: conn.Secrets,
+	}
+}

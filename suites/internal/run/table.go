@@ -1,0 +1,47 @@
+package run
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// NewTable settles the requirements that are not going to be tested, and how misses count.
+func NewTable(cfg config.Config, conn *Connection, log *Log) (*tally.Table, error) {
+	table, left := tally.New(), 0
+	for _, row := range table.Rows {
+		if reason := inapplicable(row.ID, cfg, conn.URL()); reason != "" {
+			row.Decide(report.NotApplicable, reason)
+		} else if !slices.Contains(cfg.Selected, row.ID) {
+			row.Decide(report.Skipped, "left out by --only or --skip")
+		} else {
+			left++
+		}
+	}
+	if left == 0 {
+		return table, errors.New("--only and --skip leave no requirement that applies to this target")
+	}
+	for _, notice := range table.Apply(cfg.Strict, cfg.Waivers, time.Now()) {
+		log.Notice(notice)
+	}
+	return table, nil
+}
+
+// inapplicable says why a requirement has no bearing on this run, or is "".
+func inapplicable(id string, cfg config.Config, url target.URL) string {
+	switch behindBalancer := cfg.Deployment == config.LoadBalancer; {
+	case id == "PORT-SERVER-ACCESS" && behindBalancer:
+		return "the deployment is load-balancer"
+	case id == "PORT-LOAD-BALANCER" && !behindBalancer:
+		return "the deployment is standalone"
+	case id == "PORT-OPTIONAL" && url.Port != url.DefaultPort():
+		return fmt.Sprintf("the target is not on port %d", url.DefaultPort())
+	}
+	return ""
+}

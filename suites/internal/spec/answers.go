@@ -1,0 +1,95 @@
+package spec
+
+import (
+	"fmt"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+)
+
+// Answers are the subject of an expectation.
+type Answers struct {
+	list  []*Answer
+	setup *Setup
+	row   *tally.Row
+	// later selects answers from other specs that the same matcher must judge, or is nil.
+	later func(*Answer) bool
+}
+
+// And adds more answers.
+func (a Answers) And(more Answers) Answers {
+	a.list = append(a.list, more.list...)
+	return a
+}
+
+// AndEveryOther adds the run's other answers that are wanted, also those still
+// to come, so that the result does not depend on the order of the specs.
+func (a Answers) AndEveryOther(wanted func(*Answer) bool) Answers {
+	listed := make(map[*Answer]bool, len(a.list))
+	for _, answer := range a.list {
+		listed[answer] = true
+	}
+	a.later = func(answer *Answer) bool { return answer.Status != 0 && wanted(answer) }
+	for _, answer := range a.setup.Session.Answers {
+		if !listed[answer] && a.later(answer) {
+			a.list = append(a.list, answer)
+		}
+	}
+	return a
+}
+
+// everyAnswer is a Gomega matcher that applies one check to each of a spec's
+// answers and records every outcome, so that a failure shows all its cases.
+type everyAnswer struct {
+	check          func(*Answer) Outcome
+	evenUnanswered bool
+	row            *tally.Row
+}
+
+// All matches answers that each pass the check.
+func All(check func(*Answer) Outcome) Matcher { return &everyAnswer{check: check} }
+
+// AllEvenUnanswered also checks the reads that could not be judged as a whole.
+func AllEvenUnanswered(check func(*Answer) Outcome) Matcher {
+	return &everyAnswer{check: check, evenUnanswered: true}
+}
+
+func (m *everyAnswer) Match(actual any) (bool, error) {
+	got, ok := actual.(Answers)
+	if !ok {
+		return false, fmt.Errorf("expected answers, got %T", actual)
+	}
+	setup, later, matches := got.setup, got.later, true
+	m.row = got.row
+	setup.work(func() {
+		for _, answer := range got.list {
+			m.record(answer)
+		}
+		if seen := len(setup.Session.Answers); later != nil {
+			setup.followUps = append(setup.followUps, func() {
+				for _, answer := range setup.Session.Answers[seen:] {
+					if later(answer) {
+						m.record(answer)
+					}
+				}
+			})
+		}
+		m.row.Finish()
+		matches = m.row.FailedCases+m.row.WaivedCases == 0
+	})
+	return matches, nil
+}
+
+func (m *everyAnswer) record(answer *Answer) {
+	var outcome Outcome
+	if !answer.Planned && (answer.Unanswered == nil || m.evenUnanswered) {
+		outcome = m.check(answer)
+	}
+	m.row.Record(answer, outcome)
+}
+
+func (m *everyAnswer) FailureMessage(any) string {
+	q := m.row.Result()
+	return fmt.Sprintf("%s %s\n%s", q.ID, q.Status, q.Explain())
+}
+
+func (m *everyAnswer) NegatedFailureMessage(any) string { return m.row.ID + " holds" }

@@ -1,0 +1,89 @@
+package spec
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// This file has the matchers that several areas share. The others stand below their specs.
+
+// Passed is a case that meets its requirement.
+func Passed() Outcome { return Outcome{} }
+
+// Missed is a case with these mismatches. Without any, it has passed.
+func Missed(mismatches ...report.Mismatch) Outcome {
+	return Outcome{Mismatches: mismatches}
+}
+
+// BlockedBy is a case that cannot be judged, because it breaks another requirement or one whose id starts so.
+func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
+
+// WrongStatus is a mismatch in the answer's status.
+func WrongStatus(a *Answer, expected string) report.Mismatch {
+	return report.Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status)}
+}
+
+// StatusAmong passes an answer with one of the statuses.
+func StatusAmong(a *Answer, wanted ...int) Outcome {
+	if slices.Contains(wanted, a.Status) {
+		return Passed()
+	}
+	var texts []string
+	for _, status := range wanted {
+		texts = append(texts, target.StatusText(status))
+	}
+	return Missed(WrongStatus(a, strings.Join(texts, " or ")))
+}
+
+// WhenReadable runs a check on an answer that is 200 and JSON. Any other is another requirement's failure.
+func WhenReadable(a *Answer, check func() Outcome) Outcome {
+	switch {
+	case a.Status != http.StatusOK:
+		return BlockedBy("RESPONSE-STATUS")
+	case a.Problems(judge.JSON) != nil:
+		return BlockedBy("RESPONSE-JSON")
+	}
+	return check()
+}
+
+// AllBeRightIn matches accounts that have no mismatch in the aspect.
+func AllBeRightIn(aspect judge.Aspect) Matcher {
+	return All(func(a *Answer) Outcome {
+		return WhenReadable(a, func() Outcome { return Missed(a.Problems(aspect)...) })
+	})
+}
+
+// Refused is a 4xx that holds none of the subject's data.
+func Refused(a *Answer) Outcome {
+	if a.Is4xx() {
+		return Missed(a.Problems(judge.SubjectData)...)
+	}
+	return Missed(append([]report.Mismatch{WrongStatus(a, "a refusal (4xx)")}, a.Problems(judge.SubjectData)...)...)
+}
+
+// AllBeRefused matches refusals.
+func AllBeRefused() Matcher { return All(Refused) }
+
+// WhenRefused runs a check on how a refusal is made. One that is none is another requirement's failure.
+func WhenRefused(a *Answer, check func() Outcome) Outcome {
+	switch {
+	case a.Is4xx():
+		return check()
+	case a.Read.Caller == nil:
+		return BlockedBy("AUTHN-")
+	}
+	return BlockedBy("AUTHZ-")
+}
+
+// SameAs compares the status, any error code and any account with another answer's.
+func SameAs(a, other *Answer, as string) Outcome {
+	if other.Unanswered != nil {
+		return Outcome{Obstacle: other.Unanswered}
+	}
+	return Missed(a.Differences(other, as)...)
+}

@@ -1,0 +1,190 @@
+// Package tally turns judged cases into the status of each requirement.
+package tally
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// These keep a report small when every case fails.
+const (
+	mostFindings = 5
+	mostAlsoIn   = 5
+)
+
+// Outcome is what a check makes of one answer. The zero value is a pass.
+type Outcome struct {
+	Mismatches []report.Mismatch
+	// BlockedBy is the id, or the start of the ids, of the requirement whose
+	// failure leaves nothing to judge here.
+	BlockedBy string
+	// Obstacle is why another answer, which the check needs, is missing.
+	Obstacle *target.Failure
+}
+
+// Row collects the cases of one requirement.
+type Row struct {
+	contract.Requirement
+	// Callers are the accounts whose logins the cases of a plan use.
+	Callers map[*model.Account]bool
+
+	table      *Table
+	waivers    []*waivers.Waiver
+	places     []string // of Findings
+	blockedBy  []string
+	obstacle   string
+	decided    report.Status
+	isFinished bool
+}
+
+// Record adds one case. An answer that never came counts as untested, unless it fails even so.
+func (r *Row) Record(a *judge.Answer, outcome Outcome) {
+	if login := a.Read.Login(); login != nil && a.Planned {
+		r.Callers[login] = true
+	}
+	switch {
+	case len(outcome.Mismatches) > 0:
+		r.Cases++
+		r.miss(a, outcome.Mismatches)
+	case a.Unanswered != nil, outcome.Obstacle != nil:
+		r.UntestedCases++
+		r.Obstruct(r.table.explain(cmp.Or(a.Unanswered, outcome.Obstacle), r.ID))
+	case outcome.BlockedBy != "":
+		r.UntestedCases++
+		if !slices.Contains(r.blockedBy, outcome.BlockedBy) {
+			r.blockedBy = append(r.blockedBy, outcome.BlockedBy)
+		}
+	default:
+		r.Cases++
+	}
+}
+
+// Obstruct notes a cause that kept the requirement from being tested in full.
+func (r *Row) Obstruct(cause string) {
+	if r.obstacle == "" {
+		r.obstacle = cause
+	}
+	r.table.Obstruct(cause)
+}
+
+// Decide gives the requirement a status that needs no cases.
+func (r *Row) Decide(status report.Status, reason string) {
+	r.decided, r.Reason, r.isFinished = status, reason, true
+}
+
+// Finish marks that the spec has recorded all its cases.
+func (r *Row) Finish() { r.isFinished = true }
+
+// Finished reports whether the spec ran to its end.
+func (r *Row) Finished() bool { return r.isFinished }
+
+func (r *Row) miss(a *judge.Answer, mismatches []report.Mismatch) {
+	var open []report.Mismatch
+	reason := ""
+	for _, mismatch := range mismatches {
+		failure, covered := r.table.failure(a.Read, mismatch), false
+		for _, waiver := range r.waivers {
+			if waiver.Covers(failure) {
+				r.table.needed[waiver], covered, reason = true, true, waiver.Reason
+			}
+		}
+		if !covered {
+			open = append(open, mismatch)
+		}
+	}
+	if open == nil {
+		r.WaivedCases++
+	} else {
+		r.FailedCases++
+		mismatches, reason = open, ""
+	}
+	r.file(a, mismatches, reason)
+}
+
+// file counts the case under its cause. Waived and open places each have their own room.
+func (r *Row) file(a *judge.Answer, mismatches []report.Mismatch, waiver string) {
+	cause := waiver + placesOf(mismatches)
+	if i := slices.Index(r.places, cause); i >= 0 {
+		finding := &r.Findings[i]
+		if finding.Count++; len(finding.AlsoIn) < mostAlsoIn {
+			finding.AlsoIn = append(finding.AlsoIn, r.table.Describer.Case(a))
+		}
+		return
+	}
+	alike := 0
+	for _, finding := range r.Findings {
+		if (finding.Waiver == "") == (waiver == "") {
+			alike++
+		}
+	}
+	if alike == mostFindings {
+		return
+	}
+	finding := r.table.Describer.Evidence(a)
+	finding.Count, finding.Mismatches, finding.Waiver = 1, mismatches, waiver
+	at := len(r.Findings)
+	if waiver == "" {
+		at = alike // open ones come first
+	}
+	r.places, r.Findings = slices.Insert(r.places, at, cause), slices.Insert(r.Findings, at, finding)
+}
+
+var arrayIndex = regexp.MustCompile(`\[\d+\]`)
+
+// placesOf is equal for cases that are wrong in the same places, whatever their subjects' values.
+func placesOf(mismatches []report.Mismatch) string {
+	var places []string
+	for _, m := range mismatches {
+		place := arrayIndex.ReplaceAllString(m.Path, "[]")
+		if !strings.HasPrefix(place, "$") || m.Actual == "nothing" {
+			place += "=" + m.Actual
+		}
+		places = append(places, place)
+	}
+	slices.Sort(places)
+	return strings.Join(slices.Compact(places), "\n")
+}
+
+// Result returns the requirement as it stands. Blocked cases are excused only
+// if the run reports the failure that blocked them.
+func (r *Row) Result() report.Requirement {
+	q := r.Requirement.Requirement
+	unreported := slices.IndexFunc(r.blockedBy, func(blocker string) bool { return !r.table.reports(blocker) })
+	switch {
+	case r.decided != "":
+		q.Status = r.decided
+	case r.FailedCases > 0 && (r.Level == report.Must || r.table.strict):
+		q.Status = report.Failed
+	case r.obstacle != "":
+		q.Status, q.Reason = report.Untested, r.obstacle
+	case !r.isFinished:
+		q.Status, q.Reason = report.Untested, "its spec did not run to the end"
+	case r.FailedCases > 0:
+		q.Status = report.Warned
+	case unreported >= 0, r.Cases == 0 && len(r.blockedBy) > 0:
+		q.Status, q.Reason = report.Untested, "answers could not be judged, because they break "+blockerName(r.blockedBy[max(0, unreported)])
+	case r.WaivedCases > 0:
+		q.Status = report.Waived
+	case r.Cases == 0:
+		q.Status, q.NoCase, q.Reason = report.Untested, true, "the fixture has no case for it; add "+r.Needs
+	default:
+		q.Status = report.Passed
+	}
+	return q
+}
+
+func blockerName(blocker string) string {
+	if strings.HasSuffix(blocker, "-") {
+		return blocker + "*"
+	}
+	return blocker
+}

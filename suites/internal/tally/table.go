@@ -1,0 +1,146 @@
+package tally
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+const mostObstacles = 20
+
+// Describer describes answers for findings.
+type Describer interface {
+	Case(*judge.Answer) report.Case
+	Evidence(*judge.Answer) report.Finding
+}
+
+// Table has one row for each requirement.
+type Table struct {
+	Rows      []*Row
+	Obstacles []string
+	// Describer must be set before a case is recorded.
+	Describer Describer
+	// NamePrefix is taken off names before waivers see them, since it differs in each provisioned run.
+	NamePrefix string
+
+	strict bool
+	needed map[*waivers.Waiver]bool
+	// explained has the text for each cause of a missing answer.
+	explained map[string]string
+}
+
+// New returns empty rows.
+func New() *Table {
+	t := &Table{needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}}
+	for _, requirement := range contract.All() {
+		t.Rows = append(t.Rows, &Row{Requirement: requirement, table: t, Callers: map[*model.Account]bool{}})
+	}
+	return t
+}
+
+// Row returns a requirement's row, or nil.
+func (t *Table) Row(id string) *Row {
+	if i := slices.IndexFunc(t.Rows, func(r *Row) bool { return r.ID == id }); i >= 0 {
+		return t.Rows[i]
+	}
+	return nil
+}
+
+// Apply sets how misses count, and returns a notice for each waiver that has expired.
+func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notices []string) {
+	t.strict = strict
+	for _, waiver := range all {
+		if waiver.Expired(now) {
+			notices = append(notices, fmt.Sprintf("The waiver for %s expired on %s and no longer applies.", waiver.Requirement, waiver.Expires.Format(time.DateOnly)))
+			continue
+		}
+		waiver.Reason = target.Printable(waiver.Reason)
+		row := t.Row(waiver.Requirement)
+		row.waivers = append(row.waivers, waiver)
+	}
+	return notices
+}
+
+// Obstruct notes, once, a cause that kept something from being tested.
+func (t *Table) Obstruct(cause string) {
+	if len(t.Obstacles) < mostObstacles && !slices.Contains(t.Obstacles, cause) {
+		t.Obstacles = append(t.Obstacles, cause)
+	}
+}
+
+// explain words all failures with one cause alike, naming the first request and its requirement.
+func (t *Table) explain(failure *target.Failure, requirement string) string {
+	if t.explained[failure.Cause] == "" {
+		t.explained[failure.Cause] = failure.Error()
+		if failure.Request != "" {
+			t.explained[failure.Cause] += " It tests " + requirement + "."
+		}
+	}
+	return t.explained[failure.Cause]
+}
+
+// Fail notes a failure that belongs to no one requirement.
+func (t *Table) Fail(failure *target.Failure) string {
+	text := cmp.Or(t.explained[failure.Cause], failure.Error())
+	t.Obstruct(text)
+	return text
+}
+
+// Results returns every requirement as it stands.
+func (t *Table) Results() []report.Requirement {
+	var results []report.Requirement
+	for _, row := range t.Rows {
+		results = append(results, row.Result())
+	}
+	return results
+}
+
+// Unneeded returns the waivers that excused nothing although their requirement holds wherever it is not waived.
+func (t *Table) Unneeded() []*waivers.Waiver {
+	var unneeded []*waivers.Waiver
+	for _, row := range t.Rows {
+		if status := row.Result().Status; (status == report.Passed || status == report.Waived) && row.UntestedCases == 0 {
+			unneeded = append(unneeded, slices.DeleteFunc(slices.Clone(row.waivers), func(w *waivers.Waiver) bool { return t.needed[w] })...)
+		}
+	}
+	return unneeded
+}
+
+func (t *Table) reports(blocker string) bool {
+	return slices.ContainsFunc(t.Rows, func(r *Row) bool {
+		return r.Level == report.Must && strings.HasPrefix(r.ID, blocker) && r.FailedCases+r.WaivedCases > 0
+	})
+}
+
+func (t *Table) failure(read model.Read, mismatch report.Mismatch) waivers.Failure {
+	f := waivers.Failure{
+		Caller:  waivers.Party{Name: strings.TrimPrefix(read.CallerName(), t.NamePrefix)},
+		Subject: waivers.Party{Name: read.ID}, Details: read.Details(), Path: mismatch.Path,
+	}
+	if login := read.Login(); login != nil {
+		f.Caller.ID = login.ID
+	}
+	if read.Subject != nil {
+		f.Subject = waivers.Party{Name: strings.TrimPrefix(read.Subject.UserName, t.NamePrefix), ID: read.Subject.ID}
+	}
+	return f
+}
+
+// Abandon gives the cause to every requirement whose spec has not finished.
+func (t *Table) Abandon(cause string) {
+	t.Obstruct(cause)
+	for _, row := range t.Rows {
+		if !row.Finished() {
+			row.Obstruct(cause)
+		}
+	}
+}
