@@ -78,7 +78,7 @@ func TestBrokenServers(t *testing.T) {
 		"countless items": {always(200, "["+strings.Repeat("0,", 400_000)+"0]"), "more than 20000 JSON values"},
 		"reset":           {resetInMidBody, "broke off in mid-body"},
 		"503":             {always(503, ""), "keeps answering 503"},
-		"401":             {always(401, ""), "rejected (401"},
+		"401":             {always(401, ""), "401 Unauthorized"},
 		"dropped":         {func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }, "no usable HTTP answer"},
 	} {
 		for _, healthy := range []int64{0, 150} {

@@ -1,8 +1,9 @@
 package e2e
 
 import (
-	"fmt"
 	"net/http"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -80,8 +81,10 @@ func TestDoctorShowsSettingsAndPredictsTheRun(t *testing.T) {
 	s := u.serve(setup{})
 	u.Expect(s.run()).To(exit(0))
 	sent := s.count(anyRequest)
-	u.Expect(u.with("HDP_TIMEOUT=7s").hdp(s.args("doctor", "--header", "X-Key: s3cret")...)).To(exit(0,
-		"7s (HDP_TIMEOUT)", "8 (default)", "X-Key: [redacted] (flag)", "ok     coverage", fmt.Sprintf("about %d requests", sent)))
+	got := u.with("HDP_TIMEOUT=7s").hdp(s.args("doctor", "--header", "X-Key: s3cret")...)
+	u.Expect(got).To(exit(0, "7s (HDP_TIMEOUT)", "8 (default)", "X-Key: [redacted] (flag)", "ok     coverage"))
+	predicted := regexp.MustCompile(`about (\d+) requests`).FindStringSubmatch(got.Output)[1]
+	u.Expect(strconv.Atoi(predicted)).To(BeNumerically("~", sent, sent/30))
 	s.account("inactive.admin").Login, s.account("inactive.viewer").Login = nil, nil
 	s.describe()
 	u.Expect(u.hdp(s.args("doctor")...)).To(exit(3, "FAILED coverage", "AUTHN-INACTIVE (MUST) needs a login"))

@@ -33,6 +33,7 @@ http {
   access_log off;
   client_body_temp_path DIR/t1; proxy_temp_path DIR/t2; fastcgi_temp_path DIR/t3; uwsgi_temp_path DIR/t4; scgi_temp_path DIR/t5;
   proxy_cache_path DIR/cache keys_zone=answers:1m;
+  limit_req_zone $binary_remote_addr zone=clients:1m rate=100r/s;
   upstream nodes { server NODE; keepalive 8; }
   server { listen PLAIN; return 301 https://$host$request_uri; }
   server {
@@ -73,11 +74,10 @@ func TestNginxCachesWithTooShortAKey(t *testing.T) {
 	}
 }
 
-func TestHAProxy(t *testing.T) {
-	u := newUser(t)
-	program, s := u.need("haproxy"), u.serve(setup{})
-	secure, plain := freeAddress(u), freeAddress(u)
-	u.certificate("lb")
+// haproxy terminates TLS with lb.pem at one address, and redirects plain http at the other.
+func (u *user) haproxy(backend string) (secure, plain string) {
+	program := u.need("haproxy")
+	secure, plain = freeAddress(u), freeAddress(u)
 	config := u.write("haproxy.cfg", fmt.Sprintf(`
 global
   maxconn 100
@@ -92,11 +92,33 @@ frontend public
   http-request redirect scheme https unless { ssl_fc }
   default_backend nodes
 backend nodes
-  cookie AFFINITY insert indirect nocache
-  server one %s cookie one
-  server two %[4]s cookie two
-`, secure, u.write("bundle.pem", u.read("lb.pem")+u.read("lb.key")), plain, s.address()))
+  %s
+`, secure, u.write("bundle.pem", u.read("lb.pem")+u.read("lb.key")), plain, backend))
 	u.awaitListening(u.start(program, "-db", "-f", config), plain)
+	return secure, plain
+}
+
+func TestHAProxy(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{})
+	u.certificate("lb")
+	secure, plain := u.haproxy(fmt.Sprintf(
+		"cookie AFFINITY insert indirect nocache\n  server one %s cookie one\n  server two %[1]s cookie two", s.address()))
 	u.Expect(s.throughBalancer("https", secure)).To(exit(0, "Verdict: conformant", "passed         PORT-LOAD-BALANCER"))
 	u.Expect(s.throughBalancer("http", plain)).To(exit(3, "Use --target https://hdp.test"))
+}
+
+func TestNginxLimitsTheRateWith403(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{})
+	secure, _ := s.nginx("limit_req zone=clients burst=60 nodelay; limit_req_status 403;")
+	u.Expect(s.throughBalancer("https", secure)).To(exit(3, "403 Forbidden from nginx", "--rate goes slower"))
+}
+
+func TestNginxWantsAClientCertificate(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{})
+	u.certificate("me")
+	secure, _ := s.nginx("} ssl_verify_client on; ssl_client_certificate " + u.path("me.pem") + "; location /unused {")
+	u.Expect(s.throughBalancer("https", secure)).To(exit(3, "pass --client-cert"))
 }

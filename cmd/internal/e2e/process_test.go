@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"log"
 	"os"
@@ -28,6 +29,10 @@ const (
 )
 
 func TestMain(m *testing.M) {
+	if flag.Parse(); testing.Short() {
+		m.Run()
+		return
+	}
 	dir, err := os.MkdirTemp("", "hdp-e2e-")
 	if err != nil {
 		log.Fatal(err)
@@ -51,6 +56,9 @@ type user struct {
 
 func newUser(t *testing.T) *user {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("it needs the built binary")
+	}
 	t.Parallel()
 	u := &user{WithT: NewWithT(t), t: t, dir: t.TempDir()}
 	u.env = slices.DeleteFunc(os.Environ(), regexp.MustCompile(`(?i)^(HDP_|NO_COLOR|\w*_PROXY=)`).MatchString)
@@ -79,18 +87,23 @@ func (u *user) read(name string) string {
 	return string(text)
 }
 
-// need finds a real program. CI must have it; elsewhere the test is skipped.
+// need finds a real program.
 func (u *user) need(program string) string {
-	for _, candidate := range []string{program, "/usr/sbin/" + program} {
-		if path, err := exec.LookPath(candidate); err == nil {
-			return path
-		}
+	path, err := exec.LookPath(program)
+	if err != nil {
+		path, err = exec.LookPath("/usr/sbin/" + program)
 	}
-	if os.Getenv("E2E_REQUIRE_TOOLS") != "" {
-		u.t.Fatalf("%s is not installed", program)
+	u.skipWithout(program, err)
+	return path
+}
+
+// skipWithout ends a test that lacks a real part. CI must have it; elsewhere the test is skipped.
+func (u *user) skipWithout(part string, missing error) {
+	if missing != nil && os.Getenv("E2E_REQUIRE_TOOLS") != "" {
+		u.t.Fatalf("%s is not installed", part)
+	} else if missing != nil {
+		u.t.Skipf("%s is not installed, and this test needs the real one", part)
 	}
-	u.t.Skipf("%s is not installed, and this test needs the real one", program)
-	return ""
 }
 
 // process is a command that has been started.

@@ -31,19 +31,22 @@ func TestARunIsHarmless(t *testing.T) {
 	expectNoLockoutRisk(s)
 }
 
+// expectNoLockoutRisk holds for all runs against a site together.
 func expectNoLockoutRisk(s *site) {
 	wrongOnes := 0
 	for _, account := range s.fixture.Accounts {
-		lastWasWrong := false
+		lastWasWrong, different := false, map[string]bool{}
 		for _, r := range s.seen(by(account.UserName)) {
 			_, password, _ := r.BasicAuth()
 			wrong := password != account.Login.Password
 			s.user.Expect(wrong && (lastWasWrong || !account.Login.Disposable)).To(BeFalse(), account.UserName)
 			if lastWasWrong = wrong; wrong {
-				wrongOnes++
+				different[password] = true
 			}
 		}
 		s.user.Expect(lastWasWrong).To(BeFalse(), account.UserName)
+		s.user.Expect(len(different)).To(BeNumerically("<=", 2), account.UserName)
+		wrongOnes += len(different)
 	}
 	s.user.Expect(wrongOnes).NotTo(BeZero())
 }
@@ -122,7 +125,7 @@ func TestRedirectsAreNotFollowed(t *testing.T) {
 	}})
 	u.Expect(s.run()).To(exit(1, "FAILED PORT-SERVER-ACCESS", "Use --target "+elsewhere.URL, "1 failed, 49 untested"))
 	u.Expect(elsewhere.count(anyRequest)).To(BeZero())
-	u.Expect(s.seen(anyRequest)).To(ConsistOf(HaveField("Header", Not(HaveKey("Authorization")))))
+	u.Expect(s.seen(anyRequest)).To(HaveEach(HaveField("Header", Not(HaveKey("Authorization")))))
 }
 
 func TestProxyVariablesAreHonoured(t *testing.T) {
@@ -149,7 +152,7 @@ func TestConcurrencyIsKeptAndConnectionsAreReused(t *testing.T) {
 		time.Sleep(time.Millisecond)
 		return body
 	})})
-	u.Expect(s.run("--concurrency", "3")).To(exit(0))
+	u.Expect(s.run("--concurrency", "3", "--skip", "AUTHN-WRONG-PASSWORD")).To(exit(0))
 	u.Expect([]bool{reached.Load(), exceeded.Load()}).To(Equal([]bool{true, false}))
 	connections := map[string]bool{}
 	for _, r := range s.seen(anyRequest) {

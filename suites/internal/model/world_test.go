@@ -67,8 +67,22 @@ func TestANameIsSentAsAnIDOnlyIfThatIsHarmless(t *testing.T) {
 
 func TestANameThatIsSomeonesPasswordIsNotTriedAsOne(t *testing.T) {
 	g, f := NewWithT(t), fixtures.Standard()
-	f.Accounts[0].Login.Password = "viewer.role"
 	tried := New(f, time.Now()).WrongPasswords
-	g.Expect(tried).To(ContainElement(HaveField("BadLogin.Password", "admin.explicit")))
-	g.Expect(tried).NotTo(ContainElement(HaveField("BadLogin.Password", "viewer.role")))
+	name := tried[slices.IndexFunc(tried, func(r Read) bool { return r.BadLogin.Password == r.BadLogin.Name })].BadLogin.Name
+	f.Accounts[0].Login.Password = name
+	g.Expect(New(f, time.Now()).WrongPasswords).NotTo(ContainElement(HaveField("BadLogin.Password", name)))
+}
+
+func TestFewDisposableAccountsGetTheMostTellingWrongPasswords(t *testing.T) {
+	g, f := NewWithT(t), fixtures.Standard()
+	g.Expect(New(f, time.Now()).PasswordsLeftOut).To(BeEmpty())
+	for _, account := range f.Accounts[2:] {
+		if account.Login != nil {
+			account.Login.Disposable = false
+		}
+	}
+	w := New(f, time.Now())
+	g.Expect(w.WrongPasswords).To(HaveExactElements(
+		HaveField("BadLogin.Note", HaveSuffix("empty")), HaveField("BadLogin.Note", HaveSuffix("case swapped"))))
+	g.Expect(w.PasswordsLeftOut).To(ContainSubstring("left out: without its last character"))
 }

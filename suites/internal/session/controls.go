@@ -20,6 +20,8 @@ type controls struct {
 	// usable is false for a login that is no longer sent.
 	usable func(*model.Account) bool
 	next   int
+	// placed counts those among other reads. The first come sooner, while few looks are confirmed.
+	placed int
 	sent   int
 }
 
@@ -46,8 +48,9 @@ func (c *controls) among(attempts []*attempt) []*attempt {
 		if unproven++; a.read.Allowed() || a.counts() { // a good login follows one that counts
 			unproven = 0
 		}
-		if unproven == controlInterval || unproven > 0 && i == len(attempts)-1 {
+		if unproven == min(controlInterval, 8*(c.placed+1)) || unproven > 0 && i == len(attempts)-1 {
 			mixed, unproven = append(mixed, c.take(1)...), 0
+			c.placed++
 		}
 	}
 	return mixed
