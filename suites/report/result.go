@@ -49,9 +49,11 @@ type Result struct {
 	StartedAt    time.Time     `json:"startedAt"`
 	DurationMS   int64         `json:"durationMs"`
 	Requests     int           `json:"requests"`
-	Settings     []Setting     `json:"settings,omitempty"`
-	Fixture      Fixture       `json:"fixture,omitzero"`
-	Matrix       Matrix        `json:"matrix,omitzero"`
+	// ControlRequests are those among Requests that only showed whether the server itself answers.
+	ControlRequests int       `json:"controlRequests,omitempty"`
+	Settings        []Setting `json:"settings,omitempty"`
+	Fixture         Fixture   `json:"fixture,omitzero"`
+	Matrix          Matrix    `json:"matrix,omitzero"`
 	// Errors are faults in the settings or files. With any, there is no verdict.
 	Errors []string `json:"errors,omitempty"`
 	// Obstacles are the causes that kept something from being tested.

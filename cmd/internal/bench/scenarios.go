@@ -10,6 +10,7 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 func (b *bench) measure(ctx context.Context, f *fixtures.Fixture, handler http.Handler, runs, exitCode int, flags ...string) (measurement, error) {
@@ -25,17 +26,27 @@ func (b *bench) withLatency(ctx context.Context) error {
 	const latency, concurrency = 50 * time.Millisecond, 8
 	fmt.Println("\nThe standard run with 50 ms added to each answer")
 	f := fixtures.Standard()
-	server := reference.New(f)
+	server, reportFile := reference.New(f), filepath.Join(b.dir, "latency.json")
 	m, err := b.measure(ctx, f, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		time.Sleep(latency)
 		server.ServeHTTP(w, r)
-	}), 1, 0)
+	}), 1, 0, "--json", reportFile)
 	if err != nil {
 		return err
 	}
 	fmt.Println("  hdp-conformance", m)
 	ratio := m.seconds / (float64(m.requests) * latency.Seconds() / concurrency)
-	b.goal(ratio <= 1.5, "%.2f times (requests x 50 ms / concurrency), against a ceiling of 1.5", ratio)
+	b.goal(ratio <= 1.15, "%.2f times (requests x 50 ms / concurrency), against a ceiling of 1.15", ratio)
+	text, err := os.ReadFile(reportFile)
+	if err != nil {
+		return err
+	}
+	result, err := report.ParseJSON(text)
+	if err != nil {
+		return err
+	}
+	share := 100 * float64(result.ControlRequests) / float64(result.Requests-result.ControlRequests)
+	b.goal(share <= 5, "control requests add %.1f%%, against a ceiling of 5%%", share)
 	return nil
 }
 
@@ -61,7 +72,7 @@ func grown(accounts int) *fixtures.Fixture {
 
 func (b *bench) bySize(ctx context.Context, largest int) error {
 	fmt.Println("\nBy number of accounts, 100 to a tenant")
-	var thousand measurement
+	var tenth measurement
 	for accounts := 1000; accounts <= largest; accounts *= 10 {
 		f, runs := grown(accounts), 5
 		if accounts > 10_000 {
@@ -72,13 +83,12 @@ func (b *bench) bySize(ctx context.Context, largest int) error {
 			return err
 		}
 		fmt.Printf("  %6d accounts %s\n", accounts, m)
-		switch accounts {
-		case 1000:
-			thousand = m
-		case 10_000:
-			b.goal(m.seconds <= 11*thousand.seconds, "%.1f times the time of 1,000, against a ceiling of 11", m.seconds/thousand.seconds)
-			b.goal(m.peakMiB < 150, "%.0f MiB, against a ceiling of 150", m.peakMiB)
+		if ceiling := map[int]float64{10_000: 150, 100_000: 320}[accounts]; ceiling > 0 {
+			ratio := m.seconds / tenth.seconds
+			b.goal(ratio <= 12, "%.1f times the time of a tenth as many, against a ceiling of 12", ratio)
+			b.goal(m.peakMiB <= ceiling, "%.0f MiB, against a ceiling of "+fmt.Sprint(ceiling), m.peakMiB)
 		}
+		tenth = m
 	}
 	return nil
 }

@@ -93,19 +93,24 @@ type Answer struct {
 	layout uint32
 }
 
-// bodyFacts are shared by the answers that have the same body.
+// bodyFacts are shared by the answers that have the same body. A large run keeps one for each account.
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
-	properties [propertyCount]uint64
+	properties [propertyCount]uint32
+	layout     uint32
 	showsID    int64
 	isAccount  bool
 	// genuine marks the id and the name of one of the fixture's accounts.
 	genuine        bool
-	layout         uint32
-	code           int64
-	message        string
 	blamesPassword bool
+	*rareFacts
+}
+
+// rareFacts are those that a right account lacks.
+type rareFacts struct {
+	code    int64
+	message string
 	// message is redacted and cut short, so it is judged by these.
 	numbers        []string
 	messageDigest  [sha256.Size]byte

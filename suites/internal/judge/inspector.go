@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"sync"
+	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/schemas"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -20,6 +21,7 @@ type Inspector struct {
 	world                      *model.World
 	account, details, envelope *schemas.Validator
 	passwords                  passwords
+	nothingRare                rareFacts
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
@@ -73,6 +75,12 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 		a.wording = wordingOf(a, response.Body)
 	}
 	i.passwords.inspect(a, response, quote)
+	switch {
+	case key.subject == nil:
+		a.Body = unique.Make(a.Body).Value()
+	case len(i.world.Accounts) > mostRemembered && a.Aspects() == 0:
+		a.Body = "" // no finding is likely to show it
+	}
 	return a
 }
 
@@ -94,7 +102,7 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string)
 }
 
 func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
-	c := comparison{bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success)}, quote: quote}
+	c := comparison{bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success), rareFacts: &rareFacts{}}, quote: quote}
 	c.blamesPassword = !c.isAccount && blamesPassword.Match(body[:min(len(body), errorTextLimit)])
 	doc, err := schemas.Parse(body)
 	if errors.Is(err, schemas.ErrLimit) {
@@ -126,5 +134,8 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	c.details(root, key.subject, key.details)
 	c.plainIntegers(root)
 	c.remember(root, key.subject)
+	if c.unknownTenants == nil {
+		c.rareFacts = &i.nothingRare
+	}
 	return c.bodyFacts
 }

@@ -1,8 +1,6 @@
 package judge
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
 	"slices"
 	"strconv"
@@ -50,8 +48,7 @@ func isDocumented(path string) bool {
 // remember keeps enough of the documented properties to compare them with another answer's.
 func (c comparison) remember(root value, subject *model.Account) {
 	for i, name := range propertyNames() {
-		digest := sha256.Sum256([]byte(canonicalProperty(root, name, subject)))
-		c.properties[i] = binary.LittleEndian.Uint64(digest[:])
+		c.properties[i] = checksum(canonicalProperty(root, name, subject))
 	}
 }
 

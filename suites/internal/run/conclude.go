@@ -48,7 +48,7 @@ func conclude(
 	}
 	if tested.session != nil {
 		f := tested.world.Fixture
-		result.Matrix = tested.session.Matrix()
+		result.Matrix, result.ControlRequests = tested.session.Matrix(), tested.session.Controls()
 		result.Fixture = report.Fixture{
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
 		}

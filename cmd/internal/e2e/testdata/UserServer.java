@@ -109,9 +109,7 @@ public class UserServer extends HttpServlet {
         context.addConstraint(constraint);
         context.addSecurityRole("user");
         context.setLoginConfig(new LoginConfig("BASIC", "hdp", null, null));
-        BasicAuthenticator basic = new BasicAuthenticator();
-        basic.setTrimCredentials(false); // by default, the right password with a space added logs in
-        context.getPipeline().addValve(basic);
+        context.getPipeline().addValve(new BasicAuthenticator());
     }
 
     @Override
