@@ -12,6 +12,7 @@ linters:
     - gocritic
     - gocyclo
     - gosec
+    - lll
     - misspell
     - nilnil
     - noctx
@@ -32,18 +33,24 @@ linters:
       min-complexity: 20
     gosec:
       excludes: [G304, G703] # reading and writing the files that a user names is the job
+    lll: {line-length: 120, tab-width: 4}
     nolintlint:
       require-explanation: true
       require-specific: true
     staticcheck:
-      dot-import-whitelist: [github.com/onsi/ginkgo/v2, github.com/onsi/gomega]
+      dot-import-whitelist:
+        - github.com/onsi/ginkgo/v2
+        - github.com/onsi/gomega
+        - github.com/hdp-conformance/hdp-conformance/suites/internal/spec
   exclusions:
     rules:
-      - {linters: [revive], text: "dot-imports"} # staticcheck allows only Ginkgo's and Gomega's
+      - {linters: [revive], text: "dot-imports"} # staticcheck allows only those above
       - {linters: [errcheck], source: "^\\s*defer "} # closing what was only read, and removing scratch files
       - {linters: [gosec], path: "_test\\.go", text: "G101|G204|G702|G705"} # tests invent passwords, start programs and echo requests
 formatters:
-  enable: [gofmt]
+  enable: [gofmt, golines]
+  settings:
+    golines: {max-len: 120, tab-len: 4, reformat-tags: false}
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

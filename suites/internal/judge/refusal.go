@@ -36,7 +36,9 @@ func (a *Answer) inspectRefusal(response *target.Response, quote func(string) st
 		}
 	}
 	if a.Read.Subject == nil {
-		a.inspectMessage()
+		if a.Read.Caller != nil {
+			a.inspectMessage()
+		}
 		return
 	}
 	const expected = "none of the subject's data"

@@ -62,8 +62,10 @@ func (w *World) BadIDs() []Read {
 		texts = append(texts, w.Accounts[i].UserName)
 	}
 	var reads []Read
-	for _, text := range texts {
-		reads = append(reads, Read{Caller: best.Caller, ID: text}, Read{Caller: best.Caller, ID: text, Query: DetailsTrue})
+	for _, query := range []string{NoFlag, DetailsTrue} {
+		for _, text := range texts {
+			reads = append(reads, Read{Caller: best.Caller, ID: text, Query: query})
+		}
 	}
 	return reads
 }

@@ -153,15 +153,15 @@ func (w *World) holdsPassword(text string) bool {
 
 // Reads returns the reads of the matrix that meet every condition.
 func (w *World) Reads(conditions ...func(Read) bool) []Read {
-	var reads []Read
-next:
-	for _, read := range w.Matrix {
-		for _, holds := range conditions {
-			if !holds(read) {
-				continue next
-			}
+	var chosen []int32 // so that a long result is allocated once
+	for i, read := range w.Matrix {
+		if !slices.ContainsFunc(conditions, func(holds func(Read) bool) bool { return !holds(read) }) {
+			chosen = append(chosen, int32(i)) //nolint:gosec // a fixture's file has a limited size
 		}
-		reads = append(reads, read)
+	}
+	reads := make([]Read, len(chosen))
+	for i, at := range chosen {
+		reads[i] = w.Matrix[at]
 	}
 	return reads
 }

@@ -12,7 +12,10 @@ import (
 )
 
 // An account that is read shows who answers. Among other reads, one in this many is a control request.
-const controlInterval = 30
+const controlInterval = 40
+
+// A new look is confirmed at no cost if it comes on both sides of a control request.
+const shortInterval = 8
 
 // controls are the requests that have worked before. While they get their first answers again, the way is open.
 type controls struct {
@@ -48,7 +51,11 @@ func (c *controls) among(attempts []*attempt) []*attempt {
 		if unproven++; a.read.Allowed() || a.counts() { // a good login follows one that counts
 			unproven = 0
 		}
-		if unproven == min(controlInterval, 8*(c.placed+1)) || unproven > 0 && i == len(attempts)-1 {
+		interval := min(controlInterval, shortInterval*(c.placed+1))
+		if a.read.Subject == nil {
+			interval = shortInterval
+		}
+		if unproven >= interval || unproven > 0 && i == len(attempts)-1 {
 			mixed, unproven = append(mixed, c.take(1)...), 0
 			c.placed++
 		}

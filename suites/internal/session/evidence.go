@@ -65,7 +65,7 @@ func (s *Session) Matrix() report.Matrix {
 	cells := map[place]report.Cell{}
 	wrongBy, wrongIn := map[*model.Account]int{}, map[int64]int{}
 	for _, read := range s.world.Matrix {
-		a := s.known[read]
+		a := s.known[keyOf(read)]
 		if a == nil || a.Unanswered != nil {
 			continue
 		}

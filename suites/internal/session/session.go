@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"sync/atomic"
+	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -28,7 +29,7 @@ type Session struct {
 	world     *model.World
 	inspector *judge.Inspector
 	notice    func(string)
-	known     map[model.Read]*judge.Answer
+	known     map[readKey]*judge.Answer
 	logins    map[*model.Account]*login
 	// rejections are the answers to the two unknown logins.
 	rejections   []*judge.Answer
@@ -38,12 +39,25 @@ type Session struct {
 	planned      *atomic.Int64 // set in a session that only counts
 }
 
+// readKey is a read in a third of the room, since a large run has many that differ only in their accounts.
+type readKey struct {
+	caller, subject *model.Account
+	rest            unique.Handle[model.Read]
+}
+
+func keyOf(read model.Read) readKey {
+	key := readKey{caller: read.Caller, subject: read.Subject}
+	read.Caller, read.Subject = nil, nil
+	key.rest = unique.Make(read)
+	return key
+}
+
 // New returns a session that must pass Preflight before anything else.
 func New(client *target.Client, world *model.World, notice func(string)) (*Session, error) {
 	inspector, err := judge.NewInspector(client, world)
 	s := &Session{
 		client: client, world: world, inspector: inspector, notice: notice, sources: newSources(world),
-		known: map[model.Read]*judge.Answer{}, logins: map[*model.Account]*login{},
+		known: map[readKey]*judge.Answer{}, logins: map[*model.Account]*login{},
 	}
 	for _, caller := range world.Callers {
 		s.logins[caller] = &login{}
@@ -62,10 +76,10 @@ func (s *Session) Send(ctx context.Context, reads []model.Read) []*judge.Answer 
 	for some := range slices.Chunk(reads, largestBatch) {
 		var harmless, counting []*attempt
 		for _, read := range some {
-			if _, asked := s.known[read]; asked {
+			if _, asked := s.known[keyOf(read)]; asked {
 				continue
 			}
-			s.known[read] = nil
+			s.known[keyOf(read)] = nil
 			if a := (&attempt{read: read}); a.counts() {
 				counting = append(counting, a)
 			} else {
@@ -78,13 +92,13 @@ func (s *Session) Send(ctx context.Context, reads []model.Read) []*judge.Answer 
 	}
 	answers := make([]*judge.Answer, len(reads))
 	for i, read := range reads {
-		answers[i] = s.known[read]
+		answers[i] = s.known[keyOf(read)]
 	}
 	return answers
 }
 
 // Known returns the answer that Send has for a read, or nil.
-func (s *Session) Known(read model.Read) *judge.Answer { return s.known[read] }
+func (s *Session) Known(read model.Read) *judge.Answer { return s.known[keyOf(read)] }
 
 // Repeat sends the reads anew, overlapping as far as the concurrency allows.
 func (s *Session) Repeat(ctx context.Context, reads []model.Read) []*judge.Answer {
@@ -111,7 +125,7 @@ func (s *Session) record(attempts []*attempt) []*judge.Answer {
 
 func (s *Session) remember(attempts []*attempt) {
 	for _, answer := range s.record(attempts) {
-		s.known[answer.Read] = answer
+		s.known[keyOf(answer.Read)] = answer
 	}
 }
 
