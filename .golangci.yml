@@ -45,6 +45,7 @@ linters:
   exclusions:
     rules:
       - {linters: [revive], text: "dot-imports"} # staticcheck allows only those above
+      - {linters: [lll], source: 'help:"'} # a struct tag cannot be broken
       - {linters: [errcheck], source: "^\\s*defer "} # closing what was only read, and removing scratch files
       - {linters: [gosec], path: "_test\\.go", text: "G101|G204|G702|G705"} # tests invent passwords, start programs and echo requests
 formatters:

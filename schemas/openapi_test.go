@@ -43,15 +43,18 @@ func complaints(t *testing.T, route *routers.Route, deviation reference.Deviatio
 	for _, subject := range append(f.Accounts, fixtures.Account{ID: f.MissingUserID}) {
 		for _, caller := range []fixtures.Account{f.Accounts[0], f.Accounts[3], {Login: &fixtures.Login{}}} {
 			for _, query := range []string{"", "?details=true"} {
-				request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, fmt.Sprint("/api/admin/users/", subject.ID, query), nil)
+				request := httptest.NewRequestWithContext(t.Context(), http.MethodGet,
+					fmt.Sprint("/api/admin/users/", subject.ID, query), nil)
 				request.SetBasicAuth(caller.UserName, caller.Login.Password)
 				answer := httptest.NewRecorder()
 				server.ServeHTTP(answer, request)
 				input := &openapi3filter.ResponseValidationInput{
 					RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, Route: route},
-					Status:                 answer.Code, Header: answer.Header(), Options: &openapi3filter.Options{IncludeResponseStatus: true},
+					Status:                 answer.Code, Header: answer.Header(),
+					Options: &openapi3filter.Options{IncludeResponseStatus: true},
 				}
-				if err := openapi3filter.ValidateResponse(t.Context(), input.SetBodyBytes(answer.Body.Bytes())); err != nil {
+				if err := openapi3filter.ValidateResponse(t.Context(),
+					input.SetBodyBytes(answer.Body.Bytes())); err != nil {
 					errs = append(errs, err)
 				}
 				statuses = append(statuses, answer.Code)

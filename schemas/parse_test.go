@@ -60,7 +60,8 @@ func FuzzParse(f *testing.F) {
 		case err == nil:
 			validator.Validate(doc)
 			validator.Undocumented(doc)
-		case json.Valid(text) && !errors.Is(err, schemas.ErrLimit) && !strings.Contains(err.Error(), "twice") && !strings.Contains(err.Error(), "UTF-8"):
+		case json.Valid(text) && !errors.Is(err, schemas.ErrLimit) && !strings.Contains(err.Error(), "twice") &&
+			!strings.Contains(err.Error(), "UTF-8"):
 			t.Fatalf("refused %q: %v", text, err)
 		}
 	})

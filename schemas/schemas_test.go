@@ -20,7 +20,8 @@ const (
 	sampleAccount = `{"id":3,"userName":"testuser","tenantId":1,"statusInfo":{"status":1,"accountLocked":false},` +
 		`"passwordInfo":{"passwordStatus":1,"passwordExpiration":null},"permissions":{"roles":[2]},` +
 		`"authenticationInfo":{"authUsers":[{"authUserName":"testuser","authServiceId":1}]}}`
-	sampleError = `{"error":{"code":222207916,"message":{"lang":"en-US","value":"There is no User with that id: 123."}}}`
+	sampleError = `{"error":{"code":222207916,"message":{"lang":"en-US","value":"There is no User with that id: ` +
+		`123."}}}`
 )
 
 func violations(t *testing.T, name schemas.Name, text string) []schemas.Violation {
@@ -41,8 +42,10 @@ func TestWhatTheVendorAllowsValidates(t *testing.T) {
 	g := NewWithT(t)
 	g.Expect(violations(t, schemas.Account, sampleAccount)).To(BeEmpty())
 	g.Expect(violations(t, schemas.ErrorEnvelope, sampleError)).To(BeEmpty())
-	g.Expect(violations(t, schemas.Account, strings.ReplaceAll(sampleAccount, "testuser", strings.Repeat("語", 128)))).To(BeEmpty())
-	g.Expect(violations(t, schemas.Account, strings.Replace(sampleAccount, "null", `"2020-02-02 23:59:59.125"`, 1))).To(BeEmpty())
+	g.Expect(violations(t, schemas.Account, strings.ReplaceAll(sampleAccount, "testuser", strings.Repeat("語", 128)))).
+		To(BeEmpty())
+	g.Expect(violations(t, schemas.Account, strings.Replace(sampleAccount, "null", `"2020-02-02 23:59:59.125"`, 1))).
+		To(BeEmpty())
 	for _, administered := range []string{`[]`, `[1,26]`, `26`, `"1, 26"`, `""`, `null`} {
 		g.Expect(violations(t, schemas.AccountDetails, withDetails(administered))).To(BeEmpty(), administered)
 	}
@@ -85,8 +88,10 @@ func rejectedAccounts() []rejected {
 		{`[1]`, `["1"]`, "$.tenantsAdministered[0]"},
 	}
 	return append(examples, misspelt(
-		"$.id", "$.userName", "$.tenantId", "$.statusInfo", "$.passwordInfo", "$.permissions", "$.authenticationInfo", "$.tenantName",
-		"$.tenantsAdministered", "$.statusInfo.status", "$.passwordInfo.passwordStatus", "$.permissions.roles", "$.authenticationInfo.authUsers",
+		"$.id", "$.userName", "$.tenantId", "$.statusInfo", "$.passwordInfo", "$.permissions", "$.authenticationInfo",
+		"$.tenantName",
+		"$.tenantsAdministered", "$.statusInfo.status", "$.passwordInfo.passwordStatus", "$.permissions.roles",
+		"$.authenticationInfo.authUsers",
 		"$.authenticationInfo.authUsers[0].authUserName", "$.authenticationInfo.authUsers[0].authServiceId",
 	)...)
 }
@@ -159,7 +164,8 @@ func TestEveryConstraintIsNeededToRejectSomeExample(t *testing.T) {
 	g := NewWithT(t)
 	const base = "https://schemas.invalid/"
 	documents, files := rejectedDocuments(t), map[string]any{}
-	for _, name := range strings.Fields("account account-details status-info password-info permissions authentication-info timestamp error") {
+	for _, name := range strings.Fields("account account-details status-info password-info permissions " +
+		"authentication-info timestamp error") {
 		text, err := fs.ReadFile(schemas.Files(), name+".schema.json")
 		g.Expect(err).NotTo(HaveOccurred())
 		files[name+".schema.json"] = decode(t, text)
@@ -179,7 +185,8 @@ func TestEveryConstraintIsNeededToRejectSomeExample(t *testing.T) {
 	g.Expect(acceptsSome(schemas.AccountDetails) || acceptsSome(schemas.ErrorEnvelope)).To(BeFalse())
 	for name, schema := range files {
 		weaken(schema, name, func(place string) {
-			g.Expect(acceptsSome(schemas.AccountDetails) || acceptsSome(schemas.ErrorEnvelope)).To(BeTrue(), "no example needs %s", place)
+			g.Expect(acceptsSome(schemas.AccountDetails) || acceptsSome(schemas.ErrorEnvelope)).
+				To(BeTrue(), "no example needs %s", place)
 		})
 	}
 }
@@ -209,10 +216,14 @@ func TestFilesAreDraft07AndReferOnlyToEachOther(t *testing.T) {
 
 func TestViolationsAndExtrasAreNamedByPath(t *testing.T) {
 	g := NewWithT(t)
-	text := strings.NewReplacer("null", `"soon"`, `"id":3`, `"ID":3`, `"authServiceId":1`, `"authServiceId":1,"dn":{"a":1}`).Replace(withDetails("[]"))
+	text := strings.NewReplacer("null", `"soon"`, `"id":3`, `"ID":3`, `"authServiceId":1`,
+		`"authServiceId":1,"dn":{"a":1}`).Replace(withDetails("[]"))
 	g.Expect(violations(t, schemas.Account, text)).To(Equal([]schemas.Violation{
 		{Path: "$.id", Expected: "this property"},
-		{Path: "$.passwordInfo.passwordExpiration", Expected: "a UTC timestamp as YYYY-MM-DD HH:mm:ss", Actual: `"soon"`},
+		{
+			Path: "$.passwordInfo.passwordExpiration", Expected: "a UTC timestamp as YYYY-MM-DD HH:mm:ss",
+			Actual: `"soon"`,
+		},
 	}))
 	validator, _ := schemas.NewValidator(schemas.AccountDetails)
 	doc, _ := schemas.Parse([]byte(text))

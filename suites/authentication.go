@@ -15,12 +15,13 @@ func authenticationSpecs(s *Suite) {
 			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(allBeLoggedIn())
 		})
 
-		It("refuses a request without credentials, also right after a good login", s.Checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
+		It("refuses no credentials, also right after a good login", s.Checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
 			afterLogin := s.World.After(2, func(first Read) []Read {
 				return []Read{{Subject: first.Subject}, {Subject: first.Subject, Query: first.Query}}
 			})
 			anonymous := func(a *Answer) bool { return a.Read.Caller == nil && a.Read.BadLogin == nil }
-			s.Expect(s.SendInPairs(ctx, afterLogin).And(s.Send(ctx, s.World.Anonymous)).AndEveryOther(anonymous)).To(AllBeRefused())
+			s.Expect(s.SendInPairs(ctx, afterLogin).And(s.Send(ctx, s.World.Anonymous)).AndEveryOther(anonymous)).
+				To(AllBeRefused())
 		})
 
 		It("refuses a login that does not exist", s.Checks("AUTHN-UNKNOWN-LOGIN"), func(ctx SpecContext) {
@@ -31,7 +32,7 @@ func authenticationSpecs(s *Suite) {
 			s.Expect(s.Send(ctx, s.World.Malformed, s.World.OtherSchemes)).To(AllBeRefused())
 		})
 
-		It("refuses an empty, unrelated or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
+		It("refuses an empty, other or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
 			if left := s.World.PasswordsLeftOut; left != "" && len(s.World.WrongPasswords) > 0 {
 				s.Notice(left)
 			}
@@ -48,7 +49,8 @@ func authenticationSpecs(s *Suite) {
 
 		It("answers a failed login with a Basic challenge", s.Checks("AUTHN-CHALLENGE"), func(ctx SpecContext) {
 			failedLogin := func(a *Answer) bool { return a.Read.Caller == nil }
-			s.Expect(s.Send(ctx, s.World.Anonymous, s.World.UnknownLogins).AndEveryOther(failedLogin)).To(allChallengeForBasic())
+			s.Expect(s.Send(ctx, s.World.Anonymous, s.World.UnknownLogins).AndEveryOther(failedLogin)).
+				To(allChallengeForBasic())
 		})
 	})
 }

@@ -12,18 +12,20 @@ import (
 // Every spec here asks with and without details=true.
 func authorizationSpecs(s *Suite) {
 	Describe("Authorization", func() {
-		It("lets Administrator read every tenant, with no tenant access", s.Checks("AUTHZ-ADMINISTRATOR"), func(ctx SpecContext) {
+		It("lets Administrator read without tenant access", s.Checks("AUTHZ-ADMINISTRATOR"), func(ctx SpecContext) {
 			reads := Provided(Not(InAdministeredTenant), s.Reads(Holds(Administrator)))
 			s.Expect(s.Send(ctx, reads)).To(allBeAllowed())
 		})
 
-		It("lets ViewUsers read each tenant that the caller administers", s.Checks("AUTHZ-VIEW-USERS"), func(ctx SpecContext) {
+		It("lets ViewUsers read each tenant that it administers", s.Checks("AUTHZ-VIEW-USERS"), func(ctx SpecContext) {
 			reads := s.Reads(Holds(ViewUsers), Lacks(Administrator), InAdministeredTenant)
 			s.Expect(s.Send(ctx, reads)).To(allBeAllowed())
 		})
 
 		It("counts a permission from any of the caller's roles", s.Checks("AUTHZ-ROLE-GRANT"), func(ctx SpecContext) {
-			explicitlyEnough := func(r Read) bool { return r.Caller.MayReadWith(r.Caller.HoldsExplicitly, r.Subject.TenantID) }
+			explicitlyEnough := func(r Read) bool {
+				return r.Caller.MayReadWith(r.Caller.HoldsExplicitly, r.Subject.TenantID)
+			}
 			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(explicitlyEnough)))).To(allBeAllowed())
 		})
 
@@ -32,22 +34,22 @@ func authorizationSpecs(s *Suite) {
 			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(rolesEnough)))).To(allBeAllowed())
 		})
 
-		It("refuses ViewUsers outside the tenants that the caller administers", s.Checks("AUTHZ-OTHER-TENANT"), func(ctx SpecContext) {
+		It("refuses ViewUsers outside its administered tenants", s.Checks("AUTHZ-OTHER-TENANT"), func(ctx SpecContext) {
 			reads := s.Reads(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), Not(InOwnTenant))
 			s.Expect(s.Send(ctx, Provided(AdministersSomeTenant, reads))).To(AllBeRefused())
 		})
 
-		It("refuses ViewUsers in a tenant that the caller only belongs to", s.Checks("AUTHZ-MEMBERSHIP"), func(ctx SpecContext) {
+		It("refuses ViewUsers in a tenant that it is only in", s.Checks("AUTHZ-MEMBERSHIP"), func(ctx SpecContext) {
 			reads := s.Reads(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), InOwnTenant)
 			s.Expect(s.Send(ctx, reads)).To(AllBeRefused())
 		})
 
-		It("refuses tenant access without Administrator or ViewUsers", s.Checks("AUTHZ-NO-VIEW-USERS"), func(ctx SpecContext) {
+		It("refuses tenant access without either permission", s.Checks("AUTHZ-NO-VIEW-USERS"), func(ctx SpecContext) {
 			reads := s.Reads(Lacks(ViewUsers), Lacks(Administrator), InAdministeredTenant)
 			s.Expect(s.Send(ctx, reads)).To(AllBeRefused())
 		})
 
-		It("refuses a caller with neither permission nor access", s.Checks("AUTHZ-UNPRIVILEGED"), func(ctx SpecContext) {
+		It("refuses a caller with no permission and no access", s.Checks("AUTHZ-UNPRIVILEGED"), func(ctx SpecContext) {
 			reads := s.Reads(Lacks(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant))
 			s.Expect(s.Send(ctx, reads)).To(AllBeRefused())
 		})

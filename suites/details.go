@@ -12,26 +12,27 @@ import (
 
 func detailsSpecs(s *Suite) {
 	Describe("Details", func() {
-		It("adds tenantName and tenantsAdministered for every allowed caller", s.Checks("DETAILS-INCLUDED"), func(ctx SpecContext) {
+		It("adds both details for every allowed caller", s.Checks("DETAILS-INCLUDED"), func(ctx SpecContext) {
 			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(AllBeRightIn(judge.DetailsKeys))
 		})
 
-		It("keeps the tenantsAdministered key when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
+		It("keeps tenantsAdministered when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
 			administersNothing := func(r Read) bool { return len(r.Subject.TenantsAdministered) == 0 }
 			reads := s.Reads(Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
 			s.Expect(s.Send(ctx, reads)).To(AllBeRightIn(judge.AdministeredKey))
 		})
 
-		It("returns the subject's tenant name and administered tenants", s.Checks("DETAILS-VALUES"), func(ctx SpecContext) {
+		It("returns the tenant name and the administered tenants", s.Checks("DETAILS-VALUES"), func(ctx SpecContext) {
 			reads := Provided(Knowing("tenantName", "tenantsAdministered"), s.Reads(Allowed, WithDetails))
 			s.Expect(s.Send(ctx, reads)).To(allHaveDetailsRightIn(judge.DetailsValues))
 		})
 
-		It("leaves both out without the flag, also right after a request with it", s.Checks("DETAILS-OMITTED"), func(ctx SpecContext) {
+		It("omits both without the flag, also right after it", s.Checks("DETAILS-OMITTED"), func(ctx SpecContext) {
 			afterDetails := s.World.After(4, func(first Read) []Read {
 				return []Read{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
 			})
-			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.Send(ctx, s.Reads(Allowed, Not(WithDetails))))).To(AllBeRightIn(judge.NoDetailsKeys))
+			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.Send(ctx, s.Reads(Allowed, Not(WithDetails))))).
+				To(AllBeRightIn(judge.NoDetailsKeys))
 		})
 
 		It("changes no other property", s.Checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {

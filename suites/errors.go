@@ -55,10 +55,11 @@ func refusalSpecs(s *Suite) {
 	Describe("Errors", func() {
 		It("wraps refusals in the same envelope", s.Checks("ERROR-REFUSAL-ENVELOPE"), func(ctx SpecContext) {
 			toBeRefused := func(a *Answer) bool { return a.Read.Caller == nil || a.Read.Forbidden() }
-			s.Expect(s.Send(ctx, s.Reads(Forbidden), s.World.Anonymous).AndEveryOther(toBeRefused)).To(allRefuseInTheEnvelope())
+			s.Expect(s.Send(ctx, s.Reads(Forbidden), s.World.Anonymous).AndEveryOther(toBeRefused)).
+				To(allRefuseInTheEnvelope())
 		})
 
-		It("does not tell an anonymous caller which ids exist", s.Checks("ERROR-NO-ENUMERATION"), func(ctx SpecContext) {
+		It("tells no anonymous caller which ids exist", s.Checks("ERROR-NO-ENUMERATION"), func(ctx SpecContext) {
 			existing, unused := Read{Subject: s.World.BestRead().Subject}, Read{ID: s.World.UnusedIDs()[0]}
 			s.Expect(s.Send(ctx, []Read{existing, unused})).To(All(func(a *Answer) Outcome {
 				return SameAs(a, s.AnswerTo(existing), "as for an id that exists")

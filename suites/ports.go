@@ -19,7 +19,7 @@ func portSpecs(s *Suite) {
 			s.Expect(s.FirstContact(ctx)).To(allComeDirectlyFrom(s, port, "the Server Access Port"))
 		})
 
-		It("is on 80 for http or 443 for https behind a load balancer", s.Checks("PORT-LOAD-BALANCER"), func(ctx SpecContext) {
+		It("is on 80 or 443 behind a load balancer", s.Checks("PORT-LOAD-BALANCER"), func(ctx SpecContext) {
 			contact := s.Send(ctx, []Read{s.World.BestRead()})
 			s.Expect(contact).To(allComeDirectlyFrom(s, s.URL.DefaultPort(), "the port for "+s.URL.Scheme))
 		})
@@ -42,7 +42,9 @@ func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
 	return AllEvenUnanswered(func(a *Answer) Outcome {
 		switch {
 		case s.URL.Port != port:
-			return Missed(report.Mismatch{Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port)})
+			return Missed(report.Mismatch{
+				Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port),
+			})
 		case a.Came() && a.Status/100 == 3:
 			return Missed(WrongStatus(a, "an answer from this port, not a redirect"))
 		case a.Status != http.StatusOK:

@@ -32,7 +32,9 @@ func responseSpecs(s *Suite) {
 		})
 
 		It("returns a name of 128 characters whole", s.Checks("RESPONSE-LONG-NAME"), func(ctx SpecContext) {
-			longestName := func(r Read) bool { return utf8.RuneCountInString(r.Subject.UserName) == fixtures.MaxNameLength }
+			longestName := func(r Read) bool {
+				return utf8.RuneCountInString(r.Subject.UserName) == fixtures.MaxNameLength
+			}
 			s.Expect(s.Send(ctx, s.Reads(Allowed, longestName))).To(AllBeRightIn(judge.UserName))
 		})
 
@@ -44,15 +46,16 @@ func responseSpecs(s *Suite) {
 			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("passwordInfo")))).To(AllBeRightIn(judge.PasswordInfo))
 		})
 
-		It("returns the subject's roles and explicit permissions", s.Checks("RESPONSE-PERMISSIONS"), func(ctx SpecContext) {
+		It("returns the roles and the explicit permissions", s.Checks("RESPONSE-PERMISSIONS"), func(ctx SpecContext) {
 			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("permissions")))).To(AllBeRightIn(judge.Permissions))
 		})
 
 		It("returns the subject's authUsers", s.Checks("RESPONSE-AUTH-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("authenticationInfo")))).To(AllBeRightIn(judge.AuthenticationInfo))
+			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("authenticationInfo")))).
+				To(AllBeRightIn(judge.AuthenticationInfo))
 		})
 
-		It("shows the default entry for an account made without authenticationInfo", s.Checks("RESPONSE-DEFAULT-AUTH"), func(ctx SpecContext) {
+		It("shows the default entry if none was given", s.Checks("RESPONSE-DEFAULT-AUTH"), func(ctx SpecContext) {
 			madeWithout := func(r Read) bool { return r.Subject.AuthenticationInfo == nil }
 			reads := s.Reads(Allowed, Knowing("authenticationInfo"), madeWithout)
 			s.Expect(s.Send(ctx, reads)).To(AllBeRightIn(judge.AuthenticationInfo))
@@ -125,7 +128,9 @@ func allBeAnsweredAsAtFirst(s *Suite) Matcher {
 		}
 		return WhenReadable(a, func() Outcome {
 			if id := a.ShownID(); id != a.Read.Subject.ID && s.World.Account(id) != nil {
-				return Missed(report.Mismatch{Path: "$.id", Expected: fmt.Sprint(a.Read.Subject.ID), Actual: fmt.Sprint(id)})
+				return Missed(report.Mismatch{
+					Path: "$.id", Expected: fmt.Sprint(a.Read.Subject.ID), Actual: fmt.Sprint(id),
+				})
 			}
 			if a.Problems(judge.DetailsKeys) != nil || a.Problems(judge.NoDetailsKeys) != nil {
 				return BlockedBy("DETAILS-")

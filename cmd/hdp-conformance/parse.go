@@ -15,7 +15,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-const description = `A conformance suite for GET /api/admin/users/{id} of Hybrid Data Pipeline. To try it: hdp-conformance run --reference`
+const description = `A conformance suite for GET /api/admin/users/{id} of Hybrid Data Pipeline. To try it: ` +
+	`hdp-conformance run --reference`
 
 func execute(ctx context.Context, args []string) error {
 	parser, err := kong.New(&commands{},
@@ -27,7 +28,8 @@ func execute(ctx context.Context, args []string) error {
 		return err
 	}
 	if slices.ContainsFunc(args, passwordFlag.MatchString) {
-		return errors.New("a password is never a flag: set HDP_PASSWORD, give --password-file, or run in a terminal to be asked")
+		return errors.New("a password is never a flag: set HDP_PASSWORD, give --password-file, " +
+			"or run in a terminal to be asked")
 	}
 	if len(args) == 0 {
 		args = []string{"--help"}
@@ -51,7 +53,8 @@ var (
 
 // withoutValues keeps the parser from repeating a password, as in a URL without --target or an unquoted --header.
 func withoutValues(message string) string {
-	message = strayArgument.ReplaceAllString(message, "$1: a command or a flag is misspelt or missing, or a value needs quotes$2")
+	message = strayArgument.ReplaceAllString(message,
+		"$1: a command or a flag is misspelt or missing, or a value needs quotes$2")
 	return urlWithLogin.ReplaceAllString(message, "://[redacted]@")
 }
 

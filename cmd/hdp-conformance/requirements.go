@@ -23,11 +23,14 @@ func (c *requirementsCommand) Run() error {
 		return encoder.Encode(suites.Requirements())
 	case "markdown":
 		out.WriteString(requirementsIntroduction)
-		byArea(&out, "\n## %s\n\n| Id | Level | Rule | Source |\n|---|---|---|---|\n", func(q report.Requirement) string {
-			return fmt.Sprintf("| `%s` | %s | %s | %s |\n", q.ID, q.Level, q.Rule, q.Source)
-		})
+		byArea(&out, "\n## %s\n\n| Id | Level | Rule | Source |\n|---|---|---|---|\n",
+			func(q report.Requirement) string {
+				return fmt.Sprintf("| `%s` | %s | %s | %s |\n", q.ID, q.Level, q.Rule, q.Source)
+			})
 	default:
-		byArea(&out, "%s\n", func(q report.Requirement) string { return fmt.Sprintf("  %-24s %-6s %s\n", q.ID, q.Level, q.Rule) })
+		byArea(&out, "%s\n", func(q report.Requirement) string {
+			return fmt.Sprintf("  %-24s %-6s %s\n", q.ID, q.Level, q.Rule)
+		})
 	}
 	_, err := fmt.Print(out.String())
 	return err
@@ -49,7 +52,8 @@ const requirementsIntroduction = `# Requirements
 This page is the output of ` + "`hdp-conformance requirements --format markdown`" + `. The ids are permanent.
 
 A **MUST** is stated by the vendor's page or a page that it links, or follows directly. A miss fails the run.
-A **SHOULD** rests on a sample, another vendor page or an HTTP standard. A miss is a warning, and fails under ` + "`--strict`" + `.
+A **SHOULD** rests on a sample, another vendor page or an HTTP standard. A miss is a warning, and fails under
+` + "`--strict`" + `.
 
 The *caller* logs in and the *subject* is the account asked for. A *refusal* is a 4xx answer that holds none of the
 subject's data. [How we read the vendor's page](interpretation.md) covers what the page leaves open.

@@ -28,7 +28,8 @@ func complete(ctx context.Context, parsed *kong.Context, s *suites.Settings) (er
 	if s.Reference {
 		return s.UseReference(reference.New)
 	}
-	if s.Target != "" && s.User != "" && s.Password == "" && s.PasswordFile == "" && term.IsTerminal(int(os.Stdin.Fd())) {
+	if s.Target != "" && s.User != "" && s.Password == "" && s.PasswordFile == "" &&
+		term.IsTerminal(int(os.Stdin.Fd())) {
 		s.Password, err = askPassword(ctx)
 	}
 	return err

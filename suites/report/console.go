@@ -70,7 +70,8 @@ func tintOf(status Status) string {
 func (c *console) overview(r *Result) {
 	fmt.Fprintf(c, "Target: %s\n", target.Printable(r.Target))
 	if f := r.Fixture; f.Accounts > 0 {
-		fmt.Fprintf(c, "Fixture: %s in %s, %s\n", counted(f.Accounts, "account"), counted(f.Tenants, "tenant"), counted(f.Callers, "caller"))
+		fmt.Fprintf(c, "Fixture: %s in %s, %s\n", counted(f.Accounts, "account"), counted(f.Tenants, "tenant"),
+			counted(f.Callers, "caller"))
 	}
 	area := ""
 	for _, q := range r.Requirements {
@@ -81,7 +82,8 @@ func (c *console) overview(r *Result) {
 			area = q.Area
 			fmt.Fprintf(c, "\n%s\n", c.paint(bold, area))
 		}
-		line := fmt.Sprintf("  %s %-24s %-6s %s", c.paint(tintOf(q.Status), fmt.Sprintf("%-14s", q.Status)), q.ID, q.Level, q.caseCount())
+		line := fmt.Sprintf("  %s %-24s %-6s %s", c.paint(tintOf(q.Status), fmt.Sprintf("%-14s", q.Status)), q.ID,
+			q.Level, q.caseCount())
 		fmt.Fprintln(c, strings.TrimRight(line, " "))
 	}
 	fmt.Fprintln(c)
@@ -91,7 +93,8 @@ func (c *console) findings(r *Result) {
 	shown := map[string]string{}
 	for _, q := range r.having(Failed, Untested, Warned, Waived) {
 		if len(q.Findings) > 0 {
-			fmt.Fprintf(c, "%s %s (%s): %s\n%s\n", c.paint(tintOf(q.Status), strings.ToUpper(string(q.Status))), q.ID, q.Level, q.caseCount(), q.explain(shown))
+			fmt.Fprintf(c, "%s %s (%s): %s\n%s\n", c.paint(tintOf(q.Status), strings.ToUpper(string(q.Status))), q.ID,
+				q.Level, q.caseCount(), q.explain(shown))
 		}
 	}
 	c.section("Untested", yellow, r.untestedByReason())

@@ -70,7 +70,8 @@ func (d Diff) WriteConsole(w io.Writer) error {
 	list := func(title string, changes []Change) {
 		var lines []string
 		for _, change := range changes {
-			lines = append(lines, fmt.Sprintf("%s: %s -> %s", target.Printable(change.ID), cmp.Or(change.Before, "absent"), cmp.Or(change.After, "absent")))
+			lines = append(lines, fmt.Sprintf("%s: %s -> %s", target.Printable(change.ID),
+				cmp.Or(change.Before, "absent"), cmp.Or(change.After, "absent")))
 		}
 		c.section(title, bold, lines)
 	}

@@ -22,7 +22,8 @@ func (r Requirement) explain(shown map[string]string) string {
 		out.WriteString("\n")
 		cause := fmt.Sprint(finding.Case, finding.Case.Note, finding.Mismatches, finding.Waiver)
 		if earlier := shown[cause]; earlier != "" && earlier != r.ID {
-			field(&out, "cause", fmt.Sprintf("%s, in %s: shown under %s", finding.Mismatches[0], counted(finding.Count, "case"), earlier))
+			field(&out, "cause", fmt.Sprintf("%s, in %s: shown under %s", finding.Mismatches[0],
+				counted(finding.Count, "case"), earlier))
 			continue
 		}
 		shown[cause] = r.ID
@@ -49,7 +50,8 @@ func (f Finding) explain() string {
 	request, _, _ := strings.Cut(f.Exchange.Request, "\n")
 	field(&out, "request", request)
 	if answer := f.Exchange.Response; answer.Status != 0 {
-		field(&out, "answer", target.StatusText(answer.Status)+" "+shorten(strings.Join(strings.Fields(answer.Body), " "), bodyWidth))
+		field(&out, "answer",
+			target.StatusText(answer.Status)+" "+shorten(strings.Join(strings.Fields(answer.Body), " "), bodyWidth))
 	}
 	for _, mismatch := range f.Mismatches {
 		field(&out, "mismatch", mismatch.String())

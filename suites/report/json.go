@@ -21,7 +21,8 @@ func ParseJSON(text []byte) (*Result, error) {
 		Version int `json:"version"`
 	}
 	if json.Unmarshal(text, &head) == nil && head.Version > formatVersion {
-		return nil, fmt.Errorf("the report has version %d, newer than this release reads (%d): upgrade hdp-conformance", head.Version, formatVersion)
+		return nil, fmt.Errorf("the report has version %d, newer than this release reads (%d): upgrade hdp-conformance",
+			head.Version, formatVersion)
 	}
 	var r Result
 	decoder := json.NewDecoder(bytes.NewReader(text))
@@ -29,7 +30,8 @@ func ParseJSON(text []byte) (*Result, error) {
 		return nil, fmt.Errorf("this is not a report as `run --json` writes it: %w", err)
 	}
 	if r.Version != formatVersion || r.Verdict == "" || len(r.Requirements) == 0 || decoder.More() {
-		return nil, fmt.Errorf("this is not a report as `run --json` writes it: one object with version %d, a verdict and requirements", formatVersion)
+		return nil, fmt.Errorf("this is not a report as `run --json` writes it: one object with version %d, "+
+			"a verdict and requirements", formatVersion)
 	}
 	seen := map[string]bool{}
 	for _, q := range r.Requirements {

@@ -55,9 +55,11 @@ func (r *Result) WriteJUnit(w io.Writer) error {
 	for _, q := range r.Requirements {
 		suite.add(r.junitCase(q))
 	}
-	if troubles := slices.Concat(r.Errors, r.Leftovers); len(troubles) > 0 || r.ExitCode != 0 && suite.Failures+suite.Errors == 0 {
+	if troubles := slices.Concat(r.Errors, r.Leftovers); len(troubles) > 0 ||
+		r.ExitCode != 0 && suite.Failures+suite.Errors == 0 {
 		suite.add(junitCase{Name: "run", Class: junitName, Error: &junitMessage{
-			"verdict " + string(r.Verdict) + ": " + r.Verdict.meaning(), strings.Join(append(troubles, r.Obstacles...), "\n"),
+			"verdict " + string(r.Verdict) + ": " + r.Verdict.meaning(),
+			strings.Join(append(troubles, r.Obstacles...), "\n"),
 		}})
 	}
 	suite.Name, suite.Time = junitName, fmt.Sprintf("%.3f", float64(r.DurationMS)/1000)

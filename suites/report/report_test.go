@@ -44,7 +44,10 @@ func TestVerdicts(t *testing.T) {
 		{other: noCase, want: report.Inconclusive, exit: 3},
 		{other: must(report.Untested), policy: lenient, want: report.Inconclusive, exit: 3},
 		{other: should(report.Untested), policy: strict, want: report.Inconclusive, exit: 3},
-		{other: must(report.Waived), result: report.Result{Obstacles: some}, policy: lenient, want: report.Inconclusive, exit: 3},
+		{
+			other: must(report.Waived), result: report.Result{Obstacles: some}, policy: lenient,
+			want: report.Inconclusive, exit: 3,
+		},
 		{other: must(report.Passed), result: report.Result{Leftovers: some}, want: report.Inconclusive, exit: 3},
 	} {
 		g, result := NewWithT(t), c.result
@@ -53,7 +56,8 @@ func TestVerdicts(t *testing.T) {
 		g.Expect(result).To(And(HaveField("Verdict", c.want), HaveField("ExitCode", c.exit)), "%+v", c)
 		var junit bytes.Buffer
 		g.Expect(result.WriteJUnit(&junit)).To(Succeed())
-		g.Expect(strings.Contains(junit.String(), "<failure") || strings.Contains(junit.String(), "<error")).To(Equal(c.exit != 0), junit.String())
+		g.Expect(strings.Contains(junit.String(), "<failure") || strings.Contains(junit.String(), "<error")).
+			To(Equal(c.exit != 0), junit.String())
 	}
 }
 
@@ -104,7 +108,8 @@ func TestVersion1OpensWhole(t *testing.T) {
 func TestOtherFilesAreNotTakenForReports(t *testing.T) {
 	text, _ := stored(t)
 	for other, cause := range map[string]string{
-		`{"version":2,"requirements":{}}`: "newer", `{"version":1}`: "not a report", `<xml/>`: "not a report", string(text) + "{}": "not a report",
+		`{"version":2,"requirements":{}}`: "newer", `{"version":1}`: "not a report", `<xml/>`: "not a report",
+		string(text) + "{}": "not a report",
 		strings.Replace(string(text), `"failed"`, `"fine"`, 1): "unknown status",
 	} {
 		NewWithT(t).Expect(report.ParseJSON([]byte(other))).Error().To(MatchError(ContainSubstring(cause)))
@@ -116,13 +121,17 @@ func TestFormatsMatchTheirGoldenFiles(t *testing.T) {
 	_, result := stored(t)
 	var console, coloured, junit, markdown bytes.Buffer
 	g.Expect([]error{
-		result.WriteConsole(&console, false), result.WriteConsole(&coloured, true), result.WriteJUnit(&junit), result.WriteMarkdown(&markdown),
+		result.WriteConsole(&console, false), result.WriteConsole(&coloured, true), result.WriteJUnit(&junit),
+		result.WriteMarkdown(&markdown),
 	}).To(HaveEach(Succeed()))
 	g.Expect(coloured.String()).To(ContainSubstring("\x1b[1;31mnonconformant\x1b[0m"))
-	for path, got := range map[string][]byte{"testdata/v1.txt": console.Bytes(), "testdata/v1.xml": junit.Bytes(), "testdata/v1.md": markdown.Bytes()} {
+	for path, got := range map[string][]byte{
+		"testdata/v1.txt": console.Bytes(), "testdata/v1.xml": junit.Bytes(), "testdata/v1.md": markdown.Bytes(),
+	} {
 		if os.Getenv("UPDATE_GOLDEN") != "" {
 			g.Expect(os.WriteFile(path, got, 0o600)).To(Succeed())
 		}
-		g.Expect(os.ReadFile(path)).To(WithTransform(func(want []byte) string { return string(want) }, Equal(string(got))))
+		g.Expect(os.ReadFile(path)).
+			To(WithTransform(func(want []byte) string { return string(want) }, Equal(string(got))))
 	}
 }

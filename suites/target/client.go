@@ -162,7 +162,9 @@ func (c *Client) chooseRoute() error {
 		return nil
 	}
 	var err error
-	c.proxy, err = httpproxy.FromEnvironment().ProxyFunc()(&url.URL{Scheme: c.config.URL.Scheme, Host: c.config.URL.host})
+	c.proxy, err = httpproxy.FromEnvironment().ProxyFunc()(&url.URL{
+		Scheme: c.config.URL.Scheme, Host: c.config.URL.host,
+	})
 	if err != nil {
 		return errors.New("HTTP_PROXY or HTTPS_PROXY is not a usable URL")
 	}
@@ -205,7 +207,8 @@ func tokensIn(value string) []string {
 }
 
 func (c Config) tls() (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12, InsecureSkipVerify: c.Insecure} //nolint:gosec // the user asked with --insecure
+	//nolint:gosec // the user asked with --insecure
+	config := &tls.Config{MinVersion: tls.VersionTLS12, InsecureSkipVerify: c.Insecure}
 	if c.CAFile != "" {
 		pem, err := os.ReadFile(c.CAFile)
 		if err != nil {
@@ -213,7 +216,8 @@ func (c Config) tls() (*tls.Config, error) {
 		}
 		config.RootCAs = x509.NewCertPool()
 		if !config.RootCAs.AppendCertsFromPEM([]byte(strings.TrimPrefix(string(pem), "\ufeff"))) {
-			return nil, fmt.Errorf("--ca-file: %s holds no certificate in PEM form (-----BEGIN CERTIFICATE-----, saved as ASCII or UTF-8)", c.CAFile)
+			return nil, fmt.Errorf("--ca-file: %s holds no certificate in PEM form (-----BEGIN "+
+				"CERTIFICATE-----, saved as ASCII or UTF-8)", c.CAFile)
 		}
 	}
 	if (c.ClientCert == "") != (c.ClientKey == "") {

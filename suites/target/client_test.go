@@ -36,7 +36,8 @@ func TestRetriesAreBounded(t *testing.T) {
 		retry        Retry
 		status, sent int
 	}{
-		{RetryFreely, 503, 6}, {RetryWarily, 502, 2}, {RetryWarily, 504, 2}, {RetryThrottled, 503, 1}, {RetryNever, 429, 1}, {RetryFreely, 407, 1},
+		{RetryFreely, 503, 6}, {RetryWarily, 502, 2}, {RetryWarily, 504, 2}, {RetryThrottled, 503, 1},
+		{RetryNever, 429, 1}, {RetryFreely, 407, 1},
 	} {
 		client := serving(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(c.status) }, nil)
 		response, failure := client.conns[0].Do(t.Context(), Request{Retry: c.retry})
@@ -77,10 +78,12 @@ func TestAReadOnlyClientSendsOnlyGET(t *testing.T) {
 
 func TestCleartextIsAboutWhereBytesGo(t *testing.T) {
 	for c, want := range map[[2]string]bool{
-		{"http://hdp.test", ""}: true, {"https://hdp.test", ""}: false, {"http://localhost", ""}: false, {"http://[::1]", ""}: false,
+		{"http://hdp.test", ""}: true, {"https://hdp.test", ""}: false, {"http://localhost", ""}: false,
+		{"http://[::1]", ""}:               false,
 		{"http://hdp.test", "127.0.0.1:1"}: false, {"http://localhost", "hdp.test:1"}: true,
 	} {
-		NewWithT(t).Expect(clientFor(t, c[0], func(config *Config) { config.ConnectTo = c[1] }).Cleartext()).To(Equal(want), "%v", c)
+		NewWithT(t).Expect(clientFor(t, c[0], func(config *Config) { config.ConnectTo = c[1] }).Cleartext()).
+			To(Equal(want), "%v", c)
 	}
 }
 
@@ -90,5 +93,6 @@ func TestAnUnresolvedNameIsDiagnosed(t *testing.T) {
 		t.Setenv(name, "")
 	}
 	_, failure := clientFor(t, "http://no..name", nil).conns[0].Do(t.Context(), Request{})
-	NewWithT(t).Expect(*failure).To(And(HaveField("Stage", StageName), HaveField("Fix", ContainSubstring("--connect-to"))))
+	NewWithT(t).Expect(*failure).
+		To(And(HaveField("Stage", StageName), HaveField("Fix", ContainSubstring("--connect-to"))))
 }

@@ -27,7 +27,9 @@ func ShellQuote(text string) string {
 func (c *Client) Curl(requests ...Request) string {
 	var transfers []string
 	for _, r := range requests {
-		words := slices.Concat([]string{"-sS -i -g --compressed -H 'Accept: application/json'"}, c.curlConnection(), c.HeaderWords("-H"))
+		words := slices.Concat([]string{
+			"-sS -i -g --compressed -H 'Accept: application/json'",
+		}, c.curlConnection(), c.HeaderWords("-H"))
 		if r.Host != "" {
 			words = append(words, "-H", ShellQuote("Host: "+r.Host))
 		}
@@ -49,7 +51,9 @@ func (c *Client) curlConnection() []string {
 	}
 	// To curl, a bare colon after a certificate's path starts its passphrase.
 	certificate := strings.NewReplacer(`\`, `\\`, ":", `\:`).Replace(c.config.ClientCert)
-	for _, file := range [][2]string{{"--cacert", c.config.CAFile}, {"--cert", certificate}, {"--key", c.config.ClientKey}} {
+	for _, file := range [][2]string{
+		{"--cacert", c.config.CAFile}, {"--cert", certificate}, {"--key", c.config.ClientKey},
+	} {
 		if file[1] != "" {
 			words = append(words, file[0], ShellQuote(file[1]))
 		}
@@ -62,7 +66,8 @@ func (c *Client) curlConnection() []string {
 func (c *Client) HeaderWords(flag string) []string {
 	var words []string
 	for _, name := range slices.Sorted(maps.Keys(c.headers)) {
-		words = append(words, flag, ShellQuote(name+": ")+variable("HDP_HEADER_"+notVariable.ReplaceAllString(strings.ToUpper(name), "_")))
+		words = append(words, flag,
+			ShellQuote(name+": ")+variable("HDP_HEADER_"+notVariable.ReplaceAllString(strings.ToUpper(name), "_")))
 	}
 	return words
 }

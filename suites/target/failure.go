@@ -78,13 +78,16 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 		return c.proxyFailure("cannot be reached: " + c.rootCause(err))
 	case errors.As(err, &lookup):
 		return &Failure{
-			Stage: StageName, Cause: "the name " + lookup.Name + " cannot be resolved", Unsent: true, slow: lookup.IsTimeout,
-			Fix: "Check the spelling in --target, or give the address with --connect-to HOST:PORT.",
+			Stage: StageName, Cause: "the name " + lookup.Name + " cannot be resolved", Unsent: true,
+			slow: lookup.IsTimeout,
+			Fix:  "Check the spelling in --target, or give the address with --connect-to HOST:PORT.",
 		}
 	case network != nil && network.Op == "dial":
 		return &Failure{
-			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)), Unsent: true, slow: network.Timeout(),
-			Fix: "Check that the server is running, and the port in --target or --connect-to. The default ports are 8080 for http and 8443 for https.",
+			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)),
+			Unsent: true, slow: network.Timeout(),
+			Fix: "Check that the server is running, and the port in --target or --connect-to. " +
+				"The default ports are 8080 for http and 8443 for https.",
 		}
 	case errors.Is(err, context.DeadlineExceeded):
 		fix := "Check that the server is up and that no firewall drops the traffic, or raise --timeout."
@@ -119,18 +122,25 @@ func (c *Client) explainTLS(err error) *Failure {
 			Fix:   "Put a name of the certificate in --target, and if need be the address in --connect-to.",
 		}
 	case errors.As(err, &invalid) && invalid.Reason == x509.Expired:
-		return &Failure{Cause: "the server's certificate has expired or is not valid yet", Fix: "Renew it, or skip the check with --insecure."}
+		return &Failure{
+			Cause: "the server's certificate has expired or is not valid yet",
+			Fix:   "Renew it, or skip the check with --insecure.",
+		}
 	case errors.As(err, &unchecked):
 		return &Failure{
 			Cause: "the server's certificate is self-signed or otherwise not trusted: " + c.rootCause(err),
 			Fix:   "Pass it, or its issuer's, with --ca-file. --insecure skips the check.",
 		}
 	case errors.As(err, &notTLS):
-		return &Failure{Cause: "this port does not speak TLS", Fix: "Start --target with http://, or use the https port (8443 by default)."}
+		return &Failure{
+			Cause: "this port does not speak TLS",
+			Fix:   "Start --target with http://, or use the https port (8443 by default).",
+		}
 	case strings.Contains(err.Error(), "tls: "):
 		return &Failure{
 			Cause: "the TLS handshake failed: " + c.rootCause(err),
-			Fix:   "If the server wants a client certificate, pass --client-cert and --client-key. The suite needs TLS 1.2 or later.",
+			Fix: "If the server wants a client certificate, pass --client-cert and --client-key. " +
+				"The suite needs TLS 1.2 or later.",
 		}
 	}
 	return nil
@@ -142,11 +152,15 @@ func (c *Client) explainBody(ctx context.Context, err error) *Failure {
 		return Interrupted(ctx)
 	case errors.Is(err, context.DeadlineExceeded):
 		return &Failure{
-			Stage: StageAnswer, Cause: fmt.Sprintf("the body did not end within the time-out of %s", c.config.Timeout), slow: true,
-			Fix: "Check that the server finishes its answers and sends the right Content-Length, or raise --timeout.",
+			Stage: StageAnswer, Cause: fmt.Sprintf("the body did not end within the time-out of %s", c.config.Timeout),
+			slow: true,
+			Fix:  "Check that the server finishes its answers and sends the right Content-Length, or raise --timeout.",
 		}
 	}
-	return &Failure{Stage: StageAnswer, Cause: "the answer broke off in mid-body: " + c.rootCause(err), Fix: "See the server's log, and check its Content-Length."}
+	return &Failure{
+		Stage: StageAnswer, Cause: "the answer broke off in mid-body: " + c.rootCause(err),
+		Fix: "See the server's log, and check its Content-Length.",
+	}
 }
 
 func (c *Client) rootCause(err error) string {

@@ -7,7 +7,10 @@ import (
 
 // secretWords mark a key or header whose value is a secret even if the suite has never seen it.
 func secretWords() []string {
-	return []string{"passw", "passphrase", "pwd", "secret", "token", "hash", "salt", "credential", "authorization", "cookie", "session", "apikey", "api-key", "api_key"}
+	return []string{
+		"passw", "passphrase", "pwd", "secret", "token", "hash", "salt", "credential", "authorization", "cookie",
+		"session", "apikey", "api-key", "api_key",
+	}
 }
 
 // The rest of a key, then its value: in JSON, in a query string, in XML, or after "Basic".

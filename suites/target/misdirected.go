@@ -14,13 +14,17 @@ var wantsTLS = regexp.MustCompile(`(?i)HTTP request (was sent )?to (an )?HTTPS|p
 // Misdirected reports an answer which shows that the URL has the wrong scheme, name or port.
 func (c *Client) Misdirected(r Request, response *Response) *Failure {
 	if response.Status == http.StatusBadRequest && c.config.URL.Scheme == "http" && wantsTLS.Match(response.Body) {
-		return &Failure{Stage: StageTLS, Cause: "this port speaks TLS, and --target says http", Fix: "Start --target with https://."}
+		return &Failure{
+			Stage: StageTLS, Cause: "this port speaks TLS, and --target says http",
+			Fix: "Start --target with https://.",
+		}
 	}
 	path, _, _ := strings.Cut(r.Path, "?")
 	if base, samePath := strings.CutSuffix(c.redirectTarget(r, response), path); samePath {
 		if other, err := ParseURL(base); err == nil && other.String() != c.config.URL.String() {
 			return &Failure{
-				Stage: StageAnswer, Cause: fmt.Sprintf("the server answers with a redirect (%d) to %s", response.Status, c.Secrets.Line(base+path)),
+				Stage: StageAnswer, Cause: fmt.Sprintf("the server answers with a redirect (%d) to %s", response.Status,
+					c.Secrets.Line(base+path)),
 				Fix: "The suite follows no redirect. Use --target " + c.Secrets.Line(other.String()),
 			}
 		}
@@ -33,15 +37,19 @@ func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
 	if failure := c.Misdirected(r, response); failure != nil {
 		return failure
 	}
-	failure := &Failure{Stage: StageAnswer, Cause: fmt.Sprintf("%s%s answers %s", c.config.URL, r.Path, StatusText(response.Status))}
+	failure := &Failure{
+		Stage: StageAnswer, Cause: fmt.Sprintf("%s%s answers %s", c.config.URL, r.Path, StatusText(response.Status)),
+	}
 	switch location := c.redirectTarget(r, response); {
 	case location == c.config.URL.String()+r.Path:
 		failure.Cause += ", a redirect loop back to itself"
 		failure.Fix = "Check the redirect rules of the server and of any proxy before it."
 	case location != "":
 		failure.Cause += ", a redirect to " + c.Secrets.Line(location)
-		failure.Fix = "The suite follows no redirect. If that is a sign-in page, point --target past the gateway or pass its token with --header."
-	case response.Status < 300 && strings.Contains(http.DetectContentType(response.Body)+response.Header.Get("Content-Type"), "html"):
+		failure.Fix = "The suite follows no redirect. If that is a sign-in page, " +
+			"point --target past the gateway or pass its token with --header."
+	case response.Status < 300 &&
+		strings.Contains(http.DetectContentType(response.Body)+response.Header.Get("Content-Type"), "html"):
 		failure.Cause += " with a web page, probably a sign-in page"
 		failure.Fix = "Point --target at the API itself, or pass the gateway's token with --header."
 	case response.Status == http.StatusForbidden:
@@ -50,7 +58,8 @@ func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
 		failure.Fix = "See the server's log."
 	default:
 		failure.Cause += " and not what the API would"
-		failure.Fix = strings.TrimSpace(c.suspects() + " Check the base path: --target is all that comes before /api/admin.")
+		failure.Fix = strings.TrimSpace(c.suspects() +
+			" Check the base path: --target is all that comes before /api/admin.")
 	}
 	return failure
 }
@@ -72,10 +81,13 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 	} else if len(words) > 0 {
 		failure.Cause += " (" + quote(strings.Join(words[:min(mostWords, len(words))], " ")) + ")"
 	}
-	failure.Fix = "A gateway that bans an address for failed logins answers so, and so do a rate limit and an IP whitelist. " +
-		"Have this address exempted, or wait until the ban ends. --rate goes slower, and --skip 'AUTHN-*' sends fewer failed logins."
+	failure.Fix = "A gateway that bans an address for failed logins answers so, " +
+		"and so do a rate limit and an IP whitelist. " +
+		"Have this address exempted, or wait until the ban ends. --rate goes slower, " +
+		"and --skip 'AUTHN-*' sends fewer failed logins."
 	if response.Status < http.StatusBadRequest || response.Status == http.StatusUnauthorized {
-		failure.Fix = "A sign-in at a gateway may have ended: renew its token in --header, or point --target past the gateway. " +
+		failure.Fix = "A sign-in at a gateway may have ended: renew its token in --header, " +
+			"or point --target past the gateway. " +
 			"If it is a ban for failed logins, have this address exempted, or wait until it ends."
 	}
 	failure.Fix = strings.TrimSpace(c.suspects() + " " + failure.Fix)

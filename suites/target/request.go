@@ -54,7 +54,8 @@ func (c *Credentials) Doubts() (doubts string) {
 		doubts += " Its password starts or ends with white space, which is sent as part of it."
 	}
 	if strings.Contains(c.Password, ":") {
-		doubts += " Its password holds a colon: AUTHN-BASIC needs the server to split credentials at the first colon only."
+		doubts += " Its password holds a colon: AUTHN-BASIC needs the server to split credentials at the first " +
+			"colon only."
 	}
 	return doubts
 }
@@ -117,12 +118,14 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, client.explainBody(ctx, err)
 	case int64(len(body)) > limit:
 		return nil, &Failure{
-			Stage: StageAnswer, Cause: fmt.Sprintf("the body is larger than the limit of %d MiB, after any decompression", limit>>20),
-			Fix: "An account is a few hundred bytes. Check what answers at --target.",
+			Stage: StageAnswer,
+			Cause: fmt.Sprintf("the body is larger than the limit of %d MiB, after any decompression", limit>>20),
+			Fix:   "An account is a few hundred bytes. Check what answers at --target.",
 		}
 	case encoding != "" && !strings.EqualFold(encoding, "identity"):
 		return nil, &Failure{
-			Stage: StageAnswer, Cause: "the body has Content-Encoding " + client.Secrets.Line(encoding) + ", which the suite does not decode",
+			Stage: StageAnswer, Cause: "the body has Content-Encoding " + client.Secrets.Line(encoding) +
+				", which the suite does not decode",
 			Fix: "The suite asks for gzip or no encoding. Remove any Accept-Encoding from --header.",
 		}
 	}

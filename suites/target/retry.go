@@ -100,7 +100,8 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		busy := &Failure{
 			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status),
 			Busy: response.Status, slow: true, Request: c.name(r),
-			Fix: "That is no verdict on the endpoint. Try again when the server is up, or go slower with --rate or --concurrency.",
+			Fix: "That is no verdict on the endpoint. Try again when the server is up, " +
+				"or go slower with --rate or --concurrency.",
 		}
 		if response.tunnel {
 			busy.Cause = c.client.proxyFailure("keeps answering " + StatusText(response.Status)).Cause

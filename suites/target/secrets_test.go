@@ -36,7 +36,8 @@ func TestASecretIsFoundInEverySpelling(t *testing.T) {
 	s := knowing(secret)
 	for _, spelling := range []string{
 		secret, quoted(secret), quoted(quoted(secret)), allEscaped, strings.ReplaceAll(quoted(secret), "/", `\/`),
-		url.QueryEscape(secret), url.PathEscape(secret), url.QueryEscape(url.QueryEscape(secret)), html.EscapeString(secret), quoted(html.EscapeString(secret)),
+		url.QueryEscape(secret), url.PathEscape(secret), url.QueryEscape(url.QueryEscape(secret)),
+		html.EscapeString(secret), quoted(html.EscapeString(secret)),
 		fmt.Sprintf("%x", secret), fmt.Sprintf("%X", secret),
 	} {
 		NewWithT(t).Expect(s.Line("a("+spelling+")z")).To(Equal("a([redacted])z"), spelling)
@@ -53,20 +54,22 @@ func TestASecretIsFoundInEverySpelling(t *testing.T) {
 func TestRedactionComesBeforeCutting(t *testing.T) {
 	s := knowing(secret)
 	for padding := lineLimit - len(secret); padding <= lineLimit; padding++ {
-		NewWithT(t).Expect(s.Line(strings.Repeat(".", padding) + secret + strings.Repeat(".", 50))).To(And(Not(ContainSubstring("Z")), ContainSubstring("more bytes")))
+		NewWithT(t).Expect(s.Line(strings.Repeat(".", padding) + secret + strings.Repeat(".", 50))).
+			To(And(Not(ContainSubstring("Z")), ContainSubstring("more bytes")))
 	}
 }
 
 func TestUnknownSecretsAreRedactedByTheirKeys(t *testing.T) {
 	for text, want := range map[string]string{
-		`{"password":"a\"b","id":3}`:                            `{"password":"[redacted]","id":3}`,
-		`{"PasswordHash" : 12345}`:                              `{"PasswordHash" : [redacted]}`,
-		`"{\"access_token\":\"abc\"}"`:                          `"{\"access_token\":\"[redacted]\"}"`,
-		`{"password":"cut off`:                                  `{"password":"[redacted]`,
-		`/x;jsessionid=abc?pwd=def&a=1`:                         `/x;jsessionid=[redacted]&a=1`,
-		`<password>abc</password>`:                              `<password>[redacted]</password>`,
-		`Authorization: Basic abc=`:                             `Authorization: Basic [redacted]`,
-		`{"passwordInfo":{"passwordStatus":1,"password":null}}`: `{"passwordInfo":{"passwordStatus":1,"password":null}}`,
+		`{"password":"a\"b","id":3}`:    `{"password":"[redacted]","id":3}`,
+		`{"PasswordHash" : 12345}`:      `{"PasswordHash" : [redacted]}`,
+		`"{\"access_token\":\"abc\"}"`:  `"{\"access_token\":\"[redacted]\"}"`,
+		`{"password":"cut off`:          `{"password":"[redacted]`,
+		`/x;jsessionid=abc?pwd=def&a=1`: `/x;jsessionid=[redacted]&a=1`,
+		`<password>abc</password>`:      `<password>[redacted]</password>`,
+		`Authorization: Basic abc=`:     `Authorization: Basic [redacted]`,
+		`{"passwordInfo":{"passwordStatus":1,"password":null}}`: `{"passwordInfo":{"passwordStatus":1,` +
+			`"password":null}}`,
 	} {
 		NewWithT(t).Expect(knowing().Line(text)).To(Equal(want))
 	}
@@ -77,9 +80,13 @@ func TestAShortSecretCountsOnlyAsAWord(t *testing.T) {
 }
 
 func TestCaptureHidesCookiesAndExtraHeaders(t *testing.T) {
-	client := clientFor(t, "http://127.0.0.1:1", func(c *Config) { c.Headers = []string{"X-Gate: Bearer gate-token-1"} })
+	client := clientFor(t, "http://127.0.0.1:1", func(c *Config) {
+		c.Headers = []string{"X-Gate: Bearer gate-token-1"}
+	})
 	NewWithT(t).Expect(client.Capture(&Response{
-		Status: 200, Header: http.Header{"Set-Cookie": {"lb=node-4711; Path=/"}, "X-Gate": {"other"}, "X-Node": {"node-4711"}},
+		Status: 200, Header: http.Header{
+			"Set-Cookie": {"lb=node-4711; Path=/"}, "X-Gate": {"other"}, "X-Node": {"node-4711"},
+		},
 		Body: []byte("gate-token-1 at node-4711\r\n\x1b[2J\xff\u202e"),
 	})).To(Equal(Capture{
 		Status: 200, Headers: "Set-Cookie: [redacted]\nX-Gate: [redacted]\nX-Node: [redacted]",
@@ -92,6 +99,7 @@ func TestShellQuoteGivesOneWord(t *testing.T) {
 		t.Skip("there is no POSIX shell")
 	}
 	for _, text := range []string{"", "plain", "a b", `it's "$HOME" \ $(echo no) ; * ! é`, "`echo no`", "~", "#"} {
-		NewWithT(t).Expect(exec.CommandContext(t.Context(), "sh", "-c", "printf '<%s>' "+ShellQuote(text)).Output()).To(BeEquivalentTo("<" + text + ">"))
+		NewWithT(t).Expect(exec.CommandContext(t.Context(), "sh", "-c", "printf '<%s>' "+ShellQuote(text)).Output()).
+			To(BeEquivalentTo("<" + text + ">"))
 	}
 }

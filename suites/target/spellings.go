@@ -91,7 +91,8 @@ func decodeBackslash(text string) (string, int) {
 		return "", 0
 	}
 	var pair string
-	if unit&0xfc00 == 0xd800 && len(text) >= 12 && text[6:8] == `\u` && json.Unmarshal([]byte(`"`+text[:12]+`"`), &pair) == nil {
+	if unit&0xfc00 == 0xd800 && len(text) >= 12 && text[6:8] == `\u` &&
+		json.Unmarshal([]byte(`"`+text[:12]+`"`), &pair) == nil {
 		return pair, 12
 	}
 	return string(rune(unit)), 6

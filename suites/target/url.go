@@ -33,7 +33,8 @@ func ParseURL(text string) (URL, error) {
 	text = strings.TrimSpace(text)
 	// A password with / or # in it keeps url.Parse from seeing it as one.
 	if strings.Contains(text, "@") {
-		return URL{}, errors.New("the URL holds a login or password (an @ sign): remove it, and give logins through --fixture or --user")
+		return URL{}, errors.New("the URL holds a login or password (an @ sign): remove it, " +
+			"and give logins through --fixture or --user")
 	}
 	scheme, _, found := strings.Cut(strings.ToLower(text), "://")
 	if !found || scheme != "http" && scheme != "https" {
@@ -41,7 +42,8 @@ func ParseURL(text string) (URL, error) {
 	}
 	parsed, err := url.Parse(text)
 	if err != nil || !validHost(parsed) {
-		return URL{}, errors.New("the URL is malformed: write it as https://NAME:PORT, with an IPv6 address in [brackets]")
+		return URL{}, errors.New("the URL is malformed: write it as https://NAME:PORT, " +
+			"with an IPv6 address in [brackets]")
 	}
 	u := URL{Scheme: scheme, Name: parsed.Hostname(), host: strings.TrimSuffix(parsed.Host, ":")}
 	u.Port = u.DefaultPort()
@@ -57,7 +59,8 @@ func ParseURL(text string) (URL, error) {
 		u.basePath = strings.TrimRight(pastedEndpoint.ReplaceAllString(u.basePath, ""), "/")
 	}
 	if parsed.RawQuery != "" && (u.basePath == path || !strings.HasPrefix(parsed.RawQuery, "details=")) {
-		return URL{}, errors.New("the URL has a query, which would not be sent: remove it, or pass a gateway's key with --header")
+		return URL{}, errors.New("the URL has a query, which would not be sent: remove it, " +
+			"or pass a gateway's key with --header")
 	}
 	return u, nil
 }

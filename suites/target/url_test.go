@@ -45,12 +45,15 @@ func TestBadURLsAreRefusedWithoutBeingQuoted(t *testing.T) {
 		"https://hdp.test:65536":       "1 to 65535",
 		"https://hdp.test/?key=s3cret": "has a query",
 	} {
-		NewWithT(t).Expect(ParseURL(text)).Error().To(MatchError(And(ContainSubstring(cause), Not(ContainSubstring("s3cret")))), text)
+		NewWithT(t).Expect(ParseURL(text)).Error().
+			To(MatchError(And(ContainSubstring(cause), Not(ContainSubstring("s3cret")))), text)
 	}
 }
 
 func FuzzParseURL(f *testing.F) {
-	for _, seed := range []string{"https://hdp.test:08443/x/api/admin/api/admin/users/3", "HTTP://[fe80::1%25eth0]:/#", "http://a/%40"} {
+	for _, seed := range []string{
+		"https://hdp.test:08443/x/api/admin/api/admin/users/3", "HTTP://[fe80::1%25eth0]:/#", "http://a/%40",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

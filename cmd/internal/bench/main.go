@@ -38,7 +38,9 @@ func measureAll(ctx context.Context, newman string, largest int) error {
 	}
 	defer os.RemoveAll(dir)
 	b := &bench{dir: dir, binary: filepath.Join(dir, "hdp-conformance.exe")}
-	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "./cmd/hdp-conformance").CombinedOutput(); err != nil { //nolint:gosec // the path is our own
+	//nolint:gosec // the path is our own
+	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary,
+		"./cmd/hdp-conformance").CombinedOutput(); err != nil {
 		return fmt.Errorf("building: %w\n%s", err, out)
 	}
 	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())

@@ -35,7 +35,8 @@ func (c *collection) recording(next http.Handler, address string) http.Handler {
 		if login := r.Header.Get("Authorization"); login != "" {
 			headers = append(headers, map[string]string{"key": "Authorization", "value": login})
 		}
-		check := fmt.Sprintf(`pm.test("answer", () => { pm.response.to.have.status(%d); pm.expect(pm.response.json()).to.be.an("object"); });`, answer.Code)
+		check := fmt.Sprintf(`pm.test("answer", () => { pm.response.to.have.status(%d); `+
+			`pm.expect(pm.response.json()).to.be.an("object"); });`, answer.Code)
 		item, _ := json.Marshal(map[string]any{ // plain data cannot fail
 			"request": map[string]any{"method": r.Method, "url": "http://" + address + r.RequestURI, "header": headers},
 			"event":   []map[string]any{{"listen": "test", "script": map[string]string{"exec": check}}},

@@ -44,10 +44,11 @@ func (b *bench) serve(ctx context.Context, f *fixtures.Fixture, handler http.Han
 	if err := f.WriteYAML(file); err != nil {
 		return nil, err
 	}
-	s.Listener, err = reference.Listen(ctx, "127.0.0.1:0", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.requests.Add(1)
-		handler.ServeHTTP(w, r)
-	}), nil)
+	s.Listener, err = reference.Listen(ctx, "127.0.0.1:0",
+		http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			s.requests.Add(1)
+			handler.ServeHTTP(w, r)
+		}), nil)
 	return s, err
 }
 
@@ -60,7 +61,8 @@ func (s *site) median(ctx context.Context, runs, exitCode int, command []string)
 	var all []measurement
 	for range runs {
 		s.requests.Store(0)
-		process := exec.CommandContext(ctx, command[0], command[1:]...) //nolint:gosec // our own binary, or the Newman that the user named
+		//nolint:gosec // our own binary, or the Newman that the user named
+		process := exec.CommandContext(ctx, command[0], command[1:]...)
 		began := time.Now()
 		if err := process.Start(); err != nil {
 			return measurement{}, err

@@ -13,7 +13,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-func (b *bench) measure(ctx context.Context, f *fixtures.Fixture, handler http.Handler, runs, exitCode int, flags ...string) (measurement, error) {
+func (b *bench) measure(
+	ctx context.Context, f *fixtures.Fixture, handler http.Handler, runs, exitCode int, flags ...string,
+) (measurement, error) {
 	s, err := b.serve(ctx, f, handler)
 	if err != nil {
 		return measurement{}, err
@@ -58,7 +60,9 @@ func grown(accounts int) *fixtures.Fixture {
 		tenant := firstID + n/perTenant
 		if n%perTenant == 0 {
 			f.Tenants = append(f.Tenants, fixtures.Tenant{ID: tenant, Name: fmt.Sprint("Tenant ", tenant)})
-			f.Roles = append(f.Roles, fixtures.Role{ID: tenant, Name: "Staff", TenantID: tenant, Permissions: []int64{7, 11}})
+			f.Roles = append(f.Roles, fixtures.Role{
+				ID: tenant, Name: "Staff", TenantID: tenant, Permissions: []int64{7, 11},
+			})
 		}
 		f.Accounts = append(f.Accounts, fixtures.Account{
 			ID: firstID + n, UserName: fmt.Sprintf("user%d@example.com", n), TenantID: tenant,

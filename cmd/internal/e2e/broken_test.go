@@ -69,17 +69,22 @@ func TestBrokenServers(t *testing.T) {
 		front front
 		cause string
 	}{
-		"silence":         {silence, "no answer within the time-out"},
-		"dripping body":   {streaming(" ", 50*time.Millisecond), "did not end within the time-out"},
-		"endless body":    {streaming(strings.Repeat("x", 1<<16), 0), "larger than the limit of 1 MiB"},
-		"gzip bomb":       {gzipBomb(), "larger than the limit of 1 MiB"},
-		"nested brackets": {always(200, strings.Repeat("[", 200_000)+strings.Repeat("]", 200_000)), "nested deeper than 64"},
+		"silence":       {silence, "no answer within the time-out"},
+		"dripping body": {streaming(" ", 50*time.Millisecond), "did not end within the time-out"},
+		"endless body":  {streaming(strings.Repeat("x", 1<<16), 0), "larger than the limit of 1 MiB"},
+		"gzip bomb":     {gzipBomb(), "larger than the limit of 1 MiB"},
+		"nested brackets": {
+			always(200, strings.Repeat("[", 200_000)+strings.Repeat("]", 200_000)), "nested deeper than 64",
+		},
 		"huge numbers":    {always(200, "["+strings.Repeat("1e999999,", 5000)+"0]"), "outside the range"},
 		"countless items": {always(200, "["+strings.Repeat("0,", 400_000)+"0]"), "more than 20000 JSON values"},
 		"reset":           {resetInMidBody, "broke off in mid-body"},
 		"503":             {always(503, ""), "keeps answering 503"},
 		"401":             {always(401, ""), "401 Unauthorized"},
-		"dropped":         {func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }, "no usable HTTP answer"},
+		"dropped": {
+			func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) },
+			"no usable HTTP answer",
+		},
 	} {
 		for _, healthy := range []int64{0, 150} {
 			t.Run(fmt.Sprint(name, " after ", healthy), func(t *testing.T) {

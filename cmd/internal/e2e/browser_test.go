@@ -19,8 +19,10 @@ import (
 
 // browse opens a file in headless Chromium, which can reach no host.
 func (u *user) browse(name string) context.Context {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(u.need("chromium")), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(u.need("chromium")),
+		chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
@@ -28,7 +30,8 @@ func (u *user) browse(name string) context.Context {
 	u.t.Cleanup(stopAllocator)
 	tab, closeTab := chromedp.NewContext(allocator)
 	u.t.Cleanup(closeTab)
-	u.Expect(chromedp.Do(tab, chromedp.EmulateViewport(1100, 900), chromedp.Navigate("file://"+u.path(name)))).To(Succeed())
+	u.Expect(chromedp.Do(tab, chromedp.EmulateViewport(1100, 900), chromedp.Navigate("file://"+u.path(name)))).
+		To(Succeed())
 	return tab
 }
 
@@ -37,10 +40,11 @@ func TestThePageInChromium(t *testing.T) {
 	const hostile = `</pre><script>document.title="hacked"</script><img src=x onerror='document.title="hacked"'>`
 	f := fixtures.Standard()
 	f.Tenants[1].Name, f.Accounts[6].UserName = hostile, hostile
-	s := u.serve(setup{fixture: f, fault: "system-tenant-inherits", front: rewriting(func(_ *http.Request, answer *httptest.ResponseRecorder, body string) string {
-		answer.Header().Set("X-Motto", "</pre><h1>not a heading</h1>")
-		return body
-	})})
+	s := u.serve(setup{fixture: f, fault: "system-tenant-inherits",
+		front: rewriting(func(_ *http.Request, answer *httptest.ResponseRecorder, body string) string {
+			answer.Header().Set("X-Motto", "</pre><h1>not a heading</h1>")
+			return body
+		})})
 	u.Expect(s.run("--html", "r.html")).To(exit(1))
 	tab := u.browse("r.html")
 	value := func(expression string) string {
@@ -58,10 +62,13 @@ func TestThePageInChromium(t *testing.T) {
 		background = `getComputedStyle(document.body).backgroundColor`
 	)
 
-	u.Expect(value(`document.body.innerText`)).To(And(HavePrefix("Verdict: nonconformant"), ContainSubstring(hostile), ContainSubstring("<h1>not a heading")))
-	u.Expect(value(`[document.title, document.images.length, document.scripts.length, performance.getEntriesByType("resource").length]`)).To(
+	u.Expect(value(`document.body.innerText`)).
+		To(And(HavePrefix("Verdict: nonconformant"), ContainSubstring(hostile), ContainSubstring("<h1>not a heading")))
+	u.Expect(value(`[document.title, document.images.length, document.scripts.length, ` +
+		`performance.getEntriesByType("resource").length]`)).To(
 		Equal("nonconformant: hdp-conformance report,0,1,0"))
-	u.Expect(value(`[...document.querySelectorAll("td.wrong")].map(td => td.textContent)`)).To(Equal(strings.Repeat(",✗ readexpected refused", 3)[1:]))
+	u.Expect(value(`[...document.querySelectorAll("td.wrong")].map(td => td.textContent)`)).
+		To(Equal(strings.Repeat(",✗ readexpected refused", 3)[1:]))
 
 	u.Expect(chromedp.Do(tab, chromedp.SendKeys("#search", "authz-s"))).To(Succeed())
 	u.Expect(value(visible)).To(Equal("AUTHZ-SELF,AUTHZ-STATUS"))
@@ -69,10 +76,12 @@ func TestThePageInChromium(t *testing.T) {
 	u.Expect(value(visible)).To(Equal("AUTHZ-OTHER-TENANT"))
 
 	u.Expect(chromedp.Do(tab, chromedp.EmulateViewport(360, 740))).To(Succeed())
-	u.Expect(value(`document.documentElement.scrollWidth <= 360`)).To(Equal("true"), "a phone needs no sideways scrolling")
+	u.Expect(value(`document.documentElement.scrollWidth <= 360`)).
+		To(Equal("true"), "a phone needs no sideways scrolling")
 	media("screen", "dark")
 	u.Expect(value(background)).To(Equal("rgb(17, 21, 26)"))
 	media("print", "dark")
 	u.Expect(value(background)).To(Equal("rgb(255, 255, 255)"))
-	u.Expect(value(visible+".length")).To(Equal(strconv.Itoa(len(suites.Requirements()))), "a filter hides nothing on paper")
+	u.Expect(value(visible+".length")).
+		To(Equal(strconv.Itoa(len(suites.Requirements()))), "a filter hides nothing on paper")
 }

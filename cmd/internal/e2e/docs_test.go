@@ -22,8 +22,9 @@ var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	namedFile   = regexp.MustCompile(`^# ([\w.-]+\.yaml)\n`)
 	// A command on its own, or as a step of a CI recipe, with the exit code if that is not 0.
-	docCommand = regexp.MustCompile(`(?m)^ *(?:- run: |- |sh ')?((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run \./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo)(?: .*?)?)'?(?: +# (?:exit (\d))?.*)?$`)
-	docLink    = regexp.MustCompile(`\]\(([^)#:]+)[)#]`)
+	docCommand = regexp.MustCompile(`(?m)^ *(?:- run: |- |sh ')?((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run ` +
+		`\./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo)(?: .*?)?)'?(?: +# (?:exit (\d))?.*)?$`)
+	docLink = regexp.MustCompile(`\]\(([^)#:]+)[)#]`)
 )
 
 func manual(t *testing.T) map[string]string {
@@ -48,7 +49,8 @@ func (u *user) stagingServer() *site {
 		if text := u.read("fixture.yaml"); text != loaded {
 			f, err := fixtures.Load(u.path("fixture.yaml"))
 			u.Expect(err).NotTo(HaveOccurred())
-			f.Roles, f.Accounts = append(f.Roles, freshInstall().Roles...), append(f.Accounts, freshInstall().Accounts...)
+			f.Roles, f.Accounts = append(f.Roles, freshInstall().Roles...),
+				append(f.Accounts, freshInstall().Accounts...)
 			loaded, server = text, reference.New(f)
 		}
 		current := server
@@ -92,13 +94,15 @@ func (u *user) tryCommand(line string, code int) {
 
 func TestTheRequirementsPageIsCurrent(t *testing.T) {
 	u := newUser(t)
-	u.Expect(manual(t)[checkout+"/docs/requirements.md"]).To(Equal(u.hdp("requirements", "--format", "markdown").Output),
-		"run: go run ./cmd/hdp-conformance requirements --format markdown > docs/requirements.md")
+	u.Expect(manual(t)[checkout+"/docs/requirements.md"]).
+		To(Equal(u.hdp("requirements", "--format", "markdown").Output),
+			"run: go run ./cmd/hdp-conformance requirements --format markdown > docs/requirements.md")
 }
 
 func TestTheManualNamesEveryFlagAndLinksOnlyToWhatExists(t *testing.T) {
 	u, pages := newUser(t), manual(t)
-	for _, flag := range regexp.MustCompile(`(?m)^  (--[a-z-]+)`).FindAllStringSubmatch(u.hdp("run", "--help").Output, -1) {
+	for _, flag := range regexp.MustCompile(`(?m)^  (--[a-z-]+)`).
+		FindAllStringSubmatch(u.hdp("run", "--help").Output, -1) {
 		u.Expect(pages[checkout+"/docs/settings.md"]).To(MatchRegexp("`"+flag[1]+"[ `]"), flag[1])
 	}
 	for path, page := range pages {

@@ -33,23 +33,45 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 		flags     func(*site) []string
 		step, fix string
 	}{
-		"no such name": {flags: target(func(*site) string { return "http://no..name" }), step: "name", fix: "--connect-to"},
-		"closed port":  {flags: target(func(s *site) string { return "http://" + freeAddress(s.user) }), step: "connection", fix: "server is running"},
-		"self-signed":  {setup: setup{tls: true}, step: "TLS", fix: "--ca-file"},
+		"no such name": {
+			flags: target(func(*site) string { return "http://no..name" }), step: "name", fix: "--connect-to",
+		},
+		"closed port": {
+			flags: target(func(s *site) string { return "http://" + freeAddress(s.user) }), step: "connection",
+			fix: "server is running",
+		},
+		"self-signed": {setup: setup{tls: true}, step: "TLS", fix: "--ca-file"},
 		"wrong name": {setup: setup{tls: true}, step: "TLS", fix: "for another name", flags: func(s *site) []string {
 			return []string{"--ca-file", "ca.pem", "--target", "https://other.test", "--connect-to", s.address()}
 		}},
-		"http on https":   {setup: setup{tls: true}, flags: target(func(s *site) string { return "http://" + s.address() }), step: "TLS", fix: "with https://"},
-		"https on http":   {flags: target(func(s *site) string { return "https://" + s.address() }), step: "TLS", fix: "with http://"},
-		"wrong base path": {flags: target(func(s *site) string { return s.URL + "/hdpui" }), step: "base path", fix: "Check the base path"},
-		"sign-in page":    {setup: setup{front: always(200, "<html><form>Sign in</form></html>")}, step: "base path", fix: "a sign-in page"},
-		"redirect loop":   {setup: setup{front: redirectTo(func(r *http.Request) string { return r.URL.Path })}, step: "base path", fix: "redirect loop"},
+		"http on https": {
+			setup: setup{tls: true}, flags: target(func(s *site) string { return "http://" + s.address() }),
+			step: "TLS", fix: "with https://",
+		},
+		"https on http": {
+			flags: target(func(s *site) string { return "https://" + s.address() }), step: "TLS", fix: "with http://",
+		},
+		"wrong base path": {
+			flags: target(func(s *site) string { return s.URL + "/hdpui" }), step: "base path",
+			fix: "Check the base path",
+		},
+		"sign-in page": {
+			setup: setup{front: always(200, "<html><form>Sign in</form></html>")}, step: "base path",
+			fix: "a sign-in page",
+		},
+		"redirect loop": {
+			setup: setup{front: redirectTo(func(r *http.Request) string { return r.URL.Path })}, step: "base path",
+			fix: "redirect loop",
+		},
 		"single sign-on": {
 			setup: setup{front: redirectTo(func(*http.Request) string { return "https://sso.test/login?ticket=x" })},
 			step:  "base path", fix: "a redirect to https://sso.test/login",
 		},
-		"whitelist":      {setup: setup{front: always(403, "")}, step: "logins", fix: "IP whitelist"},
-		"rejected login": {flags: changing(func(s *site) { s.account("viewer.many").Login.Password = "Stale#Pass12" }), step: "logins", fix: "viewer.many"},
+		"whitelist": {setup: setup{front: always(403, "")}, step: "logins", fix: "IP whitelist"},
+		"rejected login": {
+			flags: changing(func(s *site) { s.account("viewer.many").Login.Password = "Stale#Pass12" }), step: "logins",
+			fix: "viewer.many",
+		},
 		"other ids": {step: "logins", fix: "has drifted", flags: changing(func(s *site) {
 			for i := range s.fixture.Accounts {
 				s.fixture.Accounts[i].ID += 5000
@@ -93,7 +115,8 @@ func TestDoctorShowsSettingsAndPredictsTheRun(t *testing.T) {
 
 func TestDoctorTellsDriftFromAFault(t *testing.T) {
 	u := newUser(t)
-	u.Expect(u.hdp(u.serve(setup{fault: "name-lower-cased"}).args("doctor")...)).To(exit(0, "agrees with the server's other admin operations"))
+	u.Expect(u.hdp(u.serve(setup{fault: "name-lower-cased"}).args("doctor")...)).
+		To(exit(0, "agrees with the server's other admin operations"))
 	for _, variant := range []string{"", "one-endpoint-only"} {
 		s := u.serve(setup{fault: variant})
 		s.account("007").UserName = "008"

@@ -26,12 +26,16 @@ func (s *site) nginx(directives string) (secure, plain string) {
 	program := u.need("nginx")
 	secure, plain = freeAddress(u), freeAddress(u)
 	u.certificate("lb")
-	config := u.write("nginx.conf", strings.NewReplacer("DIR", u.dir, "SECURE", secure, "PLAIN", plain, "NODE", s.address(), "EXTRA", directives).Replace(`
+	config := u.write(
+		"nginx.conf",
+		strings.NewReplacer("DIR", u.dir, "SECURE", secure, "PLAIN", plain, "NODE", s.address(), "EXTRA", directives).
+			Replace(`
 daemon off; master_process off; pid DIR/nginx.pid; error_log stderr;
 events {}
 http {
   access_log off;
-  client_body_temp_path DIR/t1; proxy_temp_path DIR/t2; fastcgi_temp_path DIR/t3; uwsgi_temp_path DIR/t4; scgi_temp_path DIR/t5;
+  client_body_temp_path DIR/t1; proxy_temp_path DIR/t2; fastcgi_temp_path DIR/t3;
+  uwsgi_temp_path DIR/t4; scgi_temp_path DIR/t5;
   proxy_cache_path DIR/cache keys_zone=answers:1m;
   limit_req_zone $binary_remote_addr zone=clients:1m rate=100r/s;
   upstream nodes { server NODE; keepalive 8; }
@@ -45,13 +49,15 @@ http {
       EXTRA
     }
   }
-}`))
+}`),
+	)
 	u.awaitListening(u.start(program, "-e", "stderr", "-p", u.dir, "-c", config), secure)
 	return secure, plain
 }
 
 func (s *site) throughBalancer(scheme, address string) outcome {
-	return s.run("--target", scheme+"://hdp.test", "--connect-to", address, "--ca-file", "lb.pem", "--deployment", "load-balancer", "--strict")
+	return s.run("--target", scheme+"://hdp.test", "--connect-to", address, "--ca-file", "lb.pem", "--deployment",
+		"load-balancer", "--strict")
 }
 
 func TestNginx(t *testing.T) {
@@ -64,7 +70,9 @@ func TestNginx(t *testing.T) {
 }
 
 func TestNginxCachesWithTooShortAKey(t *testing.T) {
-	for key, caughtBy := range map[string]string{"$uri$http_authorization": "FAILED DETAILS-OMITTED", "$request_uri": "FAILED AUTHZ-UNPRIVILEGED"} {
+	for key, caughtBy := range map[string]string{
+		"$uri$http_authorization": "FAILED DETAILS-OMITTED", "$request_uri": "FAILED AUTHZ-UNPRIVILEGED",
+	} {
 		t.Run(caughtBy, func(t *testing.T) {
 			u := newUser(t)
 			s := u.serve(setup{})
@@ -103,7 +111,8 @@ func TestHAProxy(t *testing.T) {
 	s := u.serve(setup{})
 	u.certificate("lb")
 	secure, plain := u.haproxy(fmt.Sprintf(
-		"cookie AFFINITY insert indirect nocache\n  server one %s cookie one\n  server two %[1]s cookie two", s.address()))
+		"cookie AFFINITY insert indirect nocache\n  server one %s cookie one\n  server two %[1]s cookie two",
+		s.address()))
 	u.Expect(s.throughBalancer("https", secure)).To(exit(0, "Verdict: conformant", "passed         PORT-LOAD-BALANCER"))
 	u.Expect(s.throughBalancer("http", plain)).To(exit(3, "Use --target https://hdp.test"))
 }

@@ -45,15 +45,18 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 		texts []string
 	}{
 		"a ban": {setup{front: banning(30, 0)}, "", 3, []string{
-			"from about request", "403 Forbidden (Access denied)", "Have this address exempted", "passed         AUTHZ-SELF",
+			"from about request", "403 Forbidden (Access denied)", "Have this address exempted",
+			"passed         AUTHZ-SELF",
 		}},
 		"a ban before a fault": {setup{fault: "password-case-ignored", front: banning(5, 0)}, "--only=AUTHN-*", 3, nil},
 		"a ban after a fault":  {setup{fault: "name-127", front: banning(30, 0)}, "", 1, []string{"Access denied"}},
 		"a ban that ends":      {setup{front: banning(8, time.Second)}, "--timeout=20s", 0, []string{"sent again"}},
-		"an ended sign-in":     {setup{front: after(300, signIn)}, "", 3, []string{"redirect to https://sso.test/login"}},
-		"one 520":              {setup{front: onNth(400, "GET", "", always(520, ""))}, "", 0, nil},
-		"one 408":              {setup{front: onNth(400, "GET", "", always(408, ""))}, "", 0, nil},
-		"one page":             {setup{front: onNth(100, "GET", "", always(200, banPage))}, "", 0, nil},
+		"an ended sign-in": {
+			setup{front: after(300, signIn)}, "", 3, []string{"redirect to https://sso.test/login"},
+		},
+		"one 520":  {setup{front: onNth(400, "GET", "", always(520, ""))}, "", 0, nil},
+		"one 408":  {setup{front: onNth(400, "GET", "", always(408, ""))}, "", 0, nil},
+		"one page": {setup{front: onNth(100, "GET", "", always(200, banPage))}, "", 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			u := newUser(t)
@@ -101,18 +104,20 @@ func TestAWrongPasswordThatGetsNoAnswerIsNamedAndSentOnce(t *testing.T) {
 		}
 		next.ServeHTTP(w, r)
 	}})
-	u.Expect(s.run()).To(exit(3, "The request was GET /api/admin/users/", "over HTTP/1.1. It tests AUTHN-WRONG-PASSWORD"))
+	u.Expect(s.run()).
+		To(exit(3, "The request was GET /api/admin/users/", "over HTTP/1.1. It tests AUTHN-WRONG-PASSWORD"))
 	u.Expect(s.count(empty)).To(Equal(1))
 }
 
 func TestTemporaryTenantsOfAnotherRunAreNoFinding(t *testing.T) {
 	u := newUser(t)
 	reached, resume := make(chan struct{}), make(chan struct{})
-	s := u.serve(setup{front: onNth(1, "POST", "roles", func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		close(reached)
-		<-resume
-		next.ServeHTTP(w, r)
-	})})
+	s := u.serve(setup{front: onNth(1, "POST", "roles",
+		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			close(reached)
+			<-resume
+			next.ServeHTTP(w, r)
+		})})
 	other := s.administer("run", "--provision", "--timeout", "5m")
 	<-reached
 	got := s.run()

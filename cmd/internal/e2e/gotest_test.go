@@ -13,15 +13,19 @@ import (
 )
 
 func (s *site) goTest(flags ...string) outcome {
-	return s.user.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file).goIn(checkout, append([]string{"test", "./suites"}, flags...)...)
+	return s.user.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file).goIn(checkout,
+		append([]string{"test", "./suites"}, flags...)...)
 }
 
 func TestGoTestUsesTheReferenceOnlyIfNoTargetWasMeant(t *testing.T) {
 	u := newUser(t)
-	u.Expect(u.with("HDP_HOME=/opt/hdp", "HDP_VERSION=5").goIn(checkout, "test", "./suites", "-v")).To(exit(0, "HDP_TARGET is not set", "Verdict: conformant"))
+	u.Expect(u.with("HDP_HOME=/opt/hdp", "HDP_VERSION=5").goIn(checkout, "test", "./suites", "-v")).
+		To(exit(0, "HDP_TARGET is not set", "Verdict: conformant"))
 	for variable, cause := range map[string]string{
-		"HDP_TARGET=": "set but empty", "HDP_FIXTURE=f.yaml": "there is no target", "HDP_USER=a": "there is no target", "HDP_PASSWORD=a": "there is no target",
-		"HDP_TARGET_URL=x": "is not a setting", "HDP_TAGRET=x": "is not a setting", "hdp_target=x": "is not a setting", "HDP_URL=x": "is not a setting",
+		"HDP_TARGET=": "set but empty", "HDP_FIXTURE=f.yaml": "there is no target", "HDP_USER=a": "there is no target",
+		"HDP_PASSWORD=a":   "there is no target",
+		"HDP_TARGET_URL=x": "is not a setting", "HDP_TAGRET=x": "is not a setting", "hdp_target=x": "is not a setting",
+		"HDP_URL=x": "is not a setting",
 	} {
 		u.Expect(u.with(variable).goIn(checkout, "test", "./suites", "-v")).To(exit(1, cause), variable)
 	}
@@ -49,8 +53,11 @@ func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "code-off-by-one"})
 	for flags, text := range map[string]string{
-		"-ginkgo.flake-attempts=3": "Verdict: nonconformant", "-ginkgo.dry-run": "Verdict: inconclusive", "-ginkgo.fail-fast": "Verdict: nonconformant",
-		"-ginkgo.label-filter=nothing": "matches no requirement", "-ginkgo.focus=nothing": "matches no requirement", "-ginkgo.label-filter=(": "malformed",
+		"-ginkgo.flake-attempts=3": "Verdict: nonconformant", "-ginkgo.dry-run": "Verdict: inconclusive",
+		"-ginkgo.fail-fast":            "Verdict: nonconformant",
+		"-ginkgo.label-filter=nothing": "matches no requirement", "-ginkgo.focus=nothing": "matches no requirement",
+		"-ginkgo.label-filter=(":                               "malformed",
+		"-ginkgo.focus=ERROR-CODE":                             "1 failed, 49 skipped",
 		"-ginkgo.label-filter=ERROR-CODE -count=2 -parallel=3": "1 failed, 49 skipped",
 	} {
 		u.Expect(s.goTest(strings.Fields(flags)...)).To(exit(1, text), flags)
@@ -73,7 +80,8 @@ func TestEachSpecRunsAlone(t *testing.T) {
 	u := newUser(t)
 	for _, q := range suites.Requirements() {
 		deployment := map[bool]string{true: suites.LoadBalancer, false: suites.Standalone}[q.ID == "PORT-LOAD-BALANCER"]
-		u.Expect(u.hdp("run", "--reference", "--only", q.ID, "--deployment", deployment)).To(exit(0, "\n1 passed, "), q.ID)
+		u.Expect(u.hdp("run", "--reference", "--only", q.ID, "--deployment", deployment)).
+			To(exit(0, "\n1 passed, "), q.ID)
 	}
 }
 
@@ -81,10 +89,12 @@ func TestUnderGinkgoInParallel(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{})
 	parallel := func() outcome {
-		return u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_JSON="+u.path("r.json")).goIn(checkout, "tool", "ginkgo", "-procs=3", "--output-dir", u.dir, "./suites")
+		return u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_JSON="+u.path("r.json")).goIn(checkout, "tool",
+			"ginkgo", "-procs=3", "--output-dir", u.dir, "./suites")
 	}
 	u.Expect(parallel()).To(exit(0, "Running in parallel", "Verdict: conformant"))
-	u.Expect(u.goIn(checkout, "tool", "ginkgo", "-procs=2", "--label-filter=AUTHZ-SELF", "--output-dir", u.dir, "./suites")).To(exit(0, "Verdict: partial"))
+	u.Expect(u.goIn(checkout, "tool", "ginkgo", "-procs=2", "--label-filter=AUTHZ-SELF", "--output-dir", u.dir,
+		"./suites")).To(exit(0, "Verdict: partial"))
 	u.Expect(u.report().Requests).To(Equal(s.count(anyRequest)))
 	expectNoLockoutRisk(s)
 	s.account("viewer.many").Login.Password = "Stale#Pass12"
@@ -99,8 +109,10 @@ func TestGoTestProvisionsAndCleansUpBeforeItsTimeOut(t *testing.T) {
 	for code, front := range []front{nil, onNth(200, "GET", "users/", silence)} {
 		s := u.serve(setup{fixture: freshInstall(), front: front})
 		before := s.content()
-		env := u.with("HDP_TARGET="+s.URL, "HDP_USER=d2cadmin", "HDP_PASSWORD="+adminPassword, "HDP_PROVISION=true", "HDP_TIMEOUT=5m", "HDP_JSON="+u.path("r.json"))
-		u.Expect(env.goIn(checkout, "test", "./suites", "-v", "-timeout=15s")).To(exit(code, []string{"Verdict: conformant", "ran out of time"}[code]))
+		env := u.with("HDP_TARGET="+s.URL, "HDP_USER=d2cadmin", "HDP_PASSWORD="+adminPassword, "HDP_PROVISION=true",
+			"HDP_TIMEOUT=5m", "HDP_JSON="+u.path("r.json"))
+		u.Expect(env.goIn(checkout, "test", "./suites", "-v", "-timeout=15s")).
+			To(exit(code, []string{"Verdict: conformant", "ran out of time"}[code]))
 		u.Expect(u.report().ExitCode).To(Equal(3 * code))
 		u.Expect(s.content()).To(Equal(before))
 	}
@@ -119,8 +131,11 @@ func (u *user) vendorModule(fault string, packages map[string][]string) {
 	u.write("go.sum", read("go.sum"))
 	for name, examples := range packages {
 		for _, example := range examples {
-			text := strings.NewReplacer("package "+example+"_test", "package mine", "reference.New(", "server"+example+"().Handler(").Replace(read("suites/examples/" + example + "/conformance_test.go"))
-			u.write(name+"/"+example+"_test.go", text+fmt.Sprintf("func server%s() reference.Deviation { d, _ := reference.Find(%q); return d }\n", example, fault))
+			text := strings.NewReplacer("package "+example+"_test", "package mine", "reference.New(",
+				"server"+example+"().Handler(").Replace(read("suites/examples/" + example + "/conformance_test.go"))
+			u.write(name+"/"+example+"_test.go",
+				text+fmt.Sprintf("func server%s() reference.Deviation { d, _ := reference.Find(%q); return d }\n",
+					example, fault))
 		}
 	}
 }
@@ -130,11 +145,13 @@ func TestInAVendorsModule(t *testing.T) {
 	packages := map[string][]string{"plain": {"gotest"}, "host": {"ginkgo"}, "mixed": {"gotest", "ginkgo"}}
 	u.vendorModule("", packages)
 	u.Expect(u.goIn(u.dir, "test", "./plain", "./host")).To(exit(0))
-	u.Expect(u.goIn(u.dir, "test", "./host", "-v", "-ginkgo.label-filter=mine")).To(exit(0, "the server was not tested"))
+	u.Expect(u.goIn(u.dir, "test", "./host", "-v", "-ginkgo.label-filter=mine")).
+		To(exit(0, "the server was not tested"))
 	u.Expect(u.goIn(u.dir, "test", "./host", "-ginkgo.dry-run")).To(exit(1, "no hdp-conformance spec ran"))
 	u.Expect(u.goIn(u.dir, "test", "./mixed", "-v")).To(exit(1, "--- PASS: TestMyServer", "call suites.Register"))
 
 	u.vendorModule("self-always-allowed", packages)
-	u.Expect(u.goIn(u.dir, "test", "./plain")).To(exit(1, "--- FAIL: TestHandler", "--- FAIL: TestURL", "-ginkgo.label-filter=AUTHZ-SELF"))
+	u.Expect(u.goIn(u.dir, "test", "./plain")).
+		To(exit(1, "--- FAIL: TestHandler", "--- FAIL: TestURL", "-ginkgo.label-filter=AUTHZ-SELF"))
 	u.Expect(u.goIn(u.dir, "test", "./host", "-ginkgo.flake-attempts=2")).To(exit(1, "Verdict: nonconformant"))
 }

@@ -31,11 +31,14 @@ func TestImportsRunOneWay(t *testing.T) {
 	}
 	checked := 0
 	g.Expect(fs.WalkDir(os.DirFS(checkout), ".", func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || strings.HasPrefix(path, ".") {
+		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") ||
+			strings.HasPrefix(path, ".") {
 			return err
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(checkout, path), nil, parser.ImportsOnly)
-		rule := rules[slices.IndexFunc(rules, func(rule [2]string) bool { return strings.HasPrefix(path, rule[0]+"/") })]
+		rule := rules[slices.IndexFunc(rules, func(rule [2]string) bool {
+			return strings.HasPrefix(path, rule[0]+"/")
+		})]
 		for _, spec := range file.Imports {
 			if imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours {
 				g.Expect(imported).To(MatchRegexp(rule[1]), path)

@@ -15,7 +15,9 @@ import (
 func TestAHandlersPanicIsReportedWithoutItsSecret(t *testing.T) {
 	u := newUser(t)
 	f := fixtures.Standard()
-	handler := http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic("no database for " + f.Accounts[0].Login.Password) })
+	handler := http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		panic("no database for " + f.Accounts[0].Login.Password)
+	})
 	result := suites.Run(t.Context(), suites.Settings{Handler: handler, Fixture: f})
 	u.Expect(result.Verdict).To(Equal(report.Inconclusive))
 	u.Expect(result.Notices).To(ConsistOf(HaveSuffix("no database for [redacted]")))
@@ -31,7 +33,8 @@ func TestRunsInOneProcessTakeTurns(t *testing.T) {
 	for i := range verdicts {
 		runs.Go(func() {
 			verdicts[i] = suites.Run(t.Context(), suites.Settings{
-				Target: s.URL, User: "d2cadmin", Password: adminPassword, Provision: i > 0, JournalDir: u.path("journals"),
+				Target: s.URL, User: "d2cadmin", Password: adminPassword, Provision: i > 0,
+				JournalDir: u.path("journals"),
 			}).Verdict
 		})
 	}

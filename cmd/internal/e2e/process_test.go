@@ -39,7 +39,8 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	binary := filepath.Join(dir, "hdp-conformance")
-	if out, err := exec.CommandContext(context.Background(), "go", "build", "-o", binary, checkout+"/cmd/hdp-conformance").CombinedOutput(); err != nil {
+	if out, err := exec.CommandContext(context.Background(), "go", "build", "-o", binary,
+		checkout+"/cmd/hdp-conformance").CombinedOutput(); err != nil {
 		log.Panicf("%v\n%s", err, out)
 	}
 	_ = os.Setenv(binaryVariable, binary)
@@ -62,7 +63,8 @@ func newUser(t *testing.T) *user {
 	t.Parallel()
 	u := &user{WithT: NewWithT(t), t: t, dir: t.TempDir()}
 	u.env = slices.DeleteFunc(os.Environ(), regexp.MustCompile(`(?i)^(HDP_|NO_COLOR|\w*_PROXY=)`).MatchString)
-	u.env = append(u.env, "HDP_JOURNAL_DIR="+u.path("journals"), "PATH="+filepath.Dir(os.Getenv(binaryVariable))+":"+os.Getenv("PATH"))
+	u.env = append(u.env, "HDP_JOURNAL_DIR="+u.path("journals"),
+		"PATH="+filepath.Dir(os.Getenv(binaryVariable))+":"+os.Getenv("PATH"))
 	return u
 }
 
@@ -155,7 +157,8 @@ func exit(code int, texts ...string) OmegaMatcher {
 	return gcustom.MakeMatcher(func(o outcome) (bool, error) {
 		missing := slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(o.Output, text) })
 		return o.Exit == code && !missing && !strings.Contains(o.Output, "goroutine "), nil
-	}).WithTemplate("Expected {{.Data}}, got {{.Actual.GomegaString}}", fmt.Sprintf("exit code %d with %q", code, texts))
+	}).WithTemplate("Expected {{.Data}}, got {{.Actual.GomegaString}}",
+		fmt.Sprintf("exit code %d with %q", code, texts))
 }
 
 // report reads r.json, which must follow its schema.
@@ -173,7 +176,8 @@ func (u *user) report() *report.Result {
 }
 
 func requirement(result *report.Result, id string) report.Requirement {
-	return result.Requirements[slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })]
+	return result.Requirements[slices.IndexFunc(result.Requirements,
+		func(q report.Requirement) bool { return q.ID == id })]
 }
 
 func allReports() []string {

@@ -21,7 +21,9 @@ import (
 // content is all that the server holds, asked for behind any front.
 func (s *site) content() string {
 	answer := httptest.NewRecorder()
-	for _, path := range []string{"users", "roles", "tenants", fmt.Sprint("users/", s.fixture.Accounts[0].ID, "/tenantsadministered")} {
+	for _, path := range []string{
+		"users", "roles", "tenants", fmt.Sprint("users/", s.fixture.Accounts[0].ID, "/tenantsadministered"),
+	} {
 		request := httptest.NewRequestWithContext(s.user.t.Context(), http.MethodGet, "/api/admin/"+path, nil)
 		request.SetBasicAuth(s.fixture.Accounts[0].UserName, s.fixture.Accounts[0].Login.Password)
 		s.inner.ServeHTTP(answer, request)
@@ -61,23 +63,34 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 	echoPassword := func(w http.ResponseWriter, r *http.Request, _ http.Handler) {
 		body, _ := io.ReadAll(r.Body)
 		w.WriteHeader(http.StatusBadRequest)
-		_, _ = fmt.Fprintf(w, `{"error":{"code":"1","message":{"value":"weak: %s"}}}`, regexp.MustCompile(`"password":"([^"]*)`).FindSubmatch(body)[1])
+		_, _ = fmt.Fprintf(w, `{"error":{"code":"1","message":{"value":"weak: %s"}}}`,
+			regexp.MustCompile(`"password":"([^"]*)`).FindSubmatch(body)[1])
 	}
 	for name, c := range map[string]struct {
 		setup
 		code int
 		text string
 	}{
-		"fresh install":      {setup{fixture: freshInstall()}, 0, "Verdict: conformant"},
-		"busy server":        {setup{}, 0, "Verdict: conformant"},
-		"failed check":       {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
-		"throttled create":   {setup{front: onNth(2, "POST", "roles", always(429, ""))}, 0, "Verdict: conformant"},
-		"refused create":     {setup{front: onNth(9, "POST", "users", echoPassword)}, 3, "answered 400 Bad Request (weak: [redacted])"},
-		"refused access":     {setup{front: onNth(2, "PUT", "users", always(500, ""))}, 3, "helper operation"},
-		"ignored access":     {setup{front: onNth(2, "PUT", "users", always(200, "{}"))}, 3, "did not store what was sent"},
-		"create, then 502":   {setup{front: onNth(2, "POST", "tenants", doneBut(always(502, "")))}, 3, "creating the tenant"},
-		"create, no answer":  {setup{front: onNth(3, "POST", "users", doneBut(silence))}, 3, "no answer within the time-out"},
-		"another's id":       {setup{front: onNth(2, "POST", "users", doneBut(always(201, `{"id":115}`)))}, 3, "not as documented"},
+		"fresh install":    {setup{fixture: freshInstall()}, 0, "Verdict: conformant"},
+		"busy server":      {setup{}, 0, "Verdict: conformant"},
+		"failed check":     {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
+		"throttled create": {setup{front: onNth(2, "POST", "roles", always(429, ""))}, 0, "Verdict: conformant"},
+		"refused create": {
+			setup{front: onNth(9, "POST", "users", echoPassword)}, 3, "answered 400 Bad Request (weak: [redacted])",
+		},
+		"refused access": {setup{front: onNth(2, "PUT", "users", always(500, ""))}, 3, "helper operation"},
+		"ignored access": {
+			setup{front: onNth(2, "PUT", "users", always(200, "{}"))}, 3, "did not store what was sent",
+		},
+		"create, then 502": {
+			setup{front: onNth(2, "POST", "tenants", doneBut(always(502, "")))}, 3, "creating the tenant",
+		},
+		"create, no answer": {
+			setup{front: onNth(3, "POST", "users", doneBut(silence))}, 3, "no answer within the time-out",
+		},
+		"another's id": {
+			setup{front: onNth(2, "POST", "users", doneBut(always(201, `{"id":115}`)))}, 3, "not as documented",
+		},
 		"one delete refused": {setup{front: onNth(1, "DELETE", "users", always(500, ""))}, 0, "Verdict: conformant"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -87,7 +100,9 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 			u.Expect(s.administer("run", "--provision", "--timeout", "3s").wait()).To(exit(c.code, c.text))
 			u.Expect(s.content()).To(Equal(before))
 			u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
-			u.Expect(s.count(func(r *http.Request) bool { return r.Method == "POST" && strings.HasSuffix(r.URL.Path, "tenants") })).To(BeNumerically("<=", 3), "no POST is repeated")
+			u.Expect(s.count(func(r *http.Request) bool {
+				return r.Method == "POST" && strings.HasSuffix(r.URL.Path, "tenants")
+			})).To(BeNumerically("<=", 3), "no POST is repeated")
 		})
 	}
 }
@@ -95,15 +110,17 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 func TestTwoRunsAtOnce(t *testing.T) {
 	u := newUser(t)
 	reached, resume := make(chan struct{}), make(chan struct{})
-	s := u.serve(setup{fixture: freshInstall(), front: onNth(200, "GET", "users/", func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		close(reached)
-		<-resume
-		next.ServeHTTP(w, r)
-	})})
+	s := u.serve(setup{fixture: freshInstall(),
+		front: onNth(200, "GET", "users/", func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			close(reached)
+			<-resume
+			next.ServeHTTP(w, r)
+		})})
 	before := s.content()
 	first := s.administer("run", "--provision", "--timeout", "5m")
 	<-reached
-	second, readOnly, cleanup := s.administer("run", "--provision").wait(), s.administer("run", "--allow-untested").wait(), s.administer("cleanup").wait()
+	second, readOnly, cleanup := s.administer("run", "--provision").wait(),
+		s.administer("run", "--allow-untested").wait(), s.administer("cleanup").wait()
 	close(resume)
 	u.Expect([]outcome{first.wait(), second, readOnly}).To(HaveEach(exit(0)))
 	u.Expect(second.Output).NotTo(ContainSubstring("unfinished journal"))
@@ -112,11 +129,16 @@ func TestTwoRunsAtOnce(t *testing.T) {
 }
 
 func TestASignalStillCleansUp(t *testing.T) {
-	for signal, method := range map[os.Signal]string{os.Interrupt: "GET", syscall.SIGTERM: "PUT", syscall.SIGHUP: "GET"} {
+	for signal, method := range map[os.Signal]string{
+		os.Interrupt: "GET", syscall.SIGTERM: "PUT", syscall.SIGHUP: "GET",
+	} {
 		t.Run(signal.String(), func(t *testing.T) {
 			u := newUser(t)
 			reached := make(chan struct{})
-			s := u.serve(setup{fixture: freshInstall(), front: onNth(map[string]int64{"GET": 200, "PUT": 3}[method], method, "users/", stalling(reached))})
+			s := u.serve(setup{
+				fixture: freshInstall(),
+				front:   onNth(map[string]int64{"GET": 200, "PUT": 3}[method], method, "users/", stalling(reached)),
+			})
 			before := s.content()
 			p := s.administer("run", "--provision", "--timeout", "5m")
 			<-reached
@@ -141,7 +163,8 @@ func TestCleanupAfterAKill(t *testing.T) {
 	u.Expect(os.ReadFile(journals[0])).NotTo(MatchRegexp(`(?i)password|` + adminPassword))
 
 	left := s.content()
-	u.Expect(s.administer("run", "--allow-untested").wait()).To(exit(0, "unfinished journal", "hdp-conformance cleanup --target "+s.URL))
+	u.Expect(s.administer("run", "--allow-untested").wait()).
+		To(exit(0, "unfinished journal", "hdp-conformance cleanup --target "+s.URL))
 	u.Expect(s.administer("cleanup", "--dry-run").wait()).To(exit(0, "would remove user hdpc-", "admin.role"))
 	u.Expect(u.serve(setup{}).administer("cleanup").wait()).To(exit(0, "not touched: "))
 	u.Expect(s.content()).To(Equal(left))
@@ -161,7 +184,8 @@ func TestLeftoversAreLoud(t *testing.T) {
 		}
 	}})
 	before := s.content()
-	u.Expect(s.administer("run", "--provision", "--junit", "r.xml").wait()).To(exit(3, "LEFT ON THE SERVER", "admin.role (id ", "hdp-conformance cleanup"))
+	u.Expect(s.administer("run", "--provision", "--junit", "r.xml").wait()).
+		To(exit(3, "LEFT ON THE SERVER", "admin.role (id ", "hdp-conformance cleanup"))
 	u.Expect(u.junit().Suite.Errors).To(Equal(1))
 	u.Expect(s.administer("cleanup").wait()).To(exit(3, "LEFT ON THE SERVER", "The journal is kept"))
 	repaired.Store(true)
@@ -172,16 +196,22 @@ func TestLeftoversAreLoud(t *testing.T) {
 func TestAJournalOfVersion1RemovesOnlyWhatItNames(t *testing.T) {
 	u := newUser(t)
 	f := fixtures.Standard()
-	f.Accounts[20].UserName, f.Accounts[21].UserName, f.Accounts[22].UserName = "hdpc-abcd2345-answered", "hdpc-abcd2345-unanswered", "hdpc-abcd2345-not-ours"
+	f.Accounts[20].UserName, f.Accounts[21].UserName, f.Accounts[22].UserName =
+		"hdpc-abcd2345-answered", "hdpc-abcd2345-unanswered", "hdpc-abcd2345-not-ours"
 	s := u.serve(setup{fixture: f})
 	stored, err := os.ReadFile("testdata/journal-v1.jsonl")
 	u.Expect(err).NotTo(HaveOccurred())
 	journal := strings.Replace(string(stored), "http://hdp.example.com:8080", s.URL, 1)
-	for text, cause := range map[string]string{strings.Replace(journal, `:1,`, `:2,`, 1): "newer", strings.Replace(journal, "hdpc-abcd2345-answered", "007", 1): "damaged"} {
+	for text, cause := range map[string]string{
+		strings.Replace(journal, `:1,`, `:2,`, 1):                    "newer",
+		strings.Replace(journal, "hdpc-abcd2345-answered", "007", 1): "damaged",
+	} {
 		u.write("journals/hdpc-abcd2345-journal.jsonl", text)
 		u.Expect(s.administer("cleanup").wait()).To(exit(2, cause))
 	}
 	u.write("journals/hdpc-abcd2345-journal.jsonl", journal)
 	u.Expect(s.administer("cleanup").wait()).To(exit(0, "not on the server: role hdpc-abcd2345-never-sent"))
-	u.Expect(s.seen(writes)).To(ConsistOf(HaveField("URL.Path", "/api/admin/users/1221"), HaveField("URL.Path", "/api/admin/users/16777217")))
+	u.Expect(s.seen(writes)).
+		To(ConsistOf(HaveField("URL.Path", "/api/admin/users/1221"),
+			HaveField("URL.Path", "/api/admin/users/16777217")))
 }

@@ -54,7 +54,8 @@ func TestEveryReportFollowsTheExitCode(t *testing.T) {
 		u.Expect(u.read("r.md")).To(HavePrefix("## hdp-conformance: " + string(c.verdict)))
 		u.Expect(u.read("r.html")).To(ContainSubstring("<h1>Verdict: " + string(c.verdict)))
 		suite := u.junit().Suite
-		u.Expect([]bool{suite.Failures > 0, suite.Errors > 0}).To(Equal([]bool{c.verdict == report.Nonconformant, c.verdict.ExitCode() > 1}))
+		u.Expect([]bool{suite.Failures > 0, suite.Errors > 0}).
+			To(Equal([]bool{c.verdict == report.Nonconformant, c.verdict.ExitCode() > 1}))
 		for i, q := range suites.Requirements() {
 			u.Expect(suite.Cases[i].Name).To(Equal(q.ID))
 		}
@@ -99,18 +100,22 @@ func TestReportsStaySmallWhenEveryCaseFails(t *testing.T) {
 
 func TestCurlLinesAndRerunsShowTheSameFailure(t *testing.T) {
 	for _, c := range [][2]string{
-		{"details-skip-tenant-check", "AUTHZ-OTHER-TENANT"}, {"no-header-no-check", "AUTHN-ANONYMOUS"}, {"login-sticks-to-connection", "AUTHN-ANONYMOUS"},
-		{"unknown-login-passes", "AUTHN-UNKNOWN-LOGIN"}, {"scheme-ignored", "AUTHN-MALFORMED"}, {"bearer-waved-through", "AUTHN-MALFORMED"},
-		{"crash-on-bad-header", "AUTHN-MALFORMED"}, {"empty-password-binds", "AUTHN-WRONG-PASSWORD"}, {"host-rule-without-port", "PORT-OPTIONAL"},
+		{"details-skip-tenant-check", "AUTHZ-OTHER-TENANT"}, {"no-header-no-check", "AUTHN-ANONYMOUS"},
+		{"login-sticks-to-connection", "AUTHN-ANONYMOUS"},
+		{"unknown-login-passes", "AUTHN-UNKNOWN-LOGIN"}, {"scheme-ignored", "AUTHN-MALFORMED"},
+		{"bearer-waved-through", "AUTHN-MALFORMED"},
+		{"crash-on-bad-header", "AUTHN-MALFORMED"}, {"empty-password-binds", "AUTHN-WRONG-PASSWORD"},
+		{"host-rule-without-port", "PORT-OPTIONAL"},
 	} {
 		t.Run(c[0], func(t *testing.T) {
 			u := newUser(t).with("HDP_HEADER_X_GATE=open sesame")
 			u.need("curl")
-			s := u.serve(setup{fault: c[0], tls: true, front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-				if r.Header.Get("X-Gate") == "open sesame" {
-					next.ServeHTTP(w, r)
-				}
-			}})
+			s := u.serve(setup{fault: c[0], tls: true,
+				front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+					if r.Header.Get("X-Gate") == "open sesame" {
+						next.ServeHTTP(w, r)
+					}
+				}})
 			for _, account := range s.fixture.Accounts {
 				if account.Login != nil {
 					account.Login.PasswordEnv = fmt.Sprint("PASSWORD_", account.ID)
@@ -118,7 +123,8 @@ func TestCurlLinesAndRerunsShowTheSameFailure(t *testing.T) {
 				}
 			}
 			s.describe()
-			u.Expect(u.hdp(s.args("run", "--target", "https://hdp.test", "--connect-to", s.address(), "--ca-file", u.write("it's $a.pem", u.read("ca.pem")),
+			u.Expect(u.hdp(s.args("run", "--target", "https://hdp.test", "--connect-to", s.address(), "--ca-file",
+				u.write("it's $a.pem", u.read("ca.pem")),
 				"--header", "X-Gate: open sesame", "--only", c[1], "--json", "r.json")...)).To(exit(1))
 			q := requirement(u.report(), c[1])
 			for _, finding := range q.Findings {
@@ -140,7 +146,8 @@ func TestCurlAsksForAPasswordThatIsInTheFixture(t *testing.T) {
 	u.write("curl.sh", requirement(u.report(), "AUTHZ-VIEW-USERS").Findings[0].Curl)
 	u.write("typed", s.account("Viewer Twice").Login.Password+"\n")
 	// Without a terminal, curl reads the answer from its input.
-	u.Expect(u.shell(u.need("setsid") + " -w sh curl.sh < typed")).To(exit(0, "password for user 'Viewer Twice'", "403 Forbidden"))
+	u.Expect(u.shell(u.need("setsid") + " -w sh curl.sh < typed")).
+		To(exit(0, "password for user 'Viewer Twice'", "403 Forbidden"))
 }
 
 func TestDiff(t *testing.T) {
@@ -152,6 +159,7 @@ func TestDiff(t *testing.T) {
 	u.Expect(u.hdp("diff", "good.json", "bad.json")).To(exit(1, "Regressed:\n  - ERROR-CODE: passed -> failed"))
 	u.Expect(u.hdp("diff", "bad.json", "good.json")).To(exit(0, "Fixed:\n  - ERROR-CODE"))
 	u.Expect(u.hdp("diff", "good.json", "less.json")).To(exit(1, "No longer tested:\n  - AUTHN-LOCKED"))
-	u.Expect(u.hdp("diff", "good.json", u.write("marked.json", "\ufeff"+u.read("good.json")))).To(exit(0, "No requirement changed"))
+	u.Expect(u.hdp("diff", "good.json", u.write("marked.json", "\ufeff"+u.read("good.json")))).
+		To(exit(0, "No requirement changed"))
 	u.Expect(u.hdp("diff", "good.json", good.file)).To(exit(2, "not a report"))
 }

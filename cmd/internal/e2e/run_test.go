@@ -22,20 +22,26 @@ import (
 func TestTheReferenceIsConformant(t *testing.T) {
 	u := newUser(t)
 	u.Expect(u.hdp("run", "--reference", "--strict")).To(exit(0, "in-process reference server", "Verdict: conformant"))
-	u.Expect(u.hdp("run", "--reference", "--deployment", "load-balancer")).To(exit(0, "passed         PORT-LOAD-BALANCER"))
+	u.Expect(u.hdp("run", "--reference", "--deployment", "load-balancer")).
+		To(exit(0, "passed         PORT-LOAD-BALANCER"))
 	u.Expect(u.hdp("version")).To(exit(0, "hdp-conformance "))
 }
 
 func TestSelftest(t *testing.T) {
 	u := newUser(t)
 	faults, variants := len(reference.Faults()), len(reference.Variants())
-	u.Expect(u.hdp("selftest")).To(exit(0, fmt.Sprintf("%d legal variants, %d faults", variants, faults), ": 0 problems", "caught by AUTHZ-SELF"))
+	u.Expect(u.hdp("selftest")).
+		To(exit(0, fmt.Sprintf("%d legal variants, %d faults", variants, faults), ": 0 problems",
+			"caught by AUTHZ-SELF"))
 	u.Expect(manual(t)[checkout+"/README.md"]).To(And(
-		ContainSubstring("catches %d faulty servers and passes %d legal", faults, variants), ContainSubstring("[%d requirements]", len(suites.Requirements()))))
+		ContainSubstring("catches %d faulty servers and passes %d legal", faults, variants),
+		ContainSubstring("[%d requirements]", len(suites.Requirements()))))
 }
 
 func TestServeAndRunInTwoProcesses(t *testing.T) {
-	for flags, code := range map[string]int{"": 0, "--write-cert ca.pem": 0, "--fault http2": 0, "--fault not-on-access-port": 1} {
+	for flags, code := range map[string]int{
+		"": 0, "--write-cert ca.pem": 0, "--fault http2": 0, "--fault not-on-access-port": 1,
+	} {
 		t.Run(flags, func(t *testing.T) {
 			u := newUser(t)
 			server := u.launch(strings.Fields("serve --listen 127.0.0.1:0 " + flags)...)
@@ -92,7 +98,8 @@ func TestUnusableSettingsAreExit2AndSendNothing(t *testing.T) {
 func TestAFlagBeatsItsTwin(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "text-plain"})
-	env := u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_STRICT=true", "HDP_ONLY=RESPONSE-MEDIA-TYPE, error-*", "HDP_WAIVERS=", "HDP_HOME=/mine")
+	env := u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_STRICT=true",
+		"HDP_ONLY=RESPONSE-MEDIA-TYPE, error-*", "HDP_WAIVERS=", "HDP_HOME=/mine")
 	u.Expect(env.hdp("run")).To(exit(1, "FAILED RESPONSE-MEDIA-TYPE"))
 	u.Expect(env.hdp("run", "--strict=false")).To(exit(0, "WARNED RESPONSE-MEDIA-TYPE", "Verdict: partial"))
 	u.Expect(env.hdp("run", "--reference")).To(exit(0, "reference server"))
@@ -104,7 +111,8 @@ func TestAFailureIsShownOnceWithWhatToFix(t *testing.T) {
 	u := newUser(t)
 	got := u.serve(setup{fault: "local-time"}).run()
 	u.Expect(got).To(exit(1, "caller     ", "request    GET http://", "more cases with this cause",
-		`$.statusInfo.accountLockedAt: expected "20`, `$.statusInfo.accountLockedUntil: expected "20`, "--only RESPONSE-STATUS-INFO"))
+		`$.statusInfo.accountLockedAt: expected "20`, `$.statusInfo.accountLockedUntil: expected "20`,
+		"--only RESPONSE-STATUS-INFO"))
 	u.Expect(strings.Count(got.Output, "$.passwordInfo.passwordExpiration")).To(Equal(1))
 	u.Expect(got.Output).NotTo(MatchRegexp(`\.go\b|\x1b`))
 }
@@ -114,7 +122,8 @@ func TestAFixtureWithoutACaseIsNotGreen(t *testing.T) {
 	s := u.serve(setup{})
 	s.account("locked.admin").Login, s.account("locked.viewer").Login = nil, nil
 	s.describe()
-	u.Expect(s.run()).To(exit(3, "AUTHN-LOCKED: the fixture has no case for it; add a login for an active account that stays locked"))
+	u.Expect(s.run()).
+		To(exit(3, "AUTHN-LOCKED: the fixture has no case for it; add a login for an active account that stays locked"))
 	u.Expect(s.run("--allow-untested")).To(exit(0, "Verdict: partial"))
 	u.Expect(s.run("--allow-untested", "--only", "AUTHN-LOCKED")).To(exit(3))
 	for i := range s.fixture.Accounts {
@@ -143,7 +152,8 @@ func TestURLFormsAndPorts(t *testing.T) {
 		"http://hdp.test:80/hdp --deployment load-balancer":   0,
 		"http://hdp.test:8080/hdp --deployment load-balancer": 1,
 	} {
-		u.Expect(s.run(strings.Fields("--only PORT-* --connect-to "+s.address()+" --target "+flags)...)).To(exit(code), flags)
+		u.Expect(s.run(strings.Fields("--only PORT-* --connect-to "+s.address()+" --target "+flags)...)).
+			To(exit(code), flags)
 	}
 	for _, host := range []string{"hdp.test", "hdp.test:80", "[::1]", "[::1]:80"} {
 		u.Expect(s.count(func(r *http.Request) bool { return r.Host == host })).NotTo(BeZero(), host)
@@ -163,19 +173,25 @@ func TestClientCertificates(t *testing.T) {
 	defer guarded.Close()
 	u.certificate("me")
 	u.Expect(s.run("--target", guarded.URL, "--ca-file", "ca.pem")).To(exit(3, "--client-cert"))
-	u.Expect(s.run("--target", guarded.URL, "--ca-file", "ca.pem", "--client-cert", "me.pem", "--client-key", "me.key")).To(exit(0))
+	u.Expect(s.run("--target", guarded.URL, "--ca-file", "ca.pem", "--client-cert", "me.pem", "--client-key",
+		"me.key")).To(exit(0))
 }
 
 func TestOnATerminal(t *testing.T) {
 	u := newUser(t).with("TERM=xterm")
 	script := u.need("script")
-	u.Expect(u.start(script, "-qec", "hdp-conformance run --reference", "/dev/null").wait()).To(exit(0, "\x1b[32mconformant"))
-	u.Expect(u.with("NO_COLOR=1").start(script, "-qec", "hdp-conformance run --reference", "/dev/null").wait().Output).NotTo(ContainSubstring("\x1b"))
+	u.Expect(u.start(script, "-qec", "hdp-conformance run --reference", "/dev/null").wait()).
+		To(exit(0, "\x1b[32mconformant"))
+	u.Expect(u.with("NO_COLOR=1").start(script, "-qec", "hdp-conformance run --reference", "/dev/null").wait().Output).
+		NotTo(ContainSubstring("\x1b"))
 
 	s := u.serve(setup{fixture: freshInstall()})
-	u.write("type.sh", `until grep -q Password log; do sleep 0.1; done; sleep 0.5; echo '`+adminPassword+`'; until grep -q Verdict log; do sleep 0.1; done`)
+	u.write("type.sh",
+		`until grep -q Password log; do sleep 0.1; done; sleep 0.5; echo '`+adminPassword+`'; until grep -q `+
+			`Verdict log; do sleep 0.1; done`)
 	u.write("log", "")
-	prompted := u.shell("sh type.sh | script -qefc 'hdp-conformance run --allow-untested --user d2cadmin --target " + s.URL + "' log")
+	prompted := u.shell("sh type.sh | script -qefc 'hdp-conformance run --allow-untested --user d2cadmin --target " +
+		s.URL + "' log")
 	u.Expect(prompted).To(exit(0, "Password for --user: ", "partial"))
 	u.Expect(prompted.Output).NotTo(ContainSubstring(adminPassword))
 }

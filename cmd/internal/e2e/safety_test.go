@@ -25,7 +25,8 @@ func TestARunIsHarmless(t *testing.T) {
 	u.Expect(s.run()).To(exit(0), "no account was locked")
 	u.Expect(s.count(writes)).To(BeZero())
 	u.Expect(s.count(func(r *http.Request) bool { return r.Header.Get("Cookie") != "" })).To(BeZero())
-	u.Expect(s.count(func(r *http.Request) bool { return strings.Contains(strings.ToLower(r.URL.Path), "expire") })).To(BeZero())
+	u.Expect(s.count(func(r *http.Request) bool { return strings.Contains(strings.ToLower(r.URL.Path), "expire") })).
+		To(BeZero())
 	u.Expect(s.count(by("must.reset"))).To(BeZero())
 	u.Expect(s.count(by("locked.admin"))).To(Equal(2), "once in each run")
 	expectNoLockoutRisk(s)
@@ -91,15 +92,17 @@ func TestARejectedLoginIsSentOnce(t *testing.T) {
 
 func TestARefusalProvesNothingUnlessTheLoginIsKnownToWork(t *testing.T) {
 	u := newUser(t)
-	s := u.serve(setup{fault: "refusals-are-401", front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		if strings.HasPrefix(r.URL.Path, "/api/mgmt") {
-			http.NotFound(w, r)
-		} else {
-			next.ServeHTTP(w, r)
-		}
-	}})
+	s := u.serve(setup{fault: "refusals-are-401",
+		front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			if strings.HasPrefix(r.URL.Path, "/api/mgmt") {
+				http.NotFound(w, r)
+			} else {
+				next.ServeHTTP(w, r)
+			}
+		}})
 	u.Expect(s.run("--json", "r.json")).To(exit(3, "nothing proves it"))
-	u.Expect(requirement(u.report(), "AUTHZ-UNPRIVILEGED")).To(And(HaveField("Status", report.Untested), HaveField("Cases", 0)))
+	u.Expect(requirement(u.report(), "AUTHZ-UNPRIVILEGED")).
+		To(And(HaveField("Status", report.Untested), HaveField("Cases", 0)))
 }
 
 func TestALoginThatStopsWorkingIsRetired(t *testing.T) {
@@ -130,11 +133,13 @@ func TestRedirectsAreNotFollowed(t *testing.T) {
 
 func TestProxyVariablesAreHonoured(t *testing.T) {
 	u := newUser(t)
-	proxy := u.serve(setup{fault: "self-always-allowed", front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
-		answer.Header().Set("Via", r.Header.Get("Proxy-Authorization")+" pr0xy-secret")
-		return body
-	})})
-	got := u.with("HTTP_PROXY=http://gate:pr0xy-secret@" + proxy.address()).hdp(proxy.args("run", "--target", "http://hdp.test", "--json", "r.json")...)
+	proxy := u.serve(setup{fault: "self-always-allowed",
+		front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
+			answer.Header().Set("Via", r.Header.Get("Proxy-Authorization")+" pr0xy-secret")
+			return body
+		})})
+	got := u.with("HTTP_PROXY=http://gate:pr0xy-secret@" +
+		proxy.address()).hdp(proxy.args("run", "--target", "http://hdp.test", "--json", "r.json")...)
 	u.Expect(got).To(exit(1, "notice: The target is plain http and not on loopback"))
 	u.Expect(proxy.seen(anyRequest)).To(HaveEach(HaveField("RequestURI", HavePrefix("http://hdp.test"))))
 	u.Expect(u.read("r.json")).To(ContainSubstring("Via: Basic [redacted] [redacted]"))
@@ -173,18 +178,22 @@ func TestTheRateIsKeptAndALongRunShowsProgress(t *testing.T) {
 func TestSecretsReachNoOutput(t *testing.T) {
 	u := newUser(t)
 	const hostile = `<img src=x onerror=alert(1)>` + "\x1b[2J\n::error::x\n``` | @all ]]> {{red}} [[ATTACHMENT|/x]]"
-	s := u.serve(setup{fault: "password-in-body", front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
-		_, password, _ := r.BasicAuth()
-		answer.Header().Set("Set-Cookie", "lb=c00kie-secret")
-		answer.Header().Set("X-Echo", r.Header.Get("X-Gate")+" "+r.Header.Get("Authorization"))
-		echo, _ := json.Marshal(strings.Join([]string{
-			hostile, "c00kie-secret", r.Header.Get("X-Gate"), url.QueryEscape(password), base64.StdEncoding.EncodeToString([]byte("x" + password)),
-		}, " "))
-		return strings.NewReplacer(`"userName":`, `"userName":`+string(echo)+`,"was":`, `"value":`, `"value":`+string(echo)+`,"was":`).Replace(body)
-	})})
+	s := u.serve(setup{fault: "password-in-body",
+		front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
+			_, password, _ := r.BasicAuth()
+			answer.Header().Set("Set-Cookie", "lb=c00kie-secret")
+			answer.Header().Set("X-Echo", r.Header.Get("X-Gate")+" "+r.Header.Get("Authorization"))
+			echo, _ := json.Marshal(strings.Join([]string{
+				hostile, "c00kie-secret", r.Header.Get("X-Gate"), url.QueryEscape(password),
+				base64.StdEncoding.EncodeToString([]byte("x" + password)),
+			}, " "))
+			return strings.NewReplacer(`"userName":`, `"userName":`+string(echo)+`,"was":`, `"value":`,
+				`"value":`+string(echo)+`,"was":`).Replace(body)
+		})})
 	binary := s.run(append(allReports(), "--header", "X-Gate: header-secret")...)
 	u.Expect(binary).To(exit(1, "FAILED RESPONSE-NO-PASSWORD", "the suite's own security rule"))
-	goTest := u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_HEADER=X-Gate: header-secret").goIn(checkout, "test", "./suites", "-v", "-ginkgo.vv", "-ginkgo.no-color",
+	goTest := u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_HEADER=X-Gate: header-secret").goIn(checkout,
+		"test", "./suites", "-v", "-ginkgo.vv", "-ginkgo.no-color",
 		"-ginkgo.json-report", u.path("ginkgo.json"), "-ginkgo.junit-report", u.path("ginkgo.xml"))
 	u.Expect(goTest).To(exit(1, "RESPONSE-NO-PASSWORD failed"))
 
@@ -193,7 +202,8 @@ func TestSecretsReachNoOutput(t *testing.T) {
 		name, password, _ := r.BasicAuth()
 		nobodys := []string{"not-a-real-one", "Unrelated#12", name} // the suite invents these wrong passwords
 		if len(password) > 10 && !slices.Contains(nobodys, password) {
-			secrets = append(secrets, password[2:10], url.QueryEscape(password), base64.StdEncoding.EncodeToString([]byte(name+":"+password)),
+			secrets = append(secrets, password[2:10], url.QueryEscape(password),
+				base64.StdEncoding.EncodeToString([]byte(name+":"+password)),
 				base64.RawStdEncoding.EncodeToString([]byte("x" + password))[2:14])
 		}
 	}

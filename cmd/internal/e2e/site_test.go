@@ -100,7 +100,8 @@ func (s *site) describe() {
 }
 
 func (s *site) account(name string) *fixtures.Account {
-	return &s.fixture.Accounts[slices.IndexFunc(s.fixture.Accounts, func(a fixtures.Account) bool { return a.UserName == name })]
+	return &s.fixture.Accounts[slices.IndexFunc(s.fixture.Accounts,
+		func(a fixtures.Account) bool { return a.UserName == name })]
 }
 
 func (s *site) args(command string, flags ...string) []string {

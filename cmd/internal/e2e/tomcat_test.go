@@ -26,7 +26,8 @@ func TestTomcat(t *testing.T) {
 	u := newUser(t)
 	_, err := os.Stat(tomcatJar)
 	u.skipWithout(tomcatJar, err)
-	u.Expect(u.start(u.need("javac"), "-cp", tomcatJar, "-d", ".", absolute("testdata/UserServer.java")).wait()).To(exit(0))
+	u.Expect(u.start(u.need("javac"), "-cp", tomcatJar, "-d", ".", absolute("testdata/UserServer.java")).wait()).
+		To(exit(0))
 	u.Expect(u.shell("hdp-conformance fixture --format json > fixture.json")).To(exit(0))
 	u.certificate("lb")
 	plain, secure := u.tomcat()

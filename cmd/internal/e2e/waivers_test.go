@@ -20,14 +20,16 @@ func TestWaiversOfVersion1(t *testing.T) {
 	s := u.serve(setup{fault: "name-127"})
 	u.Expect(s.run("--waivers", absolute("testdata/waivers-v1.yaml"), "--json", "r.json")).To(exit(0,
 		"WAIVED RESPONSE-IDENTITY", "fixed in the next release", "WAIVED RESPONSE-LONG-NAME", "Verdict: partial"))
-	u.Expect(requirement(u.report(), "RESPONSE-LONG-NAME")).To(And(HaveField("Status", report.Waived), HaveField("WaivedCases", Not(BeZero()))))
+	u.Expect(requirement(u.report(), "RESPONSE-LONG-NAME")).
+		To(And(HaveField("Status", report.Waived), HaveField("WaivedCases", Not(BeZero()))))
 }
 
 func TestWaivers(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "code-off-by-one"})
 	expiring := func(days int) string {
-		return "{requirement: ERROR-CODE, reason: r, expires: " + time.Now().UTC().Add(time.Minute).AddDate(0, 0, days).Format(time.DateOnly) + "}"
+		return "{requirement: ERROR-CODE, reason: r, expires: " +
+			time.Now().UTC().Add(time.Minute).AddDate(0, 0, days).Format(time.DateOnly) + "}"
 	}
 	const plain = "{requirement: ERROR-CODE, reason: r}"
 	for _, c := range []struct {
@@ -41,10 +43,16 @@ func TestWaivers(t *testing.T) {
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{caller: admin.role}]}"}, 1, "4 waived"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{caller: 101.0}]}"}, 1, "4 waived"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{path: $.other}]}"}, 1, "FAILED ERROR-CODE"},
-		{[]string{plain, "{requirement: ERROR-ENVELOPE, reason: r}"}, 2, "waiver 2, for ERROR-ENVELOPE, is no longer needed because its cases pass: remove it"},
+		{
+			[]string{plain, "{requirement: ERROR-ENVELOPE, reason: r}"}, 2,
+			"waiver 2, for ERROR-ENVELOPE, is no longer needed because its cases pass: remove it",
+		},
 		{[]string{plain, "{requirement: ERROR-CODE, reason: r, cases: [{caller: gone}]}"}, 2, "waiver 2"},
 		{[]string{plain, "{requirement: AUTHZ-SELF, reason: not run here}"}, 0, "partial"},
-		{[]string{"{requirement: ERROR-KODE, reason: r}"}, 2, "remove this waiver or correct its id: did you mean ERROR-CODE?"},
+		{
+			[]string{"{requirement: ERROR-KODE, reason: r}"}, 2,
+			"remove this waiver or correct its id: did you mean ERROR-CODE?",
+		},
 		{[]string{"{requirement: ERROR-CODE}"}, 2, `waivers.yaml:3: an entry of waivers has no "reason"`},
 		{[]string{"{requirement: ERROR-CODE, reason: r, expires: 03/04/2027}"}, 2, "must be a date"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: []}"}, 2, "cases is empty"},
@@ -56,13 +64,16 @@ func TestWaivers(t *testing.T) {
 
 func TestAWaiverNeverExcusesCouldNotTest(t *testing.T) {
 	u := newUser(t)
-	s := u.serve(setup{fault: "code-off-by-one", front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		if strings.HasSuffix(r.URL.Path, "/424242") {
-			panic(http.ErrAbortHandler)
-		}
-		next.ServeHTTP(w, r)
-	}})
-	u.Expect(s.run("--only", "ERROR-CODE", u.waiving("{requirement: ERROR-CODE, reason: r}"))).To(exit(3, "untested       ERROR-CODE"))
+	s := u.serve(setup{fault: "code-off-by-one",
+		front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			if strings.HasSuffix(r.URL.Path, "/424242") {
+				panic(http.ErrAbortHandler)
+			}
+			next.ServeHTTP(w, r)
+		}})
+	u.Expect(s.run("--only", "ERROR-CODE", u.waiving("{requirement: ERROR-CODE, reason: r}"))).
+		To(exit(3, "untested       ERROR-CODE"))
 	unreadable := u.serve(setup{fault: "byte-order-mark"})
-	u.Expect(unreadable.run(u.waiving("{requirement: RESPONSE-JSON, reason: r}"))).To(exit(3, "because they break RESPONSE-JSON"))
+	u.Expect(unreadable.run(u.waiving("{requirement: RESPONSE-JSON, reason: r}"))).
+		To(exit(3, "because they break RESPONSE-JSON"))
 }

@@ -70,8 +70,10 @@ func buildArchive(ctx context.Context, version, system, architecture string) (na
 	if err := copyManual(folder); err != nil {
 		return "", nil, err
 	}
-	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-o", folder+string(filepath.Separator), //nolint:gosec // the version was checked
-		"-ldflags", "-s -w -X github.com/hdp-conformance/hdp-conformance/suites/internal/run.stampedVersion="+version, "./cmd/hdp-conformance")
+	//nolint:gosec // the version was checked
+	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-o", folder+string(filepath.Separator),
+		"-ldflags", "-s -w -X github.com/hdp-conformance/hdp-conformance/suites/internal/run.stampedVersion="+version,
+		"./cmd/hdp-conformance")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture)
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", nil, fmt.Errorf("building for %s/%s: %w\n%s", system, architecture, err, output)

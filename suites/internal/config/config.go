@@ -81,7 +81,8 @@ func (s Settings) administrator() (target.Credentials, error) {
 	case s.PasswordFile != "":
 		login.Password, err = userfile.ReadPassword(s.PasswordFile)
 	case s.Password == "":
-		err = errors.New("--user needs a password: set HDP_PASSWORD, give --password-file, or run in a terminal to be asked")
+		err = errors.New("--user needs a password: set HDP_PASSWORD, give --password-file, " +
+			"or run in a terminal to be asked")
 	default:
 		login.PasswordEnv = s.origins["password"]
 	}

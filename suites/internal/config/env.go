@@ -42,7 +42,8 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			s.origins[f.name] = f.twin()
 		}
 		// In a Settings literal, zero means the default. From a user it is a mistake.
-		if s.origins[f.name] != "" && f.value.IsZero() && slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
+		if s.origins[f.name] != "" && f.value.IsZero() &&
+			slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
 			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.twin()))
 		}
 	}
@@ -70,7 +71,8 @@ func overruledBy(flags []string) []string {
 	return overruled
 }
 
-var soundsLikeTarget = regexp.MustCompile(`^(HDP_?(CONFORMANCE_)?(TARGETS?|FIXTURES?)(_?(UR[LI]|HOST|ADDR|ADDRESS|SERVER|FILE|PATH))?|HDP_((BASE|SERVER|API|STAGING)_?)?URL|HDP_ENDPOINT)$`)
+var soundsLikeTarget = regexp.MustCompile(`^(HDP_?(CONFORMANCE_)?(TARGETS?|FIXTURES?)(_?(UR[LI]|HOST|ADDR|` +
+	`ADDRESS|SERVER|FILE|PATH))?|HDP_((BASE|SERVER|API|STAGING)_?)?URL|HDP_ENDPOINT)$`)
 
 func (s *Settings) meantTarget() error {
 	if _, set := os.LookupEnv("HDP_TARGET"); set {
@@ -79,9 +81,11 @@ func (s *Settings) meantTarget() error {
 	for _, variable := range os.Environ() {
 		name, _, _ := strings.Cut(variable, "=")
 		upper := strings.ToUpper(name)
-		misspelt := strings.HasPrefix(upper, "HDP_") && userfile.Closest(upper[len("HDP_"):], []string{"TARGET", "FIXTURE"}) != ""
+		misspelt := strings.HasPrefix(upper, "HDP_") &&
+			userfile.Closest(upper[len("HDP_"):], []string{"TARGET", "FIXTURE"}) != ""
 		if name != "HDP_FIXTURE" && (soundsLikeTarget.MatchString(upper) || misspelt) {
-			return fmt.Errorf("there is no target, and %s is not a setting: the names are HDP_TARGET and HDP_FIXTURE", name)
+			return fmt.Errorf("there is no target, and %s is not a setting: "+
+				"the names are HDP_TARGET and HDP_FIXTURE", name)
 		}
 	}
 	for _, name := range []string{"fixture", "user", "password", "password-file", "provision", "connect-to"} {
@@ -90,7 +94,8 @@ func (s *Settings) meantTarget() error {
 			origin = "--" + name
 		}
 		if origin != "" && (name != "provision" || s.Provision) {
-			return fmt.Errorf("%s is set, but there is no target: give --target URL (HDP_TARGET), or --reference (HDP_REFERENCE=true)", origin)
+			return fmt.Errorf("%s is set, but there is no target: give --target URL (HDP_TARGET), "+
+				"or --reference (HDP_REFERENCE=true)", origin)
 		}
 	}
 	return nil

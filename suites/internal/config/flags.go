@@ -120,5 +120,7 @@ func (s Settings) RerunCommand(client *target.Client, id string) string {
 
 // CleanupCommand removes what a run with these settings has left.
 func (s Settings) CleanupCommand(client *target.Client) string {
-	return s.commandLine("cleanup", client, func(f flagField) bool { return f.group == "Target" || f.group == "Administrator" })
+	return s.commandLine("cleanup", client, func(f flagField) bool {
+		return f.group == "Target" || f.group == "Administrator"
+	})
 }

@@ -29,7 +29,9 @@ func All() []Requirement {
 	var all []Requirement
 	add := func(area string, entries []entry) {
 		for _, e := range entries {
-			all = append(all, Requirement{report.Requirement{ID: e.id, Level: e.level, Area: area, Rule: e.rule, Source: e.source}, e.needs})
+			all = append(all, Requirement{
+				report.Requirement{ID: e.id, Level: e.level, Area: area, Rule: e.rule, Source: e.source}, e.needs,
+			})
 		}
 	}
 	add("Response", response())
@@ -72,7 +74,8 @@ func matching(flag string, patterns []string) (map[string]bool, error) {
 	for _, pattern := range patterns {
 		found := false
 		for _, id := range IDs() {
-			if ok, _ := path.Match(strings.ToUpper(strings.TrimSpace(pattern)), id); ok { // a malformed glob matches nothing
+			// a malformed glob matches nothing
+			if ok, _ := path.Match(strings.ToUpper(strings.TrimSpace(pattern)), id); ok {
 				matched[id], found = true, true
 			}
 		}

@@ -30,12 +30,14 @@ func response() []entry {
 		},
 		{
 			"RESPONSE-JSON", must, responseDefinition,
-			"The body is a single JSON document in valid UTF-8. No key occurs twice in an object, and nothing follows the document.",
+			"The body is a single JSON document in valid UTF-8. No key occurs twice in an object, " +
+				"and nothing follows the document.",
 			aReader,
 		},
 		{
 			"RESPONSE-SCHEMA", must, objectPages,
-			"The account has id, userName, tenantId, statusInfo, passwordInfo, permissions and authenticationInfo, with the spelling and types of schemas/account.schema.json.",
+			"The account has id, userName, tenantId, statusInfo, passwordInfo, " +
+				"permissions and authenticationInfo, with the spelling and types of schemas/account.schema.json.",
 			aReader,
 		},
 		{
@@ -70,7 +72,8 @@ func response() []entry {
 		},
 		{
 			"RESPONSE-DEFAULT-AUTH", must, responseDefinition,
-			"An account that was created without authenticationInfo has one authUsers entry: its userName at service 1.",
+			"An account that was created without authenticationInfo has one authUsers entry: " +
+				"its userName at service 1.",
 			"an account without authenticationInfo, and a login that may read it",
 		},
 		{
@@ -80,7 +83,8 @@ func response() []entry {
 		},
 		{
 			"RESPONSE-NO-PASSWORD", must, ownRule,
-			"No body or header gives away an account's password. A documented value that happens to equal a password is no leak.",
+			"No body or header gives away an account's password. " +
+				"A documented value that happens to equal a password is no leak.",
 			aReader,
 		},
 		{
@@ -115,12 +119,14 @@ func details() []entry {
 		},
 		{
 			"DETAILS-VALUES", must, responseDefinition,
-			"tenantName names the account's tenant, and tenantsAdministered lists the tenants that the account administers, in any order.",
+			"tenantName names the account's tenant, " +
+				"and tenantsAdministered lists the tenants that the account administers, in any order.",
 			"an account whose tenant name and tenantsAdministered are known, and a login that may read it",
 		},
 		{
 			"DETAILS-OMITTED", must, responseDefinition,
-			"Without the flag, or with details=false, neither key appears, even straight after a request with the flag.",
+			"Without the flag, or with details=false, neither key appears, " +
+				"even straight after a request with the flag.",
 			aReader,
 		},
 		{
@@ -130,12 +136,14 @@ func details() []entry {
 		},
 		{
 			"DETAILS-ARRAY", should, `the vendor's page "Get tenants administered"`,
-			`tenantsAdministered is an array of integers. One id, a comma-separated string, or null or "" for none, still passes the MUSTs.`,
+			`tenantsAdministered is an array of integers. One id, a comma-separated string, ` +
+				`or null or "" for none, still passes the MUSTs.`,
 			aReader,
 		},
 		{
 			"DETAILS-OTHER-VALUES", should, "RFC 9110, section 15.6",
-			"An odd query (TRUE, 1, an empty or unknown value, the flag twice, an unknown parameter) does not cause a 5xx.",
+			"An odd query (TRUE, 1, an empty or unknown value, the flag twice, " +
+				"an unknown parameter) does not cause a 5xx.",
 			aReader,
 		},
 	}
@@ -165,7 +173,8 @@ func authentication() []entry {
 		},
 		{
 			"AUTHN-WRONG-PASSWORD", must, authenticationSection,
-			"A login that may read the account is refused when its password is empty, unrelated, its name or only nearly right.",
+			"A login that may read the account is refused when its password is empty, unrelated, " +
+				"its name or only nearly right.",
 			"a login marked disposable: true that may read some account",
 		},
 		{
@@ -210,7 +219,8 @@ func authorization() []entry {
 		},
 		{
 			"AUTHZ-OTHER-TENANT", must, authorizationSection,
-			"ViewUsers (14) is refused in a tenant that the caller does not administer. Access to the system tenant opens no other.",
+			"ViewUsers (14) is refused in a tenant that the caller does not administer. " +
+				"Access to the system tenant opens no other.",
 			"a login with 14 but not 12 that administers one tenant, and an account in another",
 		},
 		{
@@ -220,7 +230,8 @@ func authorization() []entry {
 		},
 		{
 			"AUTHZ-NO-VIEW-USERS", must, authorizationSection,
-			"A caller with neither 12 nor 14 is refused in the tenants that it administers, whatever other permissions it has.",
+			"A caller with neither 12 nor 14 is refused in the tenants that it administers, " +
+				"whatever other permissions it has.",
 			"a login with neither 12 nor 14 that administers a tenant with an account",
 		},
 		{
@@ -265,7 +276,8 @@ func errorAnswers() []entry {
 		},
 		{
 			"ERROR-BAD-ID", must, urlParameters,
-			"No account is returned for a negative id, a word, an account's name, an account's id followed by letters, or an account's id plus 2^32 or 2^64.",
+			"No account is returned for a negative id, a word, an account's name, " +
+				"an account's id followed by letters, or an account's id plus 2^32 or 2^64.",
 			aReader,
 		},
 		{
@@ -295,7 +307,8 @@ func ports() []entry {
 	return []entry{
 		{
 			"PORT-SERVER-ACCESS", must, urlParameters,
-			"A standalone server answers on its Server Access Port directly, with no redirect. If that port is declared, the URL names it.",
+			"A standalone server answers on its Server Access Port directly, with no redirect. " +
+				"If that port is declared, the URL names it.",
 			aReader,
 		},
 		{
@@ -305,7 +318,8 @@ func ports() []entry {
 		},
 		{
 			"PORT-OPTIONAL", must, urlParameters,
-			"On port 80 for http or 443 for https, the answer is the same whether or not the Host header names the port.",
+			"On port 80 for http or 443 for https, " +
+				"the answer is the same whether or not the Host header names the port.",
 			aReader,
 		},
 	}

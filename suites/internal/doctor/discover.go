@@ -35,7 +35,8 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 	if f, err = admin.Discover(ctx); err != nil {
 		return nil, err
 	}
-	f.Comment = fmt.Sprintf("Discovered at %s. It holds no password: set %s to use it.\n", d.conn.URL(), config.PasswordVariable) +
+	f.Comment = fmt.Sprintf("Discovered at %s. It holds no password: set %s to use it.\n", d.conn.URL(),
+		config.PasswordVariable) +
 		"What the server would not tell is listed under unknown, and is not compared.\n"
 	if err := d.markUsefulLogins(ctx, f); err != nil {
 		return nil, err
@@ -72,7 +73,9 @@ func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error
 			if account.Login == nil || f.Accounts[i].Login != nil {
 				continue
 			}
-			if its := slices.DeleteFunc(slices.Clone(wanted), func(id string) bool { return !best.Table.Row(id).Callers[account] }); len(its) > len(gains) {
+			if its := slices.DeleteFunc(slices.Clone(wanted), func(id string) bool {
+				return !best.Table.Row(id).Callers[account]
+			}); len(its) > len(gains) {
 				pick, gains = i, its
 			}
 		}
@@ -94,7 +97,8 @@ func loginAdvice(account fixtures.Account, gains []string) string {
 	if slices.Contains(gains, "AUTHN-WRONG-PASSWORD") {
 		warning, disposable = " It would be sent wrong passwords.", ", disposable: true"
 	}
-	return fmt.Sprintf("ADD A LOGIN to the account below to test %s.\nWrite it as `login: {passwordEnv: HDP_PASSWORD_%d%s}`.%s",
+	return fmt.Sprintf("ADD A LOGIN to the account below to test %s.\nWrite it as `login: {passwordEnv: "+
+		"HDP_PASSWORD_%d%s}`.%s",
 		strings.Join(gains, ", "), account.ID, disposable, warning)
 }
 
@@ -107,7 +111,8 @@ func withTrialLogins(f *fixtures.Fixture) *fixtures.Fixture {
 		names[account.UserName]++
 	}
 	for i, account := range model.New(f, time.Now()).Accounts {
-		if kind := account.Kind(); account.Login == nil && kind != "" && !kinds[kind] && names[account.UserName] == 1 && !strings.Contains(account.UserName, ":") {
+		if kind := account.Kind(); account.Login == nil && kind != "" && !kinds[kind] && names[account.UserName] == 1 &&
+			!strings.Contains(account.UserName, ":") {
 			kinds[kind] = true
 			trial.Accounts[i].Login = &fixtures.Login{Password: fixtures.NewPassword(), Disposable: true}
 		}

@@ -38,7 +38,8 @@ func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *se
 	if err != nil {
 		return "", err
 	}
-	return "it agrees with the endpoint", drifted(differences, fix+" If the fixture is right, the server is wrong, and `run` shows how.")
+	return "it agrees with the endpoint",
+		drifted(differences, fix+" If the fixture is right, the server is wrong, and `run` shows how.")
 }
 
 func differencesAtEndpoint(ctx context.Context, world *model.World, opened *session.Session) ([]string, error) {
@@ -50,13 +51,15 @@ func differencesAtEndpoint(ctx context.Context, world *model.World, opened *sess
 	})
 	var differences []string
 	for _, a := range opened.Send(ctx, reads) {
-		mismatches := slices.Concat(a.Problems(judge.Identity), a.Problems(judge.StatusInfo), a.Problems(judge.PasswordInfo),
+		mismatches := slices.Concat(a.Problems(judge.Identity), a.Problems(judge.StatusInfo),
+			a.Problems(judge.PasswordInfo),
 			a.Problems(judge.Permissions), a.Problems(judge.AuthenticationInfo), a.Problems(judge.DetailsValues))
 		switch {
 		case a.Unanswered != nil:
 			return nil, a.Unanswered
 		case a.Status != http.StatusOK:
-			differences = append(differences, fmt.Sprintf("account %d answers %s", a.Read.Subject.ID, target.StatusText(a.Status)))
+			differences = append(differences,
+				fmt.Sprintf("account %d answers %s", a.Read.Subject.ID, target.StatusText(a.Status)))
 		case len(mismatches) > 0:
 			differences = append(differences, fmt.Sprintf("account %d has %s", a.Read.Subject.ID, mismatches[0]))
 		}

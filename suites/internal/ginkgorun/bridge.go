@@ -2,6 +2,7 @@
 package ginkgorun
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"sync"
@@ -53,10 +54,9 @@ func (b *bridge) advance(to pause) {
 	if b.resume == nil {
 		b.resume, _ = iter.Pull(func(wait func(pause) bool) { b.stages(b.ctx, b.driver(wait, to == forSpecs)) })
 	}
-	for running := true; b.at < to; {
-		if b.at, running = b.resume(); !running {
-			b.at = ended
-		}
+	for b.at < to {
+		at, _ := b.resume()
+		b.at = cmp.Or(at, ended)
 	}
 }
 

@@ -42,7 +42,7 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 		return nil // the first process has run every spec, and gives the verdict
 	}
 	if result == nil {
-		result = run.Refuse(settings, cmp.Or(err, errors.New("Ginkgo ended before the verdict"))) //nolint:staticcheck // a name
+		result = run.Refuse(settings, cmp.Or(err, errors.New("the Ginkgo suite ended before the verdict")))
 	}
 	if flags.ParallelTotal == 1 {
 		_ = result.WriteConsole(t.Output(), false) // the test's log does not fail

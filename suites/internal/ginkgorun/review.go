@@ -40,7 +40,8 @@ func requirementOf(done ginkgo.SpecReport) string {
 
 func filtered(all ginkgo.Report) bool {
 	c := all.SuiteConfig
-	return all.SuiteHasProgrammaticFocus || c.LabelFilter != "" || len(c.FocusStrings)+len(c.SkipStrings)+len(c.FocusFiles)+len(c.SkipFiles) > 0
+	return all.SuiteHasProgrammaticFocus || c.LabelFilter != "" ||
+		len(c.FocusStrings)+len(c.SkipStrings)+len(c.FocusFiles)+len(c.SkipFiles) > 0
 }
 
 func cutShort(all ginkgo.Report) string {

@@ -34,18 +34,19 @@ func (b *bridge) declare(areas []spec.Area) *tree {
 	t := &tree{bridge: b}
 	t.suite = spec.NewSuite(t.miss, b.within)
 	for i, area := range areas {
-		ginkgo.Describe("GET /api/admin/users/{id}", ginkgo.Serial, ginkgo.Label(label), ginkgo.SpecPriority(-i), func() {
-			ginkgo.BeforeEach(t.beginSpec)
-			ginkgo.JustAfterEach(t.endSpec)
-			ginkgo.ReportAfterEach(func(ginkgo.SpecReport) {
-				// A host may stop its server in AfterSuite, so the clean-up cannot wait for that.
-				if t.reported++; t.reported == t.declared && t.begun > 0 {
-					b.advance(forReview)
-				}
+		ginkgo.Describe("GET /api/admin/users/{id}", ginkgo.Serial, ginkgo.Label(label), ginkgo.SpecPriority(-i),
+			func() {
+				ginkgo.BeforeEach(t.beginSpec)
+				ginkgo.JustAfterEach(t.endSpec)
+				ginkgo.ReportAfterEach(func(ginkgo.SpecReport) {
+					// A host may stop its server in AfterSuite, so the clean-up cannot wait for that.
+					if t.reported++; t.reported == t.declared && t.begun > 0 {
+						b.advance(forReview)
+					}
+				})
+				defer ginkgo.AddTreeConstructionNodeArgsTransformer(t.nameRequirement)()
+				area(t.suite)
 			})
-			defer ginkgo.AddTreeConstructionNodeArgsTransformer(t.nameRequirement)()
-			area(t.suite)
-		})
 	}
 	return t
 }
@@ -82,7 +83,8 @@ func (t *tree) endSpec() {
 		return
 	}
 	if done := ginkgo.CurrentSpecReport(); done.Failure.ForwardedPanic != "" {
-		t.row.Obstruct("the suite itself failed, which is a bug in it: " + t.setup.Secrets.Line(done.Failure.ForwardedPanic))
+		t.row.Obstruct("the suite itself failed, which is a bug in it: " +
+			t.setup.Secrets.Line(done.Failure.ForwardedPanic))
 	} else if !done.Failed() {
 		tellGinkgo(t.row)
 	}

@@ -50,10 +50,13 @@ func (c comparison) statusInfo(info value, subject *model.Account) {
 	if subject.LockEnding {
 		return // the server may or may not have lifted the lock
 	}
-	if locked := info.get("accountLocked"); locked.raw != expected.AccountLocked && (locked.raw != nil || expected.AccountLocked) {
+	if locked := info.get("accountLocked"); locked.raw != expected.AccountLocked &&
+		(locked.raw != nil || expected.AccountLocked) {
 		c.differs(StatusInfo, locked, strconv.FormatBool(expected.AccountLocked))
 	}
-	for _, stamp := range [][2]string{{"accountLockedAt", expected.AccountLockedAt}, {"accountLockedUntil", expected.AccountLockedUntil}} {
+	for _, stamp := range [][2]string{
+		{"accountLockedAt", expected.AccountLockedAt}, {"accountLockedUntil", expected.AccountLockedUntil},
+	} {
 		// A server may note its own times for a lock that was set without any.
 		if stamp[1] != "" || !expected.AccountLocked {
 			c.timestamp(StatusInfo, info.get(stamp[0]), stamp[1])
@@ -71,7 +74,8 @@ func (c comparison) authUsers(list value, subject *model.Account) {
 	for _, item := range items {
 		name, hasName := item.get("authUserName").text()
 		service, hasService := item.get("authServiceId").integer()
-		actual, readable = append(actual, fixtures.AuthUser{AuthUserName: name, AuthServiceID: service}), readable && hasName && hasService
+		actual, readable = append(actual, fixtures.AuthUser{AuthUserName: name, AuthServiceID: service}), readable &&
+			hasName && hasService
 	}
 	sorted := func(users []fixtures.AuthUser) []fixtures.AuthUser {
 		return slices.SortedFunc(slices.Values(users), func(a, b fixtures.AuthUser) int {
@@ -136,7 +140,8 @@ func tenantIDs(v value) ([]int64, bool) {
 
 func (a *Answer) inspectMediaType(header http.Header, quote func(string) string) {
 	contentType := strings.Join(header["Content-Type"], ", ")
-	if mediaType, _, _ := strings.Cut(contentType, ";"); !strings.EqualFold(strings.TrimSpace(mediaType), "application/json") {
+	if mediaType, _, _ := strings.Cut(contentType, ";"); !strings.EqualFold(strings.TrimSpace(mediaType),
+		"application/json") {
 		a.problems.add(MediaType, "header Content-Type", "application/json", cmp.Or(quote(contentType), nothing))
 	}
 }

@@ -38,7 +38,8 @@ func (c comparison) text(aspect Aspect, actual value, expected string) {
 	switch text, ok := actual.text(); {
 	case ok && text == expected:
 	case ok && norm.NFC.String(text) == norm.NFC.String(expected): // they would look alike
-		c.problems.add(aspect, actual.path, c.quote(strconv.QuoteToASCII(expected)), c.quote(strconv.QuoteToASCII(text)))
+		c.problems.add(aspect, actual.path, c.quote(strconv.QuoteToASCII(expected)),
+			c.quote(strconv.QuoteToASCII(text)))
 	default:
 		c.differs(aspect, actual, asJSON(expected))
 	}

@@ -59,7 +59,8 @@ func (a *Answer) inspectMessage() {
 	if !slices.Contains(a.body.numbers, a.Read.ID) {
 		a.problems.add(NamesID, path, "text that contains "+a.Read.ID, actual)
 	}
-	if sample := "There is no User with that id: " + a.Read.ID + "."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
+	if sample := "There is no User with that id: " + a.Read.ID +
+		"."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
 		a.problems.add(Wording, path, `"`+sample+`"`, actual)
 	}
 }
@@ -76,6 +77,8 @@ func wordingOf(a *Answer, body []byte) uint32 {
 	if login := a.Read.Request().Credentials; login != nil && login.Name != "" {
 		text = withoutWord(text, login.Name)
 	}
-	kept := slices.DeleteFunc(words(text), func(word string) bool { return strings.ContainsFunc(word, unicode.IsDigit) })
+	kept := slices.DeleteFunc(words(text), func(word string) bool {
+		return strings.ContainsFunc(word, unicode.IsDigit)
+	})
 	return checksum(kept...)
 }

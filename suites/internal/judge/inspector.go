@@ -61,7 +61,8 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 	a := &Answer{Read: read, Capture: i.client.Capture(response), body: i.factsOf(key, response.Body, quote)}
 	if a.body.beyondLimit != nil {
 		a.Unanswered = &target.Failure{
-			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(), Fix: "No account needs that. Check what answers at --target.",
+			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),
+			Fix: "No account needs that. Check what answers at --target.",
 		}
 		return a
 	}
@@ -102,7 +103,9 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string)
 }
 
 func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
-	c := comparison{bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success), rareFacts: &rareFacts{}}, quote: quote}
+	c := comparison{
+		bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success), rareFacts: &rareFacts{}}, quote: quote,
+	}
 	c.blamesPassword = !c.isAccount && blamesPassword.Match(body[:min(len(body), errorTextLimit)])
 	doc, err := schemas.Parse(body)
 	if errors.Is(err, schemas.ErrLimit) {

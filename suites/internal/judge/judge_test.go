@@ -17,7 +17,8 @@ import (
 
 const (
 	strongPassword = "Zx9!unmistakable"
-	rightAccount   = `{"id":9007199254740993,"userName":"admin","tenantId":1,"statusInfo":{"status":1},"passwordInfo":{"passwordStatus":1},` +
+	rightAccount   = `{"id":9007199254740993,"userName":"admin","tenantId":1,"statusInfo":{"status":1},` +
+		`"passwordInfo":{"passwordStatus":1},` +
 		`"permissions":{"roles":[1]},"authenticationInfo":{"authUsers":[{"authUserName":"admin","authServiceId":1}]}}`
 )
 
@@ -31,21 +32,27 @@ func newBench(t testing.TB, adminPassword string) bench {
 	t.Helper()
 	account := func(id int64, name string, tenant int64, password string) fixtures.Account {
 		return fixtures.Account{
-			ID: id, UserName: name, TenantID: tenant, StatusInfo: fixtures.StatusInfo{Status: 1}, PasswordInfo: fixtures.PasswordInfo{PasswordStatus: 1},
-			Permissions: fixtures.Permissions{Roles: []int64{tenant}}, Login: &fixtures.Login{Password: password},
+			ID: id, UserName: name, TenantID: tenant, StatusInfo: fixtures.StatusInfo{Status: 1},
+			PasswordInfo: fixtures.PasswordInfo{PasswordStatus: 1},
+			Permissions:  fixtures.Permissions{Roles: []int64{tenant}}, Login: &fixtures.Login{Password: password},
 		}
 	}
 	world := model.New(&fixtures.Fixture{
-		Tenants:  []fixtures.Tenant{{ID: 1, Name: "System"}, {ID: 2, Name: "OrgB"}},
-		Roles:    []fixtures.Role{{ID: 1, TenantID: 1, Permissions: []int64{12}}, {ID: 2, TenantID: 2}},
-		Accounts: []fixtures.Account{account(1<<53+1, "admin", 1, adminPassword), account(5, "j.doe", 2, strongPassword)},
+		Tenants: []fixtures.Tenant{{ID: 1, Name: "System"}, {ID: 2, Name: "OrgB"}},
+		Roles:   []fixtures.Role{{ID: 1, TenantID: 1, Permissions: []int64{12}}, {ID: 2, TenantID: 2}},
+		Accounts: []fixtures.Account{
+			account(1<<53+1, "admin", 1, adminPassword), account(5, "j.doe", 2, strongPassword),
+		},
 	}, time.Now())
 	client, err := target.NewClient(target.Config{Timeout: time.Second, Concurrency: 1})
 	NewWithT(t).Expect(err).NotTo(HaveOccurred())
 	inspector, err := NewInspector(client, world)
 	NewWithT(t).Expect(err).NotTo(HaveOccurred())
 	admin, other := world.Accounts[0], world.Accounts[1]
-	return bench{inspector, model.Read{Caller: admin, Subject: admin}, model.Read{Caller: other, Subject: admin}, model.Read{Caller: admin, ID: "123"}}
+	return bench{
+		inspector, model.Read{Caller: admin, Subject: admin}, model.Read{Caller: other, Subject: admin},
+		model.Read{Caller: admin, ID: "123"},
+	}
 }
 
 func (b bench) problems(aspect Aspect, read model.Read, status int, body string) []report.Mismatch {
@@ -61,7 +68,8 @@ func TestIDsAreComparedExactly(t *testing.T) {
 	g.Expect(b.problems(Identity, b.allowed, 200, rightAccount)).To(BeEmpty())
 	g.Expect(b.problems(Identity, b.allowed, 200, strings.Replace(rightAccount, "993", "992", 1))).To(Equal(
 		[]report.Mismatch{{Path: "$.id", Expected: "9007199254740993", Actual: "9007199254740992"}}))
-	g.Expect(b.problems(Identity, b.allowed, 200, strings.Replace(rightAccount, "userName", "username", 1))).To(ConsistOf(HaveField("Actual", "nothing")))
+	g.Expect(b.problems(Identity, b.allowed, 200, strings.Replace(rightAccount, "userName", "username", 1))).
+		To(ConsistOf(HaveField("Actual", "nothing")))
 }
 
 func TestAPasswordThatOccursByChanceIsNoLeak(t *testing.T) {
@@ -104,7 +112,9 @@ func TestWhatMakesARefusalLeak(t *testing.T) {
 
 func TestTheMessageMustNameTheWholeID(t *testing.T) {
 	b := newBench(t, "x")
-	for message, named := range map[string]bool{"id: 123.": true, "'123'": true, "id 1234": false, "id 9123": false, "no id": false} {
+	for message, named := range map[string]bool{
+		"id: 123.": true, "'123'": true, "id 1234": false, "id 9123": false, "no id": false,
+	} {
 		NewWithT(t).Expect(b.problems(NamesID, b.missing, 404, envelopeWith(message)) == nil).To(Equal(named), message)
 	}
 }
@@ -113,21 +123,27 @@ func TestRedactionDoesNotChangeWhatIsJudged(t *testing.T) {
 	for _, password := range []string{"en-US", "123", "User"} {
 		b := newBench(t, password)
 		for _, aspect := range []Aspect{Wording, NamesID, Passwords} {
-			NewWithT(t).Expect(b.problems(aspect, b.missing, 404, envelopeWith("There is no User with that id: 123."))).To(BeEmpty(), password)
+			NewWithT(t).Expect(b.problems(aspect, b.missing, 404, envelopeWith("There is no User with that id: 123."))).
+				To(BeEmpty(), password)
 		}
 	}
 }
 
 // FuzzInspect checks that no answer crashes the judge, or gets a secret or a control character into what is kept.
 func FuzzInspect(f *testing.F) {
-	for _, seed := range []string{rightAccount, envelopeWith("x"), `{"statusInfo":{"status":1e400}}`, `{"\u001b":[[{}]],"id":-0.0e-1}`, "\x1b%zz\\ud800&#x1b;pwd=\xff"} {
+	for _, seed := range []string{
+		rightAccount, envelopeWith("x"), `{"statusInfo":{"status":1e400}}`, `{"\u001b":[[{}]],"id":-0.0e-1}`,
+		"\x1b%zz\\ud800&#x1b;pwd=\xff",
+	} {
 		f.Add(seed, uint8(20))
 	}
 	b := newBench(f, "x")
 	f.Fuzz(func(t *testing.T, body string, at uint8) {
 		cut := min(int(at), len(body))
 		for _, text := range []string{body, body[:cut] + strongPassword + body[cut:]} {
-			for status, read := range map[int]model.Read{200: b.allowed.WithQuery(model.DetailsTrue), 403: b.forbidden, 404: b.missing} {
+			for status, read := range map[int]model.Read{
+				200: b.allowed.WithQuery(model.DetailsTrue), 403: b.forbidden, 404: b.missing,
+			} {
 				header := http.Header{"Content-Type": {text}, "Set-Cookie": {body}}
 				answer := b.Inspect(read, &target.Response{Status: status, Header: header, Body: []byte(text)})
 				kept := fmt.Sprint(answer.Capture, answer.shown("userName"))

@@ -39,7 +39,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 	for _, account := range world.Accounts {
 		values := []string{
 			account.UserName, account.LoginName(), account.Tenant.Name,
-			account.StatusInfo.AccountLockedAt, account.StatusInfo.AccountLockedUntil, account.PasswordInfo.PasswordExpiration,
+			account.StatusInfo.AccountLockedAt, account.StatusInfo.AccountLockedUntil,
+			account.PasswordInfo.PasswordExpiration,
 		}
 		if account.AuthenticationInfo != nil {
 			for _, user := range account.AuthenticationInfo.AuthUsers {

@@ -16,7 +16,8 @@ import (
 // These search the text and not the parsed body, because a handler that
 // forgets to return writes the account after the error.
 var (
-	accountPart  = regexp.MustCompile(`"(statusInfo|passwordInfo|authenticationInfo|authUsers)"\s*:\s*[{\[]\s*["{]|"(passwordStatus|authServiceId)"\s*:\s*\d`)
+	accountPart = regexp.MustCompile(`"(statusInfo|passwordInfo|authenticationInfo|` +
+		`authUsers)"\s*:\s*[{\[]\s*["{]|"(passwordStatus|authServiceId)"\s*:\s*\d`)
 	namedAccount = regexp.MustCompile(`(?i)"user_?name"\s*:\s*"|<user_?name>`)
 	tenantID     = regexp.MustCompile(`"tenantId"\s*:\s*"?(\d+)`)
 	idList       = regexp.MustCompile(`"(roles|tenantsAdministered)"\s*:\s*\[([\d\s,]+)\]`)
@@ -30,7 +31,8 @@ func looksLikeAccount(body []byte, success bool) bool {
 func (a *Answer) inspectRefusal(response *target.Response, quote func(string) string) {
 	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Read.Caller == nil {
 		if response.Status != http.StatusUnauthorized {
-			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized), target.StatusText(response.Status))
+			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized),
+				target.StatusText(response.Status))
 		} else if !basicScheme.MatchString(challenge) {
 			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", cmp.Or(quote(challenge), nothing))
 		}
@@ -126,7 +128,8 @@ func isPeculiar(name string) bool {
 	previous := ' '
 	for _, r := range name {
 		letters = letters || unicode.IsLetter(r)
-		others = others || !unicode.IsLetter(r) && r != ' ' && r != '-' || unicode.IsUpper(r) && unicode.IsLower(previous)
+		others = others || !unicode.IsLetter(r) && r != ' ' && r != '-' ||
+			unicode.IsUpper(r) && unicode.IsLower(previous)
 		previous = r
 	}
 	return letters && others && len(name) >= 4 || len(name) >= 24
@@ -136,7 +139,8 @@ func isPeculiar(name string) bool {
 func withoutWord(text, word string) string {
 	inWord := func(r rune, _ int) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
 	continues := func(rest string) bool { // as admin does in admin.role
-		return inWord(utf8.DecodeRuneInString(rest)) || len(rest) > 1 && strings.ContainsRune("._@", rune(rest[0])) && inWord(utf8.DecodeRuneInString(rest[1:]))
+		return inWord(utf8.DecodeRuneInString(rest)) ||
+			len(rest) > 1 && strings.ContainsRune("._@", rune(rest[0])) && inWord(utf8.DecodeRuneInString(rest[1:]))
 	}
 	var kept strings.Builder
 	for {

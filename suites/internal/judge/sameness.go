@@ -106,15 +106,22 @@ func canonical(v value) string {
 // answer's, which as names in the messages.
 func (a *Answer) Differences(other *Answer, as string) []report.Mismatch {
 	if a.Status != other.Status {
-		return []report.Mismatch{{Path: "status", Expected: target.StatusText(other.Status) + " " + as, Actual: target.StatusText(a.Status)}}
+		return []report.Mismatch{
+			{Path: "status", Expected: target.StatusText(other.Status) + " " + as, Actual: target.StatusText(a.Status)},
+		}
 	}
 	var found []report.Mismatch
 	if a.ErrorCode() != other.ErrorCode() {
-		found = append(found, report.Mismatch{Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode())})
+		found = append(found, report.Mismatch{
+			Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode()),
+		})
 	}
 	for i, name := range propertyNames() {
-		if a.body.properties[i] != other.body.properties[i] && (i < firstDetail || a.Read.Details() == other.Read.Details()) {
-			found = append(found, report.Mismatch{Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name)})
+		if a.body.properties[i] != other.body.properties[i] &&
+			(i < firstDetail || a.Read.Details() == other.Read.Details()) {
+			found = append(found, report.Mismatch{
+				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name),
+			})
 		}
 	}
 	return found

@@ -31,7 +31,8 @@ func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*f
 	account := &Account{Account: a, Tenant: tenant}
 	account.LockEnding = a.StatusInfo.AccountLocked && over(a.StatusInfo.AccountLockedUntil)
 	account.Locked = a.StatusInfo.AccountLocked && !account.LockEnding
-	account.passwordInDoubt = a.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset || over(a.PasswordInfo.PasswordExpiration)
+	account.passwordInDoubt = a.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset ||
+		over(a.PasswordInfo.PasswordExpiration)
 	for _, id := range a.Permissions.Roles {
 		account.roles = append(account.roles, roles[id])
 	}
@@ -53,7 +54,9 @@ func (a *Account) HoldsExplicitly(permission int64) bool {
 
 // HoldsByRole reports a permission that one of the account's roles has.
 func (a *Account) HoldsByRole(permission int64) bool {
-	return slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool { return slices.Contains(role.Permissions, permission) })
+	return slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool {
+		return slices.Contains(role.Permissions, permission)
+	})
 }
 
 // Holds reports an effective permission.
@@ -84,10 +87,12 @@ func (a *Account) canLogIn() bool {
 // Kind is equal for accounts whose logins would test the same. It is "" if a login would test nothing.
 func (a *Account) Kind() string {
 	unknownRole := slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool { return len(role.Unknown) > 0 })
-	if a.passwordInDoubt || unknownRole || !a.Knows("statusInfo") || !a.Knows("permissions") || !a.Knows("tenantsAdministered") {
+	if a.passwordInDoubt || unknownRole || !a.Knows("statusInfo") || !a.Knows("permissions") ||
+		!a.Knows("tenantsAdministered") {
 		return ""
 	}
-	return fmt.Sprint(a.inactive(), a.Locked, a.LockEnding, a.Administers(a.TenantID), min(2, len(a.TenantsAdministered)),
+	return fmt.Sprint(a.inactive(), a.Locked, a.LockEnding, a.Administers(a.TenantID),
+		min(2, len(a.TenantsAdministered)),
 		a.HoldsByRole(fixtures.Administrator), a.HoldsExplicitly(fixtures.Administrator),
 		a.HoldsByRole(fixtures.ViewUsers), a.HoldsExplicitly(fixtures.ViewUsers))
 }

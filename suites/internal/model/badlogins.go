@@ -76,7 +76,8 @@ func (w *World) buildAnonymous(first *Account) {
 	seen := map[string]bool{}
 	for _, a := range w.Accounts {
 		tenant := fmt.Sprint(a.TenantID)
-		kind := fmt.Sprint(a.inactive(), a.Locked, a.passwordInDoubt, a.AuthenticationInfo == nil, a.Holds(fixtures.Administrator))
+		kind := fmt.Sprint(a.inactive(), a.Locked, a.passwordInDoubt, a.AuthenticationInfo == nil,
+			a.Holds(fixtures.Administrator))
 		if (!seen[kind] || !seen[tenant]) && a != first && len(w.Anonymous) < most {
 			w.Anonymous = append(w.Anonymous, Read{Subject: a, Query: alternate(len(w.Anonymous))})
 		}

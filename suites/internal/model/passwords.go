@@ -43,7 +43,10 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 		{"the login's name", account.LoginName(), true},
 		{"the right one with :x added", right + ":x", false},
 		{"the right one with an x in front", "x" + right, false},
-		{"the right one with its last character moved to the front", string(letters[last]) + string(letters[:last]), false},
+		{
+			"the right one with its last character moved to the front", string(letters[last]) + string(letters[:last]),
+			false,
+		},
 		{"the right one with its last character changed", changed(last), false},
 		{"the right one with its first character changed", changed(0), false},
 		{"the right one with an x added", right + "x", false},
@@ -65,7 +68,10 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 			if dealt[account] == wrongPasswordsEach || wrong.text == account.Login.Password || exposes {
 				continue
 			}
-			login := BadLogin{Credentials: *account.Credentials(), Account: account, Counts: true, Note: "the password is " + wrong.how}
+			login := BadLogin{
+				Credentials: *account.Credentials(), Account: account, Counts: true,
+				Note: "the password is " + wrong.how,
+			}
 			login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented
 			w.WrongPasswords = append(w.WrongPasswords, login.asksFor(w.readableBy(account), alternate(kind)))
 			dealt[account]++
@@ -76,7 +82,8 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 		}
 	}
 	if leftOut != nil {
-		w.PasswordsLeftOut = fmt.Sprintf("So that none is locked, a disposable account gets %d wrong passwords at most. "+
+		w.PasswordsLeftOut = fmt.Sprintf("So that none is locked, "+
+			"a disposable account gets %d wrong passwords at most. "+
 			"These were left out: %s. To send them, mark more logins that may read as disposable.",
 			wrongPasswordsEach, strings.Join(leftOut, "; "))
 	}

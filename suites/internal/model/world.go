@@ -36,7 +36,9 @@ type World struct {
 
 // New builds the world of a valid fixture.
 func New(f *fixtures.Fixture, now time.Time) *World {
-	w := &World{Fixture: f, byID: make(map[int64]*Account, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants))}
+	w := &World{
+		Fixture: f, byID: make(map[int64]*Account, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants)),
+	}
 	tenantIndex, roles := map[int64]int{}, map[int64]*fixtures.Role{}
 	for i, tenant := range f.Tenants {
 		tenantIndex[tenant.ID] = i
@@ -47,7 +49,8 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 	for i := range f.Accounts {
 		index := tenantIndex[f.Accounts[i].TenantID]
 		account := newAccount(&f.Accounts[i], &f.Tenants[index], roles, now)
-		w.Accounts, w.tenants[index], w.byID[account.ID] = append(w.Accounts, account), append(w.tenants[index], account), account
+		w.Accounts, w.tenants[index], w.byID[account.ID] = append(w.Accounts, account), append(w.tenants[index],
+			account), account
 		if account.Login != nil && account.canLogIn() {
 			w.Callers = append(w.Callers, account)
 		}
@@ -148,7 +151,9 @@ func (w *World) Account(id int64) *Account { return w.byID[id] }
 
 // holdsPassword reports text that must not go into a URL or a curl line.
 func (w *World) holdsPassword(text string) bool {
-	return slices.ContainsFunc(w.Accounts, func(a *Account) bool { return a.Login != nil && strings.Contains(text, a.Login.Password) })
+	return slices.ContainsFunc(w.Accounts, func(a *Account) bool {
+		return a.Login != nil && strings.Contains(text, a.Login.Password)
+	})
 }
 
 // Reads returns the reads of the matrix that meet every condition.
@@ -156,7 +161,7 @@ func (w *World) Reads(conditions ...func(Read) bool) []Read {
 	var chosen []int32 // so that a long result is allocated once
 	for i, read := range w.Matrix {
 		if !slices.ContainsFunc(conditions, func(holds func(Read) bool) bool { return !holds(read) }) {
-			chosen = append(chosen, int32(i)) //nolint:gosec // a fixture's file has a limited size
+			chosen = append(chosen, int32(i))
 		}
 	}
 	reads := make([]Read, len(chosen))

@@ -18,7 +18,8 @@ func grown(tenants int64) *World {
 		f.Roles = append(f.Roles, fixtures.Role{ID: tenant, TenantID: tenant})
 		for n := range int64(100) {
 			f.Accounts = append(f.Accounts, fixtures.Account{
-				ID: tenant*100 + n, UserName: fmt.Sprint(tenant, n), TenantID: tenant, Permissions: fixtures.Permissions{Roles: []int64{tenant}},
+				ID: tenant*100 + n, UserName: fmt.Sprint(tenant, n), TenantID: tenant,
+				Permissions: fixtures.Permissions{Roles: []int64{tenant}},
 			})
 		}
 	}
@@ -43,7 +44,8 @@ func TestALargeMatrixGrowsLinearlyAndMissesNobody(t *testing.T) {
 			themselves++
 		}
 	}
-	g.Expect([]int{len(read), len(visited), themselves}).To(Equal([]int{len(w.Accounts), len(w.Callers) * 104, len(w.Callers)}))
+	g.Expect([]int{len(read), len(visited), themselves}).
+		To(Equal([]int{len(w.Accounts), len(w.Callers) * 104, len(w.Callers)}))
 }
 
 func TestALockThatMayEndProvesNothing(t *testing.T) {
@@ -68,7 +70,9 @@ func TestANameIsSentAsAnIDOnlyIfThatIsHarmless(t *testing.T) {
 func TestANameThatIsSomeonesPasswordIsNotTriedAsOne(t *testing.T) {
 	g, f := NewWithT(t), fixtures.Standard()
 	tried := New(f, time.Now()).WrongPasswords
-	name := tried[slices.IndexFunc(tried, func(r Read) bool { return r.BadLogin.Password == r.BadLogin.Name })].BadLogin.Name
+	name := tried[slices.IndexFunc(tried, func(r Read) bool {
+		return r.BadLogin.Password == r.BadLogin.Name
+	})].BadLogin.Name
 	f.Accounts[0].Login.Password = name
 	g.Expect(New(f, time.Now()).WrongPasswords).NotTo(ContainElement(HaveField("BadLogin.Password", name)))
 }

@@ -83,7 +83,8 @@ func destination(path string) string {
 
 func createBeside(path string) (*os.File, error) {
 	name := filepath.Join(filepath.Dir(path), ".hdp-conformance-"+rand.Text())
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) //nolint:gosec // reports are for publishing; the umask decides
+	//nolint:gosec // reports are for publishing; the umask decides
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
 func describe(path string, err error) error {

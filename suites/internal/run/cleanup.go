@@ -35,7 +35,8 @@ func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.
 		// A journal without a target was cut off before its first create.
 		other := journal.Target != "" && journal.Target != conn.Identity()
 		if other {
-			fmt.Fprintf(out, "not touched: %s, which is for --target %s\n", journal.Path, target.Printable(journal.Target))
+			fmt.Fprintf(out, "not touched: %s, which is for --target %s\n", journal.Path,
+				target.Printable(journal.Target))
 		}
 		return other
 	})
@@ -71,7 +72,9 @@ func sweepJournal(ctx context.Context, admin *live.Admin, journal *live.Journal,
 	switch {
 	case len(sweep.Left) > 0:
 		return &target.Failure{
-			Stage: target.StageLogin, Cause: fmt.Sprintf("%d objects named %s* may be left, and temporary accounts include administrators", len(sweep.Left), journal.Prefix),
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("%d objects named %s* may be left, and temporary accounts include administrators",
+				len(sweep.Left), journal.Prefix),
 			Fix: "Run cleanup again, or remove them by hand. The journal is kept.",
 		}
 	case dryRun:

@@ -22,7 +22,8 @@ func unusable(err error) *report.Result {
 // conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
 // retried and dry-run specs. An error is what ended the stages early.
 func conclude(
-	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, tested cases, driver Driver, err error,
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, tested cases, driver Driver,
+	err error,
 ) *report.Result {
 	result := &report.Result{
 		Target: targetName(cfg, conn), Settings: cfg.Effective(conn.Client), Requests: conn.Sent(),
@@ -90,11 +91,18 @@ func targetName(cfg config.Config, conn *Connection) string {
 
 func advice(cfg config.Config, result *report.Result) string {
 	lacksCases := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
+	failed := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool {
+		return q.Status == report.Failed
+	})
 	switch {
+	case failed && cfg.FixtureFile != "" && len(result.Obstacles) == 0:
+		return "If the fixture may be out of date, " +
+			"`hdp-conformance doctor` with the same flags compares it with the server."
 	case lacksCases && cfg.User != "" && !cfg.Provision:
 		return "One login cannot test everything. " +
 			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +
-			"or write a fixture with `hdp-conformance discover`, add the logins that it marks, and run with `--fixture`."
+			"or write a fixture with `hdp-conformance discover`, add the logins that it marks, " +
+			"and run with `--fixture`."
 	case lacksCases:
 		return "For a full verdict, add what is listed under Untested; " +
 			"`hdp-conformance fixture` prints a fixture that has it all."
@@ -106,7 +114,8 @@ func advice(cfg config.Config, result *report.Result) string {
 func digest(f *fixtures.Fixture) string {
 	hash := sha256.New()
 	encoder := json.NewEncoder(hash)
-	_ = encoder.Encode(fixtures.Fixture{MissingUserID: f.MissingUserID, Tenants: f.Tenants, Roles: f.Roles}) // plain data cannot fail
+	// plain data cannot fail
+	_ = encoder.Encode(fixtures.Fixture{MissingUserID: f.MissingUserID, Tenants: f.Tenants, Roles: f.Roles})
 	for _, account := range f.Accounts {
 		if login := account.Login; login != nil {
 			account.Login = &fixtures.Login{Name: login.Name, Disposable: login.Disposable}

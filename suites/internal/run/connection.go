@@ -54,7 +54,9 @@ func (c *Connection) open(s config.Settings, allowWrites bool) error {
 		if err != nil {
 			return fmt.Errorf("serving the handler: %w", err)
 		}
-		c.server = &http.Server{Handler: s.Handler, ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0)}
+		c.server = &http.Server{
+			Handler: s.Handler, ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
+		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
 		// Under the default port, the port rules of either deployment can be tested.
 		s.Target, s.ConnectTo = "http://localhost", listener.Addr().String()

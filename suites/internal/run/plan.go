@@ -19,7 +19,9 @@ type Plan struct {
 }
 
 // NewPlan is a run that only counts.
-func NewPlan(ctx context.Context, cfg config.Config, conn *Connection, f *fixtures.Fixture, driver Driver) (Plan, error) {
+func NewPlan(
+	ctx context.Context, cfg config.Config, conn *Connection, f *fixtures.Fixture, driver Driver,
+) (Plan, error) {
 	quiet := NewLog(nil)
 	table, err := NewTable(cfg, conn, quiet)
 	if err != nil || driver.Specs == nil {

@@ -15,7 +15,8 @@ func Version() string {
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range slices.Concat([]*debug.Module{&info.Main}, info.Deps) {
-			if module.Path == "github.com/hdp-conformance/hdp-conformance" && module.Replace == nil && module.Version != "" && module.Version != "(devel)" {
+			if module.Path == "github.com/hdp-conformance/hdp-conformance" && module.Replace == nil &&
+				module.Version != "" && module.Version != "(devel)" {
 				return module.Version
 			}
 		}

@@ -72,8 +72,9 @@ func (a *attempt) giveUp(why *target.Failure) {
 func (a *attempt) takeBack() {
 	if a.answer = nil; a.tries >= mostTries {
 		a.giveUp(&target.Failure{
-			Stage: target.StageAnswer, Cause: "a request gets another answer each time, and none is known to be the server's",
-			Fix: "See the logs of the server and of any gateway before it.", Request: "GET " + a.read.Request().Path,
+			Stage: target.StageAnswer,
+			Cause: "a request gets another answer each time, and none is known to be the server's",
+			Fix:   "See the logs of the server and of any gateway before it.", Request: "GET " + a.read.Request().Path,
 		})
 	}
 }

@@ -22,7 +22,8 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 		c.Caller, c.Holds = quote(c.Caller), login.Rights()
 	}
 	if subject := read.Subject; subject != nil {
-		c.Subject, c.About = quote(subject.UserName), fmt.Sprintf("id %d, in tenant %s", subject.ID, s.tenantLabel(subject.Tenant))
+		c.Subject, c.About = quote(subject.UserName),
+			fmt.Sprintf("id %d, in tenant %s", subject.ID, s.tenantLabel(subject.Tenant))
 	}
 	var notes []string
 	if read.BadLogin != nil {
@@ -32,7 +33,8 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 		notes = append(notes, "with Host: "+read.Host)
 	}
 	if a.After != nil {
-		notes = append(notes, "right after a read with details by "+quote(a.After.CallerName())+" on the same connection")
+		notes = append(notes,
+			"right after a read with details by "+quote(a.After.CallerName())+" on the same connection")
 	}
 	c.Note = strings.Join(notes, "; ")
 	return c
@@ -88,7 +90,8 @@ func (s *Session) Matrix() report.Matrix {
 		return report.Matrix{}
 	}
 	callers := worstFirst(s.world.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
-	tenants := worstFirst(s.world.Fixture.Tenants, mostTenants, func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
+	tenants := worstFirst(s.world.Fixture.Tenants, mostTenants,
+		func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
 	matrix := report.Matrix{Cut: len(callers) < len(s.world.Callers) || len(tenants) < len(s.world.Fixture.Tenants)}
 	for _, tenant := range tenants {
 		matrix.Tenants = append(matrix.Tenants, s.tenantLabel(&tenant))
@@ -110,5 +113,7 @@ func worstFirst[T *model.Account | fixtures.Tenant](all []T, most int, wrong fun
 	if len(all) <= most {
 		return all
 	}
-	return slices.SortedStableFunc(slices.Values(all), func(a, b T) int { return cmp.Compare(wrong(b), wrong(a)) })[:most]
+	return slices.SortedStableFunc(slices.Values(all), func(a, b T) int {
+		return cmp.Compare(wrong(b), wrong(a))
+	})[:most]
 }

@@ -37,7 +37,7 @@ func (s *Session) followWithGoodLogin(ctx context.Context, conn *target.Conn, wr
 	good := &attempt{read: read, first: s.known[keyOf(read)]}
 	s.sendOne(context.WithoutCancel(ctx), conn, good, target.RetryFreely) // also if the run has just been interrupted
 	if good.answer.LikeBadLogin {
-		s.retire(good.answer, "was rejected after one wrong password", lockedOrChanged)
+		_ = s.retire(good.answer, "was rejected after one wrong password", lockedOrChanged)
 	}
 	return good
 }

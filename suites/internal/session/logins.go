@@ -117,13 +117,17 @@ func (s *Session) reinstateLogins(sent []*attempt, isForeign func(rejection *jud
 
 // whoAmI asks the operation that tells a caller who it is, and returns nil if that proves the login.
 // On a server that refuses with 401, it is the only proof of a login that may read nothing.
-func (s *Session) whoAmI(ctx context.Context, conn *target.Conn, caller *model.Account, retry target.Retry) *judge.Answer {
+func (s *Session) whoAmI(
+	ctx context.Context, conn *target.Conn, caller *model.Account, retry target.Retry,
+) *judge.Answer {
 	if s.planned != nil {
 		s.planned.Add(1)
 		return nil
 	}
 	read := model.Read{Caller: caller}
-	response, failure := conn.Do(ctx, target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry})
+	response, failure := conn.Do(ctx, target.Request{
+		Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry,
+	})
 	if failure != nil {
 		return &judge.Answer{Read: read, Unanswered: failure}
 	}

@@ -103,7 +103,9 @@ func (s *Session) tryFirst(ctx context.Context, contact, best *attempt, stranger
 	if failure := s.learnRejections(strangers); failure != nil {
 		return failure
 	}
-	aRejection := slices.Contains([]int{http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden}, best.answer.Status)
+	aRejection := slices.Contains([]int{
+		http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden,
+	}, best.answer.Status)
 	if aRejection || best.answer.ErrorCode() == badLoginCode || !s.likeBadLogin(best.answer) ||
 		contact.answered() && contact.answer.Form() != best.answer.Form() { // it may have been blocked since
 		return nil
@@ -152,7 +154,8 @@ func (s *Session) settle(firsts []*attempt) {
 
 func (s *Session) reject(rejection *judge.Answer) *target.Failure {
 	caller := rejection.Read.Caller
-	fix := "Correct its name and password, and check that the account is active and not locked." + caller.Credentials().Doubts()
+	fix := "Correct its name and password, and check that the account is active and not locked." +
+		caller.Credentials().Doubts()
 	if !s.world.FirstRead(caller).Allowed() && !s.logins[caller].byWhoAmI {
 		fix += " This caller may read nothing, so if the server refuses good and bad logins alike, " +
 			"nothing proves it: refuse with 403."
@@ -181,8 +184,10 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 		}
 		return &target.Failure{
 			Stage: target.StageLogin,
-			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d", best.read.Subject.ID),
-			Fix:   "The fixture has drifted from the server: correct its ids, or write a new one with `hdp-conformance discover`.",
+			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
+				best.read.Subject.ID),
+			Fix: "The fixture has drifted from the server: correct its ids, " +
+				"or write a new one with `hdp-conformance discover`.",
 		}
 	}
 	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
@@ -199,8 +204,10 @@ func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
 		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
 		failure.Fix += " If that is how the server itself answers a failed login, check the fixture's passwords."
 	} else if len(readers) > 1 {
-		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers), target.StatusText(best.answer.Status))
-		failure.Fix = "Check that the server holds this very fixture: `hdp-conformance fixture` makes new passwords each time."
+		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
+			target.StatusText(best.answer.Status))
+		failure.Fix = "Check that the server holds this very fixture: " +
+			"`hdp-conformance fixture` makes new passwords each time."
 	}
 	return &failure
 }
@@ -218,7 +225,9 @@ func (s *Session) tryOthers(ctx context.Context) {
 	}
 	offered := false
 	if len(others) > 0 && known != nil {
-		s.client.Each(1, func(conn *target.Conn, _ int) { offered = s.whoAmI(ctx, conn, known, target.RetryThrottled) == nil })
+		s.client.Each(1, func(conn *target.Conn, _ int) {
+			offered = s.whoAmI(ctx, conn, known, target.RetryThrottled) == nil
+		})
 	}
 	direct := make([]*attempt, len(others))
 	s.client.Each(len(others), func(conn *target.Conn, i int) {
@@ -247,9 +256,10 @@ func (s *Session) settleByWhoAmI(ctx context.Context, conn *target.Conn, caller 
 		l.byWhoAmI = true
 	case answer.Unanswered != nil:
 		l.retired.Store(answer.Unanswered)
-	case answer.Status == http.StatusUnauthorized, answer.Status == s.rejections[0].Status && answer.Status != http.StatusOK:
+	case answer.Status == http.StatusUnauthorized, answer.Status == s.rejections[0].Status &&
+		answer.Status != http.StatusOK:
 		l.byWhoAmI = true
-		s.reject(answer)
+		_ = s.reject(answer)
 	default:
 		return false
 	}

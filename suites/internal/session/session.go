@@ -174,8 +174,9 @@ func (s *Session) checkMissingUser(a *judge.Answer) {
 	id := s.world.Fixture.MissingUserID
 	if a.Came() && id != 0 && a.HoldsAccount() && a.ShownID() == id && a.Read.ID == strconv.FormatInt(id, 10) {
 		a.Unanswered = &target.Failure{
-			Stage: target.StageLogin, Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
-			Fix: "Set missingUserId to an id that no account has, or remove it.",
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
+			Fix:   "Set missingUserId to an id that no account has, or remove it.",
 		}
 	}
 }

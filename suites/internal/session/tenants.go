@@ -16,7 +16,8 @@ import (
 func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judge.Answer) bool {
 	const tenantAPI = 25
 	ids, subject, admin := a.UnknownTenants(), a.Read.Subject, s.world.BestRead().Caller
-	if len(ids) == 0 || !subject.Holds(fixtures.Administrator) && !subject.Holds(tenantAPI) || s.obstacleFor(admin) != nil {
+	if len(ids) == 0 || !subject.Holds(fixtures.Administrator) && !subject.Holds(tenantAPI) ||
+		s.obstacleFor(admin) != nil {
 		return false
 	}
 	var list struct {

@@ -171,7 +171,8 @@ func (r *Row) Result() report.Requirement {
 	case r.FailedCases > 0:
 		q.Status = report.Warned
 	case unreported >= 0, r.Cases == 0 && len(r.blockedBy) > 0:
-		q.Status, q.Reason = report.Untested, "answers could not be judged, because they break "+blockerName(r.blockedBy[max(0, unreported)])
+		q.Status, q.Reason = report.Untested,
+			"answers could not be judged, because they break "+blockerName(r.blockedBy[max(0, unreported)])
 	case r.WaivedCases > 0:
 		q.Status = report.Waived
 	case r.Cases == 0:

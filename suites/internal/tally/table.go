@@ -60,7 +60,8 @@ func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notice
 	t.strict = strict
 	for _, waiver := range all {
 		if waiver.Expired(now) {
-			notices = append(notices, fmt.Sprintf("The waiver for %s expired on %s and no longer applies.", waiver.Requirement, waiver.Expires.Format(time.DateOnly)))
+			notices = append(notices, fmt.Sprintf("The waiver for %s expired on %s and no longer applies.",
+				waiver.Requirement, waiver.Expires.Format(time.DateOnly)))
 			continue
 		}
 		waiver.Reason = target.Printable(waiver.Reason)
@@ -108,8 +109,10 @@ func (t *Table) Results() []report.Requirement {
 func (t *Table) Unneeded() []*waivers.Waiver {
 	var unneeded []*waivers.Waiver
 	for _, row := range t.Rows {
-		if status := row.Result().Status; (status == report.Passed || status == report.Waived) && row.UntestedCases == 0 {
-			unneeded = append(unneeded, slices.DeleteFunc(slices.Clone(row.waivers), func(w *waivers.Waiver) bool { return t.needed[w] })...)
+		if status := row.Result().Status; (status == report.Passed || status == report.Waived) &&
+			row.UntestedCases == 0 {
+			unneeded = append(unneeded,
+				slices.DeleteFunc(slices.Clone(row.waivers), func(w *waivers.Waiver) bool { return t.needed[w] })...)
 		}
 	}
 	return unneeded

@@ -66,9 +66,13 @@ func Load(path string) ([]*Waiver, error) {
 func read(n userfile.Node) *Waiver {
 	n.Keys("requirement", "reason", "expires", "cases")
 	id, reason, cases := n.Require("requirement"), n.Require("reason"), n.Get("cases")
-	w := &Waiver{Requirement: strings.TrimSpace(id.Text()), Reason: strings.TrimSpace(reason.Text()), Expires: n.Get("expires").Time()}
+	w := &Waiver{
+		Requirement: strings.TrimSpace(id.Text()), Reason: strings.TrimSpace(reason.Text()),
+		Expires: n.Get("expires").Time(),
+	}
 	if id.Present() && !slices.Contains(contract.IDs(), w.Requirement) {
-		id.Fail(fmt.Sprintf("there is no requirement %.60q", w.Requirement), "remove this waiver or correct its id: "+contract.Suggest(w.Requirement))
+		id.Fail(fmt.Sprintf("there is no requirement %.60q", w.Requirement),
+			"remove this waiver or correct its id: "+contract.Suggest(w.Requirement))
 	}
 	if reason.Present() && w.Reason == "" {
 		reason.Fail("the reason is empty", "say why the failure is accepted")
@@ -103,7 +107,8 @@ func glob(n userfile.Node) *regexp.Regexp {
 	if !n.Written() {
 		return nil
 	}
-	pattern, err := regexp.Compile(`(?s)^` + strings.ReplaceAll(regexp.QuoteMeta(idAsFloat.ReplaceAllString(n.Text(), "$1")), `\*`, ".*") + "$")
+	pattern, err := regexp.Compile(`(?s)^` +
+		strings.ReplaceAll(regexp.QuoteMeta(idAsFloat.ReplaceAllString(n.Text(), "$1")), `\*`, ".*") + "$")
 	if err != nil || n.Text() == "" {
 		n.Fail("a case has an empty or unusable pattern", "give a name, an id or a path, with * for any text")
 	}
@@ -125,5 +130,6 @@ func (w *Waiver) Covers(f Failure) bool {
 }
 
 func (p Party) matches(pattern *regexp.Regexp) bool {
-	return pattern == nil || pattern.MatchString(p.Name) || p.ID != 0 && pattern.MatchString(strconv.FormatInt(p.ID, 10))
+	return pattern == nil || pattern.MatchString(p.Name) ||
+		p.ID != 0 && pattern.MatchString(strconv.FormatInt(p.ID, 10))
 }

@@ -29,7 +29,8 @@ type gateway struct {
 }
 
 // A gateway can make an account up. One that hands out a real account, as a cache may, is a leak.
-const anAccount = `{"id":3,"userName":"demo","tenantId":1,"statusInfo":{"status":1},"passwordInfo":{"passwordStatus":1},` +
+const anAccount = `{"id":3,"userName":"demo","tenantId":1,"statusInfo":{"status":1},` +
+	`"passwordInfo":{"passwordStatus":1},` +
 	`"permissions":{"roles":[2]},"authenticationInfo":{"authUsers":[]}}`
 
 func drawGateway(t *rapid.T) gateway {
@@ -39,7 +40,8 @@ func drawGateway(t *rapid.T) gateway {
 		Status:         rapid.SampledFrom([]int{403, 401, 200, 404, 302, 400, 500, 204, 418}).Draw(t, "status"),
 		MediaType:      rapid.SampledFrom([]string{"text/html", "application/json"}).Draw(t, "mediaType"),
 		Body: rapid.SampledFrom([]string{
-			"", "<html><h1>Access denied</h1>Ray TRACE</html>", `{"message":"Forbidden","requestId":"TRACE"}`, anAccount,
+			"", "<html><h1>Access denied</h1>Ray TRACE</html>", `{"message":"Forbidden","requestId":"TRACE"}`,
+			anAccount,
 			`{"error":{"code":222208103,"message":{"lang":"en-US","value":"Blocked."}}}`,
 			`{"error":{"code":222206007,"message":{"lang":"en-US","value":"Blocked."}}}`,
 			`{"error":{"code":222207916,"message":{"lang":"en-US","value":"Blocked."}}}`,

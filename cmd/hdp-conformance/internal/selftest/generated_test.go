@@ -18,7 +18,8 @@ import (
 // anyText favours words that also occur in answers.
 func anyText(more ...string) *rapid.Generator[string] {
 	words := []string{
-		"admin", "System", "user", "1", "12", "403", "null", "true", "password", "status", "error", "login", "en-US", "id",
+		"admin", "System", "user", "1", "12", "403", "null", "true", "password", "status", "error", "login",
+		"en-US", "id",
 		"222207916", "UTF-8", "2031-01-01 00:00:00", "userName", "Unrelated#12",
 	}
 	return rapid.OneOf(rapid.SampledFrom(append(words, more...)), rapid.StringN(1, fixtures.MaxNameLength, -1))
@@ -34,7 +35,8 @@ func someOf(t *rapid.T, ids []int64, atLeast int) []int64 {
 }
 
 func drawIDs(t *rapid.T, atLeast, atMost int) []int64 {
-	id := rapid.OneOf(rapid.Int64Range(1, 15), rapid.SampledFrom([]int64{403, 1<<32 + 1, 1<<53 + 1, 2147480000}), rapid.Int64Min(1))
+	id := rapid.OneOf(rapid.Int64Range(1, 15), rapid.SampledFrom([]int64{403, 1<<32 + 1, 1<<53 + 1, 2147480000}),
+		rapid.Int64Min(1))
 	return rapid.SliceOfNDistinct(id, atLeast, atMost, rapid.ID).Draw(t, "ids")
 }
 
@@ -48,16 +50,24 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 	}
 	for i, id := range drawIDs(t, len(tenants), 6) {
 		tenant := tenants[i%len(tenants)]
-		f.Roles, roles[tenant] = append(f.Roles, fixtures.Role{ID: id, TenantID: tenant, Permissions: someOf(t, permissions, 0)}), append(roles[tenant], id)
+		f.Roles, roles[tenant] = append(f.Roles, fixtures.Role{
+			ID: id, TenantID: tenant, Permissions: someOf(t, permissions, 0),
+		}), append(roles[tenant], id)
 	}
 	timestamp := rapid.SampledFrom([]string{"", "", "2001-02-03 04:05:06", "2091-12-31 23:59:59.25"})
 	for _, id := range drawIDs(t, 2, 6) {
 		tenant := rapid.SampledFrom(tenants).Draw(t, "tenantId")
 		a := fixtures.Account{
-			ID: id, UserName: anyName().Draw(t, "userName"), TenantID: tenant, TenantsAdministered: someOf(t, tenants, 0),
-			StatusInfo: fixtures.StatusInfo{Status: fixtures.Active}, PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
-			Permissions: fixtures.Permissions{Roles: someOf(t, roles[tenant], 1), Permissions: someOf(t, permissions, 0)},
-			Login:       &fixtures.Login{Password: anyText().Draw(t, "password"), Disposable: rapid.Bool().Draw(t, "disposable")},
+			ID: id, UserName: anyName().Draw(t, "userName"), TenantID: tenant,
+			TenantsAdministered: someOf(t, tenants, 0),
+			StatusInfo:          fixtures.StatusInfo{Status: fixtures.Active},
+			PasswordInfo:        fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
+			Permissions: fixtures.Permissions{
+				Roles: someOf(t, roles[tenant], 1), Permissions: someOf(t, permissions, 0),
+			},
+			Login: &fixtures.Login{
+				Password: anyText().Draw(t, "password"), Disposable: rapid.Bool().Draw(t, "disposable"),
+			},
 		}
 		switch rapid.IntRange(0, 7).Draw(t, "oddity") {
 		case 4:
@@ -66,10 +76,15 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 				AccountLockedAt: timestamp.Draw(t, "at"), AccountLockedUntil: timestamp.Draw(t, "until"),
 			}
 		case 5:
-			a.PasswordInfo = fixtures.PasswordInfo{PasswordStatus: rapid.Int64Range(1, 2).Draw(t, "passwordStatus"), PasswordExpiration: timestamp.Draw(t, "expiry")}
+			a.PasswordInfo = fixtures.PasswordInfo{
+				PasswordStatus:     rapid.Int64Range(1, 2).Draw(t, "passwordStatus"),
+				PasswordExpiration: timestamp.Draw(t, "expiry"),
+			}
 		case 6:
 			a.Login.Name = anyName().Draw(t, "login")
-			a.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{{AuthUserName: anyName().Draw(t, "authUserName"), AuthServiceID: 5}}}
+			a.AuthenticationInfo = &fixtures.AuthenticationInfo{
+				AuthUsers: []fixtures.AuthUser{{AuthUserName: anyName().Draw(t, "authUserName"), AuthServiceID: 5}},
+			}
 		case 7:
 			a.Login = nil
 		}
@@ -85,7 +100,8 @@ func check(t *testing.T, runs int, property func(*rapid.T)) {
 		runs /= 10
 	}
 	for name, value := range map[string]string{
-		"rapid.seed": "20261220", "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true", "rapid.shrinktime": "5s",
+		"rapid.seed": "20261220", "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true",
+		"rapid.shrinktime": "5s",
 	} {
 		if f := flag.Lookup(name); f.Value.String() == f.DefValue {
 			NewWithT(t).Expect(f.Value.Set(value)).To(Succeed())
@@ -102,10 +118,13 @@ func TestTheReferenceIsNeverFaultedWhateverTheFixture(t *testing.T) {
 		if f.Validate() != nil {
 			r.Skip("two logins share a name, or one has a colon")
 		}
-		result := suites.Run(t.Context(), suites.Settings{Handler: reference.New(f), Fixture: f, Strict: true, AllowUntested: true})
+		result := suites.Run(t.Context(), suites.Settings{
+			Handler: reference.New(f), Fixture: f, Strict: true, AllowUntested: true,
+		})
 		if runs++; result.ExitCode == 0 {
 			tested++
-		} else if result.Verdict != report.Inconclusive || !strings.Contains(result.Obstacles[0], "no login that may read") {
+		} else if result.Verdict != report.Inconclusive ||
+			!strings.Contains(result.Obstacles[0], "no login that may read") {
 			var console strings.Builder
 			_ = result.WriteConsole(&console, false)
 			r.Fatal(console.String())

@@ -32,8 +32,12 @@ func TestEveryKindOfProblemIsReported(t *testing.T) {
 	problems, err := sumUp(trials, io.Discard, func(i int) (outcome, error) { return trials[i].try(t.Context()) })
 	g.Expect(err).NotTo(HaveOccurred())
 	g.Expect(problems).To(ContainElements(
-		HavePrefix("gzip: SURVIVED"), HavePrefix("password-in-body: FALSE ALARM"), HavePrefix("code-off-by-one: FALSE ALARM"),
-		HavePrefix("missing-is-400: FALSE ALARM"), HavePrefix("chunked: FALSE ALARM"), HavePrefix("ERROR-CODE: NO FAULT"),
+		HavePrefix("gzip: SURVIVED"), HavePrefix("password-in-body: FALSE ALARM"),
+		HavePrefix("code-off-by-one: FALSE ALARM"),
+		HavePrefix("missing-is-400: FALSE ALARM"), HavePrefix("chunked: FALSE ALARM"),
+		HavePrefix("ERROR-CODE: NO FAULT"),
 	))
-	g.Expect(problems).NotTo(ContainElement(Or(HavePrefix("subject-in-a-field"), HavePrefix("RESPONSE-ISOLATION"), HavePrefix("reference"))))
+	g.Expect(problems).
+		NotTo(ContainElement(Or(HavePrefix("subject-in-a-field"), HavePrefix("RESPONSE-ISOLATION"),
+			HavePrefix("reference"))))
 }

@@ -51,7 +51,9 @@ func (d trial) try(ctx context.Context) (outcome, error) {
 // judge runs every spec against the server on a loopback socket.
 func (d trial) judge(ctx context.Context) (*report.Result, error) {
 	fixture := fixtures.Standard()
-	settings := suites.Settings{Target: cmp.Or(d.URL, "http://hdp.test"), Fixture: fixture, ServerAccessPort: d.ServerAccessPort}
+	settings := suites.Settings{
+		Target: cmp.Or(d.URL, "http://hdp.test"), Fixture: fixture, ServerAccessPort: d.ServerAccessPort,
+	}
 	if d.LoadBalancer {
 		settings.Deployment = suites.LoadBalancer
 	}
@@ -87,8 +89,12 @@ func without(ids, others []string) []string {
 
 func (d trial) checkLegal(result *report.Result) outcome {
 	flagged := having(result, report.Failed, report.Warned, report.Untested)
-	if result.Verdict != report.Conformant || len(without(flagged, d.Trips))+len(without(d.Trips, having(result, report.Warned))) > 0 {
-		return outcome{Text: fmt.Sprintf("FALSE ALARM: expected conformant with warnings %v, got %s with %v %v", d.Trips, result.Verdict, flagged, slices.Concat(result.Errors, result.Obstacles))}
+	if result.Verdict != report.Conformant ||
+		len(without(flagged, d.Trips))+len(without(d.Trips, having(result, report.Warned))) > 0 {
+		return outcome{
+			Text: fmt.Sprintf("FALSE ALARM: expected conformant with warnings %v, got %s with %v %v", d.Trips,
+				result.Verdict, flagged, slices.Concat(result.Errors, result.Obstacles)),
+		}
 	}
 	if flagged != nil {
 		return outcome{true, "conformant, with a warning from " + strings.Join(flagged, ", ")}
