@@ -16,6 +16,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // Driver is what runs the specs.
@@ -64,6 +65,11 @@ func test(
 	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, driver Driver, log *Log,
 ) (tested cases, err error) {
 	defer log.showProgress(conn.Client)()
+	defer func() { // Ginkgo would swallow it, and the result with it
+		if bug := recover(); bug != nil {
+			err = &target.Failure{Cause: "the suite itself failed, which is a bug in it: " + conn.Secrets.Line(fmt.Sprint(bug))}
+		}
+	}()
 	source, err := ObtainFixture(ctx, cfg, conn, log)
 	defer func() { tested.leftovers = source.remove(ctx, cfg, conn, log) }()
 	if err != nil {

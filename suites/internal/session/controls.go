@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -117,7 +118,7 @@ func (s *Session) probeWay(ctx context.Context, patience time.Duration) probe {
 
 // blockage says what has answered in the server's place, and since when.
 func (s *Session) blockage(example *attempt, since int) *target.Failure {
-	failure := s.client.Intercepted(example.read.Request(), example.response)
+	failure := s.describe(example)
 	failure.Cause = fmt.Sprintf("from about request %d on, after %d failed logins, requests that had worked got %s",
 		since+1, s.failedLogins.Load(), failure.Cause)
 	return failure
@@ -135,4 +136,10 @@ func (s *Session) Finish(ctx context.Context) {
 			s.sources.retract(failed[0], s.sources.provenUpTo, s.blockage(failed[0], s.sources.provenUpTo))
 		}
 	}
+}
+
+// describe words an answer that may not be the server's.
+func (s *Session) describe(a *attempt) *target.Failure {
+	kept := &target.Response{Status: a.answer.Status, Body: []byte(a.answer.Body)}
+	return s.client.Intercepted(a.read.Request(), cmp.Or(a.response, kept))
 }

@@ -221,7 +221,7 @@ func (s *Session) reproduces(ctx context.Context, alike []*attempt) bool {
 func (s *Session) setAside(alike, sent []*attempt, since int) {
 	a := alike[0]
 	example, form, h := *a.answer, a.answer.Form(), s.sources.looks[s.sources.lookOf(a)]
-	why := s.client.Intercepted(a.read.Request(), a.response)
+	why := s.describe(a)
 	why.Cause = fmt.Sprintf("about request %d got %s, which could not be had again at will", a.began+1, why.Cause)
 	why.Request = "GET " + a.read.Request().Path
 	likeTheServer := s.sources.likeTheServer(a)
