@@ -2,6 +2,9 @@ module github.com/hdp-conformance/hdp-conformance
 
 go 1.25.0
 
+// Some Java tools have issued certificates with negative serial numbers.
+godebug x509negativeserial=1
+
 require (
 	github.com/agnivade/levenshtein v1.2.2
 	github.com/alecthomas/kong v1.17.0

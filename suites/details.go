@@ -13,7 +13,7 @@ import (
 func detailsSpecs(s *Suite) {
 	Describe("Details", func() {
 		It("adds both details for every allowed caller", s.Checks("DETAILS-INCLUDED"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(AllBeRightIn(judge.DetailsKeys))
+			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(allIncludeTheDetails())
 		})
 
 		It("keeps tenantsAdministered when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
@@ -54,6 +54,14 @@ func detailsSpecs(s *Suite) {
 				reads = append(reads, s.World.BestRead().WithQuery(query))
 			}
 			s.Expect(s.Send(ctx, reads)).To(allAvoidServerErrors())
+		})
+	})
+}
+
+func allIncludeTheDetails() Matcher {
+	return All(func(a *Answer) Outcome {
+		return WhenReadable(a, func() Outcome {
+			return Outcome{Mismatches: a.Problems(judge.DetailsKeys), BesideAFault: a.Problems(judge.AdministeredKey) != nil}
 		})
 	})
 }

@@ -21,7 +21,8 @@ func portSpecs(s *Suite) {
 
 		It("is on 80 or 443 behind a load balancer", s.Checks("PORT-LOAD-BALANCER"), func(ctx SpecContext) {
 			contact := s.Send(ctx, []Read{s.World.BestRead()})
-			s.Expect(contact).To(allComeDirectlyFrom(s, s.URL.DefaultPort(), "the port for "+s.URL.Scheme))
+			why := "the port for " + s.URL.Scheme + " (to try a balancer elsewhere, put its address in --connect-to)"
+			s.Expect(contact).To(allComeDirectlyFrom(s, s.URL.DefaultPort(), why))
 		})
 
 		It("answers alike whether or not the default port is named", s.Checks("PORT-OPTIONAL"), func(ctx SpecContext) {

@@ -2,9 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"os"
 
 	"github.com/alecthomas/kong"
 
@@ -17,8 +14,8 @@ type discoverCommand struct {
 }
 
 func (c *discoverCommand) Run(ctx context.Context, parsed *kong.Context) error {
-	if _, err := os.Lstat(c.Output); err == nil {
-		return fmt.Errorf("%s exists already and may hold logins that you added: choose another --output", c.Output)
+	if err := mustBeNew(c.Output); err != nil {
+		return err
 	}
 	if err := complete(ctx, parsed, &c.Settings); err != nil {
 		return err
@@ -27,12 +24,5 @@ func (c *discoverCommand) Run(ctx context.Context, parsed *kong.Context) error {
 	if err != nil {
 		return err
 	}
-	if c.Output == "" {
-		return fixture.WriteYAML(os.Stdout)
-	}
-	file, err := os.OpenFile(c.Output, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	return errors.Join(fixture.WriteYAML(file), file.Close())
+	return writeFixture(c.Output, fixture.WriteYAML)
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"slices"
 
 	"github.com/alecthomas/kong"
 
@@ -34,7 +35,8 @@ func (c *runCommand) Run(ctx context.Context, parsed *kong.Context) error {
 		result = suites.Run(ctx, c.Settings)
 	}
 	console := os.Stdout
-	if result.Verdict == report.None && result.Requests == 0 {
+	reports := []string{c.JSONReport, c.JUnitReport, c.HTMLReport, c.MarkdownReport}
+	if result.Verdict == report.None && result.Requests == 0 || slices.Contains(reports, "-") {
 		console = os.Stderr
 	}
 	_ = result.WriteConsole(console, console == os.Stdout && wantsColour()) // a closed pipe does not change the verdict

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -93,11 +92,7 @@ func (c *serveCommand) fixture(scratch string) (*fixtures.Fixture, error) {
 	}
 	fixture := fixtures.Standard()
 	c.Fixture = filepath.Join(scratch, "fixture.yaml")
-	file, err := os.OpenFile(c.Fixture, os.O_WRONLY|os.O_CREATE, 0o600)
-	if err != nil {
-		return nil, err
-	}
-	return fixture, errors.Join(fixture.WriteYAML(file), file.Close())
+	return fixture, writeFixture(c.Fixture, fixture.WriteYAML)
 }
 
 func (c *serveCommand) certificate(scratch string, deviation reference.Deviation) (*tls.Certificate, error) {
@@ -122,6 +117,9 @@ func (c *serveCommand) greet(address string, deviation reference.Deviation) {
 	}
 	if deviation.URL != "" {
 		flags = append(flags, "--connect-to", target.ShellQuote(address))
+	}
+	if deviation.Provision {
+		flags[0], flags[1] = "--provision --user", "ADMINISTRATOR (a login from "+target.ShellQuote(c.Fixture)+")"
 	}
 	if deviation.LoadBalancer {
 		flags = append(flags, "--deployment load-balancer")

@@ -26,7 +26,7 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 	if r.ExitCode == 0 {
 		tint = green
 	}
-	fmt.Fprintf(&c, "Verdict: %s (%s)\n", c.paint(tint, string(r.Verdict)), r.Verdict.meaning())
+	fmt.Fprintf(&c, "Verdict: %s (%s)\n", c.paint(tint, string(r.Verdict)), r.meaning())
 	if r.Advice != "" {
 		fmt.Fprintln(&c, r.Advice)
 	}

@@ -23,7 +23,7 @@ func (r *Result) WriteHTML(w io.Writer) error {
 		"script":     func() template.JS { return template.JS(script) },  //nolint:gosec // the suite's own file
 		"style":      func() template.CSS { return template.CSS(style) }, //nolint:gosec // the suite's own file
 		"scriptHash": func() string { return "sha256-" + base64.StdEncoding.EncodeToString(digest[:]) },
-		"meaning":    Verdict.meaning,
+		"meaning":    r.meaning,
 		"totals":     r.totals,
 		"statuses":   statuses,
 		"having":     r.having,

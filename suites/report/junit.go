@@ -58,7 +58,7 @@ func (r *Result) WriteJUnit(w io.Writer) error {
 	if troubles := slices.Concat(r.Errors, r.Leftovers); len(troubles) > 0 ||
 		r.ExitCode != 0 && suite.Failures+suite.Errors == 0 {
 		suite.add(junitCase{Name: "run", Class: junitName, Error: &junitMessage{
-			"verdict " + string(r.Verdict) + ": " + r.Verdict.meaning(),
+			"verdict " + string(r.Verdict) + ": " + r.meaning(),
 			strings.Join(append(troubles, r.Obstacles...), "\n"),
 		}})
 	}

@@ -12,7 +12,7 @@ import (
 // foreign text is in code spans, where no markup, link or mention works.
 func (r *Result) WriteMarkdown(w io.Writer) error {
 	var out strings.Builder
-	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.Verdict.meaning(),
+	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
 		r.totals())
 	markdownList(&out, "Error", r.Errors)
 	markdownList(&out, "Left on the server", r.Leftovers)

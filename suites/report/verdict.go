@@ -1,6 +1,9 @@
 package report
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Verdict is the outcome of a run.
 type Verdict string
@@ -28,8 +31,8 @@ func (v Verdict) ExitCode() int {
 	}
 }
 
-func (v Verdict) meaning() string {
-	switch v {
+func (r *Result) meaning() string {
+	switch r.Verdict {
 	case Conformant:
 		return "every MUST that applies was tested and passed"
 	case Partial:
@@ -39,8 +42,15 @@ func (v Verdict) meaning() string {
 	case Inconclusive:
 		return "no MUST failed, but not everything could be tested"
 	default:
-		return "a setting or a file must be corrected first"
 	}
+	var failed []string
+	for _, q := range r.having(Failed) {
+		failed = append(failed, q.ID)
+	}
+	if failed != nil {
+		return "a setting or a file must be corrected, AND the server is nonconformant: it fails " + strings.Join(failed, ", ")
+	}
+	return "a setting or a file must be corrected first"
 }
 
 // Policy is how strictly a result is judged.

@@ -3,13 +3,11 @@ package target
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -30,7 +28,9 @@ type Config struct {
 	Timeout                       time.Duration
 	Concurrency                   int
 	Rate                          float64
-	// AllowWrites lets methods other than GET through.
+	// LegacyCiphers also offers cipher suites with RSA key exchange.
+	LegacyCiphers bool
+	// AllowWrites lets methods other than GET and HEAD through.
 	AllowWrites bool
 }
 
@@ -181,7 +181,9 @@ func (c *Client) readHeaders() error {
 		name, value, found := strings.Cut(line, ":")
 		name, value = http.CanonicalHeaderKey(strings.TrimSpace(name)), strings.TrimSpace(value)
 		switch {
-		case !found || value == "" || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value):
+		case found && value == "" && httpguts.ValidHeaderFieldName(name):
+			return fmt.Errorf("--header number %d has an empty value: is the variable or secret behind it set?", i+1)
+		case !found || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value):
 			return fmt.Errorf("--header number %d must be \"Name: value\", on one line", i+1)
 		case name == "Authorization":
 			return errors.New("--header cannot set Authorization: the suite sends each caller's own")
@@ -204,31 +206,4 @@ func tokensIn(value string) []string {
 		}
 	}
 	return tokens
-}
-
-func (c Config) tls() (*tls.Config, error) {
-	//nolint:gosec // the user asked with --insecure
-	config := &tls.Config{MinVersion: tls.VersionTLS12, InsecureSkipVerify: c.Insecure}
-	if c.CAFile != "" {
-		pem, err := os.ReadFile(c.CAFile)
-		if err != nil {
-			return nil, fmt.Errorf("--ca-file: %w", err)
-		}
-		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM([]byte(strings.TrimPrefix(string(pem), "\ufeff"))) {
-			return nil, fmt.Errorf("--ca-file: %s holds no certificate in PEM form (-----BEGIN "+
-				"CERTIFICATE-----, saved as ASCII or UTF-8)", c.CAFile)
-		}
-	}
-	if (c.ClientCert == "") != (c.ClientKey == "") {
-		return nil, errors.New("--client-cert and --client-key go together")
-	}
-	if c.ClientCert != "" {
-		pair, err := tls.LoadX509KeyPair(c.ClientCert, c.ClientKey)
-		if err != nil {
-			return nil, fmt.Errorf("--client-cert and --client-key: %w", err)
-		}
-		config.Certificates = []tls.Certificate{pair}
-	}
-	return config, nil
 }

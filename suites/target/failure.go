@@ -2,8 +2,6 @@ package target
 
 import (
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -106,44 +104,6 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 		failure.Fix += " If this port speaks TLS, start --target with https://."
 	}
 	return failure
-}
-
-func (c *Client) explainTLS(err error) *Failure {
-	var (
-		wrongName x509.HostnameError
-		invalid   x509.CertificateInvalidError
-		unchecked *tls.CertificateVerificationError
-		notTLS    tls.RecordHeaderError
-	)
-	switch {
-	case errors.As(err, &wrongName):
-		return &Failure{
-			Cause: "the server's certificate is for another name: " + c.rootCause(err),
-			Fix:   "Put a name of the certificate in --target, and if need be the address in --connect-to.",
-		}
-	case errors.As(err, &invalid) && invalid.Reason == x509.Expired:
-		return &Failure{
-			Cause: "the server's certificate has expired or is not valid yet",
-			Fix:   "Renew it, or skip the check with --insecure.",
-		}
-	case errors.As(err, &unchecked):
-		return &Failure{
-			Cause: "the server's certificate is self-signed or otherwise not trusted: " + c.rootCause(err),
-			Fix:   "Pass it, or its issuer's, with --ca-file. --insecure skips the check.",
-		}
-	case errors.As(err, &notTLS):
-		return &Failure{
-			Cause: "this port does not speak TLS",
-			Fix:   "Start --target with http://, or use the https port (8443 by default).",
-		}
-	case strings.Contains(err.Error(), "tls: "):
-		return &Failure{
-			Cause: "the TLS handshake failed: " + c.rootCause(err),
-			Fix: "If the server wants a client certificate, pass --client-cert and --client-key. " +
-				"The suite needs TLS 1.2 or later.",
-		}
-	}
-	return nil
 }
 
 func (c *Client) explainBody(ctx context.Context, err error) *Failure {

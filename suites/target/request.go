@@ -137,7 +137,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 
 func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
 	method := cmp.Or(r.Method, http.MethodGet)
-	if method != http.MethodGet && !c.config.AllowWrites {
+	if method != http.MethodGet && method != http.MethodHead && !c.config.AllowWrites {
 		return nil, fmt.Errorf("%s was not sent: this run is read-only", method)
 	}
 	request, err := http.NewRequestWithContext(ctx, method, c.config.URL.String()+r.Path, bytes.NewReader(r.Body))

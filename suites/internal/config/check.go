@@ -1,77 +1,58 @@
 package config
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"strings"
 )
 
-type mistake struct {
-	made bool
-	text string
-}
+// mistakes keeps the first of the things that are wrong with the settings.
+type mistakes struct{ first error }
 
-func firstOf(mistakes ...mistake) error {
-	for _, m := range mistakes {
-		if m.made {
-			return errors.New(m.text)
-		}
+func (m *mistakes) check(made bool, text string) {
+	if made && m.first == nil {
+		m.first = errors.New(text)
 	}
-	return nil
 }
 
 // checkConnection covers what every command that talks to a server needs.
-func (s Settings) checkConnection() error {
-	return firstOf(
-		mistake{s.Timeout < 0, "--timeout must be above 0"},
-		mistake{
-			s.Concurrency < 0 ||
-				s.Concurrency > maxConcurrency, fmt.Sprint("--concurrency must be from 1 to ", maxConcurrency),
-		},
-		mistake{s.Rate < 0 || math.IsNaN(s.Rate), "--rate must not be negative"},
-		mistake{
-			strings.Contains(s.User, ":"),
-			"--user takes a name alone; the password comes from --password-file, HDP_PASSWORD or a prompt",
-		},
-	)
+func (s Settings) checkConnection(m *mistakes) error {
+	m.check(s.Timeout < 0, "--timeout must be above 0")
+	m.check(s.Concurrency < 0 || s.Concurrency > maxConcurrency, fmt.Sprint("--concurrency must be from 1 to ", maxConcurrency))
+	m.check(s.Rate < 0 || math.IsNaN(s.Rate), "--rate must not be negative")
+	m.check(strings.Contains(s.User, ":"), "--user takes a name alone; the password comes from --password-file, HDP_PASSWORD or a prompt")
+	return m.first
+}
+
+func (s Settings) checkAdministrator() error {
+	var m mistakes
+	m.check(s.Target == "" && s.Handler == nil, "there is no target: give --target URL (HDP_TARGET)")
+	m.check(s.User == "", "give an administrator's login as --user NAME (HDP_USER)")
+	return s.checkConnection(&m)
 }
 
 func (s Settings) check() error {
+	var m mistakes
+	s.checkTarget(&m)
 	hasFixture := s.FixtureFile != "" || s.Fixture != nil
-	return cmp.Or(firstOf(
-		mistake{
-			s.Target != "" && (s.Reference || s.Handler != nil),
-			"give one server: --target (HDP_TARGET), or --reference or a Handler",
-		},
-		mistake{
-			s.Reference && (s.User != "" || s.Provision), "--reference takes no --user or --provision: " +
-				"start `hdp-conformance serve` and give its URL as --target",
-		},
-		mistake{s.Reference && s.Handler == nil, "Settings.Reference needs a call of UseReference"},
-		mistake{
-			s.Target == "" && s.Handler == nil,
-			"there is no target: give --target URL (HDP_TARGET), or --reference to try the suite on its own server",
-		},
-		mistake{s.Handler != nil && s.ConnectTo != "", "--connect-to needs a --target"},
-		mistake{s.Provision && s.User == "", "--provision needs an administrator: give --user (HDP_USER)"},
-		mistake{hasFixture && s.User != "", "give either --fixture (HDP_FIXTURE) or --user (HDP_USER), not both"},
-		mistake{
-			!hasFixture && s.User == "", "the suite must know what the server holds: " +
-				"give --fixture FILE (HDP_FIXTURE) or --user NAME (HDP_USER)",
-		},
-		mistake{
-			s.Deployment != Standalone &&
-				s.Deployment != LoadBalancer, "--deployment must be standalone or load-balancer",
-		},
-		mistake{
-			s.ServerAccessPort < 0 ||
-				s.ServerAccessPort > math.MaxUint16, "--server-access-port must be from 1 to 65535",
-		},
-		mistake{
-			s.ServerAccessPort != 0 &&
-				s.Deployment == LoadBalancer, "--server-access-port is for a standalone deployment, not load-balancer",
-		},
-	), s.checkConnection())
+	m.check(s.Provision && s.User == "", "--provision needs an administrator: give --user (HDP_USER)")
+	m.check(hasFixture && s.User != "", "give either --fixture (HDP_FIXTURE) or --user (HDP_USER), not both")
+	m.check(!hasFixture && s.User == "", "the suite must know what the server holds: give --fixture FILE (HDP_FIXTURE) or --user NAME (HDP_USER)")
+	m.check(s.IDsByName && s.IDsFile != "", "give either --ids or --ids-by-name, not both")
+	m.check((s.IDsByName || s.IDsFile != "") && !hasFixture, "--ids and --ids-by-name need a --fixture: --user learns the ids by itself")
+	m.check(s.Settle < 0, "--settle must not be negative")
+	m.check(s.Deployment != Standalone && s.Deployment != LoadBalancer, "--deployment must be standalone or load-balancer")
+	m.check(s.ServerAccessPort < 0 || s.ServerAccessPort > math.MaxUint16, "--server-access-port must be from 1 to 65535")
+	m.check(s.ServerAccessPort != 0 && s.Deployment == LoadBalancer, "--server-access-port is for a standalone deployment, not load-balancer")
+	return s.checkConnection(&m)
+}
+
+func (s Settings) checkTarget(m *mistakes) {
+	m.check(s.Target != "" && (s.Reference || s.Handler != nil), "give one server: --target (HDP_TARGET), or --reference or a Handler")
+	m.check(s.Reference && (s.User != "" || s.Provision), "--reference takes no --user or --provision: start `hdp-conformance serve` and give its URL as --target")
+	m.check(s.Reference && s.IDsFile != "", "--reference takes no --ids: it keeps the fixture's own")
+	m.check(s.Reference && s.Handler == nil, "Settings.Reference needs a call of UseReference")
+	m.check(s.Target == "" && s.Handler == nil, "there is no target: give --target URL (HDP_TARGET), or --reference to try the suite on its own server")
+	m.check(s.Handler != nil && s.ConnectTo != "", "--connect-to needs a --target")
 }

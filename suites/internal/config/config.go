@@ -45,7 +45,21 @@ func Load(settings Settings) (Config, error) {
 	default:
 		c.Fixture, err = fixtures.Load(c.FixtureFile)
 	}
+	if err == nil && c.IDsFile != "" {
+		c.Fixture, err = renumbered(c.Fixture, c.IDsFile)
+	}
 	return c, errors.Join(selectErr, waiverErr, err)
+}
+
+func renumbered(f *fixtures.Fixture, path string) (*fixtures.Fixture, error) {
+	ids, err := fixtures.LoadIDs(path)
+	if err != nil {
+		return nil, err
+	}
+	if f, err = f.Renumbered(ids); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return f, nil
 }
 
 // ForReports prepares no more than the reports, for settings that are known to be unusable.
@@ -58,11 +72,7 @@ func ForReports(settings Settings) (c Config, err error) {
 // ForAdministrator prepares a command that needs only a server and the login of --user.
 func ForAdministrator(settings Settings) (c Config, err error) {
 	c.Settings = settings.withDefaults()
-	err = cmp.Or(firstOf(
-		mistake{c.Target == "" && c.Handler == nil, "there is no target: give --target URL (HDP_TARGET)"},
-		mistake{c.User == "", "give an administrator's login as --user NAME (HDP_USER)"},
-	), c.checkConnection())
-	if err == nil {
+	if err = c.checkAdministrator(); err == nil {
 		c.Login, err = c.administrator()
 	}
 	return c, err

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 )
@@ -47,6 +48,9 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.twin()))
 		}
 	}
+	if s.origins["settle"] != "" && s.Settle == 0 {
+		s.Settle = time.Nanosecond // no waiting, where zero would mean the default
+	}
 	if password := strings.TrimRight(os.Getenv(PasswordVariable), "\r\n"); password != "" {
 		s.Password, s.origins["password"] = password, PasswordVariable
 	}
@@ -59,10 +63,12 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 // overruledBy returns the twins that give way to a flag which they would contradict.
 func overruledBy(flags []string) []string {
 	rivals := map[string][]string{
-		"reference": {"target", "user", "provision", "connect-to"},
-		"target":    {"reference"},
-		"fixture":   {"user", "provision"},
-		"user":      {"fixture"},
+		"reference":   {"target", "user", "provision", "connect-to", "ids", "ids-by-name"},
+		"target":      {"reference"},
+		"fixture":     {"user", "provision"},
+		"user":        {"fixture", "ids", "ids-by-name"},
+		"ids":         {"ids-by-name"},
+		"ids-by-name": {"ids"},
 	}
 	var overruled []string
 	for _, flag := range flags {

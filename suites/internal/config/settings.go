@@ -18,6 +18,7 @@ const (
 
 const (
 	defaultTimeout     = 10 * time.Second
+	defaultSettle      = 10 * time.Second
 	defaultConcurrency = 8
 	maxConcurrency     = 1024
 )
@@ -34,18 +35,23 @@ type Settings struct {
 	JournalDir   string `name:"journal-dir" group:"Administrator" placeholder:"DIR" help:"Where --provision notes what it creates (default: in the user's configuration folder)."`
 	Provision    bool   `name:"provision" group:"What to expect" help:"With --user: create the standard fixture on the target, test, and remove it."`
 
+	IDsByName bool          `name:"ids-by-name" group:"What to expect" help:"With --fixture: look the ids up in the server's lists, by name."`
+	IDsFile   string        `name:"ids" group:"What to expect" placeholder:"FILE" help:"With --fixture: a map from its ids to the server's."`
+	Settle    time.Duration `name:"settle" group:"What to expect" placeholder:"10s" help:"With --provision: the longest wait for a create or a change to show."`
+
 	Deployment       string `name:"deployment" group:"What to expect" placeholder:"KIND" help:"standalone (the default) or load-balancer."`
 	ServerAccessPort int    `name:"server-access-port" group:"What to expect" placeholder:"N" help:"The port that a standalone server was deployed with."`
 
-	ConnectTo   string        `name:"connect-to" group:"Target" placeholder:"HOST:PORT" help:"Dial there, and keep the URL's name and port."`
-	CAFile      string        `name:"ca-file" group:"Target" placeholder:"FILE" help:"Trust the certificates in this PEM file instead of the system's."`
-	Insecure    bool          `name:"insecure" group:"Target" help:"Do not check the server's certificate."`
-	ClientCert  string        `name:"client-cert" group:"Target" placeholder:"FILE" help:"A client certificate in PEM form."`
-	ClientKey   string        `name:"client-key" group:"Target" placeholder:"FILE" help:"The key of the client certificate."`
-	Headers     []string      `name:"header" group:"Target" sep:"none" placeholder:"'NAME: VALUE'" help:"Add a header to every request. Repeatable. Its value is kept secret."`
-	Timeout     time.Duration `name:"timeout" group:"Target" placeholder:"10s" help:"The time that one request may take."`
-	Concurrency int           `name:"concurrency" group:"Target" placeholder:"8" help:"The most requests under way at once."`
-	Rate        float64       `name:"rate" group:"Target" placeholder:"N" help:"The most requests in a second (default: no limit)."`
+	ConnectTo     string        `name:"connect-to" group:"Target" placeholder:"HOST:PORT" help:"Dial there, and keep the URL's name and port."`
+	CAFile        string        `name:"ca-file" group:"Target" placeholder:"FILE" help:"Trust the certificates in this file instead of the system's."`
+	Insecure      bool          `name:"insecure" group:"Target" help:"Do not check the server's certificate."`
+	ClientCert    string        `name:"client-cert" group:"Target" placeholder:"FILE" help:"A client certificate, in PEM or DER form."`
+	ClientKey     string        `name:"client-key" group:"Target" placeholder:"FILE" help:"The key of the client certificate."`
+	LegacyCiphers bool          `name:"legacy-ciphers" group:"Target" help:"Also offer TLS cipher suites with RSA key exchange."`
+	Headers       []string      `name:"header" group:"Target" sep:"none" placeholder:"'NAME: VALUE'" help:"Add a header to every request. Repeatable. Its value is kept secret."`
+	Timeout       time.Duration `name:"timeout" group:"Target" placeholder:"10s" help:"The time that one request may take."`
+	Concurrency   int           `name:"concurrency" group:"Target" placeholder:"8" help:"The most requests under way at once."`
+	Rate          float64       `name:"rate" group:"Target" placeholder:"N" help:"The most requests in a second (default: no limit)."`
 
 	Only          []string `name:"only" group:"Verdict" placeholder:"ID" help:"Test only these requirements: ids or globs, as AUTHZ-*."`
 	Skip          []string `name:"skip" group:"Verdict" placeholder:"ID" help:"Leave these requirements out."`
@@ -57,6 +63,8 @@ type Settings struct {
 	JUnitReport    string `name:"junit" group:"Reports" placeholder:"FILE" help:"Write JUnit XML."`
 	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
 	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
+
+	Verbose bool `name:"verbose" group:"Reports" help:"Print every requirement and every finding."`
 
 	// Handler is served on loopback and judged, in place of Target.
 	Handler http.Handler `kong:"-"`
@@ -86,6 +94,7 @@ func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) 
 func (s Settings) withDefaults() Settings {
 	s.Deployment = cmp.Or(s.Deployment, Standalone)
 	s.Timeout = cmp.Or(s.Timeout, defaultTimeout)
+	s.Settle = cmp.Or(s.Settle, defaultSettle)
 	s.Concurrency = cmp.Or(s.Concurrency, defaultConcurrency)
 	if s.Log == nil {
 		s.Log = io.Discard

@@ -53,7 +53,10 @@ func Check(ctx context.Context, areas []spec.Area, settings config.Settings, out
 	if err := d.step("fixture", func() (string, error) { return d.checkFixture(ctx, world, opened) }); err != nil {
 		return err
 	}
-	return d.checkCoverage(ctx, world.Fixture)
+	d.checkPort()
+	err = d.checkCoverage(ctx, world.Fixture)
+	fmt.Fprintln(out, "These few reads cannot foresee a ban for failed logins, a rate limit, or the verdict.")
+	return err
 }
 
 func (d doctor) line(mark, name, text string) {
@@ -80,11 +83,27 @@ func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session,
 	if err != nil {
 		return nil, nil, err
 	}
+	return world, opened, preflight(ctx, opened)
+}
+
+func preflight(ctx context.Context, opened *session.Session) (err error) {
 	opened.Preflight(ctx)
 	for _, obstacle := range opened.Obstacles() {
 		err = errors.Join(err, obstacle)
 	}
-	return world, opened, err
+	return err
+}
+
+// checkPort tells of the one failure that the settings alone decide.
+func (d doctor) checkPort() {
+	url, port, id := d.conn.URL(), d.cfg.ServerAccessPort, "PORT-SERVER-ACCESS"
+	if d.cfg.Deployment == config.LoadBalancer {
+		port, id = url.DefaultPort(), "PORT-LOAD-BALANCER"
+	}
+	if port != 0 && port != url.Port {
+		d.line("note", "port", fmt.Sprintf("a run would fail %s, which wants port %d in --target; "+
+			"--connect-to can dial another", id, port))
+	}
 }
 
 // showStages has a line for each stage that the first requests have passed, and returns their error.

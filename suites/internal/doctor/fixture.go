@@ -25,7 +25,7 @@ func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *se
 	if d.cfg.User != "" {
 		return fmt.Sprintf("%d accounts were discovered", len(world.Accounts)), nil
 	}
-	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`."
+	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`. " + session.OtherIDs
 	if best := world.BestRead().Caller; best.Holds(fixtures.Administrator) {
 		if admin, err := live.LogIn(ctx, d.conn.Client, *best.Credentials()); err == nil {
 			if differences, err := admin.Drift(ctx, world.Fixture); err == nil {

@@ -2,18 +2,53 @@ package doctor
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/run"
 )
 
-// checkProvisioning creates nothing.
+// checkProvisioning creates nothing on the server.
 func (d doctor) checkProvisioning(ctx context.Context) error {
 	run.PointOutJournals(d.cfg, d.conn, d.log)
-	_, err := live.LogIn(ctx, d.conn.Client, d.cfg.Login)
+	admin, err := live.LogIn(ctx, d.conn.Client, d.cfg.Login)
 	if err := d.showStages(err); err != nil {
 		return err
 	}
-	d.line("ok", "fixture", "--provision will create the standard fixture")
-	return d.checkCoverage(ctx, live.Provisional(""))
+	var own *fixtures.Fixture
+	var warnings []string
+	err = d.step("provision", func() (string, error) {
+		journal, err := run.NewJournal(d.cfg, d.conn)
+		if err != nil {
+			return "", err
+		}
+		own, warnings, err = admin.Provisioner(journal, 0).Foresee(ctx)
+		return "the journal can be written, and the three lists can be read", errors.Join(err, journal.Discard())
+	})
+	if err != nil {
+		return err
+	}
+	for _, warning := range warnings {
+		d.line("note", "", warning)
+	}
+	if own != nil {
+		if err := d.step("endpoint", func() (string, error) { return "it answers --user", d.tryEndpoint(ctx, own) }); err != nil {
+			return err
+		}
+	}
+	d.checkPort()
+	err = d.checkCoverage(ctx, live.Provisional(""))
+	fmt.Fprintln(d.out, "No read can foresee which names, passwords, roles and changes the server will refuse or alter, "+
+		"or how soon they show.\nA run goes on without what it cannot have, and says which requirements that leaves untested.")
+	return err
+}
+
+func (d doctor) tryEndpoint(ctx context.Context, own *fixtures.Fixture) error {
+	world, opened, err := run.OpenSession(d.cfg, d.conn, own, run.NewLog(nil))
+	if err != nil || !world.BestRead().Allowed() {
+		return err
+	}
+	return preflight(ctx, opened)
 }

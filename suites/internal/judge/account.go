@@ -90,7 +90,8 @@ func (c comparison) authUsers(list value, subject *model.Account) {
 func (c comparison) details(root value, subject *model.Account, asked bool) {
 	name, administered := root.get("tenantName"), root.get("tenantsAdministered")
 	for _, property := range []value{name, administered} {
-		if asked && !property.present {
+		mayBeEmpty := property.path == administered.path && len(subject.TenantsAdministered) == 0
+		if asked && !property.present && !mayBeEmpty {
 			c.differs(DetailsKeys, property, "this property")
 		} else if !asked && property.present {
 			c.differs(NoDetailsKeys, property, "no such property")
@@ -103,7 +104,7 @@ func (c comparison) details(root value, subject *model.Account, asked bool) {
 		c.text(DetailsValues, name, subject.Tenant.Name)
 	}
 	if !administered.present {
-		c.differs(AdministeredKey, administered, "this property")
+		c.differs(AdministeredKey, administered, "this property, also with no entry")
 		return
 	}
 	ids, readable := tenantIDs(administered)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"math/big"
 	"regexp"
 	"slices"
@@ -76,4 +77,37 @@ var moreThanLetters = regexp.MustCompile(`^[A-Za-z][\w-]*[\d.@][\w.@-]*$`)
 // namesNoOperation allows for routers that drop a suffix, as in expirepassword.json.
 func namesNoOperation(name string) bool {
 	return moreThanLetters.MatchString(name) && !strings.Contains(strings.ToLower(name), "expire")
+}
+
+// HiddenByIDs names the faults that the standard fixture's ids expose, and these cannot.
+func HiddenByIDs(f *fixtures.Fixture) (hidden []string) {
+	var accounts, tenants, roles []int64
+	for _, account := range f.Accounts {
+		accounts = append(accounts, account.ID)
+	}
+	for _, tenant := range f.Tenants {
+		tenants = append(tenants, tenant.ID)
+	}
+	for _, role := range f.Roles {
+		roles = append(roles, role.ID)
+	}
+	twoTenants := func(confused func(a, b int64) bool) bool {
+		return slices.ContainsFunc(tenants, func(a int64) bool {
+			return slices.ContainsFunc(tenants, func(b int64) bool { return a != b && confused(a, b) })
+		})
+	}
+	for fault, exposed := range map[string]bool{
+		"an account's id cut to 16 bits":            slices.Max(accounts) >= 1<<16,
+		"an account's id rounded in a float":        slices.ContainsFunc(accounts, func(id int64) bool { return int64(float32(id)) != id }),
+		"boxed tenant ids compared with ==":         slices.Max(tenants) > 127,
+		"a tenant's id found inside another":        twoTenants(func(a, b int64) bool { return strings.Contains(fmt.Sprint(a), fmt.Sprint(b)) }),
+		"tenant ids kept in a bit mask":             twoTenants(func(a, b int64) bool { return a%64 == b%64 }),
+		"a role's id taken for permission 12 or 14": slices.Contains(roles, fixtures.Administrator) || slices.Contains(roles, fixtures.ViewUsers),
+	} {
+		if !exposed {
+			hidden = append(hidden, fault)
+		}
+	}
+	slices.Sort(hidden)
+	return hidden
 }

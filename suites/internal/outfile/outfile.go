@@ -3,6 +3,7 @@ package outfile
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -12,61 +13,98 @@ import (
 	"path/filepath"
 )
 
-// Check reports whether Write could create the file, without touching it.
+// Stdout is the path that stands for standard output.
+const Stdout = "-"
+
+// Check reports whether Write could create the file, without touching it or making a folder.
 func Check(path string) error {
 	info, err := os.Stat(path)
 	switch {
-	case err == nil && info.IsDir():
-		return fmt.Errorf("%s cannot be written: it is a folder", path)
-	case isStream(path):
+	case isStream(path) && (err != nil || !info.IsDir()):
 		return nil
+	case err == nil && info.IsDir(), os.IsPathSeparator(path[len(path)-1]):
+		return fmt.Errorf("%s cannot be written: it is a folder", path)
 	}
-	temporary, err := createBeside(destination(path))
+	nearest := destination(path)
+	for isMissing(filepath.Dir(nearest)) && filepath.Dir(nearest) != nearest {
+		nearest = filepath.Dir(nearest)
+	}
+	temporary, err := createBeside(nearest)
 	if err != nil {
-		return describe(path, err)
+		return describe(path, inPlace(path, 0, nil, err))
 	}
 	return errors.Join(temporary.Close(), os.Remove(temporary.Name()))
 }
 
-// Write replaces the file with what render produces. A reader sees the old content or the new.
+func isMissing(path string) bool {
+	_, err := os.Stat(path)
+	return errors.Is(err, fs.ErrNotExist)
+}
+
+// Write replaces the file with what render produces, and makes its folder.
+// A reader sees the old content or the new, unless only the file itself may be written.
 func Write(path string, render func(io.Writer) error) error {
 	var content bytes.Buffer
-	if err := render(&content); err != nil {
-		return describe(path, err)
+	err := render(&content)
+	switch {
+	case err != nil:
+	case path == Stdout:
+		_, err = content.WriteTo(os.Stdout)
+	case isStream(path):
+		err = inPlace(path, os.O_APPEND|os.O_CREATE, content.Bytes(), nil)
+	default:
+		if err = replace(destination(path), content.Bytes()); errors.Is(err, errNotReplaceable) {
+			err = inPlace(path, os.O_TRUNC, content.Bytes(), err)
+		}
 	}
-	if isStream(path) {
-		return describe(path, appendTo(path, &content))
+	return describe(path, err)
+}
+
+// errNotReplaceable is the case of a read-only folder, or of a file that is mounted by itself.
+var errNotReplaceable = errors.New("it cannot be replaced")
+
+func replace(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil { //nolint:gosec // the umask decides
+		return err
 	}
-	temporary, err := createBeside(destination(path))
+	temporary, err := createBeside(path)
 	if err != nil {
-		return describe(path, err)
+		return errors.Join(errNotReplaceable, err)
 	}
 	defer os.Remove(temporary.Name())
 	if old, err := os.Stat(path); err == nil {
 		_ = temporary.Chmod(old.Mode().Perm()) // not every file system has modes
 	}
-	_, err = content.WriteTo(temporary)
-	if err = errors.Join(err, temporary.Sync(), temporary.Close()); err == nil {
-		err = os.Rename(temporary.Name(), destination(path))
+	_, err = temporary.Write(content)
+	if err = errors.Join(err, temporary.Sync(), temporary.Close()); err != nil {
+		return err
 	}
-	return describe(path, err)
+	if err := os.Rename(temporary.Name(), path); err != nil {
+		return errors.Join(errNotReplaceable, err)
+	}
+	return nil
 }
 
 // Same reports whether two paths name one file, which need not exist yet.
-func Same(a, b string) bool { return !isStream(a) && destination(a) == destination(b) }
-
-// isStream is true of pipes and devices, which must be written to and not replaced.
-func isStream(path string) bool {
-	info, err := os.Stat(path)
-	return path == "/dev/stdout" || path == "/dev/stderr" || err == nil && !info.Mode().IsRegular()
+func Same(a, b string) bool {
+	return a == Stdout && b == Stdout || !isStream(a) && destination(a) == destination(b)
 }
 
-func appendTo(path string, content *bytes.Buffer) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+// isStream is true of what must be added to and not replaced: pipes, devices, and a job's summary on GitHub.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	summary := os.Getenv("GITHUB_STEP_SUMMARY")
+	return path == Stdout || path == "/dev/stdout" || path == "/dev/stderr" || err == nil && !info.Mode().IsRegular() ||
+		summary != "" && destination(summary) == destination(path)
+}
+
+// inPlace writes into the file itself. If that cannot be opened, any earlier error tells more.
+func inPlace(path string, mode int, content []byte, earlier error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|mode, 0o666) //nolint:gosec // the umask decides
 	if err != nil {
-		return err
+		return cmp.Or(earlier, err)
 	}
-	_, err = content.WriteTo(file)
+	_, err = file.Write(content)
 	return errors.Join(err, file.Close())
 }
 

@@ -103,6 +103,8 @@ func advice(cfg config.Config, result *report.Result) string {
 			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +
 			"or write a fixture with `hdp-conformance discover`, add the logins that it marks, " +
 			"and run with `--fixture`."
+	case lacksCases && cfg.Provision:
+		return "To accept what the server's policies leave untested, add `--allow-untested`."
 	case lacksCases:
 		return "For a full verdict, add what is listed under Untested; " +
 			"`hdp-conformance fixture` prints a fixture that has it all."

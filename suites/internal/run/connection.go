@@ -71,7 +71,7 @@ func (c *Connection) open(s config.Settings, allowWrites bool) error {
 	c.Client, err = target.NewClient(target.Config{
 		URL: url, ConnectTo: s.ConnectTo, CAFile: s.CAFile, ClientCert: s.ClientCert, ClientKey: s.ClientKey,
 		Insecure: s.Insecure, Headers: s.Headers, Timeout: s.Timeout, Concurrency: s.Concurrency, Rate: s.Rate,
-		AllowWrites: allowWrites,
+		LegacyCiphers: s.LegacyCiphers, AllowWrites: allowWrites,
 	})
 	return err
 }

@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
@@ -12,18 +13,29 @@ import (
 type Source struct {
 	Fixture *fixtures.Fixture
 
-	admin   *live.Admin
-	journal *live.Journal
+	// shortfalls are what the server would not hold as it was sent.
+	shortfalls []string
+	admin      *live.Admin
+	maker      *live.Provisioner
+	journal    *live.Journal
 }
 
-// ObtainFixture returns the fixture that was given, or else discovers or provisions one.
+// ObtainFixture returns the fixture that was given, with the server's ids, or else discovers or provisions one.
 func ObtainFixture(ctx context.Context, cfg config.Config, conn *Connection, log *Log) (s Source, err error) {
 	PointOutJournals(cfg, conn, log)
-	if s.Fixture = cfg.Fixture; s.Fixture != nil {
-		return s, nil
+	defer func() {
+		if err == nil && (cfg.Provision || cfg.IDsByName || cfg.IDsFile != "") {
+			pointOutPlainIDs(s.Fixture, log)
+		}
+	}()
+	if s.Fixture = cfg.Fixture; cfg.IDsByName {
+		s.Fixture, err = lookUpIDs(ctx, cfg.Fixture, conn)
+	}
+	if cfg.Fixture != nil {
+		return s, err
 	}
 	if cfg.Provision {
-		if s.journal, err = newJournal(cfg, conn); err != nil {
+		if s.journal, err = NewJournal(cfg, conn); err != nil {
 			return s, err
 		}
 	}
@@ -38,11 +50,18 @@ func ObtainFixture(ctx context.Context, cfg config.Config, conn *Connection, log
 	log.At("provisioning")
 	log.Notice("Creating temporary tenants, roles and accounts named " + s.prefix() + "*. " +
 		"They are removed afterwards, so curl lines for them will not work.")
-	s.Fixture, err = s.admin.Provision(ctx, s.journal)
-	return s, err
+	s.maker, s.Fixture = s.admin.Provisioner(s.journal, cfg.Settle), live.Provisional(s.prefix())
+	if err = s.maker.Create(ctx, s.Fixture); err != nil {
+		return s, err
+	}
+	if s.shortfalls = s.maker.Shortfalls(); s.shortfalls != nil {
+		log.Notice("The server does not hold everything as it was sent: " + strings.Join(s.shortfalls, "; ") + ".")
+	}
+	return s, nil
 }
 
-func newJournal(cfg config.Config, conn *Connection) (*live.Journal, error) {
+// NewJournal starts the record of a provisioned run.
+func NewJournal(cfg config.Config, conn *Connection) (*live.Journal, error) {
 	dir, err := cfg.Journals()
 	if err != nil {
 		return nil, err
@@ -68,7 +87,7 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 		sweep = s.admin.CleanUp(context.WithoutCancel(ctx), s.journal, false)
 	}
 	for _, object := range sweep.Unanswered {
-		sweep.Left = append(sweep.Left, object+": not found, but its create got no answer and may yet take effect")
+		sweep.Left = append(sweep.Left, object+": not found, but its create may yet take effect")
 	}
 	if len(sweep.Left) > 0 {
 		s.journal.Release()

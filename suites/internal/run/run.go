@@ -78,8 +78,11 @@ func test(
 	if tested.world, tested.session, err = OpenSession(cfg, conn, source.Fixture, log); err != nil {
 		return tested, err
 	}
+	if cfg.Provision {
+		tested.session.AwaitFixture(ctx, cfg.Login, cfg.Settle)
+	}
 	tested.session.Preflight(ctx)
-	table.Describer, table.NamePrefix = tested.session, source.prefix()
+	table.Describer, table.NamePrefix, table.Shortfalls = tested.session, source.prefix(), source.shortfalls
 	setup := newSetup(cfg, conn, tested, table, log)
 	driver.Specs(setup)
 	setup.Close(ctx)

@@ -16,6 +16,7 @@ import (
 
 const (
 	badLoginCode    = 222206007
+	missingUserCode = 222207916
 	lockedOrChanged = "The account may have been locked or changed during the run, or the server is unreliable."
 )
 
@@ -134,7 +135,7 @@ func (s *Session) whoAmI(
 	var me struct {
 		UserID int64 `json:"userId"`
 	}
-	if response.Status == http.StatusOK && json.Unmarshal(response.Body, &me) == nil && me.UserID == caller.ID {
+	if response.Status == http.StatusOK && json.Unmarshal(withoutMark(response.Body), &me) == nil && me.UserID == caller.ID {
 		return nil
 	}
 	return s.inspector.Inspect(read, response)

@@ -178,7 +178,7 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 		if failure := s.misdirected(best); failure != nil {
 			return failure
 		}
-	case status == http.StatusNotFound && all(func(a *judge.Answer) bool { return a.Status == status }):
+	case (status == http.StatusNotFound || best.answer.ErrorCode() == missingUserCode) && all((*judge.Answer).Is4xx):
 		if best.answer.ErrorCode() == 0 {
 			return s.client.NotTheEndpoint(best.read.Request(), best.response)
 		}
@@ -186,8 +186,7 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
 				best.read.Subject.ID),
-			Fix: "The fixture has drifted from the server: correct its ids, " +
-				"or write a new one with `hdp-conformance discover`.",
+			Fix: OtherIDs + " If the ids are right, the server's code may be the cause: check how it looks an account up.",
 		}
 	}
 	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
@@ -207,7 +206,8 @@ func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
 		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
 			target.StatusText(best.answer.Status))
 		failure.Fix = "Check that the server holds this very fixture: " +
-			"`hdp-conformance fixture` makes new passwords each time."
+			"`hdp-conformance fixture` makes new passwords each time. " +
+			"If it does, the server's code may be the cause: check how it reads Basic credentials and compares a password."
 	}
 	return &failure
 }
@@ -265,3 +265,6 @@ func (s *Session) settleByWhoAmI(ctx context.Context, conn *target.Conn, caller 
 	}
 	return true
 }
+
+// OtherIDs is the advice for a server whose accounts are not under the fixture's ids.
+const OtherIDs = "If the server assigns its own ids, add --ids-by-name, or give them with --ids FILE."

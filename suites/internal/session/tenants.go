@@ -1,6 +1,7 @@
 package session
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"slices"
@@ -24,7 +25,7 @@ func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judg
 		Tenants []fixtures.Tenant `json:"tenants"`
 	}
 	response, _ := conn.Do(ctx, target.Request{Path: "/api/admin/tenants", Credentials: admin.Credentials()})
-	listed := response != nil && json.Unmarshal(response.Body, &list) == nil && list.Tenants != nil
+	listed := response != nil && json.Unmarshal(withoutMark(response.Body), &list) == nil && list.Tenants != nil
 	for _, id := range ids {
 		at := slices.IndexFunc(list.Tenants, func(tenant fixtures.Tenant) bool { return tenant.ID == id })
 		// One that is not listed may have been deleted just now, and is then gone from the next answer too.
@@ -34,3 +35,6 @@ func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judg
 	}
 	return listed
 }
+
+// withoutMark is for the answers of other operations, which are not under test.
+func withoutMark(body []byte) []byte { return bytes.TrimPrefix(body, []byte("\ufeff")) }

@@ -29,6 +29,8 @@ type Outcome struct {
 	BlockedBy string
 	// Obstacle is why another answer, which the check needs, is missing.
 	Obstacle *target.Failure
+	// BesideAFault marks a pass of an answer that a user may well have waived here, though it misses another rule.
+	BesideAFault bool
 }
 
 // Row collects the cases of one requirement.
@@ -37,13 +39,14 @@ type Row struct {
 	// Callers are the accounts whose logins the cases of a plan use.
 	Callers map[*model.Account]bool
 
-	table      *Table
-	waivers    []*waivers.Waiver
-	places     []string // of Findings
-	blockedBy  []string
-	obstacle   string
-	decided    report.Status
-	isFinished bool
+	table        *Table
+	waivers      []*waivers.Waiver
+	places       []string // of Findings
+	blockedBy    []string
+	obstacle     string
+	decided      report.Status
+	isFinished   bool
+	besideAFault bool
 }
 
 // Record adds one case. An answer that never came counts as untested, unless it fails even so.
@@ -65,6 +68,7 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 		}
 	default:
 		r.Cases++
+		r.besideAFault = r.besideAFault || outcome.BesideAFault
 	}
 }
 
@@ -175,6 +179,9 @@ func (r *Row) Result() report.Requirement {
 			"answers could not be judged, because they break "+blockerName(r.blockedBy[max(0, unreported)])
 	case r.WaivedCases > 0:
 		q.Status = report.Waived
+	case r.Cases == 0 && r.table.Shortfalls != nil:
+		q.Status, q.NoCase = report.Untested, true
+		q.Reason = "it needs " + r.Needs + ", which the server would not hold: " + strings.Join(r.table.Shortfalls, "; ")
 	case r.Cases == 0:
 		q.Status, q.NoCase, q.Reason = report.Untested, true, "the fixture has no case for it; add "+r.Needs
 	default:

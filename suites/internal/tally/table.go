@@ -31,6 +31,8 @@ type Table struct {
 	Describer Describer
 	// NamePrefix is taken off names before waivers see them, since it differs in each provisioned run.
 	NamePrefix string
+	// Shortfalls are why a provisioned fixture may lack a case.
+	Shortfalls []string
 
 	strict bool
 	needed map[*waivers.Waiver]bool
@@ -110,7 +112,7 @@ func (t *Table) Unneeded() []*waivers.Waiver {
 	var unneeded []*waivers.Waiver
 	for _, row := range t.Rows {
 		if status := row.Result().Status; (status == report.Passed || status == report.Waived) &&
-			row.UntestedCases == 0 {
+			row.UntestedCases == 0 && !row.besideAFault {
 			unneeded = append(unneeded,
 				slices.DeleteFunc(slices.Clone(row.waivers), func(w *waivers.Waiver) bool { return t.needed[w] })...)
 		}

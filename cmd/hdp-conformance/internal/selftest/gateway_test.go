@@ -116,7 +116,7 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 		}
 	}
 	faults := slices.DeleteFunc(reference.Faults(), func(d reference.Deviation) bool {
-		return d.URL != "" || len(without(d.Trips, musts)) == len(d.Trips)
+		return d.URL != "" || d.Provision || len(without(d.Trips, musts)) == len(d.Trips)
 	})
 	// These show in a single answer, which is the easiest to hide.
 	subtle := slices.DeleteFunc(slices.Clone(faults), func(d reference.Deviation) bool {

@@ -5,8 +5,10 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
@@ -57,6 +59,19 @@ func (d trial) judge(ctx context.Context) (*report.Result, error) {
 	if d.LoadBalancer {
 		settings.Deployment = suites.LoadBalancer
 	}
+	if d.Provision {
+		journals, err := os.MkdirTemp("", "hdp-selftest-")
+		if err != nil {
+			return nil, err
+		}
+		defer os.RemoveAll(journals)
+		admin := fixture.Accounts[0]
+		settings.Fixture, settings.User, settings.Password = nil, admin.UserName, admin.Login.Password
+		settings.Provision, settings.JournalDir, settings.Settle = true, journals, time.Second
+		if !d.legal {
+			settings.Settle /= 10 // it would be waited for in full
+		}
+	}
 	var certificate *tls.Certificate
 	var err error
 	if settings.Insecure = strings.HasPrefix(d.URL, "https"); settings.Insecure {
@@ -88,18 +103,19 @@ func without(ids, others []string) []string {
 }
 
 func (d trial) checkLegal(result *report.Result) outcome {
+	verdict, status, text := report.Conformant, report.Warned, "conformant, with a warning from "
+	if d.Inconclusive {
+		verdict, status, text = report.Inconclusive, report.Untested, "nothing fails, and there is no case for "
+	}
 	flagged := having(result, report.Failed, report.Warned, report.Untested)
-	if result.Verdict != report.Conformant ||
-		len(without(flagged, d.Trips))+len(without(d.Trips, having(result, report.Warned))) > 0 {
-		return outcome{
-			Text: fmt.Sprintf("FALSE ALARM: expected conformant with warnings %v, got %s with %v %v", d.Trips,
-				result.Verdict, flagged, slices.Concat(result.Errors, result.Obstacles)),
-		}
+	troubles := slices.Concat(result.Errors, result.Obstacles, result.Leftovers)
+	switch {
+	case result.Verdict != verdict || len(troubles)+len(without(flagged, d.Trips))+len(without(d.Trips, having(result, status))) > 0:
+		return outcome{Text: fmt.Sprintf("FALSE ALARM: expected %s with %v %s, got %s with %v %v", verdict, d.Trips, status, result.Verdict, flagged, troubles)}
+	case flagged != nil:
+		return outcome{Right: true, Text: text + strings.Join(flagged, ", ")}
 	}
-	if flagged != nil {
-		return outcome{true, "conformant, with a warning from " + strings.Join(flagged, ", ")}
-	}
-	return outcome{true, "conformant"}
+	return outcome{Right: true, Text: "conformant"}
 }
 
 func (d trial) checkFault(result *report.Result) outcome {

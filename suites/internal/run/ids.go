@@ -1,0 +1,45 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fixtures.Fixture, error) {
+	best := model.New(f, time.Now()).BestRead().Caller
+	if best == nil || !best.Holds(fixtures.Administrator) {
+		return nil, errors.New("--ids-by-name needs a login with Administrator (12) in the fixture")
+	}
+	for _, account := range f.Accounts {
+		if account.Login != nil {
+			conn.Secrets.AddLogin(account.LoginName(), account.Login.Password)
+		}
+	}
+	admin, err := live.LogIn(ctx, conn.Client, *best.Credentials())
+	var failure *target.Failure
+	if errors.As(err, &failure) {
+		failure.Fix, _, _ = strings.Cut(failure.Fix, " If the server has only the one endpoint")
+		failure.Fix = strings.ReplaceAll(failure.Fix, "--user", "the fixture's administrator")
+		if failure.Stage == target.StageAnswer {
+			failure.Fix += " --ids-by-name needs the list operations; without them, give the ids with --ids FILE."
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return admin.Renumber(ctx, f)
+}
+
+func pointOutPlainIDs(f *fixtures.Fixture, log *Log) {
+	if hidden := model.HiddenByIDs(f); hidden != nil {
+		log.Notice("The server's ids are too small or too regular to expose what the standard fixture's would: " +
+			strings.Join(hidden, "; ") + ".")
+	}
+}
