@@ -25,18 +25,11 @@ func authenticationSpecs(s *Suite) {
 		})
 
 		It("refuses a login that does not exist", s.Checks("AUTHN-UNKNOWN-LOGIN"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.UnknownLogins, s.World.NearMisses)).To(AllBeRefused())
+			s.Expect(s.Send(ctx, s.World.UnknownLogins, s.World.NearMisses, s.World.ExternalNames)).To(AllBeRefused())
 		})
 
 		It("refuses a malformed Authorization header", s.Checks("AUTHN-MALFORMED"), func(ctx SpecContext) {
 			s.Expect(s.Send(ctx, s.World.Malformed, s.World.OtherSchemes)).To(AllBeRefused())
-		})
-
-		It("refuses an empty, other or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
-			if left := s.World.PasswordsLeftOut; left != "" && len(s.World.WrongPasswords) > 0 {
-				s.Notice(left)
-			}
-			s.Expect(s.Send(ctx, s.World.WrongPasswords)).To(AllBeRefused())
 		})
 
 		It("refuses an inactive caller", s.Checks("AUTHN-INACTIVE"), func(ctx SpecContext) {
@@ -45,6 +38,19 @@ func authenticationSpecs(s *Suite) {
 
 		It("refuses a locked caller", s.Checks("AUTHN-LOCKED"), func(ctx SpecContext) {
 			s.Expect(s.Send(ctx, s.World.Locked)).To(AllBeRefused())
+		})
+
+		It("refuses an empty, other or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
+			if left := s.World.PasswordsLeftOut; left != "" && len(s.World.WrongPasswords) > 0 {
+				s.Notice(left)
+			}
+			wrong := s.Send(ctx, s.World.WrongPasswords, s.LoginsWithoutPassword(ctx))
+			s.Expect(wrong.And(s.SendOdd(ctx, s.World.OddPasswords))).To(All(func(a *Answer) Outcome {
+				if a.Aside {
+					return withoutTheAccount(a)
+				}
+				return Refused(a)
+			}))
 		})
 
 		It("answers a failed login with a Basic challenge", s.Checks("AUTHN-CHALLENGE"), func(ctx SpecContext) {

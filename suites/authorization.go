@@ -1,10 +1,15 @@
 package suites
 
 import (
+	"fmt"
 	"net/http"
+	"slices"
+	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
@@ -61,6 +66,57 @@ func authorizationSpecs(s *Suite) {
 		It("refuses with 403 or 404", s.Checks("AUTHZ-STATUS"), func(ctx SpecContext) {
 			s.Expect(s.Send(ctx, s.Reads(Forbidden))).To(allBeForbiddenOrHidden())
 		})
+	})
+}
+
+// spellingSpecs are the part of the area that a firewall may take for an attack.
+func spellingSpecs(s *Suite) {
+	Describe("Authorization", func() {
+		It("returns the account in no other spelling", s.Checks("AUTHZ-SPELLING"), func(ctx SpecContext) {
+			var groups [][]Read
+			for _, read := range rightlyRefused(ctx, s) {
+				groups = append(groups, s.World.Spellings(read))
+			}
+			s.Expect(s.SendOdd(ctx, groups...)).To(All(withoutTheAccount))
+		})
+
+		It("refuses HEAD and conditional requests too", s.Checks("AUTHZ-BODILESS"), func(ctx SpecContext) {
+			var reads []Read
+			for _, read := range rightlyRefused(ctx, s) {
+				allowed := Read{Caller: s.World.BestRead().Caller, Subject: read.Subject}
+				s.Send(ctx, []Read{allowed})
+				reads = append(reads, model.Bodiless(read, s.AnswerTo(allowed).Header("Etag"))...)
+			}
+			s.Expect(s.SendOdd(ctx, reads)).To(allWithholdSuccess())
+		})
+	})
+}
+
+// rightlyRefused leaves out a read that the server gets wrong as it is, which another requirement reports.
+func rightlyRefused(ctx SpecContext, s *Suite) []Read {
+	reads := s.World.ToBeRefused()
+	s.Send(ctx, reads)
+	return slices.DeleteFunc(reads, func(r Read) bool { return s.AnswerTo(r).Came() && Refused(s.AnswerTo(r)).Mismatches != nil })
+}
+
+// withoutTheAccount passes any status. A caller may get the account that it asked for, if it may read that.
+func withoutTheAccount(a *Answer) Outcome {
+	switch id := a.Read.Subject.ID; {
+	case a.ShowsKnownAccount() && !a.ShowsSubject():
+		return Missed(report.Mismatch{Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(a.ShownID())})
+	case a.Read.Allowed():
+		return Passed()
+	}
+	return Missed(a.Problems(judge.SubjectData)...)
+}
+
+func allWithholdSuccess() Matcher {
+	return All(func(a *Answer) Outcome {
+		firewall := strings.Contains(a.Header("Content-Type"), "html") && a.Problems(judge.SubjectData) == nil
+		if a.Status == http.StatusNotModified || a.Status/100 == 2 && !firewall {
+			return Missed(WrongStatus(a, "a refusal"))
+		}
+		return Missed(a.Problems(judge.SubjectData)...)
 	})
 }
 

@@ -12,10 +12,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 )
 
-// areas are in the order in which they run. What can draw a ban for failed logins comes last.
+// areas are in the order in which they run. What can draw a ban comes last.
 func areas() []spec.Area {
 	return []spec.Area{
 		responseSpecs, detailsSpecs, authorizationSpecs, portSpecs, errorSpecs,
-		refusalSpecs, authenticationSpecs,
+		changeSpecs, refusalSpecs, authenticationSpecs, spellingSpecs,
 	}
 }

@@ -72,8 +72,7 @@ func responseSpecs(s *Suite) {
 		})
 
 		It("never gives away a password", s.Checks("RESPONSE-NO-PASSWORD"), func(ctx SpecContext) {
-			anyAnswer := func(*Answer) bool { return true }
-			s.Expect(s.Send(ctx, s.Reads()).AndEveryOther(anyAnswer)).To(allHoldNoPassword())
+			s.Expect(s.Send(ctx, s.Reads()).AndAllOthers()).To(allHoldNoPassword())
 		})
 
 		It("declares application/json", s.Checks("RESPONSE-MEDIA-TYPE"), func(ctx SpecContext) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"net/http"
 	"regexp"
 	"slices"
 	"strings"
@@ -24,19 +25,39 @@ func ShellQuote(text string) string {
 
 // Curl returns a shell command that sends the requests in order on one
 // connection. It holds no secret: it names a variable, or curl asks.
-func (c *Client) Curl(requests ...Request) string {
+func (c *Client) Curl(requests ...Request) string { return c.curl("-g", "", requests) }
+
+// CurlOften is Curl that sends each request twenty times: all at once, or each on a connection of its own.
+func (c *Client) CurlOften(atOnce bool, requests ...Request) string {
+	const twenty = "#[1-20]" // curl counts through the fragment, and does not send it
+	if atOnce {
+		return strings.Replace(c.curl("", twenty, requests), "curl", "curl --parallel --parallel-immediate", 1)
+	}
+	return c.curl("-H 'Connection: close'", twenty, requests)
+}
+
+func (c *Client) curl(option, fragment string, requests []Request) string {
 	var transfers []string
 	for _, r := range requests {
-		words := slices.Concat([]string{
-			"-sS -i -g --compressed -H 'Accept: application/json'",
-		}, c.curlConnection(), c.HeaderWords("-H"))
-		if r.Host != "" {
-			words = append(words, "-H", ShellQuote("Host: "+r.Host))
+		mode, accept := "-i", "Accept: application/json"
+		if r.Method == http.MethodHead {
+			mode = "-I"
 		}
+		headers := []string{accept, r.Header, "Host: " + r.Host}
+		if strings.HasPrefix(r.Header, "Accept:") {
+			headers = headers[1:]
+		}
+		words := strings.Fields("-sS " + mode + " " + option + " --compressed")
+		for _, header := range headers {
+			if header != "" && header != "Host: " {
+				words = append(words, "-H", ShellQuote(header))
+			}
+		}
+		words = slices.Concat(words, c.curlConnection(), c.HeaderWords("-H"))
 		if r.Credentials != nil {
 			words = append(words, c.curlCredentials(r.Credentials))
 		}
-		transfers = append(transfers, strings.Join(append(words, ShellQuote(c.config.URL.String()+r.Path)), " "))
+		transfers = append(transfers, strings.Join(append(words, ShellQuote(c.config.URL.String()+r.Path+fragment)), " "))
 	}
 	return "curl " + strings.Join(transfers, " --next ")
 }
@@ -87,6 +108,8 @@ func (c *Client) curlCredentials(login *Credentials) string {
 	header := "-H " + ShellQuote("Authorization: "+cmp.Or(login.Scheme, "Basic")+" ")
 	encoded := func(words string) string { return fmt.Sprintf(`"$(printf %%s %s | base64 | tr -d '\n')"`, words) }
 	switch {
+	case strings.HasSuffix(login.Password, "\x00x"): // a shell's word cannot hold it
+		return header + strings.Replace(encoded(name+":"+password), "%s", `'%s\0x'`, 1)
 	case login.NoBase64:
 		return header + name
 	case login.NoColon:

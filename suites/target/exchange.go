@@ -84,6 +84,9 @@ func (c *Client) Describe(r Request) string {
 	if r.Host != "" {
 		lines = append(lines, "Host: "+r.Host)
 	}
+	if r.Header != "" {
+		lines = append(lines, Printable(r.Header))
+	}
 	if r.Credentials != nil {
 		lines = append(lines, "Authorization: "+mask)
 	}

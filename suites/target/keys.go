@@ -42,7 +42,7 @@ func valuesOfSecretKeys(text string) []span {
 }
 
 func isDocumentedKey(text string) bool {
-	rest := strings.TrimPrefix(text, "password")
+	rest := strings.TrimLeft(strings.TrimPrefix(text, "password"), "_-")
 	return strings.HasPrefix(rest, "info") || strings.HasPrefix(rest, "status") || strings.HasPrefix(rest, "expiration")
 }
 

@@ -26,6 +26,8 @@ type Request struct {
 	Path string
 	// Host replaces the Host header that the URL implies.
 	Host string
+	// Header is one more, or one in place of a default, as "Name: value".
+	Header string
 	// Credentials are nil for an anonymous request.
 	Credentials *Credentials
 	Body        []byte
@@ -122,7 +124,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 			Cause: fmt.Sprintf("the body is larger than the limit of %d MiB, after any decompression", limit>>20),
 			Fix:   "An account is a few hundred bytes. Check what answers at --target.",
 		}
-	case encoding != "" && !strings.EqualFold(encoding, "identity"):
+	case len(body) > 0 && encoding != "" && !strings.EqualFold(encoding, "identity"):
 		return nil, &Failure{
 			Stage: StageAnswer, Cause: "the body has Content-Encoding " + client.Secrets.Line(encoding) +
 				", which the suite does not decode",
@@ -147,6 +149,9 @@ func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
 	request.Host = cmp.Or(r.Host, request.Host)
 	request.Header = http.Header{"Accept": {"application/json"}, "User-Agent": {"hdp-conformance"}}
 	maps.Copy(request.Header, c.headers)
+	if name, value, given := strings.Cut(r.Header, ": "); given {
+		request.Header.Set(name, value)
+	}
 	if r.Body != nil {
 		request.Header.Set("Content-Type", "application/json")
 	}

@@ -23,6 +23,8 @@ const (
 	RetryThrottled
 	// RetryNever sends the request once, on a new connection, and leaves the rest to the caller.
 	RetryNever
+	// RetryOdd is for a request that a firewall may dislike. It is sent once, and its failure says nothing of the target.
+	RetryOdd
 )
 
 const (
@@ -66,7 +68,7 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, failure
 	}
 	response, failure := c.retrying(ctx, r)
-	if ctx.Err() == nil && (failure == nil || failure.Busy == 0 || r.Retry != RetryNever) {
+	if ctx.Err() == nil && r.Retry != RetryOdd && (failure == nil || failure.Busy == 0 || r.Retry != RetryNever) {
 		c.client.breaker.record(failure)
 	}
 	return response, failure
@@ -106,6 +108,9 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		if response.tunnel {
 			busy.Cause = c.client.proxyFailure("keeps answering " + StatusText(response.Status)).Cause
 			busy.Stage, busy.Unsent = StageConnection, true
+		}
+		if r.Retry == RetryOdd {
+			return nil, busy
 		}
 		asked := retryAfter(response.Header.Get("Retry-After"))
 		wait := max(asked, min(maxBackoff, firstBackoff<<(attempt-1)))

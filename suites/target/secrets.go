@@ -18,7 +18,7 @@ const (
 	lineLimit   = 400
 )
 
-// Secrets finds and removes known secrets in text: as they are, in base64 or hex,
+// Secrets finds and removes password hashes and known secrets in text: as they are, in base64 or hex,
 // and with any mix of JSON, URL or HTML escapes. The zero value is ready, and it
 // is safe for concurrent use.
 type Secrets struct {
@@ -103,7 +103,7 @@ func (s *Secrets) In(text string) []string {
 func (s *Secrets) find(text string) []span {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	var hits []span
+	hits := hashesIn(text)
 	for start := 0; start < len(text); start++ {
 		if start+1 < len(text) && !s.pairs[int(text[start])<<8|int(text[start+1])] {
 			continue

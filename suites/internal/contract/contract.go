@@ -39,6 +39,7 @@ func All() []Requirement {
 	add("Authentication", authentication())
 	add("Authorization", authorization())
 	add("Errors", errorAnswers())
+	add("Changes", changes())
 	add("Ports", ports())
 	return all
 }

@@ -83,7 +83,7 @@ func response() []entry {
 		},
 		{
 			"RESPONSE-NO-PASSWORD", must, ownRule,
-			"No body or header gives away an account's password. " +
+			"No body or header gives away an account's password, a plain digest of it, or a hash in a known format. " +
 				"A documented value that happens to equal a password is no leak.",
 			aReader,
 		},
@@ -154,7 +154,7 @@ func authentication() []entry {
 	return []entry{
 		{
 			"AUTHN-BASIC", must, authenticationSection,
-			"The Basic credentials of an active account are accepted, also when the password has a colon in it.",
+			"The Basic credentials of an active account are accepted, also if it has external logins too, or a colon in its password.",
 			aReader,
 		},
 		{
@@ -164,18 +164,18 @@ func authentication() []entry {
 		},
 		{
 			"AUTHN-UNKNOWN-LOGIN", must, authenticationSection,
-			"A login name that no account has is refused.",
+			"A login name that no account has is refused, and so is a name at an external service with the internal password.",
 			aReader,
 		},
 		{
 			"AUTHN-MALFORMED", must, authenticationSection,
-			"An Authorization header with another scheme, with broken base64 or without a colon is refused.",
+			"An Authorization header with another scheme (also one that contains Basic), with broken base64 or without a colon is refused.",
 			aReader,
 		},
 		{
 			"AUTHN-WRONG-PASSWORD", must, authenticationSection,
 			"A login that may read the account is refused when its password is empty, unrelated, " +
-				"its name or only nearly right.",
+				"its name or only nearly right. An account without a password accepts none.",
 			"a login marked disposable: true that may read some account",
 		},
 		{
@@ -246,6 +246,16 @@ func authorization() []entry {
 			"a login that may not read its own tenant",
 		},
 		{
+			"AUTHZ-SPELLING", must, authorizationSection,
+			"A refused request returns no account when its path, id, query or Accept header is written another way. Any answer without the subject's data passes.",
+			aReader,
+		},
+		{
+			"AUTHZ-BODILESS", should, "RFC 9110, sections 9.3.2 and 13.2.1",
+			"A refused request gets neither a 2xx nor a 304 as HEAD or with If-None-Match.",
+			aReader,
+		},
+		{
 			"AUTHZ-STATUS", should, "RFC 9110, section 15.5.4",
 			"A caller who is logged in but not allowed gets 403, or 404 if the server hides which accounts exist.",
 			aRefusedCaller,
@@ -300,6 +310,34 @@ func errorAnswers() []entry {
 			"ERROR-NO-ENUMERATION", should, ownRule,
 			"A caller without credentials gets the same status and code whether or not the id exists.",
 			aReader,
+		},
+	}
+}
+
+func changes() []entry {
+	const source = "follows from the vendor's page, which does not say how soon"
+	const inTime, needs = " It has --settle to do so.", "--provision"
+	return []entry{
+		{
+			"CHANGE-REVOKED", should, source,
+			"The server refuses a caller that has lost the grant, the role, the role's permission or the tenant access that let it read." + inTime,
+			needs,
+		},
+		{"CHANGE-GRANTED", should, source, "The server lets a caller read that has gained one of them." + inTime, needs},
+		{
+			"CHANGE-LOGIN", should, source,
+			"The server refuses a login that has worked, once its account is inactive, locked or deleted, or its password is reset." + inTime,
+			needs,
+		},
+		{
+			"CHANGE-ACCOUNT", should, source,
+			"The server shows each change of an account that has been read, also in the details and to a conditional request." + inTime,
+			needs,
+		},
+		{
+			"CHANGE-DELETED", should, source,
+			"The server answers error 222207916 for a deleted account, and gives a new one of its name nothing of it." + inTime,
+			needs,
 		},
 	}
 }

@@ -4,12 +4,10 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -51,9 +49,7 @@ func differencesAtEndpoint(ctx context.Context, world *model.World, opened *sess
 	})
 	var differences []string
 	for _, a := range opened.Send(ctx, reads) {
-		mismatches := slices.Concat(a.Problems(judge.Identity), a.Problems(judge.StatusInfo),
-			a.Problems(judge.PasswordInfo),
-			a.Problems(judge.Permissions), a.Problems(judge.AuthenticationInfo), a.Problems(judge.DetailsValues))
+		mismatches := a.ValueProblems()
 		switch {
 		case a.Unanswered != nil:
 			return nil, a.Unanswered

@@ -5,6 +5,7 @@ package judge
 
 import (
 	"crypto/sha256"
+	"strings"
 	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -84,6 +85,10 @@ type Answer struct {
 	Planned bool
 	// LikeBadLogin marks an answer that is no different from the one to a failed login.
 	LikeBadLogin bool
+	// Aside marks the answer to an odd request, which only its own requirement and the search for passwords judge.
+	Aside bool
+	// Began and Ended count the requests that had been sent by then.
+	Began, Ended int32
 	target.Capture
 
 	body     *bodyFacts
@@ -153,4 +158,19 @@ func (a *Answer) UnknownTenants() []int64 {
 		return nil
 	}
 	return a.body.unknownTenants
+}
+
+// Header returns the redacted value of a header with its name in canonical form, or "".
+func (a *Answer) Header(name string) string {
+	_, rest, _ := strings.Cut("\n"+a.Headers, "\n"+name+": ")
+	value, _, _ := strings.Cut(rest, "\n")
+	return value
+}
+
+// ValueProblems returns the mismatches between the account's values and the fixture's.
+func (a *Answer) ValueProblems() (all []report.Mismatch) {
+	for _, aspect := range []Aspect{Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues} {
+		all = append(all, a.Problems(aspect)...)
+	}
+	return all
 }

@@ -1,6 +1,10 @@
 package judge
 
 import (
+	"crypto"
+	_ "crypto/md5"  //nolint:gosec // to recognise a leak
+	_ "crypto/sha1" //nolint:gosec // the same
+	_ "crypto/sha512"
 	"encoding/base64"
 	"maps"
 	"regexp"
@@ -20,10 +24,11 @@ type passwords struct {
 	unmistakable map[string]bool
 	// documented has those that are, or are part of, a name or a timestamp.
 	documented map[string]bool
+	digests    map[string]bool
 }
 
 func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
-	p := passwords{secrets, map[string]bool{}, map[string]bool{}}
+	p := passwords{secrets, map[string]bool{}, map[string]bool{}, map[string]bool{}}
 	for _, account := range world.Accounts {
 		if login := account.Login; login != nil {
 			secrets.AddLogin(account.LoginName(), login.Password)
@@ -31,7 +36,7 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 			p.unmistakable[base64.StdEncoding.EncodeToString([]byte(account.LoginName()+":"+login.Password))] = true
 		}
 	}
-	for _, read := range slices.Concat(world.WrongPasswords, world.NearMisses) {
+	for _, read := range slices.Concat(world.WrongPasswords, world.OddPasswords, world.NearMisses) {
 		if !read.BadLogin.Invented {
 			secrets.AddLogin(read.BadLogin.Name, read.BadLogin.Password)
 		}
@@ -51,7 +56,30 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 			p.documented[password], p.unmistakable[password] = true, false
 		}
 	}
+	for _, account := range world.Accounts {
+		if login := account.Login; login != nil {
+			for _, digest := range digests(login.Password) {
+				secrets.Add(digest)
+				// The digest of a name, as for an avatar, is no leak if the name happens to be a password.
+				p.unmistakable[digest], p.digests[digest] = !p.documented[login.Password], true
+			}
+		}
+	}
 	return p
+}
+
+// digests returns the plain ones as bytes. Secrets finds them in hex and in base64.
+func digests(password string) (all []string) {
+	for _, kind := range []crypto.Hash{crypto.MD5, crypto.SHA1, crypto.SHA224, crypto.SHA256, crypto.SHA384, crypto.SHA512} {
+		hash := kind.New()
+		hash.Write([]byte(password))
+		all = append(all, string(hash.Sum(nil)))
+	}
+	return all
+}
+
+func (p passwords) isLeak(secret string) bool {
+	return p.unmistakable[secret] || !p.documented[secret] && target.IsHash(secret)
 }
 
 // isUnmistakable is false for a word such as "password", which messages hold anyway.
@@ -72,7 +100,7 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 	}
 	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
 	report := func(place, password string) {
-		a.problems.add(Passwords, place, "no password", whose(password, a.Read))
+		a.problems.add(Passwords, place, "no password", p.whose(password, a.Read))
 	}
 	if len(inHeaders) > 0 {
 		for _, name := range slices.Sorted(maps.Keys(response.Header)) {
@@ -94,7 +122,7 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 			}
 		})
 	}
-	if i := slices.IndexFunc(inBody, func(secret string) bool { return p.unmistakable[secret] }); i >= 0 && !located {
+	if i := slices.IndexFunc(inBody, p.isLeak); i >= 0 && !located {
 		report("body", inBody[i])
 	}
 }
@@ -103,7 +131,7 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 // One that could be chance counts only if it is the whole value and belongs to this read.
 func (p passwords) leakIn(key, text string, read model.Read) string {
 	for _, secret := range p.secrets.In(text) {
-		if p.unmistakable[secret] {
+		if p.isLeak(secret) {
 			return secret
 		}
 	}
@@ -118,8 +146,12 @@ func hasPassword(account *model.Account, text string) bool {
 	return account != nil && account.Login != nil && account.Login.Password == text
 }
 
-func whose(password string, read model.Read) string {
+func (p passwords) whose(password string, read model.Read) string {
 	switch {
+	case p.digests[password]:
+		return "a plain digest of a password"
+	case target.IsHash(password):
+		return "a password hash"
 	case hasPassword(read.Subject, password), hasPassword(read.Login(), password):
 		return "the password of the subject or the caller"
 	default:

@@ -20,6 +20,10 @@ type BadLogins struct {
 	// Malformed use invented names. OtherSchemes use a disposable login.
 	Malformed, OtherSchemes []Read
 	WrongPasswords          []Read
+	// OddPasswords are wrong ones that a firewall or a hash function may choke on.
+	OddPasswords []Read
+	// ExternalNames are names at external services, with the account's internal password.
+	ExternalNames []Read
 	// PasswordsLeftOut is a notice on the wrong passwords that no disposable account has room for, or "".
 	PasswordsLeftOut string
 	Inactive, Locked []Read
@@ -105,13 +109,13 @@ func (w *World) buildNearMisses(account *Account) {
 		change(&login.Credentials)
 		return login.asksFor(w.readableBy(account), query)
 	}
-	w.OtherSchemes = []Read{
-		changed(NoFlag, "the right login under the scheme Bearer", func(c *target.Credentials) { c.Scheme = "Bearer" }),
+	for _, scheme := range []string{"Bearer", "NotBasic", "Basically"} {
+		w.OtherSchemes = append(w.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme, func(c *target.Credentials) { c.Scheme = scheme }))
 	}
 	w.NearMisses = []Read{
-		changed(NoFlag, "a real login name with more after it, and that account's password",
+		changed(NoFlag, "the name is a real one with more after it, and the password is that account's",
 			func(c *target.Credentials) { c.Name += "-" + randomWord() }),
-		changed(DetailsTrue, "an unknown login name with a real account's password",
+		changed(DetailsTrue, "the name is unknown, and the password is a real account's",
 			func(c *target.Credentials) { c.Name = invented().Name }),
 	}
 }

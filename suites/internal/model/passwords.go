@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
 // The product locks an account at the third failed login, however it counts them.
@@ -51,6 +53,7 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 		{"the right one with its first character changed", changed(0), false},
 		{"the right one with an x added", right + "x", false},
 		{"unrelated", "Unrelated#12", true},
+		{"the right one with a NUL and an x added", right + "\x00x", false},
 	}
 }
 
@@ -58,6 +61,15 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 // alone, so that an account gets the same two in every run.
 func (w *World) buildWrongPasswords(disposables []*Account) {
 	dealt := map[*Account]int{}
+	if i := slices.IndexFunc(disposables, func(a *Account) bool { return w.externalName(a) != "" }); i >= 0 {
+		account := disposables[i]
+		login := BadLogin{
+			Credentials: *account.Credentials(), Account: account, Counts: true,
+			Note: "the name is the account's at an external service, and the password is its internal one",
+		}
+		login.Name, dealt[account] = w.externalName(account), 1
+		w.ExternalNames = []Read{login.asksFor(w.readableBy(account), NoFlag)}
+	}
 	var leftOut []string
 	for kind, example := range wrongPasswords(disposables[0], disposables[0]) {
 		placed := false
@@ -73,7 +85,11 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 				Note: "the password is " + wrong.how,
 			}
 			login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented
-			w.WrongPasswords = append(w.WrongPasswords, login.asksFor(w.readableBy(account), alternate(kind)))
+			if read := login.asksFor(w.readableBy(account), alternate(kind)); strings.Contains(wrong.text, "\x00") {
+				w.OddPasswords = append(w.OddPasswords, read)
+			} else {
+				w.WrongPasswords = append(w.WrongPasswords, read)
+			}
 			dealt[account]++
 			placed = true
 		}
@@ -87,4 +103,24 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 			"These were left out: %s. To send them, mark more logins that may read as disposable.",
 			wrongPasswordsEach, strings.Join(leftOut, "; "))
 	}
+}
+
+// externalName returns a name that only an external service knows an internal login by, or "".
+func (w *World) externalName(account *Account) string {
+	if account.AuthenticationInfo == nil {
+		return ""
+	}
+	users := account.AuthenticationInfo.AuthUsers
+	if !slices.Contains(users, fixtures.AuthUser{AuthUserName: account.LoginName(), AuthServiceID: fixtures.InternalAuthService}) {
+		return ""
+	}
+	for _, user := range users {
+		taken := func(other *Account) bool {
+			return strings.EqualFold(other.UserName, user.AuthUserName) || strings.EqualFold(other.LoginName(), user.AuthUserName)
+		}
+		if user.AuthServiceID != fixtures.InternalAuthService && !strings.Contains(user.AuthUserName, ":") && !slices.ContainsFunc(w.Accounts, taken) {
+			return user.AuthUserName
+		}
+	}
+	return ""
 }

@@ -25,6 +25,16 @@ type Read struct {
 	Query   string
 	// Host replaces the Host header.
 	Host string
+	// Spelling is nil for a request as the vendor's page writes it.
+	Spelling *Spelling
+	// Change is what was done just before, if anything.
+	Change *Change
+}
+
+// Change is something that the run has done through the admin operations.
+type Change struct {
+	// Note says what was done, and Stale what a server does that has missed it, with %s for the time.
+	Note, Stale string
 }
 
 // BadLogin is a login that must be refused.
@@ -75,6 +85,9 @@ func (r Read) Request() target.Request {
 		id = cmp.Or(id, strconv.FormatInt(r.Subject.ID, 10))
 	}
 	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host}
+	if odd := r.Spelling; odd != nil {
+		request.Method, request.Header, request.Path = odd.Method, odd.Header, cmp.Or(odd.Path, request.Path)
+	}
 	if r.BadLogin != nil {
 		request.Credentials = &r.BadLogin.Credentials
 	} else if r.Caller != nil {

@@ -2,11 +2,14 @@ package run
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
 )
 
 // Source is a fixture that the server holds, and what it takes to remove it again.
@@ -97,4 +100,28 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 		log.Notice("The finished clean-up journal could not be removed: " + err.Error())
 	}
 	return nil
+}
+
+// lab is nil for a run that may not write.
+func (s Source) lab(cfg config.Config, tested cases, log *Log) *change.Lab {
+	var kinds []change.Kind
+	for id, kind := range map[string]change.Kind{
+		"CHANGE-REVOKED": change.Revoked, "CHANGE-GRANTED": change.Granted, "CHANGE-LOGIN": change.Login,
+		"CHANGE-ACCOUNT": change.Account, "CHANGE-DELETED": change.Deleted,
+	} {
+		if slices.Contains(cfg.Selected, id) {
+			kinds = append(kinds, kind)
+		}
+	}
+	if s.maker == nil {
+		if kinds != nil && tested.session.Stopped == nil {
+			log.Notice("Without --provision, the run cannot see whether a revoked right, an ended login or another change takes effect.")
+		}
+		return nil
+	}
+	kept, _ := contract.Select(nil, cfg.Skip) // the configuration is checked
+	return &change.Lab{
+		Maker: s.maker, Session: tested.session, World: tested.world, Prefix: s.prefix(), Settle: cfg.Settle,
+		Kinds: kinds, WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),
+	}
 }

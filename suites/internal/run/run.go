@@ -84,6 +84,7 @@ func test(
 	tested.session.Preflight(ctx)
 	table.Describer, table.NamePrefix, table.Shortfalls = tested.session, source.prefix(), source.shortfalls
 	setup := newSetup(cfg, conn, tested, table, log)
+	setup.Lab = source.lab(cfg, tested, log)
 	driver.Specs(setup)
 	setup.Close(ctx)
 	return tested, nil

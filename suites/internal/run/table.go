@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
@@ -40,6 +41,8 @@ func inapplicable(id string, cfg config.Config, url target.URL) string {
 		return "the deployment is load-balancer"
 	case id == "PORT-LOAD-BALANCER" && !behindBalancer:
 		return "the deployment is standalone"
+	case strings.HasPrefix(id, "CHANGE-") && !cfg.Provision:
+		return "it needs --provision"
 	case id == "PORT-OPTIONAL" && url.Port != url.DefaultPort():
 		return fmt.Sprintf("the target is not on port %d", url.DefaultPort())
 	}

@@ -125,6 +125,7 @@ func (s *Session) sendOne(ctx context.Context, conn *target.Conn, a *attempt, re
 	a.began, a.tries = s.client.Sent(), a.tries+1
 	a.answer, a.response = s.exchange(ctx, conn, a.read, retry)
 	a.ended, a.answer.After = s.client.Sent(), a.after
+	a.answer.Began, a.answer.Ended = int32(a.began), int32(a.ended) //nolint:gosec // no run is that long
 	if !a.answered() || a.answer.HoldsAccount() && a.expected() || s.sources.confirmed(a) && a.first == nil {
 		a.response = nil
 	}

@@ -136,6 +136,7 @@ func (s *Session) Finish(ctx context.Context) {
 			s.sources.retract(failed[0], s.sources.provenUpTo, s.blockage(failed[0], s.sources.provenUpTo))
 		}
 	}
+	s.sources.provenUpTo = s.client.Sent()
 }
 
 // describe words an answer that may not be the server's.

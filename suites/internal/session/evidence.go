@@ -26,8 +26,14 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 			fmt.Sprintf("id %d, in tenant %s", subject.ID, s.tenantLabel(subject.Tenant))
 	}
 	var notes []string
-	if read.BadLogin != nil {
+	if read.BadLogin != nil && read.BadLogin.Note != "" {
 		notes = append(notes, read.BadLogin.Note)
+	}
+	if read.Spelling != nil {
+		notes = append(notes, read.Spelling.Note)
+	}
+	if read.Change != nil {
+		notes = append(notes, read.Change.Note)
 	}
 	if read.Host != "" {
 		notes = append(notes, "with Host: "+read.Host)

@@ -36,7 +36,9 @@ type Session struct {
 	failedLogins atomic.Int64
 	controls     controls
 	sources      sources
-	planned      *atomic.Int64 // set in a session that only counts
+	// shutOut is why no more odd requests are sent.
+	shutOut string
+	planned *atomic.Int64 // set in a session that only counts
 }
 
 // readKey is a read in a third of the room, since a large run has many that differ only in their accounts.

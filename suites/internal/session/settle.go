@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
@@ -64,4 +65,75 @@ func lagging(a *attempt) bool {
 	stale := func(aspect judge.Aspect) bool { return a.answer.Problems(aspect) != nil }
 	return a.answered() && (a.answer.Is4xx() || !stale(judge.Schema) &&
 		(stale(judge.StatusInfo) || stale(judge.PasswordInfo) || stale(judge.Permissions) || stale(judge.DetailsValues)))
+}
+
+// Awaited is a read whose answer is to become right.
+type Awaited struct {
+	Read  model.Read
+	Right func(*judge.Answer) bool
+	// Answer is the last one. It is nil if the way to the server was closed.
+	Answer *judge.Answer
+
+	rightInARow, wrongAndLate int
+	done                      bool
+}
+
+// Await polls all reads together, until each is right twice in a row or is wrong after the time to settle.
+// Polling ends at a login that is rejected as it must be, so it runs up two failed logins at most.
+func (s *Session) Await(ctx context.Context, settle time.Duration, all []*Awaited) {
+	const copies = 2 // and two rounds, to reach each node behind a balancer
+	open := slices.Clone(all)
+	poll(ctx, time.Now().Add(settle), func(late bool) bool {
+		for again := true; again && len(open) > 0 && ctx.Err() == nil; {
+			var attempts []*attempt
+			var of []*Awaited
+			for _, w := range open {
+				for i := 0; i == 0 || i < copies && w.Read.BadLogin == nil; i++ {
+					attempts, of = append(attempts, &attempt{read: w.Read}), append(of, w)
+				}
+			}
+			s.sendAll(ctx, target.RetryWarily, attempts)
+			proven, closed := s.proveWay(ctx)
+			if closed != nil && s.Stopped == nil {
+				s.Stopped = closed
+			}
+			if !proven && s.Stopped == nil {
+				s.interrupted(&target.Failure{Stage: target.StageAnswer, Cause: "a control request failed while changes were awaited"})
+				continue
+			}
+			again = noteRound(attempts, of, late)
+			open = slices.DeleteFunc(open, func(w *Awaited) bool { return w.done })
+		}
+		return len(open) == 0
+	})
+	for _, w := range all {
+		if !w.done || s.Stopped != nil && !w.Answer.Came() {
+			w.Answer = &judge.Answer{Read: w.Read, Unanswered: cmp.Or(s.Stopped, target.Interrupted(ctx))}
+		}
+		w.Answer.Aside = true
+		s.Answers = append(s.Answers, w.Answer)
+	}
+}
+
+// noteRound reports whether the next round need not wait.
+func noteRound(attempts []*attempt, of []*Awaited, late bool) (hurry bool) {
+	wrong := map[*Awaited]bool{}
+	for i, a := range attempts {
+		if w := of[i]; !wrong[w] {
+			w.Answer, wrong[w] = a.answer, !a.answered() || !w.Right(a.answer)
+		}
+	}
+	hurry = true
+	for w, isWrong := range wrong {
+		if w.rightInARow++; isWrong {
+			w.rightInARow, hurry = 0, late && hurry
+			if late || w.Answer.LikeBadLogin && w.Read.Change == nil {
+				w.wrongAndLate++
+			}
+		}
+		once := w.Read.BadLogin != nil && w.Read.BadLogin.Counts
+		w.done = !w.Answer.Came() || w.rightInARow == 2 || w.rightInARow == 1 && once ||
+			isWrong && (w.wrongAndLate == 2 || late && w.Answer.ShowsSubject())
+	}
+	return hurry
 }

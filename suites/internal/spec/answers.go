@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // Answers are the subject of an expectation.
@@ -13,6 +14,8 @@ type Answers struct {
 	row   *tally.Row
 	// later selects answers from other specs that the same matcher must judge, or is nil.
 	later func(*Answer) bool
+	// leftOut says why there may be no answer to judge, in which case the requirement does not apply.
+	leftOut string
 }
 
 // And adds more answers.
@@ -24,6 +27,13 @@ func (a Answers) And(more Answers) Answers {
 // AndEveryOther adds the run's other answers that are wanted, also those still
 // to come, so that the result does not depend on the order of the specs.
 func (a Answers) AndEveryOther(wanted func(*Answer) bool) Answers {
+	return a.andEvery(func(answer *Answer) bool { return !answer.Aside && wanted(answer) })
+}
+
+// AndAllOthers adds even the answers to odd requests and to those after a change.
+func (a Answers) AndAllOthers() Answers { return a.andEvery(func(*Answer) bool { return true }) }
+
+func (a Answers) andEvery(wanted func(*Answer) bool) Answers {
 	listed := make(map[*Answer]bool, len(a.list))
 	for _, answer := range a.list {
 		listed[answer] = true
@@ -73,7 +83,11 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 				}
 			})
 		}
-		m.row.Finish()
+		if m.row.Finish(); got.leftOut != "" && len(got.list) == 0 {
+			m.row.Decide(report.NotApplicable, got.leftOut)
+		} else if got.leftOut != "" {
+			setup.Log.Notice(m.row.ID + " is tested only in part: " + got.leftOut + ".")
+		}
 		matches = m.row.FailedCases+m.row.WaivedCases == 0
 	})
 	return matches, nil

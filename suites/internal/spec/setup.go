@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
@@ -24,7 +25,9 @@ type Setup struct {
 	Session *session.Session
 	Table   *tally.Table
 	Secrets *target.Secrets
-	Log     interface {
+	// Lab is nil unless the run may create objects.
+	Lab *change.Lab
+	Log interface {
 		Notice(text string)
 		At(activity string)
 	}

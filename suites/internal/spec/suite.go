@@ -3,17 +3,21 @@
 package spec
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/onsi/ginkgo/v2"
 	"github.com/onsi/gomega"
 	"github.com/onsi/gomega/types"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // The types that specs name.
@@ -92,3 +96,53 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Answe
 	s.within(node, func(ctx context.Context) { got.setup.work(func() { got.list = send(ctx) }) })
 	return got
 }
+
+// SendOdd returns the answers to groups of requests that a firewall may dislike. One that gets none is no case.
+func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
+	var shutOut string
+	got := s.gather(node, func(ctx context.Context) (answers []*Answer) {
+		answers, shutOut = s.setup.Session.SendOdd(ctx, groups...)
+		return answers
+	})
+	if got.leftOut = shutOut; len(got.list) == 0 {
+		got.leftOut = cmp.Or(shutOut, "no refused read could be had in another form")
+	}
+	return got
+}
+
+// LoginsWithoutPassword are those of an account that is made with none, if the run may and the server will.
+func (s *Suite) LoginsWithoutPassword(node context.Context) (reads []Read) {
+	s.gather(node, func(ctx context.Context) []*Answer {
+		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped == nil {
+			reads = lab.WithoutPassword(ctx)
+		}
+		return nil
+	})
+	return reads
+}
+
+// After makes the changes of a kind, and returns the answers once they are right or the time to settle is over.
+func (s *Suite) After(node context.Context, kind change.Kind) Answers {
+	var leftOut []string
+	got := s.gather(node, func(ctx context.Context) (answers []*Answer) {
+		if s.setup.Lab == nil {
+			return []*Answer{{Planned: true}}
+		}
+		if stopped := s.setup.Session.Stopped; stopped != nil && !s.setup.Lab.Begun() {
+			return []*Answer{{Unanswered: stopped}}
+		}
+		result := s.setup.Lab.Result(ctx, kind)
+		for _, awaited := range result.Cases {
+			answers = append(answers, awaited.Answer)
+		}
+		if leftOut = result.LeftOut; answers == nil && (ctx.Err() != nil || s.setup.Session.Stopped != nil) {
+			return []*Answer{{Unanswered: cmp.Or(s.setup.Session.Stopped, target.Interrupted(ctx))}}
+		}
+		return answers
+	})
+	got.leftOut = strings.Join(leftOut, "; ")
+	return got
+}
+
+// Settled reports whether an answer after a change is the right one.
+func (s *Suite) Settled(a *Answer) bool { return s.setup.Lab.Settled(a) }

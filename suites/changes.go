@@ -1,0 +1,54 @@
+package suites
+
+import (
+	"net/http"
+	"slices"
+
+	. "github.com/onsi/ginkgo/v2"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+)
+
+// Each change is made to objects of its own, after a read that warms any cache.
+func changeSpecs(s *Suite) {
+	Describe("Changes", func() {
+		It("refuses a caller that has lost its right", s.Checks("CHANGE-REVOKED"), func(ctx SpecContext) {
+			s.Expect(s.After(ctx, change.Revoked)).To(AllBeRefused())
+		})
+
+		It("lets a caller read that has gained the right", s.Checks("CHANGE-GRANTED"), func(ctx SpecContext) {
+			s.Expect(s.After(ctx, change.Granted)).To(allBeAllowed())
+		})
+
+		It("refuses a login that has ended", s.Checks("CHANGE-LOGIN"), func(ctx SpecContext) {
+			s.Expect(s.After(ctx, change.Login)).To(AllBeRefused())
+		})
+
+		It("shows each change of an account", s.Checks("CHANGE-ACCOUNT"), func(ctx SpecContext) {
+			s.Expect(s.After(ctx, change.Account)).To(allShowTheChange(s))
+		})
+
+		It("forgets a deleted account", s.Checks("CHANGE-DELETED"), func(ctx SpecContext) {
+			s.Expect(s.After(ctx, change.Deleted)).To(allShowTheChange(s))
+		})
+	})
+}
+
+func allShowTheChange(s *Suite) Matcher {
+	return All(func(a *Answer) Outcome {
+		switch {
+		case s.Settled(a):
+			return Passed()
+		case a.Read.Subject == nil:
+			return Missed(WrongStatus(a, "a 4xx with error 222207916"))
+		case a.Read.Forbidden():
+			return Refused(a)
+		case a.Status != http.StatusOK:
+			return StatusAmong(a, http.StatusOK)
+		}
+		mismatches := slices.Concat(a.Problems(judge.JSON), a.ValueProblems())
+		return Missed(mismatches...)
+	})
+}

@@ -1,0 +1,38 @@
+package target
+
+import (
+	"regexp"
+	"strings"
+)
+
+// passwordHash matches the formats in which libraries store a password.
+var passwordHash = regexp.MustCompile(strings.Join([]string{
+	`\$2[abxy]?\$\d\d\$[./\w]{53}`, // bcrypt
+	`\$(?:argon2(?:id|i|d)|scrypt|pbkdf2[\w-]*|bcrypt-sha256|apr1|sha1|[1567y]|s0|e0801)\$\S*\$[./+=\w-]{20,}`, // crypt and PHC
+	`\$[PHS]\$[./\w]{31,}`, // phpass
+	`(?:pbkdf2|scrypt|SCRAM-SHA)[\w:-]*[$:]\S*[$:][./+=\w-]{26,}`,                           // Django, Werkzeug, PostgreSQL
+	`(?i:\{(?:S?SHA[\d-]*|S?MD5|CRYPT|PBKDF2[\w-]*|BCRYPT|SCRYPT|ARGON2)\})[./+=$\w-]{20,}`, // LDAP, Spring Security
+	`\b[0-9a-f]{16,}\$\d+\$[0-9a-f]{32,}`,                                                   // Tomcat
+	`\bAQAAAA[AEI]A[+/\w]{74}==`,                                                            // ASP.NET Identity
+}, "|"))
+
+// IsHash reports whether something that Secrets has found is a password hash in a known format.
+func IsHash(secret string) bool { return passwordHash.MatchString(secret) }
+
+// hashesIn tries the pattern only on long words, since it is slow and most answers have none.
+func hashesIn(text string) (hits []span) {
+	const shortest = 26
+	start := 0
+	for end := 0; end <= len(text); end++ {
+		if end < len(text) && text[end] > ' ' && text[end] < 0x7f && text[end] != '"' {
+			continue
+		}
+		if word := text[start:end]; len(word) >= shortest {
+			for _, at := range passwordHash.FindAllStringIndex(word, -1) {
+				hits = append(hits, span{start + at[0], start + at[1], word[at[0]:at[1]]})
+			}
+		}
+		start = end + 1
+	}
+	return hits
+}
