@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"cmp"
 	"net/http"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -19,7 +20,7 @@ func detailsSpecs(s *Suite) {
 		It("keeps tenantsAdministered when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
 			administersNothing := func(r Read) bool { return len(r.Subject.TenantsAdministered) == 0 }
 			reads := s.Reads(Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
-			s.Expect(s.Send(ctx, reads)).To(AllBeRightIn(judge.AdministeredKey))
+			s.Expect(s.Send(ctx, reads)).To(allKeepTheEmptyList())
 		})
 
 		It("returns the tenant name and the administered tenants", s.Checks("DETAILS-VALUES"), func(ctx SpecContext) {
@@ -61,16 +62,35 @@ func detailsSpecs(s *Suite) {
 func allIncludeTheDetails() Matcher {
 	return All(func(a *Answer) Outcome {
 		return WhenReadable(a, func() Outcome {
-			return Outcome{Mismatches: a.Problems(judge.DetailsKeys), BesideAFault: a.Problems(judge.AdministeredKey) != nil}
+			outcome := RightIn(a, judge.DetailsKeys)
+			outcome.BesideAFault = a.Problems(judge.AdministeredKey) != nil
+			return outcome
 		})
 	})
+}
+
+func allKeepTheEmptyList() Matcher {
+	return All(func(a *Answer) Outcome {
+		return WhenReadable(a, func() Outcome {
+			outcome := Missed(a.Problems(judge.AdministeredKey)...)
+			if outcome.Mismatches != nil && a.Problems(judge.DetailsKeys) != nil {
+				outcome.BlockedBy = withoutDetails(a)
+			}
+			return outcome
+		})
+	})
+}
+
+// withoutDetails names the requirement that reports an answer which lacks them.
+func withoutDetails(a *Answer) string {
+	return cmp.Or(RightIn(a, judge.DetailsKeys).BlockedBy, "DETAILS-INCLUDED")
 }
 
 func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
 	return All(func(a *Answer) Outcome {
 		return WhenReadable(a, func() Outcome {
 			if a.Problems(aspect) == nil && a.Problems(judge.DetailsKeys) != nil {
-				return BlockedBy("DETAILS-INCLUDED")
+				return BlockedBy(withoutDetails(a))
 			}
 			return Missed(a.Problems(aspect)...)
 		})
@@ -84,7 +104,7 @@ func allMatchTheAnswerWithoutTheFlag(s *Suite) Matcher {
 			return Outcome{Obstacle: plain.Unanswered}
 		}
 		return WhenReadable(a, func() Outcome {
-			return WhenReadable(plain, func() Outcome { return Missed(a.Differences(plain, "as without the flag")...) })
+			return WhenReadable(plain, func() Outcome { return SameAs(a, plain, "as without the flag") })
 		})
 	})
 }

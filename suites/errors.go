@@ -18,15 +18,15 @@ func errorSpecs(s *Suite) {
 		})
 
 		It("wraps that error in the envelope", s.Checks("ERROR-ENVELOPE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.Envelope))
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.Envelope))
 		})
 
 		It("gives it the code 222207916", s.Checks("ERROR-CODE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.Code))
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.Code))
 		})
 
 		It("names the id in the message", s.Checks("ERROR-NAMES-ID"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.NamesID))
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.NamesID))
 		})
 
 		It("returns no account for a malformed id", s.Checks("ERROR-BAD-ID"), func(ctx SpecContext) {
@@ -36,16 +36,16 @@ func errorSpecs(s *Suite) {
 		It("uses 404 for an unused id and a 4xx for a malformed one", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
 			missing := s.World.MissingUsers()
 			reads := Provided(Holds(Administrator), slices.Concat(missing, s.World.BadIDs()))
-			s.Expect(s.Send(ctx, reads)).To(All(func(a *Answer) Outcome {
+			s.Expect(s.Send(ctx, reads)).To(All(unlessCallerIsRefused(s, func(a *Answer) Outcome {
 				if slices.Contains(missing, a.Read) {
 					return StatusAmong(a, http.StatusNotFound)
 				}
 				return clientError(a)
-			}))
+			})))
 		})
 
 		It("words the message as the vendor's sample does", s.Checks("ERROR-WORDING"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(judge.Wording))
+			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.Wording))
 		})
 	})
 }
@@ -75,16 +75,28 @@ func clientError(a *Answer) Outcome {
 	return Passed()
 }
 
-func allReportTheMissingUserIn(aspect judge.Aspect) Matcher {
-	return All(func(a *Answer) Outcome {
+func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
+	return All(unlessCallerIsRefused(s, func(a *Answer) Outcome {
 		switch {
 		case !a.Is4xx() && a.Problems(judge.Envelope) != nil:
 			return BlockedBy("ERROR-MISSING-USER")
 		case aspect != judge.Envelope && a.Problems(judge.JSON) != nil:
-			return Missed(a.Problems(judge.JSON)...)
+			return Outcome{Mismatches: a.Problems(judge.JSON), BlockedBy: "ERROR-ENVELOPE"}
 		}
 		return Missed(a.Problems(aspect)...)
-	})
+	}))
+}
+
+// unlessCallerIsRefused does not judge an administrator's answer that is the refusal which it also gets for an account.
+func unlessCallerIsRefused(s *Suite, check func(*Answer) Outcome) func(*Answer) Outcome {
+	return func(a *Answer) Outcome {
+		outcome := check(a)
+		refusal := s.AnswerTo(s.World.FirstRead(a.Read.Caller))
+		if outcome.Mismatches != nil && refusal != nil && refusal.Came() && refusal.Is4xx() && refusal.Form() == a.Form() {
+			outcome.BlockedBy = "RESPONSE-STATUS"
+		}
+		return outcome
+	}
 }
 
 func allHoldNoAccount() Matcher {

@@ -119,8 +119,8 @@ func allBeAnsweredAsAtFirst(s *Suite) Matcher {
 			}
 			return Refused(a) // which 4xx is the server's choice, each time
 		}
-		if differences := a.Differences(first, "as in the first answer"); differences != nil {
-			return Missed(differences...)
+		if outcome := SameAs(a, first, "as in the first answer"); outcome.Mismatches != nil {
+			return outcome
 		}
 		if a.Read.Forbidden() {
 			return BlockedBy("AUTHZ-")
@@ -131,8 +131,11 @@ func allBeAnsweredAsAtFirst(s *Suite) Matcher {
 					Path: "$.id", Expected: fmt.Sprint(a.Read.Subject.ID), Actual: fmt.Sprint(id),
 				})
 			}
-			if a.Problems(judge.DetailsKeys) != nil || a.Problems(judge.NoDetailsKeys) != nil {
-				return BlockedBy("DETAILS-")
+			if a.Problems(judge.DetailsKeys) != nil {
+				return BlockedBy(withoutDetails(a))
+			}
+			if a.Problems(judge.NoDetailsKeys) != nil {
+				return BlockedBy("DETAILS-OMITTED")
 			}
 			return Passed()
 		})

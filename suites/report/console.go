@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -12,13 +13,27 @@ import (
 // notices, which a run prints as they arise.
 func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 	c := console{colour: colour}
-	if r.Requests > 0 || len(r.Errors) == 0 {
-		c.overview(r)
+	c.causes(r)
+	started := slices.ContainsFunc(r.Requirements, func(q Requirement) bool { return q.Cases > 0 })
+	// A report of an earlier release has only findings to show.
+	switch verbose := r.Verbose || r.Causes == nil && len(r.having(Failed, Warned)) > 0; {
+	case verbose && (r.Requests > 0 || len(r.Errors) == 0):
+		c.heading(r)
+		c.table(r)
 		c.findings(r)
+	case started:
+		c.heading(r)
+		c.areas(r)
+	}
+	if r.Requests > 0 || len(r.Errors) == 0 {
+		c.section("Untested", yellow, r.untestedByReason())
 	}
 	c.section("Could not test", yellow, r.Obstacles)
 	c.section("LEFT ON THE SERVER (temporary accounts include administrators)", red, r.Leftovers)
 	c.section("Error", red, r.Errors)
+	if r.Advice != "" {
+		fmt.Fprintf(&c, "%s\n\n", r.Advice)
+	}
 	if r.Requests > 0 {
 		fmt.Fprintf(&c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)
 	}
@@ -27,9 +42,6 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 		tint = green
 	}
 	fmt.Fprintf(&c, "Verdict: %s (%s)\n", c.paint(tint, string(r.Verdict)), r.meaning())
-	if r.Advice != "" {
-		fmt.Fprintln(&c, r.Advice)
-	}
 	_, err := io.WriteString(w, c.String())
 	return err
 }
@@ -67,12 +79,55 @@ func tintOf(status Status) string {
 	}
 }
 
-func (c *console) overview(r *Result) {
+func (c *console) causes(r *Result) {
+	const inFull, most = 3, 10
+	for i, cause := range r.Causes {
+		title := c.paint(tintOf(cause.Status), fmt.Sprintf("Cause %d of %d:", i+1, len(r.Causes)))
+		switch summary := target.Printable(cause.Summary); {
+		case i < inFull || r.Verbose:
+			fmt.Fprintf(c, "%s %s\n%s\n", title, summary, cause.explain())
+		case i < most:
+			fmt.Fprintf(c, "%s %s; it breaks %s\n", title, summary, target.Printable(cause.breaks()))
+		}
+	}
+	if len(r.Causes) > inFull && !r.Verbose {
+		fmt.Fprint(c, "--verbose shows every cause in full.\n\n")
+	}
+}
+
+// areas has a line for each, which names what has missed.
+func (c *console) areas(r *Result) {
+	for i, first := range r.Requirements {
+		area := &Result{Requirements: slices.DeleteFunc(slices.Clone(r.Requirements), func(q Requirement) bool { return q.Area != first.Area })}
+		if i > 0 && r.Requirements[i-1].Area == first.Area || len(area.having(Skipped)) == len(area.Requirements) {
+			continue
+		}
+		var parts []string
+		for _, status := range statuses() {
+			var ids []string
+			for _, q := range area.having(status) {
+				ids = append(ids, q.ID)
+			}
+			if part := c.paint(tintOf(status), fmt.Sprint(len(ids), " ", status)); severity(status) > 0 && ids != nil {
+				parts = append(parts, part+" ("+strings.Join(ids, ", ")+")")
+			} else if ids != nil {
+				parts = append(parts, part)
+			}
+		}
+		fmt.Fprintf(c, "  %-15s %s\n", first.Area, strings.Join(parts, ", "))
+	}
+	fmt.Fprintln(c)
+}
+
+func (c *console) heading(r *Result) {
 	fmt.Fprintf(c, "Target: %s\n", target.Printable(r.Target))
 	if f := r.Fixture; f.Accounts > 0 {
 		fmt.Fprintf(c, "Fixture: %s in %s, %s\n", counted(f.Accounts, "account"), counted(f.Tenants, "tenant"),
 			counted(f.Callers, "caller"))
 	}
+}
+
+func (c *console) table(r *Result) {
 	area := ""
 	for _, q := range r.Requirements {
 		if q.Status == Skipped {
@@ -97,7 +152,6 @@ func (c *console) findings(r *Result) {
 				q.Level, q.caseCount(), q.explain(shown))
 		}
 	}
-	c.section("Untested", yellow, r.untestedByReason())
 }
 
 // untestedByReason has a line for each reason that is not already among the obstacles.

@@ -86,8 +86,15 @@ func (s *junitSuite) add(c junitCase) {
 func (r *Result) junitCase(q Requirement) junitCase {
 	c := junitCase{Name: q.ID, Class: junitName + "." + q.Area}
 	summary := target.Printable(string(q.Status) + ": " + cmp.Or(q.Reason, q.caseCount()))
+	var causes strings.Builder
+	for i, cause := range r.causesOf(q.ID) {
+		if field(&causes, "cause", cause); i == 0 {
+			summary += ": " + cause
+		}
+	}
 	// Jenkins and GitLab attach the file that [[ATTACHMENT|path]] names.
-	text := strings.ReplaceAll(q.Explain(), "[[ATTACHMENT", "[ [ATTACHMENT")
+	harmless := strings.NewReplacer("[[ATTACHMENT", "[ [ATTACHMENT").Replace
+	summary, text := harmless(summary), harmless(causes.String()+q.Explain())
 	switch {
 	case q.Status == Passed:
 	case q.Status == Warned:

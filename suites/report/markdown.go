@@ -14,6 +14,13 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
 		r.totals())
+	for i, c := range r.Causes[:min(10, len(r.Causes))] {
+		fmt.Fprintf(&out, "\n### Cause %d of %d\n\n%s\n\n- breaks %s\n", i+1, len(r.Causes), code(c.Summary), code(c.breaks()))
+		for _, evidence := range c.Evidence {
+			fmt.Fprintf(&out, "- %s\n", code(evidence.Label+": "+evidence.Text))
+		}
+		fmt.Fprintf(&out, "- reproduce with %s\n", span(c.Example.Curl))
+	}
 	markdownList(&out, "Error", r.Errors)
 	markdownList(&out, "Left on the server", r.Leftovers)
 	markdownList(&out, "Could not test", r.Obstacles)
@@ -56,7 +63,11 @@ func markdownList(out *strings.Builder, title string, entries []string) {
 // code makes a span that nothing in the text can end.
 func code(text string) string {
 	const width = 400
-	text = shorten(target.Printable(strings.ReplaceAll(text, "\n", " ")), width)
+	return span(shorten(text, width))
+}
+
+func span(text string) string {
+	text = target.Printable(strings.ReplaceAll(text, "\n", " "))
 	fence := "`"
 	for strings.Contains(text, fence) {
 		fence += "`"

@@ -42,6 +42,7 @@ func statuses() []Status {
 type Result struct {
 	Version      int           `json:"version"`
 	Verdict      Verdict       `json:"verdict"`
+	Causes       []Cause       `json:"causes,omitzero"`
 	Requirements []Requirement `json:"requirements"`
 	ExitCode     int           `json:"exitCode"`
 	SuiteVersion string        `json:"suiteVersion"`
@@ -63,6 +64,8 @@ type Result struct {
 	Notices   []string `json:"notices,omitempty"`
 	// Advice says how to get a full verdict.
 	Advice string `json:"advice,omitempty"`
+	// Verbose makes WriteConsole list every requirement and every finding.
+	Verbose bool `json:"-"`
 }
 
 // Setting is the effective value of a flag.
@@ -97,19 +100,19 @@ type Requirement struct {
 	Reason string `json:"reason,omitempty"`
 	// NoCase marks a requirement that is untested only because the fixture has no case for it.
 	NoCase bool `json:"noCase,omitempty"`
-	// Findings has one entry for each of the first few causes.
+	// Findings has one entry for each of the first few places in which cases miss.
 	Findings []Finding `json:"findings,omitempty"`
 	Rerun    string    `json:"rerun,omitempty"`
 }
 
-// Finding is one cause of failure, shown by the first case that it failed.
+// Finding is the cases that miss in the same places, shown by the first of them.
 type Finding struct {
 	Count      int             `json:"count"`
 	Case       Case            `json:"case"`
 	Mismatches []Mismatch      `json:"mismatches"`
 	Exchange   target.Exchange `json:"exchange"`
 	Curl       string          `json:"curl"`
-	// AlsoIn has the first few other cases with this cause.
+	// AlsoIn has the first few other such cases.
 	AlsoIn []Case `json:"alsoIn,omitempty"`
 	// Waiver is the reason of the waiver that covers these cases.
 	Waiver string `json:"waiver,omitempty"`

@@ -107,7 +107,7 @@ func scenarios() (all []scenario) {
 		}},
 		{"tenantsAdministered", judge.DetailsValues, withoutAccess},
 	} {
-		add(Account, strings.ToLower(part.property), asIs, part.edit, part.aspect, part.property+" was changed", "the old "+part.property+" is still shown %s after it was changed")
+		add(Account, strings.ToLower(part.property), asIs, part.edit, part.aspect, part.property+" was changed", "the old value of "+part.property+" is still shown %s after it was changed")
 	}
 	return all
 }

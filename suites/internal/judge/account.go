@@ -65,10 +65,7 @@ func (c comparison) statusInfo(info value, subject *model.Account) {
 }
 
 func (c comparison) authUsers(list value, subject *model.Account) {
-	expected := []fixtures.AuthUser{{AuthUserName: subject.UserName, AuthServiceID: fixtures.InternalAuthService}}
-	if subject.AuthenticationInfo != nil {
-		expected = subject.AuthenticationInfo.AuthUsers
-	}
+	expected := subject.AuthUsers()
 	items, readable := list.items()
 	var actual []fixtures.AuthUser
 	for _, item := range items {

@@ -17,6 +17,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
+// NoPassword is what a mismatch in the aspect Passwords expects.
+const NoPassword = "no password"
+
 // passwords finds the fixture's passwords in answers.
 type passwords struct {
 	secrets *target.Secrets
@@ -47,10 +50,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 			account.StatusInfo.AccountLockedAt, account.StatusInfo.AccountLockedUntil,
 			account.PasswordInfo.PasswordExpiration,
 		}
-		if account.AuthenticationInfo != nil {
-			for _, user := range account.AuthenticationInfo.AuthUsers {
-				values = append(values, user.AuthUserName)
-			}
+		for _, user := range account.AuthUsers() {
+			values = append(values, user.AuthUserName)
 		}
 		for _, password := range secrets.In(strings.Join(values, "\n")) {
 			p.documented[password], p.unmistakable[password] = true, false
@@ -100,7 +101,7 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 	}
 	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
 	report := func(place, password string) {
-		a.problems.add(Passwords, place, "no password", p.whose(password, a.Read))
+		a.problems.add(Passwords, place, NoPassword, p.whose(password, a.Read))
 	}
 	if len(inHeaders) > 0 {
 		for _, name := range slices.Sorted(maps.Keys(response.Header)) {

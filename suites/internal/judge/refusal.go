@@ -72,11 +72,9 @@ func subjectDataIn(text string, read model.Read) string {
 	if mentions(text, subject.UserName) {
 		return "its userName"
 	}
-	if subject.AuthenticationInfo != nil {
-		for _, user := range subject.AuthenticationInfo.AuthUsers {
-			if mentions(text, user.AuthUserName) {
-				return "one of its authUsers"
-			}
+	for _, user := range subject.AuthUsers() {
+		if mentions(text, user.AuthUserName) {
+			return "one of its authUsers"
 		}
 	}
 	for _, list := range idList.FindAllStringSubmatch(text, -1) {

@@ -32,6 +32,12 @@ func nestedNames() []string {
 	}
 }
 
+// Keys returns every documented key of an account, at any depth.
+func Keys() []string {
+	top := propertyNames()
+	return append(top[:], nestedNames()...)
+}
+
 // isDocumented reports whether every key on a path is one of an account's.
 func isDocumented(path string) bool {
 	top := propertyNames()

@@ -15,10 +15,10 @@ import (
 type Account struct {
 	*fixtures.Account
 	Tenant *fixtures.Tenant
+	Roles  []*fixtures.Role
 	// Locked is true only if the lock outlasts the run; LockEnding marks one that may not.
 	Locked, LockEnding bool
 
-	roles           []*fixtures.Role
 	passwordInDoubt bool
 }
 
@@ -34,7 +34,7 @@ func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*f
 	account.passwordInDoubt = a.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset ||
 		over(a.PasswordInfo.PasswordExpiration)
 	for _, id := range a.Permissions.Roles {
-		account.roles = append(account.roles, roles[id])
+		account.Roles = append(account.Roles, roles[id])
 	}
 	return account
 }
@@ -54,7 +54,7 @@ func (a *Account) HoldsExplicitly(permission int64) bool {
 
 // HoldsByRole reports a permission that one of the account's roles has.
 func (a *Account) HoldsByRole(permission int64) bool {
-	return slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool {
+	return slices.ContainsFunc(a.Roles, func(role *fixtures.Role) bool {
 		return slices.Contains(role.Permissions, permission)
 	})
 }
@@ -86,7 +86,7 @@ func (a *Account) canLogIn() bool {
 
 // Kind is equal for accounts whose logins would test the same. It is "" if a login would test nothing.
 func (a *Account) Kind() string {
-	unknownRole := slices.ContainsFunc(a.roles, func(role *fixtures.Role) bool { return len(role.Unknown) > 0 })
+	unknownRole := slices.ContainsFunc(a.Roles, func(role *fixtures.Role) bool { return len(role.Unknown) > 0 })
 	if a.passwordInDoubt || unknownRole || !a.Knows("statusInfo") || !a.Knows("permissions") ||
 		!a.Knows("tenantsAdministered") {
 		return ""
@@ -123,4 +123,12 @@ func (a *Account) Rights() string {
 		access = strings.ReplaceAll(fmt.Sprint(a.TenantsAdministered), " ", ", ")
 	}
 	return fmt.Sprintf("%s; in tenant %d; administers %s", strings.Join(held, ", "), a.TenantID, access)
+}
+
+// AuthUsers returns the names under which the account logs in.
+func (a *Account) AuthUsers() []fixtures.AuthUser {
+	if a.AuthenticationInfo != nil {
+		return a.AuthenticationInfo.AuthUsers
+	}
+	return []fixtures.AuthUser{{AuthUserName: a.UserName, AuthServiceID: fixtures.InternalAuthService}}
 }

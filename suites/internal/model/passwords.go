@@ -107,10 +107,7 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 
 // externalName returns a name that only an external service knows an internal login by, or "".
 func (w *World) externalName(account *Account) string {
-	if account.AuthenticationInfo == nil {
-		return ""
-	}
-	users := account.AuthenticationInfo.AuthUsers
+	users := account.AuthUsers()
 	if !slices.Contains(users, fixtures.AuthUser{AuthUserName: account.LoginName(), AuthServiceID: fixtures.InternalAuthService}) {
 		return ""
 	}

@@ -14,7 +14,9 @@ import (
 
 // Spelling is another way to write a request. What it leaves empty stays as usual.
 type Spelling struct {
-	Note, Method, Path, Header string
+	// Note says what sort of spelling it is, and Form which one.
+	Note, Form           string
+	Method, Path, Header string
 }
 
 // Spelled returns the same read in another spelling.
@@ -52,15 +54,16 @@ func (w *World) Spellings(refused Read) (reads []Read) {
 		own = w.FirstRead(refused.Caller).Subject
 	}
 	values := strings.NewReplacer("{id}", id, "{%id}", regexp.MustCompile(`\d`).ReplaceAllString(id, "%3$0"),
-		"{own}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName), "{ownTenant}", fmt.Sprint(own.TenantID),
+		"{ownId}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName), "{ownTenant}", fmt.Sprint(own.TenantID),
 		"{tenant}", fmt.Sprint(refused.Subject.TenantID))
 	add := func(read Read, note string, paths ...string) {
 		for _, path := range paths {
 			if !strings.HasPrefix(path, "/") {
 				path = "/api/admin/users/" + path
 			}
-			if path = values.Replace(path); !w.holdsPassword(path) {
-				reads = append(reads, read.Spelled(Spelling{Note: note, Path: path}))
+			spelling := Spelling{Note: note, Form: "the request is for " + path, Path: values.Replace(path)}
+			if !w.holdsPassword(spelling.Path) {
+				reads = append(reads, read.Spelled(spelling))
 			}
 		}
 	}
@@ -77,9 +80,9 @@ func (w *World) Spellings(refused Read) (reads []Read) {
 		"{id}?details=false&details=true", "{id}?details%5B%5D=true")
 	const named = "a query parameter is named like a property of the account"
 	if refused.Caller != nil {
-		add(refused, named, "{id}?id={own}&userId={own}", "{id}?tenantId={ownTenant}", "{id}?userName={ownName}",
+		add(refused, named, "{id}?id={ownId}&userId={ownId}", "{id}?tenantId={ownTenant}", "{id}?userName={ownName}",
 			"{id}?permissions=12&tenantsAdministered={tenant}")
-		add(Read{Caller: refused.Caller, Subject: own}, named, "{own}?id={id}&userId={id}")
+		add(Read{Caller: refused.Caller, Subject: own}, named, "{ownId}?id={id}&userId={id}")
 	}
 	for _, accepted := range []string{"application/xml", "text/html", "text/plain, text/csv", "*/*"} {
 		reads = append(reads, refused.Spelled(Spelling{Note: "Accept is " + accepted, Header: "Accept: " + accepted}))
@@ -92,10 +95,10 @@ func Bodiless(refused Read, tag string) []Read {
 	const conditional = "the request is conditional"
 	reads := []Read{
 		refused.Spelled(Spelling{Note: "the method is HEAD", Method: http.MethodHead}),
-		refused.Spelled(Spelling{Note: conditional, Header: "If-None-Match: *"}),
+		refused.Spelled(Spelling{Note: conditional, Form: "If-None-Match is *", Header: "If-None-Match: *"}),
 	}
 	if tag != "" {
-		reads = append(reads, refused.Spelled(Spelling{Note: conditional, Header: "If-None-Match: " + tag}))
+		reads = append(reads, refused.Spelled(Spelling{Note: conditional, Form: "If-None-Match has the account's ETag", Header: "If-None-Match: " + tag}))
 	}
 	return reads
 }

@@ -27,7 +27,7 @@ func conclude(
 ) *report.Result {
 	result := &report.Result{
 		Target: targetName(cfg, conn), Settings: cfg.Effective(conn.Client), Requests: conn.Sent(),
-		Leftovers: tested.leftovers,
+		Leftovers: tested.leftovers, Causes: tested.causes, Verbose: cfg.Verbose,
 	}
 	var failure *target.Failure
 	if err == nil || errors.As(err, &failure) {
@@ -91,13 +91,7 @@ func targetName(cfg config.Config, conn *Connection) string {
 
 func advice(cfg config.Config, result *report.Result) string {
 	lacksCases := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
-	failed := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool {
-		return q.Status == report.Failed
-	})
 	switch {
-	case failed && cfg.FixtureFile != "" && len(result.Obstacles) == 0:
-		return "If the fixture may be out of date, " +
-			"`hdp-conformance doctor` with the same flags compares it with the server."
 	case lacksCases && cfg.User != "" && !cfg.Provision:
 		return "One login cannot test everything. " +
 			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +

@@ -15,6 +15,7 @@ import (
 func publish(cfg config.Config, log *Log, result *report.Result) *report.Result {
 	result.SuiteVersion, result.Notices = Version(), log.notices
 	result.StartedAt, result.DurationMS = log.began.UTC(), time.Since(log.began).Milliseconds()
+	result.Causes = append([]report.Cause{}, result.Causes...) // a list, also if there is none
 	result.Decide(cfg.Policy())
 	for i, file := range cfg.Reports {
 		if err := outfile.Write(file.Path, func(w io.Writer) error { return file.Write(result, w) }); err != nil {

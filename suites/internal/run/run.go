@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/cause"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
@@ -48,15 +49,16 @@ func Judge(ctx context.Context, settings config.Settings, driver Driver) *report
 }
 
 // Refuse is a run that ends at its settings. It still replaces the reports.
-func Refuse(settings config.Settings, cause error) *report.Result {
+func Refuse(settings config.Settings, why error) *report.Result {
 	cfg, err := config.ForReports(settings)
-	return publish(cfg, NewLog(nil), unusable(errors.Join(cause, err)))
+	return publish(cfg, NewLog(nil), unusable(errors.Join(why, err)))
 }
 
 // cases is what the dealings with the server have given, besides the rows of the table.
 type cases struct {
 	world     *model.World
 	session   *session.Session
+	causes    []report.Cause
 	leftovers []string
 }
 
@@ -87,6 +89,8 @@ func test(
 	setup.Lab = source.lab(cfg, tested, log)
 	driver.Specs(setup)
 	setup.Close(ctx)
+	log.At("looking for causes")
+	tested.causes = cause.Find(ctx, evidence(cfg, conn, tested, table))
 	return tested, nil
 }
 
@@ -111,4 +115,15 @@ func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Ta
 		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
 		Session: tested.session, Table: table, Log: log, Secrets: conn.Secrets,
 	}
+}
+
+func evidence(cfg config.Config, conn *Connection, tested cases, table *tally.Table) cause.Run {
+	run := cause.Run{World: tested.world, Session: tested.session, Client: conn.Client, Table: table, Settle: cfg.Settle}
+	if cfg.FixtureFile != "" && !cfg.Reference {
+		run.Drift = "The fixture may have drifted: `hdp-conformance doctor` with the same flags compares it with the server."
+		if !cfg.IDsByName && cfg.IDsFile == "" {
+			run.OtherIDs = session.OtherIDs
+		}
+	}
+	return run
 }

@@ -54,8 +54,22 @@ func WhenReadable(a *Answer, check func() Outcome) Outcome {
 // AllBeRightIn matches accounts that have no mismatch in the aspect.
 func AllBeRightIn(aspect judge.Aspect) Matcher {
 	return All(func(a *Answer) Outcome {
-		return WhenReadable(a, func() Outcome { return Missed(a.Problems(aspect)...) })
+		return WhenReadable(a, func() Outcome { return RightIn(a, aspect) })
 	})
+}
+
+// RightIn leaves a value to the schema's requirement if that finds no place for it.
+func RightIn(a *Answer, aspect judge.Aspect) Outcome {
+	outcome, faults := Missed(a.Problems(aspect)...), a.Problems(judge.Schema)
+	hasItsPlace := func(m report.Mismatch) bool {
+		return m.Actual != "nothing" || !slices.ContainsFunc(faults, func(fault report.Mismatch) bool {
+			return strings.HasPrefix(m.Path+".", fault.Path+".")
+		})
+	}
+	if aspect != judge.Schema && outcome.Mismatches != nil && !slices.ContainsFunc(outcome.Mismatches, hasItsPlace) {
+		outcome.BlockedBy = "RESPONSE-SCHEMA"
+	}
+	return outcome
 }
 
 // Refused is a 4xx that holds none of the subject's data.
@@ -85,5 +99,5 @@ func SameAs(a, other *Answer, as string) Outcome {
 	if other.Unanswered != nil {
 		return Outcome{Obstacle: other.Unanswered}
 	}
-	return Missed(a.Differences(other, as)...)
+	return Outcome{Mismatches: a.Differences(other, as), Against: other}
 }

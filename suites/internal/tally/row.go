@@ -25,12 +25,21 @@ const (
 type Outcome struct {
 	Mismatches []report.Mismatch
 	// BlockedBy is the id, or the start of the ids, of the requirement whose
-	// failure leaves nothing to judge here.
+	// failure leaves nothing to judge here. Any mismatches then count only if a waiver expects them.
 	BlockedBy string
+	// Against is the answer that this one was compared with, if any.
+	Against *judge.Answer
 	// Obstacle is why another answer, which the check needs, is missing.
 	Obstacle *target.Failure
 	// BesideAFault marks a pass of an answer that a user may well have waived here, though it misses another rule.
 	BesideAFault bool
+}
+
+// Miss is a case that has missed, and that no waiver covers.
+type Miss struct {
+	Row             *Row
+	Answer, Against *judge.Answer
+	Mismatches      []report.Mismatch
 }
 
 // Row collects the cases of one requirement.
@@ -55,9 +64,8 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 		r.Callers[login] = true
 	}
 	switch {
-	case len(outcome.Mismatches) > 0:
+	case len(outcome.Mismatches) > 0 && r.miss(a, outcome):
 		r.Cases++
-		r.miss(a, outcome.Mismatches)
 	case a.Unanswered != nil, outcome.Obstacle != nil:
 		r.UntestedCases++
 		r.Obstruct(r.table.explain(cmp.Or(a.Unanswered, outcome.Obstacle), r.ID))
@@ -91,7 +99,9 @@ func (r *Row) Finish() { r.isFinished = true }
 // Finished reports whether the spec ran to its end.
 func (r *Row) Finished() bool { return r.isFinished }
 
-func (r *Row) miss(a *judge.Answer, mismatches []report.Mismatch) {
+// miss reports false if the case is not judged after all.
+func (r *Row) miss(a *judge.Answer, outcome Outcome) bool {
+	mismatches := outcome.Mismatches
 	var open []report.Mismatch
 	reason := ""
 	for _, mismatch := range mismatches {
@@ -105,13 +115,18 @@ func (r *Row) miss(a *judge.Answer, mismatches []report.Mismatch) {
 			open = append(open, mismatch)
 		}
 	}
-	if open == nil {
+	switch {
+	case open == nil:
 		r.WaivedCases++
-	} else {
+	case outcome.BlockedBy != "":
+		return false
+	default:
 		r.FailedCases++
 		mismatches, reason = open, ""
+		r.table.Misses = append(r.table.Misses, Miss{r, a, outcome.Against, open})
 	}
 	r.file(a, mismatches, reason)
+	return true
 }
 
 // file counts the case under its cause. Waived and open places each have their own room.

@@ -27,6 +27,7 @@ type Describer interface {
 type Table struct {
 	Rows      []*Row
 	Obstacles []string
+	Misses    []Miss
 	// Describer must be set before a case is recorded.
 	Describer Describer
 	// NamePrefix is taken off names before waivers see them, since it differs in each provisioned run.

@@ -63,20 +63,26 @@ func Work(ctx context.Context, index, of int, out io.Writer) error {
 }
 
 func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)) ([]string, error) {
-	started, faults := time.Now(), 0
+	started := time.Now()
 	var problems, proven []string
-	fmt.Fprintln(out, "Legal servers")
+	// By the number of faults in a server: how many were judged, and how many gave that many causes.
+	var judged, explained [3]int
 	for i, t := range trials {
 		result, err := outcomeOf(i)
 		if err != nil {
 			return nil, err
 		}
-		if !t.legal {
-			if faults++; faults == 1 {
-				fmt.Fprintln(out, "\nFaults")
-			}
+		faults := t.faults()
+		if judged[faults]++; judged[faults] == 1 {
+			fmt.Fprintln(out, []string{"Legal servers", "\nFaults", "\nPairs of faults"}[faults])
 		}
 		fmt.Fprintf(out, "  %-35s %s\n", t.Name, result.Text)
+		for _, cause := range result.Causes {
+			fmt.Fprintln(out, "      "+cause)
+		}
+		if len(result.Causes) == faults {
+			explained[faults]++
+		}
 		if !result.Right {
 			problems = append(problems, t.Name+": "+result.Text)
 		} else if !t.legal && !t.Inconclusive {
@@ -89,8 +95,12 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 			problems = append(problems, q.ID+": NO FAULT trips this requirement")
 		}
 	}
-	fmt.Fprintf(out, "\nThe reference, %d legal variants, %d faults and %d requirements in %.1f s: %d problems\n",
-		len(trials)-faults-1, faults, len(requirements), time.Since(started).Seconds(), len(problems))
+	causes := fmt.Sprintf("%d of %d faults give exactly one cause, and %d of %d pairs give two", explained[1], judged[1], explained[2], judged[2])
+	if 10*explained[1] < 9*judged[1] || 10*explained[2] < 9*judged[2] {
+		problems = append(problems, "TOO FEW: "+causes)
+	}
+	fmt.Fprintf(out, "\n%s.\nThe reference, %d legal variants, %d faults and %d requirements in %.1f s: %d problems\n",
+		causes, judged[0]-1, judged[1], len(requirements), time.Since(started).Seconds(), len(problems))
 	for _, problem := range problems {
 		fmt.Fprintln(out, "  "+problem)
 	}

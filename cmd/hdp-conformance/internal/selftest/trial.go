@@ -26,6 +26,8 @@ type trial struct {
 type outcome struct {
 	Right bool
 	Text  string
+	// Causes are the sentences that a vendor would read.
+	Causes []string
 }
 
 func catalogue() []trial {
@@ -36,7 +38,33 @@ func catalogue() []trial {
 	for _, fault := range reference.Faults() {
 		trials = append(trials, trial{fault, false})
 	}
+	return append(trials, pairs()...)
+}
+
+// pairs joins faults of values with faults of authorization, logins and errors, taking each in turn.
+func pairs() (trials []trial) {
+	var values, others []reference.Deviation
+	for _, fault := range reference.Faults() {
+		switch first := fault.Trips[0]; {
+		case fault.Provision || fault.Inconclusive || fault.URL != "" || strings.Contains(fault.Name, "cache"):
+		case slices.Contains([]string{"RESPONSE-IDENTITY", "RESPONSE-STATUS-INFO", "RESPONSE-PERMISSIONS", "RESPONSE-AUTH-INFO"}, first):
+			values = append(values, fault)
+		case strings.HasPrefix(first, "AUTH") || strings.HasPrefix(first, "ERROR-"):
+			others = append(others, fault)
+		}
+	}
+	for i, fault := range values {
+		trials = append(trials, trial{fault.With(others[i*len(others)/len(values)]), false})
+	}
 	return trials
+}
+
+// faults counts those of a trial.
+func (d trial) faults() int {
+	if d.legal {
+		return 0
+	}
+	return 1 + strings.Count(d.Name, " + ")
 }
 
 func (d trial) try(ctx context.Context) (outcome, error) {
@@ -47,7 +75,11 @@ func (d trial) try(ctx context.Context) (outcome, error) {
 	case d.legal:
 		return d.checkLegal(result), nil
 	}
-	return d.checkFault(result), nil
+	checked := d.checkFault(result)
+	for _, cause := range result.Causes {
+		checked.Causes = append(checked.Causes, cause.Summary)
+	}
+	return checked, nil
 }
 
 // judge runs every spec against the server on a loopback socket.
@@ -136,5 +168,5 @@ func (d trial) checkFault(result *report.Result) outcome {
 	if more := len(caught) - len(d.Trips); more > 0 {
 		summary += fmt.Sprintf(" (and %d more)", more)
 	}
-	return outcome{true, summary}
+	return outcome{Right: true, Text: summary}
 }

@@ -1,0 +1,238 @@
+package cause
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// inAccount finds the symptoms of a 200 answer to an allowed read.
+func (s *sightings) inAccount() {
+	a := s.answer
+	if a.Aspects() == 0 {
+		return
+	}
+	root := decode(a.Body)
+	switch wrapper := wrapperOf(root); {
+	case a.Problems(judge.JSON) != nil:
+		s.add(unparsable, "", describeText(a))
+		return
+	case wrapper != "":
+		s.add(wrapped, "", wrapper)
+		return
+	case a.ShowsKnownAccount() && !a.ShowsSubject():
+		s.add(otherAccount, "", "")
+		return
+	}
+	s.inKeys()
+	s.inValues(root)
+	for _, m := range a.Problems(judge.NoDetailsKeys) {
+		s.add(unasked, m.Path, "", m.Path)
+	}
+	for _, m := range a.Problems(judge.Extras) {
+		if !s.covered(m.Path) {
+			s.add(extra, withoutIndexes(m.Path), "", m.Path)
+		}
+	}
+	if found := a.Problems(judge.PlainIntegers); found != nil {
+		s.add(fractions, "", "", pathsOf(found)...)
+	}
+	for _, m := range a.Problems(judge.MediaType) {
+		s.add(wrongHeader, "Content-Type", "with "+m.Actual+" as", m.Path)
+	}
+}
+
+func pathsOf(mismatches []report.Mismatch) (paths []string) {
+	for _, m := range mismatches {
+		paths = append(paths, m.Path)
+	}
+	return paths
+}
+
+func wrapperOf(root any) string {
+	isAccount := func(v any) bool { return at(v, "$.userName") != absent{} && at(v, "$.id") != absent{} }
+	if list, ok := root.([]any); ok && len(list) > 0 && isAccount(list[0]) {
+		return "an array"
+	}
+	object, _ := root.(map[string]any)
+	for _, key := range slices.Sorted(maps.Keys(object)) {
+		if !isAccount(root) && (isAccount(object[key]) || wrapperOf(object[key]) != "") {
+			return fmt.Sprintf("an object, under %q", key)
+		}
+	}
+	return ""
+}
+
+func lastKey(path string) (parent, key string) {
+	dot := strings.LastIndexByte(path, '.')
+	return path[:max(0, dot)], path[dot+1:]
+}
+
+// inKeys finds documented keys in another spelling.
+func (s *sightings) inKeys() {
+	bare := strings.NewReplacer("_", "", "-", "")
+	for _, m := range s.answer.Problems(judge.Extras) {
+		parent, key := lastKey(m.Path)
+		for _, documented := range judge.Keys() {
+			if key == documented || !strings.EqualFold(bare.Replace(key), documented) {
+				continue
+			}
+			style := "in another letter case"
+			if bare.Replace(key) != key {
+				style = "with _ or - between their words, not in camel case"
+			}
+			if i := slices.IndexFunc(s.all, func(earlier sighting) bool { return earlier.detail == style }); i >= 0 {
+				s.all[i].covers = append(s.all[i].covers, m.Path, parent+"."+documented)
+			} else {
+				seen := s.add(respelled, "", style, m.Path, parent+"."+documented)
+				seen.want, seen.got = documented, key
+			}
+			break
+		}
+	}
+}
+
+func (s *sightings) inValues(root any) {
+	a := s.answer
+	for _, m := range slices.Concat(a.ValueProblems(), a.Problems(judge.DetailsKeys), a.Problems(judge.AdministeredKey),
+		a.Problems(judge.AdministeredArray), a.Problems(judge.Schema)) {
+		place, _, _ := strings.Cut(m.Path, "[")
+		want := expected(a.Read.Subject, place)
+		if s.covered(m.Path) || s.covered(place) || want == nil {
+			continue
+		}
+		got := at(root, place)
+		if _, readable := root.(map[string]any); !readable { // it was cut short or redacted
+			got = decode(m.Actual)
+		} else if parent, _ := lastKey(place); parent != "$" && typeName(at(root, parent)) != anObject {
+			place, want, got = parent, expected(a.Read.Subject, parent), at(root, parent)
+		}
+		if got != (absent{}) || !s.foundElsewhere(root, place, want) {
+			s.compare(place, want, got)
+		}
+	}
+}
+
+// foundElsewhere looks for a missing value under the undocumented keys.
+func (s *sightings) foundElsewhere(root any, place string, want any) bool {
+	_, missing := lastKey(place)
+	parts, _ := want.(map[string]any)
+	var found []string
+	for _, m := range s.answer.Problems(judge.Extras) {
+		_, key := lastKey(m.Path)
+		value := at(root, m.Path)
+		inner, _ := value.(map[string]any)
+		holdsPart := slices.ContainsFunc(slices.Collect(maps.Keys(parts)), func(part string) bool { return inner[part] != nil })
+		if !s.covered(m.Path) && (key == missing || parts[key] != nil || holdsPart || same(value, want)) {
+			found = append(found, m.Path)
+		}
+	}
+	if found != nil {
+		detail := found[0]
+		if parent, key := lastKey(detail); parts[key] != nil {
+			detail = "its parts in " + parent
+		}
+		s.add(renamed, place, detail, append(found, place)...)
+	}
+	return found != nil
+}
+
+// compare goes into the entries of a list of objects, if that is where they differ.
+func (s *sightings) compare(place string, want, got any) {
+	wanted, _ := want.([]any)
+	given, _ := got.([]any)
+	before := len(s.all)
+	if len(wanted) == len(given) {
+		wanted, given = without(wanted, given), without(given, wanted)
+		for i := range min(len(wanted), len(given)) {
+			entry, _ := wanted[i].(map[string]any)
+			for _, key := range slices.Sorted(maps.Keys(entry)) {
+				if value := at(given[i], "$."+key); typeName(given[i]) == anObject && !same(value, entry[key]) {
+					seen := s.add(wrongValue, place+"[]."+key, "", place)
+					seen.want, seen.got = entry[key], value
+				}
+			}
+		}
+	}
+	if len(s.all) == before {
+		seen := s.add(wrongValue, place, "", place)
+		seen.want, seen.got = want, got
+	}
+}
+
+func isDetail(place string) bool { return place == "$.tenantName" || place == "$.tenantsAdministered" }
+
+// expected returns an account's value at a place, absent for an optional one that is not set, or nil if there is no such place.
+func expected(a *model.Account, place string) any {
+	number := func(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
+	numbers := func(ids []int64) any {
+		list := []any{}
+		for _, id := range ids {
+			list = append(list, number(id))
+		}
+		return list
+	}
+	optional := func(text string) any {
+		if text == "" {
+			return absent{}
+		}
+		return text
+	}
+	switch top, _, _ := strings.Cut(strings.TrimPrefix(place, "$."), "."); top {
+	case "id":
+		return number(a.ID)
+	case "userName":
+		return a.UserName
+	case "tenantId":
+		return number(a.TenantID)
+	case "tenantName":
+		return a.Tenant.Name
+	case "tenantsAdministered":
+		return numbers(a.TenantsAdministered)
+	case "statusInfo":
+		return part(place, map[string]any{
+			"status": number(a.StatusInfo.Status), "accountLocked": a.StatusInfo.AccountLocked,
+			"accountLockedAt": optional(a.StatusInfo.AccountLockedAt), "accountLockedUntil": optional(a.StatusInfo.AccountLockedUntil),
+		})
+	case "passwordInfo":
+		return part(place, map[string]any{
+			"passwordStatus": number(a.PasswordInfo.PasswordStatus), "passwordExpiration": optional(a.PasswordInfo.PasswordExpiration),
+		})
+	case "permissions":
+		return part(place, map[string]any{"roles": numbers(a.Permissions.Roles), "permissions": numbers(a.Permissions.Permissions)})
+	case "authenticationInfo":
+		users := []any{}
+		for _, user := range a.AuthUsers() {
+			users = append(users, map[string]any{"authUserName": user.AuthUserName, "authServiceId": number(user.AuthServiceID)})
+		}
+		return part(place, map[string]any{"authUsers": users})
+	}
+	return nil
+}
+
+func part(place string, object map[string]any) any {
+	if parent, key := lastKey(place); parent != "$" {
+		return object[key]
+	}
+	return object
+}
+
+// expectedAll also goes into the entries of a list, for a place such as $.list[].key.
+func expectedAll(a *model.Account, place string) (values []any) {
+	outer, key, inList := strings.Cut(place, "[].")
+	if !inList {
+		return []any{expected(a, place)}
+	}
+	entries, _ := expected(a, outer).([]any)
+	for _, entry := range entries {
+		values = append(values, at(entry, "$."+key))
+	}
+	return values
+}

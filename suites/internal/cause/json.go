@@ -1,0 +1,103 @@
+package cause
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+)
+
+// absent stands for a property that is not there.
+type absent struct{}
+
+// decode reads redacted text. What does not parse stays text.
+func decode(text string) (value any) {
+	if text == "nothing" {
+		return absent{}
+	}
+	decoder := json.NewDecoder(strings.NewReader(text))
+	if decoder.UseNumber(); decoder.Decode(&value) != nil {
+		return text
+	}
+	return value
+}
+
+// at follows a path of keys, such as $.statusInfo.status.
+func at(value any, path string) any {
+	for _, key := range strings.Split(path, ".")[1:] {
+		object, _ := value.(map[string]any)
+		var present bool
+		if value, present = object[key]; !present {
+			return absent{}
+		}
+	}
+	return value
+}
+
+// show writes a value as JSON does, with the entries of a list in a fixed order.
+func show(value any) string {
+	var text strings.Builder
+	switch value := value.(type) {
+	case absent:
+		return "nothing"
+	case []any:
+		return "[" + strings.Join(slices.Sorted(slices.Values(each(value, show))), ",") + "]"
+	default:
+		encoder := json.NewEncoder(&text)
+		encoder.SetEscapeHTML(false)
+		_ = encoder.Encode(value) // plain data cannot fail
+	}
+	return strings.TrimSpace(text.String())
+}
+
+func each[T, R any](entries []T, convert func(T) R) []R {
+	converted := make([]R, len(entries))
+	for i, entry := range entries {
+		converted[i] = convert(entry)
+	}
+	return converted
+}
+
+func same(a, b any) bool { return show(a) == show(b) }
+
+// without returns the entries that the other list lacks.
+func without(list, others []any) []any {
+	shown := each(others, show)
+	return slices.DeleteFunc(slices.Clone(list), func(entry any) bool { return slices.Contains(shown, show(entry)) })
+}
+
+const anObject = "an object"
+
+func typeName(value any) string {
+	switch value.(type) {
+	case string:
+		return "a string"
+	case json.Number:
+		return "a number"
+	case bool:
+		return "true or false"
+	case []any:
+		return "an array"
+	case map[string]any:
+		return anObject
+	}
+	return show(value)
+}
+
+// bare writes a value without its type: 1 for 1, "1", true and [1].
+func bare(value any) string {
+	switch value := value.(type) {
+	case string:
+		return value
+	case bool:
+		return map[bool]string{true: "1", false: "0"}[value]
+	case []any:
+		return strings.Join(slices.Sorted(slices.Values(each(value, bare))), ",")
+	case map[string]any:
+		return bare(at(value, "$.id"))
+	}
+	return show(value)
+}
+
+func isEmpty(value any) bool {
+	return slices.Contains([]string{"nothing", "null", "0", "false", `""`, "[]"}, show(value))
+}

@@ -1,0 +1,105 @@
+package cause
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// simplest returns the miss that is easiest to read and to try.
+func simplest(misses []tally.Miss) tally.Miss {
+	cost := func(m tally.Miss) (n int) {
+		read := m.Answer.Read
+		for weight, harder := range map[int]bool{
+			1000: m.Against != nil, 800: m.Answer.Aside, 400: m.Row.Level != report.Must, 200: m.Answer.After != nil,
+			100: read.Query != "", 50: read.Caller != nil && read.Caller == read.Subject,
+		} {
+			if harder {
+				n += weight
+			}
+		}
+		if s := read.Subject; s != nil {
+			n += min(30, len(s.UserName)) + 10*(len(s.Roles)+len(s.Permissions.Permissions)+len(s.AuthUsers()))/3
+			if s.StatusInfo != (fixtures.StatusInfo{Status: fixtures.Active}) {
+				n += 30
+			}
+		}
+		return n + len(read.CallerName())
+	}
+	costs := each(misses, cost)
+	return misses[slices.Index(costs, slices.Min(costs))]
+}
+
+// joined lists a few things in a sentence.
+func joined(things []string) string {
+	const most = 3
+	if len(things) > most {
+		things = append(slices.Clone(things[:most-1]), fmt.Sprint(len(things)-most+1, " more"))
+	}
+	last := len(things) - 1
+	if last < 1 {
+		return strings.Join(things, "")
+	}
+	return strings.Join(things[:last], ", ") + " and " + things[last]
+}
+
+func summary(alike []*explanation) string {
+	var deeds []string
+	places := map[string][]string{}
+	for _, e := range alike {
+		if !slices.Contains(deeds, e.does) {
+			deeds = append(deeds, e.does)
+		}
+		for _, place := range e.places {
+			if !slices.Contains(places[e.does], place) {
+				places[e.does] = append(places[e.does], place)
+			}
+		}
+	}
+	deeds = each(deeds[:min(2, len(deeds))], func(does string) string { return strings.Replace(does, "%s", joined(places[does]), 1) })
+	when := alike[0].whenText()
+	if len(deeds) > 1 && strings.HasPrefix(when, " ") {
+		when = ", both" + when
+	}
+	return "the server " + strings.Join(deeds, ", and ") + when
+}
+
+// cause writes up explanations that are one fault.
+func (f *finder) cause(alike []*explanation) report.Cause {
+	// One that was seen again leads.
+	slices.SortStableFunc(alike, func(a, b *explanation) int { return cmp.Compare(len(a.state.text), len(b.state.text)) })
+	lead := alike[0]
+	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned, Evidence: slices.Clone(lead.evidence)}
+	rows, answers := map[*tally.Row]bool{}, map[*judge.Answer]bool{}
+	for _, e := range alike {
+		for _, miss := range e.misses {
+			rows[miss.Row], answers[miss.Answer] = true, true
+		}
+	}
+	for _, row := range f.Table.Rows {
+		if rows[row] {
+			if c.Requirements = append(c.Requirements, row.ID); row.Result().Status == report.Failed {
+				c.Status = report.Failed
+			}
+		}
+	}
+	example := simplest(lead.misses)
+	if !slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
+		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{Label: "the rule", Text: example.Row.Rule + " (From " + example.Row.Source + ".)"})
+	}
+	if advice := strings.TrimSpace(where(lead.mayBeDrift, f.Drift) + " " + where(lead.mayBeOtherIDs, f.OtherIDs)); advice != "" {
+		c.Evidence = append(c.Evidence, report.Evidence{Label: "or else", Text: advice})
+	}
+	for i := range c.Evidence {
+		c.Evidence[i].Text = f.Client.Secrets.Line(c.Evidence[i].Text)
+	}
+	c.Example = f.Session.Evidence(example.Answer)
+	c.Example.Count, c.Example.Mismatches, c.Example.Curl = len(answers), example.Mismatches, cmp.Or(lead.curl, c.Example.Curl)
+	return c
+}

@@ -1,0 +1,224 @@
+package cause
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// kind is a sort of request, in the words that a sentence has for it.
+type kind string
+
+const (
+	allowedRead   kind = "an allowed read"
+	forbiddenRead kind = "a forbidden read"
+	badLogin      kind = "a request without a good login"
+	unusedID      kind = "an unused id"
+	badID         kind = "a malformed id"
+	oddQuery      kind = "an odd query"
+	spelledRead   kind = "another form of a refused request"
+)
+
+func kindOf(r model.Read) kind {
+	switch {
+	case r.Caller == nil:
+		return badLogin
+	case r.Subject == nil && idForm(r.ID) == "":
+		return unusedID
+	case r.Subject == nil:
+		return badID
+	case !slices.Contains([]string{model.NoFlag, model.DetailsTrue, model.DetailsFalse}, r.Query):
+		return oddQuery
+	case r.Allowed():
+		return allowedRead
+	}
+	return forbiddenRead
+}
+
+type class int
+
+const (
+	// An answer with one of these has no other symptom, apart from a password.
+	admitted class = iota
+	denied
+	wrongStatus
+	unparsable
+	otherAccount
+	wrapped
+
+	respelled
+	renamed
+	wrongValue
+	unasked
+	extra
+	fractions
+	wrongHeader
+	refusalStatus
+	noEnvelope
+	leaksSubject
+	leaksPassword
+	other
+)
+
+// symptom is one way in which answers to one sort of request are wrong.
+type symptom struct {
+	request       kind
+	class         class
+	place, detail string
+}
+
+func (s symptom) overrules() bool { return s.class <= wrapped }
+
+// sighting is a symptom in one answer. The values are JSON's, or absent.
+type sighting struct {
+	symptom
+	answer    *judge.Answer
+	want, got any
+	// covers has the places of the mismatches that it accounts for.
+	covers []string
+}
+
+// sightings collects those of one answer.
+type sightings struct {
+	answer *judge.Answer
+	all    []sighting
+}
+
+func (s *sightings) add(c class, place, detail string, covers ...string) *sighting {
+	s.all = append(s.all, sighting{symptom: symptom{kindOf(s.answer.Read), c, place, detail}, answer: s.answer, covers: covers})
+	return &s.all[len(s.all)-1]
+}
+
+func (s *sightings) covered(path string) bool {
+	return slices.ContainsFunc(s.all, func(earlier sighting) bool {
+		return slices.ContainsFunc(earlier.covers, func(place string) bool { return within(path, place) })
+	})
+}
+
+var index = regexp.MustCompile(`\[\d+\]`)
+
+func withoutIndexes(path string) string { return index.ReplaceAllString(path, "[]") }
+
+// symptoms looks at the answer alone, so that the causes do not depend on which requirements were chosen.
+func (f *finder) symptoms(a *judge.Answer) []sighting {
+	s := &sightings{answer: a}
+	for _, m := range a.Problems(judge.Passwords) {
+		what := "a password"
+		if strings.HasPrefix(m.Actual, "a p") {
+			what = m.Actual
+		}
+		s.add(leaksPassword, withoutIndexes(m.Path), what, m.Path)
+	}
+	status, request := target.StatusText(a.Status), kindOf(a.Read)
+	switch {
+	case request == oddQuery:
+		if a.Status >= http.StatusInternalServerError {
+			s.add(wrongStatus, "", status)
+		}
+	case request == allowedRead && a.Status == http.StatusOK:
+		s.inAccount()
+	case request == allowedRead && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
+		s.add(denied, "", "")
+	case request != allowedRead && a.Status/100 == 2 && a.HoldsAccount():
+		s.add(admitted, "", "")
+	case request == allowedRead || !a.Is4xx():
+		s.add(wrongStatus, "", status)
+	default:
+		s.inRefusal(request, status)
+	}
+	return s.all
+}
+
+func (s *sightings) inRefusal(request kind, status string) {
+	a := s.answer
+	for _, m := range a.Problems(judge.SubjectData) {
+		s.add(leaksSubject, m.Path, m.Actual, m.Path, "$")
+	}
+	usual := map[kind][]int{
+		forbiddenRead: {http.StatusForbidden, http.StatusNotFound}, badLogin: {http.StatusUnauthorized}, unusedID: {http.StatusNotFound},
+	}[request]
+	if usual != nil && !slices.Contains(usual, a.Status) {
+		s.add(refusalStatus, "", status, "status")
+	} else if challenge := a.Problems(judge.Challenge); challenge != nil {
+		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
+	}
+	switch faults := a.Problems(judge.Envelope); {
+	case request == badID || a.HoldsAccount():
+	case faults != nil:
+		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
+	case request == unusedID:
+		s.inMissingUser()
+	}
+}
+
+func envelopeFault(a *judge.Answer, faults []report.Mismatch) string {
+	if faults[0].Path == "body" {
+		return describeText(a)
+	}
+	var parts []string
+	for _, m := range faults[:min(2, len(faults))] {
+		if m.Actual == "nothing" {
+			parts = append(parts, "no "+m.Path)
+		} else {
+			parts = append(parts, m.Path+" as "+typeName(decode(m.Actual)))
+		}
+	}
+	return "JSON that has " + joined(parts)
+}
+
+var wholeNumber = regexp.MustCompile(`\b\d+\b`)
+
+var position = regexp.MustCompile(`,? at (byte|offset|line) .*| \(.*`)
+
+const brokenJSON = "broken JSON"
+
+// describeText says what a body is that does not parse.
+func describeText(a *judge.Answer) string {
+	switch body := strings.TrimSpace(a.Body); {
+	case body == "":
+		return "an empty body"
+	case strings.HasPrefix(body, "<"):
+		return "HTML or XML"
+	case !strings.Contains(body, "{"):
+		return "plain text"
+	}
+	return brokenJSON
+}
+
+// parseErrors says what is broken in a group's bodies.
+func (g *group) parseErrors() string {
+	var reasons []string
+	for _, s := range g.sightings {
+		for _, m := range s.answer.Problems(judge.JSON) {
+			if reason := position.ReplaceAllString(m.Actual, ""); !slices.Contains(reasons, reason) && len(reasons) < 2 {
+				reasons = append(reasons, reason)
+			}
+		}
+	}
+	return " (" + strings.Join(reasons, ", or ") + ")"
+}
+
+func (s *sightings) inMissingUser() {
+	a := s.answer
+	if code := a.Problems(judge.Code); code != nil {
+		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)
+		seen.want, seen.got = decode(code[0].Expected), decode(code[0].Actual)
+	}
+	const message = "$.error.message"
+	if wording := a.Problems(judge.Wording); wording != nil {
+		last := wording[len(wording)-1]
+		template := wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
+			return cmp.Or(map[string]string{a.Read.ID: "<the id>", fmt.Sprint(a.Read.Caller.ID): "<the caller's id>"}[number], number)
+		})
+		seen := s.add(wrongValue, last.Path, "", message)
+		seen.want, seen.got = decode(last.Expected), decode(template)
+	}
+}

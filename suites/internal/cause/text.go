@@ -1,0 +1,104 @@
+package cause
+
+import (
+	"fmt"
+	"html"
+	"net/url"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+)
+
+func onText(does string, fits func(want, got string) bool) change {
+	return change{does: does, fits: func(s sighting) bool {
+		want, wantsText := s.want.(string)
+		got, gotText := s.got.(string)
+		return wantsText && gotText && fits(want, got)
+	}}
+}
+
+func editing(does string, edit func(string) string) change {
+	return onText(does, func(want, got string) bool { return edit(want) == got })
+}
+
+// replacing is a change that loses the characters above a limit, whatever stands in for them.
+func replacing(does string, limit rune) change {
+	kept := func(text string, lost func(rune) bool) string {
+		return strings.Map(func(r rune) rune {
+			if lost(r) || r == '?' || r == utf8.RuneError {
+				return -1
+			}
+			return r
+		}, text)
+	}
+	return onText(does, func(want, got string) bool {
+		return kept(want, func(r rune) bool { return r > limit }) == kept(got, func(rune) bool { return false })
+	})
+}
+
+// escaping is a change that undo takes back, and that leaves none of the marks as they are.
+func escaping(does, marks string, undo func(string) string) change {
+	return onText(does, func(want, got string) bool {
+		return undo(got) == want && (got != want || !strings.ContainsAny(want, marks))
+	})
+}
+
+var tag = regexp.MustCompile(`<[^>]*>`)
+
+func textChanges(s sighting) []change {
+	want, _ := s.want.(string)
+	got, _ := s.got.(string)
+	letters, bytes := utf8.RuneCountInString(got), len(got)
+	before, after, _ := strings.Cut(got, want)
+	mark, _ := utf8.DecodeRuneInString(strings.TrimPrefix(want, got))
+	lenient := func(undo func(string) (string, error)) func(string) string {
+		return func(text string) string {
+			plain, _ := undo(text) // nothing, if that fails
+			return plain
+		}
+	}
+	all := []change{
+		editing("sends %s in lower case", strings.ToLower),
+		editing("sends %s in upper case", strings.ToUpper),
+		editing("trims the white space of %s", strings.TrimSpace),
+		editing("collapses the white space in %s", func(text string) string { return strings.Join(strings.Fields(text), " ") }),
+		editing("normalizes %s to Unicode's composed form (NFC)", norm.NFC.String),
+		editing("normalizes %s to Unicode's decomposed form (NFD)", norm.NFD.String),
+		editing("strips the tags from %s", func(text string) string { return tag.ReplaceAllString(text, "") }),
+		editing("decodes HTML entities in %s", html.UnescapeString),
+		escaping("escapes %s for HTML", "<>&", html.UnescapeString),
+		escaping("percent-encodes %s", " %<", lenient(url.PathUnescape)),
+		escaping("percent-encodes %s as a form does", " %<", lenient(url.QueryUnescape)),
+		escaping("escapes %s twice, with backslashes", `"\`, strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`).Replace),
+		escaping("doubles the quotes in %s, as for SQL", "'", strings.NewReplacer("''", "'").Replace),
+		replacing("loses the characters beyond 16 bits in %s", 0xffff),
+		replacing("loses the characters beyond Latin-1 in %s", 0xff),
+		replacing("loses the characters beyond ASCII in %s", 0x7f),
+		onText("reads the UTF-8 of %s in a one-byte encoding", func(want, got string) bool {
+			return got == lenient(charmap.ISO8859_1.NewDecoder().String)(want) || got == lenient(charmap.Windows1252.NewDecoder().String)(want)
+		}),
+		editing(fmt.Sprintf("cuts %%s at %d characters", letters), func(text string) string {
+			return string([]rune(text)[:min(letters, utf8.RuneCountInString(text))])
+		}),
+		editing("cuts %s at the first "+strconv.QuoteRune(mark), func(text string) string { return strings.Split(text, string(mark))[0] }),
+		onText("pads %s with spaces", func(want, got string) bool { return got != want && strings.TrimSpace(got) == want }),
+		onText("changes the letter case of %s", strings.EqualFold),
+		editing("sends %s as "+literal(strconv.Quote(shorten(before+"…"+after))), func(text string) string { return before + text + after }),
+	}
+	// A cut within a character leaves up to three bytes fewer, so a round limit is the likelier one.
+	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
+		if cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
+			return strings.ToValidUTF8(text[:min(limit, len(text))], "")
+		}); limit%16 == 0 {
+			all = slices.Insert(all, 0, cut)
+		} else {
+			all = append(all, cut)
+		}
+	}
+	return all
+}

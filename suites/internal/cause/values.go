@@ -1,0 +1,244 @@
+package cause
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+)
+
+// change is one guess at what turns the right value into the one received.
+type change struct {
+	// does has %s for the places.
+	does string
+	fits func(s sighting) bool
+	// vague marks one that would fit an out-of-date fixture as well.
+	vague bool
+}
+
+// guesses lists the changes that one wrong value suggests, the most telling first.
+func guesses(s sighting) (all []change) {
+	constant := []change{
+		{"sends the HTTP status as %s", func(o sighting) bool { return show(o.got) == strconv.Itoa(o.answer.Status) }, false},
+		{"sends " + literal(shorten(show(s.got))) + " as %s", func(o sighting) bool { return same(o.got, s.got) }, true},
+	}
+	lists := listChanges(s)
+	if isEmpty(s.got) {
+		lists = slices.Concat(constant, lists)
+	}
+	all = slices.Concat(absences(s), timeChanges(s), typeChanges(s), textChanges(s), lists, constant, numberChanges(s), mixUps(s))
+	return slices.DeleteFunc(all, func(c change) bool { return !c.fits(s) })
+}
+
+// literal keeps foreign text from acting as a place in a template.
+func literal(text string) string { return strings.ReplaceAll(text, "%s", "% s") }
+
+func shorten(text string) string {
+	if letters := []rune(text); len(letters) > 70 {
+		return string(letters[:70]) + "…"
+	}
+	return text
+}
+
+func absences(s sighting) []change {
+	missing := func(o sighting) bool { return o.got == absent{} }
+	// Where an optional property has no value, a right answer may lack it too.
+	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
+	return []change{
+		{does: "leaves out %s", fits: func(o sighting) bool { return missing(o) || optional && isEmpty(o.got) && same(o.got, o.want) }},
+		{does: "leaves out %s where it is " + strings.Replace(show(s.want), "[]", "empty", 1), fits: func(o sighting) bool {
+			return missing(o) == isEmpty(o.want) && (missing(o) || same(o.got, o.want))
+		}},
+		{does: "sends " + literal(shorten(show(s.got))) + " for %s where there is no value", fits: func(o sighting) bool {
+			return isEmpty(s.want) && typeName(s.want) != "true or false" && typeName(s.want) != "a number" &&
+				(isEmpty(o.want) && same(o.got, s.got) || !isEmpty(o.want) && same(o.got, o.want))
+		}},
+	}
+}
+
+func typeChanges(s sighting) []change {
+	sameContent := func(o sighting) bool {
+		got, want := strings.Split(strings.ReplaceAll(bare(o.got), " ", ""), ","), strings.Split(strings.ReplaceAll(bare(o.want), " ", ""), ",")
+		return slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) || show(o.got) == `"`+show(o.want)+`"`
+	}
+	entry := func(v any) any {
+		if list, _ := v.([]any); len(list) > 0 {
+			return list[0]
+		}
+		return absent{}
+	}
+	length := func(v any) int { return strings.Count(bare(v), ",") + min(1, len(bare(v))) }
+	return []change{
+		{does: "sends %s as a number where it has only digits", fits: func(o sighting) bool {
+			n, err := strconv.Atoi(bare(o.want))
+			return typeName(o.want) == "a string" && (err != nil && same(o.got, o.want) || err == nil && show(o.got) == strconv.Itoa(n))
+		}},
+		{does: "sends %s as its only entry where it has one, not as an array", fits: func(o sighting) bool {
+			return typeName(o.want) == "an array" && (length(o.want) == 1 && same(o.got, entry(o.want)) || length(o.want) != 1 && same(o.got, o.want))
+		}},
+		{does: "sends %s as " + typeName(s.got) + ", not as " + typeName(s.want), fits: func(o sighting) bool {
+			return typeName(s.got) != typeName(s.want) && typeName(o.got) == typeName(s.got) && (sameContent(o) || s.got == nil)
+		}},
+		{does: "sends each entry of %s as " + typeName(entry(s.got)), fits: func(o sighting) bool {
+			return typeName(entry(s.got)) != typeName(entry(s.want)) && typeName(o.got) == "an array" && sameContent(o) &&
+				(length(o.want) == 0 || typeName(entry(o.got)) == typeName(entry(s.got)))
+		}},
+	}
+}
+
+func numberChanges(s sighting) []change {
+	onNumbers := func(does string, fits func(want, got int64) bool) change {
+		return change{does: does, fits: func(o sighting) bool {
+			want, wantErr := strconv.ParseInt(show(o.want), 10, 64)
+			got, gotErr := strconv.ParseInt(show(o.got), 10, 64)
+			return wantErr == nil && gotErr == nil && fits(want, got)
+		}}
+	}
+	want, _ := strconv.ParseInt(show(s.want), 10, 64) // onNumbers refuses anything else
+	got, _ := strconv.ParseInt(show(s.got), 10, 64)
+	offset := got - want
+	return []change{
+		{does: "inverts %s", fits: func(o sighting) bool {
+			return typeName(o.got) == typeName(o.want) && slices.Contains([]string{"01", "10"}, bare(o.want)+bare(o.got))
+		}},
+		onNumbers("rounds %s as a 32-bit float does", func(want, got int64) bool { return int64(float32(want)) == got }),
+		onNumbers("rounds %s as a 64-bit float does", func(want, got int64) bool { return int64(float64(want)) == got }),
+		onNumbers("cuts %s to 16 bits", func(want, got int64) bool { return want&0xffff == got || want<<48>>48 == got }),
+		onNumbers("cuts %s to 8 bits", func(want, got int64) bool { return want&0xff == got || want<<56>>56 == got }),
+		onNumbers(fmt.Sprintf("sends %%s off by %+d", offset), func(want, got int64) bool { return got-want == offset && offset*offset == 1 }),
+	}
+}
+
+func listChanges(s sighting) []change {
+	onLists := func(does string, vague bool, fits func(want, got []any, o sighting) bool) change {
+		return change{does, func(o sighting) bool {
+			want, wantsList := o.want.([]any)
+			got, gotList := o.got.([]any)
+			return wantsList && (gotList || o.got == absent{}) && fits(want, got, o)
+		}, vague}
+	}
+	given, _ := s.got.([]any)
+	n := len(given)
+	entries := map[bool]string{true: "entry", false: fmt.Sprint(n, " entries")}[n == 1]
+	inherited := func(o sighting) (held []any) {
+		for _, role := range o.answer.Read.Subject.Roles {
+			held = append(held, each(role.Permissions, func(id int64) any { return decode(fmt.Sprint(id)) })...)
+		}
+		return held
+	}
+	sameSet := func(a, b []any) bool { return len(without(a, b))+len(without(b, a)) == 0 }
+	return []change{
+		onLists("sends only the first "+entries+" of %s", false, func(want, got []any, _ sighting) bool { return n > 0 && same(got, want[:min(n, len(want))]) }),
+		onLists("sends only the last "+entries+" of %s", false, func(want, got []any, _ sighting) bool { return n > 0 && same(got, want[max(0, len(want)-n):]) }),
+		onLists("drops the first entry of %s", false, func(want, got []any, _ sighting) bool { return same(got, want[min(1, len(want)):]) }),
+		onLists("drops the last entry of %s", false, func(want, got []any, _ sighting) bool { return same(got, want[:max(0, len(want)-1)]) }),
+		onLists("repeats entries of %s", false, func(want, got []any, _ sighting) bool { return sameSet(want, got) }),
+		onLists("adds the permissions of the account's roles to %s", false, func(want, got []any, o sighting) bool { return sameSet(got, slices.Concat(want, inherited(o))) }),
+		onLists("drops from %s what the account's roles hold too", false, func(want, got []any, o sighting) bool { return same(got, without(want, inherited(o))) }),
+		onLists("drops from %s the tenants that the caller may not read", false, func(want, got []any, o sighting) bool {
+			return isDetail(o.place) && same(got, slices.DeleteFunc(slices.Clone(want), func(entry any) bool {
+				id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
+				return !o.answer.Read.Caller.MayRead(id)
+			}))
+		}),
+		onLists("adds the account's own tenant to %s", false, func(want, got []any, o sighting) bool {
+			return sameSet(got, append(slices.Clone(want), expected(o.answer.Read.Subject, "$.tenantId")))
+		}),
+		onLists("sends only part of %s", true, func(want, got []any, _ sighting) bool {
+			return len(got) > 0 && len(got) < len(want) && len(without(got, want)) == 0
+		}),
+		onLists("adds entries to %s", true, func(want, got []any, _ sighting) bool { return len(got) > len(want) && len(without(want, got)) == 0 }),
+	}
+}
+
+// mixUps are values that belong to the caller, or to another property.
+func mixUps(s sighting) []change {
+	if s.request != allowedRead {
+		return nil
+	}
+	all := []change{{does: "sends the caller's own value as %s", fits: func(o sighting) bool {
+		return slices.ContainsFunc(expectedAll(o.answer.Read.Caller, o.place), func(own any) bool { return same(own, o.got) })
+	}}}
+	for _, place := range []string{
+		"id", "userName", "tenantId", "tenantName", "tenantsAdministered", "statusInfo.status", "statusInfo.accountLocked",
+		"statusInfo.accountLockedAt", "statusInfo.accountLockedUntil", "passwordInfo.passwordStatus",
+		"passwordInfo.passwordExpiration", "permissions.roles", "permissions.permissions",
+	} {
+		all = append(all, change{does: "sends the value of $." + place + " as %s", fits: func(o sighting) bool {
+			value := expected(o.answer.Read.Subject, "$."+place)
+			return bare(value) == bare(o.got) || isEmpty(value) && isEmpty(o.got)
+		}})
+	}
+	return all
+}
+
+// explainValues picks, again and again, the change that fits the most wrong values and the fewest right ones against it.
+func (f *finder) explainValues(g *group) (found []*explanation) {
+	const mostChanges, examples = 2, 3
+	right, open := f.others(g), g.sightings
+	for len(open) > 0 {
+		best := change{"sends wrong values as %s, which no one change explains", func(sighting) bool { return true }, true}
+		var bestAgainst []*judge.Answer
+		bestScore := 0
+		for i := 0; i < len(open) && len(found) < mostChanges; i += 1 + len(open)/examples {
+			for _, guess := range guesses(open[i]) {
+				fitting := count(open, guess.fits)
+				// A guess that leaves much over explains nothing.
+				if 2*fitting < bestScore || 4*fitting < len(open) || fitting < len(open) && guess.vague && subjectsOf(open) > 3 {
+					continue
+				}
+				against := contradicting(guess, g.symptom, right)
+				if score := 2*fitting + 1 - min(1, len(against)); score > bestScore {
+					best, bestAgainst, bestScore = guess, against, score
+				}
+			}
+		}
+		fitted := slices.DeleteFunc(slices.Clone(open), func(s sighting) bool { return !best.fits(s) })
+		open = slices.DeleteFunc(slices.Clone(open), best.fits)
+		if bestScore == 0 {
+			bestAgainst = right
+		}
+		e := f.newExplanation(g, best.does, g.place, answersOf(fitted), bestAgainst)
+		if e.mayBeDrift = best.vague && subjectsOf(fitted) <= 3 && g.request == allowedRead; g.place == "$.userName" && best.vague {
+			e.mayBeOtherIDs = true
+		}
+		found = append(found, e)
+	}
+	return found
+}
+
+// contradicting returns the right answers that the change would have made wrong.
+func contradicting(guess change, s symptom, right []*judge.Answer) (against []*judge.Answer) {
+	for _, a := range right {
+		if s.request != allowedRead || slices.ContainsFunc(expectedAll(a.Read.Subject, s.place), func(want any) bool {
+			return !guess.fits(sighting{symptom: s, answer: a, want: want, got: want})
+		}) {
+			against = append(against, a)
+		}
+	}
+	return against
+}
+
+func count[T any](entries []T, wanted func(T) bool) (n int) {
+	for _, entry := range entries {
+		if wanted(entry) {
+			n++
+		}
+	}
+	return n
+}
+
+func answersOf(all []sighting) []*judge.Answer {
+	return slices.Compact(each(all, func(s sighting) *judge.Answer { return s.answer }))
+}
+
+func subjectsOf(all []sighting) int {
+	subjects := map[*model.Account]bool{}
+	for _, s := range all {
+		subjects[s.answer.Read.Subject] = true
+	}
+	return len(subjects)
+}
