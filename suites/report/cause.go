@@ -54,3 +54,13 @@ func (r *Result) causesOf(id string) (summaries []string) {
 	}
 	return summaries
 }
+
+// rerunOf returns the command that repeats the first requirement which a cause breaks, or "".
+func (r *Result) rerunOf(c Cause) string {
+	for _, q := range r.having(Failed, Warned) {
+		if slices.Contains(c.Requirements, q.ID) {
+			return q.Rerun
+		}
+	}
+	return ""
+}

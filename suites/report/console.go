@@ -85,7 +85,9 @@ func (c *console) causes(r *Result) {
 		title := c.paint(tintOf(cause.Status), fmt.Sprintf("Cause %d of %d:", i+1, len(r.Causes)))
 		switch summary := target.Printable(cause.Summary); {
 		case i < inFull || r.Verbose:
-			fmt.Fprintf(c, "%s %s\n%s\n", title, summary, cause.explain())
+			fmt.Fprintf(c, "%s %s\n%s", title, summary, cause.explain())
+			field(&c.Builder, "rerun", r.rerunOf(cause))
+			fmt.Fprintln(c)
 		case i < most:
 			fmt.Fprintf(c, "%s %s; it breaks %s\n", title, summary, target.Printable(cause.breaks()))
 		}

@@ -68,10 +68,10 @@ func TestThePageInChromium(t *testing.T) {
 		`performance.getEntriesByType("resource").length]`)).To(
 		Equal("nonconformant: hdp-conformance report,0,1,0"))
 	u.Expect(value(`[...document.querySelectorAll("td.wrong")].map(td => td.textContent)`)).
-		To(Equal(strings.Repeat(",✗ readexpected refused", 3)[1:]))
+		To(Equal(strings.Repeat(",✗ readexpected refused", 4)[1:]))
 
 	u.Expect(chromedp.Do(tab, chromedp.SendKeys("#search", "authz-s"))).To(Succeed())
-	u.Expect(value(visible)).To(Equal("AUTHZ-SELF,AUTHZ-STATUS"))
+	u.Expect(value(visible)).To(Equal("AUTHZ-SELF,AUTHZ-SPELLING,AUTHZ-STATUS"))
 	value(`(search.value = "", wanted.value = "failed", wanted.dispatchEvent(new Event("change")))`)
 	u.Expect(value(visible)).To(Equal("AUTHZ-OTHER-TENANT"))
 

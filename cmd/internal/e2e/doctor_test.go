@@ -72,7 +72,7 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 			flags: changing(func(s *site) { s.account("viewer.many").Login.Password = "Stale#Pass12" }), step: "logins",
 			fix: "viewer.many",
 		},
-		"other ids": {step: "logins", fix: "has drifted", flags: changing(func(s *site) {
+		"other ids": {step: "logins", fix: "add --ids-by-name, or give them with --ids FILE", flags: changing(func(s *site) {
 			for i := range s.fixture.Accounts {
 				s.fixture.Accounts[i].ID += 5000
 			}

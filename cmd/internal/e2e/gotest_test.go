@@ -57,8 +57,8 @@ func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {
 		"-ginkgo.fail-fast":            "Verdict: nonconformant",
 		"-ginkgo.label-filter=nothing": "matches no requirement", "-ginkgo.focus=nothing": "matches no requirement",
 		"-ginkgo.label-filter=(":                               "malformed",
-		"-ginkgo.focus=ERROR-CODE":                             "1 failed, 49 skipped",
-		"-ginkgo.label-filter=ERROR-CODE -count=2 -parallel=3": "1 failed, 49 skipped",
+		"-ginkgo.focus=ERROR-CODE":                             "1 failed, 51 skipped",
+		"-ginkgo.label-filter=ERROR-CODE -count=2 -parallel=3": "1 failed, 51 skipped",
 	} {
 		u.Expect(s.goTest(strings.Fields(flags)...)).To(exit(1, text), flags)
 	}
@@ -80,6 +80,10 @@ func TestEachSpecRunsAlone(t *testing.T) {
 	u := newUser(t)
 	for _, q := range suites.Requirements() {
 		deployment := map[bool]string{true: suites.LoadBalancer, false: suites.Standalone}[q.ID == "PORT-LOAD-BALANCER"]
+		if q.Area == "Changes" {
+			u.Expect(u.serve(setup{}).administer("run", "--provision", "--only", q.ID).wait()).To(exit(0, "\n1 passed, "), q.ID)
+			continue
+		}
 		u.Expect(u.hdp("run", "--reference", "--only", q.ID, "--deployment", deployment)).
 			To(exit(0, "\n1 passed, "), q.ID)
 	}
@@ -152,6 +156,6 @@ func TestInAVendorsModule(t *testing.T) {
 
 	u.vendorModule("self-always-allowed", packages)
 	u.Expect(u.goIn(u.dir, "test", "./plain")).
-		To(exit(1, "--- FAIL: TestHandler", "--- FAIL: TestURL", "-ginkgo.label-filter=AUTHZ-SELF"))
+		To(exit(1, "--- FAIL: TestHandler", "--- FAIL: TestURL", "-ginkgo.label-filter=AUTHZ-"))
 	u.Expect(u.goIn(u.dir, "test", "./host", "-ginkgo.flake-attempts=2")).To(exit(1, "Verdict: nonconformant"))
 }

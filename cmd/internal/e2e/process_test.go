@@ -47,7 +47,8 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// user works in a folder of their own, with an environment that has no HDP_ or proxy variable.
+// user works in a folder of their own, with an environment that has no HDP_ or proxy variable
+// but two: journals stay in the folder, and runs print every requirement.
 type user struct {
 	*WithT
 	t   *testing.T
@@ -63,7 +64,7 @@ func newUser(t *testing.T) *user {
 	t.Parallel()
 	u := &user{WithT: NewWithT(t), t: t, dir: t.TempDir()}
 	u.env = slices.DeleteFunc(os.Environ(), regexp.MustCompile(`(?i)^(HDP_|NO_COLOR|\w*_PROXY=)`).MatchString)
-	u.env = append(u.env, "HDP_JOURNAL_DIR="+u.path("journals"),
+	u.env = append(u.env, "HDP_VERBOSE=true", "HDP_JOURNAL_DIR="+u.path("journals"),
 		"PATH="+filepath.Dir(os.Getenv(binaryVariable))+":"+os.Getenv("PATH"))
 	return u
 }

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -66,8 +67,12 @@ func TestEveryReportFollowsTheExitCode(t *testing.T) {
 func TestAReportThatCannotBeWrittenAtTheEndTurnsTheOthersRed(t *testing.T) {
 	u := newUser(t)
 	u.write("gone/keep", "")
+	var once sync.Once
 	s := u.serve(setup{front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		_ = os.RemoveAll(u.path("gone"))
+		once.Do(func() {
+			_ = os.RemoveAll(u.path("gone"))
+			u.write("gone", "a file in the folder's place")
+		})
 		next.ServeHTTP(w, r)
 	}})
 	u.Expect(s.run("--junit", "r.xml", "--html", "gone/r.html")).To(exit(2, "--html: gone/r.html cannot be written"))

@@ -71,9 +71,9 @@ func TestUnusableSettingsAreExit2AndSendNothing(t *testing.T) {
 		"--provision":                    "needs an administrator",
 		"--connect-to nowhere":           "HOST:PORT",
 		"--ca-file none.pem":             "--ca-file",
-		"--client-cert c.pem":            "go together",
+		"--client-cert c.pem":            "--client-cert: open c.pem",
 		"--waivers none.yaml":            "none.yaml",
-		"--json none/r.json":             "cannot be written",
+		"--json " + s.file + "/r.json":   "cannot be written",
 		"--html .":                       "is a folder",
 		"--json a --junit ./a":           "another report",
 		"--json " + s.file:               "already an input",
@@ -113,7 +113,8 @@ func TestAFailureIsShownOnceWithWhatToFix(t *testing.T) {
 	u.Expect(got).To(exit(1, "caller     ", "request    GET http://", "more cases with this cause",
 		`$.statusInfo.accountLockedAt: expected "20`, `$.statusInfo.accountLockedUntil: expected "20`,
 		"--only RESPONSE-STATUS-INFO"))
-	u.Expect(strings.Count(got.Output, "$.passwordInfo.passwordExpiration")).To(Equal(1))
+	_, findings, _ := strings.Cut(got.Output, "\nFAILED ")
+	u.Expect(strings.Count(findings, "$.passwordInfo.passwordExpiration")).To(Equal(1))
 	u.Expect(got.Output).NotTo(MatchRegexp(`\.go\b|\x1b`))
 }
 

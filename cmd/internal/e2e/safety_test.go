@@ -126,7 +126,7 @@ func TestRedirectsAreNotFollowed(t *testing.T) {
 		w.Header().Set("Location", elsewhere.URL+r.URL.RequestURI())
 		w.WriteHeader(http.StatusTemporaryRedirect)
 	}})
-	u.Expect(s.run()).To(exit(1, "FAILED PORT-SERVER-ACCESS", "Use --target "+elsewhere.URL, "1 failed, 49 untested"))
+	u.Expect(s.run()).To(exit(1, "FAILED PORT-SERVER-ACCESS", "Use --target "+elsewhere.URL, "1 failed, 51 untested"))
 	u.Expect(elsewhere.count(anyRequest)).To(BeZero())
 	u.Expect(s.seen(anyRequest)).To(HaveEach(HaveField("Header", Not(HaveKey("Authorization")))))
 }

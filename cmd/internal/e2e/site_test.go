@@ -120,7 +120,7 @@ func (s *site) count(wanted func(*http.Request) bool) int { return len(s.seen(wa
 
 func anyRequest(*http.Request) bool { return true }
 
-func writes(r *http.Request) bool { return r.Method != http.MethodGet }
+func writes(r *http.Request) bool { return r.Method != http.MethodGet && r.Method != http.MethodHead }
 
 func by(login string) func(*http.Request) bool {
 	return func(r *http.Request) bool {

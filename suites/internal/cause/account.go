@@ -27,6 +27,9 @@ func (s *sightings) inAccount() {
 	case wrapper != "":
 		s.add(wrapped, "", wrapper)
 		return
+	case typeName(root) != anObject && json.Valid([]byte(a.Body)):
+		s.add(unparsable, "", typeName(root)+", not with an object")
+		return
 	case a.ShowsKnownAccount() && !a.ShowsSubject():
 		s.add(otherAccount, "", "")
 		return
@@ -59,12 +62,15 @@ func pathsOf(mismatches []report.Mismatch) (paths []string) {
 func wrapperOf(root any) string {
 	isAccount := func(v any) bool { return at(v, "$.userName") != absent{} && at(v, "$.id") != absent{} }
 	if list, ok := root.([]any); ok && len(list) > 0 && isAccount(list[0]) {
-		return "an array"
+		return "wrapped in an array"
+	}
+	if text, _ := root.(string); strings.HasPrefix(text, "{") && isAccount(decode(text)) {
+		return "as a string, so encoded twice"
 	}
 	object, _ := root.(map[string]any)
 	for _, key := range slices.Sorted(maps.Keys(object)) {
 		if !isAccount(root) && (isAccount(object[key]) || wrapperOf(object[key]) != "") {
-			return fmt.Sprintf("an object, under %q", key)
+			return fmt.Sprintf("wrapped in an object, under %q", key)
 		}
 	}
 	return ""
@@ -136,8 +142,8 @@ func (s *sightings) foundElsewhere(root any, place string, want any) bool {
 	}
 	if found != nil {
 		detail := found[0]
-		if parent, key := lastKey(detail); parts[key] != nil {
-			detail = "its parts in " + parent
+		if _, key := lastKey(detail); parts[key] != nil {
+			detail = "separate properties, without the object around them"
 		}
 		s.add(renamed, place, detail, append(found, place)...)
 	}

@@ -114,11 +114,11 @@ func (g *group) wording() (does, place string) {
 	case otherAccount:
 		return "answers %s with another account than the one asked for", request
 	case wrapped:
-		return "wraps %s in " + detail, "the account"
+		return "sends %s " + detail, "the account"
 	case respelled:
 		return "writes keys " + detail + ", such as %s", fmt.Sprintf("%q for %q", first.got, first.want)
 	case renamed:
-		return "sends %s", s.detail + " in place of " + s.place
+		return "sends %s", s.place + " as " + s.detail
 	case unasked:
 		return "sends %s although details=true was not asked for", s.place
 	case extra:
@@ -172,11 +172,17 @@ func (f *finder) explainOdd(misses []tally.Miss, usual []*explanation) (found []
 		right := slices.DeleteFunc(slices.Clone(f.Session.Answers), func(a *judge.Answer) bool {
 			return !a.Came() || a.Read.Spelling == nil || a.Read.Change != nil || slices.Contains(wrong, a)
 		})
+		who := ""
+		for anonymous, text := range map[bool]string{true: " without credentials", false: " by a good login"} {
+			if other := func(a *judge.Answer) bool { return (a.Read.Caller == nil) != anonymous }; !slices.ContainsFunc(wrong, other) {
+				who, right = text, slices.DeleteFunc(right, other)
+			}
+		}
 		does := "lets through %s"
 		if !slices.ContainsFunc(spelled.misses, func(m tally.Miss) bool { return m.Mismatches[0].Path == "status" }) {
 			does = "gives an account away to %s"
 		}
-		found = append(found, f.newExplanation(spelled, does, string(spelledRead), wrong, right))
+		found = append(found, f.newExplanation(spelled, does, string(spelledRead)+who, wrong, right))
 	}
 	if stale.misses != nil {
 		found = append(found, f.explainStale(stale))
@@ -224,6 +230,8 @@ func merged(explanations []*explanation) (causes [][]*explanation) {
 			key = e.state.kind
 		} else if found {
 			key = route.is
+		} else if strings.Contains(e.does, "time zone") { // summer time makes its offset differ from place to place
+			key = "time zone" + e.when.String()
 		}
 		if i, known := at[key]; known {
 			causes[i] = append(causes[i], e)

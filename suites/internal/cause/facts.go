@@ -53,6 +53,13 @@ func accessFacts() (facts []fact) {
 	add("the caller administers the system tenant", "", func(c *model.Account, _ int64) bool { return c.Administers(fixtures.SystemTenant) })
 	add("the caller administers its own tenant", "", func(c *model.Account, _ int64) bool { return c.Administers(c.TenantID) })
 	add("the caller administers several tenants", "the caller administers one tenant at most", func(c *model.Account, _ int64) bool { return len(c.TenantsAdministered) > 1 })
+	shares := func(is string, holds func(own, shared int) bool) {
+		facts = append(facts, about(is, "", func(r model.Read) bool {
+			return r.Caller != nil && r.Subject != nil && holds(len(r.Subject.TenantsAdministered), count(r.Subject.TenantsAdministered, r.Caller.Administers))
+		}))
+	}
+	shares("caller and subject administer a tenant in common", func(_, shared int) bool { return shared > 0 })
+	shares("the caller administers every tenant that the subject does", func(own, shared int) bool { return shared == own })
 	listed("the tenant's id is part of the digits of one that the caller administers", func(id, tenant int64) bool { return strings.Contains(fmt.Sprint(id), fmt.Sprint(tenant)) })
 	listed("the tenant's id starts with the digits of one that the caller administers", func(id, tenant int64) bool { return strings.HasPrefix(fmt.Sprint(tenant), fmt.Sprint(id)) })
 	listed("the tenant's id is, modulo 64, one that the caller administers, as in a bit mask", func(id, tenant int64) bool { return id%64 == tenant%64 })

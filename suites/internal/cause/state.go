@@ -47,6 +47,7 @@ func (f *finder) probe(ctx context.Context, e *explanation, a *judge.Answer) boo
 		tries = min(60, 12+4*e.unexplained/e.wrong) // enough to see a rare fault again
 	}
 	hits := 0
+	f.Session.Alone(ctx, a.Read) // this one still comes right after another request
 	for range tries {
 		again := f.Session.Alone(ctx, a.Read)
 		if shows(again) {

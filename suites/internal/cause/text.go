@@ -1,6 +1,8 @@
 package cause
 
 import (
+	"encoding/base64"
+	"encoding/hex"
 	"fmt"
 	"html"
 	"net/url"
@@ -75,6 +77,8 @@ func textChanges(s sighting) []change {
 		escaping("percent-encodes %s", " %<", lenient(url.PathUnescape)),
 		escaping("percent-encodes %s as a form does", " %<", lenient(url.QueryUnescape)),
 		escaping("escapes %s twice, with backslashes", `"\`, strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`).Replace),
+		editing("sends %s in base64", func(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }),
+		editing("sends %s in hex", func(text string) string { return hex.EncodeToString([]byte(text)) }),
 		escaping("doubles the quotes in %s, as for SQL", "'", strings.NewReplacer("''", "'").Replace),
 		replacing("loses the characters beyond 16 bits in %s", 0xffff),
 		replacing("loses the characters beyond Latin-1 in %s", 0xff),

@@ -41,7 +41,11 @@ func timeChanges(s sighting) []change {
 	isZone := func(offset time.Duration) bool { return offset%(15*time.Minute) == 0 && offset.Abs() <= 14*time.Hour }
 	want, _ := time.Parse(fixtures.TimeLayout, bare(s.want)) // onTimes refuses anything else
 	offset := offsetOf(want, bare(s.got))
+	shifted := func(unit string, years, months, days int) change {
+		return written("with the "+unit, func(t time.Time) string { return t.AddDate(years, months, days).Format(time.DateTime) })
+	}
 	return []change{
+		shifted("month counted from 0", 0, -1, 0), shifted("month one too high", 0, 1, 0), shifted("year counted from 1900", -1900, 0, 0),
 		parsed("in ISO 8601", time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05-0700"),
 		parsed("with a zone", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 -0700 MST", "2006-01-02 15:04:05 MST"),
 		parsed("in a format for people", time.RFC1123, time.UnixDate, "01/02/2006 15:04:05", "02/01/2006 15:04:05", "02.01.2006 15:04:05", "2006/01/02 15:04:05", "Jan 2, 2006, 3:04:05 PM"),
@@ -62,6 +66,9 @@ func timeChanges(s sighting) []change {
 		written("from 32-bit seconds, which end in 2038", func(t time.Time) string { return time.Unix(t.Unix()<<32>>32, 0).UTC().Format(time.DateTime) }),
 		onTimes(fmt.Sprintf("writes %%s in a time zone that is %+g h from UTC", offset.Hours()), func(want time.Time, got string) bool {
 			return isZone(offset) && offsetOf(want, got) == offset
+		}),
+		onTimes("shifts %s by "+offset.String(), func(want time.Time, got string) bool {
+			return offset.Abs() < 400*24*time.Hour && !isZone(offset) && offsetOf(want, got) == offset
 		}),
 		onTimes("writes %s in a local time zone, not in UTC", func(want time.Time, got string) bool { return isZone(offsetOf(want, got)) }),
 	}

@@ -1,11 +1,14 @@
 package cause
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
@@ -147,6 +150,9 @@ func listChanges(s sighting) []change {
 		onLists("adds the account's own tenant to %s", false, func(want, got []any, o sighting) bool {
 			return sameSet(got, append(slices.Clone(want), expected(o.answer.Read.Subject, "$.tenantId")))
 		}),
+		onLists("sends the names of the roles as %s, not their ids", false, func(_, got []any, o sighting) bool {
+			return same(got, each(o.answer.Read.Subject.Roles, func(role *fixtures.Role) any { return role.Name }))
+		}),
 		onLists("sends only part of %s", true, func(want, got []any, _ sighting) bool {
 			return len(got) > 0 && len(got) < len(want) && len(without(got, want)) == 0
 		}),
@@ -187,7 +193,7 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 			for _, guess := range guesses(open[i]) {
 				fitting := count(open, guess.fits)
 				// A guess that leaves much over explains nothing.
-				if 2*fitting < bestScore || 4*fitting < len(open) || fitting < len(open) && guess.vague && subjectsOf(open) > 3 {
+				if 2*fitting < bestScore || 4*fitting < len(open) || fitting < len(open) && guess.vague {
 					continue
 				}
 				against := contradicting(guess, g.symptom, right)
@@ -199,7 +205,10 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 		fitted := slices.DeleteFunc(slices.Clone(open), func(s sighting) bool { return !best.fits(s) })
 		open = slices.DeleteFunc(slices.Clone(open), best.fits)
 		if bestScore == 0 {
-			bestAgainst = right
+			best.does = cmp.Or(lookUpTable(fitted), best.does)
+			bestAgainst = slices.DeleteFunc(slices.Clone(right), func(a *judge.Answer) bool { // it had nothing to get wrong
+				return g.request == allowedRead && isEmpty(expected(a.Read.Subject, g.place)) && !isEmpty(fitted[0].want)
+			})
 		}
 		e := f.newExplanation(g, best.does, g.place, answersOf(fitted), bestAgainst)
 		if e.mayBeDrift = best.vague && subjectsOf(fitted) <= 3 && g.request == allowedRead; g.place == "$.userName" && best.vague {
@@ -208,6 +217,20 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 		found = append(found, e)
 	}
 	return found
+}
+
+// lookUpTable describes wrong values that stand for a few right ones, each always for the same. Else it is "".
+func lookUpTable(all []sighting) string {
+	table := map[string]string{}
+	for _, s := range all {
+		want, got := shorten(show(s.want)), shorten(show(s.got))
+		if known, seen := table[want]; seen && known != got || !seen && len(table) == 2 {
+			return ""
+		}
+		table[want] = got
+	}
+	pairs := each(slices.Sorted(maps.Keys(table)), func(want string) string { return table[want] + " for " + want })
+	return "sends " + literal(joined(pairs)) + " in %s"
 }
 
 // contradicting returns the right answers that the change would have made wrong.

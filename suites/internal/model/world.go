@@ -60,8 +60,10 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 		return slices.Index([]bool{a.Holds(fixtures.Administrator), w.readableBy(a) != nil, true}, true)
 	}
 	slices.SortStableFunc(w.Callers, func(a, b *Account) int { return cmp.Compare(rank(a), rank(b)) })
-	w.buildMatrix()
-	w.buildBadLogins()
+	if len(w.Accounts) > 0 {
+		w.buildMatrix()
+		w.buildBadLogins()
+	}
 	return w
 }
 
@@ -158,6 +160,9 @@ func (w *World) holdsPassword(text string) bool {
 
 // Reads returns the reads of the matrix that meet every condition.
 func (w *World) Reads(conditions ...func(Read) bool) []Read {
+	if len(conditions) == 0 {
+		return slices.Clip(w.Matrix)
+	}
 	var chosen []int32 // so that a long result is allocated once
 	for i, read := range w.Matrix {
 		if !slices.ContainsFunc(conditions, func(holds func(Read) bool) bool { return !holds(read) }) {

@@ -45,7 +45,7 @@ func TestALargeMatrixGrowsLinearlyAndMissesNobody(t *testing.T) {
 		}
 	}
 	g.Expect([]int{len(read), len(visited), themselves}).
-		To(Equal([]int{len(w.Accounts), len(w.Callers) * 104, len(w.Callers)}))
+		To(Equal([]int{len(w.Accounts), len(w.Callers) * 105, len(w.Callers)}))
 }
 
 func TestALockThatMayEndProvesNothing(t *testing.T) {
