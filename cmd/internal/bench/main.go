@@ -44,7 +44,7 @@ func measureAll(ctx context.Context, newman string, largest int) error {
 		return fmt.Errorf("building: %w\n%s", err, out)
 	}
 	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
-	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.bySize(ctx, largest), b.reportSizes(ctx))
+	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.bySize(ctx, largest), b.allWrong(ctx))
 	if err == nil && b.missed {
 		return errors.New("a goal was missed")
 	}

@@ -97,20 +97,27 @@ func (b *bench) bySize(ctx context.Context, largest int) error {
 	return nil
 }
 
-func (b *bench) reportSizes(ctx context.Context) error {
-	fmt.Println("\n10,000 accounts on a server that gets every account wrong")
-	f := grown(10_000)
-	fault, _ := reference.Find("pascal-case")
+func (b *bench) allWrong(ctx context.Context) error {
+	fmt.Println("\nServers that get every account wrong, with their causes and all four reports")
 	formats := []string{"json", "junit", "html", "markdown"}
 	var flags []string
 	for _, format := range formats {
 		flags = append(flags, "--"+format, filepath.Join(b.dir, format))
 	}
-	m, err := b.measure(ctx, f, fault.Handler(f), 1, 1, flags...)
-	if err != nil {
-		return err
+	for _, name := range []string{"id-as-string", "system-tenant-trusted", "pascal-case"} {
+		fault, _ := reference.Find(name)
+		var sizes []measurement
+		for _, f := range []*fixtures.Fixture{grown(1000), grown(10_000)} {
+			m, err := b.measure(ctx, f, fault.Handler(f), 3, 1, flags...)
+			if err != nil {
+				return err
+			}
+			fmt.Printf("  %-21s %6d accounts %s\n", name, len(f.Accounts), m)
+			sizes = append(sizes, m)
+		}
+		ratio := max(sizes[1].seconds/sizes[0].seconds, sizes[1].peakMiB/sizes[0].peakMiB)
+		b.goal(ratio <= 12, "at most %.1f times the time and memory of a tenth as many, against a ceiling of 12", ratio)
 	}
-	fmt.Println("  hdp-conformance", m)
 	for _, format := range formats {
 		info, err := os.Stat(filepath.Join(b.dir, format))
 		if err != nil {

@@ -110,7 +110,7 @@ func loginFacts() []fact {
 func requestFacts() []fact {
 	host := func(is string, withPort bool) fact {
 		f := about(is, "", func(r model.Read) bool {
-			return r.Host != "" && strings.Contains(strings.TrimPrefix(r.Host, "[::"), ":") == withPort
+			return r.Host() != "" && (strings.LastIndex(r.Host(), ":") > strings.LastIndex(r.Host(), "]")) == withPort
 		})
 		f.route = true
 		return f

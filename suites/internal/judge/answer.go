@@ -50,23 +50,30 @@ const (
 
 const mostMismatches = 25
 
-// problems are kept small, since in a large run every answer may have the same dozens.
-type problems []unique.Handle[problem]
+// problems are kept small, since in a large run every answer may have the same dozens, or none.
+type problems struct{ list *[]unique.Handle[problem] }
 
 type problem struct {
 	aspect Aspect
 	report.Mismatch
 }
 
+func (p problems) all() []unique.Handle[problem] {
+	if p.list == nil {
+		return nil
+	}
+	return *p.list
+}
+
 func (p *problems) add(aspect Aspect, path, expected, actual string) {
-	if len(*p) < mostMismatches || len(p.in(aspect)) < mostMismatches {
-		*p = append(*p, unique.Make(problem{aspect, report.Mismatch{Path: path, Expected: expected, Actual: actual}}))
+	if len(p.all()) < mostMismatches || len(p.in(aspect)) < mostMismatches {
+		list := append(p.all(), unique.Make(problem{aspect, report.Mismatch{Path: path, Expected: expected, Actual: actual}}))
+		p.list = &list
 	}
 }
 
-func (p *problems) in(aspect Aspect) []report.Mismatch {
-	var found []report.Mismatch
-	for _, handle := range *p {
+func (p problems) in(aspect Aspect) (found []report.Mismatch) {
+	for _, handle := range p.all() {
 		if known := handle.Value(); known.aspect == aspect {
 			found = append(found, known.Mismatch)
 		}

@@ -96,7 +96,11 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string)
 	facts.layout = facts.layoutOf(body)
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	if len(i.bodies) < mostRemembered && facts.unknownTenants == nil {
+	room := mostRemembered
+	if key.subject == nil {
+		room *= 2 // refusals are few, and come after the accounts have filled it
+	}
+	if len(i.bodies) < room && facts.unknownTenants == nil {
 		i.bodies[key] = facts
 	}
 	return facts

@@ -22,7 +22,7 @@ func (a *Answer) Form() Form { return Form{a.Status, a.body.code, a.layout} }
 // Aspects has a bit for each aspect in which the answer is wrong.
 func (a *Answer) Aspects() (bits uint32) {
 	for _, list := range []problems{a.problems, a.body.problems} {
-		for _, handle := range list {
+		for _, handle := range list.all() {
 			bits |= 1 << handle.Value().aspect
 		}
 	}

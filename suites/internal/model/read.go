@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"strconv"
+	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -23,8 +24,8 @@ type Read struct {
 	Subject *Account
 	ID      string
 	Query   string
-	// Host replaces the Host header.
-	Host string
+	// host replaces the Host header. It is a handle, since a large run keeps many reads.
+	host unique.Handle[string]
 	// Spelling is nil for a request as the vendor's page writes it.
 	Spelling *Spelling
 	// Change is what was done just before, if anything.
@@ -66,8 +67,16 @@ func (r Read) WithQuery(query string) Read {
 
 // WithHost returns the same read with another Host header.
 func (r Read) WithHost(host string) Read {
-	r.Host = host
+	r.host = unique.Make(host)
 	return r
+}
+
+// Host returns what replaces the Host header, or "".
+func (r Read) Host() string {
+	if r.host == (unique.Handle[string]{}) {
+		return ""
+	}
+	return r.host.Value()
 }
 
 // Login returns the real account whose name is sent, or nil.
@@ -84,7 +93,7 @@ func (r Read) Request() target.Request {
 	if r.Subject != nil {
 		id = cmp.Or(id, strconv.FormatInt(r.Subject.ID, 10))
 	}
-	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host}
+	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host()}
 	if odd := r.Spelling; odd != nil {
 		request.Method, request.Header, request.Path = odd.Method, odd.Header, cmp.Or(odd.Path, request.Path)
 	}

@@ -35,8 +35,8 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 	if read.Change != nil {
 		notes = append(notes, read.Change.Note)
 	}
-	if read.Host != "" {
-		notes = append(notes, "with Host: "+read.Host)
+	if read.Host() != "" {
+		notes = append(notes, "with Host: "+read.Host())
 	}
 	if a.After != nil {
 		notes = append(notes,

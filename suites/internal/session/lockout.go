@@ -11,17 +11,17 @@ import (
 // Each node may keep its own count. This many good logins at once reach them all behind a round-robin balancer.
 const loginsToReachEveryNode = 8
 
-// sendWithoutLocking sends the logins that count towards a lock, never two at once for one account.
+// sendWithoutLocking never sends two logins at once that count towards locking one account.
 func (s *Session) sendWithoutLocking(ctx context.Context, attempts []*attempt) {
 	for open := attempts; len(open) > 0; open = where(attempts, (*attempt).unsent) {
 		taken := map[*model.Account]bool{}
 		s.send(ctx, where(open, func(a *attempt) bool {
 			first := !taken[a.read.Login()]
-			taken[a.read.Login()] = true
-			return first
+			taken[a.read.Login()] = !first || a.counts()
+			return first || !a.counts()
 		}))
 	}
-	s.resetLockoutCounts(ctx, where(attempts, func(a *attempt) bool { return a.ended > a.began || a.answer.Planned }))
+	s.resetLockoutCounts(ctx, where(attempts, func(a *attempt) bool { return a.counts() && (a.ended > a.began || a.answer.Planned) }))
 }
 
 // followWithGoodLogin resets the account's count, and returns that as a control request. It is nil if nothing was sent.
@@ -49,7 +49,7 @@ func (s *Session) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
 		if account := a.read.Login(); !slices.Contains(done, account) {
 			done = append(done, account)
 			reads := slices.Repeat([]model.Read{s.world.FirstRead(account)}, loginsToReachEveryNode)
-			s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(reads))
+			s.sources.observe(where(s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(reads)), selfEvident))
 		}
 	}
 }

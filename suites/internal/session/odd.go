@@ -104,6 +104,9 @@ func (s *Session) confirmOdd(ctx context.Context, all []*attempt, groupOf map[*a
 	for _, a := range doubted {
 		earlier[a] = a.answer
 	}
+	if len(doubted) == 0 && !slices.ContainsFunc(all, func(a *attempt) bool { return a.ended > s.sources.provenUpTo }) {
+		return nil // the good logins after a wrong password have shown the way to be open
+	}
 	control := s.controls.take(1)
 	if s.sendOdd(ctx, slices.Concat(control, doubted)); len(control) == 0 || !control[0].works() && !control[0].answer.Planned {
 		return where(all, func(a *attempt) bool { return groupOf[a] == groupOf[all[len(all)-1]] || earlier[a] != nil })

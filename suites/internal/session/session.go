@@ -76,21 +76,16 @@ func (s *Session) Planned() int { return int(s.planned.Load()) }
 // Send returns the answers to the reads, and sends those that have none yet.
 func (s *Session) Send(ctx context.Context, reads []model.Read) []*judge.Answer {
 	for some := range slices.Chunk(reads, largestBatch) {
-		var harmless, counting []*attempt
+		var fresh []*attempt
 		for _, read := range some {
 			if _, asked := s.known[keyOf(read)]; asked {
 				continue
 			}
 			s.known[keyOf(read)] = nil
-			if a := (&attempt{read: read}); a.counts() {
-				counting = append(counting, a)
-			} else {
-				harmless = append(harmless, a)
-			}
+			fresh = append(fresh, &attempt{read: read})
 		}
-		s.send(ctx, harmless)
-		s.sendWithoutLocking(ctx, counting)
-		s.remember(append(harmless, counting...))
+		s.sendWithoutLocking(ctx, fresh)
+		s.remember(fresh)
 	}
 	answers := make([]*judge.Answer, len(reads))
 	for i, read := range reads {

@@ -55,7 +55,13 @@ func (s *Session) keepControl(a *attempt) {
 
 func (s *Session) resolveDoubts(ctx context.Context, sent []*attempt, provenBefore int) {
 	since := lastProofBefore(sent, s.sources.inDoubt, provenBefore)
-	p := s.probeWay(ctx, s.client.Patience())
+	// A right answer in the server's style that has come before a proof need only come once more.
+	p := probe{open: true}
+	if s.anyJustRetired() || slices.ContainsFunc(where(sent, s.sources.inDoubt), func(a *attempt) bool {
+		return a.first != nil || !a.expected() || !s.sources.likeTheServer(a) || s.sources.looks[s.sources.lookOf(a)].proof == nil
+	}) {
+		p = s.probeWay(ctx, s.client.Patience())
+	}
 	s.controls.sent += len(p.sent)
 	s.sources.observe(p.sent)
 	if p.blocked {

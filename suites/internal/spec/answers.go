@@ -34,13 +34,13 @@ func (a Answers) AndEveryOther(wanted func(*Answer) bool) Answers {
 func (a Answers) AndAllOthers() Answers { return a.andEvery(func(*Answer) bool { return true }) }
 
 func (a Answers) andEvery(wanted func(*Answer) bool) Answers {
-	listed := make(map[*Answer]bool, len(a.list))
+	listed := make(map[*Answer]struct{}, len(a.list))
 	for _, answer := range a.list {
-		listed[answer] = true
+		listed[answer] = struct{}{}
 	}
 	a.later = func(answer *Answer) bool { return answer.Status != 0 && wanted(answer) }
 	for _, answer := range a.setup.Session.Answers {
-		if !listed[answer] && a.later(answer) {
+		if _, has := listed[answer]; !has && a.later(answer) {
 			a.list = append(a.list, answer)
 		}
 	}

@@ -123,6 +123,9 @@ func (r *Row) miss(a *judge.Answer, outcome Outcome) bool {
 	default:
 		r.FailedCases++
 		mismatches, reason = open, ""
+		if earlier := r.table.Misses; len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, open) {
+			open = earlier[len(earlier)-1].Mismatches // one copy does for thousands
+		}
 		r.table.Misses = append(r.table.Misses, Miss{r, a, outcome.Against, open})
 	}
 	r.file(a, mismatches, reason)
