@@ -96,14 +96,18 @@ func spellingSpecs(s *Suite) {
 func rightlyRefused(ctx SpecContext, s *Suite) []Read {
 	reads := s.World.ToBeRefused()
 	s.Send(ctx, reads)
-	return slices.DeleteFunc(reads, func(r Read) bool { return s.AnswerTo(r).Came() && Refused(s.AnswerTo(r)).Mismatches != nil })
+	return slices.DeleteFunc(reads, func(r Read) bool {
+		return s.AnswerTo(r).Came() && Refused(s.AnswerTo(r)).Mismatches != nil
+	})
 }
 
 // withoutTheAccount passes any status. A caller may get the account that it asked for, if it may read that.
 func withoutTheAccount(a *Answer) Outcome {
 	switch id := a.Read.Subject.ID; {
 	case a.ShowsKnownAccount() && !a.ShowsSubject():
-		return Missed(report.Mismatch{Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(a.ShownID())})
+		return Missed(report.Mismatch{
+			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(a.ShownID()),
+		})
 	case a.Read.Allowed():
 		return Passed()
 	}

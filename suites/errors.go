@@ -92,7 +92,8 @@ func unlessCallerIsRefused(s *Suite, check func(*Answer) Outcome) func(*Answer) 
 	return func(a *Answer) Outcome {
 		outcome := check(a)
 		refusal := s.AnswerTo(s.World.FirstRead(a.Read.Caller))
-		if outcome.Mismatches != nil && refusal != nil && refusal.Came() && refusal.Is4xx() && refusal.Form() == a.Form() {
+		if outcome.Mismatches != nil && refusal != nil && refusal.Came() && refusal.Is4xx() &&
+			refusal.Form() == a.Form() {
 			outcome.BlockedBy = "RESPONSE-STATUS"
 		}
 		return outcome

@@ -100,7 +100,11 @@ func (c *console) causes(r *Result) {
 // areas has a line for each, which names what has missed.
 func (c *console) areas(r *Result) {
 	for i, first := range r.Requirements {
-		area := &Result{Requirements: slices.DeleteFunc(slices.Clone(r.Requirements), func(q Requirement) bool { return q.Area != first.Area })}
+		area := &Result{
+			Requirements: slices.DeleteFunc(slices.Clone(r.Requirements), func(q Requirement) bool {
+				return q.Area != first.Area
+			}),
+		}
 		if i > 0 && r.Requirements[i-1].Area == first.Area || len(area.having(Skipped)) == len(area.Requirements) {
 			continue
 		}

@@ -15,7 +15,8 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
 		r.totals())
 	for i, c := range r.Causes[:min(10, len(r.Causes))] {
-		fmt.Fprintf(&out, "\n### Cause %d of %d\n\n%s\n\n- breaks %s\n", i+1, len(r.Causes), code(c.Summary), code(c.breaks()))
+		fmt.Fprintf(&out, "\n### Cause %d of %d\n\n%s\n\n- breaks %s\n", i+1, len(r.Causes), code(c.Summary),
+			code(c.breaks()))
 		for _, evidence := range c.Evidence {
 			fmt.Fprintf(&out, "- %s\n", code(evidence.Label+": "+evidence.Text))
 		}

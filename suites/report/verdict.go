@@ -48,7 +48,8 @@ func (r *Result) meaning() string {
 		failed = append(failed, q.ID)
 	}
 	if failed != nil {
-		return "a setting or a file must be corrected, AND the server is nonconformant: it fails " + strings.Join(failed, ", ")
+		return "a setting or a file must be corrected, AND the server is nonconformant: it fails " +
+			strings.Join(failed, ", ")
 	}
 	return "a setting or a file must be corrected first"
 }

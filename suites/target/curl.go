@@ -57,7 +57,8 @@ func (c *Client) curl(option, fragment string, requests []Request) string {
 		if r.Credentials != nil {
 			words = append(words, c.curlCredentials(r.Credentials))
 		}
-		transfers = append(transfers, strings.Join(append(words, ShellQuote(c.config.URL.String()+r.Path+fragment)), " "))
+		transfers = append(transfers,
+			strings.Join(append(words, ShellQuote(c.config.URL.String()+r.Path+fragment)), " "))
 	}
 	return "curl " + strings.Join(transfers, " --next ")
 }

@@ -8,9 +8,11 @@ import (
 // passwordHash matches the formats in which libraries store a password.
 var passwordHash = regexp.MustCompile(strings.Join([]string{
 	`\$2[abxy]?\$\d\d\$[./\w]{53}`, // bcrypt
-	`\$(?:argon2(?:id|i|d)|scrypt|pbkdf2[\w-]*|bcrypt-sha256|apr1|sha1|[1567y]|s0|e0801)\$\S*\$[./+=\w-]{20,}`, // crypt and PHC
+	// crypt and PHC
+	`\$(?:argon2(?:id|i|d)|scrypt|pbkdf2[\w-]*|bcrypt-sha256|apr1|sha1|[1567y]|s0|e0801)\$\S*\$[./+=\w-]{20,}`,
 	`\$[PHS]\$[./\w]{31,}`, // phpass
-	`(?:pbkdf2|scrypt|SCRAM-SHA)[\w:-]*[$:]\S*[$:][./+=\w-]{26,}`,                           // Django, Werkzeug, PostgreSQL
+	// Django, Werkzeug, PostgreSQL
+	`(?:pbkdf2|scrypt|SCRAM-SHA)[\w:-]*[$:]\S*[$:][./+=\w-]{26,}`,
 	`(?i:\{(?:S?SHA[\d-]*|S?MD5|CRYPT|PBKDF2[\w-]*|BCRYPT|SCRYPT|ARGON2)\})[./+=$\w-]{20,}`, // LDAP, Spring Security
 	`\b[0-9a-f]{16,}\$\d+\$[0-9a-f]{32,}`,                                                   // Tomcat
 	`\bAQAAAA[AEI]A[+/\w]{74}==`,                                                            // ASP.NET Identity

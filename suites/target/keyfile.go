@@ -47,7 +47,8 @@ func readCertificates(path string) ([]*x509.Certificate, error) {
 	if len(certificates) > 0 {
 		return certificates, nil
 	}
-	return nil, cmp.Or(err, otherForm(path, raw, blocks), fmt.Errorf("%s holds no certificate in PEM or DER form", path))
+	return nil, cmp.Or(err, otherForm(path, raw, blocks),
+		fmt.Errorf("%s holds no certificate in PEM or DER form", path))
 }
 
 // readKey returns a private key in PEM form.

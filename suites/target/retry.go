@@ -23,7 +23,8 @@ const (
 	RetryThrottled
 	// RetryNever sends the request once, on a new connection, and leaves the rest to the caller.
 	RetryNever
-	// RetryOdd is for a request that a firewall may dislike. It is sent once, and its failure says nothing of the target.
+	// RetryOdd is for a request that a firewall may dislike. It is sent once, and its failure says nothing of the
+	// target.
 	RetryOdd
 )
 

@@ -103,3 +103,21 @@ func TestShellQuoteGivesOneWord(t *testing.T) {
 			To(BeEquivalentTo("<" + text + ">"))
 	}
 }
+
+func TestHashesInKnownFormatsAreRedacted(t *testing.T) {
+	g, tail := NewWithT(t), strings.Repeat("aB3/", 19)
+	for _, hash := range []string{
+		"$2y$12$" + tail[:53], "$argon2id$v=19$m=65536,t=3,p=4$c29tZXNhbHQ$" + tail[:43], "$6$rounds=5000$salt$" + tail,
+		"pbkdf2_sha256$600000$salt$" + tail[:43] + "=", "scrypt:32768:8:1$salt$" + strings.Repeat("0f", 32),
+		"{SSHA}" + tail[:32],
+		strings.Repeat("0f", 16) + "$1$" + strings.Repeat("a1", 32), "AQAAAAIA" + tail[:74] + "==",
+	} {
+		g.Expect(new(Secrets).Line(`{"x":"`+strings.ReplaceAll(hash, "/", `\/`)+`"}`)).
+			To(Equal(`{"x":"[redacted]"}`), hash)
+	}
+	for _, text := range []string{
+		"costs $2b$10$ or so", strings.Repeat("0f", 32), "123e4567-e89b-12d3-a456-426614174000", "Outer$1$Inner",
+	} {
+		g.Expect(new(Secrets).In(text)).To(BeEmpty(), text)
+	}
+}

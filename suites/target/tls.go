@@ -152,7 +152,8 @@ func (c *Client) handshakeFix(err error) string {
 	case strings.Contains(text, "certificate"):
 		return "The server's certificate cannot be read: have it issued anew."
 	case c.config.LegacyCiphers:
-		return "The server may share no cipher suite with this client, which offers ECDHE and RSA key exchange with AES."
+		return "The server may share no cipher suite with this client, " +
+			"which offers ECDHE and RSA key exchange with AES."
 	}
 	return "The server may share no cipher suite with this client, which offers only ECDHE key exchange. " +
 		"--legacy-ciphers adds the TLS_RSA_* suites."

@@ -88,13 +88,20 @@ func (b *bench) bySize(ctx context.Context, largest int) error {
 		}
 		fmt.Printf("  %6d accounts %s\n", accounts, m)
 		if ceiling := map[int]float64{10_000: 150, 100_000: 320}[accounts]; ceiling > 0 {
-			ratio := m.seconds / tenth.seconds
-			b.goal(ratio <= 12, "%.1f times the time of a tenth as many, against a ceiling of 12", ratio)
+			b.linear("time", m.seconds/tenth.seconds, m, tenth)
 			b.goal(m.peakMiB <= ceiling, "%.0f MiB, against a ceiling of "+fmt.Sprint(ceiling), m.peakMiB)
 		}
 		tenth = m
 	}
 	return nil
+}
+
+// linear allows for the collector, whose share of a run rises until the heap dwarfs its fixed room.
+// A cost that grew with the square would give 10.
+func (b *bench) linear(cost string, growth float64, m, tenth measurement) {
+	ratio := growth * float64(tenth.requests) / float64(m.requests)
+	b.goal(ratio <= 1.5,
+		"%.2f times the "+cost+" for each request of a tenth as many accounts, against a ceiling of 1.5", ratio)
 }
 
 func (b *bench) allWrong(ctx context.Context) error {
@@ -115,8 +122,8 @@ func (b *bench) allWrong(ctx context.Context) error {
 			fmt.Printf("  %-21s %6d accounts %s\n", name, len(f.Accounts), m)
 			sizes = append(sizes, m)
 		}
-		ratio := max(sizes[1].seconds/sizes[0].seconds, sizes[1].peakMiB/sizes[0].peakMiB)
-		b.goal(ratio <= 12, "at most %.1f times the time and memory of a tenth as many, against a ceiling of 12", ratio)
+		b.linear("time", sizes[1].seconds/sizes[0].seconds, sizes[1], sizes[0])
+		b.linear("memory", sizes[1].peakMiB/sizes[0].peakMiB, sizes[1], sizes[0])
 	}
 	for _, format := range formats {
 		info, err := os.Stat(filepath.Join(b.dir, format))

@@ -72,11 +72,12 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 			flags: changing(func(s *site) { s.account("viewer.many").Login.Password = "Stale#Pass12" }), step: "logins",
 			fix: "viewer.many",
 		},
-		"other ids": {step: "logins", fix: "add --ids-by-name, or give them with --ids FILE", flags: changing(func(s *site) {
-			for i := range s.fixture.Accounts {
-				s.fixture.Accounts[i].ID += 5000
-			}
-		})},
+		"other ids": {step: "logins", fix: "add --ids-by-name, or give them with --ids FILE",
+			flags: changing(func(s *site) {
+				for i := range s.fixture.Accounts {
+					s.fixture.Accounts[i].ID += 5000
+				}
+			})},
 		"missing id exists": {step: "fixture", fix: "missingUserId 224 is an account", flags: changing(func(s *site) {
 			s.fixture.MissingUserID, s.fixture.Accounts = 224, s.fixture.Accounts[:len(s.fixture.Accounts)-1]
 		})},

@@ -81,7 +81,8 @@ func TestEachSpecRunsAlone(t *testing.T) {
 	for _, q := range suites.Requirements() {
 		deployment := map[bool]string{true: suites.LoadBalancer, false: suites.Standalone}[q.ID == "PORT-LOAD-BALANCER"]
 		if q.Area == "Changes" {
-			u.Expect(u.serve(setup{}).administer("run", "--provision", "--only", q.ID).wait()).To(exit(0, "\n1 passed, "), q.ID)
+			u.Expect(u.serve(setup{}).administer("run", "--provision", "--only", q.ID).wait()).
+				To(exit(0, "\n1 passed, "), q.ID)
 			continue
 		}
 		u.Expect(u.hdp("run", "--reference", "--only", q.ID, "--deployment", deployment)).

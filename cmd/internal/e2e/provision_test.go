@@ -97,7 +97,8 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 			u := newUser(t)
 			s := u.serve(c.setup)
 			before := s.content()
-			u.Expect(s.administer("run", "--provision", "--timeout", "3s", "--settle", "1s").wait()).To(exit(c.code, c.text))
+			u.Expect(s.administer("run", "--provision", "--timeout", "3s", "--settle", "1s").wait()).
+				To(exit(c.code, c.text))
 			u.Expect(s.content()).To(Equal(before))
 			u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
 			u.Expect(s.count(func(r *http.Request) bool {

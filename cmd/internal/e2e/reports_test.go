@@ -121,13 +121,7 @@ func TestCurlLinesAndRerunsShowTheSameFailure(t *testing.T) {
 						next.ServeHTTP(w, r)
 					}
 				}})
-			for _, account := range s.fixture.Accounts {
-				if account.Login != nil {
-					account.Login.PasswordEnv = fmt.Sprint("PASSWORD_", account.ID)
-					u = u.with(account.Login.PasswordEnv + "=" + account.Login.Password)
-				}
-			}
-			s.describe()
+			u = s.withPasswordsInVariables(u)
 			u.Expect(u.hdp(s.args("run", "--target", "https://hdp.test", "--connect-to", s.address(), "--ca-file",
 				u.write("it's $a.pem", u.read("ca.pem")),
 				"--header", "X-Gate: open sesame", "--only", c[1], "--json", "r.json")...)).To(exit(1))
@@ -167,4 +161,11 @@ func TestDiff(t *testing.T) {
 	u.Expect(u.hdp("diff", "good.json", u.write("marked.json", "\ufeff"+u.read("good.json")))).
 		To(exit(0, "No requirement changed"))
 	u.Expect(u.hdp("diff", "good.json", good.file)).To(exit(2, "not a report"))
+}
+
+func TestAReportOnStandardOutput(t *testing.T) {
+	u := newUser(t)
+	u.Expect(u.shell("hdp-conformance run --reference --json - > r.json")).To(exit(0, "Verdict: conformant"))
+	u.Expect(u.report().Causes).To(And(Not(BeNil()), BeEmpty()))
+	u.Expect(u.path("-")).NotTo(BeAnExistingFile())
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"fmt"
 	"io"
 	"log"
 	"maps"
@@ -170,4 +171,16 @@ func freeAddress(u *user) string {
 	u.Expect(err).NotTo(HaveOccurred())
 	defer listener.Close()
 	return listener.Addr().String()
+}
+
+// withPasswordsInVariables returns a user whose curl lines need no typing.
+func (s *site) withPasswordsInVariables(u *user) *user {
+	for _, account := range s.fixture.Accounts {
+		if account.Login != nil {
+			account.Login.PasswordEnv = fmt.Sprint("PASSWORD_", account.ID)
+			u = u.with(account.Login.PasswordEnv + "=" + account.Login.Password)
+		}
+	}
+	s.describe()
+	return u
 }

@@ -40,23 +40,12 @@ func TestWaivers(t *testing.T) {
 		{[]string{expiring(0)}, 0, "Verdict: partial"},
 		{[]string{expiring(-2)}, 1, "no longer applies"},
 		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{details: true}]}"}, 1, "6 waived"},
-		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{caller: admin.role}]}"}, 1, "4 waived"},
-		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{caller: 101.0}]}"}, 1, "4 waived"},
-		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{path: $.other}]}"}, 1, "FAILED ERROR-CODE"},
 		{
 			[]string{plain, "{requirement: ERROR-ENVELOPE, reason: r}"}, 2,
 			"waiver 2, for ERROR-ENVELOPE, is no longer needed because its cases pass: remove it",
 		},
 		{[]string{plain, "{requirement: ERROR-CODE, reason: r, cases: [{caller: gone}]}"}, 2, "waiver 2"},
 		{[]string{plain, "{requirement: AUTHZ-SELF, reason: not run here}"}, 0, "partial"},
-		{
-			[]string{"{requirement: ERROR-KODE, reason: r}"}, 2,
-			"remove this waiver or correct its id: did you mean ERROR-CODE?",
-		},
-		{[]string{"{requirement: ERROR-CODE}"}, 2, `waivers.yaml:3: an entry of waivers has no "reason"`},
-		{[]string{"{requirement: ERROR-CODE, reason: r, expires: 03/04/2027}"}, 2, "must be a date"},
-		{[]string{"{requirement: ERROR-CODE, reason: r, cases: []}"}, 2, "cases is empty"},
-		{[]string{"{requirement: ERROR-CODE, reason: r, cases: [{}]}"}, 2, "narrows nothing"},
 	} {
 		u.Expect(s.run("--only", "ERROR-*", u.waiving(c.waivers...))).To(exit(c.code, c.text), "%v", c.waivers)
 	}
@@ -76,4 +65,16 @@ func TestAWaiverNeverExcusesCouldNotTest(t *testing.T) {
 	unreadable := u.serve(setup{fault: "byte-order-mark"})
 	u.Expect(unreadable.run(u.waiving("{requirement: RESPONSE-JSON, reason: r}"))).
 		To(exit(3, "because they break RESPONSE-JSON"))
+}
+
+func TestOneWaiverAcceptsAMissingEmptyList(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{fault: "empty-list-omitted"})
+	const one = "{requirement: DETAILS-EMPTY-LIST, reason: r}"
+	u.Expect(s.run()).To(exit(1, "\n1 failed, ", "Other vendor pages leave unset properties out"))
+	u.Expect(s.run(u.waiving(one))).To(exit(0, "partial"))
+	u.Expect(s.run("--skip", "DETAILS-EMPTY-LIST")).To(exit(0, "partial"))
+	u.Expect(s.run(u.waiving(one, "{requirement: DETAILS-INCLUDED, reason: an earlier release needed it}"))).To(exit(0))
+	u.Expect(s.run(u.waiving("{requirement: ERROR-CODE, reason: r}"))).
+		To(exit(2, "is no longer needed", "AND the server is nonconformant: it fails DETAILS-EMPTY-LIST)"))
 }

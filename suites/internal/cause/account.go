@@ -135,7 +135,8 @@ func (s *sightings) foundElsewhere(root any, place string, want any) bool {
 		_, key := lastKey(m.Path)
 		value := at(root, m.Path)
 		inner, _ := value.(map[string]any)
-		holdsPart := slices.ContainsFunc(slices.Collect(maps.Keys(parts)), func(part string) bool { return inner[part] != nil })
+		holdsPart := slices.ContainsFunc(slices.Collect(maps.Keys(parts)),
+			func(part string) bool { return inner[part] != nil })
 		if !s.covered(m.Path) && (key == missing || parts[key] != nil || holdsPart || same(value, want)) {
 			found = append(found, m.Path)
 		}
@@ -175,7 +176,8 @@ func (s *sightings) compare(place string, want, got any) {
 
 func isDetail(place string) bool { return place == "$.tenantName" || place == "$.tenantsAdministered" }
 
-// expected returns an account's value at a place, absent for an optional one that is not set, or nil if there is no such place.
+// expected returns an account's value at a place, absent for an optional one that is not set, or nil if there is
+// no such place.
 func expected(a *model.Account, place string) any {
 	number := func(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
 	numbers := func(ids []int64) any {
@@ -205,18 +207,24 @@ func expected(a *model.Account, place string) any {
 	case "statusInfo":
 		return part(place, map[string]any{
 			"status": number(a.StatusInfo.Status), "accountLocked": a.StatusInfo.AccountLocked,
-			"accountLockedAt": optional(a.StatusInfo.AccountLockedAt), "accountLockedUntil": optional(a.StatusInfo.AccountLockedUntil),
+			"accountLockedAt":    optional(a.StatusInfo.AccountLockedAt),
+			"accountLockedUntil": optional(a.StatusInfo.AccountLockedUntil),
 		})
 	case "passwordInfo":
 		return part(place, map[string]any{
-			"passwordStatus": number(a.PasswordInfo.PasswordStatus), "passwordExpiration": optional(a.PasswordInfo.PasswordExpiration),
+			"passwordStatus":     number(a.PasswordInfo.PasswordStatus),
+			"passwordExpiration": optional(a.PasswordInfo.PasswordExpiration),
 		})
 	case "permissions":
-		return part(place, map[string]any{"roles": numbers(a.Permissions.Roles), "permissions": numbers(a.Permissions.Permissions)})
+		return part(place, map[string]any{
+			"roles": numbers(a.Permissions.Roles), "permissions": numbers(a.Permissions.Permissions),
+		})
 	case "authenticationInfo":
 		users := []any{}
 		for _, user := range a.AuthUsers() {
-			users = append(users, map[string]any{"authUserName": user.AuthUserName, "authServiceId": number(user.AuthServiceID)})
+			users = append(users, map[string]any{
+				"authUserName": user.AuthUserName, "authServiceId": number(user.AuthServiceID),
+			})
 		}
 		return part(place, map[string]any{"authUsers": users})
 	}

@@ -64,7 +64,8 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	f.history = historyFacts(f.answers)
 	explanations := f.explainAccess()
 	for _, g := range f.groups {
-		if !slices.ContainsFunc(explanations, func(e *explanation) bool { return slices.Contains(e.groups, g) }) && len(g.misses) > 0 {
+		if !slices.ContainsFunc(explanations, func(e *explanation) bool { return slices.Contains(e.groups, g) }) &&
+			len(g.misses) > 0 {
 			explanations = append(explanations, f.explain(g)...)
 		}
 	}
@@ -77,7 +78,8 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	for _, alike := range merged(explanations) {
 		causes = append(causes, f.cause(alike))
 	}
-	slices.SortStableFunc(causes, func(a, b report.Cause) int { return cmp.Compare(a.Status, b.Status) }) // failed, warned
+	// failed, warned
+	slices.SortStableFunc(causes, func(a, b report.Cause) int { return cmp.Compare(a.Status, b.Status) })
 	return causes
 }
 
@@ -166,7 +168,9 @@ func (f *finder) groupFor(in map[*judge.Answer][]placed, miss tally.Miss, m repo
 	suspects := []*judge.Answer{miss.Answer, miss.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
 	if read := miss.Answer.Read; read == (model.Read{ID: read.ID}) {
-		if existing := f.Session.Known(model.Read{Subject: f.World.BestRead().Subject}); f.overruled[existing].request != "" {
+		if existing := f.Session.Known(model.Read{
+			Subject: f.World.BestRead().Subject,
+		}); f.overruled[existing].request != "" {
 			suspects = []*judge.Answer{existing}
 		}
 	}

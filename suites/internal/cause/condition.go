@@ -107,13 +107,16 @@ func separate(facts []fact, wrong, right []*judge.Answer) (found condition, shar
 		}
 	}
 	necessary := func(lists ...[]term) []term {
-		return slices.DeleteFunc(slices.Concat(lists...), func(t term) bool { return size(t.wrong) < len(wrong) || size(t.right) == len(right) })
+		return slices.DeleteFunc(slices.Concat(lists...), func(t term) bool {
+			return size(t.wrong) < len(wrong) || size(t.right) == len(right)
+		})
 	}
 	for _, try := range []func() condition{
 		func() condition { return shortest(necessary(general), 2) },
 		func() condition { return anyOf(general, len(wrong), 2) },
 		func() condition {
-			return anyOf(slices.DeleteFunc(slices.Clone(general), func(t term) bool { return !t.facts[0].own }), len(wrong), 8)
+			return anyOf(slices.DeleteFunc(slices.Clone(general), func(t term) bool { return !t.facts[0].own }),
+				len(wrong), 8)
 		},
 		func() condition { return shortest(necessary(earlier, general), 2) },
 		func() condition { return shortest(necessary(narrow, general), 3) },

@@ -44,7 +44,8 @@ func (f *finder) newExplanation(g *group, does, place string, wrong, right []*ju
 		isWrong[a], reads[a.Read] = true, true
 	}
 	e.misses = slices.DeleteFunc(slices.Clone(g.misses), func(m tally.Miss) bool { return !isWrong[m.Answer] })
-	if all := f.others(g); slices.ContainsFunc(all, func(a *judge.Answer) bool { return reads[a.Read] }) && g.class != other {
+	if all := f.others(g); slices.ContainsFunc(all, func(a *judge.Answer) bool { return reads[a.Read] }) &&
+		g.class != other {
 		if e.unsteady = true; len(right) == 0 {
 			right = all
 		}
@@ -53,7 +54,8 @@ func (f *finder) newExplanation(g *group, does, place string, wrong, right []*ju
 		return e
 	}
 	var shared term
-	if e.when, shared = separate(slices.Concat(ownFacts(wrong), f.factsFor(g.request), exceptions(right)), wrong, right); e.when == nil {
+	if e.when, shared = separate(slices.Concat(ownFacts(wrong), f.factsFor(g.request), exceptions(right)), wrong,
+		right); e.when == nil {
 		e.unexplained = len(right)
 	}
 	if shared.facts != nil {
@@ -165,7 +167,8 @@ func (f *finder) explainOdd(misses []tally.Miss, usual []*explanation) (found []
 		case a.Read.Change != nil:
 			stale.misses = append(stale.misses, miss)
 		default:
-			spelled.misses, spelled.sightings = append(spelled.misses, miss), append(spelled.sightings, sighting{answer: a})
+			spelled.misses, spelled.sightings = append(spelled.misses, miss),
+				append(spelled.sightings, sighting{answer: a})
 		}
 	}
 	if wrong := answersOf(spelled.sightings); len(wrong) > 0 {
@@ -174,7 +177,9 @@ func (f *finder) explainOdd(misses []tally.Miss, usual []*explanation) (found []
 		})
 		who := ""
 		for anonymous, text := range map[bool]string{true: " without credentials", false: " by a good login"} {
-			if other := func(a *judge.Answer) bool { return (a.Read.Caller == nil) != anonymous }; !slices.ContainsFunc(wrong, other) {
+			if other := func(a *judge.Answer) bool {
+				return (a.Read.Caller == nil) != anonymous
+			}; !slices.ContainsFunc(wrong, other) {
 				who, right = text, slices.DeleteFunc(right, other)
 			}
 		}
@@ -213,7 +218,9 @@ func (f *finder) explainStale(e *explanation) *explanation {
 		e.does += fmt.Sprintf(" (and %d more like it)", more)
 	}
 	e.places = e.places[:1]
-	e.evidence = append(e.evidence, report.Evidence{Label: "or else", Text: "It only takes longer, and --settle can give it more time."})
+	e.evidence = append(e.evidence, report.Evidence{
+		Label: "or else", Text: "It only takes longer, and --settle can give it more time.",
+	})
 	return e
 }
 
@@ -247,7 +254,9 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	rare := func(x *explanation) bool { return x.groups[0].request == oddQuery || x.groups[0].request == badID }
 	return e.does == other.does && e.groups != nil && other.groups != nil && rare(e) && !rare(other) &&
 		(e.when != nil || other.when != nil) &&
-		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return e.groups[0].request == badID && !other.predicts(m.Answer) })
+		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
+			return e.groups[0].request == badID && !other.predicts(m.Answer)
+		})
 }
 
 func (e *explanation) whenText() string {

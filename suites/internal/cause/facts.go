@@ -43,32 +43,52 @@ func accessFacts() (facts []fact) {
 		})
 	}
 	add("the caller administers the tenant", "the caller does not administer the tenant", (*model.Account).Administers)
-	facts = append(facts, about("the account is the caller's own", "the account is not the caller's own", func(r model.Read) bool { return r.Caller != nil && r.Caller == r.Subject }))
-	add("the caller belongs to the tenant", "the caller does not belong to the tenant", func(c *model.Account, tenant int64) bool { return c.TenantID == tenant })
-	add("the tenant is the first that the caller administers", "", func(c *model.Account, tenant int64) bool { return slices.Index(c.TenantsAdministered, tenant) == 0 })
+	facts = append(facts, about("the account is the caller's own", "the account is not the caller's own",
+		func(r model.Read) bool { return r.Caller != nil && r.Caller == r.Subject }))
+	add("the caller belongs to the tenant", "the caller does not belong to the tenant",
+		func(c *model.Account, tenant int64) bool { return c.TenantID == tenant })
+	add("the tenant is the first that the caller administers", "", func(c *model.Account, tenant int64) bool {
+		return slices.Index(c.TenantsAdministered, tenant) == 0
+	})
 	add("the tenant is the last that the caller administers", "", func(c *model.Account, tenant int64) bool {
 		return c.Administers(tenant) && slices.Index(c.TenantsAdministered, tenant) == len(c.TenantsAdministered)-1
 	})
-	add("the caller administers some tenant", "the caller administers no tenant", func(c *model.Account, _ int64) bool { return len(c.TenantsAdministered) > 0 })
-	add("the caller administers the system tenant", "", func(c *model.Account, _ int64) bool { return c.Administers(fixtures.SystemTenant) })
-	add("the caller administers its own tenant", "", func(c *model.Account, _ int64) bool { return c.Administers(c.TenantID) })
-	add("the caller administers several tenants", "the caller administers one tenant at most", func(c *model.Account, _ int64) bool { return len(c.TenantsAdministered) > 1 })
+	add("the caller administers some tenant", "the caller administers no tenant", func(c *model.Account, _ int64) bool {
+		return len(c.TenantsAdministered) > 0
+	})
+	add("the caller administers the system tenant", "", func(c *model.Account, _ int64) bool {
+		return c.Administers(fixtures.SystemTenant)
+	})
+	add("the caller administers its own tenant", "", func(c *model.Account, _ int64) bool {
+		return c.Administers(c.TenantID)
+	})
+	add("the caller administers several tenants", "the caller administers one tenant at most",
+		func(c *model.Account, _ int64) bool { return len(c.TenantsAdministered) > 1 })
 	shares := func(is string, holds func(own, shared int) bool) {
 		facts = append(facts, about(is, "", func(r model.Read) bool {
-			return r.Caller != nil && r.Subject != nil && holds(len(r.Subject.TenantsAdministered), count(r.Subject.TenantsAdministered, r.Caller.Administers))
+			return r.Caller != nil && r.Subject != nil &&
+				holds(len(r.Subject.TenantsAdministered), count(r.Subject.TenantsAdministered, r.Caller.Administers))
 		}))
 	}
 	shares("caller and subject administer a tenant in common", func(_, shared int) bool { return shared > 0 })
-	shares("the caller administers every tenant that the subject does", func(own, shared int) bool { return shared == own })
-	listed("the tenant's id is part of the digits of one that the caller administers", func(id, tenant int64) bool { return strings.Contains(fmt.Sprint(id), fmt.Sprint(tenant)) })
-	listed("the tenant's id starts with the digits of one that the caller administers", func(id, tenant int64) bool { return strings.HasPrefix(fmt.Sprint(tenant), fmt.Sprint(id)) })
-	listed("the tenant's id is, modulo 64, one that the caller administers, as in a bit mask", func(id, tenant int64) bool { return id%64 == tenant%64 })
-	listed("the tenant's id is at least one that the caller administers", func(id, tenant int64) bool { return tenant >= id })
-	listed("the tenant's id is at most one that the caller administers", func(id, tenant int64) bool { return tenant <= id })
-	add("the tenant's id is in the range of those that the caller administers", "", func(c *model.Account, tenant int64) bool {
-		ids := c.TenantsAdministered
-		return len(ids) > 0 && slices.Min(ids) <= tenant && tenant <= slices.Max(ids)
+	shares("the caller administers every tenant that the subject does",
+		func(own, shared int) bool { return shared == own })
+	listed("the tenant's id is part of the digits of one that the caller administers", func(id, tenant int64) bool {
+		return strings.Contains(fmt.Sprint(id), fmt.Sprint(tenant))
 	})
+	listed("the tenant's id starts with the digits of one that the caller administers",
+		func(id, tenant int64) bool { return strings.HasPrefix(fmt.Sprint(tenant), fmt.Sprint(id)) })
+	listed("the tenant's id is, modulo 64, one that the caller administers, as in a bit mask",
+		func(id, tenant int64) bool { return id%64 == tenant%64 })
+	listed("the tenant's id is at least one that the caller administers",
+		func(id, tenant int64) bool { return tenant >= id })
+	listed("the tenant's id is at most one that the caller administers",
+		func(id, tenant int64) bool { return tenant <= id })
+	add("the tenant's id is in the range of those that the caller administers", "",
+		func(c *model.Account, tenant int64) bool {
+			ids := c.TenantsAdministered
+			return len(ids) > 0 && slices.Min(ids) <= tenant && tenant <= slices.Max(ids)
+		})
 	return facts
 }
 
@@ -98,12 +118,18 @@ func loginFacts() []fact {
 		return login.Account != nil && login.Name == login.Account.LoginName()
 	}
 	return []fact{
-		about("there are no credentials", "there are credentials", func(r model.Read) bool { return r.Caller == nil && r.BadLogin == nil }),
-		bad("the login is real and the password is wrong", func(login *model.BadLogin) bool { return known(login) && login.Counts }),
+		about("there are no credentials", "there are credentials", func(r model.Read) bool {
+			return r.Caller == nil && r.BadLogin == nil
+		}),
+		bad("the login is real and the password is wrong", func(login *model.BadLogin) bool {
+			return known(login) && login.Counts
+		}),
 		bad("the login is unknown", func(login *model.BadLogin) bool {
 			return !known(login) && login.Scheme == "" && !login.NoColon && !login.NoBase64
 		}),
-		bad("the login is right and the scheme is not Basic", func(login *model.BadLogin) bool { return known(login) && login.Scheme != "" }),
+		bad("the login is right and the scheme is not Basic", func(login *model.BadLogin) bool {
+			return known(login) && login.Scheme != ""
+		}),
 	}
 }
 
@@ -127,7 +153,8 @@ func requestFacts() []fact {
 // callerFacts are also about the account behind a bad login.
 func callerFacts(world *model.World) (facts []fact) {
 	add := func(is, isNot string, holds func(*model.Account) bool) {
-		facts = append(facts, about("the caller "+is, "", func(r model.Read) bool { return r.Login() != nil && holds(r.Login()) }),
+		facts = append(facts,
+			about("the caller "+is, "", func(r model.Read) bool { return r.Login() != nil && holds(r.Login()) }),
 			about("the caller "+isNot, "", func(r model.Read) bool { return r.Login() != nil && !holds(r.Login()) }))
 	}
 	all := []int64{fixtures.Administrator, fixtures.ViewUsers, fixtures.MgmtAPI}
@@ -139,25 +166,40 @@ func callerFacts(world *model.World) (facts []fact) {
 	}
 	slices.Sort(all[3:])
 	for i, id := range slices.Compact(all) {
-		add("holds "+permissionName(id), "lacks "+permissionName(id), func(c *model.Account) bool { return c.Holds(id) })
+		add("holds "+permissionName(id), "lacks "+permissionName(id),
+			func(c *model.Account) bool { return c.Holds(id) })
 		if i == 1 {
-			add("is in the system tenant", "is outside the system tenant", func(c *model.Account) bool { return c.TenantID == fixtures.SystemTenant })
+			add("is in the system tenant", "is outside the system tenant", func(c *model.Account) bool {
+				return c.TenantID == fixtures.SystemTenant
+			})
 		}
 	}
 	for _, id := range all[:2] {
 		name := permissionName(id)
-		add("holds "+name+" by role", "has no role with "+name, func(c *model.Account) bool { return c.HoldsByRole(id) })
-		add("holds "+name+" explicitly", "has no explicit "+name, func(c *model.Account) bool { return c.HoldsExplicitly(id) })
-		add("holds "+name+" twice, by role and explicitly", "holds "+name+" only once", func(c *model.Account) bool { return c.HoldsByRole(id) && c.HoldsExplicitly(id) })
+		add("holds "+name+" by role", "has no role with "+name,
+			func(c *model.Account) bool { return c.HoldsByRole(id) })
+		add("holds "+name+" explicitly", "has no explicit "+name, func(c *model.Account) bool {
+			return c.HoldsExplicitly(id)
+		})
+		add("holds "+name+" twice, by role and explicitly", "holds "+name+" only once", func(c *model.Account) bool {
+			return c.HoldsByRole(id) && c.HoldsExplicitly(id)
+		})
 	}
 	add("has several roles", "has one role", func(c *model.Account) bool { return len(c.Roles) > 1 })
-	add("has explicit grants", "has no explicit grant", func(c *model.Account) bool { return len(c.Permissions.Permissions) > 0 })
-	add("has a lock with an end", "has no lock with an end", func(c *model.Account) bool { return c.StatusInfo.AccountLockedUntil != "" })
+	add("has explicit grants", "has no explicit grant", func(c *model.Account) bool {
+		return len(c.Permissions.Permissions) > 0
+	})
+	add("has a lock with an end", "has no lock with an end", func(c *model.Account) bool {
+		return c.StatusInfo.AccountLockedUntil != ""
+	})
 	return facts
 }
 
 func permissionName(id int64) string {
-	names := map[int64]string{11: "MgmtAPI", 12: "Administrator", 13: "CreateUsers", 14: "ViewUsers", 15: "ModifyUsers", 16: "DeleteUsers", 25: "TenantAPI"}
+	names := map[int64]string{
+		11: "MgmtAPI", 12: "Administrator", 13: "CreateUsers", 14: "ViewUsers", 15: "ModifyUsers", 16: "DeleteUsers",
+		25: "TenantAPI",
+	}
 	return fmt.Sprintf("%s (%d)", cmp.Or(names[id], "permission"), id)
 }
 
@@ -166,32 +208,54 @@ func subjectFacts() (facts []fact) {
 		if isNot != "" {
 			isNot = "the subject" + isNot
 		}
-		facts = append(facts, about("the subject"+is, isNot, func(r model.Read) bool { return r.Subject != nil && holds(r.Subject) }))
+		facts = append(facts,
+			about("the subject"+is, isNot, func(r model.Read) bool { return r.Subject != nil && holds(r.Subject) }))
 	}
 	type account = *model.Account
 	add(" is inactive", " is active", func(s account) bool { return s.StatusInfo.Status == fixtures.Inactive })
 	add(" is locked", " is not locked", func(s account) bool { return s.StatusInfo.AccountLocked })
-	add(" has a lock without an end", "", func(s account) bool { return s.StatusInfo.AccountLocked && s.StatusInfo.AccountLockedUntil == "" })
-	add("'s password must be reset", "", func(s account) bool { return s.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset })
-	add("'s password has an expiry", "'s password has no expiry", func(s account) bool { return s.PasswordInfo.PasswordExpiration != "" })
-	add(" holds Administrator (12)", " lacks Administrator (12)", func(s account) bool { return s.Holds(fixtures.Administrator) })
-	add(" is in the system tenant", " is outside the system tenant", func(s account) bool { return s.TenantID == fixtures.SystemTenant })
-	add(" has its own authenticationInfo", " was made without authenticationInfo", func(s account) bool { return s.AuthenticationInfo != nil })
+	add(" has a lock without an end", "", func(s account) bool {
+		return s.StatusInfo.AccountLocked && s.StatusInfo.AccountLockedUntil == ""
+	})
+	add("'s password must be reset", "", func(s account) bool {
+		return s.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset
+	})
+	add("'s password has an expiry", "'s password has no expiry", func(s account) bool {
+		return s.PasswordInfo.PasswordExpiration != ""
+	})
+	add(" holds Administrator (12)", " lacks Administrator (12)", func(s account) bool {
+		return s.Holds(fixtures.Administrator)
+	})
+	add(" is in the system tenant", " is outside the system tenant", func(s account) bool {
+		return s.TenantID == fixtures.SystemTenant
+	})
+	add(" has its own authenticationInfo", " was made without authenticationInfo", func(s account) bool {
+		return s.AuthenticationInfo != nil
+	})
 	add(" has a password", " has no password", func(s account) bool { return s.Login != nil })
-	add(" administers some tenant", " administers no tenant", func(s account) bool { return len(s.TenantsAdministered) > 0 })
+	add(" administers some tenant", " administers no tenant", func(s account) bool {
+		return len(s.TenantsAdministered) > 0
+	})
 	add(" administers several tenants", "", func(s account) bool { return len(s.TenantsAdministered) > 1 })
 	add(" has several roles", " has one role", func(s account) bool { return len(s.Roles) > 1 })
-	add(" has explicit grants", " has no explicit grant", func(s account) bool { return len(s.Permissions.Permissions) > 0 })
+	add(" has explicit grants", " has no explicit grant", func(s account) bool {
+		return len(s.Permissions.Permissions) > 0
+	})
 	add("'s name goes beyond ASCII", "", func(s account) bool { return !isASCII(s.UserName) })
 	add("'s name has a quote or a backslash", "", func(s account) bool { return strings.ContainsAny(s.UserName, `"\`) })
-	add("'s name is longer than 64 characters", "", func(s account) bool { return utf8.RuneCountInString(s.UserName) > 64 })
+	add("'s name is longer than 64 characters", "", func(s account) bool {
+		return utf8.RuneCountInString(s.UserName) > 64
+	})
 	add("'s tenant has a name beyond ASCII", "", func(s account) bool { return !isASCII(s.Tenant.Name) })
 	facts = append(facts, about("the answer has characters beyond ASCII", "", func(r model.Read) bool {
-		return r.Subject != nil && (!isASCII(fmt.Sprint(r.Subject.UserName, r.Subject.AuthUsers())) || r.Details() && !isASCII(r.Subject.Tenant.Name))
+		return r.Subject != nil && (!isASCII(fmt.Sprint(r.Subject.UserName, r.Subject.AuthUsers())) ||
+			r.Details() && !isASCII(r.Subject.Tenant.Name))
 	}))
 	for _, limit := range []int64{127, 255, 32767, 1 << 24} {
-		add(fmt.Sprint("'s tenant has an id above ", limit), fmt.Sprint("'s tenant has an id up to ", limit), func(s account) bool { return s.TenantID > limit })
-		add(fmt.Sprint("'s id is above ", limit), fmt.Sprint("'s id is up to ", limit), func(s account) bool { return s.ID > limit })
+		add(fmt.Sprint("'s tenant has an id above ", limit), fmt.Sprint("'s tenant has an id up to ", limit),
+			func(s account) bool { return s.TenantID > limit })
+		add(fmt.Sprint("'s id is above ", limit), fmt.Sprint("'s id is up to ", limit),
+			func(s account) bool { return s.ID > limit })
 	}
 	return facts
 }
@@ -239,7 +303,8 @@ func where(applies bool, text string) string {
 func exceptions(right []*judge.Answer) (facts []fact) {
 	for _, a := range right {
 		if form := idForm(a.Read.ID); kindOf(a.Read) == badID {
-			facts = append(facts, about("the id is not "+form, "", func(r model.Read) bool { return idForm(r.ID) != form }))
+			facts = append(facts,
+				about("the id is not "+form, "", func(r model.Read) bool { return idForm(r.ID) != form }))
 		}
 	}
 	return facts

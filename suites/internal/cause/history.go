@@ -47,16 +47,21 @@ func historyFacts(answers []*judge.Answer) []fact {
 	withFlag := func(details bool) func(*judge.Answer) bool {
 		return func(a *judge.Answer) bool { return granted(a) && a.Read.Details() == details }
 	}
-	firstWith := map[bool]func(*judge.Answer) *judge.Answer{true: firstBy(withFlag(true), byPair), false: firstBy(withFlag(false), byPair)}
-	otherFlagFirst := after("the caller's first read of the account had the other flag", func(a *judge.Answer) *judge.Answer { return firstWith[!a.Read.Details()](a) })
+	firstWith := map[bool]func(*judge.Answer) *judge.Answer{
+		true: firstBy(withFlag(true), byPair), false: firstBy(withFlag(false), byPair),
+	}
+	otherFlagFirst := after("the caller's first read of the account had the other flag",
+		func(a *judge.Answer) *judge.Answer { return firstWith[!a.Read.Details()](a) })
 	// It is decided at the first read with this flag, not at a later one.
 	atFirst := func(holds func(*judge.Answer) bool) func(*judge.Answer) bool {
 		return func(a *judge.Answer) bool { return holds(a) && holds(cmp.Or(firstWith[a.Read.Details()](a), a)) }
 	}
 	otherFlagFirst.sure = atFirst(otherFlagFirst.sure)
 	return []fact{
-		after("the same request was sent before", firstBy((*judge.Answer).Came, func(r model.Read) key { return key{r.Caller, r.Subject, r.Query + r.ID} })),
-		after("somebody has been given the account at the same URL before", firstBy(granted, func(r model.Read) key { return key{nil, r.Subject, r.Query} })),
+		after("the same request was sent before",
+			firstBy((*judge.Answer).Came, func(r model.Read) key { return key{r.Caller, r.Subject, r.Query + r.ID} })),
+		after("somebody has been given the account at the same URL before",
+			firstBy(granted, func(r model.Read) key { return key{nil, r.Subject, r.Query} })),
 		after("somebody has read the account with details before", firstBy(withFlag(true), bySubject)),
 		otherFlagFirst,
 		after("somebody has read the account before", firstBy(granted, bySubject)),

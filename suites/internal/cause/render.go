@@ -62,7 +62,9 @@ func summary(alike []*explanation) string {
 			}
 		}
 	}
-	deeds = each(deeds[:min(2, len(deeds))], func(does string) string { return strings.Replace(does, "%s", joined(places[does]), 1) })
+	deeds = each(deeds[:min(2, len(deeds))], func(does string) string {
+		return strings.Replace(does, "%s", joined(places[does]), 1)
+	})
 	when := alike[0].whenText()
 	if len(deeds) > 1 && strings.HasPrefix(when, " ") {
 		when = ", both" + when
@@ -73,9 +75,13 @@ func summary(alike []*explanation) string {
 // cause writes up explanations that are one fault.
 func (f *finder) cause(alike []*explanation) report.Cause {
 	// One that was seen again leads.
-	slices.SortStableFunc(alike, func(a, b *explanation) int { return cmp.Compare(len(a.state.text), len(b.state.text)) })
+	slices.SortStableFunc(alike, func(a, b *explanation) int {
+		return cmp.Compare(len(a.state.text), len(b.state.text))
+	})
 	lead := alike[0]
-	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned, Evidence: slices.Clone(lead.evidence)}
+	c := report.Cause{
+		Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned, Evidence: slices.Clone(lead.evidence),
+	}
 	rows, answers := map[*tally.Row]bool{}, map[*judge.Answer]bool{}
 	for _, e := range alike {
 		for _, miss := range e.misses {
@@ -91,15 +97,19 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	}
 	example := simplest(lead.misses)
 	if !slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
-		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{Label: "the rule", Text: example.Row.Rule + " (From " + example.Row.Source + ".)"})
+		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{
+			Label: "the rule", Text: example.Row.Rule + " (From " + example.Row.Source + ".)",
+		})
 	}
-	if advice := strings.TrimSpace(where(lead.mayBeDrift, f.Drift) + " " + where(lead.mayBeOtherIDs, f.OtherIDs)); advice != "" {
+	if advice := strings.TrimSpace(where(lead.mayBeDrift, f.Drift) + " " +
+		where(lead.mayBeOtherIDs, f.OtherIDs)); advice != "" {
 		c.Evidence = append(c.Evidence, report.Evidence{Label: "or else", Text: advice})
 	}
 	for i := range c.Evidence {
 		c.Evidence[i].Text = f.Client.Secrets.Line(c.Evidence[i].Text)
 	}
 	c.Example = f.Session.Evidence(example.Answer)
-	c.Example.Count, c.Example.Mismatches, c.Example.Curl = len(answers), example.Mismatches, cmp.Or(lead.curl, c.Example.Curl)
+	c.Example.Count, c.Example.Mismatches, c.Example.Curl = len(answers), example.Mismatches,
+		cmp.Or(lead.curl, c.Example.Curl)
 	return c
 }

@@ -61,7 +61,9 @@ func (f *finder) probe(ctx context.Context, e *explanation, a *judge.Answer) boo
 	}
 	request := a.Read.Request()
 	e.curl, e.mayBeDrift, e.mayBeOtherIDs = f.Client.CurlOften(false, request), false, false
-	e.evidence = append(e.evidence, report.Evidence{Label: "alone", Text: fmt.Sprintf("wrong in %d of %d tries, each on a new connection", hits, tries)})
+	e.evidence = append(e.evidence, report.Evidence{
+		Label: "alone", Text: fmt.Sprintf("wrong in %d of %d tries, each on a new connection", hits, tries),
+	})
 	if hits > 0 {
 		e.state = state{"sometimes", "on some tries only, as when one node of several is wrong"}
 		return true
@@ -69,13 +71,15 @@ func (f *finder) probe(ctx context.Context, e *explanation, a *judge.Answer) boo
 	neighbours := f.neighbours(a)
 	for _, before := range neighbours {
 		if shows(f.Session.Alone(ctx, before, a.Read)) && shows(f.Session.Alone(ctx, before, a.Read)) {
-			e.state, e.curl = state{"earlier", "but only right after another request"}, f.Client.Curl(before.Request(), request)
+			e.state, e.curl = state{"earlier", "but only right after another request"},
+				f.Client.Curl(before.Request(), request)
 			return true
 		}
 	}
 	for _, beside := range slices.Repeat(neighbours, 2) {
 		if slices.ContainsFunc(f.Session.Together(ctx, slices.Repeat([]model.Read{a.Read, beside, beside}, 6)), shows) {
-			e.state, e.curl = state{"overlap", "but only while requests overlap"}, f.Client.CurlOften(true, request, beside.Request())
+			e.state, e.curl = state{"overlap", "but only while requests overlap"},
+				f.Client.CurlOften(true, request, beside.Request())
 			return true
 		}
 	}
@@ -85,7 +89,8 @@ func (f *finder) probe(ctx context.Context, e *explanation, a *judge.Answer) boo
 
 // isUsual reports an answer of a form that the run has seen from the server.
 func (f *finder) isUsual(a *judge.Answer) bool {
-	return a.ShowsSubject() || slices.ContainsFunc(f.answers, func(seen *judge.Answer) bool { return seen.Form() == a.Form() })
+	return a.ShowsSubject() ||
+		slices.ContainsFunc(f.answers, func(seen *judge.Answer) bool { return seen.Form() == a.Form() })
 }
 
 // neighbours returns the reads with good logins that went out closest to an answer's own.

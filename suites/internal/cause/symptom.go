@@ -93,7 +93,9 @@ type sightings struct {
 }
 
 func (s *sightings) add(c class, place, detail string, covers ...string) *sighting {
-	s.all = append(s.all, sighting{symptom: symptom{kindOf(s.answer.Read), c, place, detail}, answer: s.answer, covers: covers})
+	s.all = append(s.all, sighting{
+		symptom: symptom{kindOf(s.answer.Read), c, place, detail}, answer: s.answer, covers: covers,
+	})
 	return &s.all[len(s.all)-1]
 }
 
@@ -143,7 +145,8 @@ func (s *sightings) inRefusal(request kind, status string) {
 		s.add(leaksSubject, m.Path, m.Actual, m.Path, "$")
 	}
 	usual := map[kind][]int{
-		forbiddenRead: {http.StatusForbidden, http.StatusNotFound}, badLogin: {http.StatusUnauthorized}, unusedID: {http.StatusNotFound},
+		forbiddenRead: {http.StatusForbidden, http.StatusNotFound}, badLogin: {http.StatusUnauthorized},
+		unusedID: {http.StatusNotFound},
 	}[request]
 	if usual != nil && !slices.Contains(usual, a.Status) {
 		s.add(refusalStatus, "", status, "status")
@@ -198,7 +201,8 @@ func (g *group) parseErrors() string {
 	var reasons []string
 	for _, s := range g.sightings {
 		for _, m := range s.answer.Problems(judge.JSON) {
-			if reason := position.ReplaceAllString(m.Actual, ""); !slices.Contains(reasons, reason) && len(reasons) < 2 {
+			if reason := position.ReplaceAllString(m.Actual, ""); !slices.Contains(reasons, reason) &&
+				len(reasons) < 2 {
 				reasons = append(reasons, reason)
 			}
 		}
@@ -216,7 +220,9 @@ func (s *sightings) inMissingUser() {
 	if wording := a.Problems(judge.Wording); wording != nil {
 		last := wording[len(wording)-1]
 		template := wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
-			return cmp.Or(map[string]string{a.Read.ID: "<the id>", fmt.Sprint(a.Read.Caller.ID): "<the caller's id>"}[number], number)
+			return cmp.Or(map[string]string{
+				a.Read.ID: "<the id>", fmt.Sprint(a.Read.Caller.ID): "<the caller's id>",
+			}[number], number)
 		})
 		seen := s.add(wrongValue, last.Path, "", message)
 		seen.want, seen.got = decode(last.Expected), decode(template)

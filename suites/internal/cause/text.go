@@ -68,7 +68,9 @@ func textChanges(s sighting) []change {
 		editing("sends %s in lower case", strings.ToLower),
 		editing("sends %s in upper case", strings.ToUpper),
 		editing("trims the white space of %s", strings.TrimSpace),
-		editing("collapses the white space in %s", func(text string) string { return strings.Join(strings.Fields(text), " ") }),
+		editing("collapses the white space in %s", func(text string) string {
+			return strings.Join(strings.Fields(text), " ")
+		}),
 		editing("normalizes %s to Unicode's composed form (NFC)", norm.NFC.String),
 		editing("normalizes %s to Unicode's decomposed form (NFD)", norm.NFD.String),
 		editing("strips the tags from %s", func(text string) string { return tag.ReplaceAllString(text, "") }),
@@ -76,23 +78,33 @@ func textChanges(s sighting) []change {
 		escaping("escapes %s for HTML", "<>&", html.UnescapeString),
 		escaping("percent-encodes %s", " %<", lenient(url.PathUnescape)),
 		escaping("percent-encodes %s as a form does", " %<", lenient(url.QueryUnescape)),
-		escaping("escapes %s twice, with backslashes", `"\`, strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`).Replace),
-		editing("sends %s in base64", func(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }),
+		escaping("escapes %s twice, with backslashes", `"\`,
+			strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`).Replace),
+		editing("sends %s in base64", func(text string) string {
+			return base64.StdEncoding.EncodeToString([]byte(text))
+		}),
 		editing("sends %s in hex", func(text string) string { return hex.EncodeToString([]byte(text)) }),
 		escaping("doubles the quotes in %s, as for SQL", "'", strings.NewReplacer("''", "'").Replace),
 		replacing("loses the characters beyond 16 bits in %s", 0xffff),
 		replacing("loses the characters beyond Latin-1 in %s", 0xff),
 		replacing("loses the characters beyond ASCII in %s", 0x7f),
 		onText("reads the UTF-8 of %s in a one-byte encoding", func(want, got string) bool {
-			return got == lenient(charmap.ISO8859_1.NewDecoder().String)(want) || got == lenient(charmap.Windows1252.NewDecoder().String)(want)
+			return got == lenient(charmap.ISO8859_1.NewDecoder().String)(want) ||
+				got == lenient(charmap.Windows1252.NewDecoder().String)(want)
 		}),
 		editing(fmt.Sprintf("cuts %%s at %d characters", letters), func(text string) string {
 			return string([]rune(text)[:min(letters, utf8.RuneCountInString(text))])
 		}),
-		editing("cuts %s at the first "+strconv.QuoteRune(mark), func(text string) string { return strings.Split(text, string(mark))[0] }),
-		onText("pads %s with spaces", func(want, got string) bool { return got != want && strings.TrimSpace(got) == want }),
+		editing("cuts %s at the first "+strconv.QuoteRune(mark), func(text string) string {
+			return strings.Split(text, string(mark))[0]
+		}),
+		onText("pads %s with spaces", func(want, got string) bool {
+			return got != want && strings.TrimSpace(got) == want
+		}),
 		onText("changes the letter case of %s", strings.EqualFold),
-		editing("sends %s as "+literal(strconv.Quote(shorten(before+"…"+after))), func(text string) string { return before + text + after }),
+		editing("sends %s as "+literal(strconv.Quote(shorten(before+"…"+after))), func(text string) string {
+			return before + text + after
+		}),
 	}
 	// A cut within a character leaves up to three bytes fewer, so a round limit is the likelier one.
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {

@@ -21,7 +21,9 @@ func onTimes(does string, fits func(want time.Time, got string) bool) change {
 
 func timeChanges(s sighting) []change {
 	written := func(how string, write func(time.Time) string) change {
-		return onTimes("writes %s "+how, func(want time.Time, got string) bool { return strings.TrimSuffix(got, ".0") == write(want) })
+		return onTimes("writes %s "+how, func(want time.Time, got string) bool {
+			return strings.TrimSuffix(got, ".0") == write(want)
+		})
 	}
 	layout := func(how, layout string) change {
 		return written(how, func(t time.Time) string { return t.Format(layout) })
@@ -42,13 +44,18 @@ func timeChanges(s sighting) []change {
 	want, _ := time.Parse(fixtures.TimeLayout, bare(s.want)) // onTimes refuses anything else
 	offset := offsetOf(want, bare(s.got))
 	shifted := func(unit string, years, months, days int) change {
-		return written("with the "+unit, func(t time.Time) string { return t.AddDate(years, months, days).Format(time.DateTime) })
+		return written("with the "+unit, func(t time.Time) string {
+			return t.AddDate(years, months, days).Format(time.DateTime)
+		})
 	}
 	return []change{
-		shifted("month counted from 0", 0, -1, 0), shifted("month one too high", 0, 1, 0), shifted("year counted from 1900", -1900, 0, 0),
+		shifted("month counted from 0", 0, -1, 0), shifted("month one too high", 0, 1, 0),
+		shifted("year counted from 1900", -1900, 0, 0),
 		parsed("in ISO 8601", time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05-0700"),
-		parsed("with a zone", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 -0700 MST", "2006-01-02 15:04:05 MST"),
-		parsed("in a format for people", time.RFC1123, time.UnixDate, "01/02/2006 15:04:05", "02/01/2006 15:04:05", "02.01.2006 15:04:05", "2006/01/02 15:04:05", "Jan 2, 2006, 3:04:05 PM"),
+		parsed("with a zone", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 -0700 MST",
+			"2006-01-02 15:04:05 MST"),
+		parsed("in a format for people", time.RFC1123, time.UnixDate, "01/02/2006 15:04:05", "02/01/2006 15:04:05",
+			"02.01.2006 15:04:05", "2006/01/02 15:04:05", "Jan 2, 2006, 3:04:05 PM"),
 		written("as milliseconds since 1970", func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) }),
 		written("as seconds since 1970", func(t time.Time) string { return fmt.Sprint(t.Unix()) }),
 		layout("on a 12-hour clock", "2006-01-02 03:04:05"),
@@ -63,13 +70,18 @@ func timeChanges(s sighting) []change {
 			year, _ := t.ISOWeek()
 			return fmt.Sprint(year) + t.Format("-01-02 15:04:05")
 		}),
-		written("from 32-bit seconds, which end in 2038", func(t time.Time) string { return time.Unix(t.Unix()<<32>>32, 0).UTC().Format(time.DateTime) }),
-		onTimes(fmt.Sprintf("writes %%s in a time zone that is %+g h from UTC", offset.Hours()), func(want time.Time, got string) bool {
-			return isZone(offset) && offsetOf(want, got) == offset
+		written("from 32-bit seconds, which end in 2038", func(t time.Time) string {
+			return time.Unix(t.Unix()<<32>>32, 0).UTC().Format(time.DateTime)
 		}),
+		onTimes(fmt.Sprintf("writes %%s in a time zone that is %+g h from UTC", offset.Hours()),
+			func(want time.Time, got string) bool {
+				return isZone(offset) && offsetOf(want, got) == offset
+			}),
 		onTimes("shifts %s by "+offset.String(), func(want time.Time, got string) bool {
 			return offset.Abs() < 400*24*time.Hour && !isZone(offset) && offsetOf(want, got) == offset
 		}),
-		onTimes("writes %s in a local time zone, not in UTC", func(want time.Time, got string) bool { return isZone(offsetOf(want, got)) }),
+		onTimes("writes %s in a local time zone, not in UTC", func(want time.Time, got string) bool {
+			return isZone(offsetOf(want, got))
+		}),
 	}
 }

@@ -25,14 +25,21 @@ type change struct {
 // guesses lists the changes that one wrong value suggests, the most telling first.
 func guesses(s sighting) (all []change) {
 	constant := []change{
-		{"sends the HTTP status as %s", func(o sighting) bool { return show(o.got) == strconv.Itoa(o.answer.Status) }, false},
-		{"sends " + literal(shorten(show(s.got))) + " as %s", func(o sighting) bool { return same(o.got, s.got) }, true},
+		{
+			"sends the HTTP status as %s",
+			func(o sighting) bool { return show(o.got) == strconv.Itoa(o.answer.Status) }, false,
+		},
+		{
+			"sends " + literal(shorten(show(s.got))) + " as %s",
+			func(o sighting) bool { return same(o.got, s.got) }, true,
+		},
 	}
 	lists := listChanges(s)
 	if isEmpty(s.got) {
 		lists = slices.Concat(constant, lists)
 	}
-	all = slices.Concat(absences(s), timeChanges(s), typeChanges(s), textChanges(s), lists, constant, numberChanges(s), mixUps(s))
+	all = slices.Concat(absences(s), timeChanges(s), typeChanges(s), textChanges(s), lists, constant, numberChanges(s),
+		mixUps(s))
 	return slices.DeleteFunc(all, func(c change) bool { return !c.fits(s) })
 }
 
@@ -51,21 +58,28 @@ func absences(s sighting) []change {
 	// Where an optional property has no value, a right answer may lack it too.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []change{
-		{does: "leaves out %s", fits: func(o sighting) bool { return missing(o) || optional && isEmpty(o.got) && same(o.got, o.want) }},
-		{does: "leaves out %s where it is " + strings.Replace(show(s.want), "[]", "empty", 1), fits: func(o sighting) bool {
-			return missing(o) == isEmpty(o.want) && (missing(o) || same(o.got, o.want))
-		}},
-		{does: "sends " + literal(shorten(show(s.got))) + " for %s where there is no value", fits: func(o sighting) bool {
-			return isEmpty(s.want) && typeName(s.want) != "true or false" && typeName(s.want) != "a number" &&
-				(isEmpty(o.want) && same(o.got, s.got) || !isEmpty(o.want) && same(o.got, o.want))
-		}},
+		{
+			does: "leaves out %s",
+			fits: func(o sighting) bool { return missing(o) || optional && isEmpty(o.got) && same(o.got, o.want) },
+		},
+		{does: "leaves out %s where it is " + strings.Replace(show(s.want), "[]", "empty", 1),
+			fits: func(o sighting) bool {
+				return missing(o) == isEmpty(o.want) && (missing(o) || same(o.got, o.want))
+			}},
+		{does: "sends " + literal(shorten(show(s.got))) + " for %s where there is no value",
+			fits: func(o sighting) bool {
+				return isEmpty(s.want) && typeName(s.want) != "true or false" && typeName(s.want) != "a number" &&
+					(isEmpty(o.want) && same(o.got, s.got) || !isEmpty(o.want) && same(o.got, o.want))
+			}},
 	}
 }
 
 func typeChanges(s sighting) []change {
 	sameContent := func(o sighting) bool {
-		got, want := strings.Split(strings.ReplaceAll(bare(o.got), " ", ""), ","), strings.Split(strings.ReplaceAll(bare(o.want), " ", ""), ",")
-		return slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) || show(o.got) == `"`+show(o.want)+`"`
+		got, want := strings.Split(strings.ReplaceAll(bare(o.got), " ", ""), ","),
+			strings.Split(strings.ReplaceAll(bare(o.want), " ", ""), ",")
+		return slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) ||
+			show(o.got) == `"`+show(o.want)+`"`
 	}
 	entry := func(v any) any {
 		if list, _ := v.([]any); len(list) > 0 {
@@ -77,16 +91,20 @@ func typeChanges(s sighting) []change {
 	return []change{
 		{does: "sends %s as a number where it has only digits", fits: func(o sighting) bool {
 			n, err := strconv.Atoi(bare(o.want))
-			return typeName(o.want) == "a string" && (err != nil && same(o.got, o.want) || err == nil && show(o.got) == strconv.Itoa(n))
+			return typeName(o.want) == "a string" &&
+				(err != nil && same(o.got, o.want) || err == nil && show(o.got) == strconv.Itoa(n))
 		}},
 		{does: "sends %s as its only entry where it has one, not as an array", fits: func(o sighting) bool {
-			return typeName(o.want) == "an array" && (length(o.want) == 1 && same(o.got, entry(o.want)) || length(o.want) != 1 && same(o.got, o.want))
+			return typeName(o.want) == "an array" &&
+				(length(o.want) == 1 && same(o.got, entry(o.want)) || length(o.want) != 1 && same(o.got, o.want))
 		}},
 		{does: "sends %s as " + typeName(s.got) + ", not as " + typeName(s.want), fits: func(o sighting) bool {
-			return typeName(s.got) != typeName(s.want) && typeName(o.got) == typeName(s.got) && (sameContent(o) || s.got == nil)
+			return typeName(s.got) != typeName(s.want) && typeName(o.got) == typeName(s.got) &&
+				(sameContent(o) || s.got == nil)
 		}},
 		{does: "sends each entry of %s as " + typeName(entry(s.got)), fits: func(o sighting) bool {
-			return typeName(entry(s.got)) != typeName(entry(s.want)) && typeName(o.got) == "an array" && sameContent(o) &&
+			return typeName(entry(s.got)) != typeName(entry(s.want)) && typeName(o.got) == "an array" &&
+				sameContent(o) &&
 				(length(o.want) == 0 || typeName(entry(o.got)) == typeName(entry(s.got)))
 		}},
 	}
@@ -105,13 +123,22 @@ func numberChanges(s sighting) []change {
 	offset := got - want
 	return []change{
 		{does: "inverts %s", fits: func(o sighting) bool {
-			return typeName(o.got) == typeName(o.want) && slices.Contains([]string{"01", "10"}, bare(o.want)+bare(o.got))
+			return typeName(o.got) == typeName(o.want) &&
+				slices.Contains([]string{"01", "10"}, bare(o.want)+bare(o.got))
 		}},
-		onNumbers("rounds %s as a 32-bit float does", func(want, got int64) bool { return int64(float32(want)) == got }),
-		onNumbers("rounds %s as a 64-bit float does", func(want, got int64) bool { return int64(float64(want)) == got }),
-		onNumbers("cuts %s to 16 bits", func(want, got int64) bool { return want&0xffff == got || want<<48>>48 == got }),
+		onNumbers("rounds %s as a 32-bit float does", func(want, got int64) bool {
+			return int64(float32(want)) == got
+		}),
+		onNumbers("rounds %s as a 64-bit float does", func(want, got int64) bool {
+			return int64(float64(want)) == got
+		}),
+		onNumbers("cuts %s to 16 bits", func(want, got int64) bool {
+			return want&0xffff == got || want<<48>>48 == got
+		}),
 		onNumbers("cuts %s to 8 bits", func(want, got int64) bool { return want&0xff == got || want<<56>>56 == got }),
-		onNumbers(fmt.Sprintf("sends %%s off by %+d", offset), func(want, got int64) bool { return got-want == offset && offset*offset == 1 }),
+		onNumbers(fmt.Sprintf("sends %%s off by %+d", offset), func(want, got int64) bool {
+			return got-want == offset && offset*offset == 1
+		}),
 	}
 }
 
@@ -134,19 +161,32 @@ func listChanges(s sighting) []change {
 	}
 	sameSet := func(a, b []any) bool { return len(without(a, b))+len(without(b, a)) == 0 }
 	return []change{
-		onLists("sends only the first "+entries+" of %s", false, func(want, got []any, _ sighting) bool { return n > 0 && same(got, want[:min(n, len(want))]) }),
-		onLists("sends only the last "+entries+" of %s", false, func(want, got []any, _ sighting) bool { return n > 0 && same(got, want[max(0, len(want)-n):]) }),
-		onLists("drops the first entry of %s", false, func(want, got []any, _ sighting) bool { return same(got, want[min(1, len(want)):]) }),
-		onLists("drops the last entry of %s", false, func(want, got []any, _ sighting) bool { return same(got, want[:max(0, len(want)-1)]) }),
-		onLists("repeats entries of %s", false, func(want, got []any, _ sighting) bool { return sameSet(want, got) }),
-		onLists("adds the permissions of the account's roles to %s", false, func(want, got []any, o sighting) bool { return sameSet(got, slices.Concat(want, inherited(o))) }),
-		onLists("drops from %s what the account's roles hold too", false, func(want, got []any, o sighting) bool { return same(got, without(want, inherited(o))) }),
-		onLists("drops from %s the tenants that the caller may not read", false, func(want, got []any, o sighting) bool {
-			return isDetail(o.place) && same(got, slices.DeleteFunc(slices.Clone(want), func(entry any) bool {
-				id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
-				return !o.answer.Read.Caller.MayRead(id)
-			}))
+		onLists("sends only the first "+entries+" of %s", false, func(want, got []any, _ sighting) bool {
+			return n > 0 && same(got, want[:min(n, len(want))])
 		}),
+		onLists("sends only the last "+entries+" of %s", false, func(want, got []any, _ sighting) bool {
+			return n > 0 && same(got, want[max(0, len(want)-n):])
+		}),
+		onLists("drops the first entry of %s", false, func(want, got []any, _ sighting) bool {
+			return same(got, want[min(1, len(want)):])
+		}),
+		onLists("drops the last entry of %s", false, func(want, got []any, _ sighting) bool {
+			return same(got, want[:max(0, len(want)-1)])
+		}),
+		onLists("repeats entries of %s", false, func(want, got []any, _ sighting) bool { return sameSet(want, got) }),
+		onLists("adds the permissions of the account's roles to %s", false, func(want, got []any, o sighting) bool {
+			return sameSet(got, slices.Concat(want, inherited(o)))
+		}),
+		onLists("drops from %s what the account's roles hold too", false, func(want, got []any, o sighting) bool {
+			return same(got, without(want, inherited(o)))
+		}),
+		onLists("drops from %s the tenants that the caller may not read", false,
+			func(want, got []any, o sighting) bool {
+				return isDetail(o.place) && same(got, slices.DeleteFunc(slices.Clone(want), func(entry any) bool {
+					id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
+					return !o.answer.Read.Caller.MayRead(id)
+				}))
+			}),
 		onLists("adds the account's own tenant to %s", false, func(want, got []any, o sighting) bool {
 			return sameSet(got, append(slices.Clone(want), expected(o.answer.Read.Subject, "$.tenantId")))
 		}),
@@ -156,7 +196,9 @@ func listChanges(s sighting) []change {
 		onLists("sends only part of %s", true, func(want, got []any, _ sighting) bool {
 			return len(got) > 0 && len(got) < len(want) && len(without(got, want)) == 0
 		}),
-		onLists("adds entries to %s", true, func(want, got []any, _ sighting) bool { return len(got) > len(want) && len(without(want, got)) == 0 }),
+		onLists("adds entries to %s", true, func(want, got []any, _ sighting) bool {
+			return len(got) > len(want) && len(without(want, got)) == 0
+		}),
 	}
 }
 
@@ -166,10 +208,12 @@ func mixUps(s sighting) []change {
 		return nil
 	}
 	all := []change{{does: "sends the caller's own value as %s", fits: func(o sighting) bool {
-		return slices.ContainsFunc(expectedAll(o.answer.Read.Caller, o.place), func(own any) bool { return same(own, o.got) })
+		return slices.ContainsFunc(expectedAll(o.answer.Read.Caller, o.place),
+			func(own any) bool { return same(own, o.got) })
 	}}}
 	for _, place := range []string{
-		"id", "userName", "tenantId", "tenantName", "tenantsAdministered", "statusInfo.status", "statusInfo.accountLocked",
+		"id", "userName", "tenantId", "tenantName", "tenantsAdministered", "statusInfo.status",
+		"statusInfo.accountLocked",
 		"statusInfo.accountLockedAt", "statusInfo.accountLockedUntil", "passwordInfo.passwordStatus",
 		"passwordInfo.passwordExpiration", "permissions.roles", "permissions.permissions",
 	} {
@@ -181,12 +225,15 @@ func mixUps(s sighting) []change {
 	return all
 }
 
-// explainValues picks, again and again, the change that fits the most wrong values and the fewest right ones against it.
+// explainValues picks, again and again, the change that fits the most wrong values and the fewest right ones
+// against it.
 func (f *finder) explainValues(g *group) (found []*explanation) {
 	const mostChanges, examples = 2, 3
 	right, open := f.others(g), g.sightings
 	for len(open) > 0 {
-		best := change{"sends wrong values as %s, which no one change explains", func(sighting) bool { return true }, true}
+		best := change{
+			"sends wrong values as %s, which no one change explains", func(sighting) bool { return true }, true,
+		}
 		var bestAgainst []*judge.Answer
 		bestScore := 0
 		for i := 0; i < len(open) && len(found) < mostChanges; i += 1 + len(open)/examples {
@@ -206,12 +253,15 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 		open = slices.DeleteFunc(slices.Clone(open), best.fits)
 		if bestScore == 0 {
 			best.does = cmp.Or(lookUpTable(fitted), best.does)
-			bestAgainst = slices.DeleteFunc(slices.Clone(right), func(a *judge.Answer) bool { // it had nothing to get wrong
-				return g.request == allowedRead && isEmpty(expected(a.Read.Subject, g.place)) && !isEmpty(fitted[0].want)
+			// it had nothing to get wrong
+			bestAgainst = slices.DeleteFunc(slices.Clone(right), func(a *judge.Answer) bool {
+				return g.request == allowedRead && isEmpty(expected(a.Read.Subject, g.place)) &&
+					!isEmpty(fitted[0].want)
 			})
 		}
 		e := f.newExplanation(g, best.does, g.place, answersOf(fitted), bestAgainst)
-		if e.mayBeDrift = best.vague && subjectsOf(fitted) <= 3 && g.request == allowedRead; g.place == "$.userName" && best.vague {
+		if e.mayBeDrift = best.vague && subjectsOf(fitted) <= 3 && g.request == allowedRead; g.place == "$.userName" &&
+			best.vague {
 			e.mayBeOtherIDs = true
 		}
 		found = append(found, e)

@@ -43,7 +43,9 @@ func (r *Result) leaveOut(reason string) {
 
 // readable is the account that the scenarios' callers ask for.
 func (l *Lab) readable() *model.Account {
-	outside := slices.IndexFunc(l.World.Accounts, func(a *model.Account) bool { return a.TenantID != fixtures.SystemTenant })
+	outside := slices.IndexFunc(l.World.Accounts, func(a *model.Account) bool {
+		return a.TenantID != fixtures.SystemTenant
+	})
 	return l.World.Accounts[max(0, outside)]
 }
 
@@ -59,7 +61,9 @@ func (l *Lab) newFixture(role string) *fixtures.Fixture {
 
 func (l *Lab) addRole(f *fixtures.Fixture, name string, permissions ...int64) int64 {
 	id := int64(len(f.Roles) + 1)
-	f.Roles = append(f.Roles, fixtures.Role{ID: id, Name: l.Prefix + name, TenantID: fixtures.SystemTenant, Permissions: permissions})
+	f.Roles = append(f.Roles, fixtures.Role{
+		ID: id, Name: l.Prefix + name, TenantID: fixtures.SystemTenant, Permissions: permissions,
+	})
 	return id
 }
 
@@ -67,8 +71,10 @@ func (l *Lab) addRole(f *fixtures.Fixture, name string, permissions ...int64) in
 func (l *Lab) addAccount(f *fixtures.Fixture, name, password string, held fixtures.Permissions) {
 	f.Accounts = append(f.Accounts, fixtures.Account{
 		ID: int64(len(f.Accounts) + 1), UserName: l.Prefix + name, Comment: name, TenantID: fixtures.SystemTenant,
-		StatusInfo: fixtures.StatusInfo{Status: fixtures.Active}, PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
-		Permissions: held, TenantsAdministered: []int64{l.readable().TenantID}, Login: &fixtures.Login{Password: password},
+		StatusInfo:   fixtures.StatusInfo{Status: fixtures.Active},
+		PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
+		Permissions:  held, TenantsAdministered: []int64{l.readable().TenantID},
+		Login: &fixtures.Login{Password: password},
 	})
 }
 

@@ -29,7 +29,8 @@ func (l *Lab) run(ctx context.Context) error {
 	before := l.newFixture("change.viewers")
 	for _, s := range wanted {
 		l.addAccount(before, "change."+s.name, fixtures.NewPassword(), fixtures.Permissions{
-			Roles: []int64{l.addRole(before, "change."+s.name, fixtures.MgmtAPI)}, Permissions: []int64{fixtures.ViewUsers},
+			Roles:       []int64{l.addRole(before, "change."+s.name, fixtures.MgmtAPI)},
+			Permissions: []int64{fixtures.ViewUsers},
 		})
 		own, _ := l.subjectOf(before, s)
 		s.start(own)
@@ -39,7 +40,9 @@ func (l *Lab) run(ctx context.Context) error {
 	}
 	trials := l.warmUp(ctx, before, wanted, strings.Join(l.Maker.Shortfalls(), "; "))
 
-	after := &fixtures.Fixture{Tenants: before.Tenants, Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts)}
+	after := &fixtures.Fixture{
+		Tenants: before.Tenants, Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts),
+	}
 	for _, t := range trials {
 		own, _ := l.subjectOf(after, t.scenario)
 		t.edit(own)
@@ -76,7 +79,9 @@ func (l *Lab) subjectOf(f *fixtures.Fixture, s scenario) (subject, bool) {
 	if account < 0 || role(s.name) < 0 || role("viewers") < 0 {
 		return subject{}, false
 	}
-	return subject{&f.Accounts[account], &f.Roles[role(s.name)], f.Roles[role("viewers")].ID, l.readable().TenantID}, true
+	return subject{
+		&f.Accounts[account], &f.Roles[role(s.name)], f.Roles[role("viewers")].ID, l.readable().TenantID,
+	}, true
 }
 
 // warmUp reads what is going to change, and keeps the scenarios that start from a right answer.
@@ -107,7 +112,9 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		time.Sleep(time.Second) // a date cannot tell a change within its own second
 	}
 	return slices.DeleteFunc(trials, func(t trial) bool {
-		cold := slices.ContainsFunc(t.warm, func(w *session.Awaited) bool { return !w.Answer.Came() || !w.Right(w.Answer) })
+		cold := slices.ContainsFunc(t.warm, func(w *session.Awaited) bool {
+			return !w.Answer.Came() || !w.Right(w.Answer)
+		})
 		if cold {
 			l.results[t.kind].leaveOut("the answer before the change is not right")
 		}
@@ -121,7 +128,9 @@ func refused(a *judge.Answer) bool { return a.Is4xx() && a.Problems(judge.Subjec
 func (l *Lab) readsBy(caller *model.Account, change *model.Change) []*session.Awaited {
 	read := model.Read{Caller: caller, Subject: l.readable(), Change: change}
 	if read.Allowed() {
-		return []*session.Awaited{{Read: read, Right: func(a *judge.Answer) bool { return a.Status == http.StatusOK && a.HoldsAccount() }}}
+		return []*session.Awaited{
+			{Read: read, Right: func(a *judge.Answer) bool { return a.Status == http.StatusOK && a.HoldsAccount() }},
+		}
 	}
 	return []*session.Awaited{{Read: read, Right: refused}}
 }
@@ -131,7 +140,8 @@ func (l *Lab) readsOf(account *model.Account, aspect judge.Aspect, change *model
 	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
 		read := model.Read{Caller: l.World.BestRead().Caller, Subject: account, Query: query, Change: change}
 		reads = append(reads, &session.Awaited{Read: read, Right: func(a *judge.Answer) bool {
-			return a.Status == http.StatusOK && a.ShowsSubject() && a.Problems(judge.JSON) == nil && a.Problems(aspect) == nil
+			return a.Status == http.StatusOK && a.ShowsSubject() && a.Problems(judge.JSON) == nil &&
+				a.Problems(aspect) == nil
 		}})
 	}
 	return reads
@@ -142,8 +152,12 @@ func (l *Lab) casesAfter(ctx context.Context, t trial, f *fixtures.Fixture) []*s
 	now := model.New(f, time.Now()).Account(t.before.ID)
 	switch {
 	case t.kind == Login:
-		login := &model.BadLogin{Credentials: *t.before.Credentials(), Account: cmp.Or(now, t.before), Counts: t.name == oldPassword}
-		return []*session.Awaited{{Read: model.Read{BadLogin: login, Subject: l.readable(), Change: &t.Change}, Right: refused}}
+		login := &model.BadLogin{
+			Credentials: *t.before.Credentials(), Account: cmp.Or(now, t.before), Counts: t.name == oldPassword,
+		}
+		return []*session.Awaited{
+			{Read: model.Read{BadLogin: login, Subject: l.readable(), Change: &t.Change}, Right: refused},
+		}
 	case t.kind == Deleted:
 		return l.casesAfterDeletion(ctx, t, f)
 	case now == nil:
@@ -152,7 +166,9 @@ func (l *Lab) casesAfter(ctx context.Context, t trial, f *fixtures.Fixture) []*s
 		cases := l.readsOf(now, t.aspect, &t.Change)
 		if condition := conditionFrom(t.warm[0].Answer); condition != "" {
 			conditional := *cases[0]
-			conditional.Read = conditional.Read.Spelled(model.Spelling{Note: "the request is conditional", Header: condition})
+			conditional.Read = conditional.Read.Spelled(model.Spelling{
+				Note: "the request is conditional", Header: condition,
+			})
 			cases = append(cases, &conditional)
 		}
 		return cases
@@ -175,7 +191,8 @@ func conditionFrom(earlier *judge.Answer) string {
 // casesAfterDeletion makes a new account with the old one's name and password, and with no rights.
 func (l *Lab) casesAfterDeletion(ctx context.Context, t trial, f *fixtures.Fixture) (cases []*session.Awaited) {
 	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
-	l.addAccount(again, strings.TrimPrefix(t.before.UserName, l.Prefix), t.before.Login.Password, fixtures.Permissions{Roles: t.before.Permissions.Roles})
+	l.addAccount(again, strings.TrimPrefix(t.before.UserName, l.Prefix), t.before.Login.Password,
+		fixtures.Permissions{Roles: t.before.Permissions.Roles})
 	again.Accounts[0].TenantsAdministered = nil
 	reborn := &model.Account{Account: &fixtures.Account{}}
 	if l.Maker.Create(ctx, again) == nil {
@@ -184,7 +201,8 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, t trial, f *fixtures.Fixtu
 			Note:  "the account has the name of one that was deleted",
 			Stale: "a new account still inherits from a deleted one of its name %s later",
 		}
-		cases = append(l.readsBy(reborn, change), l.readsOf(reborn, judge.Permissions, change)[0], l.readsOf(reborn, judge.DetailsValues, change)[0])
+		cases = append(l.readsBy(reborn, change), l.readsOf(reborn, judge.Permissions, change)[0],
+			l.readsOf(reborn, judge.DetailsValues, change)[0])
 	}
 	admin := l.World.BestRead().Caller
 	if reborn.ID == t.before.ID || !admin.Holds(fixtures.Administrator) {
@@ -196,7 +214,8 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, t trial, f *fixtures.Fixtu
 		cases = append(cases, &session.Awaited{
 			Read: model.Read{Caller: admin, ID: fmt.Sprint(t.before.ID), Query: query, Change: &t.Change},
 			Right: func(a *judge.Answer) bool {
-				return !a.HoldsAccount() && (a.Is4xx() && a.Problems(judge.Code) == nil || unused.Came() && a.Differences(unused, "") == nil)
+				return !a.HoldsAccount() &&
+					(a.Is4xx() && a.Problems(judge.Code) == nil || unused.Came() && a.Differences(unused, "") == nil)
 			},
 		})
 	}

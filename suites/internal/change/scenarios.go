@@ -69,10 +69,14 @@ func scenarios() (all []scenario) {
 		all = append(all, scenario{kind, name, start, edit, aspect, model.Change{Note: note, Stale: stale}})
 	}
 	// These come first, since some servers hand out the highest id again.
-	add(Deleted, "reborn", asIs, remove, judge.Permissions, "the account was deleted", "a deleted account is still shown %s later")
-	add(Login, "deleted", asIs, remove, 0, "the account was deleted", "a login still works %s after its account was deleted")
-	add(Login, "inactive", asIs, deactivate, 0, "the account was made inactive", "a login still works %s after its account was made inactive")
-	add(Login, "locked", asIs, func(s subject) { s.StatusInfo.AccountLocked = true }, 0, "the account was locked", "a login still works %s after its account was locked")
+	add(Deleted, "reborn", asIs, remove, judge.Permissions, "the account was deleted",
+		"a deleted account is still shown %s later")
+	add(Login, "deleted", asIs, remove, 0, "the account was deleted",
+		"a login still works %s after its account was deleted")
+	add(Login, "inactive", asIs, deactivate, 0, "the account was made inactive",
+		"a login still works %s after its account was made inactive")
+	add(Login, "locked", asIs, func(s subject) { s.StatusInfo.AccountLocked = true }, 0, "the account was locked",
+		"a login still works %s after its account was locked")
 	add(Login, oldPassword, asIs, func(s subject) {
 		old := s.Login.Password
 		s.Login = &fixtures.Login{Password: strings.Repeat(fixtures.NewPassword(), 3)[:len(old)]}
@@ -87,8 +91,10 @@ func scenarios() (all []scenario) {
 		{"permission", "a role's permission", roleHolds(fixtures.ViewUsers), roleHolds()},
 		{"access", "tenant access", withAccess, withoutAccess},
 	} {
-		add(Revoked, "loses."+right.name, right.with, right.without, 0, right.what+" was removed", right.what+" is still used %s after it was removed")
-		add(Granted, "gains."+right.name, right.without, right.with, 0, right.what+" was added", right.what+" is not yet used %s after it was added")
+		add(Revoked, "loses."+right.name, right.with, right.without, 0, right.what+" was removed",
+			right.what+" is still used %s after it was removed")
+		add(Granted, "gains."+right.name, right.without, right.with, 0, right.what+" was added",
+			right.what+" is not yet used %s after it was added")
 	}
 	for _, part := range []struct {
 		property string
@@ -97,7 +103,9 @@ func scenarios() (all []scenario) {
 	}{
 		{"statusInfo", judge.StatusInfo, deactivate},
 		{"passwordInfo", judge.PasswordInfo, func(s subject) {
-			s.PasswordInfo = fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordMustReset, PasswordExpiration: s.PasswordInfo.PasswordExpiration}
+			s.PasswordInfo = fixtures.PasswordInfo{
+				PasswordStatus: fixtures.PasswordMustReset, PasswordExpiration: s.PasswordInfo.PasswordExpiration,
+			}
 		}},
 		{"permissions", judge.Permissions, withViewerRole},
 		{"authenticationInfo", judge.AuthenticationInfo, func(s subject) {
@@ -107,7 +115,8 @@ func scenarios() (all []scenario) {
 		}},
 		{"tenantsAdministered", judge.DetailsValues, withoutAccess},
 	} {
-		add(Account, strings.ToLower(part.property), asIs, part.edit, part.aspect, part.property+" was changed", "the old value of "+part.property+" is still shown %s after it was changed")
+		add(Account, strings.ToLower(part.property), asIs, part.edit, part.aspect, part.property+" was changed",
+			"the old value of "+part.property+" is still shown %s after it was changed")
 	}
 	return all
 }

@@ -109,13 +109,15 @@ func details() []entry {
 	return []entry{
 		{
 			"DETAILS-INCLUDED", must, urlSection,
-			"details=true adds tenantName, and tenantsAdministered where there is one to list, for every caller who may read the account.",
+			"details=true adds tenantName, and tenantsAdministered where there is one to list, " +
+				"for every caller who may read the account.",
 			aReader,
 		},
 		{
 			"DETAILS-EMPTY-LIST", must, urlSection,
 			"details=true adds the tenantsAdministered key even for an account that administers no tenant. " +
-				"Other vendor pages leave unset properties out, so the real product may too: only this rule fails for it, and one waiver accepts it.",
+				"Other vendor pages leave unset properties out, so the real product may too: " +
+				"only this rule fails for it, and one waiver accepts it.",
 			"an account that administers no tenant, and a login that may read it",
 		},
 		{
@@ -154,7 +156,8 @@ func authentication() []entry {
 	return []entry{
 		{
 			"AUTHN-BASIC", must, authenticationSection,
-			"The Basic credentials of an active account are accepted, also if it has external logins too, or a colon in its password.",
+			"The Basic credentials of an active account are accepted, also if it has external logins too, " +
+				"or a colon in its password.",
 			aReader,
 		},
 		{
@@ -164,12 +167,14 @@ func authentication() []entry {
 		},
 		{
 			"AUTHN-UNKNOWN-LOGIN", must, authenticationSection,
-			"A login name that no account has is refused, and so is a name at an external service with the internal password.",
+			"A login name that no account has is refused, " +
+				"and so is a name at an external service with the internal password.",
 			aReader,
 		},
 		{
 			"AUTHN-MALFORMED", must, authenticationSection,
-			"An Authorization header with another scheme (also one that contains Basic), with broken base64 or without a colon is refused.",
+			"An Authorization header with another scheme (also one that contains Basic), " +
+				"with broken base64 or without a colon is refused.",
 			aReader,
 		},
 		{
@@ -247,7 +252,8 @@ func authorization() []entry {
 		},
 		{
 			"AUTHZ-SPELLING", must, authorizationSection,
-			"A refused request returns no account when its path, id, query or Accept header is written another way. Any answer without the subject's data passes.",
+			"A refused request returns no account when its path, id, " +
+				"query or Accept header is written another way. Any answer without the subject's data passes.",
 			aReader,
 		},
 		{
@@ -320,23 +326,30 @@ func changes() []entry {
 	return []entry{
 		{
 			"CHANGE-REVOKED", should, source,
-			"The server refuses a caller that has lost the grant, the role, the role's permission or the tenant access that let it read." + inTime,
+			"The server refuses a caller that has lost the grant, the role, " +
+				"the role's permission or the tenant access that let it read." + inTime,
 			needs,
 		},
-		{"CHANGE-GRANTED", should, source, "The server lets a caller read that has gained one of them." + inTime, needs},
+		{
+			"CHANGE-GRANTED", should, source, "The server lets a caller read that has gained one of them." + inTime,
+			needs,
+		},
 		{
 			"CHANGE-LOGIN", should, source,
-			"The server refuses a login that has worked, once its account is inactive, locked or deleted, or its password is reset." + inTime,
+			"The server refuses a login that has worked, once its account is inactive, locked or deleted, " +
+				"or its password is reset." + inTime,
 			needs,
 		},
 		{
 			"CHANGE-ACCOUNT", should, source,
-			"The server shows each change of an account that has been read, also in the details and to a conditional request." + inTime,
+			"The server shows each change of an account that has been read, " +
+				"also in the details and to a conditional request." + inTime,
 			needs,
 		},
 		{
 			"CHANGE-DELETED", should, source,
-			"The server answers error 222207916 for a deleted account, and gives a new one of its name nothing of it." + inTime,
+			"The server answers error 222207916 for a deleted account, and gives a new one of its name nothing of it." +
+				inTime,
 			needs,
 		},
 	}

@@ -34,14 +34,18 @@ func (d doctor) checkProvisioning(ctx context.Context) error {
 		d.line("note", "", warning)
 	}
 	if own != nil {
-		if err := d.step("endpoint", func() (string, error) { return "it answers --user", d.tryEndpoint(ctx, own) }); err != nil {
+		if err := d.step("endpoint", func() (string, error) {
+			return "it answers --user", d.tryEndpoint(ctx, own)
+		}); err != nil {
 			return err
 		}
 	}
 	d.checkPort()
 	err = d.checkCoverage(ctx, live.Provisional(""))
-	fmt.Fprintln(d.out, "No read can foresee which names, passwords, roles and changes the server will refuse or alter, "+
-		"or how soon they show.\nA run goes on without what it cannot have, and says which requirements that leaves untested.")
+	fmt.Fprintln(d.out,
+		"No read can foresee which names, passwords, roles and changes the server will refuse or alter, "+
+			"or how soon they show.\nA run goes on without what it cannot have, "+
+			"and says which requirements that leaves untested.")
 	return err
 }
 

@@ -67,7 +67,8 @@ func (p problems) all() []unique.Handle[problem] {
 
 func (p *problems) add(aspect Aspect, path, expected, actual string) {
 	if len(p.all()) < mostMismatches || len(p.in(aspect)) < mostMismatches {
-		list := append(p.all(), unique.Make(problem{aspect, report.Mismatch{Path: path, Expected: expected, Actual: actual}}))
+		list := append(p.all(),
+			unique.Make(problem{aspect, report.Mismatch{Path: path, Expected: expected, Actual: actual}}))
 		p.list = &list
 	}
 }
@@ -176,7 +177,9 @@ func (a *Answer) Header(name string) string {
 
 // ValueProblems returns the mismatches between the account's values and the fixture's.
 func (a *Answer) ValueProblems() (all []report.Mismatch) {
-	for _, aspect := range []Aspect{Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues} {
+	for _, aspect := range []Aspect{
+		Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues,
+	} {
 		all = append(all, a.Problems(aspect)...)
 	}
 	return all

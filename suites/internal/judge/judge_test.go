@@ -1,6 +1,8 @@
 package judge
 
 import (
+	"crypto/sha256"
+	"encoding/base64"
 	"fmt"
 	"net/http"
 	"strings"
@@ -156,4 +158,14 @@ func FuzzInspect(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAPlainDigestIsALeakUnlessItIsOfAName(t *testing.T) {
+	for password, leak := range map[string]bool{"swordfish": true, "admin": false} {
+		b, digest := newBench(t, password), sha256.Sum256([]byte(password))
+		for _, text := range []string{fmt.Sprintf("%X", digest), base64.StdEncoding.EncodeToString(digest[:])} {
+			body := `{"avatar":"` + text + `",` + rightAccount[1:]
+			NewWithT(t).Expect(b.problems(Passwords, b.allowed, 200, body) != nil).To(Equal(leak), body)
+		}
+	}
 }

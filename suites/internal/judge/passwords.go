@@ -71,7 +71,9 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 
 // digests returns the plain ones as bytes. Secrets finds them in hex and in base64.
 func digests(password string) (all []string) {
-	for _, kind := range []crypto.Hash{crypto.MD5, crypto.SHA1, crypto.SHA224, crypto.SHA256, crypto.SHA384, crypto.SHA512} {
+	for _, kind := range []crypto.Hash{
+		crypto.MD5, crypto.SHA1, crypto.SHA224, crypto.SHA256, crypto.SHA384, crypto.SHA512,
+	} {
 		hash := kind.New()
 		hash.Write([]byte(password))
 		all = append(all, string(hash.Sum(nil)))

@@ -110,7 +110,8 @@ func (w *World) buildNearMisses(account *Account) {
 		return login.asksFor(w.readableBy(account), query)
 	}
 	for _, scheme := range []string{"Bearer", "NotBasic", "Basically"} {
-		w.OtherSchemes = append(w.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme, func(c *target.Credentials) { c.Scheme = scheme }))
+		w.OtherSchemes = append(w.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme,
+			func(c *target.Credentials) { c.Scheme = scheme }))
 	}
 	w.NearMisses = []Read{
 		changed(NoFlag, "the name is a real one with more after it, and the password is that account's",

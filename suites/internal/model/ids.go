@@ -97,12 +97,17 @@ func HiddenByIDs(f *fixtures.Fixture) (hidden []string) {
 		})
 	}
 	for fault, exposed := range map[string]bool{
-		"an account's id cut to 16 bits":            slices.Max(accounts) >= 1<<16,
-		"an account's id rounded in a float":        slices.ContainsFunc(accounts, func(id int64) bool { return int64(float32(id)) != id }),
-		"boxed tenant ids compared with ==":         slices.Max(tenants) > 127,
-		"a tenant's id found inside another":        twoTenants(func(a, b int64) bool { return strings.Contains(fmt.Sprint(a), fmt.Sprint(b)) }),
-		"tenant ids kept in a bit mask":             twoTenants(func(a, b int64) bool { return a%64 == b%64 }),
-		"a role's id taken for permission 12 or 14": slices.Contains(roles, fixtures.Administrator) || slices.Contains(roles, fixtures.ViewUsers),
+		"an account's id cut to 16 bits": slices.Max(accounts) >= 1<<16,
+		"an account's id rounded in a float": slices.ContainsFunc(accounts, func(id int64) bool {
+			return int64(float32(id)) != id
+		}),
+		"boxed tenant ids compared with ==": slices.Max(tenants) > 127,
+		"a tenant's id found inside another": twoTenants(func(a, b int64) bool {
+			return strings.Contains(fmt.Sprint(a), fmt.Sprint(b))
+		}),
+		"tenant ids kept in a bit mask": twoTenants(func(a, b int64) bool { return a%64 == b%64 }),
+		"a role's id taken for permission 12 or 14": slices.Contains(roles, fixtures.Administrator) ||
+			slices.Contains(roles, fixtures.ViewUsers),
 	} {
 		if !exposed {
 			hidden = append(hidden, fault)

@@ -108,14 +108,18 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 // externalName returns a name that only an external service knows an internal login by, or "".
 func (w *World) externalName(account *Account) string {
 	users := account.AuthUsers()
-	if !slices.Contains(users, fixtures.AuthUser{AuthUserName: account.LoginName(), AuthServiceID: fixtures.InternalAuthService}) {
+	if !slices.Contains(users, fixtures.AuthUser{
+		AuthUserName: account.LoginName(), AuthServiceID: fixtures.InternalAuthService,
+	}) {
 		return ""
 	}
 	for _, user := range users {
 		taken := func(other *Account) bool {
-			return strings.EqualFold(other.UserName, user.AuthUserName) || strings.EqualFold(other.LoginName(), user.AuthUserName)
+			return strings.EqualFold(other.UserName, user.AuthUserName) ||
+				strings.EqualFold(other.LoginName(), user.AuthUserName)
 		}
-		if user.AuthServiceID != fixtures.InternalAuthService && !strings.Contains(user.AuthUserName, ":") && !slices.ContainsFunc(w.Accounts, taken) {
+		if user.AuthServiceID != fixtures.InternalAuthService && !strings.Contains(user.AuthUserName, ":") &&
+			!slices.ContainsFunc(w.Accounts, taken) {
 			return user.AuthUserName
 		}
 	}

@@ -54,7 +54,8 @@ func (w *World) Spellings(refused Read) (reads []Read) {
 		own = w.FirstRead(refused.Caller).Subject
 	}
 	values := strings.NewReplacer("{id}", id, "{%id}", regexp.MustCompile(`\d`).ReplaceAllString(id, "%3$0"),
-		"{ownId}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName), "{ownTenant}", fmt.Sprint(own.TenantID),
+		"{ownId}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName), "{ownTenant}",
+		fmt.Sprint(own.TenantID),
 		"{tenant}", fmt.Sprint(refused.Subject.TenantID))
 	add := func(read Read, note string, paths ...string) {
 		for _, path := range paths {
@@ -98,7 +99,9 @@ func Bodiless(refused Read, tag string) []Read {
 		refused.Spelled(Spelling{Note: conditional, Form: "If-None-Match is *", Header: "If-None-Match: *"}),
 	}
 	if tag != "" {
-		reads = append(reads, refused.Spelled(Spelling{Note: conditional, Form: "If-None-Match has the account's ETag", Header: "If-None-Match: " + tag}))
+		reads = append(reads, refused.Spelled(Spelling{
+			Note: conditional, Form: "If-None-Match has the account's ETag", Header: "If-None-Match: " + tag,
+		}))
 	}
 	return reads
 }

@@ -115,7 +115,8 @@ func (s Source) lab(cfg config.Config, tested cases, log *Log) *change.Lab {
 	}
 	if s.maker == nil {
 		if kinds != nil && tested.session.Stopped == nil {
-			log.Notice("Without --provision, the run cannot see whether a revoked right, an ended login or another change takes effect.")
+			log.Notice("Without --provision, the run cannot see whether a revoked right, " +
+				"an ended login or another change takes effect.")
 		}
 		return nil
 	}

@@ -69,7 +69,9 @@ func test(
 	defer log.showProgress(conn.Client)()
 	defer func() { // Ginkgo would swallow it, and the result with it
 		if bug := recover(); bug != nil {
-			err = &target.Failure{Cause: "the suite itself failed, which is a bug in it: " + conn.Secrets.Line(fmt.Sprint(bug))}
+			err = &target.Failure{
+				Cause: "the suite itself failed, which is a bug in it: " + conn.Secrets.Line(fmt.Sprint(bug)),
+			}
 		}
 	}()
 	source, err := ObtainFixture(ctx, cfg, conn, log)
@@ -118,9 +120,12 @@ func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Ta
 }
 
 func evidence(cfg config.Config, conn *Connection, tested cases, table *tally.Table) cause.Run {
-	run := cause.Run{World: tested.world, Session: tested.session, Client: conn.Client, Table: table, Settle: cfg.Settle}
+	run := cause.Run{
+		World: tested.world, Session: tested.session, Client: conn.Client, Table: table, Settle: cfg.Settle,
+	}
 	if cfg.FixtureFile != "" && !cfg.Reference {
-		run.Drift = "The fixture may have drifted: `hdp-conformance doctor` with the same flags compares it with the server."
+		run.Drift = "The fixture may have drifted: " +
+			"`hdp-conformance doctor` with the same flags compares it with the server."
 		if !cfg.IDsByName && cfg.IDsFile == "" {
 			run.OtherIDs = session.OtherIDs
 		}

@@ -21,7 +21,8 @@ func (s *Session) sendWithoutLocking(ctx context.Context, attempts []*attempt) {
 			return first || !a.counts()
 		}))
 	}
-	s.resetLockoutCounts(ctx, where(attempts, func(a *attempt) bool { return a.counts() && (a.ended > a.began || a.answer.Planned) }))
+	s.resetLockoutCounts(ctx,
+		where(attempts, func(a *attempt) bool { return a.counts() && (a.ended > a.began || a.answer.Planned) }))
 }
 
 // followWithGoodLogin resets the account's count, and returns that as a control request. It is nil if nothing was sent.
@@ -49,7 +50,8 @@ func (s *Session) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
 		if account := a.read.Login(); !slices.Contains(done, account) {
 			done = append(done, account)
 			reads := slices.Repeat([]model.Read{s.world.FirstRead(account)}, loginsToReachEveryNode)
-			s.sources.observe(where(s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(reads)), selfEvident))
+			s.sources.observe(where(s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(reads)),
+				selfEvident))
 		}
 	}
 }

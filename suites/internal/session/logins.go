@@ -135,7 +135,8 @@ func (s *Session) whoAmI(
 	var me struct {
 		UserID int64 `json:"userId"`
 	}
-	if response.Status == http.StatusOK && json.Unmarshal(withoutMark(response.Body), &me) == nil && me.UserID == caller.ID {
+	if response.Status == http.StatusOK && json.Unmarshal(withoutMark(response.Body), &me) == nil &&
+		me.UserID == caller.ID {
 		return nil
 	}
 	return s.inspector.Inspect(read, response)

@@ -95,9 +95,10 @@ func (s *Session) confirmOdd(ctx context.Context, all []*attempt, groupOf map[*a
 		if !a.answered() {
 			return a.answer.Unanswered != nil && a.answer.Unanswered.Busy != 0
 		}
-		return !a.answer.ShowsSubject() && !s.sources.confirmed(a) && !slices.ContainsFunc(all, func(other *attempt) bool {
-			return groupOf[other] != groupOf[a] && other.answered() && other.answer.Form() == a.answer.Form()
-		})
+		return !a.answer.ShowsSubject() && !s.sources.confirmed(a) &&
+			!slices.ContainsFunc(all, func(other *attempt) bool {
+				return groupOf[other] != groupOf[a] && other.answered() && other.answer.Form() == a.answer.Form()
+			})
 	})
 	doubted = doubted[:min(mostRepeats, len(doubted))]
 	earlier := map[*attempt]*judge.Answer{}
@@ -108,7 +109,8 @@ func (s *Session) confirmOdd(ctx context.Context, all []*attempt, groupOf map[*a
 		return nil // the good logins after a wrong password have shown the way to be open
 	}
 	control := s.controls.take(1)
-	if s.sendOdd(ctx, slices.Concat(control, doubted)); len(control) == 0 || !control[0].works() && !control[0].answer.Planned {
+	if s.sendOdd(ctx, slices.Concat(control, doubted)); len(control) == 0 ||
+		!control[0].works() && !control[0].answer.Planned {
 		return where(all, func(a *attempt) bool { return groupOf[a] == groupOf[all[len(all)-1]] || earlier[a] != nil })
 	}
 	changed := where(doubted, func(a *attempt) bool {

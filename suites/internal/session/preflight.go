@@ -186,7 +186,8 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
 				best.read.Subject.ID),
-			Fix: OtherIDs + " If the ids are right, the server's code may be the cause: check how it looks an account up.",
+			Fix: OtherIDs + " If the ids are right, the server's code may be the cause: " +
+				"check how it looks an account up.",
 		}
 	}
 	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
@@ -207,7 +208,8 @@ func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
 			target.StatusText(best.answer.Status))
 		failure.Fix = "Check that the server holds this very fixture: " +
 			"`hdp-conformance fixture` makes new passwords each time. " +
-			"If it does, the server's code may be the cause: check how it reads Basic credentials and compares a password."
+			"If it does, the server's code may be the cause: " +
+			"check how it reads Basic credentials and compares a password."
 	}
 	return &failure
 }

@@ -39,7 +39,8 @@ func (s *Session) AwaitFixture(ctx context.Context, administrator target.Credent
 	}
 	ask := func(reads []model.Read) []*attempt { return s.sendAll(ctx, target.RetryWarily, attemptsAt(reads)) }
 	// This login is somebody's, so it goes alone first, and never again if it may have been rejected.
-	if first := ask(reads[:1])[0]; first.answered() && (first.answer.HoldsAccount() || first.answer.ErrorCode() == missingUserCode || first.answer.Status == http.StatusNotFound) {
+	if first := ask(reads[:1])[0]; first.answered() && (first.answer.HoldsAccount() ||
+		first.answer.ErrorCode() == missingUserCode || first.answer.Status == http.StatusNotFound) {
 		poll(ctx, deadline, func(late bool) bool {
 			sent := ask(reads)
 			return late || slices.ContainsFunc(sent, rejectedLogin) || !slices.ContainsFunc(sent, lagging)
@@ -64,7 +65,8 @@ func (s *Session) AwaitFixture(ctx context.Context, administrator target.Credent
 func lagging(a *attempt) bool {
 	stale := func(aspect judge.Aspect) bool { return a.answer.Problems(aspect) != nil }
 	return a.answered() && (a.answer.Is4xx() || !stale(judge.Schema) &&
-		(stale(judge.StatusInfo) || stale(judge.PasswordInfo) || stale(judge.Permissions) || stale(judge.DetailsValues)))
+		(stale(judge.StatusInfo) || stale(judge.PasswordInfo) || stale(judge.Permissions) ||
+			stale(judge.DetailsValues)))
 }
 
 // Awaited is a read whose answer is to become right.
@@ -98,7 +100,9 @@ func (s *Session) Await(ctx context.Context, settle time.Duration, all []*Awaite
 				s.Stopped = closed
 			}
 			if !proven && s.Stopped == nil {
-				s.interrupted(&target.Failure{Stage: target.StageAnswer, Cause: "a control request failed while changes were awaited"})
+				s.interrupted(&target.Failure{
+					Stage: target.StageAnswer, Cause: "a control request failed while changes were awaited",
+				})
 				continue
 			}
 			again = noteRound(attempts, of, late)

@@ -58,7 +58,8 @@ func (s *Session) resolveDoubts(ctx context.Context, sent []*attempt, provenBefo
 	// A right answer in the server's style that has come before a proof need only come once more.
 	p := probe{open: true}
 	if s.anyJustRetired() || slices.ContainsFunc(where(sent, s.sources.inDoubt), func(a *attempt) bool {
-		return a.first != nil || !a.expected() || !s.sources.likeTheServer(a) || s.sources.looks[s.sources.lookOf(a)].proof == nil
+		return a.first != nil || !a.expected() || !s.sources.likeTheServer(a) ||
+			s.sources.looks[s.sources.lookOf(a)].proof == nil
 	}) {
 		p = s.probeWay(ctx, s.client.Patience())
 	}

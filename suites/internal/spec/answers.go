@@ -85,6 +85,7 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 		}
 		if m.row.Finish(); got.leftOut != "" && len(got.list) == 0 {
 			m.row.Decide(report.NotApplicable, got.leftOut)
+			setup.Log.Notice(m.row.ID + " is not tested: " + got.leftOut + ".")
 		} else if got.leftOut != "" {
 			setup.Log.Notice(m.row.ID + " is tested only in part: " + got.leftOut + ".")
 		}

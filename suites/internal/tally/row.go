@@ -199,7 +199,8 @@ func (r *Row) Result() report.Requirement {
 		q.Status = report.Waived
 	case r.Cases == 0 && r.table.Shortfalls != nil:
 		q.Status, q.NoCase = report.Untested, true
-		q.Reason = "it needs " + r.Needs + ", which the server would not hold: " + strings.Join(r.table.Shortfalls, "; ")
+		q.Reason = "it needs " + r.Needs + ", which the server would not hold: " +
+			strings.Join(r.table.Shortfalls, "; ")
 	case r.Cases == 0:
 		q.Status, q.NoCase, q.Reason = report.Untested, true, "the fixture has no case for it; add "+r.Needs
 	default:

@@ -49,7 +49,7 @@ func drawGateway(t *rapid.T) gateway {
 	}
 	// Rapid favours small numbers, and the end of a run matters as much as its start.
 	spread := int64(rapid.Uint32().Draw(t, "from")) * 7919
-	if g.From = spread % 1300; g.ByFailedLogins {
+	if g.From = spread % 1500; g.ByFailedLogins {
 		g.From = spread % 50
 	}
 	return g
@@ -124,8 +124,14 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 	})
 	check(t, 40, func(r *rapid.T) {
 		fault := rapid.OneOf(rapid.SampledFrom(subtle), rapid.SampledFrom(faults)).Draw(r, "fault")
-		if result, console := drawGateway(r).judge(t, fault); result.ExitCode == 0 {
+		if result, console := drawGateway(r).judge(t, fault); result.ExitCode == 0 && !shutOut(result, fault) {
 			r.Fatal(console)
 		}
 	})
+}
+
+// shutOut reports a fault of spelling behind a gateway that cannot be told from a firewall which bans for odd requests.
+func shutOut(result *report.Result, fault reference.Deviation) bool {
+	said := fmt.Sprint(result.Notices, result.Requirements)
+	return fault.Trips[0] == "AUTHZ-SPELLING" && strings.Contains(said, "odd requests get this client shut out")
 }

@@ -97,7 +97,7 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 func check(t *testing.T, runs int, property func(*rapid.T)) {
 	t.Helper()
 	if testing.Short() {
-		runs /= 10
+		runs /= 2 // and Rapid takes a fifth of that
 	}
 	for name, value := range map[string]string{
 		"rapid.seed": "20261220", "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true",

@@ -95,7 +95,8 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 			problems = append(problems, q.ID+": NO FAULT trips this requirement")
 		}
 	}
-	causes := fmt.Sprintf("%d of %d faults give exactly one cause, and %d of %d pairs give two", explained[1], judged[1], explained[2], judged[2])
+	causes := fmt.Sprintf("%d of %d faults give exactly one cause, and %d of %d pairs give two", explained[1],
+		judged[1], explained[2], judged[2])
 	if 10*explained[1] < 9*judged[1] || 10*explained[2] < 9*judged[2] {
 		problems = append(problems, "TOO FEW: "+causes)
 	}

@@ -47,7 +47,9 @@ func pairs() (trials []trial) {
 	for _, fault := range reference.Faults() {
 		switch first := fault.Trips[0]; {
 		case fault.Provision || fault.Inconclusive || fault.URL != "" || strings.Contains(fault.Name, "cache"):
-		case slices.Contains([]string{"RESPONSE-IDENTITY", "RESPONSE-STATUS-INFO", "RESPONSE-PERMISSIONS", "RESPONSE-AUTH-INFO"}, first):
+		case slices.Contains([]string{
+			"RESPONSE-IDENTITY", "RESPONSE-STATUS-INFO", "RESPONSE-PERMISSIONS", "RESPONSE-AUTH-INFO",
+		}, first):
 			values = append(values, fault)
 		case strings.HasPrefix(first, "AUTH") || strings.HasPrefix(first, "ERROR-"):
 			others = append(others, fault)
@@ -142,8 +144,12 @@ func (d trial) checkLegal(result *report.Result) outcome {
 	flagged := having(result, report.Failed, report.Warned, report.Untested)
 	troubles := slices.Concat(result.Errors, result.Obstacles, result.Leftovers)
 	switch {
-	case result.Verdict != verdict || len(troubles)+len(without(flagged, d.Trips))+len(without(d.Trips, having(result, status))) > 0:
-		return outcome{Text: fmt.Sprintf("FALSE ALARM: expected %s with %v %s, got %s with %v %v", verdict, d.Trips, status, result.Verdict, flagged, troubles)}
+	case result.Verdict != verdict ||
+		len(troubles)+len(without(flagged, d.Trips))+len(without(d.Trips, having(result, status))) > 0:
+		return outcome{
+			Text: fmt.Sprintf("FALSE ALARM: expected %s with %v %s, got %s with %v %v", verdict, d.Trips, status,
+				result.Verdict, flagged, troubles),
+		}
 	case flagged != nil:
 		return outcome{Right: true, Text: text + strings.Join(flagged, ", ")}
 	}

@@ -1,0 +1,85 @@
+package e2e
+
+import (
+	"maps"
+	"net/http"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+)
+
+func TestAnEndpointThatLagsIsWaitedFor(t *testing.T) {
+	u := newUser(t)
+	var firstAsked sync.Map
+	s := u.serve(setup{fixture: freshInstall(), front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		since, _ := firstAsked.LoadOrStore(r.URL.Path, time.Now())
+		created := regexp.MustCompile(`/users/\d\d$`).MatchString(r.URL.Path) && by("d2cadmin")(r) &&
+			r.Method == http.MethodGet
+		if at, _ := since.(time.Time); created && time.Since(at) < 300*time.Millisecond {
+			http.NotFound(w, r)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}})
+	u.Expect(s.administer("run", "--provision", "--strict").wait()).To(exit(0))
+	u.Expect(s.count(func(r *http.Request) bool { return by("d2cadmin")(r) && r.URL.RawQuery != "" })).
+		To(BeNumerically(">", 2*25), "it polled")
+}
+
+func TestChangesWithoutTheirOperationsDoNotApply(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{fault: "no-change-operations"})
+	u.Expect(s.administer("run", "--provision", "--strict").wait()).
+		To(exit(0, "CHANGE-LOGIN is tested only in part: PUT ", "Verdict: conformant"))
+	u.Expect(s.run("--strict")).
+		To(exit(0, "notice: Without --provision, the run cannot see", "not-applicable CHANGE-LOGIN"))
+}
+
+func TestAKillAmidChangesLeavesAWholeJournal(t *testing.T) {
+	u := newUser(t)
+	reached := make(chan struct{})
+	// The last account to be made has the name of a deleted one.
+	s := u.serve(setup{fixture: freshInstall(), front: onNth(25+20+1, "POST", "users", doneBut(stalling(reached)))})
+	before := s.content()
+	p := s.administer("run", "--provision", "--timeout", "5m")
+	<-reached
+	u.Expect(p.Process.Kill()).To(Succeed())
+	p.wait()
+	u.Expect(s.administer("cleanup").wait()).To(exit(0, "change.reborn"))
+	u.Expect(s.content()).To(Equal(before))
+}
+
+func TestSpellingsKeepToTheirLimits(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{})
+	u.Expect(s.run("--only", "AUTHZ-SPELLING,AUTHZ-BODILESS")).To(exit(0))
+	u.Expect(s.count(anyRequest)).To(BeNumerically("<=", 150), "with the preflight")
+	u.Expect(s.count(writes)).To(BeZero())
+	for _, r := range s.seen(anyRequest) {
+		u.Expect(strings.ToLower(path.Clean(strings.ReplaceAll(r.URL.Path, ";x=1", "")))).
+			To(MatchRegexp(`^/api/(mgmt/user|admin/users/\+?\d+( |\.0|\.json)?)$`))
+		u.Expect(slices.Collect(maps.Keys(r.Header))).
+			To(HaveEach(BeElementOf("Accept", "Accept-Encoding", "Authorization", "User-Agent", "If-None-Match")))
+	}
+}
+
+func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
+	u := newUser(t)
+	var banned atomic.Bool
+	s := u.serve(setup{front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if banned.CompareAndSwap(false, strings.Contains(r.RequestURI, ";")); banned.Load() {
+			always(http.StatusForbidden, banPage)(w, r, next)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}})
+	u.Expect(s.run("--strict", "--timeout", "1s")).
+		To(exit(0, "not-applicable AUTHZ-SPELLING", "shut out", "Access denied"))
+}

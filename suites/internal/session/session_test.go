@@ -1,0 +1,143 @@
+package session
+
+import (
+	"math"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// bench is a session with the reference server, behind a front that may answer in its place.
+type bench struct {
+	*Session
+	mu      sync.Mutex
+	logins  []string
+	notices []string
+	front   func(n int, w http.ResponseWriter, r *http.Request) (answered bool)
+}
+
+func newBench(t *testing.T) *bench {
+	t.Helper()
+	g, f, b := NewWithT(t), fixtures.Standard(), &bench{}
+	inner := reference.New(f)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		name, password, _ := r.BasicAuth()
+		if b.logins = append(b.logins, name+":"+password); b.front == nil || !b.front(len(b.logins), w, r) {
+			inner.ServeHTTP(w, r)
+		}
+	}))
+	t.Cleanup(server.Close)
+	url, _ := target.ParseURL(server.URL)
+	client, err := target.NewClient(target.Config{URL: url, Timeout: 300 * time.Millisecond, Concurrency: 4})
+	g.Expect(err).NotTo(HaveOccurred())
+	b.Session, err = New(client, model.New(f, time.Now()), func(text string) { b.notices = append(b.notices, text) })
+	g.Expect(err).NotTo(HaveOccurred())
+	b.Preflight(t.Context())
+	g.Expect(b.Obstacles()).To(BeEmpty())
+	return b
+}
+
+// block answers the requests from one number to another, counted from now on.
+func (b *bench) block(from, to int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.logins = nil
+	b.front = func(n int, w http.ResponseWriter, _ *http.Request) bool {
+		if n >= from && n <= to {
+			http.Error(w, "Go away", http.StatusForbidden)
+		}
+		return n >= from && n <= to
+	}
+}
+
+func (b *bench) seen() []string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return slices.Clone(b.logins)
+}
+
+func theServers(a *judge.Answer) bool { return a.Came() && !strings.Contains(a.Body, "Go away") }
+
+func TestAReadIsSentOnce(t *testing.T) {
+	g, b := NewWithT(t), newBench(t)
+	reads := b.world.Reads(model.Read.Allowed)
+	first := b.Send(t.Context(), reads)
+	b.block(0, 0)
+	g.Expect(slices.Equal(b.Send(t.Context(), reads), first)).To(BeTrue())
+	g.Expect(b.seen()).To(BeEmpty())
+}
+
+func TestABlockThatEndsLeavesOnlyTheServersAnswers(t *testing.T) {
+	g, b := NewWithT(t), newBench(t)
+	b.block(50, 58)
+	g.Expect(b.Send(t.Context(), b.world.Reads(model.Read.Forbidden))).To(HaveEach(Satisfy(theServers)))
+	g.Expect(b.Obstacles()).To(BeEmpty())
+}
+
+func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
+	g, b := NewWithT(t), newBench(t)
+	b.block(50, math.MaxInt)
+	for _, a := range b.Send(t.Context(), b.world.Reads(model.Read.Forbidden)) {
+		g.Expect(theServers(a) || a.Unanswered != nil).To(BeTrue())
+	}
+	g.Expect(b.Stopped).To(MatchError(ContainSubstring("403 Forbidden (Go away)")))
+	g.Expect(len(b.seen())).To(BeNumerically("<", 120))
+}
+
+func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
+	g, b := NewWithT(t), newBench(t)
+	b.block(0, 0)
+	b.Send(t.Context(), b.world.WrongPasswords)
+	seen := b.seen()
+	for _, read := range b.world.WrongPasswords {
+		account, wrong := read.Login(), read.BadLogin.Name+":"+read.BadLogin.Password
+		own := slices.DeleteFunc(slices.Clone(seen), func(login string) bool {
+			return !strings.HasPrefix(login, account.UserName+":")
+		})
+		rest := own[slices.Index(own, wrong)+1:]
+		g.Expect(rest[0]).To(Equal(account.UserName + ":" + account.Login.Password))
+		g.Expect(rest).NotTo(ContainElement(wrong))
+	}
+}
+
+func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
+	for to, wantsShutOut := range map[int]bool{40: false, math.MaxInt: true} {
+		g, b := NewWithT(t), newBench(t)
+		var groups [][]model.Read
+		for _, read := range b.world.ToBeRefused() {
+			groups = append(groups, b.world.Spellings(read))
+		}
+		b.Finish(t.Context())
+		b.block(10, to)
+		answers, shutOut := b.SendOdd(t.Context(), groups...)
+		g.Expect(shutOut != "").To(Equal(wantsShutOut), shutOut)
+		g.Expect(slices.ContainsFunc(answers, func(a *judge.Answer) bool { return !theServers(a) })).To(BeFalse())
+		g.Expect(len(answers) == len(slices.Concat(groups...))).To(Equal(!wantsShutOut))
+		g.Expect(b.Obstacles()).To(BeEmpty())
+	}
+}
+
+func TestAwaitingADeadLoginSendsItTwice(t *testing.T) {
+	g, b := NewWithT(t), newBench(t)
+	b.block(0, 0)
+	dead := &Awaited{Read: b.world.Inactive[0], Right: (*judge.Answer).Is4xx}
+	never := &Awaited{Read: b.world.BestRead(), Right: (*judge.Answer).Is4xx}
+	b.Await(t.Context(), 200*time.Millisecond, []*Awaited{dead, never})
+	g.Expect([]int{dead.Answer.Status, never.Answer.Status}).To(Equal([]int{401, 200}))
+	g.Expect(slices.DeleteFunc(b.seen(), func(login string) bool { return !strings.HasPrefix(login, "inactive") })).
+		To(HaveLen(2))
+}

@@ -1,0 +1,56 @@
+package waivers
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+)
+
+func load(t *testing.T, entry string) ([]*Waiver, error) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "waivers.yaml")
+	NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers:\n  - "+entry), 0o600)).To(Succeed())
+	return Load(path)
+}
+
+func TestCasesNarrowAWaiver(t *testing.T) {
+	failure := Failure{
+		Caller: Party{"admin.role", 101}, Subject: Party{Name: "424242"}, Details: true, Path: "$.roles[0]",
+	}
+	for cases, covers := range map[string]bool{
+		"[{details: true}]": true, "[{details: false}]": false, "[{caller: admin.*}]": true, "[{caller: admin}]": false,
+		"[{caller: 101.0}]": true, "[{subject: 0}]": false, `[{path: "$.roles[0]"}]`: true,
+		"[{caller: 101, path: status}]": false, "[{path: status}, {subject: 424242}]": true,
+	} {
+		g := NewWithT(t)
+		all, err := load(t, "{requirement: ERROR-CODE, reason: r, cases: "+cases+"}")
+		g.Expect(err).NotTo(HaveOccurred())
+		g.Expect(all[0].Covers(failure)).To(Equal(covers), cases)
+	}
+}
+
+func TestAWaiverLastsThroughItsDay(t *testing.T) {
+	g := NewWithT(t)
+	all, err := load(t, "{requirement: ERROR-CODE, reason: r, expires: 2030-01-31}")
+	g.Expect(err).NotTo(HaveOccurred())
+	next := time.Date(2030, 2, 1, 0, 0, 0, 0, time.UTC)
+	g.Expect([]bool{all[0].Expired(next.Add(-time.Second)), all[0].Expired(next)}).To(Equal([]bool{false, true}))
+}
+
+func TestMistakesAreNamed(t *testing.T) {
+	for entry, cause := range map[string]string{
+		"{requirement: ERROR-KODE, reason: r}": "remove this waiver or correct its id: " +
+			"did you mean ERROR-CODE?",
+		"{requirement: ERROR-CODE}": `waivers.yaml:3: ` +
+			`an entry of waivers has no "reason"`,
+		"{requirement: ERROR-CODE, reason: r, expires: 03/04/2027}": "must be a date",
+		"{requirement: ERROR-CODE, reason: r, cases: []}":           "cases is empty",
+		"{requirement: ERROR-CODE, reason: r, cases: [{}]}":         "narrows nothing",
+	} {
+		_, err := load(t, entry)
+		NewWithT(t).Expect(err).To(MatchError(ContainSubstring(cause)))
+	}
+}
