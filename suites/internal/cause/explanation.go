@@ -28,7 +28,9 @@ type explanation struct {
 	predicts func(*judge.Answer) bool
 	state    state
 	evidence []report.Evidence
-	curl     string
+	// example is the miss to show, and curl what shows it if a plain request does not.
+	example tally.Miss
+	curl    string
 
 	mayBeDrift, mayBeOtherIDs bool
 }

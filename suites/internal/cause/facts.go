@@ -319,6 +319,7 @@ func (f *finder) factsFor(request kind) []fact {
 		return slices.Concat(loginFacts(), callerFacts(f.World), requestFacts(), subjectFacts(), f.history)
 	case spelledRead:
 		return slices.Concat(loginFacts(), callerFacts(f.World))
+	default:
+		return slices.Concat(requestFacts(), callerFacts(f.World))
 	}
-	return slices.Concat(requestFacts(), callerFacts(f.World))
 }

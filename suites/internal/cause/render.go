@@ -95,7 +95,10 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 			}
 		}
 	}
-	example := simplest(lead.misses)
+	example := lead.example
+	if example.Answer == nil {
+		example = simplest(lead.misses)
+	}
 	if !slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
 		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{
 			Label: "the rule", Text: example.Row.Rule + " (From " + example.Row.Source + ".)",

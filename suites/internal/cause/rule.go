@@ -25,6 +25,10 @@ type rule struct {
 // parts are the three things that the page's rule asks.
 type parts struct{ admin, viewer, access bool }
 
+func (p parts) both() bool { return p.viewer && p.access }
+
+func (p parts) page() bool { return p.admin || p.both() }
+
 func partsOf(r model.Read) parts {
 	return parts{
 		r.Caller.Holds(fixtures.Administrator), r.Caller.Holds(fixtures.ViewUsers),
@@ -98,7 +102,7 @@ func plainEdits() []edit {
 		{"ignores ViewUsers (14)", "12 alone", func(p parts, _ bool) bool { return p.admin }},
 		{
 			"ignores Administrator (12)", "14 where " + access,
-			func(p parts, _ bool) bool { return p.viewer && p.access },
+			func(p parts, _ bool) bool { return p.both() },
 		},
 	}
 }
@@ -112,7 +116,7 @@ func editsWithAFact() []edit {
 		},
 		{
 			"lets any good login read where %s", "12, or " + rest + ", or anyone where %s",
-			func(p parts, x bool) bool { return p.admin || p.viewer && p.access || x },
+			func(p parts, x bool) bool { return p.page() || x },
 		},
 		{
 			"lets tenant access do without ViewUsers (14) where %s",
@@ -121,15 +125,15 @@ func editsWithAFact() []edit {
 		},
 		{
 			"allows a read only where %s", "12, or " + rest + ", and either only where %s",
-			func(p parts, x bool) bool { return (p.admin || p.viewer && p.access) && x },
+			func(p parts, x bool) bool { return p.page() && x },
 		},
 		{
 			"counts Administrator (12) only where %s", "12 where %s, or " + rest,
-			func(p parts, x bool) bool { return p.admin && x || p.viewer && p.access },
+			func(p parts, x bool) bool { return p.admin && x || p.both() },
 		},
 		{
 			"counts ViewUsers (14) with tenant access only where %s", "12, or " + rest + " and %s",
-			func(p parts, x bool) bool { return p.admin || p.viewer && p.access && x },
+			func(p parts, x bool) bool { return p.admin || p.both() && x },
 		},
 		{
 			"asks whether %s, not whether " + access, "12, or 14 where %s",
@@ -141,7 +145,7 @@ func editsWithAFact() []edit {
 		},
 		{
 			"asks whether %s, not whether it holds Administrator (12)", "anyone where %s, or " + rest,
-			func(p parts, x bool) bool { return x || p.viewer && p.access },
+			func(p parts, x bool) bool { return x || p.both() },
 		},
 	}
 }

@@ -17,7 +17,8 @@ type state struct{ kind, text string }
 
 // examineState repeats a missed request alone, and then in company. It sends good logins only.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
-	a := simplest(e.misses).Answer
+	e.example = simplest(e.misses)
+	a := e.example.Answer
 	earlier, remembered := e.when.find(func(f fact) bool { return f.history != nil })
 	if remembered {
 		e.curl = f.Client.Curl(earlier.earlier(a).Read.Request(), a.Read.Request())
@@ -30,7 +31,8 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 	switch {
 	case remembered || !e.unsteady:
 	case paired >= 0:
-		a = e.misses[paired].Answer
+		e.example = e.misses[paired]
+		a = e.example.Answer
 		e.state = state{"earlier", "but only right after a good login on the same connection"}
 		e.curl = f.Client.Curl(a.After.Request(), a.Read.Request())
 	default:
@@ -70,7 +72,10 @@ func (f *finder) probe(ctx context.Context, e *explanation, a *judge.Answer) boo
 	}
 	neighbours := f.neighbours(a)
 	for _, before := range neighbours {
-		if shows(f.Session.Alone(ctx, before, a.Read)) && shows(f.Session.Alone(ctx, before, a.Read)) {
+		if follows := func() bool { return shows(f.Session.Alone(ctx, before, a.Read)) }; follows() {
+			if !follows() { // once may be chance
+				continue
+			}
 			e.state, e.curl = state{"earlier", "but only right after another request"},
 				f.Client.Curl(before.Request(), request)
 			return true

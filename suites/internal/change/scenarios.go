@@ -44,7 +44,9 @@ type scenario struct {
 func grants(ids ...int64) edit { return func(s subject) { s.Permissions.Permissions = ids } }
 
 func roleHolds(ids ...int64) edit {
-	return func(s subject) { s.Permissions.Permissions, s.role.Permissions = nil, append(ids, fixtures.MgmtAPI) }
+	return func(s subject) {
+		s.Permissions.Permissions, s.role.Permissions = nil, append([]int64{fixtures.MgmtAPI}, ids...)
+	}
 }
 
 func withViewerRole(s subject) {

@@ -51,7 +51,10 @@ type Pair struct{ First, Then Read }
 // After makes pairs of the first allowed reads with details and what next derives from each.
 func (w *World) After(most int, next func(Read) []Read) []Pair {
 	var pairs []Pair
-	firsts := w.Reads(Read.Details, Read.Allowed)
+	// The best read goes first, since its anonymous twin has been asked before any login.
+	best := w.BestRead().WithQuery(DetailsTrue)
+	firsts := w.Reads(func(r Read) bool { return r == best }, Read.Allowed)
+	firsts = append(firsts, w.Reads(Read.Details, Read.Allowed, func(r Read) bool { return r != best })...)
 	for _, first := range firsts[:min(most, len(firsts))] {
 		for _, then := range next(first) {
 			pairs = append(pairs, Pair{first, then})

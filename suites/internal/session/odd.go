@@ -59,7 +59,7 @@ func (s *Session) sendOdd(ctx context.Context, batch []*attempt) (unproven []*at
 		a, retry := batch[i], target.RetryOdd
 		note := cmp.Or(a.read.Spelling, &model.Spelling{}).Note
 		if _, skip := dropped.Load(note); skip || blocked.Load() {
-			a.giveUp(&target.Failure{Unsent: true})
+			a.giveUp(cmp.Or(s.Stopped, target.Interrupted(ctx))) // unless that is so, it is no case
 			return
 		}
 		if a.first != nil {

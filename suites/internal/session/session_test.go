@@ -124,9 +124,9 @@ func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
 		b.Finish(t.Context())
 		b.block(10, to)
 		answers, shutOut := b.SendOdd(t.Context(), groups...)
-		g.Expect(shutOut != "").To(Equal(wantsShutOut), shutOut)
+		g.Expect([]bool{shutOut != "", len(answers) < len(slices.Concat(groups...))}).
+			To(HaveEach(wantsShutOut), shutOut)
 		g.Expect(slices.ContainsFunc(answers, func(a *judge.Answer) bool { return !theServers(a) })).To(BeFalse())
-		g.Expect(len(answers) == len(slices.Concat(groups...))).To(Equal(!wantsShutOut))
 		g.Expect(b.Obstacles()).To(BeEmpty())
 	}
 }
