@@ -30,6 +30,9 @@ func simplest(misses []tally.Miss) tally.Miss {
 				n += 30
 			}
 		}
+		if c := read.Login(); c != nil {
+			n += 5 * (len(c.Roles) + len(c.Permissions.Permissions) + len(c.TenantsAdministered))
+		}
 		return n + len(read.CallerName())
 	}
 	costs := each(misses, cost)
