@@ -41,7 +41,8 @@ func authenticationSpecs(s *Suite) {
 		})
 
 		It("refuses an empty, other or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
-			if left := s.World.PasswordsLeftOut; left != "" && len(s.World.WrongPasswords) > 0 {
+			left := s.World.PasswordsLeftOut
+			if left != "" && len(s.World.WrongPasswords) > 0 {
 				s.Notice(left)
 			}
 			wrong := s.Send(ctx, s.World.WrongPasswords, s.LoginsWithoutPassword(ctx))
@@ -49,7 +50,7 @@ func authenticationSpecs(s *Suite) {
 				if a.Aside {
 					return withoutTheAccount(a)
 				}
-				return Refused(a)
+				return Outcome{Mismatches: Refused(a).Mismatches, KeepsWaiver: left != ""}
 			}))
 		})
 

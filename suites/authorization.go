@@ -96,8 +96,9 @@ func spellingSpecs(s *Suite) {
 func rightlyRefused(ctx SpecContext, s *Suite) []Read {
 	reads := s.World.ToBeRefused()
 	s.Send(ctx, reads)
+	wrong := func(a *Answer) bool { return a != nil && a.Came() && Refused(a).Mismatches != nil }
 	return slices.DeleteFunc(reads, func(r Read) bool {
-		return s.AnswerTo(r).Came() && Refused(s.AnswerTo(r)).Mismatches != nil
+		return wrong(s.AnswerTo(r)) || wrong(s.AnswerTo(r.WithQuery(model.DetailsTrue)))
 	})
 }
 

@@ -63,7 +63,7 @@ func allIncludeTheDetails() Matcher {
 	return All(func(a *Answer) Outcome {
 		return WhenReadable(a, func() Outcome {
 			outcome := RightIn(a, judge.DetailsKeys)
-			outcome.BesideAFault = a.Problems(judge.AdministeredKey) != nil
+			outcome.KeepsWaiver = a.Problems(judge.AdministeredKey) != nil
 			return outcome
 		})
 	})

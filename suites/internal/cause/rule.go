@@ -90,6 +90,7 @@ func (e edit) with(x fact) rule {
 func plainEdits() []edit {
 	return []edit{
 		{"lets every good login read every account", "all", func(parts, bool) bool { return true }},
+		{"refuses every read", "none", func(parts, bool) bool { return false }},
 		{"does not check tenant access", "12 or 14", func(p parts, _ bool) bool { return p.admin || p.viewer }},
 		{
 			"does not check for ViewUsers (14)", "12, or anyone where " + access,

@@ -129,7 +129,7 @@ func (f *finder) symptoms(a *judge.Answer) []sighting {
 		s.inAccount()
 	case request == allowedRead && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
 		s.add(denied, "", "")
-	case request != allowedRead && a.Status/100 == 2 && a.HoldsAccount():
+	case request != allowedRead && (a.Status/100 == 2 || request == badID) && a.HoldsAccount():
 		s.add(admitted, "", "")
 	case request == allowedRead || !a.Is4xx():
 		s.add(wrongStatus, "", status)

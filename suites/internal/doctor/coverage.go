@@ -50,7 +50,7 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 	}
 	besides := ""
 	if d.cfg.User != "" {
-		besides = ", besides those to the other admin operations"
+		besides = ", besides those to the other admin operations and for any changes"
 	}
 	fmt.Fprintf(d.out, "\nA run would send about %d requests%s.\n", plan.Requests, besides)
 	return err

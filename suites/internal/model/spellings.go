@@ -83,7 +83,9 @@ func (w *World) Spellings(refused Read) (reads []Read) {
 	if refused.Caller != nil {
 		add(refused, named, "{id}?id={ownId}&userId={ownId}", "{id}?tenantId={ownTenant}", "{id}?userName={ownName}",
 			"{id}?permissions=12&tenantsAdministered={tenant}")
-		add(Read{Caller: refused.Caller, Subject: own}, named, "{ownId}?id={id}&userId={id}")
+	}
+	if allowed := (Read{Caller: refused.Caller, Subject: own}); allowed.Allowed() {
+		add(allowed, named, "{ownId}?id={id}&userId={id}")
 	}
 	for _, accepted := range []string{"application/xml", "text/html", "text/plain, text/csv", "*/*"} {
 		reads = append(reads, refused.Spelled(Spelling{Note: "Accept is " + accepted, Header: "Accept: " + accepted}))

@@ -172,6 +172,13 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 	switch status := best.answer.Status; {
 	case all(func(a *judge.Answer) bool { return a.LikeBadLogin }):
 		return s.diagnoseRejections(readers)
+	case all(func(a *judge.Answer) bool {
+		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == s.rejections[0].Body
+	}):
+		failure := s.describe(best)
+		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
+		failure.Fix = "Point --target at the server itself, not at a stub or a gateway's page."
+		return failure
 	case best.response == nil:
 		return nil
 	case all(func(a *judge.Answer) bool { return a.Status/100 == 3 }):

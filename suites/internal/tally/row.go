@@ -31,8 +31,9 @@ type Outcome struct {
 	Against *judge.Answer
 	// Obstacle is why another answer, which the check needs, is missing.
 	Obstacle *target.Failure
-	// BesideAFault marks a pass of an answer that a user may well have waived here, though it misses another rule.
-	BesideAFault bool
+	// KeepsWaiver marks a pass that does not show a waiver to be needless, since an earlier release may have
+	// missed here.
+	KeepsWaiver bool
 }
 
 // Miss is a case that has missed, and that no waiver covers.
@@ -48,14 +49,14 @@ type Row struct {
 	// Callers are the accounts whose logins the cases of a plan use.
 	Callers map[*model.Account]bool
 
-	table        *Table
-	waivers      []*waivers.Waiver
-	places       []string // of Findings
-	blockedBy    []string
-	obstacle     string
-	decided      report.Status
-	isFinished   bool
-	besideAFault bool
+	table       *Table
+	waivers     []*waivers.Waiver
+	places      []string // of Findings
+	blockedBy   []string
+	obstacle    string
+	decided     report.Status
+	isFinished  bool
+	keepsWaiver bool
 }
 
 // Record adds one case. An answer that never came counts as untested, unless it fails even so.
@@ -76,7 +77,7 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 		}
 	default:
 		r.Cases++
-		r.besideAFault = r.besideAFault || outcome.BesideAFault
+		r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
 	}
 }
 

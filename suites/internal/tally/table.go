@@ -113,7 +113,7 @@ func (t *Table) Unneeded() []*waivers.Waiver {
 	var unneeded []*waivers.Waiver
 	for _, row := range t.Rows {
 		if status := row.Result().Status; (status == report.Passed || status == report.Waived) &&
-			row.UntestedCases == 0 && !row.besideAFault {
+			row.UntestedCases == 0 && !row.keepsWaiver {
 			unneeded = append(unneeded,
 				slices.DeleteFunc(slices.Clone(row.waivers), func(w *waivers.Waiver) bool { return t.needed[w] })...)
 		}

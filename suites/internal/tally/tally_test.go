@@ -41,8 +41,8 @@ func TestStatuses(t *testing.T) {
 		"waived":             {id: must, outcomes: []Outcome{miss}, waived: true, want: report.Waived},
 		"a waiver and a gap": {id: must, outcomes: []Outcome{miss, lost}, waived: true, want: report.Untested},
 		"stale waiver":       {id: must, outcomes: []Outcome{pass}, waived: true, want: report.Passed, stale: true},
-		"beside a fault": {
-			id: must, outcomes: []Outcome{{BesideAFault: true}}, waived: true, want: report.Passed,
+		"a pass that proves less": {
+			id: must, outcomes: []Outcome{{KeepsWaiver: true}}, waived: true, want: report.Passed,
 		},
 		"blocked, and reported": {
 			id: must, outcomes: []Outcome{pass, blocked}, blockerFails: true, want: report.Passed,
