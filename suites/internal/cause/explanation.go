@@ -251,8 +251,15 @@ func merged(explanations []*explanation) (causes [][]*explanation) {
 	return causes
 }
 
-// isPartOf reports that the server does the same to a rarer sort of request, where the other says that it would.
+// isPartOf reports that the other accounts for it, as where the server does the same to a rarer sort of request.
 func (e *explanation) isPartOf(other *explanation) bool {
+	// A request that inherits a login is answered as that login is, in whatever way.
+	if other.example.Answer != nil && other.example.Answer.Read.Caller == nil && other.state.kind == "earlier" {
+		return e.state.kind != "earlier" && !slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
+			return m.Answer.Read.Caller != nil || m.Answer.Read.BadLogin != nil || len(e.groups) == 0 ||
+				e.groups[0].class != refusalStatus
+		})
+	}
 	rare := func(x *explanation) bool { return x.groups[0].request == oddQuery || x.groups[0].request == badID }
 	return e.does == other.does && e.groups != nil && other.groups != nil && rare(e) && !rare(other) &&
 		(e.when != nil || other.when != nil) &&

@@ -63,7 +63,7 @@ func (w *World) Spellings(refused Read) (reads []Read) {
 				path = "/api/admin/users/" + path
 			}
 			spelling := Spelling{Note: note, Form: "the request is for " + path, Path: values.Replace(path)}
-			if !w.holdsPassword(spelling.Path) {
+			if plain, _ := url.QueryUnescape(spelling.Path); !w.holdsPassword(plain + " " + spelling.Path) {
 				reads = append(reads, read.Spelled(spelling))
 			}
 		}

@@ -187,14 +187,15 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 		}
 	case (status == http.StatusNotFound || best.answer.ErrorCode() == missingUserCode) && all((*judge.Answer).Is4xx):
 		if best.answer.ErrorCode() == 0 {
-			return s.client.NotTheEndpoint(best.read.Request(), best.response)
+			failure := s.client.NotTheEndpoint(best.read.Request(), best.response)
+			failure.Fix += " " + noAccountFix
+			return failure
 		}
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
 				best.read.Subject.ID),
-			Fix: OtherIDs + " If the ids are right, the server's code may be the cause: " +
-				"check how it looks an account up.",
+			Fix: noAccountFix,
 		}
 	}
 	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
@@ -214,10 +215,10 @@ func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
 		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
 			target.StatusText(best.answer.Status))
 		failure.Fix = "Check that the server holds this very fixture: " +
-			"`hdp-conformance fixture` makes new passwords each time. " +
-			"If it does, the server's code may be the cause: " +
-			"check how it reads Basic credentials and compares a password."
+			"`hdp-conformance fixture` makes new passwords each time."
 	}
+	failure.Fix += " If the logins are right, the server's code may be the cause: " +
+		"check how it reads Basic credentials and compares a password."
 	return &failure
 }
 
@@ -277,3 +278,6 @@ func (s *Session) settleByWhoAmI(ctx context.Context, conn *target.Conn, caller 
 
 // OtherIDs is the advice for a server whose accounts are not under the fixture's ids.
 const OtherIDs = "If the server assigns its own ids, add --ids-by-name, or give them with --ids FILE."
+
+const noAccountFix = OtherIDs +
+	" If the ids are right, the server's code may be the cause: check how it looks an account up."

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -165,11 +166,12 @@ func (s *Session) isTheServers(ctx context.Context, alike, sent []*attempt) bool
 	case !s.sources.likeTheServer(a) || a.read.Caller == nil:
 		return false
 	}
-	// It may be a race, which needs the company that it had.
+	// It may be a race, which needs the company that it had, or an answer that only a first request gets.
 	const company, rounds = 48, 6
 	neighbours := where(sent, func(other *attempt) bool { return other.read.Caller != nil })
 	at := slices.Index(neighbours, a)
 	neighbours = neighbours[max(0, at-company/2):min(len(neighbours), at+company/2)]
+	neighbours = append(s.unsentLike(a.read), neighbours...)
 	for round := 0; round < rounds && !h.recurred; round++ {
 		again := s.sendAll(ctx, target.RetryFreely, copies(neighbours, company))
 		s.controls.sent += len(again)
@@ -178,6 +180,20 @@ func (s *Session) isTheServers(ctx context.Context, alike, sent []*attempt) bool
 		}
 	}
 	return h.recurred
+}
+
+// unsentLike returns a few reads of the same kind and caller that have not been sent.
+func (s *Session) unsentLike(read model.Read) (fresh []*attempt) {
+	const most = 3
+	for _, other := range s.world.Matrix {
+		if other.Caller != read.Caller || other.Forbidden() != read.Forbidden() || len(fresh) == most {
+			continue
+		}
+		if _, asked := s.known[keyOf(other)]; !asked {
+			fresh = append(fresh, &attempt{read: other})
+		}
+	}
+	return fresh
 }
 
 func rejectedLogin(a *attempt) bool { return a.read.Allowed() && a.answer.LikeBadLogin }
