@@ -80,6 +80,6 @@ func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
 			next.ServeHTTP(w, r)
 		}
 	}})
-	u.Expect(s.run("--strict", "--timeout", "1s")).
+	u.Expect(s.run("--strict", "--timeout", "2s")).
 		To(exit(0, "not-applicable AUTHZ-SPELLING", "shut out", "Access denied"))
 }

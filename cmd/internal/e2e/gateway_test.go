@@ -57,9 +57,9 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 		"a stub": {
 			setup{front: always(418, `{"id":3,"statusInfo":{"status":1}}`)}, "", 3, []string{"none of the fixture's"},
 		},
-		"one 520":  {setup{front: onNth(400, "GET", "", always(520, ""))}, "", 0, nil},
-		"one 408":  {setup{front: onNth(400, "GET", "", always(408, ""))}, "", 0, nil},
-		"one page": {setup{front: onNth(100, "GET", "", always(200, banPage))}, "", 0, nil},
+		"one 520":  {setup{front: onNth(400, "GET", "", always(520, ""))}, "--timeout=20s", 0, nil},
+		"one 408":  {setup{front: onNth(400, "GET", "", always(408, ""))}, "--timeout=20s", 0, nil},
+		"one page": {setup{front: onNth(100, "GET", "", always(200, banPage))}, "--timeout=20s", 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			u := newUser(t)

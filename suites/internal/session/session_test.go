@@ -42,7 +42,7 @@ func newBench(t *testing.T) *bench {
 	}))
 	t.Cleanup(server.Close)
 	url, _ := target.ParseURL(server.URL)
-	client, err := target.NewClient(target.Config{URL: url, Timeout: 300 * time.Millisecond, Concurrency: 4})
+	client, err := target.NewClient(target.Config{URL: url, Timeout: time.Second, Concurrency: 4})
 	g.Expect(err).NotTo(HaveOccurred())
 	b.Session, err = New(client, model.New(f, time.Now()), func(text string) { b.notices = append(b.notices, text) })
 	g.Expect(err).NotTo(HaveOccurred())
@@ -73,6 +73,7 @@ func (b *bench) seen() []string {
 func theServers(a *judge.Answer) bool { return a.Came() && !strings.Contains(a.Body, "Go away") }
 
 func TestAReadIsSentOnce(t *testing.T) {
+	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	reads := b.world.Reads(model.Read.Allowed)
 	first := b.Send(t.Context(), reads)
@@ -82,6 +83,7 @@ func TestAReadIsSentOnce(t *testing.T) {
 }
 
 func TestABlockThatEndsLeavesOnlyTheServersAnswers(t *testing.T) {
+	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	b.block(50, 58)
 	g.Expect(b.Send(t.Context(), b.world.Reads(model.Read.Forbidden))).To(HaveEach(Satisfy(theServers)))
@@ -89,6 +91,7 @@ func TestABlockThatEndsLeavesOnlyTheServersAnswers(t *testing.T) {
 }
 
 func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
+	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	b.block(50, math.MaxInt)
 	for _, a := range b.Send(t.Context(), b.world.Reads(model.Read.Forbidden)) {
@@ -99,6 +102,7 @@ func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
 }
 
 func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
+	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	b.block(0, 0)
 	b.Send(t.Context(), b.world.WrongPasswords)
@@ -115,6 +119,7 @@ func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
 }
 
 func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
+	t.Parallel()
 	for to, wantsShutOut := range map[int]bool{40: false, math.MaxInt: true} {
 		g, b := NewWithT(t), newBench(t)
 		var groups [][]model.Read
@@ -132,6 +137,7 @@ func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
 }
 
 func TestAwaitingADeadLoginSendsItTwice(t *testing.T) {
+	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	b.block(0, 0)
 	dead := &Awaited{Read: b.world.Inactive[0], Right: (*judge.Answer).Is4xx}

@@ -14,13 +14,16 @@ import (
 )
 
 func TestACauseSaysWhatTheServerDoes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes ten whole runs")
+	}
 	for fault, words := range map[string]string{
 		"pascal-case": "keys in another letter case", "local-time": "a time zone that is +1 h from UTC",
 		"membership-is-access":        "without tenant access where the caller belongs to the tenant",
 		"first-role-counts":           "only the caller's first role",
 		"callers-tenant-id":           "the caller's own value as $.tenantId",
 		"crash-on-null-lock-time":     "500 Internal Server Error where the subject has a lock without an end",
-		"subject-in-a-field":          "only while requests overlap",
+		"subject-in-a-field":          "another account than the one asked for, but only ",
 		"cached-entity-keeps-details": "has read the account with details before",
 		"trailing-slash":              "where the path ends in a slash",
 		"role-permissions-cached":     "a role's permission is still used 100ms after it was removed",

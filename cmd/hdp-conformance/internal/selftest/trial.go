@@ -101,9 +101,9 @@ func (d trial) judge(ctx context.Context) (*report.Result, error) {
 		defer os.RemoveAll(journals)
 		admin := fixture.Accounts[0]
 		settings.Fixture, settings.User, settings.Password = nil, admin.UserName, admin.Login.Password
-		settings.Provision, settings.JournalDir, settings.Settle = true, journals, time.Second
+		settings.Provision, settings.JournalDir = true, journals
 		if !d.legal {
-			settings.Settle /= 10 // it would be waited for in full
+			settings.Settle = 100 * time.Millisecond // it would be waited for in full
 		}
 	}
 	var certificate *tls.Certificate
