@@ -83,3 +83,10 @@ func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
 	u.Expect(s.run("--strict", "--timeout", "2s")).
 		To(exit(0, "not-applicable AUTHZ-SPELLING", "shut out", "Access denied"))
 }
+
+func TestOddRequestsWithoutAnAnswerAreCounted(t *testing.T) {
+	u := newUser(t)
+	u.Expect(u.serve(setup{fault: "firewall-hangs-up"}).run("--strict")).
+		To(exit(0, "AUTHZ-SPELLING is tested only in part: ",
+			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 1 odd requests got no answer"))
+}

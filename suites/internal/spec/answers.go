@@ -20,7 +20,9 @@ type Answers struct {
 
 // And adds more answers.
 func (a Answers) And(more Answers) Answers {
-	a.list = append(a.list, more.list...)
+	if a.list = append(a.list, more.list...); more.leftOut != noRefusedRead {
+		a.leftOut = more.leftOut
+	}
 	return a
 }
 

@@ -5,6 +5,7 @@ package spec
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -97,6 +98,8 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Answe
 	return got
 }
 
+const noRefusedRead = "no read is refused as it should be, so none is tried in another form"
+
 // SendOdd returns the answers to groups of requests that a firewall may dislike. One that gets none is no case.
 func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
 	var shutOut string
@@ -104,8 +107,10 @@ func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
 		answers, shutOut = s.setup.Session.SendOdd(ctx, groups...)
 		return answers
 	})
-	if got.leftOut = shutOut; len(got.list) == 0 {
-		got.leftOut = cmp.Or(shutOut, "no refused read could be had in another form")
+	if asked := len(slices.Concat(groups...)); asked == 0 {
+		got.leftOut = noRefusedRead
+	} else if lost := asked - len(got.list); lost > 0 {
+		got.leftOut = cmp.Or(shutOut, fmt.Sprintf("%d of %d odd requests got no answer", lost, asked))
 	}
 	return got
 }

@@ -1,0 +1,75 @@
+package session
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// diagnose looks for one cause behind the first answers of all readers.
+func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure {
+	all := func(holds func(*judge.Answer) bool) bool {
+		return !slices.ContainsFunc(readers, func(a *attempt) bool { return !holds(a.answer) })
+	}
+	best := readers[0]
+	switch status := best.answer.Status; {
+	case all(func(a *judge.Answer) bool { return a.LikeBadLogin }):
+		return s.diagnoseRejections(readers)
+	case all(func(a *judge.Answer) bool {
+		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == s.rejections[0].Body
+	}):
+		failure := s.describe(best)
+		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
+		failure.Fix = "Point --target at the server itself, not at a stub or a gateway's page."
+		return failure
+	case best.response == nil:
+		return nil
+	case all(func(a *judge.Answer) bool { return a.Status/100 == 3 }):
+		if failure := s.misdirected(best); failure != nil {
+			return failure
+		}
+	case (status == http.StatusNotFound || best.answer.ErrorCode() == missingUserCode) && all((*judge.Answer).Is4xx):
+		if best.answer.ErrorCode() == 0 {
+			failure := s.client.NotTheEndpoint(best.read.Request(), best.response)
+			failure.Fix += " " + noAccountFix
+			return failure
+		}
+		return &target.Failure{
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
+				best.read.Subject.ID),
+			Fix: noAccountFix,
+		}
+	}
+	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
+		return s.client.NotTheEndpoint(best.read.Request(), best.response) // nothing at all has worked
+	}
+	return nil
+}
+
+func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
+	best := readers[0]
+	failure := *best.answer.Unanswered
+	if best.answer.ErrorCode() == 0 && best.answer.Status != http.StatusUnauthorized && best.response != nil {
+		failure = *s.client.Intercepted(best.read.Request(), best.response)
+		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
+		failure.Fix += " If that is how the server itself answers a failed login, check the fixture's passwords."
+	} else if len(readers) > 1 {
+		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
+			target.StatusText(best.answer.Status))
+		failure.Fix = "Check that the server holds this very fixture: " +
+			"`hdp-conformance fixture` makes new passwords each time."
+	}
+	failure.Fix += " If the logins are right, the server's code may be the cause: " +
+		"check how it reads Basic credentials and compares a password."
+	return &failure
+}
+
+// OtherIDs is the advice for a server whose accounts are not under the fixture's ids.
+const OtherIDs = "If the server assigns its own ids, add --ids-by-name, or give them with --ids FILE."
+
+const noAccountFix = OtherIDs +
+	" If the ids are right, the server's code may be the cause: check how it looks an account up."
