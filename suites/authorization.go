@@ -69,6 +69,8 @@ func authorizationSpecs(s *Suite) {
 	})
 }
 
+const noRefusedRead = "no read is refused as it should be, so none is tried in another form"
+
 // spellingSpecs are the part of the area that a firewall may take for an attack.
 func spellingSpecs(s *Suite) {
 	Describe("Authorization", func() {
@@ -77,7 +79,7 @@ func spellingSpecs(s *Suite) {
 			for _, read := range rightlyRefused(ctx, s) {
 				groups = append(groups, s.World.Spellings(read))
 			}
-			s.Expect(s.SendOdd(ctx, groups...)).To(All(withoutTheAccount))
+			s.Expect(s.SendOdd(ctx, groups...).OrNotApplicable(noRefusedRead)).To(All(withoutTheAccount))
 		})
 
 		It("refuses HEAD and conditional requests too", s.Checks("AUTHZ-BODILESS"), func(ctx SpecContext) {
@@ -87,7 +89,7 @@ func spellingSpecs(s *Suite) {
 				s.Send(ctx, []Read{allowed})
 				reads = append(reads, model.Bodiless(read, s.AnswerTo(allowed).Header("Etag"))...)
 			}
-			s.Expect(s.SendOdd(ctx, reads)).To(allWithholdSuccess())
+			s.Expect(s.SendOdd(ctx, reads).OrNotApplicable(noRefusedRead)).To(allWithholdSuccess())
 		})
 	})
 }

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
 func TestAnEndpointThatLagsIsWaitedFor(t *testing.T) {
@@ -89,4 +91,20 @@ func TestOddRequestsWithoutAnAnswerAreCounted(t *testing.T) {
 	u.Expect(u.serve(setup{fault: "firewall-hangs-up"}).run("--strict")).
 		To(exit(0, "AUTHZ-SPELLING is tested only in part: ",
 			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 1 odd requests got no answer"))
+}
+
+func TestSpellingsDoNotApplyWhereNothingIsRefused(t *testing.T) {
+	u, f := newUser(t), fixtures.Standard()
+	admin := f.Accounts[0]
+	s := u.serve(setup{fixture: f, front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		name, _, given := r.BasicAuth()
+		known := slices.ContainsFunc(f.Accounts, func(a fixtures.Account) bool { return a.UserName == name })
+		if (known || !given) && strings.HasPrefix(r.URL.Path, "/api/admin/") {
+			r = r.Clone(r.Context())
+			r.SetBasicAuth(admin.UserName, admin.Login.Password)
+		}
+		next.ServeHTTP(w, r)
+	}})
+	u.Expect(s.run()).To(exit(1, "AUTHZ-SPELLING is not tested: no read is refused as it should be",
+		"AUTHZ-BODILESS is not tested: no read is refused as it should be"))
 }

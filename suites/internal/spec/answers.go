@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
@@ -20,8 +21,14 @@ type Answers struct {
 
 // And adds more answers.
 func (a Answers) And(more Answers) Answers {
-	if a.list = append(a.list, more.list...); more.leftOut != noRefusedRead {
-		a.leftOut = more.leftOut
+	a.list, a.leftOut = append(a.list, more.list...), cmp.Or(more.leftOut, a.leftOut)
+	return a
+}
+
+// OrNotApplicable says why the requirement does not apply if there was nothing to send.
+func (a Answers) OrNotApplicable(why string) Answers {
+	if len(a.list) == 0 {
+		a.leftOut = cmp.Or(a.leftOut, why)
 	}
 	return a
 }

@@ -98,8 +98,6 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Answe
 	return got
 }
 
-const noRefusedRead = "no read is refused as it should be, so none is tried in another form"
-
 // SendOdd returns the answers to groups of requests that a firewall may dislike. One that gets none is no case.
 func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
 	var shutOut string
@@ -107,9 +105,8 @@ func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
 		answers, shutOut = s.setup.Session.SendOdd(ctx, groups...)
 		return answers
 	})
-	if asked := len(slices.Concat(groups...)); asked == 0 {
-		got.leftOut = noRefusedRead
-	} else if lost := asked - len(got.list); lost > 0 {
+	asked := len(slices.Concat(groups...))
+	if lost := asked - len(got.list); lost > 0 {
 		got.leftOut = cmp.Or(shutOut, fmt.Sprintf("%d of %d odd requests got no answer", lost, asked))
 	}
 	return got
