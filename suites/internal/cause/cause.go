@@ -129,14 +129,15 @@ func within(path, outer string) bool {
 }
 
 func (f *finder) add(s sighting) *group {
-	find := func() int { return slices.IndexFunc(f.groups, func(g *group) bool { return g.symptom == s.symptom }) }
-	if find() < 0 && len(f.groups) >= mostGroups {
+	isItsGroup := func(g *group) bool { return g.symptom == s.symptom }
+	if len(f.groups) >= mostGroups && !slices.ContainsFunc(f.groups, isItsGroup) {
 		s.symptom = symptom{class: other, place: "yet other places"}
 	}
-	if find() < 0 {
-		f.groups = append(f.groups, &group{symptom: s.symptom, has: map[*judge.Answer]bool{}})
+	i := slices.IndexFunc(f.groups, isItsGroup)
+	if i < 0 {
+		i, f.groups = len(f.groups), append(f.groups, &group{symptom: s.symptom, has: map[*judge.Answer]bool{}})
 	}
-	g := f.groups[find()]
+	g := f.groups[i]
 	s.covers = nil
 	g.sightings, g.has[s.answer] = append(g.sightings, s), true
 	return g

@@ -82,9 +82,9 @@ func (f *finder) explain(g *group) []*explanation {
 	notFound := g.class == wrongStatus && wrong[0].Problems(judge.Code) == nil && wrong[0].ErrorCode() != 0
 	e.mayBeOtherIDs = notFound
 	if _, one := e.when.find(func(f fact) bool { return f.narrow }); one && g.overrules() {
-		e.mayBeDrift = notFound || g.class == denied || g.class == admitted && g.request == forbiddenRead
+		e.mayBeDrift = notFound || g.breaksAccessRule()
 	}
-	if g.class != denied && (g.class != admitted || g.request != forbiddenRead) {
+	if !g.breaksAccessRule() {
 		return []*explanation{e}
 	}
 	e.evidence = append(e.evidence, report.Evidence{Label: "the page", Text: pagesRule})

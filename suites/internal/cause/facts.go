@@ -302,7 +302,8 @@ func where(applies bool, text string) string {
 // exceptions are the forms of id for which the answers are right.
 func exceptions(right []*judge.Answer) (facts []fact) {
 	for _, a := range right {
-		if form := idForm(a.Read.ID); kindOf(a.Read) == badID {
+		if kindOf(a.Read) == badID {
+			form := idForm(a.Read.ID)
 			facts = append(facts,
 				about("the id is not "+form, "", func(r model.Read) bool { return idForm(r.ID) != form }))
 		}

@@ -153,22 +153,22 @@ func editsWithAFact() []edit {
 
 // explainAccess looks for the simplest rule that fits every read by a good login.
 func (f *finder) explainAccess() []*explanation {
-	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g *group) bool {
-		return g.class != denied && (g.class != admitted || g.request != forbiddenRead)
-	})
+	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g *group) bool { return !g.breaksAccessRule() })
 	if len(groups) == 0 {
 		return nil
 	}
-	isWrong := func(a *judge.Answer) bool {
-		return slices.ContainsFunc(groups, func(g *group) bool { return g.has[a] })
+	var wrong, right []*judge.Answer
+	for _, a := range f.answers {
+		switch request := kindOf(a.Read); {
+		case request != allowedRead && request != forbiddenRead, f.overruled[a].class == wrongStatus:
+		case slices.ContainsFunc(groups, func(g *group) bool { return g.has[a] }):
+			wrong = append(wrong, a)
+		default:
+			right = append(right, a)
+		}
 	}
-	decided := slices.DeleteFunc(slices.Clone(f.answers), func(a *judge.Answer) bool {
-		return kindOf(a.Read) != allowedRead && kindOf(a.Read) != forbiddenRead || f.overruled[a].class == wrongStatus
-	})
 	// The wrong ones go first, since they rule out most rules at once.
-	slices.SortStableFunc(decided, func(a, b *judge.Answer) int {
-		return count([]*judge.Answer{b}, isWrong) - count([]*judge.Answer{a}, isWrong)
-	})
+	decided := slices.Concat(wrong, right)
 	rules := sourceRules()
 	for _, e := range plainEdits() {
 		rules = append(rules, e.with(fact{holds: (*judge.Answer).Came}))
@@ -187,7 +187,7 @@ func (f *finder) explainAccess() []*explanation {
 		return nil
 	}
 	best := rules[0]
-	e := &explanation{groups: groups, does: literal(best.summary), wrong: count(decided, isWrong)}
+	e := &explanation{groups: groups, does: literal(best.summary), wrong: len(wrong)}
 	e.predicts = func(a *judge.Answer) bool { return best.allows(a) != a.Read.Allowed() }
 	e.evidence = []report.Evidence{
 		{Label: "the page", Text: pagesRule},

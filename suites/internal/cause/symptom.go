@@ -77,6 +77,11 @@ type symptom struct {
 
 func (s symptom) overrules() bool { return s.class <= wrapped }
 
+// breaksAccessRule is true of a good login that is let in or refused against the page's rule.
+func (s symptom) breaksAccessRule() bool {
+	return s.class == denied || s.class == admitted && s.request == forbiddenRead
+}
+
 // sighting is a symptom in one answer. The values are JSON's, or absent.
 type sighting struct {
 	symptom
