@@ -110,10 +110,7 @@ func (c *console) areas(r *Result) {
 		}
 		var parts []string
 		for _, status := range statuses() {
-			var ids []string
-			for _, q := range area.having(status) {
-				ids = append(ids, q.ID)
-			}
+			ids := area.idsHaving(status)
 			if part := c.paint(tintOf(status), fmt.Sprint(len(ids), " ", status)); severity(status) > 0 && ids != nil {
 				parts = append(parts, part+" ("+strings.Join(ids, ", ")+")")
 			} else if ids != nil {

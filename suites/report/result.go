@@ -193,6 +193,13 @@ func (r *Result) having(wanted ...Status) []Requirement {
 	return found
 }
 
+func (r *Result) idsHaving(status Status) (ids []string) {
+	for _, q := range r.having(status) {
+		ids = append(ids, q.ID)
+	}
+	return ids
+}
+
 // totals is the count of each status that occurs, as "2 failed, 50 passed".
 func (r *Result) totals() string {
 	var parts []string

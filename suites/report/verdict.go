@@ -43,11 +43,7 @@ func (r *Result) meaning() string {
 		return "no MUST failed, but not everything could be tested"
 	default:
 	}
-	var failed []string
-	for _, q := range r.having(Failed) {
-		failed = append(failed, q.ID)
-	}
-	if failed != nil {
+	if failed := r.idsHaving(Failed); failed != nil {
 		return "a setting or a file must be corrected, AND the server is nonconformant: it fails " +
 			strings.Join(failed, ", ")
 	}

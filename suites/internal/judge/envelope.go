@@ -10,14 +10,15 @@ import (
 )
 
 const (
-	missingUserCode = 222207916
+	// MissingUserCode is the error for an id that no account has.
+	MissingUserCode = 222207916
 	// An error has said what it has to say within this many bytes.
 	errorTextLimit = 4096
 )
 
 func (c comparison) envelope(root value) {
 	code, message := root.get("error").get("code"), root.get("error").get("message")
-	c.integer(Code, code, missingUserCode)
+	c.integer(Code, code, MissingUserCode)
 	c.code, _ = code.integer()
 	if quoted, ok := code.text(); ok {
 		c.code, _ = strconv.ParseInt(quoted, 10, 64)

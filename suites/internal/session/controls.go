@@ -70,6 +70,9 @@ func (a *attempt) works() bool {
 		(a.answer.Form() == a.first.Form() || a.answer.ShowsSubject())
 }
 
+// showsWayOpen is works for a session that may only be counting.
+func (a *attempt) showsWayOpen() bool { return a.works() || a.answer.Planned }
+
 func (a *attempt) failedControl() bool { return a.first != nil && a.answered() && !a.works() }
 
 // probe is what control requests, sent alone, have shown of the way to the server.

@@ -31,7 +31,8 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 		if failure := s.misdirected(best); failure != nil {
 			return failure
 		}
-	case (status == http.StatusNotFound || best.answer.ErrorCode() == missingUserCode) && all((*judge.Answer).Is4xx):
+	case (status == http.StatusNotFound || best.answer.ErrorCode() == judge.MissingUserCode) &&
+		all((*judge.Answer).Is4xx):
 		if best.answer.ErrorCode() == 0 {
 			failure := s.client.NotTheEndpoint(best.read.Request(), best.response)
 			failure.Fix += " " + noAccountFix

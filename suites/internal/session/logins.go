@@ -16,7 +16,6 @@ import (
 
 const (
 	badLoginCode    = 222206007
-	missingUserCode = 222207916
 	lockedOrChanged = "The account may have been locked or changed during the run, or the server is unreliable."
 )
 

@@ -68,7 +68,7 @@ func (s *Session) sendOdd(ctx context.Context, batch []*attempt) (unproven []*at
 			retry = target.RetryNever
 		}
 		if s.sendOne(ctx, conn, a, retry); a.first != nil {
-			blocked.CompareAndSwap(false, !a.works() && !a.answer.Planned)
+			blocked.CompareAndSwap(false, !a.showsWayOpen())
 		} else if failure := a.answer.Unanswered; failure != nil && failure.Busy == 0 && note != "" {
 			dropped.Store(note, true)
 		}
@@ -79,7 +79,7 @@ func (s *Session) sendOdd(ctx context.Context, batch []*attempt) (unproven []*at
 		if a.first == nil {
 			continue
 		}
-		if s.controls.sent++; !a.works() && !a.answer.Planned {
+		if s.controls.sent++; !a.showsWayOpen() {
 			return where(batch[from:], func(other *attempt) bool { return other.first == nil })
 		}
 		from = i
@@ -109,8 +109,7 @@ func (s *Session) confirmOdd(ctx context.Context, all []*attempt, groupOf map[*a
 		return nil // the good logins after a wrong password have shown the way to be open
 	}
 	control := s.controls.take(1)
-	if s.sendOdd(ctx, slices.Concat(control, doubted)); len(control) == 0 ||
-		!control[0].works() && !control[0].answer.Planned {
+	if s.sendOdd(ctx, slices.Concat(control, doubted)); len(control) == 0 || !control[0].showsWayOpen() {
 		return where(all, func(a *attempt) bool { return groupOf[a] == groupOf[all[len(all)-1]] || earlier[a] != nil })
 	}
 	changed := where(doubted, func(a *attempt) bool {
@@ -146,7 +145,7 @@ func (s *Session) sendOddAgain(ctx context.Context, unproven []*attempt) []*atte
 // proveWay reports whether a control request works at once. If not, it waits, and says why if the way stays closed.
 func (s *Session) proveWay(ctx context.Context) (proven bool, closed *target.Failure) {
 	since, sent := s.client.Sent(), s.sendAll(ctx, target.RetryFreely, s.controls.take(1))
-	if s.controls.sent += len(sent); len(sent) > 0 && (sent[0].works() || sent[0].answer.Planned) {
+	if s.controls.sent += len(sent); len(sent) > 0 && sent[0].showsWayOpen() {
 		return true, nil
 	}
 	p := s.probeWay(ctx, s.client.Patience())

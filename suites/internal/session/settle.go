@@ -40,7 +40,7 @@ func (s *Session) AwaitFixture(ctx context.Context, administrator target.Credent
 	ask := func(reads []model.Read) []*attempt { return s.sendAll(ctx, target.RetryWarily, attemptsAt(reads)) }
 	// This login is somebody's, so it goes alone first, and never again if it may have been rejected.
 	if first := ask(reads[:1])[0]; first.answered() && (first.answer.HoldsAccount() ||
-		first.answer.ErrorCode() == missingUserCode || first.answer.Status == http.StatusNotFound) {
+		first.answer.ErrorCode() == judge.MissingUserCode || first.answer.Status == http.StatusNotFound) {
 		poll(ctx, deadline, func(late bool) bool {
 			sent := ask(reads)
 			return late || slices.ContainsFunc(sent, rejectedLogin) || !slices.ContainsFunc(sent, lagging)
