@@ -75,11 +75,11 @@ const noRefusedRead = "no read is refused as it should be, so none is tried in a
 func spellingSpecs(s *Suite) {
 	Describe("Authorization", func() {
 		It("returns the account in no other spelling", s.Checks("AUTHZ-SPELLING"), func(ctx SpecContext) {
-			var groups [][]Read
+			var reads []Read
 			for _, read := range rightlyRefused(ctx, s) {
-				groups = append(groups, s.World.Spellings(read))
+				reads = append(reads, s.World.Spellings(read)...)
 			}
-			s.Expect(s.SendOdd(ctx, groups...).OrNotApplicable(noRefusedRead)).To(All(withoutTheAccount))
+			s.Expect(s.SendOdd(ctx, reads).OrNotApplicable(noRefusedRead)).To(All(withoutTheAccount))
 		})
 
 		It("refuses HEAD and conditional requests too", s.Checks("AUTHZ-BODILESS"), func(ctx SpecContext) {

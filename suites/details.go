@@ -39,7 +39,8 @@ func detailsSpecs(s *Suite) {
 		It("changes no other property", s.Checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {
 			unflagged := func(r Read) bool { return r.Query == model.NoFlag }
 			s.Send(ctx, s.Reads(Allowed, unflagged)) // to compare with
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(unflagged)))).To(allMatchTheAnswerWithoutTheFlag(s))
+			hasTwin := func(r Read) bool { return s.AnswerTo(r.WithQuery(model.NoFlag)) != nil }
+			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(unflagged), hasTwin))).To(allMatchTheAnswerWithoutTheFlag(s))
 		})
 
 		It("sends tenantsAdministered as an array", s.Checks("DETAILS-ARRAY"), func(ctx SpecContext) {

@@ -67,6 +67,9 @@ func tailorFlags(parser *kong.Kong) error {
 			}
 			flag.Help += " [HDP_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_")) + "]"
 			needsLess := command.Name == "discover" || command.Name == "cleanup"
+			if command.Name == "cleanup" && flag.Name == "settle" {
+				return false
+			}
 			return needsLess && flag.Group.Key != "Target" && flag.Group.Key != "Administrator" ||
 				command.Name == "discover" && flag.Name == "journal-dir"
 		})

@@ -65,6 +65,7 @@ func listFaults() error {
 		}
 	}
 	list("Faults", reference.Faults())
+	list("Wrong rules", reference.Rules())
 	list("Legal variants", reference.Variants())
 	_, err := fmt.Print(out.String())
 	return err
@@ -76,7 +77,7 @@ func findDeviation(name string) (reference.Deviation, error) {
 		return deviation, nil
 	}
 	var names []string
-	for _, d := range slices.Concat(reference.Faults(), reference.Variants()) {
+	for _, d := range slices.Concat(reference.Faults(), reference.Rules(), reference.Variants()) {
 		names = append(names, d.Name)
 	}
 	hint := "`hdp-conformance serve --list-faults` lists them"

@@ -29,10 +29,13 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 		c.section("Untested", yellow, r.untestedByReason())
 	}
 	c.section("Could not test", yellow, r.Obstacles)
-	c.section("LEFT ON THE SERVER (temporary accounts include administrators)", red, r.Leftovers)
+	c.section("LEFT ON THE SERVER, or not proved gone", red, r.Leftovers)
 	c.section("Error", red, r.Errors)
 	if r.Advice != "" {
 		fmt.Fprintf(&c, "%s\n\n", r.Advice)
+	}
+	if r.Strength != nil {
+		fmt.Fprintln(&c, r.strengthLine())
 	}
 	if r.Requests > 0 {
 		fmt.Fprintf(&c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)

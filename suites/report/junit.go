@@ -32,6 +32,7 @@ type junitSuite struct {
 	Skipped   int         `xml:"skipped,attr"`
 	Timestamp string      `xml:"timestamp,attr"`
 	Cases     []junitCase `xml:"testcase"`
+	Output    string      `xml:"system-out,omitempty"`
 }
 
 type junitCase struct {
@@ -51,7 +52,7 @@ type junitMessage struct {
 // WriteJUnit writes one test case for each requirement. A fault of the run as a
 // whole adds one named "run", so that a failed run never looks green.
 func (r *Result) WriteJUnit(w io.Writer) error {
-	suite := junitSuite{Timestamp: r.StartedAt.UTC().Format("2006-01-02T15:04:05")}
+	suite := junitSuite{Timestamp: r.StartedAt.UTC().Format("2006-01-02T15:04:05"), Output: r.strengthLine()}
 	for _, q := range r.Requirements {
 		suite.add(r.junitCase(q))
 	}

@@ -14,6 +14,9 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
 		r.totals())
+	if r.Strength != nil {
+		fmt.Fprintf(&out, "\n%s.\n", r.strengthLine())
+	}
 	for i, c := range r.Causes[:min(10, len(r.Causes))] {
 		fmt.Fprintf(&out, "\n### Cause %d of %d\n\n%s\n\n- breaks %s\n", i+1, len(r.Causes), code(c.Summary),
 			code(c.breaks()))

@@ -55,6 +55,8 @@ type Result struct {
 	Settings        []Setting `json:"settings,omitempty"`
 	Fixture         Fixture   `json:"fixture,omitzero"`
 	Matrix          Matrix    `json:"matrix,omitzero"`
+	// Strength is nil if no request was judged.
+	Strength *Strength `json:"strength,omitempty"`
 	// Errors are faults in the settings or files. With any, there is no verdict.
 	Errors []string `json:"errors,omitempty"`
 	// Obstacles are the causes that kept something from being tested.

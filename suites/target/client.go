@@ -56,8 +56,12 @@ type Client struct {
 type Conn struct {
 	client    *Client
 	transport *http.Transport
-	http2     atomic.Bool
+	// These describe the connection of the last request.
+	http2, reused atomic.Bool
 }
+
+// Reconnect makes the next request open a new connection.
+func (c *Conn) Reconnect() { c.transport.CloseIdleConnections() }
 
 // NewClient checks the configuration and reads its files. It sends nothing.
 func NewClient(config Config) (*Client, error) {

@@ -90,6 +90,9 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 			"or point --target past the gateway. " +
 			"If it is a ban for failed logins, have this address exempted, or wait until it ends."
 	}
+	if response.Status >= http.StatusInternalServerError {
+		failure.Fix = "See the logs of the server and of any gateway before it."
+	}
 	failure.Fix = strings.TrimSpace(c.suspects() + " " + failure.Fix)
 	return failure
 }

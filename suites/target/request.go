@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -84,8 +85,15 @@ type Response struct {
 	Header http.Header
 	Body   []byte
 
+	// Reused means that the connection had carried an earlier request.
+	Reused bool
 	// tunnel marks a proxy's refusal to connect to the target.
 	tunnel bool
+}
+
+// Decode reads the JSON of an operation that is not under test, which may start with a byte-order mark.
+func (r *Response) Decode(into any) error {
+	return json.Unmarshal(bytes.TrimPrefix(r.Body, []byte("\ufeff")), into)
 }
 
 // once sends the request a single time.
@@ -94,7 +102,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	limited, cancel := context.WithTimeout(ctx, client.config.Timeout)
 	defer cancel()
 	if r.Retry == RetryNever {
-		c.transport.CloseIdleConnections() // the server may be closing it, and there is no second try
+		c.Reconnect() // the server may be closing it, and there is no second try
 	}
 	request, err := client.build(c.limitWrites(limited, r.Retry.writes()), r)
 	if err != nil {
@@ -134,7 +142,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	for name, values := range response.Trailer {
 		response.Header[name] = append(response.Header[name], values...)
 	}
-	return &Response{Status: response.StatusCode, Header: response.Header, Body: body}, nil
+	return &Response{Status: response.StatusCode, Header: response.Header, Body: body, Reused: c.reused.Load()}, nil
 }
 
 func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {

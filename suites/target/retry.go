@@ -91,7 +91,7 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 			return nil, failure
 		}
 		if response.Status == http.StatusMisdirectedRequest {
-			c.transport.CloseIdleConnections() // it asks for another connection
+			c.Reconnect() // it asks for another connection
 		}
 		allowed := r.Retry.attempts(response.Status)
 		if response.tunnel && allowed == 0 || response.Status == http.StatusProxyAuthRequired {
@@ -103,8 +103,10 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		busy := &Failure{
 			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status),
 			Busy: response.Status, slow: true, Request: c.name(r),
-			Fix: "That is no verdict on the endpoint. Try again when the server is up, " +
-				"or go slower with --rate or --concurrency.",
+			Fix: "That is no verdict on the endpoint. See the logs of the server and of any gateway before it.",
+		}
+		if response.Status == http.StatusTooManyRequests || response.Status == http.StatusServiceUnavailable {
+			busy.Fix += " If it is a limit on the load, go slower with --rate or --concurrency."
 		}
 		if response.tunnel {
 			busy.Cause = c.client.proxyFailure("keeps answering " + StatusText(response.Status)).Cause

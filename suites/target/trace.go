@@ -23,6 +23,7 @@ func (c *Conn) limitWrites(ctx context.Context, allowed int32) context.Context {
 			}
 		},
 		GotConn: func(info httptrace.GotConnInfo) {
+			c.reused.Store(info.Reused)
 			secure, isTLS := info.Conn.(*tls.Conn)
 			c.http2.Store(isTLS && secure.ConnectionState().NegotiatedProtocol == "h2")
 		},

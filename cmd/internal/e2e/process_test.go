@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -183,4 +185,26 @@ func requirement(result *report.Result, id string) report.Requirement {
 
 func allReports() []string {
 	return []string{"--json", "r.json", "--junit", "r.xml", "--html", "r.html", "--markdown", "r.md"}
+}
+
+// sweepSize is large in .ci/run, which sets TEST_SWEEPS.
+func sweepSize(usual, large int) int {
+	if os.Getenv("TEST_SWEEPS") == "" {
+		return usual
+	}
+	return large
+}
+
+// slow is newUser for a test that only .ci/run has the time for.
+func slow(t *testing.T) *user {
+	t.Helper()
+	if os.Getenv("TEST_SWEEPS") == "" {
+		t.Skip("it is slow: set TEST_SWEEPS=1")
+	}
+	return newUser(t)
+}
+
+func firstSeed() uint64 {
+	seed, _ := strconv.ParseUint(cmp.Or(os.Getenv("TEST_SEED"), "1"), 10, 64)
+	return seed
 }

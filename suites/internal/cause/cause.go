@@ -1,7 +1,7 @@
 // Package cause turns missed cases into causes: what the server does instead, inferred from its answers.
 //
 // Each answer has symptoms. Answers with one symptom make a group, a group gets one or more
-// explanations that no answer contradicts, and explanations that say the same become one cause.
+// explanations, each is tested with more reads, and explanations that say the same become one cause.
 package cause
 
 import (
@@ -12,23 +12,24 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
-	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // Run is what the causes are inferred from.
 type Run struct {
-	World   *model.World
+	describe.Describer
 	Session *session.Session
-	Client  *target.Client
 	Table   *tally.Table
 	Settle  time.Duration
 	// Drift and OtherIDs are advice for causes that a fixture file could explain too. Each may be "".
 	Drift, OtherIDs string
+	// IDsFile is the map of --ids, or "".
+	IDsFile string
 }
 
 // mostGroups bounds the work for a server that is wrong in ever new places.
@@ -40,6 +41,7 @@ type group struct {
 	sightings []sighting
 	has       map[*judge.Answer]bool
 	misses    []tally.Miss
+	others    []*judge.Answer
 }
 
 type finder struct {
@@ -51,7 +53,12 @@ type finder struct {
 	// refusals has the form in which the server refuses most forbidden reads.
 	refusals map[judge.Form]int
 	groups   []*group
-	history  []fact
+	// misses are those that are yet to be explained, and leftOut the subjects whose answers explain nothing.
+	misses  []tally.Miss
+	leftOut map[*model.Account]bool
+	// inquired has the answers to the reads that test conditions, and inquiries counts those.
+	inquired  map[model.Read]*judge.Answer
+	inquiries int
 }
 
 // Find returns the causes of the misses that no waiver covers. It sends requests only if a requirement has failed.
@@ -59,23 +66,20 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	if len(run.Table.Misses) == 0 {
 		return nil
 	}
-	f := &finder{Run: run, overruled: map[*judge.Answer]symptom{}, refusals: map[judge.Form]int{}}
-	odd := f.sortMisses(f.observe())
-	f.history = historyFacts(f.answers)
-	explanations := f.explainAccess()
-	for _, g := range f.groups {
-		if !slices.ContainsFunc(explanations, func(e *explanation) bool { return slices.Contains(e.groups, g) }) &&
-			len(g.misses) > 0 {
-			explanations = append(explanations, f.explain(g)...)
-		}
+	f := &finder{
+		Run: run, overruled: map[*judge.Answer]symptom{}, refusals: map[judge.Form]int{},
+		misses: slices.Clone(run.Table.Misses), leftOut: map[*model.Account]bool{}, inquired: map[model.Read]*judge.Answer{},
 	}
-	explanations = slices.DeleteFunc(explanations, func(e *explanation) bool { return len(e.misses) == 0 })
-	for _, e := range explanations {
-		f.examineState(ctx, e)
-	}
-	explanations = append(explanations, f.explainOdd(odd, explanations)...)
 	var causes []report.Cause
-	for _, alike := range merged(explanations) {
+	if e := f.explainByIDs(); e != nil {
+		causes = append(causes, f.cause([]*explanation{e}))
+	}
+	for id := range run.Table.Changed {
+		f.leftOut[f.World.Account(id)] = true
+	}
+	odd := f.sortMisses(f.observe())
+	usual := f.explainUsual(ctx)
+	for _, alike := range merged(append(usual, f.explainOdd(ctx, odd, usual)...)) {
 		causes = append(causes, f.cause(alike))
 	}
 	// failed, warned
@@ -83,10 +87,36 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	return causes
 }
 
+func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
+	turned := f.explainTurned(ctx)
+	if turned != nil {
+		found = append(found, turned)
+	}
+	for _, g := range f.groups {
+		if len(g.misses) == 0 || turned != nil && g.breaksAccessRule() {
+			continue
+		}
+		for _, e := range f.explain(g) {
+			if len(e.misses) > 0 {
+				f.examine(ctx, e)
+				found = append(found, e)
+			}
+		}
+	}
+	return found
+}
+
 // observe puts every usual answer into the groups of its symptoms, and returns those for each answer.
 func (f *finder) observe() map[*judge.Answer][]placed {
 	refused := 0
+	missed := map[*judge.Answer]bool{}
+	for _, miss := range f.misses {
+		missed[miss.Answer] = true
+	}
 	for _, a := range f.Session.Answers {
+		if f.leftOut[a.Read.Subject] && !missed[a] {
+			continue
+		}
 		if a.Came() && (!a.Aside || a.Read.Spelling == nil && a.Read.Change == nil && a.Read.BadLogin != nil) {
 			f.answers = append(f.answers, a)
 			if a.Read.Forbidden() && a.Is4xx() {
@@ -145,7 +175,7 @@ func (f *finder) add(s sighting) *group {
 
 // sortMisses gives each miss to the groups that account for it. It returns those of odd requests and of changes.
 func (f *finder) sortMisses(in map[*judge.Answer][]placed) (odd []tally.Miss) {
-	for _, miss := range f.Table.Misses {
+	for _, miss := range f.misses {
 		if read := miss.Answer.Read; read.Spelling != nil || read.Change != nil {
 			odd = append(odd, miss)
 			continue
@@ -169,9 +199,8 @@ func (f *finder) groupFor(in map[*judge.Answer][]placed, miss tally.Miss, m repo
 	suspects := []*judge.Answer{miss.Answer, miss.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
 	if read := miss.Answer.Read; read == (model.Read{ID: read.ID}) {
-		if existing := f.Session.Known(model.Read{
-			Subject: f.World.BestRead().Subject,
-		}); f.overruled[existing].request != "" {
+		existing := f.Session.Known(model.Read{Subject: f.World.BestRead().Subject})
+		if f.overruled[existing].request != "" {
 			suspects = []*judge.Answer{existing}
 		}
 	}
@@ -180,22 +209,22 @@ func (f *finder) groupFor(in map[*judge.Answer][]placed, miss tally.Miss, m repo
 			return in[a][i].group, a
 		}
 	}
-	s := sighting{symptom: symptom{kindOf(miss.Answer.Read), other, withoutIndexes(m.Path), ""}, answer: miss.Answer}
+	s := sighting{symptom: symptom{miss.Answer.Read.Kind(), other, withoutIndexes(m.Path), ""}, answer: miss.Answer}
 	s.want, s.got = m.Expected, m.Actual
 	return f.add(s), miss.Answer
 }
 
 // others returns the answers that could have had a group's symptom, and do not.
-func (f *finder) others(g *group) (answers []*judge.Answer) {
+func (f *finder) others(g *group) []*judge.Answer {
+	if g.others != nil {
+		return g.others
+	}
 	for _, a := range f.answers {
 		_, overruled := f.overruled[a]
-		switch {
-		case g.has[a] || overruled || kindOf(a.Read) != g.request || a.Aside && g.class != admitted:
-		case g.class == wrongValue && isDetail(g.place) && !a.Read.Details():
-		case g.class == unasked && a.Read.Details(), g.class == leaksSubject && a.Read.Subject == a.Read.Caller:
-		default:
-			answers = append(answers, a)
+		if !g.has[a] && !overruled && g.concerns(a.Read) && (!a.Aside || g.class == admitted) {
+			g.others = append(g.others, a)
 		}
 	}
-	return answers
+	g.others = slices.Clip(g.others)
+	return g.others
 }

@@ -27,21 +27,3 @@ func TestTheFirstGuessNamesTheChange(t *testing.T) {
 		NewWithT(t).Expect(found[0].does).To(ContainSubstring(c[2]), "%v", c)
 	}
 }
-
-func TestAConditionFitsEveryAnswerOrThereIsNone(t *testing.T) {
-	g, world := NewWithT(t), model.New(fixtures.Standard(), time.Now())
-	facts := (&finder{Run: Run{World: world}}).factsFor(forbiddenRead)
-	conditionOf := func(isWrong func(i int, r model.Read) bool) string {
-		answers := map[bool][]*judge.Answer{}
-		for i, read := range world.Matrix {
-			answers[isWrong(i, read)] = append(answers[isWrong(i, read)], &judge.Answer{Read: read})
-		}
-		found, _ := separate(facts, answers[true], answers[false])
-		return found.String()
-	}
-	g.Expect(conditionOf(func(_ int, r model.Read) bool { return r.Details() && r.Subject.Locked })).
-		To(Equal("the request has details=true and the subject is locked"))
-	g.Expect(conditionOf(func(_ int, r model.Read) bool { return r.Caller == r.Subject || r.Subject.Locked })).
-		To(Equal("the subject is locked, or the account is the caller's own"))
-	g.Expect(conditionOf(func(i int, _ model.Read) bool { return i%7 == 0 })).To(BeEmpty())
-}

@@ -9,24 +9,21 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
 // set is some of a list of answers, a bit for each.
 type set = *big.Int
 
-func setOf(answers []*judge.Answer, holds func(*judge.Answer) bool) set {
+func setOf(answers []*judge.Answer, holds func(model.Read) bool) set {
 	words := make([]big.Word, len(answers)/bits.UintSize+1)
 	for i, a := range answers {
-		if holds(a) {
+		if holds(a.Read) {
 			words[i/bits.UintSize] |= 1 << (i % bits.UintSize)
 		}
 	}
 	return new(big.Int).SetBits(words)
 }
-
-func both(a, b set) set { return new(big.Int).And(a, b) }
-
-func either(a, b set) set { return new(big.Int).Or(a, b) }
 
 func size(s set) (n int) {
 	for _, word := range s.Bits() {
@@ -35,36 +32,44 @@ func size(s set) (n int) {
 	return n
 }
 
-// withOpposites adds to each fact its opposite, if that is worth saying.
-func withOpposites(facts []fact) (all []fact) {
-	for _, f := range facts {
-		if all = append(all, f); f.isNot != "" {
-			all = append(all, fact{is: f.isNot, own: f.own, holds: func(a *judge.Answer) bool { return !f.holds(a) }})
-		}
-	}
-	return all
-}
-
-// term is facts that hold together, with the wrong and the right answers for which they do.
+// term is clauses that hold together, with the wrong and the right answers for which they do.
 type term struct {
-	facts        []fact
+	clauses      []clause
 	wrong, right set
 }
 
 func (t term) and(other term) term {
-	return term{slices.Concat(t.facts, other.facts), both(t.wrong, other.wrong), both(t.right, other.right)}
+	return term{
+		slices.Concat(t.clauses, other.clauses), new(big.Int).And(t.wrong, other.wrong),
+		new(big.Int).And(t.right, other.right),
+	}
 }
 
-func (t term) holds(a *judge.Answer) bool {
-	return !slices.ContainsFunc(t.facts, func(f fact) bool { return !f.holds(a) })
+func (t term) holds(r model.Read) bool { return allHold(t.clauses, r) }
+
+func allHold(clauses []clause, r model.Read) bool {
+	return !slices.ContainsFunc(clauses, func(c clause) bool { return !c.holds(r) })
 }
 
-func (t term) String() string {
-	return strings.Join(each(t.facts, func(f fact) string { return f.is }), " and ")
+func (t term) cost() (sum int) {
+	for _, c := range t.clauses {
+		sum += c.cost()
+	}
+	return sum
 }
+
+func (t term) has(c clause) bool {
+	return slices.ContainsFunc(t.clauses, func(own clause) bool { return own.String() == c.String() })
+}
+
+func (t term) String() string { return strings.Join(each(t.clauses, clause.String), " and ") }
 
 // condition is terms of which one holds.
 type condition []term
+
+func (c condition) holds(r model.Read) bool {
+	return slices.ContainsFunc(c, func(t term) bool { return t.holds(r) })
+}
 
 func (c condition) String() string {
 	const most = 3
@@ -75,94 +80,83 @@ func (c condition) String() string {
 	return strings.Join(texts, ", or ")
 }
 
-// find returns the first of its facts that is wanted.
-func (c condition) find(wanted func(fact) bool) (fact, bool) {
-	for _, t := range c {
-		if i := slices.IndexFunc(t.facts, wanted); i >= 0 {
-			return t.facts[i], true
-		}
-	}
-	return fact{}, false
+// fit is what tells the wrong answers from the right ones.
+type fit struct {
+	// rivals each hold for every wrong answer and for no right one, the simplest first.
+	rivals []condition
+	// shared hold for every wrong answer, and have one clause each.
+	shared []term
 }
 
-// separate returns the simplest condition that holds for every wrong answer and for no right one.
-// If there is none, it returns what all the wrong ones share and the most right ones lack.
-func separate(facts []fact, wrong, right []*judge.Answer) (found condition, shared term) {
-	var general, earlier, narrow []term
-	seen := map[string]bool{}
-	for _, f := range withOpposites(facts) {
-		t := term{[]fact{f}, setOf(wrong, f.holds), nil}
+// separate tries terms of up to three clauses, and only then several terms.
+func separate(wrong, right []*judge.Answer) (f fit) {
+	var singles []term
+	for _, c := range clausesFor(wrong, right) {
+		t := term{clauses: []clause{c}, wrong: setOf(wrong, c.holds)}
 		if t.wrong.Sign() == 0 {
 			continue
 		}
-		into := &general
-		switch t.right = setOf(right, f.holds); {
-		case f.history != nil:
-			t.right, into = setOf(right, f.sure), &earlier
-		case f.narrow:
-			into = &narrow
-		}
-		if key := fmt.Sprint(f.narrow, f.history != nil, t.wrong.Text(32), " ", t.right.Text(32)); !seen[key] {
-			seen[key], *into = true, append(*into, t)
+		t.right = setOf(right, c.holds)
+		singles = append(singles, t)
+		if size(t.wrong) == len(wrong) {
+			f.shared = append(f.shared, t)
 		}
 	}
-	necessary := func(lists ...[]term) []term {
-		return slices.DeleteFunc(slices.Concat(lists...), func(t term) bool {
-			return size(t.wrong) < len(wrong) || size(t.right) == len(right)
-		})
+	for _, t := range shortest(f.shared) {
+		f.rivals = append(f.rivals, condition{t})
 	}
+	own := slices.DeleteFunc(slices.Clone(singles), func(t term) bool { return !t.clauses[0].own })
 	for _, try := range []func() condition{
-		func() condition { return shortest(necessary(general), 2) },
-		func() condition { return anyOf(general, len(wrong), 2) },
-		func() condition {
-			return anyOf(slices.DeleteFunc(slices.Clone(general), func(t term) bool { return !t.facts[0].own }),
-				len(wrong), 8)
-		},
-		func() condition { return shortest(necessary(earlier, general), 2) },
-		func() condition { return shortest(necessary(narrow, general), 3) },
-		func() condition { return anyOf(slices.Concat(general, narrow), len(wrong), 4) },
-		func() condition { return anyOf(pairsOf(general), len(wrong), 2) },
+		func() condition { return anyOf(own, len(wrong), 8) },
+		func() condition { return anyOf(singles, len(wrong), 2) },
+		func() condition { return anyOf(withPairs(singles), len(wrong), 2) },
 	} {
-		if found = try(); found != nil {
-			return found, shared
+		if len(f.rivals) > 0 {
+			break
+		}
+		if found := try(); found != nil {
+			f.rivals = []condition{found}
 		}
 	}
-	if candidates := necessary(general, narrow); len(candidates) > 0 {
-		shared = slices.MinFunc(candidates, func(a, b term) int { return cmp.Compare(size(a.right), size(b.right)) })
-	}
-	return nil, shared
+	return f
 }
 
-// shortest joins as few of the terms as leave no right answer.
-func shortest(terms []term, most int) condition {
-	var extend func(so term, from, more int) condition
-	extend = func(so term, from, more int) condition {
-		if so.right.Sign() == 0 {
-			return condition{so}
-		}
-		for i := from; i < len(terms) && more > 0; i++ {
-			if found := extend(so.and(terms[i]), i+1, more-1); found != nil {
-				return found
+// shortest returns the ways to join terms that leave no right answer and have no clause to spare. It leaves out those
+// that cost much more than the cheapest, but never one of three plain clauses.
+func shortest(terms []term) (found []term) {
+	const mostClauses, mostCost = 3, 4
+	var extend func(so term, rest []term, length int)
+	extend = func(so term, rest []term, length int) {
+		hasSpare := slices.ContainsFunc(found, func(shorter term) bool {
+			return !slices.ContainsFunc(shorter.clauses, func(c clause) bool { return !so.has(c) })
+		})
+		switch {
+		case hasSpare || so.cost() > mostCost:
+		case len(so.clauses) < length:
+			for i, next := range rest {
+				extend(so.and(next), rest[i+1:], length)
 			}
+		case so.right.Sign() == 0:
+			found = append(found, so)
 		}
-		return nil
 	}
-	for length := range most {
+	for length := 1; length <= mostClauses; length++ {
 		for i, first := range terms {
-			if found := extend(first, i+1, length); found != nil {
-				return found
-			}
+			extend(first, terms[i+1:], length)
 		}
 	}
-	return nil
+	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
+	return slices.DeleteFunc(slices.Clone(found), func(t term) bool {
+		isPlain := t.cost() == len(t.clauses)
+		return !isPlain && t.cost() > max(2, found[0].cost())
+	})
 }
 
-func pairsOf(terms []term) []term {
+func withPairs(terms []term) []term {
 	pairs := slices.Clone(terms)
 	for i, first := range terms {
 		for _, second := range terms[i+1:] {
-			// A pair that holds for one answer alone is more likely chance than cause.
-			if pair := first.and(second); pair.right.Sign() == 0 && size(pair.wrong) > 1 {
+			if pair := first.and(second); pair.cost() == 2 && pair.right.Sign() == 0 {
 				pairs = append(pairs, pair)
 			}
 		}
@@ -173,11 +167,12 @@ func pairsOf(terms []term) []term {
 // anyOf covers the wrong answers, greedily, with terms that hold for no right one.
 func anyOf(terms []term, wrong, most int) (found condition) {
 	terms = slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.right.Sign() != 0 })
-	for covered := new(big.Int); len(found) < most && len(terms) > 0; {
-		best := slices.MaxFunc(terms, func(a, b term) int {
-			return cmp.Compare(size(either(covered, a.wrong)), size(either(covered, b.wrong)))
-		})
-		if found, covered = append(found, best), either(covered, best.wrong); size(covered) == wrong {
+	covered := new(big.Int)
+	with := func(t term) int { return size(new(big.Int).Or(covered, t.wrong)) }
+	for len(found) < most && len(terms) > 0 {
+		best := slices.MaxFunc(terms, func(a, b term) int { return cmp.Compare(with(a), with(b)) })
+		found = append(found, best)
+		if size(covered.Or(covered, best.wrong)) == wrong {
 			return found
 		}
 	}

@@ -1,6 +1,7 @@
 package cause
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -14,54 +15,56 @@ import (
 type explanation struct {
 	groups []*group
 	misses []tally.Miss
-	// does follows the words "the server", and has %s for the places.
-	does   string
-	places []string
-	// when is empty if it always does so, or if nothing tells when.
-	when condition
-	// wrong counts the answers that show it, and unexplained the right ones that nothing tells from them.
-	wrong, unexplained int
-	// unsteady means that one and the same request was answered rightly and wrongly.
-	unsteady bool
-	// predicts reports whether it accounts for an answer that it was not inferred from.
-	predicts func(*judge.Answer) bool
-	state    state
+	// does follows the words "the server", and has %s for the places. With says, that is the whole sentence instead.
+	does, says string
+	places     []string
+	// guess is the change that it says is made to a value, if it says one.
+	guess *change
+	// wrong are the answers that show it, and right those that could have and do not.
+	wrong, right []*judge.Answer
+	taken        map[*judge.Answer]bool
+
+	// One of these ends the sentence, or none if the server was never seen to do otherwise.
+	when  condition
+	state state
+	scope string
+
 	evidence []report.Evidence
 	// example is the miss to show, and curl what shows it if a plain request does not.
 	example tally.Miss
 	curl    string
+	// unsteady means that one and the same request was answered rightly and wrongly.
+	unsteady, fewAccounts bool
+}
 
-	mayBeDrift, mayBeOtherIDs bool
+const pagesRule = "allows 12, or 14 where the caller administers the subject's tenant"
+
+func (e *explanation) note(label, text string) {
+	e.evidence = append(e.evidence, report.Evidence{Label: label, Text: text})
 }
 
 // newExplanation takes the answers that show what the server does, and those that speak against it always doing so.
-func (f *finder) newExplanation(g *group, does, place string, wrong, right []*judge.Answer) *explanation {
-	e := &explanation{groups: []*group{g}, does: does, places: []string{place}, wrong: len(wrong)}
-	e.predicts = func(a *judge.Answer) bool {
-		return e.when == nil || slices.ContainsFunc(e.when, func(t term) bool { return t.holds(a) })
-	}
+func (f *finder) newExplanation(groups []*group, does, place string, wrong, right []*judge.Answer) *explanation {
+	e := &explanation{groups: groups, does: does, places: []string{place}, wrong: wrong, right: right}
 	isWrong, reads := map[*judge.Answer]bool{}, map[model.Read]bool{}
 	for _, a := range wrong {
 		isWrong[a], reads[a.Read] = true, true
 	}
-	e.misses = slices.DeleteFunc(slices.Clone(g.misses), func(m tally.Miss) bool { return !isWrong[m.Answer] })
-	if all := f.others(g); slices.ContainsFunc(all, func(a *judge.Answer) bool { return reads[a.Read] }) &&
-		g.class != other {
-		if e.unsteady = true; len(right) == 0 {
-			right = all
+	for _, g := range groups {
+		for _, miss := range g.misses {
+			if isWrong[miss.Answer] {
+				e.misses = append(e.misses, miss)
+			}
+		}
+		if g.class != other && slices.ContainsFunc(f.others(g), func(a *judge.Answer) bool { return reads[a.Read] }) {
+			e.unsteady = true
 		}
 	}
-	if len(right) == 0 {
-		return e
+	if e.unsteady && len(right) == 0 { // whatever a guess would do to them, those answers were right
+		e.right = f.others(groups[0])
 	}
-	facts := slices.Concat(ownFacts(wrong), f.factsFor(g.request), exceptions(right))
-	var shared term
-	if e.when, shared = separate(facts, wrong, right); e.when == nil {
-		e.unexplained = len(right)
-	}
-	if shared.facts != nil {
-		text := fmt.Sprintf("%s, as in %d of %d right answers", shared, size(shared.right), len(right))
-		e.evidence = append(e.evidence, report.Evidence{Label: "in each", Text: text})
+	if groups[0].breaksAccessRule() {
+		e.note("the page", pagesRule)
 	}
 	return e
 }
@@ -71,37 +74,80 @@ func (f *finder) explain(g *group) []*explanation {
 		return f.explainValues(g)
 	}
 	does, place := g.wording()
-	wrong, right := answersOf(g.sightings), f.others(g)
-	if g.class == other && g.place == "url" {
-		right = nil // they were not asked
+	var right []*judge.Answer
+	if g.place != "url" { // the others were not asked about their port
+		right = f.others(g)
 	}
-	e := f.newExplanation(g, does, place, wrong, right)
-	if (g.class == leaksSubject || g.class == leaksPassword) && !e.unsteady && len(e.when) != 1 {
-		e.when, e.unexplained, e.evidence = nil, 0, nil // the others had nothing to give away that can be recognised
+	return []*explanation{f.newExplanation([]*group{g}, does, place, answersOf(g.sightings), right)}
+}
+
+// explainTurned returns one explanation for the allowed reads that are refused and the forbidden ones that are not,
+// or nil unless one term fits both.
+func (f *finder) explainTurned(ctx context.Context) *explanation {
+	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g *group) bool { return !g.breaksAccessRule() })
+	if len(groups) < 2 {
+		return nil
 	}
-	notFound := g.class == wrongStatus && wrong[0].Problems(judge.Code) == nil && wrong[0].ErrorCode() != 0
-	e.mayBeOtherIDs = notFound
-	if _, one := e.when.find(func(f fact) bool { return f.narrow }); one && g.overrules() {
-		e.mayBeDrift = notFound || g.breaksAccessRule()
+	e := f.newExplanation(groups, "refuses an allowed read and returns an account for %s", "a forbidden one",
+		answersOf(slices.Concat(groups[0].sightings, groups[1].sightings)),
+		slices.Concat(f.others(groups[0]), f.others(groups[1])))
+	if len(e.misses) == 0 {
+		return nil
 	}
-	if !g.breaksAccessRule() {
-		return []*explanation{e}
+	if found := f.examine(ctx, e); e.state.kind == "" && (len(found.rivals) == 0 || len(found.rivals[0]) > 1) {
+		return nil
 	}
-	e.evidence = append(e.evidence, report.Evidence{Label: "the page", Text: pagesRule})
-	if len(e.when) < 2 || e.mayBeDrift {
-		return []*explanation{e}
+	return e
+}
+
+// examine finds out when the server does what the explanation says, and returns what fits.
+func (f *finder) examine(ctx context.Context, e *explanation) fit {
+	e.example = simplest(e.misses)
+	f.examineState(ctx, e)
+	f.takeInquired(e)
+	if e.state.kind != "" || len(e.right) == 0 {
+		return fit{}
 	}
-	// No one change of the rule fits, so each term is taken for a fault of its own.
-	return each(e.when, func(t term) *explanation {
-		one := *e
-		one.when, one.wrong, one.predicts = condition{t}, size(t.wrong), t.holds
-		one.misses = slices.DeleteFunc(slices.Clone(e.misses), func(m tally.Miss) bool { return !t.holds(m.Answer) })
-		return &one
-	})
+	found := f.inquire(ctx, e)
+	e.when = e.stated(found.rivals)
+	for _, rival := range found.rivals {
+		if first := rival[0].clauses[0]; len(rival) == 1 && len(rival[0].clauses) == 1 && first.AsIf != "" {
+			e.note("as if", "it "+first.AsIf)
+			break
+		}
+	}
+	leak := e.groups[0].class == leaksSubject || e.groups[0].class == leaksPassword
+	switch {
+	case leak && (e.when == nil || len(e.when) > 1 || e.when[0].cost() > len(e.when[0].clauses)):
+		e.when = nil // the others may have had nothing to give away that can be recognised
+	case e.when != nil:
+		e.note("borne out", fmt.Sprintf("by %d wrong and %d right answers", len(e.wrong), len(e.right)))
+	case !f.noteHistory(e):
+		e.describeScope(found)
+	}
+	return found
+}
+
+func (e *explanation) hasFailed() bool {
+	return slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Result().Status == report.Failed })
+}
+
+// concerns reports a read of the sort whose answers it is about.
+func (e *explanation) concerns(r model.Read) bool {
+	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }
 
 func (e *explanation) shows(seen []sighting) bool {
 	return slices.ContainsFunc(seen, func(s sighting) bool {
-		return slices.ContainsFunc(e.groups, func(g *group) bool { return g.symptom == s.symptom })
+		return slices.ContainsFunc(e.groups, func(g *group) bool { return g.symptom == s.symptom }) &&
+			(e.guess == nil || e.guess.fits(s))
 	})
 }
+
+// couldShow is false for a right answer whose value the guess would leave as it is.
+func (e *explanation) couldShow(a *judge.Answer) bool {
+	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, a)
+}
+
+// predicts reports whether it accounts for a read that it was not inferred from.
+func (e *explanation) predicts(r model.Read) bool { return e.when == nil || e.when.holds(r) }

@@ -1,69 +1,65 @@
 package cause
 
 import (
-	"cmp"
+	"fmt"
 	"net/http"
-	"sync"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// history is the part of a fact about an earlier request. Requests overlap, so
-// the fact holds if one may have come first, and is sure only if it was over by then.
-type history struct {
-	sure    func(*judge.Answer) bool
-	earlier func(*judge.Answer) *judge.Answer
+// memory is a sort of earlier request that a server may remember.
+type memory struct {
+	text string
+	// counts picks the earlier answers, and key is what a later read must have in common with one.
+	counts func(*judge.Answer) bool
+	key    func(model.Read) model.Read
+	// otherFlag means that only the first such answer bears on a read, and only if it differs in the flag.
+	otherFlag bool
 }
 
-// historyFacts are the earlier requests that a server may remember, the most specific first.
-func historyFacts(answers []*judge.Answer) []fact {
-	type key struct {
-		caller, subject *model.Account
-		query           string
-	}
+// memories has the most specific first.
+func memories() []memory {
 	granted := func(a *judge.Answer) bool { return a.Status == http.StatusOK && a.Read.Allowed() }
-	firstBy := func(counts func(*judge.Answer) bool, keyOf func(model.Read) key) func(*judge.Answer) *judge.Answer {
-		firsts := sync.OnceValue(func() map[key]*judge.Answer {
-			firsts := map[key]*judge.Answer{}
-			for _, a := range answers {
-				if k := keyOf(a.Read); counts(a) && (firsts[k] == nil || a.Began < firsts[k].Began) {
-					firsts[k] = a
-				}
-			}
-			return firsts
-		})
-		return func(a *judge.Answer) *judge.Answer { return firsts()[keyOf(a.Read)] }
+	asItIs := func(r model.Read) model.Read { return r }
+	url := func(r model.Read) model.Read { return model.Read{Subject: r.Subject, Query: r.Query} }
+	account := func(r model.Read) model.Read { return model.Read{Subject: r.Subject} }
+	pair := func(r model.Read) model.Read { return model.Read{Caller: r.Caller, Subject: r.Subject} }
+	return []memory{
+		{"the same request had been sent", (*judge.Answer).Came, asItIs, false},
+		{"somebody had been given the account at the same URL", granted, url, false},
+		{
+			"somebody had read the account with details",
+			func(a *judge.Answer) bool { return granted(a) && a.Read.Details() }, account, false,
+		},
+		{"the caller had read the account with the other flag", granted, pair, true},
+		{"somebody had read the account", granted, account, false},
 	}
-	after := func(is string, earlier func(*judge.Answer) *judge.Answer) fact {
-		came := func(a *judge.Answer) bool { return earlier(a) != nil && earlier(a) != a }
-		return fact{
-			is: is, route: true, holds: func(a *judge.Answer) bool { return came(a) && earlier(a).Began < a.Ended },
-			history: &history{func(a *judge.Answer) bool { return came(a) && earlier(a).Ended <= a.Began }, earlier},
+}
+
+// noteHistory reports whether an earlier request tells the wrong answers from the right ones. The run cannot
+// make the server forget, so that is given as what was seen, and is not stated as the cause.
+func (f *finder) noteHistory(e *explanation) bool {
+	for _, m := range memories() {
+		firsts := map[model.Read]*judge.Answer{}
+		for _, a := range f.answers {
+			if key := m.key(a.Read); m.counts(a) && (firsts[key] == nil || a.Began < firsts[key].Began) {
+				firsts[key] = a
+			}
+		}
+		// Requests overlap, so one may have come first if it began before the other ended.
+		mayFollow := func(a *judge.Answer) bool {
+			first := firsts[m.key(a.Read)]
+			return first != nil && first != a && first.Began < a.Ended &&
+				(!m.otherFlag || first.Read.Details() != a.Read.Details())
+		}
+		follows := func(a *judge.Answer) bool { return mayFollow(a) && firsts[m.key(a.Read)].Ended <= a.Began }
+		if count(e.wrong, mayFollow) == len(e.wrong) && count(e.right, follows) == 0 {
+			e.state = state{"history", fmt.Sprintf("in %d of %d answers", len(e.wrong), len(e.wrong)+len(e.right))}
+			e.note("in each", m.text+" by then, unlike in the right answers. A cache would do that; it was not tested.")
+			e.curl = f.Client.Curl(firsts[m.key(e.example.Answer.Read)].Read.Request(), e.example.Answer.Read.Request())
+			return true
 		}
 	}
-	bySubject := func(r model.Read) key { return key{subject: r.Subject} }
-	byPair := func(r model.Read) key { return key{r.Caller, r.Subject, ""} }
-	withFlag := func(details bool) func(*judge.Answer) bool {
-		return func(a *judge.Answer) bool { return granted(a) && a.Read.Details() == details }
-	}
-	firstWith := map[bool]func(*judge.Answer) *judge.Answer{
-		true: firstBy(withFlag(true), byPair), false: firstBy(withFlag(false), byPair),
-	}
-	otherFlagFirst := after("the caller's first read of the account had the other flag",
-		func(a *judge.Answer) *judge.Answer { return firstWith[!a.Read.Details()](a) })
-	// It is decided at the first read with this flag, not at a later one.
-	atFirst := func(holds func(*judge.Answer) bool) func(*judge.Answer) bool {
-		return func(a *judge.Answer) bool { return holds(a) && holds(cmp.Or(firstWith[a.Read.Details()](a), a)) }
-	}
-	otherFlagFirst.sure = atFirst(otherFlagFirst.sure)
-	return []fact{
-		after("the same request was sent before",
-			firstBy((*judge.Answer).Came, func(r model.Read) key { return key{r.Caller, r.Subject, r.Query + r.ID} })),
-		after("somebody has been given the account at the same URL before",
-			firstBy(granted, func(r model.Read) key { return key{nil, r.Subject, r.Query} })),
-		after("somebody has read the account with details before", firstBy(withFlag(true), bySubject)),
-		otherFlagFirst,
-		after("somebody has read the account before", firstBy(granted, bySubject)),
-	}
+	return false
 }

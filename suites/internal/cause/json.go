@@ -15,7 +15,8 @@ func decode(text string) (value any) {
 		return absent{}
 	}
 	decoder := json.NewDecoder(strings.NewReader(text))
-	if decoder.UseNumber(); decoder.Decode(&value) != nil {
+	decoder.UseNumber()
+	if decoder.Decode(&value) != nil {
 		return text
 	}
 	return value
@@ -89,7 +90,10 @@ func bare(value any) string {
 	case string:
 		return value
 	case bool:
-		return map[bool]string{true: "1", false: "0"}[value]
+		if value {
+			return "1"
+		}
+		return "0"
 	case []any:
 		return strings.Join(slices.Sorted(slices.Values(each(value, bare))), ",")
 	case map[string]any:

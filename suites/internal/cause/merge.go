@@ -1,10 +1,10 @@
 package cause
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 )
 
@@ -16,14 +16,7 @@ func merged(explanations []*explanation) (causes [][]*explanation) {
 			explanations[wider].misses = append(explanations[wider].misses, e.misses...)
 			continue
 		}
-		key := fmt.Sprint(e.does, e.when)
-		if route, found := e.when.find(func(f fact) bool { return f.route }); e.state.kind != "" {
-			key = e.state.kind
-		} else if found {
-			key = route.is
-		} else if strings.Contains(e.does, "time zone") { // summer time makes its offset differ from place to place
-			key = "time zone" + e.when.String()
-		}
+		key := e.sameFault()
 		if i, known := at[key]; known {
 			causes[i] = append(causes[i], e)
 		} else {
@@ -31,6 +24,20 @@ func merged(explanations []*explanation) (causes [][]*explanation) {
 		}
 	}
 	return causes
+}
+
+// sameFault is equal for explanations that one sentence can give. Their sentences must end alike.
+func (e *explanation) sameFault() string {
+	switch when := e.whenText(); {
+	case e.state.kind != "":
+		return e.state.kind
+	case strings.HasPrefix(when, " where "+aboutTheHost): // a wrong route accounts for all that is wrong on it
+		return when
+	case strings.Contains(e.does, "time zone"): // summer time makes its offset differ from place to place
+		return "time zone" + when
+	default:
+		return e.does + when
+	}
 }
 
 // isPartOf reports that the other accounts for it, as where the server does the same to a rarer sort of request.
@@ -42,10 +49,12 @@ func (e *explanation) isPartOf(other *explanation) bool {
 				e.groups[0].class != refusalStatus
 		})
 	}
-	rare := func(x *explanation) bool { return x.groups[0].request == oddQuery || x.groups[0].request == badID }
+	rare := func(x *explanation) bool {
+		return x.groups[0].request == model.OddQuery || x.groups[0].request == model.BadID
+	}
 	return e.does == other.does && e.groups != nil && other.groups != nil && rare(e) && !rare(other) &&
 		(e.when != nil || other.when != nil) &&
 		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
-			return e.groups[0].request == badID && !other.predicts(m.Answer)
+			return e.groups[0].request == model.BadID && !other.predicts(m.Answer.Read)
 		})
 }

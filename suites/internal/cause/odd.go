@@ -1,6 +1,7 @@
 package cause
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,12 +9,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // explainOdd accounts for the misses of odd requests and of changes, unless a fault of the usual ones does.
-func (f *finder) explainOdd(misses []tally.Miss, usual []*explanation) (found []*explanation) {
-	spelled, stale := &group{symptom: symptom{request: spelledRead}}, &explanation{}
+func (f *finder) explainOdd(ctx context.Context, misses []tally.Miss, usual []*explanation) (found []*explanation) {
+	spelled, stale := &group{symptom: symptom{class: other}}, &explanation{}
 	for _, miss := range misses {
 		a := miss.Answer
 		plain := *a
@@ -22,37 +22,24 @@ func (f *finder) explainOdd(misses []tally.Miss, usual []*explanation) (found []
 		}
 		seen := f.symptoms(&plain)
 		if a.Read.Change == nil { // it was let in, whether or not it got a body, or its id was misread
-			seen = append(seen, sighting{symptom: symptom{request: kindOf(plain.Read), class: admitted}})
+			seen = append(seen, sighting{symptom: symptom{request: plain.Read.Kind(), class: admitted}})
 			if a.ShowsKnownAccount() && !a.ShowsSubject() {
-				seen = append(seen, sighting{symptom: symptom{request: badID, class: admitted}})
+				seen = append(seen, sighting{symptom: symptom{request: model.BadID, class: admitted}})
 			}
 		}
-		switch i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(&plain) }); {
+		i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(plain.Read) })
+		switch {
 		case i >= 0:
 			usual[i].misses = append(usual[i].misses, miss)
 		case a.Read.Change != nil:
 			stale.misses = append(stale.misses, miss)
 		default:
-			spelled.misses, spelled.sightings = append(spelled.misses, miss),
-				append(spelled.sightings, sighting{answer: a})
+			spelled.misses = append(spelled.misses, miss)
+			spelled.sightings = append(spelled.sightings, sighting{answer: a})
 		}
 	}
-	if wrong := answersOf(spelled.sightings); len(wrong) > 0 {
-		right := slices.DeleteFunc(slices.Clone(f.Session.Answers), func(a *judge.Answer) bool {
-			return !a.Came() || a.Read.Spelling == nil || a.Read.Change != nil || slices.Contains(wrong, a)
-		})
-		who := ""
-		for anonymous, text := range map[bool]string{true: " without credentials", false: " by a good login"} {
-			other := func(a *judge.Answer) bool { return (a.Read.Caller == nil) != anonymous }
-			if !slices.ContainsFunc(wrong, other) {
-				who, right = text, slices.DeleteFunc(right, other)
-			}
-		}
-		does := "lets through %s"
-		if !slices.ContainsFunc(spelled.misses, func(m tally.Miss) bool { return m.Mismatches[0].Path == "status" }) {
-			does = "gives an account away to %s"
-		}
-		found = append(found, f.newExplanation(spelled, does, string(spelledRead)+who, wrong, right))
+	if spelled.misses != nil {
+		found = append(found, f.explainSpelled(ctx, spelled))
 	}
 	if stale.misses != nil {
 		found = append(found, f.explainStale(stale))
@@ -60,25 +47,42 @@ func (f *finder) explainOdd(misses []tally.Miss, usual []*explanation) (found []
 	return found
 }
 
+func (f *finder) explainSpelled(ctx context.Context, g *group) *explanation {
+	wrong, what := answersOf(g.sightings), "another form of a refused request"
+	right := slices.DeleteFunc(slices.Clone(f.Session.Answers), func(a *judge.Answer) bool {
+		return !a.Came() || a.Read.Spelling == nil || a.Read.Change != nil || slices.Contains(wrong, a)
+	})
+	anonymous := func(r model.Read) bool { return r.Caller == nil }
+	switch len(answersWhere(wrong, anonymous)) {
+	case len(wrong):
+		what, right = what+" without credentials", answersWhere(right, anonymous)
+	case 0:
+		what, right = what+" by a good login", answersWhere(right, func(r model.Read) bool { return !anonymous(r) })
+	}
+	does := "lets through %s"
+	if !slices.ContainsFunc(g.misses, func(m tally.Miss) bool { return m.Mismatches[0].Path == "status" }) {
+		does = "gives an account away to %s"
+	}
+	e := f.newExplanation([]*group{g}, does, what, wrong, right)
+	f.examine(ctx, e)
+	return e
+}
+
 func (f *finder) explainStale(e *explanation) *explanation {
 	conditional := true
 	for _, miss := range e.misses {
 		read := miss.Answer.Read
-		if text := fmt.Sprintf(read.Change.Stale, f.Settle); !slices.Contains(e.places, text) {
-			e.places = append(e.places, text)
-		}
+		e.places = appendNew(e.places, fmt.Sprintf(read.Change.Stale, f.Settle))
 		conditional = conditional && read.Spelling != nil
 	}
-	e.does = "misses a change" + where(conditional, " if a request is conditional") + ": %s"
+	e.does = "misses a change" + onlyIf(conditional, " if a request is conditional") + ": %s"
 	for _, more := range e.places[1:min(6, len(e.places))] {
-		e.evidence = append(e.evidence, report.Evidence{Label: "also", Text: more})
+		e.note("also", more)
 	}
 	if more := len(e.places) - 1; more > 0 {
 		e.does += fmt.Sprintf(" (and %d more like it)", more)
 	}
 	e.places = e.places[:1]
-	e.evidence = append(e.evidence, report.Evidence{
-		Label: "or else", Text: "It only takes longer, and --settle can give it more time.",
-	})
+	e.note("or else", "It only takes longer, and --settle can give it more time.")
 	return e
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
@@ -16,12 +17,14 @@ import (
 func simplest(misses []tally.Miss) tally.Miss {
 	cost := func(m tally.Miss) (n int) {
 		read := m.Answer.Read
-		for weight, harder := range map[int]bool{
-			1000: m.Against != nil, 800: m.Answer.Aside, 400: m.Row.Level != report.Must, 200: m.Answer.After != nil,
-			100: read.Query != "", 50: read.Caller != nil && read.Caller == read.Subject,
+		// Each of these weighs more than all that follow it.
+		for _, harder := range []bool{
+			m.Against != nil, m.Answer.Aside, m.Row.Level != report.Must, m.Answer.After != nil, read.Query != "",
+			read.Caller != nil && read.Caller == read.Subject,
 		} {
+			n *= 2
 			if harder {
-				n += weight
+				n += 100
 			}
 		}
 		if s := read.Subject; s != nil {
@@ -56,13 +59,13 @@ func summary(alike []*explanation) string {
 	var deeds []string
 	places := map[string][]string{}
 	for _, e := range alike {
-		if !slices.Contains(deeds, e.does) {
-			deeds = append(deeds, e.does)
+		// The sentence ends as the first one's does, so it names only what that is true of.
+		if e.whenText() != alike[0].whenText() {
+			continue
 		}
+		deeds = appendNew(deeds, e.does)
 		for _, place := range e.places {
-			if !slices.Contains(places[e.does], place) {
-				places[e.does] = append(places[e.does], place)
-			}
+			places[e.does] = appendNew(places[e.does], place)
 		}
 	}
 	deeds = each(deeds[:min(2, len(deeds))], func(does string) string {
@@ -72,14 +75,14 @@ func summary(alike []*explanation) string {
 	if len(deeds) > 1 && strings.HasPrefix(when, " ") {
 		when = ", both" + when
 	}
-	return "the server " + strings.Join(deeds, ", and ") + when
+	return cmp.Or(alike[0].says, "the server "+strings.Join(deeds, ", and ")+when)
 }
 
 // cause writes up explanations that are one fault.
 func (f *finder) cause(alike []*explanation) report.Cause {
-	// One that was seen again leads.
+	// One that was seen again has more to say, and leads.
 	slices.SortStableFunc(alike, func(a, b *explanation) int {
-		return cmp.Compare(len(a.state.text), len(b.state.text))
+		return cmp.Compare(len(b.state.text), len(a.state.text))
 	})
 	lead := alike[0]
 	c := report.Cause{
@@ -93,7 +96,8 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	}
 	for _, row := range f.Table.Rows {
 		if rows[row] {
-			if c.Requirements = append(c.Requirements, row.ID); row.Result().Status == report.Failed {
+			c.Requirements = append(c.Requirements, row.ID)
+			if row.Result().Status == report.Failed {
 				c.Status = report.Failed
 			}
 		}
@@ -102,20 +106,36 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	if example.Answer == nil {
 		example = simplest(lead.misses)
 	}
-	if !slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
+	if lead.says == "" && !slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
 		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{
-			Label: "the rule", Text: example.Row.Rule + " (From " + example.Row.Source + ".)",
+			Label: "the rule", Text: example.Row.Rule + " (Source: " + example.Row.Source + ".)",
 		})
 	}
-	if advice := strings.TrimSpace(where(lead.mayBeDrift, f.Drift) + " " +
-		where(lead.mayBeOtherIDs, f.OtherIDs)); advice != "" {
+	if advice := f.otherReasons(lead); advice != "" {
 		c.Evidence = append(c.Evidence, report.Evidence{Label: "or else", Text: advice})
 	}
 	for i := range c.Evidence {
 		c.Evidence[i].Text = f.Client.Secrets.Line(c.Evidence[i].Text)
 	}
-	c.Example = f.Session.Evidence(example.Answer)
+	c.Example = f.Evidence(example.Answer)
 	c.Example.Count, c.Example.Mismatches, c.Example.Curl = len(answers), example.Mismatches,
 		cmp.Or(lead.curl, c.Example.Curl)
 	return c
+}
+
+// otherReasons says where a fixture file would explain as much as a fault of the server's: where the accounts
+// are few, and nothing but their values or their presence sets them apart.
+func (f *finder) otherReasons(e *explanation) string {
+	if e.groups == nil || e.state.kind != "" || e.when != nil {
+		return ""
+	}
+	g := e.groups[0]
+	vague := e.guess != nil && e.guess.vague && g.request == model.AllowedRead
+	notFound := g.class == wrongStatus && g.request == model.AllowedRead && e.wrong[0].ErrorCode() == judge.MissingUserCode
+	few := e.fewAccounts || vague && len(accountsIn(e.wrong, model.OfSubject)) <= 3
+	advice := onlyIf(few && (vague || notFound || g.breaksAccessRule()), f.Drift)
+	if notFound || vague && g.place == "$.userName" {
+		advice += " " + f.OtherIDs + onlyIf(f.IDsFile != "", "Check these accounts' ids in "+f.IDsFile+".")
+	}
+	return strings.TrimSpace(advice)
 }

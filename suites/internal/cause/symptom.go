@@ -1,7 +1,6 @@
 package cause
 
 import (
-	"cmp"
 	"fmt"
 	"net/http"
 	"regexp"
@@ -13,35 +12,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
-
-// kind is a sort of request, in the words that a sentence has for it.
-type kind string
-
-const (
-	allowedRead   kind = "an allowed read"
-	forbiddenRead kind = "a forbidden read"
-	badLogin      kind = "a request without a good login"
-	unusedID      kind = "an unused id"
-	badID         kind = "a malformed id"
-	oddQuery      kind = "an odd query"
-	spelledRead   kind = "another form of a refused request"
-)
-
-func kindOf(r model.Read) kind {
-	switch {
-	case r.Caller == nil:
-		return badLogin
-	case r.Subject == nil && idForm(r.ID) == "":
-		return unusedID
-	case r.Subject == nil:
-		return badID
-	case !slices.Contains([]string{model.NoFlag, model.DetailsTrue, model.DetailsFalse}, r.Query):
-		return oddQuery
-	case r.Allowed():
-		return allowedRead
-	}
-	return forbiddenRead
-}
 
 type class int
 
@@ -70,16 +40,31 @@ const (
 
 // symptom is one way in which answers to one sort of request are wrong.
 type symptom struct {
-	request       kind
+	request       model.Kind
 	class         class
 	place, detail string
 }
 
 func (s symptom) overrules() bool { return s.class <= wrapped }
 
+// concerns reports a read whose answer can have the symptom.
+func (s symptom) concerns(r model.Read) bool {
+	switch {
+	case r.Kind() != s.request:
+		return false
+	case s.class == wrongValue && isDetail(s.place):
+		return r.Details()
+	case s.class == unasked:
+		return !r.Details()
+	case s.class == leaksSubject:
+		return r.Subject != r.Caller
+	}
+	return true
+}
+
 // breaksAccessRule is true of a good login that is let in or refused against the page's rule.
 func (s symptom) breaksAccessRule() bool {
-	return s.class == denied || s.class == admitted && s.request == forbiddenRead
+	return s.class == denied || s.class == admitted && s.request == model.ForbiddenRead
 }
 
 // sighting is a symptom in one answer. The values are JSON's, or absent.
@@ -99,7 +84,7 @@ type sightings struct {
 
 func (s *sightings) add(c class, place, detail string, covers ...string) *sighting {
 	s.all = append(s.all, sighting{
-		symptom: symptom{kindOf(s.answer.Read), c, place, detail}, answer: s.answer, covers: covers,
+		symptom: symptom{s.answer.Read.Kind(), c, place, detail}, answer: s.answer, covers: covers,
 	})
 	return &s.all[len(s.all)-1]
 }
@@ -124,19 +109,19 @@ func (f *finder) symptoms(a *judge.Answer) []sighting {
 		}
 		s.add(leaksPassword, withoutIndexes(m.Path), what, m.Path)
 	}
-	status, request := target.StatusText(a.Status), kindOf(a.Read)
+	status, request := target.StatusText(a.Status), a.Read.Kind()
 	switch {
-	case request == oddQuery:
+	case request == model.OddQuery:
 		if a.Status >= http.StatusInternalServerError {
 			s.add(wrongStatus, "", status)
 		}
-	case request == allowedRead && a.Status == http.StatusOK:
+	case request == model.AllowedRead && a.Status == http.StatusOK:
 		s.inAccount()
-	case request == allowedRead && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
+	case request == model.AllowedRead && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
 		s.add(denied, "", "")
-	case request != allowedRead && (a.Status/100 == 2 || request == badID) && a.HoldsAccount():
+	case request != model.AllowedRead && (a.Status/100 == 2 || request == model.BadID) && a.HoldsAccount():
 		s.add(admitted, "", "")
-	case request == allowedRead || !a.Is4xx():
+	case request == model.AllowedRead || !a.Is4xx():
 		s.add(wrongStatus, "", status)
 	default:
 		s.inRefusal(request, status)
@@ -144,14 +129,14 @@ func (f *finder) symptoms(a *judge.Answer) []sighting {
 	return s.all
 }
 
-func (s *sightings) inRefusal(request kind, status string) {
+func (s *sightings) inRefusal(request model.Kind, status string) {
 	a := s.answer
 	for _, m := range a.Problems(judge.SubjectData) {
 		s.add(leaksSubject, m.Path, m.Actual, m.Path, "$")
 	}
-	usual := map[kind][]int{
-		forbiddenRead: {http.StatusForbidden, http.StatusNotFound}, badLogin: {http.StatusUnauthorized},
-		unusedID: {http.StatusNotFound},
+	usual := map[model.Kind][]int{
+		model.ForbiddenRead: {http.StatusForbidden, http.StatusNotFound}, model.NoGoodLogin: {http.StatusUnauthorized},
+		model.UnusedID: {http.StatusNotFound},
 	}[request]
 	if usual != nil && !slices.Contains(usual, a.Status) {
 		s.add(refusalStatus, "", status, "status")
@@ -159,10 +144,10 @@ func (s *sightings) inRefusal(request kind, status string) {
 		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
 	}
 	switch faults := a.Problems(judge.Envelope); {
-	case request == badID || a.HoldsAccount():
+	case request == model.BadID || a.HoldsAccount():
 	case faults != nil:
 		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
-	case request == unusedID:
+	case request == model.UnusedID:
 		s.inMissingUser()
 	}
 }
@@ -206,13 +191,10 @@ func (g *group) parseErrors() string {
 	var reasons []string
 	for _, s := range g.sightings {
 		for _, m := range s.answer.Problems(judge.JSON) {
-			if reason := position.ReplaceAllString(m.Actual, ""); !slices.Contains(reasons, reason) &&
-				len(reasons) < 2 {
-				reasons = append(reasons, reason)
-			}
+			reasons = appendNew(reasons, position.ReplaceAllString(m.Actual, ""))
 		}
 	}
-	return " (" + strings.Join(reasons, ", or ") + ")"
+	return " (" + strings.Join(reasons[:min(2, len(reasons))], ", or ") + ")"
 }
 
 func (s *sightings) inMissingUser() {
@@ -225,9 +207,13 @@ func (s *sightings) inMissingUser() {
 	if wording := a.Problems(judge.Wording); wording != nil {
 		last := wording[len(wording)-1]
 		template := wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
-			return cmp.Or(map[string]string{
-				a.Read.ID: "<the id>", fmt.Sprint(a.Read.Caller.ID): "<the caller's id>",
-			}[number], number)
+			switch number {
+			case a.Read.ID:
+				return "<the id>"
+			case fmt.Sprint(a.Read.Caller.ID):
+				return "<the caller's id>"
+			}
+			return number
 		})
 		seen := s.add(wrongValue, last.Path, "", message)
 		seen.want, seen.got = decode(last.Expected), decode(template)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
 // change is one guess at what turns the right value into the one received.
@@ -16,18 +17,20 @@ type change struct {
 	fits func(s sighting) bool
 	// vague marks one that would fit an out-of-date fixture as well.
 	vague bool
+	// none stands in where no guess fits. With onlyFilled, no empty value was seen to be wrong.
+	none, onlyFilled bool
 }
 
 // guesses lists the changes that one wrong value suggests, the most telling first.
 func guesses(s sighting) (all []change) {
 	constant := []change{
 		{
-			"sends the HTTP status as %s",
-			func(o sighting) bool { return show(o.got) == strconv.Itoa(o.answer.Status) }, false,
+			does: "sends the HTTP status as %s",
+			fits: func(o sighting) bool { return show(o.got) == strconv.Itoa(o.answer.Status) },
 		},
 		{
-			"sends " + literal(shorten(show(s.got))) + " as %s",
-			func(o sighting) bool { return same(o.got, s.got) }, true,
+			does: "sends " + literal(shorten(show(s.got))) + " as %s",
+			fits: func(o sighting) bool { return same(o.got, s.got) }, vague: true,
 		},
 	}
 	lists := listChanges(s)
@@ -83,7 +86,10 @@ func typeChanges(s sighting) []change {
 		}
 		return absent{}
 	}
-	length := func(v any) int { return strings.Count(bare(v), ",") + min(1, len(bare(v))) }
+	length := func(v any) int {
+		list, _ := v.([]any)
+		return len(list)
+	}
 	return []change{
 		{does: "sends %s as a number where it has only digits", fits: func(o sighting) bool {
 			n, err := strconv.Atoi(bare(o.want))
@@ -140,15 +146,18 @@ func numberChanges(s sighting) []change {
 
 func listChanges(s sighting) []change {
 	onLists := func(does string, vague bool, fits func(want, got []any, o sighting) bool) change {
-		return change{does, func(o sighting) bool {
+		return change{does: does, vague: vague, fits: func(o sighting) bool {
 			want, wantsList := o.want.([]any)
 			got, gotList := o.got.([]any)
 			return wantsList && (gotList || o.got == absent{}) && fits(want, got, o)
-		}, vague}
+		}}
 	}
 	given, _ := s.got.([]any)
 	n := len(given)
-	entries := map[bool]string{true: "entry", false: fmt.Sprint(n, " entries")}[n == 1]
+	entries := fmt.Sprint(n, " entries")
+	if n == 1 {
+		entries = "entry"
+	}
 	inherited := func(o sighting) (held []any) {
 		for _, role := range o.answer.Read.Subject.Roles {
 			held = append(held, each(role.Permissions, func(id int64) any { return decode(fmt.Sprint(id)) })...)
@@ -200,7 +209,7 @@ func listChanges(s sighting) []change {
 
 // mixUps are values that belong to the caller, or to another property.
 func mixUps(s sighting) []change {
-	if s.request != allowedRead {
+	if s.request != model.AllowedRead {
 		return nil
 	}
 	all := []change{{does: "sends the caller's own value as %s", fits: func(o sighting) bool {

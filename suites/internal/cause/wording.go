@@ -60,8 +60,6 @@ func (e *explanation) whenText() string {
 		return ", " + e.state.text
 	case e.when != nil:
 		return " where " + e.when.String()
-	case e.unexplained > 0:
-		return fmt.Sprintf(", in %d of %d answers; no cause was found", e.wrong, e.wrong+e.unexplained)
 	}
-	return ""
+	return e.scope
 }

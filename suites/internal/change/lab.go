@@ -2,6 +2,7 @@ package change
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -21,24 +22,103 @@ type Lab struct {
 	World   *model.World
 	Prefix  string
 	Settle  time.Duration
-	// Kinds are those that are wanted. WrongPasswords is false if the user has ruled them out.
-	Kinds          []Kind
+	// Selected are the ids of the requirements that are wanted. WrongPasswords is false if the user has ruled them out.
+	Selected       []string
 	WrongPasswords bool
+	// HasFailed reports that the server breaks a MUST, which accounts for a wrong answer before any change.
+	HasFailed func() bool
 
 	results map[Kind]*Result
 }
 
 // Result is what came of the scenarios of one kind.
 type Result struct {
-	Cases []*session.Awaited
-	// LeftOut has the reasons why some do not apply.
-	LeftOut []string
+	Cases []*Case
+	// Refusals say why some do not apply, and Troubles why some could not be tested although they may.
+	Refusals, Troubles []string
 }
 
-func (r *Result) leaveOut(reason string) {
-	if !slices.Contains(r.LeftOut, reason) {
-		r.LeftOut = append(r.LeftOut, reason)
+func (r *Result) leaveOut(reason string, byTrouble bool) {
+	list := &r.Refusals
+	if byTrouble {
+		list = &r.Troubles
 	}
+	if !slices.Contains(*list, reason) {
+		*list = append(*list, reason)
+	}
+}
+
+// Result runs all scenarios at its first call, so that they wait together.
+func (l *Lab) Result(ctx context.Context, kind Kind) *Result {
+	if l.results == nil {
+		l.results = map[Kind]*Result{Revoked: {}, Granted: {}, Login: {}, Account: {}, Deleted: {}}
+		l.run(ctx)
+	}
+	return l.results[kind]
+}
+
+// Begun reports whether the scenarios have been run.
+func (l *Lab) Begun() bool { return l.results != nil }
+
+// Settled reports whether the last answer of a case is right.
+func (l *Lab) Settled(a *judge.Answer) bool {
+	for _, result := range l.results {
+		for _, c := range result.Cases {
+			if c.Answer == a {
+				return c.right(a)
+			}
+		}
+	}
+	return false
+}
+
+// WithoutPassword makes an account that has none, and returns its logins. A server may refuse to make one.
+// Trouble says why there is none if that was no refusal.
+func (l *Lab) WithoutPassword(ctx context.Context) (reads []model.Read, trouble string) {
+	f := l.newFixture()
+	l.addAccount(f, "no.password", "", l.addRole(f, "no.password", fixtures.ViewUsers, fixtures.MgmtAPI))
+	f.Accounts[0].Permissions.Permissions = nil
+	made, missing := l.create(ctx, f)
+	if !made && missing.byTrouble {
+		return nil, "no account without a password could be made: " + missing.reason
+	}
+	if !made {
+		return nil, ""
+	}
+	account := model.New(f, time.Now()).Accounts[0]
+	for _, password := range []string{"", "null"} {
+		login := &model.BadLogin{
+			Credentials: target.Credentials{Name: account.UserName, Password: password, Invented: true},
+			Account:     account, Note: "the account was made without a password",
+		}
+		reads = append(reads, model.Read{BadLogin: login, Subject: l.readable()})
+	}
+	return reads, ""
+}
+
+// shortfall is why a create may have left an account out.
+type shortfall struct {
+	reason    string
+	byTrouble bool
+}
+
+// create reports false if the fixture cannot be used at all.
+func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why shortfall) {
+	err := l.Maker.Create(ctx, f)
+	why = shortfall{strings.Join(l.Maker.Shortfalls(), "; "), len(l.Maker.Troubles()) > 0}
+	if err != nil {
+		// Only a server that has refused every account leaves none.
+		why = shortfall{causeOf(err), why.byTrouble || len(f.Accounts) > 0}
+	}
+	return err == nil, why
+}
+
+func causeOf(err error) string {
+	var failure *target.Failure
+	if errors.As(err, &failure) {
+		return failure.Cause
+	}
+	return err.Error()
 }
 
 // readable is the account that the scenarios' callers ask for.
@@ -49,13 +129,12 @@ func (l *Lab) readable() *model.Account {
 	return l.World.Accounts[max(0, outside)]
 }
 
-// newFixture has the tenants that the scenarios refer to, and a role with ViewUsers.
-func (l *Lab) newFixture(role string) *fixtures.Fixture {
+// newFixture has the tenants that the scenarios refer to.
+func (l *Lab) newFixture() *fixtures.Fixture {
 	f := &fixtures.Fixture{Tenants: []fixtures.Tenant{{ID: fixtures.SystemTenant, Name: "System"}}}
 	if tenant := l.readable().Tenant; tenant.ID != fixtures.SystemTenant {
 		f.Tenants = append(f.Tenants, *tenant)
 	}
-	l.addRole(f, role, fixtures.ViewUsers, fixtures.MgmtAPI)
 	return f
 }
 
@@ -67,58 +146,14 @@ func (l *Lab) addRole(f *fixtures.Fixture, name string, permissions ...int64) in
 	return id
 }
 
-// addAccount keeps the name in Comment too, since the server may want a plainer one.
-func (l *Lab) addAccount(f *fixtures.Fixture, name, password string, held fixtures.Permissions) {
+// addAccount adds a viewer. It keeps the name in Comment too, since the server may want a plainer one.
+func (l *Lab) addAccount(f *fixtures.Fixture, name, password string, role int64) {
 	f.Accounts = append(f.Accounts, fixtures.Account{
 		ID: int64(len(f.Accounts) + 1), UserName: l.Prefix + name, Comment: name, TenantID: fixtures.SystemTenant,
-		StatusInfo:   fixtures.StatusInfo{Status: fixtures.Active},
-		PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
-		Permissions:  held, TenantsAdministered: []int64{l.readable().TenantID},
-		Login: &fixtures.Login{Password: password},
+		StatusInfo:          fixtures.StatusInfo{Status: fixtures.Active},
+		PasswordInfo:        fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
+		Permissions:         fixtures.Permissions{Roles: []int64{role}, Permissions: []int64{fixtures.ViewUsers}},
+		TenantsAdministered: []int64{l.readable().TenantID},
+		Login:               &fixtures.Login{Password: password},
 	})
-}
-
-// WithoutPassword makes an account that has none, and returns its logins. A server may refuse to make one.
-func (l *Lab) WithoutPassword(ctx context.Context) (reads []model.Read) {
-	f := l.newFixture("no.password")
-	l.addAccount(f, "no.password", "", fixtures.Permissions{Roles: []int64{1}})
-	if l.Maker.Create(ctx, f) != nil {
-		return nil
-	}
-	account := model.New(f, time.Now()).Accounts[0]
-	for _, password := range []string{"", "null"} {
-		login := &model.BadLogin{
-			Credentials: target.Credentials{Name: account.UserName, Password: password, Invented: true},
-			Account:     account, Note: "the account was made without a password",
-		}
-		reads = append(reads, model.Read{BadLogin: login, Subject: l.readable()})
-	}
-	return reads
-}
-
-// Result runs all scenarios at its first call, so that they wait together.
-func (l *Lab) Result(ctx context.Context, kind Kind) *Result {
-	if l.results == nil {
-		l.results = map[Kind]*Result{Revoked: {}, Granted: {}, Login: {}, Account: {}, Deleted: {}}
-		if err := l.run(ctx); err != nil {
-			cause, _, _ := strings.Cut(err.Error(), ". ")
-			for _, result := range l.results {
-				result.leaveOut(cause)
-			}
-		}
-	}
-	return l.results[kind]
-}
-
-// Begun reports whether the scenarios have been run.
-func (l *Lab) Begun() bool { return l.results != nil }
-
-// Settled reports whether the last answer of a case is right.
-func (l *Lab) Settled(a *judge.Answer) bool {
-	for _, result := range l.results {
-		if i := slices.IndexFunc(result.Cases, func(w *session.Awaited) bool { return w.Answer == a }); i >= 0 {
-			return result.Cases[i].Right(a)
-		}
-	}
-	return false
 }

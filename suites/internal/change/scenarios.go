@@ -2,26 +2,29 @@
 package change
 
 import (
-	"strings"
+	"fmt"
+	"slices"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/logins"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// Kind is the sort of change that one requirement is about.
-type Kind int
+// Kind is the sort of change that one requirement is about. Its value is that requirement's id.
+type Kind string
 
 // The kinds.
 const (
-	Revoked Kind = iota
-	Granted
-	Login
-	Account
-	Deleted
+	Revoked Kind = "CHANGE-REVOKED"
+	Granted Kind = "CHANGE-GRANTED"
+	Login   Kind = "CHANGE-LOGIN"
+	Account Kind = "CHANGE-ACCOUNT"
+	Deleted Kind = "CHANGE-DELETED"
 )
 
-// subject is the account of one scenario, with a role that only it holds.
+// subject is the account of one scenario, with its first role.
 type subject struct {
 	*fixtures.Account
 	role *fixtures.Role
@@ -32,13 +35,20 @@ type subject struct {
 type edit = func(subject)
 
 // scenario is one account that starts as a viewer by explicit grant, unless start says otherwise.
+// One fact about it changes, so that one stale fact is enough to fail it.
 type scenario struct {
 	kind        Kind
 	name        string
 	start, edit edit
+	// reborn makes a new account of the deleted one's name what it is to be, and is nil for other scenarios.
+	reborn edit
+	// ownRole is set where the role changes, so that it cannot be shared.
+	ownRole bool
+	// oldPassword marks one of the accounts that share the tries with an old password.
+	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
-	model.Change
+	*model.Change
 }
 
 func grants(ids ...int64) edit { return func(s subject) { s.Permissions.Permissions = ids } }
@@ -53,7 +63,7 @@ func withViewerRole(s subject) {
 	s.Permissions = fixtures.Permissions{Roles: []int64{s.role.ID, s.viewers}}
 }
 
-func withOwnRoleOnly(s subject) { s.Permissions = fixtures.Permissions{Roles: []int64{s.role.ID}} }
+func withFirstRoleOnly(s subject) { s.Permissions = fixtures.Permissions{Roles: []int64{s.role.ID}} }
 
 func withAccess(s subject) { s.TenantsAdministered = []int64{s.tenant} }
 
@@ -63,64 +73,117 @@ func asIs(subject) {}
 
 func deactivate(s subject) { s.StatusInfo.Status = fixtures.Inactive }
 
+// lock has an end, since no page says that a lock without one keeps a login out.
+func lock(s subject) {
+	now := time.Now().UTC()
+	s.StatusInfo.AccountLocked = true
+	s.StatusInfo.AccountLockedAt = now.Format(time.DateTime)
+	s.StatusInfo.AccountLockedUntil = now.AddDate(0, 1, 0).Format(time.DateTime)
+}
+
+// resetPassword keeps the length that the server has accepted.
+func resetPassword(s subject) {
+	long := fixtures.NewPassword() + fixtures.NewPassword() + fixtures.NewPassword()
+	s.Login = &fixtures.Login{Password: long[:len(s.Login.Password)]}
+}
+
 // remove marks the account for deletion.
 func remove(s subject) { s.ID = 0 }
 
-func scenarios() (all []scenario) {
-	add := func(kind Kind, name string, start, edit edit, aspect judge.Aspect, note, stale string) {
-		all = append(all, scenario{kind, name, start, edit, aspect, model.Change{Note: note, Stale: stale}})
+// right is one way in which a caller may read.
+type right struct {
+	name, what    string
+	with, without edit
+	// ofTheAccount is false for a right that a new account of the same name is not tried for.
+	ofTheAccount bool
+}
+
+func rights() []right {
+	return []right{
+		{"grant", "an explicit grant of ViewUsers (14)", grants(fixtures.ViewUsers), grants(), true},
+		{"admin", "an explicit grant of Administrator (12)", grants(fixtures.Administrator), grants(), false},
+		{"role", "a role", withViewerRole, withFirstRoleOnly, true},
+		{"permission", "a role's permission", roleHolds(fixtures.ViewUsers), roleHolds(), false},
+		{"access", "tenant access", withAccess, withoutAccess, true},
 	}
-	// These come first, since some servers hand out the highest id again.
-	add(Deleted, "reborn", asIs, remove, judge.Permissions, "the account was deleted",
-		"a deleted account is still shown %s later")
-	add(Login, "deleted", asIs, remove, 0, "the account was deleted",
-		"a login still works %s after its account was deleted")
-	add(Login, "inactive", asIs, deactivate, 0, "the account was made inactive",
-		"a login still works %s after its account was made inactive")
-	add(Login, "locked", asIs, func(s subject) { s.StatusInfo.AccountLocked = true }, 0, "the account was locked",
-		"a login still works %s after its account was locked")
-	add(Login, oldPassword, asIs, func(s subject) {
-		old := s.Login.Password
-		s.Login = &fixtures.Login{Password: strings.Repeat(fixtures.NewPassword(), 3)[:len(old)]}
-	}, 0, "the password was reset, and this is the old one", "an old password still works %s after it was reset")
-	for _, right := range []struct {
-		name, what    string
-		with, without edit
-	}{
-		{"grant", "an explicit grant of ViewUsers (14)", grants(fixtures.ViewUsers), grants()},
-		{"admin", "an explicit grant of Administrator (12)", grants(fixtures.Administrator), grants()},
-		{"role", "a role", withViewerRole, withOwnRoleOnly},
-		{"permission", "a role's permission", roleHolds(fixtures.ViewUsers), roleHolds()},
-		{"access", "tenant access", withAccess, withoutAccess},
-	} {
-		add(Revoked, "loses."+right.name, right.with, right.without, 0, right.what+" was removed",
-			right.what+" is still used %s after it was removed")
-		add(Granted, "gains."+right.name, right.without, right.with, 0, right.what+" was added",
-			right.what+" is not yet used %s after it was added")
-	}
-	for _, part := range []struct {
-		property string
-		aspect   judge.Aspect
-		edit     edit
-	}{
-		{"statusInfo", judge.StatusInfo, deactivate},
-		{"passwordInfo", judge.PasswordInfo, func(s subject) {
-			s.PasswordInfo = fixtures.PasswordInfo{
-				PasswordStatus: fixtures.PasswordMustReset, PasswordExpiration: s.PasswordInfo.PasswordExpiration,
-			}
-		}},
-		{"permissions", judge.Permissions, withViewerRole},
-		{"authenticationInfo", judge.AuthenticationInfo, func(s subject) {
-			s.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{
-				{AuthUserName: s.UserName + ".new", AuthServiceID: fixtures.InternalAuthService},
-			}}
-		}},
-		{"tenantsAdministered", judge.DetailsValues, withoutAccess},
-	} {
-		add(Account, strings.ToLower(part.property), asIs, part.edit, part.aspect, part.property+" was changed",
-			"the old value of "+part.property+" is still shown %s after it was changed")
+}
+
+// scenarios has the deletions first, since some servers hand out the highest id again.
+func scenarios() []scenario {
+	return slices.Concat(deletedScenarios(), loginScenarios(), rightScenarios(), accountScenarios())
+}
+
+func deletedScenarios() (all []scenario) {
+	for _, r := range rights() {
+		if r.ofTheAccount {
+			all = append(all, scenario{
+				kind: Deleted, name: "reborn." + r.name, start: r.with, edit: remove, reborn: r.without,
+				aspect: judge.Permissions, Change: &model.Change{
+					Note:  "the account has the name of a deleted one, but not its right",
+					Stale: "a new account still has " + r.what + " from a deleted one of its name %s later",
+				},
+			})
+		}
 	}
 	return all
 }
 
-const oldPassword = "reset"
+func loginScenarios() (all []scenario) {
+	add := func(name, done string, edit edit) {
+		all = append(all, scenario{kind: Login, name: name, start: asIs, edit: edit, Change: &model.Change{
+			Note: "the account was " + done, Stale: "a login still works %s after its account was " + done,
+		}})
+	}
+	add("deleted", "deleted", remove)
+	add("inactive", "made inactive", deactivate)
+	add("locked", "locked", lock)
+	// An old password is a wrong one, so it takes an account for each node to reach them all and lock none.
+	reset := &model.Change{
+		Note: "the password was reset, and this is the old one", Stale: "an old password still works %s after it was reset",
+	}
+	for node := range logins.Nodes {
+		all = append(all, scenario{
+			kind: Login, name: fmt.Sprint("reset.", node+1), start: asIs, edit: resetPassword, oldPassword: true,
+			Change: reset,
+		})
+	}
+	return all
+}
+
+func rightScenarios() (all []scenario) {
+	for _, r := range rights() {
+		ownRole := r.name == "permission"
+		all = append(all, scenario{
+			kind: Revoked, name: "loses." + r.name, start: r.with, edit: r.without, ownRole: ownRole,
+			Change: &model.Change{Note: r.what + " was removed", Stale: r.what + " is still used %s after it was removed"},
+		}, scenario{
+			kind: Granted, name: "gains." + r.name, start: r.without, edit: r.with, ownRole: ownRole,
+			Change: &model.Change{Note: r.what + " was added", Stale: r.what + " is not yet used %s after it was added"},
+		})
+	}
+	return all
+}
+
+func accountScenarios() (all []scenario) {
+	add := func(name, property string, aspect judge.Aspect, edit edit) {
+		all = append(all, scenario{
+			kind: Account, name: name, start: asIs, edit: edit, aspect: aspect, Change: &model.Change{
+				Note:  property + " was changed",
+				Stale: "the old value of " + property + " is still shown %s after it was changed",
+			},
+		})
+	}
+	add("status", "statusInfo", judge.StatusInfo, deactivate)
+	add("lock", "statusInfo", judge.StatusInfo, lock)
+	add("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s subject) {
+		s.PasswordInfo.PasswordStatus = fixtures.PasswordMustReset
+	})
+	add("permissions", "permissions", judge.Permissions, withViewerRole)
+	add("authinfo", "authenticationInfo", judge.AuthenticationInfo, func(s subject) {
+		s.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{
+			{AuthUserName: s.UserName + ".new", AuthServiceID: fixtures.InternalAuthService},
+		}}
+	})
+	add("tenants", "tenantsAdministered", judge.DetailsValues, withoutAccess)
+	return all
+}

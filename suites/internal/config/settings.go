@@ -37,7 +37,7 @@ type Settings struct {
 
 	IDsByName bool          `name:"ids-by-name" group:"What to expect" help:"With --fixture: look the ids up in the server's lists, by name."`
 	IDsFile   string        `name:"ids" group:"What to expect" placeholder:"FILE" help:"With --fixture: a map from its ids to the server's."`
-	Settle    time.Duration `name:"settle" group:"What to expect" placeholder:"10s" help:"With --provision: the longest wait for a create or a change to show."`
+	Settle    time.Duration `name:"settle" group:"What to expect" placeholder:"10s" help:"With --provision and for cleanup: the longest wait for a write to show, or for a delete to be accepted."`
 
 	Deployment       string `name:"deployment" group:"What to expect" placeholder:"KIND" help:"standalone (the default) or load-balancer."`
 	ServerAccessPort int    `name:"server-access-port" group:"What to expect" placeholder:"N" help:"The port that a standalone server was deployed with."`

@@ -31,7 +31,8 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 			gaps = append(gaps, fmt.Sprintf("%s (%s) needs %s", q.ID, q.Level, plan.Table.Row(q.ID).Needs))
 		}
 	}
-	switch result.Decide(d.cfg.Policy()); {
+	result.Decide(d.cfg.Policy())
+	switch {
 	case result.Verdict == report.Inconclusive:
 		d.line("FAILED", "coverage", "")
 		err = &target.Failure{
@@ -47,6 +48,10 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 	}
 	for _, gap := range gaps {
 		d.line("", "", gap)
+	}
+	d.line("note", "strength", "a full run would judge "+plan.World.Planned().String())
+	for _, addition := range plan.World.Additions(true) {
+		d.line("", "", "add "+addition)
 	}
 	besides := ""
 	if d.cfg.User != "" {

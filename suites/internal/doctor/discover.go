@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
@@ -56,7 +55,7 @@ func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error
 	if err != nil {
 		return err
 	}
-	best, err := d.plan(ctx, withTrialLogins(f))
+	best, err := d.plan(ctx, withTrialLogins(asIs.World))
 	if err != nil {
 		return err
 	}
@@ -89,6 +88,9 @@ func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error
 	for _, id := range wanted {
 		f.Comment += fmt.Sprintf("%s needs %s.\n", id, asIs.Table.Row(id).Needs)
 	}
+	for _, addition := range asIs.World.Additions(false) {
+		f.Comment += "For a stronger run, add " + addition + ".\n"
+	}
 	return nil
 }
 
@@ -102,20 +104,13 @@ func loginAdvice(account fixtures.Account, gains []string) string {
 		strings.Join(gains, ", "), account.ID, disposable, warning)
 }
 
-// withTrialLogins gives a login to the first account of each kind.
-func withTrialLogins(f *fixtures.Fixture) *fixtures.Fixture {
-	trial := *f
-	trial.Accounts = slices.Clone(f.Accounts)
-	names, kinds := map[string]int{}, map[string]bool{}
-	for _, account := range f.Accounts {
-		names[account.UserName]++
-	}
-	for i, account := range model.New(f, time.Now()).Accounts {
-		if kind := account.Kind(); account.Login == nil && kind != "" && !kinds[kind] && names[account.UserName] == 1 &&
-			!strings.Contains(account.UserName, ":") {
-			kinds[kind] = true
-			trial.Accounts[i].Login = &fixtures.Login{Password: fixtures.NewPassword(), Disposable: true}
-		}
+// withTrialLogins gives a login to one account of each kind.
+func withTrialLogins(world *model.World) *fixtures.Fixture {
+	trial := *world.Fixture
+	trial.Accounts = slices.Clone(trial.Accounts)
+	for _, account := range world.WorthALogin() {
+		i := slices.Index(world.Accounts, account)
+		trial.Accounts[i].Login = &fixtures.Login{Password: fixtures.NewPassword(), Disposable: true}
 	}
 	return &trial
 }

@@ -43,8 +43,9 @@ func (d doctor) checkProvisioning(ctx context.Context) error {
 	d.checkPort()
 	err = d.checkCoverage(ctx, live.Provisional(""))
 	fmt.Fprintln(d.out,
-		"No read can foresee which names, passwords, roles and changes the server will refuse or alter, "+
-			"or how soon they show.\nA run goes on without what it cannot have, "+
+		"No read can foresee whether the server lets objects be deleted. A run tries that first with a powerless one, "+
+			"and stops if it stays.\nNor can it foresee which names, passwords, roles and changes the server will "+
+			"refuse or alter, or how soon they show.\nA run goes on without what it cannot have, "+
 			"and says which requirements that leaves untested.")
 	return err
 }

@@ -3,7 +3,6 @@ package ginkgorun
 import (
 	"context"
 	"errors"
-	"flag"
 	"io"
 	"sync"
 
@@ -15,7 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 )
 
-// turn lets runs take turns, because Ginkgo keeps its suite in globals.
+// turn lets runs take turns, because Ginkgo keeps its suite and its configuration in globals.
+// Those are read and written only while it is held.
 var turn sync.Mutex
 
 var errHostSuite = errors.New("this test binary has Ginkgo specs of its own, and Ginkgo runs one suite in a process: " +
@@ -23,19 +23,19 @@ var errHostSuite = errors.New("this test binary has Ginkgo specs of its own, and
 
 // Alone runs the specs in a suite of their own, whatever Ginkgo's flags say. With an error, no stage has run.
 func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
+	turn.Lock()
+	defer turn.Unlock()
 	config := types.NewDefaultSuiteConfig()
 	config.Timeout = 0
 	_, err := alone(newBridge(ctx, stages), areas, config, types.NewDefaultReporterConfig(), func() {})
 	return err
 }
 
-// alone makes the specs Ginkgo's whole suite, runs it, and leaves Ginkgo and the
-// process as they were. It returns what Ginkgo says; the verdict is the run's own.
+// alone makes the specs Ginkgo's whole suite, runs it, and leaves Ginkgo and the process as they were.
+// It returns what Ginkgo says; the verdict is the run's own. The caller holds the turn.
 func alone(
 	b *bridge, areas []spec.Area, config types.SuiteConfig, reporter types.ReporterConfig, afterSuite func(),
 ) (passed bool, err error) {
-	turn.Lock()
-	defer turn.Unlock()
 	defer b.interrupt(nil)
 	defer hideFlagsFromGinkgo()()
 	hostConfig, hostReporter := ginkgo.GinkgoConfiguration()
@@ -55,6 +55,7 @@ func alone(
 		releasingSignals(func() { ginkgo.PreviewSpecs("", hostConfig, hostReporter) }) // puts the configuration back
 		globals.Reset()
 	}()
+	defer b.holdSignals()()
 	globals.Reset()
 	b.declare(areas)
 	ginkgo.ReportAfterSuite(verdictNode, func(all ginkgo.Report) {
@@ -62,6 +63,10 @@ func alone(
 		afterSuite()
 	})
 	releasingSignals(func() { passed = ginkgo.RunSpecs(ignoredT{}, label, config, reporter) })
+	// At its third signal Ginkgo leaves its nodes behind and returns. The clean-up must end all the same.
+	if config.ParallelProcess == 1 {
+		b.advance(ended)
+	}
 	return passed, nil
 }
 
@@ -76,20 +81,3 @@ func hostHasSpecs() (has bool) {
 type ignoredT struct{}
 
 func (ignoredT) Fail() {}
-
-// hideFlagsFromGinkgo keeps Ginkgo from exiting at go test's -count and
-// -parallel. It forbids them because it cannot run twice, which alone can.
-func hideFlagsFromGinkgo() (restore func()) {
-	objectionable := false
-	flag.Visit(func(f *flag.Flag) {
-		objectionable = objectionable || f.Name == "test.parallel" || f.Name == "test.count" && f.Value.String() != "1"
-	})
-	if !objectionable {
-		return func() {}
-	}
-	original := *flag.CommandLine
-	*flag.CommandLine = *flag.NewFlagSet(original.Name(), flag.ContinueOnError)
-	original.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
-	_ = flag.CommandLine.Parse(nil) // with no arguments it only marks the set as parsed
-	return func() { *flag.CommandLine = original }
-}

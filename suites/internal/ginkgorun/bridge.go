@@ -6,6 +6,7 @@ import (
 	"context"
 	"iter"
 	"sync"
+	"sync/atomic"
 
 	"github.com/onsi/ginkgo/v2"
 
@@ -38,7 +39,7 @@ type bridge struct {
 	at        pause
 	// setup stays nil if the stages end before the specs.
 	setup  *spec.Setup
-	report ginkgo.Report
+	report atomic.Pointer[ginkgo.Report]
 }
 
 func newBridge(ctx context.Context, stages Stages) *bridge {
@@ -63,7 +64,7 @@ func (b *bridge) advance(to pause) {
 func (b *bridge) driver(wait func(pause) bool, withSpecs bool) run.Driver {
 	driver := run.Driver{Review: func(table *tally.Table) (string, error) {
 		wait(forReview)
-		return review(b.report, table)
+		return review(*cmp.Or(b.report.Load(), &ginkgo.Report{}), table)
 	}}
 	if withSpecs {
 		driver.Specs = func(setup *spec.Setup) {
@@ -76,7 +77,7 @@ func (b *bridge) driver(wait func(pause) bool, withSpecs bool) run.Driver {
 
 // finish takes the stages to their end.
 func (b *bridge) finish(all ginkgo.Report) {
-	b.report = all
+	b.report.Store(&all)
 	b.advance(ended)
 }
 

@@ -35,6 +35,8 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 	defer cancel()
 	defeatTestCache(settings)
 	b := newBridge(ctx, func(ctx context.Context, driver run.Driver) { result = run.Judge(ctx, settings, driver) })
+	turn.Lock()
+	defer turn.Unlock()
 	flags, reporter := ginkgo.GinkgoConfiguration()
 	// The announcement is for ginkgo -p, which shows only what nodes say, and for Ginkgo's own reports.
 	ginkgoPassed, err := alone(b, areas, flags, reporter, func() { announce(result) })
@@ -70,7 +72,8 @@ func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 	return ginkgo.ReportAfterSuite(verdictNode, func(all ginkgo.Report) {
 		defer b.interrupt(nil)
 		if specs.begun > 0 {
-			if b.finish(all); result == nil {
+			b.finish(all)
+			if result == nil {
 				ginkgo.Fail("the settings could not be had, so the server was not tested")
 			}
 			announce(result)

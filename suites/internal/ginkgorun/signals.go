@@ -1,7 +1,11 @@
 package ginkgorun
 
 import (
+	"context"
+	"os"
+	"os/signal"
 	"reflect"
+	"syscall"
 	"time"
 
 	"github.com/onsi/ginkgo/v2"
@@ -18,9 +22,26 @@ func releasingSignals(runSuite func()) {
 		}
 	})
 	runSuite()
-	if over = true; handler != nil {
-		handler.Stop()
+	over = true
+	if handler != nil {
+		stopOnce(handler)
 		time.Sleep(time.Millisecond) // its goroutine lets go of the signals
+	}
+}
+
+// stopOnce allows for a Ginkgo that has stopped its handler itself, which then panics.
+func stopOnce(handler interface{ Stop() }) {
+	defer func() { _ = recover() }()
+	handler.Stop()
+}
+
+// holdSignals makes any number of SIGINT and SIGTERM end the run, not the process, until the result is called.
+func (b *bridge) holdSignals() (release func()) {
+	signalled, stopListening := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	stopWatching := context.AfterFunc(signalled, func() { b.interrupt(nil) })
+	return func() {
+		stopWatching()
+		stopListening()
 	}
 }
 

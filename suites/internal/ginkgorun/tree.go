@@ -40,7 +40,8 @@ func (b *bridge) declare(areas []spec.Area) *tree {
 				ginkgo.JustAfterEach(t.endSpec)
 				ginkgo.ReportAfterEach(func(ginkgo.SpecReport) {
 					// A host may stop its server in AfterSuite, so the clean-up cannot wait for that.
-					if t.reported++; t.reported == t.declared && t.begun > 0 {
+					t.reported++
+					if t.reported == t.declared && t.begun > 0 {
 						b.advance(forReview)
 					}
 				})

@@ -95,6 +95,8 @@ type Answer struct {
 	LikeBadLogin bool
 	// Aside marks the answer to an odd request, which only its own requirement and the search for passwords judge.
 	Aside bool
+	// Reused means that its connection had carried an earlier request.
+	Reused bool
 	// Began and Ended count the requests that had been sent by then.
 	Began, Ended int32
 	target.Capture
@@ -129,6 +131,7 @@ type rareFacts struct {
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error
 	unknownTenants []int64
+	stored         []storedPassword
 }
 
 // Problems returns the answer's mismatches in one aspect.
@@ -136,7 +139,11 @@ func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
 	if a.body == nil {
 		return nil
 	}
-	return append(a.problems.in(aspect), a.body.problems.in(aspect)...)
+	found := append(a.problems.in(aspect), a.body.problems.in(aspect)...)
+	if aspect == Passwords {
+		return a.withStoredPasswords(found)
+	}
+	return found
 }
 
 // HoldsAccount reports whether the body is some account, however badly written.

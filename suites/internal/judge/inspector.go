@@ -21,6 +21,7 @@ type Inspector struct {
 	world                      *model.World
 	account, details, envelope *schemas.Validator
 	passwords                  passwords
+	stored                     storedPasswords
 	nothingRare                rareFacts
 
 	mu     sync.Mutex
@@ -58,7 +59,7 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 		key.subject, key.details = read.Subject, read.Details()
 	}
 	quote := i.client.Quoter(response)
-	a := &Answer{Read: read, Capture: i.client.Capture(response), body: i.factsOf(key, response.Body, quote)}
+	a := &Answer{Read: read, Reused: response.Reused, Capture: i.client.Capture(response), body: i.factsOf(key, response.Body, quote)}
 	if a.body.beyondLimit != nil {
 		a.Unanswered = &target.Failure{
 			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),
@@ -123,11 +124,13 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	}
 	root := value{raw: doc.Root(), present: true, path: "$"}
 	c.showsID, _ = root.get("id").integer()
-	if name, ok := root.get("userName").text(); ok {
-		shown := i.world.Account(c.showsID)
-		c.genuine = shown != nil && shown.UserName == name
-	}
+	name, _ := root.get("userName").text()
+	shown := i.world.Account(c.showsID)
+	c.genuine = shown != nil && shown.UserName == name
 	if key.subject == nil {
+		if root.get("userName").present && name == "" && shown == nil { // a blank account is nobody's
+			c.isAccount = false
+		}
 		c.violations(Envelope, i.envelope.Validate(doc))
 		c.envelope(root)
 		return c.bodyFacts
@@ -140,8 +143,9 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	c.account(root, key.subject)
 	c.details(root, key.subject, key.details)
 	c.plainIntegers(root)
+	c.stored = i.stored.find(root, key.subject, quote)
 	c.remember(root, key.subject)
-	if c.unknownTenants == nil {
+	if c.unknownTenants == nil && c.stored == nil {
 		c.rareFacts = &i.nothingRare
 	}
 	return c.bodyFacts

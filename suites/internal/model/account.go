@@ -33,6 +33,9 @@ func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*f
 	account.Locked = a.StatusInfo.AccountLocked && !account.LockEnding
 	account.passwordInDoubt = a.PasswordInfo.PasswordStatus == fixtures.PasswordMustReset ||
 		over(a.PasswordInfo.PasswordExpiration)
+	if a.Login != nil && a.Login.Works {
+		account.passwordInDoubt = false
+	}
 	for _, id := range a.Permissions.Roles {
 		account.Roles = append(account.Roles, roles[id])
 	}
@@ -84,17 +87,23 @@ func (a *Account) canLogIn() bool {
 	return !a.inactive() && !a.StatusInfo.AccountLocked && !a.passwordInDoubt
 }
 
-// Kind is equal for accounts whose logins would test the same. It is "" if a login would test nothing.
-func (a *Account) Kind() string {
+func (a *Account) hasKnownRights() bool {
 	unknownRole := slices.ContainsFunc(a.Roles, func(role *fixtures.Role) bool { return len(role.Unknown) > 0 })
-	if a.passwordInDoubt || unknownRole || !a.Knows("statusInfo") || !a.Knows("permissions") ||
-		!a.Knows("tenantsAdministered") {
-		return ""
-	}
-	return fmt.Sprint(a.inactive(), a.Locked, a.LockEnding, a.Administers(a.TenantID),
-		min(2, len(a.TenantsAdministered)),
-		a.HoldsByRole(fixtures.Administrator), a.HoldsExplicitly(fixtures.Administrator),
-		a.HoldsByRole(fixtures.ViewUsers), a.HoldsExplicitly(fixtures.ViewUsers))
+	return !unknownRole && a.Knows("statusInfo") && a.Knows("permissions") && a.Knows("tenantsAdministered")
+}
+
+func (a *Account) inSystemTenant() bool { return a.TenantID == fixtures.SystemTenant }
+
+func (a *Account) hasSeveralRoles() bool { return len(a.Roles) > 1 }
+
+func (a *Account) hasGrants() bool { return len(a.Permissions.Permissions) > 0 }
+
+func (a *Account) administersSome() bool { return len(a.TenantsAdministered) > 0 }
+
+func (a *Account) administersSeveral() bool { return len(a.TenantsAdministered) > 1 }
+
+func (a *Account) lockedForGood() bool {
+	return a.StatusInfo.AccountLocked && a.StatusInfo.AccountLockedUntil == ""
 }
 
 // Rights describes in words what decides the account's reads.

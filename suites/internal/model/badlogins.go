@@ -2,10 +2,9 @@ package model
 
 import (
 	"crypto/rand"
-	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -73,20 +72,28 @@ func (r Read) UnderAnotherName() Read {
 	return login.asksFor(r.Subject, r.Query)
 }
 
-// buildAnonymous asks for one account of each tenant, and one of each kind that a server may treat specially.
-func (w *World) buildAnonymous(first *Account) {
+// buildAnonymous asks for an account on each side of each fact, and for one of each tenant.
+func (w *World) buildAnonymous(best *Account) {
 	const most = 16
-	w.Anonymous = []Read{{Subject: first}, {Subject: first, Query: DetailsTrue}}
-	seen := map[string]bool{}
-	for _, a := range w.Accounts {
-		tenant := fmt.Sprint(a.TenantID)
-		kind := fmt.Sprint(a.inactive(), a.Locked, a.passwordInDoubt, a.AuthenticationInfo == nil,
-			a.Holds(fixtures.Administrator))
-		if (!seen[kind] || !seen[tenant]) && a != first && len(w.Anonymous) < most {
-			w.Anonymous = append(w.Anonymous, Read{Subject: a, Query: alternate(len(w.Anonymous))})
+	w.Anonymous = []Read{{Subject: best}, {Subject: best, Query: DetailsTrue}}
+	kinds := slices.Concat(w.kinds...)
+	ask := func(wanted func(Read) bool) {
+		i := slices.IndexFunc(kinds, func(a *Account) bool { return wanted(Read{Subject: a}) })
+		if i >= 0 && len(w.Anonymous) < most && !slices.ContainsFunc(w.Anonymous, wanted) {
+			w.Anonymous = append(w.Anonymous, Read{Subject: kinds[i], Query: alternate(len(w.Anonymous))})
 		}
-		seen[kind], seen[tenant] = true, true
 	}
+	askOnBothSides := func(facts []Fact) {
+		for _, fact := range facts {
+			ask(fact.holds)
+			ask(func(r Read) bool { return !fact.holds(r) })
+		}
+	}
+	askOnBothSides(subjectFacts())
+	for _, members := range first(most, w.tenants) {
+		ask(func(r Read) bool { return r.Subject.TenantID == members[0].TenantID })
+	}
+	askOnBothSides(fineSubjectFacts())
 }
 
 func (w *World) buildMalformed(subject *Account) {

@@ -39,8 +39,12 @@ func interleave(reads []Read, n int) []Read {
 		return nil
 	}
 	for i := 0; i < max(len(allowed), len(forbidden)); i++ {
-		mixed = append(mixed, allowed[min(i, len(allowed)):min(i+1, len(allowed))]...)
-		mixed = append(mixed, forbidden[min(i, len(forbidden)):min(i+1, len(forbidden))]...)
+		if i < len(allowed) {
+			mixed = append(mixed, allowed[i])
+		}
+		if i < len(forbidden) {
+			mixed = append(mixed, forbidden[i])
+		}
 	}
 	return mixed[:min(n, len(mixed))]
 }

@@ -116,3 +116,21 @@ func HiddenByIDs(f *fixtures.Fixture) (hidden []string) {
 	slices.Sort(hidden)
 	return hidden
 }
+
+// IDForm says what is malformed about an id, or is "".
+func IDForm(id string) string {
+	n, isNumber := new(big.Int).SetString(id, 10)
+	switch {
+	case !isNumber && strings.IndexAny(id, "0123456789") == 0:
+		return "an account's id with letters after it"
+	case !isNumber && strings.ContainsAny(id, "0123456789.@"):
+		return "an account's name"
+	case !isNumber:
+		return "a word"
+	case n.Sign() < 0:
+		return "negative"
+	case n.BitLen() == 33 || n.BitLen() == 65:
+		return fmt.Sprintf("an account's id plus 2^%d", n.BitLen()-1)
+	}
+	return ""
+}

@@ -120,3 +120,36 @@ func (r Read) CallerName() string {
 	}
 	return "anonymous"
 }
+
+// Kind is a sort of request, in the words that a sentence has for it.
+type Kind string
+
+// The kinds.
+const (
+	AllowedRead   Kind = "an allowed read"
+	ForbiddenRead Kind = "a forbidden read"
+	NoGoodLogin   Kind = "a request without a good login"
+	UnusedID      Kind = "an unused id"
+	BadID         Kind = "a malformed id"
+	OddQuery      Kind = "an odd query"
+)
+
+// Kind does not go by the spelling.
+func (r Read) Kind() Kind {
+	switch {
+	case r.Caller == nil:
+		return NoGoodLogin
+	case r.Subject == nil && IDForm(r.ID) == "":
+		return UnusedID
+	case r.Subject == nil:
+		return BadID
+	case r.Query != NoFlag && r.Query != DetailsTrue && r.Query != DetailsFalse:
+		return OddQuery
+	case r.Allowed():
+		return AllowedRead
+	}
+	return ForbiddenRead
+}
+
+// CountsTowardsLock reports a wrong password for a real account.
+func (r Read) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.Counts }

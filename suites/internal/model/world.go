@@ -2,19 +2,11 @@ package model
 
 import (
 	"cmp"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
-)
-
-const (
-	// Up to this many pairs of caller and account, every caller asks for every account.
-	fullMatrixPairs = 1000
-	// Beyond that, each caller asks for this many accounts of each tenant, and for itself.
-	subjectsPerTenant = 3
 )
 
 // World is a fixture with all the requests that test it.
@@ -23,21 +15,24 @@ type World struct {
 	Accounts []*Account
 	// Callers are the accounts whose login works, administrators first.
 	Callers []*Account
-	// Matrix has the good logins asking for existing accounts, in a fixed but
+	// Matrix has the chosen reads of existing accounts by good logins, in a fixed but
 	// mixed order so that neighbours differ in caller, subject and flag.
 	Matrix []Read
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
 	BadLogins
 
-	tenants [][]*Account
-	byID    map[int64]*Account
+	// tenants has the accounts of each that has any, and kinds one of each kind among them.
+	tenants, kinds [][]*Account
+	planned        *Cover
+	byID           map[int64]*Account
 }
 
 // New builds the world of a valid fixture.
 func New(f *fixtures.Fixture, now time.Time) *World {
 	w := &World{
 		Fixture: f, byID: make(map[int64]*Account, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants)),
+		planned: NewCover(),
 	}
 	tenantIndex, roles := map[int64]int{}, map[int64]*fixtures.Role{}
 	for i, tenant := range f.Tenants {
@@ -49,77 +44,29 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 	for i := range f.Accounts {
 		index := tenantIndex[f.Accounts[i].TenantID]
 		account := newAccount(&f.Accounts[i], &f.Tenants[index], roles, now)
-		w.Accounts, w.tenants[index], w.byID[account.ID] = append(w.Accounts, account), append(w.tenants[index],
-			account), account
+		w.Accounts = append(w.Accounts, account)
+		w.tenants[index] = append(w.tenants[index], account)
+		w.byID[account.ID] = account
 		if account.Login != nil && account.canLogIn() {
 			w.Callers = append(w.Callers, account)
 		}
 	}
 	w.tenants = slices.DeleteFunc(w.tenants, func(members []*Account) bool { return len(members) == 0 })
 	rank := func(a *Account) int {
-		return slices.Index([]bool{a.Holds(fixtures.Administrator), w.readableBy(a) != nil, true}, true)
+		switch {
+		case a.Holds(fixtures.Administrator):
+			return 0
+		case w.readableBy(a) != nil:
+			return 1
+		}
+		return 2
 	}
 	slices.SortStableFunc(w.Callers, func(a, b *Account) int { return cmp.Compare(rank(a), rank(b)) })
 	if len(w.Accounts) > 0 {
-		w.buildMatrix()
+		w.chooseReads()
 		w.buildBadLogins()
 	}
 	return w
-}
-
-func (w *World) buildMatrix() {
-	add := func(caller, subject *Account, queries ...string) {
-		for _, query := range queries {
-			w.Matrix = append(w.Matrix, Read{Caller: caller, Subject: subject, Query: query})
-		}
-	}
-	for _, members := range w.tenants {
-		reader := slices.IndexFunc(w.Callers, func(caller *Account) bool { return caller.MayRead(members[0].TenantID) })
-		if reader < 0 {
-			w.Unreadable += len(members)
-		}
-		notable := notableAmong(members)
-		for turn, caller := range w.Callers {
-			subjects := members
-			if turn != reader && len(w.Callers)*len(w.Accounts) > fullMatrixPairs {
-				subjects = sample(members, notable, caller, turn)
-			}
-			for _, subject := range subjects {
-				add(caller, subject, NoFlag, DetailsTrue)
-			}
-			add(caller, subjects[turn%len(subjects)], DetailsFalse)
-		}
-	}
-	mixer := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // the order must be the same in every run
-	mixer.Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
-}
-
-// notableAmong returns an administrator and a barred account, which servers are the likeliest to treat specially.
-func notableAmong(members []*Account) []*Account {
-	var notable []*Account
-	for _, trait := range []func(*Account) bool{
-		func(a *Account) bool { return a.Holds(fixtures.Administrator) },
-		func(a *Account) bool { return !a.canLogIn() },
-	} {
-		if i := slices.IndexFunc(members, trait); i >= 0 && !slices.Contains(notable, members[i]) {
-			notable = append(notable, members[i])
-		}
-	}
-	return notable
-}
-
-// sample fills up the notable members with others, which differ from turn to turn.
-func sample(members, notable []*Account, caller *Account, turn int) []*Account {
-	subjects := slices.Clone(notable)
-	for next := turn * subjectsPerTenant; len(subjects) < min(subjectsPerTenant, len(members)); next++ {
-		if member := members[next%len(members)]; !slices.Contains(subjects, member) {
-			subjects = append(subjects, member)
-		}
-	}
-	if caller.TenantID == members[0].TenantID && !slices.Contains(subjects, caller) {
-		subjects = append(subjects, caller)
-	}
-	return subjects
 }
 
 // readableBy returns an account that the caller may read, itself if possible, or nil.
@@ -174,4 +121,24 @@ func (w *World) Reads(conditions ...func(Read) bool) []Read {
 		reads[i] = w.Matrix[at]
 	}
 	return reads
+}
+
+// AllReads returns, in a mixed order, up to about n of the reads that the fixture allows, chosen or not.
+func (w *World) AllReads(n int) (reads []Read) {
+	subjects := w.Accounts
+	if len(subjects) > smallFixture {
+		subjects = slices.Concat(w.kinds...)
+	}
+	callers := first(smallFixture, w.Callers)
+	for _, caller := range callers {
+		reads = append(reads, readsBetween(caller, first(max(1, n/2/len(callers)), subjects))...)
+	}
+	newDice(1).Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
+	return reads
+}
+
+// Drop takes callers and their reads out.
+func (w *World) Drop(callers []*Account) {
+	w.Callers = slices.DeleteFunc(w.Callers, func(a *Account) bool { return slices.Contains(callers, a) })
+	w.Matrix = slices.DeleteFunc(w.Matrix, func(r Read) bool { return slices.Contains(callers, r.Caller) })
 }

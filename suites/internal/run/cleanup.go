@@ -50,6 +50,7 @@ func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.
 	}
 	errs := []error{unreadable}
 	for _, journal := range mine {
+		admin.Provisioner(journal, cfg.Settle) // which sets how long it keeps at it
 		errs = append(errs, sweepJournal(ctx, admin, journal, dryRun, out))
 	}
 	return errors.Join(errs...)
@@ -73,9 +74,9 @@ func sweepJournal(ctx context.Context, admin *live.Admin, journal *live.Journal,
 	case len(sweep.Left) > 0:
 		return &target.Failure{
 			Stage: target.StageLogin,
-			Cause: fmt.Sprintf("%d objects named %s* may be left, and temporary accounts include administrators",
-				len(sweep.Left), journal.Prefix),
-			Fix: "Run cleanup again, or remove them by hand. The journal is kept.",
+			Cause: fmt.Sprintf("%d of the objects named %s* are not proved gone", len(sweep.Left), journal.Prefix),
+			Fix: "The journal is kept: run cleanup again. If you remove them by hand, or see that they are not there, " +
+				"delete " + journal.Path + ".",
 		}
 	case dryRun:
 		return nil
@@ -100,8 +101,8 @@ func PointOutJournals(cfg config.Config, conn *Connection, log *Log) {
 	}
 	for _, journal := range journals {
 		if journal.Target == conn.Identity() {
-			log.Notice(fmt.Sprintf("An earlier run left the unfinished journal %s. Accounts named %s*, administrators "+
-				"among them, may still be on the server. To remove them: %s", journal.Path, journal.Prefix, command))
+			log.Notice(fmt.Sprintf("An earlier run left the unfinished journal %s. Objects named %s* "+
+				"may still be on the server, and may include administrators. To remove them: %s", journal.Path, journal.Prefix, command))
 		}
 		journal.Release()
 	}

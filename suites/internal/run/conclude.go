@@ -38,7 +38,8 @@ func conclude(
 	}
 	for _, waiver := range table.Unneeded() {
 		result.Errors = append(result.Errors, fmt.Sprintf(
-			"%s: waiver %d, for %s, is no longer needed because its cases pass: remove it",
+			"%s: waiver %d, for %s, is no longer needed because its cases pass: remove it, "+
+				"or mark it `intermittent: true` if the fault shows only now and then",
 			cfg.WaiversFile, waiver.Position, waiver.Requirement))
 	}
 	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
@@ -49,7 +50,8 @@ func conclude(
 	}
 	if tested.session != nil {
 		f := tested.world.Fixture
-		result.Matrix, result.ControlRequests = tested.session.Matrix(), tested.session.Controls()
+		result.Matrix = tested.describer.Matrix(tested.session.Known)
+		result.ControlRequests, result.Strength = tested.session.Controls(), strength(table, tested)
 		result.Fixture = report.Fixture{
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
 		}
@@ -77,6 +79,15 @@ func accountForUntested(
 		table.Abandon(cutShort)
 	}
 	return err
+}
+
+func strength(table *tally.Table, tested cases) *report.Strength {
+	judged := table.Judged.Strength()
+	if judged.Pairs.Judged == 0 && tested.session.Stopped != nil {
+		return nil
+	}
+	judged.Additions = tested.world.Additions(true)
+	return &judged
 }
 
 func targetName(cfg config.Config, conn *Connection) string {

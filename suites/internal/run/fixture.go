@@ -4,12 +4,15 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 )
 
 // Source is a fixture that the server holds, and what it takes to remove it again.
@@ -18,6 +21,7 @@ type Source struct {
 
 	// shortfalls are what the server would not hold as it was sent.
 	shortfalls []string
+	troubles   []live.Trouble
 	admin      *live.Admin
 	maker      *live.Provisioner
 	journal    *live.Journal
@@ -26,41 +30,50 @@ type Source struct {
 // ObtainFixture returns the fixture that was given, with the server's ids, or else discovers or provisions one.
 func ObtainFixture(ctx context.Context, cfg config.Config, conn *Connection, log *Log) (s Source, err error) {
 	PointOutJournals(cfg, conn, log)
-	defer func() {
-		if err == nil && (cfg.Provision || cfg.IDsByName || cfg.IDsFile != "") {
-			pointOutPlainIDs(s.Fixture, log)
-		}
-	}()
-	if s.Fixture = cfg.Fixture; cfg.IDsByName {
+	switch {
+	case cfg.IDsByName:
 		s.Fixture, err = lookUpIDs(ctx, cfg.Fixture, conn)
-	}
-	if cfg.Fixture != nil {
-		return s, err
-	}
-	if cfg.Provision {
-		if s.journal, err = NewJournal(cfg, conn); err != nil {
-			return s, err
+	case cfg.Fixture != nil:
+		s.Fixture = cfg.Fixture
+	case cfg.Provision:
+		err = s.provision(ctx, cfg, conn, log)
+	default:
+		log.At("discovery")
+		s.admin, err = live.LogIn(ctx, conn.Client, cfg.Login)
+		if err == nil {
+			s.Fixture, err = s.admin.Discover(ctx)
 		}
 	}
-	if s.admin, err = live.LogIn(ctx, conn.Client, cfg.Login); err != nil {
-		return s, err
+	if err == nil && (cfg.Provision || cfg.IDsByName || cfg.IDsFile != "") {
+		pointOutPlainIDs(s.Fixture, log)
 	}
-	if !cfg.Provision {
-		log.At("discovery")
-		s.Fixture, err = s.admin.Discover(ctx)
-		return s, err
+	return s, err
+}
+
+func (s *Source) provision(ctx context.Context, cfg config.Config, conn *Connection, log *Log) (err error) {
+	s.journal, err = NewJournal(cfg, conn)
+	if err != nil {
+		return err
+	}
+	s.admin, err = live.LogIn(ctx, conn.Client, cfg.Login)
+	if err != nil {
+		return err
 	}
 	log.At("provisioning")
+	// A kill, or a host's Ginkgo at its third signal, leaves no time to say this later.
 	log.Notice("Creating temporary tenants, roles and accounts named " + s.prefix() + "*. " +
-		"They are removed afterwards, so curl lines for them will not work.")
+		"They are removed afterwards, so curl lines for them will not work. " +
+		"If this process ends before that, remove them with: " + cfg.CleanupCommand(conn.Client))
 	s.maker, s.Fixture = s.admin.Provisioner(s.journal, cfg.Settle), live.Provisional(s.prefix())
-	if err = s.maker.Create(ctx, s.Fixture); err != nil {
-		return s, err
+	log.expect(requestsToProvision(s.Fixture) + expectedRequests(cfg, model.New(s.Fixture, time.Now())))
+	if err := s.maker.Create(ctx, s.Fixture); err != nil {
+		return err
 	}
-	if s.shortfalls = s.maker.Shortfalls(); s.shortfalls != nil {
+	s.shortfalls, s.troubles = s.maker.Shortfalls(), s.maker.Troubles()
+	if s.shortfalls != nil {
 		log.Notice("The server does not hold everything as it was sent: " + strings.Join(s.shortfalls, "; ") + ".")
 	}
-	return s, nil
+	return nil
 }
 
 // NewJournal starts the record of a provisioned run.
@@ -85,12 +98,9 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 		return nil
 	}
 	var sweep live.Sweep
-	if s.admin != nil {
+	if s.maker != nil {
 		log.At("clean-up")
 		sweep = s.admin.CleanUp(context.WithoutCancel(ctx), s.journal, false)
-	}
-	for _, object := range sweep.Unanswered {
-		sweep.Left = append(sweep.Left, object+": not found, but its create may yet take effect")
 	}
 	if len(sweep.Left) > 0 {
 		s.journal.Release()
@@ -102,27 +112,22 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 	return nil
 }
 
-// lab is nil for a run that may not write.
-func (s Source) lab(cfg config.Config, tested cases, log *Log) *change.Lab {
-	var kinds []change.Kind
-	for id, kind := range map[string]change.Kind{
-		"CHANGE-REVOKED": change.Revoked, "CHANGE-GRANTED": change.Granted, "CHANGE-LOGIN": change.Login,
-		"CHANGE-ACCOUNT": change.Account, "CHANGE-DELETED": change.Deleted,
-	} {
-		if slices.Contains(cfg.Selected, id) {
-			kinds = append(kinds, kind)
+// explainGaps tells the table what provisioning has cost. An object that is lost to trouble keeps the run from
+// being green, since a fault may show with that one alone.
+func (s Source) explainGaps(table *tally.Table) {
+	table.NamePrefix, table.Shortfalls, table.Troubled = s.prefix(), s.shortfalls, len(s.troubles) > 0
+	for _, trouble := range s.troubles {
+		if trouble.Lost {
+			table.Obstruct("part of the fixture could not be made: " + trouble.Reason +
+				". That is a helper operation, so it says nothing about the endpoint. See the server's log.")
 		}
 	}
-	if s.maker == nil {
-		if kinds != nil && tested.session.Stopped == nil {
-			log.Notice("Without --provision, the run cannot see whether a revoked right, " +
-				"an ended login or another change takes effect.")
-		}
-		return nil
-	}
+}
+
+func (s Source) lab(cfg config.Config, tested cases, table *tally.Table) *change.Lab {
 	kept, _ := contract.Select(nil, cfg.Skip) // the configuration is checked
 	return &change.Lab{
 		Maker: s.maker, Session: tested.session, World: tested.world, Prefix: s.prefix(), Settle: cfg.Settle,
-		Kinds: kinds, WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),
+		Selected: cfg.Selected, WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"), HasFailed: table.HasFailed,
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fixtures.Fixture, error) {
@@ -23,14 +22,6 @@ func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fix
 		}
 	}
 	admin, err := live.LogIn(ctx, conn.Client, *best.Credentials())
-	var failure *target.Failure
-	if errors.As(err, &failure) {
-		failure.Fix, _, _ = strings.Cut(failure.Fix, " If the server has only the one endpoint")
-		failure.Fix = strings.ReplaceAll(failure.Fix, "--user", "the fixture's administrator")
-		if failure.Stage == target.StageAnswer {
-			failure.Fix += " --ids-by-name needs the list operations; without them, give the ids with --ids FILE."
-		}
-	}
 	if err != nil {
 		return nil, err
 	}

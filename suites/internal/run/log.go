@@ -19,6 +19,8 @@ type Log struct {
 	began    time.Time
 	notices  []string
 	activity string
+	// expected is about how many requests the run will have sent in the end, or 0 if that is not known.
+	expected int
 }
 
 // NewLog starts the clock of a run. The writer may be nil.
@@ -41,6 +43,12 @@ func (l *Log) At(activity string) {
 	l.activity = activity
 }
 
+func (l *Log) expect(requests int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.expected = requests
+}
+
 // showProgress does so until the returned function is called.
 func (l *Log) showProgress(client *target.Client) (stop func()) {
 	ticker, stopped := time.NewTicker(progressInterval), make(chan struct{})
@@ -52,8 +60,8 @@ func (l *Log) showProgress(client *target.Client) (stop func()) {
 				return
 			case <-ticker.C:
 				l.mu.Lock()
-				fmt.Fprintf(l.out, "progress: %s; %d requests in %.0f s\n",
-					l.activity, client.Sent(), time.Since(l.began).Seconds())
+				fmt.Fprintf(l.out, "progress: %s; %s\n", l.activity,
+					progress(client.Sent(), l.expected, time.Since(l.began)))
 				l.mu.Unlock()
 			}
 		}

@@ -33,7 +33,6 @@ func NewPlan(
 	}
 	planned.PlanOnly()
 	planned.Preflight(ctx)
-	table.Describer = planned
 	driver.Specs(newSetup(cfg, conn, cases{world: world, session: planned}, table, quiet))
 	return Plan{world, table, planned.Planned()}, ctx.Err()
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/cause"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
@@ -58,6 +59,7 @@ func Refuse(settings config.Settings, why error) *report.Result {
 type cases struct {
 	world     *model.World
 	session   *session.Session
+	describer describe.Describer
 	causes    []report.Cause
 	leftovers []string
 }
@@ -79,18 +81,31 @@ func test(
 	if err != nil {
 		return tested, err
 	}
-	if tested.world, tested.session, err = OpenSession(cfg, conn, source.Fixture, log); err != nil {
+	tested.world, tested.session, err = OpenSession(cfg, conn, source.Fixture, log)
+	if err != nil {
 		return tested, err
 	}
-	if cfg.Provision {
-		tested.session.AwaitFixture(ctx, cfg.Login, cfg.Settle)
-	}
-	tested.session.Preflight(ctx)
-	table.Describer, table.NamePrefix, table.Shortfalls = tested.session, source.prefix(), source.shortfalls
+	tested.describer = describe.Describer{Client: conn.Client, World: tested.world}
 	setup := newSetup(cfg, conn, tested, table, log)
-	setup.Lab = source.lab(cfg, tested, log)
+	log.expect(conn.Sent() + expectedRequests(cfg, tested.world))
+	source.explainGaps(table)
+	if cfg.Provision {
+		setup.Lab = source.lab(cfg, tested, table)
+		setup.Lab.AwaitFixture(ctx, cfg.Login)
+	} else if cfg.User != "" {
+		watch := &staging{admin: source.admin, tested: tested, table: table}
+		setup.AfterSending = watch.lookAgain
+		defer watch.tell(log)
+	}
+	log.At("preflight")
+	tested.session.Preflight(ctx)
+	if !cfg.Provision && selects(cfg, "CHANGE-") && tested.session.Stopped == nil {
+		log.Notice("Without --provision, the run cannot see whether a revoked right, " +
+			"an ended login or another change takes effect.")
+	}
 	driver.Specs(setup)
 	setup.Close(ctx)
+	log.expect(0)
 	log.At("looking for causes")
 	tested.causes = cause.Find(ctx, evidence(cfg, conn, tested, table))
 	return tested, nil
@@ -113,15 +128,17 @@ func OpenSession(
 }
 
 func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Table, log *Log) *spec.Setup {
+	table.Describer, table.Accounts = tested.describer, tested.world.Accounts
 	return &spec.Setup{
-		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
-		Session: tested.session, Table: table, Log: log, Secrets: conn.Secrets,
+		AfterSending: func(context.Context) {},
+		Server:       spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
+		Session:      tested.session, Table: table, Log: log, Secrets: conn.Secrets,
 	}
 }
 
 func evidence(cfg config.Config, conn *Connection, tested cases, table *tally.Table) cause.Run {
 	run := cause.Run{
-		World: tested.world, Session: tested.session, Client: conn.Client, Table: table, Settle: cfg.Settle,
+		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
 	}
 	if cfg.FixtureFile != "" && !cfg.Reference {
 		run.Drift = "The fixture may have drifted: " +

@@ -10,31 +10,32 @@ import (
 )
 
 // diagnose looks for one cause behind the first answers of all readers.
-func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure {
+func (p *preflight) diagnose() *target.Failure {
+	contact, readers := p.contact, p.readers
 	all := func(holds func(*judge.Answer) bool) bool {
 		return !slices.ContainsFunc(readers, func(a *attempt) bool { return !holds(a.answer) })
 	}
 	best := readers[0]
 	switch status := best.answer.Status; {
 	case all(func(a *judge.Answer) bool { return a.LikeBadLogin }):
-		return s.diagnoseRejections(readers)
+		return p.diagnoseRejections()
 	case all(func(a *judge.Answer) bool {
-		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == s.rejections[0].Body
+		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == p.strangers[0].answer.Body
 	}):
-		failure := s.describe(best)
+		failure := p.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
 		failure.Fix = "Point --target at the server itself, not at a stub or a gateway's page."
 		return failure
 	case best.response == nil:
 		return nil
 	case all(func(a *judge.Answer) bool { return a.Status/100 == 3 }):
-		if failure := s.misdirected(best); failure != nil {
+		if failure := p.misdirected(best); failure != nil {
 			return failure
 		}
 	case (status == http.StatusNotFound || best.answer.ErrorCode() == judge.MissingUserCode) &&
 		all((*judge.Answer).Is4xx):
 		if best.answer.ErrorCode() == 0 {
-			failure := s.client.NotTheEndpoint(best.read.Request(), best.response)
+			failure := p.client.NotTheEndpoint(best.read.Request(), best.response)
 			failure.Fix += " " + noAccountFix
 			return failure
 		}
@@ -45,17 +46,18 @@ func (s *Session) diagnose(contact *attempt, readers []*attempt) *target.Failure
 			Fix: noAccountFix,
 		}
 	}
-	if s.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
-		return s.client.NotTheEndpoint(best.read.Request(), best.response) // nothing at all has worked
+	if p.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
+		return p.client.NotTheEndpoint(best.read.Request(), best.response) // nothing at all has worked
 	}
 	return nil
 }
 
-func (s *Session) diagnoseRejections(readers []*attempt) *target.Failure {
+func (p *preflight) diagnoseRejections() *target.Failure {
+	readers := p.readers
 	best := readers[0]
 	failure := *best.answer.Unanswered
 	if best.answer.ErrorCode() == 0 && best.answer.Status != http.StatusUnauthorized && best.response != nil {
-		failure = *s.client.Intercepted(best.read.Request(), best.response)
+		failure = *p.client.Intercepted(best.read.Request(), best.response)
 		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
 		failure.Fix += " If that is how the server itself answers a failed login, check the fixture's passwords."
 	} else if len(readers) > 1 {

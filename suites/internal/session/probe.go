@@ -2,28 +2,69 @@ package session
 
 import (
 	"context"
+	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/origin"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Alone sends reads one after the other on a new connection, and returns the last answer. It is no case.
-func (s *Session) Alone(ctx context.Context, reads ...model.Read) (answer *judge.Answer) {
-	s.client.Each(1, func(conn *target.Conn, _ int) {
-		retry := target.RetryNever
-		for _, read := range reads {
-			answer, _ = s.exchange(ctx, conn, read, retry)
-			retry = target.RetryOdd
-		}
-	})
-	return answer
+// Probe is a read that is sent once, to learn something. Its answer is no case.
+type Probe struct {
+	model.Read
+	NewConnection bool
 }
 
-// Together sends reads so that they overlap. Their answers are no cases.
-func (s *Session) Together(ctx context.Context, reads []model.Read) (answers []*judge.Answer) {
-	for _, a := range s.sendAll(ctx, target.RetryOdd, attemptsAt(reads)) {
-		answers = append(answers, a.answer)
+// Probes returns one for each read.
+func Probes(newConnection bool, reads ...model.Read) []Probe {
+	probes := make([]Probe, len(reads))
+	for i, read := range reads {
+		probes[i] = Probe{read, newConnection}
 	}
-	return answers
+	return probes
+}
+
+// Together sends probes so that they overlap, with no other request among them.
+// An answer is nil if it is not known to be the server's.
+func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Answer {
+	attempts := make([]*attempt, len(probes))
+	s.client.Each(len(probes), func(conn *target.Conn, i int) { attempts[i] = s.probe(ctx, conn, probes[i]) })
+	return s.vouchFor(ctx, attempts)
+}
+
+// InTurn is Together for probes that go out one after the other, each on the connection of the one before.
+func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Answer {
+	var attempts []*attempt
+	s.client.Each(1, func(conn *target.Conn, _ int) {
+		for _, p := range probes {
+			attempts = append(attempts, s.probe(ctx, conn, p))
+		}
+	})
+	return s.vouchFor(ctx, attempts)
+}
+
+func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attempt {
+	if p.NewConnection {
+		conn.Reconnect()
+	}
+	a := &attempt{read: p.Read}
+	if len(s.controls.firsts) == 0 { // before the preflight, no login is known to work
+		s.sendOne(ctx, conn, a, target.RetryWarily)
+	} else {
+		s.ask(ctx, conn, a)
+	}
+	return a
+}
+
+func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) []*judge.Answer {
+	if len(s.controls.firsts) == 0 {
+		return answersOf(attempts)
+	}
+	sent := attempts
+	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.answer.ShowsSubject() }) {
+		sent = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)))
+	}
+	s.decide(ctx, origin.Probing, sent)
+	return answersOf(attempts)
 }

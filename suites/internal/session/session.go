@@ -1,24 +1,27 @@
-// Package session sends the reads of one run: each at most once unless a repeat
-// is the point, never in a way that could lock an account, and with control
-// requests that tell the server's own answers from a gateway's.
+// Package session sends the reads of one run and remembers their answers. It is the only part with a client, a clock
+// and goroutines: package origin decides whose answer it is, and package logins what may be sent.
 package session
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"slices"
-	"strconv"
+	"sync"
 	"sync/atomic"
 	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/logins"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/origin"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
+const largestBatch = 4096
+
 // Session is used by one spec at a time.
 type Session struct {
-	// Answers has every answer so far that is the server's own.
+	// Answers has every case so far.
 	Answers []*judge.Answer
 	// Stopped is why nothing more is sent.
 	Stopped *target.Failure
@@ -30,15 +33,28 @@ type Session struct {
 	inspector *judge.Inspector
 	notice    func(string)
 	known     map[readKey]*judge.Answer
-	logins    map[*model.Account]*login
-	// rejections are the answers to the two unknown logins.
-	rejections   []*judge.Answer
+
+	book     *origin.Book
+	controls controls
+	// doubts keep the run from being green.
+	doubts []doubt
+	// shutOut is why no more odd requests are sent, and oddSent that some have been.
+	shutOut *target.Failure
+	oddSent bool
+
+	guard *logins.Guard
+	// byWhoAmI has the logins that are proved at /api/mgmt/user, since they may read nothing.
+	byWhoAmI     sync.Map
+	confirming   sync.Mutex
 	failedLogins atomic.Int64
-	controls     controls
-	sources      sources
-	// shutOut is why no more odd requests are sent.
-	shutOut string
+
 	planned *atomic.Int64 // set in a session that only counts
+}
+
+// doubt is about an answer whose source is unknown. One with a shape ends if that is confirmed.
+type doubt struct {
+	why   *target.Failure
+	shape *origin.Shape
 }
 
 // readKey is a read in a third of the room, since a large run has many that differ only in their accounts.
@@ -54,16 +70,14 @@ func keyOf(read model.Read) readKey {
 	return key
 }
 
-// New returns a session that must pass Preflight before anything else.
+// New returns a session that must pass Preflight before it sends a case.
 func New(client *target.Client, world *model.World, notice func(string)) (*Session, error) {
 	inspector, err := judge.NewInspector(client, world)
 	s := &Session{
-		client: client, world: world, inspector: inspector, notice: notice, sources: newSources(world),
-		known: map[readKey]*judge.Answer{}, logins: map[*model.Account]*login{},
+		client: client, world: world, inspector: inspector, notice: notice, known: map[readKey]*judge.Answer{},
+		book: origin.NewBook(), guard: logins.NewGuard(),
 	}
-	for _, caller := range world.Callers {
-		s.logins[caller] = &login{}
-	}
+	s.controls.usable = func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }
 	return s, err
 }
 
@@ -73,33 +87,34 @@ func (s *Session) PlanOnly() { s.planned = new(atomic.Int64) }
 // Planned returns the count of a PlanOnly session.
 func (s *Session) Planned() int { return int(s.planned.Load()) }
 
+// Controls returns the number of requests so far that only showed who answers.
+func (s *Session) Controls() int { return s.controls.sent }
+
+// Known returns the answer that Send has for a read, or nil.
+func (s *Session) Known(read model.Read) *judge.Answer { return s.known[keyOf(read)] }
+
 // Send returns the answers to the reads, and sends those that have none yet.
 func (s *Session) Send(ctx context.Context, reads []model.Read) []*judge.Answer {
 	for some := range slices.Chunk(reads, largestBatch) {
 		var fresh []*attempt
 		for _, read := range some {
-			if _, asked := s.known[keyOf(read)]; asked {
-				continue
+			if _, asked := s.known[keyOf(read)]; !asked {
+				s.known[keyOf(read)] = nil
+				fresh = append(fresh, &attempt{read: read})
 			}
-			s.known[keyOf(read)] = nil
-			fresh = append(fresh, &attempt{read: read})
 		}
-		s.sendWithoutLocking(ctx, fresh)
-		s.remember(fresh)
+		s.remember(s.send(ctx, origin.Usual, fresh))
 	}
 	answers := make([]*judge.Answer, len(reads))
 	for i, read := range reads {
-		answers[i] = s.known[keyOf(read)]
+		answers[i] = s.Known(read)
 	}
 	return answers
 }
 
-// Known returns the answer that Send has for a read, or nil.
-func (s *Session) Known(read model.Read) *judge.Answer { return s.known[keyOf(read)] }
-
 // Repeat sends the reads anew, overlapping as far as the concurrency allows.
 func (s *Session) Repeat(ctx context.Context, reads []model.Read) []*judge.Answer {
-	return s.record(s.send(ctx, attemptsAt(reads)))
+	return s.record(s.send(ctx, origin.Usual, attemptsAt(reads)))
 }
 
 // InPairs sends each pair anew on one connection, and returns the answers to the second reads.
@@ -108,14 +123,11 @@ func (s *Session) InPairs(ctx context.Context, pairs []model.Pair) []*judge.Answ
 	for i := range pairs {
 		attempts[i] = &attempt{read: pairs[i].Then, after: &pairs[i].First}
 	}
-	return s.record(s.send(ctx, attempts))
+	return s.record(s.send(ctx, origin.Usual, attempts))
 }
 
 func (s *Session) record(attempts []*attempt) []*judge.Answer {
-	answers := make([]*judge.Answer, len(attempts))
-	for i, a := range attempts {
-		answers[i] = a.answer
-	}
+	answers := answersOf(attempts)
 	s.Answers = append(s.Answers, answers...)
 	return answers
 }
@@ -128,52 +140,23 @@ func (s *Session) remember(attempts []*attempt) {
 
 // Obstacles returns what stopped the session, or else why each retired login
 // was retired, and the answers whose source is in doubt.
-func (s *Session) Obstacles() []*target.Failure {
+func (s *Session) Obstacles() (obstacles []*target.Failure) {
 	if s.Stopped != nil {
 		return []*target.Failure{s.Stopped}
 	}
-	var obstacles []*target.Failure
 	for _, caller := range s.world.Callers {
-		if failure := s.obstacleFor(caller); failure != nil {
+		if failure := s.guard.Obstacle(caller); failure != nil && !slices.Contains(obstacles, failure) {
 			obstacles = append(obstacles, failure)
 		}
 	}
-	return append(obstacles, s.sources.doubts()...)
-}
-
-// exchange is the one place that sends a read.
-func (s *Session) exchange(
-	ctx context.Context, conn *target.Conn, read model.Read, retry target.Retry,
-) (*judge.Answer, *target.Response) {
-	if obstacle := s.obstacleFor(read.Login()); obstacle != nil {
-		return &judge.Answer{Read: read, Unanswered: obstacle}, nil
-	}
-	if s.planned != nil {
-		s.planned.Add(1)
-		return &judge.Answer{Read: read, Planned: true}, nil
-	}
-	request := read.Request()
-	request.Retry = retry
-	response, failure := conn.Do(ctx, request)
-	if failure != nil {
-		return &judge.Answer{Read: read, Unanswered: failure}, nil
-	}
-	if read.Caller == nil {
-		s.failedLogins.Add(1)
-	}
-	answer := s.inspector.Inspect(read, response)
-	answer.LikeBadLogin = s.likeBadLogin(answer)
-	return answer, response
-}
-
-// checkMissingUser blames the fixture for a missingUserId that an account has.
-func (s *Session) checkMissingUser(a *judge.Answer) {
-	id := s.world.Fixture.MissingUserID
-	if a.Came() && id != 0 && a.HoldsAccount() && a.ShownID() == id && a.Read.ID == strconv.FormatInt(id, 10) {
-		a.Unanswered = &target.Failure{
-			Stage: target.StageLogin,
-			Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
-			Fix:   "Set missingUserId to an id that no account has, or remove it.",
+	for _, d := range s.doubts {
+		if d.shape == nil || !s.book.Confirmed(*d.shape) {
+			obstacles = append(obstacles, d.why)
 		}
 	}
+	return obstacles
+}
+
+func (s *Session) obstacleFor(account *model.Account) *target.Failure {
+	return cmp.Or(s.Stopped, s.guard.Obstacle(account))
 }

@@ -122,28 +122,16 @@ func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
 	t.Parallel()
 	for to, wantsShutOut := range map[int]bool{40: false, math.MaxInt: true} {
 		g, b := NewWithT(t), newBench(t)
-		var groups [][]model.Read
+		var reads []model.Read
 		for _, read := range b.world.ToBeRefused() {
-			groups = append(groups, b.world.Spellings(read))
+			reads = append(reads, b.world.Spellings(read)...)
 		}
 		b.Finish(t.Context())
 		b.block(10, to)
-		answers, shutOut := b.SendOdd(t.Context(), groups...)
-		g.Expect([]bool{shutOut != "", len(answers) < len(slices.Concat(groups...))}).
+		answers, shutOut := b.SendOdd(t.Context(), reads)
+		g.Expect([]bool{shutOut != "", len(answers) < len(reads)}).
 			To(HaveEach(wantsShutOut), shutOut)
 		g.Expect(slices.ContainsFunc(answers, func(a *judge.Answer) bool { return !theServers(a) })).To(BeFalse())
 		g.Expect(b.Obstacles()).To(BeEmpty())
 	}
-}
-
-func TestAwaitingADeadLoginSendsItTwice(t *testing.T) {
-	t.Parallel()
-	g, b := NewWithT(t), newBench(t)
-	b.block(0, 0)
-	dead := &Awaited{Read: b.world.Inactive[0], Right: (*judge.Answer).Is4xx}
-	never := &Awaited{Read: b.world.BestRead(), Right: (*judge.Answer).Is4xx}
-	b.Await(t.Context(), 200*time.Millisecond, []*Awaited{dead, never})
-	g.Expect([]int{dead.Answer.Status, never.Answer.Status}).To(Equal([]int{401, 200}))
-	g.Expect(slices.DeleteFunc(b.seen(), func(login string) bool { return !strings.HasPrefix(login, "inactive") })).
-		To(HaveLen(2))
 }

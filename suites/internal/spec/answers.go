@@ -83,7 +83,8 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 		for _, answer := range got.list {
 			m.record(answer)
 		}
-		if seen := len(setup.Session.Answers); later != nil {
+		if later != nil {
+			seen := len(setup.Session.Answers)
 			setup.followUps = append(setup.followUps, func() {
 				for _, answer := range setup.Session.Answers[seen:] {
 					if later(answer) {
@@ -92,7 +93,8 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 				}
 			})
 		}
-		if m.row.Finish(); got.leftOut != "" && len(got.list) == 0 {
+		m.row.Finish()
+		if got.leftOut != "" && len(got.list) == 0 && m.row.Trouble == "" {
 			m.row.Decide(report.NotApplicable, got.leftOut)
 			setup.Log.Notice(m.row.ID + " is not tested: " + got.leftOut + ".")
 		} else if got.leftOut != "" {

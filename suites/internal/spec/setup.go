@@ -27,7 +27,9 @@ type Setup struct {
 	Secrets *target.Secrets
 	// Lab is nil unless the run may create objects.
 	Lab *change.Lab
-	Log interface {
+	// AfterSending is called before new answers are judged.
+	AfterSending func(context.Context)
+	Log          interface {
 		Notice(text string)
 		At(activity string)
 	}
@@ -47,6 +49,7 @@ func (u *Setup) Close(ctx context.Context) {
 	u.work(func() {
 		u.closed = true
 		u.Session.Finish(ctx)
+		u.AfterSending(ctx)
 		for _, judgeLateAnswers := range u.followUps {
 			judgeLateAnswers()
 		}

@@ -5,7 +5,6 @@ package spec
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -94,21 +93,23 @@ func (s *Suite) AnswerTo(read Read) *Answer { return s.setup.Session.Known(read)
 
 func (s *Suite) gather(node context.Context, send func(context.Context) []*Answer) Answers {
 	got := Answers{setup: s.setup, row: s.row}
-	s.within(node, func(ctx context.Context) { got.setup.work(func() { got.list = send(ctx) }) })
+	s.within(node, func(ctx context.Context) {
+		got.setup.work(func() {
+			got.list = send(ctx)
+			got.setup.AfterSending(ctx)
+		})
+	})
 	return got
 }
 
-// SendOdd returns the answers to groups of requests that a firewall may dislike. One that gets none is no case.
-func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
-	var shutOut string
+// SendOdd returns the answers to requests that a firewall may dislike. One that gets none is no case.
+func (s *Suite) SendOdd(node context.Context, reads []Read) Answers {
+	var leftOut string
 	got := s.gather(node, func(ctx context.Context) (answers []*Answer) {
-		answers, shutOut = s.setup.Session.SendOdd(ctx, groups...)
+		answers, leftOut = s.setup.Session.SendOdd(ctx, reads)
 		return answers
 	})
-	asked := len(slices.Concat(groups...))
-	if lost := asked - len(got.list); lost > 0 {
-		got.leftOut = cmp.Or(shutOut, fmt.Sprintf("%d of %d odd requests got no answer", lost, asked))
-	}
+	got.leftOut = leftOut
 	return got
 }
 
@@ -116,33 +117,45 @@ func (s *Suite) SendOdd(node context.Context, groups ...[]Read) Answers {
 func (s *Suite) LoginsWithoutPassword(node context.Context) (reads []Read) {
 	s.gather(node, func(ctx context.Context) []*Answer {
 		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped == nil {
-			reads = lab.WithoutPassword(ctx)
+			var trouble string
+			reads, trouble = lab.WithoutPassword(ctx)
+			s.noteTrouble(trouble)
 		}
 		return nil
 	})
 	return reads
 }
 
+func (s *Suite) noteTrouble(trouble string) {
+	if trouble != "" {
+		s.row.Trouble = trouble
+		s.Notice(s.row.ID + " could not be tested in full: " + trouble + ".")
+	}
+}
+
 // After makes the changes of a kind, and returns the answers once they are right or the time to settle is over.
 func (s *Suite) After(node context.Context, kind change.Kind) Answers {
-	var leftOut []string
+	var refusals []string
 	got := s.gather(node, func(ctx context.Context) (answers []*Answer) {
-		if s.setup.Lab == nil {
+		lab, session := s.setup.Lab, s.setup.Session
+		if lab == nil {
 			return []*Answer{{Planned: true}}
 		}
-		if stopped := s.setup.Session.Stopped; stopped != nil && !s.setup.Lab.Begun() {
-			return []*Answer{{Unanswered: stopped}}
+		if session.Stopped != nil && !lab.Begun() {
+			return []*Answer{{Unanswered: session.Stopped}}
 		}
-		result := s.setup.Lab.Result(ctx, kind)
-		for _, awaited := range result.Cases {
-			answers = append(answers, awaited.Answer)
+		result := lab.Result(ctx, kind)
+		for _, c := range result.Cases {
+			answers = append(answers, c.Answer)
 		}
-		if leftOut = result.LeftOut; answers == nil && (ctx.Err() != nil || s.setup.Session.Stopped != nil) {
-			return []*Answer{{Unanswered: cmp.Or(s.setup.Session.Stopped, target.Interrupted(ctx))}}
+		if answers == nil && (ctx.Err() != nil || session.Stopped != nil) {
+			return []*Answer{{Unanswered: cmp.Or(session.Stopped, target.Interrupted(ctx))}}
 		}
+		refusals = result.Refusals
+		s.noteTrouble(strings.Join(result.Troubles, "; "))
 		return answers
 	})
-	got.leftOut = strings.Join(leftOut, "; ")
+	got.leftOut = strings.Join(refusals, "; ")
 	return got
 }
 

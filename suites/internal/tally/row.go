@@ -48,6 +48,9 @@ type Row struct {
 	contract.Requirement
 	// Callers are the accounts whose logins the cases of a plan use.
 	Callers map[*model.Account]bool
+	// Trouble says why a helper operation has cost it cases. It is then untested, but for a MUST that has
+	// its other cases in a run that is not strict.
+	Trouble string
 
 	table       *Table
 	waivers     []*waivers.Waiver
@@ -64,9 +67,11 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 	if login := a.Read.Login(); login != nil && a.Planned {
 		r.Callers[login] = true
 	}
+	outcome, stands := r.table.allowForChanges(a, outcome)
 	switch {
+	case !stands:
 	case len(outcome.Mismatches) > 0 && r.miss(a, outcome):
-		r.Cases++
+		r.count(a)
 	case a.Unanswered != nil, outcome.Obstacle != nil:
 		r.UntestedCases++
 		r.Obstruct(r.table.explain(cmp.Or(a.Unanswered, outcome.Obstacle), r.ID))
@@ -76,8 +81,20 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 			r.blockedBy = append(r.blockedBy, outcome.BlockedBy)
 		}
 	default:
-		r.Cases++
+		r.count(a)
 		r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
+	}
+}
+
+// count notes a case that has been judged.
+func (r *Row) count(a *judge.Answer) {
+	r.Cases++
+	judgesAccess := r.ID == "RESPONSE-STATUS" || strings.HasPrefix(r.ID, "AUTHZ-")
+	if judgesAccess && !a.Aside && (a.Read.Allowed() || a.Read.Forbidden()) {
+		r.table.Judged.Add(a.Read)
+	}
+	for _, waiver := range r.waivers {
+		waiver.Note(r.table.failure(a.Read, report.Mismatch{}))
 	}
 }
 
@@ -124,7 +141,8 @@ func (r *Row) miss(a *judge.Answer, outcome Outcome) bool {
 	default:
 		r.FailedCases++
 		mismatches, reason = open, ""
-		if earlier := r.table.Misses; len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, open) {
+		earlier := r.table.Misses
+		if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, open) {
 			open = earlier[len(earlier)-1].Mismatches // one copy does for thousands
 		}
 		r.table.Misses = append(r.table.Misses, Miss{r, a, outcome.Against, open})
@@ -138,7 +156,8 @@ func (r *Row) file(a *judge.Answer, mismatches []report.Mismatch, waiver string)
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.places, cause); i >= 0 {
 		finding := &r.Findings[i]
-		if finding.Count++; len(finding.AlsoIn) < mostAlsoIn {
+		finding.Count++
+		if len(finding.AlsoIn) < mostAlsoIn {
 			finding.AlsoIn = append(finding.AlsoIn, r.table.Describer.Case(a))
 		}
 		return
@@ -196,10 +215,12 @@ func (r *Row) Result() report.Requirement {
 	case unreported >= 0, r.Cases == 0 && len(r.blockedBy) > 0:
 		q.Status, q.Reason = report.Untested,
 			"answers could not be judged, because they break "+blockerName(r.blockedBy[max(0, unreported)])
+	case r.Trouble != "" && (r.Level != report.Must || r.table.strict || r.Cases == 0):
+		q.Status, q.Reason = report.Untested, r.Trouble
 	case r.WaivedCases > 0:
 		q.Status = report.Waived
 	case r.Cases == 0 && r.table.Shortfalls != nil:
-		q.Status, q.NoCase = report.Untested, true
+		q.Status, q.NoCase = report.Untested, !r.table.Troubled
 		q.Reason = "it needs " + r.Needs + ", which the server would not hold: " +
 			strings.Join(r.table.Shortfalls, "; ")
 	case r.Cases == 0:

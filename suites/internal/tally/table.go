@@ -33,7 +33,15 @@ type Table struct {
 	// NamePrefix is taken off names before waivers see them, since it differs in each provisioned run.
 	NamePrefix string
 	// Shortfalls are why a provisioned fixture may lack a case.
+	// Troubled means that not all of them are the server's policy, so that --allow-untested excuses none.
 	Shortfalls []string
+	Troubled   bool
+	// Accounts are those of the fixture.
+	Accounts []*model.Account
+	// Changed has, by id, the properties that somebody has changed during the run: "id" for a deleted account.
+	Changed map[int64][]string
+	// Judged has the reads that a requirement on who may read has judged.
+	Judged *model.Cover
 
 	strict bool
 	needed map[*waivers.Waiver]bool
@@ -43,7 +51,7 @@ type Table struct {
 
 // New returns empty rows.
 func New() *Table {
-	t := &Table{needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}}
+	t := &Table{needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover()}
 	for _, requirement := range contract.All() {
 		t.Rows = append(t.Rows, &Row{Requirement: requirement, table: t, Callers: map[*model.Account]bool{}})
 	}
@@ -109,16 +117,45 @@ func (t *Table) Results() []report.Requirement {
 }
 
 // Unneeded returns the waivers that excused nothing although their requirement holds wherever it is not waived.
-func (t *Table) Unneeded() []*waivers.Waiver {
-	var unneeded []*waivers.Waiver
+func (t *Table) Unneeded() (unneeded []*waivers.Waiver) {
 	for _, row := range t.Rows {
-		if status := row.Result().Status; (status == report.Passed || status == report.Waived) &&
-			row.UntestedCases == 0 && !row.keepsWaiver {
-			unneeded = append(unneeded,
-				slices.DeleteFunc(slices.Clone(row.waivers), func(w *waivers.Waiver) bool { return t.needed[w] })...)
+		status := row.Result().Status
+		if status != report.Passed && status != report.Waived || row.UntestedCases > 0 || row.keepsWaiver {
+			continue
+		}
+		for _, waiver := range row.waivers {
+			if !t.needed[waiver] && !waiver.MayYetBeNeeded(t.parties()) {
+				unneeded = append(unneeded, waiver)
+			}
 		}
 	}
 	return unneeded
+}
+
+func (t *Table) parties() (all []waivers.Party) {
+	for _, a := range t.Accounts {
+		all = append(all, waivers.Party{Name: strings.TrimPrefix(a.UserName, t.NamePrefix), ID: a.ID})
+	}
+	return all
+}
+
+// HasFailed reports that a MUST has missed, waived or not.
+func (t *Table) HasFailed() bool { return t.reports("") }
+
+// allowForChanges takes from an outcome what somebody's change of the subject accounts for.
+// It reports false if that leaves no case. Nothing accounts for a leaked password.
+func (t *Table) allowForChanges(a *judge.Answer, outcome Outcome) (_ Outcome, stands bool) {
+	if !a.Read.Allowed() || t.Changed[a.Read.Subject.ID] == nil {
+		return outcome, true
+	}
+	changed := t.Changed[a.Read.Subject.ID]
+	deleted := slices.Contains(changed, "id")
+	passed := len(outcome.Mismatches) == 0 && (outcome.BlockedBy == "" || !deleted)
+	outcome.Mismatches = slices.DeleteFunc(slices.Clone(outcome.Mismatches), func(m report.Mismatch) bool {
+		isChanged := func(property string) bool { return strings.HasPrefix(m.Path, "$."+property) }
+		return m.Expected != judge.NoPassword && (deleted || slices.ContainsFunc(changed, isChanged))
+	})
+	return outcome, passed || len(outcome.Mismatches) > 0
 }
 
 func (t *Table) reports(blocker string) bool {

@@ -20,6 +20,8 @@ type Waiver struct {
 	Requirement, Reason string
 	// Expires is the last day on which the waiver applies, in UTC, or zero.
 	Expires time.Time
+	// Intermittent marks one for a fault that a run may not see, so that a pass does not make it needless.
+	Intermittent bool
 	// Position counts from 1 in the file.
 	Position int
 
@@ -30,6 +32,8 @@ type Waiver struct {
 type selector struct {
 	caller, subject, path *regexp.Regexp
 	details               *bool
+	// tried means that one of its cases has been judged.
+	tried bool
 }
 
 // Party is a caller or a subject. ID is 0 for one that is no account.
@@ -64,11 +68,11 @@ func Load(path string) ([]*Waiver, error) {
 }
 
 func read(n userfile.Node) *Waiver {
-	n.Keys("requirement", "reason", "expires", "cases")
+	n.Keys("requirement", "reason", "expires", "intermittent", "cases")
 	id, reason, cases := n.Require("requirement"), n.Require("reason"), n.Get("cases")
 	w := &Waiver{
 		Requirement: strings.TrimSpace(id.Text()), Reason: strings.TrimSpace(reason.Text()),
-		Expires: n.Get("expires").Time(),
+		Expires: n.Get("expires").Time(), Intermittent: n.Get("intermittent").Bool(),
 	}
 	if id.Present() && !slices.Contains(contract.IDs(), w.Requirement) {
 		id.Fail(fmt.Sprintf("there is no requirement %.60q", w.Requirement),
@@ -76,6 +80,10 @@ func read(n userfile.Node) *Waiver {
 	}
 	if reason.Present() && w.Reason == "" {
 		reason.Fail("the reason is empty", "say why the failure is accepted")
+	}
+	if w.Intermittent && !n.Get("expires").Written() {
+		n.Get("intermittent").Fail("an intermittent waiver must expire, since no run can show that it is needless",
+			"add expires: YYYY-MM-DD")
 	}
 	for _, c := range cases.OneOrList() {
 		w.cases = append(w.cases, readSelector(c))
@@ -124,8 +132,29 @@ func (w *Waiver) Expired(now time.Time) bool {
 // Covers reports whether the waiver excuses a failure of its requirement.
 func (w *Waiver) Covers(f Failure) bool {
 	return len(w.cases) == 0 || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) &&
-			(s.path == nil || s.path.MatchString(f.Path)) && (s.details == nil || *s.details == f.Details)
+		return s.selects(f) && (s.path == nil || s.path.MatchString(f.Path))
+	})
+}
+
+func (s selector) selects(f Failure) bool {
+	return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) && (s.details == nil || *s.details == f.Details)
+}
+
+// Note tells of a case of the waiver's requirement that has been judged. Its path plays no part.
+func (w *Waiver) Note(judged Failure) {
+	for i := range w.cases {
+		w.cases[i].tried = w.cases[i].tried || w.cases[i].selects(judged)
+	}
+}
+
+// MayYetBeNeeded reports that a run which it has excused nothing in does not show the waiver to be needless.
+// A run does not send every read, so it may not have sent those between the accounts that the waiver names.
+func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
+	exists := func(pattern *regexp.Regexp) bool {
+		return slices.ContainsFunc(accounts, func(p Party) bool { return p.matches(pattern) })
+	}
+	return w.Intermittent || slices.ContainsFunc(w.cases, func(s selector) bool {
+		return !s.tried && exists(s.caller) && exists(s.subject)
 	})
 }
 

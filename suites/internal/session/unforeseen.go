@@ -1,16 +1,18 @@
 package session
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
+
+// This file is about what a server holds although the fixture does not say so.
 
 // explainTenants looks up tenants that an account administers although the fixture lacks them: a provisioned
 // run elsewhere gives its administrator temporary ones. It reports whether the read is worth asking again.
@@ -25,7 +27,7 @@ func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judg
 		Tenants []fixtures.Tenant `json:"tenants"`
 	}
 	response, _ := conn.Do(ctx, target.Request{Path: "/api/admin/tenants", Credentials: admin.Credentials()})
-	listed := response != nil && json.Unmarshal(withoutMark(response.Body), &list) == nil && list.Tenants != nil
+	listed := response != nil && response.Decode(&list) == nil && list.Tenants != nil
 	for _, id := range ids {
 		at := slices.IndexFunc(list.Tenants, func(tenant fixtures.Tenant) bool { return tenant.ID == id })
 		// One that is not listed may have been deleted just now, and is then gone from the next answer too.
@@ -36,5 +38,14 @@ func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judg
 	return listed
 }
 
-// withoutMark is for the answers of other operations, which are not under test.
-func withoutMark(body []byte) []byte { return bytes.TrimPrefix(body, []byte("\ufeff")) }
+// checkMissingUser blames the fixture for a missingUserId that an account has.
+func (s *Session) checkMissingUser(a *judge.Answer) {
+	id := s.world.Fixture.MissingUserID
+	if a.Came() && id != 0 && a.HoldsAccount() && a.ShownID() == id && a.Read.ID == strconv.FormatInt(id, 10) {
+		a.Unanswered = &target.Failure{
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
+			Fix:   "Set missingUserId to an id that no account has, or remove it.",
+		}
+	}
+}

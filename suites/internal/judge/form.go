@@ -35,9 +35,12 @@ func (a *Answer) ShowsSubject() bool {
 		a.body.showsID == a.Read.Subject.ID
 }
 
+// ShowsRealAccount reports the id and the name of one of the fixture's accounts.
+func (a *Answer) ShowsRealAccount() bool { return a.body.isAccount && a.body.genuine }
+
 // ShowsKnownAccount reports data that only the server has: the account asked for, or another of the fixture.
 func (a *Answer) ShowsKnownAccount() bool {
-	return a.ShowsSubject() || a.body.isAccount && a.body.genuine
+	return a.ShowsSubject() || a.ShowsRealAccount()
 }
 
 var (

@@ -1,4 +1,5 @@
-package session
+// Package describe says in words, and without secrets, who asked for whom and what came of it.
+package describe
 
 import (
 	"cmp"
@@ -14,16 +15,22 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
+// Describer describes the answers of one run.
+type Describer struct {
+	Client *target.Client
+	World  *model.World
+}
+
 // Case says in words who asked for whom.
-func (s *Session) Case(a *judge.Answer) report.Case {
-	read, quote := a.Read, s.client.Secrets.Line
+func (d Describer) Case(a *judge.Answer) report.Case {
+	read, quote := a.Read, d.Client.Secrets.Line
 	c := report.Case{Caller: read.CallerName(), Subject: "id " + read.ID, Details: read.Details()}
 	if login := read.Login(); login != nil {
 		c.Caller, c.Holds = quote(c.Caller), login.Rights()
 	}
 	if subject := read.Subject; subject != nil {
 		c.Subject, c.About = quote(subject.UserName),
-			fmt.Sprintf("id %d, in tenant %s", subject.ID, s.tenantLabel(subject.Tenant))
+			fmt.Sprintf("id %d, in tenant %s", subject.ID, d.tenantLabel(subject.Tenant))
 	}
 	var notes []string
 	if read.BadLogin != nil && read.BadLogin.Note != "" {
@@ -39,41 +46,44 @@ func (s *Session) Case(a *judge.Answer) report.Case {
 		notes = append(notes, "with Host: "+read.Host())
 	}
 	if a.After != nil {
-		notes = append(notes,
-			"right after a read with details by "+quote(a.After.CallerName())+" on the same connection")
+		after := "right after a read with details by " + quote(a.After.CallerName())
+		if a.Reused {
+			after += " on the same connection"
+		}
+		notes = append(notes, after)
 	}
 	c.Note = strings.Join(notes, "; ")
 	return c
 }
 
-func (s *Session) tenantLabel(tenant *fixtures.Tenant) string {
-	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", s.client.Secrets.Line(tenant.Name)), ": ")
+func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
+	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", d.Client.Secrets.Line(tenant.Name)), ": ")
 }
 
 // Evidence returns a finding that has all but its mismatches and count.
-func (s *Session) Evidence(a *judge.Answer) report.Finding {
+func (d Describer) Evidence(a *judge.Answer) report.Finding {
 	request := a.Read.Request()
 	requests := []target.Request{request}
 	if a.After != nil {
 		requests = []target.Request{a.After.Request(), request}
 	}
 	return report.Finding{
-		Case: s.Case(a), Curl: s.client.Curl(requests...),
-		Exchange: target.Exchange{Request: s.client.Describe(request), Response: a.Capture},
+		Case: d.Case(a), Curl: d.Client.Curl(requests...),
+		Exchange: target.Exchange{Request: d.Client.Describe(request), Response: a.Capture},
 	}
 }
 
 // Matrix sums up how the reads of each caller in each tenant were answered.
-func (s *Session) Matrix() report.Matrix {
+func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix {
 	const mostCallers, mostTenants = 40, 12
 	type place struct {
 		caller *model.Account
 		tenant int64
 	}
-	cells := map[place]report.Cell{}
+	cells, asked := map[place]report.Cell{}, map[int64]bool{}
 	wrongBy, wrongIn := map[*model.Account]int{}, map[int64]int{}
-	for _, read := range s.world.Matrix {
-		a := s.known[keyOf(read)]
+	for _, read := range d.World.Matrix {
+		a := answerTo(read)
 		if a == nil || a.Unanswered != nil {
 			continue
 		}
@@ -88,22 +98,24 @@ func (s *Session) Matrix() report.Matrix {
 		default:
 			cell.Other++
 		}
-		if cells[at] = cell; cell.Wrong() > 0 {
+		cells[at], asked[at.tenant] = cell, true
+		if cell.Wrong() > 0 {
 			wrongBy[at.caller], wrongIn[at.tenant] = 1, 1
 		}
 	}
 	if len(cells) == 0 {
 		return report.Matrix{}
 	}
-	callers := worstFirst(s.world.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
-	tenants := worstFirst(s.world.Fixture.Tenants, mostTenants,
+	callers := worstFirst(d.World.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
+	all := slices.DeleteFunc(slices.Clone(d.World.Fixture.Tenants), func(t fixtures.Tenant) bool { return !asked[t.ID] })
+	tenants := worstFirst(all, mostTenants,
 		func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
-	matrix := report.Matrix{Cut: len(callers) < len(s.world.Callers) || len(tenants) < len(s.world.Fixture.Tenants)}
+	matrix := report.Matrix{Cut: len(callers) < len(d.World.Callers) || len(tenants) < len(all)}
 	for _, tenant := range tenants {
-		matrix.Tenants = append(matrix.Tenants, s.tenantLabel(&tenant))
+		matrix.Tenants = append(matrix.Tenants, d.tenantLabel(&tenant))
 	}
 	for _, caller := range callers {
-		row := report.MatrixRow{Caller: s.client.Secrets.Line(caller.UserName), Holds: caller.Rights()}
+		row := report.MatrixRow{Caller: d.Client.Secrets.Line(caller.UserName), Holds: caller.Rights()}
 		for _, tenant := range tenants {
 			cell := cells[place{caller, tenant.ID}]
 			cell.Allowed = caller.MayRead(tenant.ID)

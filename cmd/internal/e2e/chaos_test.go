@@ -1,0 +1,184 @@
+package e2e
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// chaos makes the admin operations misbehave at random, and leaves the endpoint alone.
+type chaos struct {
+	// OneIn is how rarely an operation meets an error or gets no answer.
+	OneIn int
+	// Lists is how they go wrong: "", "stale", "late", "short" or "one tenant".
+	Lists string
+	// NoTenantRead takes away the read of one tenant, so that only the list tells of it.
+	NoTenantRead bool
+	// Signal is sent at the request with the number At, if there is one.
+	Signal os.Signal
+	At     int
+
+	mu        sync.Mutex
+	dice      *rand.Rand
+	requests  int
+	calm      bool
+	snapshots map[string][]string
+	reached   chan struct{}
+}
+
+func drawChaos(seed uint64) *chaos {
+	dice := rand.New(rand.NewPCG(seed, 16)) //nolint:gosec // it must be seeded
+	return &chaos{
+		OneIn: []int{8, 25, 100, 400}[dice.IntN(4)], NoTenantRead: dice.IntN(2) == 0, At: 1 + dice.IntN(900),
+		Lists:  []string{"", "stale", "late", "short", "one tenant"}[seed%5],
+		Signal: []os.Signal{nil, nil, os.Interrupt, os.Kill}[seed%4],
+		dice:   dice, snapshots: map[string][]string{}, reached: make(chan struct{}),
+	}
+}
+
+func (c *chaos) String() string {
+	return fmt.Sprintf("one in %d, lists %q, no tenant read %t, %v at %d", c.OneIn, c.Lists, c.NoTenantRead, c.Signal, c.At)
+}
+
+var (
+	theEndpoint = regexp.MustCompile(`^GET /api/(mgmt/user|admin/users/[^/]+)$`)
+	aList       = regexp.MustCompile(`^GET /api/admin/(users|roles|tenants)$`)
+)
+
+func hangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
+
+func (c *chaos) front(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	c.choose(r)(w, r, next)
+}
+
+func (c *chaos) choose(r *http.Request) front {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	operation := r.Method + " " + r.URL.Path
+	if c.calm || theEndpoint.MatchString(operation) {
+		return func(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
+	}
+	c.requests++
+	if c.requests == c.At {
+		close(c.reached)
+	}
+	if c.requests > 2 && c.dice.IntN(c.OneIn) == 0 { // the first two are the login's
+		trouble := []front{always(500, ""), always(502, ""), always(503, ""), always(504, ""), hangUp}[c.dice.IntN(5)]
+		if c.dice.IntN(2) == 0 {
+			return doneBut(trouble)
+		}
+		return trouble
+	}
+	if c.NoTenantRead && strings.HasPrefix(operation, "GET /api/admin/tenants/") {
+		return always(http.StatusNotFound, "")
+	}
+	return rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
+		if answer.Code == http.StatusOK && aList.MatchString(operation) {
+			return c.spoilList(path.Base(r.URL.Path), body)
+		}
+		return body
+	})
+}
+
+func (c *chaos) spoilList(kind, body string) string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.snapshots[kind] = append(c.snapshots[kind], body)
+	var list map[string][]map[string]any
+	_ = json.Unmarshal([]byte(body), &list)
+	switch c.Lists {
+	case "stale":
+		return c.snapshots[kind][0]
+	case "late":
+		return c.snapshots[kind][max(0, len(c.snapshots[kind])-1-c.dice.IntN(4))]
+	case "short":
+		list[kind] = list[kind][:min(len(list[kind]), 3+c.dice.IntN(40))]
+	case "one tenant":
+		list[kind] = slices.DeleteFunc(list[kind], func(entry map[string]any) bool {
+			return cmp.Or(entry["tenantId"], entry["id"]) != 1.0
+		})
+	}
+	text, _ := json.Marshal(list)
+	return string(text)
+}
+
+// run ends with the outcome of cleanup if the run was killed.
+func (c *chaos) run(s *site) (run, last outcome) {
+	limits := []string{"--settle", "700ms", "--timeout", "5s"}
+	p := s.administer("run", append(limits, "--provision", "--strict", "--only", "CHANGE-*,AUTHZ-SELF,RESPONSE-*-INFO")...)
+	ended := make(chan outcome)
+	go func() { ended <- p.wait() }()
+	select {
+	case run = <-ended:
+		return run, run
+	case <-c.reached:
+	}
+	for i := 0; i < 4 && c.Signal != nil; i++ {
+		_ = p.Process.Signal(c.Signal) // it may have ended
+		time.Sleep(20 * time.Millisecond)
+	}
+	run = <-ended
+	if run.Exit == -1 {
+		return run, s.administer("cleanup", limits...).wait()
+	}
+	return run, run
+}
+
+func TestWhateverTheAdminOperationsDo(t *testing.T) {
+	for i := range sweepSize(4, 60) {
+		t.Run(fmt.Sprint(i), func(t *testing.T) {
+			u, c := newUser(t), drawChaos(firstSeed()+uint64(i))
+			fault := []string{"", "", "status-cached"}[i%3]
+			s := u.serve(setup{fault: fault, front: c.front})
+			before, everyone := s.content(), fixtures.Standard()
+			run, last := c.run(s)
+			story := fmt.Sprintf("%s; fault %q\n%s\n%s", c, fault, run.Output, last.Output)
+			t.Logf("%s: exit %d, then %d", c, run.Exit, last.Exit)
+
+			u.Expect(run.Output).NotTo(ContainSubstring("goroutine "), story)
+			if fault == "" {
+				u.Expect(run.Exit).To(BeElementOf(0, 3, -1), story)
+			} else {
+				u.Expect(run.Exit).To(BeElementOf(1, 3, -1), story)
+			}
+			for _, r := range s.seen(writes) {
+				u.Expect(belongsTo(everyone, r.URL.Path)).To(BeFalse(), "%s %s\n%s", r.Method, r.URL.Path, story)
+			}
+			_, named, _ := strings.Cut(last.Output, "LEFT ON THE SERVER")
+			for _, name := range regexp.MustCompile(`hdpc-[\w.-]+`).FindAllString(s.content(), -1) {
+				u.Expect(last.Exit).NotTo(BeZero(), story)
+				u.Expect(named).To(ContainSubstring(name), story)
+			}
+
+			c.mu.Lock()
+			c.calm = true
+			c.mu.Unlock()
+			u.Expect(s.administer("cleanup", "--settle", "700ms").wait()).To(exit(0), story)
+			u.Expect(s.content()).To(Equal(before), story)
+		})
+	}
+}
+
+// belongsTo reports the path of an object of a fixture. The reference gives no two objects one id.
+func belongsTo(f *fixtures.Fixture, path string) bool {
+	id, _ := strconv.ParseInt(regexp.MustCompile(`\d+`).FindString(path), 10, 64)
+	return slices.ContainsFunc(f.Accounts, func(a fixtures.Account) bool { return a.ID == id }) ||
+		slices.ContainsFunc(f.Roles, func(r fixtures.Role) bool { return r.ID == id }) ||
+		slices.ContainsFunc(f.Tenants, func(t fixtures.Tenant) bool { return t.ID == id })
+}

@@ -1,0 +1,155 @@
+package change
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+)
+
+func refused(a *judge.Answer) bool { return a.Is4xx() && a.Problems(judge.SubjectData) == nil }
+
+// readBy returns a caller's read of the account that all scenarios ask for.
+func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
+	read := model.Read{Caller: caller, Subject: l.readable(), Change: change}
+	if read.Allowed() {
+		return newCase(read, func(a *judge.Answer) bool { return a.Status == http.StatusOK && a.HoldsAccount() })
+	}
+	return newCase(read, refused)
+}
+
+// readsOf returns the most able caller's reads of an account, with and without the flag.
+func (l *Lab) readsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
+	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
+		read := model.Read{Caller: l.World.BestRead().Caller, Subject: account, Query: query, Change: change}
+		cases = append(cases, newCase(read, func(a *judge.Answer) bool {
+			return a.Status == http.StatusOK && a.ShowsSubject() && a.Problems(judge.JSON) == nil &&
+				a.Problems(aspect) == nil
+		}))
+	}
+	return cases
+}
+
+// casesAfter adds the cases of each trial to its result, and returns them all.
+func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fixture) (all []*Case) {
+	add := func(kind Kind, cases ...*Case) {
+		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
+		all = append(all, cases...)
+	}
+	world := model.New(after, time.Now())
+	var deleted []trial
+	var oldPasswords []model.Read
+	for _, t := range trials {
+		now := world.Account(t.before.ID)
+		switch {
+		case t.kind == Deleted:
+			deleted = append(deleted, t)
+		case t.oldPassword:
+			oldPasswords = append(oldPasswords, l.endedLogin(t))
+		case !l.tookEffect(t, now):
+			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
+		case t.kind == Login:
+			add(Login, newCase(l.endedLogin(t), refused))
+		case t.kind == Account:
+			add(Account, l.readsShowing(t, now)...)
+		default:
+			add(t.kind, l.readBy(now, t.Change))
+		}
+	}
+	if oldPasswords != nil {
+		add(Login, &Case{reads: oldPasswords, right: refused})
+	}
+	if deleted != nil {
+		add(Deleted, l.casesAfterDeletion(ctx, deleted, after)...)
+	}
+	return all
+}
+
+// tookEffect is false where the server has answered the change by keeping something else.
+func (l *Lab) tookEffect(t trial, now *model.Account) bool {
+	switch t.kind {
+	case Login:
+		return now == nil || now.Locked || now.StatusInfo.Status == fixtures.Inactive
+	case Revoked, Granted:
+		return now.MayRead(l.readable().TenantID) == (t.kind == Granted)
+	default:
+		return true
+	}
+}
+
+func (l *Lab) endedLogin(t trial) model.Read {
+	login := &model.BadLogin{Credentials: *t.before.Credentials(), Account: t.before, Counts: t.oldPassword}
+	return model.Read{BadLogin: login, Subject: l.readable(), Change: t.Change}
+}
+
+// readsShowing adds a conditional request, if the earlier answer gives a condition.
+func (l *Lab) readsShowing(t trial, now *model.Account) []*Case {
+	cases, earlier := l.readsOf(now, t.aspect, t.Change), t.warm[0].Answer
+	condition := "If-None-Match: " + earlier.Header("Etag")
+	if earlier.Header("Etag") == "" {
+		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")
+	}
+	if strings.HasSuffix(condition, ": ") {
+		return cases
+	}
+	conditional := cases[0].reads[0].Spelled(model.Spelling{Note: "the request is conditional", Header: condition})
+	return append(cases, newCase(conditional, cases[0].right))
+}
+
+// casesAfterDeletion makes new accounts with the old names and passwords. Each lacks one part of the old one's right.
+func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixtures.Fixture) (cases []*Case) {
+	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
+	for _, t := range trials {
+		l.addAccount(again, namePrefix+t.name, t.before.Login.Password, t.before.Permissions.Roles[0])
+		own, _ := l.subjectOf(again, t.scenario)
+		own.UserName = t.before.UserName
+		t.reborn(own)
+	}
+	made, missing := l.create(ctx, again)
+	if !made {
+		again.Accounts = nil
+	}
+	world := model.New(again, time.Now())
+	for _, t := range trials {
+		reborn := l.callerOf(world, t.scenario, false)
+		if reborn == nil || reborn.UserName != t.before.UserName {
+			reason := "the server would not hold a new account under a deleted one's name: " + missing.reason
+			l.results[Deleted].leaveOut(reason, missing.byTrouble)
+			continue
+		}
+		shown := l.readsOf(reborn, judge.Permissions, t.Change)[0]
+		showsPermissions := shown.right
+		shown.right = func(a *judge.Answer) bool { return showsPermissions(a) && a.Problems(judge.DetailsValues) == nil }
+		cases = append(cases, l.readBy(reborn, t.Change), shown)
+	}
+	// One deleted id says as much as all. It must be one that the server has not handed out again.
+	for _, t := range trials {
+		if world.Account(t.before.ID) == nil && l.World.BestRead().Caller.Holds(fixtures.Administrator) {
+			return append(cases, l.readsOfDeleted(ctx, t.before.ID)...)
+		}
+	}
+	return cases
+}
+
+func (l *Lab) readsOfDeleted(ctx context.Context, id int64) (cases []*Case) {
+	change := &model.Change{Note: "the account was deleted", Stale: "a deleted account is still shown %s later"}
+	// How the server words a missing account is for the rules on errors.
+	unused := l.Session.Send(ctx, l.World.MissingUsers()[:1])[0]
+	right := func(a *judge.Answer) bool {
+		if a.HoldsAccount() { // somebody else may have been given the id
+			return a.ShownID() == id && !strings.Contains(strings.ToLower(a.Body), l.Prefix)
+		}
+		return a.Is4xx() && a.Problems(judge.Code) == nil || unused.Came() && a.Differences(unused, "") == nil
+	}
+	for _, query := range []string{model.NoFlag, model.DetailsTrue} {
+		read := model.Read{Caller: l.World.BestRead().Caller, ID: fmt.Sprint(id), Query: query, Change: change}
+		cases = append(cases, newCase(read, right))
+	}
+	return cases
+}

@@ -1,0 +1,123 @@
+// Package logins keeps a run from locking an account: it says whether a login may be sent now, and which must follow
+// it. It does no I/O.
+package logins
+
+import (
+	"net/http"
+	"slices"
+	"sync"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Nodes is how many a run reaches behind a round-robin balancer. Each may keep its own count of failed logins.
+const Nodes = 8
+
+const badLoginCode = 222206007
+
+// Guard knows which logins have been rejected. It is safe for concurrent use.
+type Guard struct {
+	mu sync.RWMutex
+	// strangers are the answers to two unknown logins.
+	strangers []*judge.Answer
+	retired   map[*model.Account]*target.Failure
+	// recent has the answers that have retired logins, until they are known not to be a gateway's.
+	recent map[*model.Account]*judge.Answer
+}
+
+// NewGuard returns one that lets every login through.
+func NewGuard() *Guard {
+	return &Guard{retired: map[*model.Account]*target.Failure{}, recent: map[*model.Account]*judge.Answer{}}
+}
+
+// Learn takes the answers to two unknown logins, which show what a rejection looks like.
+func (g *Guard) Learn(one, another *judge.Answer) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.strangers = []*judge.Answer{one, another}
+}
+
+// LikeRejection reports an answer that proves nothing about what the caller may do.
+func (g *Guard) LikeRejection(a *judge.Answer) bool {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	switch {
+	case !a.Came():
+		return false
+	case a.Status == http.StatusUnauthorized, a.ErrorCode() == badLoginCode:
+		return true
+	case a.HoldsAccount() || g.strangers == nil:
+		return false
+	}
+	stranger := g.strangers[0]
+	if stranger.HoldsAccount() || a.Status != stranger.Status {
+		return false
+	}
+	// If two unknown logins get different words, words tell nothing.
+	sameWords := a.SameWording(stranger) || !stranger.SameWording(g.strangers[1])
+	return a.ErrorCode() == stranger.ErrorCode() && sameWords || a.BlamesPassword()
+}
+
+// Retire keeps the login of an answer from being sent again, since the server may be counting.
+func (g *Guard) Retire(a *judge.Answer, why *target.Failure) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.retired[a.Read.Caller], g.recent[a.Read.Caller] = why, a
+}
+
+// Obstacle returns why a login may not be sent, or nil.
+func (g *Guard) Obstacle(account *model.Account) *target.Failure {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	return g.retired[account]
+}
+
+// JustRetired reports that a login has been retired since the last Review.
+func (g *Guard) JustRetired() bool {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	return len(g.recent) > 0
+}
+
+// Review takes back the recent retirements that a gateway's answer has caused, and returns their reasons.
+// The others stand for good.
+func (g *Guard) Review(byGateway func(*judge.Answer) bool) (void []*target.Failure) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for account, answer := range g.recent {
+		if byGateway(answer) {
+			void = append(void, g.retired[account])
+			delete(g.retired, account)
+		}
+	}
+	clear(g.recent)
+	return void
+}
+
+// NewRound returns a function that admits reads to be sent side by side: never two wrong passwords for one account.
+func NewRound() (admit func(model.Read) bool) {
+	taken := map[*model.Account]bool{}
+	return func(read model.Read) bool {
+		if !read.CountsTowardsLock() {
+			return true
+		}
+		free := !taken[read.Login()]
+		taken[read.Login()] = true
+		return free
+	}
+}
+
+// Resets returns what must follow reads that have been sent: for each account that got a wrong password,
+// its right one for every node. Send each account's in one go, so that a balancer deals them out.
+func Resets(world *model.World, sent []model.Read) (resets [][]model.Read) {
+	done := map[*model.Account]bool{}
+	for _, read := range sent {
+		if read.CountsTowardsLock() && !done[read.Login()] {
+			done[read.Login()] = true
+			resets = append(resets, slices.Repeat([]model.Read{world.FirstRead(read.Login())}, Nodes))
+		}
+	}
+	return resets
+}

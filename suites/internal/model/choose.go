@@ -1,0 +1,212 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+const (
+	// Up to this many accounts, each is also asked for by a viewer and by the weakest caller.
+	smallFixture = 100
+	// mostKinds bounds the accounts of a tenant among which reads are chosen, which keeps that linear.
+	mostKinds = 64
+)
+
+// chooser picks the reads of existing accounts by good logins. They depend on the fixture alone.
+type chooser struct {
+	*World
+	chosen map[choice]bool
+	// visited has the tenants in which each caller has asked for another's account.
+	visited map[visit]bool
+}
+
+type choice struct {
+	caller, subject *Account
+	details         bool
+}
+
+type visit struct {
+	caller *Account
+	tenant int64
+}
+
+func (w *World) chooseReads() {
+	c := chooser{w, map[choice]bool{}, map[visit]bool{}}
+	for _, caller := range w.Callers {
+		c.add(w.FirstRead(caller))
+	}
+	for _, members := range w.tenants {
+		c.readEveryAccount(members)
+		w.kinds = append(w.kinds, oneOfEachKind(members))
+	}
+	for _, caller := range w.Callers {
+		if !c.chosen[choice{caller, caller, false}] {
+			c.add(Read{Caller: caller, Subject: caller, Query: DetailsTrue})
+		}
+	}
+	c.cover(c.visitEveryTenant())
+	c.addFalseFlags()
+	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
+}
+
+func (c chooser) add(r Read) {
+	key := choice{r.Caller, r.Subject, r.Details()}
+	if c.chosen[key] {
+		return
+	}
+	c.chosen[key] = true
+	if r.Caller != r.Subject {
+		c.visited[visit{r.Caller, r.Subject.TenantID}] = true
+	}
+	c.Matrix = append(c.Matrix, r)
+	c.planned.Add(r)
+}
+
+// readEveryAccount checks the content of a tenant's accounts, with and without the flag. A server may show a viewer
+// less than an administrator, or leave one account unguarded, so in a small fixture two more callers ask.
+func (c chooser) readEveryAccount(members []*Account) {
+	tenant := members[0].TenantID
+	readers := slices.DeleteFunc(slices.Clone(c.Callers), func(a *Account) bool { return !a.MayRead(tenant) })
+	if len(readers) == 0 {
+		c.Unreadable += len(members)
+	}
+	for _, subject := range members {
+		for _, reader := range first(1, readers) {
+			c.add(Read{Caller: reader, Subject: subject})
+			c.add(Read{Caller: reader, Subject: subject, Query: DetailsTrue})
+		}
+	}
+	if len(c.Accounts) > smallFixture || len(c.Callers) == 0 {
+		return
+	}
+	viewers := slices.DeleteFunc(readers, func(a *Account) bool { return a.Holds(fixtures.Administrator) })
+	weakest := slices.MinFunc(c.Callers, func(a, b *Account) int { return slices.Compare(a.power(), b.power()) })
+	for i, subject := range members {
+		c.add(Read{Caller: weakest, Subject: subject, Query: DetailsTrue})
+		if len(viewers) > 0 {
+			c.add(Read{Caller: viewers[i%len(viewers)], Subject: subject, Query: DetailsTrue})
+		}
+	}
+}
+
+// power orders callers: by the rule's two permissions, then by tenants, then by any other permissions.
+func (a *Account) power() []int {
+	held := slices.Clone(a.Permissions.Permissions)
+	for _, role := range a.Roles {
+		held = append(held, role.Permissions...)
+	}
+	deciding := 0
+	for _, id := range held {
+		if id == fixtures.Administrator || id == fixtures.ViewUsers {
+			deciding++
+		}
+	}
+	return []int{deciding, len(a.TenantsAdministered), len(held)}
+}
+
+// oneOfEachKind leaves out an account of which every fact is as of an earlier one, whoever asks.
+func oneOfEachKind(members []*Account) (kinds []*Account) {
+	facts := subjectFacts()
+	var profiles []profile
+	for _, a := range members {
+		p, isNew := profileOf(facts, Read{Subject: a}), true
+		for i, other := range kinds {
+			if profiles[i] == p && slices.Equal(a.Roles, other.Roles) &&
+				slices.Equal(a.TenantsAdministered, other.TenantsAdministered) {
+				isNew = false
+			}
+		}
+		// Beyond the bound there is still room for each combination of the subject's own facts.
+		if isNew && (len(kinds) < mostKinds || !slices.Contains(profiles, p)) {
+			kinds, profiles = append(kinds, a), append(profiles, p)
+		}
+	}
+	return kinds
+}
+
+type candidate struct {
+	Read
+	profile
+}
+
+// visitEveryTenant lets each caller ask in each tenant, for the account that adds most.
+// It returns a read for each profile that it has come across.
+func (c chooser) visitEveryTenant() (distinct []candidate) {
+	seen := map[profile]bool{}
+	for t, kinds := range c.kinds {
+		for turn, caller := range c.Callers {
+			var best Read
+			bestGain := -1
+			for i, read := range readsBetween(caller, c.subjectsFor(caller, c.tenants[t], kinds)) {
+				p := profileOf(c.planned.facts, read)
+				if !seen[p] {
+					seen[p] = true
+					distinct = append(distinct, candidate{read, p})
+				}
+				// Where nothing is to gain, callers differ in what they ask.
+				gain := 2 * c.planned.gain(p)
+				if i == turn%(2*len(kinds)) {
+					gain++
+				}
+				if gain > bestGain && read.Subject != caller {
+					best, bestGain = read, gain
+				}
+			}
+			if best.Caller != nil && !c.visited[visit{caller, kinds[0].TenantID}] {
+				c.add(best)
+			}
+		}
+	}
+	return distinct
+}
+
+// subjectsFor has, in the caller's own tenant, the caller itself and the kinds among the others.
+func (c chooser) subjectsFor(caller *Account, members, kinds []*Account) []*Account {
+	if caller.TenantID != members[0].TenantID {
+		return kinds
+	}
+	if slices.Contains(kinds, caller) {
+		kinds = oneOfEachKind(slices.DeleteFunc(slices.Clone(members), func(a *Account) bool { return a == caller }))
+	}
+	return slices.Concat(kinds, []*Account{caller})
+}
+
+func readsBetween(caller *Account, subjects []*Account) []Read {
+	reads := make([]Read, 0, 2*len(subjects))
+	for _, subject := range subjects {
+		reads = append(reads, Read{Caller: caller, Subject: subject},
+			Read{Caller: caller, Subject: subject, Query: DetailsTrue})
+	}
+	return reads
+}
+
+// cover adds reads until none has a triple to add, those that add many first.
+func (c chooser) cover(candidates []candidate) {
+	for enough := 256; enough > 0; enough = enough * 2 / 3 {
+		candidates = slices.DeleteFunc(candidates, func(next candidate) bool {
+			gain := c.planned.gain(next.profile)
+			if gain >= enough {
+				c.add(next.Read)
+			}
+			return gain == 0 || gain >= enough
+		})
+	}
+}
+
+// addFalseFlags repeats one read of each caller with details=false: a refused one for every other caller that has one.
+func (c chooser) addFalseFlags() {
+	refused := map[*Account]Read{}
+	for _, read := range c.Matrix {
+		if read.Query == NoFlag && read.Forbidden() {
+			refused[read.Caller] = read
+		}
+	}
+	for turn, caller := range c.Callers {
+		read, has := refused[caller]
+		if !has || turn%2 == 0 {
+			read = c.FirstRead(caller)
+		}
+		c.Matrix = append(c.Matrix, read.WithQuery(DetailsFalse))
+	}
+}

@@ -1,0 +1,159 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// CauseFacts returns Facts, and more that a cause may name although coverage does not count them.
+func CauseFacts() []Fact {
+	fine := slices.Concat(sourceFacts(), tenantListFacts(), fineCallerFacts(), fineSubjectFacts(), []Fact{
+		OfTheRequest("the request has details=false", "", func(r Read) bool { return r.Query == DetailsFalse }),
+		OfTheRequest("the request has a query", "the request has no query", func(r Read) bool { return r.Query != "" }),
+	})
+	for i := range fine {
+		fine[i].Fine = true
+	}
+	effective := []Fact{callerHolds(fixtures.Administrator), callerHolds(fixtures.ViewUsers)}
+	return slices.Concat(effective, Facts(), fine)
+}
+
+// sourceFacts hold where the answer would be another if only some of the caller's roles and grants counted.
+func sourceFacts() (facts []Fact) {
+	const page = 10
+	add := func(is, asIf string, keep func(a *Account)) {
+		fact := ofBoth("", is, "", func(c, s *Account) bool {
+			stored := *c.Account
+			part := Account{Account: &stored, Roles: c.Roles}
+			keep(&part)
+			return c.MayRead(s.TenantID) != part.MayRead(s.TenantID)
+		})
+		fact.AsIf = asIf
+		facts = append(facts, fact)
+	}
+	const comes = "the caller's right comes only from "
+	add(comes+"explicit grants", "ignores explicit grants", func(a *Account) { a.Permissions.Permissions = nil })
+	add(comes+"roles", "ignores the permissions of roles", func(a *Account) { a.Roles = nil })
+	add(comes+"a role that is not its first", "counts only the caller's first role",
+		func(a *Account) { a.Roles = first(1, a.Roles) })
+	add(comes+"a role that is not its last", "counts only the caller's last role",
+		func(a *Account) { a.Roles = last(a.Roles) })
+	add(comes+"a grant that is not its first", "counts only the caller's first explicit grant",
+		func(a *Account) { a.Permissions.Permissions = first(1, a.Permissions.Permissions) })
+	add(comes+"a grant that is not its last", "counts only the caller's last explicit grant",
+		func(a *Account) { a.Permissions.Permissions = last(a.Permissions.Permissions) })
+	add(comes+"a role beyond its tenth", "loads ten roles at most", func(a *Account) { a.Roles = first(page, a.Roles) })
+	add(comes+"a grant beyond its tenth", "loads ten explicit grants at most",
+		func(a *Account) { a.Permissions.Permissions = first(page, a.Permissions.Permissions) })
+	add(comes+"beyond the tenth permission of a role", "loads ten permissions of a role at most", func(a *Account) {
+		whole := a.Roles
+		a.Roles = nil
+		for _, role := range whole {
+			a.Roles = append(a.Roles, &fixtures.Role{Permissions: first(page, role.Permissions)})
+		}
+	})
+	add("the caller has a role whose id is that of the permission it lacks", "takes a role's id for a permission",
+		func(a *Account) {
+			a.Permissions.Permissions = slices.Concat(a.Permissions.Permissions, a.Permissions.Roles)
+		})
+	return facts
+}
+
+func first[T any](n int, list []T) []T { return list[:min(n, len(list))] }
+
+func last[T any](list []T) []T { return list[max(0, len(list)-1):] }
+
+// tenantListFacts set the subject's tenant against the list of those that the caller administers.
+func tenantListFacts() (facts []Fact) {
+	add := func(is string, holds func(list []int64, tenant int64) bool) {
+		facts = append(facts, ofBoth("", "the subject's tenant "+is, "",
+			func(c, s *Account) bool { return holds(c.TenantsAdministered, s.TenantID) }))
+	}
+	likeOne := func(is string, alike func(id, tenant int64) bool) {
+		add(is, func(list []int64, tenant int64) bool {
+			return slices.ContainsFunc(list, func(id int64) bool { return id != tenant && alike(id, tenant) })
+		})
+	}
+	add("is in the caller's list, but not first", func(list []int64, id int64) bool { return slices.Index(list, id) > 0 })
+	add("is in the caller's list, but not last", func(list []int64, id int64) bool {
+		return slices.Contains(list, id) && !slices.Contains(last(list), id)
+	})
+	add("is beyond the tenth in the caller's list", func(list []int64, id int64) bool {
+		return slices.Index(list, id) >= 10
+	})
+	add("has an id in the range of those that the caller administers", func(list []int64, id int64) bool {
+		return len(list) > 0 && slices.Min(list) <= id && id <= slices.Max(list)
+	})
+	likeOne("has an id that is part of the digits of one that the caller administers", func(id, tenant int64) bool {
+		return strings.Contains(fmt.Sprint(id), fmt.Sprint(tenant))
+	})
+	likeOne("has an id that is, modulo 64, one that the caller administers", func(id, tenant int64) bool {
+		return id%64 == tenant%64
+	})
+	return facts
+}
+
+func fineCallerFacts() []Fact {
+	facts := []Fact{
+		ofCaller("administers some tenant", "administers no tenant", (*Account).administersSome),
+		ofCaller("is inactive", "is active", (*Account).inactive),
+		ofCaller("has a lock without an end", "has no lock without an end", (*Account).lockedForGood),
+		ofCaller("has ViewUsers (14) more than once", "has ViewUsers (14) once at most", func(c *Account) bool {
+			sources := slices.Concat(c.Roles, []*fixtures.Role{{Permissions: c.Permissions.Permissions}})
+			return len(slices.DeleteFunc(sources, func(r *fixtures.Role) bool {
+				return !slices.Contains(r.Permissions, fixtures.ViewUsers)
+			})) > 1
+		}),
+	}
+	for _, id := range []int64{13, 15, 16, 25} {
+		facts = append(facts, callerHolds(id))
+	}
+	return facts
+}
+
+func fineSubjectFacts() (facts []Fact) {
+	add := func(is, isNot string, holds func(*Account) bool) {
+		fact := ofSubject("", is, isNot, holds)
+		if isNot == "" {
+			fact.IsNot = ""
+		}
+		facts = append(facts, fact)
+	}
+	add("has a lock without an end", "", (*Account).lockedForGood)
+	add("has a password with an expiry", "has no password with an expiry",
+		func(s *Account) bool { return s.PasswordInfo.PasswordExpiration != "" })
+	add("has a login in the fixture", "has no login in the fixture", func(s *Account) bool { return s.Login != nil })
+	add("has its own authenticationInfo", "was made without authenticationInfo",
+		func(s *Account) bool { return s.AuthenticationInfo != nil })
+	add("has several authUsers at one service", "", func(s *Account) bool {
+		services := map[int64]bool{}
+		for _, user := range s.AuthUsers() {
+			services[user.AuthServiceID] = true
+		}
+		return len(services) < len(s.AuthUsers())
+	})
+	add("administers several tenants", "", (*Account).administersSeveral)
+	add("has several roles", "has one role", (*Account).hasSeveralRoles)
+	add("has explicit grants", "has no explicit grant", (*Account).hasGrants)
+	add("has a name beyond ASCII", "", func(s *Account) bool { return !isASCII(s.UserName) })
+	add("has a quote or a backslash in its name", "", func(s *Account) bool {
+		return strings.ContainsAny(s.UserName, `"\`)
+	})
+	add("has a name of more than 64 characters", "", func(s *Account) bool {
+		return utf8.RuneCountInString(s.UserName) > 64
+	})
+	add("is in a tenant with a name beyond ASCII", "", func(s *Account) bool { return !isASCII(s.Tenant.Name) })
+	add("is in a tenant with an id above 127", "", func(s *Account) bool { return s.TenantID > math.MaxInt8 })
+	add("has an id above 32767", "", func(s *Account) bool { return s.ID > math.MaxInt16 })
+	return append(facts, OfTheRequest("the right answer has characters beyond ASCII", "", func(r Read) bool {
+		return r.Allowed() && (!isASCII(fmt.Sprint(r.Subject.UserName, r.Subject.AuthUsers())) ||
+			r.Details() && !isASCII(r.Subject.Tenant.Name))
+	}))
+}
+
+func isASCII(text string) bool { return utf8.RuneCountInString(text) == len(text) }
