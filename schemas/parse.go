@@ -69,7 +69,8 @@ func (p *parser) next() (json.Token, error) {
 }
 
 func (p *parser) value(depth int) (any, error) {
-	if p.values++; p.values > maxValues {
+	p.values++
+	if p.values > maxValues {
 		return nil, fmt.Errorf("more than %d JSON values, which is %w", maxValues, ErrLimit)
 	}
 	token, err := p.next()
@@ -102,7 +103,8 @@ func (p *parser) object(depth int) (any, error) {
 		if _, seen := object[key]; seen {
 			return nil, fmt.Errorf("the key %q twice in one object", key)
 		}
-		if object[key], err = p.value(depth); err != nil {
+		object[key], err = p.value(depth)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -39,7 +39,8 @@ func execute(ctx context.Context, args []string) error {
 	if err != nil {
 		return fmt.Errorf("%s\nSee hdp-conformance --help", withoutValues(err.Error()))
 	}
-	if err = parsed.Run(); errors.Is(err, context.Canceled) {
+	err = parsed.Run()
+	if errors.Is(err, context.Canceled) {
 		return target.Interrupted(ctx)
 	}
 	return err

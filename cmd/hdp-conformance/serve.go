@@ -97,7 +97,8 @@ func (c *serveCommand) fixture(scratch string) (*fixtures.Fixture, error) {
 }
 
 func (c *serveCommand) certificate(scratch string, deviation reference.Deviation) (*tls.Certificate, error) {
-	if c.TLS = c.TLS || c.WriteCert != "" || strings.HasPrefix(deviation.URL, "https"); !c.TLS {
+	c.TLS = c.TLS || c.WriteCert != "" || strings.HasPrefix(deviation.URL, "https")
+	if !c.TLS {
 		return nil, nil //nolint:nilnil // no certificate means plain http
 	}
 	host, _, _ := net.SplitHostPort(c.Listen) // Listen reports a bad address

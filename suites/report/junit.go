@@ -89,7 +89,8 @@ func (r *Result) junitCase(q Requirement) junitCase {
 	summary := target.Printable(string(q.Status) + ": " + cmp.Or(q.Reason, q.caseCount()))
 	var causes strings.Builder
 	for i, cause := range r.causesOf(q.ID) {
-		if field(&causes, "cause", cause); i == 0 {
+		field(&causes, "cause", cause)
+		if i == 0 {
 			summary += ": " + cause
 		}
 	}

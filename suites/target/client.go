@@ -74,7 +74,8 @@ func NewClient(config Config) (*Client, error) {
 		c.rate.SetLimit(rate.Limit(config.Rate))
 	}
 	tlsConfig, err := config.tls()
-	if err = errors.Join(err, c.readHeaders(), c.chooseRoute()); err != nil {
+	err = errors.Join(err, c.readHeaders(), c.chooseRoute())
+	if err != nil {
 		return nil, err
 	}
 	if len(tlsConfig.Certificates) == 0 {

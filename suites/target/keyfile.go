@@ -17,7 +17,8 @@ import (
 
 // readBlocks returns a file's bytes, and its PEM blocks however an editor has saved or indented them.
 func readBlocks(path string) (raw []byte, blocks []*pem.Block, err error) {
-	if raw, err = os.ReadFile(path); err != nil {
+	raw, err = os.ReadFile(path)
+	if err != nil {
 		return nil, nil, err
 	}
 	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), raw) // damage leaves no block

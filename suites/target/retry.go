@@ -117,7 +117,8 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		}
 		asked := retryAfter(response.Header.Get("Retry-After"))
 		wait := max(asked, min(maxBackoff, firstBackoff<<(attempt-1)))
-		if waited += wait; waited > maxTotalWait {
+		waited += wait
+		if waited > maxTotalWait {
 			busy.Cause += fmt.Sprintf(", and its Retry-After asks for a wait of more than %s", maxTotalWait)
 			c.client.breaker.trip(busy)
 			return nil, busy

@@ -43,7 +43,8 @@ func (c Config) trust(config *tls.Config, trusted []*x509.Certificate) {
 	for _, certificate := range trusted {
 		roots.AddCert(certificate)
 	}
-	if config.RootCAs = roots; c.Insecure || !slices.ContainsFunc(trusted, isNameless) {
+	config.RootCAs = roots
+	if c.Insecure || !slices.ContainsFunc(trusted, isNameless) {
 		return
 	}
 	config.InsecureSkipVerify = true // VerifyConnection takes over
@@ -72,7 +73,8 @@ func isNameless(certificate *x509.Certificate) bool {
 func (c Config) clientCertificate() (pair tls.Certificate, err error) {
 	var chain []*x509.Certificate
 	if c.ClientCert != "" {
-		if chain, err = readCertificates(c.ClientCert); err != nil {
+		chain, err = readCertificates(c.ClientCert)
+		if err != nil {
 			return pair, fmt.Errorf("--client-cert: %w", err)
 		}
 	}
@@ -87,7 +89,8 @@ func (c Config) clientCertificate() (pair tls.Certificate, err error) {
 	for _, certificate := range chain {
 		public = append(public, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Raw})...)
 	}
-	if pair, err = tls.X509KeyPair(public, key); err != nil {
+	pair, err = tls.X509KeyPair(public, key)
+	if err != nil {
 		return pair, fmt.Errorf("--client-key: %s is not a usable key for the first certificate in %s (%s)",
 			c.ClientKey, c.ClientCert, strings.TrimPrefix(err.Error(), "tls: "))
 	}

@@ -48,7 +48,8 @@ func ParseURL(text string) (URL, error) {
 	u := URL{Scheme: scheme, Name: parsed.Hostname(), host: strings.TrimSuffix(parsed.Host, ":")}
 	u.Port = u.DefaultPort()
 	if parsed.Port() != "" {
-		if u.Port, err = parsePort(parsed.Port()); err != nil {
+		u.Port, err = parsePort(parsed.Port())
+		if err != nil {
 			return URL{}, fmt.Errorf("the URL's %w", err)
 		}
 		u.host = u.HostWithPort()

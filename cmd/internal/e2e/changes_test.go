@@ -76,7 +76,8 @@ func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
 	u := newUser(t)
 	var banned atomic.Bool
 	s := u.serve(setup{front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		if banned.CompareAndSwap(false, strings.Contains(r.RequestURI, ";")); banned.Load() {
+		banned.CompareAndSwap(false, strings.Contains(r.RequestURI, ";"))
+		if banned.Load() {
 			always(http.StatusForbidden, banPage)(w, r, next)
 		} else {
 			next.ServeHTTP(w, r)

@@ -27,7 +27,8 @@ func banning(failedLogins int, lasts time.Duration) front {
 		}
 		rewriting(func(_ *http.Request, answer *httptest.ResponseRecorder, body string) string {
 			if answer.Code == http.StatusUnauthorized {
-				if failedLogins--; failedLogins == 0 {
+				failedLogins--
+				if failedLogins == 0 {
 					since = time.Now()
 				}
 			}

@@ -31,7 +31,8 @@ const (
 )
 
 func TestMain(m *testing.M) {
-	if flag.Parse(); testing.Short() {
+	flag.Parse()
+	if testing.Short() {
 		m.Run()
 		return
 	}

@@ -41,7 +41,8 @@ func expectNoLockoutRisk(s *site) {
 			_, password, _ := r.BasicAuth()
 			wrong := password != account.Login.Password
 			s.user.Expect(wrong && (lastWasWrong || !account.Login.Disposable)).To(BeFalse(), account.UserName)
-			if lastWasWrong = wrong; wrong {
+			lastWasWrong = wrong
+			if wrong {
 				different[password] = true
 			}
 		}

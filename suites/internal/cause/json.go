@@ -27,7 +27,8 @@ func at(value any, path string) any {
 	for _, key := range strings.Split(path, ".")[1:] {
 		object, _ := value.(map[string]any)
 		var present bool
-		if value, present = object[key]; !present {
+		value, present = object[key]
+		if !present {
 			return absent{}
 		}
 	}

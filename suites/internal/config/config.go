@@ -29,7 +29,8 @@ type Config struct {
 // Load prepares a run. Also with an error, it returns the reports that can be written.
 func Load(settings Settings) (Config, error) {
 	c, err := ForReports(settings)
-	if err = cmp.Or(err, c.check()); err != nil {
+	err = cmp.Or(err, c.check())
+	if err != nil {
 		return c, err
 	}
 	var selectErr, waiverErr error
@@ -56,7 +57,8 @@ func renumbered(f *fixtures.Fixture, path string) (*fixtures.Fixture, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f, err = f.Renumbered(ids); err != nil {
+	f, err = f.Renumbered(ids)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return f, nil
@@ -72,7 +74,8 @@ func ForReports(settings Settings) (c Config, err error) {
 // ForAdministrator prepares a command that needs only a server and the login of --user.
 func ForAdministrator(settings Settings) (c Config, err error) {
 	c.Settings = settings.withDefaults()
-	if err = c.checkAdministrator(); err == nil {
+	err = c.checkAdministrator()
+	if err == nil {
 		c.Login, err = c.administrator()
 	}
 	return c, err

@@ -76,7 +76,8 @@ func (f flagField) String() string {
 
 // Effective lists the checked settings that are in force, without secrets. A login's name may be its password.
 func (s Settings) Effective(client *target.Client) []report.Setting {
-	if s.User = client.Secrets.Line(s.User); s.Target != "" {
+	s.User = client.Secrets.Line(s.User)
+	if s.Target != "" {
 		s.Target = client.URL().String()
 	}
 	var settings []report.Setting

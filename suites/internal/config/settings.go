@@ -83,7 +83,8 @@ type Settings struct {
 func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) (err error) {
 	s.Reference, s.Fixture = true, fixtures.Standard()
 	if s.FixtureFile != "" {
-		if s.Fixture, err = fixtures.Load(s.FixtureFile); err != nil {
+		s.Fixture, err = fixtures.Load(s.FixtureFile)
+		if err != nil {
 			return err
 		}
 	}

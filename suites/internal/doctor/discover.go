@@ -19,11 +19,13 @@ import (
 // Discover is the discover command.
 func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) (f *fixtures.Fixture, err error) {
 	d := doctor{areas: areas}
-	if d.cfg, err = config.ForAdministrator(settings); err != nil {
+	d.cfg, err = config.ForAdministrator(settings)
+	if err != nil {
 		return nil, err
 	}
 	d.cfg.Selected = contract.IDs()
-	if d.conn, err = run.Connect(d.cfg, false, run.NewLog(settings.Log)); err != nil {
+	d.conn, err = run.Connect(d.cfg, false, run.NewLog(settings.Log))
+	if err != nil {
 		return nil, err
 	}
 	defer d.conn.Close()
@@ -31,7 +33,8 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 	if err != nil {
 		return nil, err
 	}
-	if f, err = admin.Discover(ctx); err != nil {
+	f, err = admin.Discover(ctx)
+	if err != nil {
 		return nil, err
 	}
 	f.Comment = fmt.Sprintf("Discovered at %s. It holds no password: set %s to use it.\n", d.conn.URL(),

@@ -28,10 +28,12 @@ type doctor struct {
 // Check is the doctor command.
 func Check(ctx context.Context, areas []spec.Area, settings config.Settings, out io.Writer) (err error) {
 	d := doctor{areas: areas, log: run.NewLog(settings.Log), out: out}
-	if d.cfg, err = config.Load(settings); err != nil {
+	d.cfg, err = config.Load(settings)
+	if err != nil {
 		return err
 	}
-	if d.conn, err = run.Connect(d.cfg, false, d.log); err != nil {
+	d.conn, err = run.Connect(d.cfg, false, d.log)
+	if err != nil {
 		return err
 	}
 	defer d.conn.Close()

@@ -52,7 +52,8 @@ func interruptHandler(ctx ginkgo.SpecContext) interface{ Stop() } {
 		if value.Kind() != reflect.Pointer || value.Elem().Kind() != reflect.Struct {
 			return nil
 		}
-		if value = value.Elem().FieldByName(field); !value.IsValid() {
+		value = value.Elem().FieldByName(field)
+		if !value.IsValid() {
 			return nil
 		}
 	}

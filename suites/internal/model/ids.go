@@ -52,7 +52,8 @@ func (w *World) BadIDs() []Read {
 	texts := []string{"-" + id, "-1", "abc", "NaN", id + "abc", id + "L", id + "d"}
 	for _, bits := range []uint{32, 64} {
 		wrapped := new(big.Int).Lsh(big.NewInt(1), bits)
-		if wrapped.Add(wrapped, big.NewInt(best.Subject.ID)); !wrapped.IsInt64() || w.byID[wrapped.Int64()] == nil {
+		wrapped.Add(wrapped, big.NewInt(best.Subject.ID))
+		if !wrapped.IsInt64() || w.byID[wrapped.Int64()] == nil {
 			texts = append(texts, wrapped.String())
 		}
 	}

@@ -25,7 +25,8 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 	last := len(letters) - 1
 	changed := func(at int) string {
 		text := slices.Clone(letters)
-		if text[at] = '7'; letters[at] == '7' {
+		text[at] = '7'
+		if letters[at] == '7' {
 			text[at] = 'k'
 		}
 		return string(text)

@@ -53,7 +53,8 @@ func Write(path string, render func(io.Writer) error) error {
 	case isStream(path):
 		err = inPlace(path, os.O_APPEND|os.O_CREATE, content.Bytes(), nil)
 	default:
-		if err = replace(destination(path), content.Bytes()); errors.Is(err, errNotReplaceable) {
+		err = replace(destination(path), content.Bytes())
+		if errors.Is(err, errNotReplaceable) {
 			err = inPlace(path, os.O_TRUNC, content.Bytes(), err)
 		}
 	}
@@ -76,7 +77,8 @@ func replace(path string, content []byte) error {
 		_ = temporary.Chmod(old.Mode().Perm()) // not every file system has modes
 	}
 	_, err = temporary.Write(content)
-	if err = errors.Join(err, temporary.Sync(), temporary.Close()); err != nil {
+	err = errors.Join(err, temporary.Sync(), temporary.Close())
+	if err != nil {
 		return err
 	}
 	if err := os.Rename(temporary.Name(), path); err != nil {

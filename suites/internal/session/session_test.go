@@ -36,7 +36,8 @@ func newBench(t *testing.T) *bench {
 		b.mu.Lock()
 		defer b.mu.Unlock()
 		name, password, _ := r.BasicAuth()
-		if b.logins = append(b.logins, name+":"+password); b.front == nil || !b.front(len(b.logins), w, r) {
+		b.logins = append(b.logins, name+":"+password)
+		if b.front == nil || !b.front(len(b.logins), w, r) {
 			inner.ServeHTTP(w, r)
 		}
 	}))

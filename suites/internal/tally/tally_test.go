@@ -53,7 +53,8 @@ func TestStatuses(t *testing.T) {
 	} {
 		g, table := NewWithT(t), New()
 		var all []*waivers.Waiver
-		if table.Describer = (nameless{}); c.waived {
+		table.Describer = (nameless{})
+		if c.waived {
 			all = append(all, &waivers.Waiver{Requirement: c.id, Reason: "r"})
 		}
 		table.Apply(c.strict, all, time.Now())

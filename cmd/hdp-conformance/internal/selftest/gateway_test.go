@@ -49,7 +49,8 @@ func drawGateway(t *rapid.T) gateway {
 	}
 	// Rapid favours small numbers, and the end of a run matters as much as its start.
 	spread := int64(rapid.Uint32().Draw(t, "from")) * 7919
-	if g.From = spread % 1500; g.ByFailedLogins {
+	g.From = spread % 1500
+	if g.ByFailedLogins {
 		g.From = spread % 50
 	}
 	return g
@@ -66,7 +67,8 @@ func (g gateway) before(server http.Handler) http.Handler {
 			return
 		}
 		answer := &statusWriter{ResponseWriter: w}
-		if server.ServeHTTP(answer, r); !g.ByFailedLogins || answer.status == http.StatusUnauthorized {
+		server.ServeHTTP(answer, r)
+		if !g.ByFailedLogins || answer.status == http.StatusUnauthorized {
 			seen.Add(1)
 		}
 	})

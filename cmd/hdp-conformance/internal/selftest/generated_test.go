@@ -121,7 +121,8 @@ func TestTheReferenceIsNeverFaultedWhateverTheFixture(t *testing.T) {
 		result := suites.Run(t.Context(), suites.Settings{
 			Handler: reference.New(f), Fixture: f, Strict: true, AllowUntested: true,
 		})
-		if runs++; result.ExitCode == 0 {
+		runs++
+		if result.ExitCode == 0 {
 			tested++
 		} else if result.Verdict != report.Inconclusive ||
 			!strings.Contains(result.Obstacles[0], "no login that may read") {

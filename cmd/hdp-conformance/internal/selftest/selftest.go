@@ -30,7 +30,8 @@ func Run(ctx context.Context, workerCommand func(index, of int) []string, out io
 		// One core each, and few collections, since a run keeps little.
 		worker.Env, worker.Stderr = append(os.Environ(), "GOMAXPROCS=1", "GOGC=800"), os.Stderr
 		outcomes, err := worker.StdoutPipe()
-		if err = cmp.Or(err, worker.Start()); err != nil {
+		err = cmp.Or(err, worker.Start())
+		if err != nil {
 			return nil, err
 		}
 		defer func() {
@@ -73,7 +74,8 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 			return nil, err
 		}
 		faults := t.faults()
-		if judged[faults]++; judged[faults] == 1 {
+		judged[faults]++
+		if judged[faults] == 1 {
 			fmt.Fprintln(out, []string{"Legal servers", "\nFaults", "\nPairs of faults"}[faults])
 		}
 		fmt.Fprintf(out, "  %-35s %s\n", t.Name, result.Text)

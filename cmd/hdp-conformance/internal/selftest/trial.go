@@ -108,8 +108,10 @@ func (d trial) judge(ctx context.Context) (*report.Result, error) {
 	}
 	var certificate *tls.Certificate
 	var err error
-	if settings.Insecure = strings.HasPrefix(d.URL, "https"); settings.Insecure {
-		if certificate, _, err = reference.NewCertificate(); err != nil {
+	settings.Insecure = strings.HasPrefix(d.URL, "https")
+	if settings.Insecure {
+		certificate, _, err = reference.NewCertificate()
+		if err != nil {
 			return nil, err
 		}
 	}
