@@ -86,7 +86,7 @@ func TestBrokenServers(t *testing.T) {
 			"no usable HTTP answer",
 		},
 	} {
-		for _, healthy := range []int64{0, 150} {
+		for _, healthy := range []int64{0, 150}[:sweepSize(1, 2)] {
 			t.Run(fmt.Sprint(name, " after ", healthy), func(t *testing.T) {
 				u := newUser(t)
 				s := u.serve(setup{front: after(healthy, c.front)})

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"html"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -9,7 +10,11 @@ import (
 	. "github.com/onsi/gomega"
 )
 
-func lines(o outcome) []string { return strings.Split(strings.TrimSpace(o.Output), "\n") }
+// lines leaves out the progress that a busy machine causes.
+func lines(o outcome) []string {
+	return slices.DeleteFunc(strings.Split(strings.TrimSpace(o.Output), "\n"),
+		func(line string) bool { return strings.HasPrefix(line, "progress: ") })
+}
 
 func TestTheConsoleFitsAScreen(t *testing.T) {
 	u := newUser(t).with("HDP_VERBOSE=")

@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"bytes"
+	"io"
 	"maps"
 	"net/http"
 	"path"
@@ -47,8 +49,21 @@ func TestChangesWithoutTheirOperationsDoNotApply(t *testing.T) {
 func TestAKillAmidChangesLeavesAWholeJournal(t *testing.T) {
 	u := newUser(t)
 	reached := make(chan struct{})
-	// The last account to be made has the name of a deleted one.
-	s := u.serve(setup{fixture: freshInstall(), front: onNth(25+20+1, "POST", "users", doneBut(stalling(reached)))})
+	var deletes atomic.Int64
+	var stalled atomic.Bool
+	s := u.serve(setup{fixture: freshInstall(), front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == http.MethodDelete && strings.Contains(r.URL.Path, "/users/") {
+			deletes.Add(1)
+		}
+		body, _ := io.ReadAll(r.Body)
+		r.Body = io.NopCloser(bytes.NewReader(body))
+		// This account has the name of one that the run has deleted after its probe.
+		if deletes.Load() > 1 && bytes.Contains(body, []byte("change.reborn")) && stalled.CompareAndSwap(false, true) {
+			doneBut(stalling(reached))(w, r, next)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}})
 	before := s.content()
 	p := s.administer("run", "--provision", "--timeout", "5m")
 	<-reached
@@ -73,7 +88,7 @@ func TestSpellingsKeepToTheirLimits(t *testing.T) {
 }
 
 func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	var banned atomic.Bool
 	s := u.serve(setup{front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		banned.CompareAndSwap(false, strings.Contains(r.RequestURI, ";"))
@@ -83,7 +98,7 @@ func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
 			next.ServeHTTP(w, r)
 		}
 	}})
-	u.Expect(s.run("--strict", "--timeout", "2s")).
+	u.Expect(s.run("--strict", "--timeout", "1s")).
 		To(exit(0, "not-applicable AUTHZ-SPELLING", "shut out", "Access denied"))
 }
 

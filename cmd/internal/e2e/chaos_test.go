@@ -53,7 +53,14 @@ func drawChaos(seed uint64) *chaos {
 }
 
 func (c *chaos) String() string {
-	return fmt.Sprintf("one in %d, lists %q, no tenant read %t, %v at %d", c.OneIn, c.Lists, c.NoTenantRead, c.Signal, c.At)
+	return fmt.Sprintf(
+		"one in %d, lists %q, no tenant read %t, %v at %d",
+		c.OneIn,
+		c.Lists,
+		c.NoTenantRead,
+		c.Signal,
+		c.At,
+	)
 }
 
 var (
@@ -121,7 +128,9 @@ func (c *chaos) spoilList(kind, body string) string {
 // run ends with the outcome of cleanup if the run was killed.
 func (c *chaos) run(s *site) (run, last outcome) {
 	limits := []string{"--settle", "700ms", "--timeout", "5s"}
-	p := s.administer("run", append(limits, "--provision", "--strict", "--only", "CHANGE-*,AUTHZ-SELF,RESPONSE-*-INFO")...)
+	p := s.administer(
+		"run",
+		append(limits, "--provision", "--strict", "--only", "CHANGE-*,AUTHZ-SELF,RESPONSE-*-INFO")...)
 	ended := make(chan outcome)
 	go func() { ended <- p.wait() }()
 	select {

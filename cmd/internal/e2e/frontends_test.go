@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"net"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -130,4 +131,27 @@ func TestNginxWantsAClientCertificate(t *testing.T) {
 	u.certificate("me")
 	secure, _ := s.nginx("} ssl_verify_client on; ssl_client_certificate " + u.path("me.pem") + "; location /unused {")
 	u.Expect(s.throughBalancer("https", secure)).To(exit(3, "pass --client-cert"))
+}
+
+func TestProvisioningBehindACacheLeavesNothing(t *testing.T) {
+	const cache = "proxy_cache answers; proxy_cache_valid any 10m; proxy_cache_key "
+	for name, c := range map[string]struct {
+		key  string
+		code int
+	}{
+		"by login and URL":  {"$http_authorization$request_uri", 1},
+		"ignores the query": {"$http_authorization$uri", 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			u := newUser(t)
+			s := u.serve(setup{fixture: freshInstall()})
+			before := s.content()
+			secure, _ := s.nginx(cache + c.key + ";")
+			got := s.administer("run", "--provision", "--strict", "--settle", "300ms", "--target", "https://hdp.test",
+				"--connect-to", secure, "--ca-file", "lb.pem", "--deployment", "load-balancer").wait()
+			u.Expect(got).To(exit(c.code))
+			u.Expect(s.content()).To(Equal(before))
+			u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty(), got.Output)
+		})
+	}
 }

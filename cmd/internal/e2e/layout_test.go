@@ -24,6 +24,8 @@ func TestImportsRunOneWay(t *testing.T) {
 		{"fixtures/reference", `^fixtures(/reference/.*)?$`},
 		{"fixtures/live", `^(fixtures|fixtures/userfile|suites/target)$`},
 		{"fixtures", `^fixtures/userfile$`},
+		{"suites/internal/testbed", `.`}, // only tests import it
+		{"suites/internal/origin", `^suites/internal/(judge|model)$`},
 		{"suites/target", `^$`},
 		{"suites/report", `^suites/target$`},
 		{"suites", `^(schemas|fixtures|fixtures/(live|userfile)|suites/.*)$`},
@@ -41,7 +43,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		})]
 		for _, spec := range file.Imports {
 			if imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours {
-				g.Expect(imported).To(MatchRegexp(rule[1]), path)
+				g.Expect(imported).To(And(MatchRegexp(rule[1]), Not(HaveSuffix("testbed"))), path)
 				checked++
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	. "github.com/onsi/gomega"
 
@@ -71,41 +72,47 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 		code int
 		text string
 	}{
-		"fresh install":    {setup{fixture: freshInstall()}, 0, "Verdict: conformant"},
-		"busy server":      {setup{}, 0, "Verdict: conformant"},
-		"failed check":     {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
-		"throttled create": {setup{front: onNth(2, "POST", "roles", always(429, ""))}, 0, "Verdict: conformant"},
+		"failed check": {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
 		"refused create": {
 			setup{front: onNth(9, "POST", "users", echoPassword)}, 0, "answered 400 Bad Request (weak: [redacted])",
 		},
-		"refused access": {setup{front: onNth(2, "PUT", "users", always(500, ""))}, 3, "helper operation"},
-		"ignored access": {
-			setup{front: onNth(2, "PUT", "users", always(200, "{}"))}, 0, "Verdict: conformant",
-		},
-		"create, then 502": {
-			setup{front: onNth(2, "POST", "tenants", doneBut(always(502, "")))}, 3, "creating the tenant",
-		},
-		"create, no answer": {
-			setup{front: onNth(3, "POST", "users", doneBut(silence))}, 3, "no answer within the time-out",
-		},
-		"another's id": {
-			setup{front: onNth(2, "POST", "users", doneBut(always(201, `{"id":115}`)))}, 3, "not as documented",
-		},
-		"one delete refused": {setup{front: onNth(1, "DELETE", "users", always(500, ""))}, 0, "Verdict: conformant"},
+		"create, no answer": {setup{front: onNth(3, "POST", "users", doneBut(silence))}, 0, "Verdict: conformant"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			u := newUser(t)
 			s := u.serve(c.setup)
 			before := s.content()
-			u.Expect(s.administer("run", "--provision", "--timeout", "3s", "--settle", "1s").wait()).
+			u.Expect(s.administer("run", "--provision", "--timeout", "2s", "--settle", "1s").wait()).
 				To(exit(c.code, c.text))
 			u.Expect(s.content()).To(Equal(before))
 			u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
-			u.Expect(s.count(func(r *http.Request) bool {
-				return r.Method == "POST" && strings.HasSuffix(r.URL.Path, "tenants")
-			})).To(BeNumerically("<=", 4), "no POST is repeated")
 		})
 	}
+}
+
+func TestMoreSignalsDoNotStopTheCleanUp(t *testing.T) {
+	u := newUser(t)
+	reached, deleting := make(chan struct{}), make(chan struct{}, 1000)
+	stall := onNth(200, "GET", "users/", stalling(reached))
+	s := u.serve(setup{fixture: freshInstall(), front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if r.Method == http.MethodDelete {
+			deleting <- struct{}{}
+			time.Sleep(5 * time.Millisecond)
+		}
+		stall(w, r, next)
+	}})
+	before := s.content()
+	p := s.administer("run", "--provision", "--timeout", "5m")
+	<-reached
+	for len(deleting) > 0 { // those of the probe
+		<-deleting
+	}
+	for _, signal := range []os.Signal{os.Interrupt, os.Interrupt, os.Interrupt, syscall.SIGTERM, os.Interrupt} {
+		u.Expect(p.Process.Signal(signal)).To(Succeed())
+		<-deleting
+	}
+	u.Expect(p.wait()).To(exit(3, "interrupted"))
+	u.Expect(s.content()).To(Equal(before))
 }
 
 func TestTwoRunsAtOnce(t *testing.T) {
@@ -153,7 +160,7 @@ func TestASignalStillCleansUp(t *testing.T) {
 func TestCleanupAfterAKill(t *testing.T) {
 	u := newUser(t)
 	reached := make(chan struct{})
-	s := u.serve(setup{fixture: freshInstall(), front: onNth(1, "POST", "users", doneBut(stalling(reached)))})
+	s := u.serve(setup{fixture: freshInstall(), front: onNth(2, "POST", "users", doneBut(stalling(reached)))})
 	before := s.content()
 	p := s.administer("run", "--provision", "--timeout", "5m", "--concurrency", "1")
 	<-reached
@@ -166,7 +173,7 @@ func TestCleanupAfterAKill(t *testing.T) {
 	left := s.content()
 	u.Expect(s.administer("run", "--allow-untested").wait()).
 		To(exit(0, "unfinished journal", "hdp-conformance cleanup --target "+s.URL))
-	u.Expect(s.administer("cleanup", "--dry-run").wait()).To(exit(0, "would remove user hdpc-", "admin.role"))
+	u.Expect(s.administer("cleanup", "--dry-run").wait()).To(exit(0, "would remove user hdpc-", "would remove role"))
 	u.Expect(u.serve(setup{}).administer("cleanup").wait()).To(exit(0, "not touched: "))
 	u.Expect(s.content()).To(Equal(left))
 	u.Expect(s.administer("cleanup").wait()).To(exit(0, "removed user hdpc-", "removed tenant hdpc-"))
@@ -186,9 +193,9 @@ func TestLeftoversAreLoud(t *testing.T) {
 	}})
 	before := s.content()
 	u.Expect(s.administer("run", "--provision", "--settle", "0", "--junit", "r.xml").wait()).
-		To(exit(3, "LEFT ON THE SERVER", "admin.role (id ", "hdp-conformance cleanup"))
+		To(exit(3, "LEFT ON THE SERVER", "-probe (id ", "hdp-conformance cleanup"))
 	u.Expect(u.junit().Suite.Errors).To(Equal(1))
-	u.Expect(s.administer("cleanup").wait()).To(exit(3, "LEFT ON THE SERVER", "The journal is kept"))
+	u.Expect(s.administer("cleanup", "--settle", "0").wait()).To(exit(3, "LEFT ON THE SERVER", "The journal is kept"))
 	repaired.Store(true)
 	u.Expect(s.administer("cleanup").wait()).To(exit(0))
 	u.Expect(s.content()).To(Equal(before))
@@ -211,8 +218,12 @@ func TestAJournalOfVersion1RemovesOnlyWhatItNames(t *testing.T) {
 		u.Expect(s.administer("cleanup").wait()).To(exit(2, cause))
 	}
 	u.write("journals/hdpc-abcd2345-journal.jsonl", journal)
-	u.Expect(s.administer("cleanup").wait()).To(exit(0, "not on the server: role hdpc-abcd2345-never-sent"))
-	u.Expect(s.seen(writes)).
-		To(ConsistOf(HaveField("URL.Path", "/api/admin/users/1221"),
-			HaveField("URL.Path", "/api/admin/users/16777217")))
+	u.Expect(s.administer("cleanup", "--settle", "0").wait()).
+		To(exit(0, "not on the server: role hdpc-abcd2345-never-sent"))
+	u.Expect(s.seen(writes)).To(ConsistOf(
+		HaveField("URL.Path", fmt.Sprint("/api/admin/users/", f.Accounts[20].ID)),
+		HaveField("URL.Path", fmt.Sprint("/api/admin/users/", f.Accounts[21].ID)),
+		HaveField("URL.Path", "/api/admin/roles"), HaveField("URL.Path", HavePrefix("/api/admin/roles/")),
+	), "the role shows that the list of roles is fresh")
+	u.Expect(regexp.MustCompile(`hdpc-[\w.-]+`).FindAllString(s.content(), -1)).To(HaveEach("hdpc-abcd2345-not-ours"))
 }

@@ -93,7 +93,7 @@ func TestTheDigestIgnoresPasswordsAndNothingElse(t *testing.T) {
 }
 
 func TestReportsStaySmallWhenEveryCaseFails(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	var n atomic.Int64
 	s := u.serve(setup{front: rewriting(func(_ *http.Request, _ *httptest.ResponseRecorder, body string) string {
 		return fmt.Sprintf(`{"extra%d":"%s","Data":%s}`, n.Add(1), strings.Repeat("x", 20_000), body)
@@ -142,11 +142,12 @@ func TestCurlAsksForAPasswordThatIsInTheFixture(t *testing.T) {
 	u.need("curl")
 	s := u.serve(setup{fault: "grant-counted-once"})
 	u.Expect(s.run("--only", "AUTHZ-VIEW-USERS", "--json", "r.json")).To(exit(1))
-	u.write("curl.sh", requirement(u.report(), "AUTHZ-VIEW-USERS").Findings[0].Curl)
-	u.write("typed", s.account("Viewer Twice").Login.Password+"\n")
+	finding := requirement(u.report(), "AUTHZ-VIEW-USERS").Findings[0]
+	u.write("curl.sh", finding.Curl)
+	u.write("typed", s.account(finding.Case.Caller).Login.Password+"\n")
 	// Without a terminal, curl reads the answer from its input.
 	u.Expect(u.shell(u.need("setsid") + " -w sh curl.sh < typed")).
-		To(exit(0, "password for user 'Viewer Twice'", "403 Forbidden"))
+		To(exit(0, "password for user '"+finding.Case.Caller+"'", "403 Forbidden"))
 }
 
 func TestDiff(t *testing.T) {

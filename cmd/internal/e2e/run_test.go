@@ -28,7 +28,7 @@ func TestTheReferenceIsConformant(t *testing.T) {
 }
 
 func TestSelftest(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	faults, variants := len(reference.Faults()), len(reference.Variants())
 	u.Expect(u.hdp("selftest")).
 		To(exit(0, fmt.Sprintf("%d legal variants, %d faults", variants, faults), ": 0 problems",

@@ -67,14 +67,13 @@ func TestAWaiverNeverExcusesCouldNotTest(t *testing.T) {
 		To(exit(3, "because they break RESPONSE-JSON"))
 }
 
-func TestOneWaiverAcceptsAMissingEmptyList(t *testing.T) {
+func TestAStoredWaiverForAMissingEmptyListStaysValid(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "empty-list-omitted"})
 	const one = "{requirement: DETAILS-EMPTY-LIST, reason: r}"
-	u.Expect(s.run()).To(exit(1, "\n1 failed, ", "Other vendor pages leave unset properties out"))
-	u.Expect(s.run(u.waiving(one))).To(exit(0, "partial"))
-	u.Expect(s.run("--skip", "DETAILS-EMPTY-LIST")).To(exit(0, "partial"))
+	u.Expect(s.run()).To(exit(0, "WARNED DETAILS-EMPTY-LIST", "Verdict: conformant"))
+	u.Expect(s.run(u.waiving(one))).To(exit(0, "WAIVED DETAILS-EMPTY-LIST"))
 	u.Expect(s.run(u.waiving(one, "{requirement: DETAILS-INCLUDED, reason: an earlier release needed it}"))).To(exit(0))
-	u.Expect(s.run(u.waiving("{requirement: ERROR-CODE, reason: r}"))).
+	u.Expect(s.run("--strict", u.waiving("{requirement: ERROR-CODE, reason: r}"))).
 		To(exit(2, "is no longer needed", "AND the server is nonconformant: it fails DETAILS-EMPTY-LIST)"))
 }

@@ -67,8 +67,14 @@ func Find(ctx context.Context, run Run) []report.Cause {
 		return nil
 	}
 	f := &finder{
-		Run: run, overruled: map[*judge.Answer]symptom{}, refusals: map[judge.Form]int{},
-		misses: slices.Clone(run.Table.Misses), leftOut: map[*model.Account]bool{}, inquired: map[model.Read]*judge.Answer{},
+		Run:       run,
+		overruled: map[*judge.Answer]symptom{},
+		refusals:  map[judge.Form]int{},
+		misses: slices.Clone(
+			run.Table.Misses,
+		),
+		leftOut:  map[*model.Account]bool{},
+		inquired: map[model.Read]*judge.Answer{},
 	}
 	var causes []report.Cause
 	if e := f.explainByIDs(); e != nil {

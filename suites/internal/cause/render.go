@@ -106,7 +106,8 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	if example.Answer == nil {
 		example = simplest(lead.misses)
 	}
-	if lead.says == "" && !slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
+	if lead.says == "" &&
+		!slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
 		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{
 			Label: "the rule", Text: example.Row.Rule + " (Source: " + example.Row.Source + ".)",
 		})
@@ -131,7 +132,8 @@ func (f *finder) otherReasons(e *explanation) string {
 	}
 	g := e.groups[0]
 	vague := e.guess != nil && e.guess.vague && g.request == model.AllowedRead
-	notFound := g.class == wrongStatus && g.request == model.AllowedRead && e.wrong[0].ErrorCode() == judge.MissingUserCode
+	notFound := g.class == wrongStatus && g.request == model.AllowedRead &&
+		e.wrong[0].ErrorCode() == judge.MissingUserCode
 	few := e.fewAccounts || vague && len(accountsIn(e.wrong, model.OfSubject)) <= 3
 	advice := onlyIf(few && (vague || notFound || g.breaksAccessRule()), f.Drift)
 	if notFound || vague && g.place == "$.userName" {

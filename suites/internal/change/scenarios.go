@@ -139,7 +139,8 @@ func loginScenarios() (all []scenario) {
 	add("locked", "locked", lock)
 	// An old password is a wrong one, so it takes an account for each node to reach them all and lock none.
 	reset := &model.Change{
-		Note: "the password was reset, and this is the old one", Stale: "an old password still works %s after it was reset",
+		Note:  "the password was reset, and this is the old one",
+		Stale: "an old password still works %s after it was reset",
 	}
 	for node := range logins.Nodes {
 		all = append(all, scenario{
@@ -154,11 +155,25 @@ func rightScenarios() (all []scenario) {
 	for _, r := range rights() {
 		ownRole := r.name == "permission"
 		all = append(all, scenario{
-			kind: Revoked, name: "loses." + r.name, start: r.with, edit: r.without, ownRole: ownRole,
-			Change: &model.Change{Note: r.what + " was removed", Stale: r.what + " is still used %s after it was removed"},
+			kind:    Revoked,
+			name:    "loses." + r.name,
+			start:   r.with,
+			edit:    r.without,
+			ownRole: ownRole,
+			Change: &model.Change{
+				Note:  r.what + " was removed",
+				Stale: r.what + " is still used %s after it was removed",
+			},
 		}, scenario{
-			kind: Granted, name: "gains." + r.name, start: r.without, edit: r.with, ownRole: ownRole,
-			Change: &model.Change{Note: r.what + " was added", Stale: r.what + " is not yet used %s after it was added"},
+			kind:    Granted,
+			name:    "gains." + r.name,
+			start:   r.without,
+			edit:    r.with,
+			ownRole: ownRole,
+			Change: &model.Change{
+				Note:  r.what + " was added",
+				Stale: r.what + " is not yet used %s after it was added",
+			},
 		})
 	}
 	return all

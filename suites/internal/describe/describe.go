@@ -107,7 +107,10 @@ func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix
 		return report.Matrix{}
 	}
 	callers := worstFirst(d.World.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
-	all := slices.DeleteFunc(slices.Clone(d.World.Fixture.Tenants), func(t fixtures.Tenant) bool { return !asked[t.ID] })
+	all := slices.DeleteFunc(
+		slices.Clone(d.World.Fixture.Tenants),
+		func(t fixtures.Tenant) bool { return !asked[t.ID] },
+	)
 	tenants := worstFirst(all, mostTenants,
 		func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
 	matrix := report.Matrix{Cut: len(callers) < len(d.World.Callers) || len(tenants) < len(all)}

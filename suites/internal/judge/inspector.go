@@ -59,7 +59,12 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 		key.subject, key.details = read.Subject, read.Details()
 	}
 	quote := i.client.Quoter(response)
-	a := &Answer{Read: read, Reused: response.Reused, Capture: i.client.Capture(response), body: i.factsOf(key, response.Body, quote)}
+	a := &Answer{
+		Read:    read,
+		Reused:  response.Reused,
+		Capture: i.client.Capture(response),
+		body:    i.factsOf(key, response.Body, quote),
+	}
 	if a.body.beyondLimit != nil {
 		a.Unanswered = &target.Failure{
 			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),

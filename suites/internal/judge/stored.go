@@ -83,7 +83,9 @@ func (a *Answer) withStoredPasswords(found []report.Mismatch) []report.Mismatch 
 		known := slices.ContainsFunc(found, func(m report.Mismatch) bool { return m.Path == stored.path })
 		if stored.place.differs.Load() && !known {
 			found = append(found, report.Mismatch{
-				Path: stored.path, Expected: NoPassword, Actual: "a password field that differs from account to account",
+				Path:     stored.path,
+				Expected: NoPassword,
+				Actual:   "a password field that differs from account to account",
 			})
 		}
 	}

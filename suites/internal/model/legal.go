@@ -29,7 +29,11 @@ func imagineReads(seed uint64, n int) []Read {
 		if subject != caller && subject.TenantID == caller.TenantID && dice.oneIn(2) {
 			subject.Roles[0] = caller.Roles[0]
 		}
-		reads[i] = Read{Caller: caller, Subject: subject, Query: []string{NoFlag, DetailsTrue, DetailsFalse, DetailsTrue}[i%4]}
+		reads[i] = Read{
+			Caller:  caller,
+			Subject: subject,
+			Query:   []string{NoFlag, DetailsTrue, DetailsFalse, DetailsTrue}[i%4],
+		}
 	}
 	return reads
 }

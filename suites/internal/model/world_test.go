@@ -26,26 +26,24 @@ func grown(tenants int64) *World {
 	return New(f, time.Now())
 }
 
-func TestTheStandardMatrixIsComplete(t *testing.T) {
-	w := grown(0)
-	NewWithT(t).Expect(w.Reads(Read.Details)).To(HaveLen(len(w.Callers) * len(w.Accounts)))
-}
-
-func TestALargeMatrixGrowsLinearlyAndMissesNobody(t *testing.T) {
-	g, w := NewWithT(t), grown(100)
-	g.Expect(len(w.Matrix)).To(BeNumerically("<=", 10*len(grown(10).Matrix)))
-	read, visited, themselves := map[*Account]bool{}, map[string]bool{}, 0
-	for _, r := range w.Reads(Read.Details) {
-		visited[fmt.Sprint(r.Caller.ID, r.Subject.TenantID)] = true
-		if r.Allowed() {
-			read[r.Subject] = true
+func TestTheChosenReadsGrowLinearlyAndMissNobody(t *testing.T) {
+	g := NewWithT(t)
+	g.Expect(len(grown(100).Matrix)).To(BeNumerically("<=", 10*len(grown(10).Matrix)))
+	for _, tenants := range []int{0, 100} {
+		w := grown(int64(tenants))
+		read, visited, themselves := map[Read]bool{}, map[visit]bool{}, map[*Account]bool{}
+		for _, r := range w.Matrix {
+			visited[visit{r.Caller, r.Subject.TenantID}] = true
+			if r.Allowed() && r.Query != DetailsFalse {
+				read[Read{Subject: r.Subject, Query: r.Query}] = true
+			}
+			if r.Caller == r.Subject {
+				themselves[r.Caller] = true
+			}
 		}
-		if r.Caller == r.Subject {
-			themselves++
-		}
+		g.Expect([]int{len(read), len(visited), len(themselves)}).
+			To(Equal([]int{2 * len(w.Accounts), len(w.Callers) * (5 + tenants), len(w.Callers)}))
 	}
-	g.Expect([]int{len(read), len(visited), themselves}).
-		To(Equal([]int{len(w.Accounts), len(w.Callers) * 105, len(w.Callers)}))
 }
 
 func TestALockThatMayEndProvesNothing(t *testing.T) {

@@ -127,7 +127,13 @@ func (s Source) explainGaps(table *tally.Table) {
 func (s Source) lab(cfg config.Config, tested cases, table *tally.Table) *change.Lab {
 	kept, _ := contract.Select(nil, cfg.Skip) // the configuration is checked
 	return &change.Lab{
-		Maker: s.maker, Session: tested.session, World: tested.world, Prefix: s.prefix(), Settle: cfg.Settle,
-		Selected: cfg.Selected, WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"), HasFailed: table.HasFailed,
+		Maker:          s.maker,
+		Session:        tested.session,
+		World:          tested.world,
+		Prefix:         s.prefix(),
+		Settle:         cfg.Settle,
+		Selected:       cfg.Selected,
+		WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),
+		HasFailed:      table.HasFailed,
 	}
 }

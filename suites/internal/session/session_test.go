@@ -121,7 +121,7 @@ func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
 
 func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
 	t.Parallel()
-	for to, wantsShutOut := range map[int]bool{40: false, math.MaxInt: true} {
+	for to, wantsShutOut := range map[int]bool{14: false, math.MaxInt: true} {
 		g, b := NewWithT(t), newBench(t)
 		var reads []model.Read
 		for _, read := range b.world.ToBeRefused() {
@@ -135,4 +135,45 @@ func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
 		g.Expect(slices.ContainsFunc(answers, func(a *judge.Answer) bool { return !theServers(a) })).To(BeFalse())
 		g.Expect(b.Obstacles()).To(BeEmpty())
 	}
+}
+
+func TestAShortOutageIsWaitedOut(t *testing.T) {
+	t.Parallel()
+	g, b := NewWithT(t), newBench(t)
+	var ends time.Time
+	b.front = func(n int, w http.ResponseWriter, _ *http.Request) bool {
+		if n == 100 {
+			ends = time.Now().Add(1800 * time.Millisecond)
+		}
+		down := time.Now().Before(ends)
+		if down {
+			w.WriteHeader(http.StatusBadGateway)
+		}
+		return down
+	}
+	g.Expect(b.Send(t.Context(), b.world.Reads())).To(HaveEach(Satisfy(theServers)))
+	g.Expect(b.Obstacles()).To(BeEmpty())
+}
+
+func TestOddRequestsOfARejectedLoginAreNotSaidToBeUnanswered(t *testing.T) {
+	t.Parallel()
+	g, b := NewWithT(t), newBench(t)
+	refused := b.world.ToBeRefused()[0]
+	why := &target.Failure{Cause: "rejected"}
+	b.guard.Retire(&judge.Answer{Read: refused}, why)
+	answers, leftOut := b.SendOdd(t.Context(), b.world.Spellings(refused))
+	g.Expect(leftOut).To(BeEmpty())
+	g.Expect(answers).To(HaveEach(HaveField("Unanswered", why)))
+}
+
+func TestProbesAreNoCases(t *testing.T) {
+	t.Parallel()
+	g, b := NewWithT(t), newBench(t)
+	cases, read := len(b.Answers), b.world.BestRead()
+	answers := b.InTurn(t.Context(), []Probe{{read, true}, {read, false}, {read, true}})
+	g.Expect(answers).
+		To(HaveExactElements(HaveField("Reused", false), HaveField("Reused", true), HaveField("Reused", false)))
+	b.block(1, 1)
+	g.Expect(b.Together(t.Context(), Probes(false, b.world.Reads(model.Read.Forbidden)[0]))).To(HaveEach(BeNil()))
+	g.Expect(b.Answers).To(HaveLen(cases))
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"net/http"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -49,7 +50,7 @@ func drawGateway(t *rapid.T) gateway {
 	}
 	// Rapid favours small numbers, and the end of a run matters as much as its start.
 	spread := int64(rapid.Uint32().Draw(t, "from")) * 7919
-	g.From = spread % 1500
+	g.From = spread % 950
 	if g.ByFailedLogins {
 		g.From = spread % 50
 	}
@@ -96,7 +97,7 @@ func (g gateway) judge(t *testing.T, d reference.Deviation) (*report.Result, str
 
 func TestNoGatewayFailsACorrectServer(t *testing.T) {
 	green := 0
-	check(t, 40, func(r *rapid.T) {
+	check(t, sweepSize(12, 40), func(r *rapid.T) {
 		result, console := drawGateway(r).judge(t, reference.Deviation{Name: "the reference"})
 		if result.ExitCode == 0 {
 			green++
@@ -124,7 +125,7 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 	subtle := slices.DeleteFunc(slices.Clone(faults), func(d reference.Deviation) bool {
 		return !strings.HasPrefix(d.Trips[0], "AUTHN-") && d.Name != "one-pair-slips"
 	})
-	check(t, 40, func(r *rapid.T) {
+	check(t, sweepSize(12, 40), func(r *rapid.T) {
 		fault := rapid.OneOf(rapid.SampledFrom(subtle), rapid.SampledFrom(faults)).Draw(r, "fault")
 		if result, console := drawGateway(r).judge(t, fault); result.ExitCode == 0 && !shutOut(result, fault) {
 			r.Fatal(console)
@@ -136,4 +137,12 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 func shutOut(result *report.Result, fault reference.Deviation) bool {
 	said := fmt.Sprint(result.Notices, result.Requirements)
 	return fault.Trips[0] == "AUTHZ-SPELLING" && strings.Contains(said, "odd requests get this client shut out")
+}
+
+// sweepSize is large in .ci/run, which sets TEST_SWEEPS.
+func sweepSize(usual, large int) int {
+	if os.Getenv("TEST_SWEEPS") == "" {
+		return usual
+	}
+	return large
 }

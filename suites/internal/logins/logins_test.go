@@ -1,0 +1,67 @@
+package logins
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+func TestWhatLooksLikeARejection(t *testing.T) {
+	g, world := NewWithT(t), model.New(fixtures.Standard(), time.Now())
+	client, err := target.NewClient(target.Config{Timeout: time.Second, Concurrency: 1})
+	g.Expect(err).NotTo(HaveOccurred())
+	inspector, err := judge.NewInspector(client, world)
+	g.Expect(err).NotTo(HaveOccurred())
+	answer := func(status int, body string) *judge.Answer {
+		return inspector.Inspect(
+			world.Reads(model.Read.Forbidden)[0],
+			&target.Response{Status: status, Body: []byte(body)},
+		)
+	}
+	guard := NewGuard()
+	guard.Learn(answer(403, "Who are you? Trace 17"), answer(403, "Who are you? Trace 18"))
+	for _, c := range []struct {
+		status int
+		body   string
+		like   bool
+	}{
+		{401, "", true}, {400, `{"error":{"code":222206007}}`, true}, {403, "Who are you? Trace 99", true},
+		{403, "Wrong password", true}, {403, "Not yours", false}, {404, "Who are you?", false},
+	} {
+		g.Expect(guard.LikeRejection(answer(c.status, c.body))).To(Equal(c.like), "%+v", c)
+	}
+}
+
+func TestARetirementStandsUnlessAGatewayCausedIt(t *testing.T) {
+	g, guard, callers := NewWithT(t), NewGuard(), model.New(fixtures.Standard(), time.Now()).Callers
+	why := []*target.Failure{{Cause: "by the server"}, {Cause: "by a gateway"}}
+	for i := range why {
+		guard.Retire(&judge.Answer{Read: model.Read{Caller: callers[i]}}, why[i])
+	}
+	g.Expect(guard.JustRetired()).To(BeTrue())
+	g.Expect(guard.Review(func(a *judge.Answer) bool { return a.Read.Caller == callers[1] })).To(Equal(why[1:]))
+	g.Expect(guard.Review(func(*judge.Answer) bool { return true })).To(BeEmpty())
+	g.Expect([]*target.Failure{guard.Obstacle(callers[0]), guard.Obstacle(callers[1])}).
+		To(Equal([]*target.Failure{why[0], nil}))
+}
+
+func TestAnAccountGetsOneWrongPasswordAtATimeAndThenItsRightOneOnEveryNode(t *testing.T) {
+	g, world := NewWithT(t), model.New(fixtures.Standard(), time.Now())
+	admit, admitted := NewRound(), map[*model.Account]int{}
+	for _, read := range world.WrongPasswords {
+		if admit(read) {
+			admitted[read.Login()]++
+		}
+	}
+	g.Expect(admitted).To(And(HaveLen(8), HaveEach(1)))
+	g.Expect(admit(world.BestRead())).To(BeTrue())
+	g.Expect(Resets(world, slices.Concat(world.WrongPasswords, world.Inactive))).
+		To(And(HaveLen(8), HaveEach(And(HaveLen(Nodes), HaveEach(HaveField("BadLogin", BeNil()))))))
+}

@@ -1,0 +1,150 @@
+package origin
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+)
+
+// A script has a letter for each answer, in order:
+//
+//	A  the account asked for      c  a control request that works
+//	r  the server's refusal       w  a wrong answer in the server's style
+//	g  a gateway's page           x  a control request that gets that page
+//	y  a control request that gets the server's refusal
+type script struct {
+	requests int
+	// way, repeats and company are what each call of AwaitWay, Repeat and RepeatInCompany gets, with spaces between.
+	way, repeats, company []string
+	calls                 string
+}
+
+func (s *script) answers(letters string) (all []*Answer) {
+	refusal, page := judge.Form{Status: 403, Code: 222208103, Layout: 1}, judge.Form{Status: 403, Layout: 2}
+	for _, letter := range letters {
+		a := map[rune]Answer{
+			'A': {Genuine: true, Proof: true},
+			'c': {Genuine: true, Proof: true, Control: true},
+			'r': {Shape: Shape{Form: refusal, Kind: model.ForbiddenRead, Right: true}, InServersStyle: true},
+			'w': {Shape: Shape{Form: judge.Form{Status: 500}, Kind: model.AllowedRead}, InServersStyle: true},
+			'g': {Shape: Shape{Form: page, Kind: model.ForbiddenRead, Right: true}},
+			'x': {Shape: Shape{Form: page, Kind: model.AllowedRead}, Control: true},
+			'y': {Shape: Shape{Form: refusal, Kind: model.AllowedRead}, Control: true, InServersStyle: true},
+		}[letter]
+		a.Began, a.Ended = s.requests, s.requests+1
+		s.requests++
+		all = append(all, &a)
+	}
+	return all
+}
+
+// next gives the last reply again and again.
+func (s *script) next(call string, replies *[]string) []*Answer {
+	s.calls += call
+	letters := (*replies)[0]
+	if len(*replies) > 1 {
+		*replies = (*replies)[1:]
+	}
+	return s.answers(letters)
+}
+
+func (s *script) AwaitWay() []*Answer { return s.next("W", &s.way) }
+
+func (s *script) Repeat([]*Answer, int, int) []*Answer { return s.next("R", &s.repeats) }
+
+func (s *script) RepeatInCompany(*Answer) []*Answer { return s.next("C", &s.company) }
+
+func TestWhoseAnswerItIs(t *testing.T) {
+	for _, c := range []struct {
+		name string
+		mode Mode
+		// rounds are decided in turn. Calls, again and said are about the last one.
+		rounds, way, repeats, company string
+		calls, again, said            string
+	}{
+		{name: "accounts count at once", rounds: "AAA", again: "..."},
+		{name: "a refusal on both sides of a proof costs nothing", rounds: "rcr", again: "..."},
+		{name: "one from before a proof is repeated once", rounds: "rc", repeats: "r", calls: "R", again: ".."},
+		{name: "one without a proof waits for one", rounds: "r", way: "c", repeats: "r", calls: "WR", again: "."},
+		{name: "a confirmed shape needs nothing more", rounds: "rcr rrr", again: "..."},
+		{name: "a strange page must come each time", rounds: "gcg", way: "c", repeats: "ccgggccc", calls: "WR", again: "..."},
+		{name: "else it goes again", rounds: "rcr rg", way: "c", repeats: "ccrrrccc", calls: "WR", again: ".!"},
+		{name: "as does one that controls get too", rounds: "gcg", way: "c", repeats: "cxgggccc", calls: "WR", again: "!.!"},
+		{name: "a block that ends", rounds: "rcr rcggx", way: "xxc", calls: "W", again: "..!!!", said: "block"},
+		{name: "a block for good", rounds: "rcr ggx", way: "xx", calls: "W", again: "!!!", said: "block closed"},
+		{name: "a block in the server's own form", rounds: "rcr rcrry", way: "yyc", calls: "W", again: "..!!!", said: "block"},
+		{name: "that has begun a round earlier", rounds: "rcr crr y", way: "yyc", calls: "W", again: "!", said: "block unsafe"},
+		{name: "no control is left", rounds: "w", way: "", calls: "W", again: "!", said: "closed"},
+		{name: "a fault that comes again counts", rounds: "Aw", way: "c", repeats: "w", calls: "WR", again: ".."},
+		{name: "so does a race", rounds: "Aw", way: "c", repeats: "A", company: "AA Aw", calls: "WRCC", again: ".."},
+		{
+			name: "one that does not is in doubt", rounds: "Aw", way: "c", repeats: "A", company: "A",
+			calls: "WRCCCCCC", again: ".!", said: "fault?",
+		},
+		{name: "but not while probing", mode: Probing, rounds: "Aw", way: "c", repeats: "A", calls: "WR", again: ".!"},
+		{name: "a rate limit ends the run", rounds: "x x x x x x", way: "xxc", calls: "W", again: "!", said: "block too often"},
+		{name: "odd requests are always followed by a proof", mode: Odd, rounds: "rcr", way: "c", calls: "W", again: "..."},
+		{name: "and get one more try", mode: Odd, rounds: "x x", way: "xxc", calls: "W", again: "!", said: "block too often"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			book := NewBook()
+			s := &script{
+				way:     strings.Split(c.way, " "),
+				repeats: strings.Split(c.repeats, " "),
+				company: strings.Split(c.company, " "),
+			}
+			var sent []*Answer
+			var d Decision
+			for round := range strings.SplitSeq(c.rounds, " ") {
+				sent, s.calls = s.answers(round), ""
+				d = book.Decide(sent, c.mode, false, s)
+			}
+			NewWithT(
+				t,
+			).Expect([]string{s.calls, marks(sent, d), words(d)}).
+				To(Equal([]string{c.calls, c.again, c.said}))
+		})
+	}
+}
+
+func marks(sent []*Answer, d Decision) (text string) {
+	for _, a := range sent {
+		if slices.Contains(d.Again, a) {
+			text += "!"
+		} else {
+			text += "."
+		}
+	}
+	return text
+}
+
+func words(d Decision) string {
+	var said []string
+	add := func(word string, applies bool) {
+		if applies {
+			said = append(said, word)
+		}
+	}
+	add("block", d.Block != nil)
+	add("closed", d.Closed)
+	add("too often", d.TooOften)
+	add("unsafe", d.Unsafe != nil)
+	add("fault?", len(d.Strays) > 0 && d.Strays[0].MayBeAFault)
+	return strings.Join(said, " ")
+}
+
+func TestSendingPausesOnlyForWhatMayBeABlock(t *testing.T) {
+	g, book, s := NewWithT(t), NewBook(), &script{}
+	book.Decide(s.answers("rcr"), Usual, false, s)
+	g.Expect(book.AwaitsProof()).To(BeTrue(), "the last refusal came after the last proof")
+	for letter, alarming := range map[string]bool{"A": false, "r": false, "g": false, "w": true, "x": true, "y": true} {
+		g.Expect(book.Alarming(s.answers(letter)[0])).To(Equal(alarming), letter)
+	}
+	book.Decide(s.answers("c"), Usual, false, s)
+	g.Expect(book.AwaitsProof()).To(BeFalse())
+}

@@ -1,0 +1,87 @@
+package run_test
+
+import (
+	"net/http"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"testing"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
+)
+
+func TestWhatSomebodyChangesInMidRunIsNoFinding(t *testing.T) {
+	for fault, code := range map[string]int{"": 0, "name-lower-cased": 1, "local-time": 1, "inactive-hidden": 1} {
+		for _, at := range []int64{3, 60, 130} {
+			g, s := NewWithT(t), testbed.New(t, fault)
+			var reads atomic.Int64
+			settings := s.AsUser(
+				t,
+				testbed.When(
+					`^GET .*users/\d+(\?d| )`,
+					-1,
+					func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+						if reads.Add(1) == at {
+							for _, id := range []string{"210", "115", "140", "143", "70014"} {
+								s.Do(r.Context(), http.MethodDelete, "users/"+id, "")
+							}
+							s.Do(
+								r.Context(),
+								http.MethodPut,
+								"users/204/statusinfo",
+								`{"status":1,"accountLocked":true}`,
+							)
+							s.Do(r.Context(), http.MethodPost, "tenants", `{"name":"New","parentTenant":1}`)
+						}
+						next.ServeHTTP(w, r)
+					},
+				),
+			)
+			settings.AllowUntested, settings.Strict = true, true
+			result := suites.Run(t.Context(), suites.Settings(settings))
+			g.Expect(result.ExitCode).To(Equal(code), testbed.Said(result))
+			if at == 3 {
+				g.Expect(result.Notices).To(ContainElement(HavePrefix("Somebody changed or deleted 7 of the accounts")))
+			}
+		}
+	}
+}
+
+func TestALoginThatHasJustWorkedIsACaller(t *testing.T) {
+	s := testbed.New(t, "")
+	s.Do(t.Context(), http.MethodPut, "users/101/passwordinfo", `{"passwordStatus":2}`)
+	settings := s.AsUser(t, nil)
+	settings.AllowUntested = true
+	result := suites.Run(t.Context(), suites.Settings(settings))
+	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+	NewWithT(t).Expect(result.Strength.Additions).To(HaveLen(3))
+}
+
+func TestStrengthCountsOnlyWhatWasJudged(t *testing.T) {
+	share := func(only ...string) float64 {
+		settings := testbed.New(t, "").WithFixture(nil)
+		settings.Only = only
+		return suites.Run(t.Context(), suites.Settings(settings)).Strength.Pairs.Percent()
+	}
+	NewWithT(t).Expect([]float64{share(), share("RESPONSE-STATUS"), share("RESPONSE-NO-PASSWORD")}).
+		To(HaveExactElements(100.0, BeNumerically("~", 50, 10), 0.0))
+}
+
+func TestWaiversOfFaultsThatARunMayNotSee(t *testing.T) {
+	for waiver, code := range map[string]int{
+		"requirement: AUTHZ-UNPRIVILEGED":                                                       2,
+		"requirement: AUTHZ-UNPRIVILEGED, intermittent: true":                                   2,
+		"requirement: AUTHZ-UNPRIVILEGED, intermittent: true, expires: 2097-01-01":              0,
+		"requirement: AUTHZ-UNPRIVILEGED, cases: [{caller: plain.orgc}]":                        2,
+		"requirement: AUTHZ-UNPRIVILEGED, cases: [{caller: plain.system, subject: plain.orgc}]": 0,
+	} {
+		settings := testbed.New(t, "").WithFixture(nil)
+		settings.WaiversFile, settings.Only = filepath.Join(t.TempDir(), "w.yaml"), []string{"AUTHZ-UNPRIVILEGED"}
+		text := "version: 1\nwaivers: [{reason: r, " + waiver + "}]"
+		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(text), 0o600)).To(Succeed())
+		NewWithT(t).Expect(suites.Run(t.Context(), suites.Settings(settings)).ExitCode).To(Equal(code), waiver)
+	}
+}

@@ -1,0 +1,71 @@
+package session_test
+
+import (
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
+)
+
+// alike answers a failed login as it does a forbidden read, as Django REST Framework does by default.
+func alike(lacks string) testbed.Front {
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		answer := httptest.NewRecorder()
+		next.ServeHTTP(answer, r)
+		switch {
+		case strings.Contains(r.URL.Path, lacks):
+			http.NotFound(w, r)
+		case answer.Code == http.StatusUnauthorized || answer.Code == http.StatusForbidden:
+			http.Error(w, `{"detail":"No."}`, http.StatusForbidden)
+		default:
+			maps.Copy(w.Header(), answer.Header())
+			w.WriteHeader(answer.Code)
+			_, _ = answer.Body.WriteTo(w)
+		}
+	}
+}
+
+// outageFrom is a 502 for two seconds from a request on.
+func outageFrom(n int64) testbed.Front {
+	var requests atomic.Int64
+	began := sync.OnceValue(time.Now)
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if requests.Add(1) >= n && time.Since(began()) < 2*time.Second {
+			w.WriteHeader(http.StatusBadGateway)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}
+}
+
+func TestWhatThePreflightSays(t *testing.T) {
+	all := func(status int) testbed.Front { return testbed.When("", -1, testbed.Status(status)) }
+	for name, c := range map[string]struct {
+		front testbed.Front
+		code  int
+		once  string
+	}{
+		"every login rejected":   {all(401), 3, "logins that may read were rejected"},
+		"another base path":      {all(404), 3, "Check the base path"},
+		"a whitelist":            {all(403), 3, "good and unknown logins alike"},
+		"logins without a proof": {alike("/mgmt/"), 3, "They can be proved once a failed login gets 401."},
+		"one without a proof":    {alike("/nothing/"), 0, "that leaves 1 of the fixture's unused"},
+		"an outage":              {outageFrom(5), 0, "Verdict: conformant"},
+	} {
+		result := suites.Run(t.Context(), suites.Settings(testbed.New(t, "").WithFixture(c.front)))
+		said := testbed.Said(result)
+		NewWithT(
+			t,
+		).Expect([]int{result.ExitCode, strings.Count(said, c.once)}).
+			To(Equal([]int{c.code, 1}), "%s\n%s", name, said)
+	}
+}
