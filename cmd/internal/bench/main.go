@@ -10,7 +10,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
 )
@@ -25,10 +24,11 @@ func main() {
 	}
 }
 
-// bench holds the built binary and the files of one benchmark run.
+// bench holds the built binaries and the files of one benchmark run.
 type bench struct {
-	dir, binary string
-	missed      bool
+	dir               string
+	current, released version
+	missed            bool
 }
 
 func measureAll(ctx context.Context, newman string, largest int) error {
@@ -37,12 +37,15 @@ func measureAll(ctx context.Context, newman string, largest int) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	b := &bench{dir: dir, binary: filepath.Join(dir, "hdp-conformance.exe")}
-	//nolint:gosec // the path is our own
-	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary,
-		"./cmd/hdp-conformance").CombinedOutput(); err != nil {
-		return fmt.Errorf("building: %w\n%s", err, out)
+	current, err := build(ctx, ".", filepath.Join(dir, "current"))
+	if err != nil {
+		return err
 	}
+	released, err := buildReleased(ctx, dir)
+	if err != nil {
+		return err
+	}
+	b := &bench{dir: dir, current: current, released: released}
 	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
 	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.bySize(ctx, largest), b.allWrong(ctx))
 	if err == nil && b.missed {

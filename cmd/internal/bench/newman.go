@@ -61,7 +61,7 @@ func (b *bench) againstNewman(ctx context.Context, newman string) error {
 		return err
 	}
 	defer s.Close()
-	ours, err := s.median(ctx, 9, 0, b.runCommand(s))
+	ours, err := s.median(ctx, 9, 0, b.current.runCommand(s))
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,7 @@ func (b *bench) recordCollection(ctx context.Context, f *fixtures.Fixture, addre
 		return "", err
 	}
 	defer s.Close()
-	if _, err := s.median(ctx, 1, 0, b.runCommand(s)); err != nil {
+	if _, err := s.median(ctx, 1, 0, b.current.runCommand(s)); err != nil {
 		return "", err
 	}
 	c.mu.Lock()

@@ -52,8 +52,8 @@ func (b *bench) serve(ctx context.Context, f *fixtures.Fixture, handler http.Han
 	return s, err
 }
 
-func (b *bench) runCommand(s *site, flags ...string) []string {
-	return append([]string{b.binary, "run", "--target", "http://" + s.Address, "--fixture", s.fixtureFile}, flags...)
+func (v version) runCommand(s *site, flags ...string) []string {
+	return append([]string{v.binary, "run", "--target", "http://" + s.Address, "--fixture", s.fixtureFile}, flags...)
 }
 
 // median runs a command several times, and fails unless it ends with the expected exit code.

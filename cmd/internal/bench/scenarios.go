@@ -8,37 +8,61 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-func (b *bench) measure(
-	ctx context.Context, f *fixtures.Fixture, handler http.Handler, runs, exitCode int, flags ...string,
-) (measurement, error) {
-	s, err := b.serve(ctx, f, handler)
+// scenario is a server, and how it is measured.
+type scenario struct {
+	accounts, runs int
+	latency        time.Duration
+	fault          string
+	flags          []string
+}
+
+func (b *bench) measure(ctx context.Context, v version, c scenario) (measurement, error) {
+	f, err := v.grown(c.accounts)
+	if err != nil {
+		return measurement{}, err
+	}
+	exitCode := 0
+	deviation, faulty := reference.Find(c.fault)
+	if faulty {
+		exitCode = 1
+	}
+	server := deviation.Handler(f)
+	s, err := b.serve(ctx, f, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		time.Sleep(c.latency)
+		server.ServeHTTP(w, r)
+	}))
 	if err != nil {
 		return measurement{}, err
 	}
 	defer s.Close()
-	return s.median(ctx, runs, exitCode, b.runCommand(s, flags...))
+	return s.median(ctx, c.runs, exitCode, v.runCommand(s, c.flags...))
+}
+
+func (b *bench) compareWithReleased(ctx context.Context, c scenario, current measurement, ceiling float64) error {
+	released, err := b.measure(ctx, b.released, c)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("  %-15s %s\n", releasedCommit, released)
+	ratio := current.seconds / released.seconds
+	b.goal(ratio <= ceiling, "%.2f times the released time, against a ceiling of "+fmt.Sprint(ceiling), ratio)
+	return nil
 }
 
 func (b *bench) withLatency(ctx context.Context) error {
-	const latency, concurrency = 50 * time.Millisecond, 8
 	fmt.Println("\nThe standard run with 50 ms added to each answer")
-	f := fixtures.Standard()
-	server, reportFile := reference.New(f), filepath.Join(b.dir, "latency.json")
-	m, err := b.measure(ctx, f, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		time.Sleep(latency)
-		server.ServeHTTP(w, r)
-	}), 1, 0, "--json", reportFile)
+	reportFile := filepath.Join(b.dir, "latency.json")
+	c := scenario{runs: 1, latency: 50 * time.Millisecond, flags: []string{"--json", reportFile}}
+	m, err := b.measure(ctx, b.current, c)
 	if err != nil {
 		return err
 	}
 	fmt.Println("  hdp-conformance", m)
-	ratio := m.seconds / (float64(m.requests) * latency.Seconds() / concurrency)
-	b.goal(ratio <= 1.15, "%.2f times (requests x 50 ms / concurrency), against a ceiling of 1.15", ratio)
+	b.goal(m.requests <= 1000, "%.0f requests, against a ceiling of 1000", float64(m.requests))
 	text, err := os.ReadFile(reportFile)
 	if err != nil {
 		return err
@@ -49,47 +73,33 @@ func (b *bench) withLatency(ctx context.Context) error {
 	}
 	share := 100 * float64(result.ControlRequests) / float64(result.Requests-result.ControlRequests)
 	b.goal(share <= 5, "control requests add %.1f%%, against a ceiling of 5%%", share)
-	return nil
-}
-
-// grown is the standard fixture with plain accounts added, 100 to a tenant.
-func grown(accounts int) *fixtures.Fixture {
-	const perTenant, firstID = 100, 20_000_000
-	f := fixtures.Standard()
-	for n := int64(0); len(f.Accounts) < accounts; n++ {
-		tenant := firstID + n/perTenant
-		if n%perTenant == 0 {
-			f.Tenants = append(f.Tenants, fixtures.Tenant{ID: tenant, Name: fmt.Sprint("Tenant ", tenant)})
-			f.Roles = append(f.Roles, fixtures.Role{
-				ID: tenant, Name: "Staff", TenantID: tenant, Permissions: []int64{7, 11},
-			})
-		}
-		f.Accounts = append(f.Accounts, fixtures.Account{
-			ID: firstID + n, UserName: fmt.Sprintf("user%d@example.com", n), TenantID: tenant,
-			StatusInfo:   fixtures.StatusInfo{Status: fixtures.Active},
-			PasswordInfo: fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordActive},
-			Permissions:  fixtures.Permissions{Roles: []int64{tenant}},
-		})
-	}
-	return f
+	return b.compareWithReleased(ctx, c, m, 0.8)
 }
 
 func (b *bench) bySize(ctx context.Context, largest int) error {
 	fmt.Println("\nBy number of accounts, 100 to a tenant")
 	var tenth measurement
 	for accounts := 1000; accounts <= largest; accounts *= 10 {
-		f, runs := grown(accounts), 5
+		c := scenario{accounts: accounts, runs: 5}
 		if accounts > 10_000 {
-			runs = 1
+			c.runs = 1
 		}
-		m, err := b.measure(ctx, f, reference.New(f), runs, 0)
+		m, err := b.measure(ctx, b.current, c)
 		if err != nil {
 			return err
 		}
 		fmt.Printf("  %6d accounts %s\n", accounts, m)
-		if ceiling := map[int]float64{10_000: 150, 100_000: 320}[accounts]; ceiling > 0 {
+		if accounts > 1000 {
 			b.linear("time", m.seconds/tenth.seconds, m, tenth)
-			b.goal(m.peakMiB <= ceiling, "%.0f MiB, against a ceiling of "+fmt.Sprint(ceiling), m.peakMiB)
+		}
+		switch accounts {
+		case 10_000:
+			b.goal(m.peakMiB <= 150, "%.0f MiB, against a ceiling of 150", m.peakMiB)
+		case 100_000:
+			b.goal(m.peakMiB <= 250, "%.0f MiB, against a ceiling of 250", m.peakMiB)
+			if err := b.compareWithReleased(ctx, c, m, 1); err != nil {
+				return err
+			}
 		}
 		tenth = m
 	}
@@ -112,14 +122,13 @@ func (b *bench) allWrong(ctx context.Context) error {
 		flags = append(flags, "--"+format, filepath.Join(b.dir, format))
 	}
 	for _, name := range []string{"id-as-string", "system-tenant-trusted", "pascal-case"} {
-		fault, _ := reference.Find(name)
 		var sizes []measurement
-		for _, f := range []*fixtures.Fixture{grown(1000), grown(10_000)} {
-			m, err := b.measure(ctx, f, fault.Handler(f), 3, 1, flags...)
+		for _, accounts := range []int{1000, 10_000} {
+			m, err := b.measure(ctx, b.current, scenario{accounts: accounts, runs: 3, fault: name, flags: flags})
 			if err != nil {
 				return err
 			}
-			fmt.Printf("  %-21s %6d accounts %s\n", name, len(f.Accounts), m)
+			fmt.Printf("  %-21s %6d accounts %s\n", name, accounts, m)
 			sizes = append(sizes, m)
 		}
 		b.linear("time", sizes[1].seconds/sizes[0].seconds, sizes[1], sizes[0])

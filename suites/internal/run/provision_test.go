@@ -93,7 +93,7 @@ func TestProvisioningGetsPastTroubleAndLeavesNothing(t *testing.T) {
 			when(`^GET /api/admin/users(\?| )`, -1, editing(asIs, replacing(`\{"id":\d+,"userName":"[^"]*","tenantId":(\d\d+|[2-9])`, `{"id":0,"tenantId":0`))),
 			0, "",
 		},
-		"one account that cannot be made": {when(`^POST .*users .*(viewer.many|-u106)`, -1, status(500)), 0, "viewer.many"},
+		"one account that cannot be made": {when(`^POST .*users .*(viewer.many|-u106)`, -1, status(500)), 3, "part of the fixture could not be made"},
 		"access that cannot be given":     {when("^PUT .*tenantsadministered", -1, status(500)), 3, "See the server's log."},
 		"no account but the probe":        {when(`^POST .*users .*"status":1`, -1, status(500)), 3, "See the server's log."},
 	} {
