@@ -47,6 +47,7 @@ func (w *World) chooseReads() {
 	}
 	c.cover(c.visitEveryTenant())
 	c.addFalseFlags()
+	w.Matrix = slices.Clone(w.Matrix) // without the spare room, which is megabytes in a large run
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
 }
 

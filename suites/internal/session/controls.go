@@ -14,7 +14,7 @@ import (
 const controlInterval = 40
 
 // A new shape is confirmed at no cost if it comes on both sides of a control request.
-const shortInterval = 8
+const shortInterval = 12
 
 // controls are the requests that have worked before. While they get their first answers again, the way is open.
 type controls struct {
@@ -41,7 +41,8 @@ func (c *controls) take(n int, avoid ...*model.Account) (taken []*attempt) {
 }
 
 // among puts control requests between the attempts that will not show an account, and behind the last of them.
-func (c *controls) among(attempts []*attempt) []*attempt {
+// Odd ones need none there, since the way is checked after each round of them.
+func (c *controls) among(attempts []*attempt, mode origin.Mode) []*attempt {
 	mixed, unproven := make([]*attempt, 0, len(attempts)+1), 0
 	for i, a := range attempts {
 		mixed = append(mixed, a)
@@ -53,7 +54,8 @@ func (c *controls) among(attempts []*attempt) []*attempt {
 		if a.read.Subject == nil {
 			interval = shortInterval
 		}
-		if unproven >= interval || unproven > 0 && i == len(attempts)-1 {
+		endsUnproven := unproven > 0 && i == len(attempts)-1 && mode != origin.Odd
+		if unproven >= interval || endsUnproven {
 			mixed, unproven = append(mixed, c.take(1)...), 0
 			c.placed++
 		}

@@ -20,7 +20,7 @@ func (s *Session) send(ctx context.Context, mode origin.Mode, attempts []*attemp
 		admit := logins.NewRound()
 		round := where(open, func(a *attempt) bool { return admit(a.read) })
 		s.resetLockoutCounts(ctx, round) // only those that are sent again have been sent
-		s.decide(ctx, mode, s.sendUntilAlarm(ctx, mode, s.controls.among(round), &dropped))
+		s.decide(ctx, mode, s.sendUntilAlarm(ctx, mode, s.controls.among(round, mode), &dropped))
 	}
 	s.resetLockoutCounts(ctx, attempts)
 	return attempts
