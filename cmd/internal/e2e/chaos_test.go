@@ -152,7 +152,7 @@ func (c *chaos) run(s *site) (run, last outcome) {
 func TestWhateverTheAdminOperationsDo(t *testing.T) {
 	for i := range sweepSize(4, 60) {
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
-			u, c := newUser(t), drawChaos(firstSeed()+uint64(i))
+			u, c := newUser(t), drawChaos(firstSeed()+i)
 			fault := []string{"", "", "status-cached"}[i%3]
 			s := u.serve(setup{fault: fault, front: c.front})
 			before, everyone := s.content(), fixtures.Standard()

@@ -62,7 +62,7 @@ func (u *user) stagingServer() *site {
 func TestCommandsInTheManualRun(t *testing.T) {
 	for path, page := range manual(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			u := newUser(t).with("HDP_PASSWORD="+adminPassword, "ADMIN_PASSWORD=x", "GITHUB_STEP_SUMMARY=summary.md")
+			u := slow(t).with("HDP_PASSWORD="+adminPassword, "ADMIN_PASSWORD=x", "GITHUB_STEP_SUMMARY=summary.md")
 			u.Expect(u.shell("hdp-conformance fixture > fixture.yaml")).To(exit(0))
 			staging := u.stagingServer()
 			for _, block := range fencedBlock.FindAllStringSubmatch(page, -1) {

@@ -72,7 +72,7 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 }
 
 func TestCleanUpWaitsForABanToEnd(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	s := u.serve(setup{fixture: freshInstall(), front: banning(30, 4*time.Second)})
 	before := s.content()
 	u.Expect(s.administer("run", "--provision", "--timeout", "1s").wait()).To(exit(3, "Access denied"))

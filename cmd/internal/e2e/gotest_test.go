@@ -32,7 +32,7 @@ func TestGoTestUsesTheReferenceOnlyIfNoTargetWasMeant(t *testing.T) {
 }
 
 func TestGoTestTakesRelativePaths(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	for _, path := range []string{"fixtures/testdata/v1.yaml", "../fixtures/testdata/v1.yaml"} {
 		env := u.with("HDP_REFERENCE=true", "HDP_FIXTURE="+path, "ADMIN_PASSWORD=x", "HDP_ALLOW_UNTESTED=true")
 		u.Expect(env.goIn(checkout, "test", "./suites", "-v")).To(exit(0, "3 accounts"), path)
@@ -40,7 +40,7 @@ func TestGoTestTakesRelativePaths(t *testing.T) {
 }
 
 func TestAPassIsNeverServedFromTheCache(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	s := u.serve(setup{})
 	u.Expect(s.goTest()).To(exit(0))
 	s.Close()

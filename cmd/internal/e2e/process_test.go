@@ -189,7 +189,7 @@ func allReports() []string {
 }
 
 // sweepSize is large in .ci/run, which sets TEST_SWEEPS.
-func sweepSize(usual, large int) int {
+func sweepSize(usual, large uint64) uint64 {
 	if os.Getenv("TEST_SWEEPS") == "" {
 		return usual
 	}

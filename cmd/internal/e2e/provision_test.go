@@ -194,7 +194,7 @@ func TestLeftoversAreLoud(t *testing.T) {
 	before := s.content()
 	u.Expect(s.administer("run", "--provision", "--settle", "0", "--junit", "r.xml").wait()).
 		To(exit(3, "LEFT ON THE SERVER", "-probe (id ", "hdp-conformance cleanup"))
-	u.Expect(u.read("r.xml")).To(ContainSubstring("LEFT ON THE SERVER"))
+	u.Expect(u.read("r.xml")).To(ContainSubstring("-probe (id "))
 	u.Expect(s.administer("cleanup", "--settle", "0").wait()).To(exit(3, "LEFT ON THE SERVER", "The journal is kept"))
 	repaired.Store(true)
 	u.Expect(s.administer("cleanup").wait()).To(exit(0))

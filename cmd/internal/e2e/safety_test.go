@@ -169,7 +169,7 @@ func TestConcurrencyIsKeptAndConnectionsAreReused(t *testing.T) {
 
 // A lower bound on the time holds on any machine.
 func TestTheRateIsKeptAndALongRunShowsProgress(t *testing.T) {
-	u := newUser(t)
+	u := slow(t)
 	s := u.serve(setup{})
 	began := time.Now()
 	u.Expect(s.run("--rate", "10", "--only", "ERROR-BAD-ID")).To(exit(0, "progress: "))

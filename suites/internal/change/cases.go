@@ -125,7 +125,9 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 		}
 		shown := l.readsOf(reborn, judge.Permissions, t.Change)[0]
 		showsPermissions := shown.right
-		shown.right = func(a *judge.Answer) bool { return showsPermissions(a) && a.Problems(judge.DetailsValues) == nil }
+		shown.right = func(a *judge.Answer) bool {
+			return showsPermissions(a) && a.Problems(judge.DetailsValues) == nil
+		}
 		cases = append(cases, l.readBy(reborn, t.Change), shown)
 	}
 	// One deleted id says as much as all. It must be one that the server has not handed out again.

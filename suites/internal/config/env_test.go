@@ -13,9 +13,12 @@ import (
 
 func TestWhatTheEnvironmentMeans(t *testing.T) {
 	for variables, want := range map[string]OmegaMatcher{
-		"HDP_TARGET=http://a HDP_TIMEOUT=7s HDP_RATE=1.5":   And(HaveField("Timeout", 7*time.Second), HaveField("Rate", 1.5)),
-		"HDP_TARGET=http://a HDP_ONLY=A,B HDP_STRICT=1":     And(HaveField("Only", []string{"A", "B"}), HaveField("Strict", true)),
-		"HDP_TARGET=http://a HDP_HEADER=A:b,c HDP_SETTLE=0": And(HaveField("Headers", []string{"A:b,c"}), HaveField("Settle", time.Nanosecond)),
+		"HDP_TARGET=http://a HDP_TIMEOUT=7s HDP_RATE=1.5": And(
+			HaveField("Timeout", 7*time.Second), HaveField("Rate", 1.5)),
+		"HDP_TARGET=http://a HDP_ONLY=A,B HDP_STRICT=1": And(
+			HaveField("Only", []string{"A", "B"}), HaveField("Strict", true)),
+		"HDP_TARGET=http://a HDP_HEADER=A:b,c HDP_SETTLE=0": And(
+			HaveField("Headers", []string{"A:b,c"}), HaveField("Settle", time.Nanosecond)),
 		"HDP_HOME=/opt":                         HaveField("Target", ""),
 		"HDP_TARGET=http://a HDP_TIMEOUT=soon":  MatchError(ContainSubstring("must be a duration")),
 		"HDP_TARGET=http://a HDP_CONCURRENCY=0": MatchError(ContainSubstring("must be above 0")),

@@ -32,8 +32,15 @@ func TestWhatDoctorSays(t *testing.T) {
 		{withFixture("name-lower-cased", asIs), "agrees with the server's other admin operations", ""},
 		{withFixture("", renamed), "FAILED fixture", "account 1221 has userName other"},
 		{withFixture("one-endpoint-only", renamed), "FAILED fixture", "account 1221 has $.userName"},
-		{withFixture("", func(f *fixtures.Fixture) { f.Accounts[3].Login.Password = "Stale#Pass12" }), "FAILED logins", "viewer.role"},
-		{testbed.New(t, "").AsUser(t, nil), `(?s)FAILED coverage.*add a login for account \d+ .*% of the triples`, "have no case"},
+		{
+			withFixture("", func(f *fixtures.Fixture) { f.Accounts[3].Login.Password = "Stale#Pass12" }),
+			"FAILED logins", "viewer.role",
+		},
+		{
+			testbed.New(t, "").AsUser(t, nil),
+			`(?s)FAILED coverage.*add a login for account \d+ .*% of the triples`,
+			"have no case",
+		},
 		{provision, "No read can foresee whether the server lets objects be deleted", ""},
 	} {
 		var out strings.Builder

@@ -25,7 +25,9 @@ func TestMoreImaginedReadsAddNoCombination(t *testing.T) {
 	for _, read := range imagineReads(7, 20*legalReads) {
 		more.Add(read)
 	}
-	NewWithT(t).Expect(more.combinations == *possible()).To(BeTrue())
+	if more.combinations != *possible() {
+		t.Error("more imagined reads show more combinations")
+	}
 }
 
 func TestOneReadHasEachPairAndTripleOfItsFactsOnce(t *testing.T) {

@@ -72,13 +72,25 @@ func TestWhoseAnswerItIs(t *testing.T) {
 		{name: "one from before a proof is repeated once", rounds: "rc", repeats: "r", calls: "R", again: ".."},
 		{name: "one without a proof waits for one", rounds: "r", way: "c", repeats: "r", calls: "WR", again: "."},
 		{name: "a confirmed shape needs nothing more", rounds: "rcr rrr", again: "..."},
-		{name: "a strange page must come each time", rounds: "gcg", way: "c", repeats: "ccgggccc", calls: "WR", again: "..."},
+		{
+			name: "a strange page must come each time", rounds: "gcg", way: "c", repeats: "ccgggccc",
+			calls: "WR", again: "...",
+		},
 		{name: "else it goes again", rounds: "rcr rg", way: "c", repeats: "ccrrrccc", calls: "WR", again: ".!"},
-		{name: "as does one that controls get too", rounds: "gcg", way: "c", repeats: "cxgggccc", calls: "WR", again: "!.!"},
+		{
+			name: "as does one that controls get too", rounds: "gcg", way: "c", repeats: "cxgggccc",
+			calls: "WR", again: "!.!",
+		},
 		{name: "a block that ends", rounds: "rcr rcggx", way: "xxc", calls: "W", again: "..!!!", said: "block"},
 		{name: "a block for good", rounds: "rcr ggx", way: "xx", calls: "W", again: "!!!", said: "block closed"},
-		{name: "a block in the server's own form", rounds: "rcr rcrry", way: "yyc", calls: "W", again: "..!!!", said: "block"},
-		{name: "that has begun a round earlier", rounds: "rcr crr y", way: "yyc", calls: "W", again: "!", said: "block unsafe"},
+		{
+			name: "a block in the server's own form", rounds: "rcr rcrry", way: "yyc",
+			calls: "W", again: "..!!!", said: "block",
+		},
+		{
+			name: "that has begun a round earlier", rounds: "rcr crr y", way: "yyc",
+			calls: "W", again: "!", said: "block unsafe",
+		},
 		{name: "no control is left", rounds: "w", way: "", calls: "W", again: "!", said: "closed"},
 		{name: "a fault that comes again counts", rounds: "Aw", way: "c", repeats: "w", calls: "WR", again: ".."},
 		{name: "so does a race", rounds: "Aw", way: "c", repeats: "A", company: "AA Aw", calls: "WRCC", again: ".."},
@@ -87,9 +99,18 @@ func TestWhoseAnswerItIs(t *testing.T) {
 			calls: "WRCCCCCC", again: ".!", said: "fault?",
 		},
 		{name: "but not while probing", mode: Probing, rounds: "Aw", way: "c", repeats: "A", calls: "WR", again: ".!"},
-		{name: "a rate limit ends the run", rounds: "x x x x x x", way: "xxc", calls: "W", again: "!", said: "block too often"},
-		{name: "odd requests are always followed by a proof", mode: Odd, rounds: "rcr", way: "c", calls: "W", again: "..."},
-		{name: "and get one more try", mode: Odd, rounds: "x x", way: "xxc", calls: "W", again: "!", said: "block too often"},
+		{
+			name: "a rate limit ends the run", rounds: "x x x x x x", way: "xxc",
+			calls: "W", again: "!", said: "block too often",
+		},
+		{
+			name: "odd requests are always followed by a proof", mode: Odd, rounds: "rcr", way: "c",
+			calls: "W", again: "...",
+		},
+		{
+			name: "and get one more try", mode: Odd, rounds: "x x", way: "xxc",
+			calls: "W", again: "!", said: "block too often",
+		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			book := NewBook()

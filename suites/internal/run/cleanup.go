@@ -75,8 +75,8 @@ func sweepJournal(ctx context.Context, admin *live.Admin, journal *live.Journal,
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("%d of the objects named %s* are not proved gone", len(sweep.Left), journal.Prefix),
-			Fix: "The journal is kept: run cleanup again. If you remove them by hand, or see that they are not there, " +
-				"delete " + journal.Path + ".",
+			Fix: "The journal is kept: run cleanup again. If you remove them by hand, " +
+				"or see that they are not there, delete " + journal.Path + ".",
 		}
 	case dryRun:
 		return nil
@@ -102,7 +102,8 @@ func PointOutJournals(cfg config.Config, conn *Connection, log *Log) {
 	for _, journal := range journals {
 		if journal.Target == conn.Identity() {
 			log.Notice(fmt.Sprintf("An earlier run left the unfinished journal %s. Objects named %s* "+
-				"may still be on the server, and may include administrators. To remove them: %s", journal.Path, journal.Prefix, command))
+				"may still be on the server, and may include administrators. To remove them: %s",
+				journal.Path, journal.Prefix, command))
 		}
 		journal.Release()
 	}

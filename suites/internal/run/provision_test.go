@@ -80,22 +80,33 @@ func TestProvisioningGetsPastTroubleAndLeavesNothing(t *testing.T) {
 		"a 502 after the create":  {when("^POST .*tenants .*OrgA", 1, doneBut(status(502))), 0, ""},
 		"a 500 before the create": {when("^POST .*roles .*Owners", 2, status(500)), 0, ""},
 		"a ban of a moment":       {when("^POST .*viewer.role", 1, status(403)), 0, ""},
-		"another's id":            {when("^POST .*viewer.role", 1, editing(asIs, replacing(".+", `{"id":115}`))), 0, ""},
-		"creates answer an id":    {when("^POST", -1, editing(asIs, replacing(`^(\{"id":\d+).*`, "$1}"))), 0, ""},
-		"names in upper case":     {when("^POST .*(roles|tenants)", -1, editing(replacing("hdpc-", "HDPC-"), asIs)), 0, ""},
-		"a PUT that is lost":      {when("^PUT", 1, status(200)), 0, ""},
-		"a delete that fails":     {when("^DELETE .*users", 2, status(500)), 0, ""},
-		"a four-byte character":   {when("^POST .*\U00020BB7", -1, status(500)), 0, "O'Neil"},
-		"a date after 2038":       {when(`^P.*"209\d-`, -1, status(500)), 0, ""},
-		"parallel writes":         {oneWriter(), 0, ""},
-		"no unknown parameter":    {when(`\?_=`, -1, status(400)), 0, ""},
+		"another's id": {
+			when("^POST .*viewer.role", 1, editing(asIs, replacing(".+", `{"id":115}`))), 0, "",
+		},
+		"creates answer an id": {when("^POST", -1, editing(asIs, replacing(`^(\{"id":\d+).*`, "$1}"))), 0, ""},
+		"names in upper case": {
+			when("^POST .*(roles|tenants)", -1, editing(replacing("hdpc-", "HDPC-"), asIs)), 0, "",
+		},
+		"a PUT that is lost":    {when("^PUT", 1, status(200)), 0, ""},
+		"a delete that fails":   {when("^DELETE .*users", 2, status(500)), 0, ""},
+		"a four-byte character": {when("^POST .*\U00020BB7", -1, status(500)), 0, "O'Neil"},
+		"a date after 2038":     {when(`^P.*"209\d-`, -1, status(500)), 0, ""},
+		"parallel writes":       {oneWriter(), 0, ""},
+		"no unknown parameter":  {when(`\?_=`, -1, status(400)), 0, ""},
 		"a list of one tenant": {
-			when(`^GET /api/admin/users(\?| )`, -1, editing(asIs, replacing(`\{"id":\d+,"userName":"[^"]*","tenantId":(\d\d+|[2-9])`, `{"id":0,"tenantId":0`))),
+			when(`^GET /api/admin/users(\?| )`, -1, editing(asIs,
+				replacing(`\{"id":\d+,"userName":"[^"]*","tenantId":(\d\d+|[2-9])`, `{"id":0,"tenantId":0`))),
 			0, "",
 		},
-		"one account that cannot be made": {when(`^POST .*users .*(viewer.many|-u106)`, -1, status(500)), 3, "part of the fixture could not be made"},
-		"access that cannot be given":     {when("^PUT .*tenantsadministered", -1, status(500)), 3, "See the server's log."},
-		"no account but the probe":        {when(`^POST .*users .*"status":1`, -1, status(500)), 3, "See the server's log."},
+		"one account that cannot be made": {
+			when(`^POST .*users .*(viewer.many|-u106)`, -1, status(500)), 3, "part of the fixture could not be made",
+		},
+		"access that cannot be given": {
+			when("^PUT .*tenantsadministered", -1, status(500)), 3, "See the server's log.",
+		},
+		"no account but the probe": {
+			when(`^POST .*users .*"status":1`, -1, status(500)), 3, "See the server's log.",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			g, s := NewWithT(t), testbed.New(t, "")
@@ -176,7 +187,8 @@ func TestCleanUpFindsWhatAKilledRunHasMade(t *testing.T) {
 	repaired.Store(true)
 	g.Expect(suites.CleanUp(t.Context(), suites.Settings(settings), false, &out)).To(Succeed())
 	g.Expect(out.String()).
-		To(MatchRegexp(`(?s)would remove tenant hdpc-abcd2345-made.*LEFT ON THE SERVER: tenant hdpc-abcd2345-made.*removed tenant`))
+		To(MatchRegexp(`(?s)would remove tenant hdpc-abcd2345-made.*` +
+			`LEFT ON THE SERVER: tenant hdpc-abcd2345-made.*removed tenant`))
 	g.Expect(s.Content(t.Context())).To(Equal(before))
 	g.Expect(os.ReadDir(settings.JournalDir)).To(BeEmpty())
 }

@@ -107,7 +107,7 @@ func test(
 	setup.Close(ctx)
 	log.expect(0)
 	log.At("looking for causes")
-	tested.causes = cause.Find(ctx, evidence(cfg, conn, tested, table))
+	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
 	return tested, nil
 }
 
@@ -136,7 +136,7 @@ func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Ta
 	}
 }
 
-func evidence(cfg config.Config, conn *Connection, tested cases, table *tally.Table) cause.Run {
+func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
 	run := cause.Run{
 		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
 	}
