@@ -141,6 +141,15 @@ func (f *finder) observe() map[*judge.Answer][]placed {
 			in[a] = append(in[a], placed{f.add(s), s.covers})
 		}
 	}
+	// The answers around a change are no usual ones, but the search for passwords judges them too.
+	for _, miss := range f.misses {
+		a := miss.Answer
+		if a.Aside && a.Read.Spelling == nil && in[a] == nil {
+			for _, s := range passwordsIn(a).all {
+				in[a] = append(in[a], placed{f.add(s), s.covers})
+			}
+		}
+	}
 	return in
 }
 

@@ -82,7 +82,7 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	if more := len(e.places) - 1; more > 0 {
 		e.does += fmt.Sprintf(" (and %d more like it)", more)
 	}
-	e.places = e.places[:1]
+	e.places, e.example = e.places[:1], e.misses[0]
 	e.note("or else", "It only takes longer, and --settle can give it more time.")
 	return e
 }

@@ -99,8 +99,7 @@ var index = regexp.MustCompile(`\[\d+\]`)
 
 func withoutIndexes(path string) string { return index.ReplaceAllString(path, "[]") }
 
-// symptoms looks at the answer alone, so that the causes do not depend on which requirements were chosen.
-func (f *finder) symptoms(a *judge.Answer) []sighting {
+func passwordsIn(a *judge.Answer) *sightings {
 	s := &sightings{answer: a}
 	for _, m := range a.Problems(judge.Passwords) {
 		what := "a password"
@@ -109,6 +108,12 @@ func (f *finder) symptoms(a *judge.Answer) []sighting {
 		}
 		s.add(leaksPassword, withoutIndexes(m.Path), what, m.Path)
 	}
+	return s
+}
+
+// symptoms looks at the answer alone, so that the causes do not depend on which requirements were chosen.
+func (f *finder) symptoms(a *judge.Answer) []sighting {
+	s := passwordsIn(a)
 	status, request := target.StatusText(a.Status), a.Read.Kind()
 	switch {
 	case request == model.OddQuery:
