@@ -53,14 +53,8 @@ func drawChaos(seed uint64) *chaos {
 }
 
 func (c *chaos) String() string {
-	return fmt.Sprintf(
-		"one in %d, lists %q, no tenant read %t, %v at %d",
-		c.OneIn,
-		c.Lists,
-		c.NoTenantRead,
-		c.Signal,
-		c.At,
-	)
+	return fmt.Sprintf("one in %d, lists %q, no tenant read %t, %v at %d", c.OneIn, c.Lists, c.NoTenantRead, c.Signal,
+		c.At)
 }
 
 var (

@@ -70,11 +70,9 @@ func Find(ctx context.Context, run Run) []report.Cause {
 		Run:       run,
 		overruled: map[*judge.Answer]symptom{},
 		refusals:  map[judge.Form]int{},
-		misses: slices.Clone(
-			run.Table.Misses,
-		),
-		leftOut:  map[*model.Account]bool{},
-		inquired: map[model.Read]*judge.Answer{},
+		misses:    slices.Clone(run.Table.Misses),
+		leftOut:   map[*model.Account]bool{},
+		inquired:  map[model.Read]*judge.Answer{},
 	}
 	var causes []report.Cause
 	if e := f.explainByIDs(); e != nil {

@@ -80,11 +80,8 @@ const aboutTheHost = "the Host header "
 func routeFacts() []model.Fact {
 	namesPort := func(r model.Read) bool { return strings.LastIndex(r.Host(), ":") > strings.LastIndex(r.Host(), "]") }
 	return []model.Fact{
-		model.OfTheRequest(
-			"no account has the id",
-			"the id exists",
-			func(r model.Read) bool { return r.Subject == nil },
-		),
+		model.OfTheRequest("no account has the id", "the id exists",
+			func(r model.Read) bool { return r.Subject == nil }),
 		model.OfTheRequest(aboutTheHost+"names the port", "", namesPort),
 		model.OfTheRequest(aboutTheHost+"leaves the port out", "", func(r model.Read) bool {
 			return r.Host() != "" && !namesPort(r)
@@ -106,10 +103,8 @@ func ownFacts(wrong []*judge.Answer) (facts []model.Fact) {
 		for _, a := range wrong {
 			if text := describe(a.Read); !seen[text] && len(seen) <= most {
 				seen[text] = true
-				facts = append(
-					facts,
-					model.OfTheRequest(text, "", func(r model.Read) bool { return describe(r) == text }),
-				)
+				facts = append(facts,
+					model.OfTheRequest(text, "", func(r model.Read) bool { return describe(r) == text }))
 			}
 		}
 	}

@@ -123,9 +123,7 @@ func TestAWrongMapOfIDsIsOneCause(t *testing.T) {
 		text, _ := json.Marshal(ids)
 		settings.IDsFile = filepath.Join(t.TempDir(), "ids.json")
 		NewWithT(t).Expect(os.WriteFile(settings.IDsFile, text, 0o600)).To(Succeed())
-		NewWithT(
-			t,
-		).Expect(causesOf(t, settings)).
+		NewWithT(t).Expect(causesOf(t, settings)).
 			To(ConsistOf(HaveField("Summary", HavePrefix("the map of --ids"))), kind)
 	}
 }
@@ -134,8 +132,12 @@ func TestLookingForACauseKeepsToItsBound(t *testing.T) {
 	requests := func(fault string) int {
 		return suites.Run(t.Context(), suites.Settings(testbed.New(t, fault).WithFixture(nil))).Requests
 	}
-	NewWithT(
-		t,
-	).Expect(requests("callers-tenant-checked") - requests("")).
+	NewWithT(t).Expect(requests("callers-tenant-checked") - requests("")).
 		To(And(BeNumerically(">", 20), BeNumerically("<", 500)))
+}
+
+func TestALeakInTheAnswersAfterAChangeIsNoSecondCause(t *testing.T) {
+	settings := testbed.New(t, "salted-hash-in-body").AsUser(t, nil)
+	settings.Provision = true
+	NewWithT(t).Expect(causesOf(t, settings)).To(HaveLen(1))
 }

@@ -26,9 +26,7 @@ func judge(t *testing.T, s *testbed.Site, front testbed.Front, strict bool, only
 func TestEveryScenarioPassesOnACorrectServer(t *testing.T) {
 	for _, variant := range []string{"etag-from-body", "refusals-are-401"} {
 		result := judge(t, testbed.New(t, variant), nil, true, "CHANGE-*", "AUTHN-WRONG-PASSWORD")
-		NewWithT(
-			t,
-		).Expect(testbed.Said(result)).
+		NewWithT(t).Expect(testbed.Said(result)).
 			To(And(ContainSubstring("\n6 passed, "), Not(ContainSubstring("in part"))))
 	}
 }

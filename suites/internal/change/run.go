@@ -89,10 +89,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 	for _, s := range wanted {
 		t := trial{scenario: s, before: l.callerOf(world, s, s.kind != Granted)}
 		if t.before == nil {
-			l.results[s.kind].leaveOut(
-				"the server would not hold an account for it: "+missing.reason,
-				missing.byTrouble,
-			)
+			l.results[s.kind].leaveOut("the server would not hold an account for it: "+missing.reason,
+				missing.byTrouble)
 			continue
 		}
 		if s.kind != Account {
@@ -135,10 +133,8 @@ func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixture
 	return slices.DeleteFunc(trials, func(t trial) bool {
 		for _, name := range []string{t.before.UserName, l.Prefix + namePrefix + t.name} { // the account and its role
 			if failed[name] != "" {
-				byTrouble := slices.ContainsFunc(
-					troubles,
-					func(trouble live.Trouble) bool { return trouble.Name == name },
-				)
+				byTrouble := slices.ContainsFunc(troubles,
+					func(trouble live.Trouble) bool { return trouble.Name == name })
 				l.results[t.kind].leaveOut(failed[name], byTrouble)
 				return true
 			}

@@ -36,9 +36,7 @@ func TestParallelTestsEachGetTheirVerdict(t *testing.T) {
 			settings.Only = []string{"ERROR-CODE", "AUTHZ-SELF"}
 			result := suites.Test(host, suites.Settings(settings))
 			wrong := strings.Contains(fault, "-")
-			NewWithT(
-				t,
-			).Expect([]bool{host.failed, result.ExitCode == 1, result.ExitCode == 0}).
+			NewWithT(t).Expect([]bool{host.failed, result.ExitCode == 1, result.ExitCode == 0}).
 				To(Equal([]bool{wrong, wrong, !wrong}))
 		})
 	}
@@ -53,8 +51,7 @@ func TestTheHostsFlagsStayAsTheyAre(t *testing.T) {
 	}()
 	NewWithT(t).Eventually(func() chan struct{} {
 		NewWithT(
-			t,
-		).Expect([]bool{flag.Parsed(), flag.Lookup("test.short").Value.String() == fmt.Sprint(testing.Short())}).
+			t).Expect([]bool{flag.Parsed(), flag.Lookup("test.short").Value.String() == fmt.Sprint(testing.Short())}).
 			To(HaveEach(true))
 		flag.Visit(func(*flag.Flag) {})
 		return done

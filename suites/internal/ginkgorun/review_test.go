@@ -42,9 +42,7 @@ func TestOnlyAFilterExcusesASpecThatDidNotRun(t *testing.T) {
 		{types.SuiteConfig{LabelFilter: "x", FailFast: true}, "--fail-fast", report.Untested},
 	} {
 		table := tally.New()
-		NewWithT(
-			t,
-		).Expect(review(types.Report{SuiteConfig: c.config, SpecReports: skipped}, table)).
+		NewWithT(t).Expect(review(types.Report{SuiteConfig: c.config, SpecReports: skipped}, table)).
 			To(ContainSubstring(c.cutShort))
 		NewWithT(t).Expect(table.Row("ERROR-CODE").Result().Status).To(Equal(c.status))
 	}

@@ -20,10 +20,8 @@ func TestWhatLooksLikeARejection(t *testing.T) {
 	inspector, err := judge.NewInspector(client, world)
 	g.Expect(err).NotTo(HaveOccurred())
 	answer := func(status int, body string) *judge.Answer {
-		return inspector.Inspect(
-			world.Reads(model.Read.Forbidden)[0],
-			&target.Response{Status: status, Body: []byte(body)},
-		)
+		return inspector.Inspect(world.Reads(model.Read.Forbidden)[0],
+			&target.Response{Status: status, Body: []byte(body)})
 	}
 	guard := NewGuard()
 	guard.Learn(answer(403, "Who are you? Trace 17"), answer(403, "Who are you? Trace 18"))

@@ -34,9 +34,7 @@ func TestOneReadHasEachPairAndTripleOfItsFactsOnce(t *testing.T) {
 	cover, n := NewCover(), len(Facts())
 	cover.Add(grown(0).BestRead())
 	s := cover.Strength()
-	NewWithT(
-		t,
-	).Expect([]int{s.Pairs.Judged, s.Triples.Judged}).
+	NewWithT(t).Expect([]int{s.Pairs.Judged, s.Triples.Judged}).
 		To(Equal([]int{n * (n - 1) / 2, n * (n - 1) * (n - 2) / 6}))
 }
 
@@ -146,10 +144,8 @@ func TestEachListHasEachSizeAndWhatDecidesStandsInEachPlace(t *testing.T) {
 		}
 		for _, id := range []int64{12, 14} {
 			byRoles := len(
-				slices.DeleteFunc(
-					slices.Clone(c.Roles),
-					func(r *fixtures.Role) bool { return !slices.Contains(r.Permissions, id) },
-				),
+				slices.DeleteFunc(slices.Clone(c.Roles),
+					func(r *fixtures.Role) bool { return !slices.Contains(r.Permissions, id) }),
 			)
 			seen = append(seen, fmt.Sprint(id, " by ", byRoles, " roles, explicitly ", c.HoldsExplicitly(id)))
 		}

@@ -79,10 +79,8 @@ func tenantListFacts() (facts []Fact) {
 			return slices.ContainsFunc(list, func(id int64) bool { return id != tenant && alike(id, tenant) })
 		})
 	}
-	add(
-		"is in the caller's list, but not first",
-		func(list []int64, id int64) bool { return slices.Index(list, id) > 0 },
-	)
+	add("is in the caller's list, but not first",
+		func(list []int64, id int64) bool { return slices.Index(list, id) > 0 })
 	add("is in the caller's list, but not last", func(list []int64, id int64) bool {
 		return slices.Contains(list, id) && !slices.Contains(last(list), id)
 	})

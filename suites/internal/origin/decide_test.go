@@ -125,9 +125,7 @@ func TestWhoseAnswerItIs(t *testing.T) {
 				sent, s.calls = s.answers(round), ""
 				d = book.Decide(sent, c.mode, false, s)
 			}
-			NewWithT(
-				t,
-			).Expect([]string{s.calls, marks(sent, d), words(d)}).
+			NewWithT(t).Expect([]string{s.calls, marks(sent, d), words(d)}).
 				To(Equal([]string{c.calls, c.again, c.said}))
 		})
 	}

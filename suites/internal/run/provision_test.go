@@ -149,9 +149,7 @@ func TestTheHoldersOf12GoFirst(t *testing.T) {
 		"AUTHZ-SELF",
 	)
 	NewWithT(t).Expect(result.ExitCode).To(BeZero())
-	NewWithT(
-		t,
-	).Expect(held[1:]).
+	NewWithT(t).Expect(held[1:]).
 		To(Equal(slices.Concat(slices.Repeat([]bool{true}, 12), make([]bool, 28))), "after the probe")
 }
 

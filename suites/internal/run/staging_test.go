@@ -28,12 +28,8 @@ func TestWhatSomebodyChangesInMidRunIsNoFinding(t *testing.T) {
 							for _, id := range []string{"210", "115", "140", "143", "70014"} {
 								s.Do(r.Context(), http.MethodDelete, "users/"+id, "")
 							}
-							s.Do(
-								r.Context(),
-								http.MethodPut,
-								"users/204/statusinfo",
-								`{"status":1,"accountLocked":true}`,
-							)
+							s.Do(r.Context(), http.MethodPut, "users/204/statusinfo",
+								`{"status":1,"accountLocked":true}`)
 							s.Do(r.Context(), http.MethodPost, "tenants", `{"name":"New","parentTenant":1}`)
 						}
 						next.ServeHTTP(w, r)

@@ -140,8 +140,7 @@ func (r *round) report(d origin.Decision) {
 		why.Cause = "the way to the server is interrupted again and again; " + why.Cause
 	default:
 		r.notice(
-			"Some answers were not known to be the server's, and their requests were sent again: " + why.Cause + ".",
-		)
+			"Some answers were not known to be the server's, and their requests were sent again: " + why.Cause + ".")
 		return
 	}
 	// A firewall may answer with anything, but a 502 or a 504 says that the server behind it is down.

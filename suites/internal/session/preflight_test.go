@@ -63,9 +63,7 @@ func TestWhatThePreflightSays(t *testing.T) {
 	} {
 		result := suites.Run(t.Context(), suites.Settings(testbed.New(t, "").WithFixture(c.front)))
 		said := testbed.Said(result)
-		NewWithT(
-			t,
-		).Expect([]int{result.ExitCode, strings.Count(said, c.once)}).
+		NewWithT(t).Expect([]int{result.ExitCode, strings.Count(said, c.once)}).
 			To(Equal([]int{c.code, 1}), "%s\n%s", name, said)
 	}
 }
