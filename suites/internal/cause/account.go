@@ -12,7 +12,7 @@ import (
 )
 
 // inAccount finds the symptoms of a 200 answer to an allowed read.
-func (s *sightings) inAccount() {
+func (s *occurrences) inAccount() {
 	a := s.answer
 	if a.Aspects() == 0 {
 		return
@@ -80,7 +80,7 @@ func lastKey(path string) (parent, key string) {
 }
 
 // inKeys finds documented keys in another spelling.
-func (s *sightings) inKeys() {
+func (s *occurrences) inKeys() {
 	bare := strings.NewReplacer("_", "", "-", "")
 	for _, m := range s.answer.Problems(judge.Extras) {
 		parent, key := lastKey(m.Path)
@@ -92,7 +92,7 @@ func (s *sightings) inKeys() {
 			if bare.Replace(key) != key {
 				style = "with _ or - between their words, not in camel case"
 			}
-			if i := slices.IndexFunc(s.all, func(earlier sighting) bool { return earlier.detail == style }); i >= 0 {
+			if i := slices.IndexFunc(s.all, func(earlier occurrence) bool { return earlier.detail == style }); i >= 0 {
 				s.all[i].covers = append(s.all[i].covers, m.Path, parent+"."+documented)
 			} else {
 				seen := s.add(respelled, "", style, m.Path, parent+"."+documented)
@@ -103,7 +103,7 @@ func (s *sightings) inKeys() {
 	}
 }
 
-func (s *sightings) inValues(root any) {
+func (s *occurrences) inValues(root any) {
 	a := s.answer
 	for _, m := range slices.Concat(a.ValueProblems(), a.Problems(judge.DetailsKeys), a.Problems(judge.AdministeredKey),
 		a.Problems(judge.AdministeredArray), a.Problems(judge.Schema)) {
@@ -125,7 +125,7 @@ func (s *sightings) inValues(root any) {
 }
 
 // foundElsewhere looks for a missing value under the undocumented keys.
-func (s *sightings) foundElsewhere(root any, place string, want any) bool {
+func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	_, missing := lastKey(place)
 	parts, _ := want.(map[string]any)
 	var found []string
@@ -150,7 +150,7 @@ func (s *sightings) foundElsewhere(root any, place string, want any) bool {
 }
 
 // compare goes into the entries of a list of objects, if that is where they differ.
-func (s *sightings) compare(place string, want, got any) {
+func (s *occurrences) compare(place string, want, got any) {
 	wanted, _ := want.([]any)
 	given, _ := got.([]any)
 	before := len(s.all)

@@ -38,10 +38,10 @@ const mostGroups = 40
 // group is the answers that have one symptom.
 type group struct {
 	symptom
-	sightings []sighting
-	has       map[*judge.Answer]bool
-	misses    []tally.Miss
-	others    []*judge.Answer
+	occurrences []occurrence
+	has         map[*judge.Answer]bool
+	misses      []tally.Miss
+	others      []*judge.Answer
 }
 
 type finder struct {
@@ -86,7 +86,7 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	for _, alike := range merged(append(usual, f.explainOdd(ctx, odd, usual)...)) {
 		causes = append(causes, f.cause(alike))
 	}
-	// failed, warned
+	// By the alphabet, "failed" comes before "warned".
 	slices.SortStableFunc(causes, func(a, b report.Cause) int { return cmp.Compare(a.Status, b.Status) })
 	return causes
 }
@@ -111,7 +111,7 @@ func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
 }
 
 // observe puts every usual answer into the groups of its symptoms, and returns those for each answer.
-func (f *finder) observe() map[*judge.Answer][]placed {
+func (f *finder) observe() map[*judge.Answer][]membership {
 	refused := 0
 	missed := map[*judge.Answer]bool{}
 	for _, miss := range f.misses {
@@ -130,13 +130,13 @@ func (f *finder) observe() map[*judge.Answer][]placed {
 		}
 	}
 	maps.DeleteFunc(f.refusals, func(_ judge.Form, n int) bool { return 2*n < refused })
-	in := map[*judge.Answer][]placed{}
+	in := map[*judge.Answer][]membership{}
 	for _, a := range f.answers {
 		for _, s := range f.symptoms(a) {
 			if s.overrules() {
 				f.overruled[a] = s.symptom
 			}
-			in[a] = append(in[a], placed{f.add(s), s.covers})
+			in[a] = append(in[a], membership{f.add(s), s.covers})
 		}
 	}
 	// The answers around a change are no usual ones, but the search for passwords judges them too.
@@ -144,20 +144,20 @@ func (f *finder) observe() map[*judge.Answer][]placed {
 		a := miss.Answer
 		if a.Aside && a.Read.Spelling == nil && in[a] == nil {
 			for _, s := range passwordsIn(a).all {
-				in[a] = append(in[a], placed{f.add(s), s.covers})
+				in[a] = append(in[a], membership{f.add(s), s.covers})
 			}
 		}
 	}
 	return in
 }
 
-// placed is a group that an answer is in, with the places of the mismatches that this accounts for.
-type placed struct {
+// membership is a group that an answer is in, with the places of the mismatches that this accounts for.
+type membership struct {
 	*group
 	covers []string
 }
 
-func (p placed) accountsFor(m report.Mismatch) bool {
+func (p membership) accountsFor(m report.Mismatch) bool {
 	if p.class == leaksPassword || m.Expected == judge.NoPassword {
 		return p.class == leaksPassword && slices.Contains(p.covers, m.Path)
 	}
@@ -171,7 +171,7 @@ func within(path, outer string) bool {
 	return starts && (rest == "" || rest[0] == '.' || rest[0] == '[')
 }
 
-func (f *finder) add(s sighting) *group {
+func (f *finder) add(s occurrence) *group {
 	isItsGroup := func(g *group) bool { return g.symptom == s.symptom }
 	if len(f.groups) >= mostGroups && !slices.ContainsFunc(f.groups, isItsGroup) {
 		s.symptom = symptom{class: other, place: "yet other places"}
@@ -182,12 +182,12 @@ func (f *finder) add(s sighting) *group {
 	}
 	g := f.groups[i]
 	s.covers = nil
-	g.sightings, g.has[s.answer] = append(g.sightings, s), true
+	g.occurrences, g.has[s.answer] = append(g.occurrences, s), true
 	return g
 }
 
 // sortMisses gives each miss to the groups that account for it. It returns those of odd requests and of changes.
-func (f *finder) sortMisses(in map[*judge.Answer][]placed) (odd []tally.Miss) {
+func (f *finder) sortMisses(in map[*judge.Answer][]membership) (odd []tally.Miss) {
 	for _, miss := range f.misses {
 		if read := miss.Answer.Read; read.Spelling != nil || read.Change != nil {
 			odd = append(odd, miss)
@@ -208,7 +208,11 @@ func (f *finder) sortMisses(in map[*judge.Answer][]placed) (odd []tally.Miss) {
 }
 
 // groupFor also says which answer is at fault, since a comparison may miss because of the other one.
-func (f *finder) groupFor(in map[*judge.Answer][]placed, miss tally.Miss, m report.Mismatch) (*group, *judge.Answer) {
+func (f *finder) groupFor(
+	in map[*judge.Answer][]membership,
+	miss tally.Miss,
+	m report.Mismatch,
+) (*group, *judge.Answer) {
 	suspects := []*judge.Answer{miss.Answer, miss.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
 	if read := miss.Answer.Read; read == (model.Read{ID: read.ID}) {
@@ -218,11 +222,11 @@ func (f *finder) groupFor(in map[*judge.Answer][]placed, miss tally.Miss, m repo
 		}
 	}
 	for _, a := range suspects {
-		if i := slices.IndexFunc(in[a], func(p placed) bool { return p.accountsFor(m) }); i >= 0 {
+		if i := slices.IndexFunc(in[a], func(p membership) bool { return p.accountsFor(m) }); i >= 0 {
 			return in[a][i].group, a
 		}
 	}
-	s := sighting{symptom: symptom{miss.Answer.Read.Kind(), other, withoutIndexes(m.Path), ""}, answer: miss.Answer}
+	s := occurrence{symptom: symptom{miss.Answer.Read.Kind(), other, withoutIndexes(m.Path), ""}, answer: miss.Answer}
 	s.want, s.got = m.Expected, m.Actual
 	return f.add(s), miss.Answer
 }

@@ -12,7 +12,7 @@ import (
 // explainValues picks, again and again, the change that fits the most wrong values.
 func (f *finder) explainValues(g *group) (found []*explanation) {
 	const mostChanges = 2
-	open := g.sightings
+	open := g.occurrences
 	for len(open) > 0 {
 		var best *change
 		if len(found) < mostChanges {
@@ -20,10 +20,10 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 		}
 		if best == nil {
 			does := cmp.Or(lookUpTable(open), "sends wrong values as %s, which no one change explains")
-			best = &change{does: does, fits: func(sighting) bool { return true }, vague: true, none: true}
-			best.onlyFilled = !slices.ContainsFunc(open, func(s sighting) bool { return isEmpty(s.want) })
+			best = &change{does: does, fits: func(occurrence) bool { return true }, vague: true, none: true}
+			best.onlyFilled = !slices.ContainsFunc(open, func(s occurrence) bool { return isEmpty(s.want) })
 		}
-		fitted := slices.DeleteFunc(slices.Clone(open), func(s sighting) bool { return !best.fits(s) })
+		fitted := slices.DeleteFunc(slices.Clone(open), func(s occurrence) bool { return !best.fits(s) })
 		open = slices.DeleteFunc(slices.Clone(open), best.fits)
 		against := slices.DeleteFunc(slices.Clone(f.others(g)), func(a *judge.Answer) bool {
 			return !best.wouldShow(g.symptom, a)
@@ -36,7 +36,7 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 }
 
 // bestGuess prefers, of two that fit as many wrong values, one that no right value contradicts. It may return nil.
-func bestGuess(wrong []sighting, s symptom, right []*judge.Answer) (best *change) {
+func bestGuess(wrong []occurrence, s symptom, right []*judge.Answer) (best *change) {
 	const examples = 3
 	bestScore := 0
 	for i := 0; i < len(wrong); i += 1 + len(wrong)/examples {
@@ -59,7 +59,7 @@ func bestGuess(wrong []sighting, s symptom, right []*judge.Answer) (best *change
 }
 
 // lookUpTable describes wrong values that stand for a few right ones, each always for the same. Else it is "".
-func lookUpTable(all []sighting) string {
+func lookUpTable(all []occurrence) string {
 	table := map[string]string{}
 	for _, s := range all {
 		want, got := shorten(show(s.want)), shorten(show(s.got))
@@ -82,10 +82,10 @@ func (c change) wouldShow(s symptom, a *judge.Answer) bool {
 		if c.none {
 			return !c.onlyFilled || !isEmpty(want)
 		}
-		return !c.fits(sighting{symptom: s, answer: a, want: want, got: want})
+		return !c.fits(occurrence{symptom: s, answer: a, want: want, got: want})
 	})
 }
 
-func answersOf(all []sighting) []*judge.Answer {
-	return slices.Compact(each(all, func(s sighting) *judge.Answer { return s.answer }))
+func answersOf(all []occurrence) []*judge.Answer {
+	return slices.Compact(each(all, func(s occurrence) *judge.Answer { return s.answer }))
 }

@@ -78,7 +78,7 @@ func (f *finder) explain(g *group) []*explanation {
 	if g.place != "url" { // the others were not asked about their port
 		right = f.others(g)
 	}
-	return []*explanation{f.newExplanation([]*group{g}, does, place, answersOf(g.sightings), right)}
+	return []*explanation{f.newExplanation([]*group{g}, does, place, answersOf(g.occurrences), right)}
 }
 
 // explainTurned returns one explanation for the allowed reads that are refused and the forbidden ones that are not,
@@ -89,7 +89,7 @@ func (f *finder) explainTurned(ctx context.Context) *explanation {
 		return nil
 	}
 	e := f.newExplanation(groups, "refuses an allowed read and returns an account for %s", "a forbidden one",
-		answersOf(slices.Concat(groups[0].sightings, groups[1].sightings)),
+		answersOf(slices.Concat(groups[0].occurrences, groups[1].occurrences)),
 		slices.Concat(f.others(groups[0]), f.others(groups[1])))
 	if len(e.misses) == 0 {
 		return nil
@@ -137,8 +137,8 @@ func (e *explanation) concerns(r model.Read) bool {
 	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }
 
-func (e *explanation) shows(seen []sighting) bool {
-	return slices.ContainsFunc(seen, func(s sighting) bool {
+func (e *explanation) shows(seen []occurrence) bool {
+	return slices.ContainsFunc(seen, func(s occurrence) bool {
 		return slices.ContainsFunc(e.groups, func(g *group) bool { return g.symptom == s.symptom }) &&
 			(e.guess == nil || e.guess.fits(s))
 	})

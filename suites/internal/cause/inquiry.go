@@ -59,7 +59,7 @@ func (f *finder) takeInquired(e *explanation) {
 		switch {
 		case e.shows(seen):
 			e.wrong = append(e.wrong, a)
-		case !slices.ContainsFunc(seen, sighting.overrules) && e.couldShow(a):
+		case !slices.ContainsFunc(seen, occurrence.overrules) && e.couldShow(a):
 			e.right = append(e.right, a)
 		}
 	}

@@ -22,9 +22,9 @@ func (f *finder) explainOdd(ctx context.Context, misses []tally.Miss, usual []*e
 		}
 		seen := f.symptoms(&plain)
 		if a.Read.Change == nil { // it was let in, whether or not it got a body, or its id was misread
-			seen = append(seen, sighting{symptom: symptom{request: plain.Read.Kind(), class: admitted}})
+			seen = append(seen, occurrence{symptom: symptom{request: plain.Read.Kind(), class: admitted}})
 			if a.ShowsKnownAccount() && !a.ShowsSubject() {
-				seen = append(seen, sighting{symptom: symptom{request: model.BadID, class: admitted}})
+				seen = append(seen, occurrence{symptom: symptom{request: model.BadID, class: admitted}})
 			}
 		}
 		i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(plain.Read) })
@@ -35,7 +35,7 @@ func (f *finder) explainOdd(ctx context.Context, misses []tally.Miss, usual []*e
 			stale.misses = append(stale.misses, miss)
 		default:
 			spelled.misses = append(spelled.misses, miss)
-			spelled.sightings = append(spelled.sightings, sighting{answer: a})
+			spelled.occurrences = append(spelled.occurrences, occurrence{answer: a})
 		}
 	}
 	if spelled.misses != nil {
@@ -48,7 +48,7 @@ func (f *finder) explainOdd(ctx context.Context, misses []tally.Miss, usual []*e
 }
 
 func (f *finder) explainSpelled(ctx context.Context, g *group) *explanation {
-	wrong, what := answersOf(g.sightings), "another form of a refused request"
+	wrong, what := answersOf(g.occurrences), "another form of a refused request"
 	right := slices.DeleteFunc(slices.Clone(f.Session.Answers), func(a *judge.Answer) bool {
 		return !a.Came() || a.Read.Spelling == nil || a.Read.Change != nil || slices.Contains(wrong, a)
 	})

@@ -67,8 +67,8 @@ func (s symptom) breaksAccessRule() bool {
 	return s.class == denied || s.class == admitted && s.request == model.ForbiddenRead
 }
 
-// sighting is a symptom in one answer. The values are JSON's, or absent.
-type sighting struct {
+// occurrence is a symptom in one answer. The values are JSON's, or absent.
+type occurrence struct {
 	symptom
 	answer    *judge.Answer
 	want, got any
@@ -76,21 +76,21 @@ type sighting struct {
 	covers []string
 }
 
-// sightings collects those of one answer.
-type sightings struct {
+// occurrences collects those of one answer.
+type occurrences struct {
 	answer *judge.Answer
-	all    []sighting
+	all    []occurrence
 }
 
-func (s *sightings) add(c class, place, detail string, covers ...string) *sighting {
-	s.all = append(s.all, sighting{
+func (s *occurrences) add(c class, place, detail string, covers ...string) *occurrence {
+	s.all = append(s.all, occurrence{
 		symptom: symptom{s.answer.Read.Kind(), c, place, detail}, answer: s.answer, covers: covers,
 	})
 	return &s.all[len(s.all)-1]
 }
 
-func (s *sightings) covered(path string) bool {
-	return slices.ContainsFunc(s.all, func(earlier sighting) bool {
+func (s *occurrences) covered(path string) bool {
+	return slices.ContainsFunc(s.all, func(earlier occurrence) bool {
 		return slices.ContainsFunc(earlier.covers, func(place string) bool { return within(path, place) })
 	})
 }
@@ -99,8 +99,8 @@ var index = regexp.MustCompile(`\[\d+\]`)
 
 func withoutIndexes(path string) string { return index.ReplaceAllString(path, "[]") }
 
-func passwordsIn(a *judge.Answer) *sightings {
-	s := &sightings{answer: a}
+func passwordsIn(a *judge.Answer) *occurrences {
+	s := &occurrences{answer: a}
 	for _, m := range a.Problems(judge.Passwords) {
 		what := "a password"
 		if strings.HasPrefix(m.Actual, "a p") {
@@ -112,7 +112,7 @@ func passwordsIn(a *judge.Answer) *sightings {
 }
 
 // symptoms looks at the answer alone, so that the causes do not depend on which requirements were chosen.
-func (f *finder) symptoms(a *judge.Answer) []sighting {
+func (f *finder) symptoms(a *judge.Answer) []occurrence {
 	s := passwordsIn(a)
 	status, request := target.StatusText(a.Status), a.Read.Kind()
 	switch {
@@ -134,16 +134,12 @@ func (f *finder) symptoms(a *judge.Answer) []sighting {
 	return s.all
 }
 
-func (s *sightings) inRefusal(request model.Kind, status string) {
+func (s *occurrences) inRefusal(request model.Kind, status string) {
 	a := s.answer
 	for _, m := range a.Problems(judge.SubjectData) {
 		s.add(leaksSubject, m.Path, m.Actual, m.Path, "$")
 	}
-	usual := map[model.Kind][]int{
-		model.ForbiddenRead: {http.StatusForbidden, http.StatusNotFound}, model.NoGoodLogin: {http.StatusUnauthorized},
-		model.UnusedID: {http.StatusNotFound},
-	}[request]
-	if usual != nil && !slices.Contains(usual, a.Status) {
+	if !isUsualRefusal(request, a.Status) {
 		s.add(refusalStatus, "", status, "status")
 	} else if challenge := a.Problems(judge.Challenge); challenge != nil {
 		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
@@ -154,6 +150,19 @@ func (s *sightings) inRefusal(request model.Kind, status string) {
 		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
 	case request == model.UnusedID:
 		s.inMissingUser()
+	}
+}
+
+func isUsualRefusal(request model.Kind, status int) bool {
+	switch request {
+	case model.ForbiddenRead:
+		return status == http.StatusForbidden || status == http.StatusNotFound
+	case model.NoGoodLogin:
+		return status == http.StatusUnauthorized
+	case model.UnusedID:
+		return status == http.StatusNotFound
+	default:
+		return true
 	}
 }
 
@@ -194,7 +203,7 @@ func describeText(a *judge.Answer) string {
 // parseErrors says what is broken in a group's bodies.
 func (g *group) parseErrors() string {
 	var reasons []string
-	for _, s := range g.sightings {
+	for _, s := range g.occurrences {
 		for _, m := range s.answer.Problems(judge.JSON) {
 			reasons = appendNew(reasons, position.ReplaceAllString(m.Actual, ""))
 		}
@@ -202,7 +211,7 @@ func (g *group) parseErrors() string {
 	return " (" + strings.Join(reasons[:min(2, len(reasons))], ", or ") + ")"
 }
 
-func (s *sightings) inMissingUser() {
+func (s *occurrences) inMissingUser() {
 	a := s.answer
 	if code := a.Problems(judge.Code); code != nil {
 		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)

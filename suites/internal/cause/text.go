@@ -17,7 +17,7 @@ import (
 )
 
 func onText(does string, fits func(want, got string) bool) change {
-	return change{does: does, fits: func(s sighting) bool {
+	return change{does: does, fits: func(s occurrence) bool {
 		want, wantsText := s.want.(string)
 		got, gotText := s.got.(string)
 		return wantsText && gotText && fits(want, got)
@@ -52,7 +52,7 @@ func escaping(does, marks string, undo func(string) string) change {
 
 var tag = regexp.MustCompile(`<[^>]*>`)
 
-func textChanges(s sighting) []change {
+func textChanges(s occurrence) []change {
 	want, _ := s.want.(string)
 	got, _ := s.got.(string)
 	letters, bytes := utf8.RuneCountInString(got), len(got)

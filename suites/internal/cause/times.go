@@ -10,7 +10,7 @@ import (
 )
 
 func onTimes(does string, fits func(want time.Time, got string) bool) change {
-	return change{does: does, fits: func(s sighting) bool {
+	return change{does: does, fits: func(s occurrence) bool {
 		want, err := time.Parse(fixtures.TimeLayout, bare(s.want))
 		if err != nil {
 			return s.want == absent{} && isEmpty(s.got)
@@ -19,7 +19,7 @@ func onTimes(does string, fits func(want time.Time, got string) bool) change {
 	}}
 }
 
-func timeChanges(s sighting) []change {
+func timeChanges(s occurrence) []change {
 	written := func(how string, write func(time.Time) string) change {
 		return onTimes("writes %s "+how, func(want time.Time, got string) bool {
 			return strings.TrimSuffix(got, ".0") == write(want)

@@ -14,7 +14,7 @@ import (
 type change struct {
 	// does has %s for the places.
 	does string
-	fits func(s sighting) bool
+	fits func(s occurrence) bool
 	// vague marks one that would fit an out-of-date fixture as well.
 	vague bool
 	// none stands in where no guess fits. With onlyFilled, no empty value was seen to be wrong.
@@ -22,15 +22,15 @@ type change struct {
 }
 
 // guesses lists the changes that one wrong value suggests, the most telling first.
-func guesses(s sighting) (all []change) {
+func guesses(s occurrence) (all []change) {
 	constant := []change{
 		{
 			does: "sends the HTTP status as %s",
-			fits: func(o sighting) bool { return show(o.got) == strconv.Itoa(o.answer.Status) },
+			fits: func(o occurrence) bool { return show(o.got) == strconv.Itoa(o.answer.Status) },
 		},
 		{
 			does: "sends " + literal(shorten(show(s.got))) + " as %s",
-			fits: func(o sighting) bool { return same(o.got, s.got) }, vague: true,
+			fits: func(o occurrence) bool { return same(o.got, s.got) }, vague: true,
 		},
 	}
 	lists := listChanges(s)
@@ -52,29 +52,29 @@ func shorten(text string) string {
 	return text
 }
 
-func absences(s sighting) []change {
-	missing := func(o sighting) bool { return o.got == absent{} }
+func absences(s occurrence) []change {
+	missing := func(o occurrence) bool { return o.got == absent{} }
 	// Where an optional property has no value, a right answer may lack it too.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []change{
 		{
 			does: "leaves out %s",
-			fits: func(o sighting) bool { return missing(o) || optional && isEmpty(o.got) && same(o.got, o.want) },
+			fits: func(o occurrence) bool { return missing(o) || optional && isEmpty(o.got) && same(o.got, o.want) },
 		},
 		{does: "leaves out %s where it is " + strings.Replace(show(s.want), "[]", "empty", 1),
-			fits: func(o sighting) bool {
+			fits: func(o occurrence) bool {
 				return missing(o) == isEmpty(o.want) && (missing(o) || same(o.got, o.want))
 			}},
 		{does: "sends " + literal(shorten(show(s.got))) + " for %s where there is no value",
-			fits: func(o sighting) bool {
+			fits: func(o occurrence) bool {
 				return isEmpty(s.want) && typeName(s.want) != "true or false" && typeName(s.want) != "a number" &&
 					(isEmpty(o.want) && same(o.got, s.got) || !isEmpty(o.want) && same(o.got, o.want))
 			}},
 	}
 }
 
-func typeChanges(s sighting) []change {
-	sameContent := func(o sighting) bool {
+func typeChanges(s occurrence) []change {
+	sameContent := func(o occurrence) bool {
 		got, want := strings.Split(strings.ReplaceAll(bare(o.got), " ", ""), ","),
 			strings.Split(strings.ReplaceAll(bare(o.want), " ", ""), ",")
 		return slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) ||
@@ -91,20 +91,20 @@ func typeChanges(s sighting) []change {
 		return len(list)
 	}
 	return []change{
-		{does: "sends %s as a number where it has only digits", fits: func(o sighting) bool {
+		{does: "sends %s as a number where it has only digits", fits: func(o occurrence) bool {
 			n, err := strconv.Atoi(bare(o.want))
 			return typeName(o.want) == "a string" &&
 				(err != nil && same(o.got, o.want) || err == nil && show(o.got) == strconv.Itoa(n))
 		}},
-		{does: "sends %s as its only entry where it has one, not as an array", fits: func(o sighting) bool {
+		{does: "sends %s as its only entry where it has one, not as an array", fits: func(o occurrence) bool {
 			return typeName(o.want) == "an array" &&
 				(length(o.want) == 1 && same(o.got, entry(o.want)) || length(o.want) != 1 && same(o.got, o.want))
 		}},
-		{does: "sends %s as " + typeName(s.got) + ", not as " + typeName(s.want), fits: func(o sighting) bool {
+		{does: "sends %s as " + typeName(s.got) + ", not as " + typeName(s.want), fits: func(o occurrence) bool {
 			return typeName(s.got) != typeName(s.want) && typeName(o.got) == typeName(s.got) &&
 				(sameContent(o) || s.got == nil)
 		}},
-		{does: "sends each entry of %s as " + typeName(entry(s.got)), fits: func(o sighting) bool {
+		{does: "sends each entry of %s as " + typeName(entry(s.got)), fits: func(o occurrence) bool {
 			return typeName(entry(s.got)) != typeName(entry(s.want)) && typeName(o.got) == "an array" &&
 				sameContent(o) &&
 				(length(o.want) == 0 || typeName(entry(o.got)) == typeName(entry(s.got)))
@@ -112,9 +112,9 @@ func typeChanges(s sighting) []change {
 	}
 }
 
-func numberChanges(s sighting) []change {
+func numberChanges(s occurrence) []change {
 	onNumbers := func(does string, fits func(want, got int64) bool) change {
-		return change{does: does, fits: func(o sighting) bool {
+		return change{does: does, fits: func(o occurrence) bool {
 			want, wantErr := strconv.ParseInt(show(o.want), 10, 64)
 			got, gotErr := strconv.ParseInt(show(o.got), 10, 64)
 			return wantErr == nil && gotErr == nil && fits(want, got)
@@ -124,7 +124,7 @@ func numberChanges(s sighting) []change {
 	got, _ := strconv.ParseInt(show(s.got), 10, 64)
 	offset := got - want
 	return []change{
-		{does: "inverts %s", fits: func(o sighting) bool {
+		{does: "inverts %s", fits: func(o occurrence) bool {
 			return typeName(o.got) == typeName(o.want) &&
 				slices.Contains([]string{"01", "10"}, bare(o.want)+bare(o.got))
 		}},
@@ -144,9 +144,9 @@ func numberChanges(s sighting) []change {
 	}
 }
 
-func listChanges(s sighting) []change {
-	onLists := func(does string, vague bool, fits func(want, got []any, o sighting) bool) change {
-		return change{does: does, vague: vague, fits: func(o sighting) bool {
+func listChanges(s occurrence) []change {
+	onLists := func(does string, vague bool, fits func(want, got []any, o occurrence) bool) change {
+		return change{does: does, vague: vague, fits: func(o occurrence) bool {
 			want, wantsList := o.want.([]any)
 			got, gotList := o.got.([]any)
 			return wantsList && (gotList || o.got == absent{}) && fits(want, got, o)
@@ -158,7 +158,7 @@ func listChanges(s sighting) []change {
 	if n == 1 {
 		entries = "entry"
 	}
-	inherited := func(o sighting) (held []any) {
+	inherited := func(o occurrence) (held []any) {
 		for _, role := range o.answer.Read.Subject.Roles {
 			held = append(held, each(role.Permissions, func(id int64) any { return decode(fmt.Sprint(id)) })...)
 		}
@@ -166,53 +166,53 @@ func listChanges(s sighting) []change {
 	}
 	sameSet := func(a, b []any) bool { return len(without(a, b))+len(without(b, a)) == 0 }
 	return []change{
-		onLists("sends only the first "+entries+" of %s", false, func(want, got []any, _ sighting) bool {
+		onLists("sends only the first "+entries+" of %s", false, func(want, got []any, _ occurrence) bool {
 			return n > 0 && same(got, want[:min(n, len(want))])
 		}),
-		onLists("sends only the last "+entries+" of %s", false, func(want, got []any, _ sighting) bool {
+		onLists("sends only the last "+entries+" of %s", false, func(want, got []any, _ occurrence) bool {
 			return n > 0 && same(got, want[max(0, len(want)-n):])
 		}),
-		onLists("drops the first entry of %s", false, func(want, got []any, _ sighting) bool {
+		onLists("drops the first entry of %s", false, func(want, got []any, _ occurrence) bool {
 			return same(got, want[min(1, len(want)):])
 		}),
-		onLists("drops the last entry of %s", false, func(want, got []any, _ sighting) bool {
+		onLists("drops the last entry of %s", false, func(want, got []any, _ occurrence) bool {
 			return same(got, want[:max(0, len(want)-1)])
 		}),
-		onLists("repeats entries of %s", false, func(want, got []any, _ sighting) bool { return sameSet(want, got) }),
-		onLists("adds the permissions of the account's roles to %s", false, func(want, got []any, o sighting) bool {
+		onLists("repeats entries of %s", false, func(want, got []any, _ occurrence) bool { return sameSet(want, got) }),
+		onLists("adds the permissions of the account's roles to %s", false, func(want, got []any, o occurrence) bool {
 			return sameSet(got, slices.Concat(want, inherited(o)))
 		}),
-		onLists("drops from %s what the account's roles hold too", false, func(want, got []any, o sighting) bool {
+		onLists("drops from %s what the account's roles hold too", false, func(want, got []any, o occurrence) bool {
 			return same(got, without(want, inherited(o)))
 		}),
 		onLists("drops from %s the tenants that the caller may not read", false,
-			func(want, got []any, o sighting) bool {
+			func(want, got []any, o occurrence) bool {
 				return isDetail(o.place) && same(got, slices.DeleteFunc(slices.Clone(want), func(entry any) bool {
 					id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
 					return !o.answer.Read.Caller.MayRead(id)
 				}))
 			}),
-		onLists("adds the account's own tenant to %s", false, func(want, got []any, o sighting) bool {
+		onLists("adds the account's own tenant to %s", false, func(want, got []any, o occurrence) bool {
 			return sameSet(got, append(slices.Clone(want), expected(o.answer.Read.Subject, "$.tenantId")))
 		}),
-		onLists("sends the names of the roles as %s, not their ids", false, func(_, got []any, o sighting) bool {
+		onLists("sends the names of the roles as %s, not their ids", false, func(_, got []any, o occurrence) bool {
 			return same(got, each(o.answer.Read.Subject.Roles, func(role *fixtures.Role) any { return role.Name }))
 		}),
-		onLists("sends only part of %s", true, func(want, got []any, _ sighting) bool {
+		onLists("sends only part of %s", true, func(want, got []any, _ occurrence) bool {
 			return len(got) > 0 && len(got) < len(want) && len(without(got, want)) == 0
 		}),
-		onLists("adds entries to %s", true, func(want, got []any, _ sighting) bool {
+		onLists("adds entries to %s", true, func(want, got []any, _ occurrence) bool {
 			return len(got) > len(want) && len(without(want, got)) == 0
 		}),
 	}
 }
 
 // mixUps are values that belong to the caller, or to another property.
-func mixUps(s sighting) []change {
+func mixUps(s occurrence) []change {
 	if s.request != model.AllowedRead {
 		return nil
 	}
-	all := []change{{does: "sends the caller's own value as %s", fits: func(o sighting) bool {
+	all := []change{{does: "sends the caller's own value as %s", fits: func(o occurrence) bool {
 		return slices.ContainsFunc(expectedAll(o.answer.Read.Caller, o.place),
 			func(own any) bool { return same(own, o.got) })
 	}}}
@@ -222,7 +222,7 @@ func mixUps(s sighting) []change {
 		"statusInfo.accountLockedAt", "statusInfo.accountLockedUntil", "passwordInfo.passwordStatus",
 		"passwordInfo.passwordExpiration", "permissions.roles", "permissions.permissions",
 	} {
-		all = append(all, change{does: "sends the value of $." + place + " as %s", fits: func(o sighting) bool {
+		all = append(all, change{does: "sends the value of $." + place + " as %s", fits: func(o occurrence) bool {
 			value := expected(o.answer.Read.Subject, "$."+place)
 			return bare(value) == bare(o.got) || isEmpty(value) && isEmpty(o.got)
 		}})

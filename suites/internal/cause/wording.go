@@ -7,7 +7,7 @@ import (
 
 // wording says what a symptom is. Its place is what another explanation may add to.
 func (g *group) wording() (does, place string) {
-	s, first := g.symptom, g.sightings[0]
+	s, first := g.symptom, g.occurrences[0]
 	detail, request := literal(s.detail), string(s.request)
 	if detail == brokenJSON {
 		detail += literal(g.parseErrors())
