@@ -15,11 +15,13 @@ import (
 
 // simplest returns the miss that is easiest to read and to try.
 func simplest(misses []tally.Miss) tally.Miss {
+	const longName = 30
 	cost := func(m tally.Miss) (n int) {
 		read := m.Answer.Read
 		// Each of these weighs more than all that follow it.
 		for _, harder := range []bool{
-			m.Against != nil, m.Answer.Aside, m.Row.Level != report.Must, m.Answer.After != nil, read.Query != "",
+			m.Against != nil, m.Answer.Aside, m.Row.Level != report.Must, m.Answer.After != nil,
+			read.Subject != nil && len(read.Subject.UserName) > longName, read.Query != "",
 			read.Caller != nil && read.Caller == read.Subject,
 		} {
 			n *= 2
@@ -28,7 +30,7 @@ func simplest(misses []tally.Miss) tally.Miss {
 			}
 		}
 		if s := read.Subject; s != nil {
-			n += min(30, len(s.UserName)) + 10*(len(s.Roles)+len(s.Permissions.Permissions)+len(s.AuthUsers()))/3
+			n += min(longName, len(s.UserName)) + 10*(len(s.Roles)+len(s.Permissions.Permissions)+len(s.AuthUsers()))/3
 			if s.StatusInfo != (fixtures.StatusInfo{Status: fixtures.Active}) {
 				n += 30
 			}

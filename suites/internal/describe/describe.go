@@ -129,12 +129,7 @@ func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix
 	return matrix
 }
 
-// worstFirst reorders only a list that must be cut.
 func worstFirst[T *model.Account | fixtures.Tenant](all []T, most int, wrong func(T) int) []T {
-	if len(all) <= most {
-		return all
-	}
-	return slices.SortedStableFunc(slices.Values(all), func(a, b T) int {
-		return cmp.Compare(wrong(b), wrong(a))
-	})[:most]
+	sorted := slices.SortedStableFunc(slices.Values(all), func(a, b T) int { return cmp.Compare(wrong(b), wrong(a)) })
+	return sorted[:min(most, len(sorted))]
 }

@@ -21,6 +21,7 @@ func TestTheMatrixMarksTheWrongCellsOfTenantsThatHaveAccounts(t *testing.T) {
 			}
 		}
 	}
+	g.Expect(result.Matrix.Rows[0].Caller).To(Equal("plain.orgc"), "wrong rows come first")
 	g.Expect(wrong).To(ConsistOf("plain.orgc in 261"))
 	g.Expect(result.Causes[0].Example.Case.String()).To(Equal("plain.orgc asks for must.reset with details"))
 }
