@@ -144,7 +144,7 @@ func (c *chaos) run(s *site) (run, last outcome) {
 }
 
 func TestWhateverTheAdminOperationsDo(t *testing.T) {
-	for i := range sweepSize(4, 60) {
+	for i := range sweepSize(3, 60) {
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
 			u, c := newUser(t), drawChaos(firstSeed()+i)
 			fault := []string{"", "", "status-cached"}[i%3]

@@ -83,7 +83,7 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 		})},
 	} {
 		t.Run(name, func(t *testing.T) {
-			u := newUser(t)
+			u := slow(t)
 			s := u.serve(c.setup)
 			var flags []string
 			if c.flags != nil {

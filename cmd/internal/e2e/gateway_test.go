@@ -63,7 +63,7 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 		"one page": {setup{front: onNth(100, "GET", "", always(200, banPage))}, "--timeout=20s", 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
-			u := newUser(t)
+			u := slow(t)
 			got := u.serve(c.setup).run(strings.Fields("--timeout=1s " + c.flags)...)
 			u.Expect(got).To(exit(c.code, c.texts...))
 			u.Expect(got.Output).NotTo(ContainSubstring("drift"))

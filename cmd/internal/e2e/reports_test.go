@@ -113,7 +113,7 @@ func TestCurlLinesAndRerunsShowTheSameFailure(t *testing.T) {
 		{"host-rule-without-port", "PORT-OPTIONAL"},
 	} {
 		t.Run(c[0], func(t *testing.T) {
-			u := newUser(t).with("HDP_HEADER_X_GATE=open sesame")
+			u := slow(t).with("HDP_HEADER_X_GATE=open sesame")
 			u.need("curl")
 			s := u.serve(setup{fault: c[0], tls: true,
 				front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {

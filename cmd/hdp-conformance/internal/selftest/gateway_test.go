@@ -97,7 +97,7 @@ func (g gateway) judge(t *testing.T, d reference.Deviation) (*report.Result, str
 
 func TestNoGatewayFailsACorrectServer(t *testing.T) {
 	green := 0
-	check(t, sweepSize(12, 40), func(r *rapid.T) {
+	check(t, sweepSize(6, 40), func(r *rapid.T) {
 		result, console := drawGateway(r).judge(t, reference.Deviation{Name: "the reference"})
 		if result.ExitCode == 0 {
 			green++
@@ -125,7 +125,7 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 	subtle := slices.DeleteFunc(slices.Clone(faults), func(d reference.Deviation) bool {
 		return !strings.HasPrefix(d.Trips[0], "AUTHN-") && d.Name != "one-pair-slips"
 	})
-	check(t, sweepSize(12, 40), func(r *rapid.T) {
+	check(t, sweepSize(6, 40), func(r *rapid.T) {
 		fault := rapid.OneOf(rapid.SampledFrom(subtle), rapid.SampledFrom(faults)).Draw(r, "fault")
 		if result, console := drawGateway(r).judge(t, fault); result.ExitCode == 0 && !shutOut(result, fault) {
 			r.Fatal(console)

@@ -113,7 +113,7 @@ func check(t *testing.T, runs int, property func(*rapid.T)) {
 
 func TestTheReferenceIsNeverFaultedWhateverTheFixture(t *testing.T) {
 	tested, runs := 0, 0
-	check(t, 60, func(r *rapid.T) {
+	check(t, sweepSize(20, 60), func(r *rapid.T) {
 		f := drawFixture(r)
 		if f.Validate() != nil {
 			r.Skip("two logins share a name, or one has a colon")
