@@ -97,7 +97,7 @@ func drawFixture(t *rapid.T) *fixtures.Fixture {
 func check(t *testing.T, runs int, property func(*rapid.T)) {
 	t.Helper()
 	if testing.Short() {
-		runs /= 2 // and Rapid takes a fifth of that
+		runs *= 5 // Rapid takes a fifth then, and there are few enough already
 	}
 	for name, value := range map[string]string{
 		"rapid.seed": "20261220", "rapid.checks": strconv.Itoa(runs), "rapid.nofailfile": "true",
