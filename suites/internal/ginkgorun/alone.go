@@ -65,7 +65,7 @@ func alone(
 	releasingSignals(func() { passed = ginkgo.RunSpecs(ignoredT{}, label, config, reporter) })
 	// At its third signal Ginkgo leaves its nodes behind and returns. The clean-up must end all the same.
 	if config.ParallelProcess == 1 {
-		b.advance(ended)
+		b.asNode(func() { b.advance(ended) })
 	}
 	return passed, nil
 }

@@ -33,10 +33,10 @@ type bridge struct {
 	interrupt context.CancelCauseFunc
 	stages    Stages
 
-	// advancing makes a node wait for one that Ginkgo has given up on.
-	advancing sync.Mutex
-	resume    func() (pause, bool)
-	at        pause
+	// node is held by each of Ginkgo's nodes, so that whatever comes next waits for one that Ginkgo has given up on.
+	node   sync.Mutex
+	resume func() (pause, bool)
+	at     pause
 	// setup stays nil if the stages end before the specs.
 	setup  *spec.Setup
 	report atomic.Pointer[ginkgo.Report]
@@ -48,10 +48,8 @@ func newBridge(ctx context.Context, stages Stages) *bridge {
 	return b
 }
 
-// advance lets the stages go on as far as a pause. They start at the first call.
+// advance lets the stages go on as far as a pause. They start at the first call. It needs the node lock.
 func (b *bridge) advance(to pause) {
-	b.advancing.Lock()
-	defer b.advancing.Unlock()
 	if b.resume == nil {
 		b.resume, _ = iter.Pull(func(wait func(pause) bool) { b.stages(b.ctx, b.driver(wait, to == forSpecs)) })
 	}
@@ -78,7 +76,13 @@ func (b *bridge) driver(wait func(pause) bool, withSpecs bool) run.Driver {
 // finish takes the stages to their end.
 func (b *bridge) finish(all ginkgo.Report) {
 	b.report.Store(&all)
-	b.advance(ended)
+	b.asNode(func() { b.advance(ended) })
+}
+
+func (b *bridge) asNode(do func()) {
+	b.node.Lock()
+	defer b.node.Unlock()
+	do()
 }
 
 // within makes Ginkgo's interrupt of a node end the whole run.

@@ -36,28 +36,28 @@ func (b *bridge) declare(areas []spec.Area) *tree {
 	for i, area := range areas {
 		ginkgo.Describe("GET /api/admin/users/{id}", ginkgo.Serial, ginkgo.Label(label), ginkgo.SpecPriority(-i),
 			func() {
-				ginkgo.BeforeEach(t.beginSpec)
-				ginkgo.JustAfterEach(t.endSpec)
-				ginkgo.ReportAfterEach(func(ginkgo.SpecReport) {
-					// A host may stop its server in AfterSuite, so the clean-up cannot wait for that.
-					t.reported++
-					if t.reported == t.declared && t.begun > 0 {
-						b.advance(forReview)
-					}
-				})
-				defer ginkgo.AddTreeConstructionNodeArgsTransformer(t.nameRequirement)()
+				ginkgo.BeforeEach(func(node ginkgo.SpecContext) { b.asNode(func() { t.beginSpec(node) }) })
+				ginkgo.JustAfterEach(func() { b.asNode(t.endSpec) })
+				ginkgo.ReportAfterEach(func(ginkgo.SpecReport) { b.asNode(t.afterReport) })
+				defer ginkgo.AddTreeConstructionNodeArgsTransformer(t.adoptSpec)()
 				area(t.suite)
 			})
 	}
 	return t
 }
 
-// nameRequirement adds a spec's id to its text, which is all that -ginkgo.focus looks at.
-func (t *tree) nameRequirement(kind types.NodeType, _ ginkgo.Offset, text string, args []any) (string, []any, []error) {
-	for _, arg := range args {
-		if labels, ok := arg.(ginkgo.Labels); ok && kind == types.NodeTypeIt {
+// adoptSpec adds a spec's id to its text, which is all that -ginkgo.focus looks at, and has its body take the lock.
+func (t *tree) adoptSpec(kind types.NodeType, _ ginkgo.Offset, text string, args []any) (string, []any, []error) {
+	if kind != types.NodeTypeIt {
+		return text, args, nil
+	}
+	for i, arg := range args {
+		switch arg := arg.(type) {
+		case ginkgo.Labels:
 			t.declared++
-			text += " (" + labels[0] + ")"
+			text += " (" + arg[0] + ")"
+		case func(ginkgo.SpecContext):
+			args[i] = func(node ginkgo.SpecContext) { t.asNode(func() { arg(node) }) }
 		}
 	}
 	return text, args, nil
@@ -88,6 +88,14 @@ func (t *tree) endSpec() {
 			t.setup.Secrets.Line(done.Failure.ForwardedPanic))
 	} else if !done.Failed() {
 		tellGinkgo(t.row)
+	}
+}
+
+// afterReport cleans up after the last spec, since a host may stop its server in AfterSuite.
+func (t *tree) afterReport() {
+	t.reported++
+	if t.reported == t.declared && t.begun > 0 {
+		t.advance(forReview)
 	}
 }
 
