@@ -26,12 +26,12 @@ func TestARefusedAdministratorFailsNoRuleOnErrors(t *testing.T) {
 	NewWithT(t).Expect(having(result, report.Failed, report.Warned)).NotTo(ContainElement(HavePrefix("ERROR-")))
 }
 
-// escaping names the faults that a strict run with the fixture does not fail.
+// escaping names the faults with which a strict run with the fixture is green.
 func escaping(t *testing.T, f *fixtures.Fixture, faults []reference.Deviation) (names []string) {
 	t.Helper()
 	for _, d := range faults {
 		result := suites.Run(t.Context(), suites.Settings{Handler: d.Handler(f), Fixture: f, Strict: true})
-		if result.Verdict != report.Nonconformant {
+		if result.ExitCode == 0 {
 			names = append(names, d.Name)
 		}
 	}
