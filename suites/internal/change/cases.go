@@ -13,15 +13,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-func refused(a *judge.Answer) bool { return a.Is4xx() && a.Problems(judge.SubjectData) == nil }
-
 // readBy returns a caller's read of the account that all scenarios ask for.
 func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	read := model.Read{Caller: caller, Subject: l.readable(), Change: change}
 	if read.Allowed() {
 		return newCase(read, func(a *judge.Answer) bool { return a.Status == http.StatusOK && a.HoldsAccount() })
 	}
-	return newCase(read, refused)
+	return newCase(read, (*judge.Answer).RefusesCleanly)
 }
 
 // readsOf returns the most able caller's reads of an account, with and without the flag.
@@ -55,7 +53,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		case !l.tookEffect(t, now):
 			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
 		case t.kind == Login:
-			add(Login, newCase(l.endedLogin(t), refused))
+			add(Login, newCase(l.endedLogin(t), (*judge.Answer).RefusesCleanly))
 		case t.kind == Account:
 			add(Account, l.readsShowing(t, now)...)
 		default:
@@ -63,7 +61,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		}
 	}
 	if oldPasswords != nil {
-		add(Login, &Case{reads: oldPasswords, right: refused})
+		add(Login, &Case{reads: oldPasswords, right: (*judge.Answer).RefusesCleanly})
 	}
 	if deleted != nil {
 		add(Deleted, l.casesAfterDeletion(ctx, deleted, after)...)

@@ -93,7 +93,7 @@ func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix
 		switch {
 		case a.Status == http.StatusOK && a.HoldsAccount():
 			cell.Read++
-		case a.Is4xx() && len(a.Problems(judge.SubjectData)) == 0:
+		case a.RefusesCleanly():
 			cell.Refused++
 		default:
 			cell.Other++

@@ -134,6 +134,9 @@ type rareFacts struct {
 	stored         []storedPassword
 }
 
+// RefusesCleanly reports a refusal that gives nothing of the subject away.
+func (a *Answer) RefusesCleanly() bool { return a.Is4xx() && len(a.Problems(SubjectData)) == 0 }
+
 // Problems returns the answer's mismatches in one aspect.
 func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
 	if a.body == nil {
