@@ -20,7 +20,7 @@ import (
 func TestEveryReleasedNameRemains(t *testing.T) {
 	u := newUser(t)
 	var released string
-	for _, name := range []string{"testdata/names-v1.txt", "testdata/names-v2.txt"} {
+	for _, name := range []string{"testdata/names-v1.txt", "testdata/names-v2.txt", "testdata/names-v3.txt"} {
 		text, err := os.ReadFile(name)
 		u.Expect(err).NotTo(HaveOccurred())
 		released += string(text)
@@ -45,7 +45,10 @@ func TestEveryReleasedNameRemains(t *testing.T) {
 
 func TestTheReleasedStandardFixturesStayGreen(t *testing.T) {
 	u := newUser(t).with("V1_PASSWORD=Rele4sed#one")
-	for _, path := range []string{"testdata/standard-v1.yaml", checkout + "/fixtures/testdata/standard-v2.yaml"} {
+	for _, path := range []string{
+		"testdata/standard-v1.yaml", checkout + "/fixtures/testdata/standard-v2.yaml",
+		checkout + "/fixtures/testdata/standard-v3.yaml",
+	} {
 		u.Expect(u.hdp("run", "--reference", "--strict", "--fixture", absolute(path))).
 			To(exit(0, "Verdict: conformant"))
 	}
