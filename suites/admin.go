@@ -24,7 +24,13 @@ func Discover(ctx context.Context, settings Settings) (*fixtures.Fixture, error)
 }
 
 // CleanUp removes what provisioned runs that are over have left on the target,
-// and lists it. The error is a *target.Failure if anything may remain.
+// and lists it. Kept objects stay. The error is a *target.Failure if anything may remain.
 func CleanUp(ctx context.Context, settings Settings, dryRun bool, out io.Writer) error {
 	return run.CleanUp(ctx, config.Settings(settings), dryRun, out)
+}
+
+// CleanUpPrefix is CleanUp for all objects of the one run that has a prefix such as hdpc-6w7rhtax-,
+// kept ones too. It needs no journal.
+func CleanUpPrefix(ctx context.Context, settings Settings, prefix string, dryRun bool, out io.Writer) error {
+	return run.CleanUpPrefix(ctx, config.Settings(settings), prefix, dryRun, out)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites"
 )
 
@@ -14,7 +15,7 @@ type discoverCommand struct {
 }
 
 func (c *discoverCommand) Run(ctx context.Context, parsed *kong.Context) error {
-	if err := mustBeNew(c.Output); err != nil {
+	if err := userfile.MustBeNew(c.Output); err != nil && c.Output != "-" {
 		return err
 	}
 	if err := complete(ctx, parsed, &c.Settings); err != nil {

@@ -1,15 +1,13 @@
 package main
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 )
 
 type fixtureCommand struct {
@@ -29,19 +27,5 @@ func writeFixture(path string, write func(io.Writer) error) error {
 	if path == "" || path == "-" {
 		return write(os.Stdout)
 	}
-	if err := cmp.Or(mustBeNew(path), os.MkdirAll(filepath.Dir(path), 0o750)); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	return errors.Join(write(file), file.Close())
-}
-
-func mustBeNew(path string) error {
-	if _, err := os.Lstat(path); err == nil && path != "-" {
-		return fmt.Errorf("%s exists already and may hold logins that are in use: choose another --output", path)
-	}
-	return nil
+	return userfile.CreatePrivate(path, write)
 }

@@ -22,7 +22,7 @@ type commands struct {
 	Doctor       doctorCommand       `cmd:"" help:"Find out why a run would not reach a verdict."`
 	Fixture      fixtureCommand      `cmd:"" help:"Print the standard fixture with fresh passwords, to load into a server."`
 	Discover     discoverCommand     `cmd:"" help:"Write a fixture from what an administrator can read on a server."`
-	Cleanup      cleanupCommand      `cmd:"" help:"Remove what a killed run with --provision has left on a server."`
+	Cleanup      cleanupCommand      `cmd:"" help:"Remove what a run with --provision has left or kept on a server."`
 	Diff         diffCommand         `cmd:"" help:"Compare two JSON reports."`
 	Requirements requirementsCommand `cmd:"" help:"List the requirements."`
 	Serve        serveCommand        `cmd:"" help:"Run the reference server."`

@@ -21,6 +21,7 @@ func (*runCommand) Help() string {
 	hdp-conformance run --reference
 	hdp-conformance run --target URL --fixture FILE
 	hdp-conformance run --target URL --user NAME --provision
+	hdp-conformance run --target URL --user NAME --provision --keep FILE
 
 Exit codes: 0 conformant or partial, 1 nonconformant, 2 unusable settings or files, 3 inconclusive.
 

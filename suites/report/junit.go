@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -38,6 +39,7 @@ type junitSuite struct {
 type junitCase struct {
 	Name    string        `xml:"name,attr"`
 	Class   string        `xml:"classname,attr"`
+	Time    string        `xml:"time,attr"`
 	Failure *junitMessage `xml:"failure"`
 	Error   *junitMessage `xml:"error"`
 	Skipped *junitMessage `xml:"skipped"`
@@ -49,21 +51,22 @@ type junitMessage struct {
 	Text    string `xml:",chardata"`
 }
 
-// WriteJUnit writes one test case for each requirement. A fault of the run as a
-// whole adds one named "run", so that a failed run never looks green.
+// WriteJUnit writes one test case for each requirement. A fault of the run as a whole adds one named "run",
+// so that a failed run never looks green. It comes first, since viewers show only the first few errors.
 func (r *Result) WriteJUnit(w io.Writer) error {
 	suite := junitSuite{Timestamp: r.StartedAt.UTC().Format("2006-01-02T15:04:05"), Output: r.strengthLine()}
+	reasons := slices.Concat(r.Errors, r.Obstacles, r.Leftovers)
+	if len(reasons) > 0 || r.ExitCode != 0 && len(r.having(Failed, Untested)) == 0 {
+		verdict := "verdict " + string(r.Verdict) + ": " + r.meaning()
+		reasons = append(reasons, verdict)
+		suite.add(junitCase{Name: "run", Class: junitName, Time: seconds(0), Error: &junitMessage{
+			harmless(target.Printable(reasons[0])), harmless(strings.Join(reasons, "\n")),
+		}})
+	}
 	for _, q := range r.Requirements {
 		suite.add(r.junitCase(q))
 	}
-	if troubles := slices.Concat(r.Errors, r.Leftovers); len(troubles) > 0 ||
-		r.ExitCode != 0 && suite.Failures+suite.Errors == 0 {
-		suite.add(junitCase{Name: "run", Class: junitName, Error: &junitMessage{
-			"verdict " + string(r.Verdict) + ": " + r.meaning(),
-			strings.Join(append(troubles, r.Obstacles...), "\n"),
-		}})
-	}
-	suite.Name, suite.Time = junitName, fmt.Sprintf("%.3f", float64(r.DurationMS)/1000)
+	suite.Name, suite.Time = junitName, seconds(time.Duration(r.DurationMS)*time.Millisecond)
 	text, err := xml.MarshalIndent(junitFile{junitTotals: suite.junitTotals, Suite: suite}, "", "  ")
 	if err == nil {
 		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, text)
@@ -85,7 +88,7 @@ func (s *junitSuite) add(c junitCase) {
 }
 
 func (r *Result) junitCase(q Requirement) junitCase {
-	c := junitCase{Name: q.ID, Class: junitName + "." + q.Area}
+	c := junitCase{Name: q.ID, Class: junitName + "." + q.Area, Time: seconds(q.Duration)}
 	summary := target.Printable(string(q.Status) + ": " + cmp.Or(q.Reason, q.caseCount()))
 	var causes strings.Builder
 	for i, cause := range r.causesOf(q.ID) {
@@ -94,8 +97,6 @@ func (r *Result) junitCase(q Requirement) junitCase {
 			summary += ": " + cause
 		}
 	}
-	// Jenkins and GitLab attach the file that [[ATTACHMENT|path]] names.
-	harmless := strings.NewReplacer("[[ATTACHMENT", "[ [ATTACHMENT").Replace
 	summary, text := harmless(summary), harmless(causes.String()+q.Explain())
 	switch {
 	case q.Status == Passed:
@@ -110,3 +111,8 @@ func (r *Result) junitCase(q Requirement) junitCase {
 	}
 	return c
 }
+
+// harmless keeps Jenkins and GitLab from attaching the file that [[ATTACHMENT|path]] names.
+func harmless(text string) string { return strings.ReplaceAll(text, "[[ATTACHMENT", "[ [ATTACHMENT") }
+
+func seconds(d time.Duration) string { return fmt.Sprintf("%.3f", d.Seconds()) }

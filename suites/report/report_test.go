@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	. "github.com/onsi/gomega"
 
@@ -133,5 +134,18 @@ func TestFormatsMatchTheirGoldenFiles(t *testing.T) {
 		}
 		g.Expect(os.ReadFile(path)).
 			To(WithTransform(func(want []byte) string { return string(want) }, Equal(string(got))))
+	}
+}
+
+func TestJUnitStartsWithWhyTheRunStopped(t *testing.T) {
+	for _, result := range []report.Result{{Errors: []string{"the reason"}}, {Obstacles: []string{"the reason"}}} {
+		result.Requirements = []report.Requirement{must(report.Untested)}
+		result.Requirements[0].Duration = 1500 * time.Millisecond
+		result.Decide(report.Policy{})
+		var junit bytes.Buffer
+		NewWithT(t).Expect(result.WriteJUnit(&junit)).To(Succeed())
+		NewWithT(t).Expect(junit.String()).To(MatchRegexp(
+			`<testsuite [^>]*>\s*<testcase name="run"[^>]*>\s*<error message="the reason"(?s:.*)name="A".* time="1.500"`,
+		))
 	}
 }

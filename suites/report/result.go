@@ -105,6 +105,8 @@ type Requirement struct {
 	// Findings has one entry for each of the first few places in which cases miss.
 	Findings []Finding `json:"findings,omitempty"`
 	Rerun    string    `json:"rerun,omitempty"`
+	// Duration is how long its spec took. Specs share responses, so the first to need one has its time.
+	Duration time.Duration `json:"-"`
 }
 
 // Finding is the cases that miss in the same places, shown by the first of them.

@@ -33,6 +33,8 @@ type chaos struct {
 	// Signal is sent at the request with the number At, if there is one.
 	Signal os.Signal
 	At     int
+	// Keep adds --keep. With JournalLost, cleanup has only the prefix to go by.
+	Keep, JournalLost bool
 
 	mu        sync.Mutex
 	dice      *rand.Rand
@@ -48,13 +50,14 @@ func drawChaos(seed uint64) *chaos {
 		OneIn: []int{8, 25, 100, 400}[dice.IntN(4)], NoTenantRead: dice.IntN(2) == 0, At: 1 + dice.IntN(900),
 		Lists:  []string{"", "stale", "late", "short", "one tenant"}[seed%5],
 		Signal: []os.Signal{nil, nil, os.Interrupt, os.Kill}[seed%4],
-		dice:   dice, snapshots: map[string][]string{}, reached: make(chan struct{}),
+		Keep:   seed%7 < 3, JournalLost: seed/4%2 == 0,
+		dice: dice, snapshots: map[string][]string{}, reached: make(chan struct{}),
 	}
 }
 
 func (c *chaos) String() string {
-	return fmt.Sprintf("one in %d, lists %q, no tenant read %t, %v at %d", c.OneIn, c.Lists, c.NoTenantRead, c.Signal,
-		c.At)
+	return fmt.Sprintf("one in %d, lists %q, no tenant read %t, %v at %d, keep %t, journal lost %t",
+		c.OneIn, c.Lists, c.NoTenantRead, c.Signal, c.At, c.Keep, c.JournalLost)
 }
 
 var (
@@ -119,28 +122,55 @@ func (c *chaos) spoilList(kind, body string) string {
 	return string(text)
 }
 
-// run ends with the outcome of cleanup if the run was killed.
-func (c *chaos) run(s *site) (run, last outcome) {
-	limits := []string{"--settle", "700ms", "--timeout", "5s"}
-	p := s.administer(
-		"run",
-		append(limits, "--provision", "--strict", "--only", "CHANGE-*,AUTHZ-SELF,RESPONSE-*-INFO")...)
+var ownPrefix = regexp.MustCompile(`--prefix (hdpc-\w{8}-)`)
+
+// cleanUp is what the run's own output tells its user to do.
+func (c *chaos) cleanUp(s *site, run outcome) outcome {
+	flags := []string{"--settle", "700ms", "--timeout", "5s"}
+	prefix := ownPrefix.FindStringSubmatch(run.Output)
+	if prefix != nil && (c.JournalLost || c.Keep) {
+		flags = append(flags, "--prefix", prefix[1])
+	}
+	if c.JournalLost {
+		s.user.Expect(os.RemoveAll(s.user.path("journals"))).To(Succeed())
+	}
+	return s.administer("cleanup", flags...).wait()
+}
+
+// expectKept checks that the server holds all that the kept file says, and nothing else that the run has not named.
+func expectKept(s *site, run outcome, story string) {
+	f, err := fixtures.Load(s.user.path("kept.yaml"))
+	s.user.Expect(err).NotTo(HaveOccurred(), story)
+	content := s.content()
+	for _, account := range f.Accounts {
+		s.user.Expect(content).To(ContainSubstring(fmt.Sprintf(`{"id":%d,"userName":"hdpc-`, account.ID)), story)
+	}
+	if run.Exit == 0 {
+		s.user.Expect(strings.Count(content, `"hdpc-`)).To(Equal(len(f.Accounts)+len(f.Roles)+len(f.Tenants)-1), story)
+	}
+}
+
+func (c *chaos) run(s *site) (run outcome) {
+	flags := []string{
+		"--settle", "700ms", "--timeout", "5s", "--provision", "--strict",
+		"--only", "CHANGE-*,AUTHZ-SELF,RESPONSE-*-INFO",
+	}
+	if c.Keep {
+		flags = append(flags, "--keep", "kept.yaml")
+	}
+	p := s.administer("run", flags...)
 	ended := make(chan outcome)
 	go func() { ended <- p.wait() }()
 	select {
 	case run = <-ended:
-		return run, run
+		return run
 	case <-c.reached:
 	}
 	for i := 0; i < 4 && c.Signal != nil; i++ {
 		_ = p.Process.Signal(c.Signal) // it may have ended
 		time.Sleep(20 * time.Millisecond)
 	}
-	run = <-ended
-	if run.Exit == -1 {
-		return run, s.administer("cleanup", limits...).wait()
-	}
-	return run, run
+	return <-ended
 }
 
 func TestWhateverTheAdminOperationsDo(t *testing.T) {
@@ -150,7 +180,15 @@ func TestWhateverTheAdminOperationsDo(t *testing.T) {
 			fault := []string{"", "", "status-cached"}[i%3]
 			s := u.serve(setup{fault: fault, front: c.front})
 			before, everyone := s.content(), fixtures.Standard()
-			run, last := c.run(s)
+			run := c.run(s)
+			last := run
+			_, err := os.Stat(u.path("kept.yaml"))
+			if err == nil {
+				expectKept(s, run, fmt.Sprintf("%s\n%s", c, run.Output))
+			}
+			if run.Exit == -1 || err == nil {
+				last = c.cleanUp(s, run)
+			}
 			story := fmt.Sprintf("%s; fault %q\n%s\n%s", c, fault, run.Output, last.Output)
 			t.Logf("%s: exit %d, then %d", c, run.Exit, last.Exit)
 
@@ -166,13 +204,14 @@ func TestWhateverTheAdminOperationsDo(t *testing.T) {
 			_, named, _ := strings.Cut(last.Output, "LEFT ON THE SERVER")
 			for _, name := range regexp.MustCompile(`hdpc-[\w.-]+`).FindAllString(s.content(), -1) {
 				u.Expect(last.Exit).NotTo(BeZero(), story)
-				u.Expect(named).To(ContainSubstring(name), story)
+				// Without the journal, what no list shows can only be named by its prefix.
+				u.Expect(named).To(Or(ContainSubstring(name), MatchRegexp(`hdpc-\w{8}-\*: the server's list`)), story)
 			}
 
 			c.mu.Lock()
 			c.calm = true
 			c.mu.Unlock()
-			u.Expect(s.administer("cleanup", "--settle", "700ms").wait()).To(exit(0), story)
+			u.Expect(c.cleanUp(s, run)).To(exit(0), story)
 			u.Expect(s.content()).To(Equal(before), story)
 		})
 	}

@@ -21,9 +21,9 @@ import (
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	namedFile   = regexp.MustCompile(`^# ([\w.-]+\.yaml)\n`)
-	// A command on its own, or as a step of a CI recipe, with the exit code if that is not 0.
-	docCommand = regexp.MustCompile(`(?m)^ *(?:- run: |- |sh ')?((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run ` +
-		`\./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo)(?: .*?)?)'?(?: +# (?:exit (\d))?.*)?$`)
+	// A command, with the exit code if that is not 0.
+	docCommand = regexp.MustCompile(`(?m)^ *((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run ` +
+		`\./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo)(?: .*?)?)(?: +# (?:exit (\d))?.*)?$`)
 	docLink = regexp.MustCompile(`\]\(([^)#:]+)[)#]`)
 )
 
@@ -62,7 +62,7 @@ func (u *user) stagingServer() *site {
 func TestCommandsInTheManualRun(t *testing.T) {
 	for path, page := range manual(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			u := slow(t).with("HDP_PASSWORD="+adminPassword, "ADMIN_PASSWORD=x", "GITHUB_STEP_SUMMARY=summary.md")
+			u := slow(t).with("HDP_PASSWORD="+adminPassword, "ADMIN_PASSWORD=x")
 			u.Expect(u.shell("hdp-conformance fixture > fixture.yaml")).To(exit(0))
 			staging := u.stagingServer()
 			for _, block := range fencedBlock.FindAllStringSubmatch(page, -1) {

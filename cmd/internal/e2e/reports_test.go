@@ -57,6 +57,10 @@ func TestEveryReportFollowsTheExitCode(t *testing.T) {
 		suite := u.junit().Suite
 		u.Expect([]bool{suite.Failures > 0, suite.Errors > 0}).
 			To(Equal([]bool{c.verdict == report.Nonconformant, c.verdict.ExitCode() > 1}))
+		if c.verdict.ExitCode() > 1 {
+			u.Expect(suite.Cases[0].Name).To(Equal("run"))
+			suite.Cases = suite.Cases[1:]
+		}
 		for i, q := range suites.Requirements() {
 			u.Expect(suite.Cases[i].Name).To(Equal(q.ID))
 		}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"log"
 	"maps"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -166,11 +167,17 @@ func silence(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
 	<-r.Context().Done()
 }
 
-func freeAddress(u *user) string {
-	listener, err := (&net.ListenConfig{}).Listen(u.t.Context(), "tcp", "127.0.0.1:0")
-	u.Expect(err).NotTo(HaveOccurred())
-	defer listener.Close()
-	return listener.Addr().String()
+// freeAddress lies below the ports that the system hands out, which another test could be given in the meantime.
+func freeAddress(u *user) (address string) {
+	u.Eventually(func() error {
+		address = fmt.Sprint("127.0.0.1:", 10_000+rand.IntN(20_000)) //nolint:gosec // any will do
+		listener, err := (&net.ListenConfig{}).Listen(u.t.Context(), "tcp", address)
+		if err != nil {
+			return err
+		}
+		return listener.Close()
+	}).Should(Succeed())
+	return address
 }
 
 // withPasswordsInVariables returns a user whose curl lines need no typing.

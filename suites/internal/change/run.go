@@ -125,7 +125,6 @@ func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixture
 	after.Accounts = slices.DeleteFunc(after.Accounts, func(a fixtures.Account) bool { return a.ID == 0 })
 	failed, err := l.Maker.Change(ctx, before, after)
 	troubles := l.Maker.Troubles()
-	l.Maker.Shortfalls() // failed has them by name
 	if err != nil {
 		l.leaveOutAll(shortfall{causeOf(err), true})
 		return nil

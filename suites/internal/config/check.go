@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/outfile"
 )
 
 // mistakes keeps the first of the things that are wrong with the settings.
@@ -39,6 +41,8 @@ func (s Settings) check() error {
 	s.checkTarget(&m)
 	hasFixture := s.FixtureFile != "" || s.Fixture != nil
 	m.check(s.Provision && s.User == "", "--provision needs an administrator: give --user (HDP_USER)")
+	m.check(s.KeepFile != "" && !s.Provision, "--keep needs --provision; to use a kept file, give it as --fixture")
+	m.check(s.KeepFile == outfile.Stdout, "--keep needs the name of a file, since it holds passwords")
 	m.check(hasFixture && s.User != "", "give either --fixture (HDP_FIXTURE) or --user (HDP_USER), not both")
 	m.check(!hasFixture && s.User == "",
 		"the suite must know what the server holds: give --fixture FILE (HDP_FIXTURE) or --user NAME (HDP_USER)")

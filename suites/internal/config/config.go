@@ -10,6 +10,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/outfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -29,7 +30,7 @@ type Config struct {
 // Load prepares a run. Also with an error, it returns the reports that can be written.
 func Load(settings Settings) (Config, error) {
 	c, err := ForReports(settings)
-	err = cmp.Or(err, c.check())
+	err = cmp.Or(err, c.check(), c.checkKeepFile())
 	if err != nil {
 		return c, err
 	}
@@ -50,6 +51,16 @@ func Load(settings Settings) (Config, error) {
 		c.Fixture, err = renumbered(c.Fixture, c.IDsFile)
 	}
 	return c, errors.Join(selectErr, waiverErr, err)
+}
+
+func (s Settings) checkKeepFile() error {
+	if s.KeepFile == "" {
+		return nil
+	}
+	if err := cmp.Or(userfile.MustBeNew(s.KeepFile), outfile.Check(s.KeepFile)); err != nil {
+		return fmt.Errorf("--keep: %w", err)
+	}
+	return nil
 }
 
 func renumbered(f *fixtures.Fixture, path string) (*fixtures.Fixture, error) {

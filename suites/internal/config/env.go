@@ -63,9 +63,9 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 // overruledBy returns the twins that give way to a flag which they would contradict.
 func overruledBy(flags []string) []string {
 	rivals := map[string][]string{
-		"reference":   {"target", "user", "provision", "connect-to", "ids", "ids-by-name"},
+		"reference":   {"target", "user", "provision", "keep", "connect-to", "ids", "ids-by-name"},
 		"target":      {"reference"},
-		"fixture":     {"user", "provision"},
+		"fixture":     {"user", "provision", "keep"},
 		"user":        {"fixture", "ids", "ids-by-name"},
 		"ids":         {"ids-by-name"},
 		"ids-by-name": {"ids"},

@@ -59,7 +59,7 @@ func TestCommandsAndListedSettingsHoldNoSecret(t *testing.T) {
 	client, err := target.NewClient(target.Config{URL: url, Headers: s.Headers, Timeout: time.Second, Concurrency: 1})
 	g.Expect(err).NotTo(HaveOccurred())
 	const flags = `--target http://hdp.test --user 'it'\''s' --header 'X-Key: '"${HDP_HEADER_X_KEY:?}"`
-	g.Expect(s.CleanupCommand(client)).To(Equal("hdp-conformance cleanup " + flags))
+	g.Expect(s.CleanupCommand(client, "")).To(Equal("hdp-conformance cleanup " + flags))
 	g.Expect(s.RerunCommand(client, "ERROR-CODE")).
 		To(Equal("hdp-conformance run " + flags + " --strict --only ERROR-CODE"))
 	g.Expect(s.Effective(client)).To(ContainElement(report.Setting{Name: "header", Value: "X-Key: [redacted]"}))

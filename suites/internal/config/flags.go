@@ -115,13 +115,32 @@ func (s Settings) RerunCommand(client *target.Client, id string) string {
 		return "go test -count=1 -ginkgo.label-filter=" + id
 	}
 	return s.commandLine("run", client, func(f flagField) bool {
-		return f.group != "Reports" && f.name != "only" && f.name != "skip"
+		return f.group != "Reports" && f.name != "keep" && f.name != "only" && f.name != "skip"
 	}) + " --only " + id
 }
 
-// CleanupCommand removes what a run with these settings has left.
-func (s Settings) CleanupCommand(client *target.Client) string {
-	return s.commandLine("cleanup", client, func(f flagField) bool {
+// WithKeptFixture returns the settings of a run with the file that --keep writes.
+func (s Settings) WithKeptFixture() Settings {
+	s.FixtureFile, s.KeepFile, s.Provision = s.KeepFile, "", false
+	s.User, s.PasswordFile, s.JournalDir, s.Settle = "", "", "", defaultSettle
+	return s
+}
+
+// RunCommand repeats a run, without its reports.
+func (s Settings) RunCommand(client *target.Client) string {
+	return s.commandLine("run", client, func(f flagField) bool { return f.group != "Reports" })
+}
+
+// CleanupCommand removes what runs with these settings have left in their journals, or else all with a prefix.
+func (s Settings) CleanupCommand(client *target.Client, prefix string) string {
+	command := s.commandLine("cleanup", client, func(f flagField) bool {
 		return f.group == "Target" || f.group == "Administrator"
 	})
+	if s.User == "" {
+		command += " --user NAME"
+	}
+	if prefix != "" {
+		command += " --prefix " + prefix
+	}
+	return command
 }

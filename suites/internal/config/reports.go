@@ -18,7 +18,9 @@ type ReportFile struct {
 
 // reportFiles returns the reports that can be written, and an error for those that cannot.
 func (s Settings) reportFiles() ([]ReportFile, error) {
-	taken := []string{s.FixtureFile, s.IDsFile, s.WaiversFile, s.PasswordFile, s.CAFile, s.ClientCert, s.ClientKey}
+	taken := []string{
+		s.FixtureFile, s.KeepFile, s.IDsFile, s.WaiversFile, s.PasswordFile, s.CAFile, s.ClientCert, s.ClientKey,
+	}
 	var files []ReportFile
 	var errs []error
 	for _, file := range []ReportFile{

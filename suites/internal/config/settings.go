@@ -34,6 +34,7 @@ type Settings struct {
 	PasswordFile string `name:"password-file" group:"Administrator" placeholder:"FILE" help:"A file that holds the password of --user."`
 	JournalDir   string `name:"journal-dir" group:"Administrator" placeholder:"DIR" help:"Where --provision notes what it creates (default: in the user's configuration folder)."`
 	Provision    bool   `name:"provision" group:"What to expect" help:"With --user: create the standard fixture on the target, test, and remove it."`
+	KeepFile     string `name:"keep" group:"What to expect" placeholder:"FILE" help:"With --provision: leave the test data on the server, and write it with its passwords to this new file, for --fixture."`
 
 	IDsByName bool          `name:"ids-by-name" group:"What to expect" help:"With --fixture: look the ids up in the server's lists, by name."`
 	IDsFile   string        `name:"ids" group:"What to expect" placeholder:"FILE" help:"With --fixture: a map from its ids to the server's."`

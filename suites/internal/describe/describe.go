@@ -60,6 +60,9 @@ func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
 	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", d.Client.Secrets.Line(tenant.Name)), ": ")
 }
 
+// OneScenarioOnly stands in place of the curl line for an account that the run has made for one case.
+const OneScenarioOnly = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."
+
 // Evidence returns a finding that has all but its mismatches and count.
 func (d Describer) Evidence(a *judge.Answer) report.Finding {
 	request := a.Read.Request()
@@ -67,8 +70,13 @@ func (d Describer) Evidence(a *judge.Answer) report.Finding {
 	if a.After != nil {
 		requests = []target.Request{a.After.Request(), request}
 	}
+	curl := d.Client.Curl(requests...)
+	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Account(account.ID) == account }
+	if a.Read.Change != nil || !ofFixture(a.Read.Login()) || !ofFixture(a.Read.Subject) {
+		curl = OneScenarioOnly
+	}
 	return report.Finding{
-		Case: d.Case(a), Curl: d.Client.Curl(requests...),
+		Case: d.Case(a), Curl: curl,
 		Exchange: target.Exchange{Request: d.Client.Describe(request), Response: a.Capture},
 	}
 }

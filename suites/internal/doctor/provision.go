@@ -17,6 +17,7 @@ func (d doctor) checkProvisioning(ctx context.Context) error {
 	if err := d.showStages(err); err != nil {
 		return err
 	}
+	run.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
 	var own *fixtures.Fixture
 	var warnings []string
 	err = d.step("provision", func() (string, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/onsi/ginkgo/v2"
 	"github.com/onsi/ginkgo/v2/types"
@@ -22,8 +23,9 @@ const (
 type tree struct {
 	*bridge
 	suite *spec.Suite
-	// row belongs to the spec that is running.
-	row *tally.Row
+	// row belongs to the spec that is running, and since is when that began.
+	row   *tally.Row
+	since time.Time
 	// declared counts the specs, reported those that Ginkgo is done with, and begun those that it let start.
 	declared, reported, begun int
 }
@@ -74,7 +76,7 @@ func (t *tree) beginSpec(node ginkgo.SpecContext) {
 	if row.Finished() { // decided beforehand, or Ginkgo is trying again in the hope of a pass
 		tellGinkgo(row)
 	}
-	t.row = row
+	t.row, t.since = row, time.Now()
 	t.setup.Begin(t.suite, row)
 	t.setup.Log.At(fmt.Sprintf("%s (%d of %d)", row.ID, t.reported+1, t.declared))
 }
@@ -83,6 +85,7 @@ func (t *tree) endSpec() {
 	if t.row == nil {
 		return
 	}
+	t.row.Duration = time.Since(t.since)
 	if done := ginkgo.CurrentSpecReport(); done.Failure.ForwardedPanic != "" {
 		t.row.Obstruct("the suite itself failed, which is a bug in it: " +
 			t.setup.Secrets.Line(done.Failure.ForwardedPanic))

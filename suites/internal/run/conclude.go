@@ -16,7 +16,9 @@ import (
 )
 
 func unusable(err error) *report.Result {
-	return &report.Result{Requirements: tally.New().Results(), Errors: []string{err.Error()}}
+	table := tally.New()
+	table.NeverBegan()
+	return &report.Result{Requirements: table.Results(), Errors: []string{err.Error()}}
 }
 
 // conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
@@ -34,6 +36,7 @@ func conclude(
 		err = accountForUntested(ctx, table, tested, driver, failure)
 	}
 	if err != nil {
+		table.NeverBegan()
 		result.Errors = append(result.Errors, err.Error())
 	}
 	for _, waiver := range table.Unneeded() {
@@ -43,11 +46,7 @@ func conclude(
 			cfg.WaiversFile, waiver.Position, waiver.Requirement))
 	}
 	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
-	for i := range result.Requirements {
-		if q := &result.Requirements[i]; len(q.Findings) > 0 {
-			q.Rerun = cfg.RerunCommand(conn.Client, q.ID)
-		}
-	}
+	offerCommands(cfg, conn, result, tested.kept)
 	if tested.session != nil {
 		f := tested.world.Fixture
 		result.Matrix = tested.describer.Matrix(tested.session.Known)

@@ -41,6 +41,7 @@ func ObtainFixture(ctx context.Context, cfg config.Config, conn *Connection, log
 		log.At("discovery")
 		s.admin, err = live.LogIn(ctx, conn.Client, cfg.Login)
 		if err == nil {
+			PointOutRuns(ctx, cfg, conn, s.admin, log)
 			s.Fixture, err = s.admin.Discover(ctx)
 		}
 	}
@@ -60,11 +61,11 @@ func (s *Source) provision(ctx context.Context, cfg config.Config, conn *Connect
 		return err
 	}
 	log.At("provisioning")
+	PointOutRuns(ctx, cfg, conn, s.admin, log)
 	// A kill, or a host's Ginkgo at its third signal, leaves no time to say this later.
-	log.Notice("Creating temporary tenants, roles and accounts named " + s.prefix() + "*. " +
-		"They are removed afterwards, so curl lines for them will not work. " +
-		"If this process ends before that, remove them with: " + cfg.CleanupCommand(conn.Client))
-	s.maker, s.Fixture = s.admin.Provisioner(s.journal, cfg.Settle), live.Provisional(s.prefix())
+	log.Notice("Creating tenants, roles and accounts named " + s.journal.Prefix + "*. " +
+		"If this process is killed, remove them with: " + cfg.CleanupCommand(conn.Client, s.journal.Prefix))
+	s.maker, s.Fixture = s.admin.Provisioner(s.journal, cfg.Settle), live.Provisional(s.journal.Prefix)
 	log.expect(requestsToProvision(s.Fixture) + expectedRequests(cfg, model.New(s.Fixture, time.Now())))
 	if err := s.maker.Create(ctx, s.Fixture); err != nil {
 		return err
@@ -85,13 +86,6 @@ func NewJournal(cfg config.Config, conn *Connection) (*live.Journal, error) {
 	return live.NewJournal(dir, conn.Identity())
 }
 
-func (s Source) prefix() string {
-	if s.journal == nil {
-		return ""
-	}
-	return s.journal.Prefix
-}
-
 // remove deletes what was provisioned, also after an interrupt, and returns what may be left.
 func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection, log *Log) []string {
 	if s.journal == nil {
@@ -101,10 +95,13 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 	if s.maker != nil {
 		log.At("clean-up")
 		sweep = s.admin.CleanUp(context.WithoutCancel(ctx), s.journal, false)
+		if notice := s.admin.CuredErrors(); notice != "" {
+			log.Notice(notice)
+		}
 	}
 	if len(sweep.Left) > 0 {
 		s.journal.Release()
-		return append(sweep.Left, "To remove these: "+cfg.CleanupCommand(conn.Client))
+		return append(sweep.Left, "To remove these: "+cfg.CleanupCommand(conn.Client, ""))
 	}
 	if err := s.journal.Discard(); err != nil {
 		log.Notice("The finished clean-up journal could not be removed: " + err.Error())
@@ -115,7 +112,7 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 // explainGaps tells the table what provisioning has cost. An object that is lost to trouble keeps the run from
 // being green, since a fault may show with that one alone.
 func (s Source) explainGaps(table *tally.Table) {
-	table.NamePrefix, table.Shortfalls, table.Troubled = s.prefix(), s.shortfalls, len(s.troubles) > 0
+	table.NamePrefix, table.Shortfalls, table.Troubled = prefixOf(s.Fixture), s.shortfalls, len(s.troubles) > 0
 	for _, trouble := range s.troubles {
 		if trouble.Lost {
 			table.Obstruct("part of the fixture could not be made: " + trouble.Reason +
@@ -130,7 +127,7 @@ func (s Source) lab(cfg config.Config, tested cases, table *tally.Table) *change
 		Maker:          s.maker,
 		Session:        tested.session,
 		World:          tested.world,
-		Prefix:         s.prefix(),
+		Prefix:         s.journal.Prefix,
 		Settle:         cfg.Settle,
 		Selected:       cfg.Selected,
 		WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),

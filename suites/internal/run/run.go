@@ -62,6 +62,8 @@ type cases struct {
 	describer describe.Describer
 	causes    []report.Cause
 	leftovers []string
+	// kept means that the provisioned fixture stays on the server.
+	kept bool
 }
 
 // test is the stages that send requests.
@@ -108,7 +110,8 @@ func test(
 	log.expect(0)
 	log.At("looking for causes")
 	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
-	return tested, nil
+	tested.kept, err = source.keep(ctx, cfg, conn, log)
+	return tested, err
 }
 
 // OpenSession works out the right answers. The session has yet to pass its preflight.

@@ -187,3 +187,12 @@ func (t *Table) Abandon(cause string) {
 		}
 	}
 }
+
+// NeverBegan is Abandon for a run whose settings or files are unusable, which is an error and no obstacle.
+func (t *Table) NeverBegan() {
+	for _, row := range t.Rows {
+		if !row.Finished() && row.obstacle == "" {
+			row.obstacle = "the run stopped at an error in its settings or files"
+		}
+	}
+}

@@ -1,0 +1,111 @@
+package e2e
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/base64"
+	"os"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+	"go.yaml.in/yaml/v3"
+)
+
+var jenkinsStep = regexp.MustCompile(`(?s)sh (?:'''(.*?)'''|'([^']*)')`)
+
+// stepsOf returns the shell commands of a recipe. The last is its clean-up, if it has one.
+func (u *user) stepsOf(recipe string) (steps []string) {
+	text, err := os.ReadFile(checkout + "/docs/ci/" + recipe)
+	u.Expect(err).NotTo(HaveOccurred())
+	if strings.HasSuffix(recipe, "Jenkinsfile") {
+		for _, step := range jenkinsStep.FindAllStringSubmatch(string(text), -1) {
+			steps = append(steps, step[1]+step[2])
+		}
+		return steps
+	}
+	var file struct {
+		Jobs        map[string]struct{ Steps []struct{ Run string } }
+		Conformance struct {
+			Script      []string
+			AfterScript []string `yaml:"after_script"`
+		}
+	}
+	u.Expect(yaml.Unmarshal(text, &file)).To(Succeed())
+	for _, step := range file.Jobs["conformance"].Steps {
+		if step.Run != "" {
+			steps = append(steps, step.Run)
+		}
+	}
+	return append(steps, append(file.Conformance.Script, file.Conformance.AfterScript...)...)
+}
+
+// asRunner has what the recipes' variables and secrets would give. They build the committed source.
+func (s *site) asRunner() *user {
+	u, admin := s.user, s.fixture.Accounts[0]
+	commit := u.start("git", "-C", absolute(checkout), "rev-parse", "HEAD").wait()
+	u.Expect(commit).To(exit(0))
+	return u.with("SUITE_URL=file://"+absolute(checkout), "SUITE_COMMIT="+strings.TrimSpace(commit.Output),
+		"HDP_TARGET="+s.URL, "HDP_USER="+admin.UserName, "HDP_PASSWORD="+admin.Login.Password,
+		"RUNNER_TEMP="+u.t.TempDir(), "GITHUB_STEP_SUMMARY=summary.md")
+}
+
+func (u *user) step(command string) process { return u.start("bash", "-e", "-c", command) }
+
+func TestTheCommandsOfEachRecipeRun(t *testing.T) {
+	for _, recipe := range []string{
+		"github-fixture.yml", "github-provision.yml", "gitlab-fixture.yml", "gitlab-provision.yml",
+		"fixture.Jenkinsfile", "provision.Jenkinsfile",
+	} {
+		t.Run(recipe, func(t *testing.T) {
+			s := slow(t).serve(setup{})
+			u, before := s.asRunner(), s.content()
+			var packed bytes.Buffer
+			packer := gzip.NewWriter(&packed)
+			u.Expect(s.fixture.WriteYAML(packer)).To(Succeed())
+			u.Expect(packer.Close()).To(Succeed())
+			secret := base64.StdEncoding.EncodeToString(packed.Bytes())
+			u.Expect(len(secret)).To(BeNumerically("<", 10_000), "the most that a variable of GitLab's holds")
+			if strings.HasSuffix(recipe, "Jenkinsfile") {
+				secret = s.file
+			}
+			u = u.with("FIXTURE="+secret, "CONFORMANCE_FIXTURE="+secret)
+			u.write("reports/old.xml", "of an earlier build")
+			for _, step := range u.stepsOf(recipe) {
+				u.Expect(u.step(step).wait()).To(exit(0), step)
+			}
+			u.Expect(u.read("reports/junit.xml")).To(ContainSubstring(`failures="0" errors="0"`))
+			u.Expect(u.path("reports/old.xml")).NotTo(BeAnExistingFile())
+			u.Expect(s.count(writes) > 0).To(Equal(strings.Contains(recipe, "provision")))
+			u.Expect(s.content()).To(Equal(before))
+		})
+	}
+}
+
+// GitHub's runner signals only the step's shell, and kills it in the end.
+func TestACancelledGitHubJobLeavesNothing(t *testing.T) {
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGKILL} {
+		t.Run(signal.String(), func(t *testing.T) {
+			reached := make(chan struct{})
+			s := slow(t).serve(setup{front: onNth(60, "POST", "users", doneBut(stalling(reached)))})
+			u, before := s.asRunner().with("HDP_TIMEOUT=2s"), s.content()
+			steps := u.stepsOf("github-provision.yml")
+			for _, step := range steps[:2] {
+				u.Expect(u.step(step).wait()).To(exit(0), step)
+			}
+			test := u.step(steps[2])
+			u.Eventually(reached, time.Minute).Should(BeClosed())
+			u.Expect(test.Process.Signal(signal)).To(Succeed())
+			if ended := test.wait(); signal == os.Interrupt {
+				u.Expect(ended).To(exit(3, "interrupted"))
+				u.Expect(u.read("reports/junit.xml")).To(ContainSubstring("interrupted"))
+				u.Expect(s.content()).To(Equal(before))
+			}
+			u.Expect(u.step(steps[3]).wait()).To(exit(0))
+			u.Expect(s.content()).To(Equal(before))
+		})
+	}
+}

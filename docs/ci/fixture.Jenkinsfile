@@ -1,0 +1,41 @@
+// A read-only gate. The credential conformance-fixture is a secret file: the one that --keep has written.
+// Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and Go 1.25 or later.
+pipeline {
+  agent any
+  options {
+    skipDefaultCheckout()
+    timeout(time: 30, unit: 'MINUTES')
+  }
+  environment {
+    SUITE_URL = 'https://git.example.com/hdp-conformance.git'
+    SUITE_COMMIT = '0123456789abcdef0123456789abcdef01234567' // all 40 digits
+    HDP_TARGET = 'https://hdp.example.com:8443'
+  }
+  stages {
+    stage('Build the suite') {
+      steps {
+        // The workspace may have the reports of an earlier build, which must not be published again.
+        sh '''
+          rm -rf suite bin reports
+          git init --quiet suite
+          git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+          git -C suite checkout --quiet FETCH_HEAD
+          go -C suite build -o ../bin/ ./cmd/hdp-conformance
+        '''
+      }
+    }
+    stage('Test') {
+      steps {
+        withCredentials([file(credentialsId: 'conformance-fixture', variable: 'FIXTURE')]) {
+          sh 'bin/hdp-conformance run --fixture "$FIXTURE" --junit reports/junit.xml --html reports/report.html'
+        }
+      }
+    }
+  }
+  post {
+    always {
+      junit 'reports/junit.xml'
+      archiveArtifacts 'reports/report.html'
+    }
+  }
+}

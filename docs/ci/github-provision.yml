@@ -1,0 +1,50 @@
+# A gate that creates and removes its own test data. The secrets HDP_USER and HDP_PASSWORD are an administrator's.
+# Save it as .github/workflows/conformance.yml, and set the three values under env.
+name: conformance
+on:
+  workflow_dispatch:
+  push:
+    branches: [main]
+permissions:
+  contents: read
+env:
+  SUITE_URL: https://git.example.com/hdp-conformance.git
+  SUITE_COMMIT: 0123456789abcdef0123456789abcdef01234567 # all 40 digits
+  HDP_TARGET: https://hdp.example.com:8443
+jobs:
+  conformance:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - name: Fetch the suite
+        run: |
+          rm -rf suite bin reports
+          git init --quiet suite
+          git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+          git -C suite checkout --quiet FETCH_HEAD
+      - uses: actions/setup-go@v5
+        with:
+          go-version-file: suite/go.mod
+          cache-dependency-path: suite/go.sum
+      - name: Build the suite
+        run: go -C suite build -o ../bin/ ./cmd/hdp-conformance
+      - name: Test
+        id: test
+        env:
+          HDP_USER: ${{ secrets.HDP_USER }}
+          HDP_PASSWORD: ${{ secrets.HDP_PASSWORD }}
+        # A cancel signals only the step's shell. With exec, the suite gets the signal and cleans up.
+        run: |
+          exec bin/hdp-conformance run --provision \
+            --junit reports/junit.xml --html reports/report.html --markdown "$GITHUB_STEP_SUMMARY"
+      - name: Remove what is left
+        if: always() && steps.test.outcome != 'skipped'
+        env:
+          HDP_USER: ${{ secrets.HDP_USER }}
+          HDP_PASSWORD: ${{ secrets.HDP_PASSWORD }}
+        run: exec bin/hdp-conformance cleanup
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: conformance
+          path: reports/

@@ -1,0 +1,27 @@
+# A gate that creates and removes its own test data. The masked variables HDP_USER and HDP_PASSWORD are an
+# administrator's. Turn off their expansion if the password has a $ in it.
+# Save it as .gitlab-ci.yml, and set the first three variables.
+conformance:
+  image: golang:1.25
+  timeout: 30m
+  variables:
+    SUITE_URL: https://git.example.com/hdp-conformance.git
+    SUITE_COMMIT: "0123456789abcdef0123456789abcdef01234567" # all 40 digits
+    HDP_TARGET: https://hdp.example.com:8443
+    # after_script may run in another container, which shares only the project's folder.
+    HDP_JOURNAL_DIR: $CI_PROJECT_DIR/journals
+  script:
+    - rm -rf suite bin reports
+    - git init --quiet suite
+    - git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+    - git -C suite checkout --quiet FETCH_HEAD
+    - go -C suite build -o ../bin/ ./cmd/hdp-conformance
+    - bin/hdp-conformance run --provision --junit reports/junit.xml --html reports/report.html
+  after_script:
+    # From GitLab 17.0 on, this also runs after a cancel.
+    - if [ -x bin/hdp-conformance ]; then bin/hdp-conformance cleanup; fi
+  artifacts:
+    when: always
+    paths: [reports/]
+    reports:
+      junit: reports/junit.xml

@@ -1,0 +1,48 @@
+// A gate that creates and removes its own test data. The credential hdp-admin is an administrator's username with password.
+// Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and Go 1.25 or later.
+pipeline {
+  agent any
+  options {
+    skipDefaultCheckout()
+    timeout(time: 30, unit: 'MINUTES')
+  }
+  environment {
+    SUITE_URL = 'https://git.example.com/hdp-conformance.git'
+    SUITE_COMMIT = '0123456789abcdef0123456789abcdef01234567' // all 40 digits
+    HDP_TARGET = 'https://hdp.example.com:8443'
+  }
+  stages {
+    stage('Build the suite') {
+      steps {
+        // The workspace may have the reports of an earlier build, which must not be published again.
+        sh '''
+          rm -rf suite bin reports
+          git init --quiet suite
+          git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+          git -C suite checkout --quiet FETCH_HEAD
+          go -C suite build -o ../bin/ ./cmd/hdp-conformance
+        '''
+      }
+    }
+    stage('Test') {
+      steps {
+        // credentials() would put name:password into one variable, and the login would fail.
+        withCredentials([usernamePassword(credentialsId: 'hdp-admin', usernameVariable: 'HDP_USER', passwordVariable: 'HDP_PASSWORD')]) {
+          sh 'exec bin/hdp-conformance run --provision --junit reports/junit.xml --html reports/report.html'
+        }
+      }
+    }
+  }
+  post {
+    always {
+      junit 'reports/junit.xml'
+      archiveArtifacts 'reports/report.html'
+    }
+    // This runs last, whatever happened before.
+    cleanup {
+      withCredentials([usernamePassword(credentialsId: 'hdp-admin', usernameVariable: 'HDP_USER', passwordVariable: 'HDP_PASSWORD')]) {
+        sh 'if [ -x bin/hdp-conformance ]; then bin/hdp-conformance cleanup; fi'
+      }
+    }
+  }
+}

@@ -1,0 +1,74 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
+// passwords they would be of no use. An interrupted run keeps nothing.
+func (s Source) keep(ctx context.Context, cfg config.Config, conn *Connection, log *Log) (kept bool, err error) {
+	if cfg.KeepFile == "" || ctx.Err() != nil {
+		return false, nil
+	}
+	f, remove := *s.Fixture, cfg.CleanupCommand(conn.Client, s.journal.Prefix)
+	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +
+		". This file holds administrators' passwords: keep it private.\nTo remove the data: " + remove + "\n"
+	write := f.WriteYAML
+	if strings.EqualFold(filepath.Ext(cfg.KeepFile), ".json") {
+		write = f.WriteJSON
+	}
+	if err := userfile.CreatePrivate(cfg.KeepFile, write); err != nil {
+		return false, fmt.Errorf("--keep: %w, so nothing is kept", err)
+	}
+	s.journal.Keep(&f)
+	administrators := slices.DeleteFunc(slices.Clone(f.Accounts), func(a fixtures.Account) bool {
+		return !f.Holds(a, fixtures.Administrator)
+	})
+	file := target.Printable(cfg.KeepFile)
+	log.Notice(fmt.Sprintf("%d accounts named %s* stay on the server with their roles and tenants, and %d of them "+
+		"are administrators. %s has their passwords: keep it private. To remove them: %s",
+		len(f.Accounts), s.journal.Prefix, len(administrators), file, remove))
+	if cfg.Handler == nil {
+		log.Notice("To test again with GET and HEAD alone: " + cfg.WithKeptFixture().RunCommand(conn.Client))
+	}
+	return true, nil
+}
+
+const notKept = "# No curl line: the run has removed its test accounts. Run again with --keep FILE to get one."
+
+// offerCommands gives each requirement with findings its rerun, and takes back the curl lines that cannot work.
+func offerCommands(cfg config.Config, conn *Connection, result *report.Result, kept bool) {
+	revise := func(finding *report.Finding) {
+		if cfg.Provision && !kept && finding.Curl != describe.OneScenarioOnly {
+			finding.Curl = notKept
+		}
+	}
+	for i := range result.Causes {
+		revise(&result.Causes[i].Example)
+	}
+	for i := range result.Requirements {
+		q, settings := &result.Requirements[i], cfg.Settings
+		needsScenario := false
+		for j := range q.Findings {
+			revise(&q.Findings[j])
+			needsScenario = needsScenario || q.Findings[j].Curl == describe.OneScenarioOnly
+		}
+		if kept && !needsScenario {
+			settings = cfg.WithKeptFixture()
+		}
+		if len(q.Findings) > 0 {
+			q.Rerun = settings.RerunCommand(conn.Client, q.ID)
+		}
+	}
+}
