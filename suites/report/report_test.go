@@ -145,7 +145,8 @@ func TestJUnitStartsWithWhyTheRunStopped(t *testing.T) {
 		var junit bytes.Buffer
 		NewWithT(t).Expect(result.WriteJUnit(&junit)).To(Succeed())
 		NewWithT(t).Expect(junit.String()).To(MatchRegexp(
-			`<testsuite [^>]*>\s*<testcase name="run"[^>]*>\s*<error message="the reason"(?s:.*)name="A".* time="1.500"`,
+			`<testsuite [^>]*>\s*<testcase name="run"[^>]*>\s*<error message="the reason"` +
+				`(?s:.*)name="A".* time="1.500"`,
 		))
 	}
 }

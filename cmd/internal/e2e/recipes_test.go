@@ -79,7 +79,8 @@ func TestTheCommandsOfEachRecipeRun(t *testing.T) {
 			}
 			u.Expect(u.read("reports/junit.xml")).To(ContainSubstring(`failures="0" errors="0"`))
 			u.Expect(u.path("reports/old.xml")).NotTo(BeAnExistingFile())
-			u.Expect(s.count(writes) > 0).To(Equal(strings.Contains(recipe, "provision")))
+			wrote := s.count(writes) > 0
+			u.Expect(wrote).To(Equal(strings.Contains(recipe, "provision")))
 			u.Expect(s.content()).To(Equal(before))
 		})
 	}
