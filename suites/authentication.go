@@ -5,6 +5,7 @@ import (
 
 	. "github.com/onsi/ginkgo/v2"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 )
@@ -12,7 +13,7 @@ import (
 func authenticationSpecs(s *Suite) {
 	Describe("Authentication", func() {
 		It("accepts the Basic credentials of an active account", s.Checks("AUTHN-BASIC"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(allBeLoggedIn())
+			s.Expect(s.Send(ctx, s.Reads(Allowed)).And(s.LostLogins(ctx))).To(allBeLoggedIn())
 		})
 
 		It("refuses no credentials, also right after a good login", s.Checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
@@ -33,11 +34,11 @@ func authenticationSpecs(s *Suite) {
 		})
 
 		It("refuses an inactive caller", s.Checks("AUTHN-INACTIVE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.Inactive)).To(AllBeRefused())
+			s.Expect(s.Send(ctx, s.World.Inactive, s.FreshLogins(ctx, change.Inactive))).To(AllBeRefused())
 		})
 
 		It("refuses a locked caller", s.Checks("AUTHN-LOCKED"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.Locked)).To(AllBeRefused())
+			s.Expect(s.Send(ctx, s.World.Locked, s.FreshLogins(ctx, change.Locked))).To(AllBeRefused())
 		})
 
 		It("refuses an empty, other or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
@@ -45,7 +46,7 @@ func authenticationSpecs(s *Suite) {
 			if left != "" && len(s.World.WrongPasswords) > 0 {
 				s.Notice(left)
 			}
-			wrong := s.Send(ctx, s.World.WrongPasswords, s.LoginsWithoutPassword(ctx))
+			wrong := s.Send(ctx, s.World.WrongPasswords, s.FreshLogins(ctx, change.NoPassword))
 			s.Expect(wrong.And(s.SendOdd(ctx, s.World.OddPasswords))).To(All(func(a *Answer) Outcome {
 				if a.Aside {
 					return withoutTheAccount(a)

@@ -32,6 +32,8 @@ type Config struct {
 	LegacyCiphers bool
 	// AllowWrites lets methods other than GET and HEAD through.
 	AllowWrites bool
+	// NoFailedLogins asks that no request be sent which the server would count as a failed login.
+	NoFailedLogins bool
 }
 
 // Client sends requests to one target. It follows no redirect and keeps no cookie.
@@ -48,6 +50,8 @@ type Client struct {
 	pause   pause
 	breaker breaker
 	sent    atomic.Int64
+	// rejections has the record of each login, by its Credentials.
+	rejections sync.Map
 	// answered is set by the first answer, and lacksCertificate when the server asks for one in vain.
 	answered, lacksCertificate atomic.Bool
 }
@@ -109,6 +113,12 @@ func (c *Client) Identity() string {
 	}
 	return identity
 }
+
+// MayFailLogins is false if no request is to be sent that the server would count as a failed login.
+func (c *Client) MayFailLogins() bool { return !c.config.NoFailedLogins }
+
+// PublicPath needs no login, so it can show that the address is right before a password is sent there.
+const PublicPath = "/api/public/passwordpolicy"
 
 // Sent returns the number of requests so far, retries included.
 func (c *Client) Sent() int { return int(c.sent.Load()) }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"strings"
@@ -31,12 +32,17 @@ type Failure struct {
 	Busy int
 	// Unsent marks a request that certainly did not reach the server.
 	Unsent bool
+	// After earlier requests were answered, Refused marks a connection that could not be made,
+	// and HungUp one that was closed without a response.
+	Refused, HungUp bool
 
 	slow bool
+	// rejections are those of the login that this is about, if it is about one.
+	rejections *rejections
 }
 
 func (f *Failure) Error() string {
-	text := strings.TrimSpace(f.Cause + ". " + f.Fix)
+	text := strings.TrimSpace(f.Cause + ". " + f.Fix + f.rejections.sentence())
 	if f.Request != "" {
 		text += " The request was " + f.Request + "."
 	}
@@ -53,6 +59,19 @@ func Interrupted(ctx context.Context) *Failure {
 	failure := &Failure{Stage: StageAnswer, Cause: "the run was interrupted"}
 	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) {
 		failure.Cause, failure.Fix = "the run ran out of time", "Under go test, raise -timeout."
+	}
+	return failure
+}
+
+// explain adds what only the connection knows.
+func (c *Conn) explain(ctx context.Context, err error) *Failure {
+	client := c.client
+	failure := client.explain(ctx, err)
+	waitedInLine := errors.Is(err, context.DeadlineExceeded) && failure.slow && !failure.Unsent && !c.reused.Load()
+	if waitedInLine && client.answered.Load() && len(client.conns) > 1 {
+		failure.Fix = "It was the first request on a new connection, and an earlier connection was answered. " +
+			"If the server serves one connection at a time, use --concurrency 1. " +
+			"If not, see its log for this request, or raise --timeout."
 	}
 	return failure
 }
@@ -80,6 +99,13 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 			slow: lookup.IsTimeout,
 			Fix:  "Check the spelling in --target, or give the address with --connect-to HOST:PORT.",
 		}
+	case network != nil && network.Op == "dial" && c.answered.Load():
+		return &Failure{
+			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)),
+			Unsent: true, Refused: true, slow: network.Timeout(),
+			Fix: "Earlier requests were answered, so a firewall has banned this address or the server has stopped. " +
+				"See their logs.",
+		}
 	case network != nil && network.Op == "dial":
 		return &Failure{
 			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)),
@@ -100,6 +126,7 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 	}
 	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP answer: " + c.rootCause(err)}
 	failure.Fix = "See the server's log." + c.suspects()
+	failure.HungUp = c.answered.Load() && (errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
 	if c.config.URL.Scheme == "http" && !c.answered.Load() {
 		failure.Fix += " If this port speaks TLS, start --target with https://."
 	}

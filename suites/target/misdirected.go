@@ -84,7 +84,7 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 	failure.Fix = "A gateway that bans an address for failed logins answers so, " +
 		"and so do a rate limit and an IP whitelist. " +
 		"Have this address exempted, or wait until the ban ends. --rate goes slower, " +
-		"and --skip 'AUTHN-*' sends fewer failed logins."
+		"and --skip 'AUTHN-*' sends no failed login."
 	if response.Status < http.StatusBadRequest || response.Status == http.StatusUnauthorized {
 		failure.Fix = "A sign-in at a gateway may have ended: renew its token in --header, " +
 			"or point --target past the gateway. " +

@@ -108,7 +108,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	if err != nil {
 		return nil, &Failure{Stage: StageAnswer, Cause: client.Secrets.Line(err.Error())}
 	}
-	client.sent.Add(1)
+	number := client.sent.Add(1)
 	// The transport alone, without an http.Client, has no redirects and no cookies.
 	response, err := c.transport.RoundTrip(request)
 	var refusal tunnelRefusal
@@ -116,10 +116,13 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 		return refusal.Response, nil
 	}
 	if err != nil {
-		return nil, client.explain(ctx, err)
+		return nil, c.explain(ctx, err)
 	}
 	defer response.Body.Close()
 	client.answered.Store(true)
+	if r.Credentials != nil && response.StatusCode/100 == 2 {
+		client.noteAccepted(*r.Credentials, number)
+	}
 	limit := cmp.Or(r.MaxBody, maxBodyBytes)
 	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
 	encoding := response.Header.Get("Content-Encoding")

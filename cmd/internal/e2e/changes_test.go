@@ -99,14 +99,14 @@ func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
 		}
 	}})
 	u.Expect(s.run("--strict", "--timeout", "1s")).
-		To(exit(0, "not-applicable AUTHZ-SPELLING", "shut out", "Access denied"))
+		To(exit(0, "not-applicable AUTHZ-SPELLING", "takes them for an attack", "Access denied"))
 }
 
 func TestOddRequestsWithoutAnAnswerAreCounted(t *testing.T) {
 	u := newUser(t)
 	u.Expect(u.serve(setup{fault: "firewall-hangs-up"}).run("--strict")).
 		To(exit(0, "AUTHZ-SPELLING is tested only in part: ",
-			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 1 odd requests got no answer"))
+			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 1 request variants got no response"))
 }
 
 func TestSpellingsDoNotApplyWhereNothingIsRefused(t *testing.T) {

@@ -20,7 +20,8 @@ func TestAHandlersPanicIsReportedWithoutItsSecret(t *testing.T) {
 	})
 	result := suites.Run(t.Context(), suites.Settings{Handler: handler, Fixture: f})
 	u.Expect(result.Verdict).To(Equal(report.Inconclusive))
-	u.Expect(result.Notices).To(ConsistOf(HaveSuffix("no database for [redacted]")))
+	u.Expect(result.Obstacles[0]).
+		To(And(ContainSubstring("no database for [redacted]\n"), ContainSubstring("library_test.go")))
 }
 
 // The other provisioning tests use the binary, which has no race detector.

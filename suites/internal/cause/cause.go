@@ -78,8 +78,8 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	if e := f.explainByIDs(); e != nil {
 		causes = append(causes, f.cause([]*explanation{e}))
 	}
-	for id := range run.Table.Changed {
-		f.leftOut[f.World.Account(id)] = true
+	for account := range run.Table.Changed {
+		f.leftOut[account] = true
 	}
 	odd := f.sortMisses(f.observe())
 	usual := f.explainUsual(ctx)
@@ -118,10 +118,10 @@ func (f *finder) observe() map[*judge.Answer][]membership {
 		missed[miss.Answer] = true
 	}
 	for _, a := range f.Session.Answers {
-		if f.leftOut[a.Read.Subject] && !missed[a] {
+		if (f.leftOut[a.Read.Subject] || f.Table.Explains(a)) && !missed[a] {
 			continue
 		}
-		if a.Came() && (!a.Aside || a.Read.Spelling == nil && a.Read.Change == nil && a.Read.BadLogin != nil) {
+		if isUsual(a) {
 			f.answers = append(f.answers, a)
 			if a.Read.Forbidden() && a.Is4xx() {
 				f.refusals[a.Form()]++
@@ -149,6 +149,11 @@ func (f *finder) observe() map[*judge.Answer][]membership {
 		}
 	}
 	return in
+}
+
+// isUsual also takes a wrong password that was sent as a request variant.
+func isUsual(a *judge.Answer) bool {
+	return a.Came() && (!a.Aside || a.Read.Spelling == nil && a.Read.Change == nil && a.Read.BadLogin != nil)
 }
 
 // membership is a group that an answer is in, with the places of the mismatches that this accounts for.

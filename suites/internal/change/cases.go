@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -49,11 +50,11 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		case t.kind == Deleted:
 			deleted = append(deleted, t)
 		case t.oldPassword:
-			oldPasswords = append(oldPasswords, l.endedLogin(t))
+			oldPasswords = append(oldPasswords, l.endedLogin(t, nil))
 		case !l.tookEffect(t, now):
 			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
 		case t.kind == Login:
-			add(Login, newCase(l.endedLogin(t), (*judge.Answer).RefusesCleanly))
+			add(Login, newCase(l.endedLogin(t, now), (*judge.Answer).RefusesCleanly))
 		case t.kind == Account:
 			add(Account, l.readsShowing(t, now)...)
 		default:
@@ -81,8 +82,11 @@ func (l *Lab) tookEffect(t trial, now *model.Account) bool {
 	}
 }
 
-func (l *Lab) endedLogin(t trial) model.Read {
-	login := &model.BadLogin{Credentials: *t.before.Credentials(), Account: t.before, Counts: t.oldPassword}
+// endedLogin is given the account as it is now, if that is what keeps the login out.
+func (l *Lab) endedLogin(t trial, now *model.Account) model.Read {
+	login := &model.BadLogin{
+		Credentials: *t.before.Credentials(), Account: cmp.Or(now, t.before), Counts: t.oldPassword, Barred: now != nil,
+	}
 	return model.Read{BadLogin: login, Subject: l.readable(), Change: t.Change}
 }
 

@@ -72,30 +72,6 @@ func (l *Lab) Settled(a *judge.Answer) bool {
 	return false
 }
 
-// WithoutPassword makes an account that has none, and returns its logins. A server may refuse to make one.
-// Trouble says why there is none if that was no refusal.
-func (l *Lab) WithoutPassword(ctx context.Context) (reads []model.Read, trouble string) {
-	f := l.newFixture()
-	l.addAccount(f, "no.password", "", l.addRole(f, "no.password", fixtures.ViewUsers, fixtures.MgmtAPI))
-	f.Accounts[0].Permissions.Permissions = nil
-	made, missing := l.create(ctx, f)
-	if !made && missing.byTrouble {
-		return nil, "no account without a password could be made: " + missing.reason
-	}
-	if !made {
-		return nil, ""
-	}
-	account := model.New(f, time.Now()).Accounts[0]
-	for _, password := range []string{"", "null"} {
-		login := &model.BadLogin{
-			Credentials: target.Credentials{Name: account.UserName, Password: password, Invented: true},
-			Account:     account, Note: "the account was made without a password",
-		}
-		reads = append(reads, model.Read{BadLogin: login, Subject: l.readable()})
-	}
-	return reads, ""
-}
-
 // shortfall is why a create may have left an account out.
 type shortfall struct {
 	reason    string
@@ -115,7 +91,7 @@ func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why s
 
 func causeOf(err error) string {
 	var failure *target.Failure
-	if errors.As(err, &failure) {
+	if errors.As(err, &failure) && !failure.IsRejection() {
 		return failure.Cause
 	}
 	return err.Error()

@@ -102,6 +102,9 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		trials, all = append(trials, t), append(all, t.warm...)
 	}
 	l.await(ctx, all)
+	for _, c := range all {
+		c.Answer.Stale = true
+	}
 	if slices.ContainsFunc(all, func(c *Case) bool {
 		return c.Answer.Header("Etag") == "" && c.Answer.Header("Last-Modified") != ""
 	}) {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
@@ -36,6 +38,9 @@ func Load(settings Settings) (Config, error) {
 	}
 	var selectErr, waiverErr error
 	c.Selected, selectErr = contract.Select(c.Only, c.Skip)
+	if c.SkipsFailedLogins() {
+		c.Selected = slices.DeleteFunc(c.Selected, contract.NeedsFailedLogins)
+	}
 	if c.WaiversFile != "" {
 		c.Waivers, waiverErr = waivers.Load(c.WaiversFile)
 	}
@@ -90,6 +95,15 @@ func ForAdministrator(settings Settings) (c Config, err error) {
 		c.Login, err = c.administrator()
 	}
 	return c, err
+}
+
+// SkipsFailedLogins reports that --skip leaves out every requirement on authentication that is about one.
+// No other requirement sends a failed login then.
+func (s Settings) SkipsFailedLogins() bool {
+	kept, err := contract.Select(nil, s.Skip)
+	return err == nil && !slices.ContainsFunc(kept, func(id string) bool {
+		return strings.HasPrefix(id, "AUTHN-") && id != "AUTHN-BASIC" && id != "AUTHN-SESSION"
+	})
 }
 
 // Policy says how strictly the result is judged.

@@ -96,3 +96,6 @@ func Level(id string) report.Level {
 	}
 	return ""
 }
+
+// NeedsFailedLogins reports a requirement outside of Authentication that has no case without them.
+func NeedsFailedLogins(id string) bool { return id == "CHANGE-LOGIN" || id == "ERROR-NO-ENUMERATION" }

@@ -53,10 +53,6 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 	for _, addition := range plan.World.Additions(true) {
 		d.line("", "", "add "+addition)
 	}
-	besides := ""
-	if d.cfg.User != "" {
-		besides = ", besides those to the other admin operations and for any changes"
-	}
-	fmt.Fprintf(d.out, "\nA run would send about %d requests%s.\n", plan.Requests, besides)
+	fmt.Fprintf(d.out, "\nA run would send about %d requests.\n", plan.Requests+run.RequestsBesidesPlan(d.cfg, f))
 	return err
 }

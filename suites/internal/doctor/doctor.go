@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/run"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
@@ -90,7 +91,7 @@ func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session,
 
 func preflight(ctx context.Context, opened *session.Session) (err error) {
 	opened.Preflight(ctx)
-	for _, obstacle := range opened.Obstacles() {
+	for _, obstacle := range opened.Obstacles(func(*judge.Answer) bool { return false }) {
 		err = errors.Join(err, obstacle)
 	}
 	return err

@@ -5,6 +5,7 @@ package judge
 
 import (
 	"crypto/sha256"
+	"slices"
 	"strings"
 	"unique"
 
@@ -95,6 +96,8 @@ type Answer struct {
 	LikeBadLogin bool
 	// Aside marks the answer to an odd request, which only its own requirement and the search for passwords judge.
 	Aside bool
+	// Stale marks the answer from before a change that the run has made to its accounts since.
+	Stale bool
 	// Reused means that its connection had carried an earlier request.
 	Reused bool
 	// Began and Ended count the requests that had been sent by then.
@@ -131,7 +134,9 @@ type rareFacts struct {
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error
 	unknownTenants []int64
-	stored         []storedPassword
+	// otherTenants are all administered ones that the fixture lacks.
+	otherTenants []int64
+	stored       []storedPassword
 }
 
 // RefusesCleanly reports a refusal that gives nothing of the subject away.
@@ -177,6 +182,9 @@ func (a *Answer) UnknownTenants() []int64 {
 	}
 	return a.body.unknownTenants
 }
+
+// Administers reports whether the body lists a tenant that the fixture lacks.
+func (a *Answer) Administers(tenant int64) bool { return slices.Contains(a.body.otherTenants, tenant) }
 
 // Header returns the redacted value of a header with its name in canonical form, or "".
 func (a *Answer) Header(name string) string {

@@ -22,11 +22,12 @@ type Inspector struct {
 	account, details, envelope *schemas.Validator
 	passwords                  passwords
 	stored                     storedPasswords
+	inFixture                  map[int64]bool // of tenants
 	nothingRare                rareFacts
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
-	// temporary says of each known tenant whether it belongs to a provisioned run elsewhere.
+	// temporary says of each other known tenant whether it belongs to a provisioned run elsewhere.
 	temporary map[int64]bool
 }
 
@@ -41,13 +42,13 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 	account, accountErr := schemas.NewValidator(schemas.Account)
 	details, detailsErr := schemas.NewValidator(schemas.AccountDetails)
 	envelope, envelopeErr := schemas.NewValidator(schemas.ErrorEnvelope)
-	temporary := map[int64]bool{}
+	inFixture := map[int64]bool{}
 	for _, tenant := range world.Fixture.Tenants {
-		temporary[tenant.ID] = false
+		inFixture[tenant.ID] = true
 	}
 	return &Inspector{
-		temporary: temporary,
-		client:    client, world: world, account: account, details: details, envelope: envelope,
+		inFixture: inFixture, temporary: map[int64]bool{},
+		client: client, world: world, account: account, details: details, envelope: envelope,
 		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
 }
@@ -144,13 +145,13 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	for _, path := range i.details.Undocumented(doc) {
 		c.problems.add(Extras, quote(path), "no such property", "one")
 	}
-	c.unknownTenants = i.dropTemporaryTenants(root)
+	c.unknownTenants, c.otherTenants = i.dropTemporaryTenants(root)
 	c.account(root, key.subject)
 	c.details(root, key.subject, key.details)
 	c.plainIntegers(root)
 	c.stored = i.stored.find(root, key.subject, quote)
 	c.remember(root, key.subject)
-	if c.unknownTenants == nil && c.stored == nil {
+	if c.otherTenants == nil && c.stored == nil {
 		c.rareFacts = &i.nothingRare
 	}
 	return c.bodyFacts

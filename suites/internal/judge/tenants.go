@@ -1,6 +1,9 @@
 package judge
 
-import "slices"
+import (
+	"strconv"
+	"strings"
+)
 
 // NoteTenant tells of a tenant that the fixture lacks. A temporary one is no part of any account.
 func (i *Inspector) NoteTenant(id int64, temporary bool) {
@@ -9,22 +12,41 @@ func (i *Inspector) NoteTenant(id int64, temporary bool) {
 	i.temporary[id] = temporary
 }
 
-// dropTemporaryTenants edits the account, and returns the administered tenants of which nothing is known.
-func (i *Inspector) dropTemporaryTenants(root value) (unknown []int64) {
+// dropTemporaryTenants edits the account, and returns the administered tenants of which nothing is known,
+// and all that the fixture lacks.
+func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64) {
 	account, _ := root.raw.(map[string]any)
-	list, isArray := account["tenantsAdministered"].([]any)
-	if !isArray {
-		return nil
+	administered := root.get("tenantsAdministered")
+	ids, readable := tenantIDs(administered)
+	if !readable {
+		return nil, nil
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	account["tenantsAdministered"] = slices.DeleteFunc(list, func(entry any) bool {
-		id, isID := value{raw: entry}.integer()
+	list, isArray := administered.raw.([]any)
+	var entries []any
+	var texts []string
+	for at, id := range ids {
 		temporary, known := i.temporary[id]
-		if isID && !known {
+		if !known && !i.inFixture[id] {
 			unknown = append(unknown, id)
 		}
-		return temporary
-	})
-	return unknown
+		if !i.inFixture[id] {
+			others = append(others, id)
+		}
+		if !temporary {
+			texts = append(texts, strconv.FormatInt(id, 10))
+		}
+		if !temporary && isArray {
+			entries = append(entries, list[at])
+		}
+	}
+	switch {
+	case len(texts) == len(ids):
+	case isArray:
+		account["tenantsAdministered"] = append([]any{}, entries...)
+	default:
+		account["tenantsAdministered"] = strings.Join(texts, ",")
+	}
+	return unknown, others
 }

@@ -25,6 +25,41 @@ type Guard struct {
 	retired   map[*model.Account]*target.Failure
 	// recent has the answers that have retired logins, until they are known not to be a gateway's.
 	recent map[*model.Account]*judge.Answer
+	failed []failedLogin
+}
+
+// failedLogin is the response to a request without a good login, and how many requests had been sent by then.
+type failedLogin struct {
+	answer *judge.Answer
+	at     int
+}
+
+// NoteFailedLogin adds to the record of what was sent.
+func (g *Guard) NoteFailedLogin(a *judge.Answer, sent int) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.failed = append(g.failed, failedLogin{a, sent})
+}
+
+// FailedLoginsBefore counts those that the server got before a block, which began after a request and has a form.
+func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	for _, login := range g.failed {
+		if login.at <= request || login.answer.Form() != block {
+			n++
+		}
+	}
+	return n
+}
+
+// GotWrongPassword reports an account that the run itself may have locked.
+func (g *Guard) GotWrongPassword(account *model.Account) bool {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	return slices.ContainsFunc(g.failed, func(login failedLogin) bool {
+		return login.answer.Read.CountsTowardsLock() && login.answer.Read.Login() == account
+	})
 }
 
 // NewGuard returns one that lets every login through.

@@ -28,6 +28,9 @@ type BadLogins struct {
 	Inactive, Locked []Read
 }
 
+// ForgoFailedLogins leaves only the reads that have a good login.
+func (w *World) ForgoFailedLogins() { w.BadLogins = BadLogins{} }
+
 // Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
 const mostPerKind = 3
 
@@ -136,7 +139,9 @@ func (w *World) barred(state string, has func(*Account) bool) []Read {
 			continue
 		}
 		if subject := w.readableBy(account); subject != nil {
-			login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: "the account is " + state}
+			login := BadLogin{
+				Credentials: *account.Credentials(), Account: account, Barred: true, Note: "the account is " + state,
+			}
 			reads = append(reads, login.asksFor(subject, alternate(len(reads))))
 		}
 	}

@@ -45,6 +45,8 @@ type BadLogin struct {
 	Account *Account
 	// Counts marks a login that counts towards locking Account.
 	Counts bool
+	// Barred marks the right password of an account that is inactive or locked.
+	Barred bool
 	Note   string
 }
 

@@ -43,7 +43,7 @@ func (w *World) ToBeRefused() (reads []Read) {
 			}
 		}
 	}
-	return append(reads, Read{Subject: w.BestRead().Subject})
+	return append(reads, first(1, w.Anonymous)...)
 }
 
 // Spellings returns a refused read as routers and filters are known to read differently.

@@ -137,8 +137,10 @@ func (w *World) AllReads(n int) (reads []Read) {
 	return reads
 }
 
-// Drop takes callers and their reads out.
+// Drop takes callers out, and chooses the reads anew among the others. Wrong passwords are not dealt out anew,
+// since an account must get the same two in every run.
 func (w *World) Drop(callers []*Account) {
-	w.Callers = slices.DeleteFunc(w.Callers, func(a *Account) bool { return slices.Contains(callers, a) })
-	w.Matrix = slices.DeleteFunc(w.Matrix, func(r Read) bool { return slices.Contains(callers, r.Caller) })
+	w.Callers = slices.DeleteFunc(slices.Clone(w.Callers), func(a *Account) bool { return slices.Contains(callers, a) })
+	w.Matrix, w.kinds, w.Unreadable, w.planned = nil, nil, 0, NewCover()
+	w.chooseReads()
 }

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -46,6 +47,9 @@ func conclude(
 			cfg.WaiversFile, waiver.Position, waiver.Requirement))
 	}
 	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
+	if text := conn.Panic(); text != "" {
+		result.Obstacles = slices.Insert(result.Obstacles, 0, text)
+	}
 	offerCommands(cfg, conn, result, tested.kept)
 	if tested.session != nil {
 		f := tested.world.Fixture
@@ -65,13 +69,14 @@ func accountForUntested(
 ) error {
 	cutShort, err := driver.Review(table)
 	if tested.session != nil {
-		for _, obstacle := range tested.session.Obstacles() {
+		stopped = cmp.Or(stopped, tested.session.Stopped)
+		for _, obstacle := range tested.session.Obstacles(table.Explains) {
 			table.Fail(obstacle)
 		}
 	}
 	switch {
 	case stopped != nil:
-		table.Abandon(stopped.Error())
+		table.Abandon(table.Fail(stopped))
 	case ctx.Err() != nil:
 		table.Abandon(target.Interrupted(ctx).Error())
 	case cutShort != "":
@@ -102,6 +107,8 @@ func targetName(cfg config.Config, conn *Connection) string {
 func advice(cfg config.Config, result *report.Result) string {
 	lacksCases := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
 	switch {
+	case len(result.Obstacles) > 0: // they come first, and may be why cases are lacking
+		return ""
 	case lacksCases && cfg.User != "" && !cfg.Provision:
 		return "One login cannot test everything. " +
 			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +

@@ -2,10 +2,12 @@ package run
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"net"
 	"net/http"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 
@@ -18,16 +20,49 @@ type Connection struct {
 	*target.Client
 	log    *Log
 	server *http.Server
-	// serverLog has the first thing that the in-process server logged, such as a handler's panic.
+	// serverLog has the first thing that the in-process server logged, and panic the first panic of its handler.
 	serverLog firstLine
+	panic     atomic.Pointer[string]
 }
 
 type firstLine struct{ atomic.Pointer[string] }
 
 func (f *firstLine) Write(message []byte) (int, error) {
-	line, _, _ := strings.Cut(string(message), "\ngoroutine ")
+	line := string(message)
 	f.CompareAndSwap(nil, &line)
 	return len(message), nil
+}
+
+// watching notes a handler's panic, which to the client looks like a firewall that drops the request.
+// http.ErrAbortHandler is how a handler closes the connection on purpose.
+func (c *Connection) watching(handler http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		request := r.Method + " " + r.RequestURI
+		defer func() {
+			value := recover()
+			if err, _ := value.(error); value != nil && !errors.Is(err, http.ErrAbortHandler) {
+				text := fmt.Sprintf("the handler panicked on %s: %v\n%s", request, value, debug.Stack())
+				c.panic.CompareAndSwap(nil, &text)
+			}
+			if value != nil {
+				panic(http.ErrAbortHandler)
+			}
+		}()
+		handler.ServeHTTP(w, r)
+	})
+}
+
+// Panic returns the first panic of the in-process handler with its stack, or "".
+func (c *Connection) Panic() string {
+	text := c.panic.Load()
+	if text == nil {
+		return ""
+	}
+	lines := strings.Split(strings.TrimSpace(strings.ReplaceAll(*text, "\t", "  ")), "\n")
+	for i, line := range lines {
+		lines[i] = c.Secrets.Line(line)
+	}
+	return strings.Join(lines, "\n")
 }
 
 // Connect reads the certificates and makes a client. It sends nothing.
@@ -55,7 +90,7 @@ func (c *Connection) open(s config.Settings, allowWrites bool) error {
 			return fmt.Errorf("serving the handler: %w", err)
 		}
 		c.server = &http.Server{
-			Handler: s.Handler, ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
+			Handler: c.watching(s.Handler), ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
 		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
 		// Under the default port, the port rules of either deployment can be tested.
@@ -71,7 +106,7 @@ func (c *Connection) open(s config.Settings, allowWrites bool) error {
 	c.Client, err = target.NewClient(target.Config{
 		URL: url, ConnectTo: s.ConnectTo, CAFile: s.CAFile, ClientCert: s.ClientCert, ClientKey: s.ClientKey,
 		Insecure: s.Insecure, Headers: s.Headers, Timeout: s.Timeout, Concurrency: s.Concurrency, Rate: s.Rate,
-		LegacyCiphers: s.LegacyCiphers, AllowWrites: allowWrites,
+		LegacyCiphers: s.LegacyCiphers, AllowWrites: allowWrites, NoFailedLogins: s.SkipsFailedLogins(),
 	})
 	return err
 }

@@ -30,7 +30,7 @@ func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fix
 
 func pointOutPlainIDs(f *fixtures.Fixture, log *Log) {
 	if hidden := model.HiddenByIDs(f); hidden != nil {
-		log.Notice("The server's ids are too small or too regular to expose what the standard fixture's would: " +
+		log.Notice("The standard fixture's ids would expose these faults, and the server's own ids cannot: " +
 			strings.Join(hidden, "; ") + ".")
 	}
 }

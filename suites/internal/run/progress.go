@@ -31,7 +31,7 @@ func selects(cfg config.Config, prefixes ...string) bool {
 
 // expectedRequests is an estimate. Only running the specs would tell, and Ginkgo runs them once.
 func expectedRequests(cfg config.Config, w *model.World) int {
-	const spellings, badIDs, changes = 110, 40, 1900
+	const spellings, badIDs = 110, 40
 	allowed := 0
 	for _, read := range w.Matrix {
 		if read.Allowed() {
@@ -51,10 +51,31 @@ func expectedRequests(cfg config.Config, w *model.World) int {
 	add(len(w.Anonymous)+len(w.Malformed)+logins.Nodes*len(w.WrongPasswords), "AUTHN-")
 	add(spellings, "AUTHZ-SPELLING")
 	if cfg.Provision {
-		add(changes, "CHANGE-")
-		expected += requestsToProvision(w.Fixture) / 2 // to remove it
+		expected += requestsAfterFixture(cfg, w.Fixture)
 	}
 	return expected
+}
+
+// requestsAfterFixture estimates the changes and the clean-up of a provisioned run.
+func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
+	const changes = 1750
+	requests := requestsToProvision(f) / 2
+	if selects(cfg, "CHANGE-") {
+		requests += changes
+	}
+	return requests
+}
+
+// RequestsBesidesPlan estimates those that a plan does not count: to discover the fixture, or to create, change
+// and remove it.
+func RequestsBesidesPlan(cfg config.Config, f *fixtures.Fixture) int {
+	switch {
+	case cfg.Provision:
+		return requestsToProvision(f) + requestsAfterFixture(cfg, f)
+	case cfg.User != "":
+		return 2*len(f.Accounts) + len(f.Roles)
+	}
+	return 0
 }
 
 // requestsToProvision counts a create, the reads that confirm it and about one PUT for each account.

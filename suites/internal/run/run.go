@@ -13,6 +13,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/cause"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
@@ -94,9 +95,10 @@ func test(
 	if cfg.Provision {
 		setup.Lab = source.lab(cfg, tested, table)
 		setup.Lab.AwaitFixture(ctx, cfg.Login)
-	} else if cfg.User != "" {
-		watch := &staging{admin: source.admin, tested: tested, table: table}
-		setup.AfterSending = watch.lookAgain
+	}
+	if cfg.User != "" {
+		watch := &staging{admin: source.admin, tested: tested, table: table, checked: map[*judge.Answer]bool{}}
+		setup.Recheck = watch.lookAgain
 		defer watch.tell(log)
 	}
 	log.At("preflight")
@@ -119,6 +121,9 @@ func OpenSession(
 	cfg config.Config, conn *Connection, fixture *fixtures.Fixture, log *Log,
 ) (*model.World, *session.Session, error) {
 	world := model.New(fixture, time.Now())
+	if !conn.MayFailLogins() {
+		world.ForgoFailedLogins()
+	}
 	if world.Unreadable > 0 && len(world.Callers) > 0 {
 		log.Notice(fmt.Sprintf(
 			"No login may read %d of the fixture's accounts, so their content is not checked.", world.Unreadable))
@@ -133,9 +138,8 @@ func OpenSession(
 func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Table, log *Log) *spec.Setup {
 	table.Describer, table.Accounts = tested.describer, tested.world.Accounts
 	return &spec.Setup{
-		AfterSending: func(context.Context) {},
-		Server:       spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
-		Session:      tested.session, Table: table, Log: log, Secrets: conn.Secrets,
+		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
+		Session: tested.session, Table: table, Log: log, Secrets: conn.Secrets,
 	}
 }
 

@@ -1,61 +1,151 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"net/http"
+	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// staging is a server whose accounts somebody may change while a discovered fixture is tested.
+// staging is a server whose accounts somebody may change while a discovered or provisioned fixture is tested.
 type staging struct {
 	admin  *live.Admin
 	tested cases
 	table  *tally.Table
-	// seen counts the session's answers that have been looked at.
-	seen int
+	// checked has the responses that have been looked into.
+	checked map[*judge.Answer]bool
+	// busy is set once somebody is seen to change accounts.
+	busy bool
 }
 
-// lookAgain asks the other admin operations about each account of which a new answer differs from the fixture.
-func (s *staging) lookAgain(ctx context.Context) {
-	var differing []*judge.Answer
-	var accounts []fixtures.Account
-	listed := map[*model.Account]bool{}
-	for _, a := range s.tested.session.Answers[s.seen:] {
-		if !a.Came() || a.Aside || a.Read.Kind() != model.AllowedRead || !a.Is4xx() && a.ValueProblems() == nil {
-			continue
-		}
-		differing = append(differing, a)
-		if !listed[a.Read.Subject] {
-			listed[a.Read.Subject] = true
-			accounts = append(accounts, *a.Read.Subject.Account)
-		}
-	}
-	s.seen = len(s.tested.session.Answers)
-	if accounts == nil {
+// lookAgain asks the other admin operations about the accounts of responses that look wrong.
+func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Answer) {
+	suspects = slices.DeleteFunc(suspects, func(a *judge.Answer) bool {
+		seen := s.checked[a]
+		s.checked[a] = true
+		return seen || a.Stale
+	})
+	if len(suspects) == 0 || !s.noteChanges(ctx, suspects) {
 		return
 	}
-	changed, err := s.admin.Changed(ctx, s.tested.world.Fixture.Tenants, accounts)
-	var failure *target.Failure
-	if errors.As(err, &failure) {
-		unsure := *failure
-		unsure.Cause = "an account differs from what was discovered, and could not be looked at again: " + failure.Cause
-		for _, a := range differing {
-			a.Unanswered = &unsure
+	suspects = slices.DeleteFunc(suspects, func(a *judge.Answer) bool { return !s.mayBeUndone(a) })
+	if len(suspects) == 0 {
+		return
+	}
+	s.busy = s.busy || len(s.table.Changed) > 0 || s.admin.AnyChanged(ctx, s.tested.world.Fixture.Accounts)
+	if s.busy {
+		s.reproduce(ctx, suspects)
+	}
+}
+
+// mayBeUndone reports a wrong response that no known change explains, and that one which was undone could.
+func (s *staging) mayBeUndone(a *judge.Answer) bool {
+	switch read := a.Read; {
+	case !a.Came() || s.table.Explains(a):
+		return false
+	case read.Caller == nil:
+		return read.BadLogin != nil && read.BadLogin.Barred && !a.Is4xx()
+	case read.Allowed() && a.Status == http.StatusOK:
+		return len(s.table.UnexplainedValues(a)) > 0
+	}
+	return true
+}
+
+// reproduce lets a wrong response count only if it comes again between two looks at its accounts.
+func (s *staging) reproduce(ctx context.Context, suspects []*judge.Answer) {
+	var probes []session.Probe
+	for _, a := range suspects {
+		probes = append(probes, session.Probe{Read: a.Read})
+	}
+	answers := s.tested.session.Together(ctx, probes)
+	s.noteChanges(ctx, suspects)
+	for i, a := range suspects {
+		again := cmp.Or(answers[i], &judge.Answer{})
+		recurs := again.Status == a.Status && !slices.ContainsFunc(s.table.UnexplainedValues(a),
+			func(m report.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) })
+		if !recurs && s.mayBeUndone(a) {
+			a.Unanswered = &target.Failure{
+				Stage: target.StageAnswer,
+				Cause: "a wrong response could not be reproduced, while somebody was changing accounts",
+				Fix:   "It may be a change that was undone, or a fault that shows only now and then. Run again.",
+			}
 		}
 	}
-	if s.table.Changed == nil {
-		s.table.Changed = map[int64][]string{}
+}
+
+// noteChanges reports false if the accounts could not be read, and then their wrong responses do not count.
+func (s *staging) noteChanges(ctx context.Context, suspects []*judge.Answer) bool {
+	involved := map[*model.Account]bool{}
+	for _, a := range suspects {
+		involved[a.Read.Subject] = true
+		if a.Read.BadLogin == nil || a.Read.BadLogin.Barred {
+			involved[a.Read.Login()] = true
+		}
 	}
-	for id, properties := range changed {
-		s.table.Changed[id] = append(s.table.Changed[id], properties...)
+	delete(involved, nil)
+	var failure *target.Failure
+	if !errors.As(s.compare(ctx, slices.Collect(maps.Keys(involved))), &failure) {
+		return true
 	}
+	unsure := &target.Failure{
+		Stage: failure.Stage, Cause: "an account could not be read again, to rule out that somebody has changed it",
+		Fix: "The other admin operations failed: " + failure.Error(),
+	}
+	if ctx.Err() != nil {
+		unsure = failure
+	}
+	for _, a := range suspects {
+		if s.mayBeUndone(a) {
+			a.Unanswered = cmp.Or(s.tested.session.Stopped, unsure)
+		}
+	}
+	return false
+}
+
+func (s *staging) compare(ctx context.Context, involved []*model.Account) error {
+	// Neither a block nor a rejected login of --user is tried once more here.
+	if stopped := s.tested.session.Stopped; stopped != nil {
+		return stopped
+	}
+	var accounts []fixtures.Account
+	roles := map[int64]fixtures.Role{}
+	for _, account := range involved {
+		accounts = append(accounts, *account.Account)
+		for _, role := range account.Roles {
+			if account.Login != nil {
+				roles[role.ID] = *role
+			}
+		}
+	}
+	changed, err := s.admin.Changed(ctx, s.tested.world.Fixture.Tenants, accounts)
+	if err != nil {
+		return err
+	}
+	changedRoles, err := s.admin.ChangedRoles(ctx, slices.Collect(maps.Values(roles)))
+	for _, account := range involved {
+		change := s.table.Changed[account]
+		change.Properties = slices.Concat(change.Properties, changed[account.ID])
+		for _, id := range changedRoles {
+			change.Role = change.Role || slices.Contains(account.Permissions.Roles, id)
+		}
+		if len(change.Properties) > 0 || change.Role {
+			change.OwnLock = s.tested.session.GotWrongPassword(account)
+			s.table.Changed[account] = change
+		}
+	}
+	return err
 }
 
 func (s *staging) tell(log *Log) {

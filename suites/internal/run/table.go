@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -17,11 +18,14 @@ import (
 func NewTable(cfg config.Config, conn *Connection, log *Log) (*tally.Table, error) {
 	table, left := tally.New(), 0
 	for _, row := range table.Rows {
-		if reason := inapplicable(row.ID, cfg, conn.URL()); reason != "" {
+		switch reason := inapplicable(row.ID, cfg, conn.URL()); {
+		case reason != "":
 			row.Decide(report.NotApplicable, reason)
-		} else if !slices.Contains(cfg.Selected, row.ID) {
+		case contract.NeedsFailedLogins(row.ID) && cfg.SkipsFailedLogins():
+			row.Decide(report.Skipped, "it needs failed logins, which --skip has ruled out")
+		case !slices.Contains(cfg.Selected, row.ID):
 			row.Decide(report.Skipped, "left out by --only or --skip")
-		} else {
+		default:
 			left++
 		}
 	}

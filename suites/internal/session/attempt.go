@@ -52,14 +52,25 @@ func (a *attempt) unsent() bool { return a.answer == nil }
 func (a *attempt) answered() bool { return a.answer != nil && a.answer.Came() }
 
 // busy returns the status, such as 503, that has kept the attempt from an answer, or 0.
-func (a *attempt) busy() int {
+func (a *attempt) busy() int { return a.failure().Busy }
+
+// failure is the zero value unless the attempt has been sent in vain.
+func (a *attempt) failure() target.Failure {
 	if a.answer == nil || a.answer.Unanswered == nil {
-		return 0
+		return target.Failure{}
 	}
-	return a.answer.Unanswered.Busy
+	return *a.answer.Unanswered
 }
 
-func (a *attempt) inOutage() bool { return a.busy() >= http.StatusInternalServerError }
+// inOutage takes a closed connection for one only where the request has worked before.
+func (a *attempt) inOutage() bool {
+	return a.busy() >= http.StatusInternalServerError || a.failure().Refused || a.failure().HungUp && a.first != nil
+}
+
+// suggestsBlock is for an attempt without a response. A firewall may drop an odd request, and no other.
+func (a *attempt) suggestsBlock(mode origin.Mode) bool {
+	return !a.answered() && a.ended > a.began && (a.first != nil || a.failure().HungUp && mode != origin.Odd)
+}
 
 // works reports a control request that has got its first answer again.
 func (a *attempt) works() bool {
@@ -81,7 +92,7 @@ func (a *attempt) sendAgain(mode origin.Mode) {
 	switch {
 	case a.tries < mostTries || a.first != nil:
 		a.answer = nil
-	case a.busy() == 0:
+	case a.busy() == 0 && !a.inOutage():
 		a.giveUp(&target.Failure{
 			Stage: target.StageAnswer,
 			Cause: fmt.Sprintf("a request was sent %d times, and no answer is known to be the server's", a.tries),

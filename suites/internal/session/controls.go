@@ -67,7 +67,7 @@ func (c *controls) among(attempts []*attempt, mode origin.Mode) []*attempt {
 func (r *round) AwaitWay() []*origin.Answer {
 	var sent []*attempt
 	var rejected []*model.Account
-	if slices.ContainsFunc(r.sent, (*attempt).inOutage) {
+	if slices.ContainsFunc(r.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {
 		r.client.Revive()
 	}
 	target.Poll(r.ctx, time.Now().Add(r.patience), func(late bool) bool {

@@ -35,6 +35,16 @@ func (s *Session) decide(ctx context.Context, mode origin.Mode, sent []*attempt)
 	r.report(d)
 }
 
+// CheckWay stops the session unless a health check works, at once or after some waiting.
+func (s *Session) CheckWay(ctx context.Context) {
+	r, d := s.consult(ctx, origin.Usual, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)), s.client.Patience())
+	r.takeBack(d)
+	r.report(d)
+	if d.Closed && ctx.Err() == nil {
+		s.Stopped = cmp.Or(s.Stopped, r.whyNoControl())
+	}
+}
+
 // Finish proves that the last answers were the server's. A block that begins now costs nothing else.
 func (s *Session) Finish(ctx context.Context) {
 	if s.shutOut == nil && s.book.AwaitsProof() {
@@ -52,7 +62,9 @@ func (s *Session) consult(
 	if s.planned != nil || s.Stopped != nil {
 		return r, origin.Decision{}
 	}
-	d := s.book.Decide(r.forOrigin(sent), mode, s.guard.JustRetired(), r)
+	suspect := s.guard.JustRetired() ||
+		slices.ContainsFunc(sent, func(a *attempt) bool { return a.suggestsBlock(mode) })
+	d := s.book.Decide(r.forOrigin(sent), mode, suspect, r)
 	if d.Unsafe != nil && mode != origin.Odd {
 		s.doubts = append(s.doubts, doubt{why: r.blockage(d.Unsafe, d.Since)})
 	}
@@ -72,7 +84,7 @@ func (r *round) forOrigin(attempts []*attempt) (answers []*origin.Answer) {
 func (r *round) takeBack(d origin.Decision) {
 	strayFor := map[origin.Shape]*target.Failure{}
 	for _, stray := range d.Strays {
-		why := r.noteStray(stray)
+		why := r.noteStray(stray, d.Again)
 		if !stray.Foreign {
 			strayFor[stray.Shape] = why
 		}
@@ -94,8 +106,18 @@ func (r *round) takeBack(d origin.Decision) {
 			r.attempts[known].sendAgain(r.mode)
 		}
 	}
+	r.reviewSent(d, void)
+}
+
+// reviewSent looks at the attempts that package origin has not decided on. Void are the failures that were a gateway's.
+func (r *round) reviewSent(d origin.Decision, void []*target.Failure) {
 	for _, a := range r.sent {
-		if !a.unsent() && slices.Contains(void, a.answer.Unanswered) {
+		// A block explains a connection that broke as it began. The server may have counted a wrong password, though.
+		cutByBlock := d.Block != nil && a.failure().HungUp && r.mode != origin.Odd
+		switch {
+		case cutByBlock && a.read.CountsTowardsLock():
+			a.giveUp(r.blockage(d.Block, d.Since))
+		case cutByBlock, !a.unsent() && slices.Contains(void, a.answer.Unanswered):
 			a.sendAgain(r.mode)
 		}
 		// A control request is a case too if the server has answered it differently this time.
@@ -106,7 +128,7 @@ func (r *round) takeBack(d origin.Decision) {
 	}
 }
 
-func (r *round) noteStray(stray origin.Stray) *target.Failure {
+func (r *round) noteStray(stray origin.Stray, takenBack []*origin.Answer) *target.Failure {
 	a := r.attempts[stray.Answer]
 	why := r.describe(a)
 	why.Cause = fmt.Sprintf("about request %d got %s, which could not be had again at will", a.began+1, why.Cause)
@@ -115,7 +137,13 @@ func (r *round) noteStray(stray origin.Stray) *target.Failure {
 		why.Fix = "It may be a gateway's answer, or a fault that shows only now and then. See the server's log."
 	}
 	if stray.MayBeAFault {
-		r.doubts = append(r.doubts, doubt{why, &stray.Shape})
+		d := doubt{why: why, shape: &stray.Shape}
+		for _, known := range takenBack {
+			if known.Shape == stray.Shape {
+				d.answers = append(d.answers, r.attempts[known].answer)
+			}
+		}
+		r.doubts = append(r.doubts, d)
 	}
 	r.interruption = why
 	return why
@@ -130,7 +158,7 @@ func (r *round) report(d origin.Decision) {
 	switch {
 	case r.ctx.Err() != nil:
 		return
-	case d.Closed && d.Block == nil && r.mode == origin.Odd:
+	case d.Closed && d.Block == nil && (r.mode == origin.Odd || r.silence != nil && r.silence.Unsent):
 		why = r.whyNoControl()
 	case why == nil:
 		return
@@ -143,8 +171,13 @@ func (r *round) report(d origin.Decision) {
 			"Some answers were not known to be the server's, and their requests were sent again: " + why.Cause + ".")
 		return
 	}
-	// A firewall may answer with anything, but a 502 or a 504 says that the server behind it is down.
-	down := d.Block != nil && (d.Block.Status == http.StatusBadGateway || d.Block.Status == http.StatusGatewayTimeout)
+	// A firewall may answer with anything, but after a 502, a 504 or a refused connection the server may be down.
+	down := d.Block != nil && (d.Block.Status == http.StatusBadGateway || d.Block.Status == http.StatusGatewayTimeout ||
+		r.attempts[d.Block].failure().Refused)
+	if down && r.mode == origin.Odd {
+		why.Fix += " It began amid the requests that a firewall may take for an attack; " +
+			"--skip AUTHZ-SPELLING,AUTHZ-BODILESS,AUTHN-WRONG-PASSWORD leaves those out."
+	}
 	if r.mode == origin.Odd && !down {
 		r.shutOut = why
 	} else {
@@ -158,16 +191,20 @@ func (r *round) whyNoControl() *target.Failure {
 
 // blockage says what has answered in the server's place, and since when.
 func (r *round) blockage(example *origin.Answer, since int) *target.Failure {
-	a := r.attempts[example]
-	if a.inOutage() {
-		failure := *a.answer.Unanswered
-		failure.Cause, failure.Request = fmt.Sprintf("from about request %d on, %s", since+1, failure.Cause), ""
-		return &failure
+	a, failedLogins := r.attempts[example], r.guard.FailedLoginsBefore(since, example.Form)
+	when := fmt.Sprintf("from about request %d on, after %d failed logins, ", since+1, failedLogins)
+	if !a.inOutage() {
+		failure := r.describe(a)
+		failure.Cause = when + "requests that had worked got " + failure.Cause
+		return failure
 	}
-	failure := r.describe(a)
-	failure.Cause = fmt.Sprintf("from about request %d on, after %d failed logins, requests that had worked got %s",
-		since+1, r.failedLogins.Load(), failure.Cause)
-	return failure
+	failure := a.failure()
+	failure.Cause, failure.Request = when+failure.Cause, ""
+	if failure.Busy == 0 && failedLogins > 1 && r.client.MayFailLogins() {
+		failure.Fix += " For a ban after failed logins, have this address exempted, " +
+			"or send none with --skip 'AUTHN-*'."
+	}
+	return &failure
 }
 
 // describe words an answer that may not be the server's.

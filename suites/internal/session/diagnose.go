@@ -20,7 +20,7 @@ func (p *preflight) diagnose() *target.Failure {
 	case all(func(a *judge.Answer) bool { return a.LikeBadLogin }):
 		return p.diagnoseRejections()
 	case all(func(a *judge.Answer) bool {
-		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == p.strangers[0].answer.Body
+		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == p.toStrangers().Body
 	}):
 		failure := p.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause

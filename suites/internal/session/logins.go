@@ -37,13 +37,48 @@ func (s *Session) confirmLogin(ctx context.Context, conn *target.Conn, caller *m
 
 func (s *Session) retire(rejection *judge.Answer, whatHappened, fix string) *target.Failure {
 	caller := rejection.Read.Caller
-	failure := &target.Failure{
-		Stage: target.StageLogin, Fix: fix + " It is not sent again.",
+	failure := s.client.Rejection(*caller.Credentials(), target.Failure{
+		Fix: fix,
 		Cause: fmt.Sprintf("the login %s of account %d %s (%s)",
 			s.client.Secrets.Line(caller.LoginName()), caller.ID, whatHappened, target.StatusText(rejection.Status)),
-	}
+	})
 	s.guard.Retire(rejection, failure)
 	return failure
+}
+
+// LostLogins has, for each retired login, a read without a response that says why.
+func (s *Session) LostLogins() (lost []*judge.Answer) {
+	for _, caller := range s.callers {
+		if why := s.guard.Obstacle(caller); why != nil {
+			lost = append(lost, &judge.Answer{Read: s.world.FirstRead(caller), Unanswered: why})
+		}
+	}
+	return lost
+}
+
+// GotWrongPassword reports an account that the run itself may have locked.
+func (s *Session) GotWrongPassword(account *model.Account) bool {
+	return s.guard.GotWrongPassword(account)
+}
+
+// dropRetired lets the other callers take over the reads of the retired ones. If none can, the session stops.
+func (s *Session) dropRetired() {
+	var retired []*model.Account
+	readers := 0
+	for _, caller := range s.world.Callers {
+		if s.guard.Obstacle(caller) != nil {
+			retired = append(retired, caller)
+		} else if s.world.FirstRead(caller).Allowed() {
+			readers++
+		}
+	}
+	switch {
+	case retired == nil || s.callers == nil || s.Stopped != nil:
+	case readers == 0:
+		s.Stopped = s.guard.Obstacle(retired[0])
+	default:
+		s.world.Drop(retired)
+	}
 }
 
 // whoAmI asks the operation that tells a caller who it is. On a server that refuses
@@ -65,7 +100,11 @@ func (s *Session) whoAmI(
 		UserID int64 `json:"userId"`
 	}
 	proved = response.Status == http.StatusOK && response.Decode(&me) == nil && me.UserID == caller.ID
-	return s.inspector.Inspect(read, response), proved
+	answer = s.inspector.Inspect(read, response)
+	if s.guard.LikeRejection(answer) {
+		s.client.NoteRejected(*request.Credentials)
+	}
+	return answer, proved
 }
 
 // followWithGoodLogin resets the account's count, and returns that as a control request. It is nil if nothing was sent.

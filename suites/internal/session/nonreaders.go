@@ -58,7 +58,7 @@ func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *
 		p.guard.Retire(answer, answer.Unanswered)
 		return true
 	case answer.Status == http.StatusUnauthorized,
-		answer.Status == p.strangers[0].answer.Status && answer.Status != http.StatusOK:
+		answer.Status == p.toStrangers().Status && answer.Status != http.StatusOK:
 		_ = p.reject(answer)
 	default:
 		return false

@@ -19,16 +19,16 @@ func (s *Session) SendOdd(ctx context.Context, reads []model.Read) (answers []*j
 		return nil, ""
 	}
 	if !s.oddSent { // a block that is there already is not their doing
-		s.decide(ctx, origin.Usual, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)))
+		s.CheckWay(ctx)
 		s.oddSent = true
 	}
-	unanswered, unsent := 0, 0
+	unanswered, unsent, blockedBefore := 0, 0, s.shutOut != nil
 	for _, a := range s.send(ctx, origin.Odd, attemptsAt(reads)) {
 		a.answer.Aside = true
 		switch {
 		case a.answered() || a.answer.Planned || ctx.Err() != nil || s.obstacleFor(a.read.Login()) != nil:
 			answers = append(answers, a.answer)
-		case a.tries > 0:
+		case a.tries > 0 && a.ended > a.began:
 			unanswered++
 		default:
 			unsent++
@@ -37,14 +37,17 @@ func (s *Session) SendOdd(ctx context.Context, reads []model.Read) (answers []*j
 	s.Answers = append(s.Answers, answers...)
 	switch {
 	case unanswered+unsent == 0:
+	case blockedBefore:
+		leftOut = fmt.Sprintf("its %d request variants were not sent, since requests were blocked before them: %s",
+			len(reads), s.shutOut.Cause)
 	case s.shutOut != nil:
-		leftOut = "the way to the server closed amid the odd requests, " +
-			"as it does where odd requests get this client shut out: " + s.shutOut.Cause
+		leftOut = "requests were blocked amid its request variants, " +
+			"as a firewall does that takes them for an attack: " + s.shutOut.Cause
 	case unsent > 0:
-		leftOut = fmt.Sprintf("%d of %d odd requests got no answer, and %d like them were not sent",
+		leftOut = fmt.Sprintf("%d of %d request variants got no response, and %d like them were not sent",
 			unanswered, len(reads), unsent)
 	default:
-		leftOut = fmt.Sprintf("%d of %d odd requests got no answer", unanswered, len(reads))
+		leftOut = fmt.Sprintf("%d of %d request variants got no response", unanswered, len(reads))
 	}
 	return answers, leftOut
 }
@@ -61,7 +64,8 @@ func (s *Session) askOddly(ctx context.Context, conn *target.Conn, a *attempt, d
 		retry = target.RetryNever
 	}
 	s.sendOne(ctx, conn, a, retry)
-	if !a.answered() && a.busy() == 0 && a.ended > a.began && sort != "" && s.obstacleFor(a.read.Login()) == nil {
+	if !a.answered() && a.busy() == 0 && !a.inOutage() && a.ended > a.began && sort != "" &&
+		s.obstacleFor(a.read.Login()) == nil {
 		dropped.Store(sort, true)
 	}
 }

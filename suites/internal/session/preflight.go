@@ -28,6 +28,9 @@ func (s *Session) Preflight(ctx context.Context) {
 		Session: s, contact: &attempt{read: model.Read{Subject: s.world.BestRead().Subject}},
 		strangers: attemptsAt(s.world.UnknownLogins),
 	}
+	if !s.client.MayFailLogins() {
+		p.contact.read.Spelling = &model.Spelling{Path: target.PublicPath}
+	}
 	var others []*model.Account
 	for _, caller := range s.world.Callers {
 		if read := s.world.FirstRead(caller); read.Allowed() {
@@ -46,8 +49,10 @@ func (s *Session) Preflight(ctx context.Context) {
 		s.remember(where(p.all(), func(a *attempt) bool { return a.answered() && a.answer.ShowsSubject() }))
 		return
 	}
-	s.remember(p.all())
+	s.remember(where(p.all(), func(a *attempt) bool { return a.read.Spelling == nil }))
 	p.tryOthers(ctx, others)
+	s.callers = s.world.Callers
+	s.dropRetired()
 }
 
 func (p *preflight) all() []*attempt {
@@ -162,13 +167,23 @@ func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	return failure
 }
 
+// toStrangers is the response to an unknown login. It is empty if none is sent.
+func (p *preflight) toStrangers() *judge.Answer {
+	if len(p.strangers) == 0 {
+		return &judge.Answer{}
+	}
+	return p.strangers[0].answer
+}
+
 func (p *preflight) learnRejections() *target.Failure {
 	for _, stranger := range p.strangers {
 		if !stranger.answered() {
 			return stranger.answer.Unanswered
 		}
 	}
-	p.guard.Learn(p.strangers[0].answer, p.strangers[1].answer)
+	if len(p.strangers) > 0 {
+		p.guard.Learn(p.strangers[0].answer, p.strangers[1].answer)
+	}
 	return nil
 }
 

@@ -49,10 +49,13 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 		conn.Reconnect()
 	}
 	a := &attempt{read: p.Read}
-	if len(s.controls.firsts) == 0 { // before the preflight, no login is known to work
-		s.sendOne(ctx, conn, a, target.RetryWarily)
-	} else {
+	switch {
+	case len(s.controls.firsts) > 0:
 		s.ask(ctx, conn, a)
+	case p.Caller != nil && s.client.WasRejected(*p.Caller.Credentials()): // the preflight has yet to retire it
+		a.answer = &judge.Answer{Read: p.Read, LikeBadLogin: true}
+	default:
+		s.sendOne(ctx, conn, a, target.RetryWarily)
 	}
 	return a
 }
@@ -66,5 +69,6 @@ func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) []*judge.An
 		sent = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)))
 	}
 	s.decide(ctx, origin.Probing, sent)
+	s.dropRetired()
 	return answersOf(attempts)
 }

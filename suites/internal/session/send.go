@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -23,6 +24,7 @@ func (s *Session) send(ctx context.Context, mode origin.Mode, attempts []*attemp
 		s.decide(ctx, mode, s.sendUntilAlarm(ctx, mode, s.controls.among(round, mode), &dropped))
 	}
 	s.resetLockoutCounts(ctx, attempts)
+	s.dropRetired()
 	return attempts
 }
 
@@ -45,9 +47,9 @@ func (s *Session) sendUntilAlarm(
 		}
 		if a.read.CountsTowardsLock() {
 			goodLogins[i] = s.followWithGoodLogin(ctx, conn, mode, a)
-			a = goodLogins[i]
+			a = cmp.Or(goodLogins[i], a)
 		}
-		if a != nil && s.alarming(a, mode) {
+		if !a.unsent() && s.alarming(a, mode) {
 			alarm.Store(true)
 		}
 	})
@@ -57,7 +59,7 @@ func (s *Session) sendUntilAlarm(
 func (s *Session) alarming(a *attempt, mode origin.Mode) bool {
 	known := a.forOrigin(mode)
 	if known == nil {
-		return s.guard.JustRetired() || a.first != nil && a.ended > a.began
+		return s.guard.JustRetired() || a.suggestsBlock(mode)
 	}
 	return s.book.Alarming(known) || a.inOutage() && !s.book.Confirmed(known.Shape)
 }
@@ -65,9 +67,6 @@ func (s *Session) alarming(a *attempt, mode origin.Mode) bool {
 // ask sends one read. A refusal that looks like a failed login counts only once the login has worked again.
 func (s *Session) ask(ctx context.Context, conn *target.Conn, a *attempt) {
 	s.sendOne(ctx, conn, a, retryFor(a.read))
-	if s.explainTenants(ctx, conn, a.answer) {
-		s.sendOne(ctx, conn, a, retryFor(a.read))
-	}
 	if a.answer.LikeBadLogin && slices.Contains(s.world.Callers, a.read.Caller) {
 		a.answer.Unanswered = s.confirmLogin(ctx, conn, a.read.Caller)
 	}
@@ -110,8 +109,19 @@ func (s *Session) sendOne(ctx context.Context, conn *target.Conn, a *attempt, re
 	}
 }
 
-// exchange is the one place that sends a read.
+// exchange sends a read, and judges its response by all that can be learnt of the tenants in it.
 func (s *Session) exchange(
+	ctx context.Context, conn *target.Conn, read model.Read, retry target.Retry,
+) (*judge.Answer, *target.Response) {
+	answer, response := s.sendOnce(ctx, conn, read, retry)
+	if s.explainTenants(ctx, conn, answer) {
+		answer = s.inspector.Inspect(read, response)
+	}
+	return answer, response
+}
+
+// sendOnce is the one place that sends a read.
+func (s *Session) sendOnce(
 	ctx context.Context, conn *target.Conn, read model.Read, retry target.Retry,
 ) (*judge.Answer, *target.Response) {
 	if obstacle := s.obstacleFor(read.Login()); obstacle != nil {
@@ -123,14 +133,20 @@ func (s *Session) exchange(
 	}
 	request := read.Request()
 	request.Retry = retry
+	failsLogin := read.Caller == nil && request.Path != target.PublicPath
+	if failsLogin && !s.client.MayFailLogins() {
+		return &judge.Answer{Read: read, Unanswered: &target.Failure{Cause: "--skip rules out failed logins"}}, nil
+	}
 	response, failure := conn.Do(ctx, request)
 	if failure != nil {
 		return &judge.Answer{Read: read, Unanswered: failure}, nil
 	}
-	if read.Caller == nil {
-		s.failedLogins.Add(1)
-	}
 	answer := s.inspector.Inspect(read, response)
 	answer.LikeBadLogin = s.guard.LikeRejection(answer)
+	if failsLogin {
+		s.guard.NoteFailedLogin(answer, s.client.Sent())
+	} else if answer.LikeBadLogin && read.Caller != nil {
+		s.client.NoteRejected(*request.Credentials)
+	}
 	return answer, response
 }

@@ -44,9 +44,10 @@ type Session struct {
 
 	guard *logins.Guard
 	// byWhoAmI has the logins that are proved at /api/mgmt/user, since they may read nothing.
-	byWhoAmI     sync.Map
-	confirming   sync.Mutex
-	failedLogins atomic.Int64
+	byWhoAmI   sync.Map
+	confirming sync.Mutex
+	// callers are all whose logins count, also once they are retired. It is nil during the preflight.
+	callers []*model.Account
 
 	planned *atomic.Int64 // set in a session that only counts
 }
@@ -55,6 +56,8 @@ type Session struct {
 type doubt struct {
 	why   *target.Failure
 	shape *origin.Shape
+	// answers are the wrong ones of that shape, which could not be reproduced.
+	answers []*judge.Answer
 }
 
 // readKey is a read in a third of the room, since a large run has many that differ only in their accounts.
@@ -138,19 +141,33 @@ func (s *Session) remember(attempts []*attempt) {
 	}
 }
 
-// Obstacles returns what stopped the session, or else why each retired login
-// was retired, and the answers whose source is in doubt.
-func (s *Session) Obstacles() (obstacles []*target.Failure) {
+// Unreproduced returns the wrong responses that came once, and keep the run from being green.
+func (s *Session) Unreproduced() (answers []*judge.Answer) {
+	for _, d := range s.openDoubts() {
+		answers = append(answers, d.answers...)
+	}
+	return answers
+}
+
+func (s *Session) openDoubts() []doubt {
+	return slices.DeleteFunc(slices.Clone(s.doubts), func(d doubt) bool {
+		return d.shape != nil && s.book.Confirmed(*d.shape)
+	})
+}
+
+// Obstacles returns what stopped the session, or else why each retired login was retired, and the responses whose
+// source is in doubt. It leaves out those for which explained is true.
+func (s *Session) Obstacles(explained func(*judge.Answer) bool) (obstacles []*target.Failure) {
 	if s.Stopped != nil {
 		return []*target.Failure{s.Stopped}
 	}
-	for _, caller := range s.world.Callers {
-		if failure := s.guard.Obstacle(caller); failure != nil && !slices.Contains(obstacles, failure) {
-			obstacles = append(obstacles, failure)
+	for _, lost := range s.LostLogins() {
+		if !explained(lost) && !slices.Contains(obstacles, lost.Unanswered) {
+			obstacles = append(obstacles, lost.Unanswered)
 		}
 	}
-	for _, d := range s.doubts {
-		if d.shape == nil || !s.book.Confirmed(*d.shape) {
+	for _, d := range s.openDoubts() {
+		if d.answers == nil || slices.ContainsFunc(d.answers, func(a *judge.Answer) bool { return !explained(a) }) {
 			obstacles = append(obstacles, d.why)
 		}
 	}

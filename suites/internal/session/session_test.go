@@ -48,7 +48,7 @@ func newBench(t *testing.T) *bench {
 	b.Session, err = New(client, model.New(f, time.Now()), func(text string) { b.notices = append(b.notices, text) })
 	g.Expect(err).NotTo(HaveOccurred())
 	b.Preflight(t.Context())
-	g.Expect(b.Obstacles()).To(BeEmpty())
+	g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 	return b
 }
 
@@ -88,7 +88,7 @@ func TestABlockThatEndsLeavesOnlyTheServersAnswers(t *testing.T) {
 	g, b := NewWithT(t), newBench(t)
 	b.block(50, 58)
 	g.Expect(b.Send(t.Context(), b.world.Reads(model.Read.Forbidden))).To(HaveEach(Satisfy(theServers)))
-	g.Expect(b.Obstacles()).To(BeEmpty())
+	g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 }
 
 func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
@@ -133,7 +133,7 @@ func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
 		g.Expect([]bool{shutOut != "", len(answers) < len(reads)}).
 			To(HaveEach(wantsShutOut), shutOut)
 		g.Expect(slices.ContainsFunc(answers, func(a *judge.Answer) bool { return !theServers(a) })).To(BeFalse())
-		g.Expect(b.Obstacles()).To(BeEmpty())
+		g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 	}
 }
 
@@ -152,7 +152,7 @@ func TestAShortOutageIsWaitedOut(t *testing.T) {
 		return down
 	}
 	g.Expect(b.Send(t.Context(), b.world.Reads())).To(HaveEach(Satisfy(theServers)))
-	g.Expect(b.Obstacles()).To(BeEmpty())
+	g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 }
 
 func TestOddRequestsOfARejectedLoginAreNotSaidToBeUnanswered(t *testing.T) {
@@ -177,3 +177,5 @@ func TestProbesAreNoCases(t *testing.T) {
 	g.Expect(b.Together(t.Context(), Probes(false, b.world.Reads(model.Read.Forbidden)[0]))).To(HaveEach(BeNil()))
 	g.Expect(b.Answers).To(HaveLen(cases))
 }
+
+func nothing(*judge.Answer) bool { return false }

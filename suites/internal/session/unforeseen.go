@@ -1,41 +1,83 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"net/http"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // This file is about what a server holds although the fixture does not say so.
 
-// explainTenants looks up tenants that an account administers although the fixture lacks them: a provisioned
-// run elsewhere gives its administrator temporary ones. It reports whether the read is worth asking again.
+// explainTenants looks up the tenants that an account administers although the fixture lacks them: a provisioned
+// run elsewhere gives its administrator temporary ones. It reports whether the response is to be judged anew.
 func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judge.Answer) bool {
 	const tenantAPI = 25
-	ids, subject, admin := a.UnknownTenants(), a.Read.Subject, s.world.BestRead().Caller
-	if len(ids) == 0 || !subject.Holds(fixtures.Administrator) && !subject.Holds(tenantAPI) ||
-		s.obstacleFor(admin) != nil {
+	ids, subject := a.UnknownTenants(), a.Read.Subject
+	if len(ids) == 0 || !subject.Holds(fixtures.Administrator) && !subject.Holds(tenantAPI) {
 		return false
+	}
+	names, failure := s.tenantNames(ctx, conn, ids)
+	var next *judge.Answer
+	// A tenant that has just been deleted has no name, and is gone from the next response. A made-up id is not.
+	if failure == nil && names != nil && len(names) < len(ids) {
+		next, _ = s.sendOnce(ctx, conn, a.Read, target.RetryFreely)
+		failure = next.Unanswered
+	}
+	if failure != nil {
+		a.Unanswered = failure
+		return false
+	}
+	for _, id := range ids {
+		name, exists := names[id]
+		vanished := !exists && next != nil && next.ShowsSubject() && !next.Administers(id)
+		if exists || vanished || next == nil || next.ShowsSubject() {
+			s.inspector.NoteTenant(id, vanished || live.PrefixOf(name) != "")
+		}
+	}
+	return true
+}
+
+// tenantNames leaves out the tenants that do not exist. It is nil on a server that tells of no tenant.
+func (s *Session) tenantNames(
+	ctx context.Context, conn *target.Conn, ids []int64,
+) (names map[int64]string, failure *target.Failure) {
+	const path, mostBytes = "/api/admin/tenants", 256 << 20
+	admin := s.world.BestRead().Caller
+	get := func(path string, into any) (worked bool) {
+		failure = cmp.Or(failure, s.obstacleFor(admin))
+		if failure != nil {
+			return false
+		}
+		var response *target.Response
+		response, failure = conn.Do(ctx, target.Request{
+			Path: path, Header: "Cache-Control: no-cache", Credentials: admin.Credentials(), MaxBody: mostBytes,
+		})
+		return failure == nil && response.Status == http.StatusOK && response.Decode(into) == nil
 	}
 	var list struct {
 		Tenants []fixtures.Tenant `json:"tenants"`
 	}
-	response, _ := conn.Do(ctx, target.Request{Path: "/api/admin/tenants", Credentials: admin.Credentials()})
-	listed := response != nil && response.Decode(&list) == nil && list.Tenants != nil
+	if !get(path, &list) || list.Tenants == nil {
+		return nil, failure
+	}
+	names = map[int64]string{}
 	for _, id := range ids {
-		at := slices.IndexFunc(list.Tenants, func(tenant fixtures.Tenant) bool { return tenant.ID == id })
-		// One that is not listed may have been deleted just now, and is then gone from the next answer too.
-		if !listed || at >= 0 {
-			s.inspector.NoteTenant(id, listed && strings.HasPrefix(list.Tenants[at].Name, "hdpc-"))
+		var tenant fixtures.Tenant
+		if i := slices.IndexFunc(list.Tenants, func(t fixtures.Tenant) bool { return t.ID == id }); i >= 0 {
+			names[id] = list.Tenants[i].Name
+		} else if get(fmt.Sprint(path, "/", id), &tenant) && tenant.ID == id { // the list may lag
+			names[id] = tenant.Name
 		}
 	}
-	return listed
+	return names, failure
 }
 
 // checkMissingUser blames the fixture for a missingUserId that an account has.

@@ -2,7 +2,9 @@ package spec
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -13,6 +15,8 @@ type Answers struct {
 	list  []*Answer
 	setup *Setup
 	row   *tally.Row
+	// work does more under the context of the spec.
+	work func(do func(context.Context))
 	// later selects answers from other specs that the same matcher must judge, or is nil.
 	later func(*Answer) bool
 	// leftOut says why there may be no answer to judge, in which case the requirement does not apply.
@@ -79,19 +83,21 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 	}
 	setup, later, matches := got.setup, got.later, true
 	m.row = got.row
-	setup.work(func() {
-		for _, answer := range got.list {
-			m.record(answer)
-		}
+	got.work(func(ctx context.Context) {
+		m.record(ctx, setup, got.list)
 		if later != nil {
 			seen := len(setup.Session.Answers)
-			setup.followUps = append(setup.followUps, func() {
-				for _, answer := range setup.Session.Answers[seen:] {
-					if later(answer) {
-						m.record(answer)
-					}
-				}
+			setup.followUps = append(setup.followUps, func(ctx context.Context) {
+				m.record(ctx, setup, slices.DeleteFunc(slices.Clone(setup.Session.Answers[seen:]),
+					func(answer *Answer) bool { return !later(answer) }))
 			})
+		}
+		if setup.Table.HasIntermittentWaivers() {
+			setup.followUps = append(setup.followUps, func(context.Context) { m.recordUnreproduced(got) })
+		}
+		if stopped := setup.Session.Stopped; stopped != nil && (got.leftOut != "" || len(got.list) == 0) {
+			got.leftOut = ""
+			m.row.Record(&Answer{Unanswered: stopped}, Outcome{})
 		}
 		m.row.Finish()
 		if got.leftOut != "" && len(got.list) == 0 && m.row.Trouble == "" {
@@ -105,12 +111,44 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 	return matches, nil
 }
 
-func (m *everyAnswer) record(answer *Answer) {
-	var outcome Outcome
-	if !answer.Planned && (answer.Unanswered == nil || m.evenUnanswered) {
-		outcome = m.check(answer)
+func (m *everyAnswer) outcome(answer *Answer) Outcome {
+	if answer.Planned || answer.Unanswered != nil && !m.evenUnanswered {
+		return Outcome{}
 	}
-	m.row.Record(answer, outcome)
+	return m.check(answer)
+}
+
+// record has the expectation checked before it blames the server.
+func (m *everyAnswer) record(ctx context.Context, setup *Setup, answers []*Answer) {
+	if setup.Recheck != nil {
+		var suspects []*Answer
+		for _, a := range answers {
+			outcome := m.outcome(a)
+			barred := a.Read.BadLogin != nil && a.Read.BadLogin.Barred
+			if outcome.Mismatches != nil || outcome.BlockedBy != "" || a.Unanswered.IsRejection() || barred {
+				suspects = append(suspects, a)
+			}
+			if outcome.Mismatches != nil && outcome.Against != nil {
+				suspects = append(suspects, outcome.Against)
+			}
+		}
+		setup.Recheck(ctx, suspects)
+	}
+	for _, lost := range setup.Session.LostLogins() {
+		setup.Table.LostLogins[lost.Read.Caller] = true
+	}
+	for _, a := range answers {
+		m.row.Record(a, m.outcome(a))
+	}
+}
+
+func (m *everyAnswer) recordUnreproduced(got Answers) {
+	for _, a := range got.setup.Session.Unreproduced() {
+		sameRead := func(other *Answer) bool { return other.Read.WithHost("") == a.Read.WithHost("") }
+		if slices.ContainsFunc(got.list, sameRead) || got.later != nil && got.later(a) {
+			m.row.RecordUnreproduced(a, m.outcome(a))
+		}
+	}
 }
 
 func (m *everyAnswer) FailureMessage(any) string {

@@ -27,9 +27,9 @@ type Setup struct {
 	Secrets *target.Secrets
 	// Lab is nil unless the run may create objects.
 	Lab *change.Lab
-	// AfterSending is called before new answers are judged.
-	AfterSending func(context.Context)
-	Log          interface {
+	// Recheck is given the responses that look wrong, before they count. It is nil if nothing can be asked.
+	Recheck func(context.Context, []*Answer)
+	Log     interface {
 		Notice(text string)
 		At(activity string)
 	}
@@ -38,7 +38,7 @@ type Setup struct {
 	working sync.Mutex
 	closed  bool
 	// followUps judge answers that came after their spec.
-	followUps []func()
+	followUps []func(context.Context)
 }
 
 // Begin makes the suite work on one requirement.
@@ -49,9 +49,11 @@ func (u *Setup) Close(ctx context.Context) {
 	u.work(func() {
 		u.closed = true
 		u.Session.Finish(ctx)
-		u.AfterSending(ctx)
 		for _, judgeLateAnswers := range u.followUps {
-			judgeLateAnswers()
+			judgeLateAnswers(ctx)
+		}
+		if u.Recheck != nil {
+			u.Recheck(ctx, append(u.Session.LostLogins(), u.Session.Unreproduced()...))
 		}
 	})
 }

@@ -3,7 +3,6 @@
 package spec
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -88,17 +87,20 @@ func (s *Suite) FirstContact(node context.Context) Answers {
 	return contact
 }
 
+// LostLogins returns a read without a response for each login that the server has rejected.
+func (s *Suite) LostLogins(node context.Context) Answers {
+	return s.gather(node, func(context.Context) []*Answer { return s.setup.Session.LostLogins() })
+}
+
 // AnswerTo returns the answer that Send has got for a read, or nil.
 func (s *Suite) AnswerTo(read Read) *Answer { return s.setup.Session.Known(read) }
 
 func (s *Suite) gather(node context.Context, send func(context.Context) []*Answer) Answers {
 	got := Answers{setup: s.setup, row: s.row}
-	s.within(node, func(ctx context.Context) {
-		got.setup.work(func() {
-			got.list = send(ctx)
-			got.setup.AfterSending(ctx)
-		})
-	})
+	got.work = func(do func(context.Context)) {
+		s.within(node, func(ctx context.Context) { got.setup.work(func() { do(ctx) }) })
+	}
+	got.work(func(ctx context.Context) { got.list = send(ctx) })
 	return got
 }
 
@@ -113,17 +115,28 @@ func (s *Suite) SendOdd(node context.Context, reads []Read) Answers {
 	return got
 }
 
-// LoginsWithoutPassword are those of an account that is made with none, if the run may and the server will.
-func (s *Suite) LoginsWithoutPassword(node context.Context) (reads []Read) {
+// FreshLogins are the bad logins of an account that is made just now, if the run may and the server will.
+func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (reads []Read) {
 	s.gather(node, func(ctx context.Context) []*Answer {
 		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped == nil {
 			var trouble string
-			reads, trouble = lab.WithoutPassword(ctx)
-			s.noteTrouble(trouble)
+			reads, trouble = lab.BadLogins(ctx, kind)
+			if trouble != "" && s.stopped(ctx) == nil {
+				s.noteTrouble(trouble)
+			}
 		}
 		return nil
 	})
 	return reads
+}
+
+// stopped is for after an admin operation has failed. It returns the reason if that is the end of the whole run.
+func (s *Suite) stopped(ctx context.Context) *target.Failure {
+	s.setup.Session.CheckWay(ctx)
+	if ctx.Err() != nil {
+		return target.Interrupted(ctx)
+	}
+	return s.setup.Session.Stopped
 }
 
 func (s *Suite) noteTrouble(trouble string) {
@@ -148,8 +161,10 @@ func (s *Suite) After(node context.Context, kind change.Kind) Answers {
 		for _, c := range result.Cases {
 			answers = append(answers, c.Answer)
 		}
-		if answers == nil && (ctx.Err() != nil || session.Stopped != nil) {
-			return []*Answer{{Unanswered: cmp.Or(session.Stopped, target.Interrupted(ctx))}}
+		if len(result.Refusals)+len(result.Troubles) > 0 || answers == nil {
+			if stopped := s.stopped(ctx); stopped != nil {
+				return append(answers, &Answer{Unanswered: stopped})
+			}
 		}
 		refusals = result.Refusals
 		s.noteTrouble(strings.Join(result.Troubles, "; "))

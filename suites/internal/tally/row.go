@@ -52,10 +52,12 @@ type Row struct {
 	// its other cases in a run that is not strict.
 	Trouble string
 
-	table       *Table
-	waivers     []*waivers.Waiver
-	places      []string // of Findings
-	blockedBy   []string
+	table     *Table
+	waivers   []*waivers.Waiver
+	places    []string // of Findings
+	blockedBy []string
+	// lost says why cases were lost whose loss the others make up for.
+	lost        string
 	obstacle    string
 	decided     report.Status
 	isFinished  bool
@@ -68,13 +70,18 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 		r.Callers[login] = true
 	}
 	outcome, stands := r.table.allowForChanges(a, outcome)
+	obstacle := cmp.Or(a.Unanswered, outcome.Obstacle)
 	switch {
-	case !stands:
+	case !stands, obstacle != nil && r.table.Explains(a):
+		r.lost = "somebody changed or deleted the accounts of its cases during the run"
 	case len(outcome.Mismatches) > 0 && r.miss(a, outcome):
 		r.count(a)
-	case a.Unanswered != nil, outcome.Obstacle != nil:
+	case obstacle.IsRejection() && r.ID != "AUTHN-BASIC": // that one is about the login itself
 		r.UntestedCases++
-		r.Obstruct(r.table.explain(cmp.Or(a.Unanswered, outcome.Obstacle), r.ID))
+		r.lost = obstacle.Error()
+	case obstacle != nil:
+		r.UntestedCases++
+		r.Obstruct(r.table.explain(obstacle, r.ID))
 	case outcome.BlockedBy != "":
 		r.UntestedCases++
 		if !slices.Contains(r.blockedBy, outcome.BlockedBy) {
@@ -83,6 +90,27 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 	default:
 		r.count(a)
 		r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
+	}
+}
+
+// RecordUnreproduced takes a wrong response that came once. It is a case only if intermittent waivers cover it.
+func (r *Row) RecordUnreproduced(a *judge.Answer, outcome Outcome) {
+	if len(outcome.Mismatches) == 0 {
+		return
+	}
+	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch report.Mismatch) bool {
+		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
+			return w.Intermittent && w.Covers(r.table.failure(a.Read, mismatch))
+		})
+	})
+	soFar, seen := r.table.waivedOnce[a]
+	switch {
+	case covered:
+		r.table.waivedOnce[a] = soFar || !seen
+		r.Record(a, outcome)
+	// That it differs from another response only follows from what is wrong with it.
+	case outcome.BlockedBy == "" && outcome.Against == nil && (r.Level == report.Must || r.table.strict):
+		r.table.waivedOnce[a] = false
 	}
 }
 
@@ -219,16 +247,27 @@ func (r *Row) Result() report.Requirement {
 		q.Status, q.Reason = report.Untested, r.Trouble
 	case r.WaivedCases > 0:
 		q.Status = report.Waived
-	case r.Cases == 0 && r.table.Shortfalls != nil:
-		q.Status, q.NoCase = report.Untested, !r.table.Troubled
-		q.Reason = "it needs " + r.Needs + ", which the server would not hold: " +
-			strings.Join(r.table.Shortfalls, "; ")
 	case r.Cases == 0:
-		q.Status, q.NoCase, q.Reason = report.Untested, true, "the fixture has no case for it; add "+r.Needs
+		q.Status = report.Untested
+		q.Reason, q.NoCase = r.whyNoCase()
 	default:
 		q.Status = report.Passed
 	}
 	return q
+}
+
+// whyNoCase also reports whether that is only for what the fixture lacks, which --allow-untested accepts.
+func (r *Row) whyNoCase() (reason string, lacking bool) {
+	switch {
+	case r.lost != "":
+		return r.lost, false
+	case len(r.table.LostLogins) > 0:
+		return "the logins that work have no case for it; it needs " + r.Needs, true
+	case r.table.Shortfalls != nil:
+		return "it needs " + r.Needs + ", which the server would not hold: " + strings.Join(r.table.Shortfalls, "; "),
+			!r.table.Troubled
+	}
+	return "the fixture has no case for it; add " + r.Needs, true
 }
 
 func blockerName(blocker string) string {

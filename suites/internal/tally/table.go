@@ -38,20 +38,28 @@ type Table struct {
 	Troubled   bool
 	// Accounts are those of the fixture.
 	Accounts []*model.Account
-	// Changed has, by id, the properties that somebody has changed during the run: "id" for a deleted account.
-	Changed map[int64][]string
+	// Changed has what somebody else has done to accounts during the run.
+	Changed map[*model.Account]Change
+	// LostLogins are the callers that the run no longer uses.
+	LostLogins map[*model.Account]bool
 	// Judged has the reads that a requirement on who may read has judged.
 	Judged *model.Cover
 
 	strict bool
 	needed map[*waivers.Waiver]bool
+	// waivedOnce says, of a wrong response that could not be reproduced, whether waivers cover all of it.
+	waivedOnce map[*judge.Answer]bool
 	// explained has the text for each cause of a missing answer.
 	explained map[string]string
 }
 
 // New returns empty rows.
 func New() *Table {
-	t := &Table{needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover()}
+	t := &Table{
+		needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover(),
+		Changed: map[*model.Account]Change{}, LostLogins: map[*model.Account]bool{},
+		waivedOnce: map[*judge.Answer]bool{},
+	}
 	for _, requirement := range contract.All() {
 		t.Rows = append(t.Rows, &Row{Requirement: requirement, table: t, Callers: map[*model.Account]bool{}})
 	}
@@ -80,6 +88,13 @@ func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notice
 		row.waivers = append(row.waivers, waiver)
 	}
 	return notices
+}
+
+// HasIntermittentWaivers reports whether RecordUnreproduced can have any effect.
+func (t *Table) HasIntermittentWaivers() bool {
+	return slices.ContainsFunc(t.Rows, func(r *Row) bool {
+		return slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool { return w.Intermittent })
+	})
 }
 
 // Obstruct notes, once, a cause that kept something from being tested.
@@ -142,22 +157,6 @@ func (t *Table) parties() (all []waivers.Party) {
 // HasFailed reports that a MUST has missed, waived or not.
 func (t *Table) HasFailed() bool { return t.reports("") }
 
-// allowForChanges takes from an outcome what somebody's change of the subject accounts for.
-// It reports false if that leaves no case. Nothing accounts for a leaked password.
-func (t *Table) allowForChanges(a *judge.Answer, outcome Outcome) (_ Outcome, stands bool) {
-	if !a.Read.Allowed() || t.Changed[a.Read.Subject.ID] == nil {
-		return outcome, true
-	}
-	changed := t.Changed[a.Read.Subject.ID]
-	deleted := slices.Contains(changed, "id")
-	passed := len(outcome.Mismatches) == 0 && (outcome.BlockedBy == "" || !deleted)
-	outcome.Mismatches = slices.DeleteFunc(slices.Clone(outcome.Mismatches), func(m report.Mismatch) bool {
-		isChanged := func(property string) bool { return strings.HasPrefix(m.Path, "$."+property) }
-		return m.Expected != judge.NoPassword && (deleted || slices.ContainsFunc(changed, isChanged))
-	})
-	return outcome, passed || len(outcome.Mismatches) > 0
-}
-
 func (t *Table) reports(blocker string) bool {
 	return slices.ContainsFunc(t.Rows, func(r *Row) bool {
 		return r.Level == report.Must && strings.HasPrefix(r.ID, blocker) && r.FailedCases+r.WaivedCases > 0
@@ -178,9 +177,10 @@ func (t *Table) failure(read model.Read, mismatch report.Mismatch) waivers.Failu
 	return f
 }
 
-// Abandon gives the cause to every requirement whose spec has not finished.
+// Abandon makes the cause the run's one obstacle, and gives it to every requirement whose spec has not finished.
+// A requirement that has met another obstacle before keeps that as its reason.
 func (t *Table) Abandon(cause string) {
-	t.Obstruct(cause)
+	t.Obstacles = []string{cause}
 	for _, row := range t.Rows {
 		if !row.Finished() {
 			row.Obstruct(cause)

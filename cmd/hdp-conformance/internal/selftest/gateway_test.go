@@ -136,7 +136,7 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 // shutOut reports a fault of spelling behind a gateway that cannot be told from a firewall which bans for odd requests.
 func shutOut(result *report.Result, fault reference.Deviation) bool {
 	said := fmt.Sprint(result.Notices, result.Requirements)
-	return fault.Trips[0] == "AUTHZ-SPELLING" && strings.Contains(said, "odd requests get this client shut out")
+	return fault.Trips[0] == "AUTHZ-SPELLING" && strings.Contains(said, "requests were blocked")
 }
 
 // sweepSize is large in .ci/run, which sets TEST_SWEEPS.
