@@ -49,7 +49,7 @@ func (s *Session) Preflight(ctx context.Context) {
 		s.remember(where(p.all(), func(a *attempt) bool { return a.answered() && a.answer.ShowsSubject() }))
 		return
 	}
-	s.remember(where(p.all(), func(a *attempt) bool { return a.read.Spelling == nil }))
+	s.remember(where(p.all(), (*attempt).isCase))
 	p.tryOthers(ctx, others)
 	s.callers = s.world.Callers
 	s.dropRetired()
@@ -58,6 +58,9 @@ func (s *Session) Preflight(ctx context.Context) {
 func (p *preflight) all() []*attempt {
 	return slices.Concat([]*attempt{p.contact}, p.readers, p.strangers)
 }
+
+// isCase is false for a first contact that is not with the endpoint.
+func (a *attempt) isCase() bool { return a.read.Spelling == nil }
 
 // makeContact sends no real credentials, which must not go to a wrong address.
 func (p *preflight) makeContact(ctx context.Context) (failure *target.Failure) {
@@ -104,7 +107,7 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		}
 		p.retireRejected(where(fresh, func(a *attempt) bool { return a.read.Caller != nil }))
 		p.chooseControls()
-		p.decide(ctx, origin.Usual, fresh)
+		p.decide(ctx, origin.Usual, where(fresh, (*attempt).isCase))
 	}
 	if p.Stopped != nil {
 		return p.Stopped
