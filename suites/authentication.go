@@ -2,18 +2,29 @@ package suites
 
 import (
 	"net/http"
+	"slices"
 
 	. "github.com/onsi/ginkgo/v2"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 )
 
 func authenticationSpecs(s *Suite) {
 	Describe("Authentication", func() {
 		It("accepts the Basic credentials of an active account", s.Checks("AUTHN-BASIC"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed)).And(s.LostLogins(ctx))).To(allBeLoggedIn())
+			s.Expect(s.Send(ctx, s.Reads(Allowed)).And(s.LostLogins(ctx))).To(allBeLoggedIn(s))
+		})
+
+		It("goes by the credentials, not by another's cookie", s.Checks("AUTHN-SESSION"), func(ctx SpecContext) {
+			pairs, why := s.World.SharingCookies(), "the server sets no cookie"
+			if pairs == nil {
+				why = "it needs a login that may read an account, and one that may not"
+			}
+			s.Expect(s.SendWithCookies(ctx, pairs).OrNotApplicable(why)).To(allFollowTheRule())
 		})
 
 		It("refuses no credentials, also right after a good login", s.Checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
@@ -63,10 +74,19 @@ func authenticationSpecs(s *Suite) {
 	})
 }
 
-// allBeLoggedIn sees only logins that worked before and after: one that never works may be the fixture's fault.
-func allBeLoggedIn() Matcher {
-	return All(func(a *Answer) Outcome {
+// allBeLoggedIn blames the server for a login that never works only if the run has set its password, and plainer
+// passwords work. Any other may be the fixture's fault.
+func allBeLoggedIn(s *Suite) Matcher {
+	isPlain := func(caller *model.Account) bool { return fixtures.UnusualMarks(caller.Login.Password) == nil }
+	plainOnesWork := s.World.OwnPasswords && slices.ContainsFunc(s.World.Callers, isPlain)
+	neverWorked := func(a *Answer) bool { return a.Status != 0 && a.Read == s.World.FirstRead(a.Read.Caller) }
+	return AllEvenUnanswered(func(a *Answer) Outcome {
 		switch {
+		case a.Unanswered.IsRejection() && plainOnesWork && !isPlain(a.Read.Caller) && neverWorked(a):
+			return Missed(WrongStatus(a, "200 OK, since the server has accepted this password, which has "+
+				a.Read.Caller.PasswordMarks()+", and plainer ones work"))
+		case a.Unanswered != nil:
+			return Passed() // it is counted as untested
 		case a.LikeBadLogin:
 			return Missed(WrongStatus(a, "200 OK, since this login works in other requests"))
 		case a.Status != http.StatusOK:

@@ -36,20 +36,21 @@ type Config struct {
 	NoFailedLogins bool
 }
 
-// Client sends requests to one target. It follows no redirect and keeps no cookie.
+// Client sends requests to one target. It follows no redirect, and keeps cookies only in the Jar of a request.
 type Client struct {
 	// Secrets are removed from all that the client captures. It adds those of
 	// its headers and its proxy; add every password before it is used.
 	Secrets *Secrets
 
-	config  Config
-	headers http.Header
-	proxy   *url.URL
-	conns   []*Conn
-	rate    *rate.Limiter
-	pause   pause
-	breaker breaker
-	sent    atomic.Int64
+	config     Config
+	headers    http.Header
+	proxy      *url.URL
+	conns      []*Conn
+	rate       *rate.Limiter
+	pause      pause
+	breaker    breaker
+	sent       atomic.Int64
+	clockAhead atomic.Pointer[time.Duration]
 	// rejections has the record of each login, by its Credentials.
 	rejections sync.Map
 	// answered is set by the first answer, and lacksCertificate when the server asks for one in vain.

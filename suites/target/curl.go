@@ -48,6 +48,9 @@ func (c *Client) curl(option, fragment string, requests []Request) string {
 			headers = headers[1:]
 		}
 		words := strings.Fields("-sS " + mode + " " + option + " --compressed")
+		if r.Jar != nil { // curl then keeps the cookies from one request to the next
+			words = append(words, "-b ''")
+		}
 		for _, header := range headers {
 			if header != "" && header != "Host: " {
 				words = append(words, "-H", ShellQuote(header))

@@ -12,6 +12,7 @@ import (
 	"maps"
 	"net/http"
 	"strings"
+	"time"
 )
 
 const (
@@ -31,7 +32,9 @@ type Request struct {
 	Header string
 	// Credentials are nil for an anonymous request.
 	Credentials *Credentials
-	Body        []byte
+	// Jar gives the cookies to send, and keeps those that the response sets. Without it, none is sent or kept.
+	Jar  *Jar
+	Body []byte
 	// MaxBody raises the limit of 1 MiB on the answer.
 	MaxBody int64
 	// Retry limits the retries after an answer that is no verdict.
@@ -87,6 +90,8 @@ type Response struct {
 
 	// Reused means that the connection had carried an earlier request.
 	Reused bool
+	// SentCookies means that the request had cookies from its Jar.
+	SentCookies bool
 	// tunnel marks a proxy's refusal to connect to the target.
 	tunnel bool
 }
@@ -108,6 +113,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	if err != nil {
 		return nil, &Failure{Stage: StageAnswer, Cause: client.Secrets.Line(err.Error())}
 	}
+	sentCookies := client.addCookies(request, r)
 	number := client.sent.Add(1)
 	// The transport alone, without an http.Client, has no redirects and no cookies.
 	response, err := c.transport.RoundTrip(request)
@@ -119,10 +125,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, c.explain(ctx, err)
 	}
 	defer response.Body.Close()
-	client.answered.Store(true)
-	if r.Credentials != nil && response.StatusCode/100 == 2 {
-		client.noteAccepted(*r.Credentials, number)
-	}
+	client.learnFrom(response, r, number)
 	limit := cmp.Or(r.MaxBody, maxBodyBytes)
 	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
 	encoding := response.Header.Get("Content-Encoding")
@@ -145,7 +148,36 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	for name, values := range response.Trailer {
 		response.Header[name] = append(response.Header[name], values...)
 	}
-	return &Response{Status: response.StatusCode, Header: response.Header, Body: body, Reused: c.reused.Load()}, nil
+	return &Response{
+		Status: response.StatusCode, Header: response.Header, Body: body,
+		Reused: c.reused.Load(), SentCookies: sentCookies,
+	}, nil
+}
+
+// learnFrom keeps what a response tells of the login, the cookies and the server's clock.
+func (c *Client) learnFrom(response *http.Response, r Request, number int64) {
+	c.answered.Store(true)
+	if r.Jar != nil {
+		r.Jar.jar.SetCookies(response.Request.URL, response.Cookies())
+	}
+	if r.Credentials == nil || response.StatusCode/100 != 2 {
+		return
+	}
+	c.noteAccepted(*r.Credentials, number)
+	// No cache has kept the response to a write.
+	if date, err := http.ParseTime(response.Header.Get("Date")); err == nil && r.Method == http.MethodPost {
+		ahead := time.Until(date)
+		c.clockAhead.Store(&ahead)
+	}
+}
+
+// ServerTime is the time by the server's clock. It is ours, and not known, until a create has had a Date header.
+func (c *Client) ServerTime() (now time.Time, known bool) {
+	ahead := c.clockAhead.Load()
+	if ahead == nil {
+		return time.Now(), false
+	}
+	return time.Now().Add(*ahead), true
 }
 
 func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {

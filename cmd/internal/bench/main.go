@@ -47,7 +47,8 @@ func measureAll(ctx context.Context, newman string, largest int) error {
 	}
 	b := &bench{dir: dir, current: current, released: released}
 	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
-	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.bySize(ctx, largest), b.allWrong(ctx))
+	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.provisioned(ctx),
+		b.bySize(ctx, largest), b.allWrong(ctx))
 	if err == nil && b.missed {
 		return errors.New("a goal was missed")
 	}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
@@ -71,9 +72,32 @@ func (b *bench) withLatency(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	share := 100 * float64(result.ControlRequests) / float64(result.Requests-result.ControlRequests)
-	b.goal(share <= 5, "control requests add %.1f%%, against a ceiling of 5%%", share)
+	b.goal(result.ControlRequests <= 50, "%.0f health checks, against a ceiling of 50", float64(result.ControlRequests))
 	return b.compareWithReleased(ctx, c, m, 0.8)
+}
+
+func (b *bench) provisioned(ctx context.Context) error {
+	fmt.Println("\nA provisioned run")
+	f := fixtures.Standard()
+	admin, passwordFile := f.Accounts[0], filepath.Join(b.dir, "password")
+	if err := os.WriteFile(passwordFile, []byte(admin.Login.Password), 0o600); err != nil {
+		return err
+	}
+	s, err := b.serve(ctx, f, reference.New(f))
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	m, err := s.median(ctx, 3, 0, []string{
+		b.current.binary, "run", "--target", "http://" + s.Address, "--user", admin.UserName,
+		"--password-file", passwordFile, "--provision", "--journal-dir", b.dir,
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Println("  hdp-conformance", m)
+	b.goal(m.requests <= 3400, "%.0f requests, against a ceiling of 3400", float64(m.requests))
+	return nil
 }
 
 func (b *bench) bySize(ctx context.Context, largest int) error {

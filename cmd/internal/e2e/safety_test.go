@@ -24,7 +24,9 @@ func TestARunIsHarmless(t *testing.T) {
 	u.Expect(s.run()).To(exit(0))
 	u.Expect(s.run()).To(exit(0), "no account was locked")
 	u.Expect(s.count(writes)).To(BeZero())
-	u.Expect(s.count(func(r *http.Request) bool { return r.Header.Get("Cookie") != "" })).To(BeZero())
+	withCookies := s.seen(func(r *http.Request) bool { return r.Header.Get("Cookie") != "" })
+	u.Expect(withCookies).To(HaveEach(HaveField("Header", And(
+		HaveKeyWithValue("Cookie", ConsistOf("JSESSIONID=5F1D0C9A77E24B38")), HaveKey("Authorization")))))
 	u.Expect(s.count(func(r *http.Request) bool { return strings.Contains(strings.ToLower(r.URL.Path), "expire") })).
 		To(BeZero())
 	u.Expect(s.count(by("must.reset"))).To(BeZero())
@@ -127,7 +129,7 @@ func TestRedirectsAreNotFollowed(t *testing.T) {
 		w.Header().Set("Location", elsewhere.URL+r.URL.RequestURI())
 		w.WriteHeader(http.StatusTemporaryRedirect)
 	}})
-	u.Expect(s.run()).To(exit(1, "FAILED PORT-SERVER-ACCESS", "Use --target "+elsewhere.URL, "1 failed, 51 untested"))
+	u.Expect(s.run()).To(exit(1, "FAILED PORT-SERVER-ACCESS", "Use --target "+elsewhere.URL, "1 failed, 52 untested"))
 	u.Expect(elsewhere.count(anyRequest)).To(BeZero())
 	u.Expect(s.seen(anyRequest)).To(HaveEach(HaveField("Header", Not(HaveKey("Authorization")))))
 }

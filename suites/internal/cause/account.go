@@ -17,15 +17,15 @@ func (s *occurrences) inAccount() {
 	if a.Aspects() == 0 {
 		return
 	}
-	root := decode(a.Body)
+	root := decode(a.Received())
 	switch wrapper := wrapperOf(root); {
 	case a.Problems(judge.JSON) != nil:
 		s.add(unparsable, "", describeText(a))
 		return
 	case wrapper != "":
-		s.add(wrapped, "", wrapper)
+		s.add(wrapped, "", a.Redact(wrapper))
 		return
-	case typeName(root) != anObject && json.Valid([]byte(a.Body)):
+	case typeName(root) != anObject && json.Valid([]byte(a.Received())):
 		s.add(unparsable, "", typeName(root)+", not with an object")
 		return
 	case a.ShowsKnownAccount() && !a.ShowsSubject():
@@ -113,7 +113,7 @@ func (s *occurrences) inValues(root any) {
 			continue
 		}
 		got := at(root, place)
-		if _, readable := root.(map[string]any); !readable { // it was cut short or redacted
+		if _, readable := root.(map[string]any); !readable { // it was too large to keep
 			got = decode(m.Actual)
 		} else if parent, _ := lastKey(place); parent != "$" && typeName(at(root, parent)) != anObject {
 			place, want, got = parent, expected(a.Read.Subject, parent), at(root, parent)

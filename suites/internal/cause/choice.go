@@ -62,7 +62,7 @@ func bestGuess(wrong []occurrence, s symptom, right []*judge.Answer) (best *chan
 func lookUpTable(all []occurrence) string {
 	table := map[string]string{}
 	for _, s := range all {
-		want, got := shorten(show(s.want)), shorten(show(s.got))
+		want, got := s.shown(s.want), s.shown(s.got)
 		known, seen := table[want]
 		if seen && known != got || !seen && len(table) == 2 {
 			return ""

@@ -59,7 +59,7 @@ func (f *finder) misplacedAccounts() (signs []string) {
 		if a.ShowsSubject() && a.Read.Allowed() {
 			name := a.Read.Subject.UserName
 			if a.Problems(judge.UserName) != nil {
-				name, _ = at(decode(a.Body), "$.userName").(string)
+				name, _ = at(decode(a.Received()), "$.userName").(string)
 			}
 			shown[a.Read.Subject] = appendNew(shown[a.Read.Subject], name)
 		}

@@ -9,7 +9,7 @@ import (
 // absent stands for a property that is not there.
 type absent struct{}
 
-// decode reads redacted text. What does not parse stays text.
+// decode reads JSON. What does not parse stays text.
 func decode(text string) (value any) {
 	if text == "nothing" {
 		return absent{}

@@ -64,6 +64,9 @@ func textChanges(s occurrence) []change {
 			return plain
 		}
 	}
+	if s.answer.Redact(got) != got { // a secret may lie across the right value
+		before, after = "", ""
+	}
 	all := []change{
 		editing("sends %s in lower case", strings.ToLower),
 		editing("sends %s in upper case", strings.ToUpper),

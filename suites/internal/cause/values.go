@@ -29,7 +29,7 @@ func guesses(s occurrence) (all []change) {
 			fits: func(o occurrence) bool { return show(o.got) == strconv.Itoa(o.answer.Status) },
 		},
 		{
-			does: "sends " + literal(shorten(show(s.got))) + " as %s",
+			does: "sends " + s.shown(s.got) + " as %s",
 			fits: func(o occurrence) bool { return same(o.got, s.got) }, vague: true,
 		},
 	}
@@ -44,6 +44,9 @@ func guesses(s occurrence) (all []change) {
 
 // literal keeps foreign text from acting as a place in a template.
 func literal(text string) string { return strings.ReplaceAll(text, "%s", "% s") }
+
+// shown is the only way for a received value into a sentence. It is redacted before it is cut.
+func (s occurrence) shown(value any) string { return literal(shorten(s.answer.Redact(show(value)))) }
 
 func shorten(text string) string {
 	if letters := []rune(text); len(letters) > 70 {
@@ -65,7 +68,7 @@ func absences(s occurrence) []change {
 			fits: func(o occurrence) bool {
 				return missing(o) == isEmpty(o.want) && (missing(o) || same(o.got, o.want))
 			}},
-		{does: "sends " + literal(shorten(show(s.got))) + " for %s where there is no value",
+		{does: "sends " + s.shown(s.got) + " for %s where there is no value",
 			fits: func(o occurrence) bool {
 				return isEmpty(s.want) && typeName(s.want) != "true or false" && typeName(s.want) != "a number" &&
 					(isEmpty(o.want) && same(o.got, s.got) || !isEmpty(o.want) && same(o.got, o.want))

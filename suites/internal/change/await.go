@@ -3,6 +3,7 @@ package change
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"net/http"
 	"slices"
 	"time"
@@ -79,20 +80,37 @@ func (l *Lab) ask(ctx context.Context, c *Case, late bool) bool {
 	return c.voids == mostVoids
 }
 
-// askEveryNode sends the reads in one go, which a round-robin balancer deals out: on new connections, for one that
-// deals out connections, and once more on the kept ones, to help against one that picks at random.
-// A login that has ended gets the first round only, since each right answer is a failed login.
+// askEveryNode sends the reads in one go, which a round-robin balancer deals out. It sends them twice: as clients that
+// keep their connections and cookies, and on new connections without cookies, so that no affinity hides a node.
+// A login that has ended gets one round only, since each right response is a failed login. Its clients were
+// dealt out to the nodes before the change.
 func (l *Lab) askEveryNode(ctx context.Context, c *Case) []*judge.Answer {
+	withCookies := slices.Clone(c.reads)
+	for i, read := range withCookies {
+		withCookies[i].Jar = l.jarsOf(read.Login())[i]
+	}
 	if c.reads[0].BadLogin != nil {
-		return l.Session.Together(ctx, session.Probes(true, c.reads...))
+		return l.Session.Together(ctx, session.Probes(true, withCookies...))
 	}
-	// While one read is wrong, more would tell nothing.
-	first := l.Session.Together(ctx, session.Probes(false, c.reads[0]))
-	if !c.isRight(first[0]) {
-		return first
+	// While one read is wrong, more would tell nothing, and with a new login they might each be a failed one.
+	if c.Answer != nil || c.reads[0].Caller != l.World.BestRead().Caller {
+		if first := l.Session.Together(ctx, session.Probes(false, c.reads[0])); !c.isRight(first[0]) {
+			return first
+		}
 	}
-	return slices.Concat(l.Session.Together(ctx, session.Probes(false, c.reads...)),
-		l.Session.Together(ctx, session.Probes(true, c.reads...)))
+	return slices.Concat(l.Session.Together(ctx, session.Probes(true, c.reads...)),
+		l.Session.Together(ctx, session.Probes(false, withCookies...)))
+}
+
+func (l *Lab) jarsOf(caller *model.Account) []*target.Jar {
+	key := fmt.Sprint(caller.ID, caller.UserName)
+	if l.jars == nil {
+		l.jars = map[string][]*target.Jar{}
+	}
+	for len(l.jars[key]) < logins.Nodes {
+		l.jars[key] = append(l.jars[key], target.NewJar())
+	}
+	return l.jars[key]
 }
 
 // AwaitFixture waits for the endpoint to catch up with a fixture that has just been created. It judges nothing.

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
@@ -41,7 +40,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
 		all = append(all, cases...)
 	}
-	world := model.New(after, time.Now())
+	world := l.worldOf(after)
 	var deleted []trial
 	var oldPasswords []model.Read
 	for _, t := range trials {
@@ -117,7 +116,7 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 	if !made {
 		again.Accounts = nil
 	}
-	world := model.New(again, time.Now())
+	world := l.worldOf(again)
 	for _, t := range trials {
 		reborn := l.callerOf(world, t.scenario, false)
 		if reborn == nil || reborn.UserName != t.before.UserName {

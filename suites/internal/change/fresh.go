@@ -2,7 +2,6 @@ package change
 
 import (
 	"context"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -24,7 +23,7 @@ const (
 func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (reads []model.Read, trouble string) {
 	f, name := l.newFixture(), string(kind)
 	l.addAccount(f, name, fixtures.NewPassword(), l.addRole(f, name, fixtures.ViewUsers, fixtures.MgmtAPI))
-	own := subject{Account: &f.Accounts[0]}
+	own := subject{Account: &f.Accounts[0], lock: l.lockFromNow()}
 	own.Permissions.Permissions = nil
 	switch kind {
 	case NoPassword:
@@ -41,7 +40,7 @@ func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (reads []model.Read, tr
 	if !made {
 		return nil, ""
 	}
-	world := model.New(f, time.Now())
+	world := l.worldOf(f)
 	if kind != NoPassword {
 		return l.barredLogin(world.Accounts[0]), ""
 	}
@@ -56,8 +55,10 @@ func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (reads []model.Read, tr
 // barredLogin is nil if the server has not kept the account as it was sent.
 func (l *Lab) barredLogin(account *model.Account) []model.Read {
 	note := "the account is inactive"
-	if account.Locked {
-		note = "the account is locked until " + account.StatusInfo.AccountLockedUntil + " UTC"
+	if _, known := l.Clock(); account.Locked && known {
+		note = "the account has just been locked for 30 minutes"
+	} else if account.Locked {
+		note = "the account is locked"
 	}
 	barred := account.Locked || account.StatusInfo.Status == fixtures.Inactive
 	if !barred || account.Login == nil || !account.MayRead(l.readable().TenantID) {

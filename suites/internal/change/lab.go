@@ -28,7 +28,12 @@ type Lab struct {
 	// HasFailed reports that the server breaks a MUST, which accounts for a wrong answer before any change.
 	HasFailed func() bool
 
+	// Clock tells the server's time, if that is known.
+	Clock func() (now time.Time, known bool)
+
 	results map[Kind]*Result
+	// jars has, for each caller, the cookies of as many clients as there may be nodes.
+	jars map[string][]*target.Jar
 }
 
 // Result is what came of the scenarios of one kind.
@@ -95,6 +100,25 @@ func causeOf(err error) string {
 		return failure.Cause
 	}
 	return err.Error()
+}
+
+func (l *Lab) worldOf(f *fixtures.Fixture) *model.World {
+	now, _ := l.Clock()
+	return model.New(f, now)
+}
+
+// lockFromNow lasts as long as the default lockout does. Without the server's time, it outlasts any error of a clock.
+// It has an end, since no page says that a lock without one keeps a login out.
+func (l *Lab) lockFromNow() fixtures.StatusInfo {
+	now, known := l.Clock()
+	end := now.Add(30 * time.Minute)
+	if !known {
+		end = now.AddDate(0, 1, 0)
+	}
+	return fixtures.StatusInfo{
+		Status: fixtures.Active, AccountLocked: true,
+		AccountLockedAt: now.UTC().Format(time.DateTime), AccountLockedUntil: end.UTC().Format(time.DateTime),
+	}
 }
 
 // readable is the account that the scenarios' callers ask for.

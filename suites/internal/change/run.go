@@ -66,7 +66,13 @@ func (l *Lab) subjectOf(f *fixtures.Fixture, s scenario) (subject, bool) {
 	if account < 0 || own < 0 || viewers < 0 {
 		return subject{}, false
 	}
-	return subject{&f.Accounts[account], &f.Roles[own], f.Roles[viewers].ID, l.readable().TenantID}, true
+	return subject{
+		&f.Accounts[account],
+		&f.Roles[own],
+		f.Roles[viewers].ID,
+		l.readable().TenantID,
+		l.lockFromNow(),
+	}, true
 }
 
 // callerOf returns a scenario's account if the server holds it as a caller that may read, or may not, as wanted.
@@ -84,7 +90,7 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 
 // warmUp has every node answer what is going to change, and keeps the scenarios that start from a right answer.
 func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing shortfall) (trials []trial) {
-	world := model.New(f, time.Now())
+	world := l.worldOf(f)
 	var all []*Case
 	for _, s := range wanted {
 		t := trial{scenario: s, before: l.callerOf(world, s, s.kind != Granted)}

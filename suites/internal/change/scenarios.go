@@ -4,7 +4,6 @@ package change
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
@@ -30,6 +29,8 @@ type subject struct {
 	role *fixtures.Role
 	// viewers is a role with ViewUsers, and tenant is where the account that it reads is.
 	viewers, tenant int64
+	// lock is the status of an account that is locked now.
+	lock fixtures.StatusInfo
 }
 
 type edit = func(subject)
@@ -73,13 +74,7 @@ func asIs(subject) {}
 
 func deactivate(s subject) { s.StatusInfo.Status = fixtures.Inactive }
 
-// lock has an end, since no page says that a lock without one keeps a login out.
-func lock(s subject) {
-	now := time.Now().UTC()
-	s.StatusInfo.AccountLocked = true
-	s.StatusInfo.AccountLockedAt = now.Format(time.DateTime)
-	s.StatusInfo.AccountLockedUntil = now.AddDate(0, 1, 0).Format(time.DateTime)
-}
+func lock(s subject) { s.StatusInfo = s.lock }
 
 // resetPassword keeps the length that the server has accepted.
 func resetPassword(s subject) {

@@ -157,9 +157,15 @@ func authentication() []entry {
 	return []entry{
 		{
 			"AUTHN-BASIC", must, authenticationSection,
-			"The Basic credentials of an active account are accepted, also if it has external logins too, " +
-				"or a colon in its password.",
+			"The Basic credentials of an active account are accepted, also if it has external logins too. " +
+				"Its password may hold any printable ASCII character that the server accepted when it was set.",
 			aReader,
+		},
+		{
+			"AUTHN-SESSION", should, authenticationSection,
+			"A cookie that the server set for one caller changes nothing for another, " +
+				"who is judged by its own Basic credentials.",
+			"a login that may read an account, and one that may not",
 		},
 		{
 			"AUTHN-ANONYMOUS", must, authenticationSection,
@@ -336,8 +342,10 @@ func changes() []entry {
 			needs,
 		},
 		{
-			"CHANGE-LOGIN", should, source,
-			"The server refuses a login that has worked, once its account is inactive, locked or deleted, " +
+			"CHANGE-LOGIN",
+			should,
+			source,
+			"The server refuses a login that has worked, once its account is inactive, locked (also for just 30 minutes) or deleted, " +
 				"or its password is reset." + inTime,
 			needs,
 		},

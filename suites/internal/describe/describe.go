@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -45,7 +46,12 @@ func (d Describer) Case(a *judge.Answer) report.Case {
 	if read.Host() != "" {
 		notes = append(notes, "with Host: "+read.Host())
 	}
-	if a.After != nil {
+	switch {
+	case a.SentCookies && a.After != nil:
+		notes = append(notes, "with the cookies that the server has just set for "+quote(a.After.CallerName()))
+	case a.SentCookies:
+		notes = append(notes, "with the cookies that the server had set for this caller")
+	case a.After != nil:
 		after := "right after a read with details by " + quote(a.After.CallerName())
 		if a.Reused {
 			after += " on the same connection"
@@ -56,8 +62,18 @@ func (d Describer) Case(a *judge.Answer) report.Case {
 	return c
 }
 
+// Name shows the name of an account, a role or a tenant in a list: short, and without a provisioned run's prefix.
+func (d Describer) Name(name string) string {
+	const longest = 32
+	letters := []rune(d.Client.Secrets.Line(name[len(live.PrefixOf(name)):]))
+	if len(letters) > longest {
+		return string(letters[:longest]) + "…"
+	}
+	return string(letters)
+}
+
 func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
-	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", d.Client.Secrets.Line(tenant.Name)), ": ")
+	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", d.Name(tenant.Name)), ": ")
 }
 
 // OneScenarioOnly stands in place of the curl line for an account that the run has made for one case.
@@ -126,7 +142,7 @@ func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix
 		matrix.Tenants = append(matrix.Tenants, d.tenantLabel(&tenant))
 	}
 	for _, caller := range callers {
-		row := report.MatrixRow{Caller: d.Client.Secrets.Line(caller.UserName), Holds: caller.Rights()}
+		row := report.MatrixRow{Caller: d.Name(caller.UserName), Holds: caller.Rights()}
 		for _, tenant := range tenants {
 			cell := cells[place{caller, tenant.ID}]
 			cell.Allowed = caller.MayRead(tenant.ID)

@@ -55,7 +55,7 @@ func TestDiscoverKeepsNoPasswordAndNamesLoginsToAdd(t *testing.T) {
 	g := NewWithT(t)
 	f, err := suites.Discover(t.Context(), suites.Settings(testbed.New(t, "").AsUser(t, nil)))
 	g.Expect(err).NotTo(HaveOccurred())
-	g.Expect(f.Accounts[0].Login).To(Equal(&fixtures.Login{PasswordEnv: "HDP_PASSWORD"}))
-	g.Expect(f.Accounts).To(And(HaveLen(40), ContainElement(HaveField("Comment", HavePrefix("ADD A LOGIN")))))
+	g.Expect(f.Accounts).To(ContainElement(HaveField("Login", Equal(&fixtures.Login{PasswordEnv: "HDP_PASSWORD"}))))
+	g.Expect(f.Accounts).To(And(HaveLen(44), ContainElement(HaveField("Comment", HavePrefix("ADD A LOGIN")))))
 	g.Expect(f.Comment).To(ContainSubstring("For a stronger run, add a login for account "))
 }

@@ -1,9 +1,9 @@
 // Package judge compares one raw answer with what the fixture expects, as soon
-// as it arrives. Only the differences and a redacted capture are kept, so no
-// secret and no large body outlives the request.
+// as it arrives. The differences and a redacted capture are kept, and for a wrong account also the body as it came.
 package judge
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"slices"
 	"strings"
@@ -100,6 +100,8 @@ type Answer struct {
 	Stale bool
 	// Reused means that its connection had carried an earlier request.
 	Reused bool
+	// SentCookies means that its request had some.
+	SentCookies bool
 	// Began and Ended count the requests that had been sent by then.
 	Began, Ended int32
 	target.Capture
@@ -137,6 +139,9 @@ type rareFacts struct {
 	// otherTenants are all administered ones that the fixture lacks.
 	otherTenants []int64
 	stored       []storedPassword
+	// received is a wrong account as it came, if the capture has changed it. It may hold secrets.
+	received string
+	redact   func(string) string
 }
 
 // RefusesCleanly reports a refusal that gives nothing of the subject away.
@@ -185,6 +190,17 @@ func (a *Answer) UnknownTenants() []int64 {
 
 // Administers reports whether the body lists a tenant that the fixture lacks.
 func (a *Answer) Administers(tenant int64) bool { return slices.Contains(a.body.otherTenants, tenant) }
+
+// Received returns the body of a wrong account as it came. It is for inference: show no part of it but through Redact.
+func (a *Answer) Received() string { return cmp.Or(a.body.received, a.Body) }
+
+// Redact makes a part of the received body fit to show.
+func (a *Answer) Redact(text string) string {
+	if a.body.received == "" {
+		return text // the capture is the body itself
+	}
+	return a.body.redact(text)
+}
 
 // Header returns the redacted value of a header with its name in canonical form, or "".
 func (a *Answer) Header(name string) string {

@@ -15,6 +15,9 @@ import (
 // Many callers get the same body for one subject. In a large run few do, so few are remembered.
 const mostRemembered = 2000
 
+// mostReceived bounds the bytes that are kept of a wrong account.
+const mostReceived = 16 << 10
+
 // Inspector judges the answers of one run. It is safe for concurrent use.
 type Inspector struct {
 	client                     *target.Client
@@ -60,11 +63,13 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 		key.subject, key.details = read.Subject, read.Details()
 	}
 	quote := i.client.Quoter(response)
+	capture := i.client.Capture(response)
 	a := &Answer{
-		Read:    read,
-		Reused:  response.Reused,
-		Capture: i.client.Capture(response),
-		body:    i.factsOf(key, response.Body, quote),
+		Read:        read,
+		Reused:      response.Reused,
+		SentCookies: response.SentCookies,
+		Capture:     capture,
+		body:        i.factsOf(key, response.Body, capture.Body, quote),
 	}
 	if a.body.beyondLimit != nil {
 		a.Unanswered = &target.Failure{
@@ -92,7 +97,7 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 	return a
 }
 
-func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
+func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(string) string) *bodyFacts {
 	i.mu.Lock()
 	facts := i.bodies[key]
 	i.mu.Unlock()
@@ -101,6 +106,10 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, quote func(string) string)
 	}
 	facts = i.readBody(key, body, quote)
 	facts.layout = facts.layoutOf(body)
+	if key.subject != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
+		rare := *facts.rareFacts
+		rare.received, rare.redact, facts.rareFacts = string(body), quote, &rare
+	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	room := mostRemembered

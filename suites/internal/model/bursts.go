@@ -1,6 +1,10 @@
 package model
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
 
 // A race shows only now and then, so the same burst is sent this often.
 const burstRounds = 4
@@ -51,6 +55,23 @@ func interleave(reads []Read, n int) []Read {
 
 // Pair is two reads that go out one after the other on one connection.
 type Pair struct{ First, Then Read }
+
+// SharingCookies returns pairs in which two callers use one client in turn: one who may read an account,
+// and one who may not.
+func (w *World) SharingCookies() (pairs []Pair) {
+	for _, forbidden := range w.ToBeRefused() {
+		allowed := Read{Caller: w.BestRead().Caller, Subject: forbidden.Subject}
+		if forbidden.Caller == nil || !allowed.Allowed() {
+			continue
+		}
+		for _, pair := range []Pair{{allowed, forbidden}, {w.FirstRead(forbidden.Caller), allowed}} {
+			pair.First.Jar = target.NewJar()
+			pair.Then.Jar = pair.First.Jar
+			pairs = append(pairs, pair)
+		}
+	}
+	return pairs
+}
 
 // After makes pairs of the first allowed reads with details and what next derives from each.
 func (w *World) After(most int, next func(Read) []Read) []Pair {

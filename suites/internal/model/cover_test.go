@@ -49,11 +49,11 @@ func TestWhatIsUnknownIsNotCounted(t *testing.T) {
 func TestTheStandardFixtureCoversEveryPairInFewReads(t *testing.T) {
 	g, w := NewWithT(t), grown(0)
 	g.Expect(w.Planned().Pairs.Percent()).To(Equal(100.0))
-	g.Expect(w.Planned().Triples.Percent()).To(BeNumerically(">=", 98))
+	g.Expect(w.Planned().Triples.Percent()).To(BeNumerically(">=", 99.3))
 	g.Expect(len(w.Matrix)).To(BeNumerically("<=", 450))
 	g.Expect(w.Additions(true)).To(BeEmpty())
 	administrators := slices.DeleteFunc(slices.Clone(w.Accounts), func(a *Account) bool { return !a.Holds(12) })
-	g.Expect(len(w.Accounts)).To(BeNumerically("<=", 40))
+	g.Expect(len(w.Accounts)).To(BeNumerically("<=", 44))
 	g.Expect(len(administrators)).To(BeNumerically("<=", 12))
 }
 

@@ -28,6 +28,8 @@ type Read struct {
 	host unique.Handle[string]
 	// Spelling is nil for a request as the vendor's page writes it.
 	Spelling *Spelling
+	// Jar is set where the client keeps cookies.
+	Jar *target.Jar
 	// Change is what was done just before, if anything.
 	Change *Change
 }
@@ -95,7 +97,7 @@ func (r Read) Request() target.Request {
 	if r.Subject != nil {
 		id = cmp.Or(id, strconv.FormatInt(r.Subject.ID, 10))
 	}
-	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host()}
+	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host(), Jar: r.Jar}
 	if odd := r.Spelling; odd != nil {
 		request.Method, request.Header, request.Path = odd.Method, odd.Header, cmp.Or(odd.Path, request.Path)
 	}

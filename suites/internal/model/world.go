@@ -20,6 +20,8 @@ type World struct {
 	Matrix []Read
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
+	// OwnPasswords means that a run has set the passwords itself, so that they are known to be right.
+	OwnPasswords bool
 	BadLogins
 
 	// tenants has the accounts of each that has any, and kinds one of each kind among them.

@@ -42,7 +42,7 @@ func TestTheChosenReadsGrowLinearlyAndMissNobody(t *testing.T) {
 			}
 		}
 		g.Expect([]int{len(read), len(visited), len(themselves)}).
-			To(Equal([]int{2 * len(w.Accounts), len(w.Callers) * (5 + tenants), len(w.Callers)}))
+			To(Equal([]int{2 * len(w.Accounts), len(w.Callers) * (6 + tenants), len(w.Callers)}))
 	}
 }
 

@@ -256,7 +256,8 @@ func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
 		g.Expect(result.Obstacles).To(HaveLen(1), story)
 		g.Expect(strings.Join(result.Notices, "\n")).NotTo(MatchRegexp(`variant|[A-Z]-[A-Z]+ (is|could)`), story)
 		for _, q := range result.Requirements {
-			if q.Area != "Ports" && (provision || q.Area != "Changes") {
+			// The reference sets no cookie, which the run may have got far enough to see.
+			if q.Area != "Ports" && q.ID != "AUTHN-SESSION" && (provision || q.Area != "Changes") {
 				g.Expect(q.Status).NotTo(Equal(report.NotApplicable), "%s\n%s", q.ID, story)
 			}
 		}

@@ -121,7 +121,7 @@ func (s Source) explainGaps(table *tally.Table) {
 	}
 }
 
-func (s Source) lab(cfg config.Config, tested cases, table *tally.Table) *change.Lab {
+func (s Source) lab(cfg config.Config, conn *Connection, tested cases, table *tally.Table) *change.Lab {
 	kept, _ := contract.Select(nil, cfg.Skip) // the configuration is checked
 	return &change.Lab{
 		Maker:          s.maker,
@@ -131,6 +131,7 @@ func (s Source) lab(cfg config.Config, tested cases, table *tally.Table) *change
 		Settle:         cfg.Settle,
 		Selected:       cfg.Selected,
 		WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),
+		Clock:          conn.ServerTime,
 		HasFailed:      table.HasFailed,
 	}
 }

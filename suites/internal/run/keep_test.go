@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -69,7 +70,7 @@ func TestAKeptFixtureGivesTheSameResultWithoutAWrite(t *testing.T) {
 	g.Expect(again.Strength).To(Equal(first.Strength))
 
 	var out strings.Builder
-	prefix := live.PrefixOf(first.Matrix.Rows[0].Caller)
+	prefix := regexp.MustCompile(`hdpc-\w{8}-`).FindString(kept)
 	g.Expect(suites.CleanUp(t.Context(), settings, false, &out)).To(Succeed())
 	g.Expect(suites.CleanUpPrefix(t.Context(), settings, prefix, true, &out)).To(Succeed())
 	g.Expect(out.String()).To(And(ContainSubstring("--prefix "+prefix), ContainSubstring("would remove user")))

@@ -89,7 +89,7 @@ func TestProvisioningGetsPastTroubleAndLeavesNothing(t *testing.T) {
 		},
 		"a PUT that is lost":    {when("^PUT", 1, status(200)), 0, ""},
 		"a delete that fails":   {when("^DELETE .*users", 2, status(500)), 0, ""},
-		"a four-byte character": {when("^POST .*\U00020BB7", -1, status(500)), 0, "O'Neil"},
+		"a four-byte character": {when("^POST .*\U00020BB7", -1, status(500)), 0, "Yoshida"},
 		"a date after 2038":     {when(`^P.*"209\d-`, -1, status(500)), 0, ""},
 		"parallel writes":       {oneWriter(), 0, ""},
 		"no unknown parameter":  {when(`\?_=`, -1, status(400)), 0, ""},
@@ -150,7 +150,7 @@ func TestTheHoldersOf12GoFirst(t *testing.T) {
 	)
 	NewWithT(t).Expect(result.ExitCode).To(BeZero())
 	NewWithT(t).Expect(held[1:]).
-		To(Equal(slices.Concat(slices.Repeat([]bool{true}, 12), make([]bool, 28))), "after the probe")
+		To(Equal(slices.Concat(slices.Repeat([]bool{true}, 12), make([]bool, 32))), "after the probe")
 }
 
 func TestALockHasAnEnd(t *testing.T) {

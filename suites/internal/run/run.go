@@ -93,7 +93,7 @@ func test(
 	log.expect(conn.Sent() + expectedRequests(cfg, tested.world))
 	source.explainGaps(table)
 	if cfg.Provision {
-		setup.Lab = source.lab(cfg, tested, table)
+		setup.Lab = source.lab(cfg, conn, tested, table)
 		setup.Lab.AwaitFixture(ctx, cfg.Login)
 	}
 	if cfg.User != "" {
@@ -121,6 +121,7 @@ func OpenSession(
 	cfg config.Config, conn *Connection, fixture *fixtures.Fixture, log *Log,
 ) (*model.World, *session.Session, error) {
 	world := model.New(fixture, time.Now())
+	world.OwnPasswords = prefixOf(fixture) != ""
 	if !conn.MayFailLogins() {
 		world.ForgoFailedLogins()
 	}

@@ -68,11 +68,11 @@ func TestStrengthCountsOnlyWhatWasJudged(t *testing.T) {
 
 func TestWaiversOfFaultsThatARunMayNotSee(t *testing.T) {
 	for waiver, code := range map[string]int{
-		"requirement: AUTHZ-UNPRIVILEGED":                                                       2,
-		"requirement: AUTHZ-UNPRIVILEGED, intermittent: true":                                   2,
-		"requirement: AUTHZ-UNPRIVILEGED, intermittent: true, expires: 2097-01-01":              0,
-		"requirement: AUTHZ-UNPRIVILEGED, cases: [{caller: plain.orgc}]":                        2,
-		"requirement: AUTHZ-UNPRIVILEGED, cases: [{caller: plain.system, subject: plain.orgc}]": 0,
+		"requirement: AUTHZ-UNPRIVILEGED":                                                         2,
+		"requirement: AUTHZ-UNPRIVILEGED, intermittent: true":                                     2,
+		"requirement: AUTHZ-UNPRIVILEGED, intermittent: true, expires: 2097-01-01":                0,
+		"requirement: AUTHZ-UNPRIVILEGED, cases: [{caller: plain.orgc}]":                          2,
+		"requirement: AUTHZ-UNPRIVILEGED, cases: [{caller: plain.system, subject: locked.admin}]": 0,
 	} {
 		settings := testbed.New(t, "").WithFixture(nil)
 		settings.WaiversFile, settings.Only = filepath.Join(t.TempDir(), "w.yaml"), []string{"AUTHZ-UNPRIVILEGED"}

@@ -46,11 +46,14 @@ func (s *Session) retire(rejection *judge.Answer, whatHappened, fix string) *tar
 	return failure
 }
 
-// LostLogins has, for each retired login, a read without a response that says why.
+// LostLogins has, for each retired login, a read that says why. It has a status if the login never worked.
 func (s *Session) LostLogins() (lost []*judge.Answer) {
 	for _, caller := range s.callers {
-		if why := s.guard.Obstacle(caller); why != nil {
-			lost = append(lost, &judge.Answer{Read: s.world.FirstRead(caller), Unanswered: why})
+		why, read := s.guard.Obstacle(caller), s.world.FirstRead(caller)
+		if first := s.Known(read); why != nil && first != nil && first.Unanswered == why {
+			lost = append(lost, first)
+		} else if why != nil {
+			lost = append(lost, &judge.Answer{Read: read, Unanswered: why})
 		}
 	}
 	return lost

@@ -21,6 +21,8 @@ type Answers struct {
 	later func(*Answer) bool
 	// leftOut says why there may be no answer to judge, in which case the requirement does not apply.
 	leftOut string
+	// usual means that this is so on many servers, and worth no notice.
+	usual bool
 }
 
 // And adds more answers.
@@ -102,7 +104,9 @@ func (m *everyAnswer) Match(actual any) (bool, error) {
 		m.row.Finish()
 		if got.leftOut != "" && len(got.list) == 0 && m.row.Trouble == "" {
 			m.row.Decide(report.NotApplicable, got.leftOut)
-			setup.Log.Notice(m.row.ID + " is not tested: " + got.leftOut + ".")
+			if !got.usual {
+				setup.Log.Notice(m.row.ID + " is not tested: " + got.leftOut + ".")
+			}
 		} else if got.leftOut != "" {
 			setup.Log.Notice(m.row.ID + " is tested only in part: " + got.leftOut + ".")
 		}

@@ -78,6 +78,18 @@ func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Answers {
 	return s.gather(node, func(ctx context.Context) []*Answer { return s.setup.Session.InPairs(ctx, pairs) })
 }
 
+// SendWithCookies is SendInPairs that leaves out a pair in which the server sets no cookie.
+func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Answers {
+	got := s.gather(node, func(ctx context.Context) []*Answer {
+		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs), func(a *Answer) bool {
+			a.Aside = true
+			return a.Came() && !a.SentCookies
+		})
+	})
+	got.usual = true
+	return got
+}
+
 // FirstContact returns the redirect that ended the preflight if one did, and else the answer to the best read.
 func (s *Suite) FirstContact(node context.Context) Answers {
 	contact := s.Send(node, []Read{s.World.BestRead()})

@@ -1,0 +1,32 @@
+package target
+
+import (
+	"net/http"
+	"net/http/cookiejar"
+	"strings"
+)
+
+// Jar has the cookies of one client. It starts empty, so it holds only what this server has set in this run.
+type Jar struct{ jar *cookiejar.Jar }
+
+// NewJar returns an empty one.
+func NewJar() *Jar {
+	jar, _ := cookiejar.New(nil) // it cannot fail
+	return &Jar{jar}
+}
+
+// addCookies also makes them secrets, since the server may now echo them. It reports whether there were any.
+func (c *Client) addCookies(request *http.Request, r Request) bool {
+	if r.Jar == nil {
+		return false
+	}
+	cookies := r.Jar.jar.Cookies(request.URL)
+	for _, cookie := range cookies {
+		request.AddCookie(cookie)
+		isName := r.Credentials != nil && strings.Contains(r.Credentials.Name, cookie.Value)
+		if len(cookie.Value) >= shortSecret && !isName {
+			c.Secrets.Add(cookie.Value)
+		}
+	}
+	return len(cookies) > 0
+}
