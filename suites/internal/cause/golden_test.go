@@ -132,7 +132,7 @@ func TestLookingForACauseKeepsToItsBound(t *testing.T) {
 	requests := func(fault string) int {
 		return suites.Run(t.Context(), suites.Settings(testbed.New(t, fault).WithFixture(nil))).Requests
 	}
-	NewWithT(t).Expect(requests("callers-tenant-checked") - requests("")).
+	NewWithT(t).Expect(requests("membership-is-access") - requests("")).
 		To(And(BeNumerically(">", 20), BeNumerically("<", 500)))
 }
 

@@ -345,8 +345,8 @@ func changes() []entry {
 			"CHANGE-LOGIN",
 			should,
 			source,
-			"The server refuses a login that has worked, once its account is inactive, locked (also for just 30 minutes) or deleted, " +
-				"or its password is reset." + inTime,
+			"The server refuses a login that has worked, once its account is inactive, locked (also for just 30 minutes) " +
+				"or deleted, or its password is reset." + inTime,
 			needs,
 		},
 		{
