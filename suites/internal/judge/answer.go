@@ -196,7 +196,7 @@ func (a *Answer) Received() string { return cmp.Or(a.body.received, a.Body) }
 
 // Redact makes a part of the received body fit to show.
 func (a *Answer) Redact(text string) string {
-	if a.body.received == "" {
+	if a.body == nil || a.body.received == "" {
 		return text // the capture is the body itself
 	}
 	return a.body.redact(text)
