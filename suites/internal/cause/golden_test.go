@@ -132,7 +132,7 @@ func TestLookingForACauseKeepsToItsBound(t *testing.T) {
 	requests := func(fault string) int {
 		return suites.Run(t.Context(), suites.Settings(testbed.New(t, fault).WithFixture(nil))).Requests
 	}
-	NewWithT(t).Expect(requests("membership-is-access") - requests("")).
+	NewWithT(t).Expect(requests("subject-in-a-field") - requests("")).
 		To(And(BeNumerically(">", 20), BeNumerically("<", 500)))
 }
 
