@@ -46,18 +46,18 @@ func complaints(t *testing.T, route *routers.Route, deviation reference.Deviatio
 				request := httptest.NewRequestWithContext(t.Context(), http.MethodGet,
 					fmt.Sprint("/api/admin/users/", subject.ID, query), nil)
 				request.SetBasicAuth(caller.UserName, caller.Login.Password)
-				answer := httptest.NewRecorder()
-				server.ServeHTTP(answer, request)
+				response := httptest.NewRecorder()
+				server.ServeHTTP(response, request)
 				input := &openapi3filter.ResponseValidationInput{
 					RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, Route: route},
-					Status:                 answer.Code, Header: answer.Header(),
+					Status:                 response.Code, Header: response.Header(),
 					Options: &openapi3filter.Options{IncludeResponseStatus: true},
 				}
 				if err := openapi3filter.ValidateResponse(t.Context(),
-					input.SetBodyBytes(answer.Body.Bytes())); err != nil {
+					input.SetBodyBytes(response.Body.Bytes())); err != nil {
 					errs = append(errs, err)
 				}
-				statuses = append(statuses, answer.Code)
+				statuses = append(statuses, response.Code)
 			}
 		}
 	}

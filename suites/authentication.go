@@ -16,7 +16,7 @@ import (
 func authenticationSpecs(s *Suite) {
 	Describe("Authentication", func() {
 		It("accepts the Basic credentials of an active account", s.Checks("AUTHN-BASIC"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed)).And(s.LostLogins(ctx))).To(allBeLoggedIn(s))
+			s.Expect(s.Send(ctx, s.Requests(Allowed)).And(s.LostLogins(ctx))).To(allBeLoggedIn(s))
 		})
 
 		It("goes by the credentials, not by another's cookie", s.Checks("AUTHN-SESSION"), func(ctx SpecContext) {
@@ -28,10 +28,10 @@ func authenticationSpecs(s *Suite) {
 		})
 
 		It("refuses no credentials, also right after a good login", s.Checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
-			afterLogin := s.World.After(2, func(first Read) []Read {
-				return []Read{{Subject: first.Subject}, {Subject: first.Subject, Query: first.Query}}
+			afterLogin := s.World.After(2, func(first Request) []Request {
+				return []Request{{Account: first.Account}, {Account: first.Account, Query: first.Query}}
 			})
-			anonymous := func(a *Answer) bool { return a.Read.Caller == nil && a.Read.BadLogin == nil }
+			anonymous := func(a *Response) bool { return a.Request.Caller == nil && a.Request.BadLogin == nil }
 			s.Expect(s.SendInPairs(ctx, afterLogin).And(s.Send(ctx, s.World.Anonymous)).AndEveryOther(anonymous)).
 				To(AllBeRefused())
 		})
@@ -58,7 +58,7 @@ func authenticationSpecs(s *Suite) {
 				s.Notice(left)
 			}
 			wrong := s.Send(ctx, s.World.WrongPasswords, s.FreshLogins(ctx, change.NoPassword))
-			s.Expect(wrong.And(s.SendOdd(ctx, s.World.OddPasswords))).To(All(func(a *Answer) Outcome {
+			s.Expect(wrong.And(s.SendVariants(ctx, s.World.UnusualPasswords))).To(All(func(a *Response) Outcome {
 				if a.Aside {
 					return withoutTheAccount(a)
 				}
@@ -66,8 +66,8 @@ func authenticationSpecs(s *Suite) {
 			}))
 		})
 
-		It("answers a failed login with a Basic challenge", s.Checks("AUTHN-CHALLENGE"), func(ctx SpecContext) {
-			failedLogin := func(a *Answer) bool { return a.Read.Caller == nil }
+		It("responds to a failed login with a Basic challenge", s.Checks("AUTHN-CHALLENGE"), func(ctx SpecContext) {
+			failedLogin := func(a *Response) bool { return a.Request.Caller == nil }
 			s.Expect(s.Send(ctx, s.World.Anonymous, s.World.UnknownLogins).AndEveryOther(failedLogin)).
 				To(allChallengeForBasic())
 		})
@@ -79,13 +79,15 @@ func authenticationSpecs(s *Suite) {
 func allBeLoggedIn(s *Suite) Matcher {
 	isPlain := func(caller *model.Account) bool { return fixtures.UnusualMarks(caller.Login.Password) == nil }
 	plainOnesWork := s.World.OwnPasswords && slices.ContainsFunc(s.World.Callers, isPlain)
-	neverWorked := func(a *Answer) bool { return a.Status != 0 && a.Read == s.World.FirstRead(a.Read.Caller) }
-	return AllEvenUnanswered(func(a *Answer) Outcome {
+	neverWorked := func(a *Response) bool {
+		return a.Status != 0 && a.Request == s.World.FirstRequest(a.Request.Caller)
+	}
+	return AllEvenWithoutResponse(func(a *Response) Outcome {
 		switch {
-		case a.Unanswered.IsRejection() && plainOnesWork && !isPlain(a.Read.Caller) && neverWorked(a):
+		case a.NoResponse.IsRejection() && plainOnesWork && !isPlain(a.Request.Caller) && neverWorked(a):
 			return Missed(WrongStatus(a, "200 OK, since the server has accepted this password, which has "+
-				a.Read.Caller.PasswordMarks()+", and plainer ones work"))
-		case a.Unanswered != nil:
+				a.Request.Caller.PasswordMarks()+", and plainer ones work"))
+		case a.NoResponse != nil:
 			return Passed() // it is counted as untested
 		case a.LikeBadLogin:
 			return Missed(WrongStatus(a, "200 OK, since this login works in other requests"))
@@ -97,7 +99,7 @@ func allBeLoggedIn(s *Suite) Matcher {
 }
 
 func allChallengeForBasic() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenRefused(a, func() Outcome { return Missed(a.Problems(judge.Challenge)...) })
 	})
 }

@@ -18,117 +18,123 @@ import (
 func authorizationSpecs(s *Suite) {
 	Describe("Authorization", func() {
 		It("lets Administrator read without tenant access", s.Checks("AUTHZ-ADMINISTRATOR"), func(ctx SpecContext) {
-			reads := Provided(Not(InAdministeredTenant), s.Reads(Holds(Administrator)))
-			s.Expect(s.Send(ctx, reads)).To(allBeAllowed())
+			requests := Provided(Not(InAdministeredTenant), s.Requests(Holds(Administrator)))
+			s.Expect(s.Send(ctx, requests)).To(allBeAllowed())
 		})
 
 		It("lets ViewUsers read each tenant that it administers", s.Checks("AUTHZ-VIEW-USERS"), func(ctx SpecContext) {
-			reads := s.Reads(Holds(ViewUsers), Lacks(Administrator), InAdministeredTenant)
-			s.Expect(s.Send(ctx, reads)).To(allBeAllowed())
+			requests := s.Requests(Holds(ViewUsers), Lacks(Administrator), InAdministeredTenant)
+			s.Expect(s.Send(ctx, requests)).To(allBeAllowed())
 		})
 
 		It("counts a permission from any of the caller's roles", s.Checks("AUTHZ-ROLE-GRANT"), func(ctx SpecContext) {
-			explicitlyEnough := func(r Read) bool {
-				return r.Caller.MayReadWith(r.Caller.HoldsExplicitly, r.Subject.TenantID)
+			explicitlyEnough := func(r Request) bool {
+				return r.Caller.MayReadWith(r.Caller.HoldsExplicitly, r.Account.TenantID)
 			}
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(explicitlyEnough)))).To(allBeAllowed())
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(explicitlyEnough)))).To(allBeAllowed())
 		})
 
 		It("counts a permission that is set on the account", s.Checks("AUTHZ-EXPLICIT-GRANT"), func(ctx SpecContext) {
-			rolesEnough := func(r Read) bool { return r.Caller.MayReadWith(r.Caller.HoldsByRole, r.Subject.TenantID) }
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(rolesEnough)))).To(allBeAllowed())
+			rolesEnough := func(r Request) bool {
+				return r.Caller.MayReadWith(r.Caller.HoldsByRole, r.Account.TenantID)
+			}
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(rolesEnough)))).To(allBeAllowed())
 		})
 
 		It("refuses ViewUsers outside its administered tenants", s.Checks("AUTHZ-OTHER-TENANT"), func(ctx SpecContext) {
-			reads := s.Reads(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), Not(InOwnTenant))
-			s.Expect(s.Send(ctx, Provided(AdministersSomeTenant, reads))).To(AllBeRefused())
+			requests := s.Requests(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), Not(InOwnTenant))
+			s.Expect(s.Send(ctx, Provided(AdministersSomeTenant, requests))).To(AllBeRefused())
 		})
 
 		It("refuses ViewUsers in a tenant that it is only in", s.Checks("AUTHZ-MEMBERSHIP"), func(ctx SpecContext) {
-			reads := s.Reads(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), InOwnTenant)
-			s.Expect(s.Send(ctx, reads)).To(AllBeRefused())
+			requests := s.Requests(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), InOwnTenant)
+			s.Expect(s.Send(ctx, requests)).To(AllBeRefused())
 		})
 
 		It("refuses tenant access without either permission", s.Checks("AUTHZ-NO-VIEW-USERS"), func(ctx SpecContext) {
-			reads := s.Reads(Lacks(ViewUsers), Lacks(Administrator), InAdministeredTenant)
-			s.Expect(s.Send(ctx, reads)).To(AllBeRefused())
+			requests := s.Requests(Lacks(ViewUsers), Lacks(Administrator), InAdministeredTenant)
+			s.Expect(s.Send(ctx, requests)).To(AllBeRefused())
 		})
 
 		It("refuses a caller with no permission and no access", s.Checks("AUTHZ-UNPRIVILEGED"), func(ctx SpecContext) {
-			reads := s.Reads(Lacks(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant))
-			s.Expect(s.Send(ctx, reads)).To(AllBeRefused())
+			requests := s.Requests(Lacks(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant))
+			s.Expect(s.Send(ctx, requests)).To(AllBeRefused())
 		})
 
 		It("makes no exception for the caller's own account", s.Checks("AUTHZ-SELF"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, Provided(Forbidden, s.Reads(OfItself)))).To(allFollowTheRule())
+			s.Expect(s.Send(ctx, Provided(Forbidden, s.Requests(OfItself)))).To(allFollowTheRule())
 		})
 
 		It("refuses with 403 or 404", s.Checks("AUTHZ-STATUS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Forbidden))).To(allBeForbiddenOrHidden())
+			s.Expect(s.Send(ctx, s.Requests(Forbidden))).To(allBeForbiddenOrHidden())
 		})
 	})
 }
 
-const noRefusedRead = "no read is refused as it should be, so none is tried in another form"
+const noRefusedRequest = "no request is refused as it should be, so no variant of one is sent"
 
-// spellingSpecs are the part of the area that a firewall may take for an attack.
-func spellingSpecs(s *Suite) {
+// variantSpecs are the part of the area that a firewall may take for an attack.
+func variantSpecs(s *Suite) {
 	Describe("Authorization", func() {
-		It("returns the account in no other spelling", s.Checks("AUTHZ-SPELLING"), func(ctx SpecContext) {
-			var reads []Read
-			for _, read := range rightlyRefused(ctx, s) {
-				reads = append(reads, s.World.Spellings(read)...)
-			}
-			s.Expect(s.SendOdd(ctx, reads).OrNotApplicable(noRefusedRead)).To(All(withoutTheAccount))
-		})
+		It(
+			"returns the account for no variant of a refused request",
+			s.Checks("AUTHZ-SPELLING"),
+			func(ctx SpecContext) {
+				var requests []Request
+				for _, request := range rightlyRefused(ctx, s) {
+					requests = append(requests, s.World.Variants(request)...)
+				}
+				s.Expect(s.SendVariants(ctx, requests).OrNotApplicable(noRefusedRequest)).To(All(withoutTheAccount))
+			},
+		)
 
 		It("refuses HEAD and conditional requests too", s.Checks("AUTHZ-BODILESS"), func(ctx SpecContext) {
-			var reads []Read
-			for _, read := range rightlyRefused(ctx, s) {
-				allowed := Read{Caller: s.World.BestRead().Caller, Subject: read.Subject}
-				s.Send(ctx, []Read{allowed})
-				reads = append(reads, model.Bodiless(read, s.AnswerTo(allowed).Header("Etag"))...)
+			var requests []Request
+			for _, request := range rightlyRefused(ctx, s) {
+				allowed := Request{Caller: s.World.BestRequest().Caller, Account: request.Account}
+				s.Send(ctx, []Request{allowed})
+				requests = append(requests, model.Bodiless(request, s.ResponseTo(allowed).Header("Etag"))...)
 			}
-			s.Expect(s.SendOdd(ctx, reads).OrNotApplicable(noRefusedRead)).To(allWithholdSuccess())
+			s.Expect(s.SendVariants(ctx, requests).OrNotApplicable(noRefusedRequest)).To(allWithholdSuccess())
 		})
 	})
 }
 
-// rightlyRefused leaves out a read that the server gets wrong as it is, which another requirement reports.
-func rightlyRefused(ctx SpecContext, s *Suite) []Read {
-	reads := s.World.ToBeRefused()
-	s.Send(ctx, reads)
-	wrong := func(a *Answer) bool { return a != nil && a.Came() && Refused(a).Mismatches != nil }
-	return slices.DeleteFunc(reads, func(r Read) bool {
-		return wrong(s.AnswerTo(r)) || wrong(s.AnswerTo(r.WithQuery(model.DetailsTrue)))
+// rightlyRefused leaves out a request that the server gets wrong as it is, which another requirement reports.
+func rightlyRefused(ctx SpecContext, s *Suite) []Request {
+	requests := s.World.ToBeRefused()
+	s.Send(ctx, requests)
+	wrong := func(a *Response) bool { return a != nil && a.Came() && Refused(a).Mismatches != nil }
+	return slices.DeleteFunc(requests, func(r Request) bool {
+		return wrong(s.ResponseTo(r)) || wrong(s.ResponseTo(r.WithQuery(model.DetailsTrue)))
 	})
 }
 
 // withoutTheAccount passes any status. A caller may get the account that it asked for, if it may read that.
-func withoutTheAccount(a *Answer) Outcome {
-	switch id := a.Read.Subject.ID; {
-	case a.ShowsKnownAccount() && !a.ShowsSubject():
+func withoutTheAccount(a *Response) Outcome {
+	switch id := a.Request.Account.ID; {
+	case a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
 		return Missed(report.Mismatch{
 			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(a.ShownID()),
 		})
-	case a.Read.Allowed():
+	case a.Request.Allowed():
 		return Passed()
 	}
-	return Missed(a.Problems(judge.SubjectData)...)
+	return Missed(a.Problems(judge.AccountData)...)
 }
 
 func allWithholdSuccess() Matcher {
-	return All(func(a *Answer) Outcome {
-		firewall := strings.Contains(a.Header("Content-Type"), "html") && a.Problems(judge.SubjectData) == nil
+	return All(func(a *Response) Outcome {
+		firewall := strings.Contains(a.Header("Content-Type"), "html") && a.Problems(judge.AccountData) == nil
 		if a.Status == http.StatusNotModified || a.Status/100 == 2 && !firewall {
 			return Missed(WrongStatus(a, "a refusal"))
 		}
-		return Missed(a.Problems(judge.SubjectData)...)
+		return Missed(a.Problems(judge.AccountData)...)
 	})
 }
 
-func granted(a *Answer) Outcome {
-	if a.Status == http.StatusOK && !a.HoldsAccount() && a.ShownID() != a.Read.Subject.ID {
+func granted(a *Response) Outcome {
+	if a.Status == http.StatusOK && !a.HoldsAccount() && a.ShownID() != a.Request.Account.ID {
 		return Missed(report.Mismatch{Path: "body", Expected: "the account", Actual: "none"})
 	}
 	return StatusAmong(a, http.StatusOK)
@@ -137,8 +143,8 @@ func granted(a *Answer) Outcome {
 func allBeAllowed() Matcher { return All(granted) }
 
 func allFollowTheRule() Matcher {
-	return All(func(a *Answer) Outcome {
-		if a.Read.Allowed() {
+	return All(func(a *Response) Outcome {
+		if a.Request.Allowed() {
 			return granted(a)
 		}
 		return Refused(a)
@@ -146,7 +152,7 @@ func allFollowTheRule() Matcher {
 }
 
 func allBeForbiddenOrHidden() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenRefused(a, func() Outcome { return StatusAmong(a, http.StatusForbidden, http.StatusNotFound) })
 	})
 }

@@ -11,7 +11,7 @@ import (
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 )
 
-// Each change is made to objects of its own, after a read that warms any cache.
+// Each change is made to objects of its own, after a request that warms any cache.
 func changeSpecs(s *Suite) {
 	Describe("Changes", func() {
 		It("refuses a caller that has lost its right", s.Checks("CHANGE-REVOKED"), func(ctx SpecContext) {
@@ -37,13 +37,13 @@ func changeSpecs(s *Suite) {
 }
 
 func allShowTheChange(s *Suite) Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		switch {
 		case s.Settled(a):
 			return Passed()
-		case a.Read.Subject == nil:
+		case a.Request.Account == nil:
 			return Missed(WrongStatus(a, "a 4xx with error 222207916"))
-		case a.Read.Forbidden():
+		case a.Request.Forbidden():
 			return Refused(a)
 		case a.Status != http.StatusOK:
 			return StatusAmong(a, http.StatusOK)

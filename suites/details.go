@@ -14,54 +14,55 @@ import (
 func detailsSpecs(s *Suite) {
 	Describe("Details", func() {
 		It("adds both details for every allowed caller", s.Checks("DETAILS-INCLUDED"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(allIncludeTheDetails())
+			s.Expect(s.Send(ctx, s.Requests(Allowed, WithDetails))).To(allIncludeTheDetails())
 		})
 
 		It("keeps tenantsAdministered when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
-			administersNothing := func(r Read) bool { return len(r.Subject.TenantsAdministered) == 0 }
-			reads := s.Reads(Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
-			s.Expect(s.Send(ctx, reads)).To(allKeepTheEmptyList())
+			administersNothing := func(r Request) bool { return len(r.Account.TenantsAdministered) == 0 }
+			requests := s.Requests(Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
+			s.Expect(s.Send(ctx, requests)).To(allKeepTheEmptyList())
 		})
 
 		It("returns the tenant name and the administered tenants", s.Checks("DETAILS-VALUES"), func(ctx SpecContext) {
-			reads := Provided(Knowing("tenantName", "tenantsAdministered"), s.Reads(Allowed, WithDetails))
-			s.Expect(s.Send(ctx, reads)).To(allHaveDetailsRightIn(judge.DetailsValues))
+			requests := Provided(Knowing("tenantName", "tenantsAdministered"), s.Requests(Allowed, WithDetails))
+			s.Expect(s.Send(ctx, requests)).To(allHaveDetailsRightIn(judge.DetailsValues))
 		})
 
 		It("omits both without the flag, also right after it", s.Checks("DETAILS-OMITTED"), func(ctx SpecContext) {
-			afterDetails := s.World.After(4, func(first Read) []Read {
-				return []Read{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
+			afterDetails := s.World.After(4, func(first Request) []Request {
+				return []Request{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
 			})
-			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.Send(ctx, s.Reads(Allowed, Not(WithDetails))))).
+			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.Send(ctx, s.Requests(Allowed, Not(WithDetails))))).
 				To(AllBeRightIn(judge.NoDetailsKeys))
 		})
 
 		It("changes no other property", s.Checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {
-			unflagged := func(r Read) bool { return r.Query == model.NoFlag }
-			s.Send(ctx, s.Reads(Allowed, unflagged)) // to compare with
-			hasTwin := func(r Read) bool { return s.AnswerTo(r.WithQuery(model.NoFlag)) != nil }
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Not(unflagged), hasTwin))).To(allMatchTheAnswerWithoutTheFlag(s))
+			unflagged := func(r Request) bool { return r.Query == model.NoFlag }
+			s.Send(ctx, s.Requests(Allowed, unflagged)) // to compare with
+			hasVariable := func(r Request) bool { return s.ResponseTo(r.WithQuery(model.NoFlag)) != nil }
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(unflagged), hasVariable))).
+				To(allMatchTheResponseWithoutTheFlag(s))
 		})
 
 		It("sends tenantsAdministered as an array", s.Checks("DETAILS-ARRAY"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, WithDetails))).To(allHaveDetailsRightIn(judge.AdministeredArray))
+			s.Expect(s.Send(ctx, s.Requests(Allowed, WithDetails))).To(allHaveDetailsRightIn(judge.AdministeredArray))
 		})
 
-		It("survives odd queries", s.Checks("DETAILS-OTHER-VALUES"), func(ctx SpecContext) {
-			var reads []Read
+		It("survives unusual queries", s.Checks("DETAILS-OTHER-VALUES"), func(ctx SpecContext) {
+			var requests []Request
 			for _, query := range []string{
 				"?details=TRUE", "?details=1", "?details=", "?details", "?details=maybe",
 				"?details=true&details=true", "?details=true&details=false", "?unknown=1",
 			} {
-				reads = append(reads, s.World.BestRead().WithQuery(query))
+				requests = append(requests, s.World.BestRequest().WithQuery(query))
 			}
-			s.Expect(s.Send(ctx, reads)).To(allAvoidServerErrors())
+			s.Expect(s.Send(ctx, requests)).To(allAvoidServerErrors())
 		})
 	})
 }
 
 func allIncludeTheDetails() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenReadable(a, func() Outcome {
 			outcome := RightIn(a, judge.DetailsKeys)
 			outcome.KeepsWaiver = a.Problems(judge.AdministeredKey) != nil
@@ -71,7 +72,7 @@ func allIncludeTheDetails() Matcher {
 }
 
 func allKeepTheEmptyList() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenReadable(a, func() Outcome {
 			outcome := Missed(a.Problems(judge.AdministeredKey)...)
 			if outcome.Mismatches != nil && a.Problems(judge.DetailsKeys) != nil {
@@ -82,13 +83,13 @@ func allKeepTheEmptyList() Matcher {
 	})
 }
 
-// withoutDetails names the requirement that reports an answer which lacks them.
-func withoutDetails(a *Answer) string {
+// withoutDetails names the requirement that reports a response which lacks them.
+func withoutDetails(a *Response) string {
 	return cmp.Or(RightIn(a, judge.DetailsKeys).BlockedBy, "DETAILS-INCLUDED")
 }
 
 func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenReadable(a, func() Outcome {
 			if a.Problems(aspect) == nil && a.Problems(judge.DetailsKeys) != nil {
 				return BlockedBy(withoutDetails(a))
@@ -98,11 +99,11 @@ func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
 	})
 }
 
-func allMatchTheAnswerWithoutTheFlag(s *Suite) Matcher {
-	return All(func(a *Answer) Outcome {
-		plain := s.AnswerTo(a.Read.WithQuery(model.NoFlag))
-		if plain.Unanswered != nil {
-			return Outcome{Obstacle: plain.Unanswered}
+func allMatchTheResponseWithoutTheFlag(s *Suite) Matcher {
+	return All(func(a *Response) Outcome {
+		plain := s.ResponseTo(a.Request.WithQuery(model.NoFlag))
+		if plain.NoResponse != nil {
+			return Outcome{Obstacle: plain.NoResponse}
 		}
 		return WhenReadable(a, func() Outcome {
 			return WhenReadable(plain, func() Outcome { return SameAs(a, plain, "as without the flag") })
@@ -111,7 +112,7 @@ func allMatchTheAnswerWithoutTheFlag(s *Suite) Matcher {
 }
 
 func allAvoidServerErrors() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		if a.Status >= http.StatusInternalServerError {
 			return Missed(WrongStatus(a, "anything but a 5xx"))
 		}

@@ -13,7 +13,7 @@ import (
 
 func errorSpecs(s *Suite) {
 	Describe("Errors", func() {
-		It("answers an unused id with a 4xx", s.Checks("ERROR-MISSING-USER"), func(ctx SpecContext) {
+		It("responds to an unused id with a 4xx", s.Checks("ERROR-MISSING-USER"), func(ctx SpecContext) {
 			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(All(clientError))
 		})
 
@@ -35,9 +35,9 @@ func errorSpecs(s *Suite) {
 
 		It("uses 404 for an unused id and a 4xx for a malformed one", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
 			missing := s.World.MissingUsers()
-			reads := Provided(Holds(Administrator), slices.Concat(missing, s.World.BadIDs()))
-			s.Expect(s.Send(ctx, reads)).To(All(unlessCallerIsRefused(s, func(a *Answer) Outcome {
-				if slices.Contains(missing, a.Read) {
+			requests := Provided(Holds(Administrator), slices.Concat(missing, s.World.BadIDs()))
+			s.Expect(s.Send(ctx, requests)).To(All(unlessCallerIsRefused(s, func(a *Response) Outcome {
+				if slices.Contains(missing, a.Request) {
 					return StatusAmong(a, http.StatusNotFound)
 				}
 				return clientError(a)
@@ -54,21 +54,21 @@ func errorSpecs(s *Suite) {
 func refusalSpecs(s *Suite) {
 	Describe("Errors", func() {
 		It("wraps refusals in the same envelope", s.Checks("ERROR-REFUSAL-ENVELOPE"), func(ctx SpecContext) {
-			toBeRefused := func(a *Answer) bool { return a.Read.Caller == nil || a.Read.Forbidden() }
-			s.Expect(s.Send(ctx, s.Reads(Forbidden), s.World.Anonymous).AndEveryOther(toBeRefused)).
+			toBeRefused := func(a *Response) bool { return a.Request.Caller == nil || a.Request.Forbidden() }
+			s.Expect(s.Send(ctx, s.Requests(Forbidden), s.World.Anonymous).AndEveryOther(toBeRefused)).
 				To(allRefuseInTheEnvelope())
 		})
 
 		It("tells no anonymous caller which ids exist", s.Checks("ERROR-NO-ENUMERATION"), func(ctx SpecContext) {
-			existing, unused := Read{Subject: s.World.BestRead().Subject}, Read{ID: s.World.UnusedIDs()[0]}
-			s.Expect(s.Send(ctx, []Read{existing, unused})).To(All(func(a *Answer) Outcome {
-				return SameAs(a, s.AnswerTo(existing), "as for an id that exists")
+			existing, unused := Request{Account: s.World.BestRequest().Account}, Request{ID: s.World.UnusedIDs()[0]}
+			s.Expect(s.Send(ctx, []Request{existing, unused})).To(All(func(a *Response) Outcome {
+				return SameAs(a, s.ResponseTo(existing), "as for an id that exists")
 			}))
 		})
 	})
 }
 
-func clientError(a *Answer) Outcome {
+func clientError(a *Response) Outcome {
 	if !a.Is4xx() {
 		return Missed(WrongStatus(a, "a 4xx"))
 	}
@@ -76,7 +76,7 @@ func clientError(a *Answer) Outcome {
 }
 
 func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
-	return All(unlessCallerIsRefused(s, func(a *Answer) Outcome {
+	return All(unlessCallerIsRefused(s, func(a *Response) Outcome {
 		switch {
 		case !a.Is4xx() && a.Problems(judge.Envelope) != nil:
 			return BlockedBy("ERROR-MISSING-USER")
@@ -87,11 +87,12 @@ func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
 	}))
 }
 
-// unlessCallerIsRefused does not judge an administrator's answer that is the refusal which it also gets for an account.
-func unlessCallerIsRefused(s *Suite, check func(*Answer) Outcome) func(*Answer) Outcome {
-	return func(a *Answer) Outcome {
+// unlessCallerIsRefused does not judge an administrator's response that is the refusal which it also gets for an
+// account.
+func unlessCallerIsRefused(s *Suite, check func(*Response) Outcome) func(*Response) Outcome {
+	return func(a *Response) Outcome {
 		outcome := check(a)
-		refusal := s.AnswerTo(s.World.FirstRead(a.Read.Caller))
+		refusal := s.ResponseTo(s.World.FirstRequest(a.Request.Caller))
 		if outcome.Mismatches != nil && refusal != nil && refusal.Came() && refusal.Is4xx() &&
 			refusal.Form() == a.Form() {
 			outcome.BlockedBy = "RESPONSE-STATUS"
@@ -101,7 +102,7 @@ func unlessCallerIsRefused(s *Suite, check func(*Answer) Outcome) func(*Answer) 
 }
 
 func allHoldNoAccount() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		if a.HoldsAccount() {
 			return Missed(report.Mismatch{Path: "body", Expected: "no account", Actual: "an account"})
 		}
@@ -110,7 +111,7 @@ func allHoldNoAccount() Matcher {
 }
 
 func allRefuseInTheEnvelope() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenRefused(a, func() Outcome { return Missed(a.Problems(judge.Envelope)...) })
 	})
 }

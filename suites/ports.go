@@ -14,40 +14,40 @@ import (
 
 func portSpecs(s *Suite) {
 	Describe("Ports", func() {
-		It("answers on the Server Access Port itself", s.Checks("PORT-SERVER-ACCESS"), func(ctx SpecContext) {
+		It("responds on the Server Access Port itself", s.Checks("PORT-SERVER-ACCESS"), func(ctx SpecContext) {
 			port := cmp.Or(s.AccessPort, s.URL.Port)
 			s.Expect(s.FirstContact(ctx)).To(allComeDirectlyFrom(s, port, "the Server Access Port"))
 		})
 
 		It("is on 80 or 443 behind a load balancer", s.Checks("PORT-LOAD-BALANCER"), func(ctx SpecContext) {
-			contact := s.Send(ctx, []Read{s.World.BestRead()})
+			contact := s.Send(ctx, []Request{s.World.BestRequest()})
 			why := "the port for " + s.URL.Scheme + " (to try a balancer elsewhere, put its address in --connect-to)"
 			s.Expect(contact).To(allComeDirectlyFrom(s, s.URL.DefaultPort(), why))
 		})
 
-		It("answers alike whether or not the default port is named", s.Checks("PORT-OPTIONAL"), func(ctx SpecContext) {
-			var named, unnamed []Read
-			best := s.World.BestRead()
-			missing := Read{Caller: best.Caller, ID: s.World.UnusedIDs()[0]}
-			for _, read := range []Read{best, best.WithQuery(model.DetailsTrue), missing} {
-				named = append(named, read.WithHost(s.URL.HostWithPort()))
-				unnamed = append(unnamed, read.WithHost(s.URL.HostWithoutPort()))
+		It("responds alike whether or not the default port is named", s.Checks("PORT-OPTIONAL"), func(ctx SpecContext) {
+			var named, unnamed []Request
+			best := s.World.BestRequest()
+			missing := Request{Caller: best.Caller, ID: s.World.UnusedIDs()[0]}
+			for _, request := range []Request{best, best.WithQuery(model.DetailsTrue), missing} {
+				named = append(named, request.WithHost(s.URL.HostWithPort()))
+				unnamed = append(unnamed, request.WithHost(s.URL.HostWithoutPort()))
 			}
 			s.Send(ctx, unnamed) // to compare with
-			s.Expect(s.Send(ctx, named)).To(allMatchTheAnswerWithoutThePort(s))
+			s.Expect(s.Send(ctx, named)).To(allMatchTheResponseWithoutThePort(s))
 		})
 	})
 }
 
 func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
-	return AllEvenUnanswered(func(a *Answer) Outcome {
+	return AllEvenWithoutResponse(func(a *Response) Outcome {
 		switch {
 		case s.URL.Port != port:
 			return Missed(report.Mismatch{
 				Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port),
 			})
 		case a.Came() && a.Status/100 == 3:
-			return Missed(WrongStatus(a, "an answer from this port, not a redirect"))
+			return Missed(WrongStatus(a, "a response from this port, not a redirect"))
 		case a.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}
@@ -55,8 +55,8 @@ func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
 	})
 }
 
-func allMatchTheAnswerWithoutThePort(s *Suite) Matcher {
-	return All(func(a *Answer) Outcome {
-		return SameAs(a, s.AnswerTo(a.Read.WithHost(s.URL.HostWithoutPort())), "as without the port")
+func allMatchTheResponseWithoutThePort(s *Suite) Matcher {
+	return All(func(a *Response) Outcome {
+		return SameAs(a, s.ResponseTo(a.Request.WithHost(s.URL.HostWithoutPort())), "as without the port")
 	})
 }

@@ -15,86 +15,86 @@ import (
 
 func responseSpecs(s *Suite) {
 	Describe("Response", func() {
-		It("answers 200 to every allowed read", s.Checks("RESPONSE-STATUS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(allHaveStatus200())
+		It("returns 200 for every allowed request", s.Checks("RESPONSE-STATUS"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(allHaveStatus200())
 		})
 
 		It("sends one well-formed JSON document", s.Checks("RESPONSE-JSON"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(allBeOneJSONDocument())
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(allBeOneJSONDocument())
 		})
 
 		It("follows the account schema", s.Checks("RESPONSE-SCHEMA"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(AllBeRightIn(judge.Schema))
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.Schema))
 		})
 
-		It("returns the subject's id, userName and tenantId", s.Checks("RESPONSE-IDENTITY"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(AllBeRightIn(judge.Identity))
+		It("returns the account's id, userName and tenantId", s.Checks("RESPONSE-IDENTITY"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.Identity))
 		})
 
 		It("returns a name of 128 characters whole", s.Checks("RESPONSE-LONG-NAME"), func(ctx SpecContext) {
-			longestName := func(r Read) bool {
-				return utf8.RuneCountInString(r.Subject.UserName) == fixtures.MaxNameLength
+			longestName := func(r Request) bool {
+				return utf8.RuneCountInString(r.Account.UserName) == fixtures.MaxNameLength
 			}
-			s.Expect(s.Send(ctx, s.Reads(Allowed, longestName))).To(AllBeRightIn(judge.UserName))
+			s.Expect(s.Send(ctx, s.Requests(Allowed, longestName))).To(AllBeRightIn(judge.UserName))
 		})
 
-		It("returns the subject's statusInfo", s.Checks("RESPONSE-STATUS-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("statusInfo")))).To(AllBeRightIn(judge.StatusInfo))
+		It("returns the account's statusInfo", s.Checks("RESPONSE-STATUS-INFO"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("statusInfo")))).To(AllBeRightIn(judge.StatusInfo))
 		})
 
-		It("returns the subject's passwordInfo", s.Checks("RESPONSE-PASSWORD-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("passwordInfo")))).To(AllBeRightIn(judge.PasswordInfo))
+		It("returns the account's passwordInfo", s.Checks("RESPONSE-PASSWORD-INFO"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("passwordInfo")))).To(AllBeRightIn(judge.PasswordInfo))
 		})
 
 		It("returns the roles and the explicit permissions", s.Checks("RESPONSE-PERMISSIONS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("permissions")))).To(AllBeRightIn(judge.Permissions))
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("permissions")))).To(AllBeRightIn(judge.Permissions))
 		})
 
-		It("returns the subject's authUsers", s.Checks("RESPONSE-AUTH-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed, Knowing("authenticationInfo")))).
+		It("returns the account's authUsers", s.Checks("RESPONSE-AUTH-INFO"), func(ctx SpecContext) {
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("authenticationInfo")))).
 				To(AllBeRightIn(judge.AuthenticationInfo))
 		})
 
 		It("shows the default entry if none was given", s.Checks("RESPONSE-DEFAULT-AUTH"), func(ctx SpecContext) {
-			madeWithout := func(r Read) bool { return r.Subject.AuthenticationInfo == nil }
-			reads := s.Reads(Allowed, Knowing("authenticationInfo"), madeWithout)
-			s.Expect(s.Send(ctx, reads)).To(AllBeRightIn(judge.AuthenticationInfo))
+			madeWithout := func(r Request) bool { return r.Account.AuthenticationInfo == nil }
+			requests := s.Requests(Allowed, Knowing("authenticationInfo"), madeWithout)
+			s.Expect(s.Send(ctx, requests)).To(AllBeRightIn(judge.AuthenticationInfo))
 		})
 
 		It("keeps repeated and overlapping requests apart", s.Checks("RESPONSE-ISOLATION"), func(ctx SpecContext) {
 			burst := s.World.Bursts()
-			s.Send(ctx, burst) // the first answers, to compare with
-			isRepeat := func(a *Answer) bool {
-				first := s.AnswerTo(a.Read)
-				return a.Read.Caller != nil && first != nil && first != a
+			s.Send(ctx, burst) // the first responses, to compare with
+			isRepeat := func(a *Response) bool {
+				first := s.ResponseTo(a.Request)
+				return a.Request.Caller != nil && first != nil && first != a
 			}
-			s.Expect(s.Repeat(ctx, burst).AndEveryOther(isRepeat)).To(allBeAnsweredAsAtFirst(s))
+			s.Expect(s.Repeat(ctx, burst).AndEveryOther(isRepeat)).To(allMatchTheFirstResponse(s))
 		})
 
 		It("never gives away a password", s.Checks("RESPONSE-NO-PASSWORD"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads()).AndAllOthers()).To(allHoldNoPassword())
+			s.Expect(s.Send(ctx, s.Requests()).AndAllOthers()).To(allHoldNoPassword())
 		})
 
 		It("declares application/json", s.Checks("RESPONSE-MEDIA-TYPE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(AllBeRightIn(judge.MediaType))
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.MediaType))
 		})
 
 		It("adds no undocumented property", s.Checks("RESPONSE-NO-EXTRAS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(AllBeRightIn(judge.Extras))
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.Extras))
 		})
 
 		It("writes whole numbers as plain digits", s.Checks("RESPONSE-PLAIN-INTEGERS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Reads(Allowed))).To(AllBeRightIn(judge.PlainIntegers))
+			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.PlainIntegers))
 		})
 	})
 }
 
 func allHaveStatus200() Matcher {
-	return All(func(a *Answer) Outcome { return StatusAmong(a, http.StatusOK) })
+	return All(func(a *Response) Outcome { return StatusAmong(a, http.StatusOK) })
 }
 
 func allBeOneJSONDocument() Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		if a.Status != http.StatusOK {
 			return BlockedBy("RESPONSE-STATUS")
 		}
@@ -103,32 +103,32 @@ func allBeOneJSONDocument() Matcher {
 }
 
 func allHoldNoPassword() Matcher {
-	return AllEvenUnanswered(func(a *Answer) Outcome { return Missed(a.Problems(judge.Passwords)...) })
+	return AllEvenWithoutResponse(func(a *Response) Outcome { return Missed(a.Problems(judge.Passwords)...) })
 }
 
-// allBeAnsweredAsAtFirst leaves an answer that is wrong in the same way each time to the requirement that it breaks.
-func allBeAnsweredAsAtFirst(s *Suite) Matcher {
-	return All(func(a *Answer) Outcome {
-		first := s.AnswerTo(a.Read)
-		if first.Unanswered != nil {
-			return Outcome{Obstacle: first.Unanswered}
+// allMatchTheFirstResponse leaves a response that is wrong in the same way each time to the requirement that it breaks.
+func allMatchTheFirstResponse(s *Suite) Matcher {
+	return All(func(a *Response) Outcome {
+		first := s.ResponseTo(a.Request)
+		if first.NoResponse != nil {
+			return Outcome{Obstacle: first.NoResponse}
 		}
-		if a.Read.Forbidden() && a.Is4xx() && first.Is4xx() {
-			if first.Problems(judge.SubjectData) != nil {
+		if a.Request.Forbidden() && a.Is4xx() && first.Is4xx() {
+			if first.Problems(judge.AccountData) != nil {
 				return BlockedBy("AUTHZ-")
 			}
 			return Refused(a) // which 4xx is the server's choice, each time
 		}
-		if outcome := SameAs(a, first, "as in the first answer"); outcome.Mismatches != nil {
+		if outcome := SameAs(a, first, "as in the first response"); outcome.Mismatches != nil {
 			return outcome
 		}
-		if a.Read.Forbidden() {
+		if a.Request.Forbidden() {
 			return BlockedBy("AUTHZ-")
 		}
 		return WhenReadable(a, func() Outcome {
-			if id := a.ShownID(); id != a.Read.Subject.ID && s.World.Account(id) != nil {
+			if id := a.ShownID(); id != a.Request.Account.ID && s.World.Account(id) != nil {
 				return Missed(report.Mismatch{
-					Path: "$.id", Expected: fmt.Sprint(a.Read.Subject.ID), Actual: fmt.Sprint(id),
+					Path: "$.id", Expected: fmt.Sprint(a.Request.Account.ID), Actual: fmt.Sprint(id),
 				})
 			}
 			if a.Problems(judge.DetailsKeys) != nil {

@@ -59,7 +59,8 @@ func withoutValues(message string) string {
 	return urlWithLogin.ReplaceAllString(message, "://[redacted]@")
 }
 
-// tailorFlags names each setting's twin in the help, and leaves discover and cleanup the flags that they use.
+// tailorFlags names each setting's environment variable in the help, and leaves discover and cleanup the flags that
+// they use.
 func tailorFlags(parser *kong.Kong) error {
 	for _, command := range parser.Model.Children {
 		command.Flags = slices.DeleteFunc(command.Flags, func(flag *kong.Flag) bool {

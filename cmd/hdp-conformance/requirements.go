@@ -51,10 +51,10 @@ const requirementsIntroduction = `# Requirements
 
 This page is the output of ` + "`hdp-conformance requirements --format markdown`" + `. The ids are permanent.
 
-A **MUST** is stated by the vendor's page or a page that it links, or follows directly. A miss fails the run.
-A **SHOULD** rests on a sample, another vendor page or an HTTP standard. A miss is a warning, and fails under
+A **MUST** is stated by the specification or a page that it links, or follows directly. If it is not met, the run fails.
+A **SHOULD** rests on a sample, another vendor page or an HTTP standard. Not meeting it is a warning, or a failure with
 ` + "`--strict`" + `.
 
-The *caller* logs in and the *subject* is the account asked for. A *refusal* is a 4xx answer that holds none of the
-subject's data. [How we read the vendor's page](interpretation.md) covers what the page leaves open.
+The *caller* is the account that logs in. A *refusal* is a 4xx response with none of the requested account's data.
+[Interpretation](interpretation.md) covers what the specification leaves open.
 `

@@ -25,7 +25,7 @@ func (*runCommand) Help() string {
 
 Exit codes: 0 conformant or partial, 1 nonconformant, 2 unusable settings or files, 3 inconclusive.
 
-A flag beats its environment twin, which is shown in brackets.`
+A flag beats its environment variable, which is shown in brackets.`
 }
 
 func (c *runCommand) Run(ctx context.Context, parsed *kong.Context) error {

@@ -15,7 +15,7 @@ type selftestCommand struct {
 }
 
 func (*selftestCommand) Help() string {
-	return "Exit code 1 means that a fault survived, a legal server was faulted, or a requirement has no fault."
+	return "Exit code 1 means that a fault survived, a correct server was failed, or a requirement has no fault."
 }
 
 func (c *selftestCommand) Run(ctx context.Context) error {

@@ -16,8 +16,18 @@ type Cause struct {
 	// Status is Failed if one of them has failed, and else Warned.
 	Status   Status     `json:"status"`
 	Evidence []Evidence `json:"evidence,omitempty"`
-	// Example is the simplest case that shows it. Its Count is that of all the answers that do.
+	// Example is the simplest case that shows it. Its Count is that of all the responses that do.
 	Example Finding `json:"example"`
+	// Works is nil if no request of the example's kind got the right response.
+	Works *Works `json:"works,omitempty"`
+}
+
+// Works is the request that is most like a cause's example and got the right response.
+type Works struct {
+	Case   Case `json:"case"`
+	Status int  `json:"status"`
+	// Differs says what the failing request has that this one lacks.
+	Differs string `json:"differs"`
 }
 
 // Evidence is a line in support of a cause.
@@ -27,22 +37,54 @@ type Evidence struct {
 }
 
 func (c Cause) breaks() string {
-	return strings.Join(c.Requirements, ", ") + " (" + counted(c.Example.Count, "answer") + ")"
+	return strings.Join(c.Requirements, ", ") + " (" + counted(c.Example.Count, "response") + ")"
 }
 
 // shown are the mismatches that fit a screen.
 func (c Cause) shown() []Mismatch { return c.Example.Mismatches[:min(3, len(c.Example.Mismatches))] }
 
+// lines returns the evidence, and the failing request beside the one that works.
+func (c Cause) lines() []Evidence {
+	lines := append(
+		slices.Clone(c.Evidence),
+		Evidence{"fails", c.Example.Case.withStatus(c.Example.Exchange.Response.Status)},
+	)
+	if c.Works != nil {
+		lines = append(
+			lines,
+			Evidence{"works", c.Works.Case.withStatus(c.Works.Status)},
+			Evidence{"differs", c.Works.Differs},
+		)
+	}
+	return lines
+}
+
+func (c Case) withStatus(status int) string {
+	requested := c.Subject
+	if c.About != "" {
+		requested = `"` + c.Subject + `", ` + c.About
+	}
+	text := withAside(c.Caller, c.Holds) + " asks for " + requested
+	if c.Details {
+		text += ", with details"
+	}
+	text = withAside(text, c.Note)
+	if status == 0 {
+		return text
+	}
+	return text + ": " + target.StatusText(status)
+}
+
 func (c Cause) explain() string {
 	var out strings.Builder
-	for _, evidence := range c.Evidence {
-		field(&out, target.Printable(evidence.Label), evidence.Text)
+	for _, line := range c.lines() {
+		field(&out, target.Printable(line.Label), line.Text)
 	}
-	field(&out, "breaks", c.breaks())
-	out.WriteString("\n")
 	example := c.Example
-	example.Count, example.Mismatches = 1, c.shown()
-	return out.String() + example.explain()
+	example.Case, example.Count, example.Mismatches = Case{}, 1, c.shown()
+	out.WriteString(example.explain())
+	field(&out, "breaks", c.breaks())
+	return out.String()
 }
 
 // causesOf returns the sentences of the causes that break a requirement.

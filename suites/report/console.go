@@ -35,7 +35,7 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 		fmt.Fprintf(&c, "%s\n\n", r.Advice)
 	}
 	if r.Strength != nil {
-		fmt.Fprintln(&c, r.strengthLine())
+		fmt.Fprintln(&c, r.coverageLine())
 	}
 	if r.Requests > 0 {
 		fmt.Fprintf(&c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)

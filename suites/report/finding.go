@@ -31,7 +31,7 @@ func (r Requirement) explain(shown map[string]string) string {
 	}
 	if rest := r.FailedCases + r.WaivedCases - listed; rest > 0 {
 		out.WriteString("\n")
-		field(&out, "more", counted(rest, "case")+" missed for other causes")
+		field(&out, "more", counted(rest, "case")+" failed for other causes")
 	}
 	if r.Rerun != "" {
 		out.WriteString("\n")
@@ -45,18 +45,18 @@ func (f Finding) explain() string {
 	var out strings.Builder
 	field(&out, "waived", f.Waiver)
 	field(&out, "caller", withAside(f.Case.Caller, f.Case.Holds))
-	field(&out, "subject", withAside(f.Case.Subject, f.Case.About))
+	field(&out, "account", withAside(f.Case.Subject, f.Case.About))
 	field(&out, "note", f.Case.Note)
 	request, _, _ := strings.Cut(f.Exchange.Request, "\n")
 	field(&out, "request", request)
-	if answer := f.Exchange.Response; answer.Status != 0 {
-		field(&out, "answer",
-			target.StatusText(answer.Status)+" "+shorten(strings.Join(strings.Fields(answer.Body), " "), bodyWidth))
+	if response := f.Exchange.Response; response.Status != 0 {
+		field(&out, "response",
+			target.StatusText(response.Status)+" "+shorten(strings.Join(strings.Fields(response.Body), " "), bodyWidth))
 	}
 	for _, mismatch := range f.Mismatches {
 		field(&out, "mismatch", mismatch.String())
 	}
-	field(&out, "also", f.others())
+	field(&out, "more", f.others())
 	field(&out, "reproduce", f.Curl)
 	return out.String()
 }

@@ -26,6 +26,7 @@ func (r *Result) WriteHTML(w io.Writer) error {
 		"meaning":    r.meaning,
 		"totals":     r.totals,
 		"next":       func(i int) int { return i + 1 },
+		"lines":      Cause.lines,
 		"shown":      Cause.shown,
 		"statuses":   statuses,
 		"having":     r.having,

@@ -54,7 +54,7 @@ type junitMessage struct {
 // WriteJUnit writes one test case for each requirement. A fault of the run as a whole adds one named "run",
 // so that a failed run never looks green. It comes first, since viewers show only the first few errors.
 func (r *Result) WriteJUnit(w io.Writer) error {
-	suite := junitSuite{Timestamp: r.StartedAt.UTC().Format("2006-01-02T15:04:05"), Output: r.strengthLine()}
+	suite := junitSuite{Timestamp: r.StartedAt.UTC().Format("2006-01-02T15:04:05"), Output: r.coverageLine()}
 	reasons := slices.Concat(r.Errors, r.Obstacles, r.Leftovers)
 	if len(reasons) > 0 || r.ExitCode != 0 && len(r.having(Failed, Untested)) == 0 {
 		verdict := "verdict " + string(r.Verdict) + ": " + r.meaning()

@@ -15,12 +15,12 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
 		r.totals())
 	if r.Strength != nil {
-		fmt.Fprintf(&out, "\n%s.\n", r.strengthLine())
+		fmt.Fprintf(&out, "\n%s.\n", r.coverageLine())
 	}
 	for i, c := range r.Causes[:min(10, len(r.Causes))] {
 		fmt.Fprintf(&out, "\n### Cause %d of %d\n\n%s\n\n- breaks %s\n", i+1, len(r.Causes), code(c.Summary),
 			code(c.breaks()))
-		for _, evidence := range c.Evidence {
+		for _, evidence := range c.lines() {
 			fmt.Fprintf(&out, "- %s\n", code(evidence.Label+": "+evidence.Text))
 		}
 		fmt.Fprintf(&out, "- reproduce with %s\n", span(c.Example.Curl))

@@ -50,7 +50,7 @@ type Result struct {
 	StartedAt    time.Time     `json:"startedAt"`
 	DurationMS   int64         `json:"durationMs"`
 	Requests     int           `json:"requests"`
-	// ControlRequests are those among Requests that only showed whether the server itself answers.
+	// ControlRequests are those among Requests that only showed whether the server itself responses.
 	ControlRequests int       `json:"controlRequests,omitempty"`
 	Settings        []Setting `json:"settings,omitempty"`
 	Fixture         Fixture   `json:"fixture,omitzero"`
@@ -93,14 +93,14 @@ type Requirement struct {
 	Area   string `json:"area"`
 	Rule   string `json:"rule"`
 	Source string `json:"source"`
-	// Cases counts the answers that were judged. FailedCases and WaivedCases are among them; UntestedCases are not.
+	// Cases counts the responses that were judged. FailedCases and WaivedCases are among them; UntestedCases are not.
 	Cases         int `json:"cases"`
 	FailedCases   int `json:"failedCases,omitempty"`
 	WaivedCases   int `json:"waivedCases,omitempty"`
 	UntestedCases int `json:"untestedCases,omitempty"`
 	// Reason explains any status that findings do not.
 	Reason string `json:"reason,omitempty"`
-	// NoCase marks a requirement that is untested only because the fixture has no case for it.
+	// NoCase marks a requirement that is untested only because the fixture has no test case for it.
 	NoCase bool `json:"noCase,omitempty"`
 	// Findings has one entry for each of the first few places in which cases miss.
 	Findings []Finding `json:"findings,omitempty"`
@@ -128,14 +128,14 @@ type Case struct {
 	// Holds describes the caller's rights.
 	Holds   string `json:"holds,omitempty"`
 	Subject string `json:"subject"`
-	// About gives the subject's id and tenant.
+	// About gives the requested account's id and tenant.
 	About   string `json:"about,omitempty"`
 	Details bool   `json:"details"`
 	// Note says what is special about the request.
 	Note string `json:"note,omitempty"`
 }
 
-// Mismatch is one difference between the right answer and the server's.
+// Mismatch is one difference between the right response and the server's.
 type Mismatch struct {
 	// Path is a JSON path, or "status", "body", "url" or "header NAME".
 	Path     string `json:"path"`
@@ -157,7 +157,7 @@ type MatrixRow struct {
 	Cells  []Cell `json:"cells"`
 }
 
-// Cell counts how one caller's reads in one tenant were answered.
+// Cell counts how one caller's requests in one tenant were answered.
 type Cell struct {
 	Allowed bool `json:"allowed"`
 	Read    int  `json:"read"`
@@ -165,7 +165,7 @@ type Cell struct {
 	Other   int  `json:"other"`
 }
 
-// Wrong counts the answers that were not as expected.
+// Wrong counts the responses that were not as expected.
 func (c Cell) Wrong() int {
 	if c.Allowed {
 		return c.Refused + c.Other
@@ -220,7 +220,7 @@ func (r Requirement) caseCount() string {
 	var parts []string
 	switch missed := r.FailedCases + r.WaivedCases; {
 	case missed > 0:
-		parts = append(parts, fmt.Sprintf("%d of %s missed", missed, counted(r.Cases, "case")))
+		parts = append(parts, fmt.Sprintf("%d of %s failed", missed, counted(r.Cases, "case")))
 	case r.Cases > 0:
 		parts = append(parts, counted(r.Cases, "case"))
 	}

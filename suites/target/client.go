@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -53,8 +54,8 @@ type Client struct {
 	clockAhead atomic.Pointer[time.Duration]
 	// rejections has the record of each login, by its Credentials.
 	rejections sync.Map
-	// answered is set by the first answer, and lacksCertificate when the server asks for one in vain.
-	answered, lacksCertificate atomic.Bool
+	// responded is set by the first response, and lacksCertificate when the server asks for one in vain.
+	responded, lacksCertificate atomic.Bool
 }
 
 // Conn sends one request at a time, on one connection for as long as the server keeps it open.
@@ -124,7 +125,7 @@ const PublicPath = "/api/public/passwordpolicy"
 // Sent returns the number of requests so far, retries included.
 func (c *Client) Sent() int { return int(c.sent.Load()) }
 
-// Patience is how long to wait for a gateway that answers in the server's place.
+// Patience is how long to wait for a gateway that responds in the server's place.
 func (c *Client) Patience() time.Duration { return 3 * c.config.Timeout }
 
 // Cleartext reports whether credentials would leave this machine unencrypted.
@@ -207,12 +208,21 @@ func (c *Client) readHeaders() error {
 			return errors.New("--header cannot set Host: put the name in --target and the address in --connect-to")
 		}
 		c.headers.Add(name, value)
-		c.Secrets.Add(value)
+		if !everydayValue.MatchString(value) || secretName.MatchString(name) {
+			c.Secrets.Add(value)
+		}
 		// A server may echo just the token of "Bearer TOKEN" or of "name=TOKEN; other=TOKEN".
 		c.Secrets.Add(tokensIn(value)...)
 	}
 	return nil
 }
+
+// An everyday value, such as the 1 of "X-Api-Version: 1", occurs all over right responses. To mask it there would hide
+// findings and keep no secret, unless the header's name says that it is one.
+var (
+	everydayValue = regexp.MustCompile(`^(v?\d{1,3}(\.\d{1,2}){0,2}|true|false|null|en(-US)?|application/json)$`)
+	secretName    = regexp.MustCompile(`(?i)auth|cookie|key|pass|pin|secret|session|sign|token`)
+)
 
 func tokensIn(value string) []string {
 	var tokens []string

@@ -14,7 +14,7 @@ const (
 	headerLimit = 2048
 )
 
-// Capture is an answer as it may be kept and shown: redacted, cut short and printable.
+// Capture is a response as it may be kept and shown: redacted, cut short and printable.
 type Capture struct {
 	Status int `json:"status"`
 	// Headers has one "Name: value" on each line.
@@ -22,14 +22,14 @@ type Capture struct {
 	Body    string `json:"body"`
 }
 
-// Exchange is a request and its answer, fit to publish.
+// Exchange is a request and its response, fit to publish.
 type Exchange struct {
 	// Request has the method and URL on its first line, then the headers that matter.
 	Request  string  `json:"request"`
 	Response Capture `json:"response"`
 }
 
-// Capture redacts an answer. Cookies that it sets become secrets for the rest of it.
+// Capture redacts a response. Cookies that it sets become secrets for the rest of it.
 func (c *Client) Capture(response *Response) Capture {
 	cookies := cookieValues(response.Header)
 	var lines []string
@@ -47,13 +47,13 @@ func (c *Client) Capture(response *Response) Capture {
 	}
 	return Capture{
 		Status: response.Status,
-		// Most answers have the same headers, and a large run keeps many.
+		// Most responses have the same headers, and a large run keeps many.
 		Headers: unique.Make(printableLines(c.Secrets.redact(strings.Join(lines, "\n"), headerLimit, cookies))).Value(),
 		Body:    printableLines(c.Secrets.redact(string(response.Body), bodyLimit, cookies)),
 	}
 }
 
-// Quoter returns a function like Secrets.Line that also knows the cookies which an answer sets.
+// Quoter returns a function like Secrets.Line that also knows the cookies which a response sets.
 func (c *Client) Quoter(response *Response) func(string) string {
 	cookies := cookieValues(response.Header)
 	return func(text string) string { return Printable(c.Secrets.redact(text, lineLimit, cookies)) }

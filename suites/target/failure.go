@@ -26,9 +26,9 @@ const (
 type Failure struct {
 	Stage      Stage
 	Cause, Fix string
-	// Request names the method, path and protocol of a request that got no usable answer.
+	// Request names the method, path and protocol of a request that got no usable response.
 	Request string
-	// Busy is the status if one that is no verdict, such as 503, is the cause. Else it is 0.
+	// Busy is the status if one that is retried, such as 503, is the cause. Else it is 0.
 	Busy int
 	// Unsent marks a request that certainly did not reach the server.
 	Unsent bool
@@ -68,8 +68,8 @@ func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	client := c.client
 	failure := client.explain(ctx, err)
 	waitedInLine := errors.Is(err, context.DeadlineExceeded) && failure.slow && !failure.Unsent && !c.reused.Load()
-	if waitedInLine && client.answered.Load() && len(client.conns) > 1 {
-		failure.Fix = "It was the first request on a new connection, and an earlier connection was answered. " +
+	if waitedInLine && client.responded.Load() && len(client.conns) > 1 {
+		failure.Fix = "It was the first request on a new connection, and an earlier connection got a response. " +
 			"If the server serves one connection at a time, use --concurrency 1. " +
 			"If not, see its log for this request, or raise --timeout."
 	}
@@ -99,11 +99,11 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 			slow: lookup.IsTimeout,
 			Fix:  "Check the spelling in --target, or give the address with --connect-to HOST:PORT.",
 		}
-	case network != nil && network.Op == "dial" && c.answered.Load():
+	case network != nil && network.Op == "dial" && c.responded.Load():
 		return &Failure{
 			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)),
 			Unsent: true, Refused: true, slow: network.Timeout(),
-			Fix: "Earlier requests were answered, so a firewall has banned this address or the server has stopped. " +
+			Fix: "Earlier requests got responses, so a firewall has banned this address or the server has stopped. " +
 				"See their logs.",
 		}
 	case network != nil && network.Op == "dial":
@@ -115,19 +115,19 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 		}
 	case errors.Is(err, context.DeadlineExceeded):
 		fix := "Check that the server is up and that no firewall drops the traffic, or raise --timeout."
-		if c.answered.Load() {
-			fix = "Earlier requests were answered: see the server's log for this one, or raise --timeout."
+		if c.responded.Load() {
+			fix = "Earlier requests got responses: see the server's log for this one, or raise --timeout."
 		}
-		cause := fmt.Sprintf("no answer within the time-out of %s", c.config.Timeout)
+		cause := fmt.Sprintf("no response within the time-out of %s", c.config.Timeout)
 		return &Failure{Stage: StageConnection, Cause: cause, Fix: fix, slow: true}
 	}
 	if errors.Is(err, context.Canceled) { // by limitWrites, in a transport that drops the cause
 		err = errHungUp
 	}
-	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP answer: " + c.rootCause(err)}
+	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP response: " + c.rootCause(err)}
 	failure.Fix = "See the server's log." + c.suspects()
-	failure.HungUp = c.answered.Load() && (errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
-	if c.config.URL.Scheme == "http" && !c.answered.Load() {
+	failure.HungUp = c.responded.Load() && (errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
+	if c.config.URL.Scheme == "http" && !c.responded.Load() {
 		failure.Fix += " If this port speaks TLS, start --target with https://."
 	}
 	return failure
@@ -139,13 +139,14 @@ func (c *Client) explainBody(ctx context.Context, err error) *Failure {
 		return Interrupted(ctx)
 	case errors.Is(err, context.DeadlineExceeded):
 		return &Failure{
-			Stage: StageAnswer, Cause: fmt.Sprintf("the body did not end within the time-out of %s", c.config.Timeout),
-			slow: true,
-			Fix:  "Check that the server finishes its answers and sends the right Content-Length, or raise --timeout.",
+			Stage: StageAnswer,
+			Cause: fmt.Sprintf("the body did not end within the time-out of %s", c.config.Timeout),
+			slow:  true,
+			Fix:   "Check that the server ends its responses and sends the right Content-Length, or raise --timeout.",
 		}
 	}
 	return &Failure{
-		Stage: StageAnswer, Cause: "the answer broke off in mid-body: " + c.rootCause(err),
+		Stage: StageAnswer, Cause: "the response ended in the middle of its body: " + c.rootCause(err),
 		Fix: "See the server's log, and check its Content-Length.",
 	}
 }

@@ -21,7 +21,7 @@ var passwordHash = regexp.MustCompile(strings.Join([]string{
 // IsHash reports whether something that Secrets has found is a password hash in a known format.
 func IsHash(secret string) bool { return passwordHash.MatchString(secret) }
 
-// hashesIn tries the pattern only on long words, since it is slow and most answers have none.
+// hashesIn tries the pattern only on long words, since it is slow and most responses have none.
 func hashesIn(text string) (hits []span) {
 	const shortest = 26
 	start := 0

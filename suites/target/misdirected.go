@@ -11,7 +11,7 @@ import (
 // What Go, nginx, Apache and Tomcat say to plain HTTP on a TLS port.
 var wantsTLS = regexp.MustCompile(`(?i)HTTP request (was sent )?to (an )?HTTPS|plain HTTP to an SSL|requires TLS`)
 
-// Misdirected reports an answer which shows that the URL has the wrong scheme, name or port.
+// Misdirected reports a response which shows that the URL has the wrong scheme, name or port.
 func (c *Client) Misdirected(r Request, response *Response) *Failure {
 	if response.Status == http.StatusBadRequest && c.config.URL.Scheme == "http" && wantsTLS.Match(response.Body) {
 		return &Failure{
@@ -23,7 +23,8 @@ func (c *Client) Misdirected(r Request, response *Response) *Failure {
 	if base, samePath := strings.CutSuffix(c.redirectTarget(r, response), path); samePath {
 		if other, err := ParseURL(base); err == nil && other.String() != c.config.URL.String() {
 			return &Failure{
-				Stage: StageAnswer, Cause: fmt.Sprintf("the server answers with a redirect (%d) to %s", response.Status,
+				Stage: StageAnswer,
+				Cause: fmt.Sprintf("the server responds with a redirect (%d) to %s", response.Status,
 					c.Secrets.Line(base+path)),
 				Fix: "The suite follows no redirect. Use --target " + c.Secrets.Line(other.String()),
 			}
@@ -32,13 +33,14 @@ func (c *Client) Misdirected(r Request, response *Response) *Failure {
 	return nil
 }
 
-// NotTheEndpoint explains an answer that a good login should not get from a running server at the right URL.
+// NotTheEndpoint explains a response that a good login should not get from a running server at the right URL.
 func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
 	if failure := c.Misdirected(r, response); failure != nil {
 		return failure
 	}
 	failure := &Failure{
-		Stage: StageAnswer, Cause: fmt.Sprintf("%s%s answers %s", c.config.URL, r.Path, StatusText(response.Status)),
+		Stage: StageAnswer,
+		Cause: fmt.Sprintf("%s%s responds with %s", c.config.URL, r.Path, StatusText(response.Status)),
 	}
 	switch location := c.redirectTarget(r, response); {
 	case location == c.config.URL.String()+r.Path:
@@ -66,8 +68,8 @@ func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
 
 var markup = regexp.MustCompile(`(?is)<(style|script).*?</(style|script)>|<[^>]*>`)
 
-// Intercepted explains an answer that something has given in the server's place.
-// The cause only describes the answer, to go after "a request got".
+// Intercepted explains a response that something has given in the server's place.
+// The cause only describes the response, to go after "a request got".
 func (c *Client) Intercepted(r Request, response *Response) *Failure {
 	const mostWords = 12
 	quote := c.Quoter(response)
@@ -81,7 +83,7 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 	} else if len(words) > 0 {
 		failure.Cause += " (" + quote(strings.Join(words[:min(mostWords, len(words))], " ")) + ")"
 	}
-	failure.Fix = "A gateway that bans an address for failed logins answers so, " +
+	failure.Fix = "A gateway that bans an address for failed logins responds like this, " +
 		"and so do a rate limit and an IP whitelist. " +
 		"Have this address exempted, or wait until the ban ends. --rate goes slower, " +
 		"and --skip 'AUTHN-*' sends no failed login."

@@ -7,16 +7,16 @@ import (
 	"strings"
 )
 
-// tunnelRefusal is a proxy's answer to CONNECT, of which net/http would keep only the reason phrase.
+// tunnelRefusal is a proxy's response to CONNECT, of which net/http would keep only the reason phrase.
 type tunnelRefusal struct{ *Response }
 
 func (tunnelRefusal) Error() string { return "the proxy refuses to connect" }
 
-func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, answer *http.Response) error {
-	if answer.StatusCode == http.StatusOK {
+func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, response *http.Response) error {
+	if response.StatusCode == http.StatusOK {
 		return nil
 	}
-	return tunnelRefusal{&Response{Status: answer.StatusCode, Header: answer.Header, tunnel: true}}
+	return tunnelRefusal{&Response{Status: response.StatusCode, Header: response.Header, tunnel: true}}
 }
 
 // proxyName says which proxy is in use, and why.

@@ -35,9 +35,9 @@ type Request struct {
 	// Jar gives the cookies to send, and keeps those that the response sets. Without it, none is sent or kept.
 	Jar  *Jar
 	Body []byte
-	// MaxBody raises the limit of 1 MiB on the answer.
+	// MaxBody raises the limit of 1 MiB on the response.
 	MaxBody int64
-	// Retry limits the retries after an answer that is no verdict.
+	// Retry limits the retries after a response such as 503.
 	Retry Retry
 }
 
@@ -81,7 +81,7 @@ func basicToken(name, password string) string {
 	return base64.StdEncoding.EncodeToString([]byte(name + ":" + password))
 }
 
-// Response is a whole answer, not yet redacted: judge it, and keep only its Capture.
+// Response is a whole response, not yet redacted: judge it, and keep only its Capture.
 type Response struct {
 	Status int
 	// Header includes any trailers.
@@ -136,7 +136,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, &Failure{
 			Stage: StageAnswer,
 			Cause: fmt.Sprintf("the body is larger than the limit of %d MiB, after any decompression", limit>>20),
-			Fix:   "An account is a few hundred bytes. Check what answers at --target.",
+			Fix:   "An account is a few hundred bytes. Check what is listening at --target.",
 		}
 	case len(body) > 0 && encoding != "" && !strings.EqualFold(encoding, "identity"):
 		return nil, &Failure{
@@ -156,7 +156,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 
 // learnFrom keeps what a response tells of the login, the cookies and the server's clock.
 func (c *Client) learnFrom(response *http.Response, r Request, number int64) {
-	c.answered.Store(true)
+	c.responded.Store(true)
 	if r.Jar != nil {
 		r.Jar.jar.SetCookies(response.Request.URL, response.Cookies())
 	}

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Retry says how far a request may be repeated after an answer that is no verdict:
+// Retry says how far a request may be repeated after a response that does not count:
 // 408, 421, 429, 502 to 504, or 520 to 530.
 type Retry int
 
@@ -63,7 +63,7 @@ func (r Retry) writes() int32 {
 	return 2
 }
 
-// Do sends a request and returns either an answer that is a verdict on the server, or why there is none.
+// Do sends a request and returns either a response that is a verdict on the server, or why there is none.
 func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 	if failure := c.client.breaker.tripped(); failure != nil {
 		return nil, failure
@@ -95,21 +95,21 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		}
 		allowed := r.Retry.attempts(response.Status)
 		if response.tunnel && allowed == 0 || response.Status == http.StatusProxyAuthRequired {
-			return nil, c.client.proxyFailure("answers " + StatusText(response.Status))
+			return nil, c.client.proxyFailure("responds with " + StatusText(response.Status))
 		}
 		if allowed == 0 {
 			return response, nil
 		}
 		busy := &Failure{
-			Stage: StageAnswer, Cause: "the server keeps answering " + StatusText(response.Status),
+			Stage: StageAnswer, Cause: "the server keeps responding with " + StatusText(response.Status),
 			Busy: response.Status, slow: true, Request: c.name(r),
-			Fix: "That is no verdict on the endpoint. See the logs of the server and of any gateway before it.",
+			Fix: "That is not counted against the endpoint. See the logs of the server and of any gateway before it.",
 		}
 		if response.Status == http.StatusTooManyRequests || response.Status == http.StatusServiceUnavailable {
 			busy.Fix += " If it is a limit on the load, go slower with --rate or --concurrency."
 		}
 		if response.tunnel {
-			busy.Cause = c.client.proxyFailure("keeps answering " + StatusText(response.Status)).Cause
+			busy.Cause = c.client.proxyFailure("keeps responding with " + StatusText(response.Status)).Cause
 			busy.Stage, busy.Unsent = StageConnection, true
 		}
 		if r.Retry == RetryOdd {

@@ -29,11 +29,11 @@ func (c *collection) recording(next http.Handler, address string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		answer := httptest.NewRecorder()
-		next.ServeHTTP(answer, r)
-		maps.Copy(w.Header(), answer.Header())
-		w.WriteHeader(answer.Code)
-		_, _ = answer.Body.WriteTo(w) // the run's exit code shows any loss
+		response := httptest.NewRecorder()
+		next.ServeHTTP(response, r)
+		maps.Copy(w.Header(), response.Header())
+		w.WriteHeader(response.Code)
+		_, _ = response.Body.WriteTo(w) // the run's exit code shows any loss
 		headers := []map[string]string{}
 		for _, name := range []string{"Authorization", "Accept", "If-None-Match"} {
 			if value := r.Header.Get(name); value != "" {
@@ -42,8 +42,8 @@ func (c *collection) recording(next http.Handler, address string) http.Handler {
 		}
 		check := "" // Newman tidies some spellings and follows redirects, so only usual requests are checked
 		if usual.MatchString(r.Method + " " + r.RequestURI) {
-			check = fmt.Sprintf(`pm.test("answer", () => { pm.response.to.have.status(%d); `+
-				`pm.expect(pm.response.json()).to.be.an("object"); });`, answer.Code)
+			check = fmt.Sprintf(`pm.test("response", () => { pm.response.to.have.status(%d); `+
+				`pm.expect(pm.response.json()).to.be.an("object"); });`, response.Code)
 		}
 		item, _ := json.Marshal(map[string]any{ // plain data cannot fail
 			"request": map[string]any{"method": r.Method, "url": "http://" + address + r.RequestURI, "header": headers},

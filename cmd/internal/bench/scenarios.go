@@ -55,7 +55,7 @@ func (b *bench) compareWithReleased(ctx context.Context, c scenario, current mea
 }
 
 func (b *bench) withLatency(ctx context.Context) error {
-	fmt.Println("\nThe standard run with 50 ms added to each answer")
+	fmt.Println("\nThe standard run with 50 ms added to each response")
 	reportFile := filepath.Join(b.dir, "latency.json")
 	c := scenario{runs: 1, latency: 50 * time.Millisecond, flags: []string{"--json", reportFile}}
 	m, err := b.measure(ctx, b.current, c)

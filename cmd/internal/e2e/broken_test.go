@@ -69,7 +69,7 @@ func TestBrokenServers(t *testing.T) {
 		front front
 		cause string
 	}{
-		"silence":       {silence, "no answer within the time-out"},
+		"silence":       {silence, "no response within the time-out"},
 		"dripping body": {streaming(" ", 50*time.Millisecond), "did not end within the time-out"},
 		"endless body":  {streaming(strings.Repeat("x", 1<<16), 0), "larger than the limit of 1 MiB"},
 		"gzip bomb":     {gzipBomb(), "larger than the limit of 1 MiB"},
@@ -79,11 +79,11 @@ func TestBrokenServers(t *testing.T) {
 		"huge numbers":    {always(200, "["+strings.Repeat("1e999999,", 5000)+"0]"), "outside the range"},
 		"countless items": {always(200, "["+strings.Repeat("0,", 400_000)+"0]"), "more than 20000 JSON values"},
 		"reset":           {resetInMidBody, "broke off in mid-body"},
-		"503":             {always(503, ""), "keeps answering 503"},
+		"503":             {always(503, ""), "keeps responding with 503"},
 		"401":             {always(401, ""), "401 Unauthorized"},
 		"dropped": {
 			func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) },
-			"no usable HTTP answer",
+			"no usable HTTP response",
 		},
 	} {
 		for _, healthy := range []int64{0, 150}[:sweepSize(1, 2)] {

@@ -40,8 +40,8 @@ func TestThePageInChromium(t *testing.T) {
 	f := fixtures.Standard()
 	f.Tenants[1].Name, f.Accounts[6].UserName = hostile, hostile
 	s := u.serve(setup{fixture: f, fault: "system-tenant-inherits",
-		front: rewriting(func(_ *http.Request, answer *httptest.ResponseRecorder, body string) string {
-			answer.Header().Set("X-Motto", "</pre><h1>not a heading</h1>")
+		front: rewriting(func(_ *http.Request, response *httptest.ResponseRecorder, body string) string {
+			response.Header().Set("X-Motto", "</pre><h1>not a heading</h1>")
 			return body
 		})})
 	u.Expect(s.run("--html", "r.html")).To(exit(1))

@@ -21,20 +21,25 @@ import (
 
 func TestAnEndpointThatLagsIsWaitedFor(t *testing.T) {
 	u := newUser(t)
-	var firstAsked sync.Map
+	var firstAsked, refused sync.Map
+	var askedAgain atomic.Int64
 	s := u.serve(setup{fixture: freshInstall(), front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		since, _ := firstAsked.LoadOrStore(r.URL.Path, time.Now())
 		created := regexp.MustCompile(`/users/\d\d$`).MatchString(r.URL.Path) && by("d2cadmin")(r) &&
 			r.Method == http.MethodGet
 		if at, _ := since.(time.Time); created && time.Since(at) < 300*time.Millisecond {
+			refused.Store(r.URL.Path, true)
 			http.NotFound(w, r)
-		} else {
-			next.ServeHTTP(w, r)
+			return
 		}
+		if _, lagged := refused.LoadAndDelete(r.URL.Path); lagged {
+			askedAgain.Add(1)
+		}
+		next.ServeHTTP(w, r)
 	}})
 	u.Expect(s.administer("run", "--provision", "--strict").wait()).To(exit(0))
-	u.Expect(s.count(func(r *http.Request) bool { return by("d2cadmin")(r) && r.URL.RawQuery != "" })).
-		To(BeNumerically(">", 2*25), "it polled")
+	u.Expect(askedAgain.Load()).To(BeNumerically(">=", len(fixtures.Standard().Accounts)),
+		"each account was not found at first, and was asked for again")
 }
 
 func TestChangesWithoutTheirOperationsDoNotApply(t *testing.T) {
@@ -73,7 +78,7 @@ func TestAKillAmidChangesLeavesAWholeJournal(t *testing.T) {
 	u.Expect(s.content()).To(Equal(before))
 }
 
-func TestSpellingsKeepToTheirLimits(t *testing.T) {
+func TestRequestVariantsKeepToTheirLimits(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{})
 	u.Expect(s.run("--only", "AUTHZ-SPELLING,AUTHZ-BODILESS")).To(exit(0))
@@ -87,7 +92,7 @@ func TestSpellingsKeepToTheirLimits(t *testing.T) {
 	}
 }
 
-func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
+func TestAFirewallThatBansForRequestVariantsCostsNoGreenRun(t *testing.T) {
 	u := slow(t)
 	var banned atomic.Bool
 	s := u.serve(setup{front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -102,14 +107,14 @@ func TestAFirewallThatBansForOddRequestsCostsNoGreenRun(t *testing.T) {
 		To(exit(0, "not-applicable AUTHZ-SPELLING", "takes them for an attack", "Access denied"))
 }
 
-func TestOddRequestsWithoutAnAnswerAreCounted(t *testing.T) {
+func TestRequestVariantsWithoutAResponseAreCounted(t *testing.T) {
 	u := newUser(t)
 	u.Expect(u.serve(setup{fault: "firewall-hangs-up"}).run("--strict")).
 		To(exit(0, "AUTHZ-SPELLING is tested only in part: ",
 			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 1 request variants got no response"))
 }
 
-func TestSpellingsDoNotApplyWhereNothingIsRefused(t *testing.T) {
+func TestRequestVariantsDoNotApplyWhereNothingIsRefused(t *testing.T) {
 	u, f := newUser(t), fixtures.Standard()
 	admin := f.Accounts[0]
 	s := u.serve(setup{fixture: f, front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -121,6 +126,6 @@ func TestSpellingsDoNotApplyWhereNothingIsRefused(t *testing.T) {
 		}
 		next.ServeHTTP(w, r)
 	}})
-	u.Expect(s.run()).To(exit(1, "AUTHZ-SPELLING is not tested: no read is refused as it should be",
-		"AUTHZ-BODILESS is not tested: no read is refused as it should be"))
+	u.Expect(s.run()).To(exit(1, "AUTHZ-SPELLING is not tested: no request is refused as it should be",
+		"AUTHZ-BODILESS is not tested: no request is refused as it should be"))
 }

@@ -24,11 +24,11 @@ import (
 
 // chaos makes the admin operations misbehave at random, and leaves the endpoint alone.
 type chaos struct {
-	// OneIn is how rarely an operation meets an error or gets no answer.
+	// OneIn is how rarely an operation meets an error or gets no response.
 	OneIn int
 	// Lists is how they go wrong: "", "stale", "late", "short" or "one tenant".
 	Lists string
-	// NoTenantRead takes away the read of one tenant, so that only the list tells of it.
+	// NoTenantRead takes away the request of one tenant, so that only the list tells of it.
 	NoTenantRead bool
 	// Signal is sent at the request with the number At, if there is one.
 	Signal os.Signal
@@ -83,17 +83,18 @@ func (c *chaos) choose(r *http.Request) front {
 		close(c.reached)
 	}
 	if c.requests > 2 && c.dice.IntN(c.OneIn) == 0 { // the first two are the login's
-		trouble := []front{always(500, ""), always(502, ""), always(503, ""), always(504, ""), hangUp}[c.dice.IntN(5)]
+		serverErrors := []front{always(500, ""), always(502, ""), always(503, ""), always(504, ""), hangUp}
+		serverError := serverErrors[c.dice.IntN(len(serverErrors))]
 		if c.dice.IntN(2) == 0 {
-			return doneBut(trouble)
+			return doneBut(serverError)
 		}
-		return trouble
+		return serverError
 	}
 	if c.NoTenantRead && strings.HasPrefix(operation, "GET /api/admin/tenants/") {
 		return always(http.StatusNotFound, "")
 	}
-	return rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
-		if answer.Code == http.StatusOK && aList.MatchString(operation) {
+	return rewriting(func(r *http.Request, response *httptest.ResponseRecorder, body string) string {
+		if response.Code == http.StatusOK && aList.MatchString(operation) {
 			return c.spoilList(path.Base(r.URL.Path), body)
 		}
 		return body

@@ -14,7 +14,7 @@ import (
 
 const banPage = "<html><h1>Access denied</h1></html>"
 
-// banning answers everything itself once it has seen some failed logins, for a time or, with 0, for good.
+// banning responds to everything itself once it has seen some failed logins, for a time or, with 0, for good.
 func banning(failedLogins int, lasts time.Duration) front {
 	var mu sync.Mutex
 	var since time.Time
@@ -25,8 +25,8 @@ func banning(failedLogins int, lasts time.Duration) front {
 			always(http.StatusForbidden, banPage)(w, r, next)
 			return
 		}
-		rewriting(func(_ *http.Request, answer *httptest.ResponseRecorder, body string) string {
-			if answer.Code == http.StatusUnauthorized {
+		rewriting(func(_ *http.Request, response *httptest.ResponseRecorder, body string) string {
+			if response.Code == http.StatusUnauthorized {
 				failedLogins--
 				if failedLogins == 0 {
 					since = time.Now()
@@ -96,7 +96,7 @@ func TestAProxyIsNamed(t *testing.T) {
 	}
 }
 
-func TestAWrongPasswordThatGetsNoAnswerIsNamedAndSentOnce(t *testing.T) {
+func TestAWrongPasswordThatGetsNoResponseIsNamedAndSentOnce(t *testing.T) {
 	u := newUser(t)
 	empty := func(r *http.Request) bool {
 		name, password, _ := r.BasicAuth()

@@ -48,9 +48,9 @@ func TestDoctorForeseesAProvisionedRun(t *testing.T) {
 		return u.serve(config).administer("doctor", append(flags, "--provision")...).wait()
 	}
 	u.Expect(doctor(setup{}, "--deployment", "load-balancer")).
-		To(exit(0, "No read can foresee", "would fail PORT-LOAD-BALANCER"))
+		To(exit(0, "Only a write can show", "would fail PORT-LOAD-BALANCER"))
 	u.Expect(doctor(setup{front: lacking(`/tenants$`)})).
-		To(exit(3, "FAILED provision", "/api/admin/tenants answered 404"))
+		To(exit(3, "FAILED provision", "/api/admin/tenants returned 404"))
 	u.Expect(doctor(setup{front: lacking(`/users/\d+$`)})).To(exit(3, "FAILED endpoint"))
 	u.Expect(doctor(setup{front: lacking(`/authinfo$`)})).
 		To(exit(0, "cannot be read back through GET /api/admin/users/{id}/authinfo"))

@@ -16,7 +16,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites"
 )
 
-// Each line of a file is a released command with its flags and their twins, or the released ids with their levels.
+// Each line of a file is a released command with its flags and their environment variables, or the released ids with
+// their levels.
 func TestEveryReleasedNameRemains(t *testing.T) {
 	u := newUser(t)
 	var released string

@@ -21,15 +21,15 @@ import (
 
 // content is all that the server holds, asked for behind any front.
 func (s *site) content() string {
-	answer := httptest.NewRecorder()
+	response := httptest.NewRecorder()
 	for _, path := range []string{
 		"users", "roles", "tenants", fmt.Sprint("users/", s.fixture.Accounts[0].ID, "/tenantsadministered"),
 	} {
 		request := httptest.NewRequestWithContext(s.user.t.Context(), http.MethodGet, "/api/admin/"+path, nil)
 		request.SetBasicAuth(s.fixture.Accounts[0].UserName, s.fixture.Accounts[0].Login.Password)
-		s.inner.ServeHTTP(answer, request)
+		s.inner.ServeHTTP(response, request)
 	}
-	return answer.Body.String()
+	return response.Body.String()
 }
 
 // onNth gives one request of a kind to another front.
@@ -44,7 +44,7 @@ func onNth(n int64, method, path string, then front) front {
 	}
 }
 
-// doneBut lets the server act, and hides its answer.
+// doneBut lets the server act, and hides its response.
 func doneBut(then front) front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		next.ServeHTTP(httptest.NewRecorder(), r)
@@ -74,7 +74,7 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 	}{
 		"failed check": {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
 		"refused create": {
-			setup{front: onNth(9, "POST", "users", echoPassword)}, 0, "answered 400 Bad Request (weak: [redacted])",
+			setup{front: onNth(9, "POST", "users", echoPassword)}, 0, "returned 400 Bad Request (weak: [redacted])",
 		},
 		"create, no answer": {setup{front: onNth(3, "POST", "users", doneBut(silence))}, 0, "Verdict: conformant"},
 	} {

@@ -102,7 +102,7 @@ func TestReportsStaySmallWhenEveryCaseFails(t *testing.T) {
 	s := u.serve(setup{front: rewriting(func(_ *http.Request, _ *httptest.ResponseRecorder, body string) string {
 		return fmt.Sprintf(`{"extra%d":"%s","Data":%s}`, n.Add(1), strings.Repeat("x", 20_000), body)
 	})})
-	u.Expect(s.run(allReports()...)).To(exit(1, "missed for other causes"))
+	u.Expect(s.run(allReports()...)).To(exit(1, "failed for other causes"))
 	u.Expect(len(u.read("r.json")) + len(u.read("r.html"))).To(BeNumerically("<", 500<<10))
 	u.Expect(len(u.read("r.md"))).To(BeNumerically("<", 16<<10))
 }
@@ -149,7 +149,7 @@ func TestCurlAsksForAPasswordThatIsInTheFixture(t *testing.T) {
 	finding := requirement(u.report(), "AUTHZ-VIEW-USERS").Findings[0]
 	u.write("curl.sh", finding.Curl)
 	u.write("typed", s.account(finding.Case.Caller).Login.Password+"\n")
-	// Without a terminal, curl reads the answer from its input.
+	// Without a terminal, curl reads the response from its input.
 	u.Expect(u.shell(u.need("setsid") + " -w sh curl.sh < typed")).
 		To(exit(0, "password for user '"+finding.Case.Caller+"'", "403 Forbidden"))
 }

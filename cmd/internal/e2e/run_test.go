@@ -86,7 +86,7 @@ func TestUnusableSettingsAreExit2AndSendNothing(t *testing.T) {
 	u.Expect(s.count(anyRequest)).To(BeZero())
 }
 
-func TestAFlagBeatsItsTwin(t *testing.T) {
+func TestAFlagBeatsItsVariable(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "text-plain"})
 	env := u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_STRICT=true",
@@ -115,7 +115,7 @@ func TestAFixtureWithoutACaseIsNotGreen(t *testing.T) {
 	s.account("locked.admin").Login, s.account("locked.viewer").Login = nil, nil
 	s.describe()
 	u.Expect(s.run()).
-		To(exit(3, "AUTHN-LOCKED: the fixture has no case for it; add a login for an active account that stays locked"))
+		To(exit(3, "AUTHN-LOCKED: the fixture has no test case for it; add a login for an active account"))
 	u.Expect(s.run("--allow-untested")).To(exit(0, "Verdict: partial"))
 	u.Expect(s.run("--allow-untested", "--only", "AUTHN-LOCKED")).To(exit(3))
 	for i := range s.fixture.Accounts {
@@ -125,7 +125,7 @@ func TestAFixtureWithoutACaseIsNotGreen(t *testing.T) {
 	u.Expect(s.run("--allow-untested")).To(exit(3, "no login that may read"))
 }
 
-func TestAFilterDoesNotTurnAnUnjudgedAnswerIntoAPass(t *testing.T) {
+func TestAFilterDoesNotTurnAnUnjudgedResponseIntoAPass(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "inactive-hidden"})
 	u.Expect(s.run("--only", "RESPONSE-STATUS-INFO")).To(exit(3, "because they break RESPONSE-STATUS"))

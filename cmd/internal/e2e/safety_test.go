@@ -58,9 +58,9 @@ func expectNoLockoutRisk(s *site) {
 func TestAWrongPasswordIsNotRetriedWithoutAGoodLogin(t *testing.T) {
 	u := newUser(t)
 	var failures atomic.Int64
-	s := u.serve(setup{front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
-		if answer.Code == http.StatusUnauthorized && by("viewer.role")(r) && failures.Add(1) <= 4 {
-			answer.Code = http.StatusGatewayTimeout // after the server has counted it
+	s := u.serve(setup{front: rewriting(func(r *http.Request, response *httptest.ResponseRecorder, body string) string {
+		if response.Code == http.StatusUnauthorized && by("viewer.role")(r) && failures.Add(1) <= 4 {
+			response.Code = http.StatusGatewayTimeout // after the server has counted it
 		}
 		return body
 	})})
@@ -137,8 +137,8 @@ func TestRedirectsAreNotFollowed(t *testing.T) {
 func TestProxyVariablesAreHonoured(t *testing.T) {
 	u := newUser(t)
 	proxy := u.serve(setup{fault: "self-always-allowed",
-		front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
-			answer.Header().Set("Via", r.Header.Get("Proxy-Authorization")+" pr0xy-secret")
+		front: rewriting(func(r *http.Request, response *httptest.ResponseRecorder, body string) string {
+			response.Header().Set("Via", r.Header.Get("Proxy-Authorization")+" pr0xy-secret")
 			return body
 		})})
 	got := u.with("HTTP_PROXY=http://gate:pr0xy-secret@" +
@@ -182,10 +182,10 @@ func TestSecretsReachNoOutput(t *testing.T) {
 	u := newUser(t)
 	const hostile = `<img src=x onerror=alert(1)>` + "\x1b[2J\n::error::x\n``` | @all ]]> {{red}} [[ATTACHMENT|/x]]"
 	s := u.serve(setup{fault: "password-in-body",
-		front: rewriting(func(r *http.Request, answer *httptest.ResponseRecorder, body string) string {
+		front: rewriting(func(r *http.Request, response *httptest.ResponseRecorder, body string) string {
 			_, password, _ := r.BasicAuth()
-			answer.Header().Set("Set-Cookie", "lb=c00kie-secret")
-			answer.Header().Set("X-Echo", r.Header.Get("X-Gate")+" "+r.Header.Get("Authorization"))
+			response.Header().Set("Set-Cookie", "lb=c00kie-secret")
+			response.Header().Set("X-Echo", r.Header.Get("X-Gate")+" "+r.Header.Get("Authorization"))
 			echo, _ := json.Marshal(strings.Join([]string{
 				hostile, "c00kie-secret", r.Header.Get("X-Gate"), url.QueryEscape(password),
 				base64.StdEncoding.EncodeToString([]byte("x" + password)),

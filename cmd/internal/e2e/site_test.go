@@ -131,14 +131,14 @@ func by(login string) func(*http.Request) bool {
 	}
 }
 
-// rewriting lets a test edit the reference's answer.
-func rewriting(edit func(r *http.Request, answer *httptest.ResponseRecorder, body string) string) front {
+// rewriting lets a test edit the reference's response.
+func rewriting(edit func(r *http.Request, response *httptest.ResponseRecorder, body string) string) front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		answer := httptest.NewRecorder()
-		next.ServeHTTP(answer, r)
-		body := edit(r, answer, answer.Body.String())
-		maps.Copy(w.Header(), answer.Header())
-		w.WriteHeader(answer.Code)
+		response := httptest.NewRecorder()
+		next.ServeHTTP(response, r)
+		body := edit(r, response, response.Body.String())
+		maps.Copy(w.Header(), response.Header())
+		w.WriteHeader(response.Code)
 		_, _ = io.WriteString(w, body)
 	}
 }

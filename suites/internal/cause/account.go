@@ -11,9 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// inAccount finds the symptoms of a 200 answer to an allowed read.
+// inAccount finds the symptoms of a 200 response to an allowed request.
 func (s *occurrences) inAccount() {
-	a := s.answer
+	a := s.response
 	if a.Aspects() == 0 {
 		return
 	}
@@ -28,7 +28,7 @@ func (s *occurrences) inAccount() {
 	case typeName(root) != anObject && json.Valid([]byte(a.Received())):
 		s.add(unparsable, "", typeName(root)+", not with an object")
 		return
-	case a.ShowsKnownAccount() && !a.ShowsSubject():
+	case a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
 		s.add(otherAccount, "", "")
 		return
 	}
@@ -82,7 +82,7 @@ func lastKey(path string) (parent, key string) {
 // inKeys finds documented keys in another spelling.
 func (s *occurrences) inKeys() {
 	bare := strings.NewReplacer("_", "", "-", "")
-	for _, m := range s.answer.Problems(judge.Extras) {
+	for _, m := range s.response.Problems(judge.Extras) {
 		parent, key := lastKey(m.Path)
 		for _, documented := range judge.Keys() {
 			if key == documented || !strings.EqualFold(bare.Replace(key), documented) {
@@ -104,11 +104,11 @@ func (s *occurrences) inKeys() {
 }
 
 func (s *occurrences) inValues(root any) {
-	a := s.answer
+	a := s.response
 	for _, m := range slices.Concat(a.ValueProblems(), a.Problems(judge.DetailsKeys), a.Problems(judge.AdministeredKey),
 		a.Problems(judge.AdministeredArray), a.Problems(judge.Schema)) {
 		place, _, _ := strings.Cut(m.Path, "[")
-		want := expected(a.Read.Subject, place)
+		want := expected(a.Request.Account, place)
 		if s.covered(m.Path) || s.covered(place) || want == nil {
 			continue
 		}
@@ -116,7 +116,7 @@ func (s *occurrences) inValues(root any) {
 		if _, readable := root.(map[string]any); !readable { // it was too large to keep
 			got = decode(m.Actual)
 		} else if parent, _ := lastKey(place); parent != "$" && typeName(at(root, parent)) != anObject {
-			place, want, got = parent, expected(a.Read.Subject, parent), at(root, parent)
+			place, want, got = parent, expected(a.Request.Account, parent), at(root, parent)
 		}
 		if got != (absent{}) || !s.foundElsewhere(root, place, want) {
 			s.compare(place, want, got)
@@ -129,7 +129,7 @@ func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	_, missing := lastKey(place)
 	parts, _ := want.(map[string]any)
 	var found []string
-	for _, m := range s.answer.Problems(judge.Extras) {
+	for _, m := range s.response.Problems(judge.Extras) {
 		_, key := lastKey(m.Path)
 		value := at(root, m.Path)
 		inner, _ := value.(map[string]any)

@@ -1,7 +1,7 @@
-// Package cause turns missed cases into causes: what the server does instead, inferred from its answers.
+// Package cause turns missed cases into causes: what the server does instead, inferred from its responses.
 //
-// Each answer has symptoms. Answers with one symptom make a group, a group gets one or more
-// explanations, each is tested with more reads, and explanations that say the same become one cause.
+// Each response has symptoms. Responses with one symptom make a group, a group gets one or more
+// explanations, each is tested with more requests, and explanations that say the same become one cause.
 package cause
 
 import (
@@ -35,29 +35,30 @@ type Run struct {
 // mostGroups bounds the work for a server that is wrong in ever new places.
 const mostGroups = 40
 
-// group is the answers that have one symptom.
+// group is the responses that have one symptom.
 type group struct {
 	symptom
 	occurrences []occurrence
-	has         map[*judge.Answer]bool
+	has         map[*judge.Response]bool
 	misses      []tally.Miss
-	others      []*judge.Answer
+	others      []*judge.Response
 }
 
 type finder struct {
 	Run
-	// answers are those to the usual requests, in the order of their specs.
-	answers []*judge.Answer
-	// overruled has the answers whose status or body leaves nothing else to see.
-	overruled map[*judge.Answer]symptom
-	// refusals has the form in which the server refuses most forbidden reads.
+	// responses are those to the usual requests, in the order of their specs.
+	responses []*judge.Response
+	// overruled has the responses whose status or body leaves nothing else to see.
+	overruled map[*judge.Response]symptom
+	// refusals has the form in which the server refuses most forbidden requests.
 	refusals map[judge.Form]int
 	groups   []*group
-	// misses are those that are yet to be explained, and leftOut the subjects whose answers explain nothing.
+	// misses are those that are yet to be explained, and leftOut the requested accounts whose responses explain
+	// nothing.
 	misses  []tally.Miss
 	leftOut map[*model.Account]bool
-	// inquired has the answers to the reads that test conditions, and inquiries counts those.
-	inquired  map[model.Read]*judge.Answer
+	// inquired has the responses to the requests that test conditions, and inquiries counts those.
+	inquired  map[model.Request]*judge.Response
 	inquiries int
 }
 
@@ -68,11 +69,11 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	}
 	f := &finder{
 		Run:       run,
-		overruled: map[*judge.Answer]symptom{},
+		overruled: map[*judge.Response]symptom{},
 		refusals:  map[judge.Form]int{},
 		misses:    slices.Clone(run.Table.Misses),
 		leftOut:   map[*model.Account]bool{},
-		inquired:  map[model.Read]*judge.Answer{},
+		inquired:  map[model.Request]*judge.Response{},
 	}
 	var causes []report.Cause
 	if e := f.explainByIDs(); e != nil {
@@ -81,9 +82,9 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	for account := range run.Table.Changed {
 		f.leftOut[account] = true
 	}
-	odd := f.sortMisses(f.observe())
+	unusual := f.sortMisses(f.observe())
 	usual := f.explainUsual(ctx)
-	for _, alike := range merged(append(usual, f.explainOdd(ctx, odd, usual)...)) {
+	for _, alike := range merged(append(usual, f.explainUnusual(ctx, unusual, usual)...)) {
 		causes = append(causes, f.cause(alike))
 	}
 	// By the alphabet, "failed" comes before "warned".
@@ -110,28 +111,28 @@ func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
 	return found
 }
 
-// observe puts every usual answer into the groups of its symptoms, and returns those for each answer.
-func (f *finder) observe() map[*judge.Answer][]membership {
+// observe puts every usual response into the groups of its symptoms, and returns those for each response.
+func (f *finder) observe() map[*judge.Response][]membership {
 	refused := 0
-	missed := map[*judge.Answer]bool{}
+	missed := map[*judge.Response]bool{}
 	for _, miss := range f.misses {
-		missed[miss.Answer] = true
+		missed[miss.Response] = true
 	}
-	for _, a := range f.Session.Answers {
-		if (f.leftOut[a.Read.Subject] || f.Table.Explains(a)) && !missed[a] {
+	for _, a := range f.Session.Responses {
+		if (f.leftOut[a.Request.Account] || f.Table.Explains(a)) && !missed[a] {
 			continue
 		}
 		if isUsual(a) {
-			f.answers = append(f.answers, a)
-			if a.Read.Forbidden() && a.Is4xx() {
+			f.responses = append(f.responses, a)
+			if a.Request.Forbidden() && a.Is4xx() {
 				f.refusals[a.Form()]++
 				refused++
 			}
 		}
 	}
 	maps.DeleteFunc(f.refusals, func(_ judge.Form, n int) bool { return 2*n < refused })
-	in := map[*judge.Answer][]membership{}
-	for _, a := range f.answers {
+	in := map[*judge.Response][]membership{}
+	for _, a := range f.responses {
 		for _, s := range f.symptoms(a) {
 			if s.overrules() {
 				f.overruled[a] = s.symptom
@@ -139,10 +140,10 @@ func (f *finder) observe() map[*judge.Answer][]membership {
 			in[a] = append(in[a], membership{f.add(s), s.covers})
 		}
 	}
-	// The answers around a change are no usual ones, but the search for passwords judges them too.
+	// The responses around a change are no usual ones, but the search for passwords judges them too.
 	for _, miss := range f.misses {
-		a := miss.Answer
-		if a.Aside && a.Read.Spelling == nil && in[a] == nil {
+		a := miss.Response
+		if a.Aside && a.Request.Variant == nil && in[a] == nil {
 			for _, s := range passwordsIn(a).all {
 				in[a] = append(in[a], membership{f.add(s), s.covers})
 			}
@@ -152,11 +153,11 @@ func (f *finder) observe() map[*judge.Answer][]membership {
 }
 
 // isUsual also takes a wrong password that was sent as a request variant.
-func isUsual(a *judge.Answer) bool {
-	return a.Came() && (!a.Aside || a.Read.Spelling == nil && a.Read.Change == nil && a.Read.BadLogin != nil)
+func isUsual(a *judge.Response) bool {
+	return a.Came() && (!a.Aside || a.Request.Variant == nil && a.Request.Change == nil && a.Request.BadLogin != nil)
 }
 
-// membership is a group that an answer is in, with the places of the mismatches that this accounts for.
+// membership is a group that a response is in, with the places of the mismatches that this accounts for.
 type membership struct {
 	*group
 	covers []string
@@ -183,19 +184,19 @@ func (f *finder) add(s occurrence) *group {
 	}
 	i := slices.IndexFunc(f.groups, isItsGroup)
 	if i < 0 {
-		i, f.groups = len(f.groups), append(f.groups, &group{symptom: s.symptom, has: map[*judge.Answer]bool{}})
+		i, f.groups = len(f.groups), append(f.groups, &group{symptom: s.symptom, has: map[*judge.Response]bool{}})
 	}
 	g := f.groups[i]
 	s.covers = nil
-	g.occurrences, g.has[s.answer] = append(g.occurrences, s), true
+	g.occurrences, g.has[s.response] = append(g.occurrences, s), true
 	return g
 }
 
-// sortMisses gives each miss to the groups that account for it. It returns those of odd requests and of changes.
-func (f *finder) sortMisses(in map[*judge.Answer][]membership) (odd []tally.Miss) {
+// sortMisses gives each miss to the groups that account for it. It returns those of request variants and of changes.
+func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tally.Miss) {
 	for _, miss := range f.misses {
-		if read := miss.Answer.Read; read.Spelling != nil || read.Change != nil {
-			odd = append(odd, miss)
+		if request := miss.Response.Request; request.Variant != nil || request.Change != nil || request.Jar != nil {
+			unusual = append(unusual, miss)
 			continue
 		}
 		var groups []*group
@@ -204,26 +205,26 @@ func (f *finder) sortMisses(in map[*judge.Answer][]membership) (odd []tally.Miss
 			if !slices.Contains(groups, found) {
 				groups = append(groups, found)
 				share := miss
-				share.Answer = blamed
+				share.Response = blamed
 				found.misses = append(found.misses, share)
 			}
 		}
 	}
-	return odd
+	return unusual
 }
 
-// groupFor also says which answer is at fault, since a comparison may miss because of the other one.
+// groupFor also says which response is at fault, since a comparison may miss because of the other one.
 func (f *finder) groupFor(
-	in map[*judge.Answer][]membership,
+	in map[*judge.Response][]membership,
 	miss tally.Miss,
 	m report.Mismatch,
-) (*group, *judge.Answer) {
-	suspects := []*judge.Answer{miss.Answer, miss.Against}
+) (*group, *judge.Response) {
+	suspects := []*judge.Response{miss.Response, miss.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
-	if read := miss.Answer.Read; read == (model.Read{ID: read.ID}) {
-		existing := f.Session.Known(model.Read{Subject: f.World.BestRead().Subject})
+	if request := miss.Response.Request; request == (model.Request{ID: request.ID}) {
+		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
-			suspects = []*judge.Answer{existing}
+			suspects = []*judge.Response{existing}
 		}
 	}
 	for _, a := range suspects {
@@ -231,19 +232,22 @@ func (f *finder) groupFor(
 			return in[a][i].group, a
 		}
 	}
-	s := occurrence{symptom: symptom{miss.Answer.Read.Kind(), other, withoutIndexes(m.Path), ""}, answer: miss.Answer}
+	s := occurrence{
+		symptom:  symptom{miss.Response.Request.Kind(), other, withoutIndexes(m.Path), ""},
+		response: miss.Response,
+	}
 	s.want, s.got = m.Expected, m.Actual
-	return f.add(s), miss.Answer
+	return f.add(s), miss.Response
 }
 
-// others returns the answers that could have had a group's symptom, and do not.
-func (f *finder) others(g *group) []*judge.Answer {
+// others returns the responses that could have had a group's symptom, and do not.
+func (f *finder) others(g *group) []*judge.Response {
 	if g.others != nil {
 		return g.others
 	}
-	for _, a := range f.answers {
+	for _, a := range f.responses {
 		_, overruled := f.overruled[a]
-		if !g.has[a] && !overruled && g.concerns(a.Read) && (!a.Aside || g.class == admitted) {
+		if !g.has[a] && !overruled && g.concerns(a.Request) && (!a.Aside || g.class == admitted) {
 			g.others = append(g.others, a)
 		}
 	}

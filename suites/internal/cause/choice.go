@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
@@ -19,16 +20,16 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 			best = bestGuess(open, g.symptom, f.others(g))
 		}
 		if best == nil {
-			does := cmp.Or(lookUpTable(open), "sends wrong values as %s, which no one change explains")
+			does := cmp.Or(lookUpTable(open), "sends wrong values as %s")
 			best = &change{does: does, fits: func(occurrence) bool { return true }, vague: true, none: true}
 			best.onlyFilled = !slices.ContainsFunc(open, func(s occurrence) bool { return isEmpty(s.want) })
 		}
 		fitted := slices.DeleteFunc(slices.Clone(open), func(s occurrence) bool { return !best.fits(s) })
 		open = slices.DeleteFunc(slices.Clone(open), best.fits)
-		against := slices.DeleteFunc(slices.Clone(f.others(g)), func(a *judge.Answer) bool {
+		against := slices.DeleteFunc(slices.Clone(f.others(g)), func(a *judge.Response) bool {
 			return !best.wouldShow(g.symptom, a)
 		})
-		e := f.newExplanation([]*group{g}, best.does, g.place, answersOf(fitted), against)
+		e := f.newExplanation([]*group{g}, best.does, g.place, responsesOf(fitted), against)
 		e.guess = best
 		found = append(found, e)
 	}
@@ -36,7 +37,7 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 }
 
 // bestGuess prefers, of two that fit as many wrong values, one that no right value contradicts. It may return nil.
-func bestGuess(wrong []occurrence, s symptom, right []*judge.Answer) (best *change) {
+func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *change) {
 	const examples = 3
 	bestScore := 0
 	for i := 0; i < len(wrong); i += 1 + len(wrong)/examples {
@@ -47,7 +48,7 @@ func bestGuess(wrong []occurrence, s symptom, right []*judge.Answer) (best *chan
 				continue
 			}
 			score := 2 * fitting
-			if !slices.ContainsFunc(right, func(a *judge.Answer) bool { return guess.wouldShow(s, a) }) {
+			if !slices.ContainsFunc(right, func(a *judge.Response) bool { return guess.wouldShow(s, a) }) {
 				score++
 			}
 			if score > bestScore {
@@ -64,28 +65,28 @@ func lookUpTable(all []occurrence) string {
 	for _, s := range all {
 		want, got := s.shown(s.want), s.shown(s.got)
 		known, seen := table[want]
-		if seen && known != got || !seen && len(table) == 2 {
+		if typeName(s.want) == anArray || seen && known != got || !seen && len(table) == 2 {
 			return ""
 		}
 		table[want] = got
 	}
 	pairs := each(slices.Sorted(maps.Keys(table)), func(want string) string { return table[want] + " for " + want })
-	return "sends " + literal(joined(pairs)) + " in %s"
+	return "sends " + literal(describe.List(pairs)) + " in %s"
 }
 
-// wouldShow reports a right answer that the change would have made wrong.
-func (c change) wouldShow(s symptom, a *judge.Answer) bool {
-	if s.request != model.AllowedRead {
+// wouldShow reports a right response that the change would have made wrong.
+func (c change) wouldShow(s symptom, a *judge.Response) bool {
+	if s.request != model.AllowedRequest {
 		return true
 	}
-	return slices.ContainsFunc(expectedAll(a.Read.Subject, s.place), func(want any) bool {
+	return slices.ContainsFunc(expectedAll(a.Request.Account, s.place), func(want any) bool {
 		if c.none {
 			return !c.onlyFilled || !isEmpty(want)
 		}
-		return !c.fits(occurrence{symptom: s, answer: a, want: want, got: want})
+		return !c.fits(occurrence{symptom: s, response: a, want: want, got: want})
 	})
 }
 
-func answersOf(all []occurrence) []*judge.Answer {
-	return slices.Compact(each(all, func(s occurrence) *judge.Answer { return s.answer }))
+func responsesOf(all []occurrence) []*judge.Response {
+	return slices.Compact(each(all, func(s occurrence) *judge.Response { return s.response }))
 }

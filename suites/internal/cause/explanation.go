@@ -2,7 +2,6 @@ package cause
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
@@ -20,51 +19,46 @@ type explanation struct {
 	places     []string
 	// guess is the change that it says is made to a value, if it says one.
 	guess *change
-	// wrong are the answers that show it, and right those that could have and do not.
-	wrong, right []*judge.Answer
-	taken        map[*judge.Answer]bool
+	// wrong are the responses that show it, and right those that could have and do not.
+	wrong, right []*judge.Response
+	taken        map[*judge.Response]bool
 
-	// One of these ends the sentence, or none if the server was never seen to do otherwise.
-	when  condition
+	// One of these may end the sentence.
+	when  predicate
 	state state
-	scope string
 
 	evidence []report.Evidence
 	// example is the miss to show, and curl what shows it if a plain request does not.
 	example tally.Miss
 	curl    string
 	// unsteady means that one and the same request was answered rightly and wrongly.
-	unsteady, fewAccounts bool
+	unsteady bool
 }
-
-const pagesRule = "allows 12, or 14 where the caller administers the subject's tenant"
 
 func (e *explanation) note(label, text string) {
 	e.evidence = append(e.evidence, report.Evidence{Label: label, Text: text})
 }
 
-// newExplanation takes the answers that show what the server does, and those that speak against it always doing so.
-func (f *finder) newExplanation(groups []*group, does, place string, wrong, right []*judge.Answer) *explanation {
+// newExplanation takes the responses that show what the server does, and those that speak against it always doing so.
+func (f *finder) newExplanation(groups []*group, does, place string, wrong, right []*judge.Response) *explanation {
 	e := &explanation{groups: groups, does: does, places: []string{place}, wrong: wrong, right: right}
-	isWrong, reads := map[*judge.Answer]bool{}, map[model.Read]bool{}
+	isWrong, reads := map[*judge.Response]bool{}, map[model.Request]bool{}
 	for _, a := range wrong {
-		isWrong[a], reads[a.Read] = true, true
+		isWrong[a], reads[a.Request] = true, true
 	}
 	for _, g := range groups {
 		for _, miss := range g.misses {
-			if isWrong[miss.Answer] {
+			if isWrong[miss.Response] {
 				e.misses = append(e.misses, miss)
 			}
 		}
-		if g.class != other && slices.ContainsFunc(f.others(g), func(a *judge.Answer) bool { return reads[a.Read] }) {
+		if g.class != other &&
+			slices.ContainsFunc(f.others(g), func(a *judge.Response) bool { return reads[a.Request] }) {
 			e.unsteady = true
 		}
 	}
-	if e.unsteady && len(right) == 0 { // whatever a guess would do to them, those answers were right
+	if e.unsteady && len(right) == 0 { // whatever a guess would do to them, those responses were right
 		e.right = f.others(groups[0])
-	}
-	if groups[0].breaksAccessRule() {
-		e.note("the page", pagesRule)
 	}
 	return e
 }
@@ -74,27 +68,27 @@ func (f *finder) explain(g *group) []*explanation {
 		return f.explainValues(g)
 	}
 	does, place := g.wording()
-	var right []*judge.Answer
+	var right []*judge.Response
 	if g.place != "url" { // the others were not asked about their port
 		right = f.others(g)
 	}
-	return []*explanation{f.newExplanation([]*group{g}, does, place, answersOf(g.occurrences), right)}
+	return []*explanation{f.newExplanation([]*group{g}, does, place, responsesOf(g.occurrences), right)}
 }
 
-// explainTurned returns one explanation for the allowed reads that are refused and the forbidden ones that are not,
+// explainTurned returns one explanation for the allowed requests that are refused and the forbidden ones that are not,
 // or nil unless one term fits both.
 func (f *finder) explainTurned(ctx context.Context) *explanation {
 	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g *group) bool { return !g.breaksAccessRule() })
 	if len(groups) < 2 {
 		return nil
 	}
-	e := f.newExplanation(groups, "refuses an allowed read and returns an account for %s", "a forbidden one",
-		answersOf(slices.Concat(groups[0].occurrences, groups[1].occurrences)),
+	e := f.newExplanation(groups, "refuses an allowed request and returns an account for %s", "a forbidden one",
+		responsesOf(slices.Concat(groups[0].occurrences, groups[1].occurrences)),
 		slices.Concat(f.others(groups[0]), f.others(groups[1])))
 	if len(e.misses) == 0 {
 		return nil
 	}
-	if found := f.examine(ctx, e); e.state.kind == "" && (len(found.rivals) == 0 || len(found.rivals[0]) > 1) {
+	if found := f.examine(ctx, e); e.state.kind == stateless && (len(found.rivals) == 0 || len(found.rivals[0]) > 1) {
 		return nil
 	}
 	return e
@@ -105,25 +99,19 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	e.example = simplest(e.misses)
 	f.examineState(ctx, e)
 	f.takeInquired(e)
-	if e.state.kind != "" || len(e.right) == 0 {
+	if e.state.kind != stateless || len(e.right) == 0 {
 		return fit{}
 	}
 	found := f.inquire(ctx, e)
 	e.when = e.stated(found.rivals)
-	for _, rival := range found.rivals {
-		if first := rival[0].clauses[0]; len(rival) == 1 && len(rival[0].clauses) == 1 && first.AsIf != "" {
-			e.note("as if", "it "+first.AsIf)
-			break
-		}
-	}
-	leak := e.groups[0].class == leaksSubject || e.groups[0].class == leaksPassword
+	leak := e.groups[0].class == leaksAccount || e.groups[0].class == leaksPassword
 	switch {
-	case leak && (e.when == nil || len(e.when) > 1 || e.when[0].cost() > len(e.when[0].clauses)):
+	case leak && (len(e.when) != 1 || e.when[0].cost() > len(e.when[0].clauses)):
 		e.when = nil // the others may have had nothing to give away that can be recognised
-	case e.when != nil:
-		e.note("borne out", fmt.Sprintf("by %d wrong and %d right answers", len(e.wrong), len(e.right)))
-	case !f.noteHistory(e):
-		e.describeScope(found)
+	case e.when == nil:
+		f.noteHistory(e)
+	case len(e.when) == 1 && len(e.when[0].clauses) == 1 && e.when[0].clauses[0].AsIf != "":
+		e.note("hint", "The server acts as if it "+e.when[0].clauses[0].AsIf+".")
 	}
 	return found
 }
@@ -132,8 +120,8 @@ func (e *explanation) hasFailed() bool {
 	return slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Result().Status == report.Failed })
 }
 
-// concerns reports a read of the sort whose answers it is about.
-func (e *explanation) concerns(r model.Read) bool {
+// concerns reports a request of the sort whose responses it is about.
+func (e *explanation) concerns(r model.Request) bool {
 	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }
 
@@ -144,10 +132,10 @@ func (e *explanation) shows(seen []occurrence) bool {
 	})
 }
 
-// couldShow is false for a right answer whose value the guess would leave as it is.
-func (e *explanation) couldShow(a *judge.Answer) bool {
+// couldShow is false for a right response whose value the guess would leave as it is.
+func (e *explanation) couldShow(a *judge.Response) bool {
 	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, a)
 }
 
-// predicts reports whether it accounts for a read that it was not inferred from.
-func (e *explanation) predicts(r model.Read) bool { return e.when == nil || e.when.holds(r) }
+// predicts reports whether it accounts for a request that it was not inferred from.
+func (e *explanation) predicts(r model.Request) bool { return e.when == nil || e.when.holds(r) }

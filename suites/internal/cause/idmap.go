@@ -3,9 +3,11 @@ package cause
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
@@ -30,7 +32,7 @@ func (f *finder) explainByIDs() *explanation {
 			return !slices.Contains(places, m.Path)
 		})
 		leak := miss.Mismatches[0].Expected == judge.NoPassword
-		taken := !elsewhere || miss.Answer.Read.Caller != nil && f.leftOut[miss.Answer.Read.Subject] && !leak
+		taken := !elsewhere || miss.Response.Request.Caller != nil && f.leftOut[miss.Response.Request.Account] && !leak
 		if taken {
 			e.misses = append(e.misses, miss)
 		}
@@ -41,10 +43,11 @@ func (f *finder) explainByIDs() *explanation {
 		return nil
 	}
 	e.says = "the map of --ids does not fit what the server shows: " + signs[0]
-	for _, sign := range signs[1:min(4, len(signs))] {
-		e.note("also", sign)
+	if len(signs) > 1 {
+		e.note("others", describe.List(signs[1:]))
 	}
-	e.note("fix", "Correct "+f.IDsFile+". If the map is right, the server mixes these up.")
+	e.note("hint", "Each id is always replaced by the same other one, so check "+f.IDsFile+
+		". If the map is right, the server mixes these up.")
 	return e
 }
 
@@ -55,13 +58,13 @@ func (f *finder) misplacedAccounts() (signs []string) {
 	for _, account := range f.World.Accounts {
 		named[account.UserName] = account
 	}
-	for _, a := range f.Session.Answers {
-		if a.ShowsSubject() && a.Read.Allowed() {
-			name := a.Read.Subject.UserName
+	for _, a := range f.Session.Responses {
+		if a.ShowsRequestedAccount() && a.Request.Allowed() {
+			name := a.Request.Account.UserName
 			if a.Problems(judge.UserName) != nil {
 				name, _ = at(decode(a.Received()), "$.userName").(string)
 			}
-			shown[a.Read.Subject] = appendNew(shown[a.Read.Subject], name)
+			shown[a.Request.Account] = appendNew(shown[a.Request.Account], name)
 		}
 	}
 	for _, account := range f.World.Accounts {
@@ -75,35 +78,28 @@ func (f *finder) misplacedAccounts() (signs []string) {
 	return signs
 }
 
-// swappedIDs describes a place at which the server always shows the same other ids of the fixture, or returns "".
+var idList = regexp.MustCompile(`^[\d,]*$`)
+
+// swappedIDs describes a place at which the server replaces each id by one other, always the same, or returns "".
 func (f *finder) swappedIDs(place string) (sign string) {
-	known := map[string]bool{}
-	for _, tenant := range f.World.Fixture.Tenants {
-		known[fmt.Sprint(tenant.ID)] = true
-	}
-	for _, role := range f.World.Fixture.Roles {
-		known[fmt.Sprint(role.ID)] = true
-	}
-	gotFor := map[string]string{}
-	for _, a := range f.Session.Answers {
-		if !a.ShowsSubject() || !a.Read.Allowed() || f.leftOut[a.Read.Subject] || isDetail(place) && !a.Read.Details() {
+	gotFor, wantFor := map[string]string{}, map[string]string{}
+	for _, a := range f.Session.Responses {
+		if !a.ShowsRequestedAccount() || !a.Request.Allowed() || f.leftOut[a.Request.Account] ||
+			isDetail(place) && !a.Request.Details() {
 			continue
 		}
-		want := bare(expected(a.Read.Subject, place))
+		want := bare(expected(a.Request.Account, place))
 		got := want
-		for _, m := range a.ValueProblems() {
-			if m.Path == place {
-				got = bare(decode(m.Actual))
-			}
+		if slices.Contains(pathsOf(a.ValueProblems()), place) {
+			got = bare(at(decode(a.Received()), place))
 		}
-		ids := strings.Split(got, ",")
-		unknown := got != want && slices.ContainsFunc(ids, func(id string) bool { return !known[id] })
-		if unknown || len(ids) != len(strings.Split(want, ",")) || cmp.Or(gotFor[want], got) != got {
+		if !idList.MatchString(got) || strings.Count(got, ",") != strings.Count(want, ",") ||
+			cmp.Or(gotFor[want], got) != got || cmp.Or(wantFor[got], want) != want {
 			return ""
 		}
-		gotFor[want] = got
+		gotFor[want], wantFor[got] = got, want
 		if got != want && sign == "" {
-			sign = fmt.Sprintf("for %s it gives %s, and the server has %s", place, want, got)
+			sign = fmt.Sprintf("for %s it gives %s, and the server has %s", place, want, a.Redact(got))
 		}
 	}
 	return sign

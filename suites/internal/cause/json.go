@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 )
 
 // absent stands for a property that is not there.
@@ -11,7 +13,7 @@ type absent struct{}
 
 // decode reads JSON. What does not parse stays text.
 func decode(text string) (value any) {
-	if text == "nothing" {
+	if text == judge.Nothing {
 		return absent{}
 	}
 	decoder := json.NewDecoder(strings.NewReader(text))
@@ -40,7 +42,7 @@ func show(value any) string {
 	var text strings.Builder
 	switch value := value.(type) {
 	case absent:
-		return "nothing"
+		return judge.Nothing
 	case []any:
 		return "[" + strings.Join(slices.Sorted(slices.Values(each(value, show))), ",") + "]"
 	default:
@@ -67,7 +69,7 @@ func without(list, others []any) []any {
 	return slices.DeleteFunc(slices.Clone(list), func(entry any) bool { return slices.Contains(shown, show(entry)) })
 }
 
-const anObject = "an object"
+const anObject, anArray = "an object", "an array"
 
 func typeName(value any) string {
 	switch value.(type) {
@@ -78,7 +80,7 @@ func typeName(value any) string {
 	case bool:
 		return "true or false"
 	case []any:
-		return "an array"
+		return anArray
 	case map[string]any:
 		return anObject
 	}
@@ -104,5 +106,5 @@ func bare(value any) string {
 }
 
 func isEmpty(value any) bool {
-	return slices.Contains([]string{"nothing", "null", "0", "false", `""`, "[]"}, show(value))
+	return slices.Contains([]string{judge.Nothing, "null", "0", "false", `""`, "[]"}, show(value))
 }

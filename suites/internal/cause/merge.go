@@ -1,60 +1,72 @@
 package cause
 
 import (
+	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 )
 
 // merged puts together the explanations that are one fault in several places.
 func merged(explanations []*explanation) (causes [][]*explanation) {
-	at := map[string]int{}
 	for _, e := range explanations {
-		if wider := slices.IndexFunc(explanations, e.isPartOf); wider >= 0 {
+		wider := slices.IndexFunc(explanations, e.isPartOf)
+		alike := slices.IndexFunc(causes, func(cause []*explanation) bool { return e.isSameFault(cause[0]) })
+		switch {
+		case wider >= 0:
 			explanations[wider].misses = append(explanations[wider].misses, e.misses...)
-			continue
-		}
-		key := e.sameFault()
-		if i, known := at[key]; known {
-			causes[i] = append(causes[i], e)
-		} else {
-			at[key], causes = len(causes), append(causes, []*explanation{e})
+		case alike >= 0:
+			causes[alike] = append(causes[alike], e)
+		default:
+			causes = append(causes, []*explanation{e})
 		}
 	}
 	return causes
 }
 
-// sameFault is equal for explanations that one sentence can give. Their sentences must end alike.
-func (e *explanation) sameFault() string {
-	switch when := e.whenText(); {
-	case e.state.kind != "":
-		return e.state.kind
-	case strings.HasPrefix(when, " where "+aboutTheHost): // a wrong route accounts for all that is wrong on it
-		return when
-	case strings.Contains(e.does, "time zone"): // summer time makes its offset differ from place to place
-		return "time zone" + when
-	default:
-		return e.does + when
+// isSameFault reports that one sentence can give both.
+func (e *explanation) isSameFault(other *explanation) bool {
+	switch {
+	case e.state.kind != stateless || other.state.kind != stateless:
+		return e.state.kind == other.state.kind
+	case e.reach() != other.reach():
+		return false
+	case e.when != nil && e.when[0].clauses[0].OfRoute: // a wrong route accounts for all that is wrong on it
+		return true
+	case e.guess != nil && other.guess != nil && e.guess.zone && other.guess.zone:
+		return true // summer time makes the offset differ from place to place
 	}
+	return e.does == other.does
+}
+
+// reach is equal for explanations that hold under the same condition, or else for the same accounts.
+func (e *explanation) reach() string {
+	if e.when != nil || len(e.right) == 0 {
+		return e.when.String()
+	}
+	ids := each(describe.Accounts(e.wrong, model.OfAccount), func(a *model.Account) int64 { return a.ID })
+	slices.Sort(ids)
+	return fmt.Sprint(ids)
 }
 
 // isPartOf reports that the other accounts for it, as where the server does the same to a rarer sort of request.
 func (e *explanation) isPartOf(other *explanation) bool {
+	if e.groups == nil || other.groups == nil {
+		return false
+	}
+	own, its := e.groups[0].symptom, other.groups[0].symptom
 	// A request that inherits a login is answered as that login is, in whatever way.
-	if other.example.Answer != nil && other.example.Answer.Read.Caller == nil && other.state.kind == "earlier" {
-		return e.state.kind != "earlier" && !slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
-			return m.Answer.Read.Caller != nil || m.Answer.Read.BadLogin != nil || len(e.groups) == 0 ||
-				e.groups[0].class != refusalStatus
-		})
+	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
+		return e.state.kind != afterAnother && own.class == refusalStatus &&
+			!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
+				return m.Response.Request.Caller != nil || m.Response.Request.BadLogin != nil
+			})
 	}
-	rare := func(x *explanation) bool {
-		return x.groups[0].request == model.OddQuery || x.groups[0].request == model.BadID
-	}
-	return e.does == other.does && e.groups != nil && other.groups != nil && rare(e) && !rare(other) &&
-		(e.when != nil || other.when != nil) &&
+	rare := func(s symptom) bool { return s.request == model.UnusualQuery || s.request == model.BadID }
+	return e.does == other.does && rare(own) && !rare(its) && (e.when != nil || other.when != nil) &&
 		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
-			return e.groups[0].request == model.BadID && !other.predicts(m.Answer.Read)
+			return own.request == model.BadID && !other.predicts(m.Response.Request)
 		})
 }

@@ -2,59 +2,29 @@ package cause
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // simplest returns the miss that is easiest to read and to try.
 func simplest(misses []tally.Miss) tally.Miss {
-	const longName = 30
-	cost := func(m tally.Miss) (n int) {
-		read := m.Answer.Read
+	costs := each(misses, func(m tally.Miss) (n int) {
 		// Each of these weighs more than all that follow it.
-		for _, harder := range []bool{
-			m.Against != nil, m.Answer.Aside, m.Row.Level != report.Must, m.Answer.After != nil,
-			read.Subject != nil && len(read.Subject.UserName) > longName, read.Query != "",
-			read.Caller != nil && read.Caller == read.Subject,
-		} {
+		a := m.Response
+		for _, harder := range []bool{m.Against != nil, a.Aside, m.Row.Level != report.Must, a.After != nil} {
 			n *= 2
 			if harder {
-				n += 100
+				n += 1000
 			}
 		}
-		if s := read.Subject; s != nil {
-			n += min(longName, len(s.UserName)) + 10*(len(s.Roles)+len(s.Permissions.Permissions)+len(s.AuthUsers()))/3
-			if s.StatusInfo != (fixtures.StatusInfo{Status: fixtures.Active}) {
-				n += 30
-			}
-		}
-		if c := read.Login(); c != nil {
-			n += 5 * (len(c.Roles) + len(c.Permissions.Permissions) + len(c.TenantsAdministered))
-		}
-		return n + len(read.CallerName())
-	}
-	costs := each(misses, cost)
+		return n + describe.Effort(m.Response.Request)
+	})
 	return misses[slices.Index(costs, slices.Min(costs))]
-}
-
-// joined lists a few things in a sentence.
-func joined(things []string) string {
-	const most = 3
-	if len(things) > most {
-		things = append(slices.Clone(things[:most-1]), fmt.Sprint(len(things)-most+1, " more"))
-	}
-	last := len(things) - 1
-	if last < 1 {
-		return strings.Join(things, "")
-	}
-	return strings.Join(things[:last], ", ") + " and " + things[last]
 }
 
 func summary(alike []*explanation) string {
@@ -71,10 +41,10 @@ func summary(alike []*explanation) string {
 		}
 	}
 	deeds = each(deeds[:min(2, len(deeds))], func(does string) string {
-		return strings.Replace(does, "%s", joined(places[does]), 1)
+		return strings.Replace(does, "%s", describe.List(places[does]), 1)
 	})
 	when := alike[0].whenText()
-	if len(deeds) > 1 && strings.HasPrefix(when, " ") {
+	if len(deeds) > 1 && alike[0].when != nil {
 		when = ", both" + when
 	}
 	return cmp.Or(alike[0].says, "the server "+strings.Join(deeds, ", and ")+when)
@@ -87,13 +57,11 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 		return cmp.Compare(len(b.state.text), len(a.state.text))
 	})
 	lead := alike[0]
-	c := report.Cause{
-		Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned, Evidence: slices.Clone(lead.evidence),
-	}
-	rows, answers := map[*tally.Row]bool{}, map[*judge.Answer]bool{}
+	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned}
+	rows, responses := map[*tally.Row]bool{}, map[*judge.Response]bool{}
 	for _, e := range alike {
 		for _, miss := range e.misses {
-			rows[miss.Row], answers[miss.Answer] = true, true
+			rows[miss.Row], responses[miss.Response] = true, true
 		}
 	}
 	for _, row := range f.Table.Rows {
@@ -105,41 +73,14 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 		}
 	}
 	example := lead.example
-	if example.Answer == nil {
+	if example.Response == nil {
 		example = simplest(lead.misses)
 	}
-	if lead.says == "" &&
-		!slices.ContainsFunc(c.Evidence, func(e report.Evidence) bool { return e.Label == "the page" }) {
-		c.Evidence = slices.Insert(c.Evidence, 0, report.Evidence{
-			Label: "the rule", Text: example.Row.Rule + " (Source: " + example.Row.Source + ".)",
-		})
+	c.Example = f.Evidence(example.Response)
+	c.Example.Count, c.Example.Mismatches = len(responses), example.Mismatches
+	if c.Example.Curl != describe.OneScenarioOnly {
+		c.Example.Curl = cmp.Or(lead.curl, c.Example.Curl)
 	}
-	if advice := f.otherReasons(lead); advice != "" {
-		c.Evidence = append(c.Evidence, report.Evidence{Label: "or else", Text: advice})
-	}
-	for i := range c.Evidence {
-		c.Evidence[i].Text = f.Client.Secrets.Line(c.Evidence[i].Text)
-	}
-	c.Example = f.Evidence(example.Answer)
-	c.Example.Count, c.Example.Mismatches, c.Example.Curl = len(answers), example.Mismatches,
-		cmp.Or(lead.curl, c.Example.Curl)
+	f.addEvidence(&c, alike, example)
 	return c
-}
-
-// otherReasons says where a fixture file would explain as much as a fault of the server's: where the accounts
-// are few, and nothing but their values or their presence sets them apart.
-func (f *finder) otherReasons(e *explanation) string {
-	if e.groups == nil || e.state.kind != "" || e.when != nil {
-		return ""
-	}
-	g := e.groups[0]
-	vague := e.guess != nil && e.guess.vague && g.request == model.AllowedRead
-	notFound := g.class == wrongStatus && g.request == model.AllowedRead &&
-		e.wrong[0].ErrorCode() == judge.MissingUserCode
-	few := e.fewAccounts || vague && len(accountsIn(e.wrong, model.OfSubject)) <= 3
-	advice := onlyIf(few && (vague || notFound || g.breaksAccessRule()), f.Drift)
-	if notFound || vague && g.place == "$.userName" {
-		advice += " " + f.OtherIDs + onlyIf(f.IDsFile != "", "Check these accounts' ids in "+f.IDsFile+".")
-	}
-	return strings.TrimSpace(advice)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -16,7 +17,7 @@ import (
 type class int
 
 const (
-	// An answer with one of these has no other symptom, apart from a password.
+	// A response with one of these has no other symptom, apart from a password.
 	admitted class = iota
 	denied
 	wrongStatus
@@ -33,12 +34,12 @@ const (
 	wrongHeader
 	refusalStatus
 	noEnvelope
-	leaksSubject
+	leaksAccount
 	leaksPassword
 	other
 )
 
-// symptom is one way in which answers to one sort of request are wrong.
+// symptom is one way in which responses to one sort of request are wrong.
 type symptom struct {
 	request       model.Kind
 	class         class
@@ -47,8 +48,8 @@ type symptom struct {
 
 func (s symptom) overrules() bool { return s.class <= wrapped }
 
-// concerns reports a read whose answer can have the symptom.
-func (s symptom) concerns(r model.Read) bool {
+// concerns reports a request whose response can have the symptom.
+func (s symptom) concerns(r model.Request) bool {
 	switch {
 	case r.Kind() != s.request:
 		return false
@@ -56,35 +57,35 @@ func (s symptom) concerns(r model.Read) bool {
 		return r.Details()
 	case s.class == unasked:
 		return !r.Details()
-	case s.class == leaksSubject:
-		return r.Subject != r.Caller
+	case s.class == leaksAccount:
+		return r.Account != r.Caller
 	}
 	return true
 }
 
-// breaksAccessRule is true of a good login that is let in or refused against the page's rule.
+// breaksAccessRule is true of a good login that is let in or refused against the access rule.
 func (s symptom) breaksAccessRule() bool {
-	return s.class == denied || s.class == admitted && s.request == model.ForbiddenRead
+	return s.class == denied || s.class == admitted && s.request == model.ForbiddenRequest
 }
 
-// occurrence is a symptom in one answer. The values are JSON's, or absent.
+// occurrence is a symptom in one response. The values are JSON's, or absent.
 type occurrence struct {
 	symptom
-	answer    *judge.Answer
+	response  *judge.Response
 	want, got any
 	// covers has the places of the mismatches that it accounts for.
 	covers []string
 }
 
-// occurrences collects those of one answer.
+// occurrences collects those of one response.
 type occurrences struct {
-	answer *judge.Answer
-	all    []occurrence
+	response *judge.Response
+	all      []occurrence
 }
 
 func (s *occurrences) add(c class, place, detail string, covers ...string) *occurrence {
 	s.all = append(s.all, occurrence{
-		symptom: symptom{s.answer.Read.Kind(), c, place, detail}, answer: s.answer, covers: covers,
+		symptom: symptom{s.response.Request.Kind(), c, place, detail}, response: s.response, covers: covers,
 	})
 	return &s.all[len(s.all)-1]
 }
@@ -99,34 +100,30 @@ var index = regexp.MustCompile(`\[\d+\]`)
 
 func withoutIndexes(path string) string { return index.ReplaceAllString(path, "[]") }
 
-func passwordsIn(a *judge.Answer) *occurrences {
-	s := &occurrences{answer: a}
+func passwordsIn(a *judge.Response) *occurrences {
+	s := &occurrences{response: a}
 	for _, m := range a.Problems(judge.Passwords) {
-		what := "a password"
-		if strings.HasPrefix(m.Actual, "a p") {
-			what = m.Actual
-		}
-		s.add(leaksPassword, withoutIndexes(m.Path), what, m.Path)
+		s.add(leaksPassword, withoutIndexes(m.Path), m.Actual, m.Path)
 	}
 	return s
 }
 
-// symptoms looks at the answer alone, so that the causes do not depend on which requirements were chosen.
-func (f *finder) symptoms(a *judge.Answer) []occurrence {
+// symptoms looks at the response alone, so that the causes do not depend on which requirements were chosen.
+func (f *finder) symptoms(a *judge.Response) []occurrence {
 	s := passwordsIn(a)
-	status, request := target.StatusText(a.Status), a.Read.Kind()
+	status, request := target.StatusText(a.Status), a.Request.Kind()
 	switch {
-	case request == model.OddQuery:
+	case request == model.UnusualQuery:
 		if a.Status >= http.StatusInternalServerError {
 			s.add(wrongStatus, "", status)
 		}
-	case request == model.AllowedRead && a.Status == http.StatusOK:
+	case request == model.AllowedRequest && a.Status == http.StatusOK:
 		s.inAccount()
-	case request == model.AllowedRead && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
+	case request == model.AllowedRequest && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
 		s.add(denied, "", "")
-	case request != model.AllowedRead && (a.Status/100 == 2 || request == model.BadID) && a.HoldsAccount():
+	case request != model.AllowedRequest && (a.Status/100 == 2 || request == model.BadID) && a.HoldsAccount():
 		s.add(admitted, "", "")
-	case request == model.AllowedRead || !a.Is4xx():
+	case request == model.AllowedRequest || !a.Is4xx():
 		s.add(wrongStatus, "", status)
 	default:
 		s.inRefusal(request, status)
@@ -135,9 +132,9 @@ func (f *finder) symptoms(a *judge.Answer) []occurrence {
 }
 
 func (s *occurrences) inRefusal(request model.Kind, status string) {
-	a := s.answer
-	for _, m := range a.Problems(judge.SubjectData) {
-		s.add(leaksSubject, m.Path, m.Actual, m.Path, "$")
+	a := s.response
+	for _, m := range a.Problems(judge.AccountData) {
+		s.add(leaksAccount, m.Path, m.Actual, m.Path, "$")
 	}
 	if !isUsualRefusal(request, a.Status) {
 		s.add(refusalStatus, "", status, "status")
@@ -155,7 +152,7 @@ func (s *occurrences) inRefusal(request model.Kind, status string) {
 
 func isUsualRefusal(request model.Kind, status int) bool {
 	switch request {
-	case model.ForbiddenRead:
+	case model.ForbiddenRequest:
 		return status == http.StatusForbidden || status == http.StatusNotFound
 	case model.NoGoodLogin:
 		return status == http.StatusUnauthorized
@@ -166,19 +163,19 @@ func isUsualRefusal(request model.Kind, status int) bool {
 	}
 }
 
-func envelopeFault(a *judge.Answer, faults []report.Mismatch) string {
+func envelopeFault(a *judge.Response, faults []report.Mismatch) string {
 	if faults[0].Path == "body" {
 		return describeText(a)
 	}
 	var parts []string
 	for _, m := range faults[:min(2, len(faults))] {
-		if m.Actual == "nothing" {
+		if m.Actual == judge.Nothing {
 			parts = append(parts, "no "+m.Path)
 		} else {
 			parts = append(parts, m.Path+" as "+typeName(decode(m.Actual)))
 		}
 	}
-	return "JSON that has " + joined(parts)
+	return "JSON that has " + describe.List(parts)
 }
 
 var wholeNumber = regexp.MustCompile(`\b\d+\b`)
@@ -188,7 +185,7 @@ var position = regexp.MustCompile(`,? at (byte|offset|line) .*| \(.*`)
 const brokenJSON = "broken JSON"
 
 // describeText says what a body is that does not parse.
-func describeText(a *judge.Answer) string {
+func describeText(a *judge.Response) string {
 	switch body := strings.TrimSpace(a.Body); {
 	case body == "":
 		return "an empty body"
@@ -204,7 +201,7 @@ func describeText(a *judge.Answer) string {
 func (g *group) parseErrors() string {
 	var reasons []string
 	for _, s := range g.occurrences {
-		for _, m := range s.answer.Problems(judge.JSON) {
+		for _, m := range s.response.Problems(judge.JSON) {
 			reasons = appendNew(reasons, position.ReplaceAllString(m.Actual, ""))
 		}
 	}
@@ -212,7 +209,7 @@ func (g *group) parseErrors() string {
 }
 
 func (s *occurrences) inMissingUser() {
-	a := s.answer
+	a := s.response
 	if code := a.Problems(judge.Code); code != nil {
 		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)
 		seen.want, seen.got = decode(code[0].Expected), decode(code[0].Actual)
@@ -222,9 +219,9 @@ func (s *occurrences) inMissingUser() {
 		last := wording[len(wording)-1]
 		template := wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
 			switch number {
-			case a.Read.ID:
+			case a.Request.ID:
 				return "<the id>"
-			case fmt.Sprint(a.Read.Caller.ID):
+			case fmt.Sprint(a.Request.Caller.ID):
 				return "<the caller's id>"
 			}
 			return number

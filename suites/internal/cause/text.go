@@ -64,7 +64,7 @@ func textChanges(s occurrence) []change {
 			return plain
 		}
 	}
-	if s.answer.Redact(got) != got { // a secret may lie across the right value
+	if s.response.Redact(got) != got { // a secret may lie across the right value
 		before, after = "", ""
 	}
 	all := []change{

@@ -48,16 +48,25 @@ func timeChanges(s occurrence) []change {
 			return t.AddDate(years, months, days).Format(time.DateTime)
 		})
 	}
+	inZone := func(zone string, fits func(offset time.Duration) bool) change {
+		c := onTimes("writes %s in "+zone, func(want time.Time, got string) bool { return fits(offsetOf(want, got)) })
+		c.zone = true
+		return c
+	}
 	return []change{
-		shifted("month counted from 0", 0, -1, 0), shifted("month one too high", 0, 1, 0),
+		shifted("month counted from 0", 0, -1, 0),
+		shifted("month one too high", 0, 1, 0),
 		shifted("year counted from 1900", -1900, 0, 0),
 		parsed("in ISO 8601", time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05-0700"),
 		parsed("with a zone", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 -0700 MST",
 			"2006-01-02 15:04:05 MST"),
 		parsed("in a format for people", time.RFC1123, time.UnixDate, "01/02/2006 15:04:05", "02/01/2006 15:04:05",
 			"02.01.2006 15:04:05", "2006/01/02 15:04:05", "Jan 2, 2006, 3:04:05 PM"),
-		written("as milliseconds since 1970", func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) }),
-		written("as seconds since 1970", func(t time.Time) string { return fmt.Sprint(t.Unix()) }),
+		written(
+			"as a number of milliseconds since 1970",
+			func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) },
+		),
+		written("as a number of seconds since 1970", func(t time.Time) string { return fmt.Sprint(t.Unix()) }),
 		layout("on a 12-hour clock", "2006-01-02 03:04:05"),
 		layout("with day and month swapped", "2006-02-01 15:04:05"),
 		layout("with the minutes as the month", "2006-04-02 15:04:05"),
@@ -73,15 +82,11 @@ func timeChanges(s occurrence) []change {
 		written("from 32-bit seconds, which end in 2038", func(t time.Time) string {
 			return time.Unix(t.Unix()<<32>>32, 0).UTC().Format(time.DateTime)
 		}),
-		onTimes(fmt.Sprintf("writes %%s in a time zone that is %+g h from UTC", offset.Hours()),
-			func(want time.Time, got string) bool {
-				return isZone(offset) && offsetOf(want, got) == offset
-			}),
+		inZone(fmt.Sprintf("a time zone that is %+g h from UTC", offset.Hours()),
+			func(its time.Duration) bool { return isZone(offset) && its == offset }),
 		onTimes("shifts %s by "+offset.String(), func(want time.Time, got string) bool {
 			return offset.Abs() < 400*24*time.Hour && !isZone(offset) && offsetOf(want, got) == offset
 		}),
-		onTimes("writes %s in a local time zone, not in UTC", func(want time.Time, got string) bool {
-			return isZone(offsetOf(want, got))
-		}),
+		inZone("a local time zone, not in UTC", isZone),
 	}
 }

@@ -17,36 +17,44 @@ type change struct {
 	fits func(s occurrence) bool
 	// vague marks one that would fit an out-of-date fixture as well.
 	vague bool
+	// zone marks a shift into another time zone.
+	zone bool
 	// none stands in where no guess fits. With onlyFilled, no empty value was seen to be wrong.
 	none, onlyFilled bool
 }
 
 // guesses lists the changes that one wrong value suggests, the most telling first.
-func guesses(s occurrence) (all []change) {
-	constant := []change{
-		{
-			does: "sends the HTTP status as %s",
-			fits: func(o occurrence) bool { return show(o.got) == strconv.Itoa(o.answer.Status) },
-		},
-		{
-			does: "sends " + s.shown(s.got) + " as %s",
-			fits: func(o occurrence) bool { return same(o.got, s.got) }, vague: true,
-		},
+func guesses(s occurrence) []change {
+	all := slices.Concat(absences(s), timeChanges(s), typeChanges(s))
+	if !s.hasWrongType() { // which is all that needs saying
+		constant := []change{
+			{
+				does: "sends the HTTP status as %s",
+				fits: func(o occurrence) bool { return show(o.got) == strconv.Itoa(o.response.Status) },
+			},
+			{
+				does: "sends " + s.shown(s.got) + " as %s",
+				fits: func(o occurrence) bool { return same(o.got, s.got) }, vague: true,
+			},
+		}
+		lists := listChanges(s)
+		if isEmpty(s.got) {
+			lists = slices.Concat(constant, lists)
+		}
+		all = slices.Concat(all, textChanges(s), lists, constant, numberChanges(s), mixUps(s))
 	}
-	lists := listChanges(s)
-	if isEmpty(s.got) {
-		lists = slices.Concat(constant, lists)
-	}
-	all = slices.Concat(absences(s), timeChanges(s), typeChanges(s), textChanges(s), lists, constant, numberChanges(s),
-		mixUps(s))
 	return slices.DeleteFunc(all, func(c change) bool { return !c.fits(s) })
+}
+
+func (s occurrence) hasWrongType() bool {
+	return s.want != absent{} && s.got != absent{} && typeName(s.want) != typeName(s.got)
 }
 
 // literal keeps foreign text from acting as a place in a template.
 func literal(text string) string { return strings.ReplaceAll(text, "%s", "% s") }
 
 // shown is the only way for a received value into a sentence. It is redacted before it is cut.
-func (s occurrence) shown(value any) string { return literal(shorten(s.answer.Redact(show(value)))) }
+func (s occurrence) shown(value any) string { return literal(shorten(s.response.Redact(show(value)))) }
 
 func shorten(text string) string {
 	if letters := []rune(text); len(letters) > 70 {
@@ -57,7 +65,7 @@ func shorten(text string) string {
 
 func absences(s occurrence) []change {
 	missing := func(o occurrence) bool { return o.got == absent{} }
-	// Where an optional property has no value, a right answer may lack it too.
+	// Where an optional property has no value, a right response may lack it too.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []change{
 		{
@@ -77,12 +85,6 @@ func absences(s occurrence) []change {
 }
 
 func typeChanges(s occurrence) []change {
-	sameContent := func(o occurrence) bool {
-		got, want := strings.Split(strings.ReplaceAll(bare(o.got), " ", ""), ","),
-			strings.Split(strings.ReplaceAll(bare(o.want), " ", ""), ",")
-		return slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) ||
-			show(o.got) == `"`+show(o.want)+`"`
-	}
 	entry := func(v any) any {
 		if list, _ := v.([]any); len(list) > 0 {
 			return list[0]
@@ -100,17 +102,20 @@ func typeChanges(s occurrence) []change {
 				(err != nil && same(o.got, o.want) || err == nil && show(o.got) == strconv.Itoa(n))
 		}},
 		{does: "sends %s as its only entry where it has one, not as an array", fits: func(o occurrence) bool {
-			return typeName(o.want) == "an array" &&
+			return typeName(o.want) == anArray &&
 				(length(o.want) == 1 && same(o.got, entry(o.want)) || length(o.want) != 1 && same(o.got, o.want))
 		}},
 		{does: "sends %s as " + typeName(s.got) + ", not as " + typeName(s.want), fits: func(o occurrence) bool {
-			return typeName(s.got) != typeName(s.want) && typeName(o.got) == typeName(s.got) &&
-				(sameContent(o) || s.got == nil)
+			return s.hasWrongType() && o.hasWrongType() && typeName(o.got) == typeName(s.got)
+		}},
+		{does: "sends the names of the roles as %s, not their ids", fits: func(o occurrence) bool {
+			return o.request == model.AllowedRequest &&
+				same(o.got, each(o.response.Request.Account.Roles, func(role *fixtures.Role) any { return role.Name }))
 		}},
 		{does: "sends each entry of %s as " + typeName(entry(s.got)), fits: func(o occurrence) bool {
-			return typeName(entry(s.got)) != typeName(entry(s.want)) && typeName(o.got) == "an array" &&
-				sameContent(o) &&
-				(length(o.want) == 0 || typeName(entry(o.got)) == typeName(entry(s.got)))
+			return occurrence{want: entry(s.want), got: entry(s.got)}.hasWrongType() &&
+				typeName(o.got) == anArray &&
+				(length(o.want)+length(o.got) == 0 || typeName(entry(o.got)) == typeName(entry(s.got)))
 		}},
 	}
 }
@@ -162,7 +167,7 @@ func listChanges(s occurrence) []change {
 		entries = "entry"
 	}
 	inherited := func(o occurrence) (held []any) {
-		for _, role := range o.answer.Read.Subject.Roles {
+		for _, role := range o.response.Request.Account.Roles {
 			held = append(held, each(role.Permissions, func(id int64) any { return decode(fmt.Sprint(id)) })...)
 		}
 		return held
@@ -192,14 +197,11 @@ func listChanges(s occurrence) []change {
 			func(want, got []any, o occurrence) bool {
 				return isDetail(o.place) && same(got, slices.DeleteFunc(slices.Clone(want), func(entry any) bool {
 					id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
-					return !o.answer.Read.Caller.MayRead(id)
+					return !o.response.Request.Caller.MayRead(id)
 				}))
 			}),
 		onLists("adds the account's own tenant to %s", false, func(want, got []any, o occurrence) bool {
-			return sameSet(got, append(slices.Clone(want), expected(o.answer.Read.Subject, "$.tenantId")))
-		}),
-		onLists("sends the names of the roles as %s, not their ids", false, func(_, got []any, o occurrence) bool {
-			return same(got, each(o.answer.Read.Subject.Roles, func(role *fixtures.Role) any { return role.Name }))
+			return sameSet(got, append(slices.Clone(want), expected(o.response.Request.Account, "$.tenantId")))
 		}),
 		onLists("sends only part of %s", true, func(want, got []any, _ occurrence) bool {
 			return len(got) > 0 && len(got) < len(want) && len(without(got, want)) == 0
@@ -212,11 +214,11 @@ func listChanges(s occurrence) []change {
 
 // mixUps are values that belong to the caller, or to another property.
 func mixUps(s occurrence) []change {
-	if s.request != model.AllowedRead {
+	if s.request != model.AllowedRequest {
 		return nil
 	}
 	all := []change{{does: "sends the caller's own value as %s", fits: func(o occurrence) bool {
-		return slices.ContainsFunc(expectedAll(o.answer.Read.Caller, o.place),
+		return slices.ContainsFunc(expectedAll(o.response.Request.Caller, o.place),
 			func(own any) bool { return same(own, o.got) })
 	}}}
 	for _, place := range []string{
@@ -226,7 +228,7 @@ func mixUps(s occurrence) []change {
 		"passwordInfo.passwordExpiration", "permissions.roles", "permissions.permissions",
 	} {
 		all = append(all, change{does: "sends the value of $." + place + " as %s", fits: func(o occurrence) bool {
-			value := expected(o.answer.Read.Subject, "$."+place)
+			value := expected(o.response.Request.Account, "$."+place)
 			return bare(value) == bare(o.got) || isEmpty(value) && isEmpty(o.got)
 		}})
 	}

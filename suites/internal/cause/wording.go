@@ -2,7 +2,6 @@ package cause
 
 import (
 	"fmt"
-	"strings"
 )
 
 // wording says what a symptom is. Its place is what another explanation may add to.
@@ -18,9 +17,9 @@ func (g *group) wording() (does, place string) {
 	case denied:
 		return "refuses %s", request
 	case wrongStatus, refusalStatus, unparsable:
-		return "answers %s with " + detail, request
+		return "responds to %s with " + detail, request
 	case otherAccount:
-		return "answers %s with another account than the one asked for", request
+		return "responds to %s with another account than the one asked for", request
 	case wrapped:
 		return "sends %s " + detail, "the account"
 	case respelled:
@@ -34,15 +33,17 @@ func (g *group) wording() (does, place string) {
 	case fractions:
 		return "writes %s with a fraction or an exponent", "whole numbers"
 	case wrongHeader:
-		return "answers %s " + detail + " " + s.place, request
+		return "responds to %s " + detail + " " + s.place, request
 	case noEnvelope:
-		return "answers %s with " + detail + ", not with the error envelope", request
-	case leaksSubject:
-		what := strings.NewReplacer("an account", "the whole account", "its ", "the subject's ").Replace(detail)
-		return "gives away " + what + " in the " + literal(s.place) + " when it refuses %s", request
+		return "responds to %s with " + detail + ", not with the error envelope", request
+	case leaksAccount:
+		return "gives away " + detail + " in the " + literal(s.place) + " when it refuses %s", request
 	case leaksPassword:
-		return "gives away " + detail + " in " + literal(s.place) + " when it answers %s", request
+		return "gives away " + detail + " in " + literal(s.place) + " when it responds to %s", request
 	default:
+	}
+	if first.response.NoResponse.IsRejection() {
+		return "rejects %s", "a password that it accepted when the account was created"
 	}
 	if request == "" {
 		return "is also wrong in %s", s.place
@@ -54,12 +55,16 @@ func (g *group) wording() (does, place string) {
 	return "sends " + got + " as %s, where a client expects " + want, s.place
 }
 
+const inSomeRequests = "in some requests only"
+
 func (e *explanation) whenText() string {
 	switch {
-	case e.state.kind != "":
+	case e.state.kind != stateless:
 		return ", " + e.state.text
 	case e.when != nil:
 		return " where " + e.when.String()
+	case len(e.right) > 0:
+		return ", " + inSomeRequests
 	}
-	return e.scope
+	return ""
 }

@@ -13,21 +13,21 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// readBy returns a caller's read of the account that all scenarios ask for.
+// readBy returns a caller's request of the account that all scenarios ask for.
 func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
-	read := model.Read{Caller: caller, Subject: l.readable(), Change: change}
-	if read.Allowed() {
-		return newCase(read, func(a *judge.Answer) bool { return a.Status == http.StatusOK && a.HoldsAccount() })
+	request := model.Request{Caller: caller, Account: l.readable(), Change: change}
+	if request.Allowed() {
+		return newCase(request, func(a *judge.Response) bool { return a.Status == http.StatusOK && a.HoldsAccount() })
 	}
-	return newCase(read, (*judge.Answer).RefusesCleanly)
+	return newCase(request, (*judge.Response).RefusesCleanly)
 }
 
-// readsOf returns the most able caller's reads of an account, with and without the flag.
-func (l *Lab) readsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
+// requestsOf returns the most able caller's requests of an account, with and without the flag.
+func (l *Lab) requestsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
 	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
-		read := model.Read{Caller: l.World.BestRead().Caller, Subject: account, Query: query, Change: change}
-		cases = append(cases, newCase(read, func(a *judge.Answer) bool {
-			return a.Status == http.StatusOK && a.ShowsSubject() && a.Problems(judge.JSON) == nil &&
+		request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Query: query, Change: change}
+		cases = append(cases, newCase(request, func(a *judge.Response) bool {
+			return a.Status == http.StatusOK && a.ShowsRequestedAccount() && a.Problems(judge.JSON) == nil &&
 				a.Problems(aspect) == nil
 		}))
 	}
@@ -42,7 +42,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 	}
 	world := l.worldOf(after)
 	var deleted []trial
-	var oldPasswords []model.Read
+	var oldPasswords []model.Request
 	for _, t := range trials {
 		now := world.Account(t.before.ID)
 		switch {
@@ -53,15 +53,15 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		case !l.tookEffect(t, now):
 			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
 		case t.kind == Login:
-			add(Login, newCase(l.endedLogin(t, now), (*judge.Answer).RefusesCleanly))
+			add(Login, newCase(l.endedLogin(t, now), (*judge.Response).RefusesCleanly))
 		case t.kind == Account:
-			add(Account, l.readsShowing(t, now)...)
+			add(Account, l.requestsShowing(t, now)...)
 		default:
 			add(t.kind, l.readBy(now, t.Change))
 		}
 	}
 	if oldPasswords != nil {
-		add(Login, &Case{reads: oldPasswords, right: (*judge.Answer).RefusesCleanly})
+		add(Login, &Case{requests: oldPasswords, right: (*judge.Response).RefusesCleanly})
 	}
 	if deleted != nil {
 		add(Deleted, l.casesAfterDeletion(ctx, deleted, after)...)
@@ -82,16 +82,16 @@ func (l *Lab) tookEffect(t trial, now *model.Account) bool {
 }
 
 // endedLogin is given the account as it is now, if that is what keeps the login out.
-func (l *Lab) endedLogin(t trial, now *model.Account) model.Read {
+func (l *Lab) endedLogin(t trial, now *model.Account) model.Request {
 	login := &model.BadLogin{
 		Credentials: *t.before.Credentials(), Account: cmp.Or(now, t.before), Counts: t.oldPassword, Barred: now != nil,
 	}
-	return model.Read{BadLogin: login, Subject: l.readable(), Change: t.Change}
+	return model.Request{BadLogin: login, Account: l.readable(), Change: t.Change}
 }
 
-// readsShowing adds a conditional request, if the earlier answer gives a condition.
-func (l *Lab) readsShowing(t trial, now *model.Account) []*Case {
-	cases, earlier := l.readsOf(now, t.aspect, t.Change), t.warm[0].Answer
+// requestsShowing adds a conditional request, if the earlier response gives a condition.
+func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
+	cases, earlier := l.requestsOf(now, t.aspect, t.Change), t.warm[0].Response
 	condition := "If-None-Match: " + earlier.Header("Etag")
 	if earlier.Header("Etag") == "" {
 		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")
@@ -99,7 +99,9 @@ func (l *Lab) readsShowing(t trial, now *model.Account) []*Case {
 	if strings.HasSuffix(condition, ": ") {
 		return cases
 	}
-	conditional := cases[0].reads[0].Spelled(model.Spelling{Note: "the request is conditional", Header: condition})
+	conditional := cases[0].requests[0].WithVariant(
+		model.Variant{Note: "the request is conditional", Header: condition},
+	)
 	return append(cases, newCase(conditional, cases[0].right))
 }
 
@@ -108,7 +110,7 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
 	for _, t := range trials {
 		l.addAccount(again, namePrefix+t.name, t.before.Login.Password, t.before.Permissions.Roles[0])
-		own, _ := l.subjectOf(again, t.scenario)
+		own, _ := l.accountOf(again, t.scenario)
 		own.UserName = t.before.UserName
 		t.reborn(own)
 	}
@@ -120,39 +122,39 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 	for _, t := range trials {
 		reborn := l.callerOf(world, t.scenario, false)
 		if reborn == nil || reborn.UserName != t.before.UserName {
-			reason := "the server would not hold a new account under a deleted one's name: " + missing.reason
-			l.results[Deleted].leaveOut(reason, missing.byTrouble)
+			reason := "the server did not accept a new account under a deleted one's name: " + missing.reason
+			l.results[Deleted].leaveOut(reason, missing.byServerError)
 			continue
 		}
-		shown := l.readsOf(reborn, judge.Permissions, t.Change)[0]
+		shown := l.requestsOf(reborn, judge.Permissions, t.Change)[0]
 		showsPermissions := shown.right
-		shown.right = func(a *judge.Answer) bool {
+		shown.right = func(a *judge.Response) bool {
 			return showsPermissions(a) && a.Problems(judge.DetailsValues) == nil
 		}
 		cases = append(cases, l.readBy(reborn, t.Change), shown)
 	}
 	// One deleted id says as much as all. It must be one that the server has not handed out again.
 	for _, t := range trials {
-		if world.Account(t.before.ID) == nil && l.World.BestRead().Caller.Holds(fixtures.Administrator) {
-			return append(cases, l.readsOfDeleted(ctx, t.before.ID)...)
+		if world.Account(t.before.ID) == nil && l.World.BestRequest().Caller.Holds(fixtures.Administrator) {
+			return append(cases, l.requestsOfDeleted(ctx, t.before.ID)...)
 		}
 	}
 	return cases
 }
 
-func (l *Lab) readsOfDeleted(ctx context.Context, id int64) (cases []*Case) {
+func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) (cases []*Case) {
 	change := &model.Change{Note: "the account was deleted", Stale: "a deleted account is still shown %s later"}
 	// How the server words a missing account is for the rules on errors.
 	unused := l.Session.Send(ctx, l.World.MissingUsers()[:1])[0]
-	right := func(a *judge.Answer) bool {
+	right := func(a *judge.Response) bool {
 		if a.HoldsAccount() { // somebody else may have been given the id
 			return a.ShownID() == id && !strings.Contains(strings.ToLower(a.Body), l.Prefix)
 		}
 		return a.Is4xx() && a.Problems(judge.Code) == nil || unused.Came() && a.Differences(unused, "") == nil
 	}
 	for _, query := range []string{model.NoFlag, model.DetailsTrue} {
-		read := model.Read{Caller: l.World.BestRead().Caller, ID: fmt.Sprint(id), Query: query, Change: change}
-		cases = append(cases, newCase(read, right))
+		request := model.Request{Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id), Query: query, Change: change}
+		cases = append(cases, newCase(request, right))
 	}
 	return cases
 }

@@ -31,7 +31,7 @@ func TestEveryScenarioPassesOnACorrectServer(t *testing.T) {
 	}
 }
 
-func TestTroubleIsNoPolicy(t *testing.T) {
+func TestAServerErrorIsNoPolicy(t *testing.T) {
 	const create, put = `^POST .*change\.inactive`, `^PUT .*statusinfo \{"status":0`
 	when, status := testbed.When, testbed.Status
 	for name, c := range map[string]struct {
@@ -54,7 +54,7 @@ func TestTroubleIsNoPolicy(t *testing.T) {
 	}
 }
 
-func TestAnAccountWithoutAPasswordThatMeetsTroubleCountsOnlyUnderStrict(t *testing.T) {
+func TestAnAccountWithoutAPasswordThatMeetsAServerErrorCountsOnlyUnderStrict(t *testing.T) {
 	for strict, code := range map[bool]int{false: 0, true: 3} {
 		front := testbed.When(`^POST .*users .*no\.password`, -1, testbed.Status(http.StatusInternalServerError))
 		result := judge(t, testbed.New(t, ""), front, strict, "AUTHN-WRONG-PASSWORD")
@@ -79,13 +79,13 @@ func oneStaleNode(s *testbed.Site, stale int64, byConnection bool) testbed.Front
 				r.SetBasicAuth(admin.UserName, admin.Login.Password)
 			}
 		}
-		answer := httptest.NewRecorder()
-		next.ServeHTTP(answer, r)
-		if node == stale && answer.Code == http.StatusOK {
+		response := httptest.NewRecorder()
+		next.ServeHTTP(response, r)
+		if node == stale && response.Code == http.StatusOK {
 			worked.Store(login, true)
 		}
-		w.WriteHeader(answer.Code)
-		_, _ = answer.Body.WriteTo(w)
+		w.WriteHeader(response.Code)
+		_, _ = response.Body.WriteTo(w)
 	}
 }
 
@@ -93,7 +93,7 @@ func TestEachEndedLoginReachesEightNodes(t *testing.T) {
 	for stale := range int64(4) {
 		s := testbed.New(t, "")
 		result := judge(t, s, oneStaleNode(s, 2*stale, stale%2 == 0), true, "CHANGE-LOGIN")
-		NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("CHANGE-LOGIN (4 answers)"))
+		NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("CHANGE-LOGIN (4 responses)"))
 	}
 }
 
@@ -103,20 +103,20 @@ func TestAnOldPasswordLocksNoAccount(t *testing.T) {
 	failed, node := map[string]int{}, oneStaleNode(s, 3, false)
 	judge(t, s, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		name, _, _ := r.BasicAuth()
-		answer := httptest.NewRecorder()
-		node(answer, r, next)
+		response := httptest.NewRecorder()
+		node(response, r, next)
 		mu.Lock()
 		defer mu.Unlock()
-		if answer.Code == http.StatusUnauthorized && strings.Contains(name, "reset.") {
+		if response.Code == http.StatusUnauthorized && strings.Contains(name, "reset.") {
 			failed[name]++
 		}
-		w.WriteHeader(answer.Code)
-		_, _ = answer.Body.WriteTo(w)
+		w.WriteHeader(response.Code)
+		_, _ = response.Body.WriteTo(w)
 	}, true, "CHANGE-LOGIN")
 	NewWithT(t).Expect(failed).To(And(Not(BeEmpty()), HaveEach(BeNumerically("<=", 2))))
 }
 
-func TestOneInheritedFactFailsANewAccount(t *testing.T) {
+func TestOneInheritedConditionFailsANewAccount(t *testing.T) {
 	result := judge(t, testbed.New(t, "name-inherits-permissions"), nil, true, "CHANGE-DELETED")
 	NewWithT(t).Expect(result.Causes).To(ConsistOf(HaveField("Summary", ContainSubstring("a new account still has"))))
 }

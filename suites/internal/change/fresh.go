@@ -19,11 +19,11 @@ const (
 )
 
 // BadLogins makes the account, and returns its logins. A server may refuse to make it.
-// Trouble says why there is none if that was no refusal.
-func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (reads []model.Read, trouble string) {
+// ServerError says why there is none if that was no refusal.
+func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (requests []model.Request, serverError string) {
 	f, name := l.newFixture(), string(kind)
 	l.addAccount(f, name, fixtures.NewPassword(), l.addRole(f, name, fixtures.ViewUsers, fixtures.MgmtAPI))
-	own := subject{Account: &f.Accounts[0], lock: l.lockFromNow()}
+	own := testAccount{Account: &f.Accounts[0], lock: l.lockFromNow()}
 	own.Permissions.Permissions = nil
 	switch kind {
 	case NoPassword:
@@ -34,7 +34,7 @@ func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (reads []model.Read, tr
 		lock(own)
 	}
 	made, missing := l.create(ctx, f)
-	if !made && missing.byTrouble {
+	if !made && missing.byServerError {
 		return nil, "the account " + name + " could not be made: " + missing.reason
 	}
 	if !made {
@@ -47,13 +47,13 @@ func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (reads []model.Read, tr
 	for _, password := range []string{"", "null"} {
 		login := &model.BadLogin{Account: world.Accounts[0], Note: "the account was made without a password"}
 		login.Name, login.Password, login.Invented = login.Account.UserName, password, true
-		reads = append(reads, model.Read{BadLogin: login, Subject: l.readable()})
+		requests = append(requests, model.Request{BadLogin: login, Account: l.readable()})
 	}
-	return reads, ""
+	return requests, ""
 }
 
 // barredLogin is nil if the server has not kept the account as it was sent.
-func (l *Lab) barredLogin(account *model.Account) []model.Read {
+func (l *Lab) barredLogin(account *model.Account) []model.Request {
 	note := "the account is inactive"
 	if _, known := l.Clock(); account.Locked && known {
 		note = "the account has just been locked for 30 minutes"
@@ -65,5 +65,5 @@ func (l *Lab) barredLogin(account *model.Account) []model.Read {
 		return nil
 	}
 	login := &model.BadLogin{Credentials: *account.Credentials(), Account: account, Barred: true, Note: note}
-	return []model.Read{{BadLogin: login, Subject: l.readable()}}
+	return []model.Request{{BadLogin: login, Account: l.readable()}}
 }

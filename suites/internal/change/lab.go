@@ -25,7 +25,7 @@ type Lab struct {
 	// Selected are the ids of the requirements that are wanted. WrongPasswords is false if the user has ruled them out.
 	Selected       []string
 	WrongPasswords bool
-	// HasFailed reports that the server breaks a MUST, which accounts for a wrong answer before any change.
+	// HasFailed reports that the server breaks a MUST, which accounts for a wrong response before any change.
 	HasFailed func() bool
 
 	// Clock tells the server's time, if that is known.
@@ -39,14 +39,14 @@ type Lab struct {
 // Result is what came of the scenarios of one kind.
 type Result struct {
 	Cases []*Case
-	// Refusals say why some do not apply, and Troubles why some could not be tested although they may.
-	Refusals, Troubles []string
+	// Refusals say why some do not apply, and ServerErrors why some could not be tested although they may.
+	Refusals, ServerErrors []string
 }
 
-func (r *Result) leaveOut(reason string, byTrouble bool) {
+func (r *Result) leaveOut(reason string, byServerError bool) {
 	list := &r.Refusals
-	if byTrouble {
-		list = &r.Troubles
+	if byServerError {
+		list = &r.ServerErrors
 	}
 	if !slices.Contains(*list, reason) {
 		*list = append(*list, reason)
@@ -65,11 +65,11 @@ func (l *Lab) Result(ctx context.Context, kind Kind) *Result {
 // Begun reports whether the scenarios have been run.
 func (l *Lab) Begun() bool { return l.results != nil }
 
-// Settled reports whether the last answer of a case is right.
-func (l *Lab) Settled(a *judge.Answer) bool {
+// Settled reports whether the last response of a case is right.
+func (l *Lab) Settled(a *judge.Response) bool {
 	for _, result := range l.results {
 		for _, c := range result.Cases {
-			if c.Answer == a {
+			if c.Response == a {
 				return c.right(a)
 			}
 		}
@@ -77,19 +77,19 @@ func (l *Lab) Settled(a *judge.Answer) bool {
 	return false
 }
 
-// shortfall is why a create may have left an account out.
-type shortfall struct {
-	reason    string
-	byTrouble bool
+// gap is why a create may have left an account out.
+type gap struct {
+	reason        string
+	byServerError bool
 }
 
 // create reports false if the fixture cannot be used at all.
-func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why shortfall) {
+func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why gap) {
 	err := l.Maker.Create(ctx, f)
-	why = shortfall{strings.Join(l.Maker.Shortfalls(), "; "), len(l.Maker.Troubles()) > 0}
+	why = gap{strings.Join(l.Maker.Shortfalls(), "; "), len(l.Maker.Troubles()) > 0}
 	if err != nil {
 		// Only a server that has refused every account leaves none.
-		why = shortfall{causeOf(err), why.byTrouble || len(f.Accounts) > 0}
+		why = gap{causeOf(err), why.byServerError || len(f.Accounts) > 0}
 	}
 	return err == nil, why
 }

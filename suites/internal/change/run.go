@@ -32,7 +32,7 @@ func (l *Lab) run(ctx context.Context) {
 			role = l.addRole(before, namePrefix+s.name, fixtures.MgmtAPI)
 		}
 		l.addAccount(before, namePrefix+s.name, fixtures.NewPassword(), role)
-		own, _ := l.subjectOf(before, s)
+		own, _ := l.accountOf(before, s)
 		s.start(own)
 	}
 	made, missing := l.create(ctx, before)
@@ -47,14 +47,14 @@ func (l *Lab) run(ctx context.Context) {
 	l.await(ctx, l.casesAfter(ctx, l.change(ctx, trials, before, after), after))
 }
 
-func (l *Lab) leaveOutAll(why shortfall) {
+func (l *Lab) leaveOutAll(why gap) {
 	for _, result := range l.results {
-		result.leaveOut(why.reason, why.byTrouble)
+		result.leaveOut(why.reason, why.byServerError)
 	}
 }
 
-// subjectOf reports false if the server would not hold all of a scenario's objects.
-func (l *Lab) subjectOf(f *fixtures.Fixture, s scenario) (subject, bool) {
+// accountOf reports false if the server would not hold all of a scenario's objects.
+func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	role := func(name string) int {
 		return slices.IndexFunc(f.Roles, func(r fixtures.Role) bool { return r.Name == l.Prefix+namePrefix+name })
 	}
@@ -64,9 +64,9 @@ func (l *Lab) subjectOf(f *fixtures.Fixture, s scenario) (subject, bool) {
 	}
 	account := slices.IndexFunc(f.Accounts, func(a fixtures.Account) bool { return a.Comment == namePrefix+s.name })
 	if account < 0 || own < 0 || viewers < 0 {
-		return subject{}, false
+		return testAccount{}, false
 	}
-	return subject{
+	return testAccount{
 		&f.Accounts[account],
 		&f.Roles[own],
 		f.Roles[viewers].ID,
@@ -77,7 +77,7 @@ func (l *Lab) subjectOf(f *fixtures.Fixture, s scenario) (subject, bool) {
 
 // callerOf returns a scenario's account if the server holds it as a caller that may read, or may not, as wanted.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
-	own, made := l.subjectOf(world.Fixture, s)
+	own, made := l.accountOf(world.Fixture, s)
 	if !made {
 		return nil
 	}
@@ -88,38 +88,38 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 	return account
 }
 
-// warmUp has every node answer what is going to change, and keeps the scenarios that start from a right answer.
-func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing shortfall) (trials []trial) {
+// warmUp has every node response what is going to change, and keeps the scenarios that start from a right response.
+func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing gap) (trials []trial) {
 	world := l.worldOf(f)
 	var all []*Case
 	for _, s := range wanted {
 		t := trial{scenario: s, before: l.callerOf(world, s, s.kind != Granted)}
 		if t.before == nil {
-			l.results[s.kind].leaveOut("the server would not hold an account for it: "+missing.reason,
-				missing.byTrouble)
+			l.results[s.kind].leaveOut("the server did not accept an account for it: "+missing.reason,
+				missing.byServerError)
 			continue
 		}
 		if s.kind != Account {
 			t.warm = append(t.warm, l.readBy(t.before, nil))
 		}
 		if s.kind == Account || s.kind == Deleted {
-			t.warm = append(t.warm, l.readsOf(t.before, s.aspect, nil)...)
+			t.warm = append(t.warm, l.requestsOf(t.before, s.aspect, nil)...)
 		}
 		trials, all = append(trials, t), append(all, t.warm...)
 	}
 	l.await(ctx, all)
 	for _, c := range all {
-		c.Answer.Stale = true
+		c.Response.Stale = true
 	}
 	if slices.ContainsFunc(all, func(c *Case) bool {
-		return c.Answer.Header("Etag") == "" && c.Answer.Header("Last-Modified") != ""
+		return c.Response.Header("Etag") == "" && c.Response.Header("Last-Modified") != ""
 	}) {
 		time.Sleep(time.Second) // a date cannot tell a change within its own second
 	}
 	return slices.DeleteFunc(trials, func(t trial) bool {
-		cold := slices.ContainsFunc(t.warm, func(c *Case) bool { return !c.isRight(c.Answer) })
+		cold := slices.ContainsFunc(t.warm, func(c *Case) bool { return !c.isRight(c.Response) })
 		if cold {
-			l.results[t.kind].leaveOut("the answer before the change is not right", !l.HasFailed())
+			l.results[t.kind].leaveOut("the response was already wrong before the change", !l.HasFailed())
 		}
 		return cold
 	})
@@ -128,22 +128,22 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 // change makes every change, and returns the trials whose own is confirmed.
 func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixtures.Fixture) []trial {
 	for _, t := range trials {
-		own, _ := l.subjectOf(after, t.scenario)
+		own, _ := l.accountOf(after, t.scenario)
 		t.edit(own)
 	}
 	after.Accounts = slices.DeleteFunc(after.Accounts, func(a fixtures.Account) bool { return a.ID == 0 })
 	failed, err := l.Maker.Change(ctx, before, after)
-	troubles := l.Maker.Troubles()
+	serverErrors := l.Maker.Troubles()
 	if err != nil {
-		l.leaveOutAll(shortfall{causeOf(err), true})
+		l.leaveOutAll(gap{causeOf(err), true})
 		return nil
 	}
 	return slices.DeleteFunc(trials, func(t trial) bool {
 		for _, name := range []string{t.before.UserName, l.Prefix + namePrefix + t.name} { // the account and its role
 			if failed[name] != "" {
-				byTrouble := slices.ContainsFunc(troubles,
-					func(trouble live.Trouble) bool { return trouble.Name == name })
-				l.results[t.kind].leaveOut(failed[name], byTrouble)
+				byServerError := slices.ContainsFunc(serverErrors,
+					func(serverError live.Trouble) bool { return serverError.Name == name })
+				l.results[t.kind].leaveOut(failed[name], byServerError)
 				return true
 			}
 		}

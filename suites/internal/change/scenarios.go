@@ -23,8 +23,8 @@ const (
 	Deleted Kind = "CHANGE-DELETED"
 )
 
-// subject is the account of one scenario, with its first role.
-type subject struct {
+// testAccount is the account of one scenario, with its first role.
+type testAccount struct {
 	*fixtures.Account
 	role *fixtures.Role
 	// viewers is a role with ViewUsers, and tenant is where the account that it reads is.
@@ -33,10 +33,10 @@ type subject struct {
 	lock fixtures.StatusInfo
 }
 
-type edit = func(subject)
+type edit = func(testAccount)
 
 // scenario is one account that starts as a viewer by explicit grant, unless start says otherwise.
-// One fact about it changes, so that one stale fact is enough to fail it.
+// One condition about it changes, so that one stale condition is enough to fail it.
 type scenario struct {
 	kind        Kind
 	name        string
@@ -52,38 +52,40 @@ type scenario struct {
 	*model.Change
 }
 
-func grants(ids ...int64) edit { return func(s subject) { s.Permissions.Permissions = ids } }
+func grants(ids ...int64) edit { return func(s testAccount) { s.Permissions.Permissions = ids } }
 
 func roleHolds(ids ...int64) edit {
-	return func(s subject) {
+	return func(s testAccount) {
 		s.Permissions.Permissions, s.role.Permissions = nil, append([]int64{fixtures.MgmtAPI}, ids...)
 	}
 }
 
-func withViewerRole(s subject) {
+func withViewerRole(s testAccount) {
 	s.Permissions = fixtures.Permissions{Roles: []int64{s.role.ID, s.viewers}}
 }
 
-func withFirstRoleOnly(s subject) { s.Permissions = fixtures.Permissions{Roles: []int64{s.role.ID}} }
+func withFirstRoleOnly(s testAccount) {
+	s.Permissions = fixtures.Permissions{Roles: []int64{s.role.ID}}
+}
 
-func withAccess(s subject) { s.TenantsAdministered = []int64{s.tenant} }
+func withAccess(s testAccount) { s.TenantsAdministered = []int64{s.tenant} }
 
-func withoutAccess(s subject) { s.TenantsAdministered = nil }
+func withoutAccess(s testAccount) { s.TenantsAdministered = nil }
 
-func asIs(subject) {}
+func asIs(testAccount) {}
 
-func deactivate(s subject) { s.StatusInfo.Status = fixtures.Inactive }
+func deactivate(s testAccount) { s.StatusInfo.Status = fixtures.Inactive }
 
-func lock(s subject) { s.StatusInfo = s.lock }
+func lock(s testAccount) { s.StatusInfo = s.lock }
 
 // resetPassword keeps the length that the server has accepted.
-func resetPassword(s subject) {
+func resetPassword(s testAccount) {
 	long := fixtures.NewPassword() + fixtures.NewPassword() + fixtures.NewPassword()
 	s.Login = &fixtures.Login{Password: long[:len(s.Login.Password)]}
 }
 
 // remove marks the account for deletion.
-func remove(s subject) { s.ID = 0 }
+func remove(s testAccount) { s.ID = 0 }
 
 // right is one way in which a caller may read.
 type right struct {
@@ -185,11 +187,11 @@ func accountScenarios() (all []scenario) {
 	}
 	add("status", "statusInfo", judge.StatusInfo, deactivate)
 	add("lock", "statusInfo", judge.StatusInfo, lock)
-	add("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s subject) {
+	add("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s testAccount) {
 		s.PasswordInfo.PasswordStatus = fixtures.PasswordMustReset
 	})
 	add("permissions", "permissions", judge.Permissions, withViewerRole)
-	add("authinfo", "authenticationInfo", judge.AuthenticationInfo, func(s subject) {
+	add("authinfo", "authenticationInfo", judge.AuthenticationInfo, func(s testAccount) {
 		s.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{
 			{AuthUserName: s.UserName + ".new", AuthServiceID: fixtures.InternalAuthService},
 		}}

@@ -35,7 +35,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 }
 
-func TestEveryFlagHasATwinThatGivesWayToIt(t *testing.T) {
+func TestEveryFlagHasAVariableThatGivesWayToIt(t *testing.T) {
 	g := NewWithT(t)
 	var s Settings
 	for _, f := range s.flags() {
@@ -45,7 +45,7 @@ func TestEveryFlagHasATwinThatGivesWayToIt(t *testing.T) {
 		} else if f.value.Kind() == reflect.Int64 {
 			text = "7s"
 		}
-		t.Setenv(f.twin(), text)
+		t.Setenv(f.variable(), text)
 	}
 	g.Expect(s.ReadEnv("rate")).To(Succeed())
 	for _, f := range s.flags() {

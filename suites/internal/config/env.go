@@ -24,14 +24,14 @@ func (s Settings) Origin(flag string) string { return cmp.Or(s.origins[flag], "d
 // FromEnv reports whether ReadEnv has been called.
 func (s Settings) FromEnv() bool { return s.origins != nil }
 
-// ReadEnv fills in each setting from its environment twin (--ca-file from
+// ReadEnv fills in each setting from its environment environment variable (--ca-file from
 // HDP_CA_FILE), except the named flags, which the caller has set already.
 func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	s.origins = map[string]string{}
 	overruled := overruledBy(flagsGiven)
 	var errs []error // the reports' paths are needed also when another setting is wrong
 	for _, f := range s.flags() {
-		text := strings.TrimSpace(os.Getenv(f.twin()))
+		text := strings.TrimSpace(os.Getenv(f.variable()))
 		switch {
 		case slices.Contains(flagsGiven, f.name):
 			s.origins[f.name] = fromFlag
@@ -40,12 +40,12 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 				errs = append(errs, err)
 				continue
 			}
-			s.origins[f.name] = f.twin()
+			s.origins[f.name] = f.variable()
 		}
 		// In a Settings literal, zero means the default. From a user it is a mistake.
 		if s.origins[f.name] != "" && f.value.IsZero() &&
 			slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
-			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.twin()))
+			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.variable()))
 		}
 	}
 	if s.origins["settle"] != "" && s.Settle == 0 {
@@ -60,7 +60,7 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	return errors.Join(errs...)
 }
 
-// overruledBy returns the twins that give way to a flag which they would contradict.
+// overruledBy returns the environment variables that give way to a flag which they would contradict.
 func overruledBy(flags []string) []string {
 	rivals := map[string][]string{
 		"reference":   {"target", "user", "provision", "keep", "connect-to", "ids", "ids-by-name"},

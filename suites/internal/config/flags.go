@@ -29,7 +29,7 @@ func (s *Settings) flags() []flagField {
 	return fields
 }
 
-func (f flagField) twin() string {
+func (f flagField) variable() string {
 	return "HDP_" + strings.ToUpper(strings.ReplaceAll(f.name, "-", "_"))
 }
 
@@ -54,7 +54,7 @@ func (f flagField) set(text string) error {
 		*field = strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == ',' && f.name != "header" })
 	}
 	if err != nil {
-		return fmt.Errorf("%s must be %s", f.twin(), form)
+		return fmt.Errorf("%s must be %s", f.variable(), form)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package config turns flags, their twins and the files that they name into a checked configuration.
+// Package config turns flags, their environment variables and the files that they name into a checked configuration.
 package config
 
 import (
@@ -56,8 +56,8 @@ type Settings struct {
 
 	Only          []string `name:"only" group:"Verdict" placeholder:"ID" help:"Test only these requirements: ids or globs, as AUTHZ-*."`
 	Skip          []string `name:"skip" group:"Verdict" placeholder:"ID" help:"Leave these requirements out."`
-	Strict        bool     `name:"strict" group:"Verdict" help:"Fail on a missed SHOULD too."`
-	AllowUntested bool     `name:"allow-untested" group:"Verdict" help:"Accept requirements for which the fixture has no case."`
+	Strict        bool     `name:"strict" group:"Verdict" help:"Also fail the run if a SHOULD is not met."`
+	AllowUntested bool     `name:"allow-untested" group:"Verdict" help:"Accept requirements for which the fixture has no test case."`
 	WaiversFile   string   `name:"waivers" group:"Verdict" placeholder:"FILE" help:"Known failures to accept."`
 
 	JSONReport     string `name:"json" group:"Reports" placeholder:"FILE" help:"Write the whole result as JSON."`

@@ -38,7 +38,7 @@ func All() []Requirement {
 	add("Details", details())
 	add("Authentication", authentication())
 	add("Authorization", authorization())
-	add("Errors", errorAnswers())
+	add("Errors", errorResponses())
 	add("Changes", changes())
 	add("Ports", ports())
 	return all

@@ -5,16 +5,16 @@ import "github.com/hdp-conformance/hdp-conformance/suites/report"
 const (
 	must, should = report.Must, report.Should
 
-	urlSection            = "the vendor's page, URL"
-	urlParameters         = "the vendor's page, URL Parameters"
-	responseDefinition    = "the vendor's page, Response Definition"
-	sampleAnswer          = "the vendor's page, Sample Server Response"
-	sampleFailure         = "the vendor's page, Sample Server Failure Response"
-	authenticationSection = "the vendor's page, Authentication"
-	authorizationSection  = "the vendor's page, Authorization"
-	objectPages           = "the vendor's page, Response Definition, and the object pages that it links"
-	statusInfoPage        = `the vendor's page "statusInfo Object"`
-	ownRule               = "the suite's own security rule; the vendor's page does not state it"
+	urlSection            = "the specification, URL"
+	urlParameters         = "the specification, URL Parameters"
+	responseDefinition    = "the specification, Response Definition"
+	sampleResponse        = "the specification, Sample Server Response"
+	sampleFailure         = "the specification, Sample Server Failure Response"
+	authenticationSection = "the specification, Authentication"
+	authorizationSection  = "the specification, Authorization"
+	objectPages           = "the specification, Response Definition, and the object pages that it links"
+	statusInfoPage        = `the vendor's documentation, "statusInfo Object"`
+	ownRule               = "the suite's own security rule; the specification does not state it"
 
 	aReader         = "a login that may read some account"
 	anAdministrator = "a login with Administrator (12)"
@@ -24,7 +24,7 @@ const (
 func response() []entry {
 	return []entry{
 		{
-			"RESPONSE-STATUS", must, sampleAnswer,
+			"RESPONSE-STATUS", must, sampleResponse,
 			"A caller who may read an account gets status 200, even if that account is inactive or locked.",
 			aReader,
 		},
@@ -77,8 +77,8 @@ func response() []entry {
 			"an account without authenticationInfo, and a login that may read it",
 		},
 		{
-			"RESPONSE-ISOLATION", must, "follows from the vendor's page as a whole",
-			"When requests repeat or overlap, each is answered for its own caller, account and flag.",
+			"RESPONSE-ISOLATION", must, "follows from the specification as a whole",
+			"When requests repeat or overlap, each gets the response for its own caller, account and flag.",
 			aReader,
 		},
 		{
@@ -94,12 +94,12 @@ func response() []entry {
 			aReader,
 		},
 		{
-			"RESPONSE-NO-EXTRAS", should, sampleAnswer,
+			"RESPONSE-NO-EXTRAS", should, sampleResponse,
 			"An account has only documented properties, and no password key.",
 			aReader,
 		},
 		{
-			"RESPONSE-PLAIN-INTEGERS", should, sampleAnswer,
+			"RESPONSE-PLAIN-INTEGERS", should, sampleResponse,
 			"Whole numbers are written without a fraction or an exponent: 3, not 3.0.",
 			aReader,
 		},
@@ -117,8 +117,8 @@ func details() []entry {
 		{
 			"DETAILS-EMPTY-LIST", should, urlSection,
 			"details=true adds the tenantsAdministered key even for an account that administers no tenant. " +
-				"Other vendor pages leave unset properties out, so the page can be read as allowing that, " +
-				"and no other rule misses for it.",
+				"Other vendor pages leave unset properties out, so the specification can be read as allowing that, " +
+				"and no other requirement fails for it.",
 			"an account that administers no tenant, and a login that may read it",
 		},
 		{
@@ -139,14 +139,14 @@ func details() []entry {
 			aReader,
 		},
 		{
-			"DETAILS-ARRAY", should, `the vendor's page "Get tenants administered"`,
+			"DETAILS-ARRAY", should, `the vendor's documentation, "Get tenants administered"`,
 			`tenantsAdministered is an array of integers. One id, a comma-separated string, ` +
 				`or null or "" for none, still passes the MUSTs.`,
 			aReader,
 		},
 		{
 			"DETAILS-OTHER-VALUES", should, "RFC 9110, section 15.6",
-			"An odd query (TRUE, 1, an empty or unknown value, the flag twice, " +
+			"An unusual query (TRUE, 1, an empty or unknown value, the flag twice, " +
 				"an unknown parameter) does not cause a 5xx.",
 			aReader,
 		},
@@ -260,7 +260,7 @@ func authorization() []entry {
 		{
 			"AUTHZ-SPELLING", must, authorizationSection,
 			"A refused request returns no account when its path, id, " +
-				"query or Accept header is written another way. Any answer without the subject's data passes.",
+				"query or Accept header is written another way. Any response without the account's data passes.",
 			aReader,
 		},
 		{
@@ -276,7 +276,7 @@ func authorization() []entry {
 	}
 }
 
-func errorAnswers() []entry {
+func errorResponses() []entry {
 	return []entry{
 		{
 			"ERROR-MISSING-USER", must, sampleFailure,
@@ -285,17 +285,17 @@ func errorAnswers() []entry {
 		},
 		{
 			"ERROR-ENVELOPE", must, sampleFailure,
-			`The body of that answer is {"error":{"code":integer,"message":{"lang":string,"value":string}}}.`,
+			`The body of that response is {"error":{"code":integer,"message":{"lang":string,"value":string}}}.`,
 			anAdministrator,
 		},
 		{
 			"ERROR-CODE", must, sampleFailure,
-			"The code in that answer is the number 222207916.",
+			"The code in that response is the number 222207916.",
 			anAdministrator,
 		},
 		{
 			"ERROR-NAMES-ID", must, sampleFailure,
-			"The message in that answer contains the id that was asked for.",
+			"The message in that response contains the id that was asked for.",
 			anAdministrator,
 		},
 		{
@@ -328,7 +328,7 @@ func errorAnswers() []entry {
 }
 
 func changes() []entry {
-	const source = "follows from the vendor's page, which does not say how soon"
+	const source = "follows from the specification, which does not say how soon"
 	const inTime, needs = " It has --settle to do so.", "--provision"
 	return []entry{
 		{
@@ -345,7 +345,8 @@ func changes() []entry {
 			"CHANGE-LOGIN",
 			should,
 			source,
-			"The server refuses a login that has worked, once its account is inactive, locked (also for just 30 minutes) " +
+			"The server refuses a login that has worked, once its account is inactive, " +
+				"locked (also for just 30 minutes) " +
 				"or deleted, or its password is reset." + inTime,
 			needs,
 		},
@@ -357,7 +358,7 @@ func changes() []entry {
 		},
 		{
 			"CHANGE-DELETED", should, source,
-			"The server answers error 222207916 for a deleted account, and gives a new one of its name nothing of it." +
+			"The server returns error 222207916 for a deleted account, and gives a new one of its name nothing of it." +
 				inTime,
 			needs,
 		},
@@ -368,7 +369,7 @@ func ports() []entry {
 	return []entry{
 		{
 			"PORT-SERVER-ACCESS", must, urlParameters,
-			"A standalone server answers on its Server Access Port directly, with no redirect. " +
+			"A standalone server responds on its Server Access Port directly, with no redirect. " +
 				"If that port is declared, the URL names it.",
 			aReader,
 		},
@@ -380,7 +381,7 @@ func ports() []entry {
 		{
 			"PORT-OPTIONAL", must, urlParameters,
 			"On port 80 for http or 443 for https, " +
-				"the answer is the same whether or not the Host header names the port.",
+				"the response is the same whether or not the Host header names the port.",
 			aReader,
 		},
 	}

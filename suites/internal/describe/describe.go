@@ -16,35 +16,35 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Describer describes the answers of one run.
+// Describer describes the responses of one run.
 type Describer struct {
 	Client *target.Client
 	World  *model.World
 }
 
 // Case says in words who asked for whom.
-func (d Describer) Case(a *judge.Answer) report.Case {
-	read, quote := a.Read, d.Client.Secrets.Line
-	c := report.Case{Caller: read.CallerName(), Subject: "id " + read.ID, Details: read.Details()}
-	if login := read.Login(); login != nil {
+func (d Describer) Case(a *judge.Response) report.Case {
+	request, quote := a.Request, d.Client.Secrets.Line
+	c := report.Case{Caller: request.CallerName(), Subject: "id " + request.ID, Details: request.Details()}
+	if login := request.Login(); login != nil {
 		c.Caller, c.Holds = quote(c.Caller), login.Rights()
 	}
-	if subject := read.Subject; subject != nil {
-		c.Subject, c.About = quote(subject.UserName),
-			fmt.Sprintf("id %d, in tenant %s", subject.ID, d.tenantLabel(subject.Tenant))
+	if requested := request.Account; requested != nil {
+		c.Subject, c.About = quote(requested.UserName),
+			fmt.Sprintf("id %d, in tenant %s", requested.ID, d.tenantLabel(requested.Tenant))
 	}
 	var notes []string
-	if read.BadLogin != nil && read.BadLogin.Note != "" {
-		notes = append(notes, read.BadLogin.Note)
+	if request.BadLogin != nil && request.BadLogin.Note != "" {
+		notes = append(notes, request.BadLogin.Note)
 	}
-	if read.Spelling != nil {
-		notes = append(notes, read.Spelling.Note)
+	if request.Variant != nil {
+		notes = append(notes, request.Variant.Note)
 	}
-	if read.Change != nil {
-		notes = append(notes, read.Change.Note)
+	if request.Change != nil {
+		notes = append(notes, request.Change.Note)
 	}
-	if read.Host() != "" {
-		notes = append(notes, "with Host: "+read.Host())
+	if request.Host() != "" {
+		notes = append(notes, "with Host: "+request.Host())
 	}
 	switch {
 	case a.SentCookies && a.After != nil:
@@ -52,7 +52,7 @@ func (d Describer) Case(a *judge.Answer) report.Case {
 	case a.SentCookies:
 		notes = append(notes, "with the cookies that the server had set for this caller")
 	case a.After != nil:
-		after := "right after a read with details by " + quote(a.After.CallerName())
+		after := "right after a request with details by " + quote(a.After.CallerName())
 		if a.Reused {
 			after += " on the same connection"
 		}
@@ -73,22 +73,22 @@ func (d Describer) Name(name string) string {
 }
 
 func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
-	return strings.TrimSuffix(fmt.Sprint(tenant.ID, ": ", d.Name(tenant.Name)), ": ")
+	return strings.TrimSuffix(fmt.Sprintf("%d (%s)", tenant.ID, d.Name(tenant.Name)), " ()")
 }
 
 // OneScenarioOnly stands in place of the curl line for an account that the run has made for one case.
 const OneScenarioOnly = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."
 
 // Evidence returns a finding that has all but its mismatches and count.
-func (d Describer) Evidence(a *judge.Answer) report.Finding {
-	request := a.Read.Request()
+func (d Describer) Evidence(a *judge.Response) report.Finding {
+	request := a.Request.HTTP()
 	requests := []target.Request{request}
 	if a.After != nil {
-		requests = []target.Request{a.After.Request(), request}
+		requests = []target.Request{a.After.HTTP(), request}
 	}
 	curl := d.Client.Curl(requests...)
 	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Account(account.ID) == account }
-	if a.Read.Change != nil || !ofFixture(a.Read.Login()) || !ofFixture(a.Read.Subject) {
+	if a.Request.Change != nil || !ofFixture(a.Request.Login()) || !ofFixture(a.Request.Account) {
 		curl = OneScenarioOnly
 	}
 	return report.Finding{
@@ -97,8 +97,8 @@ func (d Describer) Evidence(a *judge.Answer) report.Finding {
 	}
 }
 
-// Matrix sums up how the reads of each caller in each tenant were answered.
-func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix {
+// Matrix sums up how the requests of each caller in each tenant were answered.
+func (d Describer) Matrix(responseTo func(model.Request) *judge.Response) report.Matrix {
 	const mostCallers, mostTenants = 40, 12
 	type place struct {
 		caller *model.Account
@@ -106,14 +106,14 @@ func (d Describer) Matrix(answerTo func(model.Read) *judge.Answer) report.Matrix
 	}
 	cells, asked := map[place]report.Cell{}, map[int64]bool{}
 	wrongBy, wrongIn := map[*model.Account]int{}, map[int64]int{}
-	for _, read := range d.World.Matrix {
-		a := answerTo(read)
-		if a == nil || a.Unanswered != nil {
+	for _, request := range d.World.Matrix {
+		a := responseTo(request)
+		if a == nil || a.NoResponse != nil {
 			continue
 		}
-		at := place{read.Caller, read.Subject.TenantID}
+		at := place{request.Caller, request.Account.TenantID}
 		cell := cells[at]
-		cell.Allowed = read.Allowed()
+		cell.Allowed = request.Allowed()
 		switch {
 		case a.Status == http.StatusOK && a.HoldsAccount():
 			cell.Read++

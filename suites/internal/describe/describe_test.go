@@ -12,7 +12,7 @@ import (
 func TestTheMatrixMarksTheWrongCellsOfTenantsThatHaveAccounts(t *testing.T) {
 	g := NewWithT(t)
 	result := suites.Run(t.Context(), suites.Settings(testbed.New(t, "one-pair-slips").WithFixture(nil)))
-	g.Expect(result.Matrix.Tenants).To(And(HaveLen(6), ContainElement("26: OrgA")))
+	g.Expect(result.Matrix.Tenants).To(And(HaveLen(6), ContainElement("26 (OrgA)")))
 	var wrong []string
 	for _, row := range result.Matrix.Rows {
 		for i, cell := range row.Cells {

@@ -37,7 +37,7 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 		d.line("FAILED", "coverage", "")
 		err = &target.Failure{
 			Stage: target.StageLogin,
-			Cause: fmt.Sprintf("%d requirements have no case, so a run would be inconclusive", len(gaps)),
+			Cause: fmt.Sprintf("%d requirements have no test case, so a run would be inconclusive", len(gaps)),
 			Fix: "Add the accounts named above to the fixture, run with --user and --provision, " +
 				"or accept the gap with --allow-untested.",
 		}
@@ -49,10 +49,7 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 	for _, gap := range gaps {
 		d.line("", "", gap)
 	}
-	d.line("note", "strength", "a full run would judge "+plan.World.Planned().String())
-	for _, addition := range plan.World.Additions(true) {
-		d.line("", "", "add "+addition)
-	}
+	d.line("note", "combinations", "a full run would test "+plan.World.Planned().String())
 	fmt.Fprintf(d.out, "\nA run would send about %d requests.\n", plan.Requests+run.RequestsBesidesPlan(d.cfg, f))
 	return err
 }

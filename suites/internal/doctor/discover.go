@@ -91,9 +91,6 @@ func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error
 	for _, id := range wanted {
 		f.Comment += fmt.Sprintf("%s needs %s.\n", id, asIs.Table.Row(id).Needs)
 	}
-	for _, addition := range asIs.World.Additions(false) {
-		f.Comment += "For a stronger run, add " + addition + ".\n"
-	}
 	return nil
 }
 

@@ -58,7 +58,7 @@ func Check(ctx context.Context, areas []spec.Area, settings config.Settings, out
 	}
 	d.checkPort()
 	err = d.checkCoverage(ctx, world.Fixture)
-	fmt.Fprintln(out, "These few reads cannot foresee a ban for failed logins, a rate limit, or the verdict.")
+	fmt.Fprintln(out, "These few requests cannot foresee a ban for failed logins, a rate limit, or the verdict.")
 	return err
 }
 
@@ -91,7 +91,7 @@ func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session,
 
 func preflight(ctx context.Context, opened *session.Session) (err error) {
 	opened.Preflight(ctx)
-	for _, obstacle := range opened.Obstacles(func(*judge.Answer) bool { return false }) {
+	for _, obstacle := range opened.Obstacles(func(*judge.Response) bool { return false }) {
 		err = errors.Join(err, obstacle)
 	}
 	return err

@@ -28,7 +28,7 @@ func TestWhatDoctorSays(t *testing.T) {
 		settings    config.Settings
 		says, fails string
 	}{
-		{withFixture("", asIs), `strength +a full run would judge 100\.0% of the pairs`, ""},
+		{withFixture("", asIs), `combinations +a full run would test 100\.0% of the 2-way`, ""},
 		{withFixture("name-lower-cased", asIs), "agrees with the server's other admin operations", ""},
 		{withFixture("", renamed), "FAILED fixture", "account 1221 has userName other"},
 		{withFixture("one-endpoint-only", renamed), "FAILED fixture", "account 1221 has $.userName"},
@@ -38,10 +38,10 @@ func TestWhatDoctorSays(t *testing.T) {
 		},
 		{
 			testbed.New(t, "").AsUser(t, nil),
-			`(?s)FAILED coverage.*add a login for account \d+ .*% of the triples`,
-			"have no case",
+			`(?s)FAILED coverage.*add a login `,
+			"have no test case",
 		},
-		{provision, "No read can foresee whether the server lets objects be deleted", ""},
+		{provision, "Only a write can show whether the server lets objects be deleted", ""},
 	} {
 		var out strings.Builder
 		err := suites.Doctor(t.Context(), suites.Settings(c.settings), &out)
@@ -57,5 +57,5 @@ func TestDiscoverKeepsNoPasswordAndNamesLoginsToAdd(t *testing.T) {
 	g.Expect(err).NotTo(HaveOccurred())
 	g.Expect(f.Accounts).To(ContainElement(HaveField("Login", Equal(&fixtures.Login{PasswordEnv: "HDP_PASSWORD"}))))
 	g.Expect(f.Accounts).To(And(HaveLen(44), ContainElement(HaveField("Comment", HavePrefix("ADD A LOGIN")))))
-	g.Expect(f.Comment).To(ContainSubstring("For a stronger run, add a login for account "))
+	g.Expect(f.Comment).To(ContainSubstring("give a login to the accounts marked ADD A LOGIN"))
 }

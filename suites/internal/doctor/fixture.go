@@ -16,16 +16,16 @@ import (
 
 // checkFixture asks the other admin operations if it can, since the endpoint alone cannot tell drift from a fault.
 func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *session.Session) (string, error) {
-	for _, answer := range opened.Send(ctx, world.MissingUsers()) {
-		if answer.Unanswered != nil {
-			return "", answer.Unanswered
+	for _, response := range opened.Send(ctx, world.MissingUsers()) {
+		if response.NoResponse != nil {
+			return "", response.NoResponse
 		}
 	}
 	if d.cfg.User != "" {
 		return fmt.Sprintf("%d accounts were discovered", len(world.Accounts)), nil
 	}
 	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`. " + session.OtherIDs
-	if best := world.BestRead().Caller; best.Holds(fixtures.Administrator) {
+	if best := world.BestRequest().Caller; best.Holds(fixtures.Administrator) {
 		if admin, err := live.LogIn(ctx, d.conn.Client, *best.Credentials()); err == nil {
 			run.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
 			if differences, err := admin.Drift(ctx, world.Fixture); err == nil {
@@ -44,22 +44,22 @@ func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *se
 
 func differencesAtEndpoint(ctx context.Context, world *model.World, opened *session.Session) ([]string, error) {
 	asked := map[*model.Account]bool{}
-	reads := world.Reads(model.Read.Allowed, model.Read.Details, func(r model.Read) bool {
-		first := !asked[r.Subject]
-		asked[r.Subject] = true
+	requests := world.Requests(model.Request.Allowed, model.Request.Details, func(r model.Request) bool {
+		first := !asked[r.Account]
+		asked[r.Account] = true
 		return first
 	})
 	var differences []string
-	for _, a := range opened.Send(ctx, reads) {
+	for _, a := range opened.Send(ctx, requests) {
 		mismatches := a.ValueProblems()
 		switch {
-		case a.Unanswered != nil:
-			return nil, a.Unanswered
+		case a.NoResponse != nil:
+			return nil, a.NoResponse
 		case a.Status != http.StatusOK:
 			differences = append(differences,
-				fmt.Sprintf("account %d answers %s", a.Read.Subject.ID, target.StatusText(a.Status)))
+				fmt.Sprintf("the request for account %d gets %s", a.Request.Account.ID, target.StatusText(a.Status)))
 		case len(mismatches) > 0:
-			differences = append(differences, fmt.Sprintf("account %d has %s", a.Read.Subject.ID, mismatches[0]))
+			differences = append(differences, fmt.Sprintf("account %d has %s", a.Request.Account.ID, mismatches[0]))
 		}
 	}
 	return differences, nil

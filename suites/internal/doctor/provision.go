@@ -36,7 +36,7 @@ func (d doctor) checkProvisioning(ctx context.Context) error {
 	}
 	if own != nil {
 		if err := d.step("endpoint", func() (string, error) {
-			return "it answers --user", d.tryEndpoint(ctx, own)
+			return "it responds to --user", d.tryEndpoint(ctx, own)
 		}); err != nil {
 			return err
 		}
@@ -44,16 +44,16 @@ func (d doctor) checkProvisioning(ctx context.Context) error {
 	d.checkPort()
 	err = d.checkCoverage(ctx, live.Provisional(""))
 	fmt.Fprintln(d.out,
-		"No read can foresee whether the server lets objects be deleted. A run tries that first with a powerless one, "+
+		"Only a write can show whether the server lets objects be deleted. A run first tries an unprivileged one, "+
 			"and stops if it stays.\nNor can it foresee which names, passwords, roles and changes the server will "+
-			"refuse or alter, or how soon they show.\nA run goes on without what it cannot have, "+
+			"refuse or alter, or how soon they show.\nA run goes on without what it cannot create, "+
 			"and says which requirements that leaves untested.")
 	return err
 }
 
 func (d doctor) tryEndpoint(ctx context.Context, own *fixtures.Fixture) error {
 	world, opened, err := run.OpenSession(d.cfg, d.conn, own, run.NewLog(nil))
-	if err != nil || !world.BestRead().Allowed() {
+	if err != nil || !world.BestRequest().Allowed() {
 		return err
 	}
 	return preflight(ctx, opened)

@@ -74,7 +74,7 @@ func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 		if specs.begun > 0 {
 			b.finish(all)
 			if result == nil {
-				ginkgo.Fail("the settings could not be had, so the server was not tested")
+				ginkgo.Fail("the settings could not be loaded, so the server was not tested")
 			}
 			announce(result)
 			return

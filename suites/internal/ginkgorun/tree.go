@@ -107,7 +107,7 @@ func (t *tree) miss(message string, _ ...int) {
 	if t.row.Result().Status == report.Failed {
 		ginkgo.Fail(literal(message), 2)
 	}
-	ginkgo.AddReportEntry("accepted miss", literal(message))
+	ginkgo.AddReportEntry("accepted failure", literal(message))
 }
 
 // tellGinkgo fails or skips the spec unless its requirement is met or accepted.

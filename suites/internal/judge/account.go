@@ -12,26 +12,26 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-func (c comparison) account(root value, subject *model.Account) {
-	c.integer(Identity, root.get("id"), subject.ID)
-	c.text(Identity, root.get("userName"), subject.UserName)
-	c.integer(Identity, root.get("tenantId"), subject.TenantID)
-	c.text(UserName, root.get("userName"), subject.UserName)
-	if subject.Knows("statusInfo") {
-		c.statusInfo(root.get("statusInfo"), subject)
+func (c comparison) account(root value, requested *model.Account) {
+	c.integer(Identity, root.get("id"), requested.ID)
+	c.text(Identity, root.get("userName"), requested.UserName)
+	c.integer(Identity, root.get("tenantId"), requested.TenantID)
+	c.text(UserName, root.get("userName"), requested.UserName)
+	if requested.Knows("statusInfo") {
+		c.statusInfo(root.get("statusInfo"), requested)
 	}
-	if info := root.get("passwordInfo"); subject.Knows("passwordInfo") {
-		c.integer(PasswordInfo, info.get("passwordStatus"), subject.PasswordInfo.PasswordStatus)
-		c.timestamp(PasswordInfo, info.get("passwordExpiration"), subject.PasswordInfo.PasswordExpiration)
+	if info := root.get("passwordInfo"); requested.Knows("passwordInfo") {
+		c.integer(PasswordInfo, info.get("passwordStatus"), requested.PasswordInfo.PasswordStatus)
+		c.timestamp(PasswordInfo, info.get("passwordExpiration"), requested.PasswordInfo.PasswordExpiration)
 	}
-	if info := root.get("permissions"); subject.Knows("permissions") {
+	if info := root.get("permissions"); requested.Knows("permissions") {
 		roles, readable := info.get("roles").integers()
-		c.idList(Permissions, info.get("roles"), roles, readable, subject.Permissions.Roles)
+		c.idList(Permissions, info.get("roles"), roles, readable, requested.Permissions.Roles)
 		grants, readable := info.get("permissions").integers()
-		c.idList(Permissions, info.get("permissions"), grants, readable, subject.Permissions.Permissions)
+		c.idList(Permissions, info.get("permissions"), grants, readable, requested.Permissions.Permissions)
 	}
-	if subject.Knows("authenticationInfo") {
-		c.authUsers(root.get("authenticationInfo").get("authUsers"), subject)
+	if requested.Knows("authenticationInfo") {
+		c.authUsers(root.get("authenticationInfo").get("authUsers"), requested)
 	}
 }
 
@@ -44,10 +44,10 @@ func (c comparison) plainIntegers(root value) {
 	})
 }
 
-func (c comparison) statusInfo(info value, subject *model.Account) {
-	expected := subject.StatusInfo
+func (c comparison) statusInfo(info value, requested *model.Account) {
+	expected := requested.StatusInfo
 	c.integer(StatusInfo, info.get("status"), expected.Status)
-	if subject.LockEnding {
+	if requested.LockEnding {
 		return // the server may or may not have lifted the lock
 	}
 	if locked := info.get("accountLocked"); locked.raw != expected.AccountLocked &&
@@ -64,8 +64,8 @@ func (c comparison) statusInfo(info value, subject *model.Account) {
 	}
 }
 
-func (c comparison) authUsers(list value, subject *model.Account) {
-	expected := subject.AuthUsers()
+func (c comparison) authUsers(list value, requested *model.Account) {
+	expected := requested.AuthUsers()
 	items, readable := list.items()
 	var actual []fixtures.AuthUser
 	for _, item := range items {
@@ -84,10 +84,10 @@ func (c comparison) authUsers(list value, subject *model.Account) {
 	}
 }
 
-func (c comparison) details(root value, subject *model.Account, asked bool) {
+func (c comparison) details(root value, requested *model.Account, asked bool) {
 	name, administered := root.get("tenantName"), root.get("tenantsAdministered")
 	for _, property := range []value{name, administered} {
-		mayBeEmpty := property.path == administered.path && len(subject.TenantsAdministered) == 0
+		mayBeEmpty := property.path == administered.path && len(requested.TenantsAdministered) == 0
 		if asked && !property.present && !mayBeEmpty {
 			c.differs(DetailsKeys, property, "this property")
 		} else if !asked && property.present {
@@ -97,16 +97,16 @@ func (c comparison) details(root value, subject *model.Account, asked bool) {
 	if !asked {
 		return
 	}
-	if name.present && subject.Knows("tenantName") {
-		c.text(DetailsValues, name, subject.Tenant.Name)
+	if name.present && requested.Knows("tenantName") {
+		c.text(DetailsValues, name, requested.Tenant.Name)
 	}
 	if !administered.present {
 		c.differs(AdministeredKey, administered, "this property, also with no entry")
 		return
 	}
 	ids, readable := tenantIDs(administered)
-	if subject.Knows("tenantsAdministered") {
-		c.idList(DetailsValues, administered, ids, readable, subject.TenantsAdministered)
+	if requested.Knows("tenantsAdministered") {
+		c.idList(DetailsValues, administered, ids, readable, requested.TenantsAdministered)
 	}
 	if !readable || !administered.isArray() {
 		c.differs(AdministeredArray, administered, "an array of integers")
@@ -136,10 +136,10 @@ func tenantIDs(v value) ([]int64, bool) {
 	return ids, true
 }
 
-func (a *Answer) inspectMediaType(header http.Header, quote func(string) string) {
+func (a *Response) inspectMediaType(header http.Header, quote func(string) string) {
 	contentType := strings.Join(header["Content-Type"], ", ")
 	if mediaType, _, _ := strings.Cut(contentType, ";"); !strings.EqualFold(strings.TrimSpace(mediaType),
 		"application/json") {
-		a.problems.add(MediaType, "header Content-Type", "application/json", cmp.Or(quote(contentType), nothing))
+		a.problems.add(MediaType, "header Content-Type", "application/json", cmp.Or(quote(contentType), Nothing))
 	}
 }

@@ -24,7 +24,7 @@ func (c comparison) differs(aspect Aspect, actual value, expected string) {
 
 func (c comparison) violations(aspect Aspect, violations []schemas.Violation) {
 	for _, v := range violations[:min(len(violations), mostMismatches)] {
-		c.problems.add(aspect, v.Path, v.Expected, c.quote(cmp.Or(v.Actual, nothing)))
+		c.problems.add(aspect, v.Path, v.Expected, c.quote(cmp.Or(v.Actual, Nothing)))
 	}
 }
 

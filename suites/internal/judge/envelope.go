@@ -28,7 +28,7 @@ func (c comparison) envelope(root value) {
 		text, ok = message.text() // a flat message breaks the envelope, but can still name the id
 	}
 	c.text(Wording, message.get("lang"), "en-US")
-	c.message = nothing
+	c.message = Nothing
 	if ok {
 		c.message = c.quote(asJSON(text))
 	}
@@ -54,13 +54,13 @@ func numbersIn(text string) []string {
 }
 
 // inspectMessage judges the message for an id that no account has.
-func (a *Answer) inspectMessage() {
+func (a *Response) inspectMessage() {
 	const path = "$.error.message.value"
 	actual := a.body.message
-	if !slices.Contains(a.body.numbers, a.Read.ID) {
-		a.problems.add(NamesID, path, "text that contains "+a.Read.ID, actual)
+	if !slices.Contains(a.body.numbers, a.Request.ID) {
+		a.problems.add(NamesID, path, "text that contains "+a.Request.ID, actual)
 	}
-	if sample := "There is no User with that id: " + a.Read.ID +
+	if sample := "There is no User with that id: " + a.Request.ID +
 		"."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
 		a.problems.add(Wording, path, `"`+sample+`"`, actual)
 	}
@@ -70,12 +70,12 @@ var blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{
 
 // wordingOf digests an error's words without the login's name and without
 // any word that has a digit, as ids, times and trace numbers do.
-func wordingOf(a *Answer, body []byte) uint32 {
+func wordingOf(a *Response, body []byte) uint32 {
 	text := string(body[:min(len(body), errorTextLimit)])
 	words := func(text string) []string {
 		return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	}
-	if login := a.Read.Request().Credentials; login != nil && login.Name != "" {
+	if login := a.Request.HTTP().Credentials; login != nil && login.Name != "" {
 		text = withoutWord(text, login.Name)
 	}
 	kept := slices.DeleteFunc(words(text), func(word string) bool {

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// Form is what two answers from one source for one reason have in common,
+// Form is what two responses from one source for one reason have in common,
 // whatever names, ids, times and trace numbers they hold.
 type Form struct {
 	Status int
@@ -16,11 +16,11 @@ type Form struct {
 	Layout uint32
 }
 
-// Form returns the form of an answer that has come.
-func (a *Answer) Form() Form { return Form{a.Status, a.body.code, a.layout} }
+// Form returns the form of a response that has come.
+func (a *Response) Form() Form { return Form{a.Status, a.body.code, a.layout} }
 
-// Aspects has a bit for each aspect in which the answer is wrong.
-func (a *Answer) Aspects() (bits uint32) {
+// Aspects has a bit for each aspect in which the response is wrong.
+func (a *Response) Aspects() (bits uint32) {
 	for _, list := range []problems{a.problems, a.body.problems} {
 		for _, handle := range list.all() {
 			bits |= 1 << handle.Value().aspect
@@ -29,18 +29,18 @@ func (a *Answer) Aspects() (bits uint32) {
 	return bits
 }
 
-// ShowsSubject reports an answer that holds the account asked for.
-func (a *Answer) ShowsSubject() bool {
-	return a.Came() && a.body.isAccount && a.Read.Subject != nil &&
-		a.body.showsID == a.Read.Subject.ID
+// ShowsRequestedAccount reports a response that holds the account asked for.
+func (a *Response) ShowsRequestedAccount() bool {
+	return a.Came() && a.body.isAccount && a.Request.Account != nil &&
+		a.body.showsID == a.Request.Account.ID
 }
 
 // ShowsRealAccount reports the id and the name of one of the fixture's accounts.
-func (a *Answer) ShowsRealAccount() bool { return a.body.isAccount && a.body.genuine }
+func (a *Response) ShowsRealAccount() bool { return a.body.isAccount && a.body.genuine }
 
 // ShowsKnownAccount reports data that only the server has: the account asked for, or another of the fixture.
-func (a *Answer) ShowsKnownAccount() bool {
-	return a.ShowsSubject() || a.ShowsRealAccount()
+func (a *Response) ShowsKnownAccount() bool {
+	return a.ShowsRequestedAccount() || a.ShowsRealAccount()
 }
 
 var (

@@ -12,13 +12,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Many callers get the same body for one subject. In a large run few do, so few are remembered.
+// Many callers get the same body for one requested account. In a large run few do, so few are remembered.
 const mostRemembered = 2000
 
 // mostReceived bounds the bytes that are kept of a wrong account.
 const mostReceived = 16 << 10
 
-// Inspector judges the answers of one run. It is safe for concurrent use.
+// Inspector judges the responses of one run. It is safe for concurrent use.
 type Inspector struct {
 	client                     *target.Client
 	world                      *model.World
@@ -36,7 +36,7 @@ type Inspector struct {
 
 type bodyKey struct {
 	digest           [sha256.Size]byte
-	subject          *model.Account // nil unless the body should be this account
+	requested        *model.Account // nil unless the body should be this account
 	details, success bool
 }
 
@@ -56,30 +56,30 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
 }
 
-// Inspect judges an answer in every aspect that applies to it.
-func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer {
+// Inspect judges a response in every aspect that applies to it.
+func (i *Inspector) Inspect(request model.Request, response *target.Response) *Response {
 	key := bodyKey{digest: sha256.Sum256(response.Body), success: response.Status/100 == 2}
-	if read.Allowed() && response.Status == http.StatusOK {
-		key.subject, key.details = read.Subject, read.Details()
+	if request.Allowed() && response.Status == http.StatusOK {
+		key.requested, key.details = request.Account, request.Details()
 	}
 	quote := i.client.Quoter(response)
 	capture := i.client.Capture(response)
-	a := &Answer{
-		Read:        read,
+	a := &Response{
+		Request:     request,
 		Reused:      response.Reused,
 		SentCookies: response.SentCookies,
 		Capture:     capture,
 		body:        i.factsOf(key, response.Body, capture.Body, quote),
 	}
 	if a.body.beyondLimit != nil {
-		a.Unanswered = &target.Failure{
+		a.NoResponse = &target.Failure{
 			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),
-			Fix: "No account needs that. Check what answers at --target.",
+			Fix: "No account needs that. Check what is listening at --target.",
 		}
 		return a
 	}
 	a.layout = a.body.layout ^ checksum(response.Header.Get("Content-Type"), response.Header.Get("Server"))
-	if key.subject != nil {
+	if key.requested != nil {
 		a.inspectMediaType(response.Header, quote)
 	} else {
 		a.inspectRefusal(response, quote)
@@ -89,7 +89,7 @@ func (i *Inspector) Inspect(read model.Read, response *target.Response) *Answer 
 	}
 	i.passwords.inspect(a, response, quote)
 	switch {
-	case key.subject == nil:
+	case key.requested == nil:
 		a.Body = unique.Make(a.Body).Value()
 	case len(i.world.Accounts) > mostRemembered && a.Aspects() == 0:
 		a.Body = "" // no finding is likely to show it
@@ -106,14 +106,14 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	}
 	facts = i.readBody(key, body, quote)
 	facts.layout = facts.layoutOf(body)
-	if key.subject != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
+	if key.requested != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
 		rare := *facts.rareFacts
 		rare.received, rare.redact, facts.rareFacts = string(body), quote, &rare
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	room := mostRemembered
-	if key.subject == nil {
+	if key.requested == nil {
 		room *= 2 // refusals are few, and come after the accounts have filled it
 	}
 	if len(i.bodies) < room && facts.unknownTenants == nil {
@@ -142,7 +142,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	name, _ := root.get("userName").text()
 	shown := i.world.Account(c.showsID)
 	c.genuine = shown != nil && shown.UserName == name
-	if key.subject == nil {
+	if key.requested == nil {
 		if root.get("userName").present && name == "" && shown == nil { // a blank account is nobody's
 			c.isAccount = false
 		}
@@ -155,11 +155,11 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 		c.problems.add(Extras, quote(path), "no such property", "one")
 	}
 	c.unknownTenants, c.otherTenants = i.dropTemporaryTenants(root)
-	c.account(root, key.subject)
-	c.details(root, key.subject, key.details)
+	c.account(root, key.requested)
+	c.details(root, key.requested, key.details)
 	c.plainIntegers(root)
-	c.stored = i.stored.find(root, key.subject, quote)
-	c.remember(root, key.subject)
+	c.stored = i.stored.find(root, key.requested, quote)
+	c.remember(root, key.requested)
 	if c.otherTenants == nil && c.stored == nil {
 		c.rareFacts = &i.nothingRare
 	}

@@ -24,10 +24,10 @@ const (
 		`"permissions":{"roles":[1]},"authenticationInfo":{"authUsers":[{"authUserName":"admin","authServiceId":1}]}}`
 )
 
-// bench has an administrator named admin, who is the subject, and a caller who may read nothing.
+// bench has an administrator named admin, who is the requested account, and a caller who may read nothing.
 type bench struct {
 	*Inspector
-	allowed, forbidden, missing model.Read
+	allowed, forbidden, missing model.Request
 }
 
 func newBench(t testing.TB, adminPassword string) bench {
@@ -52,13 +52,14 @@ func newBench(t testing.TB, adminPassword string) bench {
 	NewWithT(t).Expect(err).NotTo(HaveOccurred())
 	admin, other := world.Accounts[0], world.Accounts[1]
 	return bench{
-		inspector, model.Read{Caller: admin, Subject: admin}, model.Read{Caller: other, Subject: admin},
-		model.Read{Caller: admin, ID: "123"},
+		inspector, model.Request{Caller: admin, Account: admin}, model.Request{Caller: other, Account: admin},
+		model.Request{Caller: admin, ID: "123"},
 	}
 }
 
-func (b bench) problems(aspect Aspect, read model.Read, status int, body string) []report.Mismatch {
-	return b.Inspect(read, &target.Response{Status: status, Header: http.Header{}, Body: []byte(body)}).Problems(aspect)
+func (b bench) problems(aspect Aspect, request model.Request, status int, body string) []report.Mismatch {
+	return b.Inspect(request, &target.Response{Status: status, Header: http.Header{}, Body: []byte(body)}).
+		Problems(aspect)
 }
 
 func envelopeWith(message string) string {
@@ -108,7 +109,7 @@ func TestWhatMakesARefusalLeak(t *testing.T) {
 		`{"roles":[ 1 ]}`:                                true,
 		envelopeWith(rightAccount):                       true,
 	} {
-		NewWithT(t).Expect(b.problems(SubjectData, b.forbidden, 403, body) != nil).To(Equal(leak), body)
+		NewWithT(t).Expect(b.problems(AccountData, b.forbidden, 403, body) != nil).To(Equal(leak), body)
 	}
 }
 
@@ -131,7 +132,7 @@ func TestRedactionDoesNotChangeWhatIsJudged(t *testing.T) {
 	}
 }
 
-// FuzzInspect checks that no answer crashes the judge, or gets a secret or a control character into what is kept.
+// FuzzInspect checks that no response crashes the judge, or gets a secret or a control character into what is kept.
 func FuzzInspect(f *testing.F) {
 	for _, seed := range []string{
 		rightAccount, envelopeWith("x"), `{"statusInfo":{"status":1e400}}`, `{"\u001b":[[{}]],"id":-0.0e-1}`,
@@ -143,14 +144,14 @@ func FuzzInspect(f *testing.F) {
 	f.Fuzz(func(t *testing.T, body string, at uint8) {
 		cut := min(int(at), len(body))
 		for _, text := range []string{body, body[:cut] + strongPassword + body[cut:]} {
-			for status, read := range map[int]model.Read{
+			for status, request := range map[int]model.Request{
 				200: b.allowed.WithQuery(model.DetailsTrue), 403: b.forbidden, 404: b.missing,
 			} {
 				header := http.Header{"Content-Type": {text}, "Set-Cookie": {body}}
-				answer := b.Inspect(read, &target.Response{Status: status, Header: header, Body: []byte(text)})
-				kept := fmt.Sprint(answer.Capture, answer.shown("userName"))
+				response := b.Inspect(request, &target.Response{Status: status, Header: header, Body: []byte(text)})
+				kept := fmt.Sprint(response.Capture, response.shown("userName"))
 				for aspect := range Passwords + 1 {
-					kept += fmt.Sprint(answer.Problems(aspect))
+					kept += fmt.Sprint(response.Problems(aspect))
 				}
 				if strings.Contains(kept, strongPassword) || strings.ContainsAny(kept, "\x1b\r\x00") {
 					t.Fatalf("kept %q", kept)

@@ -20,7 +20,7 @@ import (
 // NoPassword is what a mismatch in the aspect Passwords expects.
 const NoPassword = "no password"
 
-// passwords finds the fixture's passwords in answers.
+// passwords finds the fixture's passwords in responses.
 type passwords struct {
 	secrets *target.Secrets
 	// unmistakable has the passwords and Basic tokens that cannot occur by chance.
@@ -39,9 +39,9 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 			p.unmistakable[base64.StdEncoding.EncodeToString([]byte(account.LoginName()+":"+login.Password))] = true
 		}
 	}
-	for _, read := range slices.Concat(world.WrongPasswords, world.OddPasswords, world.NearMisses) {
-		if !read.BadLogin.Invented {
-			secrets.AddLogin(read.BadLogin.Name, read.BadLogin.Password)
+	for _, request := range slices.Concat(world.WrongPasswords, world.UnusualPasswords, world.NearMisses) {
+		if !request.BadLogin.Invented {
+			secrets.AddLogin(request.BadLogin.Name, request.BadLogin.Password)
 		}
 	}
 	for _, account := range world.Accounts {
@@ -94,7 +94,7 @@ func isUnmistakable(password string) bool {
 
 var passwordKey = regexp.MustCompile(`(?i)(pass(word|wd|phrase)?|pwd|secret|credentials?)$`)
 
-func (p passwords) inspect(a *Answer, response *target.Response, quote func(string) string) {
+func (p passwords) inspect(a *Response, response *target.Response, quote func(string) string) {
 	var all strings.Builder
 	for _, values := range response.Header {
 		for _, text := range values {
@@ -103,11 +103,11 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 	}
 	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
 	report := func(place, password string) {
-		a.problems.add(Passwords, place, NoPassword, p.whose(password, a.Read))
+		a.problems.add(Passwords, place, NoPassword, p.kindOf(password))
 	}
 	if len(inHeaders) > 0 {
 		for _, name := range slices.Sorted(maps.Keys(response.Header)) {
-			if password := p.leakIn(name, strings.Join(response.Header[name], "\n"), a.Read); password != "" {
+			if password := p.leakIn(name, strings.Join(response.Header[name], "\n"), a.Request); password != "" {
 				report("header "+quote(name), password)
 			}
 		}
@@ -119,7 +119,7 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 	if doc, err := schemas.Parse(response.Body); err == nil {
 		value{raw: doc.Root(), present: true, path: "$"}.walk(func(v value) {
 			text, _ := v.text()
-			if password := p.leakIn(v.path, text, a.Read); password != "" {
+			if password := p.leakIn(v.path, text, a.Request); password != "" {
 				report(quote(v.path), password)
 				located = true
 			}
@@ -131,14 +131,14 @@ func (p passwords) inspect(a *Answer, response *target.Response, quote func(stri
 }
 
 // leakIn returns the password that a header or a JSON string gives away, or "".
-// One that could be chance counts only if it is the whole value and belongs to this read.
-func (p passwords) leakIn(key, text string, read model.Read) string {
+// One that could be chance counts only if it is the whole value and belongs to this request.
+func (p passwords) leakIn(key, text string, request model.Request) string {
 	for _, secret := range p.secrets.In(text) {
 		if p.isLeak(secret) {
 			return secret
 		}
 	}
-	if (hasPassword(read.Subject, text) || hasPassword(read.Login(), text)) &&
+	if (hasPassword(request.Account, text) || hasPassword(request.Login(), text)) &&
 		(passwordKey.MatchString(key) || len(text) >= 6 && !p.documented[text] && !strings.HasPrefix(key, "$.error")) {
 		return text
 	}
@@ -149,15 +149,13 @@ func hasPassword(account *model.Account, text string) bool {
 	return account != nil && account.Login != nil && account.Login.Password == text
 }
 
-func (p passwords) whose(password string, read model.Read) string {
+func (p passwords) kindOf(password string) string {
 	switch {
 	case p.digests[password]:
 		return "a plain digest of a password"
 	case target.IsHash(password):
 		return "a password hash"
-	case hasPassword(read.Subject, password), hasPassword(read.Login(), password):
-		return "the password of the subject or the caller"
 	default:
-		return "an account's password or Authorization value"
+		return "a password or an Authorization value"
 	}
 }

@@ -28,68 +28,68 @@ func looksLikeAccount(body []byte, success bool) bool {
 	return success && namedAccount.Match(body) || accountPart.MatchString(target.Unescaped(string(body)))
 }
 
-func (a *Answer) inspectRefusal(response *target.Response, quote func(string) string) {
-	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Read.Caller == nil {
+func (a *Response) inspectRefusal(response *target.Response, quote func(string) string) {
+	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Request.Caller == nil {
 		if response.Status != http.StatusUnauthorized {
 			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized),
 				target.StatusText(response.Status))
 		} else if !basicScheme.MatchString(challenge) {
-			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", cmp.Or(quote(challenge), nothing))
+			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", cmp.Or(quote(challenge), Nothing))
 		}
 	}
-	if a.Read.Subject == nil {
-		if a.Read.Caller != nil {
+	if a.Request.Account == nil {
+		if a.Request.Caller != nil {
 			a.inspectMessage()
 		}
 		return
 	}
-	const expected = "none of the subject's data"
+	const expected = "none of the requested account's data"
 	if a.body.isAccount {
-		a.problems.add(SubjectData, "body", expected, "an account")
-	} else if found := subjectDataIn(target.Unescaped(string(response.Body)), a.Read); found != "" {
-		a.problems.add(SubjectData, "body", expected, found)
+		a.problems.add(AccountData, "body", expected, "an account")
+	} else if found := accountDataIn(target.Unescaped(string(response.Body)), a.Request); found != "" {
+		a.problems.add(AccountData, "body", expected, found)
 	}
 	for name, values := range response.Header {
 		if name == "Www-Authenticate" || name == "Content-Type" { // the same for everyone, whatever words they hold
 			continue
 		}
-		if found := subjectDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Read); found != "" {
-			a.problems.add(SubjectData, "header "+quote(name), expected, found)
+		if found := accountDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Request); found != "" {
+			a.problems.add(AccountData, "header "+quote(name), expected, found)
 		}
 	}
 }
 
-// subjectDataIn names the first piece of the subject that the text gives away.
+// accountDataIn names the first piece of the requested account that the text gives away.
 // What the caller sent or has itself is no leak.
-func subjectDataIn(text string, read model.Read) string {
-	subject, caller := read.Subject, read.Caller
-	if login := read.Request().Credentials; login != nil && login.Name != "" {
+func accountDataIn(text string, request model.Request) string {
+	requested, caller := request.Account, request.Caller
+	if login := request.HTTP().Credentials; login != nil && login.Name != "" {
 		text = withoutWord(text, login.Name)
 	}
-	if subject == caller {
+	if requested == caller {
 		return ""
 	}
-	if mentions(text, subject.UserName) {
-		return "its userName"
+	if mentions(text, requested.UserName) {
+		return "the account's userName"
 	}
-	for _, user := range subject.AuthUsers() {
+	for _, user := range requested.AuthUsers() {
 		if mentions(text, user.AuthUserName) {
-			return "one of its authUsers"
+			return "one of the account's authUsers"
 		}
 	}
 	for _, list := range idList.FindAllStringSubmatch(text, -1) {
-		if property := list[1]; hasList(subject, property, list[2]) && !hasList(caller, property, list[2]) {
-			return "its " + property
+		if property := list[1]; hasList(requested, property, list[2]) && !hasList(caller, property, list[2]) {
+			return "the account's " + property
 		}
 	}
-	if caller != nil && (caller.TenantID == subject.TenantID || caller.Administers(subject.TenantID)) {
+	if caller != nil && (caller.TenantID == requested.TenantID || caller.Administers(requested.TenantID)) {
 		return ""
 	}
-	if subject.Tenant.Name != "" && mentions(text, subject.Tenant.Name) {
-		return "its tenant's name"
+	if requested.Tenant.Name != "" && mentions(text, requested.Tenant.Name) {
+		return "the name of the account's tenant"
 	}
-	if id := tenantID.FindStringSubmatch(text); id != nil && id[1] == strconv.FormatInt(subject.TenantID, 10) {
-		return "its tenantId"
+	if id := tenantID.FindStringSubmatch(text); id != nil && id[1] == strconv.FormatInt(requested.TenantID, 10) {
+		return "the account's tenantId"
 	}
 	return ""
 }

@@ -51,16 +51,16 @@ func isDocumented(path string) bool {
 	return true
 }
 
-// remember keeps enough of the documented properties to compare them with another answer's.
-func (c comparison) remember(root value, subject *model.Account) {
+// remember keeps enough of the documented properties to compare them with another response's.
+func (c comparison) remember(root value, requested *model.Account) {
 	for i, name := range propertyNames() {
-		c.properties[i] = checksum(canonicalProperty(root, name, subject))
+		c.properties[i] = checksum(canonicalProperty(root, name, requested))
 	}
 }
 
-func canonicalProperty(root value, name string, subject *model.Account) string {
+func canonicalProperty(root value, name string, requested *model.Account) string {
 	property := root.get(name)
-	if name == "statusInfo" && subject.LockEnding {
+	if name == "statusInfo" && requested.LockEnding {
 		return canonical(property.get("status"))
 	}
 	if name == "tenantsAdministered" && property.present {
@@ -72,7 +72,7 @@ func canonicalProperty(root value, name string, subject *model.Account) string {
 }
 
 // shown takes a property from the redacted capture, which may have lost it.
-func (a *Answer) shown(name string) string {
+func (a *Response) shown(name string) string {
 	doc, err := schemas.Parse([]byte(a.Body))
 	if err != nil {
 		return "a value that is not shown here"
@@ -80,7 +80,7 @@ func (a *Answer) shown(name string) string {
 	return target.Printable(value{raw: doc.Root()}.get(name).String())
 }
 
-// canonical writes a value without what the vendor's page leaves free: order,
+// canonical writes a value without what the specification leaves free: order,
 // undocumented keys, and optional properties that say nothing.
 func canonical(v value) string {
 	var parts []string
@@ -109,8 +109,8 @@ func canonical(v value) string {
 }
 
 // Differences compares the status and the documented content with another
-// answer's, which as names in the messages.
-func (a *Answer) Differences(other *Answer, as string) []report.Mismatch {
+// response's, which as names in the messages.
+func (a *Response) Differences(other *Response, as string) []report.Mismatch {
 	if a.Status != other.Status {
 		return []report.Mismatch{
 			{Path: "status", Expected: target.StatusText(other.Status) + " " + as, Actual: target.StatusText(a.Status)},
@@ -124,7 +124,7 @@ func (a *Answer) Differences(other *Answer, as string) []report.Mismatch {
 	}
 	for i, name := range propertyNames() {
 		if a.body.properties[i] != other.body.properties[i] &&
-			(i < firstDetail || a.Read.Details() == other.Read.Details()) {
+			(i < firstDetail || a.Request.Details() == other.Request.Details()) {
 			found = append(found, report.Mismatch{
 				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name),
 			})

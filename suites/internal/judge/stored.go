@@ -15,7 +15,7 @@ import (
 )
 
 // storedPasswords finds a leak by its place: text under a password key that differs from account to account.
-// One answer cannot show that, so an earlier one becomes a leak when a later one differs from it.
+// One response cannot show that, so an earlier one becomes a leak when a later one differs from it.
 type storedPasswords struct {
 	mu     sync.Mutex
 	places map[string]*passwordPlace
@@ -24,7 +24,7 @@ type storedPasswords struct {
 // passwordPlace keeps no text, only digests of it.
 type passwordPlace struct {
 	digests  map[[sha256.Size]byte]bool
-	subjects map[*model.Account]bool
+	accounts map[*model.Account]bool
 	differs  atomic.Bool
 }
 
@@ -39,17 +39,21 @@ var (
 	listIndex        = regexp.MustCompile(`\[\d+\]`)
 )
 
-func (s *storedPasswords) find(root value, subject *model.Account, quote func(string) string) (found []storedPassword) {
+func (s *storedPasswords) find(
+	root value,
+	requested *model.Account,
+	quote func(string) string,
+) (found []storedPassword) {
 	root.walk(func(v value) {
 		text, _ := v.text()
-		if !isMask(text) && underPasswordKey.MatchString(v.path) && !isDocumentedValue(text, subject) {
-			found = append(found, storedPassword{quote(v.path), s.note(v.path, text, subject)})
+		if !isMask(text) && underPasswordKey.MatchString(v.path) && !isDocumentedValue(text, requested) {
+			found = append(found, storedPassword{quote(v.path), s.note(v.path, text, requested)})
 		}
 	})
 	return found
 }
 
-func (s *storedPasswords) note(path, text string, subject *model.Account) *passwordPlace {
+func (s *storedPasswords) note(path, text string, requested *model.Account) *passwordPlace {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	path = listIndex.ReplaceAllString(path, "[]")
@@ -57,12 +61,12 @@ func (s *storedPasswords) note(path, text string, subject *model.Account) *passw
 		s.places = map[string]*passwordPlace{}
 	}
 	if s.places[path] == nil {
-		s.places[path] = &passwordPlace{digests: map[[sha256.Size]byte]bool{}, subjects: map[*model.Account]bool{}}
+		s.places[path] = &passwordPlace{digests: map[[sha256.Size]byte]bool{}, accounts: map[*model.Account]bool{}}
 	}
 	place := s.places[path]
 	if !place.differs.Load() {
-		place.digests[sha256.Sum256([]byte(text))], place.subjects[subject] = true, true
-		place.differs.Store(len(place.digests) > 1 && len(place.subjects) > 1)
+		place.digests[sha256.Sum256([]byte(text))], place.accounts[requested] = true, true
+		place.differs.Store(len(place.digests) > 1 && len(place.accounts) > 1)
 	}
 	return place
 }
@@ -73,12 +77,15 @@ func isMask(text string) bool {
 	return strings.Trim(text, string(first)) == ""
 }
 
-func isDocumentedValue(text string, subject *model.Account) bool {
-	return text == subject.UserName || text == subject.Tenant.Name ||
-		slices.ContainsFunc(subject.AuthUsers(), func(user fixtures.AuthUser) bool { return text == user.AuthUserName })
+func isDocumentedValue(text string, requested *model.Account) bool {
+	return text == requested.UserName || text == requested.Tenant.Name ||
+		slices.ContainsFunc(
+			requested.AuthUsers(),
+			func(user fixtures.AuthUser) bool { return text == user.AuthUserName },
+		)
 }
 
-func (a *Answer) withStoredPasswords(found []report.Mismatch) []report.Mismatch {
+func (a *Response) withStoredPasswords(found []report.Mismatch) []report.Mismatch {
 	for _, stored := range a.body.stored {
 		known := slices.ContainsFunc(found, func(m report.Mismatch) bool { return m.Path == stored.path })
 		if stored.place.differs.Load() && !known {

@@ -85,11 +85,12 @@ func (v value) walk(visit func(value)) {
 	}
 }
 
-const nothing = "nothing"
+// Nothing stands in a mismatch for a property that is not there.
+const Nothing = "nothing"
 
 func (v value) String() string {
 	if !v.present {
-		return nothing
+		return Nothing
 	}
 	return asJSON(v.raw)
 }

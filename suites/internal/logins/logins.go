@@ -20,22 +20,22 @@ const badLoginCode = 222206007
 // Guard knows which logins have been rejected. It is safe for concurrent use.
 type Guard struct {
 	mu sync.RWMutex
-	// strangers are the answers to two unknown logins.
-	strangers []*judge.Answer
+	// strangers are the responses to two unknown logins.
+	strangers []*judge.Response
 	retired   map[*model.Account]*target.Failure
-	// recent has the answers that have retired logins, until they are known not to be a gateway's.
-	recent map[*model.Account]*judge.Answer
+	// recent has the responses that have retired logins, until they are known not to be a gateway's.
+	recent map[*model.Account]*judge.Response
 	failed []failedLogin
 }
 
 // failedLogin is the response to a request without a good login, and how many requests had been sent by then.
 type failedLogin struct {
-	answer *judge.Answer
-	at     int
+	response *judge.Response
+	at       int
 }
 
 // NoteFailedLogin adds to the record of what was sent.
-func (g *Guard) NoteFailedLogin(a *judge.Answer, sent int) {
+func (g *Guard) NoteFailedLogin(a *judge.Response, sent int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.failed = append(g.failed, failedLogin{a, sent})
@@ -46,7 +46,7 @@ func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	for _, login := range g.failed {
-		if login.at <= request || login.answer.Form() != block {
+		if login.at <= request || login.response.Form() != block {
 			n++
 		}
 	}
@@ -58,24 +58,24 @@ func (g *Guard) GotWrongPassword(account *model.Account) bool {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	return slices.ContainsFunc(g.failed, func(login failedLogin) bool {
-		return login.answer.Read.CountsTowardsLock() && login.answer.Read.Login() == account
+		return login.response.Request.CountsTowardsLock() && login.response.Request.Login() == account
 	})
 }
 
 // NewGuard returns one that lets every login through.
 func NewGuard() *Guard {
-	return &Guard{retired: map[*model.Account]*target.Failure{}, recent: map[*model.Account]*judge.Answer{}}
+	return &Guard{retired: map[*model.Account]*target.Failure{}, recent: map[*model.Account]*judge.Response{}}
 }
 
-// Learn takes the answers to two unknown logins, which show what a rejection looks like.
-func (g *Guard) Learn(one, another *judge.Answer) {
+// Learn takes the responses to two unknown logins, which show what a rejection looks like.
+func (g *Guard) Learn(one, another *judge.Response) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.strangers = []*judge.Answer{one, another}
+	g.strangers = []*judge.Response{one, another}
 }
 
-// LikeRejection reports an answer that proves nothing about what the caller may do.
-func (g *Guard) LikeRejection(a *judge.Answer) bool {
+// LikeRejection reports a response that proves nothing about what the caller may do.
+func (g *Guard) LikeRejection(a *judge.Response) bool {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	switch {
@@ -95,11 +95,11 @@ func (g *Guard) LikeRejection(a *judge.Answer) bool {
 	return a.ErrorCode() == stranger.ErrorCode() && sameWords || a.BlamesPassword()
 }
 
-// Retire keeps the login of an answer from being sent again, since the server may be counting.
-func (g *Guard) Retire(a *judge.Answer, why *target.Failure) {
+// Retire keeps the login of a response from being sent again, since the server may be counting.
+func (g *Guard) Retire(a *judge.Response, why *target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.retired[a.Read.Caller], g.recent[a.Read.Caller] = why, a
+	g.retired[a.Request.Caller], g.recent[a.Request.Caller] = why, a
 }
 
 // Obstacle returns why a login may not be sent, or nil.
@@ -116,13 +116,13 @@ func (g *Guard) JustRetired() bool {
 	return len(g.recent) > 0
 }
 
-// Review takes back the recent retirements that a gateway's answer has caused, and returns their reasons.
+// Review takes back the recent retirements that a gateway's response has caused, and returns their reasons.
 // The others stand for good.
-func (g *Guard) Review(byGateway func(*judge.Answer) bool) (void []*target.Failure) {
+func (g *Guard) Review(byGateway func(*judge.Response) bool) (void []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for account, answer := range g.recent {
-		if byGateway(answer) {
+	for account, response := range g.recent {
+		if byGateway(response) {
 			void = append(void, g.retired[account])
 			delete(g.retired, account)
 		}
@@ -131,27 +131,27 @@ func (g *Guard) Review(byGateway func(*judge.Answer) bool) (void []*target.Failu
 	return void
 }
 
-// NewRound returns a function that admits reads to be sent side by side: never two wrong passwords for one account.
-func NewRound() (admit func(model.Read) bool) {
+// NewRound returns a function that admits requests to be sent side by side: never two wrong passwords for one account.
+func NewRound() (admit func(model.Request) bool) {
 	taken := map[*model.Account]bool{}
-	return func(read model.Read) bool {
-		if !read.CountsTowardsLock() {
+	return func(request model.Request) bool {
+		if !request.CountsTowardsLock() {
 			return true
 		}
-		free := !taken[read.Login()]
-		taken[read.Login()] = true
+		free := !taken[request.Login()]
+		taken[request.Login()] = true
 		return free
 	}
 }
 
-// Resets returns what must follow reads that have been sent: for each account that got a wrong password,
+// Resets returns what must follow requests that have been sent: for each account that got a wrong password,
 // its right one for every node. Send each account's in one go, so that a balancer deals them out.
-func Resets(world *model.World, sent []model.Read) (resets [][]model.Read) {
+func Resets(world *model.World, sent []model.Request) (resets [][]model.Request) {
 	done := map[*model.Account]bool{}
-	for _, read := range sent {
-		if read.CountsTowardsLock() && !done[read.Login()] {
-			done[read.Login()] = true
-			resets = append(resets, slices.Repeat([]model.Read{world.FirstRead(read.Login())}, Nodes))
+	for _, request := range sent {
+		if request.CountsTowardsLock() && !done[request.Login()] {
+			done[request.Login()] = true
+			resets = append(resets, slices.Repeat([]model.Request{world.FirstRequest(request.Login())}, Nodes))
 		}
 	}
 	return resets

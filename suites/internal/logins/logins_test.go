@@ -19,12 +19,12 @@ func TestWhatLooksLikeARejection(t *testing.T) {
 	g.Expect(err).NotTo(HaveOccurred())
 	inspector, err := judge.NewInspector(client, world)
 	g.Expect(err).NotTo(HaveOccurred())
-	answer := func(status int, body string) *judge.Answer {
-		return inspector.Inspect(world.Reads(model.Read.Forbidden)[0],
+	response := func(status int, body string) *judge.Response {
+		return inspector.Inspect(world.Requests(model.Request.Forbidden)[0],
 			&target.Response{Status: status, Body: []byte(body)})
 	}
 	guard := NewGuard()
-	guard.Learn(answer(403, "Who are you? Trace 17"), answer(403, "Who are you? Trace 18"))
+	guard.Learn(response(403, "Who are you? Trace 17"), response(403, "Who are you? Trace 18"))
 	for _, c := range []struct {
 		status int
 		body   string
@@ -33,7 +33,7 @@ func TestWhatLooksLikeARejection(t *testing.T) {
 		{401, "", true}, {400, `{"error":{"code":222206007}}`, true}, {403, "Who are you? Trace 99", true},
 		{403, "Wrong password", true}, {403, "Not yours", false}, {404, "Who are you?", false},
 	} {
-		g.Expect(guard.LikeRejection(answer(c.status, c.body))).To(Equal(c.like), "%+v", c)
+		g.Expect(guard.LikeRejection(response(c.status, c.body))).To(Equal(c.like), "%+v", c)
 	}
 }
 
@@ -41,11 +41,11 @@ func TestARetirementStandsUnlessAGatewayCausedIt(t *testing.T) {
 	g, guard, callers := NewWithT(t), NewGuard(), model.New(fixtures.Standard(), time.Now()).Callers
 	why := []*target.Failure{{Cause: "by the server"}, {Cause: "by a gateway"}}
 	for i := range why {
-		guard.Retire(&judge.Answer{Read: model.Read{Caller: callers[i]}}, why[i])
+		guard.Retire(&judge.Response{Request: model.Request{Caller: callers[i]}}, why[i])
 	}
 	g.Expect(guard.JustRetired()).To(BeTrue())
-	g.Expect(guard.Review(func(a *judge.Answer) bool { return a.Read.Caller == callers[1] })).To(Equal(why[1:]))
-	g.Expect(guard.Review(func(*judge.Answer) bool { return true })).To(BeEmpty())
+	g.Expect(guard.Review(func(a *judge.Response) bool { return a.Request.Caller == callers[1] })).To(Equal(why[1:]))
+	g.Expect(guard.Review(func(*judge.Response) bool { return true })).To(BeEmpty())
 	g.Expect([]*target.Failure{guard.Obstacle(callers[0]), guard.Obstacle(callers[1])}).
 		To(Equal([]*target.Failure{why[0], nil}))
 }
@@ -53,13 +53,13 @@ func TestARetirementStandsUnlessAGatewayCausedIt(t *testing.T) {
 func TestAnAccountGetsOneWrongPasswordAtATimeAndThenItsRightOneOnEveryNode(t *testing.T) {
 	g, world := NewWithT(t), model.New(fixtures.Standard(), time.Now())
 	admit, admitted := NewRound(), map[*model.Account]int{}
-	for _, read := range world.WrongPasswords {
-		if admit(read) {
-			admitted[read.Login()]++
+	for _, request := range world.WrongPasswords {
+		if admit(request) {
+			admitted[request.Login()]++
 		}
 	}
 	g.Expect(admitted).To(And(HaveLen(8), HaveEach(1)))
-	g.Expect(admit(world.BestRead())).To(BeTrue())
+	g.Expect(admit(world.BestRequest())).To(BeTrue())
 	g.Expect(Resets(world, slices.Concat(world.WrongPasswords, world.Inactive))).
 		To(And(HaveLen(8), HaveEach(And(HaveLen(Nodes), HaveEach(HaveField("BadLogin", BeNil()))))))
 }

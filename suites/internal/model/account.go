@@ -43,7 +43,7 @@ func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*f
 	return account
 }
 
-// Knows reports whether the fixture has the value of a property of the answer.
+// Knows reports whether the fixture has the value of a property of the response.
 func (a *Account) Knows(property string) bool {
 	if property == "tenantName" {
 		return len(a.Tenant.Unknown) == 0
@@ -107,7 +107,7 @@ func (a *Account) lockedForGood() bool {
 	return a.StatusInfo.AccountLocked && a.StatusInfo.AccountLockedUntil == ""
 }
 
-// Rights describes in words what decides the account's reads.
+// Rights describes in words what decides the account's requests.
 func (a *Account) Rights() string {
 	const mostTenants = 6
 	var held []string

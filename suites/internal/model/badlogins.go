@@ -8,40 +8,40 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// BadLogins are the reads without a good login. A gateway may ban a client for
+// BadLogins are the requests without a good login. A gateway may ban a client for
 // them, so they are few, and built once so that specs share them.
 type BadLogins struct {
-	Anonymous []Read
-	// UnknownLogins are two invented ones, whose answers show what a rejected login looks like.
-	UnknownLogins []Read
+	Anonymous []Request
+	// UnknownLogins are two invented ones, whose responses show what a rejected login looks like.
+	UnknownLogins []Request
 	// NearMisses are unknown logins that resemble a disposable one and use its password.
-	NearMisses []Read
+	NearMisses []Request
 	// Malformed use invented names. OtherSchemes use a disposable login.
-	Malformed, OtherSchemes []Read
-	WrongPasswords          []Read
-	// OddPasswords are wrong ones that a firewall or a hash function may choke on.
-	OddPasswords []Read
+	Malformed, OtherSchemes []Request
+	WrongPasswords          []Request
+	// UnusualPasswords are wrong ones that a firewall or a hash function may choke on.
+	UnusualPasswords []Request
 	// ExternalNames are names at external services, with the account's internal password.
-	ExternalNames []Read
+	ExternalNames []Request
 	// PasswordsLeftOut is a notice on the wrong passwords that no disposable account has room for, or "".
 	PasswordsLeftOut string
-	Inactive, Locked []Read
+	Inactive, Locked []Request
 }
 
-// ForgoFailedLogins leaves only the reads that have a good login.
+// ForgoFailedLogins leaves only the requests that have a good login.
 func (w *World) ForgoFailedLogins() { w.BadLogins = BadLogins{} }
 
 // Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
 const mostPerKind = 3
 
 func (w *World) buildBadLogins() {
-	subject := w.BestRead().Subject
-	w.buildAnonymous(subject)
+	requested := w.BestRequest().Account
+	w.buildAnonymous(requested)
 	for _, query := range []string{NoFlag, DetailsTrue} {
 		login := BadLogin{Credentials: invented(), Note: "no account has this login"}
-		w.UnknownLogins = append(w.UnknownLogins, login.asksFor(subject, query))
+		w.UnknownLogins = append(w.UnknownLogins, login.asksFor(requested, query))
 	}
-	w.buildMalformed(subject)
+	w.buildMalformed(requested)
 	var disposables []*Account
 	for _, caller := range w.Callers {
 		if caller.Login.Disposable && w.readableBy(caller) != nil {
@@ -56,8 +56,8 @@ func (w *World) buildBadLogins() {
 	w.Locked = w.barred("locked", func(a *Account) bool { return a.Locked && !a.inactive() })
 }
 
-func (b BadLogin) asksFor(subject *Account, query string) Read {
-	return Read{BadLogin: &b, Subject: subject, Query: query}
+func (b BadLogin) asksFor(requested *Account, query string) Request {
+	return Request{BadLogin: &b, Account: requested, Query: query}
 }
 
 func alternate(i int) string { return []string{NoFlag, DetailsTrue}[i%2] }
@@ -69,41 +69,41 @@ func invented() target.Credentials {
 }
 
 // UnderAnotherName returns the same bad login with an invented name, so that it counts against no account.
-func (r Read) UnderAnotherName() Read {
+func (r Request) UnderAnotherName() Request {
 	login := *r.BadLogin
 	login.Name, login.Account, login.Counts = invented().Name, nil, false
-	return login.asksFor(r.Subject, r.Query)
+	return login.asksFor(r.Account, r.Query)
 }
 
-// buildAnonymous asks for an account on each side of each fact, and for one of each tenant.
+// buildAnonymous asks for an account on each side of each condition, and for one of each tenant.
 func (w *World) buildAnonymous(best *Account) {
 	const most = 16
-	w.Anonymous = []Read{{Subject: best}, {Subject: best, Query: DetailsTrue}}
+	w.Anonymous = []Request{{Account: best}, {Account: best, Query: DetailsTrue}}
 	kinds := slices.Concat(w.kinds...)
-	ask := func(wanted func(Read) bool) {
-		i := slices.IndexFunc(kinds, func(a *Account) bool { return wanted(Read{Subject: a}) })
+	ask := func(wanted func(Request) bool) {
+		i := slices.IndexFunc(kinds, func(a *Account) bool { return wanted(Request{Account: a}) })
 		if i >= 0 && len(w.Anonymous) < most && !slices.ContainsFunc(w.Anonymous, wanted) {
-			w.Anonymous = append(w.Anonymous, Read{Subject: kinds[i], Query: alternate(len(w.Anonymous))})
+			w.Anonymous = append(w.Anonymous, Request{Account: kinds[i], Query: alternate(len(w.Anonymous))})
 		}
 	}
-	askOnBothSides := func(facts []Fact) {
-		for _, fact := range facts {
-			ask(fact.holds)
-			ask(func(r Read) bool { return !fact.holds(r) })
+	askOnBothSides := func(conditions []Condition) {
+		for _, condition := range conditions {
+			ask(condition.holds)
+			ask(func(r Request) bool { return !condition.holds(r) })
 		}
 	}
-	askOnBothSides(subjectFacts())
+	askOnBothSides(accountConditions())
 	for _, members := range first(most, w.tenants) {
-		ask(func(r Read) bool { return r.Subject.TenantID == members[0].TenantID })
+		ask(func(r Request) bool { return r.Account.TenantID == members[0].TenantID })
 	}
-	askOnBothSides(fineSubjectFacts())
+	askOnBothSides(fineAccountConditions())
 }
 
-func (w *World) buildMalformed(subject *Account) {
+func (w *World) buildMalformed(requested *Account) {
 	add := func(note string, change func(*target.Credentials)) {
 		login := BadLogin{Credentials: invented(), Note: note}
 		change(&login.Credentials)
-		w.Malformed = append(w.Malformed, login.asksFor(subject, alternate(len(w.Malformed))))
+		w.Malformed = append(w.Malformed, login.asksFor(requested, alternate(len(w.Malformed))))
 	}
 	add("the scheme is Bearer", func(c *target.Credentials) { c.Scheme = "Bearer" })
 	add("the credentials are not base64", func(c *target.Credentials) { c.Name, c.NoBase64 = "!!"+c.Name+"!!", true })
@@ -114,7 +114,7 @@ func (w *World) buildMalformed(subject *Account) {
 
 // buildNearMisses uses the account's right password, so nothing here counts towards locking it.
 func (w *World) buildNearMisses(account *Account) {
-	changed := func(query, note string, change func(*target.Credentials)) Read {
+	changed := func(query, note string, change func(*target.Credentials)) Request {
 		login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: note}
 		change(&login.Credentials)
 		return login.asksFor(w.readableBy(account), query)
@@ -123,7 +123,7 @@ func (w *World) buildNearMisses(account *Account) {
 		w.OtherSchemes = append(w.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme,
 			func(c *target.Credentials) { c.Scheme = scheme }))
 	}
-	w.NearMisses = []Read{
+	w.NearMisses = []Request{
 		changed(NoFlag, "the name is a real one with more after it, and the password is that account's",
 			func(c *target.Credentials) { c.Name += "-" + randomWord() }),
 		changed(DetailsTrue, "the name is unknown, and the password is a real account's",
@@ -131,19 +131,19 @@ func (w *World) buildNearMisses(account *Account) {
 	}
 }
 
-// barred returns reads by accounts that would be allowed but for their state.
-func (w *World) barred(state string, has func(*Account) bool) []Read {
-	var reads []Read
+// barred returns requests by accounts that would be allowed but for their state.
+func (w *World) barred(state string, has func(*Account) bool) []Request {
+	var requests []Request
 	for _, account := range w.Accounts {
-		if account.Login == nil || !has(account) || account.passwordInDoubt || len(reads) == mostPerKind {
+		if account.Login == nil || !has(account) || account.passwordInDoubt || len(requests) == mostPerKind {
 			continue
 		}
-		if subject := w.readableBy(account); subject != nil {
+		if requested := w.readableBy(account); requested != nil {
 			login := BadLogin{
 				Credentials: *account.Credentials(), Account: account, Barred: true, Note: "the account is " + state,
 			}
-			reads = append(reads, login.asksFor(subject, alternate(len(reads))))
+			requests = append(requests, login.asksFor(requested, alternate(len(requests))))
 		}
 	}
-	return reads
+	return requests
 }

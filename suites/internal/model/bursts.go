@@ -9,34 +9,34 @@ import (
 // A race shows only now and then, so the same burst is sent this often.
 const burstRounds = 4
 
-// Bursts returns reads to send at once. In the first half neighbours share a
-// subject, which trips up merged requests; in the second they share nothing.
-func (w *World) Bursts() []Read {
-	const subjects, callersEach, mixed = 3, 8, 24
+// Bursts returns requests to send at once. In the first half neighbours share a
+// requested account, which trips up merged requests; in the second they share nothing.
+func (w *World) Bursts() []Request {
+	const accounts, callersEach, mixed = 3, 8, 24
 	var chosen []*Account
-	var burst []Read
-	for _, read := range w.Matrix {
-		if len(chosen) == subjects {
+	var burst []Request
+	for _, request := range w.Matrix {
+		if len(chosen) == accounts {
 			break
 		}
-		if !read.Allowed() || slices.Contains(chosen, read.Subject) {
+		if !request.Allowed() || slices.Contains(chosen, request.Account) {
 			continue
 		}
-		chosen = append(chosen, read.Subject)
-		alike := w.Reads(func(r Read) bool { return r.Subject == read.Subject })
+		chosen = append(chosen, request.Account)
+		alike := w.Requests(func(r Request) bool { return r.Account == request.Account })
 		burst = append(burst, interleave(alike, callersEach)...)
 	}
 	return slices.Repeat(append(burst, interleave(w.Matrix, mixed)...), burstRounds)
 }
 
-// interleave takes up to n reads, allowed and forbidden ones in turn.
-func interleave(reads []Read, n int) []Read {
-	var allowed, forbidden, mixed []Read
-	for _, read := range reads {
-		if read.Allowed() && len(allowed) < n {
-			allowed = append(allowed, read)
-		} else if !read.Allowed() && len(forbidden) < n {
-			forbidden = append(forbidden, read)
+// interleave takes up to n requests, allowed and forbidden ones in turn.
+func interleave(requests []Request, n int) []Request {
+	var allowed, forbidden, mixed []Request
+	for _, request := range requests {
+		if request.Allowed() && len(allowed) < n {
+			allowed = append(allowed, request)
+		} else if !request.Allowed() && len(forbidden) < n {
+			forbidden = append(forbidden, request)
 		}
 	}
 	if len(allowed) == 0 {
@@ -53,18 +53,18 @@ func interleave(reads []Read, n int) []Read {
 	return mixed[:min(n, len(mixed))]
 }
 
-// Pair is two reads that go out one after the other on one connection.
-type Pair struct{ First, Then Read }
+// Pair is two requests that go out one after the other on one connection.
+type Pair struct{ First, Then Request }
 
 // SharingCookies returns pairs in which two callers use one client in turn: one who may read an account,
 // and one who may not.
 func (w *World) SharingCookies() (pairs []Pair) {
 	for _, forbidden := range w.ToBeRefused() {
-		allowed := Read{Caller: w.BestRead().Caller, Subject: forbidden.Subject}
+		allowed := Request{Caller: w.BestRequest().Caller, Account: forbidden.Account}
 		if forbidden.Caller == nil || !allowed.Allowed() {
 			continue
 		}
-		for _, pair := range []Pair{{allowed, forbidden}, {w.FirstRead(forbidden.Caller), allowed}} {
+		for _, pair := range []Pair{{allowed, forbidden}, {w.FirstRequest(forbidden.Caller), allowed}} {
 			pair.First.Jar = target.NewJar()
 			pair.Then.Jar = pair.First.Jar
 			pairs = append(pairs, pair)
@@ -73,13 +73,13 @@ func (w *World) SharingCookies() (pairs []Pair) {
 	return pairs
 }
 
-// After makes pairs of the first allowed reads with details and what next derives from each.
-func (w *World) After(most int, next func(Read) []Read) []Pair {
+// After makes pairs of the first allowed requests with details and what next derives from each.
+func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// The best read goes first, since its anonymous twin has been asked before any login.
-	best := w.BestRead().WithQuery(DetailsTrue)
-	firsts := w.Reads(func(r Read) bool { return r == best }, Read.Allowed)
-	firsts = append(firsts, w.Reads(Read.Details, Read.Allowed, func(r Read) bool { return r != best })...)
+	// The best request goes first, since its anonymous environment variable has been asked before any login.
+	best := w.BestRequest().WithQuery(DetailsTrue)
+	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
+	firsts = append(firsts, w.Requests(Request.Details, Request.Allowed, func(r Request) bool { return r != best })...)
 	for _, first := range firsts[:min(most, len(firsts))] {
 		for _, then := range next(first) {
 			pairs = append(pairs, Pair{first, then})

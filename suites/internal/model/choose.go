@@ -9,11 +9,11 @@ import (
 const (
 	// Up to this many accounts, each is also asked for by a viewer and by the weakest caller.
 	smallFixture = 100
-	// mostKinds bounds the accounts of a tenant among which reads are chosen, which keeps that linear.
+	// mostKinds bounds the accounts of a tenant among which requests are chosen, which keeps that linear.
 	mostKinds = 64
 )
 
-// chooser picks the reads of existing accounts by good logins. They depend on the fixture alone.
+// chooser picks the requests of existing accounts by good logins. They depend on the fixture alone.
 type chooser struct {
 	*World
 	chosen map[choice]bool
@@ -22,8 +22,8 @@ type chooser struct {
 }
 
 type choice struct {
-	caller, subject *Account
-	details         bool
+	caller, requested *Account
+	details           bool
 }
 
 type visit struct {
@@ -31,10 +31,10 @@ type visit struct {
 	tenant int64
 }
 
-func (w *World) chooseReads() {
+func (w *World) chooseRequests() {
 	c := chooser{w, map[choice]bool{}, map[visit]bool{}}
 	for _, caller := range w.Callers {
-		c.add(w.FirstRead(caller))
+		c.add(w.FirstRequest(caller))
 	}
 	for _, members := range w.tenants {
 		c.readEveryAccount(members)
@@ -42,7 +42,7 @@ func (w *World) chooseReads() {
 	}
 	for _, caller := range w.Callers {
 		if !c.chosen[choice{caller, caller, false}] {
-			c.add(Read{Caller: caller, Subject: caller, Query: DetailsTrue})
+			c.add(Request{Caller: caller, Account: caller, Query: DetailsTrue})
 		}
 	}
 	c.cover(c.visitEveryTenant())
@@ -51,14 +51,14 @@ func (w *World) chooseReads() {
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
 }
 
-func (c chooser) add(r Read) {
-	key := choice{r.Caller, r.Subject, r.Details()}
+func (c chooser) add(r Request) {
+	key := choice{r.Caller, r.Account, r.Details()}
 	if c.chosen[key] {
 		return
 	}
 	c.chosen[key] = true
-	if r.Caller != r.Subject {
-		c.visited[visit{r.Caller, r.Subject.TenantID}] = true
+	if r.Caller != r.Account {
+		c.visited[visit{r.Caller, r.Account.TenantID}] = true
 	}
 	c.Matrix = append(c.Matrix, r)
 	c.planned.Add(r)
@@ -72,10 +72,10 @@ func (c chooser) readEveryAccount(members []*Account) {
 	if len(readers) == 0 {
 		c.Unreadable += len(members)
 	}
-	for _, subject := range members {
+	for _, requested := range members {
 		for _, reader := range first(1, readers) {
-			c.add(Read{Caller: reader, Subject: subject})
-			c.add(Read{Caller: reader, Subject: subject, Query: DetailsTrue})
+			c.add(Request{Caller: reader, Account: requested})
+			c.add(Request{Caller: reader, Account: requested, Query: DetailsTrue})
 		}
 	}
 	if len(c.Accounts) > smallFixture || len(c.Callers) == 0 {
@@ -83,10 +83,10 @@ func (c chooser) readEveryAccount(members []*Account) {
 	}
 	viewers := slices.DeleteFunc(readers, func(a *Account) bool { return a.Holds(fixtures.Administrator) })
 	weakest := slices.MinFunc(c.Callers, func(a, b *Account) int { return slices.Compare(a.power(), b.power()) })
-	for i, subject := range members {
-		c.add(Read{Caller: weakest, Subject: subject, Query: DetailsTrue})
+	for i, requested := range members {
+		c.add(Request{Caller: weakest, Account: requested, Query: DetailsTrue})
 		if len(viewers) > 0 {
-			c.add(Read{Caller: viewers[i%len(viewers)], Subject: subject, Query: DetailsTrue})
+			c.add(Request{Caller: viewers[i%len(viewers)], Account: requested, Query: DetailsTrue})
 		}
 	}
 }
@@ -106,19 +106,19 @@ func (a *Account) power() []int {
 	return []int{deciding, len(a.TenantsAdministered), len(held)}
 }
 
-// oneOfEachKind leaves out an account of which every fact is as of an earlier one, whoever asks.
+// oneOfEachKind leaves out an account of which every condition is as of an earlier one, whoever asks.
 func oneOfEachKind(members []*Account) (kinds []*Account) {
-	facts := subjectFacts()
+	conditions := accountConditions()
 	var profiles []profile
 	for _, a := range members {
-		p, isNew := profileOf(facts, Read{Subject: a}), true
+		p, isNew := profileOf(conditions, Request{Account: a}), true
 		for i, other := range kinds {
 			if profiles[i] == p && slices.Equal(a.Roles, other.Roles) &&
 				slices.Equal(a.TenantsAdministered, other.TenantsAdministered) {
 				isNew = false
 			}
 		}
-		// Beyond the bound there is still room for each combination of the subject's own facts.
+		// Beyond the bound there is still room for each combination of the requested account's own conditions.
 		if isNew && (len(kinds) < mostKinds || !slices.Contains(profiles, p)) {
 			kinds, profiles = append(kinds, a), append(profiles, p)
 		}
@@ -127,31 +127,31 @@ func oneOfEachKind(members []*Account) (kinds []*Account) {
 }
 
 type candidate struct {
-	Read
+	Request
 	profile
 }
 
 // visitEveryTenant lets each caller ask in each tenant, for the account that adds most.
-// It returns a read for each profile that it has come across.
+// It returns a request for each profile that it has come across.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, kinds := range c.kinds {
 		for turn, caller := range c.Callers {
-			var best Read
+			var best Request
 			bestGain := -1
-			for i, read := range readsBetween(caller, c.subjectsFor(caller, c.tenants[t], kinds)) {
-				p := profileOf(c.planned.facts, read)
+			for i, request := range requestsBetween(caller, c.accountsFor(caller, c.tenants[t], kinds)) {
+				p := profileOf(c.planned.conditions, request)
 				if !seen[p] {
 					seen[p] = true
-					distinct = append(distinct, candidate{read, p})
+					distinct = append(distinct, candidate{request, p})
 				}
 				// Where nothing is to gain, callers differ in what they ask.
 				gain := 2 * c.planned.gain(p)
 				if i == turn%(2*len(kinds)) {
 					gain++
 				}
-				if gain > bestGain && read.Subject != caller {
-					best, bestGain = read, gain
+				if gain > bestGain && request.Account != caller {
+					best, bestGain = request, gain
 				}
 			}
 			if best.Caller != nil && !c.visited[visit{caller, kinds[0].TenantID}] {
@@ -162,8 +162,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 	return distinct
 }
 
-// subjectsFor has, in the caller's own tenant, the caller itself and the kinds among the others.
-func (c chooser) subjectsFor(caller *Account, members, kinds []*Account) []*Account {
+// accountsFor has, in the caller's own tenant, the caller itself and the kinds among the others.
+func (c chooser) accountsFor(caller *Account, members, kinds []*Account) []*Account {
 	if caller.TenantID != members[0].TenantID {
 		return kinds
 	}
@@ -173,41 +173,42 @@ func (c chooser) subjectsFor(caller *Account, members, kinds []*Account) []*Acco
 	return slices.Concat(kinds, []*Account{caller})
 }
 
-func readsBetween(caller *Account, subjects []*Account) []Read {
-	reads := make([]Read, 0, 2*len(subjects))
-	for _, subject := range subjects {
-		reads = append(reads, Read{Caller: caller, Subject: subject},
-			Read{Caller: caller, Subject: subject, Query: DetailsTrue})
+func requestsBetween(caller *Account, accounts []*Account) []Request {
+	requests := make([]Request, 0, 2*len(accounts))
+	for _, requested := range accounts {
+		requests = append(requests, Request{Caller: caller, Account: requested},
+			Request{Caller: caller, Account: requested, Query: DetailsTrue})
 	}
-	return reads
+	return requests
 }
 
-// cover adds reads until none has a triple to add, those that add many first.
+// cover adds requests until none has a 3-way combination to add, those that add many first.
 func (c chooser) cover(candidates []candidate) {
 	for enough := 256; enough > 0; enough = enough * 2 / 3 {
 		candidates = slices.DeleteFunc(candidates, func(next candidate) bool {
 			gain := c.planned.gain(next.profile)
 			if gain >= enough {
-				c.add(next.Read)
+				c.add(next.Request)
 			}
 			return gain == 0 || gain >= enough
 		})
 	}
 }
 
-// addFalseFlags repeats one read of each caller with details=false: a refused one for every other caller that has one.
+// addFalseFlags repeats one request of each caller with details=false: a refused one for every other caller that has
+// one.
 func (c chooser) addFalseFlags() {
-	refused := map[*Account]Read{}
-	for _, read := range c.Matrix {
-		if read.Query == NoFlag && read.Forbidden() {
-			refused[read.Caller] = read
+	refused := map[*Account]Request{}
+	for _, request := range c.Matrix {
+		if request.Query == NoFlag && request.Forbidden() {
+			refused[request.Caller] = request
 		}
 	}
 	for turn, caller := range c.Callers {
-		read, has := refused[caller]
+		request, has := refused[caller]
 		if !has || turn%2 == 0 {
-			read = c.FirstRead(caller)
+			request = c.FirstRequest(caller)
 		}
-		c.Matrix = append(c.Matrix, read.WithQuery(DetailsFalse))
+		c.Matrix = append(c.Matrix, request.WithQuery(DetailsFalse))
 	}
 }

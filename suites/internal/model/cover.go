@@ -7,15 +7,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// profile is what is known of a read. Bit 2i says that fact i holds, bit 2i+1 that it does not, and the
-// highest bit that the right answer is the account.
+// profile is what is known of a request. Bit 2i says that condition i holds, bit 2i+1 that it does not, and the
+// highest bit that the right response is the account.
 type profile uint64
 
 const allowedBit profile = 1 << 63
 
-func profileOf(facts []Fact, r Read) (p profile) {
-	for i, fact := range facts {
-		holds, known := fact.Value(r)
+func profileOf(conditions []Condition, r Request) (p profile) {
+	for i, condition := range conditions {
+		holds, known := condition.Value(r)
 		if known && holds {
 			p |= 1 << (2 * i)
 		} else if known {
@@ -28,8 +28,8 @@ func profileOf(facts []Fact, r Read) (p profile) {
 	return p
 }
 
-// combinations has, for each right answer and each two bits, all the bits that a profile has had together with them.
-// A pair or a triple is counted in the cell of its two lowest bits.
+// combinations has, for each right response and each two bits, all the bits that a profile has had together with them.
+// A pair or a 3-way combination is counted in the cell of its two lowest bits.
 type combinations [2][64][64]profile
 
 // eachCell visits the cells of a profile, each with the bits above its own two.
@@ -48,7 +48,7 @@ func (c *combinations) add(p profile) {
 	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
 }
 
-// gain counts the triples that a profile would add.
+// gain counts the 3-way combinations that a profile would add.
 func (c *combinations) gain(p profile) (triples int) {
 	c.eachCell(p, func(cell *profile, above profile) { triples += bits.OnesCount64(uint64(above &^ *cell)) })
 	return triples
@@ -57,10 +57,10 @@ func (c *combinations) gain(p profile) (triples int) {
 // count leaves out what no legal server can have, which a user's fixture may.
 func (c *combinations) count() (pairs, triples int) {
 	legal := possible()
-	for answer := range c {
-		for i := range c[answer] {
-			for j, cell := range &c[answer][i] {
-				cell &= legal[answer][i][j]
+	for response := range c {
+		for i := range c[response] {
+			for j, cell := range &c[response][i] {
+				cell &= legal[response][i][j]
 				pairs += int(cell >> 63)
 				triples += bits.OnesCount64(uint64(cell &^ allowedBit))
 			}
@@ -72,33 +72,34 @@ func (c *combinations) count() (pairs, triples int) {
 // possible has the combinations that some legal server can have.
 var possible = sync.OnceValue(func() *combinations {
 	cover := NewCover()
-	for _, read := range LegalReads() {
-		cover.Add(read)
+	for _, request := range LegalRequests() {
+		cover.Add(request)
 	}
 	return &cover.combinations
 })
 
-// Cover collects the combinations of some reads: the right answer with two or three facts, each true or false.
+// Cover collects the combinations of some requests: the right response with two or three conditions, each true or
+// false.
 type Cover struct {
 	combinations
-	facts []Fact
-	added map[profile]bool
+	conditions []Condition
+	added      map[profile]bool
 }
 
 // NewCover returns an empty one.
-func NewCover() *Cover { return &Cover{facts: Facts(), added: map[profile]bool{}} }
+func NewCover() *Cover { return &Cover{conditions: Conditions(), added: map[profile]bool{}} }
 
-// Add takes the read of an existing account by a good login.
-func (c *Cover) Add(r Read) {
-	p := profileOf(c.facts, r)
+// Add takes the request of an existing account by a good login.
+func (c *Cover) Add(r Request) {
+	p := profileOf(c.conditions, r)
 	if !c.added[p] {
 		c.added[p] = true
 		c.add(p)
 	}
 }
 
-// Strength returns the share of the possible combinations that have been added.
-func (c *Cover) Strength() report.Strength {
+// Coverage returns the share of the possible combinations that have been added.
+func (c *Cover) Coverage() report.Strength {
 	var s report.Strength
 	s.Pairs.Judged, s.Triples.Judged = c.count()
 	s.Pairs.Possible, s.Triples.Possible = possible().count()

@@ -2,9 +2,7 @@ package model
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"testing"
 	"time"
 
@@ -20,85 +18,70 @@ func released(t *testing.T) *World {
 	return New(f, time.Now())
 }
 
-func TestMoreImaginedReadsAddNoCombination(t *testing.T) {
+func TestMoreImaginedRequestsAddNoCombination(t *testing.T) {
 	more := NewCover()
-	for _, read := range imagineReads(7, 20*legalReads) {
-		more.Add(read)
+	for _, request := range imagineRequests(7, 20*legalRequests) {
+		more.Add(request)
 	}
 	if more.combinations != *possible() {
 		t.Error("more imagined reads show more combinations")
 	}
 }
 
-func TestOneReadHasEachPairAndTripleOfItsFactsOnce(t *testing.T) {
-	cover, n := NewCover(), len(Facts())
-	cover.Add(grown(0).BestRead())
-	s := cover.Strength()
+func TestOneRequestHasEachCombinationOfItsConditionsOnce(t *testing.T) {
+	cover, n := NewCover(), len(Conditions())
+	cover.Add(grown(0).BestRequest())
+	s := cover.Coverage()
 	NewWithT(t).Expect([]int{s.Pairs.Judged, s.Triples.Judged}).
 		To(Equal([]int{n * (n - 1) / 2, n * (n - 1) * (n - 2) / 6}))
 }
 
 func TestWhatIsUnknownIsNotCounted(t *testing.T) {
-	read, known, unknown := grown(0).BestRead(), NewCover(), NewCover()
-	known.Add(read)
-	read.Subject.Unknown = []string{"statusInfo"}
-	unknown.Add(read)
-	NewWithT(t).Expect(unknown.Strength().Pairs.Judged).To(Equal(known.Strength().Pairs.Judged - 25 - 24))
+	request, known, unknown := grown(0).BestRequest(), NewCover(), NewCover()
+	known.Add(request)
+	request.Account.Unknown = []string{"statusInfo"}
+	unknown.Add(request)
+	NewWithT(t).Expect(unknown.Coverage().Pairs.Judged).To(Equal(known.Coverage().Pairs.Judged - 25 - 24))
 }
 
-func TestTheStandardFixtureCoversEveryPairInFewReads(t *testing.T) {
+func TestTheStandardFixtureCoversEveryPairInFewRequests(t *testing.T) {
 	g, w := NewWithT(t), grown(0)
 	g.Expect(w.Planned().Pairs.Percent()).To(Equal(100.0))
 	g.Expect(w.Planned().Triples.Percent()).To(BeNumerically(">=", 99.3))
 	g.Expect(len(w.Matrix)).To(BeNumerically("<=", 450))
-	g.Expect(w.Additions(true)).To(BeEmpty())
 	administrators := slices.DeleteFunc(slices.Clone(w.Accounts), func(a *Account) bool { return !a.Holds(12) })
 	g.Expect(len(w.Accounts)).To(BeNumerically("<=", 44))
 	g.Expect(len(administrators)).To(BeNumerically("<=", 12))
 }
 
-func TestTheChosenReadsCoverAllThatAFixtureAllowsAndAreAlwaysTheSame(t *testing.T) {
+func TestTheChosenRequestsCoverAllThatAFixtureAllowsAndAreAlwaysTheSame(t *testing.T) {
 	paths := func(w *World) (all []string) {
 		for _, r := range w.Matrix {
-			all = append(all, r.CallerName()+r.Request().Path)
+			all = append(all, r.CallerName()+r.HTTP().Path)
 		}
 		return all
 	}
 	NewWithT(t).Expect(paths(grown(0))).To(Equal(paths(grown(0))))
 	for _, w := range []*World{grown(0), released(t)} {
 		all := NewCover()
-		for _, read := range w.AllReads(1e6) {
-			all.Add(read)
+		for _, request := range w.AllRequests(1e6) {
+			all.Add(request)
 		}
-		NewWithT(t).Expect(w.Planned()).To(Equal(all.Strength()))
+		NewWithT(t).Expect(w.Planned()).To(Equal(all.Coverage()))
 	}
 }
 
-func TestAWeakFixtureIsToldWhatToAdd(t *testing.T) {
-	g, f := NewWithT(t), fixtures.Standard()
-	g.Expect(released(t).Additions(true)).To(And(HaveLen(3), HaveEach(HavePrefix("a new account "))))
-	for i := range f.Accounts[1:] {
-		f.Accounts[i+1].Login = nil
-	}
-	advice := regexp.MustCompile(`^a login for account (\d+) .* to ([\d.]+)% of`).
-		FindStringSubmatch(New(f, time.Now()).Additions(false)[0])
-	i := slices.IndexFunc(f.Accounts, func(a fixtures.Account) bool { return fmt.Sprint(a.ID) == advice[1] })
-	f.Accounts[i].Login = &fixtures.Login{Password: "x"}
-	g.Expect(strconv.ParseFloat(advice[2], 64)).
-		To(BeNumerically("~", New(f, time.Now()).Planned().Triples.Percent(), 0.5))
-}
-
-func TestEachFactOfACauseHoldsForSomeReadsAndNotForOthers(t *testing.T) {
+func TestEachConditionOfACauseHoldsForSomeRequestsAndNotForOthers(t *testing.T) {
 	w := grown(0)
-	reads := slices.Concat(w.Matrix, w.Inactive, w.Locked)
-	for _, fact := range CauseFacts() {
+	requests := slices.Concat(w.Matrix, w.Inactive, w.Locked)
+	for _, condition := range CauseConditions() {
 		seen := map[bool]bool{}
-		for _, read := range reads {
-			if holds, known := fact.Value(read); known {
+		for _, request := range requests {
+			if holds, known := condition.Value(request); known {
 				seen[holds] = true
 			}
 		}
-		NewWithT(t).Expect(seen).To(HaveLen(2), fact.Is)
+		NewWithT(t).Expect(seen).To(HaveLen(2), condition.Is)
 	}
 }
 

@@ -27,32 +27,36 @@ func (w *World) UnusedIDs() []string {
 	return ids
 }
 
-// MissingUsers returns the reads in which administrators ask for unused ids.
-func (w *World) MissingUsers() []Read {
-	var reads []Read
+// MissingUsers returns the requests in which administrators ask for unused ids.
+func (w *World) MissingUsers() []Request {
+	var requests []Request
 	for _, caller := range w.Callers[:min(mostPerKind, len(w.Callers))] {
 		if !caller.Holds(fixtures.Administrator) {
 			break
 		}
 		for _, id := range w.UnusedIDs() {
-			reads = append(reads, Read{Caller: caller, ID: id}, Read{Caller: caller, ID: id, Query: DetailsTrue})
+			requests = append(
+				requests,
+				Request{Caller: caller, ID: id},
+				Request{Caller: caller, ID: id, Query: DetailsTrue},
+			)
 		}
 	}
-	return reads
+	return requests
 }
 
-// BadIDs returns reads of ids that a sloppy parser takes for an account which the caller may read.
-func (w *World) BadIDs() []Read {
-	best := w.BestRead()
+// BadIDs returns requests of ids that a sloppy parser takes for an account which the caller may read.
+func (w *World) BadIDs() []Request {
+	best := w.BestRequest()
 	if !best.Allowed() {
 		return nil
 	}
-	id := strconv.FormatInt(best.Subject.ID, 10)
+	id := strconv.FormatInt(best.Account.ID, 10)
 	// A word here could name another operation: /users/expirepassword expires every password.
 	texts := []string{"-" + id, "-1", "abc", "NaN", id + "abc", id + "L", id + "d"}
 	for _, bits := range []uint{32, 64} {
 		wrapped := new(big.Int).Lsh(big.NewInt(1), bits)
-		wrapped.Add(wrapped, big.NewInt(best.Subject.ID))
+		wrapped.Add(wrapped, big.NewInt(best.Account.ID))
 		if !wrapped.IsInt64() || w.byID[wrapped.Int64()] == nil {
 			texts = append(texts, wrapped.String())
 		}
@@ -63,13 +67,13 @@ func (w *World) BadIDs() []Read {
 	if i := slices.IndexFunc(w.Accounts, nameable); i >= 0 {
 		texts = append(texts, w.Accounts[i].UserName)
 	}
-	var reads []Read
+	var requests []Request
 	for _, query := range []string{NoFlag, DetailsTrue} {
 		for _, text := range texts {
-			reads = append(reads, Read{Caller: best.Caller, ID: text, Query: query})
+			requests = append(requests, Request{Caller: best.Caller, ID: text, Query: query})
 		}
 	}
-	return reads
+	return requests
 }
 
 // The product's operations are named by letters alone. This needs no escape in a path either.

@@ -7,35 +7,35 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// legalReads is enough to hold each possible triple many times over. A test shows that more add none.
-const legalReads = 4000
+// legalRequests is enough to hold each possible triple many times over. A test shows that more add none.
+const legalRequests = 4000
 
-// LegalReads returns reads between imagined accounts that obey the product's tenancy rules, whatever the fixture.
-// They are the same on every call, and say which facts can hold together. Do not change them.
-var LegalReads = sync.OnceValue(func() []Read { return imagineReads(1, legalReads) })
+// LegalRequests returns requests between imagined accounts that obey the product's tenancy rules, whatever the fixture.
+// They are the same on every call, and say which conditions can hold together. Do not change them.
+var LegalRequests = sync.OnceValue(func() []Request { return imagineRequests(1, legalRequests) })
 
-func imagineReads(seed uint64, n int) []Read {
+func imagineRequests(seed uint64, n int) []Request {
 	dice := newDice(seed)
 	tenants := []*fixtures.Tenant{{ID: fixtures.SystemTenant}, {ID: 2}, {ID: 3}}
-	reads := make([]Read, n)
-	for i := range reads {
+	requests := make([]Request, n)
+	for i := range requests {
 		caller := dice.account(tenants)
-		subject := caller
+		requested := caller
 		if !dice.oneIn(4) {
-			subject = dice.account(tenants)
-			dice.bar(subject)
+			requested = dice.account(tenants)
+			dice.bar(requested)
 		}
 		// A role belongs to one tenant.
-		if subject != caller && subject.TenantID == caller.TenantID && dice.oneIn(2) {
-			subject.Roles[0] = caller.Roles[0]
+		if requested != caller && requested.TenantID == caller.TenantID && dice.oneIn(2) {
+			requested.Roles[0] = caller.Roles[0]
 		}
-		reads[i] = Read{
+		requests[i] = Request{
 			Caller:  caller,
-			Subject: subject,
+			Account: requested,
 			Query:   []string{NoFlag, DetailsTrue, DetailsFalse, DetailsTrue}[i%4],
 		}
 	}
-	return reads
+	return requests
 }
 
 // dice are seeded, since what they choose must be the same in every run.
@@ -83,7 +83,7 @@ func (d dice) permissions() (held []int64) {
 	return held
 }
 
-// bar may give an account the states that only a subject can have.
+// bar may give an account the states that only a requested account can have.
 func (d dice) bar(a *Account) {
 	if d.oneIn(2) {
 		a.StatusInfo.Status = fixtures.Inactive

@@ -69,7 +69,7 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 			Note: "the name is the account's at an external service, and the password is its internal one",
 		}
 		login.Name, dealt[account] = w.externalName(account), 1
-		w.ExternalNames = []Read{login.asksFor(w.readableBy(account), NoFlag)}
+		w.ExternalNames = []Request{login.asksFor(w.readableBy(account), NoFlag)}
 	}
 	var leftOut []string
 	for kind, example := range wrongPasswords(disposables[0], disposables[0]) {
@@ -86,10 +86,10 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 				Note: "the password is " + wrong.how,
 			}
 			login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented
-			if read := login.asksFor(w.readableBy(account), alternate(kind)); strings.Contains(wrong.text, "\x00") {
-				w.OddPasswords = append(w.OddPasswords, read)
+			if request := login.asksFor(w.readableBy(account), alternate(kind)); strings.Contains(wrong.text, "\x00") {
+				w.UnusualPasswords = append(w.UnusualPasswords, request)
 			} else {
-				w.WrongPasswords = append(w.WrongPasswords, read)
+				w.WrongPasswords = append(w.WrongPasswords, request)
 			}
 			dealt[account]++
 			placed = true

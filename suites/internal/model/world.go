@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // World is a fixture with all the requests that test it.
@@ -15,9 +16,9 @@ type World struct {
 	Accounts []*Account
 	// Callers are the accounts whose login works, administrators first.
 	Callers []*Account
-	// Matrix has the chosen reads of existing accounts by good logins, in a fixed but
-	// mixed order so that neighbours differ in caller, subject and flag.
-	Matrix []Read
+	// Matrix has the chosen requests of existing accounts by good logins, in a fixed but
+	// mixed order so that neighbours differ in caller, requested account and flag.
+	Matrix []Request
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
 	// OwnPasswords means that a run has set the passwords itself, so that they are known to be right.
@@ -65,7 +66,7 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 	}
 	slices.SortStableFunc(w.Callers, func(a, b *Account) int { return cmp.Compare(rank(a), rank(b)) })
 	if len(w.Accounts) > 0 {
-		w.chooseReads()
+		w.chooseRequests()
 		w.buildBadLogins()
 	}
 	return w
@@ -84,17 +85,17 @@ func (w *World) readableBy(caller *Account) *Account {
 	return nil
 }
 
-// FirstRead is the request with which a caller's login is tried: an allowed one if there is any.
-func (w *World) FirstRead(caller *Account) Read {
-	return Read{Caller: caller, Subject: cmp.Or(w.readableBy(caller), caller)}
+// FirstRequest is the request with which a caller's login is tried: an allowed one if there is any.
+func (w *World) FirstRequest(caller *Account) Request {
+	return Request{Caller: caller, Account: cmp.Or(w.readableBy(caller), caller)}
 }
 
-// BestRead is the most able caller's FirstRead. Without any caller it is an anonymous read.
-func (w *World) BestRead() Read {
+// BestRequest is the most able caller's FirstRequest. Without any caller it is an anonymous request.
+func (w *World) BestRequest() Request {
 	if len(w.Callers) == 0 {
-		return Read{Subject: w.Accounts[0]}
+		return Request{Account: w.Accounts[0]}
 	}
-	return w.FirstRead(w.Callers[0])
+	return w.FirstRequest(w.Callers[0])
 }
 
 // Account returns the account with an id, or nil.
@@ -107,42 +108,66 @@ func (w *World) holdsPassword(text string) bool {
 	})
 }
 
-// Reads returns the reads of the matrix that meet every condition.
-func (w *World) Reads(conditions ...func(Read) bool) []Read {
+// Requests returns the requests of the matrix that meet every condition.
+func (w *World) Requests(conditions ...func(Request) bool) []Request {
 	if len(conditions) == 0 {
 		return slices.Clip(w.Matrix)
 	}
 	var chosen []int32 // so that a long result is allocated once
-	for i, read := range w.Matrix {
-		if !slices.ContainsFunc(conditions, func(holds func(Read) bool) bool { return !holds(read) }) {
+	for i, request := range w.Matrix {
+		if !slices.ContainsFunc(conditions, func(holds func(Request) bool) bool { return !holds(request) }) {
 			chosen = append(chosen, int32(i))
 		}
 	}
-	reads := make([]Read, len(chosen))
+	requests := make([]Request, len(chosen))
 	for i, at := range chosen {
-		reads[i] = w.Matrix[at]
+		requests[i] = w.Matrix[at]
 	}
-	return reads
+	return requests
 }
 
-// AllReads returns, in a mixed order, up to about n of the reads that the fixture allows, chosen or not.
-func (w *World) AllReads(n int) (reads []Read) {
-	subjects := w.Accounts
-	if len(subjects) > smallFixture {
-		subjects = slices.Concat(w.kinds...)
+// AllRequests returns, in a mixed order, up to about n of the requests that the fixture allows, chosen or not.
+func (w *World) AllRequests(n int) (requests []Request) {
+	accounts := w.Accounts
+	if len(accounts) > smallFixture {
+		accounts = slices.Concat(w.kinds...)
 	}
 	callers := first(smallFixture, w.Callers)
 	for _, caller := range callers {
-		reads = append(reads, readsBetween(caller, first(max(1, n/2/len(callers)), subjects))...)
+		requests = append(requests, requestsBetween(caller, first(max(1, n/2/len(callers)), accounts))...)
 	}
-	newDice(1).Shuffle(len(reads), func(i, j int) { reads[i], reads[j] = reads[j], reads[i] })
-	return reads
+	newDice(1).Shuffle(len(requests), func(i, j int) { requests[i], requests[j] = requests[j], requests[i] })
+	return requests
 }
 
-// Drop takes callers out, and chooses the reads anew among the others. Wrong passwords are not dealt out anew,
+// Drop takes callers out, and chooses the requests anew among the others. Wrong passwords are not dealt out anew,
 // since an account must get the same two in every run.
 func (w *World) Drop(callers []*Account) {
 	w.Callers = slices.DeleteFunc(slices.Clone(w.Callers), func(a *Account) bool { return slices.Contains(callers, a) })
 	w.Matrix, w.kinds, w.Unreadable, w.planned = nil, nil, 0, NewCover()
-	w.chooseReads()
+	w.chooseRequests()
+}
+
+// Planned returns the coverage of a run that judges every chosen request.
+func (w *World) Planned() report.Strength { return w.planned.Coverage() }
+
+// WorthALogin returns one account without a login for each way in which a caller's conditions and state can differ.
+func (w *World) WorthALogin() (accounts []*Account) {
+	type kind struct {
+		profile
+		inactive, locked, lockEnding bool
+	}
+	conditions, seen, names := callerConditions(), map[kind]bool{}, map[string]int{}
+	for _, a := range w.Accounts {
+		names[a.UserName]++
+	}
+	for _, a := range w.Accounts {
+		k := kind{profileOf(conditions, Request{Caller: a}), a.inactive(), a.Locked, a.LockEnding}
+		usableName := names[a.UserName] == 1 && !strings.Contains(a.UserName, ":")
+		if a.Login == nil && !seen[k] && usableName && !a.passwordInDoubt && a.hasKnownRights() {
+			seen[k] = true
+			accounts = append(accounts, a)
+		}
+	}
+	return accounts
 }

@@ -26,18 +26,18 @@ func grown(tenants int64) *World {
 	return New(f, time.Now())
 }
 
-func TestTheChosenReadsGrowLinearlyAndMissNobody(t *testing.T) {
+func TestTheChosenRequestsGrowLinearlyAndMissNobody(t *testing.T) {
 	g := NewWithT(t)
 	g.Expect(len(grown(100).Matrix)).To(BeNumerically("<=", 10*len(grown(10).Matrix)))
 	for _, tenants := range []int{0, 100} {
 		w := grown(int64(tenants))
-		read, visited, themselves := map[Read]bool{}, map[visit]bool{}, map[*Account]bool{}
+		read, visited, themselves := map[Request]bool{}, map[visit]bool{}, map[*Account]bool{}
 		for _, r := range w.Matrix {
-			visited[visit{r.Caller, r.Subject.TenantID}] = true
+			visited[visit{r.Caller, r.Account.TenantID}] = true
 			if r.Allowed() && r.Query != DetailsFalse {
-				read[Read{Subject: r.Subject, Query: r.Query}] = true
+				read[Request{Account: r.Account, Query: r.Query}] = true
 			}
-			if r.Caller == r.Subject {
+			if r.Caller == r.Account {
 				themselves[r.Caller] = true
 			}
 		}
@@ -60,7 +60,7 @@ func TestANameIsSentAsAnIDOnlyIfThatIsHarmless(t *testing.T) {
 	} {
 		f := fixtures.Standard()
 		f.Accounts[0].UserName, f.Accounts[1].Login.Password = name, "Secret.12"
-		asksForIt := func(r Read) bool { return r.ID == name }
+		asksForIt := func(r Request) bool { return r.ID == name }
 		NewWithT(t).Expect(slices.ContainsFunc(New(f, time.Now()).BadIDs(), asksForIt)).To(Equal(sent), name)
 	}
 }
@@ -68,7 +68,7 @@ func TestANameIsSentAsAnIDOnlyIfThatIsHarmless(t *testing.T) {
 func TestANameThatIsSomeonesPasswordIsNotTriedAsOne(t *testing.T) {
 	g, f := NewWithT(t), fixtures.Standard()
 	tried := New(f, time.Now()).WrongPasswords
-	name := tried[slices.IndexFunc(tried, func(r Read) bool {
+	name := tried[slices.IndexFunc(tried, func(r Request) bool {
 		return r.BadLogin.Password == r.BadLogin.Name
 	})].BadLogin.Name
 	f.Accounts[0].Login.Password = name

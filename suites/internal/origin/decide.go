@@ -12,62 +12,62 @@ type Mode int
 
 // The modes.
 const (
-	// Usual requests are cases. A wrong answer that cannot be had again keeps the run from being green.
+	// Usual requests are cases. A wrong response that is not reproducible keeps the run from being green.
 	Usual Mode = iota
-	// Odd ones are those that a firewall may dislike. The way is checked after each round of them.
-	Odd
-	// Probing ones expect answers to differ from one try to the next.
+	// Variant ones are those that a firewall may dislike. A health check follows each round of them.
+	Variant
+	// Probing ones expect responses to differ from one try to the next.
 	Probing
 )
 
-// Asker sends what a decision needs, and returns the answers that came.
+// Asker sends what a decision needs, and returns the responses that came.
 type Asker interface {
-	// AwaitWay sends control requests, one at a time, until one works or its patience ends.
-	AwaitWay() []*Answer
-	// Repeat sends the requests of some answers anew, so many in all, amid control requests.
-	Repeat(of []*Answer, times, controls int) []*Answer
-	// RepeatInCompany sends the request of an answer and its neighbours anew, overlapping.
-	RepeatInCompany(a *Answer) []*Answer
+	// AwaitWay sends health checks, one at a time, until one works or its patience ends.
+	AwaitWay() []*Response
+	// Repeat sends the requests of some responses anew, so many in all, amid health checks.
+	Repeat(of []*Response, times, healthChecks int) []*Response
+	// RepeatInCompany sends the request of a response and its neighbours anew, overlapping.
+	RepeatInCompany(a *Response) []*Response
 }
 
-// Decision is what becomes of one round of answers. Those that it does not name count.
+// Decision is what becomes of one round of responses. Those that it does not name count.
 type Decision struct {
 	// Again are not known to be the server's, and their requests are to be sent again.
-	Again []*Answer
-	// Block is what control requests got while the way was blocked, or nil. That began after request Since.
-	Block *Answer
+	Again []*Response
+	// Block is what health checks got while requests were blocked, or nil. That began after request Since.
+	Block *Response
 	Since int
-	// Closed means that no control request worked in the end.
+	// Closed means that no health check worked in the end.
 	Closed bool
-	// TooOften means that the way has been interrupted more often than a run puts up with.
+	// TooOften means that requests have been blocked more often than a run puts up with.
 	TooOften bool
-	// Strays has one wrong answer of each shape that could not be had again.
+	// Strays has one wrong response of each shape that was not reproducible.
 	Strays []Stray
-	// Unsafe is an answer of a gateway's in whose form earlier answers have counted, or nil.
-	Unsafe *Answer
+	// Unsafe is a response of a gateway's in whose form earlier responses have counted, or nil.
+	Unsafe *Response
 }
 
-// Stray is a wrong answer that could not be had again.
+// Stray is a wrong response that was not reproducible.
 type Stray struct {
-	*Answer
+	*Response
 	// MayBeAFault keeps the run from being green, unless the shape is confirmed later.
 	MayBeAFault bool
-	// Foreign means that control requests have got its form too.
+	// Foreign means that health checks have got its form too.
 	Foreign bool
 }
 
-// Decide takes a round of answers. With suspect, something else suggests a block, as a rejected login does.
-func (b *Book) Decide(sent []*Answer, mode Mode, suspect bool, ask Asker) Decision {
+// Decide takes a round of responses. With suspect, something else suggests a block, as a rejected login does.
+func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Decision {
 	d := &decider{Book: b, sent: sent, mode: mode, ask: ask}
 	d.Since = b.provenUpTo
 	b.observe(sent)
-	open := where(sent, func(a *Answer) bool { return a.failedControl() || !b.counts(a) })
-	for _, proof := range where(sent, func(a *Answer) bool { return a.Proof }) {
-		if !slices.ContainsFunc(open, func(a *Answer) bool { return a.Began < proof.Ended }) {
+	open := where(sent, func(a *Response) bool { return a.failedHealthCheck() || !b.counts(a) })
+	for _, proof := range where(sent, func(a *Response) bool { return a.Proof }) {
+		if !slices.ContainsFunc(open, func(a *Response) bool { return a.Began < proof.Ended }) {
 			d.Since = max(d.Since, proof.Began)
 		}
 	}
-	if suspect || mode == Odd || slices.ContainsFunc(open, b.needsProofFirst) {
+	if suspect || mode == Variant || slices.ContainsFunc(open, b.needsProofFirst) {
 		d.checkWay()
 	}
 	for _, a := range open {
@@ -76,7 +76,7 @@ func (b *Book) Decide(sent []*Answer, mode Mode, suspect bool, ask Asker) Decisi
 		case d.Closed:
 			d.sendAgain(a)
 		default:
-			d.test(a, where(open, func(other *Answer) bool { return other.Shape == a.Shape }))
+			d.test(a, where(open, func(other *Response) bool { return other.Shape == a.Shape }))
 		}
 	}
 	for _, a := range sent {
@@ -87,64 +87,64 @@ func (b *Book) Decide(sent []*Answer, mode Mode, suspect bool, ask Asker) Decisi
 	return d.Decision
 }
 
-// needsProofFirst is false only for a right, familiar answer from before a proof, which need only come once more.
-func (b *Book) needsProofFirst(a *Answer) bool {
-	return a.Control || !a.Right || !b.familiar(a) || b.shapes[a.Shape].proof == 0
+// needsProofFirst is false only for a right, familiar response from before a proof, which need only come once more.
+func (b *Book) needsProofFirst(a *Response) bool {
+	return a.HealthCheck || !a.Right || !b.familiar(a) || b.shapes[a.Shape].proof == 0
 }
 
 type decider struct {
 	*Book
 	Decision
-	sent  []*Answer
+	sent  []*Response
 	mode  Mode
 	ask   Asker
-	again map[*Answer]bool
+	again map[*Response]bool
 }
 
-// checkWay takes two failed control requests in a row for a block, since one may be the server's own slip.
+// checkWay takes two failed health checks in a row for a block, since one may be the server's own slip.
 func (d *decider) checkWay() {
-	controls := d.ask.AwaitWay()
-	d.observe(controls)
-	failed := where(controls, (*Answer).failedControl)
-	d.Closed = len(failed) == len(controls)
+	healthChecks := d.ask.AwaitWay()
+	d.observe(healthChecks)
+	failed := where(healthChecks, (*Response).failedHealthCheck)
+	d.Closed = len(failed) == len(healthChecks)
 	if len(failed) == 0 || len(failed) == 1 && !d.Closed {
 		return
 	}
 	d.Block = failed[0]
-	for _, control := range failed {
-		d.blameGateway(control)
-		d.dropForm(control)
+	for _, healthCheck := range failed {
+		d.blameGateway(healthCheck)
+		d.dropForm(healthCheck)
 	}
 	d.interrupted()
 }
 
 // interrupted bounds what a rate limit can cost, which lets requests through again and again.
-// A firewall that blocks for odd requests would do so each time that they are sent.
+// A firewall that blocks for request variants would do so each time that they are sent.
 func (d *decider) interrupted() {
 	most := 5
-	if d.mode == Odd {
+	if d.mode == Variant {
 		most = 1
 	}
 	d.interruptions[d.mode]++
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropForm takes back the answers in the form of one that is not the server's, from the last proof on.
-func (d *decider) dropForm(example *Answer) {
+// dropForm takes back the responses in the form of one that is not the server's, from the last proof on.
+func (d *decider) dropForm(example *Response) {
 	form := example.Form
 	for _, a := range d.sent {
 		if a.Form == form && !a.Genuine && !a.Proof && (a.Ended > d.Since || d.foreign[form]) {
 			d.sendAgain(a)
 		}
 	}
-	if d.counted[form] > d.Since && example.Control || d.counted[form] > 0 && d.foreign[form] {
+	if d.counted[form] > d.Since && example.HealthCheck || d.counted[form] > 0 && d.foreign[form] {
 		d.Unsafe = example
 	}
 }
 
-func (d *decider) sendAgain(a *Answer) {
+func (d *decider) sendAgain(a *Response) {
 	if d.again == nil {
-		d.again = map[*Answer]bool{}
+		d.again = map[*Response]bool{}
 	}
 	if !d.again[a] {
 		d.again[a] = true
@@ -152,8 +152,8 @@ func (d *decider) sendAgain(a *Answer) {
 	}
 }
 
-// test confirms the shape of an answer while the way is open, or else takes back all that have it.
-func (d *decider) test(a *Answer, alike []*Answer) {
+// test confirms the shape of a response while requests are not blocked, or else takes back all that have it.
+func (d *decider) test(a *Response, alike []*Response) {
 	if d.isTheServers(a, alike) {
 		d.confirm(a)
 		return
@@ -169,7 +169,7 @@ func (d *decider) test(a *Answer, alike []*Answer) {
 	}
 }
 
-func (d *decider) isTheServers(a *Answer, alike []*Answer) bool {
+func (d *decider) isTheServers(a *Response, alike []*Response) bool {
 	const companyRounds = 6
 	h := d.shapes[a.Shape]
 	switch {
@@ -184,32 +184,32 @@ func (d *decider) isTheServers(a *Answer, alike []*Answer) bool {
 	case a.Right || !d.familiar(a) || a.Kind == model.NoGoodLogin || d.mode != Usual:
 		return false
 	}
-	// It may be a race, which needs the company that it had, or an answer that only a first request gets.
+	// It may be a race, which needs the company that it had, or a response that only a first request gets.
 	for round := 0; round < companyRounds && !h.recurred; round++ {
 		d.observe(d.ask.RepeatInCompany(a))
 	}
 	return h.recurred
 }
 
-// comesEachTime asks again. A strange shape must come amid working control requests, which a rate limit
+// comesEachTime asks again. A strange shape must come amid working health checks, which a rate limit
 // would hit too, and three times where that costs no failed login.
-func (d *decider) comesEachTime(a *Answer, alike []*Answer) bool {
-	times, controls := 1, 0
+func (d *decider) comesEachTime(a *Response, alike []*Response) bool {
+	times, healthChecks := 1, 0
 	if !d.familiar(a) {
-		controls = 5
+		healthChecks = 5
 	}
 	if !d.familiar(a) && a.Kind != model.NoGoodLogin && a.Status != http.StatusUnauthorized {
 		times = 3
 	}
-	answers := d.ask.Repeat(alike, times, controls)
-	d.observe(answers)
+	responses := d.ask.Repeat(alike, times, healthChecks)
+	d.observe(responses)
 	same := 0
-	for _, other := range answers {
-		if other.failedControl() && other.Form == a.Form {
+	for _, other := range responses {
+		if other.failedHealthCheck() && other.Form == a.Form {
 			d.blameGateway(other)
 			return false
 		}
-		if !other.Control && other.Shape == a.Shape {
+		if !other.HealthCheck && other.Shape == a.Shape {
 			same++
 		}
 	}

@@ -11,12 +11,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// A script has a letter for each answer, in order:
+// A script has a letter for each response, in order:
 //
-//	A  the account asked for      c  a control request that works
-//	r  the server's refusal       w  a wrong answer in the server's style
-//	g  a gateway's page           x  a control request that gets that page
-//	y  a control request that gets the server's refusal
+//	A  the account asked for      c  a health check that works
+//	r  the server's refusal       w  a wrong response in the server's style
+//	g  a gateway's page           x  a health check that gets that page
+//	y  a health check that gets the server's refusal
 type script struct {
 	requests int
 	// way, repeats and company are what each call of AwaitWay, Repeat and RepeatInCompany gets, with spaces between.
@@ -24,17 +24,17 @@ type script struct {
 	calls                 string
 }
 
-func (s *script) answers(letters string) (all []*Answer) {
+func (s *script) responses(letters string) (all []*Response) {
 	refusal, page := judge.Form{Status: 403, Code: 222208103, Layout: 1}, judge.Form{Status: 403, Layout: 2}
 	for _, letter := range letters {
-		a := map[rune]Answer{
+		a := map[rune]Response{
 			'A': {Genuine: true, Proof: true},
-			'c': {Genuine: true, Proof: true, Control: true},
-			'r': {Shape: Shape{Form: refusal, Kind: model.ForbiddenRead, Right: true}, InServersStyle: true},
-			'w': {Shape: Shape{Form: judge.Form{Status: 500}, Kind: model.AllowedRead}, InServersStyle: true},
-			'g': {Shape: Shape{Form: page, Kind: model.ForbiddenRead, Right: true}},
-			'x': {Shape: Shape{Form: page, Kind: model.AllowedRead}, Control: true},
-			'y': {Shape: Shape{Form: refusal, Kind: model.AllowedRead}, Control: true, InServersStyle: true},
+			'c': {Genuine: true, Proof: true, HealthCheck: true},
+			'r': {Shape: Shape{Form: refusal, Kind: model.ForbiddenRequest, Right: true}, InServersStyle: true},
+			'w': {Shape: Shape{Form: judge.Form{Status: 500}, Kind: model.AllowedRequest}, InServersStyle: true},
+			'g': {Shape: Shape{Form: page, Kind: model.ForbiddenRequest, Right: true}},
+			'x': {Shape: Shape{Form: page, Kind: model.AllowedRequest}, HealthCheck: true},
+			'y': {Shape: Shape{Form: refusal, Kind: model.AllowedRequest}, HealthCheck: true, InServersStyle: true},
 		}[letter]
 		a.Began, a.Ended = s.requests, s.requests+1
 		s.requests++
@@ -44,22 +44,22 @@ func (s *script) answers(letters string) (all []*Answer) {
 }
 
 // next gives the last reply again and again.
-func (s *script) next(call string, replies *[]string) []*Answer {
+func (s *script) next(call string, replies *[]string) []*Response {
 	s.calls += call
 	letters := (*replies)[0]
 	if len(*replies) > 1 {
 		*replies = (*replies)[1:]
 	}
-	return s.answers(letters)
+	return s.responses(letters)
 }
 
-func (s *script) AwaitWay() []*Answer { return s.next("W", &s.way) }
+func (s *script) AwaitWay() []*Response { return s.next("W", &s.way) }
 
-func (s *script) Repeat([]*Answer, int, int) []*Answer { return s.next("R", &s.repeats) }
+func (s *script) Repeat([]*Response, int, int) []*Response { return s.next("R", &s.repeats) }
 
-func (s *script) RepeatInCompany(*Answer) []*Answer { return s.next("C", &s.company) }
+func (s *script) RepeatInCompany(*Response) []*Response { return s.next("C", &s.company) }
 
-func TestWhoseAnswerItIs(t *testing.T) {
+func TestWhoseResponseItIs(t *testing.T) {
 	for _, c := range []struct {
 		name string
 		mode Mode
@@ -78,7 +78,7 @@ func TestWhoseAnswerItIs(t *testing.T) {
 		},
 		{name: "else it goes again", rounds: "rcr rg", way: "c", repeats: "ccrrrccc", calls: "WR", again: ".!"},
 		{
-			name: "as does one that controls get too", rounds: "gcg", way: "c", repeats: "cxgggccc",
+			name: "as does one that health checks get too", rounds: "gcg", way: "c", repeats: "cxgggccc",
 			calls: "WR", again: "!.!",
 		},
 		{name: "a block that ends", rounds: "rcr rcggx", way: "xxc", calls: "W", again: "..!!!", said: "block"},
@@ -91,7 +91,7 @@ func TestWhoseAnswerItIs(t *testing.T) {
 			name: "that has begun a round earlier", rounds: "rcr crr y", way: "yyc",
 			calls: "W", again: "!", said: "block unsafe",
 		},
-		{name: "no control is left", rounds: "w", way: "", calls: "W", again: "!", said: "closed"},
+		{name: "no health check is left", rounds: "w", way: "", calls: "W", again: "!", said: "closed"},
 		{name: "a fault that comes again counts", rounds: "Aw", way: "c", repeats: "w", calls: "WR", again: ".."},
 		{name: "so does a race", rounds: "Aw", way: "c", repeats: "A", company: "AA Aw", calls: "WRCC", again: ".."},
 		{
@@ -104,11 +104,11 @@ func TestWhoseAnswerItIs(t *testing.T) {
 			calls: "W", again: "!", said: "block too often",
 		},
 		{
-			name: "odd requests are always followed by a proof", mode: Odd, rounds: "rcr", way: "c",
+			name: "request variants are always followed by a proof", mode: Variant, rounds: "rcr", way: "c",
 			calls: "W", again: "...",
 		},
 		{
-			name: "and get one more try", mode: Odd, rounds: "x x", way: "xxc",
+			name: "and get one more try", mode: Variant, rounds: "x x", way: "xxc",
 			calls: "W", again: "!", said: "block too often",
 		},
 	} {
@@ -119,10 +119,10 @@ func TestWhoseAnswerItIs(t *testing.T) {
 				repeats: strings.Split(c.repeats, " "),
 				company: strings.Split(c.company, " "),
 			}
-			var sent []*Answer
+			var sent []*Response
 			var d Decision
 			for round := range strings.SplitSeq(c.rounds, " ") {
-				sent, s.calls = s.answers(round), ""
+				sent, s.calls = s.responses(round), ""
 				d = book.Decide(sent, c.mode, false, s)
 			}
 			NewWithT(t).Expect([]string{s.calls, marks(sent, d), words(d)}).
@@ -131,7 +131,7 @@ func TestWhoseAnswerItIs(t *testing.T) {
 	}
 }
 
-func marks(sent []*Answer, d Decision) (text string) {
+func marks(sent []*Response, d Decision) (text string) {
 	for _, a := range sent {
 		if slices.Contains(d.Again, a) {
 			text += "!"
@@ -159,11 +159,11 @@ func words(d Decision) string {
 
 func TestSendingPausesOnlyForWhatMayBeABlock(t *testing.T) {
 	g, book, s := NewWithT(t), NewBook(), &script{}
-	book.Decide(s.answers("rcr"), Usual, false, s)
+	book.Decide(s.responses("rcr"), Usual, false, s)
 	g.Expect(book.AwaitsProof()).To(BeTrue(), "the last refusal came after the last proof")
 	for letter, alarming := range map[string]bool{"A": false, "r": false, "g": false, "w": true, "x": true, "y": true} {
-		g.Expect(book.Alarming(s.answers(letter)[0])).To(Equal(alarming), letter)
+		g.Expect(book.Alarming(s.responses(letter)[0])).To(Equal(alarming), letter)
 	}
-	book.Decide(s.answers("c"), Usual, false, s)
+	book.Decide(s.responses("c"), Usual, false, s)
 	g.Expect(book.AwaitsProof()).To(BeFalse())
 }

@@ -62,7 +62,7 @@ func (d *door) shut() {
 	_ = d.server.Close()
 }
 
-// countingFailedLogins tells how many answers so far were 401, after each.
+// countingFailedLogins tells how many responses so far were 401, after each.
 func countingFailedLogins(then func(n int64)) testbed.Front {
 	var failed atomic.Int64
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {

@@ -147,7 +147,7 @@ func TestServersWithRulesOfTheirOwnAreLeftAsTheyWere(t *testing.T) {
 			testbed.When("^POST .*roles .*A.Writers", -1, vendorError(401, 222208103)), "for a missing permission",
 		},
 		"errors that a retry cures": {
-			testbed.When("^POST .*roles .*Owners", 2, testbed.Status(500)), "that a retry cured: 2. POST",
+			testbed.When("^POST .*roles .*Owners", 2, testbed.Status(500)), "that went away on a retry: 2. POST",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

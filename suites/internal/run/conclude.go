@@ -54,7 +54,7 @@ func conclude(
 	if tested.session != nil {
 		f := tested.world.Fixture
 		result.Matrix = tested.describer.Matrix(tested.session.Known)
-		result.ControlRequests, result.Strength = tested.session.Controls(), strength(table, tested)
+		result.ControlRequests, result.Strength = tested.session.HealthChecks(), coverage(table, tested)
 		result.Fixture = report.Fixture{
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
 		}
@@ -85,12 +85,11 @@ func accountForUntested(
 	return err
 }
 
-func strength(table *tally.Table, tested cases) *report.Strength {
-	judged := table.Judged.Strength()
+func coverage(table *tally.Table, tested cases) *report.Strength {
+	judged := table.Judged.Coverage()
 	if judged.Pairs.Judged == 0 && tested.session.Stopped != nil {
 		return nil
 	}
-	judged.Additions = tested.world.Additions(true)
 	return &judged
 }
 

@@ -19,12 +19,12 @@ import (
 type Source struct {
 	Fixture *fixtures.Fixture
 
-	// shortfalls are what the server would not hold as it was sent.
-	shortfalls []string
-	troubles   []live.Trouble
-	admin      *live.Admin
-	maker      *live.Provisioner
-	journal    *live.Journal
+	// gaps are what the server would not hold as it was sent.
+	gaps         []string
+	serverErrors []live.Trouble
+	admin        *live.Admin
+	maker        *live.Provisioner
+	journal      *live.Journal
 }
 
 // ObtainFixture returns the fixture that was given, with the server's ids, or else discovers or provisions one.
@@ -70,9 +70,9 @@ func (s *Source) provision(ctx context.Context, cfg config.Config, conn *Connect
 	if err := s.maker.Create(ctx, s.Fixture); err != nil {
 		return err
 	}
-	s.shortfalls, s.troubles = s.maker.Shortfalls(), s.maker.Troubles()
-	if s.shortfalls != nil {
-		log.Notice("The server does not hold everything as it was sent: " + strings.Join(s.shortfalls, "; ") + ".")
+	s.gaps, s.serverErrors = s.maker.Shortfalls(), s.maker.Troubles()
+	if s.gaps != nil {
+		log.Notice("The server does not hold everything as it was sent: " + strings.Join(s.gaps, "; ") + ".")
 	}
 	return nil
 }
@@ -109,13 +109,13 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 	return nil
 }
 
-// explainGaps tells the table what provisioning has cost. An object that is lost to trouble keeps the run from
+// explainGaps tells the table what provisioning has cost. An object that is lost to a server error keeps the run from
 // being green, since a fault may show with that one alone.
 func (s Source) explainGaps(table *tally.Table) {
-	table.NamePrefix, table.Shortfalls, table.Troubled = prefixOf(s.Fixture), s.shortfalls, len(s.troubles) > 0
-	for _, trouble := range s.troubles {
-		if trouble.Lost {
-			table.Obstruct("part of the fixture could not be made: " + trouble.Reason +
+	table.NamePrefix, table.Gaps, table.HadServerError = prefixOf(s.Fixture), s.gaps, len(s.serverErrors) > 0
+	for _, serverError := range s.serverErrors {
+		if serverError.Lost {
+			table.Obstruct("part of the fixture could not be made: " + serverError.Reason +
 				". That is a helper operation, so it says nothing about the endpoint. See the server's log.")
 		}
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fixtures.Fixture, error) {
-	best := model.New(f, time.Now()).BestRead().Caller
+	best := model.New(f, time.Now()).BestRequest().Caller
 	if best == nil || !best.Holds(fixtures.Administrator) {
 		return nil, errors.New("--ids-by-name needs a login with Administrator (12) in the fixture")
 	}

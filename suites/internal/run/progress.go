@@ -31,10 +31,10 @@ func selects(cfg config.Config, prefixes ...string) bool {
 
 // expectedRequests is an estimate. Only running the specs would tell, and Ginkgo runs them once.
 func expectedRequests(cfg config.Config, w *model.World) int {
-	const spellings, badIDs = 110, 40
+	const variants, badIDs = 110, 40
 	allowed := 0
-	for _, read := range w.Matrix {
-		if read.Allowed() {
+	for _, request := range w.Matrix {
+		if request.Allowed() {
 			allowed++
 		}
 	}
@@ -49,7 +49,7 @@ func expectedRequests(cfg config.Config, w *model.World) int {
 	add(len(w.Bursts()), "RESPONSE-ISOLATION")
 	add(badIDs, "ERROR-")
 	add(len(w.Anonymous)+len(w.Malformed)+logins.Nodes*len(w.WrongPasswords), "AUTHN-")
-	add(spellings, "AUTHZ-SPELLING")
+	add(variants, "AUTHZ-SPELLING")
 	if cfg.Provision {
 		expected += requestsAfterFixture(cfg, w.Fixture)
 	}
@@ -78,7 +78,7 @@ func RequestsBesidesPlan(cfg config.Config, f *fixtures.Fixture) int {
 	return 0
 }
 
-// requestsToProvision counts a create, the reads that confirm it and about one PUT for each account.
+// requestsToProvision counts a create, the requests that confirm it and about one PUT for each account.
 func requestsToProvision(f *fixtures.Fixture) int {
 	return 8*len(f.Accounts) + 2*(len(f.Roles)+len(f.Tenants))
 }

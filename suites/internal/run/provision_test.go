@@ -36,15 +36,15 @@ func doneBut(then testbed.Front) testbed.Front {
 	}
 }
 
-// editing changes the body of the request and of the answer.
-func editing(request, answer func(string) string) testbed.Front {
+// editing changes the body of the request and of the response.
+func editing(request, response func(string) string) testbed.Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		body, _ := io.ReadAll(r.Body)
 		r.Body = io.NopCloser(strings.NewReader(request(string(body))))
 		recorded := httptest.NewRecorder()
 		next.ServeHTTP(recorded, r)
 		w.WriteHeader(recorded.Code)
-		_, _ = io.WriteString(w, answer(recorded.Body.String()))
+		_, _ = io.WriteString(w, response(recorded.Body.String()))
 	}
 }
 
@@ -52,7 +52,7 @@ func replacing(pattern, by string) func(string) string {
 	return func(text string) string { return regexp.MustCompile(pattern).ReplaceAllString(text, by) }
 }
 
-// oneWriter answers 500 to a write while another is under way, as SQLite does.
+// oneWriter returns 500 to a write while another is under way, as SQLite does.
 func oneWriter() testbed.Front {
 	var writing sync.Mutex
 	return testbed.When("^(POST|PUT|DELETE)", -1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -69,7 +69,7 @@ func oneWriter() testbed.Front {
 	})
 }
 
-func TestProvisioningGetsPastTroubleAndLeavesNothing(t *testing.T) {
+func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 	when, status, asIs := testbed.When, testbed.Status, strings.Clone
 	for name, c := range map[string]struct {
 		front testbed.Front
@@ -121,7 +121,7 @@ func TestProvisioningGetsPastTroubleAndLeavesNothing(t *testing.T) {
 	}
 }
 
-func TestWhatCannotBeDeletedIsOnePowerlessObject(t *testing.T) {
+func TestWhatCannotBeDeletedIsOneUnprivilegedObject(t *testing.T) {
 	for refused, left := range map[string]int{"^(PUT|DELETE)": 1, "^DELETE .*tenants": 1, "^DELETE .*users": 2} {
 		g, s := NewWithT(t), testbed.New(t, "")
 		result := provision(t, s, testbed.When(refused, -1, testbed.Status(http.StatusForbidden)))

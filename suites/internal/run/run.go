@@ -97,7 +97,7 @@ func test(
 		setup.Lab.AwaitFixture(ctx, cfg.Login)
 	}
 	if cfg.User != "" {
-		watch := &staging{admin: source.admin, tested: tested, table: table, checked: map[*judge.Answer]bool{}}
+		watch := &staging{admin: source.admin, tested: tested, table: table, checked: map[*judge.Response]bool{}}
 		setup.Recheck = watch.lookAgain
 		defer watch.tell(log)
 	}
@@ -116,7 +116,7 @@ func test(
 	return tested, err
 }
 
-// OpenSession works out the right answers. The session has yet to pass its preflight.
+// OpenSession works out the right responses. The session has yet to pass its preflight.
 func OpenSession(
 	cfg config.Config, conn *Connection, fixture *fixtures.Fixture, log *Log,
 ) (*model.World, *session.Session, error) {

@@ -25,14 +25,14 @@ type staging struct {
 	tested cases
 	table  *tally.Table
 	// checked has the responses that have been looked into.
-	checked map[*judge.Answer]bool
+	checked map[*judge.Response]bool
 	// busy is set once somebody is seen to change accounts.
 	busy bool
 }
 
 // lookAgain asks the other admin operations about the accounts of responses that look wrong.
-func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Answer) {
-	suspects = slices.DeleteFunc(suspects, func(a *judge.Answer) bool {
+func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Response) {
+	suspects = slices.DeleteFunc(suspects, func(a *judge.Response) bool {
 		seen := s.checked[a]
 		s.checked[a] = true
 		return seen || a.Stale
@@ -40,7 +40,7 @@ func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Answer) {
 	if len(suspects) == 0 || !s.noteChanges(ctx, suspects) {
 		return
 	}
-	suspects = slices.DeleteFunc(suspects, func(a *judge.Answer) bool { return !s.mayBeUndone(a) })
+	suspects = slices.DeleteFunc(suspects, func(a *judge.Response) bool { return !s.mayBeUndone(a) })
 	if len(suspects) == 0 {
 		return
 	}
@@ -51,32 +51,32 @@ func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Answer) {
 }
 
 // mayBeUndone reports a wrong response that no known change explains, and that one which was undone could.
-func (s *staging) mayBeUndone(a *judge.Answer) bool {
-	switch read := a.Read; {
+func (s *staging) mayBeUndone(a *judge.Response) bool {
+	switch request := a.Request; {
 	case !a.Came() || s.table.Explains(a):
 		return false
-	case read.Caller == nil:
-		return read.BadLogin != nil && read.BadLogin.Barred && !a.Is4xx()
-	case read.Allowed() && a.Status == http.StatusOK:
+	case request.Caller == nil:
+		return request.BadLogin != nil && request.BadLogin.Barred && !a.Is4xx()
+	case request.Allowed() && a.Status == http.StatusOK:
 		return len(s.table.UnexplainedValues(a)) > 0
 	}
 	return true
 }
 
 // reproduce lets a wrong response count only if it comes again between two looks at its accounts.
-func (s *staging) reproduce(ctx context.Context, suspects []*judge.Answer) {
+func (s *staging) reproduce(ctx context.Context, suspects []*judge.Response) {
 	var probes []session.Probe
 	for _, a := range suspects {
-		probes = append(probes, session.Probe{Read: a.Read})
+		probes = append(probes, session.Probe{Request: a.Request})
 	}
-	answers := s.tested.session.Together(ctx, probes)
+	responses := s.tested.session.Together(ctx, probes)
 	s.noteChanges(ctx, suspects)
 	for i, a := range suspects {
-		again := cmp.Or(answers[i], &judge.Answer{})
+		again := cmp.Or(responses[i], &judge.Response{})
 		recurs := again.Status == a.Status && !slices.ContainsFunc(s.table.UnexplainedValues(a),
 			func(m report.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) })
 		if !recurs && s.mayBeUndone(a) {
-			a.Unanswered = &target.Failure{
+			a.NoResponse = &target.Failure{
 				Stage: target.StageAnswer,
 				Cause: "a wrong response could not be reproduced, while somebody was changing accounts",
 				Fix:   "It may be a change that was undone, or a fault that shows only now and then. Run again.",
@@ -86,12 +86,12 @@ func (s *staging) reproduce(ctx context.Context, suspects []*judge.Answer) {
 }
 
 // noteChanges reports false if the accounts could not be read, and then their wrong responses do not count.
-func (s *staging) noteChanges(ctx context.Context, suspects []*judge.Answer) bool {
+func (s *staging) noteChanges(ctx context.Context, suspects []*judge.Response) bool {
 	involved := map[*model.Account]bool{}
 	for _, a := range suspects {
-		involved[a.Read.Subject] = true
-		if a.Read.BadLogin == nil || a.Read.BadLogin.Barred {
-			involved[a.Read.Login()] = true
+		involved[a.Request.Account] = true
+		if a.Request.BadLogin == nil || a.Request.BadLogin.Barred {
+			involved[a.Request.Login()] = true
 		}
 	}
 	delete(involved, nil)
@@ -108,7 +108,7 @@ func (s *staging) noteChanges(ctx context.Context, suspects []*judge.Answer) boo
 	}
 	for _, a := range suspects {
 		if s.mayBeUndone(a) {
-			a.Unanswered = cmp.Or(s.tested.session.Stopped, unsure)
+			a.NoResponse = cmp.Or(s.tested.session.Stopped, unsure)
 		}
 	}
 	return false

@@ -53,10 +53,9 @@ func TestALoginThatHasJustWorkedIsACaller(t *testing.T) {
 	settings.AllowUntested = true
 	result := suites.Run(t.Context(), suites.Settings(settings))
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
-	NewWithT(t).Expect(result.Strength.Additions).To(HaveLen(3))
 }
 
-func TestStrengthCountsOnlyWhatWasJudged(t *testing.T) {
+func TestCoverageCountsOnlyWhatWasJudged(t *testing.T) {
 	share := func(only ...string) float64 {
 		settings := testbed.New(t, "").WithFixture(nil)
 		settings.Only = only

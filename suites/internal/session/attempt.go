@@ -11,55 +11,55 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// attempt is a read on its way to an answer that counts.
+// attempt is a request on its way to a response that counts.
 type attempt struct {
-	read model.Read
+	request model.Request
 	// after goes out just before it, on the same connection.
-	after *model.Read
-	// first is what a control request got when it was first sent, and nil for any other.
-	first *judge.Answer
-	// answer is nil while the read is yet to be sent, or to be sent again.
-	answer *judge.Answer
-	// response is kept only where a diagnosis may need it.
-	response *target.Response
+	after *model.Request
+	// first is what a health check got when it was first sent, and nil for any other.
+	first *judge.Response
+	// response is nil while the request is yet to be sent, or to be sent again.
+	response *judge.Response
+	// received is kept only where a diagnosis may need it.
+	received *target.Response
 	// began and ended count the requests sent by then.
 	began, ended int
 	tries        int
 }
 
-func attemptsAt(reads []model.Read) []*attempt {
-	attempts := make([]*attempt, len(reads))
-	for i, read := range reads {
-		attempts[i] = &attempt{read: read}
+func attemptsAt(requests []model.Request) []*attempt {
+	attempts := make([]*attempt, len(requests))
+	for i, request := range requests {
+		attempts[i] = &attempt{request: request}
 	}
 	return attempts
 }
 
-func answersOf(attempts []*attempt) []*judge.Answer {
-	answers := make([]*judge.Answer, len(attempts))
+func responsesOf(attempts []*attempt) []*judge.Response {
+	responses := make([]*judge.Response, len(attempts))
 	for i, a := range attempts {
-		answers[i] = a.answer
+		responses[i] = a.response
 	}
-	return answers
+	return responses
 }
 
 func where(attempts []*attempt, wanted func(*attempt) bool) []*attempt {
 	return slices.DeleteFunc(slices.Clone(attempts), func(a *attempt) bool { return !wanted(a) })
 }
 
-func (a *attempt) unsent() bool { return a.answer == nil }
+func (a *attempt) unsent() bool { return a.response == nil }
 
-func (a *attempt) answered() bool { return a.answer != nil && a.answer.Came() }
+func (a *attempt) responded() bool { return a.response != nil && a.response.Came() }
 
-// busy returns the status, such as 503, that has kept the attempt from an answer, or 0.
+// busy returns the status, such as 503, that has kept the attempt from a response, or 0.
 func (a *attempt) busy() int { return a.failure().Busy }
 
 // failure is the zero value unless the attempt has been sent in vain.
 func (a *attempt) failure() target.Failure {
-	if a.answer == nil || a.answer.Unanswered == nil {
+	if a.response == nil || a.response.NoResponse == nil {
 		return target.Failure{}
 	}
-	return *a.answer.Unanswered
+	return *a.response.NoResponse
 }
 
 // inOutage takes a closed connection for one only where the request has worked before.
@@ -67,78 +67,79 @@ func (a *attempt) inOutage() bool {
 	return a.busy() >= http.StatusInternalServerError || a.failure().Refused || a.failure().HungUp && a.first != nil
 }
 
-// suggestsBlock is for an attempt without a response. A firewall may drop an odd request, and no other.
+// suggestsBlock is for an attempt without a response. A firewall may drop a request variant, and no other.
 func (a *attempt) suggestsBlock(mode origin.Mode) bool {
-	return !a.answered() && a.ended > a.began && (a.first != nil || a.failure().HungUp && mode != origin.Odd)
+	return !a.responded() && a.ended > a.began && (a.first != nil || a.failure().HungUp && mode != origin.Variant)
 }
 
-// works reports a control request that has got its first answer again.
+// works reports a health check that has got its first response again.
 func (a *attempt) works() bool {
-	return a.first != nil && a.answered() && a.answer.ShownID() == a.first.ShownID() &&
-		(a.answer.Form() == a.first.Form() || a.answer.ShowsSubject())
+	return a.first != nil && a.responded() && a.response.ShownID() == a.first.ShownID() &&
+		(a.response.Form() == a.first.Form() || a.response.ShowsRequestedAccount())
 }
 
-// giveUp replaces the answer by the reason why there is none.
+// giveUp replaces the response by the reason why there is none.
 func (a *attempt) giveUp(why *target.Failure) {
-	a.answer = &judge.Answer{Read: a.read, Unanswered: why}
+	a.response = &judge.Response{Request: a.request, NoResponse: why}
 }
 
-// sendAgain drops an answer that is not known to be the server's.
+// sendAgain drops a response that is not known to be the server's.
 func (a *attempt) sendAgain(mode origin.Mode) {
 	mostTries := 6
-	if mode == origin.Odd {
+	if mode == origin.Variant {
 		mostTries = 3
 	}
 	switch {
 	case a.tries < mostTries || a.first != nil:
-		a.answer = nil
+		a.response = nil
 	case a.busy() == 0 && !a.inOutage():
 		a.giveUp(&target.Failure{
 			Stage: target.StageAnswer,
-			Cause: fmt.Sprintf("a request was sent %d times, and no answer is known to be the server's", a.tries),
-			Fix:   "See the logs of the server and of any gateway before it.", Request: "GET " + a.read.Request().Path,
+			Cause: fmt.Sprintf("a request was sent %d times, and each response may have come from a gateway", a.tries),
+			Fix:   "See the logs of the server and of any gateway before it.", Request: "GET " + a.request.HTTP().Path,
 		})
 	}
 }
 
-// forOrigin returns nil unless something has answered. An outage has a shape like any answer.
-func (a *attempt) forOrigin(mode origin.Mode) *origin.Answer {
-	known := &origin.Answer{
-		Began: a.began, Ended: a.ended, Control: a.first != nil, WrongPassword: a.read.CountsTowardsLock(),
+// forOrigin returns nil unless something has answered. An outage has a shape like any response.
+func (a *attempt) forOrigin(mode origin.Mode) *origin.Response {
+	known := &origin.Response{
+		Began: a.began, Ended: a.ended, HealthCheck: a.first != nil, WrongPassword: a.request.CountsTowardsLock(),
 	}
-	odd := a.first == nil && (mode == origin.Odd || a.read.Spelling != nil)
-	if !odd {
-		known.Kind = a.read.Kind()
+	unusual := a.first == nil && (mode == origin.Variant || a.request.Variant != nil)
+	if !unusual {
+		known.Kind = a.request.Kind()
 	}
-	if a.inOutage() || odd && a.busy() != 0 {
+	if a.inOutage() || unusual && a.busy() != 0 {
 		known.Status, known.Right = a.busy(), true
 		return known
 	}
-	if !a.answered() {
+	if !a.responded() {
 		return nil
 	}
-	answer := a.answer
-	known.Form, known.Right = answer.Form(), isRight(answer, odd)
-	if !odd {
-		known.Faults = answer.Aspects()
+	response := a.response
+	known.Form, known.Right = response.Form(), isRight(response, unusual)
+	if !unusual {
+		known.Faults = response.Aspects()
 	}
-	known.Proof = a.works() || a.read.Allowed() && answer.Status == http.StatusOK && answer.ShowsSubject()
-	known.Genuine = answer.ShowsRealAccount()
-	known.InServersStyle = answer.HoldsAccount() || answer.ErrorCode() != 0 ||
-		answer.Status == http.StatusInternalServerError
+	known.Proof = a.works() ||
+		a.request.Allowed() && response.Status == http.StatusOK && response.ShowsRequestedAccount()
+	known.Genuine = response.ShowsRealAccount()
+	known.InServersStyle = response.HoldsAccount() || response.ErrorCode() != 0 ||
+		response.Status == http.StatusInternalServerError
 	return known
 }
 
-func isRight(a *judge.Answer, odd bool) bool {
+func isRight(a *judge.Response, unusual bool) bool {
 	has := func(aspect judge.Aspect) bool { return a.Problems(aspect) != nil }
 	switch {
-	case has(judge.Passwords) || has(judge.SubjectData):
+	case has(judge.Passwords) || has(judge.AccountData):
 		return false
-	case odd:
+	case unusual:
 		return true
-	case a.Read.Allowed():
+	case a.Request.Allowed():
 		return a.Status == http.StatusOK && a.HoldsAccount()
-	case a.Read.Kind() == model.UnusedID && (has(judge.Envelope) || has(judge.Code) || has(judge.NamesID)):
+	case a.Request.Kind() == model.UnusedID && (has(judge.Envelope) || has(judge.Code) || has(judge.NamesID)):
 		return false
 	}
 	return a.Is4xx() && !a.HoldsAccount()

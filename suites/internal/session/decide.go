@@ -20,15 +20,15 @@ type round struct {
 	mode     origin.Mode
 	sent     []*attempt
 	patience time.Duration
-	attempts map[*origin.Answer]*attempt
-	// silence is why the last control request got no answer at all.
+	attempts map[*origin.Response]*attempt
+	// silence is why the last health check got no response at all.
 	silence *target.Failure
-	// interruption is about the last stray answer.
+	// interruption is about the last stray response.
 	interruption  *target.Failure
 	rejectedAside bool
 }
 
-// decide takes back the answers that are not known to be the server's, and stops the session if the way is blocked.
+// decide takes back the responses that are not known to be the server's, and stops the session if requests are blocked.
 func (s *Session) decide(ctx context.Context, mode origin.Mode, sent []*attempt) {
 	r, d := s.consult(ctx, mode, sent, s.client.Patience())
 	r.takeBack(d)
@@ -37,18 +37,23 @@ func (s *Session) decide(ctx context.Context, mode origin.Mode, sent []*attempt)
 
 // CheckWay stops the session unless a health check works, at once or after some waiting.
 func (s *Session) CheckWay(ctx context.Context) {
-	r, d := s.consult(ctx, origin.Usual, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)), s.client.Patience())
+	r, d := s.consult(
+		ctx,
+		origin.Usual,
+		s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)),
+		s.client.Patience(),
+	)
 	r.takeBack(d)
 	r.report(d)
 	if d.Closed && ctx.Err() == nil {
-		s.Stopped = cmp.Or(s.Stopped, r.whyNoControl())
+		s.Stopped = cmp.Or(s.Stopped, r.whyNoHealthCheck())
 	}
 }
 
-// Finish proves that the last answers were the server's. A block that begins now costs nothing else.
+// Finish proves that the last responses were the server's. A block that begins now costs nothing else.
 func (s *Session) Finish(ctx context.Context) {
 	if s.shutOut == nil && s.book.AwaitsProof() {
-		s.consult(ctx, origin.Usual, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)), 0)
+		s.consult(ctx, origin.Usual, s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)), 0)
 	}
 }
 
@@ -56,29 +61,29 @@ func (s *Session) consult(
 	ctx context.Context, mode origin.Mode, sent []*attempt, patience time.Duration,
 ) (*round, origin.Decision) {
 	r := &round{
-		Session: s, ctx: ctx, mode: mode, sent: sent, patience: patience, attempts: map[*origin.Answer]*attempt{},
+		Session: s, ctx: ctx, mode: mode, sent: sent, patience: patience, attempts: map[*origin.Response]*attempt{},
 	}
-	s.controls.sent += len(where(sent, func(a *attempt) bool { return a.first != nil }))
+	s.healthChecks.sent += len(where(sent, func(a *attempt) bool { return a.first != nil }))
 	if s.planned != nil || s.Stopped != nil {
 		return r, origin.Decision{}
 	}
 	suspect := s.guard.JustRetired() ||
 		slices.ContainsFunc(sent, func(a *attempt) bool { return a.suggestsBlock(mode) })
 	d := s.book.Decide(r.forOrigin(sent), mode, suspect, r)
-	if d.Unsafe != nil && mode != origin.Odd {
+	if d.Unsafe != nil && mode != origin.Variant {
 		s.doubts = append(s.doubts, doubt{why: r.blockage(d.Unsafe, d.Since)})
 	}
 	return r, d
 }
 
-func (r *round) forOrigin(attempts []*attempt) (answers []*origin.Answer) {
+func (r *round) forOrigin(attempts []*attempt) (responses []*origin.Response) {
 	for _, a := range attempts {
 		if known := a.forOrigin(r.mode); known != nil {
 			r.attempts[known] = a
-			answers = append(answers, known)
+			responses = append(responses, known)
 		}
 	}
-	return answers
+	return responses
 }
 
 func (r *round) takeBack(d origin.Decision) {
@@ -89,13 +94,13 @@ func (r *round) takeBack(d origin.Decision) {
 			strayFor[stray.Shape] = why
 		}
 	}
-	void := r.guard.Review(func(rejection *judge.Answer) bool {
+	void := r.guard.Review(func(rejection *judge.Response) bool {
 		return d.Block != nil || rejection.Status != 0 &&
 			slices.ContainsFunc(d.Strays, func(stray origin.Stray) bool { return stray.Form == rejection.Form() })
 	})
 	if d.Closed && d.Block == nil { // nothing is left to ask with
 		for _, known := range d.Again {
-			r.attempts[known].giveUp(r.whyNoControl())
+			r.attempts[known].giveUp(r.whyNoHealthCheck())
 		}
 		return
 	}
@@ -113,34 +118,34 @@ func (r *round) takeBack(d origin.Decision) {
 func (r *round) reviewSent(d origin.Decision, void []*target.Failure) {
 	for _, a := range r.sent {
 		// A block explains a connection that broke as it began. The server may have counted a wrong password, though.
-		cutByBlock := d.Block != nil && a.failure().HungUp && r.mode != origin.Odd
+		cutByBlock := d.Block != nil && a.failure().HungUp && r.mode != origin.Variant
 		switch {
-		case cutByBlock && a.read.CountsTowardsLock():
+		case cutByBlock && a.request.CountsTowardsLock():
 			a.giveUp(r.blockage(d.Block, d.Since))
-		case cutByBlock, !a.unsent() && slices.Contains(void, a.answer.Unanswered):
+		case cutByBlock, !a.unsent() && slices.Contains(void, a.response.NoResponse):
 			a.sendAgain(r.mode)
 		}
-		// A control request is a case too if the server has answered it differently this time.
-		if a.first != nil && a.answered() && r.mode == origin.Usual &&
-			(a.answer.Aspects() != a.first.Aspects() || a.answer.Differences(a.first, "") != nil) {
-			r.Answers = append(r.Answers, a.answer)
+		// A health check is a case too if the server has answered it differently this time.
+		if a.first != nil && a.responded() && r.mode == origin.Usual &&
+			(a.response.Aspects() != a.first.Aspects() || a.response.Differences(a.first, "") != nil) {
+			r.Responses = append(r.Responses, a.response)
 		}
 	}
 }
 
-func (r *round) noteStray(stray origin.Stray, takenBack []*origin.Answer) *target.Failure {
-	a := r.attempts[stray.Answer]
+func (r *round) noteStray(stray origin.Stray, takenBack []*origin.Response) *target.Failure {
+	a := r.attempts[stray.Response]
 	why := r.describe(a)
-	why.Cause = fmt.Sprintf("about request %d got %s, which could not be had again at will", a.began+1, why.Cause)
-	why.Request = "GET " + a.read.Request().Path
+	why.Cause = fmt.Sprintf("about request %d got %s, which was not reproducible", a.began+1, why.Cause)
+	why.Request = "GET " + a.request.HTTP().Path
 	if !stray.Foreign {
-		why.Fix = "It may be a gateway's answer, or a fault that shows only now and then. See the server's log."
+		why.Fix = "It may be a gateway's response, or a fault that shows only now and then. See the server's log."
 	}
 	if stray.MayBeAFault {
 		d := doubt{why: why, shape: &stray.Shape}
 		for _, known := range takenBack {
 			if known.Shape == stray.Shape {
-				d.answers = append(d.answers, r.attempts[known].answer)
+				d.responses = append(d.responses, r.attempts[known].response)
 			}
 		}
 		r.doubts = append(r.doubts, d)
@@ -158,39 +163,39 @@ func (r *round) report(d origin.Decision) {
 	switch {
 	case r.ctx.Err() != nil:
 		return
-	case d.Closed && d.Block == nil && (r.mode == origin.Odd || r.silence != nil && r.silence.Unsent):
-		why = r.whyNoControl()
+	case d.Closed && d.Block == nil && (r.mode == origin.Variant || r.silence != nil && r.silence.Unsent):
+		why = r.whyNoHealthCheck()
 	case why == nil:
 		return
 	case d.Closed && d.Block != nil:
 		why.Cause += fmt.Sprintf("; the suite waits %s at most (three times --timeout)", r.patience)
 	case d.TooOften:
-		why.Cause = "the way to the server is interrupted again and again; " + why.Cause
+		why.Cause = "requests are blocked again and again; " + why.Cause
 	default:
 		r.notice(
-			"Some answers were not known to be the server's, and their requests were sent again: " + why.Cause + ".")
+			"Some responses may have come from a gateway, so their requests were sent again: " + why.Cause + ".")
 		return
 	}
 	// A firewall may answer with anything, but after a 502, a 504 or a refused connection the server may be down.
 	down := d.Block != nil && (d.Block.Status == http.StatusBadGateway || d.Block.Status == http.StatusGatewayTimeout ||
 		r.attempts[d.Block].failure().Refused)
-	if down && r.mode == origin.Odd {
-		why.Fix += " It began amid the requests that a firewall may take for an attack; " +
+	if down && r.mode == origin.Variant {
+		why.Fix += " It began during the requests that a firewall may take for an attack; " +
 			"--skip AUTHZ-SPELLING,AUTHZ-BODILESS,AUTHN-WRONG-PASSWORD leaves those out."
 	}
-	if r.mode == origin.Odd && !down {
+	if r.mode == origin.Variant && !down {
 		r.shutOut = why
 	} else {
 		r.Stopped = why
 	}
 }
 
-func (r *round) whyNoControl() *target.Failure {
-	return cmp.Or(r.silence, r.obstacleFor(r.controls.firsts[0].Read.Caller), target.Interrupted(r.ctx))
+func (r *round) whyNoHealthCheck() *target.Failure {
+	return cmp.Or(r.silence, r.obstacleFor(r.healthChecks.firsts[0].Request.Caller), target.Interrupted(r.ctx))
 }
 
 // blockage says what has answered in the server's place, and since when.
-func (r *round) blockage(example *origin.Answer, since int) *target.Failure {
+func (r *round) blockage(example *origin.Response, since int) *target.Failure {
 	a, failedLogins := r.attempts[example], r.guard.FailedLoginsBefore(since, example.Form)
 	when := fmt.Sprintf("from about request %d on, after %d failed logins, ", since+1, failedLogins)
 	if !a.inOutage() {
@@ -207,8 +212,8 @@ func (r *round) blockage(example *origin.Answer, since int) *target.Failure {
 	return &failure
 }
 
-// describe words an answer that may not be the server's.
+// describe words a response that may not be the server's.
 func (s *Session) describe(a *attempt) *target.Failure {
-	kept := &target.Response{Status: a.answer.Status, Body: []byte(a.answer.Body)}
-	return s.client.Intercepted(a.read.Request(), cmp.Or(a.response, kept))
+	kept := &target.Response{Status: a.response.Status, Body: []byte(a.response.Body)}
+	return s.client.Intercepted(a.request.HTTP(), cmp.Or(a.received, kept))
 }

@@ -9,45 +9,45 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// diagnose looks for one cause behind the first answers of all readers.
+// diagnose looks for one cause behind the first responses of all readers.
 func (p *preflight) diagnose() *target.Failure {
 	contact, readers := p.contact, p.readers
-	all := func(holds func(*judge.Answer) bool) bool {
-		return !slices.ContainsFunc(readers, func(a *attempt) bool { return !holds(a.answer) })
+	all := func(holds func(*judge.Response) bool) bool {
+		return !slices.ContainsFunc(readers, func(a *attempt) bool { return !holds(a.response) })
 	}
 	best := readers[0]
-	switch status := best.answer.Status; {
-	case all(func(a *judge.Answer) bool { return a.LikeBadLogin }):
+	switch status := best.response.Status; {
+	case all(func(a *judge.Response) bool { return a.LikeBadLogin }):
 		return p.diagnoseRejections()
-	case all(func(a *judge.Answer) bool {
+	case all(func(a *judge.Response) bool {
 		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == p.toStrangers().Body
 	}):
 		failure := p.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
 		failure.Fix = "Point --target at the server itself, not at a stub or a gateway's page."
 		return failure
-	case best.response == nil:
+	case best.received == nil:
 		return nil
-	case all(func(a *judge.Answer) bool { return a.Status/100 == 3 }):
+	case all(func(a *judge.Response) bool { return a.Status/100 == 3 }):
 		if failure := p.misdirected(best); failure != nil {
 			return failure
 		}
-	case (status == http.StatusNotFound || best.answer.ErrorCode() == judge.MissingUserCode) &&
-		all((*judge.Answer).Is4xx):
-		if best.answer.ErrorCode() == 0 {
-			failure := p.client.NotTheEndpoint(best.read.Request(), best.response)
+	case (status == http.StatusNotFound || best.response.ErrorCode() == judge.MissingUserCode) &&
+		all((*judge.Response).Is4xx):
+		if best.response.ErrorCode() == 0 {
+			failure := p.client.NotTheEndpoint(best.request.HTTP(), best.received)
 			failure.Fix += " " + noAccountFix
 			return failure
 		}
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
-				best.read.Subject.ID),
+				best.request.Account.ID),
 			Fix: noAccountFix,
 		}
 	}
-	if p.controls.firsts[0].Read.Caller == nil && contact.answered() && !contact.answer.Is4xx() {
-		return p.client.NotTheEndpoint(best.read.Request(), best.response) // nothing at all has worked
+	if p.healthChecks.firsts[0].Request.Caller == nil && contact.responded() && !contact.response.Is4xx() {
+		return p.client.NotTheEndpoint(best.request.HTTP(), best.received) // nothing at all has worked
 	}
 	return nil
 }
@@ -55,14 +55,14 @@ func (p *preflight) diagnose() *target.Failure {
 func (p *preflight) diagnoseRejections() *target.Failure {
 	readers := p.readers
 	best := readers[0]
-	failure := *best.answer.Unanswered
-	if best.answer.ErrorCode() == 0 && best.answer.Status != http.StatusUnauthorized && best.response != nil {
-		failure = *p.client.Intercepted(best.read.Request(), best.response)
+	failure := *best.response.NoResponse
+	if best.response.ErrorCode() == 0 && best.response.Status != http.StatusUnauthorized && best.received != nil {
+		failure = *p.client.Intercepted(best.request.HTTP(), best.received)
 		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
-		failure.Fix += " If that is how the server itself answers a failed login, check the fixture's passwords."
+		failure.Fix += " If that is how the server itself responds to a failed login, check the fixture's passwords."
 	} else if len(readers) > 1 {
 		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
-			target.StatusText(best.answer.Status))
+			target.StatusText(best.response.Status))
 		failure.Fix = "Check that the server holds this very fixture: " +
 			"`hdp-conformance fixture` makes new passwords each time."
 	}

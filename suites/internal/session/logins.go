@@ -21,22 +21,22 @@ func (s *Session) confirmLogin(ctx context.Context, conn *target.Conn, caller *m
 	if obstacle := s.obstacleFor(caller); obstacle != nil {
 		return obstacle
 	}
-	var answer *judge.Answer
+	var response *judge.Response
 	var works bool
 	if _, readsNothing := s.byWhoAmI.Load(caller); readsNothing {
-		answer, works = s.whoAmI(ctx, conn, caller, target.RetryFreely)
+		response, works = s.whoAmI(ctx, conn, caller, target.RetryFreely)
 	} else {
-		answer, _ = s.exchange(ctx, conn, s.world.FirstRead(caller), target.RetryFreely)
-		works = !answer.LikeBadLogin
+		response, _ = s.exchange(ctx, conn, s.world.FirstRequest(caller), target.RetryFreely)
+		works = !response.LikeBadLogin
 	}
-	if works || answer.Unanswered != nil {
-		return answer.Unanswered
+	if works || response.NoResponse != nil {
+		return response.NoResponse
 	}
-	return s.retire(answer, "worked at first and was then rejected", lockedOrChanged)
+	return s.retire(response, "worked at first and was then rejected", lockedOrChanged)
 }
 
-func (s *Session) retire(rejection *judge.Answer, whatHappened, fix string) *target.Failure {
-	caller := rejection.Read.Caller
+func (s *Session) retire(rejection *judge.Response, whatHappened, fix string) *target.Failure {
+	caller := rejection.Request.Caller
 	failure := s.client.Rejection(*caller.Credentials(), target.Failure{
 		Fix: fix,
 		Cause: fmt.Sprintf("the login %s of account %d %s (%s)",
@@ -46,14 +46,14 @@ func (s *Session) retire(rejection *judge.Answer, whatHappened, fix string) *tar
 	return failure
 }
 
-// LostLogins has, for each retired login, a read that says why. It has a status if the login never worked.
-func (s *Session) LostLogins() (lost []*judge.Answer) {
+// LostLogins has, for each retired login, a request that says why. It has a status if the login never worked.
+func (s *Session) LostLogins() (lost []*judge.Response) {
 	for _, caller := range s.callers {
-		why, read := s.guard.Obstacle(caller), s.world.FirstRead(caller)
-		if first := s.Known(read); why != nil && first != nil && first.Unanswered == why {
+		why, request := s.guard.Obstacle(caller), s.world.FirstRequest(caller)
+		if first := s.Known(request); why != nil && first != nil && first.NoResponse == why {
 			lost = append(lost, first)
 		} else if why != nil {
-			lost = append(lost, &judge.Answer{Read: read, Unanswered: why})
+			lost = append(lost, &judge.Response{Request: request, NoResponse: why})
 		}
 	}
 	return lost
@@ -64,14 +64,14 @@ func (s *Session) GotWrongPassword(account *model.Account) bool {
 	return s.guard.GotWrongPassword(account)
 }
 
-// dropRetired lets the other callers take over the reads of the retired ones. If none can, the session stops.
+// dropRetired lets the other callers take over the requests of the retired ones. If none can, the session stops.
 func (s *Session) dropRetired() {
 	var retired []*model.Account
 	readers := 0
 	for _, caller := range s.world.Callers {
 		if s.guard.Obstacle(caller) != nil {
 			retired = append(retired, caller)
-		} else if s.world.FirstRead(caller).Allowed() {
+		} else if s.world.FirstRequest(caller).Allowed() {
 			readers++
 		}
 	}
@@ -88,44 +88,44 @@ func (s *Session) dropRetired() {
 // with 401, that is the only proof of a login that may read nothing.
 func (s *Session) whoAmI(
 	ctx context.Context, conn *target.Conn, caller *model.Account, retry target.Retry,
-) (answer *judge.Answer, proved bool) {
-	read := model.Read{Caller: caller}
+) (response *judge.Response, proved bool) {
+	request := model.Request{Caller: caller}
 	if s.planned != nil {
 		s.planned.Add(1)
-		return &judge.Answer{Read: read, Planned: true}, true
+		return &judge.Response{Request: request, Planned: true}, true
 	}
-	request := target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry}
-	response, failure := conn.Do(ctx, request)
+	outgoing := target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry}
+	received, failure := conn.Do(ctx, outgoing)
 	if failure != nil {
-		return &judge.Answer{Read: read, Unanswered: failure}, false
+		return &judge.Response{Request: request, NoResponse: failure}, false
 	}
 	var me struct {
 		UserID int64 `json:"userId"`
 	}
-	proved = response.Status == http.StatusOK && response.Decode(&me) == nil && me.UserID == caller.ID
-	answer = s.inspector.Inspect(read, response)
-	if s.guard.LikeRejection(answer) {
-		s.client.NoteRejected(*request.Credentials)
+	proved = received.Status == http.StatusOK && received.Decode(&me) == nil && me.UserID == caller.ID
+	response = s.inspector.Inspect(request, received)
+	if s.guard.LikeRejection(response) {
+		s.client.NoteRejected(*outgoing.Credentials)
 	}
-	return answer, proved
+	return response, proved
 }
 
-// followWithGoodLogin resets the account's count, and returns that as a control request. It is nil if nothing was sent.
+// followWithGoodLogin resets the account's count, and returns that as a health check. It is nil if nothing was sent.
 func (s *Session) followWithGoodLogin(
 	ctx context.Context, conn *target.Conn, mode origin.Mode, wrong *attempt,
 ) *attempt {
-	failure := wrong.answer.Unanswered
+	failure := wrong.response.NoResponse
 	if wrong.busy() != 0 {
 		wrong.sendAgain(mode) // the client leaves that to us, so that a good login comes in between
 	}
 	if !s.wasSent(wrong) || failure != nil && failure.Unsent {
 		return nil
 	}
-	read := s.world.FirstRead(wrong.read.Login())
-	good := &attempt{read: read, first: s.Known(read)}
+	request := s.world.FirstRequest(wrong.request.Login())
+	good := &attempt{request: request, first: s.Known(request)}
 	s.sendOne(context.WithoutCancel(ctx), conn, good, target.RetryFreely) // also if the run has just been interrupted
-	if good.answer.LikeBadLogin {
-		_ = s.retire(good.answer, "was rejected after one wrong password", lockedOrChanged)
+	if good.response.LikeBadLogin {
+		_ = s.retire(good.response, "was rejected after one wrong password", lockedOrChanged)
 	}
 	return good
 }
@@ -136,13 +136,13 @@ func (s *Session) wasSent(a *attempt) bool {
 
 // resetLockoutCounts follows up the wrong passwords among the attempts that have been sent.
 func (s *Session) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
-	var sent []model.Read
+	var sent []model.Request
 	for _, a := range attempts {
-		if a.read.CountsTowardsLock() && s.wasSent(a) {
-			sent = append(sent, a.read)
+		if a.request.CountsTowardsLock() && s.wasSent(a) {
+			sent = append(sent, a.request)
 		}
 	}
-	for _, reads := range logins.Resets(s.world, sent) {
-		s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(reads))
+	for _, requests := range logins.Resets(s.world, sent) {
+		s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(requests))
 	}
 }

@@ -18,23 +18,23 @@ type preflight struct {
 	// contact is anonymous, and strangers have unknown logins.
 	contact   *attempt
 	strangers []*attempt
-	// readers are the first reads of the logins that may read something, the most able one first.
+	// readers are the first requests of the logins that may read something, the most able one first.
 	readers []*attempt
 }
 
 // Preflight checks that the endpoint is there and tries each login once. It sets Stopped if no verdict is possible.
 func (s *Session) Preflight(ctx context.Context) {
 	p := &preflight{
-		Session: s, contact: &attempt{read: model.Read{Subject: s.world.BestRead().Subject}},
+		Session: s, contact: &attempt{request: model.Request{Account: s.world.BestRequest().Account}},
 		strangers: attemptsAt(s.world.UnknownLogins),
 	}
 	if !s.client.MayFailLogins() {
-		p.contact.read.Spelling = &model.Spelling{Path: target.PublicPath}
+		p.contact.request.Variant = &model.Variant{Path: target.PublicPath}
 	}
 	var others []*model.Account
 	for _, caller := range s.world.Callers {
-		if read := s.world.FirstRead(caller); read.Allowed() {
-			p.readers = append(p.readers, &attempt{read: read})
+		if request := s.world.FirstRequest(caller); request.Allowed() {
+			p.readers = append(p.readers, &attempt{request: request})
 		} else {
 			others = append(others, caller)
 		}
@@ -46,7 +46,7 @@ func (s *Session) Preflight(ctx context.Context) {
 	if failure != nil {
 		// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
 		s.Stopped = failure
-		s.remember(where(p.all(), func(a *attempt) bool { return a.answered() && a.answer.ShowsSubject() }))
+		s.remember(where(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
 		return
 	}
 	s.remember(where(p.all(), (*attempt).isCase))
@@ -60,7 +60,7 @@ func (p *preflight) all() []*attempt {
 }
 
 // isCase is false for a first contact that is not with the endpoint.
-func (a *attempt) isCase() bool { return a.read.Spelling == nil }
+func (a *attempt) isCase() bool { return a.request.Variant == nil }
 
 // makeContact sends no real credentials, which must not go to a wrong address.
 func (p *preflight) makeContact(ctx context.Context) (failure *target.Failure) {
@@ -76,12 +76,12 @@ func (p *preflight) makeContact(ctx context.Context) (failure *target.Failure) {
 
 func (p *preflight) misdirected(a *attempt) *target.Failure {
 	p.Redirect = nil
-	if a.response == nil {
-		return a.answer.Unanswered
+	if a.received == nil {
+		return a.response.NoResponse
 	}
-	failure := p.client.Misdirected(a.read.Request(), a.response)
-	if failure != nil && a.answer.Status/100 == 3 {
-		p.Redirect = a.answer
+	failure := p.client.Misdirected(a.request.HTTP(), a.received)
+	if failure != nil && a.response.Status/100 == 3 {
+		p.Redirect = a.response
 	}
 	return failure
 }
@@ -96,7 +96,7 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	}
 	for slices.ContainsFunc(p.all(), (*attempt).unsent) && p.Stopped == nil {
 		fresh := where(p.all(), func(a *attempt) bool {
-			return a.unsent() || a == p.contact && len(p.controls.firsts) == 0
+			return a.unsent() || a == p.contact && len(p.healthChecks.firsts) == 0
 		})
 		failure := p.sendReaders(ctx)
 		if slices.ContainsFunc(fresh, (*attempt).inOutage) && p.waitOutOutage(ctx, fresh) {
@@ -105,8 +105,8 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		if failure != nil {
 			return failure
 		}
-		p.retireRejected(where(fresh, func(a *attempt) bool { return a.read.Caller != nil }))
-		p.chooseControls()
+		p.retireRejected(where(fresh, func(a *attempt) bool { return a.request.Caller != nil }))
+		p.chooseHealthChecks()
 		p.decide(ctx, origin.Usual, where(fresh, (*attempt).isCase))
 	}
 	if p.Stopped != nil {
@@ -121,14 +121,14 @@ func (p *preflight) waitOutOutage(ctx context.Context, sent []*attempt) (over bo
 	tries := 0
 	target.Poll(ctx, time.Now().Add(p.client.Patience()), func(late bool) bool {
 		p.client.Revive()
-		again := p.sendAll(ctx, target.RetryOdd, []*attempt{{read: p.contact.read}})[0]
+		again := p.sendAll(ctx, target.RetryOdd, []*attempt{{request: p.contact.request}})[0]
 		tries++
-		over = tries > 1 && again.answered()
+		over = tries > 1 && again.responded()
 		return late || !again.inOutage()
 	})
 	for _, a := range sent {
-		if over && !a.answered() {
-			a.answer = nil
+		if over && !a.responded() {
+			a.response = nil
 		}
 	}
 	return over
@@ -139,10 +139,10 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) { p.sendAll(ctx, target.RetryWarily, where(attempts, (*attempt).unsent)) }
 	if best := p.readers[0]; best.unsent() {
 		sendUnsent(best)
-		if best.answer.Unanswered != nil {
-			return best.answer.Unanswered
+		if best.response.NoResponse != nil {
+			return best.response.NoResponse
 		}
-		if best.answered() && !best.answer.HoldsAccount() {
+		if best.responded() && !best.response.HoldsAccount() {
 			sendUnsent(p.strangers...)
 			if failure := p.learnRejections(); failure != nil {
 				return failure
@@ -158,63 +158,66 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	const badLoginCode = 222206007
-	aRejection := best.answer.ErrorCode() == badLoginCode || slices.Contains([]int{
+	aRejection := best.response.ErrorCode() == badLoginCode || slices.Contains([]int{
 		http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden,
-	}, best.answer.Status)
-	blockedSince := p.contact.answered() && p.contact.answer.Form() != best.answer.Form()
-	if aRejection || blockedSince || !p.guard.LikeRejection(best.answer) {
+	}, best.response.Status)
+	blockedSince := p.contact.responded() && p.contact.response.Form() != best.response.Form()
+	if aRejection || blockedSince || !p.guard.LikeRejection(best.response) {
 		return nil
 	}
-	failure := p.client.NotTheEndpoint(best.read.Request(), best.response)
-	failure.Cause += "; a fixture login and an unknown one get the same answer"
+	failure := p.client.NotTheEndpoint(best.request.HTTP(), best.received)
+	failure.Cause += "; a fixture login and an unknown one get the same response"
 	return failure
 }
 
 // toStrangers is the response to an unknown login. It is empty if none is sent.
-func (p *preflight) toStrangers() *judge.Answer {
+func (p *preflight) toStrangers() *judge.Response {
 	if len(p.strangers) == 0 {
-		return &judge.Answer{}
+		return &judge.Response{}
 	}
-	return p.strangers[0].answer
+	return p.strangers[0].response
 }
 
 func (p *preflight) learnRejections() *target.Failure {
 	for _, stranger := range p.strangers {
-		if !stranger.answered() {
-			return stranger.answer.Unanswered
+		if !stranger.responded() {
+			return stranger.response.NoResponse
 		}
 	}
 	if len(p.strangers) > 0 {
-		p.guard.Learn(p.strangers[0].answer, p.strangers[1].answer)
+		p.guard.Learn(p.strangers[0].response, p.strangers[1].response)
 	}
 	return nil
 }
 
-// chooseControls takes the reads that have got an account. Without any, only the first contact has worked.
-func (p *preflight) chooseControls() {
-	worked := where(p.readers, func(a *attempt) bool { return a.answer.Planned || a.answer.ShowsSubject() })
+// chooseHealthChecks takes the requests that have got an account. Without any, only the first contact has worked.
+func (p *preflight) chooseHealthChecks() {
+	worked := where(
+		p.readers,
+		func(a *attempt) bool { return a.response.Planned || a.response.ShowsRequestedAccount() },
+	)
 	if len(worked) == 0 {
-		worked = where(p.readers, func(a *attempt) bool { return a.answered() && a.answer.HoldsAccount() })
+		worked = where(p.readers, func(a *attempt) bool { return a.responded() && a.response.HoldsAccount() })
 	}
 	if len(worked) == 0 {
 		worked = []*attempt{p.contact}
 	}
-	p.controls.firsts = answersOf(worked)
+	p.healthChecks.firsts = responsesOf(worked)
 }
 
-// retireRejected retires each login unless its first answer shows that it works.
+// retireRejected retires each login unless its first response shows that it works.
 func (p *preflight) retireRejected(firsts []*attempt) {
 	for _, a := range firsts {
-		a.answer.LikeBadLogin = p.guard.LikeRejection(a.answer)
-		if a.answer.LikeBadLogin {
-			a.answer.Unanswered = p.reject(a.answer)
-		} else if a.answer.Unanswered != nil {
-			p.guard.Retire(a.answer, a.answer.Unanswered)
+		a.response.LikeBadLogin = p.guard.LikeRejection(a.response)
+		if a.response.LikeBadLogin {
+			a.response.NoResponse = p.reject(a.response)
+		} else if a.response.NoResponse != nil {
+			p.guard.Retire(a.response, a.response.NoResponse)
 		}
 	}
 }
 
-func (p *preflight) reject(rejection *judge.Answer) *target.Failure {
+func (p *preflight) reject(rejection *judge.Response) *target.Failure {
 	fix := "Check its name and password, and that the account is active and not locked."
-	return p.retire(rejection, "was rejected", fix+rejection.Read.Caller.Credentials().Doubts())
+	return p.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
 }

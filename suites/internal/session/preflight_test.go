@@ -16,20 +16,20 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 )
 
-// alike answers a failed login as it does a forbidden read, as Django REST Framework does by default.
+// alike responds to a failed login as it does to a forbidden request, as Django REST Framework does by default.
 func alike(lacks string) testbed.Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		answer := httptest.NewRecorder()
-		next.ServeHTTP(answer, r)
+		response := httptest.NewRecorder()
+		next.ServeHTTP(response, r)
 		switch {
 		case strings.Contains(r.URL.Path, lacks):
 			http.NotFound(w, r)
-		case answer.Code == http.StatusUnauthorized || answer.Code == http.StatusForbidden:
+		case response.Code == http.StatusUnauthorized || response.Code == http.StatusForbidden:
 			http.Error(w, `{"detail":"No."}`, http.StatusForbidden)
 		default:
-			maps.Copy(w.Header(), answer.Header())
-			w.WriteHeader(answer.Code)
-			_, _ = answer.Body.WriteTo(w)
+			maps.Copy(w.Header(), response.Header())
+			w.WriteHeader(response.Code)
+			_, _ = response.Body.WriteTo(w)
 		}
 	}
 }
@@ -57,7 +57,7 @@ func TestWhatThePreflightSays(t *testing.T) {
 		"every login rejected":   {all(401), 3, "logins that may read were rejected"},
 		"another base path":      {all(404), 3, "Check the base path"},
 		"a whitelist":            {all(403), 3, "good and unknown logins alike"},
-		"logins without a proof": {alike("/mgmt/"), 3, "They can be proved once a failed login gets 401."},
+		"logins without a proof": {alike("/mgmt/"), 3, "They can be verified once a failed login gets 401."},
 		"two without a proof":    {alike("/nothing/"), 0, "that leaves 2 of the fixture's unused"},
 		"an outage":              {outageFrom(5), 0, "Verdict: conformant"},
 	} {

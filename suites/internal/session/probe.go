@@ -10,31 +10,31 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Probe is a read that is sent once, to learn something. Its answer is no case.
+// Probe is a request that is sent once, to learn something. Its response is not counted.
 type Probe struct {
-	model.Read
+	model.Request
 	NewConnection bool
 }
 
-// Probes returns one for each read.
-func Probes(newConnection bool, reads ...model.Read) []Probe {
-	probes := make([]Probe, len(reads))
-	for i, read := range reads {
-		probes[i] = Probe{read, newConnection}
+// Probes returns one for each request.
+func Probes(newConnection bool, requests ...model.Request) []Probe {
+	probes := make([]Probe, len(requests))
+	for i, request := range requests {
+		probes[i] = Probe{request, newConnection}
 	}
 	return probes
 }
 
 // Together sends probes so that they overlap, with no other request among them.
-// An answer is nil if it is not known to be the server's.
-func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Answer {
+// A response is nil if it is not known to be the server's.
+func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Response {
 	attempts := make([]*attempt, len(probes))
 	s.client.Each(len(probes), func(conn *target.Conn, i int) { attempts[i] = s.probe(ctx, conn, probes[i]) })
 	return s.vouchFor(ctx, attempts)
 }
 
 // InTurn is Together for probes that go out one after the other, each on the connection of the one before.
-func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Answer {
+func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Response {
 	var attempts []*attempt
 	s.client.Each(1, func(conn *target.Conn, _ int) {
 		for _, p := range probes {
@@ -48,27 +48,27 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 	if p.NewConnection {
 		conn.Reconnect()
 	}
-	a := &attempt{read: p.Read}
+	a := &attempt{request: p.Request}
 	switch {
-	case len(s.controls.firsts) > 0:
+	case len(s.healthChecks.firsts) > 0:
 		s.ask(ctx, conn, a)
 	case p.Caller != nil && s.client.WasRejected(*p.Caller.Credentials()): // the preflight has yet to retire it
-		a.answer = &judge.Answer{Read: p.Read, LikeBadLogin: true}
+		a.response = &judge.Response{Request: p.Request, LikeBadLogin: true}
 	default:
 		s.sendOne(ctx, conn, a, target.RetryWarily)
 	}
 	return a
 }
 
-func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) []*judge.Answer {
-	if len(s.controls.firsts) == 0 {
-		return answersOf(attempts)
+func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) []*judge.Response {
+	if len(s.healthChecks.firsts) == 0 {
+		return responsesOf(attempts)
 	}
 	sent := attempts
-	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.answer.ShowsSubject() }) {
-		sent = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.controls.take(1)))
+	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
+		sent = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)))
 	}
 	s.decide(ctx, origin.Probing, sent)
 	s.dropRetired()
-	return answersOf(attempts)
+	return responsesOf(attempts)
 }

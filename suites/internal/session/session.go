@@ -1,5 +1,5 @@
-// Package session sends the reads of one run and remembers their answers. It is the only part with a client, a clock
-// and goroutines: package origin decides whose answer it is, and package logins what may be sent.
+// Package session sends the requests of one run and remembers their responses. It is the only part with a client, a
+// clock and goroutines: package origin decides whose response it is, and package logins what may be sent.
 package session
 
 import (
@@ -21,26 +21,26 @@ const largestBatch = 4096
 
 // Session is used by one spec at a time.
 type Session struct {
-	// Answers has every case so far.
-	Answers []*judge.Answer
+	// Responses has every case so far.
+	Responses []*judge.Response
 	// Stopped is why nothing more is sent.
 	Stopped *target.Failure
-	// Redirect is the answer that sent the preflight to another address, if one did.
-	Redirect *judge.Answer
+	// Redirect is the response that sent the preflight to another address, if one did.
+	Redirect *judge.Response
 
 	client    *target.Client
 	world     *model.World
 	inspector *judge.Inspector
 	notice    func(string)
-	known     map[readKey]*judge.Answer
+	known     map[requestKey]*judge.Response
 
-	book     *origin.Book
-	controls controls
+	book         *origin.Book
+	healthChecks healthChecks
 	// doubts keep the run from being green.
 	doubts []doubt
-	// shutOut is why no more odd requests are sent, and oddSent that some have been.
-	shutOut *target.Failure
-	oddSent bool
+	// shutOut is why no more request variants are sent, and variantsSent that some have been.
+	shutOut      *target.Failure
+	variantsSent bool
 
 	guard *logins.Guard
 	// byWhoAmI has the logins that are proved at /api/mgmt/user, since they may read nothing.
@@ -52,24 +52,24 @@ type Session struct {
 	planned *atomic.Int64 // set in a session that only counts
 }
 
-// doubt is about an answer whose source is unknown. One with a shape ends if that is confirmed.
+// doubt is about a response whose source is unknown. One with a shape ends if that is confirmed.
 type doubt struct {
 	why   *target.Failure
 	shape *origin.Shape
-	// answers are the wrong ones of that shape, which could not be reproduced.
-	answers []*judge.Answer
+	// responses are the wrong ones of that shape, which could not be reproduced.
+	responses []*judge.Response
 }
 
-// readKey is a read in a third of the room, since a large run has many that differ only in their accounts.
-type readKey struct {
-	caller, subject *model.Account
-	rest            unique.Handle[model.Read]
+// requestKey is a request in a third of the room, since a large run has many that differ only in their accounts.
+type requestKey struct {
+	caller, requested *model.Account
+	rest              unique.Handle[model.Request]
 }
 
-func keyOf(read model.Read) readKey {
-	key := readKey{caller: read.Caller, subject: read.Subject}
-	read.Caller, read.Subject = nil, nil
-	key.rest = unique.Make(read)
+func keyOf(request model.Request) requestKey {
+	key := requestKey{caller: request.Caller, requested: request.Account}
+	request.Caller, request.Account = nil, nil
+	key.rest = unique.Make(request)
 	return key
 }
 
@@ -77,10 +77,10 @@ func keyOf(read model.Read) readKey {
 func New(client *target.Client, world *model.World, notice func(string)) (*Session, error) {
 	inspector, err := judge.NewInspector(client, world)
 	s := &Session{
-		client: client, world: world, inspector: inspector, notice: notice, known: map[readKey]*judge.Answer{},
+		client: client, world: world, inspector: inspector, notice: notice, known: map[requestKey]*judge.Response{},
 		book: origin.NewBook(), guard: logins.NewGuard(),
 	}
-	s.controls.usable = func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }
+	s.healthChecks.usable = func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }
 	return s, err
 }
 
@@ -90,63 +90,63 @@ func (s *Session) PlanOnly() { s.planned = new(atomic.Int64) }
 // Planned returns the count of a PlanOnly session.
 func (s *Session) Planned() int { return int(s.planned.Load()) }
 
-// Controls returns the number of requests so far that only showed who answers.
-func (s *Session) Controls() int { return s.controls.sent }
+// HealthChecks returns the number of requests so far that only showed who answers.
+func (s *Session) HealthChecks() int { return s.healthChecks.sent }
 
-// Known returns the answer that Send has for a read, or nil.
-func (s *Session) Known(read model.Read) *judge.Answer { return s.known[keyOf(read)] }
+// Known returns the response that Send has for a request, or nil.
+func (s *Session) Known(request model.Request) *judge.Response { return s.known[keyOf(request)] }
 
-// Send returns the answers to the reads, and sends those that have none yet.
-func (s *Session) Send(ctx context.Context, reads []model.Read) []*judge.Answer {
-	for some := range slices.Chunk(reads, largestBatch) {
+// Send returns the responses to the requests, and sends those that have none yet.
+func (s *Session) Send(ctx context.Context, requests []model.Request) []*judge.Response {
+	for some := range slices.Chunk(requests, largestBatch) {
 		var fresh []*attempt
-		for _, read := range some {
-			if _, asked := s.known[keyOf(read)]; !asked {
-				s.known[keyOf(read)] = nil
-				fresh = append(fresh, &attempt{read: read})
+		for _, request := range some {
+			if _, asked := s.known[keyOf(request)]; !asked {
+				s.known[keyOf(request)] = nil
+				fresh = append(fresh, &attempt{request: request})
 			}
 		}
 		s.remember(s.send(ctx, origin.Usual, fresh))
 	}
-	answers := make([]*judge.Answer, len(reads))
-	for i, read := range reads {
-		answers[i] = s.Known(read)
+	responses := make([]*judge.Response, len(requests))
+	for i, request := range requests {
+		responses[i] = s.Known(request)
 	}
-	return answers
+	return responses
 }
 
-// Repeat sends the reads anew, overlapping as far as the concurrency allows.
-func (s *Session) Repeat(ctx context.Context, reads []model.Read) []*judge.Answer {
-	return s.record(s.send(ctx, origin.Usual, attemptsAt(reads)))
+// Repeat sends the requests anew, overlapping as far as the concurrency allows.
+func (s *Session) Repeat(ctx context.Context, requests []model.Request) []*judge.Response {
+	return s.record(s.send(ctx, origin.Usual, attemptsAt(requests)))
 }
 
-// InPairs sends each pair anew on one connection, and returns the answers to the second reads.
-func (s *Session) InPairs(ctx context.Context, pairs []model.Pair) []*judge.Answer {
+// InPairs sends each pair anew on one connection, and returns the responses to the second requests.
+func (s *Session) InPairs(ctx context.Context, pairs []model.Pair) []*judge.Response {
 	attempts := make([]*attempt, len(pairs))
 	for i := range pairs {
-		attempts[i] = &attempt{read: pairs[i].Then, after: &pairs[i].First}
+		attempts[i] = &attempt{request: pairs[i].Then, after: &pairs[i].First}
 	}
 	return s.record(s.send(ctx, origin.Usual, attempts))
 }
 
-func (s *Session) record(attempts []*attempt) []*judge.Answer {
-	answers := answersOf(attempts)
-	s.Answers = append(s.Answers, answers...)
-	return answers
+func (s *Session) record(attempts []*attempt) []*judge.Response {
+	responses := responsesOf(attempts)
+	s.Responses = append(s.Responses, responses...)
+	return responses
 }
 
 func (s *Session) remember(attempts []*attempt) {
-	for _, answer := range s.record(attempts) {
-		s.known[keyOf(answer.Read)] = answer
+	for _, response := range s.record(attempts) {
+		s.known[keyOf(response.Request)] = response
 	}
 }
 
 // Unreproduced returns the wrong responses that came once, and keep the run from being green.
-func (s *Session) Unreproduced() (answers []*judge.Answer) {
+func (s *Session) Unreproduced() (responses []*judge.Response) {
 	for _, d := range s.openDoubts() {
-		answers = append(answers, d.answers...)
+		responses = append(responses, d.responses...)
 	}
-	return answers
+	return responses
 }
 
 func (s *Session) openDoubts() []doubt {
@@ -157,17 +157,18 @@ func (s *Session) openDoubts() []doubt {
 
 // Obstacles returns what stopped the session, or else why each retired login was retired, and the responses whose
 // source is in doubt. It leaves out those for which explained is true.
-func (s *Session) Obstacles(explained func(*judge.Answer) bool) (obstacles []*target.Failure) {
+func (s *Session) Obstacles(explained func(*judge.Response) bool) (obstacles []*target.Failure) {
 	if s.Stopped != nil {
 		return []*target.Failure{s.Stopped}
 	}
 	for _, lost := range s.LostLogins() {
-		if !explained(lost) && !slices.Contains(obstacles, lost.Unanswered) {
-			obstacles = append(obstacles, lost.Unanswered)
+		if !explained(lost) && !slices.Contains(obstacles, lost.NoResponse) {
+			obstacles = append(obstacles, lost.NoResponse)
 		}
 	}
 	for _, d := range s.openDoubts() {
-		if d.answers == nil || slices.ContainsFunc(d.answers, func(a *judge.Answer) bool { return !explained(a) }) {
+		if d.responses == nil ||
+			slices.ContainsFunc(d.responses, func(a *judge.Response) bool { return !explained(a) }) {
 			obstacles = append(obstacles, d.why)
 		}
 	}

@@ -25,7 +25,7 @@ type bench struct {
 	mu      sync.Mutex
 	logins  []string
 	notices []string
-	front   func(n int, w http.ResponseWriter, r *http.Request) (answered bool)
+	front   func(n int, w http.ResponseWriter, r *http.Request) (responded bool)
 }
 
 func newBench(t *testing.T) *bench {
@@ -52,7 +52,7 @@ func newBench(t *testing.T) *bench {
 	return b
 }
 
-// block answers the requests from one number to another, counted from now on.
+// block responds to the requests from one number to another, counted from now on.
 func (b *bench) block(from, to int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -71,23 +71,23 @@ func (b *bench) seen() []string {
 	return slices.Clone(b.logins)
 }
 
-func theServers(a *judge.Answer) bool { return a.Came() && !strings.Contains(a.Body, "Go away") }
+func theServers(a *judge.Response) bool { return a.Came() && !strings.Contains(a.Body, "Go away") }
 
-func TestAReadIsSentOnce(t *testing.T) {
+func TestARequestIsSentOnce(t *testing.T) {
 	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
-	reads := b.world.Reads(model.Read.Allowed)
-	first := b.Send(t.Context(), reads)
+	requests := b.world.Requests(model.Request.Allowed)
+	first := b.Send(t.Context(), requests)
 	b.block(0, 0)
-	g.Expect(slices.Equal(b.Send(t.Context(), reads), first)).To(BeTrue())
+	g.Expect(slices.Equal(b.Send(t.Context(), requests), first)).To(BeTrue())
 	g.Expect(b.seen()).To(BeEmpty())
 }
 
-func TestABlockThatEndsLeavesOnlyTheServersAnswers(t *testing.T) {
+func TestABlockThatEndsLeavesOnlyTheServersResponses(t *testing.T) {
 	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	b.block(50, 58)
-	g.Expect(b.Send(t.Context(), b.world.Reads(model.Read.Forbidden))).To(HaveEach(Satisfy(theServers)))
+	g.Expect(b.Send(t.Context(), b.world.Requests(model.Request.Forbidden))).To(HaveEach(Satisfy(theServers)))
 	g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 }
 
@@ -95,8 +95,8 @@ func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
 	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	b.block(50, math.MaxInt)
-	for _, a := range b.Send(t.Context(), b.world.Reads(model.Read.Forbidden)) {
-		g.Expect(theServers(a) || a.Unanswered != nil).To(BeTrue())
+	for _, a := range b.Send(t.Context(), b.world.Requests(model.Request.Forbidden)) {
+		g.Expect(theServers(a) || a.NoResponse != nil).To(BeTrue())
 	}
 	g.Expect(b.Stopped).To(MatchError(ContainSubstring("403 Forbidden (Go away)")))
 	g.Expect(len(b.seen())).To(BeNumerically("<", 120))
@@ -108,8 +108,8 @@ func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
 	b.block(0, 0)
 	b.Send(t.Context(), b.world.WrongPasswords)
 	seen := b.seen()
-	for _, read := range b.world.WrongPasswords {
-		account, wrong := read.Login(), read.BadLogin.Name+":"+read.BadLogin.Password
+	for _, request := range b.world.WrongPasswords {
+		account, wrong := request.Login(), request.BadLogin.Name+":"+request.BadLogin.Password
 		own := slices.DeleteFunc(slices.Clone(seen), func(login string) bool {
 			return !strings.HasPrefix(login, account.UserName+":")
 		})
@@ -119,20 +119,20 @@ func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
 	}
 }
 
-func TestOddRequestsOutlastABlockAndNeverStopARun(t *testing.T) {
+func TestRequestVariantsOutlastABlockAndNeverStopARun(t *testing.T) {
 	t.Parallel()
 	for to, wantsShutOut := range map[int]bool{14: false, math.MaxInt: true} {
 		g, b := NewWithT(t), newBench(t)
-		var reads []model.Read
-		for _, read := range b.world.ToBeRefused() {
-			reads = append(reads, b.world.Spellings(read)...)
+		var requests []model.Request
+		for _, request := range b.world.ToBeRefused() {
+			requests = append(requests, b.world.Variants(request)...)
 		}
 		b.Finish(t.Context())
 		b.block(10, to)
-		answers, shutOut := b.SendOdd(t.Context(), reads)
-		g.Expect([]bool{shutOut != "", len(answers) < len(reads)}).
+		responses, shutOut := b.SendVariants(t.Context(), requests)
+		g.Expect([]bool{shutOut != "", len(responses) < len(requests)}).
 			To(HaveEach(wantsShutOut), shutOut)
-		g.Expect(slices.ContainsFunc(answers, func(a *judge.Answer) bool { return !theServers(a) })).To(BeFalse())
+		g.Expect(slices.ContainsFunc(responses, func(a *judge.Response) bool { return !theServers(a) })).To(BeFalse())
 		g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 	}
 }
@@ -151,31 +151,31 @@ func TestAShortOutageIsWaitedOut(t *testing.T) {
 		}
 		return down
 	}
-	g.Expect(b.Send(t.Context(), b.world.Reads())).To(HaveEach(Satisfy(theServers)))
+	g.Expect(b.Send(t.Context(), b.world.Requests())).To(HaveEach(Satisfy(theServers)))
 	g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 }
 
-func TestOddRequestsOfARejectedLoginAreNotSaidToBeUnanswered(t *testing.T) {
+func TestRequestVariantsOfARejectedLoginAreNotSaidToBeWithoutAResponse(t *testing.T) {
 	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
 	refused := b.world.ToBeRefused()[0]
 	why := &target.Failure{Cause: "rejected"}
-	b.guard.Retire(&judge.Answer{Read: refused}, why)
-	answers, leftOut := b.SendOdd(t.Context(), b.world.Spellings(refused))
+	b.guard.Retire(&judge.Response{Request: refused}, why)
+	responses, leftOut := b.SendVariants(t.Context(), b.world.Variants(refused))
 	g.Expect(leftOut).To(BeEmpty())
-	g.Expect(answers).To(HaveEach(HaveField("Unanswered", why)))
+	g.Expect(responses).To(HaveEach(HaveField("NoResponse", why)))
 }
 
 func TestProbesAreNoCases(t *testing.T) {
 	t.Parallel()
 	g, b := NewWithT(t), newBench(t)
-	cases, read := len(b.Answers), b.world.BestRead()
-	answers := b.InTurn(t.Context(), []Probe{{read, true}, {read, false}, {read, true}})
-	g.Expect(answers).
+	cases, request := len(b.Responses), b.world.BestRequest()
+	responses := b.InTurn(t.Context(), []Probe{{request, true}, {request, false}, {request, true}})
+	g.Expect(responses).
 		To(HaveExactElements(HaveField("Reused", false), HaveField("Reused", true), HaveField("Reused", false)))
 	b.block(1, 1)
-	g.Expect(b.Together(t.Context(), Probes(false, b.world.Reads(model.Read.Forbidden)[0]))).To(HaveEach(BeNil()))
-	g.Expect(b.Answers).To(HaveLen(cases))
+	g.Expect(b.Together(t.Context(), Probes(false, b.world.Requests(model.Request.Forbidden)[0]))).To(HaveEach(BeNil()))
+	g.Expect(b.Responses).To(HaveLen(cases))
 }
 
-func nothing(*judge.Answer) bool { return false }
+func nothing(*judge.Response) bool { return false }

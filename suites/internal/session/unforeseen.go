@@ -18,27 +18,27 @@ import (
 
 // explainTenants looks up the tenants that an account administers although the fixture lacks them: a provisioned
 // run elsewhere gives its administrator temporary ones. It reports whether the response is to be judged anew.
-func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judge.Answer) bool {
+func (s *Session) explainTenants(ctx context.Context, conn *target.Conn, a *judge.Response) bool {
 	const tenantAPI = 25
-	ids, subject := a.UnknownTenants(), a.Read.Subject
-	if len(ids) == 0 || !subject.Holds(fixtures.Administrator) && !subject.Holds(tenantAPI) {
+	ids, requested := a.UnknownTenants(), a.Request.Account
+	if len(ids) == 0 || !requested.Holds(fixtures.Administrator) && !requested.Holds(tenantAPI) {
 		return false
 	}
 	names, failure := s.tenantNames(ctx, conn, ids)
-	var next *judge.Answer
+	var next *judge.Response
 	// A tenant that has just been deleted has no name, and is gone from the next response. A made-up id is not.
 	if failure == nil && names != nil && len(names) < len(ids) {
-		next, _ = s.sendOnce(ctx, conn, a.Read, target.RetryFreely)
-		failure = next.Unanswered
+		next, _ = s.sendOnce(ctx, conn, a.Request, target.RetryFreely)
+		failure = next.NoResponse
 	}
 	if failure != nil {
-		a.Unanswered = failure
+		a.NoResponse = failure
 		return false
 	}
 	for _, id := range ids {
 		name, exists := names[id]
-		vanished := !exists && next != nil && next.ShowsSubject() && !next.Administers(id)
-		if exists || vanished || next == nil || next.ShowsSubject() {
+		vanished := !exists && next != nil && next.ShowsRequestedAccount() && !next.Administers(id)
+		if exists || vanished || next == nil || next.ShowsRequestedAccount() {
 			s.inspector.NoteTenant(id, vanished || live.PrefixOf(name) != "")
 		}
 	}
@@ -50,7 +50,7 @@ func (s *Session) tenantNames(
 	ctx context.Context, conn *target.Conn, ids []int64,
 ) (names map[int64]string, failure *target.Failure) {
 	const path, mostBytes = "/api/admin/tenants", 256 << 20
-	admin := s.world.BestRead().Caller
+	admin := s.world.BestRequest().Caller
 	get := func(path string, into any) (worked bool) {
 		failure = cmp.Or(failure, s.obstacleFor(admin))
 		if failure != nil {
@@ -81,10 +81,10 @@ func (s *Session) tenantNames(
 }
 
 // checkMissingUser blames the fixture for a missingUserId that an account has.
-func (s *Session) checkMissingUser(a *judge.Answer) {
+func (s *Session) checkMissingUser(a *judge.Response) {
 	id := s.world.Fixture.MissingUserID
-	if a.Came() && id != 0 && a.HoldsAccount() && a.ShownID() == id && a.Read.ID == strconv.FormatInt(id, 10) {
-		a.Unanswered = &target.Failure{
+	if a.Came() && id != 0 && a.HoldsAccount() && a.ShownID() == id && a.Request.ID == strconv.FormatInt(id, 10) {
+		a.NoResponse = &target.Failure{
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
 			Fix:   "Set missingUserId to an id that no account has, or remove it.",

@@ -23,13 +23,13 @@ func Missed(mismatches ...report.Mismatch) Outcome {
 // BlockedBy is a case that cannot be judged, because it breaks another requirement or one whose id starts so.
 func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
 
-// WrongStatus is a mismatch in the answer's status.
-func WrongStatus(a *Answer, expected string) report.Mismatch {
+// WrongStatus is a mismatch in the response's status.
+func WrongStatus(a *Response, expected string) report.Mismatch {
 	return report.Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status)}
 }
 
-// StatusAmong passes an answer with one of the statuses.
-func StatusAmong(a *Answer, wanted ...int) Outcome {
+// StatusAmong passes a response with one of the statuses.
+func StatusAmong(a *Response, wanted ...int) Outcome {
 	if slices.Contains(wanted, a.Status) {
 		return Passed()
 	}
@@ -40,8 +40,8 @@ func StatusAmong(a *Answer, wanted ...int) Outcome {
 	return Missed(WrongStatus(a, strings.Join(texts, " or ")))
 }
 
-// WhenReadable runs a check on an answer that is 200 and JSON. Any other is another requirement's failure.
-func WhenReadable(a *Answer, check func() Outcome) Outcome {
+// WhenReadable runs a check on a response that is 200 and JSON. Any other is another requirement's failure.
+func WhenReadable(a *Response, check func() Outcome) Outcome {
 	switch {
 	case a.Status != http.StatusOK:
 		return BlockedBy("RESPONSE-STATUS")
@@ -53,16 +53,16 @@ func WhenReadable(a *Answer, check func() Outcome) Outcome {
 
 // AllBeRightIn matches accounts that have no mismatch in the aspect.
 func AllBeRightIn(aspect judge.Aspect) Matcher {
-	return All(func(a *Answer) Outcome {
+	return All(func(a *Response) Outcome {
 		return WhenReadable(a, func() Outcome { return RightIn(a, aspect) })
 	})
 }
 
 // RightIn leaves a value to the schema's requirement if that finds no place for it.
-func RightIn(a *Answer, aspect judge.Aspect) Outcome {
+func RightIn(a *Response, aspect judge.Aspect) Outcome {
 	outcome, faults := Missed(a.Problems(aspect)...), a.Problems(judge.Schema)
 	hasItsPlace := func(m report.Mismatch) bool {
-		return m.Actual != "nothing" || !slices.ContainsFunc(faults, func(fault report.Mismatch) bool {
+		return m.Actual != judge.Nothing || !slices.ContainsFunc(faults, func(fault report.Mismatch) bool {
 			return strings.HasPrefix(m.Path+".", fault.Path+".")
 		})
 	}
@@ -72,32 +72,32 @@ func RightIn(a *Answer, aspect judge.Aspect) Outcome {
 	return outcome
 }
 
-// Refused is a 4xx that holds none of the subject's data.
-func Refused(a *Answer) Outcome {
+// Refused is a 4xx that holds none of the requested account's data.
+func Refused(a *Response) Outcome {
 	if a.Is4xx() {
-		return Missed(a.Problems(judge.SubjectData)...)
+		return Missed(a.Problems(judge.AccountData)...)
 	}
-	return Missed(append([]report.Mismatch{WrongStatus(a, "a refusal (4xx)")}, a.Problems(judge.SubjectData)...)...)
+	return Missed(append([]report.Mismatch{WrongStatus(a, "a refusal (4xx)")}, a.Problems(judge.AccountData)...)...)
 }
 
 // AllBeRefused matches refusals.
 func AllBeRefused() Matcher { return All(Refused) }
 
 // WhenRefused runs a check on how a refusal is made. One that is none is another requirement's failure.
-func WhenRefused(a *Answer, check func() Outcome) Outcome {
+func WhenRefused(a *Response, check func() Outcome) Outcome {
 	switch {
 	case a.Is4xx():
 		return check()
-	case a.Read.Caller == nil:
+	case a.Request.Caller == nil:
 		return BlockedBy("AUTHN-")
 	}
 	return BlockedBy("AUTHZ-")
 }
 
-// SameAs compares the status, any error code and any account with another answer's.
-func SameAs(a, other *Answer, as string) Outcome {
-	if other.Unanswered != nil {
-		return Outcome{Obstacle: other.Unanswered}
+// SameAs compares the status, any error code and any account with another response's.
+func SameAs(a, other *Response, as string) Outcome {
+	if other.NoResponse != nil {
+		return Outcome{Obstacle: other.NoResponse}
 	}
 	return Outcome{Mismatches: a.Differences(other, as), Against: other}
 }

@@ -28,7 +28,7 @@ type Setup struct {
 	// Lab is nil unless the run may create objects.
 	Lab *change.Lab
 	// Recheck is given the responses that look wrong, before they count. It is nil if nothing can be asked.
-	Recheck func(context.Context, []*Answer)
+	Recheck func(context.Context, []*Response)
 	Log     interface {
 		Notice(text string)
 		At(activity string)
@@ -37,7 +37,7 @@ type Setup struct {
 	// working keeps the end of the run apart from a spec that Ginkgo has stopped waiting for.
 	working sync.Mutex
 	closed  bool
-	// followUps judge answers that came after their spec.
+	// followUps judge responses that came after their spec.
 	followUps []func(context.Context)
 }
 
@@ -49,8 +49,8 @@ func (u *Setup) Close(ctx context.Context) {
 	u.work(func() {
 		u.closed = true
 		u.Session.Finish(ctx)
-		for _, judgeLateAnswers := range u.followUps {
-			judgeLateAnswers(ctx)
+		for _, judgeLateResponses := range u.followUps {
+			judgeLateResponses(ctx)
 		}
 		if u.Recheck != nil {
 			u.Recheck(ctx, append(u.Session.LostLogins(), u.Session.Unreproduced()...))

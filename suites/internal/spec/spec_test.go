@@ -27,7 +27,7 @@ func TestWhatTheMatchersMakeOfAServer(t *testing.T) {
 		{"refusal-is-500", "AUTHZ-STATUS", report.Untested, "they break AUTHZ-*"},
 		{"byte-order-mark", "RESPONSE-IDENTITY", report.Untested, "they break RESPONSE-JSON"},
 		{"lazy-auth-info", "RESPONSE-AUTH-INFO", report.Untested, "they break RESPONSE-SCHEMA"},
-		{"roles-accumulate", "RESPONSE-ISOLATION", report.Failed, "as in the first answer"},
+		{"roles-accumulate", "RESPONSE-ISOLATION", report.Failed, "as in the first response"},
 		{"login-sticks-to-connection", "AUTHN-ANONYMOUS", report.Failed, "on the same connection"},
 		{"salted-hash-in-body", "RESPONSE-NO-PASSWORD", report.Failed, "differs from account to account"},
 		{"changing-extras", "RESPONSE-NO-PASSWORD", report.Passed, ""},

@@ -1,4 +1,4 @@
-// Package spec is all that a spec may use: conditions to choose reads, ways to send them, and matchers.
+// Package spec is all that a spec may use: conditions to choose requests, ways to send them, and matchers.
 // Like Ginkgo, it is made to be imported with a dot.
 package spec
 
@@ -21,15 +21,15 @@ import (
 
 // The types that specs name.
 type (
-	// Read is one request to the endpoint.
-	Read = model.Read
-	// Answer is what came of a Read. All in it is redacted.
-	Answer = judge.Answer
-	// Outcome is what a check makes of one Answer.
+	// Request is one request to the endpoint.
+	Request = model.Request
+	// Response is what came of a Request. All in it is redacted.
+	Response = judge.Response
+	// Outcome is what a check makes of one Response.
 	Outcome = tally.Outcome
-	// Matcher judges Answers.
+	// Matcher judges Responses.
 	Matcher = types.GomegaMatcher
-	// Area declares the specs for one part of the vendor's page.
+	// Area declares the specs for one part of the specification.
 	Area = func(*Suite)
 )
 
@@ -55,33 +55,33 @@ func (s *Suite) Checks(id string) ginkgo.Labels { return ginkgo.Label(id, string
 // Notice tells the user something that is no finding.
 func (s *Suite) Notice(text string) { s.setup.Log.Notice(text) }
 
-// Reads returns the reads of existing accounts by good logins that meet every condition.
-func (s *Suite) Reads(conditions ...Condition) []Read { return s.World.Reads(conditions...) }
+// Requests returns the requests of existing accounts by good logins that meet every condition.
+func (s *Suite) Requests(conditions ...Condition) []Request { return s.World.Requests(conditions...) }
 
-// Send returns the answers to the reads. One that another spec has sent is not sent again.
-func (s *Suite) Send(node context.Context, reads ...[]Read) Answers {
-	all := reads[0]
-	if len(reads) > 1 {
-		all = slices.Concat(reads...)
+// Send returns the responses to the requests. One that another spec has sent is not sent again.
+func (s *Suite) Send(node context.Context, requests ...[]Request) Responses {
+	all := requests[0]
+	if len(requests) > 1 {
+		all = slices.Concat(requests...)
 	}
-	return s.gather(node, func(ctx context.Context) []*Answer { return s.setup.Session.Send(ctx, all) })
+	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Send(ctx, all) })
 }
 
-// Repeat sends reads that have been sent before, overlapping.
-func (s *Suite) Repeat(node context.Context, reads []Read) Answers {
-	return s.gather(node, func(ctx context.Context) []*Answer { return s.setup.Session.Repeat(ctx, reads) })
+// Repeat sends requests that have been sent before, overlapping.
+func (s *Suite) Repeat(node context.Context, requests []Request) Responses {
+	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Repeat(ctx, requests) })
 }
 
-// SendInPairs returns the answers to the second read of each pair. List them
+// SendInPairs returns the responses to the second request of each pair. List them
 // first: a finding shows its first case, and only a pair reproduces a fault of state.
-func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Answers {
-	return s.gather(node, func(ctx context.Context) []*Answer { return s.setup.Session.InPairs(ctx, pairs) })
+func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses {
+	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.InPairs(ctx, pairs) })
 }
 
 // SendWithCookies is SendInPairs that leaves out a pair in which the server sets no cookie.
-func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Answers {
-	got := s.gather(node, func(ctx context.Context) []*Answer {
-		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs), func(a *Answer) bool {
+func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
+	got := s.gather(node, func(ctx context.Context) []*Response {
+		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs), func(a *Response) bool {
 			a.Aside = true
 			return a.Came() && !a.SentCookies
 		})
@@ -90,25 +90,25 @@ func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Answer
 	return got
 }
 
-// FirstContact returns the redirect that ended the preflight if one did, and else the answer to the best read.
-func (s *Suite) FirstContact(node context.Context) Answers {
-	contact := s.Send(node, []Read{s.World.BestRead()})
+// FirstContact returns the redirect that ended the preflight if one did, and else the response to the best request.
+func (s *Suite) FirstContact(node context.Context) Responses {
+	contact := s.Send(node, []Request{s.World.BestRequest()})
 	if redirect := s.setup.Session.Redirect; redirect != nil {
-		contact.list = []*Answer{redirect}
+		contact.list = []*Response{redirect}
 	}
 	return contact
 }
 
-// LostLogins returns a read without a response for each login that the server has rejected.
-func (s *Suite) LostLogins(node context.Context) Answers {
-	return s.gather(node, func(context.Context) []*Answer { return s.setup.Session.LostLogins() })
+// LostLogins returns a request without a response for each login that the server has rejected.
+func (s *Suite) LostLogins(node context.Context) Responses {
+	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.LostLogins() })
 }
 
-// AnswerTo returns the answer that Send has got for a read, or nil.
-func (s *Suite) AnswerTo(read Read) *Answer { return s.setup.Session.Known(read) }
+// ResponseTo returns the response that Send has got for a request, or nil.
+func (s *Suite) ResponseTo(request Request) *Response { return s.setup.Session.Known(request) }
 
-func (s *Suite) gather(node context.Context, send func(context.Context) []*Answer) Answers {
-	got := Answers{setup: s.setup, row: s.row}
+func (s *Suite) gather(node context.Context, send func(context.Context) []*Response) Responses {
+	got := Responses{setup: s.setup, row: s.row}
 	got.work = func(do func(context.Context)) {
 		s.within(node, func(ctx context.Context) { got.setup.work(func() { do(ctx) }) })
 	}
@@ -116,30 +116,30 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Answe
 	return got
 }
 
-// SendOdd returns the answers to requests that a firewall may dislike. One that gets none is no case.
-func (s *Suite) SendOdd(node context.Context, reads []Read) Answers {
+// SendVariants returns the responses to requests that a firewall may dislike. One that gets none is not counted.
+func (s *Suite) SendVariants(node context.Context, requests []Request) Responses {
 	var leftOut string
-	got := s.gather(node, func(ctx context.Context) (answers []*Answer) {
-		answers, leftOut = s.setup.Session.SendOdd(ctx, reads)
-		return answers
+	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
+		responses, leftOut = s.setup.Session.SendVariants(ctx, requests)
+		return responses
 	})
 	got.leftOut = leftOut
 	return got
 }
 
 // FreshLogins are the bad logins of an account that is made just now, if the run may and the server will.
-func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (reads []Read) {
-	s.gather(node, func(ctx context.Context) []*Answer {
+func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (requests []Request) {
+	s.gather(node, func(ctx context.Context) []*Response {
 		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped == nil {
-			var trouble string
-			reads, trouble = lab.BadLogins(ctx, kind)
-			if trouble != "" && s.stopped(ctx) == nil {
-				s.noteTrouble(trouble)
+			var serverError string
+			requests, serverError = lab.BadLogins(ctx, kind)
+			if serverError != "" && s.stopped(ctx) == nil {
+				s.noteServerError(serverError)
 			}
 		}
 		return nil
 	})
-	return reads
+	return requests
 }
 
 // stopped is for after an admin operation has failed. It returns the reason if that is the end of the whole run.
@@ -151,40 +151,40 @@ func (s *Suite) stopped(ctx context.Context) *target.Failure {
 	return s.setup.Session.Stopped
 }
 
-func (s *Suite) noteTrouble(trouble string) {
-	if trouble != "" {
-		s.row.Trouble = trouble
-		s.Notice(s.row.ID + " could not be tested in full: " + trouble + ".")
+func (s *Suite) noteServerError(serverError string) {
+	if serverError != "" {
+		s.row.ServerError = serverError
+		s.Notice(s.row.ID + " could not be tested in full: " + serverError + ".")
 	}
 }
 
-// After makes the changes of a kind, and returns the answers once they are right or the time to settle is over.
-func (s *Suite) After(node context.Context, kind change.Kind) Answers {
+// After makes the changes of a kind, and returns the responses once they are right or the time to settle is over.
+func (s *Suite) After(node context.Context, kind change.Kind) Responses {
 	var refusals []string
-	got := s.gather(node, func(ctx context.Context) (answers []*Answer) {
+	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
 		lab, session := s.setup.Lab, s.setup.Session
 		if lab == nil {
-			return []*Answer{{Planned: true}}
+			return []*Response{{Planned: true}}
 		}
 		if session.Stopped != nil && !lab.Begun() {
-			return []*Answer{{Unanswered: session.Stopped}}
+			return []*Response{{NoResponse: session.Stopped}}
 		}
 		result := lab.Result(ctx, kind)
 		for _, c := range result.Cases {
-			answers = append(answers, c.Answer)
+			responses = append(responses, c.Response)
 		}
-		if len(result.Refusals)+len(result.Troubles) > 0 || answers == nil {
+		if len(result.Refusals)+len(result.ServerErrors) > 0 || responses == nil {
 			if stopped := s.stopped(ctx); stopped != nil {
-				return append(answers, &Answer{Unanswered: stopped})
+				return append(responses, &Response{NoResponse: stopped})
 			}
 		}
 		refusals = result.Refusals
-		s.noteTrouble(strings.Join(result.Troubles, "; "))
-		return answers
+		s.noteServerError(strings.Join(result.ServerErrors, "; "))
+		return responses
 	})
 	got.leftOut = strings.Join(refusals, "; ")
 	return got
 }
 
-// Settled reports whether an answer after a change is the right one.
-func (s *Suite) Settled(a *Answer) bool { return s.setup.Lab.Settled(a) }
+// Settled reports whether a response after a change is the right one.
+func (s *Suite) Settled(a *Response) bool { return s.setup.Lab.Settled(a) }

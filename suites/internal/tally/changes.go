@@ -34,8 +34,8 @@ func (c Change) covers(m report.Mismatch) bool {
 }
 
 // UnexplainedValues returns the wrong values of a response that no change of its account accounts for.
-func (t *Table) UnexplainedValues(a *judge.Answer) []report.Mismatch {
-	return slices.DeleteFunc(a.ValueProblems(), t.Changed[a.Read.Subject].covers)
+func (t *Table) UnexplainedValues(a *judge.Response) []report.Mismatch {
+	return slices.DeleteFunc(a.ValueProblems(), t.Changed[a.Request.Account].covers)
 }
 
 func (c Change) endsLogin() bool {
@@ -43,47 +43,47 @@ func (c Change) endsLogin() bool {
 }
 
 // Explains reports a login or a response that is no obstacle: a change accounts for it, or waivers cover it.
-func (t *Table) Explains(a *judge.Answer) bool {
-	return t.waivedOnce[a] || t.Changed[a.Read.Login()].endsLogin() && a.Unanswered.IsRejection() ||
+func (t *Table) Explains(a *judge.Response) bool {
+	return t.waivedOnce[a] || t.Changed[a.Request.Login()].endsLogin() && a.NoResponse.IsRejection() ||
 		a.Came() && t.upsetsDecision(a)
 }
 
 // upsetsDecision reports a change after which it is not known whether the request was to be allowed.
-func (t *Table) upsetsDecision(a *judge.Answer) bool {
-	read := a.Read
-	login, subject := t.Changed[read.Login()], t.Changed[read.Subject]
+func (t *Table) upsetsDecision(a *judge.Response) bool {
+	request := a.Request
+	login, requested := t.Changed[request.Login()], t.Changed[request.Account]
 	switch {
-	case read.BadLogin != nil:
-		return read.BadLogin.Barred && login.has("id", "statusInfo")
-	case read.Caller == nil:
-		return subject.has("id")
-	case login.has("tenantsAdministered") && !read.Caller.Holds(fixtures.Administrator):
+	case request.BadLogin != nil:
+		return request.BadLogin.Barred && login.has("id", "statusInfo")
+	case request.Caller == nil:
+		return requested.has("id")
+	case login.has("tenantsAdministered") && !request.Caller.Holds(fixtures.Administrator):
 		return true
 	}
-	return login.Role || login.has("id", "permissions") || subject.has("id", "tenantId") ||
+	return login.Role || login.has("id", "permissions") || requested.has("id", "tenantId") ||
 		a.LikeBadLogin && login.endsLogin()
 }
 
 // allowForChanges takes from an outcome what somebody's change of the caller or the requested account accounts for.
 // It reports false if that leaves no case. Nothing accounts for a leaked password.
-func (t *Table) allowForChanges(a *judge.Answer, outcome Outcome) (_ Outcome, stands bool) {
+func (t *Table) allowForChanges(a *judge.Response, outcome Outcome) (_ Outcome, stands bool) {
 	if len(t.Changed)+len(t.LostLogins) == 0 {
 		return outcome, true
 	}
-	upset, subject := t.upsetsDecision(a), t.Changed[a.Read.Subject]
-	if t.LostLogins[a.Read.Subject] { // its password may have been reset, and the rejections may have locked it
-		subject.Properties = slices.Concat(subject.Properties, []string{"statusInfo", "passwordInfo"})
+	upset, requested := t.upsetsDecision(a), t.Changed[a.Request.Account]
+	if t.LostLogins[a.Request.Account] { // its password may have been reset, and the rejections may have locked it
+		requested.Properties = slices.Concat(requested.Properties, []string{"statusInfo", "passwordInfo"})
 	}
-	if !upset && (len(subject.Properties) == 0 || !a.Read.Allowed()) {
+	if !upset && (len(requested.Properties) == 0 || !a.Request.Allowed()) {
 		return outcome, true
 	}
 	// A barred login is refused for the wrong reason once its account is gone.
-	passed := len(outcome.Mismatches) == 0 && outcome.BlockedBy == "" && a.Read.BadLogin == nil
-	showsValues := a.Read.Allowed() && a.ShowsSubject() && !subject.has("id")
+	passed := len(outcome.Mismatches) == 0 && outcome.BlockedBy == "" && a.Request.BadLogin == nil
+	showsValues := a.Request.Allowed() && a.ShowsRequestedAccount() && !requested.has("id")
 	outcome.Mismatches = slices.DeleteFunc(slices.Clone(outcome.Mismatches), func(m report.Mismatch) bool {
 		aboutDecision := !showsValues || m.Path == "status"
 		return m.Expected != judge.NoPassword &&
-			(upset && aboutDecision || subject.covers(m))
+			(upset && aboutDecision || requested.covers(m))
 	})
 	return outcome, passed || len(outcome.Mismatches) > 0
 }

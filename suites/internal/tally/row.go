@@ -21,15 +21,15 @@ const (
 	mostAlsoIn   = 5
 )
 
-// Outcome is what a check makes of one answer. The zero value is a pass.
+// Outcome is what a check makes of one response. The zero value is a pass.
 type Outcome struct {
 	Mismatches []report.Mismatch
 	// BlockedBy is the id, or the start of the ids, of the requirement whose
 	// failure leaves nothing to judge here. Any mismatches then count only if a waiver expects them.
 	BlockedBy string
-	// Against is the answer that this one was compared with, if any.
-	Against *judge.Answer
-	// Obstacle is why another answer, which the check needs, is missing.
+	// Against is the response that this one was compared with, if any.
+	Against *judge.Response
+	// Obstacle is why another response, which the check needs, is missing.
 	Obstacle *target.Failure
 	// KeepsWaiver marks a pass that does not show a waiver to be needless, since an earlier release may have
 	// missed here.
@@ -38,9 +38,9 @@ type Outcome struct {
 
 // Miss is a case that has missed, and that no waiver covers.
 type Miss struct {
-	Row             *Row
-	Answer, Against *judge.Answer
-	Mismatches      []report.Mismatch
+	Row               *Row
+	Response, Against *judge.Response
+	Mismatches        []report.Mismatch
 }
 
 // Row collects the cases of one requirement.
@@ -48,9 +48,9 @@ type Row struct {
 	contract.Requirement
 	// Callers are the accounts whose logins the cases of a plan use.
 	Callers map[*model.Account]bool
-	// Trouble says why a helper operation has cost it cases. It is then untested, but for a MUST that has
+	// ServerError says why a helper operation has cost it cases. It is then untested, but for a MUST that has
 	// its other cases in a run that is not strict.
-	Trouble string
+	ServerError string
 
 	table     *Table
 	waivers   []*waivers.Waiver
@@ -64,13 +64,13 @@ type Row struct {
 	keepsWaiver bool
 }
 
-// Record adds one case. An answer that never came counts as untested, unless it fails even so.
-func (r *Row) Record(a *judge.Answer, outcome Outcome) {
-	if login := a.Read.Login(); login != nil && a.Planned {
+// Record adds one case. A response that never came counts as untested, unless it fails even so.
+func (r *Row) Record(a *judge.Response, outcome Outcome) {
+	if login := a.Request.Login(); login != nil && a.Planned {
 		r.Callers[login] = true
 	}
 	outcome, stands := r.table.allowForChanges(a, outcome)
-	obstacle := cmp.Or(a.Unanswered, outcome.Obstacle)
+	obstacle := cmp.Or(a.NoResponse, outcome.Obstacle)
 	switch {
 	case !stands, obstacle != nil && r.table.Explains(a):
 		r.lost = "somebody changed or deleted the accounts of its cases during the run"
@@ -94,13 +94,13 @@ func (r *Row) Record(a *judge.Answer, outcome Outcome) {
 }
 
 // RecordUnreproduced takes a wrong response that came once. It is a case only if intermittent waivers cover it.
-func (r *Row) RecordUnreproduced(a *judge.Answer, outcome Outcome) {
+func (r *Row) RecordUnreproduced(a *judge.Response, outcome Outcome) {
 	if len(outcome.Mismatches) == 0 {
 		return
 	}
 	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch report.Mismatch) bool {
 		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
-			return w.Intermittent && w.Covers(r.table.failure(a.Read, mismatch))
+			return w.Intermittent && w.Covers(r.table.failure(a.Request, mismatch))
 		})
 	})
 	soFar, seen := r.table.waivedOnce[a]
@@ -115,14 +115,14 @@ func (r *Row) RecordUnreproduced(a *judge.Answer, outcome Outcome) {
 }
 
 // count notes a case that has been judged.
-func (r *Row) count(a *judge.Answer) {
+func (r *Row) count(a *judge.Response) {
 	r.Cases++
 	judgesAccess := r.ID == "RESPONSE-STATUS" || strings.HasPrefix(r.ID, "AUTHZ-")
-	if judgesAccess && !a.Aside && (a.Read.Allowed() || a.Read.Forbidden()) {
-		r.table.Judged.Add(a.Read)
+	if judgesAccess && !a.Aside && (a.Request.Allowed() || a.Request.Forbidden()) {
+		r.table.Judged.Add(a.Request)
 	}
 	for _, waiver := range r.waivers {
-		waiver.Note(r.table.failure(a.Read, report.Mismatch{}))
+		waiver.Note(r.table.failure(a.Request, report.Mismatch{}))
 	}
 }
 
@@ -146,12 +146,12 @@ func (r *Row) Finish() { r.isFinished = true }
 func (r *Row) Finished() bool { return r.isFinished }
 
 // miss reports false if the case is not judged after all.
-func (r *Row) miss(a *judge.Answer, outcome Outcome) bool {
+func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
 	mismatches := outcome.Mismatches
 	var open []report.Mismatch
 	reason := ""
 	for _, mismatch := range mismatches {
-		failure, covered := r.table.failure(a.Read, mismatch), false
+		failure, covered := r.table.failure(a.Request, mismatch), false
 		for _, waiver := range r.waivers {
 			if waiver.Covers(failure) {
 				r.table.needed[waiver], covered, reason = true, true, waiver.Reason
@@ -180,7 +180,7 @@ func (r *Row) miss(a *judge.Answer, outcome Outcome) bool {
 }
 
 // file counts the case under its cause. Waived and open places each have their own room.
-func (r *Row) file(a *judge.Answer, mismatches []report.Mismatch, waiver string) {
+func (r *Row) file(a *judge.Response, mismatches []report.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.places, cause); i >= 0 {
 		finding := &r.Findings[i]
@@ -210,12 +210,12 @@ func (r *Row) file(a *judge.Answer, mismatches []report.Mismatch, waiver string)
 
 var arrayIndex = regexp.MustCompile(`\[\d+\]`)
 
-// placesOf is equal for cases that are wrong in the same places, whatever their subjects' values.
+// placesOf is equal for cases that are wrong in the same places, whatever their requested accounts' values.
 func placesOf(mismatches []report.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {
 		place := arrayIndex.ReplaceAllString(m.Path, "[]")
-		if !strings.HasPrefix(place, "$") || m.Actual == "nothing" {
+		if !strings.HasPrefix(place, "$") || m.Actual == judge.Nothing {
 			place += "=" + m.Actual
 		}
 		places = append(places, place)
@@ -242,9 +242,9 @@ func (r *Row) Result() report.Requirement {
 		q.Status = report.Warned
 	case unreported >= 0, r.Cases == 0 && len(r.blockedBy) > 0:
 		q.Status, q.Reason = report.Untested,
-			"answers could not be judged, because they break "+blockerName(r.blockedBy[max(0, unreported)])
-	case r.Trouble != "" && (r.Level != report.Must || r.table.strict || r.Cases == 0):
-		q.Status, q.Reason = report.Untested, r.Trouble
+			"responses could not be checked, because they break "+blockerName(r.blockedBy[max(0, unreported)])
+	case r.ServerError != "" && (r.Level != report.Must || r.table.strict || r.Cases == 0):
+		q.Status, q.Reason = report.Untested, r.ServerError
 	case r.WaivedCases > 0:
 		q.Status = report.Waived
 	case r.Cases == 0:
@@ -262,12 +262,12 @@ func (r *Row) whyNoCase() (reason string, lacking bool) {
 	case r.lost != "":
 		return r.lost, false
 	case len(r.table.LostLogins) > 0:
-		return "the logins that work have no case for it; it needs " + r.Needs, true
-	case r.table.Shortfalls != nil:
-		return "it needs " + r.Needs + ", which the server would not hold: " + strings.Join(r.table.Shortfalls, "; "),
-			!r.table.Troubled
+		return "the logins that work have no test case for it; it needs " + r.Needs, true
+	case r.table.Gaps != nil:
+		return "it needs " + r.Needs + ", which the server did not accept: " + strings.Join(r.table.Gaps, "; "),
+			!r.table.HadServerError
 	}
-	return "the fixture has no case for it; add " + r.Needs, true
+	return "the fixture has no test case for it; add " + r.Needs, true
 }
 
 func blockerName(blocker string) string {

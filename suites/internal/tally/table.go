@@ -17,10 +17,10 @@ import (
 
 const mostObstacles = 20
 
-// Describer describes answers for findings.
+// Describer describes responses for findings.
 type Describer interface {
-	Case(*judge.Answer) report.Case
-	Evidence(*judge.Answer) report.Finding
+	Case(*judge.Response) report.Case
+	Evidence(*judge.Response) report.Finding
 }
 
 // Table has one row for each requirement.
@@ -32,24 +32,24 @@ type Table struct {
 	Describer Describer
 	// NamePrefix is taken off names before waivers see them, since it differs in each provisioned run.
 	NamePrefix string
-	// Shortfalls are why a provisioned fixture may lack a case.
-	// Troubled means that not all of them are the server's policy, so that --allow-untested excuses none.
-	Shortfalls []string
-	Troubled   bool
+	// Gaps are why a provisioned fixture may lack a case.
+	// HadServerError means that not all of them are the server's policy, so that --allow-untested excuses none.
+	Gaps           []string
+	HadServerError bool
 	// Accounts are those of the fixture.
 	Accounts []*model.Account
 	// Changed has what somebody else has done to accounts during the run.
 	Changed map[*model.Account]Change
 	// LostLogins are the callers that the run no longer uses.
 	LostLogins map[*model.Account]bool
-	// Judged has the reads that a requirement on who may read has judged.
+	// Judged has the requests that a requirement on who may read has judged.
 	Judged *model.Cover
 
 	strict bool
 	needed map[*waivers.Waiver]bool
 	// waivedOnce says, of a wrong response that could not be reproduced, whether waivers cover all of it.
-	waivedOnce map[*judge.Answer]bool
-	// explained has the text for each cause of a missing answer.
+	waivedOnce map[*judge.Response]bool
+	// explained has the text for each cause of a missing response.
 	explained map[string]string
 }
 
@@ -58,7 +58,7 @@ func New() *Table {
 	t := &Table{
 		needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover(),
 		Changed: map[*model.Account]Change{}, LostLogins: map[*model.Account]bool{},
-		waivedOnce: map[*judge.Answer]bool{},
+		waivedOnce: map[*judge.Response]bool{},
 	}
 	for _, requirement := range contract.All() {
 		t.Rows = append(t.Rows, &Row{Requirement: requirement, table: t, Callers: map[*model.Account]bool{}})
@@ -163,16 +163,19 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
-func (t *Table) failure(read model.Read, mismatch report.Mismatch) waivers.Failure {
+func (t *Table) failure(request model.Request, mismatch report.Mismatch) waivers.Failure {
 	f := waivers.Failure{
-		Caller:  waivers.Party{Name: strings.TrimPrefix(read.CallerName(), t.NamePrefix)},
-		Subject: waivers.Party{Name: read.ID}, Details: read.Details(), Path: mismatch.Path,
+		Caller:  waivers.Party{Name: strings.TrimPrefix(request.CallerName(), t.NamePrefix)},
+		Subject: waivers.Party{Name: request.ID}, Details: request.Details(), Path: mismatch.Path,
 	}
-	if login := read.Login(); login != nil {
+	if login := request.Login(); login != nil {
 		f.Caller.ID = login.ID
 	}
-	if read.Subject != nil {
-		f.Subject = waivers.Party{Name: strings.TrimPrefix(read.Subject.UserName, t.NamePrefix), ID: read.Subject.ID}
+	if request.Account != nil {
+		f.Subject = waivers.Party{
+			Name: strings.TrimPrefix(request.Account.UserName, t.NamePrefix),
+			ID:   request.Account.ID,
+		}
 	}
 	return f
 }

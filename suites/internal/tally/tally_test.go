@@ -15,9 +15,9 @@ import (
 
 type nameless struct{}
 
-func (nameless) Case(*judge.Answer) report.Case { return report.Case{} }
+func (nameless) Case(*judge.Response) report.Case { return report.Case{} }
 
-func (nameless) Evidence(*judge.Answer) report.Finding { return report.Finding{} }
+func (nameless) Evidence(*judge.Response) report.Finding { return report.Finding{} }
 
 func missAt(path string) Outcome { return Outcome{Mismatches: []report.Mismatch{{Path: path}}} }
 
@@ -59,11 +59,11 @@ func TestStatuses(t *testing.T) {
 		}
 		table.Apply(c.strict, all, time.Now())
 		if c.blockerFails {
-			table.Row(blocker).Record(&judge.Answer{}, miss)
+			table.Row(blocker).Record(&judge.Response{}, miss)
 		}
 		row := table.Row(c.id)
 		for _, outcome := range c.outcomes {
-			row.Record(&judge.Answer{}, outcome)
+			row.Record(&judge.Response{}, outcome)
 		}
 		row.Finish()
 		g.Expect(row.Result().Status).To(Equal(c.want), name)
@@ -76,7 +76,7 @@ func TestFindingsAreFewAndMissesAreAll(t *testing.T) {
 	table.Describer = nameless{}
 	row := table.Row("ERROR-CODE")
 	for i := range 20 {
-		row.Record(&judge.Answer{}, missAt(fmt.Sprintf("$.list%d[%d]", i/2, i)))
+		row.Record(&judge.Response{}, missAt(fmt.Sprintf("$.list%d[%d]", i/2, i)))
 	}
 	g.Expect(row.Findings).To(And(HaveLen(mostFindings), HaveEach(HaveField("Count", 2))))
 	g.Expect(table.Misses).To(HaveLen(20))
@@ -84,6 +84,6 @@ func TestFindingsAreFewAndMissesAreAll(t *testing.T) {
 
 func TestASpecThatDidNotEndHasNotPassed(t *testing.T) {
 	row := New().Row("ERROR-CODE")
-	row.Record(&judge.Answer{}, Outcome{})
+	row.Record(&judge.Response{}, Outcome{})
 	NewWithT(t).Expect(row.Result().Status).To(Equal(report.Untested))
 }

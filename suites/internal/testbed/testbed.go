@@ -62,9 +62,9 @@ func (s *Site) AsUser(t testing.TB, front Front) config.Settings {
 func (s *Site) Do(ctx context.Context, method, path, body string) string {
 	request := httptest.NewRequestWithContext(ctx, method, "/api/admin/"+path, strings.NewReader(body))
 	request.SetBasicAuth(s.Fixture.Accounts[0].UserName, s.Fixture.Accounts[0].Login.Password)
-	answer := httptest.NewRecorder()
-	s.Inner.ServeHTTP(answer, request)
-	return answer.Body.String()
+	response := httptest.NewRecorder()
+	s.Inner.ServeHTTP(response, request)
+	return response.Body.String()
 }
 
 // Content is all that the server lists.
@@ -88,7 +88,7 @@ func When(pattern string, n int64, then Front) Front {
 	}
 }
 
-// Status answers in the server's place.
+// Status responds in the server's place.
 func Status(code int) Front {
 	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { w.WriteHeader(code) }
 }

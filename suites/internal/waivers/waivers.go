@@ -36,7 +36,7 @@ type selector struct {
 	tried bool
 }
 
-// Party is a caller or a subject. ID is 0 for one that is no account.
+// Party is a caller or a requested account. ID is 0 for one that is no account.
 type Party struct {
 	Name string
 	ID   int64
@@ -148,7 +148,7 @@ func (w *Waiver) Note(judged Failure) {
 }
 
 // MayYetBeNeeded reports that a run which it has excused nothing in does not show the waiver to be needless.
-// A run does not send every read, so it may not have sent those between the accounts that the waiver names.
+// A run does not send every request, so it may not have sent those between the accounts that the waiver names.
 func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
 	exists := func(pattern *regexp.Regexp) bool {
 		return slices.ContainsFunc(accounts, func(p Party) bool { return p.matches(pattern) })

@@ -22,7 +22,7 @@ import (
 
 // gateway answers a stretch of the requests in the server's place.
 type gateway struct {
-	// It cuts in after From requests or, if ByFailedLogins, after that many answers of 401.
+	// It cuts in after From requests or, if ByFailedLogins, after that many responses of 401.
 	From, Length    int64
 	ByFailedLogins  bool
 	Status          int
@@ -67,9 +67,9 @@ func (g gateway) before(server http.Handler) http.Handler {
 			_, _ = io.WriteString(w, strings.Replace(g.Body, "TRACE", fmt.Sprint(blocked.Load()), 1))
 			return
 		}
-		answer := &statusWriter{ResponseWriter: w}
-		server.ServeHTTP(answer, r)
-		if !g.ByFailedLogins || answer.status == http.StatusUnauthorized {
+		response := &statusWriter{ResponseWriter: w}
+		server.ServeHTTP(response, r)
+		if !g.ByFailedLogins || response.status == http.StatusUnauthorized {
 			seen.Add(1)
 		}
 	})
@@ -121,7 +121,7 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 	faults := slices.DeleteFunc(reference.Faults(), func(d reference.Deviation) bool {
 		return d.URL != "" || d.Provision || len(without(d.Trips, musts)) == len(d.Trips)
 	})
-	// These show in a single answer, which is the easiest to hide.
+	// These show in a single response, which is the easiest to hide.
 	subtle := slices.DeleteFunc(slices.Clone(faults), func(d reference.Deviation) bool {
 		return !strings.HasPrefix(d.Trips[0], "AUTHN-") && d.Name != "one-pair-slips"
 	})
@@ -133,7 +133,8 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 	})
 }
 
-// shutOut reports a fault of spelling behind a gateway that cannot be told from a firewall which bans for odd requests.
+// shutOut reports a fault with request variants behind a gateway that cannot be told from a firewall which bans for
+// request variants.
 func shutOut(result *report.Result, fault reference.Deviation) bool {
 	said := fmt.Sprint(result.Notices, result.Requirements)
 	return fault.Trips[0] == "AUTHZ-SPELLING" && strings.Contains(said, "requests were blocked")

@@ -15,7 +15,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// anyText favours words that also occur in answers.
+// anyText favours words that also occur in responses.
 func anyText(more ...string) *rapid.Generator[string] {
 	words := []string{
 		"admin", "System", "user", "1", "12", "403", "null", "true", "password", "status", "error", "login",
@@ -25,7 +25,7 @@ func anyText(more ...string) *rapid.Generator[string] {
 	return rapid.OneOf(rapid.SampledFrom(append(words, more...)), rapid.StringN(1, fixtures.MaxNameLength, -1))
 }
 
-// anyName adds whole pieces of answers. As passwords they could not be told from a leak.
+// anyName adds whole pieces of responses. As passwords they could not be told from a leak.
 func anyName() *rapid.Generator[string] {
 	return anyText("nosniff", "application/json", "hdp-reference", `"statusInfo":{"status":1}`)
 }

@@ -141,16 +141,16 @@ func without(ids, others []string) []string {
 func (d trial) checkLegal(result *report.Result) outcome {
 	verdict, status, text := report.Conformant, report.Warned, "conformant, with a warning from "
 	if d.Inconclusive {
-		verdict, status, text = report.Inconclusive, report.Untested, "nothing fails, and there is no case for "
+		verdict, status, text = report.Inconclusive, report.Untested, "nothing fails, and there is no test case for "
 	}
 	flagged := having(result, report.Failed, report.Warned, report.Untested)
-	troubles := slices.Concat(result.Errors, result.Obstacles, result.Leftovers)
+	serverErrors := slices.Concat(result.Errors, result.Obstacles, result.Leftovers)
 	switch {
 	case result.Verdict != verdict ||
-		len(troubles)+len(without(flagged, d.Trips))+len(without(d.Trips, having(result, status))) > 0:
+		len(serverErrors)+len(without(flagged, d.Trips))+len(without(d.Trips, having(result, status))) > 0:
 		return outcome{
 			Text: fmt.Sprintf("FALSE ALARM: expected %s with %v %s, got %s with %v %v", verdict, d.Trips, status,
-				result.Verdict, flagged, troubles),
+				result.Verdict, flagged, serverErrors),
 		}
 	case flagged != nil:
 		return outcome{Right: true, Text: text + strings.Join(flagged, ", ")}

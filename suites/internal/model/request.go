@@ -8,26 +8,26 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// The queries whose answers the vendor's page defines.
+// The queries whose responses the specification defines.
 const (
 	NoFlag       = ""
 	DetailsTrue  = "?details=true"
 	DetailsFalse = "?details=false"
 )
 
-// Read is one request to the endpoint. With neither Caller nor BadLogin it is anonymous.
-type Read struct {
+// Request is one request to the endpoint. With neither Caller nor BadLogin it is anonymous.
+type Request struct {
 	// Caller logs in with its right password.
 	Caller   *Account
 	BadLogin *BadLogin
-	// Subject is nil when ID is one that no account has.
-	Subject *Account
+	// Account is nil when ID is one that no account has.
+	Account *Account
 	ID      string
 	Query   string
-	// host replaces the Host header. It is a handle, since a large run keeps many reads.
+	// host replaces the Host header. It is a handle, since a large run keeps many requests.
 	host unique.Handle[string]
-	// Spelling is nil for a request as the vendor's page writes it.
-	Spelling *Spelling
+	// Variant is nil for a request as the specification writes it.
+	Variant *Variant
 	// Jar is set where the client keeps cookies.
 	Jar *target.Jar
 	// Change is what was done just before, if anything.
@@ -52,31 +52,31 @@ type BadLogin struct {
 	Note   string
 }
 
-// Allowed reports whether the right answer is the subject's account.
-func (r Read) Allowed() bool {
-	return r.Caller != nil && r.Subject != nil && r.Caller.MayRead(r.Subject.TenantID)
+// Allowed reports whether the right response is the requested account's account.
+func (r Request) Allowed() bool {
+	return r.Caller != nil && r.Account != nil && r.Caller.MayRead(r.Account.TenantID)
 }
 
 // Forbidden reports a good login that asks for an account which it may not read.
-func (r Read) Forbidden() bool { return r.Caller != nil && r.Subject != nil && !r.Allowed() }
+func (r Request) Forbidden() bool { return r.Caller != nil && r.Account != nil && !r.Allowed() }
 
 // Details reports whether the flag is set.
-func (r Read) Details() bool { return r.Query == DetailsTrue }
+func (r Request) Details() bool { return r.Query == DetailsTrue }
 
-// WithQuery returns the same read with another query.
-func (r Read) WithQuery(query string) Read {
+// WithQuery returns the same request with another query.
+func (r Request) WithQuery(query string) Request {
 	r.Query = query
 	return r
 }
 
-// WithHost returns the same read with another Host header.
-func (r Read) WithHost(host string) Read {
+// WithHost returns the same request with another Host header.
+func (r Request) WithHost(host string) Request {
 	r.host = unique.Make(host)
 	return r
 }
 
 // Host returns what replaces the Host header, or "".
-func (r Read) Host() string {
+func (r Request) Host() string {
 	if r.host == (unique.Handle[string]{}) {
 		return ""
 	}
@@ -84,22 +84,25 @@ func (r Read) Host() string {
 }
 
 // Login returns the real account whose name is sent, or nil.
-func (r Read) Login() *Account {
+func (r Request) Login() *Account {
 	if r.BadLogin != nil {
 		return r.BadLogin.Account
 	}
 	return r.Caller
 }
 
-// Request returns what goes on the wire.
-func (r Read) Request() target.Request {
+// HTTP returns what goes on the wire.
+func (r Request) HTTP() target.Request {
 	id := r.ID
-	if r.Subject != nil {
-		id = cmp.Or(id, strconv.FormatInt(r.Subject.ID, 10))
+	if r.Account != nil {
+		id = cmp.Or(id, strconv.FormatInt(r.Account.ID, 10))
 	}
 	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host(), Jar: r.Jar}
-	if odd := r.Spelling; odd != nil {
-		request.Method, request.Header, request.Path = odd.Method, odd.Header, cmp.Or(odd.Path, request.Path)
+	if unusual := r.Variant; unusual != nil {
+		request.Method, request.Header, request.Path = unusual.Method, unusual.Header, cmp.Or(
+			unusual.Path,
+			request.Path,
+		)
 	}
 	if r.BadLogin != nil {
 		request.Credentials = &r.BadLogin.Credentials
@@ -115,7 +118,7 @@ func (a *Account) Credentials() *target.Credentials {
 }
 
 // CallerName returns the caller's userName, or what stands in for one.
-func (r Read) CallerName() string {
+func (r Request) CallerName() string {
 	switch {
 	case r.Login() != nil:
 		return r.Login().UserName
@@ -130,30 +133,30 @@ type Kind string
 
 // The kinds.
 const (
-	AllowedRead   Kind = "an allowed read"
-	ForbiddenRead Kind = "a forbidden read"
-	NoGoodLogin   Kind = "a request without a good login"
-	UnusedID      Kind = "an unused id"
-	BadID         Kind = "a malformed id"
-	OddQuery      Kind = "an odd query"
+	AllowedRequest   Kind = "an allowed request"
+	ForbiddenRequest Kind = "a forbidden request"
+	NoGoodLogin      Kind = "a request without valid credentials"
+	UnusedID         Kind = "an unused id"
+	BadID            Kind = "a malformed id"
+	UnusualQuery     Kind = "an unusual query"
 )
 
-// Kind does not go by the spelling.
-func (r Read) Kind() Kind {
+// Kind does not go by the variant.
+func (r Request) Kind() Kind {
 	switch {
 	case r.Caller == nil:
 		return NoGoodLogin
-	case r.Subject == nil && IDForm(r.ID) == "":
+	case r.Account == nil && IDForm(r.ID) == "":
 		return UnusedID
-	case r.Subject == nil:
+	case r.Account == nil:
 		return BadID
 	case r.Query != NoFlag && r.Query != DetailsTrue && r.Query != DetailsFalse:
-		return OddQuery
+		return UnusualQuery
 	case r.Allowed():
-		return AllowedRead
+		return AllowedRequest
 	}
-	return ForbiddenRead
+	return ForbiddenRequest
 }
 
 // CountsTowardsLock reports a wrong password for a real account.
-func (r Read) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.Counts }
+func (r Request) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.Counts }

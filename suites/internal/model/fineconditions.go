@@ -10,31 +10,45 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// CauseFacts returns Facts, and more that a cause may name although coverage does not count them.
-func CauseFacts() []Fact {
-	fine := slices.Concat(sourceFacts(), tenantListFacts(), fineCallerFacts(), fineSubjectFacts(), []Fact{
-		OfTheRequest("the request has details=false", "", func(r Read) bool { return r.Query == DetailsFalse }),
-		OfTheRequest("the request has a query", "the request has no query", func(r Read) bool { return r.Query != "" }),
-	})
+// CauseConditions returns Facts, and more that a cause may name although coverage does not count them.
+func CauseConditions() []Condition {
+	fine := slices.Concat(
+		sourceConditions(),
+		tenantListConditions(),
+		fineCallerConditions(),
+		fineAccountConditions(),
+		[]Condition{
+			ofRequest("the request has details=false", "", func(r Request) bool { return r.Query == DetailsFalse }),
+			ofRequest(
+				"the request has a query",
+				"the request has no query",
+				func(r Request) bool { return r.Query != "" },
+			),
+		},
+	)
 	for i := range fine {
 		fine[i].Fine = true
 	}
-	effective := []Fact{callerHolds(fixtures.Administrator), callerHolds(fixtures.ViewUsers)}
-	return slices.Concat(effective, Facts(), fine)
+	effective := []Condition{callerHolds(fixtures.Administrator), callerHolds(fixtures.ViewUsers)}
+	return slices.Concat(effective, Conditions(), fine)
 }
 
-// sourceFacts hold where the answer would be another if only some of the caller's roles and grants counted.
-func sourceFacts() (facts []Fact) {
+// withOnly holds where the response would be another if only what keep leaves of the caller's roles and grants counted.
+func withOnly(is string, keep func(a *Account)) Condition {
+	return ofBoth("", is, "", func(c, s *Account) bool {
+		stored := *c.Account
+		part := Account{Account: &stored, Roles: c.Roles}
+		keep(&part)
+		return c.MayRead(s.TenantID) != part.MayRead(s.TenantID)
+	})
+}
+
+func sourceConditions() (conditions []Condition) {
 	const page = 10
 	add := func(is, asIf string, keep func(a *Account)) {
-		fact := ofBoth("", is, "", func(c, s *Account) bool {
-			stored := *c.Account
-			part := Account{Account: &stored, Roles: c.Roles}
-			keep(&part)
-			return c.MayRead(s.TenantID) != part.MayRead(s.TenantID)
-		})
-		fact.AsIf = asIf
-		facts = append(facts, fact)
+		condition := withOnly(is, keep)
+		condition.AsIf = asIf
+		conditions = append(conditions, condition)
 	}
 	const comes = "the caller's right comes only from "
 	add(comes+"explicit grants", "ignores explicit grants", func(a *Account) { a.Permissions.Permissions = nil })
@@ -61,18 +75,20 @@ func sourceFacts() (facts []Fact) {
 		func(a *Account) {
 			a.Permissions.Permissions = slices.Concat(a.Permissions.Permissions, a.Permissions.Roles)
 		})
-	return facts
+	return conditions
 }
 
 func first[T any](n int, list []T) []T { return list[:min(n, len(list))] }
 
 func last[T any](list []T) []T { return list[max(0, len(list)-1):] }
 
-// tenantListFacts set the subject's tenant against the list of those that the caller administers.
-func tenantListFacts() (facts []Fact) {
+// tenantListConditions set the requested account's tenant against the list of those that the caller administers.
+func tenantListConditions() (conditions []Condition) {
 	add := func(is string, holds func(list []int64, tenant int64) bool) {
-		facts = append(facts, ofBoth("", "the subject's tenant "+is, "",
-			func(c, s *Account) bool { return holds(c.TenantsAdministered, s.TenantID) }))
+		condition := ofBoth("", "the requested account's tenant "+is, "",
+			func(c, s *Account) bool { return holds(c.TenantsAdministered, s.TenantID) })
+		condition.OfTenants = true
+		conditions = append(conditions, condition)
 	}
 	likeOne := func(is string, alike func(id, tenant int64) bool) {
 		add(is, func(list []int64, tenant int64) bool {
@@ -96,11 +112,11 @@ func tenantListFacts() (facts []Fact) {
 	likeOne("has an id that is, modulo 64, one that the caller administers", func(id, tenant int64) bool {
 		return id%64 == tenant%64
 	})
-	return facts
+	return conditions
 }
 
-func fineCallerFacts() []Fact {
-	facts := []Fact{
+func fineCallerConditions() []Condition {
+	conditions := []Condition{
 		ofCaller("administers some tenant", "administers no tenant", (*Account).administersSome),
 		ofCaller("is inactive", "is active", (*Account).inactive),
 		ofCaller("has a lock without an end", "has no lock without an end", (*Account).lockedForGood),
@@ -112,18 +128,18 @@ func fineCallerFacts() []Fact {
 		}),
 	}
 	for _, id := range []int64{13, 15, 16, 25} {
-		facts = append(facts, callerHolds(id))
+		conditions = append(conditions, callerHolds(id))
 	}
-	return facts
+	return conditions
 }
 
-func fineSubjectFacts() (facts []Fact) {
+func fineAccountConditions() (conditions []Condition) {
 	add := func(is, isNot string, holds func(*Account) bool) {
-		fact := ofSubject("", is, isNot, holds)
+		condition := ofAccount("", is, isNot, holds)
 		if isNot == "" {
-			fact.IsNot = ""
+			condition.IsNot = ""
 		}
-		facts = append(facts, fact)
+		conditions = append(conditions, condition)
 	}
 	add("has a lock without an end", "", (*Account).lockedForGood)
 	add("has a password with an expiry", "has no password with an expiry",
@@ -148,12 +164,16 @@ func fineSubjectFacts() (facts []Fact) {
 	add("has a name of more than 64 characters", "", func(s *Account) bool {
 		return utf8.RuneCountInString(s.UserName) > 64
 	})
-	add("is in a tenant with a name beyond ASCII", "", func(s *Account) bool { return !isASCII(s.Tenant.Name) })
-	add("is in a tenant with an id above 127", "", func(s *Account) bool { return s.TenantID > math.MaxInt8 })
+	inTenant := func(with string, holds func(*Account) bool) {
+		add("is in a tenant with "+with, "", holds)
+		conditions[len(conditions)-1].OfTenants = true
+	}
+	inTenant("a name beyond ASCII", func(s *Account) bool { return !isASCII(s.Tenant.Name) })
+	inTenant("an id above 127", func(s *Account) bool { return s.TenantID > math.MaxInt8 })
 	add("has an id above 32767", "", func(s *Account) bool { return s.ID > math.MaxInt16 })
-	return append(facts, OfTheRequest("the right answer has characters beyond ASCII", "", func(r Read) bool {
-		return r.Allowed() && (!isASCII(fmt.Sprint(r.Subject.UserName, r.Subject.AuthUsers())) ||
-			r.Details() && !isASCII(r.Subject.Tenant.Name))
+	return append(conditions, ofRequest("the right response has characters beyond ASCII", "", func(r Request) bool {
+		return r.Allowed() && (!isASCII(fmt.Sprint(r.Account.UserName, r.Account.AuthUsers())) ||
+			r.Details() && !isASCII(r.Account.Tenant.Name))
 	}))
 }
 

@@ -1,4 +1,4 @@
-// Package judge compares one raw answer with what the fixture expects, as soon
+// Package judge compares one raw response with what the fixture expects, as soon
 // as it arrives. The differences and a redacted capture are kept, and for a wrong account also the body as it came.
 package judge
 
@@ -14,10 +14,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Aspect is one thing that can be wrong with an answer.
+// Aspect is one thing that can be wrong with a response.
 type Aspect uint8
 
-// Aspects of a 200 answer to an allowed read.
+// Aspects of a 200 response to an allowed request.
 const (
 	JSON Aspect = iota
 	Schema
@@ -36,22 +36,22 @@ const (
 	NoDetailsKeys
 	AdministeredArray
 
-	// Aspects of any other answer.
+	// Aspects of any other response.
 
-	SubjectData
+	AccountData
 	Envelope
 	Code
 	NamesID
 	Wording
 	Challenge
 
-	// Passwords is an aspect of every answer.
+	// Passwords is an aspect of every response.
 	Passwords
 )
 
 const mostMismatches = 25
 
-// problems are kept small, since in a large run every answer may have the same dozens, or none.
+// problems are kept small, since in a large run every response may have the same dozens, or none.
 type problems struct{ list *[]unique.Handle[problem] }
 
 type problem struct {
@@ -83,20 +83,20 @@ func (p problems) in(aspect Aspect) (found []report.Mismatch) {
 	return found
 }
 
-// Answer is what came of one read.
-type Answer struct {
-	Read model.Read
-	// After is the read that went just before it on the same connection, if that matters.
-	After *model.Read
-	// Unanswered says why there is nothing to judge.
-	Unanswered *target.Failure
-	// Planned marks a read that was only counted, not sent.
+// Response is what came of one request.
+type Response struct {
+	Request model.Request
+	// After is the request that went just before it on the same connection, if that matters.
+	After *model.Request
+	// NoResponse says why there is nothing to judge.
+	NoResponse *target.Failure
+	// Planned marks a request that was only counted, not sent.
 	Planned bool
-	// LikeBadLogin marks an answer that is no different from the one to a failed login.
+	// LikeBadLogin marks a response that is no different from the one to a failed login.
 	LikeBadLogin bool
-	// Aside marks the answer to an odd request, which only its own requirement and the search for passwords judge.
+	// Aside marks the response to a request variant, which only its own requirement and the search for passwords judge.
 	Aside bool
-	// Stale marks the answer from before a change that the run has made to its accounts since.
+	// Stale marks the response from before a change that the run has made to its accounts since.
 	Stale bool
 	// Reused means that its connection had carried an earlier request.
 	Reused bool
@@ -113,7 +113,7 @@ type Answer struct {
 	layout uint32
 }
 
-// bodyFacts are shared by the answers that have the same body. A large run keeps one for each account.
+// bodyFacts are shared by the responses that have the same body. A large run keeps one for each account.
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
@@ -144,11 +144,11 @@ type rareFacts struct {
 	redact   func(string) string
 }
 
-// RefusesCleanly reports a refusal that gives nothing of the subject away.
-func (a *Answer) RefusesCleanly() bool { return a.Is4xx() && len(a.Problems(SubjectData)) == 0 }
+// RefusesCleanly reports a refusal that gives nothing of the requested account away.
+func (a *Response) RefusesCleanly() bool { return a.Is4xx() && len(a.Problems(AccountData)) == 0 }
 
-// Problems returns the answer's mismatches in one aspect.
-func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
+// Problems returns the response's mismatches in one aspect.
+func (a *Response) Problems(aspect Aspect) []report.Mismatch {
 	if a.body == nil {
 		return nil
 	}
@@ -160,28 +160,28 @@ func (a *Answer) Problems(aspect Aspect) []report.Mismatch {
 }
 
 // HoldsAccount reports whether the body is some account, however badly written.
-func (a *Answer) HoldsAccount() bool { return a.body.isAccount }
+func (a *Response) HoldsAccount() bool { return a.body.isAccount }
 
 // ShownID returns the id in the body, or 0.
-func (a *Answer) ShownID() int64 { return a.body.showsID }
+func (a *Response) ShownID() int64 { return a.body.showsID }
 
 // ErrorCode returns the envelope's code, also if it is quoted, or 0.
-func (a *Answer) ErrorCode() int64 { return a.body.code }
+func (a *Response) ErrorCode() int64 { return a.body.code }
 
 // BlamesPassword reports an error that speaks of a wrong password.
-func (a *Answer) BlamesPassword() bool { return a.body.blamesPassword }
+func (a *Response) BlamesPassword() bool { return a.body.blamesPassword }
 
 // SameWording reports whether two errors say the same, apart from login names, ids and times.
-func (a *Answer) SameWording(other *Answer) bool { return a.wording == other.wording }
+func (a *Response) SameWording(other *Response) bool { return a.wording == other.wording }
 
 // Is4xx reports the status of a refusal.
-func (a *Answer) Is4xx() bool { return a.Status/100 == 4 }
+func (a *Response) Is4xx() bool { return a.Status/100 == 4 }
 
-// Came reports an answer that can be judged.
-func (a *Answer) Came() bool { return a.body != nil && a.Unanswered == nil }
+// Came reports a response that can be judged.
+func (a *Response) Came() bool { return a.body != nil && a.NoResponse == nil }
 
 // UnknownTenants returns the administered tenants that neither the fixture nor NoteTenant has told of.
-func (a *Answer) UnknownTenants() []int64 {
+func (a *Response) UnknownTenants() []int64 {
 	if a.body == nil {
 		return nil
 	}
@@ -189,13 +189,15 @@ func (a *Answer) UnknownTenants() []int64 {
 }
 
 // Administers reports whether the body lists a tenant that the fixture lacks.
-func (a *Answer) Administers(tenant int64) bool { return slices.Contains(a.body.otherTenants, tenant) }
+func (a *Response) Administers(tenant int64) bool {
+	return slices.Contains(a.body.otherTenants, tenant)
+}
 
 // Received returns the body of a wrong account as it came. It is for inference: show no part of it but through Redact.
-func (a *Answer) Received() string { return cmp.Or(a.body.received, a.Body) }
+func (a *Response) Received() string { return cmp.Or(a.body.received, a.Body) }
 
 // Redact makes a part of the received body fit to show.
-func (a *Answer) Redact(text string) string {
+func (a *Response) Redact(text string) string {
 	if a.body == nil || a.body.received == "" {
 		return text // the capture is the body itself
 	}
@@ -203,14 +205,14 @@ func (a *Answer) Redact(text string) string {
 }
 
 // Header returns the redacted value of a header with its name in canonical form, or "".
-func (a *Answer) Header(name string) string {
+func (a *Response) Header(name string) string {
 	_, rest, _ := strings.Cut("\n"+a.Headers, "\n"+name+": ")
 	value, _, _ := strings.Cut(rest, "\n")
 	return value
 }
 
 // ValueProblems returns the mismatches between the account's values and the fixture's.
-func (a *Answer) ValueProblems() (all []report.Mismatch) {
+func (a *Response) ValueProblems() (all []report.Mismatch) {
 	for _, aspect := range []Aspect{
 		Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues,
 	} {

@@ -12,13 +12,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// set is some of a list of answers, a bit for each.
+// set is some of a list of responses, a bit for each.
 type set = *big.Int
 
-func setOf(answers []*judge.Answer, holds func(model.Read) bool) set {
-	words := make([]big.Word, len(answers)/bits.UintSize+1)
-	for i, a := range answers {
-		if holds(a.Read) {
+func setOf(responses []*judge.Response, holds func(model.Request) bool) set {
+	words := make([]big.Word, len(responses)/bits.UintSize+1)
+	for i, a := range responses {
+		if holds(a.Request) {
 			words[i/bits.UintSize] |= 1 << (i % bits.UintSize)
 		}
 	}
@@ -32,7 +32,7 @@ func size(s set) (n int) {
 	return n
 }
 
-// term is clauses that hold together, with the wrong and the right answers for which they do.
+// term is clauses that hold together, with the wrong and the right responses for which they do.
 type term struct {
 	clauses      []clause
 	wrong, right set
@@ -45,9 +45,9 @@ func (t term) and(other term) term {
 	}
 }
 
-func (t term) holds(r model.Read) bool { return allHold(t.clauses, r) }
+func (t term) holds(r model.Request) bool { return allHold(t.clauses, r) }
 
-func allHold(clauses []clause, r model.Read) bool {
+func allHold(clauses []clause, r model.Request) bool {
 	return !slices.ContainsFunc(clauses, func(c clause) bool { return !c.holds(r) })
 }
 
@@ -58,20 +58,18 @@ func (t term) cost() (sum int) {
 	return sum
 }
 
-func (t term) has(c clause) bool {
-	return slices.ContainsFunc(t.clauses, func(own clause) bool { return own.String() == c.String() })
-}
+func (t term) has(c clause) bool { return slices.ContainsFunc(t.clauses, c.equals) }
 
 func (t term) String() string { return strings.Join(each(t.clauses, clause.String), " and ") }
 
-// condition is terms of which one holds.
-type condition []term
+// predicate is terms of which one holds.
+type predicate []term
 
-func (c condition) holds(r model.Read) bool {
+func (c predicate) holds(r model.Request) bool {
 	return slices.ContainsFunc(c, func(t term) bool { return t.holds(r) })
 }
 
-func (c condition) String() string {
+func (c predicate) String() string {
 	const most = 3
 	texts := each(c, term.String)
 	if len(texts) > most {
@@ -80,16 +78,16 @@ func (c condition) String() string {
 	return strings.Join(texts, ", or ")
 }
 
-// fit is what tells the wrong answers from the right ones.
+// fit is what tells the wrong responses from the right ones.
 type fit struct {
-	// rivals each hold for every wrong answer and for no right one, the simplest first.
-	rivals []condition
-	// shared hold for every wrong answer, and have one clause each.
+	// rivals each hold for every wrong response and for no right one, the simplest first.
+	rivals []predicate
+	// shared hold for every wrong response, and have one clause each.
 	shared []term
 }
 
 // separate tries terms of up to three clauses, and only then several terms.
-func separate(wrong, right []*judge.Answer) (f fit) {
+func separate(wrong, right []*judge.Response) (f fit) {
 	var singles []term
 	for _, c := range clausesFor(wrong, right) {
 		t := term{clauses: []clause{c}, wrong: setOf(wrong, c.holds)}
@@ -103,26 +101,27 @@ func separate(wrong, right []*judge.Answer) (f fit) {
 		}
 	}
 	for _, t := range shortest(f.shared) {
-		f.rivals = append(f.rivals, condition{t})
+		f.rivals = append(f.rivals, predicate{t})
 	}
 	own := slices.DeleteFunc(slices.Clone(singles), func(t term) bool { return !t.clauses[0].own })
-	for _, try := range []func() condition{
-		func() condition { return anyOf(own, len(wrong), 8) },
-		func() condition { return anyOf(singles, len(wrong), 2) },
-		func() condition { return anyOf(withPairs(singles), len(wrong), 2) },
+	for _, try := range []func() predicate{
+		func() predicate { return anyOf(own, len(wrong), 8) },
+		func() predicate { return anyOf(singles, len(wrong), 2) },
+		func() predicate { return anyOf(withPairs(singles), len(wrong), 2) },
 	} {
 		if len(f.rivals) > 0 {
 			break
 		}
 		if found := try(); found != nil {
-			f.rivals = []condition{found}
+			f.rivals = []predicate{found}
 		}
 	}
 	return f
 }
 
-// shortest returns the ways to join terms that leave no right answer and have no clause to spare. It leaves out those
-// that cost much more than the cheapest, but never one of three plain clauses.
+// shortest returns the ways to join terms that leave no right response and have no clause to spare. It leaves out those
+// that cost much more than the cheapest, but never one of three plain clauses. A single tenant, role or permission
+// may take the place of a plain clause.
 func shortest(terms []term) (found []term) {
 	const mostClauses, mostCost = 3, 4
 	var extend func(so term, rest []term, length int)
@@ -147,8 +146,9 @@ func shortest(terms []term) (found []term) {
 	}
 	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
 	return slices.DeleteFunc(slices.Clone(found), func(t term) bool {
+		cost := t.cost() - min(1, count(t.clauses, func(c clause) bool { return c.Single }))
 		isPlain := t.cost() == len(t.clauses)
-		return !isPlain && t.cost() > max(2, found[0].cost())
+		return !isPlain && t.cost() > 2 && cost > found[0].cost()
 	})
 }
 
@@ -164,8 +164,8 @@ func withPairs(terms []term) []term {
 	return pairs
 }
 
-// anyOf covers the wrong answers, greedily, with terms that hold for no right one.
-func anyOf(terms []term, wrong, most int) (found condition) {
+// anyOf covers the wrong responses, greedily, with terms that hold for no right one.
+func anyOf(terms []term, wrong, most int) (found predicate) {
 	terms = slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.right.Sign() != 0 })
 	covered := new(big.Int)
 	with := func(t term) int { return size(new(big.Int).Or(covered, t.wrong)) }

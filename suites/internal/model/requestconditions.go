@@ -1,0 +1,90 @@
+package model
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// RequestConditions returns what requests were made to test: their login, id, route or form. Those that quote a request
+// are taken from the wrong ones.
+func RequestConditions(wrong, right []Request) []Condition {
+	return slices.Concat(
+		loginConditions(),
+		routeConditions(),
+		idConditions(slices.Concat(wrong, right)),
+		quotingConditions(wrong),
+	)
+}
+
+func loginConditions() []Condition {
+	bad := func(is string, holds func(login *BadLogin, known bool) bool) Condition {
+		return ofRequest(is, "", func(r Request) bool {
+			login := r.BadLogin
+			return login != nil && holds(login, login.Account != nil && login.Name == login.Account.LoginName())
+		})
+	}
+	return []Condition{
+		ofRequest("there are no credentials", "there are credentials", func(r Request) bool {
+			return r.Caller == nil && r.BadLogin == nil
+		}),
+		bad("the login is real and the password is wrong", func(login *BadLogin, known bool) bool {
+			return known && login.Counts
+		}),
+		bad("the login is unknown", func(login *BadLogin, known bool) bool {
+			return !known && login.Scheme == "" && !login.NoColon && !login.NoBase64
+		}),
+		bad("the login is right and the scheme is not Basic", func(login *BadLogin, known bool) bool {
+			return known && login.Scheme != ""
+		}),
+	}
+}
+
+func routeConditions() []Condition {
+	namesPort := func(r Request) bool { return strings.LastIndex(r.Host(), ":") > strings.LastIndex(r.Host(), "]") }
+	return []Condition{
+		ofRequest("no account has the id", "the id exists", func(r Request) bool { return r.Account == nil }),
+		{Is: "the Host header names the port", Of: OfRequest, OfRoute: true, holds: namesPort},
+		{Is: "the Host header leaves the port out", Of: OfRequest, OfRoute: true, holds: func(r Request) bool {
+			return r.Host() != "" && !namesPort(r)
+		}},
+	}
+}
+
+// idConditions name the forms of the malformed ids among some requests.
+func idConditions(requests []Request) (conditions []Condition) {
+	seen := map[string]bool{}
+	for _, request := range requests {
+		if request.Kind() != BadID || seen[IDForm(request.ID)] {
+			continue
+		}
+		form := IDForm(request.ID)
+		seen[form] = true
+		conditions = append(conditions, ofRequest("the id is "+form, "the id is not "+form,
+			func(r Request) bool { return IDForm(r.ID) == form }))
+	}
+	return conditions
+}
+
+func quotingConditions(requests []Request) (conditions []Condition) {
+	const most = 30
+	for _, quote := range []func(Request) (text string, applies bool){
+		func(r Request) (string, bool) { return cmp.Or(r.BadLogin, &BadLogin{}).Note, true },
+		func(r Request) (string, bool) { return cmp.Or(r.Variant, &Variant{}).Note, true },
+		func(r Request) (string, bool) { return cmp.Or(r.Variant, &Variant{}).Form, true },
+		func(r Request) (string, bool) { return "the query is " + r.Query, r.Kind() == UnusualQuery },
+		func(r Request) (string, bool) { return "the id is " + r.ID, r.Caller != nil && r.Account == nil },
+	} {
+		seen := map[string]bool{"": true}
+		for _, request := range requests {
+			if text, applies := quote(request); applies && !seen[text] && len(seen) <= most {
+				seen[text] = true
+				conditions = append(conditions, ofRequest(text, "", func(r Request) bool {
+					its, applies := quote(r)
+					return applies && its == text
+				}))
+			}
+		}
+	}
+	return conditions
+}
