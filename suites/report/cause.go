@@ -36,9 +36,7 @@ type Evidence struct {
 	Text  string `json:"text"`
 }
 
-func (c Cause) breaks() string {
-	return strings.Join(c.Requirements, ", ") + " (" + counted(c.Example.Count, "response") + ")"
-}
+func (c Cause) breaks() string { return strings.Join(c.Requirements, ", ") }
 
 // shown are the mismatches that fit a screen.
 func (c Cause) shown() []Mismatch { return c.Example.Mismatches[:min(3, len(c.Example.Mismatches))] }

@@ -78,7 +78,7 @@ func TestBrokenServers(t *testing.T) {
 		},
 		"huge numbers":    {always(200, "["+strings.Repeat("1e999999,", 5000)+"0]"), "outside the range"},
 		"countless items": {always(200, "["+strings.Repeat("0,", 400_000)+"0]"), "more than 20000 JSON values"},
-		"reset":           {resetInMidBody, "broke off in mid-body"},
+		"reset":           {resetInMidBody, "ended in the middle of its body"},
 		"503":             {always(503, ""), "keeps responding with 503"},
 		"401":             {always(401, ""), "401 Unauthorized"},
 		"dropped": {

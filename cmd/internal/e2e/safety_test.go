@@ -103,7 +103,7 @@ func TestARefusalProvesNothingUnlessTheLoginIsKnownToWork(t *testing.T) {
 				next.ServeHTTP(w, r)
 			}
 		}})
-	u.Expect(s.run("--json", "r.json")).To(exit(3, "nothing proves it"))
+	u.Expect(s.run("--json", "r.json")).To(exit(3, "cannot be verified"))
 	u.Expect(requirement(u.report(), "AUTHZ-UNPRIVILEGED")).
 		To(And(HaveField("Status", report.Untested), HaveField("Cases", 0)))
 }

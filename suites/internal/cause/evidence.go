@@ -35,9 +35,11 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 		add("affects", describeMarks(marks))
 	}
 	for _, s := range f.symptomsOf(example.Response, lead) {
-		if missing, surplus := describe.Difference(s.entries(s.want), s.entries(s.got)); missing+surplus != "" {
+		want, got := s.entries(s.want), s.entries(s.got)
+		if missing, surplus := describe.Difference(want, got); missing+surplus != "" {
 			add("missing", missing)
 			add("extra", surplus)
+			c.Example.Mismatches = describe.WithListLengths(c.Example.Mismatches, s.place, len(want), len(got))
 		}
 	}
 	for _, line := range lead.evidence {

@@ -5,69 +5,52 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
 // expected returns an account's value at a place, absent for an optional one that is not set, or nil if there is
 // no such place.
-func expected(a *model.Account, place string) any {
-	number := func(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
-	numbers := func(ids []int64) any {
-		list := []any{}
-		for _, id := range ids {
-			list = append(list, number(id))
-		}
-		return list
+func expected(a *model.Account, place string) (value any) {
+	status, password := a.StatusInfo, a.PasswordInfo
+	value = map[string]any{
+		"id": number(a.ID), "userName": a.UserName, "tenantId": number(a.TenantID), "tenantName": a.Tenant.Name,
+		"tenantsAdministered": each(a.TenantsAdministered, number),
+		"statusInfo": map[string]any{
+			"status":        number(status.Status),
+			"accountLocked": status.AccountLocked,
+			"accountLockedAt": optional(
+				status.AccountLockedAt,
+			),
+			"accountLockedUntil": optional(status.AccountLockedUntil),
+		},
+		"passwordInfo": map[string]any{
+			"passwordStatus": number(
+				password.PasswordStatus,
+			),
+			"passwordExpiration": optional(password.PasswordExpiration),
+		},
+		"permissions": map[string]any{
+			"roles": each(a.Permissions.Roles, number), "permissions": each(a.Permissions.Permissions, number),
+		},
+		"authenticationInfo": map[string]any{"authUsers": each(a.AuthUsers(), func(user fixtures.AuthUser) any {
+			return map[string]any{"authUserName": user.AuthUserName, "authServiceId": number(user.AuthServiceID)}
+		})},
 	}
-	optional := func(text string) any {
-		if text == "" {
-			return absent{}
-		}
-		return text
+	for key := range strings.SplitSeq(strings.TrimPrefix(place, "$."), ".") {
+		outer, _ := value.(map[string]any)
+		value = outer[key]
 	}
-	switch top, _, _ := strings.Cut(strings.TrimPrefix(place, "$."), "."); top {
-	case "id":
-		return number(a.ID)
-	case "userName":
-		return a.UserName
-	case "tenantId":
-		return number(a.TenantID)
-	case "tenantName":
-		return a.Tenant.Name
-	case "tenantsAdministered":
-		return numbers(a.TenantsAdministered)
-	case "statusInfo":
-		return part(place, map[string]any{
-			"status": number(a.StatusInfo.Status), "accountLocked": a.StatusInfo.AccountLocked,
-			"accountLockedAt":    optional(a.StatusInfo.AccountLockedAt),
-			"accountLockedUntil": optional(a.StatusInfo.AccountLockedUntil),
-		})
-	case "passwordInfo":
-		return part(place, map[string]any{
-			"passwordStatus":     number(a.PasswordInfo.PasswordStatus),
-			"passwordExpiration": optional(a.PasswordInfo.PasswordExpiration),
-		})
-	case "permissions":
-		return part(place, map[string]any{
-			"roles": numbers(a.Permissions.Roles), "permissions": numbers(a.Permissions.Permissions),
-		})
-	case "authenticationInfo":
-		users := []any{}
-		for _, user := range a.AuthUsers() {
-			users = append(users, map[string]any{
-				"authUserName": user.AuthUserName, "authServiceId": number(user.AuthServiceID),
-			})
-		}
-		return part(place, map[string]any{"authUsers": users})
-	}
-	return nil
+	return value
 }
 
-func part(place string, object map[string]any) any {
-	if parent, key := lastKey(place); parent != "$" {
-		return object[key]
+func number(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
+
+func optional(text string) any {
+	if text == "" {
+		return absent{}
 	}
-	return object
+	return text
 }
 
 // expectedAll also goes into the entries of a list, for a place such as $.list[].key.

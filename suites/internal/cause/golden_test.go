@@ -181,9 +181,9 @@ func evidence(label string, text any) OmegaMatcher {
 
 func TestAWrongTypeIsCalledThat(t *testing.T) {
 	asObject := editing(func(account map[string]any) {
-		permissions := account["permissions"].(map[string]any) //nolint:errcheck // the reference always sends it
+		permissions := account["permissions"].(map[string]any)
 		roles := map[string]any{}
-		for i, role := range permissions["roles"].([]any) { //nolint:errcheck // likewise
+		for i, role := range permissions["roles"].([]any) {
 			roles[fmt.Sprint(2*i)] = role
 		}
 		permissions["roles"] = roles
@@ -194,7 +194,7 @@ func TestAWrongTypeIsCalledThat(t *testing.T) {
 
 func TestAWrongListShowsItsMissingAndExtraEntries(t *testing.T) {
 	split := editing(func(account map[string]any) {
-		info := account["authenticationInfo"].(map[string]any) //nolint:errcheck // the reference always sends it
+		info := account["authenticationInfo"].(map[string]any)
 		users, _ := info["authUsers"].([]any)
 		if len(users) > 10 {
 			info["authUsers"] = append(users[1:], map[string]any{"authUserName": "half", "authServiceId": 1},
@@ -202,6 +202,7 @@ func TestAWrongListShowsItsMissingAndExtraEntries(t *testing.T) {
 		}
 	})
 	NewWithT(t).Expect(causesOf(t, testbed.New(t, "").WithFixture(split))).To(ConsistOf(And(
+		HaveField("Example.Mismatches", ConsistOf(HaveField("Actual", HavePrefix("another list, of ")))),
 		evidence("missing", MatchRegexp(`^\{[^{]*\}$`)),
 		evidence(
 			"extra",
@@ -240,8 +241,8 @@ func TestAHeadersValueChangesNoCauseAndASecretOneIsNeverShown(t *testing.T) {
 		settings.Headers = []string{header}
 		causes := causesOf(t, settings)
 		g.Expect(causes).To(ConsistOf(HaveField("Summary", plain[0].Summary)), header)
-		g.Expect(fmt.Sprint(causes[0].Example.Mismatches) == fmt.Sprint(plain[0].Example.Mismatches)).
-			To(Equal(header != "X-Api-Key: 1"), "only a key is hidden: %s", header)
+		hidden := fmt.Sprint(causes[0].Example.Mismatches) != fmt.Sprint(plain[0].Example.Mismatches)
+		g.Expect(hidden).To(Equal(header == "X-Api-Key: 1"), "only a key is hidden: %s", header)
 	}
 	for _, secret := range []string{"zq7", "s3cret-t0ken-value"} {
 		echoes := editing(func(account map[string]any) {

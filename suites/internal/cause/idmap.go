@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
@@ -43,9 +42,6 @@ func (f *finder) explainByIDs() *explanation {
 		return nil
 	}
 	e.says = "the map of --ids does not fit what the server shows: " + signs[0]
-	if len(signs) > 1 {
-		e.note("others", describe.List(signs[1:]))
-	}
 	e.note("hint", "Each id is always replaced by the same other one, so check "+f.IDsFile+
 		". If the map is right, the server mixes these up.")
 	return e

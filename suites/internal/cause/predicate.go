@@ -104,17 +104,13 @@ func separate(wrong, right []*judge.Response) (f fit) {
 		f.rivals = append(f.rivals, predicate{t})
 	}
 	own := slices.DeleteFunc(slices.Clone(singles), func(t term) bool { return !t.clauses[0].own })
-	for _, try := range []func() predicate{
-		func() predicate { return anyOf(own, len(wrong), 8) },
-		func() predicate { return anyOf(singles, len(wrong), 2) },
-		func() predicate { return anyOf(withPairs(singles), len(wrong), 2) },
-	} {
-		if len(f.rivals) > 0 {
-			break
-		}
-		if found := try(); found != nil {
-			f.rivals = []predicate{found}
-		}
+	if f.rivals != nil {
+		return f
+	}
+	if found := anyOf(own, len(wrong), 8); found != nil {
+		f.rivals = []predicate{found}
+	} else if found := anyOf(singles, len(wrong), 2); found != nil {
+		f.rivals = []predicate{found}
 	}
 	return f
 }
@@ -150,18 +146,6 @@ func shortest(terms []term) (found []term) {
 		isPlain := t.cost() == len(t.clauses)
 		return !isPlain && t.cost() > 2 && cost > found[0].cost()
 	})
-}
-
-func withPairs(terms []term) []term {
-	pairs := slices.Clone(terms)
-	for i, first := range terms {
-		for _, second := range terms[i+1:] {
-			if pair := first.and(second); pair.cost() == 2 && pair.right.Sign() == 0 {
-				pairs = append(pairs, pair)
-			}
-		}
-	}
-	return pairs
 }
 
 // anyOf covers the wrong responses, greedily, with terms that hold for no right one.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
@@ -91,10 +90,7 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	if conditional {
 		e.does = "does not apply a change if a request is conditional: %s"
 	}
-	if more := e.places[1:]; len(more) > 0 {
-		e.note("others", describe.List(more))
-	}
-	e.places, e.example = e.places[:1], e.misses[0]
+	e.example = e.misses[0]
 	e.note("hint", "If the server only takes longer, --settle can give it more time.")
 	return e
 }

@@ -168,7 +168,7 @@ func listChanges(s occurrence) []change {
 	}
 	inherited := func(o occurrence) (held []any) {
 		for _, role := range o.response.Request.Account.Roles {
-			held = append(held, each(role.Permissions, func(id int64) any { return decode(fmt.Sprint(id)) })...)
+			held = append(held, each(role.Permissions, number)...)
 		}
 		return held
 	}

@@ -93,7 +93,7 @@ func TestEachEndedLoginReachesEightNodes(t *testing.T) {
 	for stale := range int64(4) {
 		s := testbed.New(t, "")
 		result := judge(t, s, oneStaleNode(s, 2*stale, stale%2 == 0), true, "CHANGE-LOGIN")
-		NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("CHANGE-LOGIN (4 responses)"))
+		NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("affects    4 requests"))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // few things are given by name.
@@ -102,4 +103,17 @@ func Difference(want, got []string) (missing, extra string) {
 		}
 	}
 	return List(lacked), List(got)
+}
+
+// WithListLengths gives just the lengths of a wrong list that is too long to compare by eye.
+func WithListLengths(mismatches []report.Mismatch, path string, want, got int) []report.Mismatch {
+	const longest = 80
+	mismatches = slices.Clone(mismatches)
+	for i, m := range mismatches {
+		if m.Path == path && max(len(m.Expected), len(m.Actual)) > longest {
+			mismatches[i].Expected = fmt.Sprint("a list of ", want)
+			mismatches[i].Actual = fmt.Sprint("another list, of ", got)
+		}
+	}
+	return mismatches
 }

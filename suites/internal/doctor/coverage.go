@@ -44,12 +44,12 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 	case gaps != nil:
 		d.line("ok", "coverage", "with gaps that these settings accept")
 	default:
-		d.line("ok", "coverage", "every chosen requirement has a case")
+		d.line("ok", "coverage", "every chosen requirement has a test case")
 	}
 	for _, gap := range gaps {
 		d.line("", "", gap)
 	}
-	d.line("note", "combinations", "a full run would test "+plan.World.Planned().String())
+	d.line("note", "coverage", "a full run would test "+plan.World.Planned().String())
 	fmt.Fprintf(d.out, "\nA run would send about %d requests.\n", plan.Requests+run.RequestsBesidesPlan(d.cfg, f))
 	return err
 }

@@ -28,7 +28,7 @@ func TestWhatDoctorSays(t *testing.T) {
 		settings    config.Settings
 		says, fails string
 	}{
-		{withFixture("", asIs), `combinations +a full run would test 100\.0% of the 2-way`, ""},
+		{withFixture("", asIs), `coverage +a full run would test 100\.0% of the 2-way`, ""},
 		{withFixture("name-lower-cased", asIs), "agrees with the server's other admin operations", ""},
 		{withFixture("", renamed), "FAILED fixture", "account 1221 has userName other"},
 		{withFixture("one-endpoint-only", renamed), "FAILED fixture", "account 1221 has $.userName"},
@@ -38,7 +38,7 @@ func TestWhatDoctorSays(t *testing.T) {
 		},
 		{
 			testbed.New(t, "").AsUser(t, nil),
-			`(?s)FAILED coverage.*add a login `,
+			`(?s)FAILED coverage.*AUTHZ-SELF \(MUST\) needs a login `,
 			"have no test case",
 		},
 		{provision, "Only a write can show whether the server lets objects be deleted", ""},

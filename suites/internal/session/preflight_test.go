@@ -58,7 +58,7 @@ func TestWhatThePreflightSays(t *testing.T) {
 		"another base path":      {all(404), 3, "Check the base path"},
 		"a whitelist":            {all(403), 3, "good and unknown logins alike"},
 		"logins without a proof": {alike("/mgmt/"), 3, "They can be verified once a failed login gets 401."},
-		"two without a proof":    {alike("/nothing/"), 0, "that leaves 2 of the fixture's unused"},
+		"two without a proof":    {alike("/nothing/"), 0, "that leaves 2 of the fixture's logins unused"},
 		"an outage":              {outageFrom(5), 0, "Verdict: conformant"},
 	} {
 		result := suites.Run(t.Context(), suites.Settings(testbed.New(t, "").WithFixture(c.front)))

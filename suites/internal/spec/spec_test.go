@@ -22,7 +22,7 @@ func TestWhatTheMatchersMakeOfAServer(t *testing.T) {
 		{"", "AUTHZ-OTHER-TENANT", report.Passed, ""},
 		{"", "PORT-SERVER-ACCESS", report.Passed, ""},
 		{"self-always-allowed", "AUTHZ-SELF", report.Failed, "expected a refusal (4xx), got 200 OK"},
-		{"refusal-names-subject", "AUTHZ-UNPRIVILEGED", report.Failed, "its userName"},
+		{"refusal-names-subject", "AUTHZ-UNPRIVILEGED", report.Failed, "the account's userName"},
 		{"refusal-is-400", "AUTHZ-STATUS", report.Warned, "403 Forbidden or 404 Not Found"},
 		{"refusal-is-500", "AUTHZ-STATUS", report.Untested, "they break AUTHZ-*"},
 		{"byte-order-mark", "RESPONSE-IDENTITY", report.Untested, "they break RESPONSE-JSON"},
