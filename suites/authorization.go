@@ -76,17 +76,13 @@ const noRefusedRequest = "no request is refused as it should be, so no variant o
 // variantSpecs are the part of the area that a firewall may take for an attack.
 func variantSpecs(s *Suite) {
 	Describe("Authorization", func() {
-		It(
-			"returns the account for no variant of a refused request",
-			s.Checks("AUTHZ-SPELLING"),
-			func(ctx SpecContext) {
-				var requests []Request
-				for _, request := range rightlyRefused(ctx, s) {
-					requests = append(requests, s.World.Variants(request)...)
-				}
-				s.Expect(s.SendVariants(ctx, requests).OrNotApplicable(noRefusedRequest)).To(All(withoutTheAccount))
-			},
-		)
+		It("refuses each variant of a refused request", s.Checks("AUTHZ-SPELLING"), func(ctx SpecContext) {
+			var requests []Request
+			for _, request := range rightlyRefused(ctx, s) {
+				requests = append(requests, s.World.Variants(request)...)
+			}
+			s.Expect(s.SendVariants(ctx, requests).OrNotApplicable(noRefusedRequest)).To(All(withoutTheAccount))
+		})
 
 		It("refuses HEAD and conditional requests too", s.Checks("AUTHZ-BODILESS"), func(ctx SpecContext) {
 			var requests []Request

@@ -18,7 +18,7 @@ import (
 )
 
 type commands struct {
-	Run          runCommand          `cmd:"" help:"Judge a server."`
+	Run          runCommand          `cmd:"" help:"Test a server."`
 	Doctor       doctorCommand       `cmd:"" help:"Find out why a run would not reach a verdict."`
 	Fixture      fixtureCommand      `cmd:"" help:"Print the standard fixture with fresh passwords, to load into a server."`
 	Discover     discoverCommand     `cmd:"" help:"Write a fixture from what an administrator can read on a server."`

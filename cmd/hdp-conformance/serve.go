@@ -133,6 +133,6 @@ func (c *serveCommand) greet(address string, deviation reference.Deviation) {
 	if deviation.Name != "" {
 		greeting += fmt.Sprintf("Serving %s: %s\n", deviation.Name, deviation.Description)
 	}
-	fmt.Printf("%sTo judge it: hdp-conformance run --target %s %s\n", greeting,
+	fmt.Printf("%sTo test it: hdp-conformance run --target %s %s\n", greeting,
 		target.ShellQuote(cmp.Or(deviation.URL, url)), strings.Join(flags, " "))
 }

@@ -43,16 +43,11 @@ func (c Cause) shown() []Mismatch { return c.Example.Mismatches[:min(3, len(c.Ex
 
 // lines returns the evidence, and the failing request beside the one that works.
 func (c Cause) lines() []Evidence {
-	lines := append(
-		slices.Clone(c.Evidence),
-		Evidence{"fails", c.Example.Case.withStatus(c.Example.Exchange.Response.Status)},
-	)
+	fails := c.Example.Case.withStatus(c.Example.Exchange.Response.Status)
+	lines := append(slices.Clone(c.Evidence), Evidence{"fails", fails})
 	if c.Works != nil {
-		lines = append(
-			lines,
-			Evidence{"works", c.Works.Case.withStatus(c.Works.Status)},
-			Evidence{"differs", c.Works.Differs},
-		)
+		works := c.Works.Case.withStatus(c.Works.Status)
+		lines = append(lines, Evidence{"works", works}, Evidence{"differs", c.Works.Differs})
 	}
 	return lines
 }

@@ -228,7 +228,7 @@ func (r Requirement) caseCount() string {
 		parts = append(parts, fmt.Sprint(r.WaivedCases, " waived"))
 	}
 	if r.UntestedCases > 0 {
-		parts = append(parts, fmt.Sprint(r.UntestedCases, " not judged"))
+		parts = append(parts, fmt.Sprint(r.UntestedCases, " not checked"))
 	}
 	return strings.Join(parts, ", ")
 }

@@ -2,6 +2,15 @@
 // a reference server on loopback. Run it from the checkout's root:
 //
 //	go run ./cmd/internal/bench [-newman PATH] [-largest N]
+//
+// Memory is the process's peak resident size, polled from /proc. A time is the median of 9 runs for the standard run,
+// 3 for Newman and the wrong servers, and 5 for 1,000 and 10,000 accounts. The others are one run.
+//
+// Newman gets a collection recorded from one run, with a status check and a JSON check on each usual request, and runs
+// with --silent. It sends one request at a time, where the suite sends 8.
+//
+// The larger fixtures are the standard one plus plain accounts, 100 to a tenant, as YAML. They keep its 30 callers.
+// The released commit, c2cebde, is built from the git history, and runs with its own standard fixture.
 package main
 
 import (

@@ -122,7 +122,8 @@ func TestDoctorTellsDriftFromAFault(t *testing.T) {
 		s := u.serve(setup{fault: variant})
 		s.account("007").UserName = "008"
 		s.describe()
-		u.Expect(u.hdp(s.args("doctor")...)).To(exit(3, "FAILED fixture", "has drifted", "account 224 has", "008"))
+		u.Expect(u.hdp(s.args("doctor")...)).
+			To(exit(3, "FAILED fixture", "differs from the server", "account 224 has", "008"))
 		u.Expect(s.run()).To(exit(1, "hdp-conformance doctor"))
 	}
 }

@@ -66,7 +66,7 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 			u := slow(t)
 			got := u.serve(c.setup).run(strings.Fields("--timeout=1s " + c.flags)...)
 			u.Expect(got).To(exit(c.code, c.texts...))
-			u.Expect(got.Output).NotTo(ContainSubstring("drift"))
+			u.Expect(got.Output).NotTo(MatchRegexp("out of date|fixture differs"))
 		})
 	}
 }

@@ -45,8 +45,8 @@ func TestServeAndRunInTwoProcesses(t *testing.T) {
 		t.Run(flags, func(t *testing.T) {
 			u := newUser(t)
 			server := u.launch(strings.Fields("serve --listen 127.0.0.1:0 " + flags)...)
-			u.Eventually(server.output, time.Minute).Should(gbytes.Say("To judge it: .*\n"))
-			_, command, _ := strings.Cut(string(server.output.Contents()), "To judge it: ")
+			u.Eventually(server.output, time.Minute).Should(gbytes.Say("To test it: .*\n"))
+			_, command, _ := strings.Cut(string(server.output.Contents()), "To test it: ")
 			u.Expect(u.shell(command)).To(exit(code))
 			u.Expect(server.Process.Signal(os.Interrupt)).To(Succeed())
 			u.Expect(server.wait()).To(exit(0))

@@ -64,9 +64,8 @@ func singleClauses(wrong, right []*judge.Response) []clause {
 	all := clausesOf(model.SingleConditions(wrong[0].Request), false)
 	if len(right) > 0 {
 		lacked := clausesOf(model.SingleConditions(right[0].Request), false)
-		all = append(
-			all,
-			slices.DeleteFunc(lacked, func(c clause) bool { return !c.opposite || c.holdsInAny(right) })...)
+		lacked = slices.DeleteFunc(lacked, func(c clause) bool { return !c.opposite || c.holdsInAny(right) })
+		all = append(all, lacked...)
 	}
 	return slices.DeleteFunc(all, func(c clause) bool {
 		return slices.ContainsFunc(wrong, func(a *judge.Response) bool { return !c.holds(a.Request) })

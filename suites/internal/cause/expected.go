@@ -17,17 +17,13 @@ func expected(a *model.Account, place string) (value any) {
 		"id": number(a.ID), "userName": a.UserName, "tenantId": number(a.TenantID), "tenantName": a.Tenant.Name,
 		"tenantsAdministered": each(a.TenantsAdministered, number),
 		"statusInfo": map[string]any{
-			"status":        number(status.Status),
-			"accountLocked": status.AccountLocked,
-			"accountLockedAt": optional(
-				status.AccountLockedAt,
-			),
+			"status":             number(status.Status),
+			"accountLocked":      status.AccountLocked,
+			"accountLockedAt":    optional(status.AccountLockedAt),
 			"accountLockedUntil": optional(status.AccountLockedUntil),
 		},
 		"passwordInfo": map[string]any{
-			"passwordStatus": number(
-				password.PasswordStatus,
-			),
+			"passwordStatus":     number(password.PasswordStatus),
 			"passwordExpiration": optional(password.PasswordExpiration),
 		},
 		"permissions": map[string]any{

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -266,4 +267,19 @@ func TestRoleIDsOfAnEarlierLoadPointToTheMap(t *testing.T) {
 	}
 	NewWithT(t).Expect(causesOf(t, withIDs(t, settings, ids))).To(ConsistOf(And(
 		HaveField("Summary", HavePrefix("the map of --ids")), evidence("hint", ContainSubstring("ids.json")))))
+}
+
+func TestACacheThatIgnoresTheFlagGetsTheHint(t *testing.T) {
+	var firstQuery sync.Map
+	caches := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		response := httptest.NewRecorder()
+		if next.ServeHTTP(response, r); response.Code == http.StatusOK {
+			query, _ := firstQuery.LoadOrStore(r.URL.Path, r.URL.RawQuery)
+			r.URL.RawQuery = fmt.Sprint(query)
+		}
+		next.ServeHTTP(w, r)
+	}
+	settings := testbed.New(t, "").WithFixture(caches)
+	settings.Only, settings.Concurrency = []string{"DETAILS-INCLUDED", "DETAILS-OMITTED"}, 1
+	NewWithT(t).Expect(causesOf(t, settings)).To(HaveEach(evidence("hint", ContainSubstring("A cache would do that"))))
 }

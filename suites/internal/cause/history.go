@@ -32,6 +32,7 @@ func memories() []memory {
 			func(a *judge.Response) bool { return granted(a) && a.Request.Details() }, account, false,
 		},
 		{"the caller had read the account with the other flag", granted, pair, true},
+		{"somebody had read the account with the other flag", granted, account, true},
 		{"somebody had read the account", granted, account, false},
 	}
 }
@@ -57,10 +58,8 @@ func (f *finder) noteHistory(e *explanation) bool {
 			e.state = state{cached, inSomeRequests}
 			e.note("hint", "Before each wrong response, and before no right one, "+m.text+
 				". A cache would do that; it was not tested.")
-			e.curl = f.Client.Curl(
-				firsts[m.key(e.example.Response.Request)].Request.HTTP(),
-				e.example.Response.Request.HTTP(),
-			)
+			example := e.example.Response.Request
+			e.curl = f.Client.Curl(firsts[m.key(example)].Request.HTTP(), example.HTTP())
 			return true
 		}
 	}

@@ -68,9 +68,8 @@ func (x experiment) hits(responses []*judge.Response) (n int) {
 
 // alone sends the request on new connections. The first try is left out, since it comes right after another request.
 func (x experiment) alone(ctx context.Context, tries int) int {
-	return x.hits(
-		x.Session.InTurn(ctx, session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...))[1:],
-	)
+	probes := session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...)
+	return x.hits(x.Session.InTurn(ctx, probes)[1:])
 }
 
 func (x experiment) run(ctx context.Context) {

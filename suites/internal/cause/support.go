@@ -51,10 +51,8 @@ func (e *explanation) hasEvidence(t term) bool {
 
 // impliedByAll asks the imagined requests of the model, since the fixture's cannot tell the rivals apart.
 func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
-	legal := slices.DeleteFunc(
-		slices.Clone(model.LegalRequests()),
-		func(r model.Request) bool { return !e.concerns(r) },
-	)
+	legal := slices.Clone(model.LegalRequests())
+	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
 	for _, rival := range rivals {
 		where := slices.DeleteFunc(slices.Clone(legal), func(r model.Request) bool { return !rival.holds(r) })
 		for _, c := range t.clauses {

@@ -62,10 +62,8 @@ func timeChanges(s occurrence) []change {
 			"2006-01-02 15:04:05 MST"),
 		parsed("in a format for people", time.RFC1123, time.UnixDate, "01/02/2006 15:04:05", "02/01/2006 15:04:05",
 			"02.01.2006 15:04:05", "2006/01/02 15:04:05", "Jan 2, 2006, 3:04:05 PM"),
-		written(
-			"as a number of milliseconds since 1970",
-			func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) },
-		),
+		written("as a number of milliseconds since 1970",
+			func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) }),
 		written("as a number of seconds since 1970", func(t time.Time) string { return fmt.Sprint(t.Unix()) }),
 		layout("on a 12-hour clock", "2006-01-02 03:04:05"),
 		layout("with day and month swapped", "2006-02-01 15:04:05"),

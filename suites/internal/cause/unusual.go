@@ -65,10 +65,8 @@ func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 	case len(wrong):
 		what, right = what+" without credentials", responsesWhere(right, anonymous)
 	case 0:
-		what, right = what+" with valid credentials", responsesWhere(
-			right,
-			func(r model.Request) bool { return !anonymous(r) },
-		)
+		what += " with valid credentials"
+		right = responsesWhere(right, func(r model.Request) bool { return !anonymous(r) })
 	}
 	does := "lets through %s"
 	if !slices.ContainsFunc(g.misses, func(m tally.Miss) bool { return m.Mismatches[0].Path == "status" }) {

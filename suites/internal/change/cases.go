@@ -99,9 +99,8 @@ func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
 	if strings.HasSuffix(condition, ": ") {
 		return cases
 	}
-	conditional := cases[0].requests[0].WithVariant(
-		model.Variant{Note: "the request is conditional", Header: condition},
-	)
+	variant := model.Variant{Note: "the request is conditional", Header: condition}
+	conditional := cases[0].requests[0].WithVariant(variant)
 	return append(cases, newCase(conditional, cases[0].right))
 }
 

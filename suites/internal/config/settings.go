@@ -27,7 +27,7 @@ const (
 // run command, and the zero value of each is its default.
 type Settings struct {
 	Target    string `name:"target" group:"Target" placeholder:"URL" help:"The server: all that comes before /api/admin."`
-	Reference bool   `name:"reference" group:"What to expect" help:"Judge the in-process reference server instead of a target."`
+	Reference bool   `name:"reference" group:"What to expect" help:"Test the in-process reference server instead of a target."`
 
 	FixtureFile  string `name:"fixture" group:"What to expect" placeholder:"FILE" help:"The tenants, roles, accounts and logins that the server holds."`
 	User         string `name:"user" group:"Administrator" placeholder:"NAME" help:"An administrator's login, in place of a fixture. The password comes from --password-file, HDP_PASSWORD or a prompt."`

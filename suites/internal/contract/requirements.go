@@ -12,9 +12,9 @@ const (
 	sampleFailure         = "the specification, Sample Server Failure Response"
 	authenticationSection = "the specification, Authentication"
 	authorizationSection  = "the specification, Authorization"
-	objectPages           = "the specification, Response Definition, and the object pages that it links"
+	objectPages           = "the specification, Response Definition and linked pages"
 	statusInfoPage        = `the vendor's documentation, "statusInfo Object"`
-	ownRule               = "the suite's own security rule; the specification does not state it"
+	ownRule               = "the suite's own security rule, not the vendor's"
 
 	aReader         = "a login that may read some account"
 	anAdministrator = "a login with Administrator (12)"
@@ -90,7 +90,7 @@ func response() []entry {
 		},
 		{
 			"RESPONSE-MEDIA-TYPE", should, "RFC 8259, section 11",
-			"An account is sent as application/json. Letter case and parameters are free.",
+			"An account is sent as application/json. Letter case and parameters do not matter.",
 			aReader,
 		},
 		{
@@ -164,7 +164,7 @@ func authentication() []entry {
 		{
 			"AUTHN-SESSION", should, authenticationSection,
 			"A cookie that the server set for one caller changes nothing for another, " +
-				"who is judged by its own Basic credentials.",
+				"whose own Basic credentials must decide.",
 			"a login that may read an account, and one that may not",
 		},
 		{
@@ -328,38 +328,36 @@ func errorResponses() []entry {
 }
 
 func changes() []entry {
-	const source = "follows from the specification, which does not say how soon"
-	const inTime, needs = " It has --settle to do so.", "--provision"
+	const source = "follows from the specification"
+	const inTime, needs = " within --settle.", "--provision"
 	return []entry{
 		{
 			"CHANGE-REVOKED", should, source,
-			"The server refuses a caller that has lost the grant, the role, " +
-				"the role's permission or the tenant access that let it read." + inTime,
+			"A caller that loses the grant, the role, the role's permission or the tenant access " +
+				"that let it read is refused" + inTime,
 			needs,
 		},
 		{
-			"CHANGE-GRANTED", should, source, "The server lets a caller read that has gained one of them." + inTime,
-			needs,
-		},
-		{
-			"CHANGE-LOGIN",
+			"CHANGE-GRANTED",
 			should,
 			source,
-			"The server refuses a login that has worked, once its account is inactive, " +
-				"locked (also for just 30 minutes) " +
-				"or deleted, or its password is reset." + inTime,
+			"A caller that gains such a grant, role, permission or tenant access may read" + inTime,
+			needs,
+		},
+		{
+			"CHANGE-LOGIN", should, source,
+			"Once an account is inactive, locked (even for 30 minutes) or deleted, or its password is reset, " +
+				"its old login is refused" + inTime,
 			needs,
 		},
 		{
 			"CHANGE-ACCOUNT", should, source,
-			"The server shows each change of an account that has been read, " +
-				"also in the details and to a conditional request." + inTime,
+			"Each change of an account shows, also in the details and for a conditional request," + inTime,
 			needs,
 		},
 		{
 			"CHANGE-DELETED", should, source,
-			"The server returns error 222207916 for a deleted account, and gives a new one of its name nothing of it." +
-				inTime,
+			"A deleted account gives error 222207916, and a new one of its name has none of its rights," + inTime,
 			needs,
 		},
 	}

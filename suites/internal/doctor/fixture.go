@@ -70,7 +70,7 @@ func drifted(differences []string, fix string) error {
 	if len(differences) == 0 {
 		return nil
 	}
-	cause := "the fixture has drifted from the server: " + strings.Join(differences[:min(most, len(differences))], "; ")
+	cause := "the fixture differs from the server: " + strings.Join(differences[:min(most, len(differences))], "; ")
 	if len(differences) > most {
 		cause += fmt.Sprintf("; and %d more", len(differences)-most)
 	}

@@ -35,11 +35,8 @@ func (w *World) MissingUsers() []Request {
 			break
 		}
 		for _, id := range w.UnusedIDs() {
-			requests = append(
-				requests,
-				Request{Caller: caller, ID: id},
-				Request{Caller: caller, ID: id, Query: DetailsTrue},
-			)
+			requests = append(requests, Request{Caller: caller, ID: id},
+				Request{Caller: caller, ID: id, Query: DetailsTrue})
 		}
 	}
 	return requests

@@ -98,11 +98,9 @@ func (r Request) HTTP() target.Request {
 		id = cmp.Or(id, strconv.FormatInt(r.Account.ID, 10))
 	}
 	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host(), Jar: r.Jar}
-	if unusual := r.Variant; unusual != nil {
-		request.Method, request.Header, request.Path = unusual.Method, unusual.Header, cmp.Or(
-			unusual.Path,
-			request.Path,
-		)
+	if variant := r.Variant; variant != nil {
+		request.Method, request.Header = variant.Method, variant.Header
+		request.Path = cmp.Or(variant.Path, request.Path)
 	}
 	if r.BadLogin != nil {
 		request.Credentials = &r.BadLogin.Credentials

@@ -41,12 +41,8 @@ func singleConditionsOf(a *Account, of func(is, isNot string, holds func(*Accoun
 	held := slices.Clone(a.Permissions.Permissions)
 	for _, role := range a.Roles {
 		held = append(held, role.Permissions...)
-		add(
-			"has",
-			"lacks",
-			fmt.Sprint("role ", role.ID),
-			func(b *Account) bool { return slices.Contains(b.Roles, role) },
-		)
+		hasRole := func(b *Account) bool { return slices.Contains(b.Roles, role) }
+		add("has", "lacks", fmt.Sprint("role ", role.ID), hasRole)
 	}
 	slices.Sort(held)
 	for _, id := range slices.Compact(held) {

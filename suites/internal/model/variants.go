@@ -88,10 +88,8 @@ func (w *World) Variants(refused Request) (requests []Request) {
 		add(allowed, named, "{ownId}?id={id}&userId={id}")
 	}
 	for _, accepted := range []string{"application/xml", "text/html", "text/plain, text/csv", "*/*"} {
-		requests = append(
-			requests,
-			refused.WithVariant(Variant{Note: "Accept is " + accepted, Header: "Accept: " + accepted}),
-		)
+		variant := Variant{Note: "Accept is " + accepted, Header: "Accept: " + accepted}
+		requests = append(requests, refused.WithVariant(variant))
 	}
 	return requests
 }

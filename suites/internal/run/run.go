@@ -149,7 +149,7 @@ func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
 		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
 	}
 	if cfg.FixtureFile != "" && !cfg.Reference {
-		run.Drift = "The fixture may have drifted: " +
+		run.Drift = "The fixture may be out of date: " +
 			"`hdp-conformance doctor` with the same flags compares it with the server."
 		if !cfg.IDsByName && cfg.IDsFile == "" {
 			run.OtherIDs = session.OtherIDs

@@ -37,12 +37,8 @@ func (s *Session) decide(ctx context.Context, mode origin.Mode, sent []*attempt)
 
 // CheckWay stops the session unless a health check works, at once or after some waiting.
 func (s *Session) CheckWay(ctx context.Context) {
-	r, d := s.consult(
-		ctx,
-		origin.Usual,
-		s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)),
-		s.client.Patience(),
-	)
+	check := s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1))
+	r, d := s.consult(ctx, origin.Usual, check, s.client.Patience())
 	r.takeBack(d)
 	r.report(d)
 	if d.Closed && ctx.Err() == nil {

@@ -192,10 +192,9 @@ func (p *preflight) learnRejections() *target.Failure {
 
 // chooseHealthChecks takes the requests that have got an account. Without any, only the first contact has worked.
 func (p *preflight) chooseHealthChecks() {
-	worked := where(
-		p.readers,
-		func(a *attempt) bool { return a.response.Planned || a.response.ShowsRequestedAccount() },
-	)
+	worked := where(p.readers, func(a *attempt) bool {
+		return a.response.Planned || a.response.ShowsRequestedAccount()
+	})
 	if len(worked) == 0 {
 		worked = where(p.readers, func(a *attempt) bool { return a.responded() && a.response.HoldsAccount() })
 	}
