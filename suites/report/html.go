@@ -47,7 +47,7 @@ func (c Cell) actual() string {
 	case total == 0:
 		return "not tested"
 	case c.Read == total:
-		return "read"
+		return "allowed"
 	case c.Refused == total:
 		return "refused"
 	default:

@@ -88,7 +88,10 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	if conditional {
 		e.does = "does not apply a change if a request is conditional: %s"
 	}
-	e.example = e.misses[0]
+	if more := len(e.places) - 1; more > 0 {
+		e.does += fmt.Sprintf(" (and %d more)", more)
+	}
+	e.places, e.example = e.places[:1], e.misses[0]
 	e.note("hint", "If the server only takes longer, --settle can give it more time.")
 	return e
 }

@@ -1,11 +1,14 @@
 package describe_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 )
 
@@ -24,4 +27,29 @@ func TestTheMatrixMarksTheWrongCellsOfTenantsThatHaveAccounts(t *testing.T) {
 	g.Expect(result.Matrix.Rows[0].Caller).To(Equal("d'Arcy, J; ops|dev_1"), "wrong rows come first")
 	g.Expect(wrong).To(ConsistOf("d'Arcy, J; ops|dev_1 in 261"))
 	g.Expect(result.Causes[0].Example.Case.String()).To(Equal("d'Arcy, J; ops|dev_1 asks for must.reset with details"))
+}
+
+func TestTheMatrixDropsAProvisionedRunsPrefix(t *testing.T) {
+	settings := testbed.New(t, "").AsUser(t, nil)
+	settings.Provision, settings.Only = true, []string{"AUTHZ-VIEW-USERS"}
+	matrix := suites.Run(t.Context(), suites.Settings(settings)).Matrix
+	NewWithT(t).Expect(fmt.Sprint(matrix)).
+		To(And(ContainSubstring("(OrgA)"), ContainSubstring("viewer.role"), Not(ContainSubstring("hdpc-"))))
+}
+
+func TestAFewThingsAreNamedAndTheRestCounted(t *testing.T) {
+	for things, want := range map[string]string{
+		"": "", "a": "a", "a b": "a and b", "a b c": "a, b and c", "a b c d": "a, b and 2 more",
+	} {
+		NewWithT(t).Expect(describe.List(strings.Fields(things))).To(Equal(want))
+	}
+}
+
+func TestTheDifferenceOfListsCountsRepeatsAndIgnoresOrder(t *testing.T) {
+	for _, c := range [][4]string{
+		{"a b", "b a", "", ""}, {"a b", "a", "b", ""}, {"a b", "a b a", "", "a"}, {"a,b c", "a b c", "a,b", "a and b"},
+	} {
+		missing, extra := describe.Difference(strings.Fields(c[0]), strings.Fields(c[1]))
+		NewWithT(t).Expect([]string{missing, extra}).To(Equal(c[2:]), "%q", c)
+	}
 }
