@@ -84,8 +84,8 @@ func response() []entry {
 		{
 			"RESPONSE-NO-PASSWORD", must, ownRule,
 			"No body or header gives away an account's password, a plain digest of it, or a hash in a known format. " +
-				"Nor does a password key hold text that differs from account to account, unless it is one character " +
-				"over and over. A documented value that happens to equal a password is no leak.",
+				"Nor does a password key hold text that differs from account to account, unless it is one repeated " +
+				"character. A documented value that happens to equal a password is no leak.",
 			aReader,
 		},
 		{
