@@ -15,7 +15,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/schemas"
 )
 
-// The values of the two sample responses on the specification.
+// The values of the two sample responses in the specification.
 const (
 	sampleAccount = `{"id":3,"userName":"testuser","tenantId":1,"statusInfo":{"status":1,"accountLocked":false},` +
 		`"passwordInfo":{"passwordStatus":1,"passwordExpiration":null},"permissions":{"roles":[2]},` +

@@ -2,7 +2,7 @@ package report
 
 import "fmt"
 
-// Strength says how much of what can decide a request the run has judged. A combination is the right response,
+// Strength is the coverage: how much of what can decide a request the run has tested. A combination is the result,
 // allowed or refused, with two or three conditions about the request, each true or false. It changes no verdict.
 type Strength struct {
 	Pairs   Share `json:"pairs"`

@@ -50,7 +50,7 @@ type Result struct {
 	StartedAt    time.Time     `json:"startedAt"`
 	DurationMS   int64         `json:"durationMs"`
 	Requests     int           `json:"requests"`
-	// ControlRequests are those among Requests that only showed whether the server itself responses.
+	// ControlRequests are those among Requests that only showed whether the server itself responds.
 	ControlRequests int       `json:"controlRequests,omitempty"`
 	Settings        []Setting `json:"settings,omitempty"`
 	Fixture         Fixture   `json:"fixture,omitzero"`

@@ -63,7 +63,7 @@ func (r Retry) writes() int32 {
 	return 2
 }
 
-// Do sends a request and returns either a response that is a verdict on the server, or why there is none.
+// Do sends a request and returns either a response that counts for or against the server, or why there is none.
 func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 	if failure := c.client.breaker.tripped(); failure != nil {
 		return nil, failure

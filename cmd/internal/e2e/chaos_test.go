@@ -28,7 +28,7 @@ type chaos struct {
 	OneIn int
 	// Lists is how they go wrong: "", "stale", "late", "short" or "one tenant".
 	Lists string
-	// NoTenantRead takes away the request of one tenant, so that only the list tells of it.
+	// NoTenantRead takes away the GET of one tenant, so that only the list tells of it.
 	NoTenantRead bool
 	// Signal is sent at the request with the number At, if there is one.
 	Signal os.Signal

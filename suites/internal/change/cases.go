@@ -13,7 +13,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// readBy returns a caller's request of the account that all scenarios ask for.
+// readBy returns a caller's request for the account that all scenarios ask for.
 func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	request := model.Request{Caller: caller, Account: l.readable(), Change: change}
 	if request.Allowed() {
@@ -22,7 +22,7 @@ func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(request, (*judge.Response).RefusesCleanly)
 }
 
-// requestsOf returns the most able caller's requests of an account, with and without the flag.
+// requestsOf returns the most able caller's requests for an account, with and without the flag.
 func (l *Lab) requestsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
 	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
 		request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Query: query, Change: change}

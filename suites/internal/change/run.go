@@ -88,7 +88,7 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 	return account
 }
 
-// warmUp has every node response what is going to change, and keeps the scenarios that start from a right response.
+// warmUp asks every node for what is going to change, and keeps the scenarios that start from a right response.
 func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing gap) (trials []trial) {
 	world := l.worldOf(f)
 	var all []*Case

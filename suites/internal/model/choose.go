@@ -13,7 +13,7 @@ const (
 	mostKinds = 64
 )
 
-// chooser picks the requests of existing accounts by good logins. They depend on the fixture alone.
+// chooser picks the requests for existing accounts by good logins. They depend on the fixture alone.
 type chooser struct {
 	*World
 	chosen map[choice]bool

@@ -8,7 +8,7 @@ import (
 )
 
 // profile is what is known of a request. Bit 2i says that condition i holds, bit 2i+1 that it does not, and the
-// highest bit that the right response is the account.
+// highest bit that the request is allowed.
 type profile uint64
 
 const allowedBit profile = 1 << 63
@@ -28,7 +28,7 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations has, for each right response and each two bits, all the bits that a profile has had together with them.
+// combinations has, for each expected result and each two bits, all the bits that a profile has had together with them.
 // A pair or a 3-way combination is counted in the cell of its two lowest bits.
 type combinations [2][64][64]profile
 
@@ -89,7 +89,7 @@ type Cover struct {
 // NewCover returns an empty one.
 func NewCover() *Cover { return &Cover{conditions: Conditions(), added: map[profile]bool{}} }
 
-// Add takes the request of an existing account by a good login.
+// Add takes the request for an existing account by a good login.
 func (c *Cover) Add(r Request) {
 	p := profileOf(c.conditions, r)
 	if !c.added[p] {

@@ -10,7 +10,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// CauseConditions returns Facts, and more that a cause may name although coverage does not count them.
+// CauseConditions returns Conditions, and more that a cause may name although coverage does not count them.
 func CauseConditions() []Condition {
 	fine := slices.Concat(
 		sourceConditions(),

@@ -42,7 +42,7 @@ func (w *World) MissingUsers() []Request {
 	return requests
 }
 
-// BadIDs returns requests of ids that a sloppy parser takes for an account which the caller may read.
+// BadIDs returns requests for ids that a sloppy parser takes for an account which the caller may read.
 func (w *World) BadIDs() []Request {
 	best := w.BestRequest()
 	if !best.Allowed() {

@@ -16,7 +16,7 @@ type World struct {
 	Accounts []*Account
 	// Callers are the accounts whose login works, administrators first.
 	Callers []*Account
-	// Matrix has the chosen requests of existing accounts by good logins, in a fixed but
+	// Matrix has the chosen requests for existing accounts by good logins, in a fixed but
 	// mixed order so that neighbours differ in caller, requested account and flag.
 	Matrix []Request
 	// Unreadable counts the accounts that no caller may read.

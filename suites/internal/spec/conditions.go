@@ -27,7 +27,7 @@ func Forbidden(r Request) bool { return r.Forbidden() }
 // WithDetails selects the requests with details=true.
 func WithDetails(r Request) bool { return r.Details() }
 
-// OfItself selects the requests of the caller's own account.
+// OfItself selects the requests for the caller's own account.
 func OfItself(r Request) bool { return r.Account == r.Caller }
 
 // InOwnTenant selects requested accounts in the tenant that the caller belongs to.

@@ -10,7 +10,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Responses are the requested account of an expectation.
+// Responses are what an expectation is about.
 type Responses struct {
 	list  []*Response
 	setup *Setup

@@ -55,7 +55,7 @@ func (s *Suite) Checks(id string) ginkgo.Labels { return ginkgo.Label(id, string
 // Notice tells the user something that is no finding.
 func (s *Suite) Notice(text string) { s.setup.Log.Notice(text) }
 
-// Requests returns the requests of existing accounts by good logins that meet every condition.
+// Requests returns the requests for existing accounts by good logins that meet every condition.
 func (s *Suite) Requests(conditions ...Condition) []Request { return s.World.Requests(conditions...) }
 
 // Send returns the responses to the requests. One that another spec has sent is not sent again.
