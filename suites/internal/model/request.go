@@ -52,7 +52,7 @@ type BadLogin struct {
 	Note   string
 }
 
-// Allowed reports whether the right response is the requested account's account.
+// Allowed reports whether the caller may read the requested account.
 func (r Request) Allowed() bool {
 	return r.Caller != nil && r.Account != nil && r.Caller.MayRead(r.Account.TenantID)
 }
