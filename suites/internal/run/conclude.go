@@ -119,7 +119,22 @@ func advice(cfg config.Config, result *report.Result) string {
 		return "For a full verdict, add what is listed under Untested; " +
 			"`hdp-conformance fixture` prints a fixture that has it all."
 	}
-	return ""
+	return whyNothingApplied(cfg, result)
+}
+
+// whyNothingApplied explains a run in which each selected requirement has turned out not to apply. Else it is "".
+func whyNothingApplied(cfg config.Config, result *report.Result) string {
+	text := ""
+	for _, q := range result.Requirements {
+		switch {
+		case q.Status == report.Skipped || !slices.Contains(cfg.Selected, q.ID):
+		case q.Status != report.NotApplicable:
+			return ""
+		case text == "":
+			text = "Nothing was tested. " + q.ID + " does not apply: " + target.Printable(q.Reason) + "."
+		}
+	}
+	return text
 }
 
 // digest covers what is expected of the server, and no password or where one is kept.
