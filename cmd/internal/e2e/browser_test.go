@@ -67,7 +67,7 @@ func TestThePageInChromium(t *testing.T) {
 		`performance.getEntriesByType("resource").length]`)).To(
 		Equal("nonconformant: hdp-conformance report,0,1,0"))
 	u.Expect(value(`[...document.querySelectorAll("td.wrong")].map(td => td.textContent)`)).
-		To(MatchRegexp(`^(✗ readexpected refused,?){4,}$`))
+		To(MatchRegexp(`^(✗ allowedexpected refused,?){4,}$`))
 
 	u.Expect(chromedp.Do(tab, chromedp.SendKeys("#search", "authz-s"))).To(Succeed())
 	u.Expect(value(visible)).To(Equal("AUTHZ-SELF,AUTHZ-SPELLING,AUTHZ-STATUS"))

@@ -39,6 +39,7 @@ type chaos struct {
 	mu        sync.Mutex
 	dice      *rand.Rand
 	requests  int
+	began     int // requests, when the current command started
 	calm      bool
 	snapshots map[string][]string
 	reached   chan struct{}
@@ -82,7 +83,7 @@ func (c *chaos) choose(r *http.Request) front {
 	if c.requests == c.At {
 		close(c.reached)
 	}
-	if c.requests > 2 && c.dice.IntN(c.OneIn) == 0 { // the first two are the login's
+	if c.requests > c.began+2 && c.dice.IntN(c.OneIn) == 0 { // the first two are the login's
 		serverErrors := []front{always(500, ""), always(502, ""), always(503, ""), always(504, ""), hangUp}
 		serverError := serverErrors[c.dice.IntN(len(serverErrors))]
 		if c.dice.IntN(2) == 0 {
@@ -127,6 +128,9 @@ var ownPrefix = regexp.MustCompile(`--prefix (hdpc-\w{8}-)`)
 
 // cleanUp is what the run's own output tells its user to do.
 func (c *chaos) cleanUp(s *site, run outcome) outcome {
+	c.mu.Lock()
+	c.began = c.requests
+	c.mu.Unlock()
 	flags := []string{"--settle", "700ms", "--timeout", "5s"}
 	prefix := ownPrefix.FindStringSubmatch(run.Output)
 	if prefix != nil && (c.JournalLost || c.Keep) {

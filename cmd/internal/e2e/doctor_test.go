@@ -3,11 +3,14 @@ package e2e
 import (
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
 func redirectTo(location func(*http.Request) string) front {
@@ -79,7 +82,9 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 				}
 			})},
 		"missing id exists": {step: "fixture", fix: "missingUserId 224 is an account", flags: changing(func(s *site) {
-			s.fixture.MissingUserID, s.fixture.Accounts = 224, s.fixture.Accounts[:len(s.fixture.Accounts)-1]
+			s.fixture.MissingUserID = 224
+			s.fixture.Accounts = slices.DeleteFunc(slices.Clone(s.fixture.Accounts),
+				func(a fixtures.Account) bool { return a.ID == 224 })
 		})},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -57,8 +57,8 @@ func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {
 		"-ginkgo.fail-fast":            "Verdict: nonconformant",
 		"-ginkgo.label-filter=nothing": "matches no requirement", "-ginkgo.focus=nothing": "matches no requirement",
 		"-ginkgo.label-filter=(":                               "malformed",
-		"-ginkgo.focus=ERROR-CODE":                             "1 failed, 51 skipped",
-		"-ginkgo.label-filter=ERROR-CODE -count=2 -parallel=3": "1 failed, 51 skipped",
+		"-ginkgo.focus=ERROR-CODE":                             "1 failed, 52 skipped",
+		"-ginkgo.label-filter=ERROR-CODE -count=2 -parallel=3": "1 failed, 52 skipped",
 	} {
 		u.Expect(s.goTest(strings.Fields(flags)...)).To(exit(1, text), flags)
 	}
@@ -83,6 +83,11 @@ func TestEachSpecRunsAlone(t *testing.T) {
 		if q.Area == "Changes" {
 			u.Expect(u.serve(setup{}).administer("run", "--provision", "--only", q.ID).wait()).
 				To(exit(0, "\n1 passed, "), q.ID)
+			continue
+		}
+		if q.ID == "AUTHN-SESSION" { // the plain reference sets no cookie
+			u.Expect(u.serve(setup{fault: "session-cookie"}).run("--only", q.ID)).To(exit(0, "\n1 passed, "))
+			u.Expect(u.hdp("run", "--reference", "--only", q.ID)).To(exit(3, "Nothing was tested", "cookie"))
 			continue
 		}
 		u.Expect(u.hdp("run", "--reference", "--only", q.ID, "--deployment", deployment)).

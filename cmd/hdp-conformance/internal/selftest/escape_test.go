@@ -43,7 +43,7 @@ func TestTheNamedWrongRulesAreCaught(t *testing.T) {
 	NewWithT(t).Expect(escaping(t, fixtures.Standard(), rules[:sweepSize(2, len(rules))])).To(BeEmpty())
 }
 
-func TestNoFaultEscapesWithTheReleasedFixture(t *testing.T) {
+func TestTheReleasedFixtureCatchesAllButWhatNeedsNewValues(t *testing.T) {
 	if os.Getenv("TEST_SWEEPS") == "" {
 		t.Skip("it is slow: set TEST_SWEEPS=1")
 	}
@@ -51,5 +51,5 @@ func TestNoFaultEscapesWithTheReleasedFixture(t *testing.T) {
 	NewWithT(t).Expect(err).NotTo(HaveOccurred())
 	faults := slices.DeleteFunc(slices.Concat(reference.Faults(), reference.Rules()),
 		func(d reference.Deviation) bool { return d.URL != "" || d.Provision })
-	NewWithT(t).Expect(escaping(t, f, faults)).To(BeEmpty())
+	NewWithT(t).Expect(escaping(t, f, faults)).To(ConsistOf("logins-cut-at-1024"), "that fixture has no list so long")
 }

@@ -93,7 +93,7 @@ public class UserServer extends HttpServlet {
                 }
                 Map<String, Object> status = object(account, "statusInfo");
                 boolean barred = status.get("status").toString().equals("0") || (Boolean) status.get("accountLocked");
-                return barred ? null : (String) object(account, "login").get("password");
+                return barred ? null : ((String) object(account, "login").get("password")).translateEscapes();
             }
 
             protected Principal getPrincipal(String name) {
