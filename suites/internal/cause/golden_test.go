@@ -283,3 +283,13 @@ func TestACacheThatIgnoresTheFlagGetsTheHint(t *testing.T) {
 	settings.Only, settings.Concurrency = []string{"DETAILS-INCLUDED", "DETAILS-OMITTED"}, 1
 	NewWithT(t).Expect(causesOf(t, settings)).To(HaveEach(evidence("hint", ContainSubstring("A cache would do that"))))
 }
+
+func TestALongListIsNotQuotedInTheSentence(t *testing.T) {
+	cut := editing(func(account map[string]any) {
+		if users, _ := account["authenticationInfo"].(map[string]any)["authUsers"].([]any); len(users) > 30 {
+			users[30], users[31] = users[0], users[1]
+		}
+	})
+	NewWithT(t).Expect(causesOf(t, testbed.New(t, "").WithFixture(cut))).
+		To(ConsistOf(HaveField("Summary", HavePrefix("the server sends wrong values as $.authenticationInfo"))))
+}

@@ -27,6 +27,7 @@ type change struct {
 func guesses(s occurrence) []change {
 	all := slices.Concat(absences(s), timeChanges(s), typeChanges(s))
 	if !s.hasWrongType() { // which is all that needs saying
+		quotable := typeName(s.got) != anArray || shorten(show(s.got)) == show(s.got)
 		constant := []change{
 			{
 				does: "sends the HTTP status as %s",
@@ -34,7 +35,7 @@ func guesses(s occurrence) []change {
 			},
 			{
 				does: "sends " + s.shown(s.got) + " as %s",
-				fits: func(o occurrence) bool { return same(o.got, s.got) }, vague: true,
+				fits: func(o occurrence) bool { return quotable && same(o.got, s.got) }, vague: true,
 			},
 		}
 		lists := listChanges(s)

@@ -56,7 +56,13 @@ func Tenants(responses []*judge.Response) (tenants []*fixtures.Tenant) {
 
 // Affected says which callers, accounts and tenants the wrong responses are about, out of those that were tried.
 func (d Describer) Affected(wrong, right []*judge.Response) string {
-	all, name := slices.Concat(wrong, right), func(a *model.Account) string { return d.Name(a.UserName) }
+	all := slices.Concat(wrong, right)
+	name := func(a *model.Account) string {
+		if strings.ContainsAny(a.UserName, " ,;") { // these separate the names
+			return `"` + d.Name(a.UserName) + `"`
+		}
+		return d.Name(a.UserName)
+	}
 	parts := slices.DeleteFunc([]string{
 		share("caller", Accounts(wrong, model.OfCaller), len(Accounts(all, model.OfCaller)), name),
 		share("account", Accounts(wrong, model.OfAccount), len(Accounts(all, model.OfAccount)), name),

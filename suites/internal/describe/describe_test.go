@@ -53,3 +53,9 @@ func TestTheDifferenceOfListsCountsRepeatsAndIgnoresOrder(t *testing.T) {
 		NewWithT(t).Expect([]string{missing, extra}).To(Equal(c[2:]), "%q", c)
 	}
 }
+
+func TestANameWithACommaIsQuotedAmongOthers(t *testing.T) {
+	causes := suites.Run(t.Context(), suites.Settings(testbed.New(t, "one-pair-slips").WithFixture(nil))).Causes
+	NewWithT(t).Expect(fmt.Sprint(causes[0].Evidence)).
+		To(ContainSubstring(`; caller "d'Arcy, J; ops|dev_1"; account must.reset;`))
+}

@@ -190,3 +190,15 @@ func TestCleanUpFindsWhatAKilledRunHasMade(t *testing.T) {
 	g.Expect(s.Content(t.Context())).To(Equal(before))
 	g.Expect(os.ReadDir(settings.JournalDir)).To(BeEmpty())
 }
+
+func TestAServerThatKnowsFewerPermissionsCostsNoCoverage(t *testing.T) {
+	unknown := testbed.When(`POST \S+/roles .*"permissions":\[[^]]*\b(2[6-9]|30)\b`, -1,
+		testbed.Status(http.StatusBadRequest))
+	settings := testbed.New(t, "").AsUser(t, unknown)
+	settings.Provision, settings.Only = true, []string{"AUTHZ-*", "RESPONSE-STATUS"}
+	result := suites.Run(t.Context(), suites.Settings(settings))
+	g := NewWithT(t)
+	g.Expect(testbed.Said(result)).To(ContainSubstring("POST /api/admin/roles returned 400"))
+	g.Expect(result.Strength.Pairs.Percent()).To(Equal(100.0))
+	g.Expect(result.Strength.Triples.Percent()).To(BeNumerically(">", 99))
+}
