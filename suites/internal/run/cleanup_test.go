@@ -105,7 +105,7 @@ func TestWhatCannotBeDeletedIsMadeHarmless(t *testing.T) {
 	for _, account := range accounts {
 		g.Expect(account[1]).To(Equal("0"))
 		g.Expect(account[0]).NotTo(ContainSubstring(`"permissions":[`))
-		g.Expect(s.Do(t.Context(), http.MethodGet, "roles/"+account[2], "")).To(MatchRegexp(`"permissions":\[(11)?\]`))
+		g.Expect(s.Do(t.Context(), http.MethodGet, "roles/"+account[2], "")).To(MatchRegexp(`"permissions":\[\]`))
 	}
 }
 
@@ -159,5 +159,27 @@ func TestServersWithRulesOfTheirOwnAreLeftAsTheyWere(t *testing.T) {
 			g.Expect(testbed.Said(result)).To(ContainSubstring(c.text))
 			g.Expect(s.Content(t.Context())).To(Equal(before))
 		})
+	}
+}
+
+func TestAPermissionThatALeftRoleMustKeepIsNamed(t *testing.T) {
+	for _, mustKeepOne := range []bool{false, true} {
+		s, refused := testbed.New(t, ""), `^DELETE .*(users|roles)`
+		if mustKeepOne {
+			refused += `|^PUT \S*/roles/.*"permissions":\[\]`
+		}
+		prefix := keep(t, s)
+		s.Do(t.Context(), http.MethodPost, "roles", `{"name":"`+prefix+`own.data","tenantId":1,"permissions":[11]}`)
+		said, _ := removePrefix(t, s, testbed.When(refused, -1,
+			testbed.Status(http.StatusBadRequest)), prefix)
+		ending := ""
+		if mustKeepOne {
+			ending = ` but MgmtAPI \(11\)`
+		}
+		g := NewWithT(t)
+		g.Expect(said).To(MatchRegexp(`own\.data \(id \d+\).*; it grants no rights` + ending + "\n"))
+		g.Expect(said).To(MatchRegexp(`admin\.role .*; it is inactive and has no rights` + ending + "\n"))
+		id := regexp.MustCompile(`own\.data \(id (\d+)`).FindStringSubmatch(said)[1]
+		g.Expect(strings.Contains(s.Do(t.Context(), http.MethodGet, "roles/"+id, ""), "[11]")).To(Equal(mustKeepOne))
 	}
 }
