@@ -96,3 +96,14 @@ func TestAnUnresolvedNameIsDiagnosed(t *testing.T) {
 	NewWithT(t).Expect(*failure).
 		To(And(HaveField("Stage", StageName), HaveField("Fix", ContainSubstring("--connect-to"))))
 }
+
+func TestAQuotedPageSaysWhereItIsCut(t *testing.T) {
+	client := clientFor(t, "http://127.0.0.1", nil)
+	for page, quoted := range map[string]string{
+		"<p>a b c d e f g h i j k l</p>":   "(a b c d e f g h i j k l)",
+		"<p>a b c d e f g h i j k l m</p>": "(a b c d e f g h i j k l …)",
+	} {
+		failure := client.Intercepted(Request{}, &Response{Status: http.StatusForbidden, Body: []byte(page)})
+		NewWithT(t).Expect(failure.Cause).To(HaveSuffix(quoted))
+	}
+}

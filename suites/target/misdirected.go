@@ -81,7 +81,10 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 	if location := c.redirectTarget(r, response); location != "" {
 		failure.Cause += ", a redirect to " + quote(location)
 	} else if len(words) > 0 {
-		failure.Cause += " (" + quote(strings.Join(words[:min(mostWords, len(words))], " ")) + ")"
+		if len(words) > mostWords {
+			words = append(words[:mostWords], "…")
+		}
+		failure.Cause += " (" + quote(strings.Join(words, " ")) + ")"
 	}
 	failure.Fix = "A gateway that bans an address for failed logins responds like this, " +
 		"and so do a rate limit and an IP whitelist. " +

@@ -167,18 +167,37 @@ func TestAnotherRunsTenantsNeverFailARun(t *testing.T) {
 }
 
 func TestDeletedTemporaryAccountsAreANotice(t *testing.T) {
-	s := testbed.New(t, "")
-	result := provision(t, s, testbed.When(`^GET /api/mgmt/user`, 1,
-		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			var list struct{ Users []fixtures.Account }
-			_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
-			for _, a := range list.Users {
-				if a.StatusInfo.Status == fixtures.Inactive || strings.HasSuffix(a.UserName, "-viewer.colon") {
-					s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", a.ID), "")
+	for when, notice := range map[string]string{
+		`^GET /api/mgmt/user`: "^Somebody changed or deleted 6 of the accounts",
+		`^GET \S+/statusinfo`: "^The server does not hold everything.*somebody may have deleted it",
+	} {
+		s := testbed.New(t, "")
+		result := provision(
+			t,
+			s,
+			testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+				var list struct{ Users []fixtures.Account }
+				_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
+				for _, a := range list.Users {
+					if a.StatusInfo.Status == fixtures.Inactive || strings.HasSuffix(a.UserName, "-viewer.colon") {
+						s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", a.ID), "")
+					}
 				}
-			}
+				next.ServeHTTP(w, r)
+			}),
+		)
+		NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+		NewWithT(t).Expect(result.Notices).To(ContainElement(MatchRegexp(notice)))
+	}
+}
+
+func TestAnAccountThatOneNodeDoesNotShowYetIsNotTakenForDeleted(t *testing.T) {
+	s := testbed.New(t, "")
+	result := provision(t, s, testbed.When(`^GET \S+/statusinfo`, 1,
+		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			r.URL.Path = "/api/admin/users/999999999/statusinfo"
 			next.ServeHTTP(w, r)
 		}))
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
-	NewWithT(t).Expect(result.Notices).To(ContainElement(HavePrefix("Somebody changed or deleted 6 of the accounts")))
+	NewWithT(t).Expect(result.Fixture.Accounts).To(Equal(len(s.Fixture.Accounts)))
 }
