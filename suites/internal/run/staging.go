@@ -53,12 +53,14 @@ func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Response) {
 // mayBeUndone reports a wrong response that no known change explains, and that one which was undone could.
 func (s *staging) mayBeUndone(a *judge.Response) bool {
 	switch request := a.Request; {
-	case !a.Came() || s.table.Explains(a):
+	case !a.Came():
+		return false
+	case request.Allowed() && a.Status == http.StatusOK: // a change of the caller explains no value
+		return len(s.table.UnexplainedValues(a)) > 0
+	case s.table.Explains(a):
 		return false
 	case request.Caller == nil:
 		return request.BadLogin != nil && request.BadLogin.Barred && !a.Is4xx()
-	case request.Allowed() && a.Status == http.StatusOK:
-		return len(s.table.UnexplainedValues(a)) > 0
 	}
 	return true
 }

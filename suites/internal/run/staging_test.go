@@ -80,3 +80,37 @@ func TestWaiversOfFaultsThatARunMayNotSee(t *testing.T) {
 		NewWithT(t).Expect(suites.Run(t.Context(), suites.Settings(settings)).ExitCode).To(Equal(code), waiver)
 	}
 }
+
+func TestAnUndoneChangeIsNoFindingForACallerWhoWasChangedToo(t *testing.T) {
+	s := testbed.New(t, "")
+	settings := s.AsUser(t, testbed.When(`^GET \S+/users/115\?details=true`, 1,
+		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			s.Do(r.Context(), http.MethodPut, "roles/71",
+				`{"name":"Operators","tenantId":1,"permissions":[11,12,14],"users":[101,116,118]}`)
+			s.Do(r.Context(), http.MethodPut, "users/115/passwordinfo", `{"passwordStatus":2}`)
+			next.ServeHTTP(w, r)
+			s.Do(r.Context(), http.MethodPut, "users/115/passwordinfo", `{"passwordStatus":1}`)
+		}))
+	settings.AllowUntested, settings.Concurrency = true, 1
+	result := suites.Run(t.Context(), suites.Settings(settings))
+	NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("a wrong response could not be reproduced"))
+	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
+}
+
+func TestOnABusyServerAValueThatCannotBeLookedUpMayChangeToo(t *testing.T) {
+	s := testbed.New(t, "")
+	change := testbed.When(`^GET \S+/users/115(\?details=\w+)? `, 1,
+		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			next.ServeHTTP(w, r)
+			s.Do(r.Context(), http.MethodPut, "users/115/passwordinfo", `{"passwordStatus":2}`)
+			s.Do(r.Context(), http.MethodPut, "users/115/authinfo",
+				`{"authUsers":[{"authUserName":"renamed","authServiceId":1}]}`)
+		})
+	noAuthInfo := testbed.When(`/authinfo`, -1, testbed.Status(http.StatusNotFound))
+	settings := s.AsUser(t, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		noAuthInfo(w, r, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { change(w, r, next) }))
+	})
+	settings.AllowUntested, settings.Concurrency = true, 1
+	result := suites.Run(t.Context(), suites.Settings(settings))
+	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+}

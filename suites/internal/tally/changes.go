@@ -35,7 +35,11 @@ func (c Change) covers(m report.Mismatch) bool {
 
 // UnexplainedValues returns the wrong values of a response that no change of its account accounts for.
 func (t *Table) UnexplainedValues(a *judge.Response) []report.Mismatch {
-	return slices.DeleteFunc(a.ValueProblems(), t.Changed[a.Request.Account].covers)
+	change := t.Changed[a.Request.Account]
+	if change.has("id") {
+		return nil
+	}
+	return slices.DeleteFunc(a.ValueProblems(), change.covers)
 }
 
 func (c Change) endsLogin() bool {
@@ -73,6 +77,9 @@ func (t *Table) allowForChanges(a *judge.Response, outcome Outcome) (_ Outcome, 
 	upset, requested := t.upsetsDecision(a), t.Changed[a.Request.Account]
 	if t.LostLogins[a.Request.Account] { // its password may have been reset, and the rejections may have locked it
 		requested.Properties = slices.Concat(requested.Properties, []string{"statusInfo", "passwordInfo"})
+	}
+	if outcome.Against != nil && a.Request.Allowed() && len(t.Changed) > 0 { // nothing shows whether these have changed
+		requested.Properties = slices.Concat(requested.Properties, a.Request.Account.Unknown)
 	}
 	if !upset && (len(requested.Properties) == 0 || !a.Request.Allowed()) {
 		return outcome, true
