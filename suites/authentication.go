@@ -80,7 +80,7 @@ func allBeLoggedIn(s *Suite) Matcher {
 	isPlain := func(caller *model.Account) bool { return fixtures.UnusualMarks(caller.Login.Password) == nil }
 	plainOnesWork := s.World.OwnPasswords && slices.ContainsFunc(s.World.Callers, isPlain)
 	neverWorked := func(a *Response) bool {
-		return a.Status != 0 && a.Request == s.World.FirstRequest(a.Request.Caller)
+		return !a.Request.Caller.HasLoggedIn && a.Status != 0 && a.Request == s.World.FirstRequest(a.Request.Caller)
 	}
 	return AllEvenWithoutResponse(func(a *Response) Outcome {
 		switch {

@@ -141,15 +141,16 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 		request := l.World.FirstRequest(caller)
 		wasRejected := false // then its next try is the preflight's, after all the waiting
 		target.Poll(ctx, deadline, func(late bool) bool {
-			if late || !request.Allowed() {
+			if !request.Allowed() {
 				return true
 			}
 			if wasRejected {
-				return false
+				return late
 			}
 			response := ask(request)[0]
 			wasRejected = rejected(response)
-			return !lagging(response)
+			caller.HasLoggedIn = caller.HasLoggedIn || response.ShowsRequestedAccount()
+			return late || !lagging(response)
 		})
 	}
 }

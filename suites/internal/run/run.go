@@ -98,6 +98,7 @@ func test(
 	}
 	if cfg.User != "" {
 		watch := &staging{admin: source.admin, tested: tested, table: table, checked: map[*judge.Response]bool{}}
+		watch.lookAtRejectedLogins(ctx, conn.Client)
 		setup.Recheck = watch.lookAgain
 		defer watch.tell(log)
 	}

@@ -50,6 +50,17 @@ func (s *staging) lookAgain(ctx context.Context, suspects []*judge.Response) {
 	}
 }
 
+// lookAtRejectedLogins comes between the two tries that a new login gets. A third could lock the account,
+// so a rejection cannot be reproduced later.
+func (s *staging) lookAtRejectedLogins(ctx context.Context, client *target.Client) {
+	rejected := slices.DeleteFunc(slices.Clone(s.tested.world.Callers), func(caller *model.Account) bool {
+		return !client.WasRejected(*caller.Credentials())
+	})
+	if len(rejected) > 0 {
+		_ = s.compare(ctx, rejected) // they are looked at again before they count
+	}
+}
+
 // mayBeUndone reports a wrong response that no known change explains, and that one which was undone could.
 func (s *staging) mayBeUndone(a *judge.Response) bool {
 	switch request := a.Request; {

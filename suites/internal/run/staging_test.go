@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -113,4 +115,32 @@ func TestOnABusyServerAValueThatCannotBeLookedUpMayChangeToo(t *testing.T) {
 	settings.AllowUntested, settings.Concurrency = true, 1
 	result := suites.Run(t.Context(), suites.Settings(settings))
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+}
+
+func TestAPasswordIsNotBlamedForALoginThatSomebodyHadSwitchedOff(t *testing.T) {
+	// The account is inactive from one try of its login until just after another.
+	for _, tries := range [][2]int{{1, 2}, {2, 2}} {
+		s := testbed.New(t, "")
+		var seen atomic.Int64
+		settings := s.AsUser(t, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			name, _, _ := r.BasicAuth()
+			if !strings.HasSuffix(name, "-viewer.late.grant") {
+				next.ServeHTTP(w, r)
+				return
+			}
+			id := regexp.MustCompile(`"id":(\d+),"userName":"` + name).FindStringSubmatch(s.Content(r.Context()))[1]
+			try := int(seen.Add(1))
+			if try == tries[0] {
+				s.Do(r.Context(), http.MethodPut, "users/"+id+"/statusinfo", `{"status":0}`)
+			}
+			next.ServeHTTP(w, r)
+			if try == tries[1] {
+				s.Do(r.Context(), http.MethodPut, "users/"+id+"/statusinfo", `{"status":1}`)
+			}
+		})
+		settings.Provision, settings.Only = true, []string{"AUTHN-BASIC"}
+		result := suites.Run(t.Context(), suites.Settings(settings))
+		NewWithT(t).Expect(seen.Load()).To(BeEquivalentTo(2))
+		NewWithT(t).Expect(result.ExitCode).NotTo(Equal(1), testbed.Said(result))
+	}
 }
