@@ -21,8 +21,8 @@ import (
 func TestEveryReleasedNameRemains(t *testing.T) {
 	u := newUser(t)
 	var released string
-	for _, name := range []string{"testdata/names-v1.txt", "testdata/names-v2.txt", "testdata/names-v3.txt"} {
-		text, err := os.ReadFile(name)
+	for release := 1; release <= 4; release++ {
+		text, err := os.ReadFile(fmt.Sprintf("testdata/names-v%d.txt", release))
 		u.Expect(err).NotTo(HaveOccurred())
 		released += string(text)
 	}
@@ -48,7 +48,7 @@ func TestTheReleasedStandardFixturesStayGreen(t *testing.T) {
 	u := newUser(t).with("V1_PASSWORD=Rele4sed#one")
 	for _, path := range []string{
 		"testdata/standard-v1.yaml", checkout + "/fixtures/testdata/standard-v2.yaml",
-		checkout + "/fixtures/testdata/standard-v3.yaml",
+		checkout + "/fixtures/testdata/standard-v3.yaml", checkout + "/fixtures/testdata/standard-v4.yaml",
 	} {
 		u.Expect(u.hdp("run", "--reference", "--strict", "--fixture", absolute(path))).
 			To(exit(0, "Verdict: conformant"))
