@@ -35,6 +35,8 @@ type Config struct {
 	AllowWrites bool
 	// NoFailedLogins asks that no request be sent which the server would count as a failed login.
 	NoFailedLogins bool
+	// Dial opens a connection. It is nil for the system's network.
+	Dial func(ctx context.Context, network, address string) (net.Conn, error)
 }
 
 // Client sends requests to one target. It follows no redirect, and keeps cookies only in the Jar of a request.
@@ -162,6 +164,9 @@ func (c *Client) Close() {
 func (c *Client) dial(ctx context.Context, network, address string) (net.Conn, error) {
 	if c.config.ConnectTo != "" {
 		address = c.config.ConnectTo
+	}
+	if c.config.Dial != nil {
+		return c.config.Dial(ctx, network, address)
 	}
 	return (&net.Dialer{Timeout: c.config.Timeout}).DialContext(ctx, network, address)
 }

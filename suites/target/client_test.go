@@ -8,6 +8,8 @@ import (
 	"time"
 
 	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/simulated"
 )
 
 func clientFor(t *testing.T, address string, adjust func(*Config)) *Client {
@@ -31,6 +33,17 @@ func serving(t *testing.T, handler http.HandlerFunc, adjust func(*Config)) *Clie
 	return clientFor(t, server.URL, adjust)
 }
 
+// simulating gives a test a client that waits for no real time.
+func simulating(t *testing.T, handler http.HandlerFunc, test func(*testing.T, *Client)) {
+	t.Helper()
+	simulated.Test(t, func(t *testing.T, network *simulated.Network) {
+		server := &http.Server{Handler: handler, ReadHeaderTimeout: time.Minute}
+		go server.Serve(network) //nolint:errcheck // it returns only when closed
+		defer server.Close()
+		test(t, clientFor(t, "http://localhost", func(c *Config) { c.Dial = network.Dial }))
+	})
+}
+
 func TestRetriesAreBounded(t *testing.T) {
 	for _, c := range []struct {
 		retry        Retry
@@ -39,19 +52,20 @@ func TestRetriesAreBounded(t *testing.T) {
 		{RetryFreely, 503, 6}, {RetryWarily, 502, 2}, {RetryWarily, 504, 2}, {RetryThrottled, 503, 1},
 		{RetryNever, 429, 1}, {RetryFreely, 407, 1},
 	} {
-		client := serving(t, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(c.status) }, nil)
-		response, failure := client.conns[0].Do(t.Context(), Request{Retry: c.retry})
-		g := NewWithT(t)
-		g.Expect(response).To(BeNil())
-		g.Expect(failure.Cause).To(ContainSubstring(StatusText(c.status)[:3]))
-		g.Expect(client.Sent()).To(Equal(c.sent), "%+v", c)
+		busy := func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(c.status) }
+		simulating(t, busy, func(t *testing.T, client *Client) {
+			response, failure := client.conns[0].Do(t.Context(), Request{Retry: c.retry})
+			g := NewWithT(t)
+			g.Expect(response).To(BeNil())
+			g.Expect(failure.Cause).To(ContainSubstring(StatusText(c.status)[:3]))
+			g.Expect(client.Sent()).To(Equal(c.sent), "%+v", c)
+		})
 	}
 }
 
 func TestRetryAfterIsHonouredOrGivenUpOn(t *testing.T) {
-	g := NewWithT(t)
 	var notBefore atomic.Pointer[time.Time]
-	client := serving(t, func(w http.ResponseWriter, r *http.Request) {
+	handler := func(w http.ResponseWriter, r *http.Request) {
 		later := time.Now().Add(time.Second)
 		switch {
 		case r.URL.Path == "/tomorrow":
@@ -63,11 +77,14 @@ func TestRetryAfterIsHonouredOrGivenUpOn(t *testing.T) {
 		case time.Now().Before(*notBefore.Load()):
 			w.WriteHeader(http.StatusTooEarly)
 		}
-	}, nil)
-	g.Expect(client.conns[0].Do(t.Context(), Request{})).To(HaveField("Status", 200))
-	_, failure := client.conns[0].Do(t.Context(), Request{Path: "/tomorrow"})
-	g.Expect(failure.Cause).To(ContainSubstring("Retry-After"))
-	g.Expect(client.Sent()).To(Equal(3))
+	}
+	simulating(t, handler, func(t *testing.T, client *Client) {
+		g := NewWithT(t)
+		g.Expect(client.conns[0].Do(t.Context(), Request{})).To(HaveField("Status", 200))
+		_, failure := client.conns[0].Do(t.Context(), Request{Path: "/tomorrow"})
+		g.Expect(failure.Cause).To(ContainSubstring("Retry-After"))
+		g.Expect(client.Sent()).To(Equal(3))
+	})
 }
 
 func TestAReadOnlyClientSendsOnlyGET(t *testing.T) {

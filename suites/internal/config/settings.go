@@ -3,11 +3,14 @@ package config
 
 import (
 	"cmp"
+	"context"
 	"io"
+	"net"
 	"net/http"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // The values of Settings.Deployment.
@@ -78,6 +81,25 @@ type Settings struct {
 
 	// origins says for a flag's name where ReadEnv found its value.
 	origins map[string]string
+	network Network
+}
+
+// Network takes the place of loopback, for a Handler in a test on a simulated clock.
+type Network interface {
+	net.Listener
+	Dial(ctx context.Context, network, address string) (net.Conn, error)
+}
+
+// UseNetwork has Handler served there.
+func (s *Settings) UseNetwork(network Network) { s.network = network }
+
+// Listen returns where to serve Handler, and lets a client dial that.
+func (s Settings) Listen(client *target.Config) (net.Listener, error) {
+	if s.network != nil {
+		client.Dial = s.network.Dial
+		return s.network, nil
+	}
+	return (&net.ListenConfig{}).Listen(context.Background(), "tcp", "127.0.0.1:0")
 }
 
 // UseReference sets Handler to the server that newServer makes, loaded with FixtureFile or the standard fixture.

@@ -2,8 +2,6 @@ package run_test
 
 import (
 	"io"
-	"math/rand/v2"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -11,7 +9,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -20,47 +17,10 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/simulated"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
-
-// door is a server that can refuse connections for a while, as behind a firewall that bans.
-type door struct {
-	handler http.Handler
-	address string
-
-	mu     sync.Mutex
-	server *http.Server
-}
-
-func newDoor(t *testing.T, handler http.Handler) *door {
-	t.Helper()
-	d := &door{handler: handler}
-	// Below the ports that the system hands out, so that nothing else takes it while it is shut.
-	NewWithT(t).Eventually(func() error {
-		d.address = "127.0.0.1:" + strconv.Itoa(10_000+rand.IntN(20_000)) //nolint:gosec // any will do
-		return d.open(t)
-	}).Should(Succeed())
-	t.Cleanup(d.shut)
-	return d
-}
-
-func (d *door) open(t *testing.T) error {
-	listener, err := (&net.ListenConfig{}).Listen(t.Context(), "tcp", d.address)
-	if err == nil {
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		d.server = &http.Server{Handler: d.handler, ReadHeaderTimeout: time.Minute}
-		go d.server.Serve(listener) //nolint:errcheck // it returns only when closed
-	}
-	return err
-}
-
-func (d *door) shut() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	_ = d.server.Close()
-}
 
 // countingFailedLogins tells how many responses so far were 401, after each.
 func countingFailedLogins(then func(n int64)) testbed.Front {
@@ -81,29 +41,28 @@ func countingFailedLogins(then func(n int64)) testbed.Front {
 
 func TestRefusedConnectionsAreABlock(t *testing.T) {
 	for _, forGood := range []bool{false, true} {
-		g, s := NewWithT(t), testbed.New(t, "")
-		var d *door
-		settings := suites.Settings(s.WithFixture(countingFailedLogins(func(n int64) {
-			if n == 10 {
-				d.shut()
+		simulated.Test(t, func(t *testing.T, network *simulated.Network) {
+			g, s := NewWithT(t), testbed.New(t, "")
+			settings := s.WithFixture(countingFailedLogins(func(n int64) {
+				if n == 10 {
+					network.Refusing.Store(true)
+				}
+				if n == 10 && !forGood {
+					time.AfterFunc(20*time.Second, func() { network.Refusing.Store(false) })
+				}
+			}))
+			settings.Handler, settings.Strict = shutting(network, settings.Handler), true
+			result := runOn(t, network, settings)
+			said := testbed.Said(result)
+			g.Expect(said).NotTo(Or(ContainSubstring("variants"), ContainSubstring("server is running")))
+			if !forGood {
+				g.Expect(result.ExitCode).To(BeZero(), said)
+				return
 			}
-			if n == 10 && !forGood {
-				time.AfterFunc(400*time.Millisecond, func() { _ = d.open(t) })
-			}
-		})))
-		d = newDoor(t, settings.Handler)
-		settings.Handler, settings.Target = nil, "http://"+d.address
-		settings.Timeout, settings.Strict = time.Second, true
-		result := suites.Run(t.Context(), settings)
-		said := testbed.Said(result)
-		g.Expect(said).NotTo(Or(ContainSubstring("variants"), ContainSubstring("server is running")))
-		if !forGood {
-			g.Expect(result.ExitCode).To(BeZero(), said)
-			continue
-		}
-		g.Expect(result.Obstacles).To(ConsistOf(
-			MatchRegexp(`^from about request \d+ on, after \d+ failed logins, no connection.*--skip 'AUTHN-\*'`)))
-		g.Expect(statusesBesidesChanges(result)).To(HaveKeyWithValue("AUTHZ-SPELLING", report.Untested))
+			g.Expect(result.Obstacles).To(ConsistOf(
+				MatchRegexp(`^from about request \d+ on, after \d+ failed logins, no connection.*--skip 'AUTHN-\*'`)))
+			g.Expect(statusesBesidesChanges(result)).To(HaveKeyWithValue("AUTHZ-SPELLING", report.Untested))
+		})
 	}
 }
 
@@ -134,7 +93,7 @@ func TestALoginThatIsRejectedInFlightIsCounted(t *testing.T) {
 			w.WriteHeader(http.StatusUnauthorized)
 		})
 		settings.Provision, settings.Timeout = provision, 300*time.Millisecond
-		result := suites.Run(t.Context(), suites.Settings(settings))
+		result := simulate(t, settings)
 		g.Expect(result.Obstacles).To(ConsistOf(
 			ContainSubstring("rejected it %d times in a row, so the account may now be locked", rejected.Load())))
 	}
@@ -156,13 +115,13 @@ func TestARejectedLoginCostsOnlyItsOwnCases(t *testing.T) {
 	for _, from := range []int64{0, 30} {
 		g, s := NewWithT(t), testbed.New(t, "")
 		var requests atomic.Int64
-		result := suites.Run(t.Context(), suites.Settings(s.WithFixture(
+		result := simulate(t, s.WithFixture(
 			func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				if name, _, _ := r.BasicAuth(); name == "admin.role" && requests.Add(1) > from {
 					r.SetBasicAuth(name, "changed")
 				}
 				next.ServeHTTP(w, r)
-			})))
+			}))
 		g.Expect(result.ExitCode).To(Equal(3))
 		g.Expect(result.Obstacles).To(ConsistOf(ContainSubstring("the login admin.role")))
 		for id, status := range statusesBesidesChanges(result) {
@@ -175,7 +134,7 @@ func TestARejectedLoginCostsOnlyItsOwnCases(t *testing.T) {
 func TestAHandlerThatPanicsOnAVariantFailsTheTest(t *testing.T) {
 	settings := testbed.New(t, "").WithFixture(testbed.When(`^HEAD|\d/ `, -1,
 		func(http.ResponseWriter, *http.Request, http.Handler) { panic("no such route") }))
-	result := suites.Run(t.Context(), suites.Settings(settings))
+	result := simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3))
 	NewWithT(t).Expect(testbed.Said(result)).To(MatchRegexp(`(?s)panicked on GET \S+/: no such route.*blocks_test.go`))
 }
@@ -197,7 +156,7 @@ func TestAnIntermittentWaiverCoversAFaultThatShowsOnce(t *testing.T) {
 		text := "version: 1\nwaivers: [{reason: r, intermittent: true, expires: 2097-01-01, " +
 			"requirement: " + c.waived + "}]"
 		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(text), 0o600)).To(Succeed())
-		result := suites.Run(t.Context(), suites.Settings(settings))
+		result := simulate(t, settings)
 		NewWithT(t).Expect(result.Verdict).To(Equal(c.want), "%s\n%s", name, testbed.Said(result))
 	}
 }
@@ -218,7 +177,7 @@ func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
 		g, s, dice := NewWithT(t), testbed.New(t, ""), newDice(seed)
 		provision, how := seed%2 == 1, seed/2%3
 		at := map[bool]int64{false: 5 + dice.Int64N(860), true: 5 + dice.Int64N(2900)}[provision]
-		var d *door
+		var network *simulated.Network
 		var requests atomic.Int64
 		var sawVariant atomic.Bool
 		front := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -230,7 +189,8 @@ func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
 			case requests.Add(1) < at:
 				next.ServeHTTP(w, r)
 			case how == 0:
-				d.shut()
+				network.Refusing.Store(true)
+				panic(http.ErrAbortHandler)
 			case how == 1:
 				panic(http.ErrAbortHandler)
 			default:
@@ -238,14 +198,16 @@ func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
 				_, _ = io.WriteString(w, "<html>Banned</html>")
 			}
 		}
-		settings := suites.Settings(s.WithFixture(front))
+		settings := s.WithFixture(front)
 		if provision {
-			settings = suites.Settings(s.AsUser(t, front))
+			settings = s.AsUser(t, front)
 		}
-		d = newDoor(t, settings.Handler)
-		settings.Handler, settings.Target, settings.Provision = nil, "http://"+d.address, provision
-		settings.Timeout = 150 * time.Millisecond
-		result := suites.Run(t.Context(), settings)
+		settings.Handler, settings.Provision = paced(seed, settings.Handler), provision
+		var result *report.Result
+		simulated.Test(t, func(t *testing.T, n *simulated.Network) {
+			network = n
+			result = runOn(t, network, settings)
+		})
 		story := testbed.Said(result) + "\nseed " + strconv.FormatUint(seed, 10)
 		story = regexp.MustCompile(`  - (user|role|tenant) .*\n`).ReplaceAllString(story, "")
 		g.Expect(result.ExitCode).NotTo(Equal(1), story)

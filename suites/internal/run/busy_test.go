@@ -6,9 +6,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"math"
 	"math/rand/v2"
 	"net/http"
-	"net/http/httptest"
 	"os"
 	"strconv"
 	"strings"
@@ -20,12 +20,13 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
-	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/simulated"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// seeds are many in .ci/run, which sets TEST_SWEEPS.
+// seeds are many in .ci/sweeps, which sets TEST_SWEEPS.
 func seeds(usual, large uint64) iter.Seq[uint64] {
 	first, _ := strconv.ParseUint(cmp.Or(os.Getenv("TEST_SEED"), "1"), 10, 64)
 	if os.Getenv("TEST_SWEEPS") != "" {
@@ -42,9 +43,13 @@ func newDice(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 23)) } 
 // provisioningBeside creates and removes the standard fixture again and again, until the result is called.
 func provisioningBeside(t *testing.T, s *testbed.Site) (stop func()) {
 	t.Helper()
-	g, server, first := NewWithT(t), httptest.NewServer(s.Inner), s.Fixture.Accounts[0]
-	url, _ := target.ParseURL(server.URL)
-	client, err := target.NewClient(target.Config{URL: url, Timeout: time.Minute, Concurrency: 2, AllowWrites: true})
+	g, network, first := NewWithT(t), simulated.NewNetwork(), s.Fixture.Accounts[0]
+	server := &http.Server{Handler: paced(0, s.Inner), ReadHeaderTimeout: time.Minute}
+	go server.Serve(network) //nolint:errcheck // it returns only when closed
+	url, _ := target.ParseURL("http://localhost")
+	client, err := target.NewClient(target.Config{
+		URL: url, Timeout: time.Minute, Concurrency: 2, AllowWrites: true, Dial: network.Dial,
+	})
 	g.Expect(err).NotTo(HaveOccurred())
 	admin, err := live.LogIn(
 		t.Context(),
@@ -70,7 +75,7 @@ func provisioningBeside(t *testing.T, s *testbed.Site) (stop func()) {
 	return func() {
 		cancel()
 		running.Wait()
-		server.Close()
+		_ = server.Close()
 	}
 }
 
@@ -108,25 +113,65 @@ func meddling(s *testbed.Site, dice *rand.Rand, oneIn int) testbed.Front {
 	}
 }
 
+// onABusyServer is a run while one job provisions and another edits accounts.
+func onABusyServer(t *testing.T, seed uint64, fault string, provision bool, oneIn int) (result *report.Result) {
+	t.Helper()
+	simulated.Test(t, func(t *testing.T, network *simulated.Network) {
+		s := testbed.New(t, fault)
+		settings := s.AsUser(t, meddling(s, newDice(seed), oneIn))
+		settings.Handler = paced(seed, settings.Handler)
+		settings.Provision, settings.Strict, settings.AllowUntested = provision, true, !provision
+		defer provisioningBeside(t, s)()
+		result = runOn(t, network, settings)
+	})
+	return result
+}
+
 func TestOnABusyServerOnlyAFaultFails(t *testing.T) {
-	exits := map[string]int{}
-	for seed := range seeds(4, 48) {
+	type server struct{ faulty, provision bool }
+	runs, decided := map[server]int{}, map[server]int{}
+	for seed := range seeds(4, 120) {
 		dice, fault := newDice(seed), ""
 		if seed%4 >= 2 {
 			faults := []string{"name-lower-cased", "local-time", "code-off-by-one"}
 			fault = faults[dice.IntN(len(faults))]
 		}
-		s := testbed.New(t, fault)
-		settings := s.AsUser(t, meddling(s, dice, []int{15, 60, 250}[dice.IntN(3)]))
-		settings.Provision, settings.Strict, settings.AllowUntested = seed%2 == 0, true, seed%2 == 1
-		stop := provisioningBeside(t, s)
-		result := suites.Run(t.Context(), suites.Settings(settings))
-		stop()
+		kind := server{fault != "", seed%2 == 0}
+		result := onABusyServer(t, seed, fault, kind.provision, []int{15, 60, 250}[dice.IntN(3)])
 		never := map[bool]int{true: 1, false: 0}[fault == ""]
 		NewWithT(t).Expect(result.ExitCode).NotTo(Equal(never), "seed %d, %s\n%s", seed, fault, testbed.Said(result))
-		exits[fmt.Sprintf("faulty %t, provision %t, exit %d", fault != "", settings.Provision, result.ExitCode)]++
+		runs[kind]++
+		if result.ExitCode != 3 {
+			decided[kind]++
+		}
 	}
-	t.Log(exits)
+	t.Logf("of %+v, not inconclusive: %+v", runs, decided)
+	for _, kind := range []server{{true, false}, {true, true}} {
+		NewWithT(t).Expect(10*decided[kind]).To(BeNumerically(">=", 9*runs[kind]), "%+v must fail", kind)
+	}
+}
+
+func TestASecondRunAndAFewEditsLeaveARunGreen(t *testing.T) {
+	for seed := range seeds(2, 40) {
+		provision, oneIn := seed%2 == 0, math.MaxInt
+		if !provision {
+			oneIn = 250
+		}
+		result := onABusyServer(t, seed, "", provision, oneIn)
+		NewWithT(t).Expect(result.ExitCode).To(BeZero(), "seed %d\n%s", seed, testbed.Said(result))
+	}
+}
+
+func TestASeedReplaysItsRun(t *testing.T) {
+	outline := func() []int {
+		result := onABusyServer(t, 7, "", false, 15)
+		figures := []int{result.ExitCode, result.Requests, int(result.DurationMS), len(result.Obstacles)}
+		for _, q := range result.Requirements {
+			figures = append(figures, q.Cases, q.UntestedCases)
+		}
+		return figures
+	}
+	NewWithT(t).Expect(outline()).To(Equal(outline()))
 }
 
 // churning has a tenant of another run appear or vanish before each request.
@@ -154,15 +199,15 @@ func TestAnotherRunsTenantsNeverFailARun(t *testing.T) {
 	madeUp := editing(strings.Clone, replacing(`("userName":"admin.role".*"tenantsAdministered":\[)`, "${1}9999999,"))
 	for _, variant := range []string{"", "tenants-as-worded"} {
 		s := testbed.New(t, variant)
-		result := suites.Run(t.Context(), suites.Settings(s.WithFixture(churning(s, "hdpc-abcd2345-OrgA"))))
+		result := simulate(t, s.WithFixture(churning(s, "hdpc-abcd2345-OrgA")))
 		NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	}
 	s := testbed.New(t, "")
 	churn := churning(s, "hdpc-abcd2345-OrgA")
-	result := suites.Run(t.Context(), suites.Settings(s.WithFixture(
+	result := simulate(t, s.WithFixture(
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			churn(w, r, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { madeUp(w, r, next) }))
-		})))
+		}))
 	NewWithT(t).Expect(result.ExitCode).To(Equal(1), "a made-up tenant still fails")
 }
 

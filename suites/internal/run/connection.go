@@ -1,11 +1,9 @@
 package run
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log"
-	"net"
 	"net/http"
 	"runtime/debug"
 	"strings"
@@ -83,9 +81,14 @@ func Connect(cfg config.Config, allowWrites bool, log *Log) (*Connection, error)
 	return c, nil
 }
 
-func (c *Connection) open(s config.Settings, allowWrites bool) error {
+func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {
+	client := target.Config{
+		ConnectTo: s.ConnectTo, CAFile: s.CAFile, ClientCert: s.ClientCert, ClientKey: s.ClientKey,
+		Insecure: s.Insecure, Headers: s.Headers, Timeout: s.Timeout, Concurrency: s.Concurrency, Rate: s.Rate,
+		LegacyCiphers: s.LegacyCiphers, AllowWrites: allowWrites, NoFailedLogins: s.SkipsFailedLogins(),
+	}
 	if s.Handler != nil {
-		listener, err := (&net.ListenConfig{}).Listen(context.Background(), "tcp", "127.0.0.1:0")
+		listener, err := s.Listen(&client)
 		if err != nil {
 			return fmt.Errorf("serving the handler: %w", err)
 		}
@@ -94,20 +97,16 @@ func (c *Connection) open(s config.Settings, allowWrites bool) error {
 		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
 		// Under the default port, the port rules of either deployment can be tested.
-		s.Target, s.ConnectTo = "http://localhost", listener.Addr().String()
+		s.Target, client.ConnectTo = "http://localhost", listener.Addr().String()
 		if s.ServerAccessPort != 0 {
 			s.Target += fmt.Sprint(":", s.ServerAccessPort)
 		}
 	}
-	url, err := target.ParseURL(s.Target)
+	client.URL, err = target.ParseURL(s.Target)
 	if err != nil {
 		return fmt.Errorf("--target: %w", err)
 	}
-	c.Client, err = target.NewClient(target.Config{
-		URL: url, ConnectTo: s.ConnectTo, CAFile: s.CAFile, ClientCert: s.ClientCert, ClientKey: s.ClientKey,
-		Insecure: s.Insecure, Headers: s.Headers, Timeout: s.Timeout, Concurrency: s.Concurrency, Rate: s.Rate,
-		LegacyCiphers: s.LegacyCiphers, AllowWrites: allowWrites, NoFailedLogins: s.SkipsFailedLogins(),
-	})
+	c.Client, err = target.NewClient(client)
 	return err
 }
 

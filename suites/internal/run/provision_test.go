@@ -26,7 +26,7 @@ func provision(t *testing.T, s *testbed.Site, front testbed.Front, only ...strin
 	t.Helper()
 	settings := s.AsUser(t, front)
 	settings.Provision, settings.Strict, settings.Only = true, true, only
-	return suites.Run(t.Context(), suites.Settings(settings))
+	return simulate(t, settings)
 }
 
 func doneBut(then testbed.Front) testbed.Front {
@@ -196,7 +196,7 @@ func TestAServerThatKnowsFewerPermissionsCostsNoCoverage(t *testing.T) {
 		testbed.Status(http.StatusBadRequest))
 	settings := testbed.New(t, "").AsUser(t, unknown)
 	settings.Provision, settings.Only = true, []string{"AUTHZ-*", "RESPONSE-STATUS"}
-	result := suites.Run(t.Context(), suites.Settings(settings))
+	result := simulate(t, settings)
 	g := NewWithT(t)
 	g.Expect(testbed.Said(result)).To(ContainSubstring("POST /api/admin/roles returned 400"))
 	g.Expect(result.Strength.Pairs.Percent()).To(Equal(100.0))

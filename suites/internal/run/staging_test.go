@@ -11,7 +11,6 @@ import (
 
 	. "github.com/onsi/gomega"
 
-	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 )
 
@@ -39,7 +38,7 @@ func TestWhatSomebodyChangesInMidRunIsNoFinding(t *testing.T) {
 				),
 			)
 			settings.AllowUntested, settings.Strict = true, true
-			result := suites.Run(t.Context(), suites.Settings(settings))
+			result := simulate(t, settings)
 			g.Expect(result.ExitCode).To(Equal(code), testbed.Said(result))
 			if at == 3 {
 				g.Expect(result.Notices).To(ContainElement(HavePrefix("Somebody changed or deleted 7 of the accounts")))
@@ -53,7 +52,7 @@ func TestALoginThatHasJustWorkedIsACaller(t *testing.T) {
 	s.Do(t.Context(), http.MethodPut, "users/101/passwordinfo", `{"passwordStatus":2}`)
 	settings := s.AsUser(t, nil)
 	settings.AllowUntested = true
-	result := suites.Run(t.Context(), suites.Settings(settings))
+	result := simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 }
 
@@ -61,7 +60,7 @@ func TestCoverageCountsOnlyWhatWasJudged(t *testing.T) {
 	share := func(only ...string) float64 {
 		settings := testbed.New(t, "").WithFixture(nil)
 		settings.Only = only
-		return suites.Run(t.Context(), suites.Settings(settings)).Strength.Pairs.Percent()
+		return simulate(t, settings).Strength.Pairs.Percent()
 	}
 	NewWithT(t).Expect([]float64{share(), share("RESPONSE-STATUS"), share("RESPONSE-NO-PASSWORD")}).
 		To(HaveExactElements(100.0, BeNumerically("~", 50, 10), 0.0))
@@ -79,7 +78,7 @@ func TestWaiversOfFaultsThatARunMayNotSee(t *testing.T) {
 		settings.WaiversFile, settings.Only = filepath.Join(t.TempDir(), "w.yaml"), []string{"AUTHZ-UNPRIVILEGED"}
 		text := "version: 1\nwaivers: [{reason: r, " + waiver + "}]"
 		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(text), 0o600)).To(Succeed())
-		NewWithT(t).Expect(suites.Run(t.Context(), suites.Settings(settings)).ExitCode).To(Equal(code), waiver)
+		NewWithT(t).Expect(simulate(t, settings).ExitCode).To(Equal(code), waiver)
 	}
 }
 
@@ -94,7 +93,7 @@ func TestAnUndoneChangeIsNoFindingForACallerWhoWasChangedToo(t *testing.T) {
 			s.Do(r.Context(), http.MethodPut, "users/115/passwordinfo", `{"passwordStatus":1}`)
 		}))
 	settings.AllowUntested, settings.Concurrency = true, 1
-	result := suites.Run(t.Context(), suites.Settings(settings))
+	result := simulate(t, settings)
 	NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("a wrong response could not be reproduced"))
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 }
@@ -113,7 +112,7 @@ func TestOnABusyServerAValueThatCannotBeLookedUpMayChangeToo(t *testing.T) {
 		noAuthInfo(w, r, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { change(w, r, next) }))
 	})
 	settings.AllowUntested, settings.Concurrency = true, 1
-	result := suites.Run(t.Context(), suites.Settings(settings))
+	result := simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 }
 
@@ -139,7 +138,7 @@ func TestAPasswordIsNotBlamedForALoginThatSomebodyHadSwitchedOff(t *testing.T) {
 			}
 		})
 		settings.Provision, settings.Only = true, []string{"AUTHN-BASIC"}
-		result := suites.Run(t.Context(), suites.Settings(settings))
+		result := simulate(t, settings)
 		NewWithT(t).Expect(seen.Load()).To(BeEquivalentTo(2))
 		NewWithT(t).Expect(result.ExitCode).NotTo(Equal(1), testbed.Said(result))
 	}

@@ -16,8 +16,8 @@ const lockedOrChanged = "Check whether the account was locked or changed during 
 
 // confirmLogin proves a login anew, and retires it if it no longer works.
 func (s *Session) confirmLogin(ctx context.Context, conn *target.Conn, caller *model.Account) *target.Failure {
-	s.confirming.Lock() // so that a login which has stopped working is tried by one request only
-	defer s.confirming.Unlock()
+	s.confirming <- struct{}{} // so that a login which has stopped working is tried by one request only
+	defer func() { <-s.confirming }()
 	if obstacle := s.obstacleFor(caller); obstacle != nil {
 		return obstacle
 	}

@@ -45,7 +45,7 @@ type Session struct {
 	guard *logins.Guard
 	// byWhoAmI has the logins that are proved at /api/mgmt/user, since they may read nothing.
 	byWhoAmI   sync.Map
-	confirming sync.Mutex
+	confirming chan struct{}
 	// callers are all whose logins count, also once they are retired. It is nil during the preflight.
 	callers []*model.Account
 
@@ -78,7 +78,7 @@ func New(client *target.Client, world *model.World, notice func(string)) (*Sessi
 	inspector, err := judge.NewInspector(client, world)
 	s := &Session{
 		client: client, world: world, inspector: inspector, notice: notice, known: map[requestKey]*judge.Response{},
-		book: origin.NewBook(), guard: logins.NewGuard(),
+		book: origin.NewBook(), guard: logins.NewGuard(), confirming: make(chan struct{}, 1),
 	}
 	s.healthChecks.usable = func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }
 	return s, err

@@ -1,4 +1,4 @@
-package session_test
+package run_test
 
 import (
 	"maps"
@@ -12,7 +12,6 @@ import (
 
 	. "github.com/onsi/gomega"
 
-	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 )
 
@@ -61,7 +60,7 @@ func TestWhatThePreflightSays(t *testing.T) {
 		"two without a proof":    {alike("/nothing/"), 0, "that leaves 2 of the fixture's logins unused"},
 		"an outage":              {outageFrom(5), 0, "Verdict: conformant"},
 	} {
-		result := suites.Run(t.Context(), suites.Settings(testbed.New(t, "").WithFixture(c.front)))
+		result := simulate(t, testbed.New(t, "").WithFixture(c.front))
 		said := testbed.Said(result)
 		NewWithT(t).Expect([]int{result.ExitCode, strings.Count(said, c.once)}).
 			To(Equal([]int{c.code, 1}), "%s\n%s", name, said)
