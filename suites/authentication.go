@@ -11,6 +11,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 )
 
 func authenticationSpecs(s *Suite) {
@@ -83,11 +84,12 @@ func allBeLoggedIn(s *Suite) Matcher {
 		return !a.Request.Caller.HasLoggedIn && a.Status != 0 && a.Request == s.World.FirstRequest(a.Request.Caller)
 	}
 	return AllEvenWithoutResponse(func(a *Response) Outcome {
-		switch {
-		case a.NoResponse.IsRejection() && plainOnesWork && !isPlain(a.Request.Caller) && neverWorked(a):
+		switch stands := s.Standing(a); {
+		case stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && plainOnesWork &&
+			!isPlain(a.Request.Caller) && neverWorked(a):
 			return Missed(WrongStatus(a, "200 OK, since the server has accepted this password, which has "+
 				a.Request.Caller.PasswordMarks()+", and plainer ones work"))
-		case a.NoResponse != nil:
+		case stands.Kind != standing.Counts:
 			return Passed() // it is counted as untested
 		case a.LikeBadLogin:
 			return Missed(WrongStatus(a, "200 OK, since this login works in other requests"))

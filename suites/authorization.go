@@ -11,62 +11,60 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // Every spec here asks with and without details=true.
 func authorizationSpecs(s *Suite) {
 	Describe("Authorization", func() {
 		It("lets Administrator read without tenant access", s.Checks("AUTHZ-ADMINISTRATOR"), func(ctx SpecContext) {
-			requests := Provided(Not(InAdministeredTenant), s.Requests(Holds(Administrator)))
-			s.Expect(s.Send(ctx, requests)).To(allBeAllowed())
+			s.Expect(s.SendAll(ctx, Holds(Administrator)).Provided(Not(InAdministeredTenant))).To(allBeAllowed())
 		})
 
 		It("lets ViewUsers read each tenant that it administers", s.Checks("AUTHZ-VIEW-USERS"), func(ctx SpecContext) {
-			requests := s.Requests(Holds(ViewUsers), Lacks(Administrator), InAdministeredTenant)
-			s.Expect(s.Send(ctx, requests)).To(allBeAllowed())
+			responses := s.SendAll(ctx, Holds(ViewUsers), Lacks(Administrator), InAdministeredTenant)
+			s.Expect(responses).To(allBeAllowed())
 		})
 
 		It("counts a permission from any of the caller's roles", s.Checks("AUTHZ-ROLE-GRANT"), func(ctx SpecContext) {
 			explicitlyEnough := func(r Request) bool {
 				return r.Caller.MayReadWith(r.Caller.HoldsExplicitly, r.Account.TenantID)
 			}
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(explicitlyEnough)))).To(allBeAllowed())
+			s.Expect(s.SendAll(ctx, Allowed, Not(explicitlyEnough))).To(allBeAllowed())
 		})
 
 		It("counts a permission that is set on the account", s.Checks("AUTHZ-EXPLICIT-GRANT"), func(ctx SpecContext) {
 			rolesEnough := func(r Request) bool {
 				return r.Caller.MayReadWith(r.Caller.HoldsByRole, r.Account.TenantID)
 			}
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(rolesEnough)))).To(allBeAllowed())
+			s.Expect(s.SendAll(ctx, Allowed, Not(rolesEnough))).To(allBeAllowed())
 		})
 
 		It("refuses ViewUsers outside its administered tenants", s.Checks("AUTHZ-OTHER-TENANT"), func(ctx SpecContext) {
-			requests := s.Requests(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), Not(InOwnTenant))
-			s.Expect(s.Send(ctx, Provided(AdministersSomeTenant, requests))).To(AllBeRefused())
+			responses := s.SendAll(ctx, Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), Not(InOwnTenant))
+			s.Expect(responses.Provided(AdministersSomeTenant)).To(AllBeRefused())
 		})
 
 		It("refuses ViewUsers in a tenant that it is only in", s.Checks("AUTHZ-MEMBERSHIP"), func(ctx SpecContext) {
-			requests := s.Requests(Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), InOwnTenant)
-			s.Expect(s.Send(ctx, requests)).To(AllBeRefused())
+			responses := s.SendAll(ctx, Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), InOwnTenant)
+			s.Expect(responses).To(AllBeRefused())
 		})
 
 		It("refuses tenant access without either permission", s.Checks("AUTHZ-NO-VIEW-USERS"), func(ctx SpecContext) {
-			requests := s.Requests(Lacks(ViewUsers), Lacks(Administrator), InAdministeredTenant)
-			s.Expect(s.Send(ctx, requests)).To(AllBeRefused())
+			responses := s.SendAll(ctx, Lacks(ViewUsers), Lacks(Administrator), InAdministeredTenant)
+			s.Expect(responses).To(AllBeRefused())
 		})
 
 		It("refuses a caller with no permission and no access", s.Checks("AUTHZ-UNPRIVILEGED"), func(ctx SpecContext) {
-			requests := s.Requests(Lacks(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant))
-			s.Expect(s.Send(ctx, requests)).To(AllBeRefused())
+			responses := s.SendAll(ctx, Lacks(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant))
+			s.Expect(responses).To(AllBeRefused())
 		})
 
 		It("makes no exception for the caller's own account", s.Checks("AUTHZ-SELF"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, Provided(Forbidden, s.Requests(OfItself)))).To(allFollowTheRule())
+			s.Expect(s.SendAll(ctx, OfItself).Provided(Forbidden)).To(allFollowTheRule())
 		})
 
 		It("refuses with 403 or 404", s.Checks("AUTHZ-STATUS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Forbidden))).To(allBeForbiddenOrHidden())
+			s.Expect(s.SendAll(ctx, Forbidden)).To(allBeForbiddenOrHidden())
 		})
 	})
 }
@@ -100,7 +98,7 @@ func variantSpecs(s *Suite) {
 func rightlyRefused(ctx SpecContext, s *Suite) []Request {
 	requests := s.World.ToBeRefused()
 	s.Send(ctx, requests)
-	wrong := func(a *Response) bool { return a != nil && a.Came() && Refused(a).Mismatches != nil }
+	wrong := func(a *Response) bool { return s.Counts(a) && Refused(a).Mismatches != nil }
 	return slices.DeleteFunc(requests, func(r Request) bool {
 		return wrong(s.ResponseTo(r)) || wrong(s.ResponseTo(r.WithQuery(model.DetailsTrue)))
 	})
@@ -110,7 +108,7 @@ func rightlyRefused(ctx SpecContext, s *Suite) []Request {
 func withoutTheAccount(a *Response) Outcome {
 	switch id := a.Request.Account.ID; {
 	case a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
-		return Missed(report.Mismatch{
+		return Missed(Mismatch{
 			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(a.ShownID()),
 		})
 	case a.Request.Allowed():
@@ -131,7 +129,7 @@ func allWithholdSuccess() Matcher {
 
 func granted(a *Response) Outcome {
 	if a.Status == http.StatusOK && !a.HoldsAccount() && a.ShownID() != a.Request.Account.ID {
-		return Missed(report.Mismatch{Path: "body", Expected: "the account", Actual: "none"})
+		return Missed(Mismatch{Path: "body", Expected: "the account", Actual: "none"})
 	}
 	return StatusAmong(a, http.StatusOK)
 }

@@ -14,18 +14,18 @@ import (
 func detailsSpecs(s *Suite) {
 	Describe("Details", func() {
 		It("adds both details for every allowed caller", s.Checks("DETAILS-INCLUDED"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed, WithDetails))).To(allIncludeTheDetails())
+			s.Expect(s.SendAll(ctx, Allowed, WithDetails)).To(allIncludeTheDetails())
 		})
 
 		It("keeps tenantsAdministered when the list is empty", s.Checks("DETAILS-EMPTY-LIST"), func(ctx SpecContext) {
 			administersNothing := func(r Request) bool { return len(r.Account.TenantsAdministered) == 0 }
-			requests := s.Requests(Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
-			s.Expect(s.Send(ctx, requests)).To(allKeepTheEmptyList())
+			responses := s.SendAll(ctx, Allowed, WithDetails, Knowing("tenantsAdministered"), administersNothing)
+			s.Expect(responses).To(allKeepTheEmptyList())
 		})
 
 		It("returns the tenant name and the administered tenants", s.Checks("DETAILS-VALUES"), func(ctx SpecContext) {
-			requests := Provided(Knowing("tenantName", "tenantsAdministered"), s.Requests(Allowed, WithDetails))
-			s.Expect(s.Send(ctx, requests)).To(allHaveDetailsRightIn(judge.DetailsValues))
+			responses := s.SendAll(ctx, Allowed, WithDetails).Provided(Knowing("tenantName", "tenantsAdministered"))
+			s.Expect(responses).To(allHaveDetailsRightIn(judge.DetailsValues))
 		})
 
 		It("omits both without the flag, also right after it", s.Checks("DETAILS-OMITTED"), func(ctx SpecContext) {
@@ -39,13 +39,13 @@ func detailsSpecs(s *Suite) {
 		It("changes no other property", s.Checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {
 			unflagged := func(r Request) bool { return r.Query == model.NoFlag }
 			s.Send(ctx, s.Requests(Allowed, unflagged)) // to compare with
-			hasVariable := func(r Request) bool { return s.ResponseTo(r.WithQuery(model.NoFlag)) != nil }
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(unflagged), hasVariable))).
+			hasTwin := func(r Request) bool { return s.ResponseTo(r.WithQuery(model.NoFlag)) != nil }
+			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(unflagged), hasTwin))).
 				To(allMatchTheResponseWithoutTheFlag(s))
 		})
 
 		It("sends tenantsAdministered as an array", s.Checks("DETAILS-ARRAY"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed, WithDetails))).To(allHaveDetailsRightIn(judge.AdministeredArray))
+			s.Expect(s.SendAll(ctx, Allowed, WithDetails)).To(allHaveDetailsRightIn(judge.AdministeredArray))
 		})
 
 		It("survives unusual queries", s.Checks("DETAILS-OTHER-VALUES"), func(ctx SpecContext) {
@@ -102,11 +102,10 @@ func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
 func allMatchTheResponseWithoutTheFlag(s *Suite) Matcher {
 	return All(func(a *Response) Outcome {
 		plain := s.ResponseTo(a.Request.WithQuery(model.NoFlag))
-		if plain.NoResponse != nil {
-			return Outcome{Obstacle: plain.NoResponse}
-		}
-		return WhenReadable(a, func() Outcome {
-			return WhenReadable(plain, func() Outcome { return SameAs(a, plain, "as without the flag") })
+		return Comparing(plain, func() Outcome {
+			return WhenReadable(a, func() Outcome {
+				return WhenReadable(plain, func() Outcome { return SameAs(a, plain, "as without the flag") })
+			})
 		})
 	})
 }

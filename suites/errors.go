@@ -8,7 +8,6 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 func errorSpecs(s *Suite) {
@@ -35,8 +34,8 @@ func errorSpecs(s *Suite) {
 
 		It("uses 404 for an unused id and a 4xx for a malformed one", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
 			missing := s.World.MissingUsers()
-			requests := Provided(Holds(Administrator), slices.Concat(missing, s.World.BadIDs()))
-			s.Expect(s.Send(ctx, requests)).To(All(unlessCallerIsRefused(s, func(a *Response) Outcome {
+			responses := s.Send(ctx, missing, s.World.BadIDs()).Provided(Holds(Administrator))
+			s.Expect(responses).To(All(unlessCallerIsRefused(s, func(a *Response) Outcome {
 				if slices.Contains(missing, a.Request) {
 					return StatusAmong(a, http.StatusNotFound)
 				}
@@ -93,7 +92,7 @@ func unlessCallerIsRefused(s *Suite, check func(*Response) Outcome) func(*Respon
 	return func(a *Response) Outcome {
 		outcome := check(a)
 		refusal := s.ResponseTo(s.World.FirstRequest(a.Request.Caller))
-		if outcome.Mismatches != nil && refusal != nil && refusal.Came() && refusal.Is4xx() &&
+		if outcome.Mismatches != nil && s.Counts(refusal) && refusal.Is4xx() &&
 			refusal.Form() == a.Form() {
 			outcome.BlockedBy = "RESPONSE-STATUS"
 		}
@@ -104,7 +103,7 @@ func unlessCallerIsRefused(s *Suite, check func(*Response) Outcome) func(*Respon
 func allHoldNoAccount() Matcher {
 	return All(func(a *Response) Outcome {
 		if a.HoldsAccount() {
-			return Missed(report.Mismatch{Path: "body", Expected: "no account", Actual: "an account"})
+			return Missed(Mismatch{Path: "body", Expected: "no account", Actual: "an account"})
 		}
 		return Passed()
 	})

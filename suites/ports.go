@@ -9,7 +9,6 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 func portSpecs(s *Suite) {
@@ -43,7 +42,7 @@ func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
 	return AllEvenWithoutResponse(func(a *Response) Outcome {
 		switch {
 		case s.URL.Port != port:
-			return Missed(report.Mismatch{
+			return Missed(Mismatch{
 				Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port),
 			})
 		case a.Came() && a.Status/100 == 3:

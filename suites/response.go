@@ -10,55 +10,54 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 func responseSpecs(s *Suite) {
 	Describe("Response", func() {
 		It("returns 200 for every allowed request", s.Checks("RESPONSE-STATUS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(allHaveStatus200())
+			s.Expect(s.SendAll(ctx, Allowed)).To(allHaveStatus200())
 		})
 
 		It("sends one well-formed JSON document", s.Checks("RESPONSE-JSON"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(allBeOneJSONDocument())
+			s.Expect(s.SendAll(ctx, Allowed)).To(allBeOneJSONDocument())
 		})
 
 		It("follows the account schema", s.Checks("RESPONSE-SCHEMA"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.Schema))
+			s.Expect(s.SendAll(ctx, Allowed)).To(AllBeRightIn(judge.Schema))
 		})
 
 		It("returns the account's id, userName and tenantId", s.Checks("RESPONSE-IDENTITY"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.Identity))
+			s.Expect(s.SendAll(ctx, Allowed)).To(AllBeRightIn(judge.Identity))
 		})
 
 		It("returns a name of 128 characters whole", s.Checks("RESPONSE-LONG-NAME"), func(ctx SpecContext) {
 			longestName := func(r Request) bool {
 				return utf8.RuneCountInString(r.Account.UserName) == fixtures.MaxNameLength
 			}
-			s.Expect(s.Send(ctx, s.Requests(Allowed, longestName))).To(AllBeRightIn(judge.UserName))
+			s.Expect(s.SendAll(ctx, Allowed, longestName)).To(AllBeRightIn(judge.UserName))
 		})
 
 		It("returns the account's statusInfo", s.Checks("RESPONSE-STATUS-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("statusInfo")))).To(AllBeRightIn(judge.StatusInfo))
+			s.Expect(s.SendAll(ctx, Allowed, Knowing("statusInfo"))).To(AllBeRightIn(judge.StatusInfo))
 		})
 
 		It("returns the account's passwordInfo", s.Checks("RESPONSE-PASSWORD-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("passwordInfo")))).To(AllBeRightIn(judge.PasswordInfo))
+			s.Expect(s.SendAll(ctx, Allowed, Knowing("passwordInfo"))).To(AllBeRightIn(judge.PasswordInfo))
 		})
 
 		It("returns the roles and the explicit permissions", s.Checks("RESPONSE-PERMISSIONS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("permissions")))).To(AllBeRightIn(judge.Permissions))
+			s.Expect(s.SendAll(ctx, Allowed, Knowing("permissions"))).To(AllBeRightIn(judge.Permissions))
 		})
 
 		It("returns the account's authUsers", s.Checks("RESPONSE-AUTH-INFO"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Knowing("authenticationInfo")))).
+			s.Expect(s.SendAll(ctx, Allowed, Knowing("authenticationInfo"))).
 				To(AllBeRightIn(judge.AuthenticationInfo))
 		})
 
 		It("shows the default entry if none was given", s.Checks("RESPONSE-DEFAULT-AUTH"), func(ctx SpecContext) {
 			madeWithout := func(r Request) bool { return r.Account.AuthenticationInfo == nil }
-			requests := s.Requests(Allowed, Knowing("authenticationInfo"), madeWithout)
-			s.Expect(s.Send(ctx, requests)).To(AllBeRightIn(judge.AuthenticationInfo))
+			responses := s.SendAll(ctx, Allowed, Knowing("authenticationInfo"), madeWithout)
+			s.Expect(responses).To(AllBeRightIn(judge.AuthenticationInfo))
 		})
 
 		It("keeps repeated and overlapping requests apart", s.Checks("RESPONSE-ISOLATION"), func(ctx SpecContext) {
@@ -76,15 +75,15 @@ func responseSpecs(s *Suite) {
 		})
 
 		It("declares application/json", s.Checks("RESPONSE-MEDIA-TYPE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.MediaType))
+			s.Expect(s.SendAll(ctx, Allowed)).To(AllBeRightIn(judge.MediaType))
 		})
 
 		It("adds no undocumented property", s.Checks("RESPONSE-NO-EXTRAS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.Extras))
+			s.Expect(s.SendAll(ctx, Allowed)).To(AllBeRightIn(judge.Extras))
 		})
 
 		It("writes whole numbers as plain digits", s.Checks("RESPONSE-PLAIN-INTEGERS"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed))).To(AllBeRightIn(judge.PlainIntegers))
+			s.Expect(s.SendAll(ctx, Allowed)).To(AllBeRightIn(judge.PlainIntegers))
 		})
 	})
 }
@@ -110,34 +109,35 @@ func allHoldNoPassword() Matcher {
 func allMatchTheFirstResponse(s *Suite) Matcher {
 	return All(func(a *Response) Outcome {
 		first := s.ResponseTo(a.Request)
-		if first.NoResponse != nil {
-			return Outcome{Obstacle: first.NoResponse}
-		}
-		if a.Request.Forbidden() && a.Is4xx() && first.Is4xx() {
-			if first.Problems(judge.AccountData) != nil {
-				return BlockedBy("AUTHZ-")
-			}
-			return Refused(a) // which 4xx is the server's choice, each time
-		}
-		if outcome := SameAs(a, first, "as in the first response"); outcome.Mismatches != nil {
-			return outcome
-		}
-		if a.Request.Forbidden() {
+		return Comparing(first, func() Outcome { return matchTheFirst(s, a, first) })
+	})
+}
+
+func matchTheFirst(s *Suite, a, first *Response) Outcome {
+	if a.Request.Forbidden() && a.Is4xx() && first.Is4xx() {
+		if first.Problems(judge.AccountData) != nil {
 			return BlockedBy("AUTHZ-")
 		}
-		return WhenReadable(a, func() Outcome {
-			if id := a.ShownID(); id != a.Request.Account.ID && s.World.Account(id) != nil {
-				return Missed(report.Mismatch{
-					Path: "$.id", Expected: fmt.Sprint(a.Request.Account.ID), Actual: fmt.Sprint(id),
-				})
-			}
-			if a.Problems(judge.DetailsKeys) != nil {
-				return BlockedBy(withoutDetails(a))
-			}
-			if a.Problems(judge.NoDetailsKeys) != nil {
-				return BlockedBy("DETAILS-OMITTED")
-			}
-			return Passed()
-		})
+		return Refused(a) // which 4xx is the server's choice, each time
+	}
+	if outcome := SameAs(a, first, "as in the first response"); outcome.Mismatches != nil {
+		return outcome
+	}
+	if a.Request.Forbidden() {
+		return BlockedBy("AUTHZ-")
+	}
+	return WhenReadable(a, func() Outcome {
+		if id := a.ShownID(); id != a.Request.Account.ID && s.World.Account(id) != nil {
+			return Missed(Mismatch{
+				Path: "$.id", Expected: fmt.Sprint(a.Request.Account.ID), Actual: fmt.Sprint(id),
+			})
+		}
+		if a.Problems(judge.DetailsKeys) != nil {
+			return BlockedBy(withoutDetails(a))
+		}
+		if a.Problems(judge.NoDetailsKeys) != nil {
+			return BlockedBy("DETAILS-OMITTED")
+		}
+		return Passed()
 	})
 }

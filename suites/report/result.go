@@ -98,6 +98,8 @@ type Requirement struct {
 	FailedCases   int `json:"failedCases,omitempty"`
 	WaivedCases   int `json:"waivedCases,omitempty"`
 	UntestedCases int `json:"untestedCases,omitempty"`
+	// ExcusedCases were not compared, since somebody had changed their accounts.
+	ExcusedCases int `json:"excusedCases,omitempty"`
 	// Reason explains any status that findings do not.
 	Reason string `json:"reason,omitempty"`
 	// NoCase marks a requirement that is untested only because the fixture has no test case for it.
@@ -229,6 +231,9 @@ func (r Requirement) caseCount() string {
 	}
 	if r.UntestedCases > 0 {
 		parts = append(parts, fmt.Sprint(r.UntestedCases, " not checked"))
+	}
+	if r.ExcusedCases > 0 {
+		parts = append(parts, fmt.Sprint(r.ExcusedCases, " not compared"))
 	}
 	return strings.Join(parts, ", ")
 }

@@ -56,6 +56,9 @@ type Client struct {
 	clockAhead atomic.Pointer[time.Duration]
 	// rejections has the record of each login, by its Credentials.
 	rejections sync.Map
+	sample     atomic.Pointer[rejectionSample]
+	// spacing has no limit until the server has asked for less load.
+	spacing *rate.Limiter
 	// responded is set by the first response, and lacksCertificate when the server asks for one in vain.
 	responded, lacksCertificate atomic.Bool
 }
@@ -77,7 +80,7 @@ func NewClient(config Config) (*Client, error) {
 		return nil, errors.New("--concurrency and --timeout must be above 0")
 	}
 	c := &Client{Secrets: &Secrets{}, config: config, rate: rate.NewLimiter(rate.Inf, 1)}
-	c.breaker.patience = max(3, config.Concurrency)
+	c.breaker.patience, c.spacing = max(3, config.Concurrency), rate.NewLimiter(rate.Inf, 1)
 	if config.Rate > 0 {
 		c.rate.SetLimit(rate.Limit(config.Rate))
 	}

@@ -1,10 +1,87 @@
 package target
 
 import (
+	"cmp"
 	"fmt"
+	"net/http"
+	"regexp"
 	"slices"
+	"strings"
 	"sync"
+	"unicode"
 )
+
+// This file has the one definition of a rejected login, and the one record of them.
+
+const badLoginCode = "222206007"
+
+var (
+	// The vendor gives no status for its codes, so one for a missing permission or object goes before a 401.
+	refusalCode    = regexp.MustCompile(`^(222208103|222207916|222207924|222208573)$`)
+	blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
+	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]|statusInfo`)
+)
+
+// rejectionSample is what the last response to an unknown login looked like.
+type rejectionSample struct {
+	status      int
+	code, words string
+	// wordsVary means that the one before had other words, so that words tell nothing.
+	wordsVary bool
+}
+
+// rejects reports a response that proves nothing about what the caller may do.
+func (c *Client) rejects(r Request, response *Response) bool {
+	sample, text := cmp.Or(c.sample.Load(), &rejectionSample{}), response.errorText()
+	switch code := response.ErrorCode; {
+	case code == badLoginCode:
+		return true
+	case response.Status == http.StatusUnauthorized:
+		return !refusalCode.MatchString(code) || code == sample.code
+	case response.Status != sample.status, response.Status/100 == 2 && namesAccount.Match(text):
+		return false
+	}
+	return response.ErrorCode == sample.code && (sample.wordsVary || wordsOf(text, r) == sample.words) ||
+		blamesPassword.Match(text)
+}
+
+func (r *Response) errorText() []byte { return r.Body[:min(len(r.Body), 4096)] }
+
+// wordsOf leaves out the login's name, and any word with a digit, as ids, times and trace numbers have.
+func wordsOf(text []byte, r Request) string {
+	split := func(text string) []string {
+		words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		return slices.DeleteFunc(words, func(word string) bool { return strings.ContainsFunc(word, unicode.IsDigit) })
+	}
+	words, name := split(string(text)), split(cmp.Or(r.Credentials, &Credentials{}).Name)
+	for at := 0; len(name) > 0 && at+len(name) <= len(words); at++ {
+		if slices.Equal(words[at:at+len(name)], name) {
+			words = slices.Delete(words, at, at+len(name))
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+// noteLogin sets RejectsLogin, and keeps the record. The request has been the client's number so many.
+func (c *Client) noteLogin(r Request, response *Response, number int64) {
+	if text := response.errorText(); r.UnknownLogin && (response.Status/100 != 2 || !namesAccount.Match(text)) {
+		sample := &rejectionSample{status: response.Status, code: response.ErrorCode, words: wordsOf(text, r)}
+		before := c.sample.Load()
+		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
+		c.sample.Store(sample)
+	}
+	response.RejectsLogin = c.rejects(r, response)
+	switch {
+	case r.Credentials == nil:
+	case response.RejectsLogin:
+		c.NoteRejected(*r.Credentials)
+	case response.Status/100 == 2: // it says nothing against a rejection that came after it was sent
+		record := c.rejectionsOf(*r.Credentials)
+		record.mu.Lock()
+		defer record.mu.Unlock()
+		record.at = slices.DeleteFunc(record.at, func(at int64) bool { return at < number })
+	}
+}
 
 // rejections is the record of how often the server has rejected one login since it last accepted it.
 type rejections struct {
@@ -14,24 +91,17 @@ type rejections struct {
 }
 
 func (c *Client) rejectionsOf(login Credentials) *rejections {
+	login.PasswordEnv = ""
 	record, _ := c.rejections.LoadOrStore(login, &rejections{})
 	return record.(*rejections)
 }
 
-// NoteRejected records that the server has rejected a login which should work.
+// NoteRejected records that the server has rejected a login. The client does so itself where it sets RejectsLogin.
 func (c *Client) NoteRejected(login Credentials) {
 	record := c.rejectionsOf(login)
 	record.mu.Lock()
 	defer record.mu.Unlock()
 	record.at = append(record.at, c.sent.Load())
-}
-
-// noteAccepted forgets only the rejections that had come before the accepted request was sent.
-func (c *Client) noteAccepted(login Credentials, request int64) {
-	record := c.rejectionsOf(login)
-	record.mu.Lock()
-	defer record.mu.Unlock()
-	record.at = slices.DeleteFunc(record.at, func(at int64) bool { return at < request })
 }
 
 // WasRejected reports a login that the server has not accepted since it last rejected it.

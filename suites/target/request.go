@@ -39,6 +39,11 @@ type Request struct {
 	MaxBody int64
 	// Retry limits the retries after a response such as 503.
 	Retry Retry
+	// UnknownLogin marks credentials of no account. Their response shows the client what a rejection looks like.
+	UnknownLogin bool
+	// WhileBlocked makes the request a health check that waits for a block to end, for as long as the client's
+	// Patience. It is given what came of each try, and returns the request for the next one, or nil to stop.
+	WhileBlocked func(*Response, *Failure) *Request
 }
 
 // Credentials are the content of an Authorization header.
@@ -88,6 +93,10 @@ type Response struct {
 	Header http.Header
 	Body   []byte
 
+	// ErrorCode and ErrorMessage are those of the vendor's error envelope, if the body is one.
+	ErrorCode, ErrorMessage string
+	// RejectsLogin marks a response that is no different from the one to a failed login.
+	RejectsLogin bool
 	// Reused means that the connection had carried an earlier request.
 	Reused bool
 	// SentCookies means that the request had cookies from its Jar.
@@ -125,7 +134,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, c.explain(ctx, err)
 	}
 	defer response.Body.Close()
-	client.learnFrom(response, r, number)
+	client.learnFrom(response, r)
 	limit := cmp.Or(r.MaxBody, maxBodyBytes)
 	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
 	encoding := response.Header.Get("Content-Encoding")
@@ -148,24 +157,40 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	for name, values := range response.Trailer {
 		response.Header[name] = append(response.Header[name], values...)
 	}
-	return &Response{
+	whole := &Response{
 		Status: response.StatusCode, Header: response.Header, Body: body,
 		Reused: c.reused.Load(), SentCookies: sentCookies,
-	}, nil
+	}
+	whole.readEnvelope()
+	if r.Retry.attempts(whole.Status) == 0 {
+		client.noteLogin(r, whole, number)
+	}
+	return whole, nil
 }
 
-// learnFrom keeps what a response tells of the login, the cookies and the server's clock.
-func (c *Client) learnFrom(response *http.Response, r Request, number int64) {
+// readEnvelope takes a code that is a number or a string, since the vendor writes both.
+func (r *Response) readEnvelope() {
+	var body struct {
+		Error struct {
+			Code    json.Number
+			Message struct{ Value string }
+		}
+	}
+	if bytes.Contains(r.Body, []byte(`"error"`)) {
+		_ = r.Decode(&body) // any other body has neither
+	}
+	r.ErrorCode, r.ErrorMessage = body.Error.Code.String(), body.Error.Message.Value
+}
+
+// learnFrom keeps what a response tells of the cookies and the server's clock.
+func (c *Client) learnFrom(response *http.Response, r Request) {
 	c.responded.Store(true)
 	if r.Jar != nil {
 		r.Jar.jar.SetCookies(response.Request.URL, response.Cookies())
 	}
-	if r.Credentials == nil || response.StatusCode/100 != 2 {
-		return
-	}
-	c.noteAccepted(*r.Credentials, number)
 	// No cache has kept the response to a write.
-	if date, err := http.ParseTime(response.Header.Get("Date")); err == nil && r.Method == http.MethodPost {
+	date, err := http.ParseTime(response.Header.Get("Date"))
+	if err == nil && r.Method == http.MethodPost && response.StatusCode/100 == 2 {
 		ahead := time.Until(date)
 		c.clockAhead.Store(&ahead)
 	}

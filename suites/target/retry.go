@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"sync"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 // Retry says how far a request may be repeated after a response that does not count:
@@ -23,8 +25,8 @@ const (
 	RetryThrottled
 	// RetryNever sends the request once, on a new connection, and leaves the rest to the caller.
 	RetryNever
-	// RetryOdd is for a request that a firewall may dislike. It is sent once, and its failure says nothing of the
-	// target.
+	// RetryOdd is for a request that a firewall may dislike. It is repeated only after 429, and its failure says
+	// nothing of the target.
 	RetryOdd
 )
 
@@ -65,6 +67,9 @@ func (r Retry) writes() int32 {
 
 // Do sends a request and returns either a response that counts for or against the server, or why there is none.
 func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
+	if r.WhileBlocked != nil {
+		return c.awaitUnblocked(ctx, r)
+	}
 	if failure := c.client.breaker.tripped(); failure != nil {
 		return nil, failure
 	}
@@ -75,8 +80,27 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 	return response, failure
 }
 
+// awaitUnblocked is the one way to wait for a ban or an outage to end. It returns what came of the last try.
+func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (response *Response, failure *Failure) {
+	next, whileBlocked, failure := &r, r.WhileBlocked, Interrupted(ctx)
+	Poll(ctx, time.Now().Add(c.client.Patience()), func(late bool) bool {
+		check := *next
+		check.WhileBlocked = nil
+		response, failure = c.Do(ctx, check)
+		if next = whileBlocked(response, failure); next == nil || late {
+			return true
+		}
+		c.client.Revive()
+		return false
+	})
+	return response, failure
+}
+
 func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	var waited time.Duration
+	if r.Retry == RetryNever && c.client.spacing.Limit() != rate.Inf { // its one try must not meet a rate limit
+		sleep(ctx, maxBackoff+c.client.spacing.Reserve().Delay())
+	}
 	for attempt := 1; ; attempt++ {
 		if !c.client.waitForTurn(ctx) {
 			failure := Interrupted(ctx)
@@ -107,12 +131,13 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		}
 		if response.Status == http.StatusTooManyRequests || response.Status == http.StatusServiceUnavailable {
 			busy.Fix += " If it is a limit on the load, go slower with --rate or --concurrency."
+			c.client.spacing.SetLimit(rate.Every(maxBackoff))
 		}
 		if response.tunnel {
 			busy.Cause = c.client.proxyFailure("keeps responding with " + StatusText(response.Status)).Cause
 			busy.Stage, busy.Unsent = StageConnection, true
 		}
-		if r.Retry == RetryOdd {
+		if r.Retry == RetryOdd && response.Status != http.StatusTooManyRequests {
 			return nil, busy
 		}
 		asked := retryAfter(response.Header.Get("Retry-After"))
@@ -120,6 +145,9 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		waited += wait
 		if waited > maxTotalWait {
 			busy.Cause += fmt.Sprintf(", and its Retry-After asks for a wait of more than %s", maxTotalWait)
+			if response.Status == http.StatusTooManyRequests {
+				busy.Fix = "A quota on requests is used up. Have it raised, or run again once it is renewed."
+			}
 			c.client.breaker.trip(busy)
 			return nil, busy
 		}

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // inAccount finds the symptoms of a 200 response to an allowed request.
@@ -50,7 +49,7 @@ func (s *occurrences) inAccount() {
 	}
 }
 
-func pathsOf(mismatches []report.Mismatch) (paths []string) {
+func pathsOf(mismatches []judge.Mismatch) (paths []string) {
 	for _, m := range mismatches {
 		paths = append(paths, m.Path)
 	}
@@ -114,7 +113,7 @@ func (s *occurrences) inValues(root any) {
 		}
 		got := at(root, place)
 		if _, readable := root.(map[string]any); !readable { // it was too large to keep
-			got = decode(m.Actual)
+			got = actualOf(m)
 		} else if parent, _ := lastKey(place); parent != "$" && typeName(at(root, parent)) != anObject {
 			place, want, got = parent, expected(a.Request.Account, parent), at(root, parent)
 		}

@@ -44,12 +44,20 @@ type group struct {
 	others      []*judge.Response
 }
 
+// sighting is a symptom that a response has.
+type sighting struct {
+	response *judge.Response
+	symptom
+}
+
 type finder struct {
 	Run
-	// responses are those to the usual requests, in the order of their specs.
+	// responses are those to the usual requests that a spec has judged, and missed those that it has not passed.
 	responses []*judge.Response
+	missed    map[*judge.Response]bool
 	// overruled has the responses whose status or body leaves nothing else to see.
 	overruled map[*judge.Response]symptom
+	tainted   map[sighting]bool
 	// refusals has the form in which the server refuses most forbidden requests.
 	refusals map[judge.Form]int
 	groups   []*group
@@ -71,6 +79,8 @@ func Find(ctx context.Context, run Run) []report.Cause {
 		Run:       run,
 		overruled: map[*judge.Response]symptom{},
 		refusals:  map[judge.Form]int{},
+		tainted:   map[sighting]bool{},
+		missed:    map[*judge.Response]bool{},
 		misses:    slices.Clone(run.Table.Misses),
 		leftOut:   map[*model.Account]bool{},
 		inquired:  map[model.Request]*judge.Response{},
@@ -78,9 +88,6 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	var causes []report.Cause
 	if e := f.explainByIDs(); e != nil {
 		causes = append(causes, f.cause([]*explanation{e}))
-	}
-	for account := range run.Table.Changed {
-		f.leftOut[account] = true
 	}
 	unusual := f.sortMisses(f.observe())
 	usual := f.explainUsual(ctx)
@@ -111,18 +118,14 @@ func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
 	return found
 }
 
-// observe puts every usual response into the groups of its symptoms, and returns those for each response.
+// observe puts the responses that have missed into the groups of their symptoms, and returns those for each response.
 func (f *finder) observe() map[*judge.Response][]membership {
-	refused := 0
-	missed := map[*judge.Response]bool{}
 	for _, miss := range f.misses {
-		missed[miss.Response] = true
+		f.missed[miss.Response], f.missed[miss.Against] = true, true
 	}
-	for _, a := range f.Session.Responses {
-		if (f.leftOut[a.Request.Account] || f.Table.Explains(a)) && !missed[a] {
-			continue
-		}
-		if isUsual(a) {
+	refused := 0
+	for _, a := range slices.Concat(f.Session.Responses, f.Session.Besides) {
+		if isUsual(a) && f.Session.Evidence.Counts(a) && (f.missed[a] || f.Table.Passed(a) && !f.leftOut[a.Request.Account]) {
 			f.responses = append(f.responses, a)
 			if a.Request.Forbidden() && a.Is4xx() {
 				f.refusals[a.Form()]++
@@ -137,7 +140,11 @@ func (f *finder) observe() map[*judge.Response][]membership {
 			if s.overrules() {
 				f.overruled[a] = s.symptom
 			}
-			in[a] = append(in[a], membership{f.add(s), s.covers})
+			// Without a miss, as under a waiver or a filter, it is an example of neither side.
+			f.tainted[sighting{a, s.symptom}] = true
+			if f.missed[a] {
+				in[a] = append(in[a], membership{f.add(s), s.covers})
+			}
 		}
 	}
 	// The responses around a change are no usual ones, but the search for passwords judges them too.
@@ -163,8 +170,8 @@ type membership struct {
 	covers []string
 }
 
-func (p membership) accountsFor(m report.Mismatch) bool {
-	if p.class == leaksPassword || m.Expected == judge.NoPassword {
+func (p membership) accountsFor(m judge.Mismatch) bool {
+	if p.class == leaksPassword || m.Password {
 		return p.class == leaksPassword && slices.Contains(p.covers, m.Path)
 	}
 	return p.overrules() && m.Path != "url" || slices.ContainsFunc(p.covers, func(place string) bool {
@@ -217,7 +224,7 @@ func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tall
 func (f *finder) groupFor(
 	in map[*judge.Response][]membership,
 	miss tally.Miss,
-	m report.Mismatch,
+	m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{miss.Response, miss.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
@@ -240,17 +247,25 @@ func (f *finder) groupFor(
 	return f.add(s), miss.Response
 }
 
-// others returns the responses that could have had a group's symptom, and do not.
+// others returns the responses that could have had a group's symptom, and have passed instead.
 func (f *finder) others(g *group) []*judge.Response {
 	if g.others != nil {
 		return g.others
 	}
 	for _, a := range f.responses {
 		_, overruled := f.overruled[a]
-		if !g.has[a] && !overruled && g.concerns(a.Request) && (!a.Aside || g.class == admitted) {
+		if f.passed(g, a) && !overruled && g.concerns(a.Request) && (!a.Aside || g.class == admitted) {
 			g.others = append(g.others, a)
 		}
 	}
 	g.others = slices.Clip(g.others)
 	return g.others
+}
+
+// passed goes by the requirements that have missed where no symptom tells what is wrong.
+func (f *finder) passed(g *group, a *judge.Response) bool {
+	if g.class == other {
+		return !g.has[a] && slices.ContainsFunc(g.misses, func(m tally.Miss) bool { return m.Row.Passed(a) })
+	}
+	return f.Table.Passed(a) && !g.has[a] && !f.tainted[sighting{a, g.symptom}]
 }

@@ -116,6 +116,16 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	return found
 }
 
+// check has a new response judged by a spec that has missed for a request of its kind.
+func (e *explanation) check(a *judge.Response) tally.Outcome {
+	for _, miss := range e.misses {
+		if miss.Against == nil && miss.Response.Request.Kind() == a.Request.Kind() {
+			return miss.Row.Check(a)
+		}
+	}
+	return tally.Outcome{}
+}
+
 func (e *explanation) hasFailed() bool {
 	return slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Result().Status == report.Failed })
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // explainByIDs takes the misses that a wrong --ids map would give a correct server, and returns nil if there are none.
@@ -27,10 +26,10 @@ func (f *finder) explainByIDs() *explanation {
 	}
 	e := &explanation{}
 	f.misses = slices.DeleteFunc(f.misses, func(miss tally.Miss) bool {
-		elsewhere := slices.ContainsFunc(miss.Mismatches, func(m report.Mismatch) bool {
+		elsewhere := slices.ContainsFunc(miss.Mismatches, func(m judge.Mismatch) bool {
 			return !slices.Contains(places, m.Path)
 		})
-		leak := miss.Mismatches[0].Expected == judge.NoPassword
+		leak := miss.Mismatches[0].Password
 		taken := !elsewhere || miss.Response.Request.Caller != nil && f.leftOut[miss.Response.Request.Account] && !leak
 		if taken {
 			e.misses = append(e.misses, miss)

@@ -52,15 +52,15 @@ func (f *finder) takeInquired(e *explanation) {
 		e.taken = map[*judge.Response]bool{nil: true}
 	}
 	for _, a := range f.inquired {
-		if e.taken[a] || !a.Came() || !e.concerns(a.Request) {
+		if e.taken[a] || !f.Session.Evidence.Counts(a) || !e.concerns(a.Request) {
 			continue
 		}
 		e.taken[a] = true
 		seen := f.symptoms(a)
-		switch {
-		case e.shows(seen):
+		switch outcome := e.check(a); {
+		case e.shows(seen) && outcome.Mismatches != nil:
 			e.wrong = append(e.wrong, a)
-		case !slices.ContainsFunc(seen, occurrence.overrules) && e.couldShow(a):
+		case !e.shows(seen) && outcome.BlockedBy == "" && !slices.ContainsFunc(seen, occurrence.overrules) && e.couldShow(a):
 			e.right = append(e.right, a)
 		}
 	}

@@ -13,15 +13,20 @@ type absent struct{}
 
 // decode reads JSON. What does not parse stays text.
 func decode(text string) (value any) {
-	if text == judge.Nothing {
-		return absent{}
-	}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber()
 	if decoder.Decode(&value) != nil {
 		return text
 	}
 	return value
+}
+
+// actualOf returns the value that a mismatch has found.
+func actualOf(m judge.Mismatch) any {
+	if m.Absent {
+		return absent{}
+	}
+	return decode(m.Actual)
 }
 
 // at follows a path of keys, such as $.statusInfo.status.
@@ -106,5 +111,5 @@ func bare(value any) string {
 }
 
 func isEmpty(value any) bool {
-	return slices.Contains([]string{judge.Nothing, "null", "0", "false", `""`, "[]"}, show(value))
+	return value == absent{} || slices.Contains([]string{"null", "0", "false", `""`, "[]"}, show(value))
 }

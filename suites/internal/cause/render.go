@@ -77,7 +77,7 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 		example = simplest(lead.misses)
 	}
 	c.Example = f.Evidence(example.Response)
-	c.Example.Count, c.Example.Mismatches = len(responses), example.Mismatches
+	c.Example.Count, c.Example.Mismatches = len(responses), tally.Reported(example.Mismatches)
 	if c.Example.Curl != describe.OneScenarioOnly {
 		c.Example.Curl = cmp.Or(lead.curl, c.Example.Curl)
 	}

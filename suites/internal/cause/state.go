@@ -56,7 +56,7 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 // hits counts the responses to the request that show the fault. It is -1 if one is not the server's.
 func (x experiment) hits(responses []*judge.Response) (n int) {
 	for _, a := range responses {
-		if a == nil || !a.Came() {
+		if !x.Session.Evidence.Counts(a) {
 			return -1
 		}
 		if a.Request == x.request && x.e.shows(x.symptoms(a)) {

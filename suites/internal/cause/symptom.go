@@ -10,7 +10,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -108,7 +107,7 @@ func passwordsIn(a *judge.Response) *occurrences {
 	return s
 }
 
-// symptoms looks at the response alone, so that the causes do not depend on which requirements were chosen.
+// symptoms says in what way a response is wrong. Whether it is, is for the specs to say.
 func (f *finder) symptoms(a *judge.Response) []occurrence {
 	s := passwordsIn(a)
 	status, request := target.StatusText(a.Status), a.Request.Kind()
@@ -163,16 +162,16 @@ func isUsualRefusal(request model.Kind, status int) bool {
 	}
 }
 
-func envelopeFault(a *judge.Response, faults []report.Mismatch) string {
+func envelopeFault(a *judge.Response, faults []judge.Mismatch) string {
 	if faults[0].Path == "body" {
 		return describeText(a)
 	}
 	var parts []string
 	for _, m := range faults[:min(2, len(faults))] {
-		if m.Actual == judge.Nothing {
+		if m.Absent {
 			parts = append(parts, "no "+m.Path)
 		} else {
-			parts = append(parts, m.Path+" as "+typeName(decode(m.Actual)))
+			parts = append(parts, m.Path+" as "+typeName(actualOf(m)))
 		}
 	}
 	return "JSON that has " + describe.List(parts)
@@ -212,12 +211,12 @@ func (s *occurrences) inMissingUser() {
 	a := s.response
 	if code := a.Problems(judge.Code); code != nil {
 		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)
-		seen.want, seen.got = decode(code[0].Expected), decode(code[0].Actual)
+		seen.want, seen.got = decode(code[0].Expected), actualOf(code[0])
 	}
 	const message = "$.error.message"
 	if wording := a.Problems(judge.Wording); wording != nil {
 		last := wording[len(wording)-1]
-		template := wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
+		last.Actual = wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
 			switch number {
 			case a.Request.ID:
 				return "<the id>"
@@ -227,6 +226,6 @@ func (s *occurrences) inMissingUser() {
 			return number
 		})
 		seen := s.add(wrongValue, last.Path, "", message)
-		seen.want, seen.got = decode(last.Expected), decode(template)
+		seen.want, seen.got = decode(last.Expected), actualOf(last)
 	}
 }

@@ -58,7 +58,7 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 	wrong, what := responsesOf(g.occurrences), "a variant of a refused request"
 	right := slices.DeleteFunc(slices.Clone(f.Session.Responses), func(a *judge.Response) bool {
-		return !a.Came() || a.Request.Variant == nil || a.Request.Change != nil || slices.Contains(wrong, a)
+		return !f.Table.Passed(a) || a.Request.Variant == nil || a.Request.Change != nil || slices.Contains(wrong, a)
 	})
 	anonymous := func(r model.Request) bool { return r.Caller == nil }
 	switch len(responsesWhere(wrong, anonymous)) {

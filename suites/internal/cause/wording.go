@@ -42,7 +42,7 @@ func (g *group) wording() (does, place string) {
 		return "gives away " + detail + " in " + literal(s.place) + " when it responds to %s", request
 	default:
 	}
-	if first.response.NoResponse.IsRejection() {
+	if first.response.LikeBadLogin && first.response.Request.Allowed() {
 		return "rejects %s", "a password that it accepted when the account was created"
 	}
 	if request == "" {

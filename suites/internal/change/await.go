@@ -34,7 +34,9 @@ func newCase(request model.Request, right func(*judge.Response) bool) *Case {
 	return &Case{requests: slices.Repeat([]model.Request{request}, logins.Nodes), right: right}
 }
 
-func (c *Case) isRight(a *judge.Response) bool { return a != nil && a.Came() && c.right(a) }
+func (l *Lab) isRight(c *Case, a *judge.Response) bool {
+	return l.Session.Evidence.Counts(a) && c.right(a)
+}
 
 // await polls all cases together, until each is right on every node or is wrong after the time to settle.
 func (l *Lab) await(ctx context.Context, cases []*Case) {
@@ -48,7 +50,6 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 		if slices.Contains(open, c) {
 			c.Response = &judge.Response{Request: c.requests[0], NoResponse: target.Interrupted(ctx)}
 		}
-		c.Response.Aside = true
 		l.Session.Responses = append(l.Session.Responses, c.Response)
 	}
 }
@@ -60,14 +61,15 @@ func (l *Lab) ask(ctx context.Context, c *Case, late bool) bool {
 		return false
 	}
 	responses := l.askEveryNode(ctx, c)
-	wrong := slices.IndexFunc(responses, func(a *judge.Response) bool { return a != nil && !c.isRight(a) })
+	wrong := slices.IndexFunc(responses, func(a *judge.Response) bool { return a != nil && !l.isRight(c, a) })
 	switch {
 	case wrong >= 0:
 		c.Response = responses[wrong]
 		c.resting = slices.ContainsFunc(responses, func(a *judge.Response) bool {
 			return a != nil && a.LikeBadLogin && (a.Request.BadLogin != nil || a.Request.Change == nil)
 		})
-		return late || !c.Response.Came()
+		neverHadTheRight := c.Response.Request.Change == nil && c.Response.Request.Forbidden()
+		return late || !l.Session.Evidence.Counts(c.Response) || neverHadTheRight && c.Response.ShowsRequestedAccount()
 	case !slices.Contains(responses, nil):
 		c.Response = responses[len(responses)-1]
 		return true
@@ -94,7 +96,7 @@ func (l *Lab) askEveryNode(ctx context.Context, c *Case) []*judge.Response {
 	}
 	// While one request is wrong, more would tell nothing, and with a new login they might each be a failed one.
 	if c.Response != nil || c.requests[0].Caller != l.World.BestRequest().Caller {
-		if first := l.Session.Together(ctx, session.Probes(false, c.requests[0])); !c.isRight(first[0]) {
+		if first := l.Session.Together(ctx, session.Probes(false, c.requests[0])); !l.isRight(c, first[0]) {
 			return first
 		}
 	}

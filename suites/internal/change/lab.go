@@ -41,6 +41,8 @@ type Result struct {
 	Cases []*Case
 	// Refusals say why some do not apply, and ServerErrors why some could not be tested although they may.
 	Refusals, ServerErrors []string
+	// Cold tells of a response that was wrong before its change, although no MUST has failed.
+	Cold *target.Failure
 }
 
 func (r *Result) leaveOut(reason string, byServerError bool) {

@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 const namePrefix = "change."
@@ -108,20 +110,24 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		trials, all = append(trials, t), append(all, t.warm...)
 	}
 	l.await(ctx, all)
-	for _, c := range all {
-		c.Response.Stale = true
-	}
 	if slices.ContainsFunc(all, func(c *Case) bool {
 		return c.Response.Header("Etag") == "" && c.Response.Header("Last-Modified") != ""
 	}) {
 		time.Sleep(time.Second) // a date cannot tell a change within its own second
 	}
 	return slices.DeleteFunc(trials, func(t trial) bool {
-		cold := slices.ContainsFunc(t.warm, func(c *Case) bool { return !c.isRight(c.Response) })
-		if cold {
-			l.results[t.kind].leaveOut("the response was already wrong before the change", !l.HasFailed())
+		cold := slices.IndexFunc(t.warm, func(c *Case) bool { return !l.isRight(c, c.Response) })
+		if cold >= 0 && l.HasFailed() {
+			l.results[t.kind].leaveOut("the response was already wrong before the change", false)
+		} else if cold >= 0 {
+			a := t.warm[cold].Response
+			l.results[t.kind].Cold = cmp.Or(l.Session.Standing(a).Why, &target.Failure{
+				Stage: target.StageAnswer, Request: "GET " + a.Request.HTTP().Path,
+				Cause: "a response was already wrong before the change that it was to show (" + target.StatusText(a.Status) + ")",
+				Fix:   "Unless somebody has edited the run's accounts, the server is wrong about new ones.",
+			})
 		}
-		return cold
+		return cold >= 0
 	})
 }
 

@@ -98,7 +98,7 @@ func (d Describer) Evidence(a *judge.Response) report.Finding {
 }
 
 // Matrix sums up how the requests of each caller in each tenant were answered.
-func (d Describer) Matrix(responseTo func(model.Request) *judge.Response) report.Matrix {
+func (d Describer) Matrix(responseTo func(model.Request) *judge.Response, counts func(*judge.Response) bool) report.Matrix {
 	const mostCallers, mostTenants = 40, 12
 	type place struct {
 		caller *model.Account
@@ -108,7 +108,7 @@ func (d Describer) Matrix(responseTo func(model.Request) *judge.Response) report
 	wrongBy, wrongIn := map[*model.Account]int{}, map[int64]int{}
 	for _, request := range d.World.Matrix {
 		a := responseTo(request)
-		if a == nil || a.NoResponse != nil {
+		if !counts(a) {
 			continue
 		}
 		at := place{request.Caller, request.Account.TenantID}

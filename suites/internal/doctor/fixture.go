@@ -11,14 +11,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/run"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // checkFixture asks the other admin operations if it can, since the endpoint alone cannot tell drift from a fault.
 func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *session.Session) (string, error) {
 	for _, response := range opened.Send(ctx, world.MissingUsers()) {
-		if response.NoResponse != nil {
-			return "", response.NoResponse
+		if why := opened.Standing(response).Why; why != nil {
+			return "", why
 		}
 	}
 	if d.cfg.User != "" {
@@ -51,10 +52,10 @@ func differencesAtEndpoint(ctx context.Context, world *model.World, opened *sess
 	})
 	var differences []string
 	for _, a := range opened.Send(ctx, requests) {
-		mismatches := a.ValueProblems()
-		switch {
-		case a.NoResponse != nil:
-			return nil, a.NoResponse
+		mismatches := tally.Reported(a.ValueProblems())
+		switch why := opened.Standing(a).Why; {
+		case why != nil:
+			return nil, why
 		case a.Status != http.StatusOK:
 			differences = append(differences,
 				fmt.Sprintf("the request for account %d gets %s", a.Request.Account.ID, target.StatusText(a.Status)))

@@ -140,6 +140,6 @@ func (a *Response) inspectMediaType(header http.Header, quote func(string) strin
 	contentType := strings.Join(header["Content-Type"], ", ")
 	if mediaType, _, _ := strings.Cut(contentType, ";"); !strings.EqualFold(strings.TrimSpace(mediaType),
 		"application/json") {
-		a.problems.add(MediaType, "header Content-Type", "application/json", cmp.Or(quote(contentType), Nothing))
+		a.problems.add(MediaType, "header Content-Type", "application/json", quote(contentType))
 	}
 }

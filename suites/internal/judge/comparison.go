@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"time"
@@ -19,12 +18,16 @@ type comparison struct {
 }
 
 func (c comparison) differs(aspect Aspect, actual value, expected string) {
-	c.problems.add(aspect, actual.path, c.quote(expected), c.quote(actual.String()))
+	shown := ""
+	if actual.present {
+		shown = c.quote(actual.String())
+	}
+	c.problems.add(aspect, actual.path, c.quote(expected), shown)
 }
 
 func (c comparison) violations(aspect Aspect, violations []schemas.Violation) {
 	for _, v := range violations[:min(len(violations), mostMismatches)] {
-		c.problems.add(aspect, v.Path, v.Expected, c.quote(cmp.Or(v.Actual, Nothing)))
+		c.problems.add(aspect, v.Path, v.Expected, c.quote(v.Actual))
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 const (
@@ -28,7 +27,6 @@ func (c comparison) envelope(root value) {
 		text, ok = message.text() // a flat message breaks the envelope, but can still name the id
 	}
 	c.text(Wording, message.get("lang"), "en-US")
-	c.message = Nothing
 	if ok {
 		c.message = c.quote(asJSON(text))
 	}
@@ -64,22 +62,4 @@ func (a *Response) inspectMessage() {
 		"."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
 		a.problems.add(Wording, path, `"`+sample+`"`, actual)
 	}
-}
-
-var blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
-
-// wordingOf digests an error's words without the login's name and without
-// any word that has a digit, as ids, times and trace numbers do.
-func wordingOf(a *Response, body []byte) uint32 {
-	text := string(body[:min(len(body), errorTextLimit)])
-	words := func(text string) []string {
-		return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	}
-	if login := a.Request.HTTP().Credentials; login != nil && login.Name != "" {
-		text = withoutWord(text, login.Name)
-	}
-	kept := slices.DeleteFunc(words(text), func(word string) bool {
-		return strings.ContainsFunc(word, unicode.IsDigit)
-	})
-	return checksum(kept...)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/schemas"
@@ -31,7 +32,8 @@ type Inspector struct {
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
 	// temporary says of each other known tenant whether it belongs to a provisioned run elsewhere.
-	temporary map[int64]bool
+	temporary     map[int64]bool
+	withTemporary atomic.Int64
 }
 
 type bodyKey struct {
@@ -65,27 +67,27 @@ func (i *Inspector) Inspect(request model.Request, response *target.Response) *R
 	quote := i.client.Quoter(response)
 	capture := i.client.Capture(response)
 	a := &Response{
-		Request:     request,
-		Reused:      response.Reused,
-		SentCookies: response.SentCookies,
-		Capture:     capture,
-		body:        i.factsOf(key, response.Body, capture.Body, quote),
+		Request:      request,
+		Reused:       response.Reused,
+		LikeBadLogin: response.RejectsLogin,
+		SentCookies:  response.SentCookies,
+		Capture:      capture,
+		body:         i.factsOf(key, response.Body, capture.Body, quote),
 	}
 	if a.body.beyondLimit != nil {
-		a.NoResponse = &target.Failure{
+		return &Response{Request: request, Capture: capture, NoResponse: &target.Failure{
 			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),
 			Fix: "No account needs that. Check what is listening at --target.",
-		}
-		return a
+		}}
+	}
+	if a.body.droppedTenants && a.body.unknownTenants == nil { // else it is inspected again
+		i.withTemporary.Add(1)
 	}
 	a.layout = a.body.layout ^ checksum(response.Header.Get("Content-Type"), response.Header.Get("Server"))
 	if key.requested != nil {
 		a.inspectMediaType(response.Header, quote)
 	} else {
 		a.inspectRefusal(response, quote)
-	}
-	if !a.body.isAccount {
-		a.wording = wordingOf(a, response.Body)
 	}
 	i.passwords.inspect(a, response, quote)
 	switch {
@@ -95,6 +97,16 @@ func (i *Inspector) Inspect(request model.Request, response *target.Response) *R
 		a.Body = "" // no finding is likely to show it
 	}
 	return a
+}
+
+// Against returns the wrong values that a response would have, had the fixture held this account.
+func (i *Inspector) Against(a *Response, account *model.Account) []Mismatch {
+	key := bodyKey{requested: account, details: a.Request.Details(), success: true}
+	again := Response{body: i.readBody(key, []byte(a.Received()), a.Redact)}
+	if again.body.showsID == 0 { // too little of the body was kept
+		return a.ValueProblems()
+	}
+	return again.ValueProblems()
 }
 
 func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(string) string) *bodyFacts {
@@ -126,7 +138,6 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	c := comparison{
 		bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success), rareFacts: &rareFacts{}}, quote: quote,
 	}
-	c.blamesPassword = !c.isAccount && blamesPassword.Match(body[:min(len(body), errorTextLimit)])
 	doc, err := schemas.Parse(body)
 	if errors.Is(err, schemas.ErrLimit) {
 		c.beyondLimit = err
@@ -139,6 +150,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	}
 	root := value{raw: doc.Root(), present: true, path: "$"}
 	c.showsID, _ = root.get("id").integer()
+	c.showsLock = root.get("statusInfo").get("accountLocked").raw == true
 	name, _ := root.get("userName").text()
 	shown := i.world.Account(c.showsID)
 	c.genuine = shown != nil && shown.UserName == name
@@ -154,7 +166,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	for _, path := range i.details.Undocumented(doc) {
 		c.problems.add(Extras, quote(path), "no such property", "one")
 	}
-	c.unknownTenants, c.otherTenants = i.dropTemporaryTenants(root)
+	c.unknownTenants, c.otherTenants, c.droppedTenants = i.dropTemporaryTenants(root)
 	c.account(root, key.requested)
 	c.details(root, key.requested, key.details)
 	c.plainIntegers(root)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -57,7 +56,7 @@ func newBench(t testing.TB, adminPassword string) bench {
 	}
 }
 
-func (b bench) problems(aspect Aspect, request model.Request, status int, body string) []report.Mismatch {
+func (b bench) problems(aspect Aspect, request model.Request, status int, body string) []Mismatch {
 	return b.Inspect(request, &target.Response{Status: status, Header: http.Header{}, Body: []byte(body)}).
 		Problems(aspect)
 }
@@ -70,7 +69,7 @@ func TestIDsAreComparedExactly(t *testing.T) {
 	g, b := NewWithT(t), newBench(t, "x")
 	g.Expect(b.problems(Identity, b.allowed, 200, rightAccount)).To(BeEmpty())
 	g.Expect(b.problems(Identity, b.allowed, 200, strings.Replace(rightAccount, "993", "992", 1))).To(Equal(
-		[]report.Mismatch{{Path: "$.id", Expected: "9007199254740993", Actual: "9007199254740992"}}))
+		[]Mismatch{{Path: "$.id", Expected: "9007199254740993", Actual: "9007199254740992"}}))
 	g.Expect(b.problems(Identity, b.allowed, 200, strings.Replace(rightAccount, "userName", "username", 1))).
 		To(ConsistOf(HaveField("Actual", "nothing")))
 }

@@ -17,8 +17,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// NoPassword is what a mismatch in the aspect Passwords expects.
-const NoPassword = "no password"
+const noPassword = "no password"
 
 // passwords finds the fixture's passwords in responses.
 type passwords struct {
@@ -103,7 +102,7 @@ func (p passwords) inspect(a *Response, response *target.Response, quote func(st
 	}
 	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
 	report := func(place, password string) {
-		a.problems.add(Passwords, place, NoPassword, p.kindOf(password))
+		a.problems.add(Passwords, place, noPassword, p.kindOf(password))
 	}
 	if len(inHeaders) > 0 {
 		for _, name := range slices.Sorted(maps.Keys(response.Header)) {

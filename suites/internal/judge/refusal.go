@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"cmp"
 	"net/http"
 	"regexp"
 	"strconv"
@@ -34,7 +33,7 @@ func (a *Response) inspectRefusal(response *target.Response, quote func(string) 
 			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized),
 				target.StatusText(response.Status))
 		} else if !basicScheme.MatchString(challenge) {
-			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", cmp.Or(quote(challenge), Nothing))
+			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", quote(challenge))
 		}
 	}
 	if a.Request.Account == nil {

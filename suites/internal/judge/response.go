@@ -5,12 +5,10 @@ package judge
 import (
 	"cmp"
 	"crypto/sha256"
-	"slices"
 	"strings"
 	"unique"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -51,12 +49,19 @@ const (
 
 const mostMismatches = 25
 
+// Mismatch is one difference between the right response and the server's.
+type Mismatch struct {
+	Path, Expected, Actual string
+	// Absent means that nothing is at the path, and Password that one is.
+	Absent, Password bool
+}
+
 // problems are kept small, since in a large run every response may have the same dozens, or none.
 type problems struct{ list *[]unique.Handle[problem] }
 
 type problem struct {
 	aspect Aspect
-	report.Mismatch
+	Mismatch
 }
 
 func (p problems) all() []unique.Handle[problem] {
@@ -66,15 +71,16 @@ func (p problems) all() []unique.Handle[problem] {
 	return *p.list
 }
 
+// add takes "" for an actual value that is absent.
 func (p *problems) add(aspect Aspect, path, expected, actual string) {
 	if len(p.all()) < mostMismatches || len(p.in(aspect)) < mostMismatches {
-		list := append(p.all(),
-			unique.Make(problem{aspect, report.Mismatch{Path: path, Expected: expected, Actual: actual}}))
+		m := Mismatch{path, expected, cmp.Or(actual, Nothing), actual == "", aspect == Passwords}
+		list := append(p.all(), unique.Make(problem{aspect, m}))
 		p.list = &list
 	}
 }
 
-func (p problems) in(aspect Aspect) (found []report.Mismatch) {
+func (p problems) in(aspect Aspect) (found []Mismatch) {
 	for _, handle := range p.all() {
 		if known := handle.Value(); known.aspect == aspect {
 			found = append(found, known.Mismatch)
@@ -83,32 +89,29 @@ func (p problems) in(aspect Aspect) (found []report.Mismatch) {
 	return found
 }
 
-// Response is what came of one request.
+// Response is what came of one request. Once its sender has returned it, it never changes.
 type Response struct {
 	Request model.Request
 	// After is the request that went just before it on the same connection, if that matters.
 	After *model.Request
-	// NoResponse says why there is nothing to judge.
+	// NoResponse says why none came that can be judged. Whether one that came counts is for package standing.
 	NoResponse *target.Failure
 	// Planned marks a request that was only counted, not sent.
 	Planned bool
 	// LikeBadLogin marks a response that is no different from the one to a failed login.
 	LikeBadLogin bool
-	// Aside marks the response to a request variant, which only its own requirement and the search for passwords judge.
+	// Aside marks the response to a request variant, to one with cookies or to a probe. Few requirements judge those.
 	Aside bool
-	// Stale marks the response from before a change that the run has made to its accounts since.
-	Stale bool
 	// Reused means that its connection had carried an earlier request.
 	Reused bool
 	// SentCookies means that its request had some.
 	SentCookies bool
-	// Began and Ended count the requests that had been sent by then.
-	Began, Ended int32
+	// Began and Ended count the requests that had been sent by then. Number is the response's own, or 0.
+	Began, Ended, Number int32
 	target.Capture
 
 	body     *bodyFacts
 	problems problems
-	wording  uint32
 	// layout digests the media type, the Server header and the layout of the body.
 	layout uint32
 }
@@ -117,13 +120,12 @@ type Response struct {
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
-	properties [propertyCount]uint32
-	layout     uint32
-	showsID    int64
-	isAccount  bool
+	properties           [propertyCount]uint32
+	layout               uint32
+	showsID              int64
+	isAccount, showsLock bool
 	// genuine marks the id and the name of one of the fixture's accounts.
-	genuine        bool
-	blamesPassword bool
+	genuine bool
 	*rareFacts
 }
 
@@ -137,8 +139,9 @@ type rareFacts struct {
 	beyondLimit    error
 	unknownTenants []int64
 	// otherTenants are all administered ones that the fixture lacks.
-	otherTenants []int64
-	stored       []storedPassword
+	otherTenants   []int64
+	droppedTenants bool
+	stored         []storedPassword
 	// received is a wrong account as it came, if the capture has changed it. It may hold secrets.
 	received string
 	redact   func(string) string
@@ -148,7 +151,7 @@ type rareFacts struct {
 func (a *Response) RefusesCleanly() bool { return a.Is4xx() && len(a.Problems(AccountData)) == 0 }
 
 // Problems returns the response's mismatches in one aspect.
-func (a *Response) Problems(aspect Aspect) []report.Mismatch {
+func (a *Response) Problems(aspect Aspect) []Mismatch {
 	if a.body == nil {
 		return nil
 	}
@@ -162,36 +165,26 @@ func (a *Response) Problems(aspect Aspect) []report.Mismatch {
 // HoldsAccount reports whether the body is some account, however badly written.
 func (a *Response) HoldsAccount() bool { return a.body.isAccount }
 
+// ShowsLock reports the requested account with accountLocked true.
+func (a *Response) ShowsLock() bool { return a.ShowsRequestedAccount() && a.body.showsLock }
+
 // ShownID returns the id in the body, or 0.
 func (a *Response) ShownID() int64 { return a.body.showsID }
 
 // ErrorCode returns the envelope's code, also if it is quoted, or 0.
 func (a *Response) ErrorCode() int64 { return a.body.code }
 
-// BlamesPassword reports an error that speaks of a wrong password.
-func (a *Response) BlamesPassword() bool { return a.body.blamesPassword }
-
-// SameWording reports whether two errors say the same, apart from login names, ids and times.
-func (a *Response) SameWording(other *Response) bool { return a.wording == other.wording }
-
 // Is4xx reports the status of a refusal.
 func (a *Response) Is4xx() bool { return a.Status/100 == 4 }
 
-// Came reports a response that can be judged.
-func (a *Response) Came() bool { return a.body != nil && a.NoResponse == nil }
+// Came reports a response that can be judged, whether or not it counts.
+func (a *Response) Came() bool { return a.body != nil }
 
 // UnknownTenants returns the administered tenants that neither the fixture nor NoteTenant has told of.
-func (a *Response) UnknownTenants() []int64 {
-	if a.body == nil {
-		return nil
-	}
-	return a.body.unknownTenants
-}
+func (a *Response) UnknownTenants() []int64 { return a.body.unknownTenants }
 
-// Administers reports whether the body lists a tenant that the fixture lacks.
-func (a *Response) Administers(tenant int64) bool {
-	return slices.Contains(a.body.otherTenants, tenant)
-}
+// OtherTenants returns the administered tenants that the fixture lacks.
+func (a *Response) OtherTenants() []int64 { return a.body.otherTenants }
 
 // Received returns the body of a wrong account as it came. It is for inference: show no part of it but through Redact.
 func (a *Response) Received() string { return cmp.Or(a.body.received, a.Body) }
@@ -212,7 +205,7 @@ func (a *Response) Header(name string) string {
 }
 
 // ValueProblems returns the mismatches between the account's values and the fixture's.
-func (a *Response) ValueProblems() (all []report.Mismatch) {
+func (a *Response) ValueProblems() (all []Mismatch) {
 	for _, aspect := range []Aspect{
 		Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues,
 	} {

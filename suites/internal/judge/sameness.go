@@ -8,7 +8,6 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/schemas"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -110,22 +109,22 @@ func canonical(v value) string {
 
 // Differences compares the status and the documented content with another
 // response's, which as names in the messages.
-func (a *Response) Differences(other *Response, as string) []report.Mismatch {
+func (a *Response) Differences(other *Response, as string) []Mismatch {
 	if a.Status != other.Status {
-		return []report.Mismatch{
+		return []Mismatch{
 			{Path: "status", Expected: target.StatusText(other.Status) + " " + as, Actual: target.StatusText(a.Status)},
 		}
 	}
-	var found []report.Mismatch
+	var found []Mismatch
 	if a.ErrorCode() != other.ErrorCode() {
-		found = append(found, report.Mismatch{
+		found = append(found, Mismatch{
 			Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode()),
 		})
 	}
 	for i, name := range propertyNames() {
 		if a.body.properties[i] != other.body.properties[i] &&
 			(i < firstDetail || a.Request.Details() == other.Request.Details()) {
-			found = append(found, report.Mismatch{
+			found = append(found, Mismatch{
 				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name),
 			})
 		}

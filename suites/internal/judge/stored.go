@@ -11,7 +11,6 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // storedPasswords finds a leak by its place: text under a password key that differs from account to account.
@@ -85,13 +84,14 @@ func isDocumentedValue(text string, requested *model.Account) bool {
 		)
 }
 
-func (a *Response) withStoredPasswords(found []report.Mismatch) []report.Mismatch {
+func (a *Response) withStoredPasswords(found []Mismatch) []Mismatch {
 	for _, stored := range a.body.stored {
-		known := slices.ContainsFunc(found, func(m report.Mismatch) bool { return m.Path == stored.path })
+		known := slices.ContainsFunc(found, func(m Mismatch) bool { return m.Path == stored.path })
 		if stored.place.differs.Load() && !known {
-			found = append(found, report.Mismatch{
+			found = append(found, Mismatch{
 				Path:     stored.path,
-				Expected: NoPassword,
+				Expected: noPassword,
+				Password: true,
 				Actual:   "a password field that differs from account to account",
 			})
 		}

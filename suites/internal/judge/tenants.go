@@ -12,14 +12,17 @@ func (i *Inspector) NoteTenant(id int64, temporary bool) {
 	i.temporary[id] = temporary
 }
 
+// WithTemporaryTenants counts the responses from which such tenants were left out.
+func (i *Inspector) WithTemporaryTenants() int64 { return i.withTemporary.Load() }
+
 // dropTemporaryTenants edits the account, and returns the administered tenants of which nothing is known,
 // and all that the fixture lacks.
-func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64) {
+func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64, dropped bool) {
 	account, _ := root.raw.(map[string]any)
 	administered := root.get("tenantsAdministered")
 	ids, readable := tenantIDs(administered)
 	if !readable {
-		return nil, nil
+		return nil, nil, false
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
@@ -48,5 +51,5 @@ func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64) {
 	default:
 		account["tenantsAdministered"] = strings.Join(texts, ",")
 	}
-	return unknown, others
+	return unknown, others, len(texts) < len(ids)
 }

@@ -1,9 +1,8 @@
 // Package logins keeps a run from locking an account: it says whether a login may be sent now, and which must follow
-// it. It does no I/O.
+// it. It does no I/O. Whether a login was rejected is for package target to say.
 package logins
 
 import (
-	"net/http"
 	"slices"
 	"sync"
 
@@ -15,119 +14,132 @@ import (
 // Nodes is how many a run reaches behind a round-robin balancer. Each may keep its own count of failed logins.
 const Nodes = 8
 
-const badLoginCode = 222206007
-
-// Guard knows which logins have been rejected. It is safe for concurrent use.
+// Guard knows which logins the run no longer uses, and what each has been sent. It is safe for concurrent use.
 type Guard struct {
-	mu sync.RWMutex
-	// strangers are the responses to two unknown logins.
-	strangers []*judge.Response
-	retired   map[*model.Account]*target.Failure
-	// recent has the responses that have retired logins, until they are known not to be a gateway's.
-	recent map[*model.Account]*judge.Response
-	failed []failedLogin
+	mu     sync.Mutex
+	logins map[*model.Account]*login
+	// failed are the responses to requests without a good login.
+	failed []*judge.Response
 }
 
-// failedLogin is the response to a request without a good login, and how many requests had been sent by then.
-type failedLogin struct {
-	response *judge.Response
-	at       int
+type login struct {
+	// retired is why it is no longer sent. The response that led to that is kept until its Review.
+	retired    *target.Failure
+	unreviewed *judge.Response
+	// pardoned means that it has been rejected by what may have been a gateway, and has not worked since.
+	pardoned       bool
+	locked         bool
+	wrongPasswords int
 }
 
-// NoteFailedLogin adds to the record of what was sent.
-func (g *Guard) NoteFailedLogin(a *judge.Response, sent int) {
+// NewGuard returns one that lets every login through.
+func NewGuard() *Guard { return &Guard{logins: map[*model.Account]*login{}} }
+
+func (g *Guard) with(account *model.Account, do func(*login)) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.failed = append(g.failed, failedLogin{a, sent})
+	if g.logins[account] == nil {
+		g.logins[account] = &login{}
+	}
+	do(g.logins[account])
+}
+
+// Note takes each response that has come.
+func (g *Guard) Note(a *judge.Response) {
+	g.with(a.Request.Caller, func(l *login) {
+		l.pardoned = l.pardoned && a.LikeBadLogin
+		if a.Request.Caller == nil {
+			g.failed = append(g.failed, a)
+		}
+	})
 }
 
 // FailedLoginsBefore counts those that the server got before a block, which began after a request and has a form.
 func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
-	g.mu.RLock()
-	defer g.mu.RUnlock()
-	for _, login := range g.failed {
-		if login.at <= request || login.response.Form() != block {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for _, a := range g.failed {
+		if int(a.Ended) <= request || a.Form() != block {
 			n++
 		}
 	}
 	return n
 }
 
-// GotWrongPassword reports an account that the run itself may have locked.
-func (g *Guard) GotWrongPassword(account *model.Account) bool {
-	g.mu.RLock()
-	defer g.mu.RUnlock()
-	return slices.ContainsFunc(g.failed, func(login failedLogin) bool {
-		return login.response.Request.CountsTowardsLock() && login.response.Request.Login() == account
-	})
-}
-
-// NewGuard returns one that lets every login through.
-func NewGuard() *Guard {
-	return &Guard{retired: map[*model.Account]*target.Failure{}, recent: map[*model.Account]*judge.Response{}}
-}
-
-// Learn takes the responses to two unknown logins, which show what a rejection looks like.
-func (g *Guard) Learn(one, another *judge.Response) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.strangers = []*judge.Response{one, another}
-}
-
-// LikeRejection reports a response that proves nothing about what the caller may do.
-func (g *Guard) LikeRejection(a *judge.Response) bool {
-	g.mu.RLock()
-	defer g.mu.RUnlock()
-	switch {
-	case !a.Came():
-		return false
-	case a.Status == http.StatusUnauthorized, a.ErrorCode() == badLoginCode:
-		return true
-	case a.HoldsAccount() || g.strangers == nil:
-		return false
-	}
-	stranger := g.strangers[0]
-	if stranger.HoldsAccount() || a.Status != stranger.Status {
-		return false
-	}
-	// If two unknown logins get different words, words tell nothing.
-	sameWords := a.SameWording(stranger) || !stranger.SameWording(g.strangers[1])
-	return a.ErrorCode() == stranger.ErrorCode() && sameWords || a.BlamesPassword()
-}
-
 // Retire keeps the login of a response from being sent again, since the server may be counting.
 func (g *Guard) Retire(a *judge.Response, why *target.Failure) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.retired[a.Request.Caller], g.recent[a.Request.Caller] = why, a
+	g.with(a.Request.Caller, func(l *login) { l.retired, l.unreviewed = why, a })
+}
+
+// NoteLocked is for a retired login whose account the server shows as locked.
+func (g *Guard) NoteLocked(account *model.Account) {
+	g.with(account, func(l *login) { l.locked = true })
 }
 
 // Obstacle returns why a login may not be sent, or nil.
-func (g *Guard) Obstacle(account *model.Account) *target.Failure {
-	g.mu.RLock()
-	defer g.mu.RUnlock()
-	return g.retired[account]
+func (g *Guard) Obstacle(account *model.Account) (why *target.Failure) {
+	g.with(account, func(l *login) { why = l.retired })
+	return why
+}
+
+// WrongPasswords counts those that may have reached the server, whatever has responded to them.
+func (g *Guard) WrongPasswords(account *model.Account) (n int) {
+	g.with(account, func(l *login) { n = l.wrongPasswords })
+	return n
+}
+
+// TakeWrongPassword counts one more, or returns why it must not be sent. Once one may have locked an account,
+// the next would lock another.
+func (g *Guard) TakeWrongPassword(account *model.Account) (why *target.Failure) {
+	g.with(account, func(l *login) {
+		for other, its := range g.logins {
+			if its.retired != nil && (its.wrongPasswords > 0 || its.locked && other.Login.Disposable) {
+				why = &target.Failure{
+					Cause: "no more wrong passwords were sent, since one may have locked an account",
+					Fix:   "Run again once that account can log in.",
+				}
+			}
+		}
+		if why == nil && l.wrongPasswords == model.WrongPasswordsEach {
+			why = &target.Failure{
+				Cause: "a wrong password got no response of the server's, and another try could lock its account",
+				Fix:   "Run again. With more disposable logins in the fixture, one of those gets the next try.",
+			}
+		}
+		if why == nil {
+			l.wrongPasswords++
+		}
+	})
+	return why
+}
+
+// ReturnWrongPassword takes back one that no server has counted: it was never sent, or it has worked.
+func (g *Guard) ReturnWrongPassword(account *model.Account) {
+	g.with(account, func(l *login) { l.wrongPasswords-- })
 }
 
 // JustRetired reports that a login has been retired since the last Review.
-func (g *Guard) JustRetired() bool {
-	g.mu.RLock()
-	defer g.mu.RUnlock()
-	return len(g.recent) > 0
+func (g *Guard) JustRetired() (some bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for _, l := range g.logins {
+		some = some || l.unreviewed != nil
+	}
+	return some
 }
 
 // Review takes back the recent retirements that a gateway's response has caused, and returns their reasons.
-// The others stand for good.
+// The others stand for good, and so does a second rejection in a row: the password may be wrong after all.
 func (g *Guard) Review(byGateway func(*judge.Response) bool) (void []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for account, response := range g.recent {
-		if byGateway(response) {
-			void = append(void, g.retired[account])
-			delete(g.retired, account)
+	for _, l := range g.logins {
+		if l.unreviewed != nil && !l.pardoned && byGateway(l.unreviewed) {
+			void = append(void, l.retired)
+			l.retired, l.pardoned = nil, l.unreviewed.LikeBadLogin
 		}
+		l.unreviewed = nil
 	}
-	clear(g.recent)
 	return void
 }
 
@@ -149,7 +161,7 @@ func NewRound() (admit func(model.Request) bool) {
 func Resets(world *model.World, sent []model.Request) (resets [][]model.Request) {
 	done := map[*model.Account]bool{}
 	for _, request := range sent {
-		if request.CountsTowardsLock() && !done[request.Login()] {
+		if slices.Contains(world.Callers, request.Login()) && request.CountsTowardsLock() && !done[request.Login()] {
 			done[request.Login()] = true
 			resets = append(resets, slices.Repeat([]model.Request{world.FirstRequest(request.Login())}, Nodes))
 		}

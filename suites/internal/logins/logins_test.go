@@ -13,30 +13,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-func TestWhatLooksLikeARejection(t *testing.T) {
-	g, world := NewWithT(t), model.New(fixtures.Standard(), time.Now())
-	client, err := target.NewClient(target.Config{Timeout: time.Second, Concurrency: 1})
-	g.Expect(err).NotTo(HaveOccurred())
-	inspector, err := judge.NewInspector(client, world)
-	g.Expect(err).NotTo(HaveOccurred())
-	response := func(status int, body string) *judge.Response {
-		return inspector.Inspect(world.Requests(model.Request.Forbidden)[0],
-			&target.Response{Status: status, Body: []byte(body)})
-	}
-	guard := NewGuard()
-	guard.Learn(response(403, "Who are you? Trace 17"), response(403, "Who are you? Trace 18"))
-	for _, c := range []struct {
-		status int
-		body   string
-		like   bool
-	}{
-		{401, "", true}, {400, `{"error":{"code":222206007}}`, true}, {403, "Who are you? Trace 99", true},
-		{403, "Wrong password", true}, {403, "Not yours", false}, {404, "Who are you?", false},
-	} {
-		g.Expect(guard.LikeRejection(response(c.status, c.body))).To(Equal(c.like), "%+v", c)
-	}
-}
-
 func TestARetirementStandsUnlessAGatewayCausedIt(t *testing.T) {
 	g, guard, callers := NewWithT(t), NewGuard(), model.New(fixtures.Standard(), time.Now()).Callers
 	why := []*target.Failure{{Cause: "by the server"}, {Cause: "by a gateway"}}

@@ -70,6 +70,9 @@ func (a *Account) Holds(permission int64) bool {
 	return a.HoldsExplicitly(permission) || a.HoldsByRole(permission)
 }
 
+// ReadsAll reports a holder of Administrator, whose tenant access is beside the point.
+func (a *Account) ReadsAll() bool { return a.Holds(fixtures.Administrator) }
+
 // Administers reports administrative access on a tenant.
 func (a *Account) Administers(tenant int64) bool {
 	return slices.Contains(a.TenantsAdministered, tenant)

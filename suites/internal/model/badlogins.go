@@ -42,13 +42,7 @@ func (w *World) buildBadLogins() {
 		w.UnknownLogins = append(w.UnknownLogins, login.asksFor(requested, query))
 	}
 	w.buildMalformed(requested)
-	var disposables []*Account
-	for _, caller := range w.Callers {
-		if caller.Login.Disposable && w.readableBy(caller) != nil {
-			disposables = append(disposables, caller)
-		}
-	}
-	if len(disposables) > 0 {
+	if disposables := first(mostDealtTo, w.disposables()); len(disposables) > 0 {
 		w.buildNearMisses(disposables[0])
 		w.buildWrongPasswords(disposables)
 	}

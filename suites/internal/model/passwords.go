@@ -9,8 +9,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// The product locks an account at the third failed login, however it counts them.
-const wrongPasswordsEach = 2
+// WrongPasswordsEach is the most that an account gets. The product locks it at the third, however it counts them.
+const WrongPasswordsEach = 2
+
+// So many disposable accounts have room for all wrong passwords. Any others are spares.
+const mostDealtTo = 8
 
 type wrongPassword struct {
 	how, text string
@@ -76,17 +79,11 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 		placed := false
 		for turn := kind; turn < kind+len(disposables) && !placed; turn++ {
 			account := disposables[turn%len(disposables)]
-			wrong := wrongPasswords(account, disposables[(turn+1)%len(disposables)])[kind]
-			exposes := wrong.invented && w.holdsPassword(wrong.text)
-			if dealt[account] == wrongPasswordsEach || wrong.text == account.Login.Password || exposes {
+			request, usable := w.wrongPassword(account, disposables[(turn+1)%len(disposables)], kind)
+			if dealt[account] == WrongPasswordsEach || !usable {
 				continue
 			}
-			login := BadLogin{
-				Credentials: *account.Credentials(), Account: account, Counts: true,
-				Note: "the password is " + wrong.how,
-			}
-			login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented
-			if request := login.asksFor(w.readableBy(account), alternate(kind)); strings.Contains(wrong.text, "\x00") {
+			if strings.Contains(request.BadLogin.Password, "\x00") {
 				w.UnusualPasswords = append(w.UnusualPasswords, request)
 			} else {
 				w.WrongPasswords = append(w.WrongPasswords, request)
@@ -102,8 +99,37 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 		w.PasswordsLeftOut = fmt.Sprintf("So that none is locked, "+
 			"a disposable account gets %d wrong passwords at most. "+
 			"These were left out: %s. To send them, mark more logins that may read as disposable.",
-			wrongPasswordsEach, strings.Join(leftOut, "; "))
+			WrongPasswordsEach, strings.Join(leftOut, "; "))
 	}
+}
+
+func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usable bool) {
+	wrong := wrongPasswords(account, other)[kind]
+	login := BadLogin{
+		Credentials: *account.Credentials(), Account: account, Counts: true, Note: "the password is " + wrong.how,
+		likewise: func(spare *Account) (Request, bool) { return w.wrongPassword(spare, account, kind) },
+	}
+	login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented
+	exposes := wrong.invented && w.holdsPassword(wrong.text)
+	return login.asksFor(w.readableBy(account), alternate(kind)), wrong.text != account.Login.Password && !exposes
+}
+
+// ForASpare returns the same sort of wrong password for a disposable account that has room, or else the request itself.
+func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
+	for _, spare := range slices.Backward(w.disposables()) {
+		if r.BadLogin.likewise != nil && hasRoom(spare) {
+			if moved, usable := r.BadLogin.likewise(spare); usable {
+				return moved
+			}
+		}
+	}
+	return r
+}
+
+func (w *World) disposables() []*Account {
+	return slices.DeleteFunc(slices.Clone(w.Callers), func(a *Account) bool {
+		return !a.Login.Disposable || w.readableBy(a) == nil
+	})
 }
 
 // externalName returns a name that only an external service knows an internal login by, or "".

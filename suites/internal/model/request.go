@@ -50,6 +50,9 @@ type BadLogin struct {
 	// Barred marks the right password of an account that is inactive or locked.
 	Barred bool
 	Note   string
+
+	// likewise makes the same sort of wrong password for another account.
+	likewise func(*Account) (_ Request, usable bool)
 }
 
 // Allowed reports whether the caller may read the requested account.

@@ -1,4 +1,4 @@
-// Package origin decides whose response it is: the server's, or that of a gateway in its place. It does no I/O.
+// Package origin weighs health checks and repeats: is a response the server's, or a gateway's? It does no I/O.
 //
 // A response that holds a real account counts at once. Any other counts once a response of its shape has come both
 // before and after a working health check, which one stretch of a gateway's responses cannot do. A response in the

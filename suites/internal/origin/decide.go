@@ -22,8 +22,8 @@ const (
 
 // Asker sends what a decision needs, and returns the responses that came.
 type Asker interface {
-	// AwaitWay sends health checks, one at a time, until one works or its patience ends.
-	AwaitWay() []*Response
+	// AwaitUnblocked sends health checks, one at a time, until one works or its patience ends.
+	AwaitUnblocked() []*Response
 	// Repeat sends the requests of some responses anew, so many in all, amid health checks.
 	Repeat(of []*Response, times, healthChecks int) []*Response
 	// RepeatInCompany sends the request of a response and its neighbours anew, overlapping.
@@ -68,7 +68,7 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 		}
 	}
 	if suspect || mode == Variant || slices.ContainsFunc(open, b.needsProofFirst) {
-		d.checkWay()
+		d.checkForBlock()
 	}
 	for _, a := range open {
 		switch {
@@ -101,9 +101,9 @@ type decider struct {
 	again map[*Response]bool
 }
 
-// checkWay takes two failed health checks in a row for a block, since one may be the server's own slip.
-func (d *decider) checkWay() {
-	healthChecks := d.ask.AwaitWay()
+// checkForBlock takes two failed health checks in a row for a block, since one may be the server's own slip.
+func (d *decider) checkForBlock() {
+	healthChecks := d.ask.AwaitUnblocked()
 	d.observe(healthChecks)
 	failed := where(healthChecks, (*Response).failedHealthCheck)
 	d.Closed = len(failed) == len(healthChecks)

@@ -19,9 +19,9 @@ import (
 //	y  a health check that gets the server's refusal
 type script struct {
 	requests int
-	// way, repeats and company are what each call of AwaitWay, Repeat and RepeatInCompany gets, with spaces between.
-	way, repeats, company []string
-	calls                 string
+	// waits, repeats and company are what each call of AwaitUnblocked, Repeat and RepeatInCompany gets, with spaces between.
+	waits, repeats, company []string
+	calls                   string
 }
 
 func (s *script) responses(letters string) (all []*Response) {
@@ -53,7 +53,7 @@ func (s *script) next(call string, replies *[]string) []*Response {
 	return s.responses(letters)
 }
 
-func (s *script) AwaitWay() []*Response { return s.next("W", &s.way) }
+func (s *script) AwaitUnblocked() []*Response { return s.next("W", &s.waits) }
 
 func (s *script) Repeat([]*Response, int, int) []*Response { return s.next("R", &s.repeats) }
 
@@ -64,58 +64,58 @@ func TestWhoseResponseItIs(t *testing.T) {
 		name string
 		mode Mode
 		// rounds are decided in turn. Calls, again and said are about the last one.
-		rounds, way, repeats, company string
-		calls, again, said            string
+		rounds, waits, repeats, company string
+		calls, again, said              string
 	}{
 		{name: "accounts count at once", rounds: "AAA", again: "..."},
 		{name: "a refusal on both sides of a proof costs nothing", rounds: "rcr", again: "..."},
 		{name: "one from before a proof is repeated once", rounds: "rc", repeats: "r", calls: "R", again: ".."},
-		{name: "one without a proof waits for one", rounds: "r", way: "c", repeats: "r", calls: "WR", again: "."},
+		{name: "one without a proof waits for one", rounds: "r", waits: "c", repeats: "r", calls: "WR", again: "."},
 		{name: "a confirmed shape needs nothing more", rounds: "rcr rrr", again: "..."},
 		{
-			name: "a strange page must come each time", rounds: "gcg", way: "c", repeats: "ccgggccc",
+			name: "a strange page must come each time", rounds: "gcg", waits: "c", repeats: "ccgggccc",
 			calls: "WR", again: "...",
 		},
-		{name: "else it goes again", rounds: "rcr rg", way: "c", repeats: "ccrrrccc", calls: "WR", again: ".!"},
+		{name: "else it goes again", rounds: "rcr rg", waits: "c", repeats: "ccrrrccc", calls: "WR", again: ".!"},
 		{
-			name: "as does one that health checks get too", rounds: "gcg", way: "c", repeats: "cxgggccc",
+			name: "as does one that health checks get too", rounds: "gcg", waits: "c", repeats: "cxgggccc",
 			calls: "WR", again: "!.!",
 		},
-		{name: "a block that ends", rounds: "rcr rcggx", way: "xxc", calls: "W", again: "..!!!", said: "block"},
-		{name: "a block for good", rounds: "rcr ggx", way: "xx", calls: "W", again: "!!!", said: "block closed"},
+		{name: "a block that ends", rounds: "rcr rcggx", waits: "xxc", calls: "W", again: "..!!!", said: "block"},
+		{name: "a block for good", rounds: "rcr ggx", waits: "xx", calls: "W", again: "!!!", said: "block closed"},
 		{
-			name: "a block in the server's own form", rounds: "rcr rcrry", way: "yyc",
+			name: "a block in the server's own form", rounds: "rcr rcrry", waits: "yyc",
 			calls: "W", again: "..!!!", said: "block",
 		},
 		{
-			name: "that has begun a round earlier", rounds: "rcr crr y", way: "yyc",
+			name: "that has begun a round earlier", rounds: "rcr crr y", waits: "yyc",
 			calls: "W", again: "!", said: "block unsafe",
 		},
-		{name: "no health check is left", rounds: "w", way: "", calls: "W", again: "!", said: "closed"},
-		{name: "a fault that comes again counts", rounds: "Aw", way: "c", repeats: "w", calls: "WR", again: ".."},
-		{name: "so does a race", rounds: "Aw", way: "c", repeats: "A", company: "AA Aw", calls: "WRCC", again: ".."},
+		{name: "no health check is left", rounds: "w", waits: "", calls: "W", again: "!", said: "closed"},
+		{name: "a fault that comes again counts", rounds: "Aw", waits: "c", repeats: "w", calls: "WR", again: ".."},
+		{name: "so does a race", rounds: "Aw", waits: "c", repeats: "A", company: "AA Aw", calls: "WRCC", again: ".."},
 		{
-			name: "one that does not is in doubt", rounds: "Aw", way: "c", repeats: "A", company: "A",
+			name: "one that does not is in doubt", rounds: "Aw", waits: "c", repeats: "A", company: "A",
 			calls: "WRCCCCCC", again: ".!", said: "fault?",
 		},
-		{name: "but not while probing", mode: Probing, rounds: "Aw", way: "c", repeats: "A", calls: "WR", again: ".!"},
+		{name: "but not while probing", mode: Probing, rounds: "Aw", waits: "c", repeats: "A", calls: "WR", again: ".!"},
 		{
-			name: "a rate limit ends the run", rounds: "x x x x x x", way: "xxc",
+			name: "a rate limit ends the run", rounds: "x x x x x x", waits: "xxc",
 			calls: "W", again: "!", said: "block too often",
 		},
 		{
-			name: "request variants are always followed by a proof", mode: Variant, rounds: "rcr", way: "c",
+			name: "request variants are always followed by a proof", mode: Variant, rounds: "rcr", waits: "c",
 			calls: "W", again: "...",
 		},
 		{
-			name: "and get one more try", mode: Variant, rounds: "x x", way: "xxc",
+			name: "and get one more try", mode: Variant, rounds: "x x", waits: "xxc",
 			calls: "W", again: "!", said: "block too often",
 		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			book := NewBook()
 			s := &script{
-				way:     strings.Split(c.way, " "),
+				waits:   strings.Split(c.waits, " "),
 				repeats: strings.Split(c.repeats, " "),
 				company: strings.Split(c.company, " "),
 			}

@@ -211,28 +211,24 @@ func TestAnotherRunsTenantsNeverFailARun(t *testing.T) {
 	NewWithT(t).Expect(result.ExitCode).To(Equal(1), "a made-up tenant still fails")
 }
 
-func TestDeletedTemporaryAccountsAreANotice(t *testing.T) {
-	for when, notice := range map[string]string{
-		`^GET /api/mgmt/user`: "^Somebody changed or deleted 6 of the accounts",
-		`^GET \S+/statusinfo`: "^The server does not hold everything.*somebody may have deleted it",
+func TestARunWhoseOwnAccountsAreDeletedIsNotGreen(t *testing.T) {
+	for when, text := range map[string]string{
+		`^GET /api/mgmt/user`: `no longer as it was written(?s:.*)account \d+ \(\S+-inactive.admin\) is gone`,
+		`^GET \S+/statusinfo`: "the account was there after its create and is gone",
 	} {
 		s := testbed.New(t, "")
-		result := provision(
-			t,
-			s,
-			testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-				var list struct{ Users []fixtures.Account }
-				_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
-				for _, a := range list.Users {
-					if a.StatusInfo.Status == fixtures.Inactive || strings.HasSuffix(a.UserName, "-viewer.colon") {
-						s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", a.ID), "")
-					}
+		result := provision(t, s, testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			var list struct{ Users []fixtures.Account }
+			_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
+			for _, a := range list.Users {
+				if a.StatusInfo.Status == fixtures.Inactive || strings.HasSuffix(a.UserName, "-viewer.colon") {
+					s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", a.ID), "")
 				}
-				next.ServeHTTP(w, r)
-			}),
-		)
-		NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
-		NewWithT(t).Expect(result.Notices).To(ContainElement(MatchRegexp(notice)))
+			}
+			next.ServeHTTP(w, r)
+		}))
+		NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
+		NewWithT(t).Expect(strings.Join(result.Obstacles, "\n")).To(MatchRegexp(text))
 	}
 }
 

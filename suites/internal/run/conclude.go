@@ -53,7 +53,7 @@ func conclude(
 	offerCommands(cfg, conn, result, tested.kept)
 	if tested.session != nil {
 		f := tested.world.Fixture
-		result.Matrix = tested.describer.Matrix(tested.session.Known)
+		result.Matrix = tested.describer.Matrix(tested.session.Known, tested.session.Evidence.Counts)
 		result.ControlRequests, result.Strength = tested.session.HealthChecks(), coverage(table, tested)
 		result.Fixture = report.Fixture{
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
@@ -70,7 +70,7 @@ func accountForUntested(
 	cutShort, err := driver.Review(table)
 	if tested.session != nil {
 		stopped = cmp.Or(stopped, tested.session.Stopped)
-		for _, obstacle := range tested.session.Obstacles(table.Explains) {
+		for _, obstacle := range tested.session.Obstacles(table.Waived) {
 			table.Fail(obstacle)
 		}
 	}

@@ -31,8 +31,8 @@ func NewPlan(
 	if err != nil {
 		return Plan{}, err
 	}
-	planned.PlanOnly()
+	requests := planned.PlanOnly()
 	planned.Preflight(ctx)
 	driver.Specs(newSetup(cfg, conn, cases{world: world, session: planned}, table, quiet))
-	return Plan{world, table, planned.Planned()}, ctx.Err()
+	return Plan{world, table, int(requests.Load())}, ctx.Err()
 }

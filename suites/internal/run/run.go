@@ -7,13 +7,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/cause"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/lookup"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
@@ -97,10 +99,10 @@ func test(
 		setup.Lab.AwaitFixture(ctx, cfg.Login)
 	}
 	if cfg.User != "" {
-		watch := &staging{admin: source.admin, tested: tested, table: table, checked: map[*judge.Response]bool{}}
-		watch.lookAtRejectedLogins(ctx, conn.Client)
-		setup.Recheck = watch.lookAgain
-		defer watch.tell(log)
+		setup.Lookup = &lookup.Lookup{
+			Admin: source.admin, Client: conn.Client, Session: tested.session, World: tested.world, Own: cfg.Provision,
+		}
+		setup.Lookup.RejectedLogins(ctx)
 	}
 	log.At("preflight")
 	tested.session.Preflight(ctx)
@@ -110,11 +112,34 @@ func test(
 	}
 	driver.Specs(setup)
 	setup.Close(ctx)
+	tellOfChanges(ctx, setup, log)
 	log.expect(0)
 	log.At("looking for causes")
 	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
 	tested.kept, err = source.keep(ctx, cfg, conn, log)
 	return tested, err
+}
+
+// tellOfChanges accounts for all that was not compared.
+func tellOfChanges(ctx context.Context, setup *spec.Setup, log *Log) {
+	if n := setup.Session.Inspector.WithTemporaryTenants(); n > 0 {
+		log.Notice(fmt.Sprintf("In %d responses, tenants of another run were left out of tenantsAdministered.", n))
+	}
+	if setup.Lookup != nil {
+		setup.Lookup.Explain(ctx, slices.Clone(setup.Session.Lost))
+		switch changes, obstacle := setup.Lookup.Finish(ctx); {
+		case obstacle != nil:
+			setup.Table.Fail(obstacle)
+			setup.Table.Obstruct("What has changed:\n" + strings.Join(changes, "\n"))
+		case changes != nil:
+			excused := 0
+			for _, row := range setup.Table.Rows {
+				excused += row.ExcusedCases
+			}
+			log.Notice(fmt.Sprintf("Accounts changed during the run, and what changed was not compared (test cases: %d): %s.",
+				excused, strings.Join(changes, "; ")))
+		}
+	}
 }
 
 // OpenSession works out the right responses. The session has yet to pass its preflight.

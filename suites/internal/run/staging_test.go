@@ -14,37 +14,43 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 )
 
+// colleague changes two accounts and deletes some, just before a request to the endpoint.
+func colleague(s *testbed.Site, at int64, deletes ...string) testbed.Front {
+	var reads atomic.Int64
+	return testbed.When(`^GET .*users/\d+(\?d| )`, -1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if reads.Add(1) == at {
+			for _, id := range deletes {
+				s.Do(r.Context(), http.MethodDelete, "users/"+id, "")
+			}
+			s.Do(r.Context(), http.MethodPut, "users/204/statusinfo", `{"status":1,"accountLocked":true}`)
+			s.Do(r.Context(), http.MethodPost, "tenants", `{"name":"New","parentTenant":1}`)
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
 func TestWhatSomebodyChangesInMidRunIsNoFinding(t *testing.T) {
 	for fault, code := range map[string]int{"": 0, "name-lower-cased": 1, "local-time": 1, "inactive-hidden": 1} {
 		for _, at := range []int64{3, 60, 130} {
 			g, s := NewWithT(t), testbed.New(t, fault)
-			var reads atomic.Int64
-			settings := s.AsUser(
-				t,
-				testbed.When(
-					`^GET .*users/\d+(\?d| )`,
-					-1,
-					func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-						if reads.Add(1) == at {
-							for _, id := range []string{"210", "115", "140", "143", "70014"} {
-								s.Do(r.Context(), http.MethodDelete, "users/"+id, "")
-							}
-							s.Do(r.Context(), http.MethodPut, "users/204/statusinfo",
-								`{"status":1,"accountLocked":true}`)
-							s.Do(r.Context(), http.MethodPost, "tenants", `{"name":"New","parentTenant":1}`)
-						}
-						next.ServeHTTP(w, r)
-					},
-				),
-			)
+			settings := s.AsUser(t, colleague(s, at, "210", "115"))
 			settings.AllowUntested, settings.Strict = true, true
 			result := simulate(t, settings)
 			g.Expect(result.ExitCode).To(Equal(code), testbed.Said(result))
 			if at == 3 {
-				g.Expect(result.Notices).To(ContainElement(HavePrefix("Somebody changed or deleted 7 of the accounts")))
+				g.Expect(result.Notices).To(ContainElement(MatchRegexp(
+					`not compared \(test cases: [1-9]\d+\): .*account 115 \(plain.system\) is gone`)))
+				g.Expect(result.Requirements).To(ContainElement(HaveField("ExcusedCases", BeNumerically(">", 0))))
 			}
 		}
 	}
+}
+
+func TestARunIsInconclusiveIfMoreThanATenthHasChanged(t *testing.T) {
+	s := testbed.New(t, "")
+	settings := s.AsUser(t, colleague(s, 3, "210", "115", "140"))
+	settings.AllowUntested = true
+	NewWithT(t).Expect(simulate(t, settings).Obstacles).To(ContainElement(HavePrefix("5 of the 44 accounts changed")))
 }
 
 func TestALoginThatHasJustWorkedIsACaller(t *testing.T) {
@@ -98,7 +104,7 @@ func TestAnUndoneChangeIsNoFindingForACallerWhoWasChangedToo(t *testing.T) {
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 }
 
-func TestOnABusyServerAValueThatCannotBeLookedUpMayChangeToo(t *testing.T) {
+func TestAChangeThatNoOtherOperationShowsIsNeitherExcusedNorBlamed(t *testing.T) {
 	s := testbed.New(t, "")
 	change := testbed.When(`^GET \S+/users/115(\?details=\w+)? `, 1,
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -113,7 +119,7 @@ func TestOnABusyServerAValueThatCannotBeLookedUpMayChangeToo(t *testing.T) {
 	})
 	settings.AllowUntested, settings.Concurrency = true, 1
 	result := simulate(t, settings)
-	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 }
 
 func TestAPasswordIsNotBlamedForALoginThatSomebodyHadSwitchedOff(t *testing.T) {

@@ -1,13 +1,13 @@
 package session
 
 import (
-	"fmt"
 	"net/http"
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -18,13 +18,16 @@ type attempt struct {
 	after *model.Request
 	// first is what a health check got when it was first sent, and nil for any other.
 	first *judge.Response
-	// response is nil while the request is yet to be sent, or to be sent again.
+	mode  origin.Mode
+	// forEvidence marks one that is no test case.
+	forEvidence bool
+
+	// response is that to the last try, or nil while the request is yet to be sent, or to be sent again.
 	response *judge.Response
+	evidence *standing.Record
 	// received is kept only where a diagnosis may need it.
 	received *target.Response
-	// began and ended count the requests sent by then.
-	began, ended int
-	tries        int
+	tries    int
 }
 
 func attemptsAt(requests []model.Request) []*attempt {
@@ -49,14 +52,23 @@ func where(attempts []*attempt, wanted func(*attempt) bool) []*attempt {
 
 func (a *attempt) unsent() bool { return a.response == nil }
 
-func (a *attempt) responded() bool { return a.response != nil && a.response.Came() }
+func (a *attempt) standing() standing.Standing {
+	return standing.Of(a.response, a.evidence.On(a.response))
+}
 
-// busy returns the status, such as 503, that has kept the attempt from a response, or 0.
-func (a *attempt) busy() int { return a.failure().Busy }
+// responded is false for a rejected login, which says nothing of who has responded.
+func (a *attempt) responded() bool {
+	return !a.unsent() && a.response.Came() && a.standing().Kind != standing.LoginRejected
+}
+
+// reachedOut reports that the last try has left the client.
+func (a *attempt) reachedOut() bool {
+	return !a.unsent() && (a.response.Planned || a.response.Ended > a.response.Began && !a.failure().Unsent)
+}
 
 // failure is the zero value unless the attempt has been sent in vain.
 func (a *attempt) failure() target.Failure {
-	if a.response == nil || a.response.NoResponse == nil {
+	if a.unsent() || a.response.NoResponse == nil {
 		return target.Failure{}
 	}
 	return *a.response.NoResponse
@@ -64,12 +76,16 @@ func (a *attempt) failure() target.Failure {
 
 // inOutage takes a closed connection for one only where the request has worked before.
 func (a *attempt) inOutage() bool {
-	return a.busy() >= http.StatusInternalServerError || a.failure().Refused || a.failure().HungUp && a.first != nil
+	failure := a.failure()
+	return failure.Busy >= http.StatusInternalServerError || failure.Refused || failure.HungUp && a.first != nil
 }
 
+func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooManyRequests }
+
 // suggestsBlock is for an attempt without a response. A firewall may drop a request variant, and no other.
-func (a *attempt) suggestsBlock(mode origin.Mode) bool {
-	return !a.responded() && a.ended > a.began && (a.first != nil || a.failure().HungUp && mode != origin.Variant)
+func (a *attempt) suggestsBlock() bool {
+	return a.failure().Unsent ||
+		!a.responded() && a.reachedOut() && (a.first != nil || a.failure().HungUp && a.mode != origin.Variant)
 }
 
 // works reports a health check that has got its first response again.
@@ -78,46 +94,35 @@ func (a *attempt) works() bool {
 		(a.response.Form() == a.first.Form() || a.response.ShowsRequestedAccount())
 }
 
-// giveUp replaces the response by the reason why there is none.
-func (a *attempt) giveUp(why *target.Failure) {
-	a.response = &judge.Response{Request: a.request, NoResponse: why}
-}
-
-// sendAgain drops a response that is not known to be the server's.
-func (a *attempt) sendAgain(mode origin.Mode) {
+// sendAgain opens the attempt for another try, unless it has had enough. Its last response then stays.
+func (a *attempt) sendAgain() {
 	mostTries := 6
-	if mode == origin.Variant {
+	if a.mode == origin.Variant {
 		mostTries = 3
 	}
-	switch {
-	case a.tries < mostTries || a.first != nil:
+	if a.tries < mostTries || a.first != nil {
 		a.response = nil
-	case a.busy() == 0 && !a.inOutage():
-		a.giveUp(&target.Failure{
-			Stage: target.StageAnswer,
-			Cause: fmt.Sprintf("a request was sent %d times, and each response may have come from a gateway", a.tries),
-			Fix:   "See the logs of the server and of any gateway before it.", Request: "GET " + a.request.HTTP().Path,
-		})
 	}
 }
 
 // forOrigin returns nil unless something has answered. An outage has a shape like any response.
-func (a *attempt) forOrigin(mode origin.Mode) *origin.Response {
+func (a *attempt) forOrigin() *origin.Response {
+	response := a.response
 	known := &origin.Response{
-		Began: a.began, Ended: a.ended, HealthCheck: a.first != nil, WrongPassword: a.request.CountsTowardsLock(),
+		Began: int(response.Began), Ended: int(response.Ended), HealthCheck: a.first != nil,
+		WrongPassword: a.request.CountsTowardsLock(),
 	}
-	unusual := a.first == nil && (mode == origin.Variant || a.request.Variant != nil)
+	unusual := a.mode == origin.Variant || a.request.Variant != nil && a.first == nil
 	if !unusual {
 		known.Kind = a.request.Kind()
 	}
-	if a.inOutage() || unusual && a.busy() != 0 {
-		known.Status, known.Right = a.busy(), true
+	if a.inOutage() || unusual && a.failure().Busy != 0 && !a.throttled() {
+		known.Status, known.Right = a.failure().Busy, true
 		return known
 	}
 	if !a.responded() {
 		return nil
 	}
-	response := a.response
 	known.Form, known.Right = response.Form(), isRight(response, unusual)
 	if !unusual {
 		known.Faults = response.Aspects()

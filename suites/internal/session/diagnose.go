@@ -55,7 +55,7 @@ func (p *preflight) diagnose() *target.Failure {
 func (p *preflight) diagnoseRejections() *target.Failure {
 	readers := p.readers
 	best := readers[0]
-	failure := *best.response.NoResponse
+	failure := *best.standing().Why
 	if best.response.ErrorCode() == 0 && best.response.Status != http.StatusUnauthorized && best.received != nil {
 		failure = *p.client.Intercepted(best.request.HTTP(), best.received)
 		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause

@@ -1,8 +1,8 @@
 package session
 
 import (
+	"context"
 	"slices"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -35,7 +35,7 @@ func (c *healthChecks) take(n int, avoid ...*model.Account) (taken []*attempt) {
 	})
 	for len(usable) > 0 && len(taken) < n {
 		first := usable[c.next%len(usable)]
-		taken = append(taken, &attempt{request: first.Request, first: first})
+		taken = append(taken, &attempt{request: first.Request, first: first, forEvidence: true})
 		c.next++
 	}
 	return taken
@@ -64,33 +64,46 @@ func (c *healthChecks) among(attempts []*attempt, mode origin.Mode) []*attempt {
 	return mixed
 }
 
-// AwaitWay sends each login once at most if it is rejected, since the server may be counting.
-func (r *round) AwaitWay() []*origin.Response {
-	var sent []*attempt
-	var rejected []*model.Account
+// AwaitUnblocked sends each login once at most if it is rejected, since the server may be counting.
+func (r *round) AwaitUnblocked() []*origin.Response {
 	if slices.ContainsFunc(r.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {
 		r.client.Revive()
 	}
-	target.Poll(r.ctx, time.Now().Add(r.patience), func(late bool) bool {
-		next := r.sendAll(r.ctx, target.RetryFreely, r.healthChecks.take(1, rejected...))
-		if len(next) == 0 {
-			return true
+	var rejected []*model.Account
+	tries := 0
+	sent := r.awaitUnblocked(r.ctx, r.healthChecks.take(1), func(check *attempt) []*attempt {
+		switch tries++; {
+		case check.works(), r.impatient && tries > 1:
+			return nil
+		case !check.inOutage() && !check.responded():
+			r.silence = check.response.NoResponse
+			return nil
+		case check.response.LikeBadLogin && check.request.Caller != nil:
+			rejected = append(rejected, check.request.Caller)
 		}
-		healthCheck := next[0]
-		sent = append(sent, healthCheck)
-		switch {
-		case healthCheck.inOutage():
-			r.client.Revive()
-		case !healthCheck.responded():
-			r.silence = healthCheck.response.NoResponse
-			return true
-		case healthCheck.response.LikeBadLogin && healthCheck.request.Caller != nil:
-			rejected = append(rejected, healthCheck.request.Caller)
-		}
-		return healthCheck.works() || late && len(sent) > 1
+		return r.healthChecks.take(1, rejected...)
 	})
 	r.healthChecks.sent += len(sent)
 	return r.forOrigin(sent)
+}
+
+// awaitUnblocked has the client wait for a block to end, and returns what it has sent. Next is given each health
+// check with its response. It returns the one to follow, or none.
+func (s *sender) awaitUnblocked(ctx context.Context, checks []*attempt, next func(*attempt) []*attempt) (sent []*attempt) {
+	s.client.Each(len(checks), func(conn *target.Conn, _ int) {
+		request, began := checks[0].request.HTTP(), s.client.Sent()
+		request.WhileBlocked = func(received *target.Response, failure *target.Failure) *target.Request {
+			s.receive(ctx, conn, checks[0], received, failure, began, 0)
+			sent, began = append(sent, checks[0]), s.client.Sent()
+			if checks = next(checks[0]); checks == nil {
+				return nil
+			}
+			following := checks[0].request.HTTP()
+			return &following
+		}
+		_, _ = conn.Do(ctx, request) // each attempt has its own response
+	})
+	return sent
 }
 
 // Repeat sends a wrong password under another name, so that it counts against no account.
@@ -141,7 +154,7 @@ func copies(attempts []*attempt, n int) []*attempt {
 	fresh := make([]*attempt, n)
 	for i := range fresh {
 		a := attempts[i%len(attempts)]
-		fresh[i] = &attempt{request: a.request, after: a.after}
+		fresh[i] = &attempt{request: a.request, after: a.after, mode: a.mode, forEvidence: true}
 		if a.request.CountsTowardsLock() {
 			fresh[i].request = a.request.UnderAnotherName()
 		}

@@ -4,89 +4,52 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/logins"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 const lockedOrChanged = "Check whether the account was locked or changed during the run."
 
 // confirmLogin proves a login anew, and retires it if it no longer works.
-func (s *Session) confirmLogin(ctx context.Context, conn *target.Conn, caller *model.Account) *target.Failure {
+func (s *sender) confirmLogin(ctx context.Context, conn *target.Conn, caller *model.Account) *target.Failure {
 	s.confirming <- struct{}{} // so that a login which has stopped working is tried by one request only
 	defer func() { <-s.confirming }()
 	if obstacle := s.obstacleFor(caller); obstacle != nil {
 		return obstacle
 	}
-	var response *judge.Response
-	var works bool
+	check, works := &attempt{request: s.world.FirstRequest(caller), forEvidence: true}, false
 	if _, readsNothing := s.byWhoAmI.Load(caller); readsNothing {
-		response, works = s.whoAmI(ctx, conn, caller, target.RetryFreely)
+		check.response, works = s.whoAmI(ctx, conn, caller, target.RetryFreely)
 	} else {
-		response, _ = s.exchange(ctx, conn, s.world.FirstRequest(caller), target.RetryFreely)
-		works = !response.LikeBadLogin
+		s.sendOne(ctx, conn, check, target.RetryFreely)
+		works = !check.response.LikeBadLogin
 	}
-	if works || response.NoResponse != nil {
-		return response.NoResponse
+	if works || check.response.NoResponse != nil {
+		return check.response.NoResponse
 	}
-	return s.retire(response, "worked at first and was then rejected", lockedOrChanged)
+	return s.retire(check.response, "worked at first and was then rejected", lockedOrChanged)
 }
 
-func (s *Session) retire(rejection *judge.Response, whatHappened, fix string) *target.Failure {
+func (s *sender) retire(rejection *judge.Response, whatHappened, fix string) *target.Failure {
 	caller := rejection.Request.Caller
-	failure := s.client.Rejection(*caller.Credentials(), target.Failure{
+	why := s.client.Rejection(*caller.Credentials(), target.Failure{
 		Fix: fix,
 		Cause: fmt.Sprintf("the login %s of account %d %s (%s)",
 			s.client.Secrets.Line(caller.LoginName()), caller.ID, whatHappened, target.StatusText(rejection.Status)),
 	})
-	s.guard.Retire(rejection, failure)
-	return failure
-}
-
-// LostLogins has, for each retired login, a request that says why. It has a status if the login never worked.
-func (s *Session) LostLogins() (lost []*judge.Response) {
-	for _, caller := range s.callers {
-		why, request := s.guard.Obstacle(caller), s.world.FirstRequest(caller)
-		if first := s.Known(request); why != nil && first != nil && first.NoResponse == why {
-			lost = append(lost, first)
-		} else if why != nil {
-			lost = append(lost, &judge.Response{Request: request, NoResponse: why})
-		}
-	}
-	return lost
-}
-
-// GotWrongPassword reports an account that the run itself may have locked.
-func (s *Session) GotWrongPassword(account *model.Account) bool {
-	return s.guard.GotWrongPassword(account)
-}
-
-// dropRetired lets the other callers take over the requests of the retired ones. If none can, the session stops.
-func (s *Session) dropRetired() {
-	var retired []*model.Account
-	readers := 0
-	for _, caller := range s.world.Callers {
-		if s.guard.Obstacle(caller) != nil {
-			retired = append(retired, caller)
-		} else if s.world.FirstRequest(caller).Allowed() {
-			readers++
-		}
-	}
-	switch {
-	case retired == nil || s.callers == nil || s.Stopped != nil:
-	case readers == 0:
-		s.Stopped = s.guard.Obstacle(retired[0])
-	default:
-		s.world.Drop(retired)
-	}
+	s.guard.Retire(rejection, why)
+	s.Evidence.Note(rejection, func(e *standing.Evidence) { e.Rejected = why })
+	return why
 }
 
 // whoAmI asks the operation that tells a caller who it is. On a server that refuses
 // with 401, that is the only proof of a login that may read nothing.
-func (s *Session) whoAmI(
+func (s *sender) whoAmI(
 	ctx context.Context, conn *target.Conn, caller *model.Account, retry target.Retry,
 ) (response *judge.Response, proved bool) {
 	request := model.Request{Caller: caller}
@@ -94,8 +57,7 @@ func (s *Session) whoAmI(
 		s.planned.Add(1)
 		return &judge.Response{Request: request, Planned: true}, true
 	}
-	outgoing := target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry}
-	received, failure := conn.Do(ctx, outgoing)
+	received, failure := conn.Do(ctx, target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry})
 	if failure != nil {
 		return &judge.Response{Request: request, NoResponse: failure}, false
 	}
@@ -103,46 +65,70 @@ func (s *Session) whoAmI(
 		UserID int64 `json:"userId"`
 	}
 	proved = received.Status == http.StatusOK && received.Decode(&me) == nil && me.UserID == caller.ID
-	response = s.inspector.Inspect(request, received)
-	if s.guard.LikeRejection(response) {
-		s.client.NoteRejected(*outgoing.Credentials)
-	}
-	return response, proved
+	return s.Inspector.Inspect(request, received), proved
 }
 
-// followWithGoodLogin resets the account's count, and returns that as a health check. It is nil if nothing was sent.
-func (s *Session) followWithGoodLogin(
-	ctx context.Context, conn *target.Conn, mode origin.Mode, wrong *attempt,
-) *attempt {
-	failure := wrong.response.NoResponse
-	if wrong.busy() != 0 {
-		wrong.sendAgain(mode) // the client leaves that to us, so that a good login comes in between
-	}
-	if !s.wasSent(wrong) || failure != nil && failure.Unsent {
-		return nil
-	}
-	request := s.world.FirstRequest(wrong.request.Login())
-	good := &attempt{request: request, first: s.Known(request)}
-	s.sendOne(context.WithoutCancel(ctx), conn, good, target.RetryFreely) // also if the run has just been interrupted
+// followWithGoodLogin resets the count of an account that has got a wrong password, and is a health check too.
+func (d *dispatcher) followWithGoodLogin(ctx context.Context, conn *target.Conn, account *model.Account) *attempt {
+	request := d.world.FirstRequest(account)
+	good := &attempt{request: request, first: d.known[keyOf(request)], forEvidence: true}
+	d.sendOne(context.WithoutCancel(ctx), conn, good, target.RetryFreely) // also if the run has just been interrupted
 	if good.response.LikeBadLogin {
-		_ = s.retire(good.response, "was rejected after one wrong password", lockedOrChanged)
+		_ = d.retire(good.response, "was rejected after a wrong password", lockedOrChanged)
 	}
 	return good
 }
 
-func (s *Session) wasSent(a *attempt) bool {
-	return a.ended > a.began || s.planned != nil && a.tries > 0
-}
-
-// resetLockoutCounts follows up the wrong passwords among the attempts that have been sent.
-func (s *Session) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
+// resetLockoutCounts follows up the wrong passwords among attempts that have been sent.
+func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
 	var sent []model.Request
 	for _, a := range attempts {
-		if a.request.CountsTowardsLock() && s.wasSent(a) {
-			sent = append(sent, a.request)
-		}
+		sent = append(sent, a.request)
 	}
-	for _, requests := range logins.Resets(s.world, sent) {
-		s.sendAll(context.WithoutCancel(ctx), target.RetryFreely, attemptsAt(requests))
+	for _, requests := range logins.Resets(d.world, sent) {
+		d.sendAll(context.WithoutCancel(ctx), target.RetryFreely, copies(attemptsAt(requests), len(requests)))
+	}
+}
+
+// dropRetired lets other callers request the accounts of the retired ones. If none can, the session stops.
+func (d *dispatcher) dropRetired(ctx context.Context) {
+	retired := slices.DeleteFunc(slices.Clone(d.world.Callers), func(a *model.Account) bool { return d.guard.Obstacle(a) == nil })
+	if len(retired) == 0 || !d.preflightOver || d.Stopped != nil {
+		return
+	}
+	if !slices.ContainsFunc(d.world.Callers, func(caller *model.Account) bool {
+		return !slices.Contains(retired, caller) && d.world.FirstRequest(caller).Allowed()
+	}) {
+		d.Stopped = d.guard.Obstacle(retired[0])
+	} else {
+		d.world.Drop(retired)
+	}
+	for _, caller := range retired {
+		request, why := d.world.FirstRequest(caller), d.guard.Obstacle(caller)
+		lost := d.known[keyOf(request)]
+		if lost == nil || d.Standing(lost).Why != why {
+			lost = &judge.Response{Request: request, NoResponse: why}
+		}
+		d.Lost = append(d.Lost, lost)
+		d.nameLock(ctx, caller, why)
+	}
+}
+
+// nameLock completes the reason for a rejected login if the endpoint shows its account as locked.
+func (d *dispatcher) nameLock(ctx context.Context, account *model.Account, why *target.Failure) {
+	look := &attempt{request: model.Request{Caller: d.world.BestRequest().Caller, Account: account}}
+	if !why.IsRejection() || !look.request.Allowed() {
+		return
+	}
+	d.sendAll(ctx, target.RetryFreely, []*attempt{look})
+	if !look.response.ShowsLock() {
+		return
+	}
+	d.guard.NoteLocked(account)
+	why.Cause += ", and the server shows the account as locked"
+	why.Fix = "Unlock it, or wait until the lock ends."
+	if account.Login.Disposable {
+		why.Fix += " The suite sends this account two wrong passwords in each run. If a good login does not reset " +
+			"the server's count, leave its time window between runs, or use --skip AUTHN-WRONG-PASSWORD."
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -27,7 +28,7 @@ func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 	direct = where(direct, func(a *attempt) bool { return a != nil })
 	for open := direct; ; p.sendAll(ctx, target.RetryWarily, open) {
 		p.retireRejected(open)
-		p.decide(ctx, origin.Usual, open)
+		p.review(ctx, origin.Usual, open)
 		open = where(direct, (*attempt).unsent)
 		if len(open) == 0 {
 			break
@@ -96,7 +97,7 @@ func (p *preflight) setAsideUnproved(all, unproved []*attempt, othersAreProved b
 	var callers []*model.Account
 	for _, a := range unproved {
 		callers = append(callers, a.request.Caller)
-		a.response.NoResponse = why
+		p.Evidence.Note(a.response, func(e *standing.Evidence) { e.Rejected = why })
 		p.guard.Retire(a.response, why)
 	}
 	p.guard.Review(func(*judge.Response) bool { return false })

@@ -1,10 +1,10 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -46,13 +46,19 @@ func (s *Session) Preflight(ctx context.Context) {
 	if failure != nil {
 		// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
 		s.Stopped = failure
-		s.remember(where(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
+		p.remember(where(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
 		return
 	}
-	s.remember(where(p.all(), (*attempt).isCase))
+	p.remember(where(p.all(), (*attempt).isCase))
 	p.tryOthers(ctx, others)
-	s.callers = s.world.Callers
-	s.dropRetired()
+	s.preflightOver = true
+	s.dropRetired(ctx)
+}
+
+func (p *preflight) remember(attempts []*attempt) {
+	for _, response := range p.record(attempts) {
+		p.known[keyOf(response.Request)] = response
+	}
 }
 
 func (p *preflight) all() []*attempt {
@@ -107,7 +113,7 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		}
 		p.retireRejected(where(fresh, func(a *attempt) bool { return a.request.Caller != nil }))
 		p.chooseHealthChecks()
-		p.decide(ctx, origin.Usual, where(fresh, (*attempt).isCase))
+		p.review(ctx, origin.Usual, where(fresh, (*attempt).isCase))
 	}
 	if p.Stopped != nil {
 		return p.Stopped
@@ -118,14 +124,15 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 // waitOutOutage has only the anonymous request to go by. Unless that meets the outage too, the server
 // may have counted the logins, and they are not sent again.
 func (p *preflight) waitOutOutage(ctx context.Context, sent []*attempt) (over bool) {
-	tries := 0
-	target.Poll(ctx, time.Now().Add(p.client.Patience()), func(late bool) bool {
-		p.client.Revive()
-		again := p.sendAll(ctx, target.RetryOdd, []*attempt{{request: p.contact.request}})[0]
-		tries++
-		over = tries > 1 && again.responded()
-		return late || !again.inOutage()
+	contact := func() []*attempt { return []*attempt{{request: p.contact.request}} }
+	p.client.Revive()
+	checks := p.awaitUnblocked(ctx, contact(), func(check *attempt) []*attempt {
+		if over = check.responded(); !check.inOutage() {
+			return nil
+		}
+		return contact()
 	})
+	over = over && len(checks) > 1
 	for _, a := range sent {
 		if over && !a.responded() {
 			a.response = nil
@@ -137,32 +144,32 @@ func (p *preflight) waitOutOutage(ctx context.Context, sent []*attempt) (over bo
 // sendReaders sends the most able login alone, and keeps the others back if it shows that this is not the endpoint.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) { p.sendAll(ctx, target.RetryWarily, where(attempts, (*attempt).unsent)) }
+	sendUnsent(p.strangers...) // their responses show what a rejection looks like
+	for _, stranger := range p.strangers {
+		if stranger.response.NoResponse != nil {
+			return stranger.response.NoResponse
+		}
+	}
 	if best := p.readers[0]; best.unsent() {
 		sendUnsent(best)
-		if best.response.NoResponse != nil {
-			return best.response.NoResponse
-		}
-		if best.responded() && !best.response.HoldsAccount() {
-			sendUnsent(p.strangers...)
-			if failure := p.learnRejections(); failure != nil {
-				return failure
-			}
-			if failure := p.notTheEndpoint(best); failure != nil {
-				return failure
-			}
+		if failure := cmp.Or(best.response.NoResponse, p.notTheEndpoint(best)); failure != nil {
+			return failure
 		}
 	}
 	sendUnsent(p.all()...)
-	return p.learnRejections()
+	return nil
 }
 
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	const badLoginCode = 222206007
+	if !best.response.LikeBadLogin {
+		return nil
+	}
 	aRejection := best.response.ErrorCode() == badLoginCode || slices.Contains([]int{
 		http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden,
 	}, best.response.Status)
 	blockedSince := p.contact.responded() && p.contact.response.Form() != best.response.Form()
-	if aRejection || blockedSince || !p.guard.LikeRejection(best.response) {
+	if aRejection || blockedSince {
 		return nil
 	}
 	failure := p.client.NotTheEndpoint(best.request.HTTP(), best.received)
@@ -176,18 +183,6 @@ func (p *preflight) toStrangers() *judge.Response {
 		return &judge.Response{}
 	}
 	return p.strangers[0].response
-}
-
-func (p *preflight) learnRejections() *target.Failure {
-	for _, stranger := range p.strangers {
-		if !stranger.responded() {
-			return stranger.response.NoResponse
-		}
-	}
-	if len(p.strangers) > 0 {
-		p.guard.Learn(p.strangers[0].response, p.strangers[1].response)
-	}
-	return nil
 }
 
 // chooseHealthChecks takes the requests that have got an account. Without any, only the first contact has worked.
@@ -207,9 +202,8 @@ func (p *preflight) chooseHealthChecks() {
 // retireRejected retires each login unless its first response shows that it works.
 func (p *preflight) retireRejected(firsts []*attempt) {
 	for _, a := range firsts {
-		a.response.LikeBadLogin = p.guard.LikeRejection(a.response)
 		if a.response.LikeBadLogin {
-			a.response.NoResponse = p.reject(a.response)
+			_ = p.reject(a.response)
 		} else if a.response.NoResponse != nil {
 			p.guard.Retire(a.response, a.response.NoResponse)
 		}

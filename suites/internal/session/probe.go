@@ -48,12 +48,12 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 	if p.NewConnection {
 		conn.Reconnect()
 	}
-	a := &attempt{request: p.Request}
+	a := &attempt{request: p.Request, mode: origin.Probing, forEvidence: len(s.healthChecks.firsts) > 0}
 	switch {
-	case len(s.healthChecks.firsts) > 0:
-		s.ask(ctx, conn, a)
+	case a.forEvidence:
+		s.sendChecked(ctx, conn, a)
 	case p.Caller != nil && s.client.WasRejected(*p.Caller.Credentials()): // the preflight has yet to retire it
-		a.response = &judge.Response{Request: p.Request, LikeBadLogin: true}
+		s.take(a, &judge.Response{Request: p.Request, LikeBadLogin: true}, 0)
 	default:
 		s.sendOne(ctx, conn, a, target.RetryWarily)
 	}
@@ -68,7 +68,7 @@ func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) []*judge.Re
 	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
 		sent = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)))
 	}
-	s.decide(ctx, origin.Probing, sent)
-	s.dropRetired()
+	s.review(ctx, origin.Probing, sent)
+	s.dropRetired(ctx)
 	return responsesOf(attempts)
 }

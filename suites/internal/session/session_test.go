@@ -102,7 +102,7 @@ func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
 		b.block(50, math.MaxInt)
 		for _, a := range b.Send(t.Context(), b.world.Requests(model.Request.Forbidden)) {
-			g.Expect(theServers(a) || a.NoResponse != nil).To(BeTrue())
+			g.Expect(theServers(a) || b.Standing(a).Why != nil).To(BeTrue())
 		}
 		g.Expect(b.Stopped).To(MatchError(ContainSubstring("403 Forbidden (Go away)")))
 		g.Expect(len(b.seen())).To(BeNumerically("<", 120))

@@ -22,16 +22,15 @@ func (s *Session) SendVariants(
 		return nil, ""
 	}
 	if !s.variantsSent { // a block that is there already is not their doing
-		s.CheckWay(ctx)
+		s.CheckConnection(ctx)
 		s.variantsSent = true
 	}
 	withoutResponse, unsent, blockedBefore := 0, 0, s.shutOut != nil
 	for _, a := range s.send(ctx, origin.Variant, attemptsAt(requests)) {
-		a.response.Aside = true
 		switch {
-		case a.responded() || a.response.Planned || ctx.Err() != nil || s.obstacleFor(a.request.Login()) != nil:
+		case s.Evidence.Counts(a.response) || a.response.Planned || a.throttled() || ctx.Err() != nil || s.obstacleFor(a.request.Login()) != nil:
 			responses = append(responses, a.response)
-		case a.tries > 0 && a.ended > a.began:
+		case a.reachedOut():
 			withoutResponse++
 		default:
 			unsent++
@@ -55,20 +54,14 @@ func (s *Session) SendVariants(
 	return responses, leftOut
 }
 
-func (s *Session) askOddly(ctx context.Context, conn *target.Conn, a *attempt, dropped *sync.Map) {
+func (d *dispatcher) sendVariant(ctx context.Context, conn *target.Conn, a *attempt, dropped *sync.Map) {
 	sort := cmp.Or(a.request.Variant, &model.Variant{}).Note
-	_, hopeless := dropped.Load(sort)
-	if hopeless || s.shutOut != nil {
-		a.giveUp(cmp.Or(s.shutOut, &target.Failure{Cause: "a similar request got no response"}))
+	if _, hopeless := dropped.Load(sort); hopeless || d.shutOut != nil {
+		d.withhold(a, cmp.Or(d.shutOut, &target.Failure{Cause: "a similar request got no response"}))
 		return
 	}
-	retry := target.RetryOdd
-	if a.request.CountsTowardsLock() {
-		retry = target.RetryNever
-	}
-	s.sendOne(ctx, conn, a, retry)
-	if !a.responded() && a.busy() == 0 && !a.inOutage() && a.ended > a.began && sort != "" &&
-		s.obstacleFor(a.request.Login()) == nil {
+	d.sendOne(ctx, conn, a, target.RetryOdd)
+	if !a.responded() && a.failure().Busy == 0 && !a.inOutage() && a.reachedOut() && sort != "" {
 		dropped.Store(sort, true)
 	}
 }

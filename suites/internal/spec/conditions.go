@@ -53,12 +53,3 @@ func Knowing(properties ...string) Condition {
 		return !slices.ContainsFunc(properties, func(property string) bool { return !r.Account.Knows(property) })
 	}
 }
-
-// Provided returns the requests only if one of them is the case that a requirement
-// is really about, since the others alone would pass it without testing it.
-func Provided(telling Condition, requests []Request) []Request {
-	if !slices.ContainsFunc(requests, telling) {
-		return nil
-	}
-	return requests
-}

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -16,7 +15,7 @@ import (
 func Passed() Outcome { return Outcome{} }
 
 // Missed is a case with these mismatches. Without any, it has passed.
-func Missed(mismatches ...report.Mismatch) Outcome {
+func Missed(mismatches ...Mismatch) Outcome {
 	return Outcome{Mismatches: mismatches}
 }
 
@@ -24,8 +23,8 @@ func Missed(mismatches ...report.Mismatch) Outcome {
 func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
 
 // WrongStatus is a mismatch in the response's status.
-func WrongStatus(a *Response, expected string) report.Mismatch {
-	return report.Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status)}
+func WrongStatus(a *Response, expected string) Mismatch {
+	return Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status)}
 }
 
 // StatusAmong passes a response with one of the statuses.
@@ -61,8 +60,8 @@ func AllBeRightIn(aspect judge.Aspect) Matcher {
 // RightIn leaves a value to the schema's requirement if that finds no place for it.
 func RightIn(a *Response, aspect judge.Aspect) Outcome {
 	outcome, faults := Missed(a.Problems(aspect)...), a.Problems(judge.Schema)
-	hasItsPlace := func(m report.Mismatch) bool {
-		return m.Actual != judge.Nothing || !slices.ContainsFunc(faults, func(fault report.Mismatch) bool {
+	hasItsPlace := func(m Mismatch) bool {
+		return !m.Absent || !slices.ContainsFunc(faults, func(fault Mismatch) bool {
 			return strings.HasPrefix(m.Path+".", fault.Path+".")
 		})
 	}
@@ -77,7 +76,7 @@ func Refused(a *Response) Outcome {
 	if a.Is4xx() {
 		return Missed(a.Problems(judge.AccountData)...)
 	}
-	return Missed(append([]report.Mismatch{WrongStatus(a, "a refusal (4xx)")}, a.Problems(judge.AccountData)...)...)
+	return Missed(append([]Mismatch{WrongStatus(a, "a refusal (4xx)")}, a.Problems(judge.AccountData)...)...)
 }
 
 // AllBeRefused matches refusals.
@@ -94,10 +93,16 @@ func WhenRefused(a *Response, check func() Outcome) Outcome {
 	return BlockedBy("AUTHZ-")
 }
 
+// Comparing runs a check that needs another response too, and counts only if both do.
+func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
+	if other.Came() {
+		outcome = check()
+	}
+	outcome.Against = other
+	return outcome
+}
+
 // SameAs compares the status, any error code and any account with another response's.
 func SameAs(a, other *Response, as string) Outcome {
-	if other.NoResponse != nil {
-		return Outcome{Obstacle: other.NoResponse}
-	}
-	return Outcome{Mismatches: a.Differences(other, as), Against: other}
+	return Comparing(other, func() Outcome { return Missed(a.Differences(other, as)...) })
 }

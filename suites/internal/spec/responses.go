@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
@@ -19,6 +20,8 @@ type Responses struct {
 	work func(do func(context.Context))
 	// later selects responses from other specs that the same matcher must judge, or is nil.
 	later func(*Response) bool
+	// covers is true of any request that the spec is about. If it is nil, those are the requests of the list.
+	covers func(Request) bool
 	// leftOut says why there may be no response to judge, in which case the requirement does not apply.
 	leftOut string
 	// usual means that this is so on many servers, and worth no notice.
@@ -28,6 +31,15 @@ type Responses struct {
 // And adds more responses.
 func (a Responses) And(more Responses) Responses {
 	a.list, a.leftOut = append(a.list, more.list...), cmp.Or(more.leftOut, a.leftOut)
+	return a
+}
+
+// Provided keeps the responses only if one of them is the test case that a requirement
+// is really about, since the others alone would pass it without testing it.
+func (a Responses) Provided(telling Condition) Responses {
+	if !slices.ContainsFunc(a.list, func(response *Response) bool { return telling(response.Request) }) {
+		a.list, a.covers = nil, nil
+	}
 	return a
 }
 
@@ -49,16 +61,7 @@ func (a Responses) AndEveryOther(wanted func(*Response) bool) Responses {
 func (a Responses) AndAllOthers() Responses { return a.andEvery(func(*Response) bool { return true }) }
 
 func (a Responses) andEvery(wanted func(*Response) bool) Responses {
-	listed := make(map[*Response]struct{}, len(a.list))
-	for _, response := range a.list {
-		listed[response] = struct{}{}
-	}
 	a.later = func(response *Response) bool { return response.Status != 0 && wanted(response) }
-	for _, response := range a.setup.Session.Responses {
-		if _, has := listed[response]; !has && a.later(response) {
-			a.list = append(a.list, response)
-		}
-	}
 	return a
 }
 
@@ -68,12 +71,13 @@ type everyResponse struct {
 	check               func(*Response) Outcome
 	evenWithoutResponse bool
 	row                 *tally.Row
+	setup               *Setup
 }
 
 // All matches responses that each pass the check.
 func All(check func(*Response) Outcome) Matcher { return &everyResponse{check: check} }
 
-// AllEvenWithoutResponse also checks the requests that could not be judged as a whole.
+// AllEvenWithoutResponse also checks the requests whose response does not count, and no change excuses what it finds.
 func AllEvenWithoutResponse(check func(*Response) Outcome) Matcher {
 	return &everyResponse{check: check, evenWithoutResponse: true}
 }
@@ -83,23 +87,15 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 	if !ok {
 		return false, fmt.Errorf("expected responses, got %T", actual)
 	}
-	setup, later, matches := got.setup, got.later, true
-	m.row = got.row
+	setup, matches := got.setup, true
+	m.row, m.setup, got.row.Check = got.row, setup, m.outcome
 	got.work(func(ctx context.Context) {
-		m.record(ctx, setup, got.list)
-		if later != nil {
-			seen := len(setup.Session.Responses)
-			setup.followUps = append(setup.followUps, func(ctx context.Context) {
-				m.record(ctx, setup, slices.DeleteFunc(slices.Clone(setup.Session.Responses[seen:]),
-					func(response *Response) bool { return !later(response) }))
-			})
-		}
-		if setup.Table.HasIntermittentWaivers() {
-			setup.followUps = append(setup.followUps, func(context.Context) { m.recordUnreproduced(got) })
-		}
+		m.record(ctx, got.list)
+		m.recordOthers(ctx, got.later)
+		setup.followUps = append(setup.followUps, m.followUp(got))
 		if stopped := setup.Session.Stopped; stopped != nil && (got.leftOut != "" || len(got.list) == 0) {
 			got.leftOut = ""
-			m.row.Record(&Response{NoResponse: stopped}, Outcome{})
+			m.record(ctx, []*Response{{NoResponse: stopped}})
 		}
 		m.row.Finish()
 		if got.leftOut != "" && len(got.list) == 0 && m.row.ServerError == "" {
@@ -115,42 +111,69 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 	return matches, nil
 }
 
-func (m *everyResponse) outcome(response *Response) Outcome {
-	if response.Planned || response.NoResponse != nil && !m.evenWithoutResponse {
-		return Outcome{}
+// outcome applies the check as far as the response counts.
+func (m *everyResponse) outcome(a *Response) (outcome Outcome) {
+	stands := m.setup.Session.Standing(a)
+	mayBeAGateways := stands.Kind == standing.Gateway || stands.Kind == standing.NotReproduced && !a.ShowsRealAccount()
+	if !a.Planned && (stands.Kind == standing.Counts || m.evenWithoutResponse && !mayBeAGateways) {
+		outcome = m.check(a)
 	}
-	return m.check(response)
+	if outcome.Against != nil {
+		stands = stands.And(m.setup.Session.Standing(outcome.Against))
+	}
+	if !m.evenWithoutResponse || outcome.Mismatches == nil {
+		outcome.Mismatches, stands = stands.Sift(outcome.Mismatches)
+	}
+	outcome.Standing = stands
+	return outcome
 }
 
-// record has the expectation checked before it blames the server.
-func (m *everyResponse) record(ctx context.Context, setup *Setup, responses []*Response) {
-	if setup.Recheck != nil {
+// record has the evidence gathered before it blames the server.
+func (m *everyResponse) record(ctx context.Context, responses []*Response) {
+	if m.setup.Lookup != nil {
 		var suspects []*Response
 		for _, a := range responses {
-			outcome := m.outcome(a)
-			barred := a.Request.BadLogin != nil && a.Request.BadLogin.Barred
-			if outcome.Mismatches != nil || outcome.BlockedBy != "" || a.NoResponse.IsRejection() || barred {
-				suspects = append(suspects, a)
-			}
-			if outcome.Mismatches != nil && outcome.Against != nil {
-				suspects = append(suspects, outcome.Against)
+			if outcome := m.outcome(a); outcome.Mismatches != nil || outcome.BlockedBy != "" {
+				suspects = append(suspects, a, cmp.Or(outcome.Against, a))
 			}
 		}
-		setup.Recheck(ctx, suspects)
+		m.setup.Lookup.Explain(ctx, suspects)
 	}
-	for _, lost := range setup.Session.LostLogins() {
-		setup.Table.LostLogins[lost.Request.Caller] = true
-	}
+	m.setup.Table.HasLostLogins = m.setup.Session.Lost != nil
 	for _, a := range responses {
 		m.row.Record(a, m.outcome(a))
 	}
 }
 
-func (m *everyResponse) recordUnreproduced(got Responses) {
-	for _, a := range got.setup.Session.Unreproduced() {
-		sameRequest := func(other *Response) bool { return other.Request.WithHost("") == a.Request.WithHost("") }
-		if slices.ContainsFunc(got.list, sameRequest) || got.later != nil && got.later(a) {
-			m.row.RecordUnreproduced(a, m.outcome(a))
+// recordOthers takes the wanted responses of the whole run that the requirement has not seen.
+func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
+	if wanted != nil {
+		m.record(ctx, slices.DeleteFunc(slices.Clone(m.setup.Session.Responses), func(a *Response) bool {
+			return m.row.Seen(a) || !wanted(a)
+		}))
+	}
+}
+
+// followUp returns what is to be done after the last spec. A requirement does not pass while any response of the run
+// breaks it, also one that came for another purpose, as a health check's does.
+func (m *everyResponse) followUp(got Responses) followUp {
+	covers, later := got.covers, got.later
+	if list := got.list; covers == nil {
+		covers = func(r Request) bool {
+			return slices.ContainsFunc(list, func(a *Response) bool { return a.Request.WithHost("") == r.WithHost("") })
+		}
+	}
+	return func(ctx context.Context, overlooked []*Response) {
+		m.recordOthers(ctx, later)
+		for _, a := range m.setup.Session.Unreproduced() {
+			if a.Came() && m.setup.Table.HasIntermittentWaivers() && (covers(a.Request) || later != nil && later(a)) {
+				m.row.RecordUnreproduced(a, m.check(a))
+			}
+		}
+		if m.row.FailedCases+m.row.WaivedCases == 0 {
+			m.record(ctx, slices.DeleteFunc(slices.Clone(overlooked), func(a *Response) bool {
+				return m.row.Seen(a) || !covers(a.Request) || m.check(a).Mismatches == nil
+			}))
 		}
 	}
 }

@@ -2,9 +2,11 @@ package spec
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/lookup"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
@@ -27,9 +29,9 @@ type Setup struct {
 	Secrets *target.Secrets
 	// Lab is nil unless the run may create objects.
 	Lab *change.Lab
-	// Recheck is given the responses that look wrong, before they count. It is nil if nothing can be asked.
-	Recheck func(context.Context, []*Response)
-	Log     interface {
+	// Lookup is nil for a fixture from a file, which the other operations have no say in.
+	Lookup *lookup.Lookup
+	Log    interface {
 		Notice(text string)
 		At(activity string)
 	}
@@ -38,8 +40,11 @@ type Setup struct {
 	working sync.Mutex
 	closed  bool
 	// followUps judge responses that came after their spec.
-	followUps []func(context.Context)
+	followUps []followUp
 }
+
+// followUp is given the wrong accounts of a sort that no MUST has missed for.
+type followUp = func(ctx context.Context, overlooked []*Response)
 
 // Begin makes the suite work on one requirement.
 func (u *Setup) Begin(s *Suite, row *tally.Row) { s.Server, s.setup, s.row = u.Server, u, row }
@@ -49,11 +54,11 @@ func (u *Setup) Close(ctx context.Context) {
 	u.work(func() {
 		u.closed = true
 		u.Session.Finish(ctx)
+		overlooked := slices.DeleteFunc(slices.Concat(u.Session.Responses, u.Session.Besides), func(a *Response) bool {
+			return !u.isOverlooked(a)
+		})
 		for _, judgeLateResponses := range u.followUps {
-			judgeLateResponses(ctx)
-		}
-		if u.Recheck != nil {
-			u.Recheck(ctx, append(u.Session.LostLogins(), u.Session.Unreproduced()...))
+			judgeLateResponses(ctx, overlooked)
 		}
 	})
 }
@@ -64,4 +69,16 @@ func (u *Setup) work(do func()) {
 	if !u.closed {
 		do()
 	}
+}
+
+// isOverlooked leaves out what has requirements of its own that are no MUSTs: cookies, and the change scenarios.
+func (u *Setup) isOverlooked(a *Response) bool {
+	r := a.Request
+	if !a.ShowsRequestedAccount() || u.Table.Knows(a) || r.Change != nil || u.World.Account(r.Account.ID) != r.Account {
+		return false
+	}
+	if r.Allowed() {
+		return a.ValueProblems() != nil
+	}
+	return !a.SentCookies && (r.Caller == nil || u.World.Account(r.Caller.ID) == r.Caller)
 }

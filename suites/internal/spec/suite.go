@@ -15,6 +15,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -25,6 +26,8 @@ type (
 	Request = model.Request
 	// Response is what came of a Request. All in it is redacted.
 	Response = judge.Response
+	// Mismatch is one thing that is wrong with a Response.
+	Mismatch = judge.Mismatch
 	// Outcome is what a check makes of one Response.
 	Outcome = tally.Outcome
 	// Matcher judges Responses.
@@ -67,6 +70,17 @@ func (s *Suite) Send(node context.Context, requests ...[]Request) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Send(ctx, all) })
 }
 
+// SendAll is Send for the requests that meet every condition.
+func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses {
+	got := s.Send(node, s.Requests(conditions...))
+	got.covers = func(r Request) bool {
+		plain := r.Caller != nil && r.Account != nil && (r.Allowed() || r.Variant == nil)
+		return plain &&
+			!slices.ContainsFunc(conditions, func(met Condition) bool { return !met(r) })
+	}
+	return got
+}
+
 // Repeat sends requests that have been sent before, overlapping.
 func (s *Suite) Repeat(node context.Context, requests []Request) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Repeat(ctx, requests) })
@@ -81,10 +95,7 @@ func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses 
 // SendWithCookies is SendInPairs that leaves out a pair in which the server sets no cookie.
 func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
 	got := s.gather(node, func(ctx context.Context) []*Response {
-		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs), func(a *Response) bool {
-			a.Aside = true
-			return a.Came() && !a.SentCookies
-		})
+		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs), func(a *Response) bool { return a.Came() && !a.SentCookies })
 	})
 	got.usual = true
 	return got
@@ -99,13 +110,19 @@ func (s *Suite) FirstContact(node context.Context) Responses {
 	return contact
 }
 
-// LostLogins returns a request without a response for each login that the server has rejected.
+// LostLogins returns a response that does not count for each login that the server has rejected.
 func (s *Suite) LostLogins(node context.Context) Responses {
-	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.LostLogins() })
+	return s.gather(node, func(context.Context) []*Response { return slices.Clone(s.setup.Session.Lost) })
 }
 
 // ResponseTo returns the response that Send has got for a request, or nil.
 func (s *Suite) ResponseTo(request Request) *Response { return s.setup.Session.Known(request) }
+
+// Standing says whether a response counts.
+func (s *Suite) Standing(a *Response) standing.Standing { return s.setup.Session.Standing(a) }
+
+// Counts reports a response that has come and counts.
+func (s *Suite) Counts(a *Response) bool { return s.setup.Session.Evidence.Counts(a) }
 
 func (s *Suite) gather(node context.Context, send func(context.Context) []*Response) Responses {
 	got := Responses{setup: s.setup, row: s.row}
@@ -144,7 +161,7 @@ func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (requests [
 
 // stopped is for after an admin operation has failed. It returns the reason if that is the end of the whole run.
 func (s *Suite) stopped(ctx context.Context) *target.Failure {
-	s.setup.Session.CheckWay(ctx)
+	s.setup.Session.CheckConnection(ctx)
 	if ctx.Err() != nil {
 		return target.Interrupted(ctx)
 	}
@@ -177,6 +194,9 @@ func (s *Suite) After(node context.Context, kind change.Kind) Responses {
 			if stopped := s.stopped(ctx); stopped != nil {
 				return append(responses, &Response{NoResponse: stopped})
 			}
+		}
+		if result.Cold != nil {
+			responses = append(responses, &Response{NoResponse: result.Cold})
 		}
 		refusals = result.Refusals
 		s.noteServerError(strings.Join(result.ServerErrors, "; "))

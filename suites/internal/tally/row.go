@@ -2,7 +2,7 @@
 package tally
 
 import (
-	"cmp"
+	"math/big"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,9 +10,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
-	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // These keep a report small when every case fails.
@@ -23,14 +23,14 @@ const (
 
 // Outcome is what a check makes of one response. The zero value is a pass.
 type Outcome struct {
-	Mismatches []report.Mismatch
+	Mismatches []judge.Mismatch
 	// BlockedBy is the id, or the start of the ids, of the requirement whose
 	// failure leaves nothing to judge here. Any mismatches then count only if a waiver expects them.
 	BlockedBy string
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
-	// Obstacle is why another response, which the check needs, is missing.
-	Obstacle *target.Failure
+	// Standing is that of the test case. Unless it counts, there is no pass.
+	Standing standing.Standing
 	// KeepsWaiver marks a pass that does not show a waiver to be needless, since an earlier release may have
 	// missed here.
 	KeepsWaiver bool
@@ -40,7 +40,7 @@ type Outcome struct {
 type Miss struct {
 	Row               *Row
 	Response, Against *judge.Response
-	Mismatches        []report.Mismatch
+	Mismatches        []judge.Mismatch
 }
 
 // Row collects the cases of one requirement.
@@ -52,10 +52,14 @@ type Row struct {
 	// its other cases in a run that is not strict.
 	ServerError string
 
-	table     *Table
-	waivers   []*waivers.Waiver
-	places    []string // of Findings
-	blockedBy []string
+	// Check is the spec's, for responses that come after it.
+	Check func(*judge.Response) Outcome
+
+	seen, passed responseSet
+	table        *Table
+	waivers      []*waivers.Waiver
+	places       []string // of Findings
+	blockedBy    []string
 	// lost says why cases were lost whose loss the others make up for.
 	lost        string
 	obstacle    string
@@ -69,13 +73,13 @@ func (r *Row) Record(a *judge.Response, outcome Outcome) {
 	if login := a.Request.Login(); login != nil && a.Planned {
 		r.Callers[login] = true
 	}
-	outcome, stands := r.table.allowForChanges(a, outcome)
-	obstacle := cmp.Or(a.NoResponse, outcome.Obstacle)
-	switch {
-	case !stands, obstacle != nil && r.table.Explains(a):
-		r.lost = "somebody changed or deleted the accounts of its cases during the run"
+	r.seen.add(a)
+	switch obstacle := outcome.Standing.Why; {
 	case len(outcome.Mismatches) > 0 && r.miss(a, outcome):
 		r.count(a)
+	case outcome.Standing.Kind == standing.DataChanged && obstacle == nil:
+		r.ExcusedCases++
+		r.lost = "the accounts of its test cases changed during the run"
 	case obstacle.IsRejection() && r.ID != "AUTHN-BASIC": // that one is about the login itself
 		r.UntestedCases++
 		r.lost = obstacle.Error()
@@ -89,16 +93,31 @@ func (r *Row) Record(a *judge.Response, outcome Outcome) {
 		}
 	default:
 		r.count(a)
+		r.passed.add(a)
+		r.table.passed.add(a)
 		r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
 	}
 }
+
+// Seen reports a response that is a test case of the requirement.
+func (r *Row) Seen(a *judge.Response) bool { return r.seen.has(a) }
+
+// Passed reports one that has passed.
+func (r *Row) Passed(a *judge.Response) bool { return r.passed.has(a) }
+
+// responseSet has a bit for each, since a large run has many.
+type responseSet struct{ big.Int }
+
+func (s *responseSet) add(a *judge.Response) { s.SetBit(&s.Int, int(a.Number), 1) }
+
+func (s *responseSet) has(a *judge.Response) bool { return a.Number != 0 && s.Bit(int(a.Number)) == 1 }
 
 // RecordUnreproduced takes a wrong response that came once. It is a case only if intermittent waivers cover it.
 func (r *Row) RecordUnreproduced(a *judge.Response, outcome Outcome) {
 	if len(outcome.Mismatches) == 0 {
 		return
 	}
-	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch report.Mismatch) bool {
+	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch judge.Mismatch) bool {
 		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
 			return w.Intermittent && w.Covers(r.table.failure(a.Request, mismatch))
 		})
@@ -122,7 +141,7 @@ func (r *Row) count(a *judge.Response) {
 		r.table.Judged.Add(a.Request)
 	}
 	for _, waiver := range r.waivers {
-		waiver.Note(r.table.failure(a.Request, report.Mismatch{}))
+		waiver.Note(r.table.failure(a.Request, judge.Mismatch{}))
 	}
 }
 
@@ -148,7 +167,7 @@ func (r *Row) Finished() bool { return r.isFinished }
 // miss reports false if the case is not judged after all.
 func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
 	mismatches := outcome.Mismatches
-	var open []report.Mismatch
+	var open []judge.Mismatch
 	reason := ""
 	for _, mismatch := range mismatches {
 		failure, covered := r.table.failure(a.Request, mismatch), false
@@ -160,6 +179,9 @@ func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
 		if !covered {
 			open = append(open, mismatch)
 		}
+	}
+	if r.Level == report.Must && a.Came() {
+		r.table.missed |= a.Aspects()
 	}
 	switch {
 	case open == nil:
@@ -180,7 +202,7 @@ func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
 }
 
 // file counts the case under its cause. Waived and open places each have their own room.
-func (r *Row) file(a *judge.Response, mismatches []report.Mismatch, waiver string) {
+func (r *Row) file(a *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.places, cause); i >= 0 {
 		finding := &r.Findings[i]
@@ -200,7 +222,7 @@ func (r *Row) file(a *judge.Response, mismatches []report.Mismatch, waiver strin
 		return
 	}
 	finding := r.table.Describer.Evidence(a)
-	finding.Count, finding.Mismatches, finding.Waiver = 1, mismatches, waiver
+	finding.Count, finding.Mismatches, finding.Waiver = 1, Reported(mismatches), waiver
 	at := len(r.Findings)
 	if waiver == "" {
 		at = alike // open ones come first
@@ -208,14 +230,22 @@ func (r *Row) file(a *judge.Response, mismatches []report.Mismatch, waiver strin
 	r.places, r.Findings = slices.Insert(r.places, at, cause), slices.Insert(r.Findings, at, finding)
 }
 
+// Reported returns mismatches as a report has them.
+func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
+	for _, m := range mismatches {
+		reported = append(reported, report.Mismatch{Path: m.Path, Expected: m.Expected, Actual: m.Actual})
+	}
+	return reported
+}
+
 var arrayIndex = regexp.MustCompile(`\[\d+\]`)
 
 // placesOf is equal for cases that are wrong in the same places, whatever their requested accounts' values.
-func placesOf(mismatches []report.Mismatch) string {
+func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {
 		place := arrayIndex.ReplaceAllString(m.Path, "[]")
-		if !strings.HasPrefix(place, "$") || m.Actual == judge.Nothing {
+		if !strings.HasPrefix(place, "$") || m.Absent {
 			place += "=" + m.Actual
 		}
 		places = append(places, place)
@@ -261,7 +291,7 @@ func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.lost != "":
 		return r.lost, false
-	case len(r.table.LostLogins) > 0:
+	case r.table.HasLostLogins:
 		return "the logins that work have no test case for it; it needs " + r.Needs, true
 	case r.table.Gaps != nil:
 		return "it needs " + r.Needs + ", which the server did not accept: " + strings.Join(r.table.Gaps, "; "),

@@ -38,14 +38,15 @@ type Table struct {
 	HadServerError bool
 	// Accounts are those of the fixture.
 	Accounts []*model.Account
-	// Changed has what somebody else has done to accounts during the run.
-	Changed map[*model.Account]Change
-	// LostLogins are the callers that the run no longer uses.
-	LostLogins map[*model.Account]bool
+	// HasLostLogins means that the run no longer uses some callers.
+	HasLostLogins bool
 	// Judged has the requests that a requirement on who may read has judged.
 	Judged *model.Cover
 
 	strict bool
+	// passed have passed some test case. Missed has the aspects of the responses that break a MUST.
+	passed responseSet
+	missed uint32
 	needed map[*waivers.Waiver]bool
 	// waivedOnce says, of a wrong response that could not be reproduced, whether waivers cover all of it.
 	waivedOnce map[*judge.Response]bool
@@ -57,7 +58,6 @@ type Table struct {
 func New() *Table {
 	t := &Table{
 		needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover(),
-		Changed: map[*model.Account]Change{}, LostLogins: map[*model.Account]bool{},
 		waivedOnce: map[*judge.Response]bool{},
 	}
 	for _, requirement := range contract.All() {
@@ -89,6 +89,15 @@ func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notice
 	}
 	return notices
 }
+
+// Passed reports a response that has passed some test case.
+func (t *Table) Passed(a *judge.Response) bool { return t.passed.has(a) }
+
+// Knows is true of a response that is wrong only as others are that break a MUST, waived or not.
+func (t *Table) Knows(a *judge.Response) bool { return a.Aspects()&^t.missed == 0 }
+
+// Waived reports a response that could not be reproduced, and that waivers cover.
+func (t *Table) Waived(a *judge.Response) bool { return t.waivedOnce[a] }
 
 // HasIntermittentWaivers reports whether RecordUnreproduced can have any effect.
 func (t *Table) HasIntermittentWaivers() bool {
@@ -163,7 +172,7 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
-func (t *Table) failure(request model.Request, mismatch report.Mismatch) waivers.Failure {
+func (t *Table) failure(request model.Request, mismatch judge.Mismatch) waivers.Failure {
 	f := waivers.Failure{
 		Caller:  waivers.Party{Name: strings.TrimPrefix(request.CallerName(), t.NamePrefix)},
 		Subject: waivers.Party{Name: request.ID}, Details: request.Details(), Path: mismatch.Path,

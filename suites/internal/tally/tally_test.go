@@ -8,6 +8,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -19,11 +20,11 @@ func (nameless) Case(*judge.Response) report.Case { return report.Case{} }
 
 func (nameless) Evidence(*judge.Response) report.Finding { return report.Finding{} }
 
-func missAt(path string) Outcome { return Outcome{Mismatches: []report.Mismatch{{Path: path}}} }
+func missAt(path string) Outcome { return Outcome{Mismatches: []judge.Mismatch{{Path: path}}} }
 
 func TestStatuses(t *testing.T) {
 	const must, should, blocker = "ERROR-CODE", "ERROR-WORDING", "RESPONSE-STATUS"
-	pass, miss, lost := Outcome{}, missAt("$"), Outcome{Obstacle: &target.Failure{Cause: "lost"}}
+	pass, miss, lost := Outcome{}, missAt("$"), Outcome{Standing: standing.Standing{Kind: standing.NoResponse, Why: &target.Failure{Cause: "lost"}}}
 	blocked := Outcome{Mismatches: miss.Mismatches, BlockedBy: blocker}
 	for name, c := range map[string]struct {
 		id                           string
