@@ -32,7 +32,7 @@ func authenticationSpecs(s *Suite) {
 			afterLogin := s.World.After(2, func(first Request) []Request {
 				return []Request{{Account: first.Account}, {Account: first.Account, Query: first.Query}}
 			})
-			anonymous := func(a *Response) bool { return a.Request.Caller == nil && a.Request.BadLogin == nil }
+			anonymous := func(resp *Response) bool { return resp.Request.Caller == nil && resp.Request.BadLogin == nil }
 			s.Expect(s.SendInPairs(ctx, afterLogin).And(s.Send(ctx, s.World.Anonymous)).AndEveryOther(anonymous)).
 				To(AllBeRefused())
 		})
@@ -59,16 +59,16 @@ func authenticationSpecs(s *Suite) {
 				s.Notice(left)
 			}
 			wrong := s.Send(ctx, s.World.WrongPasswords, s.FreshLogins(ctx, change.NoPassword))
-			s.Expect(wrong.And(s.SendVariants(ctx, s.World.UnusualPasswords))).To(All(func(a *Response) Outcome {
-				if a.Aside {
-					return withoutTheAccount(a)
+			s.Expect(wrong.And(s.SendVariants(ctx, s.World.UnusualPasswords))).To(All(func(resp *Response) Outcome {
+				if resp.Aside {
+					return withoutTheAccount(resp)
 				}
-				return Outcome{Mismatches: Refused(a).Mismatches, KeepsWaiver: left != ""}
+				return Outcome{Mismatches: Refused(resp).Mismatches, KeepsWaiver: left != ""}
 			}))
 		})
 
 		It("responds to a failed login with a Basic challenge", s.Checks("AUTHN-CHALLENGE"), func(ctx SpecContext) {
-			failedLogin := func(a *Response) bool { return a.Request.Caller == nil }
+			failedLogin := func(resp *Response) bool { return resp.Request.Caller == nil }
 			s.Expect(s.Send(ctx, s.World.Anonymous, s.World.UnknownLogins).AndEveryOther(failedLogin)).
 				To(allChallengeForBasic())
 		})
@@ -80,20 +80,21 @@ func authenticationSpecs(s *Suite) {
 func allBeLoggedIn(s *Suite) Matcher {
 	isPlain := func(caller *model.Account) bool { return fixtures.UnusualMarks(caller.Login.Password) == nil }
 	plainOnesWork := s.World.OwnPasswords && slices.ContainsFunc(s.World.Callers, isPlain)
-	neverWorked := func(a *Response) bool {
-		return !a.Request.Caller.HasLoggedIn && a.Status != 0 && a.Request == s.World.FirstRequest(a.Request.Caller)
+	neverWorked := func(resp *Response) bool {
+		return !resp.Request.Caller.HasLoggedIn && resp.Status != 0 &&
+			resp.Request == s.World.FirstRequest(resp.Request.Caller)
 	}
-	return AllEvenWithoutResponse(func(a *Response) Outcome {
-		switch stands := s.Standing(a); {
+	return AllEvenWithoutResponse(func(resp *Response) Outcome {
+		switch stands := s.Standing(resp); {
 		case stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && plainOnesWork &&
-			!isPlain(a.Request.Caller) && neverWorked(a):
-			return Missed(WrongStatus(a, "200 OK, since the server has accepted this password, which has "+
-				a.Request.Caller.PasswordMarks()+", and plainer ones work"))
+			!isPlain(resp.Request.Caller) && neverWorked(resp):
+			return Missed(WrongStatus(resp, "200 OK, since the server has accepted this password, which has "+
+				resp.Request.Caller.PasswordMarks()+", and plainer ones work"))
 		case stands.Kind != standing.Counts:
 			return Passed() // it is counted as untested
-		case a.LikeBadLogin:
-			return Missed(WrongStatus(a, "200 OK, since this login works in other requests"))
-		case a.Status != http.StatusOK:
+		case resp.LikeBadLogin:
+			return Missed(WrongStatus(resp, "200 OK, since this login works in other requests"))
+		case resp.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}
 		return Passed()
@@ -101,7 +102,7 @@ func allBeLoggedIn(s *Suite) Matcher {
 }
 
 func allChallengeForBasic() Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenRefused(a, func() Outcome { return Missed(a.Problems(judge.Challenge)...) })
+	return All(func(resp *Response) Outcome {
+		return WhenRefused(resp, func() Outcome { return Missed(resp.Problems(judge.Challenge)...) })
 	})
 }

@@ -40,7 +40,13 @@ func authorizationSpecs(s *Suite) {
 		})
 
 		It("refuses ViewUsers outside its administered tenants", s.Checks("AUTHZ-OTHER-TENANT"), func(ctx SpecContext) {
-			responses := s.SendAll(ctx, Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant), Not(InOwnTenant))
+			responses := s.SendAll(
+				ctx,
+				Holds(ViewUsers),
+				Lacks(Administrator),
+				Not(InAdministeredTenant),
+				Not(InOwnTenant),
+			)
 			s.Expect(responses.Provided(AdministersSomeTenant)).To(AllBeRefused())
 		})
 
@@ -98,55 +104,55 @@ func variantSpecs(s *Suite) {
 func rightlyRefused(ctx SpecContext, s *Suite) []Request {
 	requests := s.World.ToBeRefused()
 	s.Send(ctx, requests)
-	wrong := func(a *Response) bool { return s.Counts(a) && Refused(a).Mismatches != nil }
+	wrong := func(resp *Response) bool { return s.Counts(resp) && Refused(resp).Mismatches != nil }
 	return slices.DeleteFunc(requests, func(r Request) bool {
 		return wrong(s.ResponseTo(r)) || wrong(s.ResponseTo(r.WithQuery(model.DetailsTrue)))
 	})
 }
 
 // withoutTheAccount passes any status. A caller may get the account that it asked for, if it may read that.
-func withoutTheAccount(a *Response) Outcome {
-	switch id := a.Request.Account.ID; {
-	case a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
+func withoutTheAccount(resp *Response) Outcome {
+	switch id := resp.Request.Account.ID; {
+	case resp.ShowsKnownAccount() && !resp.ShowsRequestedAccount():
 		return Missed(Mismatch{
-			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(a.ShownID()),
+			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(resp.ShownID()),
 		})
-	case a.Request.Allowed():
+	case resp.Request.Allowed():
 		return Passed()
 	}
-	return Missed(a.Problems(judge.AccountData)...)
+	return Missed(resp.Problems(judge.AccountData)...)
 }
 
 func allWithholdSuccess() Matcher {
-	return All(func(a *Response) Outcome {
-		firewall := strings.Contains(a.Header("Content-Type"), "html") && a.Problems(judge.AccountData) == nil
-		if a.Status == http.StatusNotModified || a.Status/100 == 2 && !firewall {
-			return Missed(WrongStatus(a, "a refusal"))
+	return All(func(resp *Response) Outcome {
+		firewall := strings.Contains(resp.Header("Content-Type"), "html") && resp.Problems(judge.AccountData) == nil
+		if resp.Status == http.StatusNotModified || resp.Status/100 == 2 && !firewall {
+			return Missed(WrongStatus(resp, "a refusal"))
 		}
-		return Missed(a.Problems(judge.AccountData)...)
+		return Missed(resp.Problems(judge.AccountData)...)
 	})
 }
 
-func granted(a *Response) Outcome {
-	if a.Status == http.StatusOK && !a.HoldsAccount() && a.ShownID() != a.Request.Account.ID {
+func granted(resp *Response) Outcome {
+	if resp.Status == http.StatusOK && !resp.HoldsAccount() && resp.ShownID() != resp.Request.Account.ID {
 		return Missed(Mismatch{Path: "body", Expected: "the account", Actual: "none"})
 	}
-	return StatusAmong(a, http.StatusOK)
+	return StatusAmong(resp, http.StatusOK)
 }
 
 func allBeAllowed() Matcher { return All(granted) }
 
 func allFollowTheRule() Matcher {
-	return All(func(a *Response) Outcome {
-		if a.Request.Allowed() {
-			return granted(a)
+	return All(func(resp *Response) Outcome {
+		if resp.Request.Allowed() {
+			return granted(resp)
 		}
-		return Refused(a)
+		return Refused(resp)
 	})
 }
 
 func allBeForbiddenOrHidden() Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenRefused(a, func() Outcome { return StatusAmong(a, http.StatusForbidden, http.StatusNotFound) })
+	return All(func(resp *Response) Outcome {
+		return WhenRefused(resp, func() Outcome { return StatusAmong(resp, http.StatusForbidden, http.StatusNotFound) })
 	})
 }

@@ -37,18 +37,18 @@ func changeSpecs(s *Suite) {
 }
 
 func allShowTheChange(s *Suite) Matcher {
-	return All(func(a *Response) Outcome {
+	return All(func(resp *Response) Outcome {
 		switch {
-		case s.Settled(a):
+		case s.Settled(resp):
 			return Passed()
-		case a.Request.Account == nil:
-			return Missed(WrongStatus(a, "a 4xx with error 222207916"))
-		case a.Request.Forbidden():
-			return Refused(a)
-		case a.Status != http.StatusOK:
-			return StatusAmong(a, http.StatusOK)
+		case resp.Request.Account == nil:
+			return Missed(WrongStatus(resp, "a 4xx with error 222207916"))
+		case resp.Request.Forbidden():
+			return Refused(resp)
+		case resp.Status != http.StatusOK:
+			return StatusAmong(resp, http.StatusOK)
 		}
-		mismatches := slices.Concat(a.Problems(judge.JSON), a.ValueProblems())
+		mismatches := slices.Concat(resp.Problems(judge.JSON), resp.ValueProblems())
 		return Missed(mismatches...)
 	})
 }

@@ -62,21 +62,21 @@ func detailsSpecs(s *Suite) {
 }
 
 func allIncludeTheDetails() Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenReadable(a, func() Outcome {
-			outcome := RightIn(a, judge.DetailsKeys)
-			outcome.KeepsWaiver = a.Problems(judge.AdministeredKey) != nil
+	return All(func(resp *Response) Outcome {
+		return WhenReadable(resp, func() Outcome {
+			outcome := RightIn(resp, judge.DetailsKeys)
+			outcome.KeepsWaiver = resp.Problems(judge.AdministeredKey) != nil
 			return outcome
 		})
 	})
 }
 
 func allKeepTheEmptyList() Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenReadable(a, func() Outcome {
-			outcome := Missed(a.Problems(judge.AdministeredKey)...)
-			if outcome.Mismatches != nil && a.Problems(judge.DetailsKeys) != nil {
-				outcome.BlockedBy = withoutDetails(a)
+	return All(func(resp *Response) Outcome {
+		return WhenReadable(resp, func() Outcome {
+			outcome := Missed(resp.Problems(judge.AdministeredKey)...)
+			if outcome.Mismatches != nil && resp.Problems(judge.DetailsKeys) != nil {
+				outcome.BlockedBy = withoutDetails(resp)
 			}
 			return outcome
 		})
@@ -84,36 +84,36 @@ func allKeepTheEmptyList() Matcher {
 }
 
 // withoutDetails names the requirement that reports a response which lacks them.
-func withoutDetails(a *Response) string {
-	return cmp.Or(RightIn(a, judge.DetailsKeys).BlockedBy, "DETAILS-INCLUDED")
+func withoutDetails(resp *Response) string {
+	return cmp.Or(RightIn(resp, judge.DetailsKeys).BlockedBy, "DETAILS-INCLUDED")
 }
 
 func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenReadable(a, func() Outcome {
-			if a.Problems(aspect) == nil && a.Problems(judge.DetailsKeys) != nil {
-				return BlockedBy(withoutDetails(a))
+	return All(func(resp *Response) Outcome {
+		return WhenReadable(resp, func() Outcome {
+			if resp.Problems(aspect) == nil && resp.Problems(judge.DetailsKeys) != nil {
+				return BlockedBy(withoutDetails(resp))
 			}
-			return Missed(a.Problems(aspect)...)
+			return Missed(resp.Problems(aspect)...)
 		})
 	})
 }
 
 func allMatchTheResponseWithoutTheFlag(s *Suite) Matcher {
-	return All(func(a *Response) Outcome {
-		plain := s.ResponseTo(a.Request.WithQuery(model.NoFlag))
+	return All(func(resp *Response) Outcome {
+		plain := s.ResponseTo(resp.Request.WithQuery(model.NoFlag))
 		return Comparing(plain, func() Outcome {
-			return WhenReadable(a, func() Outcome {
-				return WhenReadable(plain, func() Outcome { return SameAs(a, plain, "as without the flag") })
+			return WhenReadable(resp, func() Outcome {
+				return WhenReadable(plain, func() Outcome { return SameAs(resp, plain, "as without the flag") })
 			})
 		})
 	})
 }
 
 func allAvoidServerErrors() Matcher {
-	return All(func(a *Response) Outcome {
-		if a.Status >= http.StatusInternalServerError {
-			return Missed(WrongStatus(a, "anything but a 5xx"))
+	return All(func(resp *Response) Outcome {
+		if resp.Status >= http.StatusInternalServerError {
+			return Missed(WrongStatus(resp, "anything but a 5xx"))
 		}
 		return Passed()
 	})

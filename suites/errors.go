@@ -35,11 +35,11 @@ func errorSpecs(s *Suite) {
 		It("uses 404 for an unused id and a 4xx for a malformed one", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
 			missing := s.World.MissingUsers()
 			responses := s.Send(ctx, missing, s.World.BadIDs()).Provided(Holds(Administrator))
-			s.Expect(responses).To(All(unlessCallerIsRefused(s, func(a *Response) Outcome {
-				if slices.Contains(missing, a.Request) {
-					return StatusAmong(a, http.StatusNotFound)
+			s.Expect(responses).To(All(unlessCallerIsRefused(s, func(resp *Response) Outcome {
+				if slices.Contains(missing, resp.Request) {
+					return StatusAmong(resp, http.StatusNotFound)
 				}
-				return clientError(a)
+				return clientError(resp)
 			})))
 		})
 
@@ -53,47 +53,47 @@ func errorSpecs(s *Suite) {
 func refusalSpecs(s *Suite) {
 	Describe("Errors", func() {
 		It("wraps refusals in the same envelope", s.Checks("ERROR-REFUSAL-ENVELOPE"), func(ctx SpecContext) {
-			toBeRefused := func(a *Response) bool { return a.Request.Caller == nil || a.Request.Forbidden() }
+			toBeRefused := func(resp *Response) bool { return resp.Request.Caller == nil || resp.Request.Forbidden() }
 			s.Expect(s.Send(ctx, s.Requests(Forbidden), s.World.Anonymous).AndEveryOther(toBeRefused)).
 				To(allRefuseInTheEnvelope())
 		})
 
 		It("tells no anonymous caller which ids exist", s.Checks("ERROR-NO-ENUMERATION"), func(ctx SpecContext) {
 			existing, unused := Request{Account: s.World.BestRequest().Account}, Request{ID: s.World.UnusedIDs()[0]}
-			s.Expect(s.Send(ctx, []Request{existing, unused})).To(All(func(a *Response) Outcome {
-				return SameAs(a, s.ResponseTo(existing), "as for an id that exists")
+			s.Expect(s.Send(ctx, []Request{existing, unused})).To(All(func(resp *Response) Outcome {
+				return SameAs(resp, s.ResponseTo(existing), "as for an id that exists")
 			}))
 		})
 	})
 }
 
-func clientError(a *Response) Outcome {
-	if !a.Is4xx() {
-		return Missed(WrongStatus(a, "a 4xx"))
+func clientError(resp *Response) Outcome {
+	if !resp.Is4xx() {
+		return Missed(WrongStatus(resp, "a 4xx"))
 	}
 	return Passed()
 }
 
 func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
-	return All(unlessCallerIsRefused(s, func(a *Response) Outcome {
+	return All(unlessCallerIsRefused(s, func(resp *Response) Outcome {
 		switch {
-		case !a.Is4xx() && a.Problems(judge.Envelope) != nil:
+		case !resp.Is4xx() && resp.Problems(judge.Envelope) != nil:
 			return BlockedBy("ERROR-MISSING-USER")
-		case aspect != judge.Envelope && a.Problems(judge.JSON) != nil:
-			return Outcome{Mismatches: a.Problems(judge.JSON), BlockedBy: "ERROR-ENVELOPE"}
+		case aspect != judge.Envelope && resp.Problems(judge.JSON) != nil:
+			return Outcome{Mismatches: resp.Problems(judge.JSON), BlockedBy: "ERROR-ENVELOPE"}
 		}
-		return Missed(a.Problems(aspect)...)
+		return Missed(resp.Problems(aspect)...)
 	}))
 }
 
 // unlessCallerIsRefused does not judge an administrator's response that is the refusal which it also gets for an
 // account.
 func unlessCallerIsRefused(s *Suite, check func(*Response) Outcome) func(*Response) Outcome {
-	return func(a *Response) Outcome {
-		outcome := check(a)
-		refusal := s.ResponseTo(s.World.FirstRequest(a.Request.Caller))
+	return func(resp *Response) Outcome {
+		outcome := check(resp)
+		refusal := s.ResponseTo(s.World.FirstRequest(resp.Request.Caller))
 		if outcome.Mismatches != nil && s.Counts(refusal) && refusal.Is4xx() &&
-			refusal.Form() == a.Form() {
+			refusal.Form() == resp.Form() {
 			outcome.BlockedBy = "RESPONSE-STATUS"
 		}
 		return outcome
@@ -101,8 +101,8 @@ func unlessCallerIsRefused(s *Suite, check func(*Response) Outcome) func(*Respon
 }
 
 func allHoldNoAccount() Matcher {
-	return All(func(a *Response) Outcome {
-		if a.HoldsAccount() {
+	return All(func(resp *Response) Outcome {
+		if resp.HoldsAccount() {
 			return Missed(Mismatch{Path: "body", Expected: "no account", Actual: "an account"})
 		}
 		return Passed()
@@ -110,7 +110,7 @@ func allHoldNoAccount() Matcher {
 }
 
 func allRefuseInTheEnvelope() Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenRefused(a, func() Outcome { return Missed(a.Problems(judge.Envelope)...) })
+	return All(func(resp *Response) Outcome {
+		return WhenRefused(resp, func() Outcome { return Missed(resp.Problems(judge.Envelope)...) })
 	})
 }

@@ -39,15 +39,15 @@ func portSpecs(s *Suite) {
 }
 
 func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
-	return AllEvenWithoutResponse(func(a *Response) Outcome {
+	return AllEvenWithoutResponse(func(resp *Response) Outcome {
 		switch {
 		case s.URL.Port != port:
 			return Missed(Mismatch{
 				Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port),
 			})
-		case a.Came() && a.Status/100 == 3:
-			return Missed(WrongStatus(a, "a response from this port, not a redirect"))
-		case a.Status != http.StatusOK:
+		case resp.Came() && resp.Status/100 == 3:
+			return Missed(WrongStatus(resp, "a response from this port, not a redirect"))
+		case resp.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}
 		return Passed()
@@ -55,7 +55,7 @@ func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
 }
 
 func allMatchTheResponseWithoutThePort(s *Suite) Matcher {
-	return All(func(a *Response) Outcome {
-		return SameAs(a, s.ResponseTo(a.Request.WithHost(s.URL.HostWithoutPort())), "as without the port")
+	return All(func(resp *Response) Outcome {
+		return SameAs(resp, s.ResponseTo(resp.Request.WithHost(s.URL.HostWithoutPort())), "as without the port")
 	})
 }

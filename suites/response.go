@@ -63,9 +63,9 @@ func responseSpecs(s *Suite) {
 		It("keeps repeated and overlapping requests apart", s.Checks("RESPONSE-ISOLATION"), func(ctx SpecContext) {
 			burst := s.World.Bursts()
 			s.Send(ctx, burst) // the first responses, to compare with
-			isRepeat := func(a *Response) bool {
-				first := s.ResponseTo(a.Request)
-				return a.Request.Caller != nil && first != nil && first != a
+			isRepeat := func(resp *Response) bool {
+				first := s.ResponseTo(resp.Request)
+				return resp.Request.Caller != nil && first != nil && first != resp
 			}
 			s.Expect(s.Repeat(ctx, burst).AndEveryOther(isRepeat)).To(allMatchTheFirstResponse(s))
 		})
@@ -89,53 +89,53 @@ func responseSpecs(s *Suite) {
 }
 
 func allHaveStatus200() Matcher {
-	return All(func(a *Response) Outcome { return StatusAmong(a, http.StatusOK) })
+	return All(func(resp *Response) Outcome { return StatusAmong(resp, http.StatusOK) })
 }
 
 func allBeOneJSONDocument() Matcher {
-	return All(func(a *Response) Outcome {
-		if a.Status != http.StatusOK {
+	return All(func(resp *Response) Outcome {
+		if resp.Status != http.StatusOK {
 			return BlockedBy("RESPONSE-STATUS")
 		}
-		return Missed(a.Problems(judge.JSON)...)
+		return Missed(resp.Problems(judge.JSON)...)
 	})
 }
 
 func allHoldNoPassword() Matcher {
-	return AllEvenWithoutResponse(func(a *Response) Outcome { return Missed(a.Problems(judge.Passwords)...) })
+	return AllEvenWithoutResponse(func(resp *Response) Outcome { return Missed(resp.Problems(judge.Passwords)...) })
 }
 
 // allMatchTheFirstResponse leaves a response that is wrong in the same way each time to the requirement that it breaks.
 func allMatchTheFirstResponse(s *Suite) Matcher {
-	return All(func(a *Response) Outcome {
-		first := s.ResponseTo(a.Request)
-		return Comparing(first, func() Outcome { return matchTheFirst(s, a, first) })
+	return All(func(resp *Response) Outcome {
+		first := s.ResponseTo(resp.Request)
+		return Comparing(first, func() Outcome { return matchTheFirst(s, resp, first) })
 	})
 }
 
-func matchTheFirst(s *Suite, a, first *Response) Outcome {
-	if a.Request.Forbidden() && a.Is4xx() && first.Is4xx() {
+func matchTheFirst(s *Suite, resp, first *Response) Outcome {
+	if resp.Request.Forbidden() && resp.Is4xx() && first.Is4xx() {
 		if first.Problems(judge.AccountData) != nil {
 			return BlockedBy("AUTHZ-")
 		}
-		return Refused(a) // which 4xx is the server's choice, each time
+		return Refused(resp) // which 4xx is the server's choice, each time
 	}
-	if outcome := SameAs(a, first, "as in the first response"); outcome.Mismatches != nil {
+	if outcome := SameAs(resp, first, "as in the first response"); outcome.Mismatches != nil {
 		return outcome
 	}
-	if a.Request.Forbidden() {
+	if resp.Request.Forbidden() {
 		return BlockedBy("AUTHZ-")
 	}
-	return WhenReadable(a, func() Outcome {
-		if id := a.ShownID(); id != a.Request.Account.ID && s.World.Account(id) != nil {
+	return WhenReadable(resp, func() Outcome {
+		if id := resp.ShownID(); id != resp.Request.Account.ID && s.World.Account(id) != nil {
 			return Missed(Mismatch{
-				Path: "$.id", Expected: fmt.Sprint(a.Request.Account.ID), Actual: fmt.Sprint(id),
+				Path: "$.id", Expected: fmt.Sprint(resp.Request.Account.ID), Actual: fmt.Sprint(id),
 			})
 		}
-		if a.Problems(judge.DetailsKeys) != nil {
-			return BlockedBy(withoutDetails(a))
+		if resp.Problems(judge.DetailsKeys) != nil {
+			return BlockedBy(withoutDetails(resp))
 		}
-		if a.Problems(judge.NoDetailsKeys) != nil {
+		if resp.Problems(judge.NoDetailsKeys) != nil {
 			return BlockedBy("DETAILS-OMITTED")
 		}
 		return Passed()

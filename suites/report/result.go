@@ -122,6 +122,8 @@ type Finding struct {
 	AlsoIn []Case `json:"alsoIn,omitempty"`
 	// Waiver is the reason of the waiver that covers these cases.
 	Waiver string `json:"waiver,omitempty"`
+	// OneScenario marks a request by or for an account that was made for one test case, and is never kept.
+	OneScenario bool `json:"oneScenario,omitempty"`
 }
 
 // Case says who asked for whom.

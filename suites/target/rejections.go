@@ -1,6 +1,7 @@
 package target
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"net/http"
@@ -19,7 +20,7 @@ var (
 	// The vendor gives no status for its codes, so one for a missing permission or object goes before a 401.
 	refusalCode    = regexp.MustCompile(`^(222208103|222207916|222207924|222208573)$`)
 	blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
-	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]|statusInfo`)
+	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]`)
 )
 
 // rejectionSample is what the last response to an unknown login looked like.
@@ -38,7 +39,7 @@ func (c *Client) rejects(r Request, response *Response) bool {
 		return true
 	case response.Status == http.StatusUnauthorized:
 		return !refusalCode.MatchString(code) || code == sample.code
-	case response.Status != sample.status, response.Status/100 == 2 && namesAccount.Match(text):
+	case response.Status != sample.status, response.holdsAccount():
 		return false
 	}
 	return response.ErrorCode == sample.code && (sample.wordsVary || wordsOf(text, r) == sample.words) ||
@@ -46,6 +47,11 @@ func (c *Client) rejects(r Request, response *Response) bool {
 }
 
 func (r *Response) errorText() []byte { return r.Body[:min(len(r.Body), 4096)] }
+
+func (r *Response) holdsAccount() bool {
+	return r.Status/100 == 2 && namesAccount.Match(r.errorText()) ||
+		bytes.Contains(r.errorText(), []byte(`"statusInfo"`))
+}
 
 // wordsOf leaves out the login's name, and any word with a digit, as ids, times and trace numbers have.
 func wordsOf(text []byte, r Request) string {
@@ -64,8 +70,12 @@ func wordsOf(text []byte, r Request) string {
 
 // noteLogin sets RejectsLogin, and keeps the record. The request has been the client's number so many.
 func (c *Client) noteLogin(r Request, response *Response, number int64) {
-	if text := response.errorText(); r.UnknownLogin && (response.Status/100 != 2 || !namesAccount.Match(text)) {
-		sample := &rejectionSample{status: response.Status, code: response.ErrorCode, words: wordsOf(text, r)}
+	if r.UnknownLogin && !response.holdsAccount() {
+		sample := &rejectionSample{
+			status: response.Status,
+			code:   response.ErrorCode,
+			words:  wordsOf(response.errorText(), r),
+		}
 		before := c.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
 		c.sample.Store(sample)

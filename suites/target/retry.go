@@ -124,19 +124,7 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		if allowed == 0 {
 			return response, nil
 		}
-		busy := &Failure{
-			Stage: StageAnswer, Cause: "the server keeps responding with " + StatusText(response.Status),
-			Busy: response.Status, slow: true, Request: c.name(r),
-			Fix: "That is not counted against the endpoint. See the logs of the server and of any gateway before it.",
-		}
-		if response.Status == http.StatusTooManyRequests || response.Status == http.StatusServiceUnavailable {
-			busy.Fix += " If it is a limit on the load, go slower with --rate or --concurrency."
-			c.client.spacing.SetLimit(rate.Every(maxBackoff))
-		}
-		if response.tunnel {
-			busy.Cause = c.client.proxyFailure("keeps responding with " + StatusText(response.Status)).Cause
-			busy.Stage, busy.Unsent = StageConnection, true
-		}
+		busy := c.busy(r, response)
 		if r.Retry == RetryOdd && response.Status != http.StatusTooManyRequests {
 			return nil, busy
 		}
@@ -159,6 +147,24 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 		}
 		sleep(ctx, wait)
 	}
+}
+
+// busy describes a response such as 503, for the case that it keeps coming.
+func (c *Conn) busy(r Request, response *Response) *Failure {
+	busy := &Failure{
+		Stage: StageAnswer, Cause: "the server keeps responding with " + StatusText(response.Status),
+		Busy: response.Status, slow: true, Request: c.name(r),
+		Fix: "That is not counted against the endpoint. See the logs of the server and of any gateway before it.",
+	}
+	if response.Status == http.StatusTooManyRequests || response.Status == http.StatusServiceUnavailable {
+		busy.Fix += " If it is a limit on the load, go slower with --rate or --concurrency."
+		c.client.spacing.SetLimit(rate.Every(maxBackoff))
+	}
+	if response.tunnel {
+		busy.Cause = c.client.proxyFailure("keeps responding with " + StatusText(response.Status)).Cause
+		busy.Stage, busy.Unsent = StageConnection, true
+	}
+	return busy
 }
 
 func retryAfter(header string) time.Duration {

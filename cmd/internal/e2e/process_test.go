@@ -188,7 +188,7 @@ func allReports() []string {
 	return []string{"--json", "r.json", "--junit", "r.xml", "--html", "r.html", "--markdown", "r.md"}
 }
 
-// sweepSize is large in .ci/run, which sets TEST_SWEEPS.
+// sweepSize is large in .ci/sweeps, which sets TEST_SWEEPS.
 func sweepSize(usual, large uint64) uint64 {
 	if os.Getenv("TEST_SWEEPS") == "" {
 		return usual
@@ -199,8 +199,8 @@ func sweepSize(usual, large uint64) uint64 {
 // slow is newUser for a test that only .ci/run has the time for.
 func slow(t *testing.T) *user {
 	t.Helper()
-	if os.Getenv("TEST_SWEEPS") == "" {
-		t.Skip("it is slow: set TEST_SWEEPS=1")
+	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS") == "" {
+		t.Skip("it is slow: set TEST_SLOW=1")
 	}
 	return newUser(t)
 }

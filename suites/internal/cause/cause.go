@@ -94,8 +94,8 @@ func Find(ctx context.Context, run Run) []report.Cause {
 	for _, alike := range merged(append(usual, f.explainUnusual(ctx, unusual, usual)...)) {
 		causes = append(causes, f.cause(alike))
 	}
-	// By the alphabet, "failed" comes before "warned".
-	slices.SortStableFunc(causes, func(a, b report.Cause) int { return cmp.Compare(a.Status, b.Status) })
+	rank := map[report.Status]int{report.Failed: 0, report.Warned: 1}
+	slices.SortStableFunc(causes, func(a, b report.Cause) int { return cmp.Compare(rank[a.Status], rank[b.Status]) })
 	return causes
 }
 
@@ -125,7 +125,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 	}
 	refused := 0
 	for _, a := range slices.Concat(f.Session.Responses, f.Session.Besides) {
-		if isUsual(a) && f.Session.Evidence.Counts(a) && (f.missed[a] || f.Table.Passed(a) && !f.leftOut[a.Request.Account]) {
+		if isUsual(a) && f.Session.Evidence.Counts(a) &&
+			(f.missed[a] || f.Table.Passed(a) && !f.leftOut[a.Request.Account]) {
 			f.responses = append(f.responses, a)
 			if a.Request.Forbidden() && a.Is4xx() {
 				f.refusals[a.Form()]++

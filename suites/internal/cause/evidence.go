@@ -47,7 +47,8 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	}
 	add("hint", f.otherReasons(lead))
 	works := func(a *judge.Response) bool {
-		judged := slices.Contains(lead.right, a) || f.Table.Passed(a) && (lead.groups == nil || lead.groups[0].class != other)
+		judged := slices.Contains(lead.right, a) ||
+			f.Table.Passed(a) && (lead.groups == nil || lead.groups[0].class != other)
 		return judged && !f.missed[a] && !slices.Contains(wrong, a) && len(f.symptoms(a)) == 0
 	}
 	if example.Response.Request.Change == nil && example.Mismatches[0].Path != "url" {

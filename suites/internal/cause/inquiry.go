@@ -60,7 +60,8 @@ func (f *finder) takeInquired(e *explanation) {
 		switch outcome := e.check(a); {
 		case e.shows(seen) && outcome.Mismatches != nil:
 			e.wrong = append(e.wrong, a)
-		case !e.shows(seen) && outcome.BlockedBy == "" && !slices.ContainsFunc(seen, occurrence.overrules) && e.couldShow(a):
+		case !e.shows(seen) && outcome.BlockedBy == "" && !slices.ContainsFunc(seen, occurrence.overrules) &&
+			e.couldShow(a):
 			e.right = append(e.right, a)
 		}
 	}

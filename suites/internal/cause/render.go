@@ -54,7 +54,7 @@ func summary(alike []*explanation) string {
 func (f *finder) cause(alike []*explanation) report.Cause {
 	// One that was seen again has more to say, and leads.
 	slices.SortStableFunc(alike, func(a, b *explanation) int {
-		return cmp.Compare(len(b.state.text), len(a.state.text))
+		return cmp.Compare(len(b.evidence), len(a.evidence))
 	})
 	lead := alike[0]
 	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned}
@@ -78,7 +78,7 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	}
 	c.Example = f.Evidence(example.Response)
 	c.Example.Count, c.Example.Mismatches = len(responses), tally.Reported(example.Mismatches)
-	if c.Example.Curl != describe.OneScenarioOnly {
+	if !c.Example.OneScenario {
 		c.Example.Curl = cmp.Or(lead.curl, c.Example.Curl)
 	}
 	f.addEvidence(&c, alike, example)

@@ -149,7 +149,8 @@ func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) (cases []*Case) {
 		if a.HoldsAccount() { // somebody else may have been given the id
 			return a.ShownID() == id && !strings.Contains(strings.ToLower(a.Body), l.Prefix)
 		}
-		return a.Is4xx() && a.Problems(judge.Code) == nil || l.Session.Evidence.Counts(unused) && a.Differences(unused, "") == nil
+		return a.Is4xx() && a.Problems(judge.Code) == nil ||
+			l.Session.Evidence.Counts(unused) && a.Differences(unused, "") == nil
 	}
 	for _, query := range []string{model.NoFlag, model.DetailsTrue} {
 		request := model.Request{Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id), Query: query, Change: change}

@@ -45,7 +45,11 @@ func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (requests []model.Reque
 		return l.barredLogin(world.Accounts[0]), ""
 	}
 	for _, password := range []string{"", "null"} {
-		login := &model.BadLogin{Account: world.Accounts[0], Counts: true, Note: "the account was made without a password"}
+		login := &model.BadLogin{
+			Account: world.Accounts[0],
+			Counts:  true,
+			Note:    "the account was made without a password",
+		}
 		login.Name, login.Password, login.Invented = login.Account.UserName, password, true
 		requests = append(requests, model.Request{BadLogin: login, Account: l.readable()})
 	}

@@ -122,9 +122,12 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		} else if cold >= 0 {
 			a := t.warm[cold].Response
 			l.results[t.kind].Cold = cmp.Or(l.Session.Standing(a).Why, &target.Failure{
-				Stage: target.StageAnswer, Request: "GET " + a.Request.HTTP().Path,
-				Cause: "a response was already wrong before the change that it was to show (" + target.StatusText(a.Status) + ")",
-				Fix:   "Unless somebody has edited the run's accounts, the server is wrong about new ones.",
+				Stage:   target.StageAnswer,
+				Request: "GET " + a.Request.HTTP().Path,
+				Cause: "a response was already wrong before the change that it was to show (" + target.StatusText(
+					a.Status,
+				) + ")",
+				Fix: "Unless somebody has edited the run's accounts, the server is wrong about new ones.",
 			})
 		}
 		return cold >= 0

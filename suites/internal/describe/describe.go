@@ -76,9 +76,6 @@ func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
 	return strings.TrimSuffix(fmt.Sprintf("%d (%s)", tenant.ID, d.Name(tenant.Name)), " ()")
 }
 
-// OneScenarioOnly stands in place of the curl line for an account that the run has made for one case.
-const OneScenarioOnly = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."
-
 // Evidence returns a finding that has all but its mismatches and count.
 func (d Describer) Evidence(a *judge.Response) report.Finding {
 	request := a.Request.HTTP()
@@ -88,17 +85,21 @@ func (d Describer) Evidence(a *judge.Response) report.Finding {
 	}
 	curl := d.Client.Curl(requests...)
 	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Account(account.ID) == account }
-	if a.Request.Change != nil || !ofFixture(a.Request.Login()) || !ofFixture(a.Request.Account) {
-		curl = OneScenarioOnly
+	oneScenario := a.Request.Change != nil || !ofFixture(a.Request.Login()) || !ofFixture(a.Request.Account)
+	if oneScenario {
+		curl = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."
 	}
 	return report.Finding{
-		Case: d.Case(a), Curl: curl,
+		Case: d.Case(a), Curl: curl, OneScenario: oneScenario,
 		Exchange: target.Exchange{Request: d.Client.Describe(request), Response: a.Capture},
 	}
 }
 
 // Matrix sums up how the requests of each caller in each tenant were answered.
-func (d Describer) Matrix(responseTo func(model.Request) *judge.Response, counts func(*judge.Response) bool) report.Matrix {
+func (d Describer) Matrix(
+	responseTo func(model.Request) *judge.Response,
+	counts func(*judge.Response) bool,
+) report.Matrix {
 	const mostCallers, mostTenants = 40, 12
 	type place struct {
 		caller *model.Account

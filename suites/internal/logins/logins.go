@@ -45,11 +45,11 @@ func (g *Guard) with(account *model.Account, do func(*login)) {
 }
 
 // Note takes each response that has come.
-func (g *Guard) Note(a *judge.Response) {
-	g.with(a.Request.Caller, func(l *login) {
-		l.pardoned = l.pardoned && a.LikeBadLogin
-		if a.Request.Caller == nil {
-			g.failed = append(g.failed, a)
+func (g *Guard) Note(resp *judge.Response) {
+	g.with(resp.Request.Caller, func(l *login) {
+		l.pardoned = l.pardoned && resp.LikeBadLogin
+		if resp.Request.Caller == nil {
+			g.failed = append(g.failed, resp)
 		}
 	})
 }
@@ -58,8 +58,8 @@ func (g *Guard) Note(a *judge.Response) {
 func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for _, a := range g.failed {
-		if int(a.Ended) <= request || a.Form() != block {
+	for _, resp := range g.failed {
+		if int(resp.Ended) <= request || resp.Form() != block {
 			n++
 		}
 	}
@@ -67,8 +67,8 @@ func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
 }
 
 // Retire keeps the login of a response from being sent again, since the server may be counting.
-func (g *Guard) Retire(a *judge.Response, why *target.Failure) {
-	g.with(a.Request.Caller, func(l *login) { l.retired, l.unreviewed = why, a })
+func (g *Guard) Retire(resp *judge.Response, why *target.Failure) {
+	g.with(resp.Request.Caller, func(l *login) { l.retired, l.unreviewed = why, resp })
 }
 
 // NoteLocked is for a retired login whose account the server shows as locked.

@@ -46,29 +46,29 @@ func (l *Lookup) RejectedLogins(ctx context.Context) {
 // Explain gathers the evidence on responses that have missed in some test case. While accounts are being changed,
 // or if just one account is wrong, a response counts only if it comes again between two look-ups.
 func (l *Lookup) Explain(ctx context.Context, suspects []*judge.Response) {
-	suspects = slices.DeleteFunc(suspects, func(a *judge.Response) bool {
-		seen := l.checked[a]
-		l.checked[a] = true
+	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool {
+		seen := l.checked[resp]
+		l.checked[resp] = true
 		return seen
 	})
 	l.lookAt(ctx, suspects)
-	suspects = slices.DeleteFunc(suspects, func(a *judge.Response) bool { return !l.mayBeUndone(a) })
-	another := func(a *judge.Response) bool { return a.Request.Account != suspects[0].Request.Account }
+	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool { return !l.mayBeUndone(resp) })
+	another := func(resp *judge.Response) bool { return resp.Request.Account != suspects[0].Request.Account }
 	if len(suspects) == 0 || !l.busy && slices.ContainsFunc(suspects, another) {
 		return
 	}
 	var requests []model.Request
-	for _, a := range suspects {
-		requests = append(requests, a.Request)
+	for _, resp := range suspects {
+		requests = append(requests, resp.Request)
 	}
 	repeats := l.Session.Together(ctx, session.Probes(false, requests...))
 	l.lookAt(ctx, suspects)
-	for i, a := range suspects {
+	for i, resp := range suspects {
 		again := repeats[i]
-		recurs := again != nil && again.Status == a.Status && !slices.ContainsFunc(l.unexplained(a),
+		recurs := again != nil && again.Status == resp.Status && !slices.ContainsFunc(l.unexplained(resp),
 			func(m judge.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) })
 		if !recurs {
-			l.doubt(a, &target.Failure{
+			l.doubt(resp, &target.Failure{
 				Stage: target.StageAnswer,
 				Cause: "a wrong response could not be reproduced",
 				Fix:   "It may be a change that was undone, or a fault that shows only now and then. Run again.",
@@ -77,39 +77,40 @@ func (l *Lookup) Explain(ctx context.Context, suspects []*judge.Response) {
 	}
 }
 
-func (l *Lookup) unexplained(a *judge.Response) []judge.Mismatch {
-	left, _ := l.Session.Standing(a).Sift(a.ValueProblems())
+func (l *Lookup) unexplained(resp *judge.Response) []judge.Mismatch {
+	left, _ := l.Session.Standing(resp).Sift(resp.ValueProblems())
 	return left
 }
 
 // mayBeUndone reports a wrong response that no known change explains, and that one which was undone could.
-func (l *Lookup) mayBeUndone(a *judge.Response) bool {
-	return l.Session.Evidence.Counts(a) && (standing.WrongAccess(a) || a.ShowsRequestedAccount() && l.unexplained(a) != nil)
+func (l *Lookup) mayBeUndone(resp *judge.Response) bool {
+	return l.Session.Evidence.Counts(resp) &&
+		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && l.unexplained(resp) != nil)
 }
 
-func (l *Lookup) doubt(a *judge.Response, why *target.Failure) {
-	if l.mayBeUndone(a) {
-		l.Session.Evidence.Note(a, func(e *standing.Evidence) { e.Doubt = why })
+func (l *Lookup) doubt(resp *judge.Response, why *target.Failure) {
+	if l.mayBeUndone(resp) {
+		l.Session.Evidence.Note(resp, func(e *standing.Evidence) { e.Doubt = why })
 	}
 }
 
 // involved returns the accounts whose change could explain a response. Either may be nil.
-func (l *Lookup) involved(a *judge.Response) (caller, account *model.Account) {
+func (l *Lookup) involved(resp *judge.Response) (caller, account *model.Account) {
 	switch {
-	case l.Session.Standing(a).Why.IsRejection():
-		return a.Request.Caller, nil
-	case standing.WrongAccess(a):
-		return a.Request.Login(), a.Request.Account
-	case a.ValueProblems() != nil, a.Came() && a.Request.Allowed() && a.Request.Account.Unknown != nil:
-		return nil, a.Request.Account
+	case l.Session.Standing(resp).Why.IsRejection():
+		return resp.Request.Caller, nil
+	case standing.TurnsOnAccess(resp):
+		return resp.Request.Login(), resp.Request.Account
+	case resp.ValueProblems() != nil, resp.Came() && resp.Request.Allowed() && resp.Request.Account.Unknown != nil:
+		return nil, resp.Request.Account
 	}
 	return nil, nil
 }
 
 func (l *Lookup) lookAt(ctx context.Context, suspects []*judge.Response) {
 	accounts := map[*model.Account]bool{}
-	for _, a := range suspects {
-		caller, account := l.involved(a)
+	for _, resp := range suspects {
+		caller, account := l.involved(resp)
 		accounts[caller], accounts[account] = true, true
 	}
 	delete(accounts, nil)
@@ -118,11 +119,14 @@ func (l *Lookup) lookAt(ctx context.Context, suspects []*judge.Response) {
 	}
 	now, failure := l.read(ctx, slices.SortedFunc(maps.Keys(accounts), byID))
 	l.busy = l.busy || len(l.changed) > 0 || failure == nil && l.Admin.AnyChanged(ctx, l.World.Fixture.Accounts)
-	for _, a := range suspects {
-		caller, account := l.involved(a)
-		l.Session.Evidence.Note(a, func(e *standing.Evidence) {
+	for _, resp := range suspects {
+		caller, account := l.involved(resp)
+		l.Session.Evidence.Note(resp, func(e *standing.Evidence) {
 			e.Own, e.Busy, e.Caller = l.Own, l.busy, l.changed[caller]
-			differences := slices.DeleteFunc(slices.Clone(now[account]), func(d live.Difference) bool { return d.Property == "role" })
+			differences := slices.DeleteFunc(
+				slices.Clone(now[account]),
+				func(d live.Difference) bool { return d.Property == "role" },
+			)
 			if len(differences) > 0 {
 				current := *account
 				current.Account = &differences[0].Account
@@ -132,13 +136,13 @@ func (l *Lookup) lookAt(ctx context.Context, suspects []*judge.Response) {
 					}
 				}
 				e.Account = differences
-				if a.ValueProblems() != nil {
-					e.UnlikeNow = l.Session.Inspector.Against(a, &current)
+				if resp.ValueProblems() != nil {
+					e.UnlikeNow = l.Session.Inspector.Against(resp, &current)
 				}
 			}
 		})
 		if failure != nil {
-			l.doubt(a, failure)
+			l.doubt(resp, failure)
 		}
 	}
 }
@@ -146,7 +150,10 @@ func (l *Lookup) lookAt(ctx context.Context, suspects []*judge.Response) {
 func byID(a, b *model.Account) int { return cmp.Compare(a.ID, b.ID) }
 
 // read returns how the accounts differ now, and why that is not known of all.
-func (l *Lookup) read(ctx context.Context, involved []*model.Account) (map[*model.Account][]live.Difference, *target.Failure) {
+func (l *Lookup) read(
+	ctx context.Context,
+	involved []*model.Account,
+) (map[*model.Account][]live.Difference, *target.Failure) {
 	if l.Session.Stopped != nil || len(involved) == 0 { // neither a block nor a rejected --user is tried once more here
 		return nil, l.Session.Stopped
 	}
@@ -227,5 +234,12 @@ func (l *Lookup) describe(account *model.Account, d live.Difference) string {
 	case "id":
 		return fmt.Sprintf("account %d (%s) is gone", d.ID, quote(account.UserName))
 	}
-	return fmt.Sprintf("account %d (%s) had %s %s, and has %s", d.ID, quote(account.UserName), d.Property, quote(d.Was), quote(d.Is))
+	return fmt.Sprintf(
+		"account %d (%s) had %s %s, and has %s",
+		d.ID,
+		quote(account.UserName),
+		d.Property,
+		quote(d.Was),
+		quote(d.Is),
+	)
 }

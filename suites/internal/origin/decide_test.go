@@ -19,7 +19,8 @@ import (
 //	y  a health check that gets the server's refusal
 type script struct {
 	requests int
-	// waits, repeats and company are what each call of AwaitUnblocked, Repeat and RepeatInCompany gets, with spaces between.
+	// waits, repeats and company are what each call of AwaitUnblocked, Repeat and RepeatInCompany gets,
+	// with spaces between.
 	waits, repeats, company []string
 	calls                   string
 }
@@ -70,7 +71,7 @@ func TestWhoseResponseItIs(t *testing.T) {
 		{name: "accounts count at once", rounds: "AAA", again: "..."},
 		{name: "a refusal on both sides of a proof costs nothing", rounds: "rcr", again: "..."},
 		{name: "one from before a proof is repeated once", rounds: "rc", repeats: "r", calls: "R", again: ".."},
-		{name: "one without a proof waits for one", rounds: "r", waits: "c", repeats: "r", calls: "WR", again: "."},
+		{name: "one without a proof waits", rounds: "r", waits: "c", repeats: "r", calls: "WR", again: "."},
 		{name: "a confirmed shape needs nothing more", rounds: "rcr rrr", again: "..."},
 		{
 			name: "a strange page must come each time", rounds: "gcg", waits: "c", repeats: "ccgggccc",

@@ -217,16 +217,20 @@ func TestARunWhoseOwnAccountsAreDeletedIsNotGreen(t *testing.T) {
 		`^GET \S+/statusinfo`: "the account was there after its create and is gone",
 	} {
 		s := testbed.New(t, "")
-		result := provision(t, s, testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			var list struct{ Users []fixtures.Account }
-			_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
-			for _, a := range list.Users {
-				if a.StatusInfo.Status == fixtures.Inactive || strings.HasSuffix(a.UserName, "-viewer.colon") {
-					s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", a.ID), "")
+		result := provision(
+			t,
+			s,
+			testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+				var list struct{ Users []fixtures.Account }
+				_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
+				for _, a := range list.Users {
+					if a.StatusInfo.Status == fixtures.Inactive || strings.HasSuffix(a.UserName, "-viewer.colon") {
+						s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", a.ID), "")
+					}
 				}
-			}
-			next.ServeHTTP(w, r)
-		}))
+				next.ServeHTTP(w, r)
+			}),
+		)
 		NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 		NewWithT(t).Expect(strings.Join(result.Obstacles, "\n")).To(MatchRegexp(text))
 	}

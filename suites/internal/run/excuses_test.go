@@ -81,11 +81,11 @@ func (s *slyServer) front(w http.ResponseWriter, r *http.Request, next http.Hand
 }
 
 func (s *slyServer) misbehave(r *http.Request, caller, id string, endpoint bool, response *httptest.ResponseRecorder) {
-	number, _ := strconv.Atoi(id)
 	account := s.site.Do(r.Context(), http.MethodGet, "users/"+id, "")
-	ofAScenario := strings.Contains(account, "-change.")
+	// The accounts of the change scenarios may lag too.
+	canSpoil := !strings.Contains(account, "-change.") && strings.Contains(account, `"passwordExpiration":null`)
 	s.wentWrong = s.wentWrong || endpoint && s.spoiled[id] && response.Code == http.StatusOK
-	if s.Hits == 0 || number%s.OneIn != 0 || s.OneNode && s.requests%2 == 0 || !endpoint && !s.Shared {
+	if !s.strikes(id, endpoint) {
 		return
 	}
 	switch {
@@ -97,7 +97,7 @@ func (s *slyServer) misbehave(r *http.Request, caller, id string, endpoint bool,
 		if s.Stored {
 			s.promote(r, caller)
 		}
-	case !s.Leaks && response.Code == http.StatusOK && !ofAScenario && strings.Contains(account, `"passwordExpiration":null`):
+	case !s.Leaks && response.Code == http.StatusOK && canSpoil:
 		const date = `"passwordExpiration":"2077-07-07 07:07:07"`
 		body := strings.Replace(response.Body.String(), `"passwordExpiration":null`, date, 1)
 		response.Body.Reset()
@@ -111,6 +111,11 @@ func (s *slyServer) misbehave(r *http.Request, caller, id string, endpoint bool,
 		return
 	}
 	s.Hits--
+}
+
+func (s *slyServer) strikes(id string, endpoint bool) bool {
+	number, _ := strconv.Atoi(id)
+	return s.Hits > 0 && number%s.OneIn == 0 && (!s.OneNode || s.requests%2 == 1) && (endpoint || s.Shared)
 }
 
 // promote stores the right that a caller was wrongly given.
@@ -150,7 +155,7 @@ func routes() []route {
 
 // asViewer has --user be a viewer whose lists show every tenant, so that a read-only run has forbidden requests.
 func asViewer(s *testbed.Site, settings *config.Settings) {
-	viewer := s.Fixture.Accounts[slices.IndexFunc(s.Fixture.Accounts, func(a fixtures.Account) bool { return a.ID == 204 })]
+	viewer := s.Fixture.Accounts[3] // viewer.role
 	admin, inner := s.Fixture.Accounts[0], settings.Handler
 	settings.User, settings.Password = viewer.UserName, viewer.Login.Password
 	helpers := regexp.MustCompile(`^/api/admin/(users|(roles|tenants)(/\d+)?|users/\d+/[a-z]+)$`)
@@ -166,7 +171,11 @@ func TestNoExcuseMakesAFaultyServerGreen(t *testing.T) {
 	exits := map[string]int{}
 	for seed := range seeds(9, 900) {
 		route := routes()[seed%3]
-		s := &slyServer{slyFault: drawSlyFault(newDice(seed), route.requests), site: testbed.New(t, ""), spoiled: map[string]bool{}}
+		s := &slyServer{
+			slyFault: drawSlyFault(newDice(seed), route.requests),
+			site:     testbed.New(t, ""),
+			spoiled:  map[string]bool{},
+		}
 		drawn, settings := s.slyFault, route.settings(t, s.site, s.front)
 		if route.name == "read-only" {
 			asViewer(s.site, &settings)
@@ -174,7 +183,10 @@ func TestNoExcuseMakesAFaultyServerGreen(t *testing.T) {
 		settings.Handler = paced(seed, settings.Handler)
 		result := simulate(t, settings)
 		if s.leaked || s.wentWrong && route.name != "read-only" {
-			NewWithT(t).Expect(result.ExitCode).NotTo(BeZero(), "seed %d, %s, %+v\n%s", seed, route.name, drawn, testbed.Said(result))
+			NewWithT(
+				t,
+			).Expect(result.ExitCode).
+				NotTo(BeZero(), "seed %d, %s, %+v\n%s", seed, route.name, drawn, testbed.Said(result))
 			exits[fmt.Sprint(route.name, " exit ", result.ExitCode)]++
 		}
 	}
@@ -206,7 +218,8 @@ func TestALockThatALoginClearsIsNoColleaguesDoing(t *testing.T) {
 	}, "AUTHN-LOCKED")
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 	NewWithT(t).Expect(testbed.Said(result)).To(MatchRegexp(
-		`-locked.admin\) had statusInfo \{"status":1,"accountLocked":true.*and has \{"status":1,"accountLocked":false\}`))
+		`-locked.admin\) had statusInfo \{"status":1,"accountLocked":true.*and has .*"accountLocked":false`,
+	))
 }
 
 func TestAnAccountThatChangesAfterItsLastReadIsNoticed(t *testing.T) {
@@ -230,20 +243,29 @@ func TestAMadeUpTenantThatIsNewEachTimeIsNotAnotherRuns(t *testing.T) {
 			mu.Lock()
 			defer mu.Unlock()
 			id++
-			return replacing(`("userName":"builtin.admin".*"tenantsAdministered":\[)`, fmt.Sprint("${1}", id, ","))(body)
+			return replacing(
+				`("userName":"builtin.admin".*"tenantsAdministered":\[)`,
+				fmt.Sprint("${1}", id, ","),
+			)(
+				body,
+			)
 		})))
 		NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
-		NewWithT(t).Expect(result.Obstacles).To(ContainElement(ContainSubstring("a tenant that the server does not know")))
+		NewWithT(
+			t,
+		).Expect(result.Obstacles).
+			To(ContainElement(ContainSubstring("a tenant that the server does not know")))
 	}
 }
 
 func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 	for name, front := range map[string]testbed.Front{
 		"a time": testbed.When(`^GET \S+/users/26\b`, -1, editing(strings.Clone, replacing("13:14:15", "01:14:15"))),
-		"a hidden account": testbed.When(`^GET \S+/users/26\b`, -1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			r.URL.Path = strings.Replace(r.URL.Path, "/26", "/999999", 1)
-			next.ServeHTTP(w, r)
-		}),
+		"a hidden account": testbed.When(`^GET \S+/users/26\b`, -1,
+			func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+				r.URL.Path = strings.Replace(r.URL.Path, "/26", "/999999", 1)
+				next.ServeHTTP(w, r)
+			}),
 	} {
 		settings := testbed.New(t, "").AsUser(t, front)
 		settings.AllowUntested = true
@@ -252,5 +274,6 @@ func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 }
 
 func statusOf(result *report.Result, id string) report.Status {
-	return result.Requirements[slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })].Status
+	i := slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })
+	return result.Requirements[i].Status
 }

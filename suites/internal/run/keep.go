@@ -10,7 +10,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -50,7 +49,7 @@ const notKept = "# No curl line: the run has removed its test accounts. Run agai
 // offerCommands gives each requirement with findings its rerun, and takes back the curl lines that cannot work.
 func offerCommands(cfg config.Config, conn *Connection, result *report.Result, kept bool) {
 	revise := func(finding *report.Finding) {
-		if cfg.Provision && !kept && finding.Curl != describe.OneScenarioOnly {
+		if cfg.Provision && !kept && !finding.OneScenario {
 			finding.Curl = notKept
 		}
 	}
@@ -62,7 +61,7 @@ func offerCommands(cfg config.Config, conn *Connection, result *report.Result, k
 		needsScenario := false
 		for j := range q.Findings {
 			revise(&q.Findings[j])
-			needsScenario = needsScenario || q.Findings[j].Curl == describe.OneScenarioOnly
+			needsScenario = needsScenario || q.Findings[j].OneScenario
 		}
 		if kept && !needsScenario {
 			settings = cfg.WithKeptFixture()

@@ -23,14 +23,17 @@ import (
 func TestAQuotaIsNamedAndWhatItKeptBackIsUntested(t *testing.T) {
 	for _, from := range []int64{300, 800, 880} {
 		var requests atomic.Int64
-		result := simulate(t, testbed.New(t, "").WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			if requests.Add(1) < from {
-				next.ServeHTTP(w, r)
-				return
-			}
-			w.Header().Set("Retry-After", "3600")
-			w.WriteHeader(http.StatusTooManyRequests)
-		}))
+		result := simulate(
+			t,
+			testbed.New(t, "").WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+				if requests.Add(1) < from {
+					next.ServeHTTP(w, r)
+					return
+				}
+				w.Header().Set("Retry-After", "3600")
+				w.WriteHeader(http.StatusTooManyRequests)
+			}),
+		)
 		g, said := NewWithT(t), testbed.Said(result)
 		g.Expect(result.Obstacles).To(ConsistOf(ContainSubstring("A quota on requests is used up")), said)
 		g.Expect(said).NotTo(Or(ContainSubstring("variant"), ContainSubstring("firewall")))
@@ -81,9 +84,11 @@ func TestALockIsCalledALockAndEndsTheWrongPasswords(t *testing.T) {
 	for range 3 {
 		result := simulate(t, settings)
 		g.Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
-		g.Expect(testbed.Said(result)).To(And(ContainSubstring("shows the account as locked"), Not(ContainSubstring("gateway"))))
+		g.Expect(testbed.Said(result)).
+			To(And(ContainSubstring("shows the account as locked"), Not(ContainSubstring("gateway"))))
 	}
-	g.Expect(strings.Count(s.Content(t.Context()), `{"status":1,"accountLocked":true}`)).To(Equal(2), "one was from the start")
+	g.Expect(strings.Count(s.Content(t.Context()), `{"status":1,"accountLocked":true}`)).
+		To(Equal(2), "one was from the start")
 }
 
 func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
@@ -92,7 +97,9 @@ func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
 		dice, s := newDice(seed), testbed.New(t, "")
 		count := &passwordCount{site: s, wrong: map[string]int{}}
 		after, forwards := 1+dice.IntN(13), dice.IntN(2) == 0
-		status, lasts := []int{401, 401, 403, 429, 503, 504}[dice.IntN(6)], time.Duration(1<<dice.IntN(12))*time.Millisecond
+		status, lasts := []int{401, 401, 403, 429, 503, 504}[dice.IntN(6)], time.Duration(
+			1<<dice.IntN(12),
+		)*time.Millisecond
 		began := sync.OnceValue(time.Now)
 		settings := s.WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			blocks := count.soFar() >= after && time.Since(began()) < lasts
@@ -110,7 +117,13 @@ func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
 			w.WriteHeader(status)
 			_, _ = words.Body.WriteTo(w)
 		})
-		settings.Handler, settings.Only = paced(seed, settings.Handler), []string{"AUTHN-UNKNOWN-LOGIN", "AUTHN-WRONG-PASSWORD"}
+		settings.Handler, settings.Only = paced(
+			seed,
+			settings.Handler,
+		), []string{
+			"AUTHN-UNKNOWN-LOGIN",
+			"AUTHN-WRONG-PASSWORD",
+		}
 		result := simulate(t, settings)
 		NewWithT(t).Expect(count.wrong).To(HaveEach(BeNumerically("<=", 2)), "seed %d", seed)
 		NewWithT(t).Expect(result.ExitCode).NotTo(Equal(1), "seed %d\n%s", seed, testbed.Said(result))

@@ -136,8 +136,10 @@ func tellOfChanges(ctx context.Context, setup *spec.Setup, log *Log) {
 			for _, row := range setup.Table.Rows {
 				excused += row.ExcusedCases
 			}
-			log.Notice(fmt.Sprintf("Accounts changed during the run, and what changed was not compared (test cases: %d): %s.",
-				excused, strings.Join(changes, "; ")))
+			log.Notice(
+				fmt.Sprintf("Accounts changed during the run, and what changed was not compared (test cases: %d): %s.",
+					excused, strings.Join(changes, "; ")),
+			)
 		}
 	}
 }

@@ -135,17 +135,17 @@ func (a *attempt) forOrigin() *origin.Response {
 	return known
 }
 
-func isRight(a *judge.Response, unusual bool) bool {
-	has := func(aspect judge.Aspect) bool { return a.Problems(aspect) != nil }
+func isRight(resp *judge.Response, unusual bool) bool {
+	has := func(aspect judge.Aspect) bool { return resp.Problems(aspect) != nil }
 	switch {
 	case has(judge.Passwords) || has(judge.AccountData):
 		return false
 	case unusual:
 		return true
-	case a.Request.Allowed():
-		return a.Status == http.StatusOK && a.HoldsAccount()
-	case a.Request.Kind() == model.UnusedID && (has(judge.Envelope) || has(judge.Code) || has(judge.NamesID)):
+	case resp.Request.Allowed():
+		return resp.Status == http.StatusOK && resp.HoldsAccount()
+	case resp.Request.Kind() == model.UnusedID && (has(judge.Envelope) || has(judge.Code) || has(judge.NamesID)):
 		return false
 	}
-	return a.Is4xx() && !a.HoldsAccount()
+	return resp.Is4xx() && !resp.HoldsAccount()
 }

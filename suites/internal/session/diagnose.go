@@ -17,10 +17,10 @@ func (p *preflight) diagnose() *target.Failure {
 	}
 	best := readers[0]
 	switch status := best.response.Status; {
-	case all(func(a *judge.Response) bool { return a.LikeBadLogin }):
+	case all(func(resp *judge.Response) bool { return resp.LikeBadLogin }):
 		return p.diagnoseRejections()
-	case all(func(a *judge.Response) bool {
-		return a.Came() && a.HoldsAccount() && !a.ShowsKnownAccount() && a.Body == p.toStrangers().Body
+	case all(func(resp *judge.Response) bool {
+		return resp.Came() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toStrangers().Body
 	}):
 		failure := p.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
@@ -28,7 +28,7 @@ func (p *preflight) diagnose() *target.Failure {
 		return failure
 	case best.received == nil:
 		return nil
-	case all(func(a *judge.Response) bool { return a.Status/100 == 3 }):
+	case all(func(resp *judge.Response) bool { return resp.Status/100 == 3 }):
 		if failure := p.misdirected(best); failure != nil {
 			return failure
 		}

@@ -22,7 +22,8 @@ func (s *sender) confirmLogin(ctx context.Context, conn *target.Conn, caller *mo
 	if obstacle := s.obstacleFor(caller); obstacle != nil {
 		return obstacle
 	}
-	check, works := &attempt{request: s.world.FirstRequest(caller), forEvidence: true}, false
+	check := &attempt{request: s.world.FirstRequest(caller), forEvidence: true}
+	var works bool
 	if _, readsNothing := s.byWhoAmI.Load(caller); readsNothing {
 		check.response, works = s.whoAmI(ctx, conn, caller, target.RetryFreely)
 	} else {
@@ -57,7 +58,10 @@ func (s *sender) whoAmI(
 		s.planned.Add(1)
 		return &judge.Response{Request: request, Planned: true}, true
 	}
-	received, failure := conn.Do(ctx, target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry})
+	received, failure := conn.Do(
+		ctx,
+		target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry},
+	)
 	if failure != nil {
 		return &judge.Response{Request: request, NoResponse: failure}, false
 	}
@@ -92,7 +96,10 @@ func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt
 
 // dropRetired lets other callers request the accounts of the retired ones. If none can, the session stops.
 func (d *dispatcher) dropRetired(ctx context.Context) {
-	retired := slices.DeleteFunc(slices.Clone(d.world.Callers), func(a *model.Account) bool { return d.guard.Obstacle(a) == nil })
+	retired := slices.DeleteFunc(
+		slices.Clone(d.world.Callers),
+		func(a *model.Account) bool { return d.guard.Obstacle(a) == nil },
+	)
 	if len(retired) == 0 || !d.preflightOver || d.Stopped != nil {
 		return
 	}

@@ -61,7 +61,7 @@ func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *
 		return true
 	case response.Status == http.StatusUnauthorized,
 		response.Status == p.toStrangers().Status && response.Status != http.StatusOK:
-		_ = p.reject(response)
+		p.reject(response)
 	default:
 		return false
 	}

@@ -30,26 +30,31 @@ type otherRuns struct {
 
 // identify tells the inspector what the tenants are that an account administers although the fixture lacks them.
 // It returns a doubt if that stays open. Activity is what it was when the request was sent.
-func (o *otherRuns) identify(ctx context.Context, conn *target.Conn, a *judge.Response, activity int64) *target.Failure {
+func (o *otherRuns) identify(
+	ctx context.Context,
+	conn *target.Conn,
+	resp *judge.Response,
+	activity int64,
+) *target.Failure {
 	const tenantAPI = 25
-	if requested := a.Request.Account; !requested.ReadsAll() && !requested.Holds(tenantAPI) {
+	if requested := resp.Request.Account; !requested.ReadsAll() && !requested.Holds(tenantAPI) {
 		return nil
 	}
-	unnamed, failure := o.lookUp(ctx, conn, a.UnknownTenants())
+	unnamed, failure := o.lookUp(ctx, conn, resp.UnknownTenants())
 	if failure != nil || len(unnamed) == 0 {
 		return failure
 	}
 	// A tenant that has just been deleted has no name, and is gone from the next response.
-	received, failure := conn.Do(ctx, a.Request.HTTP())
+	received, failure := conn.Do(ctx, resp.Request.HTTP())
 	if failure != nil {
 		return failure
 	}
-	next := o.sender.Inspector.Inspect(a.Request, received)
+	next := o.sender.Inspector.Inspect(resp.Request, received)
 	for _, id := range unnamed {
 		stays := next.ShowsRequestedAccount() && slices.Contains(next.OtherTenants(), id)
 		if !stays && (!next.ShowsRequestedAccount() || !o.atWork(ctx, conn, activity)) {
 			return &target.Failure{
-				Stage: target.StageAnswer, Request: "GET " + a.Request.HTTP().Path,
+				Stage: target.StageAnswer, Request: "GET " + resp.Request.HTTP().Path,
 				Cause: "tenantsAdministered had a tenant that the server does not know, and the next response did not",
 				Fix:   "No other run was at work. Unless somebody has just deleted that tenant, the server made it up.",
 			}
@@ -73,7 +78,11 @@ func (o *otherRuns) atWork(ctx context.Context, conn *target.Conn, activity int6
 
 // lookUp notes the tenants that have a name, and returns the ids that have none. On a server that tells of no tenant,
 // none is another run's.
-func (o *otherRuns) lookUp(ctx context.Context, conn *target.Conn, ids []int64) (unnamed []int64, failure *target.Failure) {
+func (o *otherRuns) lookUp(
+	ctx context.Context,
+	conn *target.Conn,
+	ids []int64,
+) (unnamed []int64, failure *target.Failure) {
 	const path, mostBytes = "/api/admin/tenants", 256 << 20
 	admin := o.sender.world.BestRequest().Caller
 	get := func(path string, into any) (worked bool) {

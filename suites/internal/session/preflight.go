@@ -203,14 +203,14 @@ func (p *preflight) chooseHealthChecks() {
 func (p *preflight) retireRejected(firsts []*attempt) {
 	for _, a := range firsts {
 		if a.response.LikeBadLogin {
-			_ = p.reject(a.response)
+			p.reject(a.response)
 		} else if a.response.NoResponse != nil {
 			p.guard.Retire(a.response, a.response.NoResponse)
 		}
 	}
 }
 
-func (p *preflight) reject(rejection *judge.Response) *target.Failure {
+func (p *preflight) reject(rejection *judge.Response) {
 	fix := "Check its name and password, and that the account is active and not locked."
-	return p.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
+	_ = p.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
 }

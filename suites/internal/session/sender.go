@@ -50,19 +50,20 @@ func newSender(client *target.Client, world *model.World) (*sender, error) {
 }
 
 // Standing says whether a response counts, by the evidence so far.
-func (s *sender) Standing(a *judge.Response) standing.Standing {
-	e := s.Evidence.On(a)
-	if why := s.guard.Obstacle(a.Request.Account); why.IsRejection() {
+func (s *sender) Standing(resp *judge.Response) standing.Standing {
+	e := s.Evidence.On(resp)
+	if why := s.guard.Obstacle(resp.Request.Account); why.IsRejection() {
 		e.AccountRejected = why
 	}
-	if id := s.world.Fixture.MissingUserID; id != 0 && a.Came() && a.HoldsAccount() && a.ShownID() == id &&
-		a.Request.ID == strconv.FormatInt(id, 10) {
+	if id := s.world.Fixture.MissingUserID; id != 0 && resp.Came() && resp.HoldsAccount() && resp.ShownID() == id &&
+		resp.Request.ID == strconv.FormatInt(id, 10) {
 		e.IDTaken = &target.Failure{
-			Stage: target.StageLogin, Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
-			Fix: "Set missingUserId to an id that no account has, or remove it.",
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
+			Fix:   "Set missingUserId to an id that no account has, or remove it.",
 		}
 	}
-	return standing.Of(a, e)
+	return standing.Of(resp, e)
 }
 
 func (s *sender) obstacleFor(account *model.Account) *target.Failure {

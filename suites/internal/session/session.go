@@ -108,8 +108,8 @@ func (s *Session) Obstacles(waived func(*judge.Response) bool) (obstacles []*tar
 	if s.Stopped != nil {
 		return []*target.Failure{s.Stopped}
 	}
-	for _, a := range slices.Concat(s.Lost, s.Unreproduced()) {
-		if why := s.Standing(a).Why; !waived(a) && !slices.Contains(obstacles, why) {
+	for _, resp := range slices.Concat(s.Lost, s.Unreproduced()) {
+		if why := s.Standing(resp).Why; !waived(resp) && !slices.Contains(obstacles, why) {
 			obstacles = append(obstacles, why)
 		}
 	}

@@ -138,7 +138,8 @@ func TestRequestVariantsOutlastABlockAndNeverStopARun(t *testing.T) {
 			responses, shutOut := b.SendVariants(t.Context(), requests)
 			g.Expect([]bool{shutOut != "", len(responses) < len(requests)}).
 				To(HaveEach(wantsShutOut), shutOut)
-			g.Expect(slices.ContainsFunc(responses, func(a *judge.Response) bool { return !theServers(a) })).To(BeFalse())
+			g.Expect(slices.ContainsFunc(responses, func(a *judge.Response) bool { return !theServers(a) })).
+				To(BeFalse())
 			g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 		})
 	}
@@ -180,7 +181,8 @@ func TestProbesAreNoCases(t *testing.T) {
 		g.Expect(responses).
 			To(HaveExactElements(HaveField("Reused", false), HaveField("Reused", true), HaveField("Reused", false)))
 		b.block(1, 1)
-		g.Expect(b.Together(t.Context(), Probes(false, b.world.Requests(model.Request.Forbidden)[0]))).To(HaveEach(BeNil()))
+		g.Expect(b.Together(t.Context(), Probes(false, b.world.Requests(model.Request.Forbidden)[0]))).
+			To(HaveEach(BeNil()))
 		g.Expect(b.Responses).To(HaveLen(cases))
 	})
 }

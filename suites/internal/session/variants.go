@@ -28,7 +28,8 @@ func (s *Session) SendVariants(
 	withoutResponse, unsent, blockedBefore := 0, 0, s.shutOut != nil
 	for _, a := range s.send(ctx, origin.Variant, attemptsAt(requests)) {
 		switch {
-		case s.Evidence.Counts(a.response) || a.response.Planned || a.throttled() || ctx.Err() != nil || s.obstacleFor(a.request.Login()) != nil:
+		case s.Evidence.Counts(a.response) || a.response.Planned || a.throttled() ||
+			ctx.Err() != nil || s.obstacleFor(a.request.Login()) != nil:
 			responses = append(responses, a.response)
 		case a.reachedOut():
 			withoutResponse++
@@ -61,7 +62,7 @@ func (d *dispatcher) sendVariant(ctx context.Context, conn *target.Conn, a *atte
 		return
 	}
 	d.sendOne(ctx, conn, a, target.RetryOdd)
-	if !a.responded() && a.failure().Busy == 0 && !a.inOutage() && a.reachedOut() && sort != "" {
+	if a.response.NoResponse != nil && a.failure().Busy == 0 && !a.inOutage() && a.reachedOut() && sort != "" {
 		dropped.Store(sort, true)
 	}
 }

@@ -23,28 +23,28 @@ func Missed(mismatches ...Mismatch) Outcome {
 func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
 
 // WrongStatus is a mismatch in the response's status.
-func WrongStatus(a *Response, expected string) Mismatch {
-	return Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status)}
+func WrongStatus(resp *Response, expected string) Mismatch {
+	return Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(resp.Status)}
 }
 
 // StatusAmong passes a response with one of the statuses.
-func StatusAmong(a *Response, wanted ...int) Outcome {
-	if slices.Contains(wanted, a.Status) {
+func StatusAmong(resp *Response, wanted ...int) Outcome {
+	if slices.Contains(wanted, resp.Status) {
 		return Passed()
 	}
 	var texts []string
 	for _, status := range wanted {
 		texts = append(texts, target.StatusText(status))
 	}
-	return Missed(WrongStatus(a, strings.Join(texts, " or ")))
+	return Missed(WrongStatus(resp, strings.Join(texts, " or ")))
 }
 
 // WhenReadable runs a check on a response that is 200 and JSON. Any other is another requirement's failure.
-func WhenReadable(a *Response, check func() Outcome) Outcome {
+func WhenReadable(resp *Response, check func() Outcome) Outcome {
 	switch {
-	case a.Status != http.StatusOK:
+	case resp.Status != http.StatusOK:
 		return BlockedBy("RESPONSE-STATUS")
-	case a.Problems(judge.JSON) != nil:
+	case resp.Problems(judge.JSON) != nil:
 		return BlockedBy("RESPONSE-JSON")
 	}
 	return check()
@@ -52,14 +52,14 @@ func WhenReadable(a *Response, check func() Outcome) Outcome {
 
 // AllBeRightIn matches accounts that have no mismatch in the aspect.
 func AllBeRightIn(aspect judge.Aspect) Matcher {
-	return All(func(a *Response) Outcome {
-		return WhenReadable(a, func() Outcome { return RightIn(a, aspect) })
+	return All(func(resp *Response) Outcome {
+		return WhenReadable(resp, func() Outcome { return RightIn(resp, aspect) })
 	})
 }
 
 // RightIn leaves a value to the schema's requirement if that finds no place for it.
-func RightIn(a *Response, aspect judge.Aspect) Outcome {
-	outcome, faults := Missed(a.Problems(aspect)...), a.Problems(judge.Schema)
+func RightIn(resp *Response, aspect judge.Aspect) Outcome {
+	outcome, faults := Missed(resp.Problems(aspect)...), resp.Problems(judge.Schema)
 	hasItsPlace := func(m Mismatch) bool {
 		return !m.Absent || !slices.ContainsFunc(faults, func(fault Mismatch) bool {
 			return strings.HasPrefix(m.Path+".", fault.Path+".")
@@ -72,22 +72,22 @@ func RightIn(a *Response, aspect judge.Aspect) Outcome {
 }
 
 // Refused is a 4xx that holds none of the requested account's data.
-func Refused(a *Response) Outcome {
-	if a.Is4xx() {
-		return Missed(a.Problems(judge.AccountData)...)
+func Refused(resp *Response) Outcome {
+	if resp.Is4xx() {
+		return Missed(resp.Problems(judge.AccountData)...)
 	}
-	return Missed(append([]Mismatch{WrongStatus(a, "a refusal (4xx)")}, a.Problems(judge.AccountData)...)...)
+	return Missed(append([]Mismatch{WrongStatus(resp, "a refusal (4xx)")}, resp.Problems(judge.AccountData)...)...)
 }
 
 // AllBeRefused matches refusals.
 func AllBeRefused() Matcher { return All(Refused) }
 
 // WhenRefused runs a check on how a refusal is made. One that is none is another requirement's failure.
-func WhenRefused(a *Response, check func() Outcome) Outcome {
+func WhenRefused(resp *Response, check func() Outcome) Outcome {
 	switch {
-	case a.Is4xx():
+	case resp.Is4xx():
 		return check()
-	case a.Request.Caller == nil:
+	case resp.Request.Caller == nil:
 		return BlockedBy("AUTHN-")
 	}
 	return BlockedBy("AUTHZ-")
@@ -103,6 +103,6 @@ func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 }
 
 // SameAs compares the status, any error code and any account with another response's.
-func SameAs(a, other *Response, as string) Outcome {
-	return Comparing(other, func() Outcome { return Missed(a.Differences(other, as)...) })
+func SameAs(resp, other *Response, as string) Outcome {
+	return Comparing(other, func() Outcome { return Missed(resp.Differences(other, as)...) })
 }

@@ -112,11 +112,12 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 }
 
 // outcome applies the check as far as the response counts.
-func (m *everyResponse) outcome(a *Response) (outcome Outcome) {
-	stands := m.setup.Session.Standing(a)
-	mayBeAGateways := stands.Kind == standing.Gateway || stands.Kind == standing.NotReproduced && !a.ShowsRealAccount()
-	if !a.Planned && (stands.Kind == standing.Counts || m.evenWithoutResponse && !mayBeAGateways) {
-		outcome = m.check(a)
+func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
+	stands := m.setup.Session.Standing(resp)
+	mayBeAGateways := stands.Kind == standing.Gateway ||
+		stands.Kind == standing.NotReproduced && !resp.ShowsRealAccount()
+	if !resp.Planned && (stands.Kind == standing.Counts || m.evenWithoutResponse && !mayBeAGateways) {
+		outcome = m.check(resp)
 	}
 	if outcome.Against != nil {
 		stands = stands.And(m.setup.Session.Standing(outcome.Against))
@@ -132,24 +133,24 @@ func (m *everyResponse) outcome(a *Response) (outcome Outcome) {
 func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	if m.setup.Lookup != nil {
 		var suspects []*Response
-		for _, a := range responses {
-			if outcome := m.outcome(a); outcome.Mismatches != nil || outcome.BlockedBy != "" {
-				suspects = append(suspects, a, cmp.Or(outcome.Against, a))
+		for _, resp := range responses {
+			if outcome := m.outcome(resp); outcome.Mismatches != nil || outcome.BlockedBy != "" {
+				suspects = append(suspects, resp, cmp.Or(outcome.Against, resp))
 			}
 		}
 		m.setup.Lookup.Explain(ctx, suspects)
 	}
 	m.setup.Table.HasLostLogins = m.setup.Session.Lost != nil
-	for _, a := range responses {
-		m.row.Record(a, m.outcome(a))
+	for _, resp := range responses {
+		m.row.Record(resp, m.outcome(resp))
 	}
 }
 
 // recordOthers takes the wanted responses of the whole run that the requirement has not seen.
 func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
 	if wanted != nil {
-		m.record(ctx, slices.DeleteFunc(slices.Clone(m.setup.Session.Responses), func(a *Response) bool {
-			return m.row.Seen(a) || !wanted(a)
+		m.record(ctx, slices.DeleteFunc(slices.Clone(m.setup.Session.Responses), func(resp *Response) bool {
+			return m.row.Seen(resp) || !wanted(resp)
 		}))
 	}
 }
@@ -160,19 +161,23 @@ func (m *everyResponse) followUp(got Responses) followUp {
 	covers, later := got.covers, got.later
 	if list := got.list; covers == nil {
 		covers = func(r Request) bool {
-			return slices.ContainsFunc(list, func(a *Response) bool { return a.Request.WithHost("") == r.WithHost("") })
+			return slices.ContainsFunc(
+				list,
+				func(resp *Response) bool { return resp.Request.WithHost("") == r.WithHost("") },
+			)
 		}
 	}
 	return func(ctx context.Context, overlooked []*Response) {
 		m.recordOthers(ctx, later)
-		for _, a := range m.setup.Session.Unreproduced() {
-			if a.Came() && m.setup.Table.HasIntermittentWaivers() && (covers(a.Request) || later != nil && later(a)) {
-				m.row.RecordUnreproduced(a, m.check(a))
+		for _, resp := range m.setup.Session.Unreproduced() {
+			if resp.Came() && m.setup.Table.HasIntermittentWaivers() &&
+				(covers(resp.Request) || later != nil && later(resp)) {
+				m.row.RecordUnreproduced(resp, m.check(resp))
 			}
 		}
 		if m.row.FailedCases+m.row.WaivedCases == 0 {
-			m.record(ctx, slices.DeleteFunc(slices.Clone(overlooked), func(a *Response) bool {
-				return m.row.Seen(a) || !covers(a.Request) || m.check(a).Mismatches == nil
+			m.record(ctx, slices.DeleteFunc(slices.Clone(overlooked), func(resp *Response) bool {
+				return m.row.Seen(resp) || !covers(resp.Request) || m.check(resp).Mismatches == nil
 			}))
 		}
 	}

@@ -54,9 +54,12 @@ func (u *Setup) Close(ctx context.Context) {
 	u.work(func() {
 		u.closed = true
 		u.Session.Finish(ctx)
-		overlooked := slices.DeleteFunc(slices.Concat(u.Session.Responses, u.Session.Besides), func(a *Response) bool {
-			return !u.isOverlooked(a)
-		})
+		overlooked := slices.DeleteFunc(
+			slices.Concat(u.Session.Responses, u.Session.Besides),
+			func(resp *Response) bool {
+				return !u.isOverlooked(resp)
+			},
+		)
 		for _, judgeLateResponses := range u.followUps {
 			judgeLateResponses(ctx, overlooked)
 		}
@@ -72,13 +75,14 @@ func (u *Setup) work(do func()) {
 }
 
 // isOverlooked leaves out what has requirements of its own that are no MUSTs: cookies, and the change scenarios.
-func (u *Setup) isOverlooked(a *Response) bool {
-	r := a.Request
-	if !a.ShowsRequestedAccount() || u.Table.Knows(a) || r.Change != nil || u.World.Account(r.Account.ID) != r.Account {
+func (u *Setup) isOverlooked(resp *Response) bool {
+	r := resp.Request
+	if !resp.ShowsRequestedAccount() || u.Table.Knows(resp) || r.Change != nil ||
+		u.World.Account(r.Account.ID) != r.Account {
 		return false
 	}
 	if r.Allowed() {
-		return a.ValueProblems() != nil
+		return resp.ValueProblems() != nil
 	}
-	return !a.SentCookies && (r.Caller == nil || u.World.Account(r.Caller.ID) == r.Caller)
+	return !resp.SentCookies && (r.Caller == nil || u.World.Account(r.Caller.ID) == r.Caller)
 }

@@ -95,7 +95,10 @@ func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses 
 // SendWithCookies is SendInPairs that leaves out a pair in which the server sets no cookie.
 func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
 	got := s.gather(node, func(ctx context.Context) []*Response {
-		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs), func(a *Response) bool { return a.Came() && !a.SentCookies })
+		return slices.DeleteFunc(
+			s.setup.Session.InPairs(ctx, pairs),
+			func(resp *Response) bool { return resp.Came() && !resp.SentCookies },
+		)
 	})
 	got.usual = true
 	return got
@@ -119,10 +122,10 @@ func (s *Suite) LostLogins(node context.Context) Responses {
 func (s *Suite) ResponseTo(request Request) *Response { return s.setup.Session.Known(request) }
 
 // Standing says whether a response counts.
-func (s *Suite) Standing(a *Response) standing.Standing { return s.setup.Session.Standing(a) }
+func (s *Suite) Standing(resp *Response) standing.Standing { return s.setup.Session.Standing(resp) }
 
 // Counts reports a response that has come and counts.
-func (s *Suite) Counts(a *Response) bool { return s.setup.Session.Evidence.Counts(a) }
+func (s *Suite) Counts(resp *Response) bool { return s.setup.Session.Evidence.Counts(resp) }
 
 func (s *Suite) gather(node context.Context, send func(context.Context) []*Response) Responses {
 	got := Responses{setup: s.setup, row: s.row}
@@ -207,4 +210,4 @@ func (s *Suite) After(node context.Context, kind change.Kind) Responses {
 }
 
 // Settled reports whether a response after a change is the right one.
-func (s *Suite) Settled(a *Response) bool { return s.setup.Lab.Settled(a) }
+func (s *Suite) Settled(resp *Response) bool { return s.setup.Lab.Settled(resp) }

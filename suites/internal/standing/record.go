@@ -10,20 +10,20 @@ import (
 type Record struct{ evidence sync.Map }
 
 // Note adds to the evidence on a response. One goroutine at a time may do so for the same response.
-func (r *Record) Note(a *judge.Response, add func(*Evidence)) {
-	e := r.On(a)
+func (r *Record) Note(resp *judge.Response, add func(*Evidence)) {
+	e := r.On(resp)
 	add(&e)
-	r.evidence.Store(a, e)
+	r.evidence.Store(resp, e)
 }
 
 // On returns the evidence on a response.
-func (r *Record) On(a *judge.Response) Evidence {
-	stored, _ := r.evidence.Load(a)
+func (r *Record) On(resp *judge.Response) Evidence {
+	stored, _ := r.evidence.Load(resp)
 	e, _ := stored.(Evidence)
 	return e
 }
 
 // Counts reports a response that has come and counts, at least in part.
-func (r *Record) Counts(a *judge.Response) bool {
-	return a != nil && a.Came() && Of(a, r.On(a)).Kind == Counts
+func (r *Record) Counts(resp *judge.Response) bool {
+	return resp != nil && resp.Came() && Of(resp, r.On(resp)).Kind == Counts
 }

@@ -47,7 +47,8 @@ type Evidence struct {
 	// IDTaken means that the fixture calls an id unused, and that the response shows an account with it.
 	IDTaken *target.Failure
 
-	// Caller and Account are what the other operations show to have changed. Own means that the run has made them.
+	// Caller and Account are what the other operations show to have changed. They are looked up only after a miss.
+	// Own means that the run has made them.
 	Caller, Account []live.Difference
 	Own             bool
 	// UnlikeNow are the response's values that do not fit the account as it is now either.
@@ -57,57 +58,55 @@ type Evidence struct {
 }
 
 // Of returns the standing of a response.
-func Of(a *judge.Response, e Evidence) Standing {
-	rejected := e.Rejected != nil || a.NoResponse.IsRejection()
+func Of(resp *judge.Response, e Evidence) Standing {
+	rejected := e.Rejected != nil || resp.NoResponse.IsRejection()
 	switch {
 	case e.Gateway != nil:
 		return Standing{Kind: Gateway, Why: e.Gateway}
 	case rejected && e.changedLogin():
-		return Standing{Kind: DataChanged, Why: cmp.Or(e.Rejected, a.NoResponse)}
+		return Standing{Kind: DataChanged, Why: cmp.Or(e.Rejected, resp.NoResponse)}
 	case rejected:
-		return Standing{Kind: LoginRejected, Why: cmp.Or(e.Rejected, a.NoResponse)}
-	case a.NoResponse != nil:
-		return Standing{Kind: NoResponse, Why: a.NoResponse}
+		return Standing{Kind: LoginRejected, Why: cmp.Or(e.Rejected, resp.NoResponse)}
+	case resp.NoResponse != nil:
+		return Standing{Kind: NoResponse, Why: resp.NoResponse}
 	case e.IDTaken != nil:
 		return Standing{Kind: DataChanged, Why: e.IDTaken}
-	case WrongAccess(a) && e.changedCaller(a):
+	case TurnsOnAccess(resp) && e.changedCaller(resp):
 		return Standing{Kind: DataChanged, Why: e.unexcused("the account of a caller changed during the run")}
-	case WrongAccess(a) && has(e.Account, "id", "tenantId"), a.ValueProblems() != nil && has(e.Account, "id"):
+	case TurnsOnAccess(resp) && has(e.Account, "id", "tenantId"), resp.ValueProblems() != nil && has(e.Account, "id"):
 		// Only a refusal is excused, and never an account for a caller who must be refused.
-		return Standing{Kind: DataChanged, Why: e.excuse(a.Is4xx(), "id", "tenantId")}
+		return Standing{Kind: DataChanged, Why: e.excuse(resp.Request.Allowed() && resp.Is4xx(), "id", "tenantId")}
 	case e.Doubt != nil:
 		return Standing{Kind: NotReproduced, Why: e.Doubt}
 	}
-	return Standing{values: e.changedValues(a)}
+	return Standing{values: e.changedValues(resp)}
 }
 
-// WrongAccess reports a response that lets in who must be refused, or the other way round. A change can explain that.
-func WrongAccess(a *judge.Response) bool {
-	if a.Request.Allowed() {
-		return a.Came() && a.Status != http.StatusOK
-	}
-	barred := a.Request.BadLogin != nil && a.Request.BadLogin.Barred
-	return a.Came() && (a.Request.Forbidden() || barred) && !a.Is4xx()
+// TurnsOnAccess reports a response that, if it is wrong, a change of the caller's rights or login could explain.
+func TurnsOnAccess(resp *judge.Response) bool {
+	r := resp.Request
+	return resp.Came() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
+		(!r.Allowed() || resp.Status != http.StatusOK)
 }
 
 func (e Evidence) changedLogin() bool {
 	return has(e.Caller, "id", "userName", "statusInfo", "passwordInfo", "authenticationInfo")
 }
 
-func (e Evidence) changedCaller(a *judge.Response) bool {
-	if a.Request.BadLogin != nil {
+func (e Evidence) changedCaller(resp *judge.Response) bool {
+	if resp.Request.BadLogin != nil {
 		return has(e.Caller, "id", "statusInfo")
 	}
-	return a.LikeBadLogin && e.changedLogin() || has(e.Caller, "id", "role", "permissions") ||
-		has(e.Caller, "tenantsAdministered") && !a.Request.Caller.ReadsAll()
+	return resp.LikeBadLogin && e.changedLogin() || has(e.Caller, "id", "role", "permissions") ||
+		has(e.Caller, "tenantsAdministered") && !resp.Request.Caller.ReadsAll()
 }
 
-func (e Evidence) changedValues(a *judge.Response) map[string]*target.Failure {
-	if !a.Request.Allowed() || e.Account == nil && e.AccountRejected == nil && !e.Busy {
+func (e Evidence) changedValues(resp *judge.Response) map[string]*target.Failure {
+	if !resp.Request.Allowed() || e.Account == nil && e.AccountRejected == nil && !e.Busy {
 		return nil
 	}
 	values := map[string]*target.Failure{}
-	for _, property := range a.Request.Account.Unknown {
+	for _, property := range resp.Request.Account.Unknown {
 		if e.Busy {
 			values[property] = e.unexcused("a value changed between two responses, and no other operation tells it")
 		}
@@ -153,7 +152,10 @@ func OwnDataChanged() *target.Failure {
 }
 
 func has(differences []live.Difference, properties ...string) bool {
-	return slices.ContainsFunc(differences, func(d live.Difference) bool { return slices.Contains(properties, d.Property) })
+	return slices.ContainsFunc(
+		differences,
+		func(d live.Difference) bool { return slices.Contains(properties, d.Property) },
+	)
 }
 
 func propertyOf(m judge.Mismatch) string {

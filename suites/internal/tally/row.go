@@ -69,14 +69,14 @@ type Row struct {
 }
 
 // Record adds one case. A response that never came counts as untested, unless it fails even so.
-func (r *Row) Record(a *judge.Response, outcome Outcome) {
-	if login := a.Request.Login(); login != nil && a.Planned {
+func (r *Row) Record(resp *judge.Response, outcome Outcome) {
+	if login := resp.Request.Login(); login != nil && resp.Planned {
 		r.Callers[login] = true
 	}
-	r.seen.add(a)
+	r.seen.add(resp)
 	switch obstacle := outcome.Standing.Why; {
-	case len(outcome.Mismatches) > 0 && r.miss(a, outcome):
-		r.count(a)
+	case len(outcome.Mismatches) > 0 && r.miss(resp, outcome):
+		r.count(resp)
 	case outcome.Standing.Kind == standing.DataChanged && obstacle == nil:
 		r.ExcusedCases++
 		r.lost = "the accounts of its test cases changed during the run"
@@ -92,56 +92,58 @@ func (r *Row) Record(a *judge.Response, outcome Outcome) {
 			r.blockedBy = append(r.blockedBy, outcome.BlockedBy)
 		}
 	default:
-		r.count(a)
-		r.passed.add(a)
-		r.table.passed.add(a)
+		r.count(resp)
+		r.passed.add(resp)
+		r.table.passed.add(resp)
 		r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
 	}
 }
 
 // Seen reports a response that is a test case of the requirement.
-func (r *Row) Seen(a *judge.Response) bool { return r.seen.has(a) }
+func (r *Row) Seen(resp *judge.Response) bool { return r.seen.has(resp) }
 
 // Passed reports one that has passed.
-func (r *Row) Passed(a *judge.Response) bool { return r.passed.has(a) }
+func (r *Row) Passed(resp *judge.Response) bool { return r.passed.has(resp) }
 
 // responseSet has a bit for each, since a large run has many.
 type responseSet struct{ big.Int }
 
-func (s *responseSet) add(a *judge.Response) { s.SetBit(&s.Int, int(a.Number), 1) }
+func (s *responseSet) add(resp *judge.Response) { s.SetBit(&s.Int, int(resp.Number), 1) }
 
-func (s *responseSet) has(a *judge.Response) bool { return a.Number != 0 && s.Bit(int(a.Number)) == 1 }
+func (s *responseSet) has(resp *judge.Response) bool {
+	return resp.Number != 0 && s.Bit(int(resp.Number)) == 1
+}
 
 // RecordUnreproduced takes a wrong response that came once. It is a case only if intermittent waivers cover it.
-func (r *Row) RecordUnreproduced(a *judge.Response, outcome Outcome) {
+func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
 	if len(outcome.Mismatches) == 0 {
 		return
 	}
 	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch judge.Mismatch) bool {
 		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
-			return w.Intermittent && w.Covers(r.table.failure(a.Request, mismatch))
+			return w.Intermittent && w.Covers(r.table.failure(resp.Request, mismatch))
 		})
 	})
-	soFar, seen := r.table.waivedOnce[a]
+	soFar, seen := r.table.waivedOnce[resp]
 	switch {
 	case covered:
-		r.table.waivedOnce[a] = soFar || !seen
-		r.Record(a, outcome)
+		r.table.waivedOnce[resp] = soFar || !seen
+		r.Record(resp, outcome)
 	// That it differs from another response only follows from what is wrong with it.
 	case outcome.BlockedBy == "" && outcome.Against == nil && (r.Level == report.Must || r.table.strict):
-		r.table.waivedOnce[a] = false
+		r.table.waivedOnce[resp] = false
 	}
 }
 
 // count notes a case that has been judged.
-func (r *Row) count(a *judge.Response) {
+func (r *Row) count(resp *judge.Response) {
 	r.Cases++
 	judgesAccess := r.ID == "RESPONSE-STATUS" || strings.HasPrefix(r.ID, "AUTHZ-")
-	if judgesAccess && !a.Aside && (a.Request.Allowed() || a.Request.Forbidden()) {
-		r.table.Judged.Add(a.Request)
+	if judgesAccess && !resp.Aside && (resp.Request.Allowed() || resp.Request.Forbidden()) {
+		r.table.Judged.Add(resp.Request)
 	}
 	for _, waiver := range r.waivers {
-		waiver.Note(r.table.failure(a.Request, judge.Mismatch{}))
+		waiver.Note(r.table.failure(resp.Request, judge.Mismatch{}))
 	}
 }
 
@@ -165,12 +167,12 @@ func (r *Row) Finish() { r.isFinished = true }
 func (r *Row) Finished() bool { return r.isFinished }
 
 // miss reports false if the case is not judged after all.
-func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
+func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 	mismatches := outcome.Mismatches
 	var open []judge.Mismatch
 	reason := ""
 	for _, mismatch := range mismatches {
-		failure, covered := r.table.failure(a.Request, mismatch), false
+		failure, covered := r.table.failure(resp.Request, mismatch), false
 		for _, waiver := range r.waivers {
 			if waiver.Covers(failure) {
 				r.table.needed[waiver], covered, reason = true, true, waiver.Reason
@@ -180,8 +182,8 @@ func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
 			open = append(open, mismatch)
 		}
 	}
-	if r.Level == report.Must && a.Came() {
-		r.table.missed |= a.Aspects()
+	if r.Level == report.Must && resp.Came() {
+		r.table.missed |= resp.Aspects()
 	}
 	switch {
 	case open == nil:
@@ -195,20 +197,20 @@ func (r *Row) miss(a *judge.Response, outcome Outcome) bool {
 		if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, open) {
 			open = earlier[len(earlier)-1].Mismatches // one copy does for thousands
 		}
-		r.table.Misses = append(r.table.Misses, Miss{r, a, outcome.Against, open})
+		r.table.Misses = append(r.table.Misses, Miss{r, resp, outcome.Against, open})
 	}
-	r.file(a, mismatches, reason)
+	r.file(resp, mismatches, reason)
 	return true
 }
 
 // file counts the case under its cause. Waived and open places each have their own room.
-func (r *Row) file(a *judge.Response, mismatches []judge.Mismatch, waiver string) {
+func (r *Row) file(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.places, cause); i >= 0 {
 		finding := &r.Findings[i]
 		finding.Count++
 		if len(finding.AlsoIn) < mostAlsoIn {
-			finding.AlsoIn = append(finding.AlsoIn, r.table.Describer.Case(a))
+			finding.AlsoIn = append(finding.AlsoIn, r.table.Describer.Case(resp))
 		}
 		return
 	}
@@ -221,7 +223,7 @@ func (r *Row) file(a *judge.Response, mismatches []judge.Mismatch, waiver string
 	if alike == mostFindings {
 		return
 	}
-	finding := r.table.Describer.Evidence(a)
+	finding := r.table.Describer.Evidence(resp)
 	finding.Count, finding.Mismatches, finding.Waiver = 1, Reported(mismatches), waiver
 	at := len(r.Findings)
 	if waiver == "" {

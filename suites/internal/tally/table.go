@@ -91,13 +91,13 @@ func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notice
 }
 
 // Passed reports a response that has passed some test case.
-func (t *Table) Passed(a *judge.Response) bool { return t.passed.has(a) }
+func (t *Table) Passed(resp *judge.Response) bool { return t.passed.has(resp) }
 
 // Knows is true of a response that is wrong only as others are that break a MUST, waived or not.
-func (t *Table) Knows(a *judge.Response) bool { return a.Aspects()&^t.missed == 0 }
+func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.missed == 0 }
 
 // Waived reports a response that could not be reproduced, and that waivers cover.
-func (t *Table) Waived(a *judge.Response) bool { return t.waivedOnce[a] }
+func (t *Table) Waived(resp *judge.Response) bool { return t.waivedOnce[resp] }
 
 // HasIntermittentWaivers reports whether RecordUnreproduced can have any effect.
 func (t *Table) HasIntermittentWaivers() bool {

@@ -24,7 +24,11 @@ func missAt(path string) Outcome { return Outcome{Mismatches: []judge.Mismatch{{
 
 func TestStatuses(t *testing.T) {
 	const must, should, blocker = "ERROR-CODE", "ERROR-WORDING", "RESPONSE-STATUS"
-	pass, miss, lost := Outcome{}, missAt("$"), Outcome{Standing: standing.Standing{Kind: standing.NoResponse, Why: &target.Failure{Cause: "lost"}}}
+	pass, miss, lost := Outcome{}, missAt(
+		"$",
+	), Outcome{
+		Standing: standing.Standing{Kind: standing.NoResponse, Why: &target.Failure{Cause: "lost"}},
+	}
 	blocked := Outcome{Mismatches: miss.Mismatches, BlockedBy: blocker}
 	for name, c := range map[string]struct {
 		id                           string

@@ -140,7 +140,7 @@ func shutOut(result *report.Result, fault reference.Deviation) bool {
 	return fault.Trips[0] == "AUTHZ-SPELLING" && strings.Contains(said, "requests were blocked")
 }
 
-// sweepSize is large in .ci/run, which sets TEST_SWEEPS.
+// sweepSize is large in .ci/sweeps, which sets TEST_SWEEPS.
 func sweepSize(usual, large int) int {
 	if os.Getenv("TEST_SWEEPS") == "" {
 		return usual
