@@ -13,6 +13,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/logins"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
@@ -52,22 +53,30 @@ func (l *Lookup) Explain(ctx context.Context, suspects []*judge.Response) {
 		return seen
 	})
 	l.lookAt(ctx, suspects)
-	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool { return !l.mayBeUndone(resp) })
+	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool {
+		return !l.mayBeUndone(resp) || resp.Request.Change != nil // that one has been repeated for as long as --settle
+	})
 	another := func(resp *judge.Response) bool { return resp.Request.Account != suspects[0].Request.Account }
 	if len(suspects) == 0 || !l.busy && slices.ContainsFunc(suspects, another) {
 		return
 	}
 	var requests []model.Request
 	for _, resp := range suspects {
-		requests = append(requests, resp.Request)
+		times := 1
+		if len(suspects) <= logins.Nodes && resp.Request.Caller != nil { // just one node may have the fault
+			times = logins.Nodes
+		}
+		requests = append(requests, slices.Repeat([]model.Request{resp.Request}, times)...)
 	}
-	repeats := l.Session.Together(ctx, session.Probes(false, requests...))
+	repeats := l.Session.Together(ctx, session.Probes(true, requests...))
 	l.lookAt(ctx, suspects)
-	for i, resp := range suspects {
-		again := repeats[i]
-		recurs := again != nil && again.Status == resp.Status && !slices.ContainsFunc(l.unexplained(resp),
-			func(m judge.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) })
-		if !recurs {
+	for _, resp := range suspects {
+		recurs := func(again *judge.Response) bool {
+			return again != nil && again.Request == resp.Request && again.Status == resp.Status &&
+				!slices.ContainsFunc(l.unexplained(resp),
+					func(m judge.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) })
+		}
+		if !slices.ContainsFunc(repeats, recurs) {
 			l.doubt(resp, &target.Failure{
 				Stage: target.StageAnswer,
 				Cause: "a wrong response could not be reproduced",

@@ -99,7 +99,7 @@ func TestWhoseResponseItIs(t *testing.T) {
 			name: "one that does not is in doubt", rounds: "Aw", waits: "c", repeats: "A", company: "A",
 			calls: "WRCCCCCC", again: ".!", said: "fault?",
 		},
-		{name: "but not while probing", mode: Probing, rounds: "Aw", waits: "c", repeats: "A", calls: "WR", again: ".!"},
+		{name: "not while probing", mode: Probing, rounds: "Aw", waits: "c", repeats: "A", calls: "WR", again: ".!"},
 		{
 			name: "a rate limit ends the run", rounds: "x x x x x x", waits: "xxc",
 			calls: "W", again: "!", said: "block too often",
