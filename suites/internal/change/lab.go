@@ -28,6 +28,8 @@ type Lab struct {
 	// HasFailed reports that the server breaks a MUST, which accounts for a wrong response before any change.
 	HasFailed func() bool
 
+	// NoteTroubles is told those of each create and change.
+	NoteTroubles func([]live.Trouble)
 	// Clock tells the server's time, if that is known.
 	Clock func() (now time.Time, known bool)
 
@@ -88,6 +90,7 @@ type gap struct {
 // create reports false if the fixture cannot be used at all.
 func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why gap) {
 	err := l.Maker.Create(ctx, f)
+	l.NoteTroubles(l.Maker.Troubles())
 	why = gap{strings.Join(l.Maker.Shortfalls(), "; "), len(l.Maker.Troubles()) > 0}
 	if err != nil {
 		// Only a server that has refused every account leaves none.

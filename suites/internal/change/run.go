@@ -143,6 +143,7 @@ func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixture
 	after.Accounts = slices.DeleteFunc(after.Accounts, func(a fixtures.Account) bool { return a.ID == 0 })
 	failed, err := l.Maker.Change(ctx, before, after)
 	serverErrors := l.Maker.Troubles()
+	l.NoteTroubles(serverErrors)
 	if err != nil {
 		l.leaveOutAll(gap{causeOf(err), true})
 		return nil

@@ -277,3 +277,16 @@ func statusOf(result *report.Result, id string) report.Status {
 	i := slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })
 	return result.Requirements[i].Status
 }
+
+func TestAScenarioWhoseAccountIsDeletedIsNoRefusal(t *testing.T) {
+	s := testbed.New(t, "")
+	settings := s.AsUser(
+		t,
+		testbed.When("^PUT .*resetpassword", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			s.Do(r.Context(), http.MethodDelete, "users/"+strings.Split(r.URL.Path, "/")[4], "")
+			next.ServeHTTP(w, r)
+		}),
+	)
+	settings.Provision, settings.Only = true, []string{"CHANGE-LOGIN", "AUTHZ-SELF"}
+	NewWithT(t).Expect(simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("-change.reset.")))
+}

@@ -12,7 +12,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // Source is a fixture that the server holds, and what it takes to remove it again.
@@ -113,10 +115,20 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 // being green, since a fault may show with that one alone.
 func (s Source) explainGaps(table *tally.Table) {
 	table.NamePrefix, table.Gaps, table.HadServerError = prefixOf(s.Fixture), s.gaps, len(s.serverErrors) > 0
+	noteGone(table, s.serverErrors)
 	for _, serverError := range s.serverErrors {
-		if serverError.Lost {
+		if serverError.Lost && !serverError.Gone {
 			table.Obstruct("part of the fixture could not be made: " + serverError.Reason +
 				". That is a helper operation, so it says nothing about the endpoint. See the server's log.")
+		}
+	}
+}
+
+func noteGone(table *tally.Table, troubles []live.Trouble) {
+	for _, trouble := range troubles {
+		if trouble.Gone {
+			table.Fail(standing.OwnDataChanged())
+			table.Obstruct(target.Printable(trouble.Name) + ": " + trouble.Reason)
 		}
 	}
 }
@@ -133,5 +145,6 @@ func (s Source) lab(cfg config.Config, conn *Connection, tested cases, table *ta
 		WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),
 		Clock:          conn.ServerTime,
 		HasFailed:      table.HasFailed,
+		NoteTroubles:   func(troubles []live.Trouble) { noteGone(table, troubles) },
 	}
 }
