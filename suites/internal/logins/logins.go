@@ -77,9 +77,13 @@ func (g *Guard) NoteLocked(account *model.Account) {
 }
 
 // Obstacle returns why a login may not be sent, or nil.
-func (g *Guard) Obstacle(account *model.Account) (why *target.Failure) {
-	g.with(account, func(l *login) { why = l.retired })
-	return why
+func (g *Guard) Obstacle(account *model.Account) *target.Failure {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if l := g.logins[account]; l != nil {
+		return l.retired
+	}
+	return nil
 }
 
 // WrongPasswords counts those that may have reached the server, whatever has responded to them.

@@ -149,9 +149,13 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 // recordOthers takes the wanted responses of the whole run that the requirement has not seen.
 func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
 	if wanted != nil {
-		m.record(ctx, slices.DeleteFunc(slices.Clone(m.setup.Session.Responses), func(resp *Response) bool {
-			return m.row.Seen(resp) || !wanted(resp)
-		}))
+		var unseen []*Response
+		for _, resp := range m.setup.Session.Responses {
+			if !m.row.Seen(resp) && wanted(resp) {
+				unseen = append(unseen, resp)
+			}
+		}
+		m.record(ctx, unseen)
 	}
 }
 
@@ -159,12 +163,11 @@ func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response)
 // breaks it, also one that came for another purpose, as a health check's does.
 func (m *everyResponse) followUp(got Responses) followUp {
 	covers, later := got.covers, got.later
-	if list := got.list; covers == nil {
+	if covers == nil { // not the list itself, which a large run has no room to keep
 		covers = func(r Request) bool {
-			return slices.ContainsFunc(
-				list,
-				func(resp *Response) bool { return resp.Request.WithHost("") == r.WithHost("") },
-			)
+			return slices.ContainsFunc(m.setup.Session.Responses, func(resp *Response) bool {
+				return m.row.Seen(resp) && resp.Request.WithHost("") == r.WithHost("")
+			})
 		}
 	}
 	return func(ctx context.Context, overlooked []*Response) {
