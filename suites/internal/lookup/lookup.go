@@ -176,8 +176,14 @@ func (l *Lookup) read(
 			}
 		}
 	}
+	var found []live.Difference
+	l.Admin.Differences = &found
+	_, err := l.Admin.Changed(ctx, l.World.Fixture.Tenants, accounts)
+	if err == nil {
+		_, err = l.Admin.ChangedRoles(ctx, slices.Collect(maps.Values(roles)))
+	}
 	now := map[*model.Account][]live.Difference{}
-	l.Admin.Observe = func(d live.Difference) {
+	for _, d := range found {
 		for _, account := range involved {
 			concerned := d.ID == account.ID
 			if d.Property == "role" {
@@ -189,10 +195,6 @@ func (l *Lookup) read(
 					func(old live.Difference) bool { return old.Property == d.Property && old.ID == d.ID }), d)
 			}
 		}
-	}
-	_, err := l.Admin.Changed(ctx, l.World.Fixture.Tenants, accounts)
-	if err == nil {
-		_, err = l.Admin.ChangedRoles(ctx, slices.Collect(maps.Values(roles)))
 	}
 	var failure *target.Failure
 	if errors.As(err, &failure) && ctx.Err() == nil {
