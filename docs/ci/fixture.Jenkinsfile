@@ -1,10 +1,10 @@
 // A read-only gate. The credential conformance-fixture is a secret file: the one that --keep has written.
-// Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and Go 1.25 or later.
+// Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and the newest patch release of Go 1.25 or later.
 pipeline {
   agent any
   options {
     skipDefaultCheckout()
-    timeout(time: 30, unit: 'MINUTES')
+    // The time-outs are on the stages. One here would cut off the post section too.
   }
   environment {
     SUITE_URL = 'https://git.example.com/hdp-conformance.git'
@@ -13,6 +13,7 @@ pipeline {
   }
   stages {
     stage('Build the suite') {
+      options { timeout(time: 10, unit: 'MINUTES') }
       steps {
         // The workspace may have the reports of an earlier build, which must not be published again.
         sh '''
@@ -25,9 +26,13 @@ pipeline {
       }
     }
     stage('Test') {
+      options { timeout(time: 15, unit: 'MINUTES') }
       steps {
         withCredentials([file(credentialsId: 'conformance-fixture', variable: 'FIXTURE')]) {
-          sh 'bin/hdp-conformance run --fixture "$FIXTURE" --junit reports/junit.xml --html reports/report.html'
+          sh '''
+            [ -s "$FIXTURE" ] || { echo "The credential conformance-fixture is missing or empty."; exit 1; }
+            exec bin/hdp-conformance run --fixture "$FIXTURE" --junit reports/junit.xml --html reports/report.html
+          '''
         }
       }
     }

@@ -22,23 +22,27 @@ jobs:
           git init --quiet suite
           git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
           git -C suite checkout --quiet FETCH_HEAD
-      - uses: actions/setup-go@v5
+      - uses: actions/setup-go@v7
         with:
-          go-version-file: suite/go.mod
+          # The go line of go.mod would give an old release, without later security fixes.
+          go-version: stable
+          check-latest: true
           cache-dependency-path: suite/go.sum
       - name: Build the suite
         run: go -C suite build -o ../bin/ ./cmd/hdp-conformance
       - name: Test
+        timeout-minutes: 15 # well before the job's, so that the later steps have time
         env:
           FIXTURE: ${{ secrets.CONFORMANCE_FIXTURE }}
         run: |
           umask 077
           trap 'rm -f "$RUNNER_TEMP/kept.yaml"' EXIT
-          # If the secret is missing, the file is empty, and the run says so in its reports.
-          printf %s "$FIXTURE" | base64 -d | gunzip > "$RUNNER_TEMP/kept.yaml" || true
+          [ -n "$FIXTURE" ] || { echo "The secret CONFORMANCE_FIXTURE is missing."; exit 1; }
+          printf %s "$FIXTURE" | base64 -d | gunzip > "$RUNNER_TEMP/kept.yaml" ||
+            { echo "The secret CONFORMANCE_FIXTURE is cut short or damaged."; exit 1; }
           bin/hdp-conformance run --fixture "$RUNNER_TEMP/kept.yaml" \
             --junit reports/junit.xml --html reports/report.html --markdown "$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: conformance

@@ -22,19 +22,24 @@ jobs:
           git init --quiet suite
           git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
           git -C suite checkout --quiet FETCH_HEAD
-      - uses: actions/setup-go@v5
+      - uses: actions/setup-go@v7
         with:
-          go-version-file: suite/go.mod
+          # The go line of go.mod would give an old release, without later security fixes.
+          go-version: stable
+          check-latest: true
           cache-dependency-path: suite/go.sum
       - name: Build the suite
         run: go -C suite build -o ../bin/ ./cmd/hdp-conformance
       - name: Test
+        timeout-minutes: 15 # well before the job's, so that the later steps have time
         id: test
         env:
           HDP_USER: ${{ secrets.HDP_USER }}
           HDP_PASSWORD: ${{ secrets.HDP_PASSWORD }}
         # A cancel signals only the step's shell. With exec, the suite gets the signal and cleans up.
         run: |
+          [ -n "$HDP_USER" ] || { echo "The secret HDP_USER is missing."; exit 1; }
+          [ -n "$HDP_PASSWORD" ] || { echo "The secret HDP_PASSWORD is missing."; exit 1; }
           exec bin/hdp-conformance run --provision \
             --junit reports/junit.xml --html reports/report.html --markdown "$GITHUB_STEP_SUMMARY"
       - name: Remove what is left
@@ -43,7 +48,7 @@ jobs:
           HDP_USER: ${{ secrets.HDP_USER }}
           HDP_PASSWORD: ${{ secrets.HDP_PASSWORD }}
         run: exec bin/hdp-conformance cleanup
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: conformance

@@ -1,10 +1,10 @@
 // A gate that creates and removes its own test data. The credential hdp-admin is an administrator's username with password.
-// Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and Go 1.25 or later.
+// Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and the newest patch release of Go 1.25 or later.
 pipeline {
   agent any
   options {
     skipDefaultCheckout()
-    timeout(time: 30, unit: 'MINUTES')
+    // The time-outs are on the stages. One here would cut off the post section too.
   }
   environment {
     SUITE_URL = 'https://git.example.com/hdp-conformance.git'
@@ -13,6 +13,7 @@ pipeline {
   }
   stages {
     stage('Build the suite') {
+      options { timeout(time: 10, unit: 'MINUTES') }
       steps {
         // The workspace may have the reports of an earlier build, which must not be published again.
         sh '''
@@ -25,6 +26,7 @@ pipeline {
       }
     }
     stage('Test') {
+      options { timeout(time: 15, unit: 'MINUTES') }
       steps {
         // credentials() would put name:password into one variable, and the login would fail.
         withCredentials([usernamePassword(credentialsId: 'hdp-admin', usernameVariable: 'HDP_USER', passwordVariable: 'HDP_PASSWORD')]) {
@@ -41,7 +43,9 @@ pipeline {
     // This runs last, whatever happened before.
     cleanup {
       withCredentials([usernamePassword(credentialsId: 'hdp-admin', usernameVariable: 'HDP_USER', passwordVariable: 'HDP_PASSWORD')]) {
-        sh 'if [ -x bin/hdp-conformance ]; then bin/hdp-conformance cleanup; fi'
+        timeout(time: 15, unit: 'MINUTES') {
+          sh 'if [ -x bin/hdp-conformance ]; then bin/hdp-conformance cleanup; fi'
+        }
       }
     }
   }

@@ -28,6 +28,8 @@ const (
 	// RetryOdd is for a request that a firewall may dislike. It is repeated only after 429, and its failure says
 	// nothing of the target.
 	RetryOdd
+	// RetryByCaller sends the request once, for a caller that must look again before each try.
+	RetryByCaller
 )
 
 const (
@@ -46,7 +48,7 @@ func (r Retry) attempts(status int) int {
 	switch {
 	case !gateway && !notActedOn:
 		return 0
-	case r == RetryNever, gateway && r == RetryThrottled:
+	case r == RetryNever, r == RetryByCaller, gateway && r == RetryThrottled:
 		return 1
 	case status == http.StatusTooManyRequests:
 		return throttledAttempts
@@ -74,7 +76,8 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 		return nil, failure
 	}
 	response, failure := c.retrying(ctx, r)
-	if ctx.Err() == nil && r.Retry != RetryOdd && (failure == nil || failure.Busy == 0 || r.Retry != RetryNever) {
+	if ctx.Err() == nil && r.Retry != RetryOdd &&
+		(failure == nil || failure.Busy == 0 || r.Retry.attempts(failure.Busy) > 1) {
 		c.client.breaker.record(failure)
 	}
 	return response, failure

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gbytes"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
@@ -226,4 +227,27 @@ func TestAJournalOfVersion1RemovesOnlyWhatItNames(t *testing.T) {
 		HaveField("URL.Path", "/api/admin/roles"), HaveField("URL.Path", HavePrefix("/api/admin/roles/")),
 	), "the role shows that the list of roles is fresh")
 	u.Expect(regexp.MustCompile(`hdpc-[\w.-]+`).FindAllString(s.content(), -1)).To(HaveEach("hdpc-abcd2345-not-ours"))
+}
+
+func TestCleanupWaitsForARunThatIsRemovingItsData(t *testing.T) {
+	u := newUser(t)
+	reached, resume := make(chan struct{}), make(chan struct{})
+	s := u.serve(setup{fixture: freshInstall(), front: onNth(20, "POST", "users",
+		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			close(reached)
+			<-resume
+			next.ServeHTTP(w, r)
+		})})
+	before := s.content()
+	run := s.administer("run", "--provision", "--timeout", "5m")
+	<-reached
+	u.Expect(run.Process.Signal(syscall.SIGTERM)).To(Succeed())
+	u.Eventually(filepath.Glob, time.Minute).WithArguments(u.path("journals/*.removing")).Should(HaveLen(1))
+	cleanup := s.administer("cleanup")
+	u.Eventually(cleanup.output, time.Minute).Should(gbytes.Say("Waiting for the run"))
+	close(resume)
+	u.Expect(cleanup.wait()).To(exit(0))
+	u.Expect(s.content()).To(Equal(before))
+	u.Expect(run.wait()).To(exit(3))
+	u.Expect(os.ReadDir(u.path("journals"))).To(BeEmpty())
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -13,6 +14,8 @@ import (
 
 	. "github.com/onsi/gomega"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
 var jenkinsStep = regexp.MustCompile(`(?s)sh (?:'''(.*?)'''|'([^']*)')`)
@@ -108,5 +111,28 @@ func TestACancelledGitHubJobLeavesNothing(t *testing.T) {
 			u.Expect(u.step(steps[3]).wait()).To(exit(0))
 			u.Expect(s.content()).To(Equal(before))
 		})
+	}
+}
+
+func TestAMissingOrDamagedSecretFailsTheJobAndIsNamed(t *testing.T) {
+	u := newUser(t)
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	u.Expect(fixtures.Standard().WriteYAML(packer)).To(Succeed())
+	u.Expect(packer.Close()).To(Succeed())
+	whole := base64.StdEncoding.EncodeToString(packed.Bytes())
+	for _, c := range []struct{ recipe, secret, text string }{
+		{"github-fixture.yml", "", "CONFORMANCE_FIXTURE is missing"},
+		{"github-fixture.yml", whole[:3960], "CONFORMANCE_FIXTURE is cut short"},
+		{"gitlab-fixture.yml", "", "CONFORMANCE_FIXTURE is missing"},
+		{"gitlab-fixture.yml", whole[:len(whole)-4], "CONFORMANCE_FIXTURE is cut short"},
+		{"fixture.Jenkinsfile", "/dev/null", "conformance-fixture is missing"},
+		{"github-provision.yml", "", "HDP_PASSWORD is missing"},
+		{"gitlab-provision.yml", "", "HDP_PASSWORD is missing"},
+	} {
+		runner := u.with("FIXTURE="+c.secret, "CONFORMANCE_FIXTURE="+c.secret, "HDP_USER=admin", "RUNNER_TEMP="+u.dir)
+		steps := u.stepsOf(c.recipe)
+		check := steps[slices.IndexFunc(steps, func(step string) bool { return strings.Contains(step, "is missing") })]
+		u.Expect(runner.step(check).wait()).To(exit(1, c.text), c.recipe)
 	}
 }

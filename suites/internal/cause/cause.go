@@ -28,6 +28,8 @@ type Run struct {
 	Settle  time.Duration
 	// Drift and OtherIDs are advice for causes that a fixture file could explain too. Each may be "".
 	Drift, OtherIDs string
+	// KeptChanges has what the other operations show to have changed in the accounts of a kept fixture.
+	KeptChanges map[*model.Account][]string
 	// IDsFile is the map of --ids, or "".
 	IDsFile string
 }

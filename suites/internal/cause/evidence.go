@@ -42,6 +42,10 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 			c.Example.Mismatches = describe.WithListLengths(c.Example.Mismatches, s.place, len(want), len(got))
 		}
 	}
+	request := example.Response.Request
+	if changes := slices.Concat(f.KeptChanges[request.Account], f.KeptChanges[request.Login()]); changes != nil {
+		add("hint", "The kept data may have been changed. The other admin operations show that "+changes[0]+".")
+	}
 	for _, line := range lead.evidence {
 		add(line.Label, line.Text)
 	}

@@ -131,6 +131,16 @@ func (s Settings) RunCommand(client *target.Client) string {
 	return s.commandLine("run", client, func(f flagField) bool { return f.group != "Reports" })
 }
 
+// KeepCommand makes new test data with these settings' target, and keeps it.
+func (s Settings) KeepCommand(client *target.Client) string {
+	return s.commandLine(
+		"run",
+		client,
+		func(f flagField) bool { return f.group == "Target" || f.name == "deployment" },
+	) +
+		" --user NAME --provision --keep kept-new.yaml"
+}
+
 // CleanupCommand removes what runs with these settings have left in their journals, or else all with a prefix.
 func (s Settings) CleanupCommand(client *target.Client, prefix string) string {
 	command := s.commandLine("cleanup", client, func(f flagField) bool {

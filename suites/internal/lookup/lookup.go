@@ -38,7 +38,7 @@ type Lookup struct {
 // RejectedLogins comes between the two tries that a new login gets. A third could lock the account,
 // so a rejection cannot be reproduced later.
 func (l *Lookup) RejectedLogins(ctx context.Context) {
-	l.checked, l.changed = map[*judge.Response]bool{}, map[*model.Account][]live.Difference{}
+	l.checked = map[*judge.Response]bool{}
 	_, _ = l.read(ctx, slices.DeleteFunc(slices.Clone(l.World.Callers), func(caller *model.Account) bool {
 		return !l.Client.WasRejected(*caller.Credentials())
 	})) // they are looked at again before they count
@@ -166,6 +166,9 @@ func (l *Lookup) read(
 	if l.Session.Stopped != nil || len(involved) == 0 { // neither a block nor a rejected --user is tried once more here
 		return nil, l.Session.Stopped
 	}
+	if l.changed == nil {
+		l.changed = map[*model.Account][]live.Difference{}
+	}
 	var accounts []fixtures.Account
 	roles := map[int64]fixtures.Role{}
 	for _, account := range involved {
@@ -206,25 +209,43 @@ func (l *Lookup) read(
 	return now, failure
 }
 
-// Finish looks at the run's own accounts once more, since a request may have changed one after it was last read.
-// It returns the first few changes of the whole run, and why they keep it from being green if they do.
-func (l *Lookup) Finish(ctx context.Context) (named []string, obstacle *target.Failure) {
-	const mostNamed = 5
-	if l.Own && l.Session.Stopped == nil && l.Admin.AnyChanged(ctx, l.World.Fixture.Accounts) {
-		_, _ = l.read(ctx, slices.DeleteFunc(slices.Clone(l.World.Accounts), func(a *model.Account) bool {
-			return a.LockEnding
-		})) // each test case has its own evidence
+// Changes reads accounts again, and says for each what has changed in the whole run, as far as that can be learnt.
+func (l *Lookup) Changes(ctx context.Context, accounts []*model.Account) map[*model.Account][]string {
+	_, _ = l.read(ctx, slices.DeleteFunc(slices.Clone(accounts), func(a *model.Account) bool { return a.LockEnding }))
+	changes := map[*model.Account][]string{}
+	for account, differences := range l.changed {
+		for _, d := range differences {
+			changes[account] = append(changes[account], l.describe(account, d))
+		}
 	}
-	for _, account := range slices.SortedFunc(maps.Keys(l.changed), byID) {
-		for _, d := range l.changed[account] {
-			if text := l.describe(account, d); !slices.Contains(named, text) {
+	return changes
+}
+
+// FirstFew returns some changes in the order of their accounts, and how many more there are.
+func FirstFew(changes map[*model.Account][]string) (named []string) {
+	const most = 5
+	for _, account := range slices.SortedFunc(maps.Keys(changes), byID) {
+		for _, text := range changes[account] {
+			if !slices.Contains(named, text) {
 				named = append(named, text)
 			}
 		}
 	}
-	if len(named) > mostNamed {
-		named = append(named[:mostNamed], fmt.Sprintf("and %d more", len(named)-mostNamed))
+	if len(named) > most {
+		named = append(named[:most], fmt.Sprintf("and %d more", len(named)-most))
 	}
+	return named
+}
+
+// Finish looks at the run's own accounts once more, since a request may have changed one after it was last read:
+// in the list, or with thorough through every operation. It returns the first few changes of the whole run, and why
+// they keep it from being green if they do.
+func (l *Lookup) Finish(ctx context.Context, thorough bool) (named []string, obstacle *target.Failure) {
+	var accounts []*model.Account
+	if l.Own && l.Session.Stopped == nil && (thorough || l.Admin.AnyChanged(ctx, l.World.Fixture.Accounts)) {
+		accounts = l.World.Accounts
+	}
+	named = FirstFew(l.Changes(ctx, accounts))
 	switch {
 	case l.Own && named != nil:
 		obstacle = standing.OwnDataChanged()

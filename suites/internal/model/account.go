@@ -25,11 +25,13 @@ type Account struct {
 	passwordInDoubt bool
 }
 
+// LongestRun is how long a password or a lock must last to be relied on.
+const LongestRun = 10 * time.Minute
+
 func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*fixtures.Role, now time.Time) *Account {
-	const longestRun = 10 * time.Minute
 	over := func(timestamp string) bool {
 		at, err := time.Parse(fixtures.TimeLayout, timestamp)
-		return err == nil && at.Before(now.Add(longestRun))
+		return err == nil && at.Before(now.Add(LongestRun))
 	}
 	account := &Account{Account: a, Tenant: tenant}
 	account.LockEnding = a.StatusInfo.AccountLocked && over(a.StatusInfo.AccountLockedUntil)

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,7 +25,13 @@ type cleaner struct {
 	unreadable error
 }
 
-func withCleaner(settings config.Settings, dryRun bool, out io.Writer, clean func(cleaner) error) (err error) {
+func withCleaner(
+	ctx context.Context,
+	settings config.Settings,
+	dryRun bool,
+	out io.Writer,
+	clean func(cleaner) error,
+) (err error) {
 	c := cleaner{dryRun: dryRun, out: out}
 	c.cfg, err = config.ForAdministrator(settings)
 	if err != nil {
@@ -37,6 +44,9 @@ func withCleaner(settings config.Settings, dryRun bool, out io.Writer, clean fun
 	defer c.conn.Close()
 	c.dir, c.unreadable = c.cfg.Journals()
 	if c.unreadable == nil {
+		if err := awaitRemovals(ctx, c.dir, c.conn.Identity(), out); err != nil {
+			return err
+		}
 		c.abandoned, c.unreadable = live.Abandoned(c.dir)
 	}
 	for _, journal := range c.abandoned {
@@ -47,7 +57,7 @@ func withCleaner(settings config.Settings, dryRun bool, out io.Writer, clean fun
 
 // CleanUp is the cleanup command.
 func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.Writer) error {
-	return withCleaner(settings, dryRun, out, func(c cleaner) error {
+	return withCleaner(ctx, settings, dryRun, out, func(c cleaner) error {
 		mine := slices.DeleteFunc(slices.Clone(c.abandoned), func(journal *live.Journal) bool {
 			// A journal without a target was cut off before its first create.
 			other := journal.Target != "" && journal.Target != c.conn.Identity()
@@ -57,14 +67,10 @@ func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.
 			}
 			return other
 		})
-		if len(mine) > 0 {
-			return errors.Join(c.unreadable, c.sweepAll(ctx, mine))
+		if len(mine) == 0 {
+			fmt.Fprintf(out, "There is no unfinished journal for this target in %s.\n", c.dir)
 		}
-		fmt.Fprintf(out, "There is no unfinished journal for this target in %s.\n", c.dir)
-		if err := c.sweepAll(ctx, nil); err != nil { // there was nothing to remove, so that is no failure
-			fmt.Fprintf(out, "The server could not be searched for the objects of other runs: %s\n", err)
-		}
-		return c.unreadable
+		return errors.Join(c.unreadable, c.sweepAll(ctx, mine))
 	})
 }
 
@@ -74,7 +80,7 @@ func CleanUpPrefix(ctx context.Context, settings config.Settings, prefix string,
 		return errors.New("--prefix must be the whole prefix of one run, as in hdpc-6w7rhtax-: hdpc-, eight of " +
 			"a to z and 2 to 7, and a dash. Without --prefix, cleanup names those that it sees")
 	}
-	return withCleaner(settings, dryRun, out, func(c cleaner) error {
+	return withCleaner(ctx, settings, dryRun, out, func(c cleaner) error {
 		var own *live.Journal
 		for _, journal := range c.abandoned {
 			if journal.Prefix == prefix && journal.Target == c.conn.Identity() {
@@ -108,14 +114,14 @@ func (c cleaner) sweepAll(ctx context.Context, journals []*live.Journal) error {
 			fmt.Fprintln(c.out, notice)
 		}
 	}
-	if journals == nil {
-		return searchErr
-	}
-	return err
+	return cmp.Or(err, searchErr)
 }
 
 func (c cleaner) sweep(ctx context.Context, admin *live.Admin, journal *live.Journal) error {
 	sweep := admin.CleanUp(ctx, journal, c.dryRun)
+	if sweep.Refused != "" {
+		return errors.New(sweep.Refused)
+	}
 	list := func(label string, objects []string) {
 		for _, object := range objects {
 			fmt.Fprintf(c.out, "%s %s\n", label, object)
@@ -127,24 +133,30 @@ func (c cleaner) sweep(ctx context.Context, admin *live.Admin, journal *live.Jou
 		list("removed", sweep.Removed)
 	}
 	list("not on the server:", sweep.Unanswered)
+	list("not touched, since no run has made it:", sweep.Foreign)
 	list("LEFT ON THE SERVER:", sweep.Left)
 	switch {
 	case len(sweep.Left) > 0:
-		fix := "Run this command again, or remove them by hand."
+		fix := "Deal with what their lines say and run this command again, or remove them by hand."
 		if journal.Path != "" {
 			fix = "The journal is kept: run cleanup again. If you remove them by hand, " +
 				"or see that they are not there, delete " + journal.Path + "."
 		}
 		return &target.Failure{
-			Stage: target.StageLogin, Fix: fix,
-			Cause: fmt.Sprintf("%d of the objects named %s* are not proved gone", len(sweep.Left), journal.Prefix),
+			Stage: target.StageLogin,
+			Fix:   fix,
+			Cause: fmt.Sprintf(
+				"%d of the objects named %s* are left, or not proved gone",
+				len(sweep.Left),
+				journal.Prefix,
+			),
 		}
 	case c.dryRun:
 		fmt.Fprintf(c.out, "Objects named %s* that were found: %d. None was removed.\n", journal.Prefix,
 			len(sweep.Removed))
 		return nil
 	case journal.Path == "":
-		fmt.Fprintf(c.out, "Nothing named %s* is left on the server.\n", journal.Prefix)
+		fmt.Fprintf(c.out, "No test data named %s* is left on the server.\n", journal.Prefix)
 	case journal.Keeps():
 		fmt.Fprintf(c.out, "Only the kept objects of %s are left on the server.\n", journal.Path)
 	default:

@@ -169,7 +169,7 @@ func TestAPermissionThatALeftRoleMustKeepIsNamed(t *testing.T) {
 			refused += `|^PUT \S*/roles/.*"permissions":\[\]`
 		}
 		prefix := keep(t, s)
-		s.Do(t.Context(), http.MethodPost, "roles", `{"name":"`+prefix+`own.data","tenantId":1,"permissions":[11]}`)
+		s.Do(t.Context(), http.MethodPost, "roles", `{"name":"`+prefix+`change.plain","tenantId":1,"permissions":[11]}`)
 		said, _ := removePrefix(t, s, testbed.When(refused, -1,
 			testbed.Status(http.StatusBadRequest)), prefix)
 		ending := ""
@@ -177,9 +177,9 @@ func TestAPermissionThatALeftRoleMustKeepIsNamed(t *testing.T) {
 			ending = ` but MgmtAPI \(11\)`
 		}
 		g := NewWithT(t)
-		g.Expect(said).To(MatchRegexp(`own\.data \(id \d+\).*; it grants no rights` + ending + "\n"))
+		g.Expect(said).To(MatchRegexp(`change\.plain \(id \d+\).*; it grants no rights` + ending + "\n"))
 		g.Expect(said).To(MatchRegexp(`admin\.role .*; it is inactive and has no rights` + ending + "\n"))
-		id := regexp.MustCompile(`own\.data \(id (\d+)`).FindStringSubmatch(said)[1]
+		id := regexp.MustCompile(`change\.plain \(id (\d+)`).FindStringSubmatch(said)[1]
 		g.Expect(strings.Contains(s.Do(t.Context(), http.MethodGet, "roles/"+id, ""), "[11]")).To(Equal(mustKeepOne))
 	}
 }

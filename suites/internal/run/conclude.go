@@ -59,7 +59,7 @@ func conclude(
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
 		}
 	}
-	result.Advice = advice(cfg, result)
+	result.Advice = cmp.Or(keptDataAdvice(cfg, conn, tested.keptChanges), advice(cfg, result))
 	return result
 }
 

@@ -27,11 +27,16 @@ type Source struct {
 	admin        *live.Admin
 	maker        *live.Provisioner
 	journal      *live.Journal
+	// These tell a cleanup command on this machine to wait.
+	beginRemoval, endRemoval func()
 }
 
 // ObtainFixture returns the fixture that was given, with the server's ids, or else discovers or provisions one.
 func ObtainFixture(ctx context.Context, cfg config.Config, conn *Connection, log *Log) (s Source, err error) {
 	PointOutJournals(cfg, conn, log)
+	if failure := checkKept(ctx, cfg, conn, log); failure != nil {
+		return s, failure
+	}
 	switch {
 	case cfg.IDsByName:
 		s.Fixture, err = lookUpIDs(ctx, cfg.Fixture, conn)
@@ -58,6 +63,7 @@ func (s *Source) provision(ctx context.Context, cfg config.Config, conn *Connect
 	if err != nil {
 		return err
 	}
+	s.beginRemoval, s.endRemoval = announceRemoval(ctx, s.journal)
 	s.admin, err = live.LogIn(ctx, conn.Client, cfg.Login)
 	if err != nil {
 		return err
@@ -93,6 +99,8 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 	if s.journal == nil {
 		return nil
 	}
+	s.beginRemoval()
+	defer s.endRemoval()
 	var sweep live.Sweep
 	if s.maker != nil {
 		log.At("clean-up")
@@ -127,6 +135,7 @@ func (s Source) explainGaps(table *tally.Table) {
 func noteGone(table *tally.Table, troubles []live.Trouble) {
 	for _, trouble := range troubles {
 		if trouble.Gone {
+			table.OwnDataChanged = true
 			table.Fail(standing.OwnDataChanged())
 			table.Obstruct(target.Printable(trouble.Name) + ": " + trouble.Reason)
 		}

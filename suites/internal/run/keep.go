@@ -6,21 +6,37 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
-// passwords they would be of no use. An interrupted run keeps nothing.
-func (s Source) keep(ctx context.Context, cfg config.Config, conn *Connection, log *Log) (kept bool, err error) {
+// passwords they would be of no use. An interrupted run keeps nothing, and neither does one whose data has changed.
+func (s Source) keep(
+	ctx context.Context,
+	cfg config.Config,
+	conn *Connection,
+	table *tally.Table,
+	log *Log,
+) (kept bool, err error) {
 	if cfg.KeepFile == "" || ctx.Err() != nil {
 		return false, nil
 	}
+	if table.OwnDataChanged {
+		log.Notice("Nothing is kept, since the test data has changed during the run.")
+		return false, nil
+	}
 	f, remove := *s.Fixture, cfg.CleanupCommand(conn.Client, s.journal.Prefix)
+	f.KeptAt = time.Now().UTC().Format(time.DateTime)
+	if _, err := s.maker.Change(ctx, s.Fixture, &f); err != nil {
+		return false, err
+	}
 	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +
 		". This file holds administrators' passwords: keep it private.\nTo remove the data: " + remove + "\n"
 	write := f.WriteYAML
@@ -38,6 +54,9 @@ func (s Source) keep(ctx context.Context, cfg config.Config, conn *Connection, l
 	log.Notice(fmt.Sprintf("%d accounts named %s* stay on the server with their roles and tenants, and %d of them "+
 		"are administrators. %s has their passwords: keep it private. To remove them: %s",
 		len(f.Accounts), s.journal.Prefix, len(administrators), file, remove))
+	if at, what := firstExpiry(&f); !at.IsZero() {
+		log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". Runs warn in the two weeks before.")
+	}
 	if cfg.Handler == nil {
 		log.Notice("To test again with GET and HEAD alone: " + cfg.WithKeptFixture().RunCommand(conn.Client))
 	}

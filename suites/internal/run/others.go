@@ -33,9 +33,9 @@ func PointOutJournals(cfg config.Config, conn *Connection, log *Log) {
 	}
 }
 
-// PointOutRuns tells of the runs whose objects the server lists, but for the one that has made the fixture.
+// PointOutRuns tells of the runs whose objects the server lists.
 func PointOutRuns(ctx context.Context, cfg config.Config, conn *Connection, admin *live.Admin, log *Log) {
-	notices, _ := otherRuns(ctx, cfg, conn, admin, prefixOf(cfg.Fixture)) // what needs a list reports its failure
+	notices, _ := otherRuns(ctx, cfg, conn, admin) // what needs a list reports its failure
 	for _, notice := range notices {
 		log.Notice(notice)
 	}
@@ -46,9 +46,15 @@ func otherRuns(
 ) (notices []string, err error) {
 	runs, err := admin.Runs(ctx)
 	for _, run := range runs {
+		advice := "Unless it is in use, remove it with: "
+		if run.Temporary {
+			advice = "Unless its run is still going, remove it with: "
+		}
 		if !slices.Contains(own, run.Prefix) {
-			notices = append(notices, fmt.Sprintf("The server lists %s from another run. They may be kept "+
-				"or in use. If not, remove them with: %s", run, cfg.CleanupCommand(conn.Client, run.Prefix)))
+			notices = append(
+				notices,
+				fmt.Sprintf("The server lists %s. %s%s", run, advice, cfg.CleanupCommand(conn.Client, run.Prefix)),
+			)
 		}
 	}
 	return notices, err

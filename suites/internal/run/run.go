@@ -67,6 +67,8 @@ type cases struct {
 	leftovers []string
 	// kept means that the provisioned fixture stays on the server.
 	kept bool
+	// keptChanges are those that the other operations show in the data of a kept fixture.
+	keptChanges map[*model.Account][]string
 }
 
 // test is the stages that send requests.
@@ -112,23 +114,25 @@ func test(
 	}
 	driver.Specs(setup)
 	setup.Close(ctx)
-	tellOfChanges(ctx, setup, log)
+	tellOfChanges(ctx, cfg, setup, log)
+	tested.keptChanges = explainByKeptData(ctx, cfg, conn, tested, table)
 	log.expect(0)
 	log.At("looking for causes")
 	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
-	tested.kept, err = source.keep(ctx, cfg, conn, log)
+	tested.kept, err = source.keep(ctx, cfg, conn, table, log)
 	return tested, err
 }
 
 // tellOfChanges accounts for all that was not compared.
-func tellOfChanges(ctx context.Context, setup *spec.Setup, log *Log) {
+func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, log *Log) {
 	if n := setup.Session.Inspector.WithTemporaryTenants(); n > 0 {
 		log.Notice(fmt.Sprintf("In %d responses, tenants of another run were left out of tenantsAdministered.", n))
 	}
 	if setup.Lookup != nil {
 		setup.Lookup.Explain(ctx, slices.Clone(setup.Session.Lost))
-		switch changes, obstacle := setup.Lookup.Finish(ctx); {
+		switch changes, obstacle := setup.Lookup.Finish(ctx, cfg.KeepFile != ""); {
 		case obstacle != nil:
+			setup.Table.OwnDataChanged = cfg.Provision
 			setup.Table.Fail(obstacle)
 			setup.Table.Obstruct("What has changed:\n" + strings.Join(changes, "\n"))
 		case changes != nil:
@@ -175,8 +179,9 @@ func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Ta
 func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
 	run := cause.Run{
 		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
+		KeptChanges: tested.keptChanges,
 	}
-	if cfg.FixtureFile != "" && !cfg.Reference {
+	if cfg.FixtureFile != "" && !cfg.Reference && keptPrefix(cfg) == "" {
 		run.Drift = "The fixture may be out of date: " +
 			"`hdp-conformance doctor` with the same flags compares it with the server."
 		if !cfg.IDsByName && cfg.IDsFile == "" {

@@ -18,6 +18,7 @@ func (p *preflight) diagnose() *target.Failure {
 	best := readers[0]
 	switch status := best.response.Status; {
 	case all(func(resp *judge.Response) bool { return resp.LikeBadLogin }):
+		p.AllRejected = best.response.ErrorCode() != 0 || status == http.StatusUnauthorized
 		return p.diagnoseRejections()
 	case all(func(resp *judge.Response) bool {
 		return resp.Came() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toStrangers().Body

@@ -22,6 +22,8 @@ type Session struct {
 	*dispatcher
 	// Redirect is the response that sent the preflight to another address, if one did.
 	Redirect *judge.Response
+	// AllRejected means that the preflight has stopped because no login that may read has worked.
+	AllRejected bool
 }
 
 // requestKey is a request in a third of the room, since a large run has many that differ only in their accounts.

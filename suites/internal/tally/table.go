@@ -40,6 +40,8 @@ type Table struct {
 	Accounts []*model.Account
 	// HasLostLogins means that the run no longer uses some callers.
 	HasLostLogins bool
+	// OwnDataChanged means that what the run has created is no longer as it was written.
+	OwnDataChanged bool
 	// Judged has the requests that a requirement on who may read has judged.
 	Judged *model.Cover
 
