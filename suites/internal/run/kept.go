@@ -132,7 +132,8 @@ func explainByKeptData(
 	}
 	if session.AllRejected {
 		session.Stopped.Cause = "the kept data is gone or its passwords were changed: " + session.Stopped.Cause
-		session.Stopped.Fix = "A clean-up or a restored backup does that, and so does a fault in the server's login code. " +
+		session.Stopped.Fix = "A clean-up or a restored backup does that, and so does a fault in the server's " +
+			"login code. " +
 			renewal(
 				cfg,
 				conn,
@@ -162,7 +163,8 @@ func keptDataAdvice(cfg config.Config, conn *Connection, changes map[*model.Acco
 	if len(changes) == 0 {
 		return ""
 	}
-	return "The kept data has been changed, as the other admin operations show, unless they share a fault of the endpoint:\n  " +
+	return "The kept data has been changed, as the other admin operations show, unless they share a fault of the " +
+		"endpoint:\n  " +
 		strings.Join(
 			lookup.FirstFew(changes),
 			"\n  ",

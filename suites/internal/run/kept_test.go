@@ -82,7 +82,8 @@ func TestChangedDataIsTheFirstHint(t *testing.T) {
 		result := simulate(t, settings)
 		g.Expect(result.ExitCode).To(Equal(c.code), testbed.Said(result))
 		g.Expect(result.Advice).
-			To(And(HavePrefix("The kept data has been changed"), ContainSubstring(c.account), MatchRegexp(renewCommands)))
+			To(And(HavePrefix("The kept data has been changed"), ContainSubstring(c.account),
+				MatchRegexp(renewCommands)))
 		for _, cause := range result.Causes {
 			first := slices.IndexFunc(cause.Evidence, func(e report.Evidence) bool { return e.Label == "hint" })
 			g.Expect(cause.Evidence[first].Text).To(And(HavePrefix("The kept data"), ContainSubstring(c.account)))

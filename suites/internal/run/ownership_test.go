@@ -216,7 +216,8 @@ func TestNoRunKillOrCleanUpTouchesAThirdPartysObjects(t *testing.T) {
 func named(ctx context.Context, s *testbed.Site, kind, suffix string) entry {
 	all := listOf(ctx, s, kind)
 	return all[slices.IndexFunc(all, func(e entry) bool {
-		return strings.HasPrefix(cmp.Or(e.UserName, e.Name), "hdpc-") && strings.HasSuffix(cmp.Or(e.UserName, e.Name), suffix)
+		return strings.HasPrefix(cmp.Or(e.UserName, e.Name), "hdpc-") &&
+			strings.HasSuffix(cmp.Or(e.UserName, e.Name), suffix)
 	})]
 }
 
@@ -248,8 +249,10 @@ func TestATenantOrARoleThatHoldsSomebodyElsesIsLeft(t *testing.T) {
 			MatchRegexp(`LEFT ON THE SERVER: role \S+-Staff .*user \S+-bob`),
 			MatchRegexp(`not touched.*: user \S+-bob`)))
 	}
-	g.Expect(regexp.MustCompile(`"(hdpc-\w{8}-[a-zA-Z]+|alice|Sales)`).FindAllString(strings.ReplaceAll(s.Content(ctx), prefix, "hdpc-aaaaaaaa-"), -1)).
-		To(ConsistOf(`"alice`, `"Sales`, HaveSuffix("bob"), HaveSuffix("Staff"), HaveSuffix("OrgA"), HaveSuffix("kept")))
+	g.Expect(regexp.MustCompile(`"(hdpc-\w{8}-[a-zA-Z]+|alice|Sales)`).FindAllString(strings.ReplaceAll(s.Content(ctx),
+		prefix, "hdpc-aaaaaaaa-"), -1)).
+		To(ConsistOf(`"alice`, `"Sales`, HaveSuffix("bob"), HaveSuffix("Staff"), HaveSuffix("OrgA"),
+			HaveSuffix("kept")))
 	g.Expect(s.Do(ctx, http.MethodGet, fmt.Sprint("roles/", staff), "")).
 		To(HavePrefix(strings.TrimSuffix(staffBefore, "}")))
 }
@@ -332,9 +335,11 @@ func TestTheServerShowsWhatEachSetIs(t *testing.T) {
 	g.Expect(suites.CleanUp(t.Context(), settings, false, &out)).To(Succeed())
 	settings.Provision, settings.Log = true, &out
 	g.Expect(suites.Doctor(t.Context(), settings, io.Discard)).To(Succeed())
-	for _, line := range []string{kept + `.*: kept test data, [01] min old`, `hdpc-abcd2345-.*: temporary test data, 3 days old`} {
+	for _, line := range []string{kept + `.*: kept test data, [01] min old`,
+		`hdpc-abcd2345-.*: temporary test data, 3 days old`} {
 		g.Expect(regexp.MustCompile(line).FindAllString(out.String(), -1)).To(HaveLen(2), out.String())
 	}
-	g.Expect(suites.CleanUp(t.Context(), suites.Settings(s.AsUser(t, testbed.When("/roles", -1, testbed.Status(500)))), false, &out)).
+	g.Expect(suites.CleanUp(t.Context(), suites.Settings(s.AsUser(t, testbed.When("/roles", -1, testbed.Status(500)))),
+		false, &out)).
 		NotTo(Succeed(), "it could not look")
 }
