@@ -164,16 +164,3 @@ func TestDataWithoutALabelStillPassesAndCanBeRemoved(t *testing.T) {
 	g.Expect(removePrefix(t, s, nil, f.Accounts[0].UserName[:14])).Error().NotTo(HaveOccurred())
 	g.Expect(s.Content(t.Context())).To(Equal(before))
 }
-
-func TestWhatStaysOfDataWithoutALabelCanBeRemovedLater(t *testing.T) {
-	g, s := NewWithT(t), testbed.New(t, "")
-	before, settings := s.Content(t.Context()), keeping(t, s, nil, "ERROR-CODE")
-	g.Expect(suites.Run(t.Context(), settings).ExitCode).To(BeZero())
-	prefix := asOfTheFourthRelease(t, s, settings.KeepFile).Accounts[0].UserName[:14]
-	sales := create(t.Context(), s, "roles", newRole, "Sales", named(t.Context(), s, "tenants", "-OrgA").ID)
-	_, err := removePrefix(t, s, nil, prefix)
-	g.Expect(err).To(HaveOccurred())
-	s.Do(t.Context(), http.MethodDelete, fmt.Sprint("roles/", sales), "")
-	g.Expect(removePrefix(t, s, nil, prefix)).Error().NotTo(HaveOccurred())
-	g.Expect(s.Content(t.Context())).To(Equal(before))
-}

@@ -343,3 +343,18 @@ func TestTheServerShowsWhatEachSetIs(t *testing.T) {
 		false, &out)).
 		NotTo(Succeed(), "it could not look")
 }
+
+func TestWhatStaysOfAnEarlierReleasesDataCanBeRemovedLater(t *testing.T) {
+	const prefix = "hdpc-abcd2345-" // without check characters, and without a label
+	g, s, ctx := NewWithT(t), testbed.New(t, ""), t.Context()
+	before := s.Content(ctx)
+	for i := range 5 {
+		create(ctx, s, "tenants", newTenant, fmt.Sprint(prefix, "Spare ", i+1))
+	}
+	sales := create(ctx, s, "roles", newRole, "Sales", named(ctx, s, "tenants", "-Spare 1").ID)
+	_, err := removePrefix(t, s, nil, prefix)
+	g.Expect(err).To(HaveOccurred())
+	s.Do(ctx, http.MethodDelete, fmt.Sprint("roles/", sales), "")
+	g.Expect(removePrefix(t, s, nil, prefix)).Error().NotTo(HaveOccurred())
+	g.Expect(s.Content(ctx)).To(Equal(before))
+}
