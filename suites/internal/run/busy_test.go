@@ -82,9 +82,13 @@ func provisioningBeside(t *testing.T, s *testbed.Site) (stop func()) {
 // meddling edits or deletes a random account other than the first, before one request in so many.
 func meddling(s *testbed.Site, dice *rand.Rand, oneIn int) testbed.Front {
 	var mu sync.Mutex
+	var last time.Time
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		mu.Lock()
-		if dice.IntN(oneIn) == 0 {
+		// Requests that arrive together find the same data, since no seed decides which of them is first.
+		isFirst := !last.Equal(time.Now())
+		last = time.Now()
+		if isFirst && dice.IntN(oneIn) == 0 {
 			var list struct{ Users []fixtures.Account }
 			_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
 			a := list.Users[dice.IntN(len(list.Users))]

@@ -7,7 +7,6 @@ import (
 	"io"
 	"net/http"
 	"regexp"
-	"sync"
 	"testing"
 	"time"
 
@@ -31,26 +30,20 @@ func runOn(t *testing.T, network *simulated.Network, settings config.Settings) *
 }
 
 var (
-	randomPart = regexp.MustCompile(`hdpc-\w{8}-|nobody-\w+|\?_=\w+|zz\.\w+`)
+	randomPart = regexp.MustCompile(`hdpc-\w{8}-|nobody-\w+|[?&]_=\w+|zz\.\w+`)
 	nameInBody = regexp.MustCompile(`"(userN|n)ame":"[^"]*`)
 )
 
 // paced delays each request by a time that depends on the seed and the request alone. On the simulated clock,
-// requests then arrive one at a time, and in the same order whenever the seed is the same.
+// only equal requests then arrive together, and the order is the same whenever the seed is.
 func paced(seed uint64, next http.Handler) http.Handler {
-	var mu sync.Mutex
-	seen := map[uint32]time.Duration{}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		r.Body = io.NopCloser(bytes.NewReader(body))
 		name, _, _ := r.BasicAuth()
 		request := fmt.Sprint(seed, r.Method, r.RequestURI, r.Header["Accept"], name, string(nameInBody.Find(body)))
 		digest := crc32.ChecksumIEEE([]byte(randomPart.ReplaceAllString(request, "")))
-		mu.Lock()
-		seen[digest]++ // so that equal requests do not arrive together
-		delay := time.Millisecond + time.Duration(digest)%(4*time.Millisecond) + 101*seen[digest]
-		mu.Unlock()
-		time.Sleep(delay)
+		time.Sleep(time.Millisecond + time.Duration(digest)%(4*time.Millisecond))
 		next.ServeHTTP(w, r)
 	})
 }
