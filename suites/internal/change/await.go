@@ -42,8 +42,12 @@ func (l *Lab) isRight(c *Case, a *judge.Response) bool {
 func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
-	target.Poll(ctx, deadline, func(bool) bool {
-		open = slices.DeleteFunc(open, func(c *Case) bool { return l.ask(ctx, c, !time.Now().Before(deadline)) })
+	target.Poll(ctx, deadline, func(late bool) bool {
+		due := slices.DeleteFunc(slices.Clone(open), func(c *Case) bool { return c.resting && !late })
+		responses := l.askEveryNode(ctx, due)
+		open = slices.DeleteFunc(open, func(c *Case) bool {
+			return responses[c] != nil && l.decide(c, responses[c], late)
+		})
 		return len(open) == 0
 	})
 	for _, c := range cases {
@@ -54,13 +58,9 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	}
 }
 
-// ask reports whether the case is decided.
-func (l *Lab) ask(ctx context.Context, c *Case, late bool) bool {
+// decide reports whether the responses settle the case.
+func (l *Lab) decide(c *Case, responses []*judge.Response, late bool) bool {
 	const mostVoids = 4
-	if c.resting && !late {
-		return false
-	}
-	responses := l.askEveryNode(ctx, c)
 	wrong := slices.IndexFunc(responses, func(a *judge.Response) bool { return a != nil && !l.isRight(c, a) })
 	switch {
 	case wrong >= 0:
@@ -82,26 +82,62 @@ func (l *Lab) ask(ctx context.Context, c *Case, late bool) bool {
 	return c.voids == mostVoids
 }
 
-// askEveryNode sends the requests in one go, which a round-robin balancer deals out. It sends them twice: as clients
-// that keep their connections and cookies, and on new connections without cookies, so that no affinity hides a node. A
-// login that has ended gets one round only, since each right response is a failed login. Its clients were dealt out to
-// the nodes before the change.
-func (l *Lab) askEveryNode(ctx context.Context, c *Case) []*judge.Response {
-	withCookies := slices.Clone(c.requests)
-	for i, request := range withCookies {
-		withCookies[i].Jar = l.jarsOf(request.Login())[i]
-	}
-	if c.requests[0].BadLogin != nil {
-		return l.Session.Together(ctx, session.Probes(true, withCookies...))
-	}
-	// While one request is wrong, more would tell nothing, and with a new login they might each be a failed one.
-	if c.Response != nil || c.requests[0].Caller != l.World.BestRequest().Caller {
-		if first := l.Session.Together(ctx, session.Probes(false, c.requests[0])); !l.isRight(c, first[0]) {
-			return first
+// askEveryNode sends the requests of each case in one go, which a round-robin balancer deals out. They go on new
+// connections and without cookies, so that no affinity hides a node. If the server sets cookies, they go once more,
+// from clients that keep theirs. A login that has ended is sent only by those clients, which were dealt out to the
+// nodes before the change, since each right response is a failed login.
+func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
+	responses := l.tryOnce(ctx, cases)
+	cases = slices.DeleteFunc(slices.Clone(cases), func(c *Case) bool { return responses[c] != nil })
+	ask := func(cases []*Case, probesOf func(*Case) []session.Probe) {
+		var groups [][]session.Probe
+		for _, c := range cases {
+			groups = append(groups, probesOf(c))
+		}
+		for i, got := range l.Session.InGroups(ctx, groups) {
+			responses[cases[i]] = append(responses[cases[i]], got...)
+			l.setsCookies = l.setsCookies || slices.ContainsFunc(got, func(resp *judge.Response) bool {
+				return resp != nil && resp.Header("Set-Cookie") != ""
+			})
 		}
 	}
-	return slices.Concat(l.Session.Together(ctx, session.Probes(true, c.requests...)),
-		l.Session.Together(ctx, session.Probes(false, withCookies...)))
+	working := slices.DeleteFunc(slices.Clone(cases), (*Case).hasEndedLogin)
+	ended := slices.DeleteFunc(cases, func(c *Case) bool { return !c.hasEndedLogin() })
+	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
+	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
+	if l.setsCookies {
+		ask(working, func(c *Case) []session.Probe { return session.Probes(false, l.withCookies(c)...) })
+	}
+	return responses
+}
+
+func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
+
+// tryOnce returns the cases that a single request shows to be wrong. More would tell nothing, and with a new login
+// each of them might be a failed one.
+func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
+	cases = slices.DeleteFunc(slices.Clone(cases), func(c *Case) bool {
+		return c.hasEndedLogin() || c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller
+	})
+	var requests []model.Request
+	for _, c := range cases {
+		requests = append(requests, c.requests[0])
+	}
+	wrong := map[*Case][]*judge.Response{}
+	for i, resp := range l.Session.Together(ctx, session.Probes(false, requests...)) {
+		if !l.isRight(cases[i], resp) {
+			wrong[cases[i]] = []*judge.Response{resp}
+		}
+	}
+	return wrong
+}
+
+func (l *Lab) withCookies(c *Case) []model.Request {
+	requests := slices.Clone(c.requests)
+	for i, request := range requests {
+		requests[i].Jar = l.jarsOf(request.Login())[i]
+	}
+	return requests
 }
 
 func (l *Lab) jarsOf(caller *model.Account) []*target.Jar {
@@ -139,22 +175,26 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 			return late || slices.ContainsFunc(responses, rejected) || !slices.ContainsFunc(responses, lagging)
 		})
 	}
+	var open []model.Request
 	for _, caller := range l.World.Callers {
-		request := l.World.FirstRequest(caller)
-		wasRejected := false // then its next try is the preflight's, after all the waiting
-		target.Poll(ctx, deadline, func(late bool) bool {
-			if !request.Allowed() {
-				return true
-			}
-			if wasRejected {
-				return late
-			}
-			response := ask(request)[0]
-			wasRejected = rejected(response)
-			caller.HasLoggedIn = caller.HasLoggedIn || response.ShowsRequestedAccount()
-			return late || !lagging(response)
-		})
+		if request := l.World.FirstRequest(caller); request.Allowed() {
+			open = append(open, request)
+		}
 	}
+	anyRejected := false // its next try is the preflight's, after all the waiting
+	target.Poll(ctx, deadline, func(late bool) bool {
+		responses := ask(open...)
+		open = nil
+		for _, resp := range responses {
+			caller := resp.Request.Caller
+			caller.HasLoggedIn = caller.HasLoggedIn || resp.ShowsRequestedAccount()
+			anyRejected = anyRejected || rejected(resp)
+			if lagging(resp) && !rejected(resp) {
+				open = append(open, resp.Request)
+			}
+		}
+		return late || open == nil && !anyRejected
+	})
 }
 
 // lagging reports a response that may be from before a create or a PUT.

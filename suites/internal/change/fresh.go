@@ -2,12 +2,15 @@ package change
 
 import (
 	"context"
+	"slices"
+	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 )
 
-// Fresh is an account that must not log in. It is made just before it is used, and never kept.
+// Fresh is an account that must not log in. All are made just before the first is used, and none is kept.
 type Fresh string
 
 // The kinds, by their names.
@@ -18,39 +21,59 @@ const (
 	Locked   Fresh = "just.locked"
 )
 
-// BadLogins makes the account, and returns its logins. A server may refuse to make it.
+// freshAccounts has those that the server has accepted, by their kinds, and why any other is missing.
+type freshAccounts struct {
+	made        map[Fresh]*model.Account
+	serverError map[Fresh]string
+}
+
+func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
+	f := l.newFixture()
+	role := l.addRole(f, string(Locked), fixtures.ViewUsers, fixtures.MgmtAPI)
+	var kinds []Fresh
+	add := func(kind Fresh, requirement string, edit edit) {
+		if slices.Contains(l.Selected, requirement) {
+			l.addAccount(f, string(kind), fixtures.NewPassword(), role)
+			own := testAccount{Account: &f.Accounts[len(kinds)], lock: l.lockFromNow()}
+			own.Permissions.Permissions, kinds = nil, append(kinds, kind)
+			edit(own)
+		}
+	}
+	add(Inactive, "AUTHN-INACTIVE", deactivate)
+	add(Locked, "AUTHN-LOCKED", lock)
+	add(NoPassword, "AUTHN-WRONG-PASSWORD", func(own testAccount) { own.Login.Password = "" })
+	fresh := &freshAccounts{map[Fresh]*model.Account{}, map[Fresh]string{}}
+	made, missing := l.create(ctx, f)
+	if made {
+		for _, account := range l.worldOf(f).Accounts {
+			fresh.made[Fresh(account.Comment)] = account
+		}
+	}
+	for _, kind := range kinds {
+		itsOwn := func(trouble live.Trouble) bool { return trouble.Name == l.Prefix+string(kind) }
+		if missing.byServerError && (!made || slices.ContainsFunc(l.Maker.Troubles(), itsOwn)) {
+			fresh.serverError[kind] = "the account " + string(kind) + " could not be made: " + missing.reason
+		}
+	}
+	return fresh
+}
+
+// BadLogins returns those of an account. A server may refuse to make it.
 // ServerError says why there is none if that was no refusal.
 func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (requests []model.Request, serverError string) {
-	f, name := l.newFixture(), string(kind)
-	l.addAccount(f, name, fixtures.NewPassword(), l.addRole(f, name, fixtures.ViewUsers, fixtures.MgmtAPI))
-	own := testAccount{Account: &f.Accounts[0], lock: l.lockFromNow()}
-	own.Permissions.Permissions = nil
-	switch kind {
-	case NoPassword:
-		own.Login.Password = ""
-	case Inactive:
-		deactivate(own)
-	case Locked:
-		lock(own)
+	if l.fresh == nil {
+		l.fresh = l.makeFresh(ctx)
 	}
-	made, missing := l.create(ctx, f)
-	if !made && missing.byServerError {
-		return nil, "the account " + name + " could not be made: " + missing.reason
-	}
-	if !made {
-		return nil, ""
-	}
-	world := l.worldOf(f)
-	if kind != NoPassword {
-		return l.barredLogin(world.Accounts[0]), ""
+	account := l.fresh.made[kind]
+	switch {
+	case account == nil:
+		return nil, l.fresh.serverError[kind]
+	case kind != NoPassword:
+		return l.barredLogin(account), ""
 	}
 	for _, password := range []string{"", "null"} {
-		login := &model.BadLogin{
-			Account: world.Accounts[0],
-			Counts:  true,
-			Note:    "the account was made without a password",
-		}
-		login.Name, login.Password, login.Invented = login.Account.UserName, password, true
+		login := &model.BadLogin{Account: account, Counts: true, Note: "the account was made without a password"}
+		login.Name, login.Password, login.Invented = account.UserName, password, true
 		requests = append(requests, model.Request{BadLogin: login, Account: l.readable()})
 	}
 	return requests, ""
@@ -64,7 +87,10 @@ func (l *Lab) barredLogin(account *model.Account) []model.Request {
 	} else if account.Locked {
 		note = "the account is locked"
 	}
-	barred := account.Locked || account.StatusInfo.Status == fixtures.Inactive
+	now, _ := l.Clock() // a slow run with shuffled specs may outlast the lock
+	lasts := account.StatusInfo.AccountLockedUntil == "" ||
+		account.StatusInfo.AccountLockedUntil > now.Add(model.LongestRun).UTC().Format(time.DateTime)
+	barred := account.Locked && lasts || account.StatusInfo.Status == fixtures.Inactive
 	if !barred || account.Login == nil || !account.MayRead(l.readable().TenantID) {
 		return nil
 	}

@@ -35,7 +35,10 @@ type Lab struct {
 
 	results map[Kind]*Result
 	// jars has, for each caller, the cookies of as many clients as there may be nodes.
-	jars map[string][]*target.Jar
+	jars        map[string][]*target.Jar
+	setsCookies bool
+	// fresh has the accounts that must not log in, once they have been asked for.
+	fresh *freshAccounts
 }
 
 // Result is what came of the scenarios of one kind.

@@ -28,9 +28,27 @@ func Probes(newConnection bool, requests ...model.Request) []Probe {
 // Together sends probes so that they overlap, with no other request among them.
 // A response is nil if it is not known to be the server's.
 func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Response {
-	attempts := make([]*attempt, len(probes))
-	s.client.Each(len(probes), func(conn *target.Conn, i int) { attempts[i] = s.probe(ctx, conn, probes[i]) })
-	return s.vouchFor(ctx, attempts)
+	return s.InGroups(ctx, [][]Probe{probes})[0]
+}
+
+// InGroups is Together for one group after the other. One health check does for several.
+func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][]*judge.Response) {
+	sent := make([][]*attempt, len(groups))
+	var unchecked []*attempt
+	for g, probes := range groups {
+		sent[g] = make([]*attempt, len(probes))
+		s.client.Each(len(probes), func(conn *target.Conn, i int) { sent[g][i] = s.probe(ctx, conn, probes[i]) })
+		unchecked = append(unchecked, sent[g]...)
+		failedLogins := slices.ContainsFunc(sent[g], func(a *attempt) bool { return a.response.LikeBadLogin })
+		if g == len(groups)-1 || len(unchecked) >= healthCheckInterval || failedLogins { // those may draw a ban
+			s.vouchFor(ctx, unchecked)
+			unchecked = nil
+		}
+	}
+	for _, attempts := range sent {
+		responses = append(responses, responsesOf(attempts))
+	}
+	return responses
 }
 
 // InTurn is Together for probes that go out one after the other, each on the connection of the one before.
@@ -41,7 +59,8 @@ func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Response 
 			attempts = append(attempts, s.probe(ctx, conn, p))
 		}
 	})
-	return s.vouchFor(ctx, attempts)
+	s.vouchFor(ctx, attempts)
+	return responsesOf(attempts)
 }
 
 func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attempt {
@@ -60,15 +79,13 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 	return a
 }
 
-func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) []*judge.Response {
+func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) {
 	if len(s.healthChecks.firsts) == 0 {
-		return responsesOf(attempts)
+		return
 	}
-	sent := attempts
 	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
-		sent = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)))
+		attempts = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)))
 	}
-	s.review(ctx, origin.Probing, sent)
+	s.review(ctx, origin.Probing, attempts)
 	s.dropRetired(ctx)
-	return responsesOf(attempts)
 }
