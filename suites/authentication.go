@@ -2,14 +2,11 @@ package suites
 
 import (
 	"net/http"
-	"slices"
 
 	. "github.com/onsi/ginkgo/v2"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 )
@@ -75,21 +72,22 @@ func authenticationSpecs(s *Suite) {
 	})
 }
 
-// allBeLoggedIn blames the server for a login that never works only if the run has set its password, and plainer
-// passwords work. Any other may be the fixture's fault.
+// allBeLoggedIn blames the server for a login that never works only if the run has set its password, and all that work
+// lack some trait of it. Any other may be the fixture's fault.
 func allBeLoggedIn(s *Suite) Matcher {
-	isPlain := func(caller *model.Account) bool { return fixtures.UnusualMarks(caller.Login.Password) == nil }
-	plainOnesWork := s.World.OwnPasswords && slices.ContainsFunc(s.World.Callers, isPlain)
 	neverWorked := func(resp *Response) bool {
 		return !resp.Request.Caller.HasLoggedIn && resp.Status != 0 &&
 			resp.Request == s.World.FirstRequest(resp.Request.Caller)
 	}
 	return AllEvenWithoutResponse(func(resp *Response) Outcome {
-		switch stands := s.Standing(resp); {
-		case stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && plainOnesWork &&
-			!isPlain(resp.Request.Caller) && neverWorked(resp):
-			return Missed(WrongStatus(resp, "200 OK, since the server has accepted this password, which has "+
-				resp.Request.Caller.PasswordMarks()+", and plainer ones work"))
+		stands := s.Standing(resp)
+		if stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && s.World.OwnPasswords && neverWorked(resp) {
+			if trait := s.World.TraitOf(resp.Request.Caller); trait.Text != "" && trait.Allowed == "" {
+				return Missed(WrongStatus(resp, "200 OK, since the server has accepted this login, which has "+
+					trait.Text+", and logins without that work"))
+			}
+		}
+		switch {
 		case stands.Kind != standing.Counts:
 			return Passed() // it is counted as untested
 		case resp.LikeBadLogin:

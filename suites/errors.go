@@ -29,12 +29,13 @@ func errorSpecs(s *Suite) {
 		})
 
 		It("returns no account for a malformed id", s.Checks("ERROR-BAD-ID"), func(ctx SpecContext) {
+			s.Send(ctx, s.World.IDsOfNoAccount()) // in one go with those of the next spec
 			s.Expect(s.Send(ctx, s.World.BadIDs())).To(allHoldNoAccount())
 		})
 
-		It("uses 404 for an unused id and a 4xx for a malformed one", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
+		It("uses a 4xx for an unused or malformed id", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
 			missing := s.World.MissingUsers()
-			responses := s.Send(ctx, missing, s.World.BadIDs()).Provided(Holds(Administrator))
+			responses := s.Send(ctx, missing, s.World.IDsOfNoAccount()).Provided(Holds(Administrator))
 			s.Expect(responses).To(All(unlessCallerIsRefused(s, func(resp *Response) Outcome {
 				if slices.Contains(missing, resp.Request) {
 					return StatusAmong(resp, http.StatusNotFound)

@@ -35,6 +35,7 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 		fmt.Fprintf(&c, "%s\n\n", r.Advice)
 	}
 	if r.Strength != nil {
+		c.untestedClasses(r)
 		fmt.Fprintln(&c, r.coverageLine())
 	}
 	if r.Requests > 0 {
@@ -97,6 +98,15 @@ func (c *console) causes(r *Result) {
 	}
 	if len(r.Causes) > inFull && !r.Verbose {
 		fmt.Fprint(c, "--verbose shows every cause in full.\n\n")
+	}
+}
+
+// untestedClasses leaves a long list, and any beside a failure, to --verbose and the report files.
+func (c *console) untestedClasses(r *Result) {
+	const few = 25
+	if lines := r.untestedClasses(r.Verbose); lines != nil &&
+		(r.Verbose || len(r.Causes) == 0 && len(r.Strength.UntestedClasses) <= few) {
+		c.section(untestedClassesTitle, dim, append(lines, howToTestClasses))
 	}
 }
 

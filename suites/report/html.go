@@ -20,20 +20,21 @@ func (r *Result) WriteHTML(w io.Writer) error {
 	style, _ := page.ReadFile("page.css")
 	digest := sha256.Sum256(script)
 	layout, err := template.New("page.html").Funcs(template.FuncMap{
-		"script":     func() template.JS { return template.JS(script) },  //nolint:gosec // the suite's own file
-		"style":      func() template.CSS { return template.CSS(style) }, //nolint:gosec // the suite's own file
-		"scriptHash": func() string { return "sha256-" + base64.StdEncoding.EncodeToString(digest[:]) },
-		"meaning":    r.meaning,
-		"totals":     r.totals,
-		"next":       func(i int) int { return i + 1 },
-		"lines":      Cause.lines,
-		"shown":      Cause.shown,
-		"statuses":   statuses,
-		"having":     r.having,
-		"caseCount":  Requirement.caseCount,
-		"others":     Finding.others,
-		"statusText": target.StatusText,
-		"actual":     Cell.actual,
+		"script":          func() template.JS { return template.JS(script) },  //nolint:gosec // the suite's own file
+		"style":           func() template.CSS { return template.CSS(style) }, //nolint:gosec // the suite's own file
+		"scriptHash":      func() string { return "sha256-" + base64.StdEncoding.EncodeToString(digest[:]) },
+		"meaning":         r.meaning,
+		"totals":          r.totals,
+		"next":            func(i int) int { return i + 1 },
+		"lines":           Cause.lines,
+		"shown":           Cause.shown,
+		"statuses":        statuses,
+		"having":          r.having,
+		"caseCount":       Requirement.caseCount,
+		"others":          Finding.others,
+		"statusText":      target.StatusText,
+		"actual":          Cell.actual,
+		"untestedClasses": func() []string { return r.untestedClasses(true) },
 	}).ParseFS(page, "page.html")
 	if err != nil {
 		return err

@@ -41,6 +41,7 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 			}
 		}
 	}
+	markdownList(&out, untestedClassesTitle, r.untestedClasses(true))
 	markdownList(&out, "Notices", r.Notices)
 	if r.Advice != "" {
 		fmt.Fprintf(&out, "\n%s\n", r.Advice)

@@ -10,8 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// releasedCommit is what the goals for time compare with.
-const releasedCommit = "c2cebde"
+// The goals for time compare with these commits.
+const releasedCommit, provisioningCommit = "c2cebde", "a9248a8"
 
 // version is a built binary, and the file of the standard fixture that it prints.
 type version struct {
@@ -41,12 +41,12 @@ func build(ctx context.Context, source, prefix string) (version, error) {
 	return v, os.WriteFile(v.standardFile, standard, 0o600)
 }
 
-func buildReleased(ctx context.Context, dir string) (version, error) {
-	source := filepath.Join(dir, "released")
+func buildReleased(ctx context.Context, dir, commit string) (version, error) {
+	source := filepath.Join(dir, commit)
 	if _, err := output(ctx, "git", "clone", "-q", "--no-checkout", ".", source); err != nil {
 		return version{}, err
 	}
-	if _, err := output(ctx, "git", "-C", source, "checkout", "-q", releasedCommit); err != nil {
+	if _, err := output(ctx, "git", "-C", source, "checkout", "-q", commit); err != nil {
 		return version{}, err
 	}
 	return build(ctx, source, source)

@@ -10,7 +10,7 @@
 // with --silent. It sends one request at a time, where the suite sends 8.
 //
 // The larger fixtures are the standard one plus plain accounts, 100 to a tenant, as YAML. They keep its 30 callers.
-// The released commit, c2cebde, is built from the git history, and runs with its own standard fixture.
+// The released commits, c2cebde and a9248a8, are built from the git history, and run with their own standard fixtures.
 package main
 
 import (
@@ -50,7 +50,7 @@ func measureAll(ctx context.Context, newman string, largest int) error {
 	if err != nil {
 		return err
 	}
-	released, err := buildReleased(ctx, dir)
+	released, err := buildReleased(ctx, dir, releasedCommit)
 	if err != nil {
 		return err
 	}

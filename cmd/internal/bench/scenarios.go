@@ -31,11 +31,7 @@ func (b *bench) measure(ctx context.Context, v version, c scenario) (measurement
 	if faulty {
 		exitCode = 1
 	}
-	server := deviation.Handler(f)
-	s, err := b.serve(ctx, f, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		time.Sleep(c.latency)
-		server.ServeHTTP(w, r)
-	}))
+	s, err := b.serve(ctx, f, delayed(deviation.Handler(f), c.latency))
 	if err != nil {
 		return measurement{}, err
 	}
@@ -77,27 +73,43 @@ func (b *bench) withLatency(ctx context.Context) error {
 }
 
 func (b *bench) provisioned(ctx context.Context) error {
-	fmt.Println("\nA provisioned run")
+	fmt.Println("\nA provisioned run with 50 ms added to each response")
+	released, err := buildReleased(ctx, b.dir, provisioningCommit)
+	if err != nil {
+		return err
+	}
 	f := fixtures.Standard()
 	admin, passwordFile := f.Accounts[0], filepath.Join(b.dir, "password")
 	if err := os.WriteFile(passwordFile, []byte(admin.Login.Password), 0o600); err != nil {
 		return err
 	}
-	s, err := b.serve(ctx, f, reference.New(f))
-	if err != nil {
-		return err
+	var both [2]measurement
+	for i, v := range []version{b.current, released} {
+		s, err := b.serve(ctx, f, delayed(reference.New(f), 50*time.Millisecond))
+		if err != nil {
+			return err
+		}
+		both[i], err = s.median(ctx, 1, 0, []string{
+			v.binary, "run", "--target", "http://" + s.Address, "--user", admin.UserName,
+			"--password-file", passwordFile, "--provision", "--journal-dir", b.dir,
+		})
+		s.Close()
+		if err != nil {
+			return err
+		}
 	}
-	defer s.Close()
-	m, err := s.median(ctx, 3, 0, []string{
-		b.current.binary, "run", "--target", "http://" + s.Address, "--user", admin.UserName,
-		"--password-file", passwordFile, "--provision", "--journal-dir", b.dir,
-	})
-	if err != nil {
-		return err
-	}
-	fmt.Println("  hdp-conformance", m)
-	b.goal(m.requests <= 3400, "%.0f requests, against a ceiling of 3400", float64(m.requests))
+	fmt.Printf("  hdp-conformance %s\n  %-15s %s\n", both[0], provisioningCommit, both[1])
+	b.goal(both[0].requests <= 3400, "%.0f requests, against a ceiling of 3400", float64(both[0].requests))
+	ratio := both[0].seconds / both[1].seconds
+	b.goal(ratio <= 0.7, "%.2f times the released time, against a ceiling of 0.7", ratio)
 	return nil
+}
+
+func delayed(server http.Handler, latency time.Duration) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		time.Sleep(latency)
+		server.ServeHTTP(w, r)
+	})
 }
 
 func (b *bench) bySize(ctx context.Context, largest int) error {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -30,6 +31,8 @@ type Run struct {
 	Drift, OtherIDs string
 	// KeptChanges has what the other operations show to have changed in the accounts of a kept fixture.
 	KeptChanges map[*model.Account][]string
+	// ShownWrongly has the values of a provisioned fixture that the other operations do not show as they were sent.
+	ShownWrongly []live.Difference
 	// IDsFile is the map of --ids, or "".
 	IDsFile string
 }
@@ -205,7 +208,8 @@ func (f *finder) add(s occurrence) *group {
 // sortMisses gives each miss to the groups that account for it. It returns those of request variants and of changes.
 func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tally.Miss) {
 	for _, miss := range f.misses {
-		if request := miss.Response.Request; request.Variant != nil || request.Change != nil || request.Jar != nil {
+		if request := miss.Response.Request; request.Variant != nil || request.Change != nil || request.Jar != nil ||
+			f.isRightInEnglish(miss) {
 			unusual = append(unusual, miss)
 			continue
 		}
@@ -247,6 +251,9 @@ func (f *finder) groupFor(
 		response: miss.Response,
 	}
 	s.want, s.got = m.Expected, m.Actual
+	if a := miss.Response; a.LikeBadLogin && a.Request.Allowed() {
+		s.detail = f.World.TraitOf(a.Request.Caller).Text
+	}
 	return f.add(s), miss.Response
 }
 

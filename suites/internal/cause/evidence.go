@@ -46,6 +46,10 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	if changes := slices.Concat(f.KeptChanges[request.Account], f.KeptChanges[request.Login()]); changes != nil {
 		add("hint", "The kept data may have been changed. The other admin operations show that "+changes[0]+".")
 	}
+	add("hint", f.sharedCode(example))
+	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
+		add("hint", f.namesakes(wrong))
+	}
 	for _, line := range lead.evidence {
 		add(line.Label, line.Text)
 	}

@@ -69,7 +69,7 @@ func (f *finder) explain(g *group) []*explanation {
 	}
 	does, place := g.wording()
 	var right []*judge.Response
-	if g.place != "url" { // the others were not asked about their port
+	if g.place != "url" && (g.class != other || g.detail == "") { // the others have neither that port nor that login
 		right = f.others(g)
 	}
 	return []*explanation{f.newExplanation([]*group{g}, does, place, responsesOf(g.occurrences), right)}

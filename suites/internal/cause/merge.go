@@ -31,7 +31,7 @@ func (e *explanation) isSameFault(other *explanation) bool {
 	switch {
 	case e.state.kind != stateless || other.state.kind != stateless:
 		return e.state.kind == other.state.kind
-	case e.reach() != other.reach():
+	case e.reach() != other.reach() || e.says != other.says:
 		return false
 	case e.when != nil && e.when[0].clauses[0].OfRoute: // a wrong route accounts for all that is wrong on it
 		return true

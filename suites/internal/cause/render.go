@@ -41,7 +41,7 @@ func summary(alike []*explanation) string {
 		}
 	}
 	deeds = each(deeds[:min(2, len(deeds))], func(does string) string {
-		return strings.Replace(does, "%s", describe.List(places[does]), 1)
+		return strings.Replace(does, "%s", describe.List(slices.Sorted(slices.Values(places[does]))), 1)
 	})
 	when := alike[0].whenText()
 	if len(deeds) > 1 && alike[0].when != nil {

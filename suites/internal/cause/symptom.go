@@ -141,7 +141,7 @@ func (s *occurrences) inRefusal(request model.Kind, status string) {
 		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
 	}
 	switch faults := a.Problems(judge.Envelope); {
-	case request == model.BadID || a.HoldsAccount():
+	case request == model.BadID || request == model.OthersUnusedID || a.HoldsAccount():
 	case faults != nil:
 		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
 	case request == model.UnusedID:

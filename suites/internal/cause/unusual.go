@@ -17,8 +17,13 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 	cookies := &explanation{
 		says: "the server responds wrongly when a request has cookies that it set for another caller",
 	}
+	localized := &explanation{says: "the server changes its response to an allowed request with Accept-Language"}
 	for _, miss := range misses {
 		a := miss.Response
+		if f.isRightInEnglish(miss) {
+			localized.misses = append(localized.misses, miss)
+			continue
+		}
 		plain := *a
 		if strings.Contains(a.Request.HTTP().Path, "?details") {
 			plain.Request.Query = model.DetailsTrue // the server may read it so
@@ -46,13 +51,27 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 	if variants.misses != nil {
 		found = append(found, f.explainVariants(ctx, variants))
 	}
-	if cookies.misses != nil {
-		found = append(found, cookies)
+	for _, e := range []*explanation{cookies, localized} {
+		if e.misses != nil {
+			found = append(found, e)
+		}
 	}
 	if stale.misses != nil {
 		found = append(found, f.explainStale(stale))
 	}
 	return found
+}
+
+// isRightInEnglish reports a miss of a request with Accept-Language, where the same request without it has passed.
+func (f *finder) isRightInEnglish(miss tally.Miss) bool {
+	request := miss.Response.Request
+	if request.Language() == "" || miss.Against != nil {
+		return false
+	}
+	plain := f.Session.Known(request.WithLanguage(""))
+	return plain != nil && miss.Row.Passed(plain) && !slices.ContainsFunc(f.misses, func(other tally.Miss) bool {
+		return other.Row == miss.Row && other.Response.Request.Language() == ""
+	})
 }
 
 func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {

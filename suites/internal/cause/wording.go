@@ -42,8 +42,8 @@ func (g *group) wording() (does, place string) {
 		return "gives away " + detail + " in " + literal(s.place) + " when it responds to %s", request
 	default:
 	}
-	if first.response.LikeBadLogin && first.response.Request.Allowed() {
-		return "rejects %s", "a password that it accepted when the account was created"
+	if s.detail != "" {
+		return "rejects a login that it has created: %s", "one with " + s.detail
 	}
 	if request == "" {
 		return "is also wrong in %s", s.place

@@ -22,9 +22,13 @@ func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(request, (*judge.Response).RefusesCleanly)
 }
 
-// requestsOf returns the most able caller's requests for an account, with and without the flag.
+// requestsOf returns the most able caller's requests for an account: with the flag, and without it unless that
+// leaves nothing to see.
 func (l *Lab) requestsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
 	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
+		if aspect == judge.DetailsValues && query == model.NoFlag {
+			continue
+		}
 		request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Query: query, Change: change}
 		cases = append(cases, newCase(request, func(a *judge.Response) bool {
 			return a.Status == http.StatusOK && a.ShowsRequestedAccount() && a.Problems(judge.JSON) == nil &&

@@ -29,13 +29,13 @@ type freshAccounts struct {
 
 func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
 	f := l.newFixture()
-	role := l.addRole(f, string(Locked), fixtures.ViewUsers, fixtures.MgmtAPI)
+	role := l.plainRole(f)
 	var kinds []Fresh
 	add := func(kind Fresh, requirement string, edit edit) {
 		if slices.Contains(l.Selected, requirement) {
 			l.addAccount(f, string(kind), fixtures.NewPassword(), role)
 			own := testAccount{Account: &f.Accounts[len(kinds)], lock: l.lockFromNow()}
-			own.Permissions.Permissions, kinds = nil, append(kinds, kind)
+			kinds = append(kinds, kind)
 			edit(own)
 		}
 	}
@@ -56,6 +56,18 @@ func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
 		}
 	}
 	return fresh
+}
+
+// plainRole gives a fixture a role that decides nothing: one that the run has already, or else a new one.
+func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
+	for _, role := range l.World.Fixture.Roles {
+		decides := slices.Contains(role.Permissions, fixtures.Administrator) || slices.Contains(role.Permissions, fixtures.ViewUsers)
+		if role.TenantID == fixtures.SystemTenant && live.PrefixOf(role.Name) == l.Prefix && len(role.Permissions) == 1 && !decides {
+			f.Roles = append(f.Roles, role)
+			return role.ID
+		}
+	}
+	return l.addRole(f, string(Locked), fixtures.MgmtAPI)
 }
 
 // BadLogins returns those of an account. A server may refuse to make it.

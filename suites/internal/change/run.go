@@ -3,6 +3,7 @@ package change
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -36,6 +37,11 @@ func (l *Lab) run(ctx context.Context) {
 		l.addAccount(before, namePrefix+s.name, fixtures.NewPassword(), role)
 		own, _ := l.accountOf(before, s)
 		s.start(own)
+		if s.ownTenant {
+			const unusedID = math.MaxInt64 // until it is made
+			before.Tenants = append(before.Tenants, fixtures.Tenant{ID: unusedID, Name: own.UserName})
+			own.TenantID, own.role.TenantID = unusedID, unusedID
+		}
 	}
 	made, missing := l.create(ctx, before)
 	if !made {
@@ -44,7 +50,7 @@ func (l *Lab) run(ctx context.Context) {
 	}
 	trials := l.warmUp(ctx, before, wanted, missing)
 	after := &fixtures.Fixture{
-		Tenants: before.Tenants, Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts),
+		Tenants: slices.Clone(before.Tenants), Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts),
 	}
 	l.await(ctx, l.casesAfter(ctx, l.change(ctx, trials, before, after), after))
 }
@@ -68,23 +74,22 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	if account < 0 || own < 0 || viewers < 0 {
 		return testAccount{}, false
 	}
+	home := slices.IndexFunc(f.Tenants, func(t fixtures.Tenant) bool { return t.ID == f.Accounts[account].TenantID })
 	return testAccount{
-		&f.Accounts[account],
-		&f.Roles[own],
-		f.Roles[viewers].ID,
-		l.readable().TenantID,
-		l.lockFromNow(),
+		Account: &f.Accounts[account], role: &f.Roles[own], home: &f.Tenants[home], viewers: f.Roles[viewers].ID,
+		tenant: l.readable().TenantID, lock: l.lockFromNow(),
 	}, true
 }
 
 // callerOf returns a scenario's account if the server holds it as a caller that may read, or may not, as wanted.
+// What an account that is only requested may read does not matter.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made {
 		return nil
 	}
 	account := world.Account(own.ID)
-	if !slices.Contains(world.Callers, account) || account.MayRead(l.readable().TenantID) != mayRead {
+	if !slices.Contains(world.Callers, account) || s.kind != Account && account.MayRead(l.readable().TenantID) != mayRead {
 		return nil
 	}
 	return account

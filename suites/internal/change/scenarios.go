@@ -23,10 +23,11 @@ const (
 	Deleted Kind = "CHANGE-DELETED"
 )
 
-// testAccount is the account of one scenario, with its first role.
+// testAccount is the account of one scenario, with its first role and its tenant.
 type testAccount struct {
 	*fixtures.Account
 	role *fixtures.Role
+	home *fixtures.Tenant
 	// viewers is a role with ViewUsers, and tenant is where the account that it reads is.
 	viewers, tenant int64
 	// lock is the status of an account that is locked now.
@@ -43,8 +44,8 @@ type scenario struct {
 	start, edit edit
 	// reborn makes a new account of the deleted one's name what it is to be, and is nil for other scenarios.
 	reborn edit
-	// ownRole is set where the role changes, so that it cannot be shared.
-	ownRole bool
+	// ownRole is set where the role changes, so that it cannot be shared. So is ownTenant, with it, for the tenant.
+	ownRole, ownTenant bool
 	// oldPassword marks one of the accounts that share the tries with an old password.
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
@@ -179,7 +180,7 @@ func rightScenarios() (all []scenario) {
 func accountScenarios() (all []scenario) {
 	add := func(name, property string, aspect judge.Aspect, edit edit) {
 		all = append(all, scenario{
-			kind: Account, name: name, start: asIs, edit: edit, aspect: aspect, Change: &model.Change{
+			kind: Account, name: name, start: withoutAccess, edit: edit, aspect: aspect, Change: &model.Change{
 				Note:  property + " was changed",
 				Stale: "the old value of " + property + " is still shown %s after it was changed",
 			},
@@ -197,5 +198,8 @@ func accountScenarios() (all []scenario) {
 		}}
 	})
 	add("tenants", "tenantsAdministered", judge.DetailsValues, withoutAccess)
+	all[len(all)-1].start = withAccess
+	add("rename", "tenantName", judge.DetailsValues, func(s testAccount) { s.home.Name += ".new" })
+	all[len(all)-1].ownRole, all[len(all)-1].ownTenant = true, true
 	return all
 }

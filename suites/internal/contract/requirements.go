@@ -158,7 +158,8 @@ func authentication() []entry {
 		{
 			"AUTHN-BASIC", must, authenticationSection,
 			"The Basic credentials of an active account are accepted, also if it has external logins too. " +
-				"Its password may hold any printable ASCII character that the server accepted when it was set.",
+				"Its name may have capital letters and 128 characters, and its password may hold any printable " +
+				"ASCII character that the server accepted when it was set.",
 			aReader,
 		},
 		{
@@ -306,7 +307,8 @@ func errorResponses() []entry {
 		},
 		{
 			"ERROR-STATUS", should, "RFC 9110, section 15.5.5",
-			"An id that no account has gets 404, and a malformed id gets a 4xx.",
+			"An id that no account has gets 404 for an administrator and a 4xx for any other caller, " +
+				"and a malformed id gets a 4xx.",
 			anAdministrator,
 		},
 		{
@@ -352,7 +354,8 @@ func changes() []entry {
 		},
 		{
 			"CHANGE-ACCOUNT", should, source,
-			"Each change of an account shows, also in the details and for a conditional request," + inTime,
+			"Each change of an account shows, also a new name of its tenant, and also for a conditional request," +
+				inTime,
 			needs,
 		},
 		{

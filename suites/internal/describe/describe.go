@@ -46,6 +46,9 @@ func (d Describer) Case(a *judge.Response) report.Case {
 	if request.Host() != "" {
 		notes = append(notes, "with Host: "+request.Host())
 	}
+	if request.Language() != "" {
+		notes = append(notes, "with Accept-Language: "+request.Language())
+	}
 	switch {
 	case a.SentCookies && a.After != nil:
 		notes = append(notes, "with the cookies that the server has just set for "+quote(a.After.CallerName()))
@@ -65,7 +68,10 @@ func (d Describer) Case(a *judge.Response) report.Case {
 // Name shows the name of an account, a role or a tenant in a list: short, and without a provisioned run's prefix.
 func (d Describer) Name(name string) string {
 	const longest = 32
-	letters := []rune(d.Client.Secrets.Line(name[len(live.PrefixOf(name)):]))
+	if prefix := live.PrefixOf(name); strings.HasPrefix(strings.ToLower(name), prefix) {
+		name = name[len(prefix):]
+	}
+	letters := []rune(d.Client.Secrets.Line(name))
 	if len(letters) > longest {
 		return string(letters[:longest]) + "…"
 	}

@@ -3,7 +3,6 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -148,13 +147,4 @@ func (a *Account) AuthUsers() []fixtures.AuthUser {
 		return a.AuthenticationInfo.AuthUsers
 	}
 	return []fixtures.AuthUser{{AuthUserName: a.UserName, AuthServiceID: fixtures.InternalAuthService}}
-}
-
-// PasswordMarks names the characters of the account's password that an escaping may change.
-func (a *Account) PasswordMarks() string {
-	marks := fixtures.UnusualMarks(a.Login.Password)
-	for i, mark := range marks {
-		marks[i] = cmp.Or(strings.TrimSpace(mark), "a space")
-	}
-	return strings.Join(marks, " and ")
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -44,6 +45,7 @@ func (w *World) buildBadLogins() {
 	w.buildMalformed(requested)
 	if disposables := first(mostDealtTo, w.disposables()); len(disposables) > 0 {
 		w.buildNearMisses(disposables[0])
+		w.buildLongNameMiss()
 		w.buildWrongPasswords(disposables)
 	}
 	w.Inactive = w.barred("inactive", func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked })
@@ -122,6 +124,22 @@ func (w *World) buildNearMisses(account *Account) {
 			func(c *target.Credentials) { c.Name += "-" + randomWord() }),
 		changed(DetailsTrue, "the name is unknown, and the password is a real account's",
 			func(c *target.Credentials) { c.Name = invented().Name }),
+	}
+}
+
+// buildLongNameMiss is for a server that compares only the start of a name.
+func (w *World) buildLongNameMiss() {
+	for _, account := range w.disposables() {
+		if name := []rune(account.LoginName()); len(name) == fixtures.MaxNameLength {
+			login := BadLogin{
+				Credentials: *account.Credentials(), Account: account,
+				Note: "the name differs from a long one in its end, and the password is that account's",
+			}
+			end := randomWord()
+			login.Name = string(name[:len(name)-len(end)]) + end
+			w.NearMisses = append(w.NearMisses, login.asksFor(w.readableBy(account), NoFlag))
+			return
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
@@ -45,8 +46,10 @@ func (w *World) chooseRequests() {
 			c.add(Request{Caller: caller, Account: caller, Query: DetailsTrue})
 		}
 	}
+	c.addIDsThatJoinAlike()
 	c.cover(c.visitEveryTenant())
 	c.addFalseFlags()
+	c.addLanguages()
 	w.Matrix = slices.Clone(w.Matrix) // without the spare room, which is megabytes in a large run
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
 }
@@ -210,5 +213,61 @@ func (c chooser) addFalseFlags() {
 			request = c.FirstRequest(caller)
 		}
 		c.Matrix = append(c.Matrix, request.WithQuery(DetailsFalse))
+	}
+}
+
+// addIDsThatJoinAlike is for a server that remembers a decision under the two ids with nothing between them.
+func (c chooser) addIDsThatJoinAlike() {
+	for _, request := range slices.Concat(c.joinedAlike(func(a *Account) int64 { return a.ID }),
+		c.joinedAlike(func(a *Account) int64 { return a.TenantID })) {
+		c.add(request)
+	}
+}
+
+// joinedAlike returns two requests by viewers, one allowed and one not, that are equal if the caller's id is joined
+// with an id that the requested account has. It returns nil if there are none.
+func (w *World) joinedAlike(idOf func(*Account) int64) []Request {
+	seen := map[string]Request{}
+	for _, caller := range first(smallFixture, w.Callers) {
+		if caller.ReadsAll() || !caller.Holds(fixtures.ViewUsers) { // only a viewer gets as far as the tenant check
+			continue
+		}
+		for _, account := range first(smallFixture, w.Accounts) {
+			request, digits := Request{Caller: caller, Account: account}, fmt.Sprint(caller.ID)+fmt.Sprint(idOf(account))
+			if other, has := seen[digits]; has && other.Allowed() != request.Allowed() {
+				return []Request{other, request}
+			}
+			seen[digits] = request
+		}
+	}
+	return nil
+}
+
+// Thai has another calendar, and Finnish another separator in a time.
+func languages() []string { return []string{"th-TH", "fi-FI"} }
+
+// addLanguages asks for an account with each kind of timestamp, or else for any.
+func (c chooser) addLanguages() {
+	best := c.BestRequest()
+	if !best.Allowed() {
+		return
+	}
+	var accounts []*Account
+	for _, has := range []func(*Account) bool{
+		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
+		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
+	} {
+		i := slices.IndexFunc(c.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
+		if i >= 0 {
+			accounts = append(accounts, c.Accounts[i])
+		}
+	}
+	if accounts == nil {
+		accounts = []*Account{best.Account}
+	}
+	for _, account := range slices.Compact(accounts) {
+		for _, language := range languages() {
+			c.Matrix = append(c.Matrix, Request{Caller: best.Caller, Account: account}.WithLanguage(language))
+		}
 	}
 }

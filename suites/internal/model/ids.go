@@ -70,7 +70,46 @@ func (w *World) BadIDs() []Request {
 			requests = append(requests, Request{Caller: best.Caller, ID: text, Query: query})
 		}
 	}
+	return append(requests, w.byEachOtherKindOfCaller("abc")...)
+}
+
+// IDsOfNoAccount returns BadIDs, and the requests in which callers without Administrator ask for an unused id.
+// Theirs are at both ends, where the health checks in between confirm their responses at no cost.
+func (w *World) IDsOfNoAccount() []Request {
+	var start, middle, end []Request
+	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {
+		switch {
+		case request.Caller == w.BestRequest().Caller:
+			middle = append(middle, request)
+		case request.Query == NoFlag:
+			start = append(start, request)
+		default:
+			end = append(end, request)
+		}
+	}
+	return slices.Concat(start, middle, end)
+}
+
+func (w *World) byEachOtherKindOfCaller(id string) (requests []Request) {
+	seen := map[string]bool{}
+	for _, caller := range w.Callers {
+		if !caller.ReadsAll() && !seen[caller.kind()] {
+			seen[caller.kind()] = true
+			requests = append(requests, Request{Caller: caller, ID: id, Query: alternate(len(requests))})
+		}
+	}
 	return requests
+}
+
+// callerKinds differ in how far a caller gets in the access check.
+func callerKinds() []string {
+	return []string{"Administrator", "ViewUsers and tenant access", "ViewUsers alone", "tenant access alone", "neither"}
+}
+
+func (a *Account) kind() string {
+	views := a.Holds(fixtures.ViewUsers)
+	is := []bool{a.ReadsAll(), views && a.administersSome(), views, a.administersSome(), true}
+	return callerKinds()[slices.Index(is, true)]
 }
 
 // The product's operations are named by letters alone. This needs no escape in a path either.
@@ -79,44 +118,6 @@ var moreThanLetters = regexp.MustCompile(`^[A-Za-z][\w-]*[\d.@][\w.@-]*$`)
 // namesNoOperation allows for routers that drop a suffix, as in expirepassword.json.
 func namesNoOperation(name string) bool {
 	return moreThanLetters.MatchString(name) && !strings.Contains(strings.ToLower(name), "expire")
-}
-
-// HiddenByIDs names the faults that the standard fixture's ids expose, and these cannot.
-func HiddenByIDs(f *fixtures.Fixture) (hidden []string) {
-	var accounts, tenants, roles []int64
-	for _, account := range f.Accounts {
-		accounts = append(accounts, account.ID)
-	}
-	for _, tenant := range f.Tenants {
-		tenants = append(tenants, tenant.ID)
-	}
-	for _, role := range f.Roles {
-		roles = append(roles, role.ID)
-	}
-	twoTenants := func(confused func(a, b int64) bool) bool {
-		return slices.ContainsFunc(tenants, func(a int64) bool {
-			return slices.ContainsFunc(tenants, func(b int64) bool { return a != b && confused(a, b) })
-		})
-	}
-	for fault, exposed := range map[string]bool{
-		"an account's id cut to 16 bits": slices.Max(accounts) >= 1<<16,
-		"an account's id rounded in a float": slices.ContainsFunc(accounts, func(id int64) bool {
-			return int64(float32(id)) != id
-		}),
-		"boxed tenant ids compared with ==": slices.Max(tenants) > 127,
-		"a tenant's id found inside another": twoTenants(func(a, b int64) bool {
-			return strings.Contains(fmt.Sprint(a), fmt.Sprint(b))
-		}),
-		"tenant ids kept in a bit mask": twoTenants(func(a, b int64) bool { return a%64 == b%64 }),
-		"a role's id taken for permission 12 or 14": slices.Contains(roles, fixtures.Administrator) ||
-			slices.Contains(roles, fixtures.ViewUsers),
-	} {
-		if !exposed {
-			hidden = append(hidden, fault)
-		}
-	}
-	slices.Sort(hidden)
-	return hidden
 }
 
 // IDForm says what is malformed about an id, or is "".

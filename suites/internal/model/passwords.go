@@ -16,7 +16,7 @@ const WrongPasswordsEach = 2
 const mostDealtTo = 8
 
 type wrongPassword struct {
-	how, text string
+	how, catches, text string
 	// invented marks one that gives nothing of a real password away.
 	invented bool
 }
@@ -41,23 +41,24 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 		return unicode.ToUpper(r)
 	}
 	return []wrongPassword{
-		{"empty", "", true},
-		{"the right one with upper and lower case swapped", strings.Map(swapCase, right), false},
-		{"the right one without its last character", string(letters[:last]), false},
-		{"the right one with a space added", right + " ", false},
-		{"that of another disposable account", other.Login.Password, false},
-		{"the login's name", account.LoginName(), true},
-		{"the right one with :x added", right + ":x", false},
-		{"the right one with an x in front", "x" + right, false},
+		{"empty", "an anonymous bind", "", true},
+		{"the right one with upper and lower case swapped", "a collation that ignores case", strings.Map(swapCase, right), false},
+		{"the right one without its last character", "a comparison that ends early", string(letters[:last]), false},
+		{"the right one with a space added", "padding", right + " ", false},
+		{"that of another disposable account", "separate queries for name and password", other.Login.Password, false},
+		{"the login's name", "an initial password that stays", account.LoginName(), true},
+		{"the right one with :x added", "a split at every colon", right + ":x", false},
+		{"the right one with an x in front", "a search in the header", "x" + right, false},
 		{
-			"the right one with its last character moved to the front", string(letters[last]) + string(letters[:last]),
+			"the right one with its last character moved to the front", "differences that cancel out", string(letters[last]) + string(letters[:last]),
 			false,
 		},
-		{"the right one with its last character changed", changed(last), false},
-		{"the right one with its first character changed", changed(0), false},
-		{"the right one with an x added", right + "x", false},
-		{"unrelated", "Unrelated#12", true},
-		{"the right one with a NUL and an x added", right + "\x00x", false},
+		{"the right one with its last character changed", "a cut password", changed(last), false},
+		{"the right one with its first character changed", "a loop that starts late", changed(0), false},
+		{"the right one with an x added", "a comparison of the start alone", right + "x", false},
+		{"unrelated", "no comparison", "Unrelated#12", true},
+		{"the right one with a NUL and an x added", "a C string", right + "\x00x", false},
+		{"the right one with U+0001 added", "a collation that ignores it", right + "\x01", false},
 	}
 }
 
@@ -83,7 +84,7 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 			if dealt[account] == WrongPasswordsEach || !usable {
 				continue
 			}
-			if strings.Contains(request.BadLogin.Password, "\x00") {
+			if strings.ContainsFunc(request.BadLogin.Password, unicode.IsControl) {
 				w.UnusualPasswords = append(w.UnusualPasswords, request)
 			} else {
 				w.WrongPasswords = append(w.WrongPasswords, request)
@@ -107,6 +108,7 @@ func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usa
 	wrong := wrongPasswords(account, other)[kind]
 	login := BadLogin{
 		Credentials: *account.Credentials(), Account: account, Counts: true, Note: "the password is " + wrong.how,
+		how:      wrong.how,
 		likewise: func(spare *Account) (Request, bool) { return w.wrongPassword(spare, account, kind) },
 	}
 	login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented

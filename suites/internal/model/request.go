@@ -24,8 +24,8 @@ type Request struct {
 	Account *Account
 	ID      string
 	Query   string
-	// host replaces the Host header. It is a handle, since a large run keeps many requests.
-	host unique.Handle[string]
+	// headers is a handle, since a large run keeps many requests.
+	headers unique.Handle[headers]
 	// Variant is nil for a request as the specification writes it.
 	Variant *Variant
 	// Jar is set where the client keeps cookies.
@@ -33,6 +33,9 @@ type Request struct {
 	// Change is what was done just before, if anything.
 	Change *Change
 }
+
+// headers are those that an ordinary request may differ in. Each may be "".
+type headers struct{ host, language string }
 
 // Change is something that the run has done through the admin operations.
 type Change struct {
@@ -51,6 +54,8 @@ type BadLogin struct {
 	Barred bool
 	Note   string
 
+	// how names a sort of wrong password.
+	how string
 	// likewise makes the same sort of wrong password for another account.
 	likewise func(*Account) (_ Request, usable bool)
 }
@@ -72,19 +77,34 @@ func (r Request) WithQuery(query string) Request {
 	return r
 }
 
-// WithHost returns the same request with another Host header.
-func (r Request) WithHost(host string) Request {
-	r.host = unique.Make(host)
+// WithHost returns the same request with another Host header, or with the usual one for "".
+func (r Request) WithHost(host string) Request { return r.withHeaders(headers{host, r.Language()}) }
+
+// WithLanguage returns the same request with an Accept-Language that prefers a language, or with none for "".
+func (r Request) WithLanguage(language string) Request {
+	return r.withHeaders(headers{r.Host(), language})
+}
+
+func (r Request) withHeaders(h headers) Request {
+	r.headers = unique.Handle[headers]{}
+	if h != (headers{}) {
+		r.headers = unique.Make(h)
+	}
 	return r
 }
 
-// Host returns what replaces the Host header, or "".
-func (r Request) Host() string {
-	if r.host == (unique.Handle[string]{}) {
-		return ""
+func (r Request) ownHeaders() headers {
+	if r.headers == (unique.Handle[headers]{}) {
+		return headers{}
 	}
-	return r.host.Value()
+	return r.headers.Value()
 }
+
+// Language returns the one that Accept-Language prefers, or "".
+func (r Request) Language() string { return r.ownHeaders().language }
+
+// Host returns what replaces the Host header, or "".
+func (r Request) Host() string { return r.ownHeaders().host }
 
 // Login returns the real account whose name is sent, or nil.
 func (r Request) Login() *Account {
@@ -101,6 +121,9 @@ func (r Request) HTTP() target.Request {
 		id = cmp.Or(id, strconv.FormatInt(r.Account.ID, 10))
 	}
 	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host(), Jar: r.Jar}
+	if r.Language() != "" { // with any other as the second choice, so that there is no reason for a 406
+		request.Header = "Accept-Language: " + r.Language() + ", en;q=0.5, *;q=0.1"
+	}
 	if variant := r.Variant; variant != nil {
 		request.Method, request.Header = variant.Method, variant.Header
 		request.Path = cmp.Or(variant.Path, request.Path)
@@ -138,6 +161,7 @@ const (
 	ForbiddenRequest Kind = "a forbidden request"
 	NoGoodLogin      Kind = "a request without valid credentials"
 	UnusedID         Kind = "an unused id"
+	OthersUnusedID   Kind = "an unused id from a caller without Administrator"
 	BadID            Kind = "a malformed id"
 	UnusualQuery     Kind = "an unusual query"
 )
@@ -147,8 +171,10 @@ func (r Request) Kind() Kind {
 	switch {
 	case r.Caller == nil:
 		return NoGoodLogin
-	case r.Account == nil && IDForm(r.ID) == "":
+	case r.Account == nil && IDForm(r.ID) == "" && r.Caller.ReadsAll():
 		return UnusedID
+	case r.Account == nil && IDForm(r.ID) == "":
+		return OthersUnusedID
 	case r.Account == nil:
 		return BadID
 	case r.Query != NoFlag && r.Query != DetailsTrue && r.Query != DetailsFalse:

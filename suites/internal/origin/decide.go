@@ -70,6 +70,7 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	if suspect || mode == Variant || slices.ContainsFunc(open, b.needsProofFirst) {
 		d.checkForBlock()
 	}
+	d.repeatTogether(open)
 	for _, a := range open {
 		switch {
 		case b.counts(a) || d.again[a]:
@@ -116,6 +117,20 @@ func (d *decider) checkForBlock() {
 		d.dropForm(healthCheck)
 	}
 	d.interrupted()
+}
+
+// repeatTogether saves time where several right and familiar shapes need only come once more.
+func (d *decider) repeatTogether(open []*Response) {
+	var examples []*Response
+	for _, a := range open {
+		isNew := !slices.ContainsFunc(examples, func(other *Response) bool { return other.Shape == a.Shape })
+		if isNew && !d.counts(a) && !d.again[a] && !d.needsProofFirst(a) && !a.WrongPassword && !d.foreign[a.Form] {
+			examples = append(examples, a)
+		}
+	}
+	if len(examples) > 1 && d.Block == nil && !d.Closed {
+		d.observe(d.ask.Repeat(examples, len(examples), 0))
+	}
 }
 
 // interrupted bounds what a rate limit can cost, which lets requests through again and again.

@@ -90,6 +90,12 @@ func coverage(table *tally.Table, tested cases) *report.Strength {
 	if judged.Pairs.Judged == 0 && tested.session.Stopped != nil {
 		return nil
 	}
+	classes := tested.world.Classes()
+	for _, class := range table.UntestedClasses(classes, tested.session.Responses) {
+		judged.UntestedClasses = append(judged.UntestedClasses,
+			report.Class{Place: class.Place, Name: class.Name, Catches: class.Catches})
+	}
+	judged.Classes = report.Share{Judged: len(classes) - len(judged.UntestedClasses), Possible: len(classes)}
 	return &judged
 }
 

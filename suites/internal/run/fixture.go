@@ -24,6 +24,8 @@ type Source struct {
 	// gaps are what the server would not hold as it was sent.
 	gaps         []string
 	serverErrors []live.Trouble
+	// shownWrongly are the values that the other operations have never shown as they were sent.
+	shownWrongly []live.Difference
 	admin        *live.Admin
 	maker        *live.Provisioner
 	journal      *live.Journal
@@ -52,9 +54,6 @@ func ObtainFixture(ctx context.Context, cfg config.Config, conn *Connection, log
 			s.Fixture, err = s.admin.Discover(ctx)
 		}
 	}
-	if err == nil && (cfg.Provision || cfg.IDsByName || cfg.IDsFile != "") {
-		pointOutPlainIDs(s.Fixture, log)
-	}
 	return s, err
 }
 
@@ -75,9 +74,11 @@ func (s *Source) provision(ctx context.Context, cfg config.Config, conn *Connect
 		"If this process is killed, remove them with: " + cfg.CleanupCommand(conn.Client, s.journal.Prefix))
 	s.maker, s.Fixture = s.admin.Provisioner(s.journal, cfg.Settle), live.Provisional(s.journal.Prefix)
 	log.expect(requestsToProvision(s.Fixture) + expectedRequests(cfg, model.New(s.Fixture, time.Now())))
+	s.admin.Differences = &s.shownWrongly
 	if err := s.maker.Create(ctx, s.Fixture); err != nil {
 		return err
 	}
+	s.admin.Differences = nil
 	s.gaps, s.serverErrors = s.maker.Shortfalls(), s.maker.Troubles()
 	if s.gaps != nil {
 		log.Notice("The server does not hold everything as it was sent: " + strings.Join(s.gaps, "; ") + ".")
@@ -122,7 +123,7 @@ func (s Source) remove(ctx context.Context, cfg config.Config, conn *Connection,
 // explainGaps tells the table what provisioning has cost. An object that is lost to a server error keeps the run from
 // being green, since a fault may show with that one alone.
 func (s Source) explainGaps(table *tally.Table) {
-	table.NamePrefix, table.Gaps, table.HadServerError = prefixOf(s.Fixture), s.gaps, len(s.serverErrors) > 0
+	table.HasPrefix, table.Gaps, table.HadServerError = prefixOf(s.Fixture) != "", s.gaps, len(s.serverErrors) > 0
 	noteGone(table, s.serverErrors)
 	for _, serverError := range s.serverErrors {
 		if serverError.Lost && !serverError.Gone {

@@ -3,7 +3,6 @@ package run
 import (
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
@@ -26,11 +25,4 @@ func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fix
 		return nil, err
 	}
 	return admin.Renumber(ctx, f)
-}
-
-func pointOutPlainIDs(f *fixtures.Fixture, log *Log) {
-	if hidden := model.HiddenByIDs(f); hidden != nil {
-		log.Notice("The standard fixture's ids would expose these faults, and the server's own ids cannot: " +
-			strings.Join(hidden, "; ") + ".")
-	}
 }

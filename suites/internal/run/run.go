@@ -118,7 +118,7 @@ func test(
 	tested.keptChanges = explainByKeptData(ctx, cfg, conn, tested, table)
 	log.expect(0)
 	log.At("looking for causes")
-	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
+	tested.causes = cause.Find(ctx, evidence(cfg, tested, table, source))
 	tested.kept, err = source.keep(ctx, cfg, conn, table, log)
 	return tested, err
 }
@@ -176,10 +176,10 @@ func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Ta
 	}
 }
 
-func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
+func evidence(cfg config.Config, tested cases, table *tally.Table, source Source) cause.Run {
 	run := cause.Run{
 		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
-		KeptChanges: tested.keptChanges,
+		KeptChanges: tested.keptChanges, ShownWrongly: source.shownWrongly,
 	}
 	if cfg.FixtureFile != "" && !cfg.Reference && keptPrefix(cfg) == "" {
 		run.Drift = "The fixture may be out of date: " +

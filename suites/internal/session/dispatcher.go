@@ -33,6 +33,8 @@ type dispatcher struct {
 	shutOut       *target.Failure
 	variantsSent  bool
 	preflightOver bool
+	// rejectedAtOnce has the callers whose first request was rejected.
+	rejectedAtOnce sync.Map
 }
 
 type stray struct {
@@ -50,7 +52,7 @@ func (d *dispatcher) record(attempts []*attempt) []*judge.Response {
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
 	for open := attempts; len(open) > 0; open = where(attempts, (*attempt).unsent) {
-		round := d.admit(open, len(open) == len(attempts))
+		round := d.admit(open)
 		for _, a := range round {
 			a.mode = mode
 		}
@@ -62,11 +64,12 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	return attempts
 }
 
-// admit picks the attempts for one round. The first round has just one wrong password, in case that locks its account.
+// admit picks the attempts for one round. The run's first wrong password goes alone, in case that locks its account.
 // One whose account has had enough goes to a spare.
-func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
+func (d *dispatcher) admit(open []*attempt) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0
+	isFirst := !slices.ContainsFunc(d.world.Callers, func(a *model.Account) bool { return d.guard.WrongPasswords(a) > 0 })
 	return where(open, func(a *attempt) bool {
 		if !a.request.CountsTowardsLock() {
 			return true

@@ -117,19 +117,35 @@ func (d *dispatcher) dropRetired(ctx context.Context) {
 			lost = &judge.Response{Request: request, NoResponse: why}
 		}
 		d.Lost = append(d.Lost, lost)
-		d.nameLock(ctx, caller, why)
+		if !d.nameLock(ctx, caller, why) && d.wasRejectedAtOnce(caller) {
+			d.nameTrait(caller, why)
+		}
+	}
+}
+
+// nameTrait completes the reason for a rejected login with what sets it apart from those that work.
+func (d *dispatcher) nameTrait(account *model.Account, why *target.Failure) {
+	trait := d.world.TraitOf(account)
+	if trait.Text == "" || d.Stopped != nil {
+		return
+	}
+	why.Cause += "; unlike every login that works, it has " + trait.Text
+	if trait.Allowed != "" {
+		why.Fix = trait.Allowed + " If that is the reason, take this login out of the fixture. " + why.Fix
+	} else {
+		why.Fix += " If they are right, the server's login code mishandles that."
 	}
 }
 
 // nameLock completes the reason for a rejected login if the endpoint shows its account as locked.
-func (d *dispatcher) nameLock(ctx context.Context, account *model.Account, why *target.Failure) {
+func (d *dispatcher) nameLock(ctx context.Context, account *model.Account, why *target.Failure) (locked bool) {
 	look := &attempt{request: model.Request{Caller: d.world.BestRequest().Caller, Account: account}}
 	if !why.IsRejection() || !look.request.Allowed() {
-		return
+		return false
 	}
 	d.sendAll(ctx, target.RetryFreely, []*attempt{look})
 	if !look.response.ShowsLock() {
-		return
+		return false
 	}
 	d.guard.NoteLocked(account)
 	why.Cause += ", and the server shows the account as locked"
@@ -138,4 +154,10 @@ func (d *dispatcher) nameLock(ctx context.Context, account *model.Account, why *
 		why.Fix += " The suite sends this account two wrong passwords in each run. If a good login does not reset " +
 			"the server's count, leave its time window between runs, or use --skip AUTHN-WRONG-PASSWORD."
 	}
+	return true
+}
+
+func (d *dispatcher) wasRejectedAtOnce(caller *model.Account) bool {
+	_, rejected := d.rejectedAtOnce.Load(caller)
+	return rejected && !caller.HasLoggedIn && d.guard.Obstacle(caller).IsRejection()
 }

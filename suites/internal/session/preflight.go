@@ -211,6 +211,7 @@ func (p *preflight) retireRejected(firsts []*attempt) {
 }
 
 func (p *preflight) reject(rejection *judge.Response) {
+	p.rejectedAtOnce.Store(rejection.Request.Caller, true)
 	fix := "Check its name and password, and that the account is active and not locked."
 	_ = p.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
 }

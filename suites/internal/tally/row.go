@@ -55,11 +55,11 @@ type Row struct {
 	// Check is the spec's, for responses that come after it.
 	Check func(*judge.Response) Outcome
 
-	seen, passed responseSet
-	table        *Table
-	waivers      []*waivers.Waiver
-	places       []string // of Findings
-	blockedBy    []string
+	seen, judged, passed responseSet
+	table                *Table
+	waivers              []*waivers.Waiver
+	places               []string // of Findings
+	blockedBy            []string
 	// lost says why cases were lost whose loss the others make up for.
 	lost        string
 	obstacle    string
@@ -138,6 +138,7 @@ func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
 // count notes a case that has been judged.
 func (r *Row) count(resp *judge.Response) {
 	r.Cases++
+	r.judged.add(resp)
 	judgesAccess := r.ID == "RESPONSE-STATUS" || strings.HasPrefix(r.ID, "AUTHZ-")
 	if judgesAccess && !resp.Aside && (resp.Request.Allowed() || resp.Request.Forbidden()) {
 		r.table.Judged.Add(resp.Request)

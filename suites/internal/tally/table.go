@@ -30,8 +30,8 @@ type Table struct {
 	Misses    []Miss
 	// Describer must be set before a case is recorded.
 	Describer Describer
-	// NamePrefix is taken off names before waivers see them, since it differs in each provisioned run.
-	NamePrefix string
+	// HasPrefix means that the run's prefix is taken off names before waivers see them, since it differs in each run.
+	HasPrefix bool
 	// Gaps are why a provisioned fixture may lack a case.
 	// HadServerError means that not all of them are the server's policy, so that --allow-untested excuses none.
 	Gaps           []string
@@ -160,7 +160,7 @@ func (t *Table) Unneeded() (unneeded []*waivers.Waiver) {
 
 func (t *Table) parties() (all []waivers.Party) {
 	for _, a := range t.Accounts {
-		all = append(all, waivers.Party{Name: strings.TrimPrefix(a.UserName, t.NamePrefix), ID: a.ID})
+		all = append(all, t.party(a))
 	}
 	return all
 }
@@ -174,19 +174,24 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
+func (t *Table) party(a *model.Account) waivers.Party {
+	name := a.UserName
+	if t.HasPrefix {
+		name = model.WithoutPrefix(name)
+	}
+	return waivers.Party{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
+}
+
 func (t *Table) failure(request model.Request, mismatch judge.Mismatch) waivers.Failure {
 	f := waivers.Failure{
-		Caller:  waivers.Party{Name: strings.TrimPrefix(request.CallerName(), t.NamePrefix)},
-		Subject: waivers.Party{Name: request.ID}, Details: request.Details(), Path: mismatch.Path,
+		Caller: waivers.Party{Name: request.CallerName()}, Subject: waivers.Party{Name: request.ID},
+		Details: request.Details(), Path: mismatch.Path,
 	}
 	if login := request.Login(); login != nil {
-		f.Caller.ID = login.ID
+		f.Caller = t.party(login)
 	}
 	if request.Account != nil {
-		f.Subject = waivers.Party{
-			Name: strings.TrimPrefix(request.Account.UserName, t.NamePrefix),
-			ID:   request.Account.ID,
-		}
+		f.Subject = t.party(request.Account)
 	}
 	return f
 }
@@ -209,4 +214,19 @@ func (t *Table) NeverBegan() {
 			row.obstacle = "the run stopped at an error in its settings or files"
 		}
 	}
+}
+
+// UntestedClasses returns those that no test case among the responses has had.
+func (t *Table) UntestedClasses(classes []model.Class, responses []*judge.Response) []model.Class {
+	return slices.DeleteFunc(slices.Clone(classes), func(class model.Class) bool {
+		var judged responseSet
+		for _, row := range t.Rows {
+			if strings.HasPrefix(row.ID, class.Requirement) {
+				judged.Or(&judged.Int, &row.judged.Int)
+			}
+		}
+		return slices.ContainsFunc(responses, func(resp *judge.Response) bool {
+			return judged.has(resp) && class.In(resp.Request)
+		})
+	})
 }

@@ -40,6 +40,8 @@ type selector struct {
 type Party struct {
 	Name string
 	ID   int64
+	// FormerName is what an earlier release called the account, or "".
+	FormerName string
 }
 
 // Failure is one mismatch in one case.
@@ -159,6 +161,6 @@ func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
 }
 
 func (p Party) matches(pattern *regexp.Regexp) bool {
-	return pattern == nil || pattern.MatchString(p.Name) ||
+	return pattern == nil || pattern.MatchString(p.Name) || p.FormerName != "" && pattern.MatchString(p.FormerName) ||
 		p.ID != 0 && pattern.MatchString(strconv.FormatInt(p.ID, 10))
 }

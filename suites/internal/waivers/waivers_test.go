@@ -18,7 +18,7 @@ func load(t *testing.T, entry string) ([]*Waiver, error) {
 
 func TestCasesNarrowAWaiver(t *testing.T) {
 	failure := Failure{
-		Caller: Party{"admin.role", 101}, Subject: Party{Name: "424242"}, Details: true, Path: "$.roles[0]",
+		Caller: Party{Name: "admin.role", ID: 101}, Subject: Party{Name: "424242"}, Details: true, Path: "$.roles[0]",
 	}
 	for cases, covers := range map[string]bool{
 		"[{details: true}]": true, "[{details: false}]": false, "[{caller: admin.*}]": true, "[{caller: admin}]": false,

@@ -68,6 +68,7 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 	var problems, proven []string
 	// By the number of faults in a server: how many were judged, and how many gave that many causes.
 	var judged, explained [3]int
+	unseen := 0 // shared forms that no run can show
 	for i, t := range trials {
 		result, err := outcomeOf(i)
 		if err != nil {
@@ -82,12 +83,14 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 		for _, cause := range result.Causes {
 			fmt.Fprintln(out, "      "+cause)
 		}
-		if len(result.Causes) == faults {
+		if t.Provision && t.FixtureOnly != "" {
+			unseen++
+		} else if len(result.Causes) == faults {
 			explained[faults]++
 		}
 		if !result.Right {
 			problems = append(problems, t.Name+": "+result.Text)
-		} else if !t.legal && !t.Inconclusive {
+		} else if !t.legal && !t.Inconclusive && (!t.Provision || t.FixtureOnly == "") {
 			proven = append(proven, t.Trips...)
 		}
 	}
@@ -98,8 +101,8 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 		}
 	}
 	causes := fmt.Sprintf("%d of %d faults give exactly one cause, and %d of %d pairs give two", explained[1],
-		judged[1], explained[2], judged[2])
-	if 10*explained[1] < 9*judged[1] || 10*explained[2] < 9*judged[2] {
+		judged[1]-unseen, explained[2], judged[2])
+	if 10*explained[1] < 9*(judged[1]-unseen) || 10*explained[2] < 9*judged[2] {
 		problems = append(problems, "TOO FEW: "+causes)
 	}
 	fmt.Fprintf(out, "\n%s.\nThe reference, %d legal variants, %d faults and %d requirements in %.1f s: %d problems\n",

@@ -35,7 +35,7 @@ func catalogue() []trial {
 	for _, variant := range reference.Variants() {
 		trials = append(trials, trial{variant, true})
 	}
-	for _, fault := range reference.Faults() {
+	for _, fault := range slices.Concat(reference.Faults(), reference.Shared()) {
 		trials = append(trials, trial{fault, false})
 	}
 	return append(trials, pairs()...)
@@ -70,22 +70,48 @@ func (d trial) faults() int {
 }
 
 func (d trial) try(ctx context.Context) (outcome, error) {
-	result, err := d.judge(ctx)
+	result, err := d.judge(ctx, d.Provision)
 	switch {
 	case err != nil:
 		return outcome{}, err
 	case d.legal:
 		return d.checkLegal(result), nil
 	}
+	if d.Provision && d.FixtureOnly != "" {
+		return d.checkProvisioned(result, outcome{Right: true, Text: "a fixture run catches it"}), nil
+	}
 	checked := d.checkFault(result)
 	for _, cause := range result.Causes {
 		checked.Causes = append(checked.Causes, cause.Summary)
 	}
-	return checked, nil
+	if d.Provision || d.faults() > 1 || !checked.Right {
+		return checked, nil
+	}
+	result, err = d.judge(ctx, true)
+	if err != nil {
+		return outcome{}, err
+	}
+	return d.checkProvisioned(result, checked), nil
+}
+
+// checkProvisioned adds to the outcome of a fixture run whether a provisioned run agrees.
+func (d trial) checkProvisioned(result *report.Result, byFixture outcome) outcome {
+	known := d
+	// A run that has set a password itself knows that it is right.
+	known.Inconclusive = d.Inconclusive && result.Verdict == report.Inconclusive
+	switch provisioned := known.checkFault(result); {
+	case result.Leftovers != nil && (d.FixtureOnly == "" || result.Verdict != report.Inconclusive):
+		return outcome{Text: fmt.Sprint("LEFT BEHIND with --provision: ", result.Leftovers)}
+	case d.FixtureOnly != "": // whether it shows may depend on the ids that the server has handed out
+		byFixture.Text += "; --provision cannot: " + d.FixtureOnly
+	case !provisioned.Right:
+		return outcome{Text: "with --provision, " + provisioned.Text}
+	}
+	return byFixture
 }
 
 // judge runs every spec against the server on a loopback socket.
-func (d trial) judge(ctx context.Context) (*report.Result, error) {
+func (d trial) judge(ctx context.Context, provision bool) (*report.Result, error) {
 	fixture := fixtures.Standard()
 	settings := suites.Settings{
 		Target: cmp.Or(d.URL, "http://hdp.test"), Fixture: fixture, ServerAccessPort: d.ServerAccessPort,
@@ -93,7 +119,7 @@ func (d trial) judge(ctx context.Context) (*report.Result, error) {
 	if d.LoadBalancer {
 		settings.Deployment = suites.LoadBalancer
 	}
-	if d.Provision {
+	if provision {
 		journals, err := os.MkdirTemp("", "hdp-selftest-")
 		if err != nil {
 			return nil, err
@@ -102,6 +128,7 @@ func (d trial) judge(ctx context.Context) (*report.Result, error) {
 		admin := fixture.Accounts[0]
 		settings.Fixture, settings.User, settings.Password = nil, admin.UserName, admin.Login.Password
 		settings.Provision, settings.JournalDir = true, journals
+		fixture = withOnly(admin, fixture)
 		if !d.legal {
 			settings.Settle = 100 * time.Millisecond // it would be waited for in full
 		}
@@ -122,6 +149,14 @@ func (d trial) judge(ctx context.Context) (*report.Result, error) {
 	defer listener.Close()
 	settings.ConnectTo = listener.Address
 	return suites.Run(ctx, settings), ctx.Err()
+}
+
+// withOnly returns what a new server holds: the system tenant, one administrator and its roles.
+func withOnly(admin fixtures.Account, f *fixtures.Fixture) *fixtures.Fixture {
+	return &fixtures.Fixture{
+		Tenants: f.Tenants[:1], Accounts: []fixtures.Account{admin},
+		Roles: slices.DeleteFunc(f.Roles, func(r fixtures.Role) bool { return !slices.Contains(admin.Permissions.Roles, r.ID) }),
+	}
 }
 
 func having(result *report.Result, statuses ...report.Status) []string {

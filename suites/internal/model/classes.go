@@ -1,0 +1,194 @@
+package model
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// This file has the classes of the values in a response. Add one for each kind of fault that escapes.
+
+// Class is one class of values in one place, such as a userName with a comma.
+type Class struct {
+	// Table is the manual's, and Catches is the fault that needs such a value to show.
+	Table, Place, Name, Catches string
+	// Requirement is the id, or the start of the ids, of one that must judge a request for the class to be tested.
+	Requirement string
+	// In reports whether a request or its right response has such a value.
+	In func(Request) bool
+}
+
+// Classes returns all that a run can test.
+func (w *World) Classes() []Class {
+	return slices.Concat(textClasses(), timeClasses(), listClasses(), accountClasses(), w.requestClasses())
+}
+
+// place is where a request or its right response has values of one kind.
+type place[T any] struct {
+	name, requirement string
+	values            func(Request) []T
+}
+
+// trait is a class before it has a place.
+type trait[T any] struct {
+	name, catches string
+	has           func(T) bool
+}
+
+func cross[T any](table string, places []place[T], traits ...trait[T]) (classes []Class) {
+	for _, t := range traits {
+		for _, p := range places {
+			classes = append(classes, Class{table, p.name, t.name, t.catches, p.requirement,
+				func(r Request) bool { return slices.ContainsFunc(p.values(r), t.has) }})
+		}
+	}
+	return classes
+}
+
+// inAccount is a place in the requested account. Each account is requested with the flag, so the others add nothing.
+func inAccount[T any](name, requirement, property string, values func(*Account) []T) place[T] {
+	return place[T]{name, requirement, func(r Request) []T {
+		if !r.Details() || !r.Allowed() || !r.Account.Knows(property) {
+			return nil
+		}
+		return values(r.Account)
+	}}
+}
+
+func matching(name, catches, pattern string) trait[string] {
+	return trait[string]{name, catches, regexp.MustCompile(pattern).MatchString}
+}
+
+func mark(text, catches string) trait[string] {
+	return trait[string]{"`" + text + "`", catches, func(value string) bool { return strings.Contains(value, text) }}
+}
+
+func longest(catches string) trait[string] {
+	return trait[string]{"128 characters", catches,
+		func(text string) bool { return utf8.RuneCountInString(text) == fixtures.MaxNameLength }}
+}
+
+func loginNames(a *Account) (names []string) {
+	for _, user := range a.AuthUsers() {
+		names = append(names, user.AuthUserName)
+	}
+	return names
+}
+
+func textClasses() []Class {
+	const split, joined = "a joined list that is split again", "JSON built from text"
+	return cross("Text", []place[string]{
+		inAccount("userName", "RESPONSE-IDENTITY", "userName", func(a *Account) []string { return []string{a.UserName} }),
+		inAccount("authUserName", "RESPONSE-AUTH-INFO", "authenticationInfo", loginNames),
+		inAccount("tenantName", "DETAILS-VALUES", "tenantName", func(a *Account) []string { return []string{a.Tenant.Name} }),
+	},
+		mark(",", split), mark(";", split), mark("|", split), mark(`\`, joined), mark(`"`, joined),
+		mark("'", "SQL built from text"), mark("%", "LIKE, format strings"), mark("_", "LIKE"),
+		mark("&", "HTML escaping"), mark("<", "stripped tags"), mark("$", "templates"),
+		matching("a percent escape", "URL decoding", `%[0-9A-F]{2}`),
+		matching("two spaces", "collapsed white space", `  `),
+		matching("only digits, with a leading 0", "numeric coercion", `^0\d+$`),
+		matching("`null`", "text taken for no value", `^null$`),
+		matching("a Unicode escape", "decoding twice", `\\u[0-9a-f]{4}`),
+		matching("upper and lower case", "case folding", `[A-Z].*[a-z]`),
+		matching("Latin-1", "an ASCII column", `[\x{a0}-\x{ff}]`),
+		matching("beyond Latin-1", "a Latin-1 column or connection", `[\x{400}-\x{ffff}]`),
+		matching("beyond 16 bits", "three-byte UTF-8", `[\x{10000}-\x{10ffff}]`),
+		matching("a combining accent", "normalization", `[\x{300}-\x{36f}]`),
+		longest("a short column"),
+	)
+}
+
+func timeClasses() []Class {
+	type when = trait[time.Time]
+	// sunday is true of an hour on the Sunday among the seven days from a first one.
+	sunday := func(month time.Month, first, hour int) func(time.Time) bool {
+		return func(at time.Time) bool {
+			return at.Month() == month && at.Weekday() == time.Sunday && at.Hour() == hour &&
+				at.Day() >= first && at.Day() < first+7
+		}
+	}
+	clock := func(text string) func(time.Time) bool {
+		return func(at time.Time) bool { return at.Format(time.TimeOnly) == text }
+	}
+	const local = "a round trip through local time"
+	return cross("Timestamps", []place[time.Time]{
+		inAccount("timestamp", "RESPONSE-STATUS-INFO", "statusInfo", func(a *Account) (times []time.Time) {
+			for _, text := range []string{
+				a.StatusInfo.AccountLockedAt, a.StatusInfo.AccountLockedUntil, a.PasswordInfo.PasswordExpiration,
+			} {
+				if text != "" {
+					at, _ := time.Parse(fixtures.TimeLayout, text) // the fixture is valid
+					times = append(times, at)
+				}
+			}
+			return times
+		}),
+	},
+		when{"midnight", "a dropped time, hour 24", clock("00:00:00")},
+		when{"noon", "a 12-hour clock", clock("12:00:00")},
+		when{"afternoon, with seconds", "a 12-hour clock, cut seconds",
+			func(at time.Time) bool { return at.Hour() > 12 && at.Second() > 0 }},
+		when{"an hour that Europe skips", local, sunday(time.March, 25, 2)},
+		when{"an hour that Europe repeats", local, sunday(time.October, 25, 2)},
+		when{"an hour that America skips", local, sunday(time.March, 8, 2)},
+		when{"an hour that America repeats", local, sunday(time.November, 1, 1)},
+		when{"29 February", "date arithmetic", func(at time.Time) bool { return at.Format("01-02") == "02-29" }},
+		when{"a day in the next year's first week", "the week's year for the year", func(at time.Time) bool {
+			year, _ := at.ISOWeek()
+			return year > at.Year()
+		}},
+		when{"after 2038", "32-bit time", func(at time.Time) bool { return at.Year() > 2038 }},
+	)
+}
+
+func listClasses() []Class {
+	length := func(name, requirement, property string, of func(*Account) int) place[int] {
+		return inAccount(name, requirement, property, func(a *Account) []int { return []int{of(a)} })
+	}
+	between := func(name, catches string, least, most int) trait[int] {
+		return trait[int]{name, catches, func(n int) bool { return least <= n && n <= most }}
+	}
+	const permissions, logins, many = "RESPONSE-PERMISSIONS", "RESPONSE-AUTH-INFO", 1 << 30
+	all := []place[int]{
+		length("permissions", permissions, "permissions", func(a *Account) int { return len(a.Permissions.Permissions) }),
+		length("tenantsAdministered", "DETAILS-VALUES", "tenantsAdministered",
+			func(a *Account) int { return len(a.TenantsAdministered) }),
+		length("roles", permissions, "permissions", func(a *Account) int { return len(a.Roles) }),
+		length("authUsers", logins, "authenticationInfo", func(a *Account) int { return len(a.AuthUsers()) }),
+	}
+	joined := length("authUsers", logins, "authenticationInfo",
+		func(a *Account) int { return len(strings.Join(loginNames(a), ",")) })
+	return slices.Concat(
+		cross("Lists", all[:2], between("no entry", "an inner join, a split of no text", 0, 0)),
+		cross("Lists", all, between("one entry", "an unwrapped entry", 1, 1),
+			between("two entries", "only the first row", 2, 2), between("more than ten entries", "a page of ten", 11, many)),
+		cross("Lists", []place[int]{joined}, between("over 1,024 bytes when joined", "GROUP_CONCAT", 1025, 4000),
+			between("over 4,000 bytes when joined", "LISTAGG, STRING_AGG", 4001, many)),
+	)
+}
+
+func accountClasses() []Class {
+	is := func(requirement, property, name, catches string, has func(*Account) bool) []Class {
+		itself := inAccount("account", requirement, property, func(a *Account) []*Account { return []*Account{a} })
+		return cross("Accounts", []place[*Account]{itself}, trait[*Account]{name, catches, has})
+	}
+	return slices.Concat(
+		is("RESPONSE-STATUS-INFO", "statusInfo", "a lock without an end", "a missing null check", (*Account).lockedForGood),
+		is("RESPONSE-PASSWORD-INFO", "passwordInfo", "a password to be reset that has no expiry",
+			"passwordStatus derived from the expiry", func(a *Account) bool {
+				return a.PasswordInfo == fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordMustReset}
+			}),
+		is("RESPONSE-IDENTITY", "userName", "`@` in its name", "a stripped domain",
+			func(a *Account) bool { return strings.Contains(a.UserName, "@") }),
+		is("RESPONSE-AUTH-INFO", "authenticationInfo", "a login at an external service",
+			"a constant authServiceId, logins keyed by name", func(a *Account) bool {
+				return slices.ContainsFunc(a.AuthUsers(),
+					func(user fixtures.AuthUser) bool { return user.AuthServiceID != fixtures.InternalAuthService })
+			}),
+	)
+}

@@ -1,0 +1,86 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+)
+
+// Trait is what sets a rejected login apart from all that work. The zero value means that nothing does.
+type Trait struct {
+	// Text follows the words "it has".
+	Text string
+	// Allowed says why a correct server may reject such a login, or is "".
+	Allowed string
+}
+
+// loginTraits returns those of an account's login, each with the reason why a server may reject it, if it may.
+func (a *Account) loginTraits() map[string]string {
+	const encoding = "No page says how Basic credentials are encoded beyond ASCII."
+	traits := map[string]string{}
+	for _, r := range a.LoginName() {
+		switch {
+		case r > unicode.MaxASCII:
+			traits["a letter beyond ASCII in its name"] = encoding
+		case r == 'I':
+			traits["a capital I in its name"] = ""
+		case unicode.IsUpper(r):
+			traits["a capital letter in its name"] = ""
+		case r == ' ':
+			traits["a space in its name"] = ""
+		case !unicode.IsLetter(r) && !unicode.IsDigit(r):
+			traits[fmt.Sprintf("%q in its name", r)] = "That may be the server's login delimiter."
+		}
+	}
+	var marks []string
+	for _, mark := range fixtures.UnusualMarks(a.Login.Password) {
+		marks = append(marks, strings.Replace(mark, " ", "a space", 1))
+	}
+	switch {
+	case strings.ContainsFunc(a.Login.Password, func(r rune) bool { return r > unicode.MaxASCII }):
+		traits["a letter beyond ASCII in its password"] = encoding
+	case len(marks) > 2: // to name them would give too much of it away
+		traits["unusual punctuation in its password"] = ""
+	case marks != nil:
+		traits[strings.Join(marks, " and ")+" in its password"] = ""
+	}
+	if a.PasswordInfo.PasswordExpiration != "" {
+		traits["a password that expires"] = ""
+	}
+	if len(a.AuthUsers()) > 1 {
+		traits["several login names"] = ""
+	}
+	return traits
+}
+
+// TraitOf compares a login that was rejected with the callers that are left.
+func (w *World) TraitOf(rejected *Account) (trait Trait) {
+	const long = 32
+	traits, longest := rejected.loginTraits(), 0
+	for _, caller := range w.Callers {
+		if caller != rejected {
+			longest = max(longest, utf8.RuneCountInString(caller.LoginName()))
+			for shared := range caller.loginTraits() {
+				delete(traits, shared)
+			}
+		}
+	}
+	if length := utf8.RuneCountInString(rejected.LoginName()); length > max(long, longest) {
+		traits[fmt.Sprintf("a name of %d characters", length)] = ""
+	}
+	if longest == 0 {
+		return trait
+	}
+	names := slices.Sorted(maps.Keys(traits))
+	for _, name := range names {
+		trait.Allowed = cmp.Or(trait.Allowed, traits[name])
+	}
+	trait.Text = strings.Join(names, ", and ")
+	return trait
+}
