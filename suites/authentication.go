@@ -81,7 +81,8 @@ func allBeLoggedIn(s *Suite) Matcher {
 	}
 	return AllEvenWithoutResponse(func(resp *Response) Outcome {
 		stands := s.Standing(resp)
-		if stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && s.World.OwnPasswords && neverWorked(resp) {
+		if stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && s.World.OwnPasswords &&
+			neverWorked(resp) {
 			if trait := s.World.TraitOf(resp.Request.Caller); trait.Text != "" && trait.Allowed == "" {
 				return Missed(WrongStatus(resp, "200 OK, since the server has accepted this login, which has "+
 					trait.Text+", and logins without that work"))

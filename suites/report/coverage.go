@@ -44,7 +44,8 @@ func (s Strength) String() string {
 
 const (
 	untestedClassesTitle = "Classes of values that were not tested"
-	howToTestClasses     = "To test them, load the output of `hdp-conformance fixture` with its ids, and run with --fixture."
+	howToTestClasses     = "To test them, load the output of `hdp-conformance fixture` with its ids, and run with " +
+		"--fixture."
 )
 
 // untestedClasses has a line for each place. In full, it says what each class would catch.

@@ -48,7 +48,7 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	}
 	add("hint", f.sharedCode(example))
 	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
-		add("hint", f.namesakes(wrong))
+		add("hint", f.namesakes(wrong, right))
 	}
 	for _, line := range lead.evidence {
 		add(line.Label, line.Text)

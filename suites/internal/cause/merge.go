@@ -64,6 +64,9 @@ func (e *explanation) isPartOf(other *explanation) bool {
 				return m.Response.Request.Caller != nil || m.Response.Request.BadLogin != nil
 			})
 	}
+	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
+		return e.does == other.does
+	}
 	rare := func(s symptom) bool { return s.request == model.UnusualQuery || s.request == model.BadID }
 	return e.does == other.does && rare(own) && !rare(its) && (e.when != nil || other.when != nil) &&
 		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {

@@ -61,8 +61,10 @@ func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
 // plainRole gives a fixture a role that decides nothing: one that the run has already, or else a new one.
 func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
 	for _, role := range l.World.Fixture.Roles {
-		decides := slices.Contains(role.Permissions, fixtures.Administrator) || slices.Contains(role.Permissions, fixtures.ViewUsers)
-		if role.TenantID == fixtures.SystemTenant && live.PrefixOf(role.Name) == l.Prefix && len(role.Permissions) == 1 && !decides {
+		decides := slices.Contains(role.Permissions, fixtures.Administrator) ||
+			slices.Contains(role.Permissions, fixtures.ViewUsers)
+		if role.TenantID == fixtures.SystemTenant && live.PrefixOf(role.Name) == l.Prefix &&
+			len(role.Permissions) == 1 && !decides {
 			f.Roles = append(f.Roles, role)
 			return role.ID
 		}

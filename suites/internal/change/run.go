@@ -50,7 +50,11 @@ func (l *Lab) run(ctx context.Context) {
 	}
 	trials := l.warmUp(ctx, before, wanted, missing)
 	after := &fixtures.Fixture{
-		Tenants: slices.Clone(before.Tenants), Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts),
+		Tenants: slices.Clone(
+			before.Tenants,
+		),
+		Roles:    slices.Clone(before.Roles),
+		Accounts: slices.Clone(before.Accounts),
 	}
 	l.await(ctx, l.casesAfter(ctx, l.change(ctx, trials, before, after), after))
 }
@@ -89,7 +93,8 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 		return nil
 	}
 	account := world.Account(own.ID)
-	if !slices.Contains(world.Callers, account) || s.kind != Account && account.MayRead(l.readable().TenantID) != mayRead {
+	if !slices.Contains(world.Callers, account) || s.kind != Account &&
+		account.MayRead(l.readable().TenantID) != mayRead {
 		return nil
 	}
 	return account

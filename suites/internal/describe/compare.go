@@ -85,7 +85,8 @@ func differingParts(a, b model.Request) (parts []string) {
 	}
 	for i, differs := range [requestParts]bool{
 		a.Caller != b.Caller || a.BadLogin != b.BadLogin, a.Account != b.Account || a.ID != b.ID, a.Query != b.Query,
-		a.Variant != b.Variant || a.Host() != b.Host() || a.Language() != b.Language(), (a.Jar == nil) != (b.Jar == nil),
+		a.Variant != b.Variant || a.Host() != b.Host() ||
+			a.Language() != b.Language(), (a.Jar == nil) != (b.Jar == nil),
 	} {
 		if differs {
 			parts = append(parts, partNames[i])

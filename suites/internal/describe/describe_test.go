@@ -2,6 +2,7 @@ package describe_test
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -24,9 +25,9 @@ func TestTheMatrixMarksTheWrongCellsOfTenantsThatHaveAccounts(t *testing.T) {
 			}
 		}
 	}
-	g.Expect(result.Matrix.Rows[0].Caller).To(Equal("d'Arcy, J; ops|dev_1"), "wrong rows come first")
-	g.Expect(wrong).To(ConsistOf("d'Arcy, J; ops|dev_1 in 261"))
-	g.Expect(result.Causes[0].Example.Case.String()).To(Equal("d'Arcy, J; ops|dev_1 asks for must.reset with details"))
+	g.Expect(result.Matrix.Rows[0].Caller).To(Equal("plain.orgc"), "wrong rows come first")
+	g.Expect(wrong).To(ConsistOf("plain.orgc in 261"))
+	g.Expect(result.Causes[0].Example.Case.String()).To(Equal("plain.orgc asks for must.reset with details"))
 }
 
 func TestTheMatrixDropsAProvisionedRunsPrefix(t *testing.T) {
@@ -55,7 +56,8 @@ func TestTheDifferenceOfListsCountsRepeatsAndIgnoresOrder(t *testing.T) {
 }
 
 func TestANameWithACommaIsQuotedAmongOthers(t *testing.T) {
-	causes := suites.Run(t.Context(), suites.Settings(testbed.New(t, "one-pair-slips").WithFixture(nil))).Causes
-	NewWithT(t).Expect(fmt.Sprint(causes[0].Evidence)).
-		To(ContainSubstring(`; caller "d'Arcy, J; ops|dev_1"; account must.reset;`))
+	s := testbed.New(t, "")
+	settings := s.WithFixture(testbed.When(`^GET /api/admin/users/134\b`, -1, testbed.Status(http.StatusCreated)))
+	NewWithT(t).Expect(fmt.Sprint(suites.Run(t.Context(), suites.Settings(settings)).Causes[0].Evidence)).
+		To(ContainSubstring(`; account "d'Arcy, J; ops|dev_1";`))
 }

@@ -82,9 +82,11 @@ func loginNames(a *Account) (names []string) {
 func textClasses() []Class {
 	const split, joined = "a joined list that is split again", "JSON built from text"
 	return cross("Text", []place[string]{
-		inAccount("userName", "RESPONSE-IDENTITY", "userName", func(a *Account) []string { return []string{a.UserName} }),
+		inAccount("userName", "RESPONSE-IDENTITY", "userName",
+			func(a *Account) []string { return []string{a.UserName} }),
 		inAccount("authUserName", "RESPONSE-AUTH-INFO", "authenticationInfo", loginNames),
-		inAccount("tenantName", "DETAILS-VALUES", "tenantName", func(a *Account) []string { return []string{a.Tenant.Name} }),
+		inAccount("tenantName", "DETAILS-VALUES", "tenantName",
+			func(a *Account) []string { return []string{a.Tenant.Name} }),
 	},
 		mark(",", split), mark(";", split), mark("|", split), mark(`\`, joined), mark(`"`, joined),
 		mark("'", "SQL built from text"), mark("%", "LIKE, format strings"), mark("_", "LIKE"),
@@ -155,7 +157,8 @@ func listClasses() []Class {
 	}
 	const permissions, logins, many = "RESPONSE-PERMISSIONS", "RESPONSE-AUTH-INFO", 1 << 30
 	all := []place[int]{
-		length("permissions", permissions, "permissions", func(a *Account) int { return len(a.Permissions.Permissions) }),
+		length("permissions", permissions, "permissions",
+			func(a *Account) int { return len(a.Permissions.Permissions) }),
 		length("tenantsAdministered", "DETAILS-VALUES", "tenantsAdministered",
 			func(a *Account) int { return len(a.TenantsAdministered) }),
 		length("roles", permissions, "permissions", func(a *Account) int { return len(a.Roles) }),
@@ -166,7 +169,8 @@ func listClasses() []Class {
 	return slices.Concat(
 		cross("Lists", all[:2], between("no entry", "an inner join, a split of no text", 0, 0)),
 		cross("Lists", all, between("one entry", "an unwrapped entry", 1, 1),
-			between("two entries", "only the first row", 2, 2), between("more than ten entries", "a page of ten", 11, many)),
+			between("two entries", "only the first row", 2, 2), between("more than ten entries", "a page of ten", 11,
+				many)),
 		cross("Lists", []place[int]{joined}, between("over 1,024 bytes when joined", "GROUP_CONCAT", 1025, 4000),
 			between("over 4,000 bytes when joined", "LISTAGG, STRING_AGG", 4001, many)),
 	)
@@ -178,7 +182,8 @@ func accountClasses() []Class {
 		return cross("Accounts", []place[*Account]{itself}, trait[*Account]{name, catches, has})
 	}
 	return slices.Concat(
-		is("RESPONSE-STATUS-INFO", "statusInfo", "a lock without an end", "a missing null check", (*Account).lockedForGood),
+		is("RESPONSE-STATUS-INFO", "statusInfo", "a lock without an end", "a missing null check",
+			(*Account).lockedForGood),
 		is("RESPONSE-PASSWORD-INFO", "passwordInfo", "a password to be reset that has no expiry",
 			"passwordStatus derived from the expiry", func(a *Account) bool {
 				return a.PasswordInfo == fixtures.PasswordInfo{PasswordStatus: fixtures.PasswordMustReset}

@@ -118,7 +118,8 @@ func TestALoginIsSetApartOnlyByWhatNoWorkingOneHas(t *testing.T) {
 	}
 	g, w := NewWithT(t), New(fixtures.Standard(), time.Now())
 	w.Account(204).UserName, w.Account(106).Login.Password = "viewer@example.com", `a^b(c)d=`
-	g.Expect(w.TraitOf(w.Account(204))).To(Equal(Trait{"'@' in its name", "That may be the server's login delimiter."}))
+	g.Expect(w.TraitOf(w.Account(204))).
+		To(Equal(Trait{"'@' in its name", "The server may have '@' as its login delimiter."}))
 	g.Expect(w.TraitOf(w.Account(106)).Text).To(Equal("unusual punctuation in its password"))
 	for _, caller := range New(fixtures.Standard(), time.Now()).Callers {
 		g.Expect(caller.LoginName()).NotTo(MatchRegexp(`[|@]`))

@@ -42,7 +42,8 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 	}
 	return []wrongPassword{
 		{"empty", "an anonymous bind", "", true},
-		{"the right one with upper and lower case swapped", "a collation that ignores case", strings.Map(swapCase, right), false},
+		{"the right one with upper and lower case swapped", "a collation that ignores case",
+			strings.Map(swapCase, right), false},
 		{"the right one without its last character", "a comparison that ends early", string(letters[:last]), false},
 		{"the right one with a space added", "padding", right + " ", false},
 		{"that of another disposable account", "separate queries for name and password", other.Login.Password, false},
@@ -50,7 +51,8 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 		{"the right one with :x added", "a split at every colon", right + ":x", false},
 		{"the right one with an x in front", "a search in the header", "x" + right, false},
 		{
-			"the right one with its last character moved to the front", "differences that cancel out", string(letters[last]) + string(letters[:last]),
+			"the right one with its last character moved to the front", "differences that cancel " +
+				"out", string(letters[last]) + string(letters[:last]),
 			false,
 		},
 		{"the right one with its last character changed", "a cut password", changed(last), false},

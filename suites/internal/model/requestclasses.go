@@ -77,7 +77,8 @@ func ofRefused(table, place, name, catches string, has func(Request) bool) Class
 func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	return func(r Request) bool {
 		return r.Caller.Holds(fixtures.ViewUsers) &&
-			slices.ContainsFunc(r.Caller.TenantsAdministered, func(id int64) bool { return alike(id, r.Account.TenantID) })
+			slices.ContainsFunc(r.Caller.TenantsAdministered,
+				func(id int64) bool { return alike(id, r.Account.TenantID) })
 	}
 }
 
@@ -152,6 +153,9 @@ func (w *World) nameClasses() []Class {
 		ofRefused(table, "role name", "that of another role, which grants 12", "a role looked up by its name",
 			hasRole(func(role *fixtures.Role) bool { return administrators[role.Name] })),
 		ofRefused(table, "tenant name", "that of an administered tenant", "tenant access compared by name",
-			viewsATenant(func(its, requested int64) bool { return tenants[its] != "" && tenants[its] == tenants[requested] })),
+			viewsATenant(func(its, requested int64) bool {
+				return tenants[its] != "" &&
+					tenants[its] == tenants[requested]
+			})),
 	}
 }

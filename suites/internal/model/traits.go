@@ -35,7 +35,7 @@ func (a *Account) loginTraits() map[string]string {
 		case r == ' ':
 			traits["a space in its name"] = ""
 		case !unicode.IsLetter(r) && !unicode.IsDigit(r):
-			traits[fmt.Sprintf("%q in its name", r)] = "That may be the server's login delimiter."
+			traits[fmt.Sprintf("%q in its name", r)] = fmt.Sprintf("The server may have %q as its login delimiter.", r)
 		}
 	}
 	var marks []string

@@ -99,7 +99,8 @@ func TestWhatCannotBeDeletedIsMadeHarmless(t *testing.T) {
 	g.Expect(err).To(HaveOccurred())
 	g.Expect(deactivated[:10]).To(HaveEach(ContainSubstring("admin")), "two administrators are inactive anyway")
 	g.Expect(strings.Count(said, "it is inactive and has no rights")).To(Equal(len(s.Fixture.Accounts)))
-	accounts := regexp.MustCompile(`"userName":"`+prefix+`.*?"status":(\d).*?"permissions":\{"roles":\[(\d+)[^}]*\}`).
+	accounts := regexp.MustCompile(`"userName":"(?:`+prefix+
+		`|043).*?"status":(\d).*?"permissions":\{"roles":\[(\d+)[^}]*\}`).
 		FindAllStringSubmatch(s.Content(t.Context()), -1)
 	g.Expect(accounts).To(HaveLen(len(s.Fixture.Accounts)))
 	for _, account := range accounts {

@@ -225,11 +225,11 @@ func TestALockThatALoginClearsIsNoColleaguesDoing(t *testing.T) {
 func TestAnAccountThatChangesAfterItsLastReadIsNoticed(t *testing.T) {
 	s := testbed.New(t, "")
 	result := provision(t, s, testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		id := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-007`).FindStringSubmatch(s.Content(r.Context()))[1]
+		id := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-null`).FindStringSubmatch(s.Content(r.Context()))[1]
 		s.Do(r.Context(), http.MethodPut, "users/"+id+"/passwordinfo", `{"passwordStatus":2}`)
 		next.ServeHTTP(w, r)
 	}), "AUTHZ-BODILESS")
-	NewWithT(t).Expect(result.Obstacles).To(ContainElement(ContainSubstring(`-007) had passwordInfo`)))
+	NewWithT(t).Expect(result.Obstacles).To(ContainElement(ContainSubstring(`-null) had passwordInfo`)))
 }
 
 func TestAMadeUpTenantThatIsNewEachTimeIsNotAnotherRuns(t *testing.T) {

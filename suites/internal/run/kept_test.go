@@ -67,7 +67,7 @@ func TestChangedDataIsTheFirstHint(t *testing.T) {
 		code                        int
 	}{
 		{"-plain.system", http.MethodPut, "/permissions", `{"roles":[%d],"permissions":[12]}`, 1},
-		{"-007", http.MethodDelete, "", "%d", 1},
+		{"-null", http.MethodDelete, "", "%d", 1},
 		{"-viewer.many", http.MethodPut, "/statusinfo", `{"status":0,"unused":%d}`, 3},
 	} {
 		g, s := NewWithT(t), testbed.New(t, "")

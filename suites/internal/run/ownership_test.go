@@ -22,6 +22,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/simulated"
@@ -121,7 +122,7 @@ func (p *thirdParty) pick(ctx context.Context, kind string, wanted func(path str
 // act deletes one of the suite's objects or its own, or makes one, wherever it likes. A move is both at once.
 func (p *thirdParty) act(ctx context.Context) {
 	kind := []string{"users", "users", "roles", "tenants"}[p.dice.IntN(4)]
-	ofTheSuite := func(_ string, e entry) bool { return strings.HasPrefix(cmp.Or(e.UserName, e.Name), "hdpc-") }
+	ofTheSuite := func(_ string, e entry) bool { return live.PrefixOf(cmp.Or(e.UserName, e.Name)) != "" }
 	either := func(path string, e entry) bool { return ofTheSuite(path, e) || p.own[path] != "" }
 	if old, found := p.pick(ctx, kind, either); found && p.dice.IntN(2) == 0 {
 		p.site.Do(ctx, http.MethodDelete, fmt.Sprint(kind, "/", old.ID), "")

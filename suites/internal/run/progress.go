@@ -58,8 +58,8 @@ func expectedRequests(cfg config.Config, w *model.World) int {
 
 // requestsAfterFixture estimates the changes and the clean-up of a provisioned run.
 func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
-	const changes = 1750
-	requests := requestsToProvision(f) / 2
+	const changes = 1080
+	requests := 2 * requestsToProvision(f) / 3
 	if selects(cfg, "CHANGE-") {
 		requests += changes
 	}
@@ -80,5 +80,5 @@ func RequestsBesidesPlan(cfg config.Config, f *fixtures.Fixture) int {
 
 // requestsToProvision counts a create, the requests that confirm it and about one PUT for each account.
 func requestsToProvision(f *fixtures.Fixture) int {
-	return 8*len(f.Accounts) + 2*(len(f.Roles)+len(f.Tenants))
+	return 6*len(f.Accounts) + 2*(len(f.Roles)+len(f.Tenants))
 }

@@ -30,7 +30,7 @@ func runOn(t *testing.T, network *simulated.Network, settings config.Settings) *
 }
 
 var (
-	randomPart = regexp.MustCompile(`hdpc-\w{8}-|nobody-\w+|[?&]_=\w+|zz\.\w+`)
+	randomPart = regexp.MustCompile(`hdpc-\w{8}-|nobody-\w+|[?&]_=\w+|zz\.\w+|043\d{13}|\.long\.\S+`)
 	nameInBody = regexp.MustCompile(`"(userN|n)ame":"[^"]*`)
 )
 

@@ -52,7 +52,7 @@ func (d *dispatcher) record(attempts []*attempt) []*judge.Response {
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
 	for open := attempts; len(open) > 0; open = where(attempts, (*attempt).unsent) {
-		round := d.admit(open)
+		round := d.admit(open, len(open) == len(attempts) && (mode != origin.Variant || !d.hasSentWrongPasswords()))
 		for _, a := range round {
 			a.mode = mode
 		}
@@ -64,12 +64,11 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	return attempts
 }
 
-// admit picks the attempts for one round. The run's first wrong password goes alone, in case that locks its account.
+// admit picks the attempts for one round. The first round has just one wrong password, in case that locks its account.
 // One whose account has had enough goes to a spare.
-func (d *dispatcher) admit(open []*attempt) []*attempt {
+func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0
-	isFirst := !slices.ContainsFunc(d.world.Callers, func(a *model.Account) bool { return d.guard.WrongPasswords(a) > 0 })
 	return where(open, func(a *attempt) bool {
 		if !a.request.CountsTowardsLock() {
 			return true
@@ -80,6 +79,11 @@ func (d *dispatcher) admit(open []*attempt) []*attempt {
 		wrongPasswords++
 		return (!isFirst || wrongPasswords == 1) && admit(a.request)
 	})
+}
+
+// hasSentWrongPasswords reports that the usual ones have gone before those that are sent as request variants.
+func (d *dispatcher) hasSentWrongPasswords() bool {
+	return slices.ContainsFunc(d.world.WrongPasswords, func(r model.Request) bool { return d.known[keyOf(r)] != nil })
 }
 
 // sendUntilAlarm stops at a response that may be a gateway's, and returns what it has sent.

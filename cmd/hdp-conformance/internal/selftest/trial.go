@@ -155,7 +155,8 @@ func (d trial) judge(ctx context.Context, provision bool) (*report.Result, error
 func withOnly(admin fixtures.Account, f *fixtures.Fixture) *fixtures.Fixture {
 	return &fixtures.Fixture{
 		Tenants: f.Tenants[:1], Accounts: []fixtures.Account{admin},
-		Roles: slices.DeleteFunc(f.Roles, func(r fixtures.Role) bool { return !slices.Contains(admin.Permissions.Roles, r.ID) }),
+		Roles: slices.DeleteFunc(f.Roles,
+			func(r fixtures.Role) bool { return !slices.Contains(admin.Permissions.Roles, r.ID) }),
 	}
 }
 
