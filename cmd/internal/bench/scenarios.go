@@ -89,11 +89,11 @@ func (b *bench) provisioned(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		defer s.Close()
 		both[i], err = s.median(ctx, 1, 0, []string{
 			v.binary, "run", "--target", "http://" + s.Address, "--user", admin.UserName,
 			"--password-file", passwordFile, "--provision", "--journal-dir", b.dir,
 		})
-		s.Close()
 		if err != nil {
 			return err
 		}

@@ -111,7 +111,7 @@ func TestRequestVariantsWithoutAResponseAreCounted(t *testing.T) {
 	u := newUser(t)
 	u.Expect(u.serve(setup{fault: "firewall-hangs-up"}).run("--strict")).
 		To(exit(0, "AUTHZ-SPELLING is tested only in part: ",
-			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 1 request variants got no response"))
+			"AUTHN-WRONG-PASSWORD is tested only in part: 1 of 2 request variants got no response"))
 }
 
 func TestRequestVariantsDoNotApplyWhereNothingIsRefused(t *testing.T) {

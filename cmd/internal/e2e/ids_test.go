@@ -36,10 +36,12 @@ func TestAServerWithItsOwnIDs(t *testing.T) {
 	const fixture = "--fixture=new/f.json"
 	u.Expect(bare.run(fixture)).To(exit(3, "--ids-by-name", "--ids FILE", "the server's code may be the cause"))
 	u.Expect(bare.run(fixture, "--ids-by-name")).To(exit(3, "give the ids with --ids FILE"))
-	u.Expect(bare.run(fixture, "--ids", "ids.json")).To(exit(0, "Verdict: conformant", "the server's own ids cannot"))
-	u.Expect(listsOnly.run(fixture, "--ids-by-name")).To(exit(0, "Verdict: conformant", "cut to 16 bits"))
+	u.Expect(bare.run(fixture, "--ids", "ids.json")).
+		To(exit(0, "Verdict: conformant", "Classes of values that were not tested"))
+	u.Expect(listsOnly.run(fixture, "--ids-by-name")).
+		To(exit(0, "Verdict: conformant", "above 65,535 (catches 16 bits)"))
 	u.Expect(u.hdp(listsOnly.args("doctor", fixture, "--ids-by-name")...)).To(exit(0))
-	u.Expect(u.serve(setup{}).run("--ids-by-name").Output).NotTo(ContainSubstring("too regular"))
+	u.Expect(u.serve(setup{}).run("--ids-by-name").Output).NotTo(ContainSubstring("were not tested"))
 }
 
 func TestDoctorForeseesAProvisionedRun(t *testing.T) {

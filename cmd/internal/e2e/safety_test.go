@@ -80,7 +80,7 @@ func TestSkippingWrongPasswordsSendsNone(t *testing.T) {
 
 func TestARejectedLoginIsSentOnce(t *testing.T) {
 	for _, variant := range []string{"", "one-endpoint-only", "refusals-are-401", "bad-logins-are-403"} {
-		for _, name := range []string{"admin.role", "viewer.role", "plain.orgc"} {
+		for _, name := range []string{"admin.role", "viewer.role", "plain.system"} {
 			t.Run(variant+"/"+name, func(t *testing.T) {
 				u := newUser(t)
 				s := u.serve(setup{fault: variant})

@@ -8,6 +8,7 @@ import (
 
 	. "github.com/onsi/gomega"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
@@ -17,7 +18,9 @@ func (u *user) waiving(entries ...string) string {
 
 func TestWaiversOfVersion1(t *testing.T) {
 	u := newUser(t)
-	s := u.serve(setup{fault: "name-127"})
+	released, err := fixtures.Load("../../../fixtures/testdata/standard-v4.yaml")
+	u.Expect(err).NotTo(HaveOccurred())
+	s := u.serve(setup{fault: "name-127", fixture: released})
 	u.Expect(s.run("--waivers", absolute("testdata/waivers-v1.yaml"), "--json", "r.json")).To(exit(0,
 		"WAIVED RESPONSE-IDENTITY", "fixed in the next release", "WAIVED RESPONSE-LONG-NAME", "Verdict: partial"))
 	u.Expect(requirement(u.report(), "RESPONSE-LONG-NAME")).

@@ -52,9 +52,15 @@ func summary(alike []*explanation) string {
 
 // cause writes up explanations that are one fault.
 func (f *finder) cause(alike []*explanation) report.Cause {
-	// One that was seen again has more to say, and leads.
+	// One that breaks a MUST leads, and among those one that was seen again, since it has more to say.
+	rank := func(e *explanation) int {
+		if slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Level == report.Must }) {
+			return 0
+		}
+		return 1
+	}
 	slices.SortStableFunc(alike, func(a, b *explanation) int {
-		return cmp.Compare(len(b.evidence), len(a.evidence))
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(len(b.evidence), len(a.evidence)))
 	})
 	lead := alike[0]
 	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned}

@@ -184,7 +184,7 @@ func TestARejectedLoginsTraitIsNamedWithAnyFixture(t *testing.T) {
 func TestAWaiverStillFindsAnAccountThatHasANewName(t *testing.T) {
 	for fault, waiver := range map[string]string{
 		"numeric-name": `{requirement: %s, reason: known, cases: {subject: "007"}}`,
-		"week-year":    `{requirement: %s, reason: known, cases: [{subject: viewer.explicit@example.com}, {subject: must.reset}]}`,
+		"week-year":    `{requirement: %s, reason: x, cases: [{subject: viewer.explicit@*}, {subject: must.reset}]}`,
 	} {
 		settings := testbed.New(t, fault).AsUser(t, nil)
 		id := map[string]string{"numeric-name": "RESPONSE-IDENTITY", "week-year": "RESPONSE-PASSWORD-INFO"}[fault]
