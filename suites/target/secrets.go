@@ -26,9 +26,10 @@ type Secrets struct {
 	forms map[string]form
 	// lengths lists the lengths of the forms by their first byte. With pairs it
 	// keeps a search independent of the number of secrets.
-	lengths [256][]int
-	pairs   [1 << 16]bool
-	longest int
+	lengths    map[string][]int
+	hasShorter bool
+	pairs      [1 << 16]bool
+	longest    int
 }
 
 // form is one spelling of a secret.
@@ -75,12 +76,12 @@ func (s *Secrets) addForm(text string, f form) {
 		return
 	}
 	if s.forms == nil {
-		s.forms = map[string]form{}
+		s.forms, s.lengths = map[string]form{}, map[string][]int{}
 	}
 	s.forms[text] = f
 	s.longest = max(s.longest, len(text))
-	if !slices.Contains(s.lengths[text[0]], len(text)) {
-		s.lengths[text[0]] = append(s.lengths[text[0]], len(text))
+	if key := text[:min(keyLength, len(text))]; !slices.Contains(s.lengths[key], len(text)) {
+		s.lengths[key], s.hasShorter = append(s.lengths[key], len(text)), s.hasShorter || len(key) < keyLength
 	}
 	for second := range 256 {
 		if len(text) == 1 || text[1] == byte(second) {
@@ -108,7 +109,7 @@ func (s *Secrets) find(text string) []span {
 		if start+1 < len(text) && !s.pairs[int(text[start])<<8|int(text[start+1])] {
 			continue
 		}
-		for _, length := range s.lengths[text[start]] {
+		for _, length := range s.lengthsAt(text[start:]) {
 			end := start + length
 			if end > len(text) {
 				continue
@@ -124,6 +125,17 @@ func (s *Secrets) find(text string) []span {
 		}
 	}
 	return hits
+}
+
+const keyLength = 4
+
+// lengthsAt returns those of the forms that start as the text does.
+func (s *Secrets) lengthsAt(text string) []int {
+	lengths := s.lengths[text[:min(keyLength, len(text))]]
+	for n := 1; s.hasShorter && n < min(keyLength, len(text)); n++ {
+		lengths = append(slices.Clip(lengths), s.lengths[text[:n]]...)
+	}
+	return lengths
 }
 
 // run counts up to two letters and digits from a position on.

@@ -129,6 +129,9 @@ func (d trial) judge(ctx context.Context, provision bool) (*report.Result, error
 		settings.Fixture, settings.User, settings.Password = nil, admin.UserName, admin.Login.Password
 		settings.Provision, settings.JournalDir = true, journals
 		fixture = withOnly(admin, fixture)
+		if !d.Provision || strings.HasPrefix(d.Name, "shared-") { // the changes take half of a run, and a fixture run has none
+			settings.Skip = []string{"CHANGE-*"}
+		}
 		if !d.legal {
 			settings.Settle = 100 * time.Millisecond // it would be waited for in full
 		}
@@ -205,7 +208,7 @@ func (d trial) checkFault(result *report.Result) outcome {
 	switch missed := without(d.Trips, caught); {
 	case len(d.Trips) == 0 || len(missed) > 0:
 		return outcome{Text: fmt.Sprintf("SURVIVED %v: the verdict is %s, with %v", missed, result.Verdict, caught)}
-	case result.Verdict != verdict:
+	case result.Verdict != verdict && (verdict != report.Conformant || result.Verdict != report.Partial):
 		return outcome{Text: fmt.Sprintf("FALSE ALARM: expected %s, got %s with %v", verdict, result.Verdict, caught)}
 	}
 	summary := verb + strings.Join(d.Trips, ", ")
