@@ -21,7 +21,7 @@ var passwordHash = regexp.MustCompile(strings.Join([]string{
 // IsHash reports whether something that Secrets has found is a password hash in a known format.
 func IsHash(secret string) bool { return passwordHash.MatchString(secret) }
 
-// hashesIn tries the pattern only on long words with a mark of some format, since it is slow and most responses have none.
+// hashesIn tries the pattern only on long words that could be a hash, since it is slow and most responses have none.
 func hashesIn(text string) (hits []span) {
 	const shortest = 26
 	start := 0
@@ -29,7 +29,8 @@ func hashesIn(text string) (hits []span) {
 		if end < len(text) && text[end] > ' ' && text[end] < 0x7f && text[end] != '"' {
 			continue
 		}
-		if word := text[start:end]; len(word) >= shortest && (strings.ContainsAny(word, "$:{") || strings.Contains(word, "AQAAAA")) {
+		word := text[start:end]
+		if len(word) >= shortest && (strings.ContainsAny(word, "$:{") || strings.Contains(word, "AQAAAA")) {
 			for _, at := range passwordHash.FindAllStringIndex(word, -1) {
 				hits = append(hits, span{start + at[0], start + at[1], word[at[0]:at[1]]})
 			}

@@ -24,7 +24,7 @@ const (
 type Secrets struct {
 	mu    sync.RWMutex
 	forms map[string]form
-	// lengths lists the lengths of the forms by their first byte. With pairs it
+	// lengths lists the lengths of the forms by their first four bytes. With pairs it
 	// keeps a search independent of the number of secrets.
 	lengths    map[string][]int
 	hasShorter bool

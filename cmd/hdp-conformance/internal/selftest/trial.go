@@ -129,7 +129,8 @@ func (d trial) judge(ctx context.Context, provision bool) (*report.Result, error
 		settings.Fixture, settings.User, settings.Password = nil, admin.UserName, admin.Login.Password
 		settings.Provision, settings.JournalDir = true, journals
 		fixture = withOnly(admin, fixture)
-		if !d.Provision || strings.HasPrefix(d.Name, "shared-") { // the changes take half of a run, and a fixture run has none
+		// The changes take half of a run, and a fixture run has none.
+		if !d.Provision || strings.HasPrefix(d.Name, "shared-") {
 			settings.Skip = []string{"CHANGE-*"}
 		}
 		if !d.legal {
