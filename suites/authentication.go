@@ -18,11 +18,8 @@ func authenticationSpecs(s *Suite) {
 		})
 
 		It("goes by the credentials, not by another's cookie", s.Checks("AUTHN-SESSION"), func(ctx SpecContext) {
-			pairs, why := s.World.SharingCookies(), "the server sets no cookie"
-			if pairs == nil {
-				why = "it needs a login that may read an account, and one that may not"
-			}
-			s.Expect(s.SendWithCookies(ctx, pairs).OrNotApplicable(why)).To(allFollowTheRule())
+			const why = "it needs a login that may read an account, and one that may not"
+			s.Expect(s.SendWithCookies(ctx, s.World.SharingCookies()).OrNotApplicable(why)).To(allFollowTheRule())
 		})
 
 		It("refuses no credentials, also right after a good login", s.Checks("AUTHN-ANONYMOUS"), func(ctx SpecContext) {
@@ -89,6 +86,8 @@ func allBeLoggedIn(s *Suite) Matcher {
 			}
 		}
 		switch {
+		case stands.Kind == standing.LoginRejected && s.NeverLoggedIn(resp.Request):
+			return Outcome{Mismatches: resp.AsRejectedLogin(), BlockedBy: "AUTHN-BASIC"} // only a waiver makes it count
 		case stands.Kind != standing.Counts:
 			return Passed() // it is counted as untested
 		case resp.LikeBadLogin:

@@ -1,7 +1,9 @@
 package suites
 
 import (
+	"cmp"
 	"context"
+	"io"
 	"testing"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
@@ -18,6 +20,19 @@ func Run(ctx context.Context, settings Settings) *report.Result {
 	return ginkgorun.Run(ctx, areas(), config.Settings(settings))
 }
 
+// Replay sends the failing request of each cause in a report again, and prints it with its response and what is still
+// wrong. It returns the exit code of the replay command: 1 if something is, 3 if something needs a whole run, and else
+// 0. The error is a *target.Failure unless a setting or a file is unusable.
+func Replay(ctx context.Context, settings Settings, earlier *report.Result, out io.Writer) (exitCode int, err error) {
+	refusal := ginkgorun.Alone(ctx, areas(), func(ctx context.Context, driver run.Driver) {
+		exitCode, err = run.Replay(ctx, config.Settings(settings), earlier, driver, out)
+	})
+	if err := cmp.Or(refusal, err); err != nil {
+		return report.Inconclusive.ExitCode(), err
+	}
+	return exitCode, nil
+}
+
 // Refuse is Run for settings that could not be completed. It sends nothing, and
 // replaces the reports, so that none from an earlier run looks green.
 func Refuse(settings Settings, cause error) *report.Result {
@@ -26,7 +41,8 @@ func Refuse(settings Settings, cause error) *report.Result {
 
 // Test judges a server from a plain Go test, prints the result, and fails the
 // test wherever the command's exit code would not be 0. It follows Ginkgo's
-// flags, such as -ginkgo.label-filter. Calls take turns.
+// flags, such as -ginkgo.label-filter. Calls take turns. Once the run is over, a subtest
+// for each requirement shows its status.
 //
 // In a test binary that has Ginkgo specs of its own, use Register.
 func Test(t testing.TB, settings Settings) *report.Result {

@@ -22,7 +22,7 @@ const (
 //   - Log gets notices and progress. Run discards them if it is nil.
 type Settings config.Settings
 
-// ReadEnv fills in each setting from its environment environment variable (--ca-file from
+// ReadEnv fills in each setting from its environment variable (--ca-file from
 // HDP_CA_FILE), except the named flags, which the caller has set already.
 //
 // It fails if there is no target although the environment shows that one was

@@ -15,7 +15,7 @@ type diffCommand struct {
 }
 
 func (*diffCommand) Help() string {
-	return "Exit codes: 1 on a regression or lost coverage, 2 for an unusable file, else 0."
+	return "Exit codes: 1 on a regression, lost coverage or more waived test cases, 2 for an unusable file, else 0."
 }
 
 func (c *diffCommand) Run() error {

@@ -13,18 +13,23 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 type commands struct {
+	ShowVersion kong.VersionFlag `name:"version" help:"Print the version."`
+
 	Run          runCommand          `cmd:"" help:"Test a server."`
+	Replay       replayCommand       `cmd:"" help:"Send the failing requests of a JSON report again."`
 	Doctor       doctorCommand       `cmd:"" help:"Find out why a run would not reach a verdict."`
 	Fixture      fixtureCommand      `cmd:"" help:"Print the standard fixture with fresh passwords, to load into a server."`
 	Discover     discoverCommand     `cmd:"" help:"Write a fixture from what an administrator can read on a server."`
 	Cleanup      cleanupCommand      `cmd:"" help:"Remove what a run with --provision has left or kept on a server."`
 	Diff         diffCommand         `cmd:"" help:"Compare two JSON reports."`
-	Requirements requirementsCommand `cmd:"" help:"List the requirements."`
+	Requirements requirementsCommand `cmd:"" help:"List the requirements, or show some of them."`
 	Serve        serveCommand        `cmd:"" help:"Run the reference server."`
 	Selftest     selftestCommand     `cmd:"" help:"Show that the suite catches every known fault and passes every legal variant."`
 	Version      versionCommand      `cmd:"" help:"Print the version."`

@@ -11,6 +11,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -22,6 +23,7 @@ func execute(ctx context.Context, args []string) error {
 	parser, err := kong.New(&commands{},
 		kong.Name("hdp-conformance"), kong.Description(description),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
+		kong.Vars{"version": "hdp-conformance " + suites.Version()},
 		kong.PostBuild(tailorFlags), kong.BindTo(ctx, (*context.Context)(nil)),
 	)
 	if err != nil {
@@ -59,8 +61,7 @@ func withoutValues(message string) string {
 	return urlWithLogin.ReplaceAllString(message, "://[redacted]@")
 }
 
-// tailorFlags names each setting's environment variable in the help, and leaves discover and cleanup the flags that
-// they use.
+// tailorFlags names each setting's environment variable in the help, and leaves each command the flags that it uses.
 func tailorFlags(parser *kong.Kong) error {
 	for _, command := range parser.Model.Children {
 		command.Flags = slices.DeleteFunc(command.Flags, func(flag *kong.Flag) bool {
@@ -68,13 +69,21 @@ func tailorFlags(parser *kong.Kong) error {
 				return false
 			}
 			flag.Help += " [HDP_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_")) + "]"
-			needsLess := command.Name == "discover" || command.Name == "cleanup"
-			if command.Name == "cleanup" && flag.Name == "settle" {
-				return false
-			}
-			return needsLess && flag.Group.Key != "Target" && flag.Group.Key != "Administrator" ||
-				command.Name == "discover" && flag.Name == "journal-dir"
+			return !takes(command.Name, flag.Group.Key, flag.Name)
 		})
 	}
 	return nil
+}
+
+func takes(command, group, flag string) bool {
+	connects := group == "Target" || group == "Administrator"
+	switch command {
+	case "discover":
+		return connects && flag != "journal-dir"
+	case "cleanup":
+		return connects || flag == "settle"
+	case "replay":
+		return connects || group == "What to expect" && flag != "keep" || flag == "waivers" || flag == "skip"
+	}
+	return true
 }

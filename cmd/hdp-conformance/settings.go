@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/alecthomas/kong"
 	"golang.org/x/term"
@@ -35,27 +36,48 @@ func complete(ctx context.Context, parsed *kong.Context, s *suites.Settings) (er
 	return err
 }
 
+// askPassword reads the terminal in raw mode, since term.ReadPassword goes on waiting after Ctrl-D.
 func askPassword(ctx context.Context) (string, error) {
 	terminal := int(os.Stdin.Fd())
-	before, err := term.GetState(terminal)
+	before, err := term.MakeRaw(terminal)
 	if err != nil {
 		return "", err
 	}
-	fmt.Fprint(os.Stderr, "Password for --user: ")
-	defer fmt.Fprintln(os.Stderr)
-	typed := make(chan []byte, 1)
+	defer term.Restore(terminal, before) //nolint:errcheck // the terminal may be gone
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	typed := make(chan string, 1)
 	go func() {
-		password, _ := term.ReadPassword(terminal) // none is reported as none
-		typed <- password
+		password, _ := term.NewTerminal(keyboard{interrupt}, "").ReadPassword("Password for --user: ")
+		typed <- password // none is reported as none
 	}()
+	var password string
 	select {
-	case password := <-typed:
-		return string(password), nil
+	case password = <-typed:
 	case <-ctx.Done():
-		_ = term.Restore(terminal, before) // turns the echo back on, if the terminal is still there
+	}
+	if password == "" {
+		fmt.Fprint(os.Stderr, "\r\n")
+	}
+	if ctx.Err() != nil {
 		return "", target.Interrupted(ctx)
 	}
+	return password, nil
 }
+
+// keyboard is a terminal in raw mode, where Ctrl-C is a byte and no signal.
+type keyboard struct{ interrupt func() }
+
+func (k keyboard) Read(typed []byte) (int, error) {
+	const controlC = 3
+	n, err := os.Stdin.Read(typed)
+	if slices.Contains(typed[:n], controlC) {
+		k.interrupt()
+	}
+	return n, err
+}
+
+func (keyboard) Write(text []byte) (int, error) { return os.Stderr.Write(text) }
 
 func wantsColour() bool {
 	return term.IsTerminal(int(os.Stdout.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"

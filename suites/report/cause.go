@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -18,15 +19,28 @@ type Cause struct {
 	Evidence []Evidence `json:"evidence,omitempty"`
 	// Example is the simplest case that shows it. Its Count is that of all the responses that do.
 	Example Finding `json:"example"`
+	// Requirement and TestCase are those of the example. A report of an earlier release has neither.
+	Requirement string    `json:"requirement,omitempty"`
+	TestCase    *TestCase `json:"testCase,omitempty"`
+	// Intermittent means that the example fails only now and then, or only after or beside other requests.
+	Intermittent bool `json:"intermittent,omitempty"`
 	// Works is nil if no request of the example's kind got the right response.
 	Works *Works `json:"works,omitempty"`
+}
+
+// TestCase names one in the keys of a waiver, which do not depend on the server's ids or a run's prefix.
+type TestCase struct {
+	Caller  string `json:"caller"`
+	Subject string `json:"subject"`
+	Details bool   `json:"details"`
+	Note    string `json:"note,omitempty"`
 }
 
 // Works is the request that is most like a cause's example and got the right response.
 type Works struct {
 	Case   Case `json:"case"`
 	Status int  `json:"status"`
-	// Differs says what the failing request has that this one lacks.
+	// Differs says what the failing request has that this one lacks. It is "" where the two cases say it all.
 	Differs string `json:"differs"`
 }
 
@@ -47,7 +61,10 @@ func (c Cause) lines() []Evidence {
 	lines := append(slices.Clone(c.Evidence), Evidence{"fails", fails})
 	if c.Works != nil {
 		works := c.Works.Case.withStatus(c.Works.Status)
-		lines = append(lines, Evidence{"works", works}, Evidence{"differs", c.Works.Differs})
+		lines = append(lines, Evidence{"works", works})
+	}
+	if c.Works != nil && c.Works.Differs != "" {
+		lines = append(lines, Evidence{"differs", c.Works.Differs})
 	}
 	return lines
 }
@@ -90,10 +107,29 @@ func (r *Result) causesOf(id string) (summaries []string) {
 	return summaries
 }
 
-// rerunOf returns the command that repeats the first requirement which a cause breaks, or "".
+const toReplay = "To send the failing requests again:"
+
+// title calls a cause that fails nothing a warning, and counts each kind by itself.
+func (r *Result) title(cause int) string {
+	number, of := 0, 0
+	for i, c := range r.Causes {
+		if c.Status == r.Causes[cause].Status {
+			of++
+			if i <= cause {
+				number++
+			}
+		}
+	}
+	if r.Causes[cause].Status == Warned {
+		return fmt.Sprintf("Warning %d of %d", number, of)
+	}
+	return fmt.Sprintf("Cause %d of %d", number, of)
+}
+
+// rerunOf returns the command that repeats the requirement which a cause's example fails, or "".
 func (r *Result) rerunOf(c Cause) string {
 	for _, q := range r.having(Failed, Warned) {
-		if slices.Contains(c.Requirements, q.ID) {
+		if q.ID == c.Requirement || c.Requirement == "" && slices.Contains(c.Requirements, q.ID) {
 			return q.Rerun
 		}
 	}

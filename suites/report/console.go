@@ -13,7 +13,26 @@ import (
 // notices, which a run prints as they arise.
 func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 	c := console{colour: colour}
-	c.causes(r)
+	if !r.Quiet || r.ExitCode != 0 {
+		c.causes(r)
+		if !r.Quiet {
+			c.requirements(r)
+		}
+		c.problems(r)
+	}
+	if !r.Quiet {
+		c.totals(r)
+	}
+	tint := red
+	if r.ExitCode == 0 {
+		tint = green
+	}
+	fmt.Fprintf(&c, "Verdict: %s (%s)\n", c.paint(tint, string(r.Verdict)), r.meaning())
+	_, err := io.WriteString(w, c.String())
+	return err
+}
+
+func (c *console) requirements(r *Result) {
 	started := slices.ContainsFunc(r.Requirements, func(q Requirement) bool { return q.Cases > 0 })
 	// A report of an earlier release has only findings to show.
 	switch verbose := r.Verbose || r.Causes == nil && len(r.having(Failed, Warned)) > 0; {
@@ -25,6 +44,10 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 		c.heading(r)
 		c.areas(r)
 	}
+}
+
+// problems are all but the causes that can keep a run from being green.
+func (c *console) problems(r *Result) {
 	if r.Requests > 0 || len(r.Errors) == 0 {
 		c.section("Untested", yellow, r.untestedByReason())
 	}
@@ -32,22 +55,18 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 	c.section("LEFT ON THE SERVER, or not proved gone", red, r.Leftovers)
 	c.section("Error", red, r.Errors)
 	if r.Advice != "" {
-		fmt.Fprintf(&c, "%s\n\n", r.Advice)
+		fmt.Fprintf(c, "%s\n\n", r.Advice)
 	}
+}
+
+func (c *console) totals(r *Result) {
 	if r.Strength != nil {
 		c.untestedClasses(r)
-		fmt.Fprintln(&c, r.coverageLine())
+		fmt.Fprintln(c, r.coverageLine())
 	}
 	if r.Requests > 0 {
-		fmt.Fprintf(&c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)
+		fmt.Fprintf(c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)
 	}
-	tint := red
-	if r.ExitCode == 0 {
-		tint = green
-	}
-	fmt.Fprintf(&c, "Verdict: %s (%s)\n", c.paint(tint, string(r.Verdict)), r.meaning())
-	_, err := io.WriteString(w, c.String())
-	return err
 }
 
 const (
@@ -85,19 +104,27 @@ func tintOf(status Status) string {
 
 func (c *console) causes(r *Result) {
 	const inFull, most = 3, 10
+	shown := 0
 	for i, cause := range r.Causes {
-		title := c.paint(tintOf(cause.Status), fmt.Sprintf("Cause %d of %d:", i+1, len(r.Causes)))
+		if r.Quiet && cause.Status == Warned {
+			continue
+		}
+		shown++
+		title := c.paint(tintOf(cause.Status), r.title(i)+":")
 		switch summary := target.Printable(cause.Summary); {
-		case i < inFull || r.Verbose:
+		case shown <= inFull || r.Verbose:
 			fmt.Fprintf(c, "%s %s\n%s", title, summary, cause.explain())
 			field(&c.Builder, "rerun", r.rerunOf(cause))
 			fmt.Fprintln(c)
-		case i < most:
+		case shown <= most:
 			fmt.Fprintf(c, "%s %s; it breaks %s\n", title, summary, target.Printable(cause.breaks()))
 		}
 	}
-	if len(r.Causes) > inFull && !r.Verbose {
+	if shown > inFull && !r.Verbose {
 		fmt.Fprint(c, "--verbose shows every cause in full.\n\n")
+	}
+	if shown > 0 && r.Replay != "" {
+		fmt.Fprintf(c, "%s\n  %s\n\n", toReplay, target.Printable(r.Replay))
 	}
 }
 

@@ -19,6 +19,8 @@ type Change struct {
 // Diff is what changed between two runs.
 type Diff struct {
 	Regressed, NoLongerTested, Fixed, Other []Change
+	// MoreWaived have kept their status, but waivers accept more of their test cases than before.
+	MoreWaived []Change
 
 	before, after *Result
 }
@@ -37,9 +39,12 @@ func Compare(before, after *Result) Diff {
 			continue
 		}
 		seen = append(seen, q.ID)
-		change := Change{q.ID, before.statusOf(q.ID), after.statusOf(q.ID)}
+		change := Change{q.ID, before.requirement(q.ID).Status, after.requirement(q.ID).Status}
 		was, is := severity(change.Before), severity(change.After)
+		grown := was >= 0 && after.requirement(q.ID).WaivedCases > before.requirement(q.ID).WaivedCases
 		switch {
+		case change.Before == change.After && grown:
+			d.MoreWaived = append(d.MoreWaived, change)
 		case change.Before == change.After:
 		case was >= 0 && is < 0:
 			d.NoLongerTested = append(d.NoLongerTested, change)
@@ -54,15 +59,18 @@ func Compare(before, after *Result) Diff {
 	return d
 }
 
-func (r *Result) statusOf(id string) Status {
+func (r *Result) requirement(id string) Requirement {
 	if i := slices.IndexFunc(r.Requirements, func(q Requirement) bool { return q.ID == id }); i >= 0 {
-		return r.Requirements[i].Status
+		return r.Requirements[i]
 	}
-	return ""
+	return Requirement{}
 }
 
-// Worse reports a regression or lost coverage.
-func (d Diff) Worse() bool { return len(d.Regressed)+len(d.NoLongerTested) > 0 }
+// Worse reports a regression, lost coverage, or more waived test cases. Those of an intermittent waiver vary by chance.
+func (d Diff) Worse() bool {
+	return len(d.Regressed)+len(d.NoLongerTested) > 0 ||
+		slices.ContainsFunc(d.MoreWaived, func(c Change) bool { return !d.after.requirement(c.ID).Intermittent })
+}
 
 // WriteConsole writes the changes by kind.
 func (d Diff) WriteConsole(w io.Writer) error {
@@ -77,6 +85,16 @@ func (d Diff) WriteConsole(w io.Writer) error {
 	}
 	list("Regressed", d.Regressed)
 	list("No longer tested", d.NoLongerTested)
+	var grown []string
+	for _, change := range d.MoreWaived {
+		was, is := d.before.requirement(change.ID), d.after.requirement(change.ID)
+		line := fmt.Sprintf("%s: %d -> %d", change.ID, was.WaivedCases, is.WaivedCases)
+		if is.Intermittent {
+			line += " (under an intermittent waiver, so this may be chance)"
+		}
+		grown = append(grown, line)
+	}
+	c.section("More waived test cases", bold, grown)
 	list("Fixed", d.Fixed)
 	list("Otherwise changed", d.Other)
 	if c.Len() == 0 {

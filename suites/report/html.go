@@ -25,7 +25,7 @@ func (r *Result) WriteHTML(w io.Writer) error {
 		"scriptHash":      func() string { return "sha256-" + base64.StdEncoding.EncodeToString(digest[:]) },
 		"meaning":         r.meaning,
 		"totals":          r.totals,
-		"next":            func(i int) int { return i + 1 },
+		"title":           r.title,
 		"lines":           Cause.lines,
 		"shown":           Cause.shown,
 		"statuses":        statuses,

@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -17,6 +18,11 @@ func (r *Result) WriteJSON(w io.Writer) error {
 
 // ParseJSON reads a JSON report of this or an earlier release.
 func ParseJSON(text []byte) (*Result, error) {
+	// A real report has a few thousand, and each empty one costs hundreds of bytes.
+	const mostObjects = 200_000
+	if bytes.Count(text, []byte("{"))+bytes.Count(text, []byte(","))/10 > mostObjects {
+		return nil, errors.New("this is not a report as `run --json` writes it: it has far too many values")
+	}
 	var head struct {
 		Version int `json:"version"`
 	}

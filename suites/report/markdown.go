@@ -18,12 +18,17 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 		fmt.Fprintf(&out, "\n%s.\n", r.coverageLine())
 	}
 	for i, c := range r.Causes[:min(10, len(r.Causes))] {
-		fmt.Fprintf(&out, "\n### Cause %d of %d\n\n%s\n\n- breaks %s\n", i+1, len(r.Causes), code(c.Summary),
+		fmt.Fprintf(&out, "\n### %s\n\n%s\n\n- breaks %s\n", r.title(i), code(c.Summary),
 			code(c.breaks()))
 		for _, evidence := range c.lines() {
 			fmt.Fprintf(&out, "- %s\n", code(evidence.Label+": "+evidence.Text))
 		}
-		fmt.Fprintf(&out, "- reproduce with %s\n", span(c.Example.Curl))
+		if c.Example.Curl != "" {
+			fmt.Fprintf(&out, "- reproduce with %s\n", span(c.Example.Curl))
+		}
+	}
+	if r.Replay != "" {
+		fmt.Fprintf(&out, "\n%s %s\n", toReplay, span(r.Replay))
 	}
 	markdownList(&out, "Error", r.Errors)
 	markdownList(&out, "Left on the server", r.Leftovers)

@@ -66,8 +66,11 @@ type Result struct {
 	Notices   []string `json:"notices,omitempty"`
 	// Advice says how to get a full verdict.
 	Advice string `json:"advice,omitempty"`
-	// Verbose makes WriteConsole list every requirement and every finding.
+	// Replay is the command that sends the failing requests of this report again, or "".
+	Replay string `json:"replay,omitempty"`
+	// Verbose makes WriteConsole list every requirement and every finding, and Quiet only failures and the verdict.
 	Verbose bool `json:"-"`
+	Quiet   bool `json:"-"`
 }
 
 // Setting is the effective value of a flag.
@@ -100,6 +103,8 @@ type Requirement struct {
 	UntestedCases int `json:"untestedCases,omitempty"`
 	// ExcusedCases were not compared, since somebody had changed their accounts.
 	ExcusedCases int `json:"excusedCases,omitempty"`
+	// Intermittent means that a waiver for a fault that shows only now and then has applied, so WaivedCases varies.
+	Intermittent bool `json:"intermittent,omitempty"`
 	// Reason explains any status that findings do not.
 	Reason string `json:"reason,omitempty"`
 	// NoCase marks a requirement that is untested only because the fixture has no test case for it.
@@ -215,6 +220,13 @@ func (r *Result) totals() string {
 		if n := len(r.having(status)); n > 0 {
 			parts = append(parts, fmt.Sprint(n, " ", status))
 		}
+	}
+	waived := 0
+	for _, q := range r.Requirements {
+		waived += q.WaivedCases
+	}
+	if waived > 0 {
+		return strings.Join(parts, ", ") + "; waivers accept " + counted(waived, "failing test case")
 	}
 	return strings.Join(parts, ", ")
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"encoding/pem"
 	"fmt"
+	"io"
 	"os"
 	"regexp"
 	"slices"
@@ -17,9 +18,18 @@ import (
 
 // readBlocks returns a file's bytes, and its PEM blocks however an editor has saved or indented them.
 func readBlocks(path string) (raw []byte, blocks []*pem.Block, err error) {
-	raw, err = os.ReadFile(path)
+	const mostMiB = 16 // a system's whole trust store has less than one
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, nil, err
+	}
+	defer file.Close()
+	raw, err = io.ReadAll(io.LimitReader(file, mostMiB<<20+1))
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(raw) > mostMiB<<20 {
+		return nil, nil, fmt.Errorf("%s is larger than the limit of %d MiB for certificates and keys", path, mostMiB)
 	}
 	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), raw) // damage leaves no block
 	text = lineBreak.ReplaceAll(text, []byte("\n"))

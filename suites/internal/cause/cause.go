@@ -5,7 +5,6 @@
 package cause
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -90,18 +89,13 @@ func Find(ctx context.Context, run Run) []report.Cause {
 		leftOut:   map[*model.Account]bool{},
 		inquired:  map[model.Request]*judge.Response{},
 	}
-	var causes []report.Cause
+	var faults [][]*explanation
 	if e := f.explainByIDs(); e != nil {
-		causes = append(causes, f.cause([]*explanation{e}))
+		faults = append(faults, []*explanation{e})
 	}
 	unusual := f.sortMisses(f.observe())
 	usual := f.explainUsual(ctx)
-	for _, alike := range merged(append(usual, f.explainUnusual(ctx, unusual, usual)...)) {
-		causes = append(causes, f.cause(alike))
-	}
-	rank := map[report.Status]int{report.Failed: 0, report.Warned: 1}
-	slices.SortStableFunc(causes, func(a, b report.Cause) int { return cmp.Compare(rank[a.Status], rank[b.Status]) })
-	return causes
+	return f.inOrder(append(faults, merged(append(usual, f.explainUnusual(ctx, unusual, usual)...))...))
 }
 
 func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
@@ -116,7 +110,7 @@ func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
 		for _, e := range f.explain(g) {
 			if len(e.misses) > 0 {
 				f.examine(ctx, e)
-				found = append(found, e)
+				found = append(found, f.byRequirement(e)...)
 			}
 		}
 	}

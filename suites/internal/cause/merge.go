@@ -7,6 +7,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // merged puts together the explanations that are one fault in several places.
@@ -72,4 +73,45 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
 			return own.request == model.BadID && !other.predicts(m.Response.Request)
 		})
+}
+
+// byRequirement takes apart an explanation whose requests were made to test different requirements, such as a wrong
+// password and a locked account. Those are seldom one fault.
+func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
+	if len(e.when) < 2 || slices.ContainsFunc(e.when, func(t term) bool { return !t.clauses[0].own }) {
+		return []*explanation{e}
+	}
+	var rows []*tally.Row
+	terms := map[*tally.Row]predicate{}
+	for _, t := range e.when {
+		i := slices.IndexFunc(e.misses, func(m tally.Miss) bool {
+			return m.Row.Level == report.Must && m.Against == nil && t.holds(m.Response.Request)
+		})
+		if i < 0 {
+			return []*explanation{e}
+		}
+		row := e.misses[i].Row
+		rows, terms[row] = appendNew(rows, row), append(terms[row], t)
+	}
+	if len(rows) == 1 {
+		return []*explanation{e}
+	}
+	left := e.misses
+	for i, row := range rows {
+		part := *e
+		part.when, part.misses = terms[row], nil
+		part.wrong = responsesWhere(e.wrong, part.when.holds)
+		left = slices.DeleteFunc(slices.Clone(left), func(m tally.Miss) bool {
+			taken := i == len(rows)-1 || part.when.holds(m.Response.Request)
+			if taken {
+				part.misses = append(part.misses, m)
+			}
+			return taken
+		})
+		if part.misses != nil {
+			part.example = simplest(part.misses)
+			parts = append(parts, &part)
+		}
+	}
+	return parts
 }

@@ -2,6 +2,7 @@ package cause
 
 import (
 	"cmp"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -50,8 +51,47 @@ func summary(alike []*explanation) string {
 	return cmp.Or(alike[0].says, "the server "+strings.Join(deeds, ", and ")+when)
 }
 
-// cause writes up explanations that are one fault.
-func (f *finder) cause(alike []*explanation) report.Cause {
+// inOrder writes up the faults: failures before warnings, and first what gives data away or accepts a bad login.
+// It also tells each miss its cause.
+func (f *finder) inOrder(faults [][]*explanation) []report.Cause {
+	var ranked [4][]report.Cause
+	for _, alike := range faults {
+		c, example := f.cause(alike)
+		rank := 0
+		if c.Status == report.Warned {
+			rank += 2
+		}
+		if !givesAway(example) {
+			rank++
+		}
+		ranked[rank] = append(ranked[rank], c)
+		for _, e := range alike {
+			for _, miss := range e.misses {
+				if known := &f.Table.Misses[miss.Number]; known.Cause == nil || c.Intermittent {
+					known.Cause = &c
+				}
+			}
+		}
+	}
+	return slices.Concat(ranked[:]...)
+}
+
+func givesAway(miss tally.Miss) bool {
+	a := miss.Response
+	switch {
+	case !a.Came():
+		return false
+	case miss.Mismatches[0].Password, a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
+		return true
+	case a.Request.Allowed():
+		return false
+	}
+	letIn := a.Request.Account != nil && a.Status < http.StatusBadRequest
+	return miss.Row.Level == report.Must && a.Problems(judge.AccountData) != nil || a.HoldsAccount() && !a.Is4xx() || letIn
+}
+
+// cause writes up explanations that are one fault, and returns the miss that it shows.
+func (f *finder) cause(alike []*explanation) (report.Cause, tally.Miss) {
 	// One that breaks a MUST leads, and among those one that was seen again, since it has more to say.
 	rank := func(e *explanation) int {
 		if slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Level == report.Must }) {
@@ -66,6 +106,7 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned}
 	rows, responses := map[*tally.Row]bool{}, map[*judge.Response]bool{}
 	for _, e := range alike {
+		c.Intermittent = c.Intermittent || e.state.kind != stateless || e.unsteady
 		for _, miss := range e.misses {
 			rows[miss.Row], responses[miss.Response] = true, true
 		}
@@ -82,11 +123,12 @@ func (f *finder) cause(alike []*explanation) report.Cause {
 	if example.Response == nil {
 		example = simplest(lead.misses)
 	}
-	c.Example = f.Evidence(example.Response)
+	testCase := f.Table.TestCase(example.Response, f.Client.Secrets.Line)
+	c.Example, c.Requirement, c.TestCase = f.Evidence(example.Response), example.Row.ID, &testCase
 	c.Example.Count, c.Example.Mismatches = len(responses), tally.Reported(example.Mismatches)
 	if !c.Example.OneScenario {
 		c.Example.Curl = cmp.Or(lead.curl, c.Example.Curl)
 	}
 	f.addEvidence(&c, alike, example)
-	return c
+	return c, example
 }

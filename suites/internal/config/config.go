@@ -32,7 +32,7 @@ type Config struct {
 // Load prepares a run. Also with an error, it returns the reports that can be written.
 func Load(settings Settings) (Config, error) {
 	c, err := ForReports(settings)
-	err = cmp.Or(err, c.check(), c.checkKeepFile())
+	err = cmp.Or(err, c.check(), mustBeNew("--keep", c.KeepFile), mustBeNew("--write-waivers", c.WriteWaivers))
 	if err != nil {
 		return c, err
 	}
@@ -58,12 +58,12 @@ func Load(settings Settings) (Config, error) {
 	return c, errors.Join(selectErr, waiverErr, err)
 }
 
-func (s Settings) checkKeepFile() error {
-	if s.KeepFile == "" {
+func mustBeNew(flag, path string) error {
+	if path == "" {
 		return nil
 	}
-	if err := cmp.Or(userfile.MustBeNew(s.KeepFile), outfile.Check(s.KeepFile)); err != nil {
-		return fmt.Errorf("--keep: %w", err)
+	if err := cmp.Or(userfile.MustBeNew(path), outfile.Check(path)); err != nil {
+		return fmt.Errorf("%s: %w", flag, err)
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ func (s Settings) Origin(flag string) string { return cmp.Or(s.origins[flag], "d
 // FromEnv reports whether ReadEnv has been called.
 func (s Settings) FromEnv() bool { return s.origins != nil }
 
-// ReadEnv fills in each setting from its environment environment variable (--ca-file from
+// ReadEnv fills in each setting from its environment variable (--ca-file from
 // HDP_CA_FILE), except the named flags, which the caller has set already.
 func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	s.origins = map[string]string{}
@@ -63,12 +63,15 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 // overruledBy returns the environment variables that give way to a flag which they would contradict.
 func overruledBy(flags []string) []string {
 	rivals := map[string][]string{
-		"reference":   {"target", "user", "provision", "keep", "connect-to", "ids", "ids-by-name"},
-		"target":      {"reference"},
-		"fixture":     {"user", "provision", "keep"},
-		"user":        {"fixture", "ids", "ids-by-name"},
-		"ids":         {"ids-by-name"},
-		"ids-by-name": {"ids"},
+		"reference":     {"target", "user", "provision", "keep", "connect-to", "ids", "ids-by-name"},
+		"target":        {"reference"},
+		"fixture":       {"user", "provision", "keep"},
+		"user":          {"fixture", "ids", "ids-by-name"},
+		"ids":           {"ids-by-name"},
+		"ids-by-name":   {"ids"},
+		"write-waivers": {"waivers"},
+		"quiet":         {"verbose"},
+		"verbose":       {"quiet"},
 	}
 	var overruled []string
 	for _, flag := range flags {

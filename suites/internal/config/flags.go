@@ -111,12 +111,35 @@ func (s Settings) commandLine(command string, client *target.Client, keep func(f
 
 // RerunCommand repeats one requirement, with the settings that decide its result.
 func (s Settings) RerunCommand(client *target.Client, id string) string {
-	if !s.Reference && (s.Handler != nil || s.Fixture != nil && s.FixtureFile == "") {
+	if s.needsGoTest() {
 		return "go test -count=1 -ginkgo.label-filter=" + id
 	}
 	return s.commandLine("run", client, func(f flagField) bool {
 		return f.group != "Reports" && f.name != "keep" && f.name != "only" && f.name != "skip"
 	}) + " --only " + id
+}
+
+// needsGoTest reports settings that no command line can give.
+func (s Settings) needsGoTest() bool {
+	return !s.Reference && (s.Handler != nil || s.Fixture != nil && s.FixtureFile == "")
+}
+
+// ReplayCommand sends the failing requests of a JSON report again. It is "" where the binary cannot.
+func (s Settings) ReplayCommand(client *target.Client, report string) string {
+	if s.needsGoTest() {
+		return ""
+	}
+	return s.ForReplay().commandLine("replay "+target.ShellQuote(report), client, func(flagField) bool { return true })
+}
+
+// ForReplay drops the settings that replay does not take, which may have come from the environment.
+func (s Settings) ForReplay() Settings {
+	for _, f := range s.flags() {
+		if f.group == "Reports" || slices.Contains([]string{"keep", "only", "strict", "allow-untested"}, f.name) {
+			f.value.SetZero()
+		}
+	}
+	return s
 }
 
 // WithKeptFixture returns the settings of a run with the file that --keep writes.

@@ -20,6 +20,7 @@ type ReportFile struct {
 func (s Settings) reportFiles() ([]ReportFile, error) {
 	taken := []string{
 		s.FixtureFile, s.KeepFile, s.IDsFile, s.WaiversFile, s.PasswordFile, s.CAFile, s.ClientCert, s.ClientKey,
+		s.WriteWaivers,
 	}
 	var files []ReportFile
 	var errs []error

@@ -68,7 +68,10 @@ type Settings struct {
 	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
 	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
 
+	WriteWaivers string `name:"write-waivers" group:"Reports" placeholder:"FILE" help:"Write a new file for --waivers that accepts exactly this run's failures."`
+
 	Verbose bool `name:"verbose" group:"Reports" help:"Print every requirement and every finding."`
+	Quiet   bool `name:"quiet" group:"Reports" help:"Print only failures and the verdict."`
 
 	// Handler is served on loopback and judged, in place of Target.
 	Handler http.Handler `kong:"-"`

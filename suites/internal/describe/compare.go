@@ -70,9 +70,11 @@ func (d Describer) Compare(
 	best := slices.MinFunc(nearest, func(a, b *judge.Response) int {
 		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(Effort(a.Request), Effort(b.Request)))
 	})
-	differs := cmp.Or(List(differingParts(fails.Request, best.Request)), "nothing: it is the same request")
-	if own := trueOnlyOf(fails.Request, best.Request, conditions); own != nil {
-		differs += ". Only in the failing request, " + strings.Join(own[:min(few, len(own))], "; ")
+	differs, parts := "", differingParts(fails.Request, best.Request)
+	if own := trueOnlyOf(fails.Request, best.Request, conditions); parts == nil {
+		differs = "nothing: it is the same request"
+	} else if own != nil {
+		differs = List(parts) + ". Only in the failing request, " + strings.Join(own[:min(few, len(own))], "; ")
 	}
 	return &report.Works{Case: d.Case(best), Status: best.Status, Differs: differs}
 }

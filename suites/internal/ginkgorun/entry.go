@@ -49,6 +49,9 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 	if flags.ParallelTotal == 1 {
 		_ = result.WriteConsole(t.Output(), false) // the test's log does not fail
 	}
+	if parent, isTest := t.(*testing.T); isTest {
+		addSubtests(parent, result)
+	}
 	if result.ExitCode != 0 || !ginkgoPassed {
 		t.Fail()
 	}
@@ -92,7 +95,9 @@ func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 func announce(result *report.Result) {
 	var console strings.Builder
 	for _, notice := range result.Notices { // ginkgo -p has not shown them
-		console.WriteString("notice: " + notice + "\n")
+		if !result.Quiet || result.ExitCode != 0 {
+			console.WriteString("notice: " + notice + "\n")
+		}
 	}
 	_ = result.WriteConsole(&console, false) // a builder does not fail
 	if result.ExitCode != 0 {

@@ -213,3 +213,12 @@ func (a *Response) ValueProblems() (all []Mismatch) {
 	}
 	return all
 }
+
+// AsRejectedLogin is the mismatch of a login that does not work. Another operation may have rejected it.
+func (a *Response) AsRejectedLogin() []Mismatch {
+	actual := "a rejection"
+	if a.Status != 0 {
+		actual = target.StatusText(a.Status)
+	}
+	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
+}

@@ -76,7 +76,7 @@ func (w *World) SharingCookies() (pairs []Pair) {
 // After makes pairs of the first allowed requests with details and what next derives from each.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// The best request goes first, since its anonymous environment variable has been asked before any login.
+	// The best request goes first, since its anonymous twin has been asked before any login.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
 	firsts = append(firsts, w.Requests(Request.Details, Request.Allowed, func(r Request) bool { return r != best })...)

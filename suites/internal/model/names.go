@@ -1,6 +1,10 @@
 package model
 
 import (
+	"cmp"
+	"fmt"
+	"math/big"
+	"regexp"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
@@ -27,4 +31,41 @@ func FormerName(name string) string {
 		"viewer.explicit.ID": "viewer.explicit@example.com", "external.users@example.com": "external.users",
 		punctuated: "barred.viewer",
 	}[name]
+}
+
+var leadingID = regexp.MustCompile(`^(-?)\d+`)
+
+// LastingID returns an id that no account has, without the part that depends on the server's ids or a run's prefix.
+func (r Request) LastingID() string {
+	number, isNumber := new(big.Int).SetString(r.ID, 10)
+	switch {
+	case r.Change != nil:
+		return "{id}"
+	case r.ID == "-1" || IDForm(r.ID) == "":
+		return r.ID
+	case isNumber && number.Sign() > 0:
+		return fmt.Sprint("{id}+2^", number.BitLen()-1)
+	}
+	return leadingID.ReplaceAllString(WithoutPrefix(r.ID), "$1{id}")
+}
+
+// LastingNote says what is special about a request, in the same words in every run. Waivers files hold these texts,
+// so they must not change. Before is the request that goes just before it, or nil.
+func (r Request) LastingNote(before *Request) string {
+	var notes []string
+	add := func(applies bool, note string) {
+		if applies && note != "" {
+			notes = append(notes, note)
+		}
+	}
+	variant := cmp.Or(r.Variant, &Variant{})
+	add(true, cmp.Or(r.BadLogin, &BadLogin{}).Note)
+	add(true, cmp.Or(variant.Form, variant.Note))
+	add(true, cmp.Or(r.Change, &Change{}).Note)
+	add(r.Kind() == UnusualQuery || r.Query == DetailsFalse, "the query is "+r.Query)
+	add(r.Host() != "", "with a Host header")
+	add(r.Language() != "", "with Accept-Language: "+r.Language())
+	add(r.Jar != nil && r.Change == nil, "with cookies")
+	add(before != nil, "right after another request")
+	return strings.Join(notes, "; ")
 }

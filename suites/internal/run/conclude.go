@@ -60,6 +60,9 @@ func conclude(
 		}
 	}
 	result.Advice = cmp.Or(keptDataAdvice(cfg, conn, tested.keptChanges), advice(cfg, result))
+	if cfg.WriteWaivers != "" {
+		writeWaivers(cfg, conn, table, tested, result)
+	}
 	return result
 }
 
@@ -70,7 +73,7 @@ func accountForUntested(
 	cutShort, err := driver.Review(table)
 	if tested.session != nil {
 		stopped = cmp.Or(stopped, tested.session.Stopped)
-		for _, obstacle := range tested.session.Obstacles(table.Waived) {
+		for _, obstacle := range tested.session.Obstacles(waivedIn(table, tested.session)) {
 			table.Fail(obstacle)
 		}
 	}

@@ -5,9 +5,13 @@ import (
 	"fmt"
 	"log"
 	"net/http"
+	"net/netip"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync/atomic"
+
+	"golang.org/x/net/http/httpproxy"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -75,10 +79,28 @@ func Connect(cfg config.Config, allowWrites bool, log *Log) (*Connection, error)
 	if c.Cleartext() {
 		log.Notice("The target is plain http and not on loopback, so passwords cross the network unencrypted.")
 	}
+	if name := skippedProxy(cfg, c.URL()); name != "" {
+		log.Notice(name + " is set, but a target on loopback is reached without a proxy.")
+	}
 	if cfg.Insecure {
 		log.Notice("With --insecure, the server's certificate is not checked.")
 	}
 	return c, nil
+}
+
+// skippedProxy names the variable of a proxy that Go's client leaves out by itself, and not because of NO_PROXY.
+func skippedProxy(cfg config.Config, url target.URL) string {
+	env, host := httpproxy.FromEnvironment(), strings.Trim(url.HostWithoutPort(), "[]")
+	address, _ := netip.ParseAddr(host)
+	proxy := map[string]string{"http": env.HTTPProxy, "https": env.HTTPSProxy}[url.Scheme]
+	isExempt := slices.ContainsFunc(strings.Split(env.NoProxy, ","), func(entry string) bool {
+		return slices.Contains([]string{"*", host, url.HostWithPort()}, strings.TrimSpace(entry))
+	})
+	if proxy == "" || isExempt || cfg.Handler != nil || cfg.ConnectTo != "" ||
+		host != "localhost" && !address.IsLoopback() {
+		return ""
+	}
+	return strings.ToUpper(url.Scheme) + "_PROXY"
 }
 
 func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {

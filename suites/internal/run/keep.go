@@ -12,7 +12,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -61,32 +60,4 @@ func (s Source) keep(
 		log.Notice("To test again with GET and HEAD alone: " + cfg.WithKeptFixture().RunCommand(conn.Client))
 	}
 	return true, nil
-}
-
-const notKept = "# No curl line: the run has removed its test accounts. Run again with --keep FILE to get one."
-
-// offerCommands gives each requirement with findings its rerun, and takes back the curl lines that cannot work.
-func offerCommands(cfg config.Config, conn *Connection, result *report.Result, kept bool) {
-	revise := func(finding *report.Finding) {
-		if cfg.Provision && !kept && !finding.OneScenario {
-			finding.Curl = notKept
-		}
-	}
-	for i := range result.Causes {
-		revise(&result.Causes[i].Example)
-	}
-	for i := range result.Requirements {
-		q, settings := &result.Requirements[i], cfg.Settings
-		needsScenario := false
-		for j := range q.Findings {
-			revise(&q.Findings[j])
-			needsScenario = needsScenario || q.Findings[j].OneScenario
-		}
-		if kept && !needsScenario {
-			settings = cfg.WithKeptFixture()
-		}
-		if len(q.Findings) > 0 {
-			q.Rerun = settings.RerunCommand(conn.Client, q.ID)
-		}
-	}
 }

@@ -24,5 +24,11 @@ func publish(cfg config.Config, log *Log, result *report.Result) *report.Result 
 			return publish(cfg, log, result)
 		}
 	}
+	if result.Quiet = cfg.Quiet; cfg.Quiet && result.ExitCode != 0 { // they were held back until now
+		late := NewLog(cfg.Log)
+		for _, notice := range result.Notices {
+			late.Notice(notice)
+		}
+	}
 	return result
 }

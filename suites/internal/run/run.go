@@ -35,6 +35,9 @@ type Driver struct {
 // Judge is a whole run.
 func Judge(ctx context.Context, settings config.Settings, driver Driver) *report.Result {
 	log := NewLog(settings.Log)
+	if settings.Quiet {
+		log = NewLog(nil)
+	}
 	cfg, err := config.Load(settings)
 	if err != nil {
 		return publish(cfg, log, unusable(err))

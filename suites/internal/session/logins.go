@@ -117,7 +117,9 @@ func (d *dispatcher) dropRetired(ctx context.Context) {
 			lost = &judge.Response{Request: request, NoResponse: why}
 		}
 		d.Lost = append(d.Lost, lost)
-		if !d.nameLock(ctx, caller, why) && d.wasRejectedAtOnce(caller) {
+		if d.nameLock(ctx, caller, why) {
+			d.rejectedAtOnce.Delete(caller)
+		} else if d.NeverLoggedIn(caller) {
 			d.nameTrait(caller, why)
 		}
 	}
@@ -157,7 +159,8 @@ func (d *dispatcher) nameLock(ctx context.Context, account *model.Account, why *
 	return true
 }
 
-func (d *dispatcher) wasRejectedAtOnce(caller *model.Account) bool {
+// NeverLoggedIn reports a caller whose first login the server has rejected, although it shows no lock.
+func (d *dispatcher) NeverLoggedIn(caller *model.Account) bool {
 	_, rejected := d.rejectedAtOnce.Load(caller)
 	return rejected && !caller.HasLoggedIn && d.guard.Obstacle(caller).IsRejection()
 }

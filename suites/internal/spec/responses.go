@@ -88,7 +88,7 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 		return false, fmt.Errorf("expected responses, got %T", actual)
 	}
 	setup, matches := got.setup, true
-	m.row, m.setup, got.row.Check = got.row, setup, m.outcome
+	m.row, m.setup, got.row.Check, got.row.CheckAsIs = got.row, setup, m.outcome, m.check
 	got.work(func(ctx context.Context) {
 		m.record(ctx, got.list)
 		m.recordOthers(ctx, got.later)
@@ -173,12 +173,11 @@ func (m *everyResponse) followUp(got Responses) followUp {
 	return func(ctx context.Context, overlooked []*Response) {
 		m.recordOthers(ctx, later)
 		for _, resp := range m.setup.Session.Unreproduced() {
-			if resp.Came() && m.setup.Table.HasIntermittentWaivers() &&
-				(covers(resp.Request) || later != nil && later(resp)) {
+			if resp.Came() && (covers(resp.Request) || later != nil && later(resp)) {
 				m.row.RecordUnreproduced(resp, m.check(resp))
 			}
 		}
-		if m.row.FailedCases+m.row.WaivedCases == 0 {
+		if m.row.FailedCases == 0 {
 			m.record(ctx, slices.DeleteFunc(slices.Clone(overlooked), func(resp *Response) bool {
 				return m.row.Seen(resp) || !covers(resp.Request) || m.check(resp).Mismatches == nil
 			}))

@@ -31,7 +31,9 @@ type Setup struct {
 	Lab *change.Lab
 	// Lookup is nil for a fixture from a file, which the other operations have no say in.
 	Lookup *lookup.Lookup
-	Log    interface {
+	// Fetch sends a request that a check compares with. It is nil unless the specs have sent nothing themselves.
+	Fetch func(Request) *Response
+	Log   interface {
 		Notice(text string)
 		At(activity string)
 	}

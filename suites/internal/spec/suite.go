@@ -101,7 +101,23 @@ func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Respon
 		)
 	})
 	got.usual = true
+	if len(pairs) > 0 && len(got.list) == 0 {
+		got.leftOut = "the server sets no cookie"
+		if slices.ContainsFunc(s.setup.Session.Responses, func(resp *Response) bool {
+			return resp.Request.Jar != nil && resp.Header("Set-Cookie") != ""
+		}) {
+			got.leftOut, got.usual = cookiesKeptBack(s.URL), false
+		}
+	}
 	return got
+}
+
+func cookiesKeptBack(url target.URL) string {
+	why := "for another path or domain, or expired"
+	if url.Scheme == "http" {
+		why = "marked Secure, which needs an https target, or are " + why
+	}
+	return "the server sets cookies, but a client does not send them back: they are " + why
 }
 
 // FirstContact returns the redirect that ended the preflight if one did, and else the response to the best request.
@@ -118,8 +134,18 @@ func (s *Suite) LostLogins(node context.Context) Responses {
 	return s.gather(node, func(context.Context) []*Response { return slices.Clone(s.setup.Session.Lost) })
 }
 
+// NeverLoggedIn reports a request whose login the server has rejected from the start.
+func (s *Suite) NeverLoggedIn(request Request) bool {
+	return s.setup.Session.NeverLoggedIn(request.Caller)
+}
+
 // ResponseTo returns the response that Send has got for a request, or nil.
-func (s *Suite) ResponseTo(request Request) *Response { return s.setup.Session.Known(request) }
+func (s *Suite) ResponseTo(request Request) *Response {
+	if s.setup.Fetch != nil {
+		return s.setup.Fetch(request)
+	}
+	return s.setup.Session.Known(request)
+}
 
 // Standing says whether a response counts.
 func (s *Suite) Standing(resp *Response) standing.Standing { return s.setup.Session.Standing(resp) }

@@ -41,6 +41,9 @@ type Miss struct {
 	Row               *Row
 	Response, Against *judge.Response
 	Mismatches        []judge.Mismatch
+	// Number is its index among the table's Misses. Cause is set once the causes are known.
+	Number int
+	Cause  *report.Cause
 }
 
 // Row collects the cases of one requirement.
@@ -52,8 +55,8 @@ type Row struct {
 	// its other cases in a run that is not strict.
 	ServerError string
 
-	// Check is the spec's, for responses that come after it.
-	Check func(*judge.Response) Outcome
+	// Check is the spec's, for responses that come after it. CheckAsIs does not ask whether the response counts.
+	Check, CheckAsIs func(*judge.Response) Outcome
 
 	seen, judged, passed responseSet
 	table                *Table
@@ -66,6 +69,9 @@ type Row struct {
 	decided     report.Status
 	isFinished  bool
 	keepsWaiver bool
+	// compares means that its test cases compare two responses.
+	compares bool
+	kinds    []model.Kind // of its requests
 }
 
 // Record adds one case. A response that never came counts as untested, unless it fails even so.
@@ -74,6 +80,10 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 		r.Callers[login] = true
 	}
 	r.seen.add(resp)
+	r.compares = r.compares || outcome.Against != nil
+	if kind := resp.Request.Kind(); !slices.Contains(r.kinds, kind) {
+		r.kinds = append(r.kinds, kind)
+	}
 	switch obstacle := outcome.Standing.Why; {
 	case len(outcome.Mismatches) > 0 && r.miss(resp, outcome):
 		r.count(resp)
@@ -121,18 +131,30 @@ func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
 	}
 	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch judge.Mismatch) bool {
 		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
-			return w.Intermittent && w.Covers(r.table.failure(resp.Request, mismatch))
+			return w.Intermittent && w.Covers(r.table.failure(resp, mismatch))
 		})
 	})
-	soFar, seen := r.table.waivedOnce[resp]
+	soFar, seen := r.table.waivedObstacles[resp]
 	switch {
 	case covered:
-		r.table.waivedOnce[resp] = soFar || !seen
 		r.Record(resp, outcome)
+		r.table.waivedObstacles[resp] = soFar || !seen
 	// That it differs from another response only follows from what is wrong with it.
-	case outcome.BlockedBy == "" && outcome.Against == nil && (r.Level == report.Must || r.table.strict):
-		r.table.waivedOnce[resp] = false
+	case outcome.BlockedBy == "" && outcome.Against == nil && r.isBinding():
+		r.table.waivedObstacles[resp] = false
+		r.table.doubtful = append(r.table.doubtful, Miss{Row: r, Response: resp, Mismatches: outcome.Mismatches})
 	}
+}
+
+func (r *Row) isBinding() bool { return r.Level == report.Must || r.table.strict }
+
+// Unwaived returns those mismatches of a response that no waiver covers.
+func (r *Row) Unwaived(resp *judge.Response, mismatches []judge.Mismatch) []judge.Mismatch {
+	return slices.DeleteFunc(slices.Clone(mismatches), func(mismatch judge.Mismatch) bool {
+		return slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
+			return w.Covers(r.table.failure(resp, mismatch))
+		})
+	})
 }
 
 // count notes a case that has been judged.
@@ -144,7 +166,7 @@ func (r *Row) count(resp *judge.Response) {
 		r.table.Judged.Add(resp.Request)
 	}
 	for _, waiver := range r.waivers {
-		waiver.Note(r.table.failure(resp.Request, judge.Mismatch{}))
+		waiver.Note(r.table.failure(resp, judge.Mismatch{}))
 	}
 }
 
@@ -171,12 +193,13 @@ func (r *Row) Finished() bool { return r.isFinished }
 func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 	mismatches := outcome.Mismatches
 	var open []judge.Mismatch
-	reason := ""
+	reason, isIntermittent := "", false
 	for _, mismatch := range mismatches {
-		failure, covered := r.table.failure(resp.Request, mismatch), false
+		failure, covered := r.table.failure(resp, mismatch), false
 		for _, waiver := range r.waivers {
 			if waiver.Covers(failure) {
 				r.table.needed[waiver], covered, reason = true, true, waiver.Reason
+				isIntermittent = isIntermittent || waiver.Intermittent
 			}
 		}
 		if !covered {
@@ -186,10 +209,18 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 	if r.Level == report.Must && resp.Came() {
 		r.table.missed |= resp.Aspects()
 	}
+	isRejectedLogin := outcome.Standing.Kind == standing.LoginRejected && r.ID == "AUTHN-BASIC"
+	if isRejectedLogin {
+		r.table.waivedObstacles[resp] = open == nil
+	}
 	switch {
 	case open == nil:
 		r.WaivedCases++
+		r.Intermittent = r.Intermittent || isIntermittent
 	case outcome.BlockedBy != "":
+		if isRejectedLogin {
+			r.table.doubtful = append(r.table.doubtful, Miss{Row: r, Response: resp, Mismatches: open})
+		}
 		return false
 	default:
 		r.FailedCases++
@@ -198,7 +229,7 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 		if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, open) {
 			open = earlier[len(earlier)-1].Mismatches // one copy does for thousands
 		}
-		r.table.Misses = append(r.table.Misses, Miss{r, resp, outcome.Against, open})
+		r.table.Misses = append(earlier, Miss{r, resp, outcome.Against, open, len(earlier), nil})
 	}
 	r.file(resp, mismatches, reason)
 	return true
@@ -265,7 +296,7 @@ func (r *Row) Result() report.Requirement {
 	switch {
 	case r.decided != "":
 		q.Status = r.decided
-	case r.FailedCases > 0 && (r.Level == report.Must || r.table.strict):
+	case r.FailedCases > 0 && r.isBinding():
 		q.Status = report.Failed
 	case r.obstacle != "":
 		q.Status, q.Reason = report.Untested, r.obstacle
@@ -273,9 +304,12 @@ func (r *Row) Result() report.Requirement {
 		q.Status, q.Reason = report.Untested, "its spec did not run to the end"
 	case r.FailedCases > 0:
 		q.Status = report.Warned
+	case r.Cases == 0 && len(r.blockedBy) > 0 && !slices.ContainsFunc(r.blockedBy, r.table.isNotWaived):
+		q.Status, q.Reason = report.Waived,
+			"responses could not be checked, because of a waived failure of "+BlockerName(r.blockedBy[0])
 	case unreported >= 0, r.Cases == 0 && len(r.blockedBy) > 0:
 		q.Status, q.Reason = report.Untested,
-			"responses could not be checked, because they break "+blockerName(r.blockedBy[max(0, unreported)])
+			"responses could not be checked, because they break "+BlockerName(r.blockedBy[max(0, unreported)])
 	case r.ServerError != "" && (r.Level != report.Must || r.table.strict || r.Cases == 0):
 		q.Status, q.Reason = report.Untested, r.ServerError
 	case r.WaivedCases > 0:
@@ -293,7 +327,7 @@ func (r *Row) Result() report.Requirement {
 func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.lost != "":
-		return r.lost, false
+		return r.lost, r.ExcusedCases == 0 && r.table.Row("AUTHN-BASIC").WaivedCases > 0
 	case r.table.HasLostLogins:
 		return "the logins that work have no test case for it; it needs " + r.Needs, true
 	case r.table.Gaps != nil:
@@ -303,7 +337,8 @@ func (r *Row) whyNoCase() (reason string, lacking bool) {
 	return "the fixture has no test case for it; add " + r.Needs, true
 }
 
-func blockerName(blocker string) string {
+// BlockerName shows the start of some ids as a glob.
+func BlockerName(blocker string) string {
 	if strings.HasSuffix(blocker, "-") {
 		return blocker + "*"
 	}

@@ -50,8 +50,10 @@ type Table struct {
 	passed responseSet
 	missed uint32
 	needed map[*waivers.Waiver]bool
-	// waivedOnce says, of a wrong response that could not be reproduced, whether waivers cover all of it.
-	waivedOnce map[*judge.Response]bool
+	// doubtful are the failures that count only if a waiver expects them: a rejected login, and a wrong response that
+	// could not be reproduced. WaivedObstacles says of each such response whether waivers cover all of it.
+	doubtful        []Miss
+	waivedObstacles map[*judge.Response]bool
 	// explained has the text for each cause of a missing response.
 	explained map[string]string
 }
@@ -60,7 +62,7 @@ type Table struct {
 func New() *Table {
 	t := &Table{
 		needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover(),
-		waivedOnce: map[*judge.Response]bool{},
+		waivedObstacles: map[*judge.Response]bool{},
 	}
 	for _, requirement := range contract.All() {
 		t.Rows = append(t.Rows, &Row{Requirement: requirement, table: t, Callers: map[*model.Account]bool{}})
@@ -98,15 +100,8 @@ func (t *Table) Passed(resp *judge.Response) bool { return t.passed.has(resp) }
 // Knows is true of a response that is wrong only as others are that break a MUST, waived or not.
 func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.missed == 0 }
 
-// Waived reports a response that could not be reproduced, and that waivers cover.
-func (t *Table) Waived(resp *judge.Response) bool { return t.waivedOnce[resp] }
-
-// HasIntermittentWaivers reports whether RecordUnreproduced can have any effect.
-func (t *Table) HasIntermittentWaivers() bool {
-	return slices.ContainsFunc(t.Rows, func(r *Row) bool {
-		return slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool { return w.Intermittent })
-	})
-}
+// Waived reports a rejected login, or a response that could not be reproduced, that waivers cover.
+func (t *Table) Waived(resp *judge.Response) bool { return t.waivedObstacles[resp] }
 
 // Obstruct notes, once, a cause that kept something from being tested.
 func (t *Table) Obstruct(cause string) {
@@ -128,9 +123,13 @@ func (t *Table) explain(failure *target.Failure, requirement string) string {
 
 // Fail notes a failure that belongs to no one requirement.
 func (t *Table) Fail(failure *target.Failure) string {
-	text := cmp.Or(t.explained[failure.Cause], failure.Error())
-	t.Obstruct(text)
-	return text
+	t.Obstruct(t.Wording(failure))
+	return t.Wording(failure)
+}
+
+// Wording returns a failure as it stands among the obstacles.
+func (t *Table) Wording(failure *target.Failure) string {
+	return cmp.Or(t.explained[failure.Cause], failure.Error())
 }
 
 // Results returns every requirement as it stands.
@@ -174,6 +173,12 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
+func (t *Table) isNotWaived(blocker string) bool {
+	return !t.reports(blocker) || slices.ContainsFunc(t.Rows, func(r *Row) bool {
+		return strings.HasPrefix(r.ID, blocker) && r.isBinding() && r.FailedCases > 0
+	})
+}
+
 func (t *Table) party(a *model.Account) waivers.Party {
 	name := a.UserName
 	if t.HasPrefix {
@@ -182,16 +187,28 @@ func (t *Table) party(a *model.Account) waivers.Party {
 	return waivers.Party{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
 }
 
-func (t *Table) failure(request model.Request, mismatch judge.Mismatch) waivers.Failure {
+// TestCase names a response's as a waiver would. It takes a function that hides the secrets in a text.
+func (t *Table) TestCase(resp *judge.Response, redact func(string) string) report.TestCase {
+	f := t.failure(resp, judge.Mismatch{})
+	return report.TestCase{
+		Caller: redact(f.Caller.Name), Subject: redact(f.Subject.Name), Details: f.Details, Note: f.Note,
+	}
+}
+
+// failure names a test case as it is called in every run, whatever the ids and the prefix.
+func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
+	request := resp.Request
 	f := waivers.Failure{
-		Caller: waivers.Party{Name: request.CallerName()}, Subject: waivers.Party{Name: request.ID},
-		Details: request.Details(), Path: mismatch.Path,
+		Caller: waivers.Party{Name: request.CallerName()}, Details: request.Details(),
+		Note: request.LastingNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
 	}
 	if login := request.Login(); login != nil {
 		f.Caller = t.party(login)
 	}
 	if request.Account != nil {
 		f.Subject = t.party(request.Account)
+	} else {
+		f.Subject = waivers.Party{Name: request.LastingID(), FormerName: request.ID}
 	}
 	return f
 }

@@ -1,7 +1,8 @@
-// Package waivers reads the file of known failures.
+// Package waivers reads and writes the file of known failures.
 package waivers
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -30,8 +31,8 @@ type Waiver struct {
 
 // selector narrows a waiver. A nil field matches anything.
 type selector struct {
-	caller, subject, path *regexp.Regexp
-	details               *bool
+	caller, subject, note, path, actual *regexp.Regexp
+	details                             *bool
 	// tried means that one of its cases has been judged.
 	tried bool
 }
@@ -40,16 +41,21 @@ type selector struct {
 type Party struct {
 	Name string
 	ID   int64
-	// FormerName is what an earlier release called the account, or "".
+	// FormerName is what an earlier release called it, or "".
 	FormerName string
 }
 
-// Failure is one mismatch in one case.
+// Failure is one mismatch in one test case.
 type Failure struct {
 	Caller, Subject Party
 	Details         bool
-	Path            string
+	// Note says what is special about the request, or is "".
+	Note         string
+	Path, Actual string
 }
+
+// noNote is how a file spells the note of a plain request.
+const noNote = "none"
 
 // Load reads a waiver file in YAML or JSON.
 func Load(path string) ([]*Waiver, error) {
@@ -97,14 +103,17 @@ func read(n userfile.Node) *Waiver {
 }
 
 func readSelector(n userfile.Node) selector {
-	n.Keys("caller", "subject", "details", "path")
-	s := selector{caller: glob(n.Get("caller")), subject: glob(n.Get("subject")), path: glob(n.Get("path"))}
+	n.Keys("caller", "subject", "details", "note", "path", "actual")
+	s := selector{
+		caller: glob(n.Get("caller")), subject: glob(n.Get("subject")), note: glob(n.Get("note")),
+		path: glob(n.Get("path")), actual: glob(n.Get("actual")),
+	}
 	if details := n.Get("details"); details.Written() {
 		flag := n.Require("details").Bool()
 		s.details = &flag
 	}
 	if s == (selector{}) {
-		n.Fail("this case narrows nothing", "give a caller, a subject, details or a path")
+		n.Fail("this case narrows nothing", "give a caller, a subject, details, a note or a path")
 	}
 	return s
 }
@@ -112,17 +121,26 @@ func readSelector(n userfile.Node) selector {
 // Some tools save the id 31 as 31.0.
 var idAsFloat = regexp.MustCompile(`^(\d+)\.0$`)
 
-// glob knows only *, because names and JSON paths hold brackets and question marks.
+// glob reads one pattern or a list of them. It knows only *, because names and JSON paths hold brackets and
+// question marks.
 func glob(n userfile.Node) *regexp.Regexp {
 	if !n.Written() {
 		return nil
 	}
-	pattern, err := regexp.Compile(`(?s)^` +
-		strings.ReplaceAll(regexp.QuoteMeta(idAsFloat.ReplaceAllString(n.Text(), "$1")), `\*`, ".*") + "$")
-	if err != nil || n.Text() == "" {
+	var patterns []string
+	for _, entry := range n.OneOrList() {
+		quoted := regexp.QuoteMeta(idAsFloat.ReplaceAllString(entry.Text(), "$1"))
+		patterns = append(patterns, strings.ReplaceAll(quoted, `\*`, ".*"))
+	}
+	pattern, err := regexp.Compile(`(?s)^(?:` + strings.Join(patterns, "|") + ")$")
+	if err != nil || patterns == nil || slices.Contains(patterns, "") {
 		n.Fail("a case has an empty or unusable pattern", "give a name, an id or a path, with * for any text")
 	}
 	return pattern
+}
+
+func matches(pattern *regexp.Regexp, text string) bool {
+	return pattern == nil || pattern.MatchString(text)
 }
 
 // Expired reports whether the waiver's last day is over.
@@ -134,12 +152,13 @@ func (w *Waiver) Expired(now time.Time) bool {
 // Covers reports whether the waiver excuses a failure of its requirement.
 func (w *Waiver) Covers(f Failure) bool {
 	return len(w.cases) == 0 || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return s.selects(f) && (s.path == nil || s.path.MatchString(f.Path))
+		return s.selects(f) && matches(s.path, f.Path) && matches(s.actual, f.Actual)
 	})
 }
 
 func (s selector) selects(f Failure) bool {
-	return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) && (s.details == nil || *s.details == f.Details)
+	return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) &&
+		(s.details == nil || *s.details == f.Details) && matches(s.note, cmp.Or(f.Note, noNote))
 }
 
 // Note tells of a case of the waiver's requirement that has been judged. Its path plays no part.
@@ -150,17 +169,18 @@ func (w *Waiver) Note(judged Failure) {
 }
 
 // MayYetBeNeeded reports that a run which it has excused nothing in does not show the waiver to be needless.
-// A run does not send every request, so it may not have sent those between the accounts that the waiver names.
+// A run does not send every request, so it may not have sent those between the accounts that the waiver names,
+// or those with its note.
 func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
 	exists := func(pattern *regexp.Regexp) bool {
 		return slices.ContainsFunc(accounts, func(p Party) bool { return p.matches(pattern) })
 	}
 	return w.Intermittent || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return !s.tried && exists(s.caller) && exists(s.subject)
+		return !s.tried && (s.note != nil || exists(s.caller) && exists(s.subject))
 	})
 }
 
 func (p Party) matches(pattern *regexp.Regexp) bool {
-	return pattern == nil || pattern.MatchString(p.Name) || p.FormerName != "" && pattern.MatchString(p.FormerName) ||
+	return matches(pattern, p.Name) || p.FormerName != "" && pattern.MatchString(p.FormerName) ||
 		p.ID != 0 && pattern.MatchString(strconv.FormatInt(p.ID, 10))
 }

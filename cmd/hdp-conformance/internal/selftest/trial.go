@@ -111,7 +111,7 @@ func (d trial) checkProvisioned(result *report.Result, byFixture outcome) outcom
 }
 
 // judge runs every spec against the server on a loopback socket.
-func (d trial) judge(ctx context.Context, provision bool) (*report.Result, error) {
+func (d trial) judge(ctx context.Context, provision bool, adjust ...func(*suites.Settings)) (*report.Result, error) {
 	fixture := fixtures.Standard()
 	settings := suites.Settings{
 		Target: cmp.Or(d.URL, "http://hdp.test"), Fixture: fixture, ServerAccessPort: d.ServerAccessPort,
@@ -152,6 +152,9 @@ func (d trial) judge(ctx context.Context, provision bool) (*report.Result, error
 	}
 	defer listener.Close()
 	settings.ConnectTo = listener.Address
+	for _, change := range adjust {
+		change(&settings)
+	}
 	return suites.Run(ctx, settings), ctx.Err()
 }
 

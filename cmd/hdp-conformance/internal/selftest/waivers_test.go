@@ -1,0 +1,85 @@
+package selftest
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
+	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// everyFault runs a test for each fault by each route that shows it. Outside .ci/sweeps it takes a sample.
+func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation, provision bool)) {
+	t.Helper()
+	for i, fault := range slices.Concat(reference.Faults(), reference.Shared()) {
+		for _, provision := range []bool{false, true} {
+			canShow := provision && fault.FixtureOnly == "" || !provision && !fault.Provision
+			if canShow && i%sweepSize(41, 1) == 0 {
+				t.Run(fmt.Sprintf("%s,provision=%t", fault.Name, provision), func(t *testing.T) { test(t, fault, provision) })
+			}
+		}
+	}
+}
+
+func said(result *report.Result) string {
+	var console strings.Builder
+	_ = result.WriteConsole(&console, false)
+	return console.String()
+}
+
+// secondFaults has one that trips the same requirement, if there is one, and one that trips another.
+func secondFaults(first reference.Deviation) (seconds []reference.Deviation) {
+	all := slices.DeleteFunc(reference.Faults(), func(d reference.Deviation) bool {
+		return d.Provision || d.Inconclusive || d.URL != "" || d.FixtureOnly != "" || d.Name == first.Name
+	})
+	start := len(first.Name+first.Description) * 7 % len(all)
+	all = slices.Concat(all[start:], all[:start])
+	for _, same := range []bool{true, false} {
+		if i := slices.IndexFunc(all, func(d reference.Deviation) bool { return d.Trips[0] == first.Trips[0] == same }); i >= 0 {
+			seconds = append(seconds, all[i])
+		}
+	}
+	return seconds
+}
+
+func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
+	everyFault(t, func(t *testing.T, fault reference.Deviation, provision bool) {
+		t.Helper()
+		g, file := NewWithT(t), filepath.Join(t.TempDir(), "waivers.yaml")
+		run := func(d reference.Deviation, write, read string) *report.Result {
+			result, err := trial{Deviation: d}.judge(t.Context(), provision, func(s *suites.Settings) {
+				s.WriteWaivers, s.WaiversFile, s.Strict = write, read, true
+			})
+			g.Expect(err).NotTo(HaveOccurred())
+			return result
+		}
+		first := run(fault, file, "")
+		g.Expect(first.ExitCode).To(BeElementOf(1, 3), said(first))
+		text, err := os.ReadFile(file)
+		g.Expect(err).NotTo(HaveOccurred(), said(first))
+		again := run(fault, "", file)
+		g.Expect(again.Verdict).To(Equal(report.Partial), "%s\n%s", said(again), text)
+
+		for _, second := range secondFaults(fault) {
+			both, failsMore := run(fault.With(second), "", file), false
+			for i, q := range both.Requirements {
+				failsMore = failsMore || q.FailedCases > 0
+				if !q.Intermittent && both.ExitCode == 0 {
+					g.Expect(q.WaivedCases).To(BeNumerically("<=", again.Requirements[i].WaivedCases),
+						"%s hides behind the waiver of %s\n%s", second.Name, q.ID, text)
+				}
+			}
+			t.Logf("with %s: exit %d", second.Name, both.ExitCode)
+			if failsMore { // a waiver that the second fault has made needless is exit code 2
+				g.Expect(both.ExitCode).To(Equal(1), "with %s\n%s", second.Name, said(both))
+			}
+		}
+	})
+}

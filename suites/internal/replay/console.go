@@ -1,0 +1,66 @@
+package replay
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Console prints outcomes as they come, and counts them.
+type Console struct {
+	Out                   io.Writer
+	right, wrong, unknown int
+}
+
+// line gives every line a label, so that a server's text can never start one.
+func (c *Console) line(label, text string) {
+	for line := range strings.Lines(strings.TrimSpace(text)) {
+		fmt.Fprintf(c.Out, "  %-10s %s\n", label, target.Printable(strings.TrimSuffix(line, "\n")))
+	}
+}
+
+// Print shows what has become of a cause.
+func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
+	fmt.Fprintf(c.Out, "%d of %d: %s\n", number, of, target.Printable(cause.Summary))
+	if sent := outcome.Sent; sent != nil {
+		c.line("caller", sent.Case.Caller)
+		c.line("note", sent.Case.Note)
+		c.line("request", sent.Exchange.Request)
+		if response := sent.Exchange.Response; response.Status != 0 {
+			c.line("response", target.StatusText(response.Status)+"\n"+response.Headers)
+			c.line("body", response.Body)
+		}
+	}
+	switch {
+	case outcome.Wrong != nil:
+		c.wrong++
+		c.line("WRONG", strings.Join(outcome.Wrong, "\n"))
+	case outcome.Unknown != "":
+		c.unknown++
+		c.line("UNTESTED", outcome.Unknown)
+	default:
+		c.right++
+		c.line("right", "this request no longer shows the fault")
+	}
+	fmt.Fprintln(c.Out)
+}
+
+// Finish prints the totals and returns the exit code. Obstacles are what else has kept requests from being tested.
+func (c *Console) Finish(obstacles []*target.Failure) (exitCode int) {
+	for _, obstacle := range obstacles {
+		fmt.Fprintln(c.Out, "Could not test:")
+		c.line("because", obstacle.Error())
+	}
+	fmt.Fprintf(c.Out, "%d still wrong, %d untested, %d right\n", c.wrong, c.unknown, c.right)
+	switch {
+	case c.wrong > 0:
+		return report.Nonconformant.ExitCode()
+	case c.unknown+len(obstacles) > 0:
+		return report.Inconclusive.ExitCode()
+	}
+	fmt.Fprintln(c.Out, "That is one request for each cause. Only `run` gives a verdict.")
+	return 0
+}

@@ -1,0 +1,77 @@
+package run
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// writeWaivers writes the file of --write-waivers, and says so in the result. The verdict stays what it is.
+func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, tested cases, result *report.Result) {
+	advise := func(text string) { result.Advice = strings.TrimSpace(result.Advice + "\n" + text) }
+	if why := whyNoWaivers(table, tested, result); why != "" {
+		advise("No waivers were written, since " + why + ".")
+		return
+	}
+	s := tested.session
+	drafter := table.Drafter(slices.Concat(s.Responses, s.Besides, s.Lost), conn.Secrets.Line)
+	drafts := drafter.Drafts(s.Standing)
+	err := userfile.CreatePrivate(cfg.WriteWaivers, func(w io.Writer) error {
+		return waivers.Write(w, drafts, drafter.Tested, time.Now())
+	})
+	if err != nil {
+		result.Errors = append(result.Errors, "--write-waivers: "+err.Error())
+		return
+	}
+	advise(fmt.Sprintf("Waivers written: %d. Read them, then run with --waivers %s in place of --write-waivers.",
+		len(drafts), target.ShellQuote(cfg.WriteWaivers)))
+	if slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase }) &&
+		!cfg.AllowUntested {
+		advise("No waiver covers a requirement that has no test case: that takes --allow-untested.")
+	}
+}
+
+// whyNoWaivers is "" for a run whose failures are all the server's, and are all known.
+func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) string {
+	switch {
+	case len(result.Errors) > 0:
+		return "a setting or a file must be corrected first"
+	case len(tested.keptChanges) > 0:
+		return "the kept test data has changed, and a failure may come from that"
+	case len(result.Leftovers) > 0:
+		return "test data is left on the server, which no waiver excuses"
+	}
+	const notTested = "what is listed under \"Could not test\" cannot be waived, and may hide failures"
+	if tested.session == nil || tested.session.Stopped != nil {
+		return notTested
+	}
+	obstacles, lasting := slices.Clone(result.Obstacles), tested.session.Obstacles(table.MayBeWaived)
+	for _, obstacle := range tested.session.Obstacles(func(*judge.Response) bool { return false }) {
+		if !slices.Contains(lasting, obstacle) {
+			obstacles = slices.DeleteFunc(obstacles, func(text string) bool { return text == table.Wording(obstacle) })
+		}
+	}
+	if len(obstacles) > 0 {
+		return notTested
+	}
+	return ""
+}
+
+// waivedIn finds a waiver for a rejected login also where a filter has left AUTHN-BASIC out.
+func waivedIn(table *tally.Table, s *session.Session) func(*judge.Response) bool {
+	return func(resp *judge.Response) bool {
+		return table.Waived(resp) || s.NeverLoggedIn(resp.Request.Caller) &&
+			len(table.Row("AUTHN-BASIC").Unwaived(resp, resp.AsRejectedLogin())) == 0
+	}
+}

@@ -1,0 +1,121 @@
+package tally
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Drafter turns the failures of a run into waivers.
+type Drafter struct {
+	table     *Table
+	responses []*judge.Response
+	// byID has the names that cannot stand for their account in a file.
+	byID   map[string]bool
+	drafts []waivers.Draft
+}
+
+// Drafter takes all the responses of the run, and a function that hides the secrets in a text.
+func (t *Table) Drafter(responses []*judge.Response, redact func(string) string) *Drafter {
+	d, seen := &Drafter{table: t, responses: responses, byID: map[string]bool{}}, map[string]bool{}
+	for _, p := range t.parties() {
+		seen[strconv.FormatInt(p.ID, 10)] = true
+	}
+	for _, p := range t.parties() {
+		d.byID[p.Name] = seen[p.Name] || strings.Contains(p.Name, "*") || redact(p.Name) != p.Name ||
+			p.Name == "anonymous" || p.Name == "stranger"
+		seen[p.Name] = true
+	}
+	return d
+}
+
+// MayBeWaived reports a rejected login, or a response that could not be reproduced, that a waiver can cover.
+func (t *Table) MayBeWaived(resp *judge.Response) bool {
+	_, isKnown := t.waivedObstacles[resp]
+	return isKnown
+}
+
+// Drafts returns a waiver for each cause and each requirement that it fails.
+func (d *Drafter) Drafts(standingOf func(*judge.Response) standing.Standing) []waivers.Draft {
+	for _, miss := range d.table.Misses {
+		cause := cmp.Or(miss.Cause, &report.Cause{Summary: "a known failure"})
+		if miss.Row.isBinding() {
+			d.add(miss, cause.Summary, cause.Intermittent)
+		}
+	}
+	for _, miss := range d.table.doubtful {
+		if stands := standingOf(miss.Response); stands.Kind == standing.LoginRejected {
+			d.add(miss, stands.Why.Cause, false)
+		} else {
+			d.add(miss, "a wrong response came once, and was not reproducible", true)
+		}
+	}
+	slices.SortStableFunc(d.drafts, func(a, b waivers.Draft) int {
+		return slices.Index(d.table.Rows, d.table.Row(a.Requirement)) -
+			slices.Index(d.table.Rows, d.table.Row(b.Requirement))
+	})
+	return d.drafts
+}
+
+// add gives a fault that shows only now and then to every requirement whose test cases it may hit in another run.
+func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
+	d.addTo(miss.Row, miss.Response, miss.Mismatches, reason, intermittent)
+	if !intermittent || miss.Against != nil || !miss.Response.Came() {
+		return
+	}
+	for _, row := range d.table.Rows {
+		if !row.isBinding() || !slices.Contains(row.kinds, miss.Response.Request.Kind()) || row.hasChanges() {
+			continue
+		}
+		if row.compares {
+			d.addTo(row, miss.Response, miss.Mismatches, reason, true)
+		} else if outcome := row.CheckAsIs(miss.Response); outcome.BlockedBy == "" {
+			d.addTo(row, miss.Response, outcome.Mismatches, reason, true)
+		}
+	}
+}
+
+func (r *Row) hasChanges() bool { return strings.HasPrefix(r.ID, "CHANGE-") }
+
+func (d *Drafter) addTo(row *Row, resp *judge.Response, mismatches []judge.Mismatch, reason string, intermittent bool) {
+	for _, mismatch := range mismatches {
+		i := slices.IndexFunc(d.drafts, func(draft waivers.Draft) bool {
+			return draft.Requirement == row.ID && draft.Reason == reason && draft.Intermittent == intermittent
+		})
+		if i < 0 {
+			i = len(d.drafts)
+			d.drafts = append(d.drafts, waivers.Draft{Requirement: row.ID, Reason: reason, Intermittent: intermittent})
+		}
+		if intermittent && row.compares { // either of the two responses may be the wrong one
+			mismatch.Actual = ""
+		}
+		d.drafts[i].Failures = append(d.drafts[i].Failures, d.failure(resp, mismatch))
+	}
+}
+
+// Tested returns the test cases of a requirement.
+func (d *Drafter) Tested(requirement string) (all []waivers.Failure) {
+	row := d.table.Row(requirement)
+	for _, resp := range d.responses {
+		if row.Seen(resp) {
+			all = append(all, d.failure(resp, judge.Mismatch{}))
+		}
+	}
+	return all
+}
+
+func (d *Drafter) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
+	f := d.table.failure(resp, mismatch)
+	for _, p := range []*waivers.Party{&f.Caller, &f.Subject} {
+		if p.ID != 0 && d.byID[p.Name] {
+			p.Name = strconv.FormatInt(p.ID, 10)
+		}
+	}
+	return f
+}
