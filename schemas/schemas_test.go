@@ -207,7 +207,7 @@ func TestFilesAreDraft07AndReferOnlyToEachOther(t *testing.T) {
 		for _, reference := range regexp.MustCompile(`"\$ref": "([^"#]+)`).FindAllSubmatch(text, -1) {
 			g.Expect(names).To(ContainElement(string(reference[1])))
 		}
-		if name != "openapi.json" {
+		if !strings.HasSuffix(name, "openapi.json") {
 			g.Expect(decode(t, text)).To(HaveKeyWithValue("$schema", "http://json-schema.org/draft-07/schema#"))
 			g.Expect(schemas.NewValidator(schemas.Name(name))).NotTo(BeNil())
 		}

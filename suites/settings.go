@@ -13,13 +13,51 @@ const (
 	LoadBalancer = config.LoadBalancer
 )
 
-// Settings configure a run. Each flag of the run command is a field, such as Target, FixtureFile and
-// Strict, whose zero value is the default. Four more fields are for programs:
+// Settings configure a run. Each flag of the run command is a field, whose zero value is the default.
+// "hdp-conformance run --help" says what each does.
 //
-//   - Handler is served on loopback and judged, in place of Target.
-//   - Fixture takes the place of FixtureFile.
-//   - Password is that of User.
-//   - Log gets notices and progress. Run discards them if it is nil.
+//	Target           string         --target
+//	Reference        bool           --reference
+//	FixtureFile      string         --fixture
+//	User             string         --user
+//	PasswordFile     string         --password-file
+//	JournalDir       string         --journal-dir
+//	Provision        bool           --provision
+//	KeepFile         string         --keep
+//	IDsByName        bool           --ids-by-name
+//	IDsFile          string         --ids
+//	Settle           time.Duration  --settle
+//	Deployment       string         --deployment
+//	ServerAccessPort int            --server-access-port
+//	ConnectTo        string         --connect-to
+//	CAFile           string         --ca-file
+//	Insecure         bool           --insecure
+//	ClientCert       string         --client-cert
+//	ClientKey        string         --client-key
+//	LegacyCiphers    bool           --legacy-ciphers
+//	Headers          []string       --header
+//	Timeout          time.Duration  --timeout
+//	Concurrency      int            --concurrency
+//	Rate             float64        --rate
+//	Only             []string       --only
+//	Skip             []string       --skip
+//	Strict           bool           --strict
+//	AllowUntested    bool           --allow-untested
+//	WaiversFile      string         --waivers
+//	JSONReport       string         --json
+//	JUnitReport      string         --junit
+//	HTMLReport       string         --html
+//	MarkdownReport   string         --markdown
+//	WriteWaivers     string         --write-waivers
+//	Verbose          bool           --verbose
+//	Quiet            bool           --quiet
+//
+// Four more fields are for programs:
+//
+//	Handler   http.Handler       is served on loopback and tested, in place of Target
+//	Fixture   *fixtures.Fixture  takes the place of FixtureFile
+//	Password  string             is that of User
+//	Log       io.Writer          gets notices and progress; Run discards them if it is nil
 type Settings config.Settings
 
 // ReadEnv fills in each setting from its environment variable (--ca-file from

@@ -78,5 +78,5 @@ func TestAStoredWaiverForAMissingEmptyListStaysValid(t *testing.T) {
 	u.Expect(s.run(u.waiving(one))).To(exit(0, "WAIVED DETAILS-EMPTY-LIST"))
 	u.Expect(s.run(u.waiving(one, "{requirement: DETAILS-INCLUDED, reason: an earlier release needed it}"))).To(exit(0))
 	u.Expect(s.run("--strict", u.waiving("{requirement: ERROR-CODE, reason: r}"))).
-		To(exit(2, "is no longer needed", "AND the server is nonconformant: it fails DETAILS-EMPTY-LIST)"))
+		To(exit(1, "was not needed in this run", "failed (DETAILS-EMPTY-LIST)"))
 }

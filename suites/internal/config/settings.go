@@ -27,7 +27,7 @@ const (
 )
 
 // Settings configure a run. The fields with a name tag are the flags of the
-// run command, and the zero value of each is its default.
+// run command, and the zero value of each is its default. The comment of suites.Settings lists them.
 type Settings struct {
 	Target    string `name:"target" group:"Target" placeholder:"URL" help:"The server: all that comes before /api/admin."`
 	Reference bool   `name:"reference" group:"What to expect" help:"Test the in-process reference server instead of a target."`

@@ -119,7 +119,7 @@ func mentions(text, name string) bool {
 	return quoted && nameKey.MatchString(before[max(0, len(before)-40):])
 }
 
-// isPeculiar is true of a name that is no word, phrase or number: OrgA, j.doe, user1.
+// isPeculiar is true of a name that is no word, phrase or number: OrgA, j.doe, user1, and any with a run's prefix.
 func isPeculiar(name string) bool {
 	var letters, others bool
 	previous := ' '
@@ -129,7 +129,7 @@ func isPeculiar(name string) bool {
 			unicode.IsUpper(r) && unicode.IsLower(previous)
 		previous = r
 	}
-	return letters && others && len(name) >= 4 || len(name) >= 24
+	return letters && others && len(name) >= 4 || len(name) >= 24 || strings.HasPrefix(name, "hdpc-")
 }
 
 // withoutWord removes the occurrences of word that are not part of a longer one.

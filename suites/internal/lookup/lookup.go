@@ -82,6 +82,7 @@ func (l *Lookup) Explain(ctx context.Context, suspects []*judge.Response) {
 				Cause: "a wrong response could not be reproduced",
 				Fix:   "It may be a change that was undone, or a fault that shows only now and then. Run again.",
 			})
+			l.Session.Evidence.Note(resp, func(e *standing.Evidence) { e.Once = true })
 		}
 	}
 }

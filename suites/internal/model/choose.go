@@ -46,12 +46,15 @@ func (w *World) chooseRequests() {
 			c.add(Request{Caller: caller, Account: caller, Query: DetailsTrue})
 		}
 	}
-	c.addIDsThatJoinAlike()
 	c.cover(c.visitEveryTenant())
 	c.addFalseFlags()
 	c.addLanguages()
-	w.Matrix = slices.Clone(w.Matrix) // without the spare room, which is megabytes in a large run
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
+	// These come last, so that all the others are the same whatever ids a server has handed out.
+	others := len(w.Matrix)
+	c.addIDsThatJoinAlike()
+	w.Matrix = slices.Clone(w.Matrix) // without the spare room, which is megabytes in a large run
+	w.forTheirIDs = w.Matrix[others:]
 }
 
 func (c chooser) add(r Request) {
@@ -215,6 +218,9 @@ func (c chooser) addFalseFlags() {
 		c.Matrix = append(c.Matrix, request.WithQuery(DetailsFalse))
 	}
 }
+
+// ChosenForItsIDs reports a request that the same accounts under other ids would not get.
+func (w *World) ChosenForItsIDs(r Request) bool { return slices.Contains(w.forTheirIDs, r) }
 
 // addIDsThatJoinAlike is for a server that remembers a decision under the two ids with nothing between them.
 func (c chooser) addIDsThatJoinAlike() {

@@ -59,7 +59,8 @@ func (w *World) BadIDs() []Request {
 		}
 	}
 	nameable := func(a *Account) bool {
-		return best.Caller.MayRead(a.TenantID) && namesNoOperation(a.UserName) && !w.holdsPassword(a.UserName)
+		return best.Caller.MayRead(a.TenantID) && namesNoOperation(WithoutPrefix(a.UserName)) &&
+			!w.holdsPassword(a.UserName)
 	}
 	if i := slices.IndexFunc(w.Accounts, nameable); i >= 0 {
 		texts = append(texts, w.Accounts[i].UserName)

@@ -63,6 +63,7 @@ func (r Request) LastingNote(before *Request) string {
 	add(true, cmp.Or(variant.Form, variant.Note))
 	add(true, cmp.Or(r.Change, &Change{}).Note)
 	add(r.Kind() == UnusualQuery || r.Query == DetailsFalse, "the query is "+r.Query)
+	add(r.Kind() == BadID, "the id is "+IDForm(r.ID))
 	add(r.Host() != "", "with a Host header")
 	add(r.Language() != "", "with Accept-Language: "+r.Language())
 	add(r.Jar != nil && r.Change == nil, "with cookies")

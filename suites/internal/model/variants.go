@@ -35,7 +35,9 @@ func (w *World) ToBeRefused() (requests []Request) {
 	} {
 		plain := func(r Request) bool { return r.Query == NoFlag && r.Forbidden() && r.Account != r.Caller && kind(r) }
 		// A name like j.doe is recognised in any format, and one like admin only in JSON.
-		telling := func(r Request) bool { return plain(r) && moreThanLetters.MatchString(r.Account.UserName) }
+		telling := func(r Request) bool {
+			return plain(r) && moreThanLetters.MatchString(WithoutPrefix(r.Account.UserName))
+		}
 		for _, wanted := range []func(Request) bool{telling, plain} {
 			if i := slices.IndexFunc(w.Matrix, wanted); i >= 0 {
 				requests = append(requests, w.Matrix[i])

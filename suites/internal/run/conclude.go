@@ -40,13 +40,19 @@ func conclude(
 		table.NeverBegan()
 		result.Errors = append(result.Errors, err.Error())
 	}
-	for _, waiver := range table.Unneeded() {
-		result.Errors = append(result.Errors, fmt.Sprintf(
-			"%s: waiver %d, for %s, is no longer needed because its cases pass: remove it, "+
-				"or mark it `intermittent: true` if the fault shows only now and then",
-			cfg.WaiversFile, waiver.Position, waiver.Requirement))
-	}
 	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
+	hasFailed := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool {
+		return q.Status == report.Failed
+	})
+	for _, waiver := range table.Unneeded() {
+		which := fmt.Sprintf("%s: waiver %d, for %s,", cfg.WaiversFile, waiver.Position, waiver.Requirement)
+		if hasFailed { // the new fault comes first, and may only hide the known one
+			conn.log.Notice(target.Printable(which) + " was not needed in this run.")
+			continue
+		}
+		result.Errors = append(result.Errors, which+" is no longer needed because its cases pass: remove it, "+
+			"or mark it `intermittent: true` if the fault shows only now and then")
+	}
 	if text := conn.Panic(); text != "" {
 		result.Obstacles = slices.Insert(result.Obstacles, 0, text)
 	}

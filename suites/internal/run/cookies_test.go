@@ -59,6 +59,7 @@ func TestACookieThatTheServerEchoesIsRedacted(t *testing.T) {
 		next.ServeHTTP(w, r)
 	})
 	settings.Only, settings.Concurrency = []string{"AUTHN-SESSION"}, 1
+	settings = onLoopback(t, settings)
 	var report strings.Builder
 	NewWithT(t).Expect(suites.Run(t.Context(), suites.Settings(settings)).WriteJSON(&report)).To(Succeed())
 	NewWithT(t).Expect(report.String()).

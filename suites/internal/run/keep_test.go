@@ -80,7 +80,9 @@ func TestAKeptFixtureGivesTheSameResultWithoutAWrite(t *testing.T) {
 }
 
 func TestWithoutKeepNoCurlLineIsOffered(t *testing.T) {
-	result := provision(t, testbed.New(t, "self-always-allowed"), nil, "AUTHZ-SELF")
+	settings := onLoopback(t, testbed.New(t, "self-always-allowed").AsUser(t, nil))
+	settings.Provision, settings.Only = true, []string{"AUTHZ-SELF"}
+	result := suites.Run(t.Context(), suites.Settings(settings))
 	result.Verbose = true
 	NewWithT(t).Expect(testbed.Said(result)).To(And(ContainSubstring("--keep FILE"), Not(ContainSubstring("curl -"))))
 }

@@ -172,7 +172,7 @@ func OpenSession(
 }
 
 func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Table, log *Log) *spec.Setup {
-	table.Describer, table.Accounts = tested.describer, tested.world.Accounts
+	table.Describer, table.World = tested.describer, tested.world
 	return &spec.Setup{
 		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
 		Session: tested.session, Table: table, Log: log, Secrets: conn.Secrets,

@@ -6,6 +6,7 @@ import (
 	"hash/crc32"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"regexp"
 	"testing"
 	"time"
@@ -56,4 +57,13 @@ func shutting(network *simulated.Network, next http.Handler) http.Handler {
 		}
 		next.ServeHTTP(w, r)
 	})
+}
+
+// onLoopback serves the handler beyond the run, as a real target is.
+func onLoopback(t *testing.T, settings config.Settings) config.Settings {
+	t.Helper()
+	server := httptest.NewServer(settings.Handler)
+	t.Cleanup(server.Close)
+	settings.Handler, settings.Target = nil, server.URL
+	return settings
 }

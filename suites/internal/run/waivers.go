@@ -56,11 +56,10 @@ func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) strin
 	if tested.session == nil || tested.session.Stopped != nil {
 		return notTested
 	}
-	obstacles, lasting := slices.Clone(result.Obstacles), tested.session.Obstacles(table.MayBeWaived)
-	for _, obstacle := range tested.session.Obstacles(func(*judge.Response) bool { return false }) {
-		if !slices.Contains(lasting, obstacle) {
-			obstacles = slices.DeleteFunc(obstacles, func(text string) bool { return text == table.Wording(obstacle) })
-		}
+	obstacles := slices.Clone(result.Obstacles)
+	for _, resp := range table.Waivable() {
+		wording := table.Wording(tested.session.Standing(resp).Why)
+		obstacles = slices.DeleteFunc(obstacles, func(text string) bool { return text == wording })
 	}
 	if len(obstacles) > 0 {
 		return notTested

@@ -142,7 +142,18 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	}
 	m.setup.Table.HasLostLogins = m.setup.Session.Lost != nil
 	for _, resp := range responses {
-		m.row.Record(resp, m.outcome(resp))
+		outcome := m.outcome(resp)
+		switch against := cmp.Or(outcome.Against, resp); {
+		case outcome.Standing.Kind != standing.NotReproduced || outcome.Mismatches != nil:
+			m.row.Record(resp, outcome)
+		case m.setup.Session.Evidence.On(resp).Once:
+			m.row.RecordUnreproduced(resp, m.check(resp))
+			m.row.Postpone(resp, resp, outcome)
+		case m.setup.Session.Evidence.On(against).Once:
+			m.row.Postpone(resp, against, outcome)
+		default:
+			m.row.Record(resp, outcome)
+		}
 	}
 }
 

@@ -65,6 +65,7 @@ func (u *Setup) Close(ctx context.Context) {
 		for _, judgeLateResponses := range u.followUps {
 			judgeLateResponses(ctx, overlooked)
 		}
+		u.Table.RecordPostponed()
 	})
 }
 

@@ -42,6 +42,8 @@ type Standing struct {
 type Evidence struct {
 	// Gateway is what health checks show in the server's place, and Doubt why a wrong response is not confirmed.
 	Gateway, Doubt *target.Failure
+	// Once means that the response is in doubt only because it has not come again.
+	Once bool
 	// Rejected is why the response's login is no longer used, and AccountRejected why that of its account is not.
 	Rejected, AccountRejected *target.Failure
 	// IDTaken means that the fixture calls an id unused, and that the response shows an account with it.

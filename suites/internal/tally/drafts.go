@@ -35,10 +35,12 @@ func (t *Table) Drafter(responses []*judge.Response, redact func(string) string)
 	return d
 }
 
-// MayBeWaived reports a rejected login, or a response that could not be reproduced, that a waiver can cover.
-func (t *Table) MayBeWaived(resp *judge.Response) bool {
-	_, isKnown := t.waivedObstacles[resp]
-	return isKnown
+// Waivable returns the rejected logins, and the responses that could not be reproduced, that a waiver could cover.
+func (t *Table) Waivable() (responses []*judge.Response) {
+	for _, miss := range t.doubtful {
+		responses = append(responses, miss.Response)
+	}
+	return responses
 }
 
 // Drafts returns a waiver for each cause and each requirement that it fails.

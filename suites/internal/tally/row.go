@@ -124,28 +124,6 @@ func (s *responseSet) has(resp *judge.Response) bool {
 	return resp.Number != 0 && s.Bit(int(resp.Number)) == 1
 }
 
-// RecordUnreproduced takes a wrong response that came once. It is a case only if intermittent waivers cover it.
-func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
-	if len(outcome.Mismatches) == 0 {
-		return
-	}
-	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch judge.Mismatch) bool {
-		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
-			return w.Intermittent && w.Covers(r.table.failure(resp, mismatch))
-		})
-	})
-	soFar, seen := r.table.waivedObstacles[resp]
-	switch {
-	case covered:
-		r.Record(resp, outcome)
-		r.table.waivedObstacles[resp] = soFar || !seen
-	// That it differs from another response only follows from what is wrong with it.
-	case outcome.BlockedBy == "" && outcome.Against == nil && r.isBinding():
-		r.table.waivedObstacles[resp] = false
-		r.table.doubtful = append(r.table.doubtful, Miss{Row: r, Response: resp, Mismatches: outcome.Mismatches})
-	}
-}
-
 func (r *Row) isBinding() bool { return r.Level == report.Must || r.table.strict }
 
 // Unwaived returns those mismatches of a response that no waiver covers.

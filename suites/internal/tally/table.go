@@ -36,8 +36,8 @@ type Table struct {
 	// HadServerError means that not all of them are the server's policy, so that --allow-untested excuses none.
 	Gaps           []string
 	HadServerError bool
-	// Accounts are those of the fixture.
-	Accounts []*model.Account
+	// World is nil until the fixture is known.
+	World *model.World
 	// HasLostLogins means that the run no longer uses some callers.
 	HasLostLogins bool
 	// OwnDataChanged means that what the run has created is no longer as it was written.
@@ -54,6 +54,7 @@ type Table struct {
 	// could not be reproduced. WaivedObstacles says of each such response whether waivers cover all of it.
 	doubtful        []Miss
 	waivedObstacles map[*judge.Response]bool
+	postponed       []postponed
 	// explained has the text for each cause of a missing response.
 	explained map[string]string
 }
@@ -158,7 +159,7 @@ func (t *Table) Unneeded() (unneeded []*waivers.Waiver) {
 }
 
 func (t *Table) parties() (all []waivers.Party) {
-	for _, a := range t.Accounts {
+	for _, a := range cmp.Or(t.World, &model.World{}).Accounts {
 		all = append(all, t.party(a))
 	}
 	return all
@@ -201,6 +202,7 @@ func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.F
 	f := waivers.Failure{
 		Caller: waivers.Party{Name: request.CallerName()}, Details: request.Details(),
 		Note: request.LastingNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
+		ByChance: t.HasPrefix && t.World != nil && t.World.ChosenForItsIDs(request),
 	}
 	if login := request.Login(); login != nil {
 		f.Caller = t.party(login)

@@ -130,6 +130,9 @@ func anywhere(f Failure) entry {
 	if property := topProperty.FindString(f.Path); property != "" {
 		e[pathKey] = property + "*"
 	}
+	if e[actualKey] != "" { // the class of a status, as 4*
+		e[actualKey] = e[actualKey][:1] + "*"
+	}
 	return e
 }
 

@@ -52,6 +52,9 @@ type Failure struct {
 	// Note says what is special about the request, or is "".
 	Note         string
 	Path, Actual string
+	// ByChance marks one of the few requests that a provisioned run picks for the ids that it has got. No file can
+	// name those in advance, so any case with the right path covers one.
+	ByChance bool
 }
 
 // noNote is how a file spells the note of a plain request.
@@ -152,7 +155,7 @@ func (w *Waiver) Expired(now time.Time) bool {
 // Covers reports whether the waiver excuses a failure of its requirement.
 func (w *Waiver) Covers(f Failure) bool {
 	return len(w.cases) == 0 || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return s.selects(f) && matches(s.path, f.Path) && matches(s.actual, f.Actual)
+		return (s.selects(f) || f.ByChance && s.path != nil) && matches(s.path, f.Path) && matches(s.actual, f.Actual)
 	})
 }
 

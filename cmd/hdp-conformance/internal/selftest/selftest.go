@@ -15,6 +15,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites"
 )
 
@@ -94,7 +95,7 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 			proven = append(proven, t.Trips...)
 		}
 	}
-	requirements := suites.Requirements()
+	requirements, shared := suites.Requirements(), len(reference.Shared())
 	for _, q := range requirements {
 		if !slices.Contains(proven, q.ID) {
 			problems = append(problems, q.ID+": NO FAULT trips this requirement")
@@ -105,8 +106,8 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 	if 10*explained[1] < 9*(judged[1]-unseen) || 10*explained[2] < 9*judged[2] {
 		problems = append(problems, "TOO FEW: "+causes)
 	}
-	fmt.Fprintf(out, "\n%s.\nThe reference, %d legal variants, %d faults and %d requirements in %.1f s: %d problems\n",
-		causes, judged[0]-1, judged[1], len(requirements), time.Since(started).Seconds(), len(problems))
+	fmt.Fprintf(out, "\n%s.\nThe reference, %d legal variants, %d faults (%d more in shared code) and %d requirements "+
+		"in %.1f s: %d problems\n", causes, judged[0]-1, judged[1]-shared, shared, len(requirements), time.Since(started).Seconds(), len(problems))
 	for _, problem := range problems {
 		fmt.Fprintln(out, "  "+problem)
 	}

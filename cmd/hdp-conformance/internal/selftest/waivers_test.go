@@ -17,7 +17,6 @@ import (
 
 // everyFault runs a test for each fault by each route that shows it. Outside .ci/sweeps it takes a sample.
 func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation, provision bool)) {
-	t.Helper()
 	for i, fault := range slices.Concat(reference.Faults(), reference.Shared()) {
 		for _, provision := range []bool{false, true} {
 			canShow := provision && fault.FixtureOnly == "" || !provision && !fault.Provision
@@ -51,7 +50,6 @@ func secondFaults(first reference.Deviation) (seconds []reference.Deviation) {
 
 func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 	everyFault(t, func(t *testing.T, fault reference.Deviation, provision bool) {
-		t.Helper()
 		g, file := NewWithT(t), filepath.Join(t.TempDir(), "waivers.yaml")
 		run := func(d reference.Deviation, write, read string) *report.Result {
 			result, err := trial{Deviation: d}.judge(t.Context(), provision, func(s *suites.Settings) {
@@ -63,6 +61,11 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 		first := run(fault, file, "")
 		g.Expect(first.ExitCode).To(BeElementOf(1, 3), said(first))
 		text, err := os.ReadFile(file)
+		if fault.Name == "access-port-redirects" || first.Leftovers != nil { // nothing works, or the clean-up does not
+			t.Log("not waivable")
+			g.Expect(err).To(MatchError(os.ErrNotExist))
+			return
+		}
 		g.Expect(err).NotTo(HaveOccurred(), said(first))
 		again := run(fault, "", file)
 		g.Expect(again.Verdict).To(Equal(report.Partial), "%s\n%s", said(again), text)
@@ -77,7 +80,7 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 				}
 			}
 			t.Logf("with %s: exit %d", second.Name, both.ExitCode)
-			if failsMore { // a waiver that the second fault has made needless is exit code 2
+			if failsMore {
 				g.Expect(both.ExitCode).To(Equal(1), "with %s\n%s", second.Name, said(both))
 			}
 		}
