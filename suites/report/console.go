@@ -124,7 +124,7 @@ func (c *console) causes(r *Result) {
 		fmt.Fprint(c, "--verbose shows every cause in full.\n\n")
 	}
 	if shown > 0 && r.Replay != "" {
-		fmt.Fprintf(c, "%s\n  %s\n\n", toReplay, target.Printable(r.Replay))
+		fmt.Fprintf(c, "%s %s\n\n", toReplay, target.Printable(r.Replay))
 	}
 }
 
@@ -137,7 +137,7 @@ func (c *console) untestedClasses(r *Result) {
 	}
 }
 
-// areas has a line for each, which names what has missed.
+// areas has a line for each, which names what has missed. Beside a failure, one in which nothing has tells nothing.
 func (c *console) areas(r *Result) {
 	for i, first := range r.Requirements {
 		area := &Result{
@@ -145,7 +145,8 @@ func (c *console) areas(r *Result) {
 				return q.Area != first.Area
 			}),
 		}
-		if i > 0 && r.Requirements[i-1].Area == first.Area || len(area.having(Skipped)) == len(area.Requirements) {
+		if i > 0 && r.Requirements[i-1].Area == first.Area || len(area.having(Skipped)) == len(area.Requirements) ||
+			r.Verdict == Nonconformant && area.having(Failed, Untested, Warned, Waived) == nil {
 			continue
 		}
 		var parts []string

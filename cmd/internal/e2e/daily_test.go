@@ -37,7 +37,8 @@ func TestTheReplayLineRepeatsAFailureWithoutAPrompt(t *testing.T) {
 	s := u.serve(setup{fault: "self-always-allowed"})
 	u.Expect(s.run("--json", "r.json")).To(exit(1, "hdp-conformance replay r.json --target"))
 	before := u.read("r.json")
-	u.Expect(u.with("HDP_JSON=r.json", "HDP_ONLY=PORT-*").shell(u.report().Replay)).To(exit(1, "WRONG", "1 still wrong"))
+	u.Expect(u.with("HDP_JSON=r.json", "HDP_ONLY=PORT-*").shell(u.report().Replay)).
+		To(exit(1, "WRONG", "1 still wrong"))
 	u.Expect(u.read("r.json")).To(Equal(before))
 	u.Expect(u.hdp(s.args("replay", "missing.json")...)).To(exit(2, "missing.json"))
 }
@@ -80,7 +81,7 @@ func TestThePasswordPromptEnds(t *testing.T) {
 	command := fmt.Sprintf("hdp-conformance run --target %s --user %s --only 'PORT-*'", s.URL, admin.UserName)
 	for typed, want := range map[string]OmegaMatcher{
 		"\x04": exit(2, "needs a password"), "ab\x03": exit(3, "interrupted"),
-		admin.Login.Password + "x\x7f\r": exit(0, "Verdict: partial"),
+		admin.Login.Password + "x\x7f\r": exit(0, "partial"),
 	} {
 		u.write("typed", typed)
 		u.write("out", "")

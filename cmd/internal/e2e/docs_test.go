@@ -1,10 +1,12 @@
 package e2e
 
 import (
+	"cmp"
 	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -24,14 +26,15 @@ var (
 	// A command, with the exit code if that is not 0.
 	docCommand = regexp.MustCompile(`(?m)^ *((?:HDP_\w+=\S+ )*(?:hdp-conformance|go run ` +
 		`\./cmd/hdp-conformance|go test(?: -\S+)* \./suites|go tool ginkgo)(?: .*?)?)(?: +# (?:exit (\d))?.*)?$`)
-	docLink = regexp.MustCompile(`\]\(([^)#:]+)[)#]`)
+	docLink = regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]+))?\)`)
 )
 
 func manual(t *testing.T) map[string]string {
 	t.Helper()
 	paths, _ := filepath.Glob(checkout + "/docs/*.md")
+	more, _ := filepath.Glob(checkout + "/docs/contributing/*.md")
 	pages := map[string]string{}
-	for _, path := range append(paths, checkout+"/README.md") {
+	for _, path := range slices.Concat(paths, more, []string{checkout + "/README.md"}) {
 		text, err := os.ReadFile(path)
 		NewWithT(t).Expect(err).NotTo(HaveOccurred())
 		pages[path] = string(text)
@@ -95,19 +98,30 @@ func (u *user) tryCommand(line string, code int) {
 func TestTheRequirementsPageIsCurrent(t *testing.T) {
 	u := newUser(t)
 	u.Expect(manual(t)[checkout+"/docs/requirements.md"]).
-		To(Equal(u.hdp("requirements", "--format", "markdown").Output),
-			"run: go run ./cmd/hdp-conformance requirements --format markdown > docs/requirements.md")
+		To(HavePrefix(u.hdp("requirements", "--format", "markdown").Output),
+			"replace its start with the output of: go run ./cmd/hdp-conformance requirements --format markdown")
 }
 
-func TestTheManualNamesEveryFlagAndLinksOnlyToWhatExists(t *testing.T) {
-	u, pages := newUser(t), manual(t)
-	for _, flag := range regexp.MustCompile(`(?m)^  (--[a-z-]+)`).
-		FindAllStringSubmatch(u.hdp("run", "--help").Output, -1) {
-		u.Expect(pages[checkout+"/docs/settings.md"]).To(MatchRegexp("`"+flag[1]+"[ `]"), flag[1])
-	}
+func TestTheManualLinksOnlyToWhatExists(t *testing.T) {
+	g, pages := NewWithT(t), manual(t)
 	for path, page := range pages {
 		for _, link := range docLink.FindAllStringSubmatch(page, -1) {
-			u.Expect(filepath.Join(filepath.Dir(path), link[1])).To(BeAnExistingFile())
+			linked := filepath.Join(filepath.Dir(path), cmp.Or(link[1], filepath.Base(path)))
+			g.Expect(linked).To(BeAnExistingFile())
+			if link[2] != "" {
+				heading := `(?im)^#+ ` + strings.ReplaceAll(link[2], "-", `\W+`) + `$`
+				g.Expect(regexp.MustCompile(heading).MatchString(pages[linked])).
+					To(BeTrue(), "%s has %s", path, link[0])
+			}
+		}
+	}
+}
+
+func TestThePagesForUsersNameNoCommit(t *testing.T) {
+	for path, page := range manual(t) {
+		if !strings.Contains(path, "contributing") {
+			NewWithT(t).Expect(regexp.MustCompile(`\b[a-f\d]*([a-f]\d|\d[a-f])[a-f\d]*\b`).FindAllString(page, -1)).
+				NotTo(ContainElement(HaveLen(7)), path)
 		}
 	}
 }

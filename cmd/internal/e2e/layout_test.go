@@ -14,9 +14,9 @@ import (
 	. "github.com/onsi/gomega"
 )
 
-// packageRows returns the row of each folder in the table of docs/architecture.md, counted from the top.
+// packageRows returns the row of each folder in the table of docs/contributing/architecture.md, counted from the top.
 func packageRows(g *WithT) map[string]int {
-	text, err := os.ReadFile(filepath.Join(checkout, "docs/architecture.md"))
+	text, err := os.ReadFile(filepath.Join(checkout, "docs/contributing/architecture.md"))
 	g.Expect(err).NotTo(HaveOccurred())
 	_, table, _ := strings.Cut(string(text), "| Package | Job |")
 	table, _, _ = strings.Cut(table, "\n\n")

@@ -87,7 +87,8 @@ func givesAway(miss tally.Miss) bool {
 		return false
 	}
 	letIn := a.Request.Account != nil && a.Status < http.StatusBadRequest
-	return miss.Row.Level == report.Must && a.Problems(judge.AccountData) != nil || a.HoldsAccount() && !a.Is4xx() || letIn
+	return miss.Row.Level == report.Must && a.Problems(judge.AccountData) != nil || a.HoldsAccount() && !a.Is4xx() ||
+		letIn
 }
 
 // cause writes up explanations that are one fault, and returns the miss that it shows.

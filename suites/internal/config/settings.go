@@ -41,9 +41,9 @@ type Settings struct {
 
 	IDsByName bool          `name:"ids-by-name" group:"What to expect" help:"With --fixture: look the ids up in the server's lists, by name."`
 	IDsFile   string        `name:"ids" group:"What to expect" placeholder:"FILE" help:"With --fixture: a map from its ids to the server's."`
-	Settle    time.Duration `name:"settle" group:"What to expect" placeholder:"10s" help:"With --provision and for cleanup: the longest wait for a write to show, or for a delete to be accepted."`
+	Settle    time.Duration `name:"settle" group:"What to expect" placeholder:"10s" help:"With --provision and for cleanup: the longest wait for a write to show, or for a delete to be accepted. It may be 0."`
 
-	Deployment       string `name:"deployment" group:"What to expect" placeholder:"KIND" help:"standalone (the default) or load-balancer."`
+	Deployment       string `name:"deployment" group:"What to expect" placeholder:"KIND" help:"standalone (the default) or load-balancer. It decides which port rules apply."`
 	ServerAccessPort int    `name:"server-access-port" group:"What to expect" placeholder:"N" help:"The port that a standalone server was deployed with."`
 
 	ConnectTo     string        `name:"connect-to" group:"Target" placeholder:"HOST:PORT" help:"Dial there, and keep the URL's name and port."`
@@ -51,13 +51,13 @@ type Settings struct {
 	Insecure      bool          `name:"insecure" group:"Target" help:"Do not check the server's certificate."`
 	ClientCert    string        `name:"client-cert" group:"Target" placeholder:"FILE" help:"A client certificate, in PEM or DER form."`
 	ClientKey     string        `name:"client-key" group:"Target" placeholder:"FILE" help:"The key of the client certificate."`
-	LegacyCiphers bool          `name:"legacy-ciphers" group:"Target" help:"Also offer TLS cipher suites with RSA key exchange."`
-	Headers       []string      `name:"header" group:"Target" sep:"none" placeholder:"'NAME: VALUE'" help:"Add a header to every request. Repeatable. Its value is kept secret."`
+	LegacyCiphers bool          `name:"legacy-ciphers" group:"Target" help:"Also offer TLS cipher suites with RSA key exchange, which have no forward secrecy."`
+	Headers       []string      `name:"header" group:"Target" sep:"none" placeholder:"'NAME: VALUE'" help:"Add a header to every request, but not Authorization or Host. Repeatable. Its value is kept secret."`
 	Timeout       time.Duration `name:"timeout" group:"Target" placeholder:"10s" help:"The time that one request may take."`
-	Concurrency   int           `name:"concurrency" group:"Target" placeholder:"8" help:"The most requests under way at once."`
-	Rate          float64       `name:"rate" group:"Target" placeholder:"N" help:"The most requests in a second (default: no limit)."`
+	Concurrency   int           `name:"concurrency" group:"Target" placeholder:"8" help:"The most requests under way at once, up to 1024. With 1, no race is tested."`
+	Rate          float64       `name:"rate" group:"Target" placeholder:"N" help:"The most requests in a second, retries included (default: no limit)."`
 
-	Only          []string `name:"only" group:"Verdict" placeholder:"ID" help:"Test only these requirements: ids or globs, as AUTHZ-*."`
+	Only          []string `name:"only" group:"Verdict" placeholder:"ID" help:"Test only these requirements: ids or globs with commas between them, as AUTHZ-*,ERROR-CODE."`
 	Skip          []string `name:"skip" group:"Verdict" placeholder:"ID" help:"Leave these requirements out."`
 	Strict        bool     `name:"strict" group:"Verdict" help:"Also fail the run if a SHOULD is not met."`
 	AllowUntested bool     `name:"allow-untested" group:"Verdict" help:"Accept requirements for which the fixture has no test case."`

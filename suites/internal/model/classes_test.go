@@ -60,7 +60,7 @@ func appendOnce(list []string, entry string) []string {
 }
 
 func TestTheStandardFixtureFillsEveryCellOfTheManualsTables(t *testing.T) {
-	const page = "../../../docs/values.md"
+	const page = "../../../docs/contributing/values.md"
 	g, w := NewWithT(t), New(fixtures.Standard(), time.Now())
 	var titles, tables []string
 	for _, class := range w.Classes() {

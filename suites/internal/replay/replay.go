@@ -54,7 +54,9 @@ func (p Player) Play(ctx context.Context, cause report.Cause) Outcome {
 		return Outcome{Unknown: "its account was made for one test case, so " + wholeRun + " with --provision"}
 	}
 	var sent []*judge.Response
-	outcome := Outcome{Unknown: "that request cannot be tested by itself with this fixture and these flags, so " + wholeRun}
+	outcome := Outcome{
+		Unknown: "that request cannot be tested by itself with this fixture and these flags, so " + wholeRun,
+	}
 	for _, planned := range slices.Concat(p.Session.Lost, p.Planned) {
 		isRepeat := func(other *judge.Response) bool {
 			return other.Request == planned.Request && other.After == planned.After
@@ -93,7 +95,8 @@ func (p Player) isExample(planned *judge.Response, cause report.Cause) bool {
 	}
 	own, its := p.Case(planned), cause.Example.Case
 	requestLine, _, _ := strings.Cut(cause.Example.Exchange.Request, "\n")
-	return own.Caller == its.Caller && own.Note == its.Note && strings.HasSuffix(requestLine, planned.Request.HTTP().Path)
+	return own.Caller == its.Caller && own.Note == its.Note &&
+		strings.HasSuffix(requestLine, planned.Request.HTTP().Path)
 }
 
 // try reports false if none of the cause's requirements has judged the response.
@@ -125,7 +128,9 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 		case checked.Standing.Why != nil:
 			outcome.Unknown = checked.Standing.Why.Error()
 		case checked.BlockedBy != "":
-			outcome.addWrong("the response cannot be checked, because it breaks " + tally.BlockerName(checked.BlockedBy))
+			outcome.addWrong(
+				"the response cannot be checked, because it breaks " + tally.BlockerName(checked.BlockedBy),
+			)
 		}
 		judged = true
 	}

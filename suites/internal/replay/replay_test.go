@@ -73,9 +73,15 @@ func TestAReplayShowsTheRequestTheResponseAndWhatIsWrong(t *testing.T) {
 	s := testbed.New(t, "twelve-hour-clock")
 	_, said := replay(t, s.WithFixture(nil), stored(t, s.WithFixture(nil)))
 	NewWithT(t).Expect(said).To(And(
-		ContainSubstring("request    GET http://localhost/api/admin/users/"), ContainSubstring("Authorization: [redacted]"),
-		ContainSubstring("response   200 OK"), ContainSubstring(`body       {"id":`),
-		MatchRegexp(`WRONG +\$\.\S+: expected "\S+ 13:14:15", got "\S+ 01:14:15"`), ContainSubstring("1 still wrong")))
+		ContainSubstring(
+			"request    GET http://localhost/api/admin/users/",
+		),
+		ContainSubstring("Authorization: [redacted]"),
+		ContainSubstring("response   200 OK"),
+		ContainSubstring(`body       {"id":`),
+		MatchRegexp(`WRONG +\$\.\S+: expected "\S+ 13:14:15", got "\S+ 01:14:15"`),
+		ContainSubstring("1 still wrong"),
+	))
 }
 
 func TestAnotherWrongResponseIsNoFix(t *testing.T) {
@@ -84,7 +90,11 @@ func TestAnotherWrongResponseIsNoFix(t *testing.T) {
 	path := earlier.Causes[0].Example.Exchange.Request
 	path = path[strings.Index(path, "/api/"):strings.Index(path, "\n")]
 	for _, status := range []int{http.StatusInternalServerError, http.StatusNotFound} {
-		code, said := replay(t, fixed(s).WithFixture(testbed.When("GET "+path+" ", -1, testbed.Status(status))), earlier)
+		code, said := replay(
+			t,
+			fixed(s).WithFixture(testbed.When("GET "+path+" ", -1, testbed.Status(status))),
+			earlier,
+		)
 		NewWithT(t).Expect(code).To(Equal(1), said)
 	}
 	hangUp := func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }

@@ -133,9 +133,16 @@ func TestTheSuiteSendsOnlyThePublishedOperations(t *testing.T) {
 	keep := byRoute(t, s, "provision", p.conforming(t, "provision", &seen))
 	keep.KeepFile, keep.Only = filepath.Join(t.TempDir(), "kept.yaml"), []string{"RESPONSE-STATUS"}
 	prefix := regexp.MustCompile(`hdpc-\w+-`).FindString(testbed.Said(suites.Run(t.Context(), suites.Settings(keep))))
-	s.Do(t.Context(), http.MethodPut, "users/"+strconv.FormatInt(named(t.Context(), s, "users", "-plain.orgc").ID, 10)+"/passwordinfo",
-		`{"passwordStatus":1,"passwordExpiration":"2090-01-01 00:00:00"}`)
-	gate := suites.Settings{Handler: s.WithFixture(p.conforming(t, "fixture", &seen)).Handler, FixtureFile: keep.KeepFile}
+	s.Do(
+		t.Context(),
+		http.MethodPut,
+		"users/"+strconv.FormatInt(named(t.Context(), s, "users", "-plain.orgc").ID, 10)+"/passwordinfo",
+		`{"passwordStatus":1,"passwordExpiration":"2090-01-01 00:00:00"}`,
+	)
+	gate := suites.Settings{
+		Handler:     s.WithFixture(p.conforming(t, "fixture", &seen)).Handler,
+		FixtureFile: keep.KeepFile,
+	}
 	g.Expect(suites.Run(t.Context(), gate).ExitCode).To(Equal(1), "so that it asks what has changed")
 
 	refusing := func(w http.ResponseWriter, r *http.Request, next http.Handler) {

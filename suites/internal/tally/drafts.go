@@ -2,6 +2,7 @@ package tally
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,7 +37,8 @@ func (t *Table) Drafter(responses []*judge.Response, redact func(string) string)
 }
 
 // Waivable returns the rejected logins, and the responses that could not be reproduced, that a waiver could cover.
-func (t *Table) Waivable() (responses []*judge.Response) {
+func (t *Table) Waivable() []*judge.Response {
+	responses := slices.Collect(maps.Keys(t.waivedObstacles))
 	for _, miss := range t.doubtful {
 		responses = append(responses, miss.Response)
 	}

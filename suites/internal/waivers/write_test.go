@@ -35,8 +35,12 @@ func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
 		var tested, all, failures []waivers.Failure
 		for range 40 {
 			tested = append(tested, waivers.Failure{
-				Caller: waivers.Party{Name: names[dice.IntN(len(names))]}, Details: dice.IntN(2) == 0,
-				Subject: waivers.Party{Name: names[dice.IntN(4)]}, Note: []string{"", "", "one", "another"}[dice.IntN(4)],
+				Caller:  waivers.Party{Name: names[dice.IntN(len(names))]},
+				Details: dice.IntN(2) == 0,
+				Subject: waivers.Party{
+					Name: names[dice.IntN(4)],
+				},
+				Note: []string{"", "", "one", "another"}[dice.IntN(4)],
 			})
 		}
 		for i, f := range tested {
@@ -49,7 +53,11 @@ func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
 			}
 		}
 		reason := names[seed%uint64(len(names))]
-		w, text := writtenAndRead(t, waivers.Draft{Requirement: "AUTHZ-SELF", Reason: reason, Failures: failures}, tested)
+		w, text := writtenAndRead(
+			t,
+			waivers.Draft{Requirement: "AUTHZ-SELF", Reason: reason, Failures: failures},
+			tested,
+		)
 		for _, f := range all {
 			if w.Covers(f) != slices.Contains(failures, f) {
 				t.Fatalf("seed %d: %+v\n%s", seed, f, text)
@@ -71,13 +79,24 @@ func TestAWrittenWaiverIsShort(t *testing.T) {
 		}
 	}
 	_, text := writtenAndRead(t, waivers.Draft{Requirement: "AUTHZ-SELF", Reason: "why", Failures: failures}, tested)
-	NewWithT(t).Expect(text).To(HaveSuffix("    reason: why\n    cases:\n      - {subject: [s0, s1], path: $.userName}\n"))
+	NewWithT(
+		t,
+	).Expect(text).
+		To(HaveSuffix("    reason: why\n    cases:\n      - {subject: [s0, s1], path: $.userName}\n"))
 }
 
 func TestAnIntermittentWaiverExpiresAndKeepsTheClassOfAStatus(t *testing.T) {
 	g, failure := NewWithT(t), waivers.Failure{Path: "status", Actual: "500 Internal Server Error"}
-	w, _ := writtenAndRead(t,
-		waivers.Draft{Requirement: "AUTHZ-SELF", Reason: "why", Intermittent: true, Failures: []waivers.Failure{failure}}, nil)
+	w, _ := writtenAndRead(
+		t,
+		waivers.Draft{
+			Requirement:  "AUTHZ-SELF",
+			Reason:       "why",
+			Intermittent: true,
+			Failures:     []waivers.Failure{failure},
+		},
+		nil,
+	)
 	g.Expect(w.Expires.Format(time.DateOnly)).To(Equal("2027-04-01"))
 	failure.Caller.Name = "another"
 	g.Expect(w.Covers(failure)).To(BeTrue())

@@ -21,7 +21,10 @@ func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation,
 		for _, provision := range []bool{false, true} {
 			canShow := provision && fault.FixtureOnly == "" || !provision && !fault.Provision
 			if canShow && i%sweepSize(41, 1) == 0 {
-				t.Run(fmt.Sprintf("%s,provision=%t", fault.Name, provision), func(t *testing.T) { test(t, fault, provision) })
+				t.Run(
+					fmt.Sprintf("%s,provision=%t", fault.Name, provision),
+					func(t *testing.T) { test(t, fault, provision) },
+				)
 			}
 		}
 	}
@@ -41,7 +44,10 @@ func secondFaults(first reference.Deviation) (seconds []reference.Deviation) {
 	start := len(first.Name+first.Description) * 7 % len(all)
 	all = slices.Concat(all[start:], all[:start])
 	for _, same := range []bool{true, false} {
-		if i := slices.IndexFunc(all, func(d reference.Deviation) bool { return d.Trips[0] == first.Trips[0] == same }); i >= 0 {
+		if i := slices.IndexFunc(
+			all,
+			func(d reference.Deviation) bool { return d.Trips[0] == first.Trips[0] == same },
+		); i >= 0 {
 			seconds = append(seconds, all[i])
 		}
 	}
@@ -59,14 +65,14 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 			return result
 		}
 		first := run(fault, file, "")
-		g.Expect(first.ExitCode).To(BeElementOf(1, 3), said(first))
+		g.Expect(first.ExitCode).To(BeElementOf(1, 3), "%s", said(first))
 		text, err := os.ReadFile(file)
 		if fault.Name == "access-port-redirects" || first.Leftovers != nil { // nothing works, or the clean-up does not
 			t.Log("not waivable")
 			g.Expect(err).To(MatchError(os.ErrNotExist))
 			return
 		}
-		g.Expect(err).NotTo(HaveOccurred(), said(first))
+		g.Expect(err).NotTo(HaveOccurred(), "%s", said(first))
 		again := run(fault, "", file)
 		g.Expect(again.Verdict).To(Equal(report.Partial), "%s\n%s", said(again), text)
 
