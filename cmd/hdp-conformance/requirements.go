@@ -75,11 +75,14 @@ func byArea(out *strings.Builder, all []report.Requirement, heading string, row 
 
 const requirementsIntroduction = `# Requirements
 
-The specification is the vendor's page [Get a user account](https://docs.progress.com/bundle/datadirect-hybrid-data-pipeline/page/Get-a-user-account.html)
-for Hybrid Data Pipeline 5.0, with the four object pages that it links.
+The specification is the vendor's page [Get a user account][specification] for Hybrid Data Pipeline 5.0,
+with the four object pages that it links.
 
-A **MUST** is stated there, or follows directly. If it is not met, the run fails. A **SHOULD** rests on a sample, another
-vendor page or an HTTP standard. Not meeting it is a warning, or a failure with ` + "`--strict`" + `. The ids are permanent.
+[specification]: https://docs.progress.com/bundle/datadirect-hybrid-data-pipeline/page/Get-a-user-account.html
+
+A **MUST** is stated there, or follows directly. If it is not met, the run fails.
+A **SHOULD** rests on a sample, another vendor page or an HTTP standard. Not meeting it is a warning, or a failure with
+` + "`--strict`" + `. The ids are permanent.
 
 The *caller* is the account that logs in. A *refusal* is a 4xx response with none of the requested account's data.
 `

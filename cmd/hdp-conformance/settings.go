@@ -43,7 +43,7 @@ func askPassword(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	defer term.Restore(terminal, before) //nolint:errcheck // the terminal may be gone
+	defer term.Restore(terminal, before)
 	ctx, interrupt := context.WithCancel(ctx)
 	defer interrupt()
 	typed := make(chan string, 1)

@@ -53,8 +53,10 @@ func TestAFileThatWouldFillTheMemoryIsRefused(t *testing.T) {
 	limited := "ulimit -v 4194304; hdp-conformance "
 	for flags, why := range map[string]string{
 		"--fixture huge.json": "million keys and values", "--reference --waivers huge.yaml": "million keys and values",
-		"--fixture /dev/zero": "larger than the limit", "--fixture fixture.yaml --ca-file /dev/zero": "larger than the limit",
-		"--fixture fixture.yaml --ids huge.json": "million keys and values",
+		"--fixture /dev/zero": "larger than the limit",
+
+		"--fixture fixture.yaml --ca-file /dev/zero": "larger than the limit",
+		"--fixture fixture.yaml --ids huge.json":     "million keys and values",
 	} {
 		u.Expect(s.run("--json", "r.json", "--only", "PORT-*")).To(exit(0))
 		if !strings.HasPrefix(flags, "--reference") {

@@ -207,7 +207,7 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 		if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, open) {
 			open = earlier[len(earlier)-1].Mismatches // one copy does for thousands
 		}
-		r.table.Misses = append(earlier, Miss{r, resp, outcome.Against, open, len(earlier), nil})
+		r.table.Misses = append(r.table.Misses, Miss{r, resp, outcome.Against, open, len(earlier), nil})
 	}
 	r.file(resp, mismatches, reason)
 	return true

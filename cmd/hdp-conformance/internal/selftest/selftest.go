@@ -107,7 +107,8 @@ func sumUp(trials []trial, out io.Writer, outcomeOf func(i int) (outcome, error)
 		problems = append(problems, "TOO FEW: "+causes)
 	}
 	fmt.Fprintf(out, "\n%s.\nThe reference, %d legal variants, %d faults (%d more in shared code) and %d requirements "+
-		"in %.1f s: %d problems\n", causes, judged[0]-1, judged[1]-shared, shared, len(requirements), time.Since(started).Seconds(), len(problems))
+		"in %.1f s: %d problems\n", causes, judged[0]-1, judged[1]-shared, shared, len(requirements),
+		time.Since(started).Seconds(), len(problems))
 	for _, problem := range problems {
 		fmt.Fprintln(out, "  "+problem)
 	}
