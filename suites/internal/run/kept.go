@@ -14,6 +14,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/lookup"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -117,7 +118,7 @@ func logInWith(ctx context.Context, conn *Connection, world *model.World) *live.
 	return admin
 }
 
-// explainByKeptData returns what the other operations show to have changed in the accounts of the run's misses and
+// explainByKeptData returns what the other operations show to have changed in the accounts of the run's failures and
 // rejected logins. That excuses nothing, since a fault may show there too.
 func explainByKeptData(
 	ctx context.Context,
@@ -141,7 +142,9 @@ func explainByKeptData(
 	}
 	accounts := map[*model.Account]bool{}
 	for _, miss := range table.Misses {
-		accounts[miss.Response.Request.Login()], accounts[miss.Response.Request.Account] = true, true
+		if request := miss.Response.Request; miss.Row.Level == report.Must || cfg.Strict {
+			accounts[request.Login()], accounts[request.Account] = true, true
+		}
 	}
 	for _, lost := range session.Lost {
 		accounts[lost.Request.Caller] = true

@@ -36,6 +36,12 @@ func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, teste
 	}
 	advise(fmt.Sprintf("Waivers written: %d. Read them, then run with --waivers %s in place of --write-waivers.",
 		len(drafts), target.ShellQuote(cfg.WriteWaivers)))
+	if len(tested.keptChanges) > 0 { // a fault in code that all operations share looks the same
+		advise(
+			"If the kept data has been changed, some of them waive no fault of the server: " +
+				"renew it, and write them anew.",
+		)
+	}
 	if slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase }) &&
 		!cfg.AllowUntested {
 		advise("No waiver covers a requirement that has no test case: that takes --allow-untested.")
@@ -47,8 +53,6 @@ func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) strin
 	switch {
 	case len(result.Errors) > 0:
 		return "a setting or a file must be corrected first"
-	case len(tested.keptChanges) > 0:
-		return "the kept test data has changed, and a failure may come from that"
 	case len(result.Leftovers) > 0:
 		return "test data is left on the server, which no waiver excuses"
 	}

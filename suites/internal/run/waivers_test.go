@@ -88,6 +88,16 @@ func TestWrittenWaiversOutlastTheIDsAndThePrefix(t *testing.T) {
 	}
 }
 
+func TestAFaultInSharedCodeCanBeWaivedWithAKeptFixture(t *testing.T) {
+	s := testbed.New(t, "shared-twelve-hour-clock")
+	keep := s.AsUser(t, nil)
+	keep.Provision, keep.KeepFile, keep.Only = true, filepath.Join(t.TempDir(), "kept.yaml"), []string{"PORT-*"}
+	simulate(t, keep)
+	first, settings := writing(t, config.Settings{Handler: s.Inner, FixtureFile: keep.KeepFile})
+	NewWithT(t).Expect(first.Advice).To(ContainSubstring("If the kept data has been changed"))
+	exitsWith(t, 0, settings)
+}
+
 func TestARequirementBehindAWaivedFailureIsWaivedToo(t *testing.T) {
 	settings := testbed.New(t, "trailing-output").WithFixture(nil)
 	settings.WaiversFile = waiving(t, "{requirement: RESPONSE-JSON, reason: known}")

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -67,6 +68,14 @@ func (d *Drafter) Drafts(standingOf func(*judge.Response) standing.Standing) []w
 	return d.drafts
 }
 
+// requestKind is what requests must have in common for one fault to be likely to hit them all.
+type requestKind struct {
+	model.Kind
+	hasBadLogin bool
+}
+
+func kindOf(r model.Request) requestKind { return requestKind{r.Kind(), r.BadLogin != nil} }
+
 // add gives a fault that shows only now and then to every requirement whose test cases it may hit in another run.
 func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
 	d.addTo(miss.Row, miss.Response, miss.Mismatches, reason, intermittent)
@@ -74,7 +83,7 @@ func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
 		return
 	}
 	for _, row := range d.table.Rows {
-		if !row.isBinding() || !slices.Contains(row.kinds, miss.Response.Request.Kind()) || row.hasChanges() {
+		if !row.isBinding() || !slices.Contains(row.kinds, kindOf(miss.Response.Request)) || row.hasChanges() {
 			continue
 		}
 		if row.compares {

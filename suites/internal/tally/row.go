@@ -71,7 +71,7 @@ type Row struct {
 	keepsWaiver bool
 	// compares means that its test cases compare two responses.
 	compares bool
-	kinds    []model.Kind // of its requests
+	kinds    []requestKind // of its requests
 }
 
 // Record adds one case. A response that never came counts as untested, unless it fails even so.
@@ -81,7 +81,7 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 	}
 	r.seen.add(resp)
 	r.compares = r.compares || outcome.Against != nil
-	if kind := resp.Request.Kind(); !slices.Contains(r.kinds, kind) {
+	if kind := kindOf(resp.Request); !slices.Contains(r.kinds, kind) {
 		r.kinds = append(r.kinds, kind)
 	}
 	switch obstacle := outcome.Standing.Why; {

@@ -2,6 +2,7 @@ package waivers
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -107,16 +108,18 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 	return n.tooWide[place]
 }
 
-func (n namer) name(f Failure) entry {
-	e, tried := entryOf(f), scopes(subjectKey, callerKey)
-	if f.Path == "status" { // that depends on who asks, and a value on the requested account
-		tried = scopes(callerKey, subjectKey)
+// name returns the widest entry that will do. A request with a note keeps it, unless an earlier entry has the request
+// already: its accounts may exist in no other run, and then only the note shows that the waiver is still of use.
+func (n namer) name(f Failure, earlier map[entry]bool) entry {
+	e, tried := entryOf(f), scopes(callerKey, subjectKey)
+	if strings.HasPrefix(f.Path, "$") { // a value depends on the requested account, and all else on who asks
+		tried = scopes(subjectKey, callerKey)
 	}
 	for _, keys := range tried {
-		name := e.with(keys...)
+		name, whole := e.with(keys...), e.with(append(keys, pathKey, actualKey)...)
 		losesItsNote := f.Note != "" && name[noteKey] == "" && name[callerKey]+name[subjectKey] != ""
-		if !losesItsNote && !n.tooWideAt(e.place())[name] {
-			return e.with(append(keys, pathKey, actualKey)...)
+		if earlier[whole] || !losesItsNote && !n.tooWideAt(e.place())[name] {
+			return whole
 		}
 	}
 	return e
@@ -138,13 +141,16 @@ func anywhere(f Failure) entry {
 
 // entries returns the cases of a waiver. Those that differ in just one key become one, with a list.
 func (n namer) entries(draft Draft) (entries []entry) {
-	for _, f := range draft.Failures {
+	named := map[entry]bool{}
+	plainFirst := func(a, b Failure) int { return strings.Compare(a.Note, b.Note) }
+	for _, f := range slices.SortedStableFunc(slices.Values(draft.Failures), plainFirst) {
 		if draft.Intermittent {
-			entries = append(entries, anywhere(f))
+			named[anywhere(f)] = true
 		} else {
-			entries = append(entries, n.name(f))
+			named[n.name(f, named)] = true
 		}
 	}
+	entries = slices.Collect(maps.Keys(named))
 	for _, k := range []key{pathKey, subjectKey, callerKey, noteKey} {
 		entries = joined(entries, k)
 	}

@@ -60,6 +60,7 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 		run := func(d reference.Deviation, write, read string) *report.Result {
 			result, err := trial{Deviation: d}.judge(t.Context(), provision, func(s *suites.Settings) {
 				s.WriteWaivers, s.WaiversFile, s.Strict = write, read, true
+				s.AllowUntested = fault.Name == "shared-callers-tenants-administered" // it leaves a SHOULD no test case
 			})
 			g.Expect(err).NotTo(HaveOccurred())
 			return result
