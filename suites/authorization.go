@@ -40,13 +40,8 @@ func authorizationSpecs(s *Suite) {
 		})
 
 		It("refuses ViewUsers outside its administered tenants", s.Checks("AUTHZ-OTHER-TENANT"), func(ctx SpecContext) {
-			responses := s.SendAll(
-				ctx,
-				Holds(ViewUsers),
-				Lacks(Administrator),
-				Not(InAdministeredTenant),
-				Not(InOwnTenant),
-			)
+			responses := s.SendAll(ctx, Holds(ViewUsers), Lacks(Administrator), Not(InAdministeredTenant),
+				Not(InOwnTenant))
 			s.Expect(responses.Provided(AdministersSomeTenant)).To(AllBeRefused())
 		})
 

@@ -223,9 +223,7 @@ func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tall
 
 // groupFor also says which response is at fault, since a comparison may miss because of the other one.
 func (f *finder) groupFor(
-	in map[*judge.Response][]membership,
-	miss tally.Miss,
-	m judge.Mismatch,
+	in map[*judge.Response][]membership, miss tally.Miss, m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{miss.Response, miss.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.

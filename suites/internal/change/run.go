@@ -50,9 +50,7 @@ func (l *Lab) run(ctx context.Context) {
 	}
 	trials := l.warmUp(ctx, before, wanted, missing)
 	after := &fixtures.Fixture{
-		Tenants: slices.Clone(
-			before.Tenants,
-		),
+		Tenants:  slices.Clone(before.Tenants),
 		Roles:    slices.Clone(before.Roles),
 		Accounts: slices.Clone(before.Accounts),
 	}

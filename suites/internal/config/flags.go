@@ -156,11 +156,8 @@ func (s Settings) RunCommand(client *target.Client) string {
 
 // KeepCommand makes new test data with these settings' target, and keeps it.
 func (s Settings) KeepCommand(client *target.Client) string {
-	return s.commandLine(
-		"run",
-		client,
-		func(f flagField) bool { return f.group == "Target" || f.name == "deployment" },
-	) +
+	return s.commandLine("run", client,
+		func(f flagField) bool { return f.group == "Target" || f.name == "deployment" }) +
 		" --user NAME --provision --keep kept-new.yaml"
 }
 

@@ -38,10 +38,7 @@ func Effort(request model.Request) (n int) {
 // Compare finds the request of the same kind that works and is most like a failing one. It is nil if none works.
 // Of the given conditions, it names those in which the two differ.
 func (d Describer) Compare(
-	fails *judge.Response,
-	others []*judge.Response,
-	works func(*judge.Response) bool,
-	conditions []model.Condition,
+	fails *judge.Response, others []*judge.Response, works func(*judge.Response) bool, conditions []model.Condition,
 ) *report.Works {
 	const mostTried, mostWeighed = 2000, 100
 	var byParts [requestParts + 1][]*judge.Response

@@ -103,8 +103,7 @@ func (d Describer) Evidence(a *judge.Response) report.Finding {
 
 // Matrix sums up how the requests of each caller in each tenant were answered.
 func (d Describer) Matrix(
-	responseTo func(model.Request) *judge.Response,
-	counts func(*judge.Response) bool,
+	responseTo func(model.Request) *judge.Response, counts func(*judge.Response) bool,
 ) report.Matrix {
 	const mostCallers, mostTenants = 40, 12
 	type place struct {
@@ -138,10 +137,8 @@ func (d Describer) Matrix(
 		return report.Matrix{}
 	}
 	callers := worstFirst(d.World.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
-	all := slices.DeleteFunc(
-		slices.Clone(d.World.Fixture.Tenants),
-		func(t fixtures.Tenant) bool { return !asked[t.ID] },
-	)
+	all := slices.DeleteFunc(slices.Clone(d.World.Fixture.Tenants),
+		func(t fixtures.Tenant) bool { return !asked[t.ID] })
 	tenants := worstFirst(all, mostTenants,
 		func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
 	matrix := report.Matrix{Cut: len(callers) < len(d.World.Callers) || len(tenants) < len(all)}

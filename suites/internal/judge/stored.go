@@ -39,9 +39,7 @@ var (
 )
 
 func (s *storedPasswords) find(
-	root value,
-	requested *model.Account,
-	quote func(string) string,
+	root value, requested *model.Account, quote func(string) string,
 ) (found []storedPassword) {
 	root.walk(func(v value) {
 		text, _ := v.text()
@@ -78,10 +76,8 @@ func isMask(text string) bool {
 
 func isDocumentedValue(text string, requested *model.Account) bool {
 	return text == requested.UserName || text == requested.Tenant.Name ||
-		slices.ContainsFunc(
-			requested.AuthUsers(),
-			func(user fixtures.AuthUser) bool { return text == user.AuthUserName },
-		)
+		slices.ContainsFunc(requested.AuthUsers(),
+			func(user fixtures.AuthUser) bool { return text == user.AuthUserName })
 }
 
 func (a *Response) withStoredPasswords(found []Mismatch) []Mismatch {

@@ -133,10 +133,8 @@ func (l *Lookup) lookAt(ctx context.Context, suspects []*judge.Response) {
 		caller, account := l.involved(resp)
 		l.Session.Evidence.Note(resp, func(e *standing.Evidence) {
 			e.Own, e.Busy, e.Caller = l.Own, l.busy, l.changed[caller]
-			differences := slices.DeleteFunc(
-				slices.Clone(now[account]),
-				func(d live.Difference) bool { return d.Property == "role" },
-			)
+			differences := slices.DeleteFunc(slices.Clone(now[account]),
+				func(d live.Difference) bool { return d.Property == "role" })
 			if len(differences) > 0 {
 				current := *account
 				current.Account = &differences[0].Account
@@ -161,8 +159,7 @@ func byID(a, b *model.Account) int { return cmp.Compare(a.ID, b.ID) }
 
 // read returns how the accounts differ now, and why that is not known of all.
 func (l *Lookup) read(
-	ctx context.Context,
-	involved []*model.Account,
+	ctx context.Context, involved []*model.Account,
 ) (map[*model.Account][]live.Difference, *target.Failure) {
 	if l.Session.Stopped != nil || len(involved) == 0 { // neither a block nor a rejected --user is tried once more here
 		return nil, l.Session.Stopped
@@ -267,12 +264,6 @@ func (l *Lookup) describe(account *model.Account, d live.Difference) string {
 	case "id":
 		return fmt.Sprintf("account %d (%s) is gone", d.ID, quote(account.UserName))
 	}
-	return fmt.Sprintf(
-		"account %d (%s) had %s %s, and has %s",
-		d.ID,
-		quote(account.UserName),
-		d.Property,
-		quote(d.Was),
-		quote(d.Is),
-	)
+	return fmt.Sprintf("account %d (%s) had %s %s, and has %s", d.ID, quote(account.UserName), d.Property, quote(d.Was),
+		quote(d.Is))
 }

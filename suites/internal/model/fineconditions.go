@@ -19,11 +19,8 @@ func CauseConditions() []Condition {
 		fineAccountConditions(),
 		[]Condition{
 			ofRequest("the request has details=false", "", func(r Request) bool { return r.Query == DetailsFalse }),
-			ofRequest(
-				"the request has a query",
-				"the request has no query",
-				func(r Request) bool { return r.Query != "" },
-			),
+			ofRequest("the request has a query", "the request has no query",
+				func(r Request) bool { return r.Query != "" }),
 		},
 	)
 	for i := range fine {

@@ -9,12 +9,8 @@ import (
 // RequestConditions returns what requests were made to test: their login, id, route or form. Those that quote a request
 // are taken from the wrong ones.
 func RequestConditions(wrong, right []Request) []Condition {
-	return slices.Concat(
-		loginConditions(),
-		routeConditions(),
-		idConditions(slices.Concat(wrong, right)),
-		quotingConditions(wrong),
-	)
+	return slices.Concat(loginConditions(), routeConditions(), idConditions(slices.Concat(wrong, right)),
+		quotingConditions(wrong))
 }
 
 func loginConditions() []Condition {

@@ -26,11 +26,7 @@ type cleaner struct {
 }
 
 func withCleaner(
-	ctx context.Context,
-	settings config.Settings,
-	dryRun bool,
-	out io.Writer,
-	clean func(cleaner) error,
+	ctx context.Context, settings config.Settings, dryRun bool, out io.Writer, clean func(cleaner) error,
 ) (err error) {
 	c := cleaner{dryRun: dryRun, out: out}
 	c.cfg, err = config.ForAdministrator(settings)
@@ -145,11 +141,8 @@ func (c cleaner) sweep(ctx context.Context, admin *live.Admin, journal *live.Jou
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Fix:   fix,
-			Cause: fmt.Sprintf(
-				"%d of the objects named %s* are left, or not proved gone",
-				len(sweep.Left),
-				journal.Prefix,
-			),
+			Cause: fmt.Sprintf("%d of the objects named %s* are left, or not proved gone", len(sweep.Left),
+				journal.Prefix),
 		}
 	case c.dryRun:
 		fmt.Fprintf(c.out, "Objects named %s* that were found: %d. None was removed.\n", journal.Prefix,

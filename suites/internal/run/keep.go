@@ -18,11 +18,7 @@ import (
 // keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
 // passwords they would be of no use. An interrupted run keeps nothing, and neither does one whose data has changed.
 func (s Source) keep(
-	ctx context.Context,
-	cfg config.Config,
-	conn *Connection,
-	table *tally.Table,
-	log *Log,
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, log *Log,
 ) (kept bool, err error) {
 	if cfg.KeepFile == "" || ctx.Err() != nil {
 		return false, nil

@@ -121,11 +121,7 @@ func logInWith(ctx context.Context, conn *Connection, world *model.World) *live.
 // explainByKeptData returns what the other operations show to have changed in the accounts of the run's failures and
 // rejected logins. That excuses nothing, since a fault may show there too.
 func explainByKeptData(
-	ctx context.Context,
-	cfg config.Config,
-	conn *Connection,
-	tested cases,
-	table *tally.Table,
+	ctx context.Context, cfg config.Config, conn *Connection, tested cases, table *tally.Table,
 ) map[*model.Account][]string {
 	session := tested.session
 	if keptPrefix(cfg) == "" || ctx.Err() != nil {
@@ -135,10 +131,7 @@ func explainByKeptData(
 		session.Stopped.Cause = "the kept data is gone or its passwords were changed: " + session.Stopped.Cause
 		session.Stopped.Fix = "A clean-up or a restored backup does that, and so does a fault in the server's " +
 			"login code. " +
-			renewal(
-				cfg,
-				conn,
-			)
+			renewal(cfg, conn)
 	}
 	accounts := map[*model.Account]bool{}
 	for _, miss := range table.Misses {
@@ -168,10 +161,7 @@ func keptDataAdvice(cfg config.Config, conn *Connection, changes map[*model.Acco
 	}
 	return "The kept data has been changed, as the other admin operations show, unless they share a fault of the " +
 		"endpoint:\n  " +
-		strings.Join(
-			lookup.FirstFew(changes),
-			"\n  ",
-		) + "\n" + renewal(
+		strings.Join(lookup.FirstFew(changes), "\n  ") + "\n" + renewal(
 		cfg,
 		conn,
 	)

@@ -51,10 +51,8 @@ func otherRuns(
 			advice = "Unless its run is still going, remove it with: "
 		}
 		if !slices.Contains(own, run.Prefix) {
-			notices = append(
-				notices,
-				fmt.Sprintf("The server lists %s. %s%s", run, advice, cfg.CleanupCommand(conn.Client, run.Prefix)),
-			)
+			notices = append(notices,
+				fmt.Sprintf("The server lists %s. %s%s", run, advice, cfg.CleanupCommand(conn.Client, run.Prefix)))
 		}
 	}
 	return notices, err

@@ -90,9 +90,7 @@ func (r *round) AwaitUnblocked() []*origin.Response {
 // awaitUnblocked has the client wait for a block to end, and returns what it has sent. Next is given each health
 // check with its response. It returns the one to follow, or none.
 func (s *sender) awaitUnblocked(
-	ctx context.Context,
-	checks []*attempt,
-	next func(*attempt) []*attempt,
+	ctx context.Context, checks []*attempt, next func(*attempt) []*attempt,
 ) (sent []*attempt) {
 	s.client.Each(len(checks), func(conn *target.Conn, _ int) {
 		request, began := checks[0].request.HTTP(), s.client.Sent()

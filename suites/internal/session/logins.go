@@ -58,10 +58,8 @@ func (s *sender) whoAmI(
 		s.planned.Add(1)
 		return &judge.Response{Request: request, Planned: true}, true
 	}
-	received, failure := conn.Do(
-		ctx,
-		target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry},
-	)
+	received, failure := conn.Do(ctx,
+		target.Request{Path: "/api/mgmt/user", Credentials: caller.Credentials(), Retry: retry})
 	if failure != nil {
 		return &judge.Response{Request: request, NoResponse: failure}, false
 	}
@@ -96,10 +94,8 @@ func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt
 
 // dropRetired lets other callers request the accounts of the retired ones. If none can, the session stops.
 func (d *dispatcher) dropRetired(ctx context.Context) {
-	retired := slices.DeleteFunc(
-		slices.Clone(d.world.Callers),
-		func(a *model.Account) bool { return d.guard.Obstacle(a) == nil },
-	)
+	retired := slices.DeleteFunc(slices.Clone(d.world.Callers),
+		func(a *model.Account) bool { return d.guard.Obstacle(a) == nil })
 	if len(retired) == 0 || !d.preflightOver || d.Stopped != nil {
 		return
 	}

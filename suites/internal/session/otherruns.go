@@ -31,10 +31,7 @@ type otherRuns struct {
 // identify tells the inspector what the tenants are that an account administers although the fixture lacks them.
 // It returns a doubt if that stays open. Activity is what it was when the request was sent.
 func (o *otherRuns) identify(
-	ctx context.Context,
-	conn *target.Conn,
-	resp *judge.Response,
-	activity int64,
+	ctx context.Context, conn *target.Conn, resp *judge.Response, activity int64,
 ) *target.Failure {
 	const tenantAPI = 25
 	if requested := resp.Request.Account; !requested.ReadsAll() && !requested.Holds(tenantAPI) {
@@ -79,9 +76,7 @@ func (o *otherRuns) atWork(ctx context.Context, conn *target.Conn, activity int6
 // lookUp notes the tenants that have a name, and returns the ids that have none. On a server that tells of no tenant,
 // none is another run's.
 func (o *otherRuns) lookUp(
-	ctx context.Context,
-	conn *target.Conn,
-	ids []int64,
+	ctx context.Context, conn *target.Conn, ids []int64,
 ) (unnamed []int64, failure *target.Failure) {
 	const path, mostBytes = "/api/admin/tenants", 256 << 20
 	admin := o.sender.world.BestRequest().Caller

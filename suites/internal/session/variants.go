@@ -15,8 +15,7 @@ import (
 // SendVariants sends requests that a firewall may dislike. One that gets no response is not counted, and a block that
 // they draw does not make the run inconclusive. It returns the cases, and why there are not more, or "".
 func (s *Session) SendVariants(
-	ctx context.Context,
-	requests []model.Request,
+	ctx context.Context, requests []model.Request,
 ) (responses []*judge.Response, leftOut string) {
 	if len(requests) == 0 {
 		return nil, ""

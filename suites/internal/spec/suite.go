@@ -95,10 +95,8 @@ func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses 
 // SendWithCookies is SendInPairs that leaves out a pair in which the server sets no cookie.
 func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
 	got := s.gather(node, func(ctx context.Context) []*Response {
-		return slices.DeleteFunc(
-			s.setup.Session.InPairs(ctx, pairs),
-			func(resp *Response) bool { return resp.Came() && !resp.SentCookies },
-		)
+		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs),
+			func(resp *Response) bool { return resp.Came() && !resp.SentCookies })
 	})
 	got.usual = true
 	if len(pairs) > 0 && len(got.list) == 0 {

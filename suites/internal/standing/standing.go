@@ -154,10 +154,8 @@ func OwnDataChanged() *target.Failure {
 }
 
 func has(differences []live.Difference, properties ...string) bool {
-	return slices.ContainsFunc(
-		differences,
-		func(d live.Difference) bool { return slices.Contains(properties, d.Property) },
-	)
+	return slices.ContainsFunc(differences,
+		func(d live.Difference) bool { return slices.Contains(properties, d.Property) })
 }
 
 func propertyOf(m judge.Mismatch) string {
