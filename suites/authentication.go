@@ -14,7 +14,7 @@ import (
 func authenticationSpecs(s *Suite) {
 	Describe("Authentication", func() {
 		It("accepts the Basic credentials of an active account", s.Checks("AUTHN-BASIC"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests(Allowed)).And(s.LostLogins(ctx))).To(allBeLoggedIn(s))
+			s.Expect(s.SendWhere(ctx, Allowed).And(s.LostLogins(ctx))).To(allBeLoggedIn(s))
 		})
 
 		It("goes by the credentials, not by another's cookie", s.Checks("AUTHN-SESSION"), func(ctx SpecContext) {

@@ -32,15 +32,15 @@ func detailsSpecs(s *Suite) {
 			afterDetails := s.World.After(4, func(first Request) []Request {
 				return []Request{first.WithQuery(model.NoFlag), first.WithQuery(model.DetailsFalse)}
 			})
-			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.Send(ctx, s.Requests(Allowed, Not(WithDetails))))).
+			s.Expect(s.SendInPairs(ctx, afterDetails).And(s.SendWhere(ctx, Allowed, Not(WithDetails)))).
 				To(AllBeRightIn(judge.NoDetailsKeys))
 		})
 
 		It("changes no other property", s.Checks("DETAILS-SAME-ACCOUNT"), func(ctx SpecContext) {
 			unflagged := func(r Request) bool { return r.Query == model.NoFlag }
-			s.Send(ctx, s.Requests(Allowed, unflagged)) // to compare with
+			s.SendWhere(ctx, Allowed, unflagged) // to compare with
 			hasTwin := func(r Request) bool { return s.ResponseTo(r.WithQuery(model.NoFlag)) != nil }
-			s.Expect(s.Send(ctx, s.Requests(Allowed, Not(unflagged), hasTwin))).
+			s.Expect(s.SendWhere(ctx, Allowed, Not(unflagged), hasTwin)).
 				To(allMatchTheResponseWithoutTheFlag(s))
 		})
 

@@ -71,7 +71,7 @@ func responseSpecs(s *Suite) {
 		})
 
 		It("never gives away a password", s.Checks("RESPONSE-NO-PASSWORD"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.Requests()).AndAllOthers()).To(allHoldNoPassword())
+			s.Expect(s.SendWhere(ctx).AndAllOthers()).To(allHoldNoPassword())
 		})
 
 		It("declares application/json", s.Checks("RESPONSE-MEDIA-TYPE"), func(ctx SpecContext) {

@@ -70,9 +70,26 @@ func (s *Suite) Send(node context.Context, requests ...[]Request) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Send(ctx, all) })
 }
 
-// SendAll is Send for the requests that meet every condition.
+// SendWhere is Send for the requests that meet every condition. A large run has no room for a copy of them all.
+func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Responses {
+	const batch = 4096
+	return s.gather(node, func(ctx context.Context) (responses []*Response) {
+		var requests []Request
+		for _, r := range s.World.Matrix {
+			if !slices.ContainsFunc(conditions, func(met Condition) bool { return !met(r) }) {
+				requests = append(requests, r)
+			}
+			if len(requests) == batch {
+				responses, requests = append(responses, s.setup.Session.Send(ctx, requests)...), requests[:0]
+			}
+		}
+		return append(responses, s.setup.Session.Send(ctx, requests)...)
+	})
+}
+
+// SendAll is SendWhere for a spec that is about any such request, also one that is sent for another purpose.
 func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses {
-	got := s.Send(node, s.Requests(conditions...))
+	got := s.SendWhere(node, conditions...)
 	got.covers = func(r Request) bool {
 		plain := r.Caller != nil && r.Account != nil && (r.Allowed() || r.Variant == nil)
 		return plain &&
