@@ -50,10 +50,11 @@ func TestAFileThatWouldFillTheMemoryIsRefused(t *testing.T) {
 	u.write("huge.json", `{"version":1,"accounts":[`+strings.Repeat("0,", 16<<20)+"0]}")
 	u.write("huge.yaml", "version: 1\nwaivers:\n"+strings.Repeat("-\n", 16<<20))
 	u.write("report.json", `{"version":1,"requirements":[`+strings.Repeat("{},", 10<<20)+"{}]}")
+	u.write("long.json", `{"version":1,"accounts":[`+strings.Repeat("0,", 600_000)+"0]}")
 	limited := "ulimit -v 4194304; hdp-conformance "
 	for flags, why := range map[string]string{
 		"--fixture huge.json": "million keys and values", "--reference --waivers huge.yaml": "million keys and values",
-		"--fixture /dev/zero": "larger than the limit",
+		"--fixture long.json": "more than 500000 entries", "--fixture /dev/zero": "larger than the limit",
 
 		"--fixture fixture.yaml --ca-file /dev/zero": "larger than the limit",
 		"--fixture fixture.yaml --ids huge.json":     "million keys and values",

@@ -4,7 +4,6 @@ package waivers
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,7 +30,7 @@ type Waiver struct {
 
 // selector narrows a waiver. A nil field matches anything.
 type selector struct {
-	caller, subject, note, path, actual *regexp.Regexp
+	caller, subject, note, path, actual *patterns
 	details                             *bool
 	// tried means that one of its cases has been judged.
 	tried bool
@@ -121,31 +120,6 @@ func readSelector(n userfile.Node) selector {
 	return s
 }
 
-// Some tools save the id 31 as 31.0.
-var idAsFloat = regexp.MustCompile(`^(\d+)\.0$`)
-
-// glob reads one pattern or a list of them. It knows only *, because names and JSON paths hold brackets and
-// question marks.
-func glob(n userfile.Node) *regexp.Regexp {
-	if !n.Written() {
-		return nil
-	}
-	var patterns []string
-	for _, entry := range n.OneOrList() {
-		quoted := regexp.QuoteMeta(idAsFloat.ReplaceAllString(entry.Text(), "$1"))
-		patterns = append(patterns, strings.ReplaceAll(quoted, `\*`, ".*"))
-	}
-	pattern, err := regexp.Compile(`(?s)^(?:` + strings.Join(patterns, "|") + ")$")
-	if err != nil || patterns == nil || slices.Contains(patterns, "") {
-		n.Fail("a case has an empty or unusable pattern", "give a name, an id or a path, with * for any text")
-	}
-	return pattern
-}
-
-func matches(pattern *regexp.Regexp, text string) bool {
-	return pattern == nil || pattern.MatchString(text)
-}
-
 // Expired reports whether the waiver's last day is over.
 func (w *Waiver) Expired(now time.Time) bool {
 	const day = 24 * time.Hour
@@ -155,13 +129,13 @@ func (w *Waiver) Expired(now time.Time) bool {
 // Covers reports whether the waiver excuses a failure of its requirement.
 func (w *Waiver) Covers(f Failure) bool {
 	return len(w.cases) == 0 || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return (s.selects(f) || f.ByChance && s.path != nil) && matches(s.path, f.Path) && matches(s.actual, f.Actual)
+		return (s.selects(f) || f.ByChance && s.path != nil) && s.path.match(f.Path) && s.actual.match(f.Actual)
 	})
 }
 
 func (s selector) selects(f Failure) bool {
 	return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) &&
-		(s.details == nil || *s.details == f.Details) && matches(s.note, cmp.Or(f.Note, noNote))
+		(s.details == nil || *s.details == f.Details) && s.note.match(cmp.Or(f.Note, noNote))
 }
 
 // Note tells of a case of the waiver's requirement that has been judged. Its path plays no part.
@@ -175,7 +149,7 @@ func (w *Waiver) Note(judged Failure) {
 // A run does not send every request, so it may not have sent those between the accounts that the waiver names,
 // or those with its note.
 func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
-	exists := func(pattern *regexp.Regexp) bool {
+	exists := func(pattern *patterns) bool {
 		return slices.ContainsFunc(accounts, func(p Party) bool { return p.matches(pattern) })
 	}
 	return w.Intermittent || slices.ContainsFunc(w.cases, func(s selector) bool {
@@ -183,7 +157,7 @@ func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
 	})
 }
 
-func (p Party) matches(pattern *regexp.Regexp) bool {
-	return matches(pattern, p.Name) || p.FormerName != "" && pattern.MatchString(p.FormerName) ||
-		p.ID != 0 && pattern.MatchString(strconv.FormatInt(p.ID, 10))
+func (p Party) matches(pattern *patterns) bool {
+	return pattern.match(p.Name) || p.FormerName != "" && pattern.match(p.FormerName) ||
+		p.ID != 0 && pattern.match(strconv.FormatInt(p.ID, 10))
 }
