@@ -123,6 +123,11 @@ func TestDoctorTellsDriftFromAFault(t *testing.T) {
 	u := newUser(t)
 	u.Expect(u.hdp(u.serve(setup{fault: "name-lower-cased"}).args("doctor")...)).
 		To(exit(0, "agrees with the server's other admin operations"))
+	changed := u.serve(setup{})
+	changed.account("007").StatusInfo = fixtures.StatusInfo{}
+	changed.describe()
+	u.Expect(u.hdp(changed.args("doctor")...)).
+		To(exit(3, `statusInfo {"status":0,"accountLocked":false} in the fixture`))
 	for _, variant := range []string{"", "one-endpoint-only"} {
 		s := u.serve(setup{fault: variant})
 		s.account("007").UserName = "008"

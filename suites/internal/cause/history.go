@@ -1,7 +1,10 @@
 package cause
 
 import (
+	"cmp"
+	"maps"
 	"net/http"
+	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
@@ -41,27 +44,45 @@ func memories() []memory {
 // make the server forget, so that is given as what was seen, and is not stated as the cause.
 func (f *finder) noteHistory(e *explanation) bool {
 	for _, m := range memories() {
-		firsts := map[model.Request]*judge.Response{}
-		for _, a := range f.responses {
-			if key := m.key(a.Request); m.counts(a) && (firsts[key] == nil || a.Began < firsts[key].Began) {
-				firsts[key] = a
-			}
+		firsts := f.possibleFirsts(m)
+		bears := func(first, a *judge.Response) bool {
+			return first != a && (!m.otherFlag || first.Request.Details() != a.Request.Details())
 		}
-		// Requests overlap, so one may have come first if it began before the other ended.
-		mayFollow := func(a *judge.Response) bool {
-			first := firsts[m.key(a.Request)]
-			return first != nil && first != a && first.Began < a.Ended &&
-				(!m.otherFlag || first.Request.Details() != a.Request.Details())
+		mayHaveFollowed := func(a *judge.Response) int {
+			return slices.IndexFunc(firsts[m.key(a.Request)], func(first *judge.Response) bool {
+				return bears(first, a) && first.Began < a.Ended
+			})
 		}
-		follows := func(a *judge.Response) bool { return mayFollow(a) && firsts[m.key(a.Request)].Ended <= a.Began }
+		mayFollow := func(a *judge.Response) bool { return mayHaveFollowed(a) >= 0 }
+		follows := func(a *judge.Response) bool {
+			its := firsts[m.key(a.Request)]
+			return its != nil && its[0].Ended <= a.Began &&
+				!slices.ContainsFunc(its, func(first *judge.Response) bool { return !bears(first, a) })
+		}
 		if count(e.wrong, mayFollow) == len(e.wrong) && count(e.right, follows) == 0 {
 			e.state = state{cached, inSomeRequests}
 			e.note("hint", "Before each wrong response, and before no right one, "+m.text+
 				". A cache would do that; it was not tested.")
-			example := e.example.Response.Request
-			e.curl = f.Client.Curl(firsts[m.key(example)].Request.HTTP(), example.HTTP())
+			example := e.example.Response
+			before := firsts[m.key(example.Request)][max(0, mayHaveFollowed(example))]
+			e.curl = f.Client.Curl(before.Request.HTTP(), example.Request.HTTP())
 			return true
 		}
 	}
 	return false
+}
+
+// possibleFirsts has, for each key, the response that ended first and those that had begun by then. Requests overlap,
+// so any of them may have reached the server first.
+func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
+	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
+		func(a *judge.Response) bool { return a == nil || !m.counts(a) })
+	slices.SortFunc(all, func(a, b *judge.Response) int { return cmp.Compare(a.Ended, b.Ended) })
+	firsts := map[model.Request][]*judge.Response{}
+	for _, a := range all {
+		if key := m.key(a.Request); firsts[key] == nil || a.Began < firsts[key][0].Ended {
+			firsts[key] = append(firsts[key], a)
+		}
+	}
+	return firsts
 }

@@ -5,12 +5,14 @@ import (
 	"errors"
 	"io"
 	"sync"
+	"sync/atomic"
 
 	"github.com/onsi/ginkgo/v2"
 	"github.com/onsi/ginkgo/v2/extensions/globals"
 	"github.com/onsi/ginkgo/v2/formatter"
 	"github.com/onsi/ginkgo/v2/types"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/run"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
 )
 
@@ -21,13 +23,21 @@ var turn sync.Mutex
 var errHostSuite = errors.New("this test binary has Ginkgo specs of its own, and Ginkgo runs one suite in a process: " +
 	"call suites.Register beside them, or move this call to another package")
 
-// Alone runs the specs in a suite of their own, whatever Ginkgo's flags say. With an error, no stage has run.
+// Alone runs the specs in a suite of their own, whatever Ginkgo's flags say. With an error, the stages have not ended.
 func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
 	turn.Lock()
 	defer turn.Unlock()
 	config := types.NewDefaultSuiteConfig()
 	config.Timeout = 0
-	_, err := alone(newBridge(ctx, stages), areas, config, types.NewDefaultReporterConfig(), func() {})
+	var hasEnded atomic.Bool
+	b := newBridge(ctx, func(ctx context.Context, driver run.Driver) {
+		stages(ctx, driver)
+		hasEnded.Store(true)
+	})
+	_, err := alone(b, areas, config, types.NewDefaultReporterConfig(), func() {})
+	if err == nil && !hasEnded.Load() { // Ginkgo has swallowed a panic
+		return errors.New("the suite itself failed before the end, which is a bug in it")
+	}
 	return err
 }
 

@@ -173,3 +173,19 @@ func TestAReportWithoutAVerdictIsNoPass(t *testing.T) {
 	NewWithT(t).Expect(err).To(MatchError(ContainSubstring("no failing request")))
 	NewWithT(t).Expect(code).NotTo(BeZero())
 }
+
+type panicking struct{}
+
+func (panicking) Write([]byte) (int, error) { panic("a bug") }
+
+func TestAReplayThatBreaksOffIsNoPass(t *testing.T) {
+	s := testbed.New(t, "twelve-hour-clock")
+	code, err := suites.Replay(
+		t.Context(),
+		suites.Settings(s.WithFixture(nil)),
+		stored(t, s.WithFixture(nil)),
+		panicking{},
+	)
+	NewWithT(t).Expect(err).To(MatchError(ContainSubstring("the suite itself failed")))
+	NewWithT(t).Expect(code).NotTo(BeZero())
+}

@@ -34,8 +34,8 @@ func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, teste
 		result.Errors = append(result.Errors, "--write-waivers: "+err.Error())
 		return
 	}
-	advise(fmt.Sprintf("Waivers written: %d. Read them, then run with --waivers %s in place of --write-waivers.",
-		len(drafts), target.ShellQuote(cfg.WriteWaivers)))
+	advise(fmt.Sprintf("The waivers are written. Read them, then run with --waivers %s in place of --write-waivers.",
+		target.ShellQuote(cfg.WriteWaivers)))
 	if len(tested.keptChanges) > 0 { // a fault in code that all operations share looks the same
 		advise(
 			"If the kept data has been changed, some of them waive no fault of the server: " +

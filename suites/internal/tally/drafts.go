@@ -43,6 +43,9 @@ func (t *Table) Waivable() []*judge.Response {
 	for _, miss := range t.doubtful {
 		responses = append(responses, miss.Response)
 	}
+	for _, p := range t.postponed {
+		responses = append(responses, p.unreproduced)
+	}
 	return responses
 }
 
@@ -71,10 +74,25 @@ func (d *Drafter) Drafts(standingOf func(*judge.Response) standing.Standing) []w
 // requestKind is what requests must have in common for one fault to be likely to hit them all.
 type requestKind struct {
 	model.Kind
-	hasBadLogin bool
+	hasBadLogin, hasNoAccount bool
 }
 
-func kindOf(r model.Request) requestKind { return requestKind{r.Kind(), r.BadLogin != nil} }
+func kindOf(r model.Request) requestKind {
+	return requestKind{r.Kind(), r.BadLogin != nil, r.Account == nil}
+}
+
+// noteKind takes a request variant for any refused request, since a run leaves out those that are wrong as they are.
+func (r *Row) noteKind(request model.Request) {
+	kinds := []requestKind{kindOf(request)}
+	if request.Variant != nil {
+		kinds = append(kinds, requestKind{Kind: model.ForbiddenRequest}, requestKind{Kind: model.NoGoodLogin})
+	}
+	for _, kind := range kinds {
+		if !slices.Contains(r.kinds, kind) {
+			r.kinds = append(r.kinds, kind)
+		}
+	}
+}
 
 // add gives a fault that shows only now and then to every requirement whose test cases it may hit in another run.
 func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
@@ -86,7 +104,9 @@ func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
 		if !row.isBinding() || !slices.Contains(row.kinds, kindOf(miss.Response.Request)) || row.hasChanges() {
 			continue
 		}
-		if row.compares {
+		// The rules on the response are about unrelated things, a password among them. Those of any other area
+		// are sides of one thing, and a run may have seen only one side.
+		if row.compares || row.Area == miss.Row.Area && !strings.HasPrefix(row.ID, "RESPONSE-") {
 			d.addTo(row, miss.Response, miss.Mismatches, reason, true)
 		} else if outcome := row.CheckAsIs(miss.Response); outcome.BlockedBy == "" {
 			d.addTo(row, miss.Response, outcome.Mismatches, reason, true)
@@ -99,7 +119,8 @@ func (r *Row) hasChanges() bool { return strings.HasPrefix(r.ID, "CHANGE-") }
 func (d *Drafter) addTo(row *Row, resp *judge.Response, mismatches []judge.Mismatch, reason string, intermittent bool) {
 	for _, mismatch := range mismatches {
 		i := slices.IndexFunc(d.drafts, func(draft waivers.Draft) bool {
-			return draft.Requirement == row.ID && draft.Reason == reason && draft.Intermittent == intermittent
+			return draft.Requirement == row.ID && draft.Intermittent == intermittent &&
+				(intermittent || draft.Reason == reason)
 		})
 		if i < 0 {
 			i = len(d.drafts)

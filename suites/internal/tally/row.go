@@ -81,9 +81,7 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 	}
 	r.seen.add(resp)
 	r.compares = r.compares || outcome.Against != nil
-	if kind := kindOf(resp.Request); !slices.Contains(r.kinds, kind) {
-		r.kinds = append(r.kinds, kind)
-	}
+	r.noteKind(resp.Request)
 	switch obstacle := outcome.Standing.Why; {
 	case len(outcome.Mismatches) > 0 && r.miss(resp, outcome):
 		r.count(resp)

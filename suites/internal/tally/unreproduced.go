@@ -47,10 +47,13 @@ func (r *Row) Postpone(resp, unreproduced *judge.Response, outcome Outcome) {
 	r.table.postponed = append(r.table.postponed, postponed{r, resp, unreproduced, outcome})
 }
 
-// RecordPostponed counts them as untested, unless that response is waived.
+// RecordPostponed counts them as untested, unless that response is waived. It may also be a right one,
+// whose repeat has met a fault that an intermittent waiver knows of.
 func (t *Table) RecordPostponed() {
+	hasKnownFault := slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Intermittent })
 	for _, p := range t.postponed {
-		if !t.Waived(p.unreproduced) {
+		isRight := !slices.ContainsFunc(t.doubtful, func(miss Miss) bool { return miss.Response == p.unreproduced })
+		if !t.Waived(p.unreproduced) && (!isRight || !hasKnownFault) {
 			p.row.Record(p.resp, p.outcome)
 		}
 	}

@@ -133,8 +133,11 @@ func anywhere(f Failure) entry {
 	if property := topProperty.FindString(f.Path); property != "" {
 		e[pathKey] = property + "*"
 	}
-	if e[actualKey] != "" { // the class of a status, as 4*
-		e[actualKey] = e[actualKey][:1] + "*"
+	switch status := e[actualKey]; {
+	case strings.HasPrefix(status, "2"): // one that is let in by mistake may be refused in another way next time
+		e[actualKey] = "2*\n4*"
+	case status != "":
+		e[actualKey] = status[:1] + "*"
 	}
 	return e
 }
@@ -173,4 +176,28 @@ func joined(entries []entry, k key) (all []entry) {
 	}
 	slices.SortFunc(all, func(a, b entry) int { return slices.Compare(a[:], b[:]) })
 	return all
+}
+
+// withoutChance leaves out the failures that an intermittent waiver covers. They may be its fault's doing,
+// and a waiver for just them would then be needless in the next run.
+func withoutChance(drafts []Draft) (left []Draft) {
+	covered := map[string]map[entry]bool{}
+	for _, draft := range drafts {
+		if draft.Intermittent {
+			covered[draft.Requirement] = map[entry]bool{}
+			for _, f := range draft.Failures {
+				covered[draft.Requirement][anywhere(f)] = true
+			}
+		}
+	}
+	for _, draft := range drafts {
+		draft.Failures = slices.DeleteFunc(slices.Clone(draft.Failures), func(f Failure) bool {
+			its := covered[draft.Requirement]
+			return !draft.Intermittent && (its[anywhere(f)] || its[anywhere(f).with(pathKey)])
+		})
+		if len(draft.Failures) > 0 {
+			left = append(left, draft)
+		}
+	}
+	return left
 }

@@ -21,7 +21,7 @@ const (
 // Write writes a waivers file. Tested gives all the test cases of a requirement, so that none that passes is named.
 func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Failure, now time.Time) error {
 	list, namers := &yaml.Node{Kind: yaml.SequenceNode}, map[string]namer{}
-	for _, draft := range drafts {
+	for _, draft := range withoutChance(drafts) {
 		id := draft.Requirement
 		if _, known := namers[id]; !known {
 			namers[id] = newNamer(tested(id),
