@@ -41,7 +41,7 @@ func TestThePageInChromium(t *testing.T) {
 	f.Tenants[1].Name, f.Accounts[6].UserName = hostile, hostile
 	s := u.serve(setup{fixture: f, fault: "system-tenant-inherits",
 		front: rewriting(func(_ *http.Request, response *httptest.ResponseRecorder, body string) string {
-			response.Header().Set("X-Motto", "</pre><h1>not a heading</h1>")
+			response.Header().Set("X-Motto", "</pre><h1>not a heading</h1>"+hostile)
 			return body
 		})})
 	u.Expect(s.run("--html", "r.html")).To(exit(1))

@@ -83,7 +83,7 @@ func TestThePasswordPromptEnds(t *testing.T) {
 	admin := s.fixture.Accounts[0]
 	command := fmt.Sprintf("hdp-conformance run --target %s --user %s --only 'PORT-*'", s.URL, admin.UserName)
 	for typed, want := range map[string]OmegaMatcher{
-		"\x04": exit(2, "needs a password"), "ab\x03": exit(3, "interrupted"),
+		"\x04": exit(2, "needs a password"), "ab\x03": exit(2, "interrupted"),
 		admin.Login.Password + "x\x7f\r": exit(0, "partial"),
 	} {
 		u.write("typed", typed)

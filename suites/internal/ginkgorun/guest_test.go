@@ -26,7 +26,7 @@ func (r *recorder) Fail() { r.failed = true }
 
 func (*recorder) Output() io.Writer { return io.Discard }
 
-// .ci/run has this under -race -count=2 -parallel 4 -shuffle=on.
+// .ci/sweeps has this under -race -count=2 -parallel 4 -shuffle=on.
 func TestParallelTestsEachGetTheirVerdict(t *testing.T) {
 	t.Parallel()
 	for _, fault := range []string{"", "code-off-by-one", "gzip", "self-always-allowed"} {
