@@ -41,7 +41,8 @@ func TestThePageInChromium(t *testing.T) {
 	f.Tenants[1].Name, f.Accounts[6].UserName = hostile, hostile
 	s := u.serve(setup{fixture: f, fault: "system-tenant-inherits",
 		front: rewriting(func(_ *http.Request, response *httptest.ResponseRecorder, body string) string {
-			response.Header().Set("X-Motto", "</pre><h1>not a heading</h1>"+hostile)
+			response.Header().
+				Set("X-Motto", `</pre><h1>not a heading</h1><img src=x onerror='document.title="hacked"'>`)
 			return body
 		})})
 	u.Expect(s.run("--html", "r.html")).To(exit(1))
@@ -62,7 +63,8 @@ func TestThePageInChromium(t *testing.T) {
 	)
 
 	u.Expect(value(`document.body.innerText`)).
-		To(And(HavePrefix("Verdict: nonconformant"), ContainSubstring(hostile), ContainSubstring("<h1>not a heading")))
+		To(And(HavePrefix("Verdict: nonconformant"), ContainSubstring(hostile[:32]),
+			ContainSubstring("<h1>not a heading</h1><img src=x")))
 	u.Expect(value(`[document.title, document.images.length, document.scripts.length, ` +
 		`performance.getEntriesByType("resource").length]`)).To(
 		Equal("nonconformant: hdp-conformance report,0,1,0"))

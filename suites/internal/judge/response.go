@@ -56,6 +56,12 @@ type Mismatch struct {
 	Absent, Password bool
 }
 
+// Property returns the top-level one that the path is in, or "" for a status, a header or the whole body.
+func (m Mismatch) Property() string {
+	_, path, _ := strings.Cut(m.Path, "$.")
+	return path[:strings.IndexAny(path+".", ".[")]
+}
+
 // problems are kept small, since in a large run every response may have the same dozens, or none.
 type problems struct{ list *[]unique.Handle[problem] }
 

@@ -37,10 +37,8 @@ func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, teste
 	advise(fmt.Sprintf("The waivers are written. Read them, then run with --waivers %s in place of --write-waivers.",
 		target.ShellQuote(cfg.WriteWaivers)))
 	if len(tested.keptChanges) > 0 { // a fault in code that all operations share looks the same
-		advise(
-			"If the kept data has been changed, some of them waive no fault of the server: " +
-				"renew it, and write them anew.",
-		)
+		advise("If the kept data has been changed, some of them waive no fault of the server: " +
+			"renew it, and write them anew.")
 	}
 	if slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase }) &&
 		!cfg.AllowUntested {
@@ -62,8 +60,11 @@ func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) strin
 	}
 	obstacles := slices.Clone(result.Obstacles)
 	for _, resp := range table.Waivable() {
-		wording := table.Wording(tested.session.Standing(resp).Why)
-		obstacles = slices.DeleteFunc(obstacles, func(text string) bool { return text == wording })
+		why := tested.session.Standing(resp).Why
+		obstacles = slices.DeleteFunc(
+			obstacles,
+			func(text string) bool { return why != nil && text == table.Wording(why) },
+		)
 	}
 	if len(obstacles) > 0 {
 		return notTested

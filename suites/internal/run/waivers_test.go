@@ -98,6 +98,16 @@ func TestAFaultInSharedCodeCanBeWaivedWithAKeptFixture(t *testing.T) {
 	exitsWith(t, 0, settings)
 }
 
+func TestASteadyFaultBesideAnIntermittentOneIsWaivedExactly(t *testing.T) {
+	s := withFaults(t, "twelve-hour-clock", "cached-entity-keeps-details")
+	_, settings := writing(t, s.WithFixture(nil))
+	for _, q := range exitsWith(t, 0, settings).Requirements {
+		if q.WaivedCases > 0 && q.ID != "RESPONSE-ISOLATION" && q.Area != "Ports" {
+			NewWithT(t).Expect(q.Intermittent).To(Equal(q.Area == "Details"), q.ID)
+		}
+	}
+}
+
 func TestARequirementBehindAWaivedFailureIsWaivedToo(t *testing.T) {
 	settings := testbed.New(t, "trailing-output").WithFixture(nil)
 	settings.WaiversFile = waiving(t, "{requirement: RESPONSE-JSON, reason: known}")

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
@@ -117,7 +116,7 @@ func (e Evidence) changedValues(resp *judge.Response) map[string]*target.Failure
 		values["statusInfo"], values["passwordInfo"] = e.AccountRejected, e.AccountRejected
 	}
 	for _, d := range e.Account {
-		unlike := slices.ContainsFunc(e.UnlikeNow, func(m judge.Mismatch) bool { return propertyOf(m) == d.Property })
+		unlike := slices.ContainsFunc(e.UnlikeNow, func(m judge.Mismatch) bool { return m.Property() == d.Property })
 		values[d.Property] = cmp.Or(values[d.Property], e.excuse(!unlike, d.Property))
 	}
 	return values
@@ -158,11 +157,6 @@ func has(differences []live.Difference, properties ...string) bool {
 		func(d live.Difference) bool { return slices.Contains(properties, d.Property) })
 }
 
-func propertyOf(m judge.Mismatch) string {
-	_, path, _ := strings.Cut(m.Path, "$.")
-	return path[:strings.IndexAny(path+".", ".[")]
-}
-
 // And returns the standing of a comparison between two responses.
 func (s Standing) And(other Standing) Standing {
 	switch {
@@ -187,7 +181,7 @@ func (s Standing) Sift(mismatches []judge.Mismatch) ([]judge.Mismatch, Standing)
 	changed := Standing{Kind: DataChanged}
 	var left []judge.Mismatch
 	for _, m := range mismatches {
-		why, differs := s.values[propertyOf(m)]
+		why, differs := s.values[m.Property()]
 		changed.Why = cmp.Or(changed.Why, why)
 		if !differs {
 			left = append(left, m)

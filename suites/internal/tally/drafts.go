@@ -109,9 +109,18 @@ func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
 		if row.compares || row.Area == miss.Row.Area && !strings.HasPrefix(row.ID, "RESPONSE-") {
 			d.addTo(row, miss.Response, miss.Mismatches, reason, true)
 		} else if outcome := row.CheckAsIs(miss.Response); outcome.BlockedBy == "" {
-			d.addTo(row, miss.Response, outcome.Mismatches, reason, true)
+			d.addTo(row, miss.Response, inTheSameProperties(outcome.Mismatches, miss.Mismatches), reason, true)
 		}
 	}
+}
+
+// inTheSameProperties leaves out what another fault has done to the same response.
+func inTheSameProperties(mismatches, known []judge.Mismatch) []judge.Mismatch {
+	return slices.DeleteFunc(slices.Clone(mismatches), func(m judge.Mismatch) bool {
+		return !slices.ContainsFunc(known, func(k judge.Mismatch) bool {
+			return k.Password == m.Password && k.Property() == m.Property()
+		})
+	})
 }
 
 func (r *Row) hasChanges() bool { return strings.HasPrefix(r.ID, "CHANGE-") }
