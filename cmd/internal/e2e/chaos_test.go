@@ -148,10 +148,12 @@ func expectKept(s *site, run outcome, story string) {
 	s.user.Expect(err).NotTo(HaveOccurred(), story)
 	content := s.content()
 	for _, account := range f.Accounts {
-		s.user.Expect(content).To(ContainSubstring(fmt.Sprintf(`{"id":%d,"userName":"hdpc-`, account.ID)), story)
+		s.user.Expect(content).To(MatchRegexp(`\{"id":%d,"userName":"(hdpc-|043)`, account.ID), "%s", story)
 	}
 	if run.Exit == 0 {
-		s.user.Expect(strings.Count(content, `"hdpc-`)).To(Equal(len(f.Accounts)+len(f.Roles)+len(f.Tenants)-1), story)
+		// The system tenant and four more objects have no prefix.
+		s.user.Expect(strings.Count(content, `"hdpc-`)).
+			To(Equal(len(f.Accounts)+len(f.Roles)+len(f.Tenants)-5), "%s", story)
 	}
 }
 
@@ -209,8 +211,10 @@ func TestWhateverTheAdminOperationsDo(t *testing.T) {
 			_, named, _ := strings.Cut(last.Output, "LEFT ON THE SERVER")
 			for _, name := range regexp.MustCompile(`hdpc-[\w.-]+`).FindAllString(s.content(), -1) {
 				u.Expect(last.Exit).NotTo(BeZero(), story)
-				// Without the journal, what no list shows can only be named by its prefix.
-				u.Expect(named).To(Or(ContainSubstring(name), MatchRegexp(`hdpc-\w{8}-\*: the server's list`)), story)
+				// Without the journal, what no list shows can only be named by its prefix. A renamed tenant has
+				// the name that it was made with.
+				u.Expect(named).To(Or(ContainSubstring(strings.TrimSuffix(name, ".new")),
+					MatchRegexp(`hdpc-\w{8}-\*: the server's list`)), story)
 			}
 
 			c.mu.Lock()

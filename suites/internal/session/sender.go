@@ -138,6 +138,7 @@ func (s *sender) receive(
 	}
 	s.take(a, response, began)
 	if !response.Came() {
+		a.received = nil // it is beyond the limits, and a round has hundreds
 		return
 	}
 	if a.request.HTTP().Path != target.PublicPath {
