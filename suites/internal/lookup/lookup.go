@@ -54,7 +54,11 @@ func (l *Lookup) Explain(ctx context.Context, suspects []*judge.Response) {
 	})
 	l.lookAt(ctx, suspects)
 	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool {
-		return !l.mayBeUndone(resp) || resp.Request.Change != nil // that one has been repeated for as long as --settle
+		// What a change affects has been repeated for as long as --settle. It affects no account of the fixture.
+		r := resp.Request
+		isRepeated := r.Change != nil && (standing.TurnsOnAccess(resp) || r.Account == nil ||
+			l.World.Account(r.Account.ID) != r.Account)
+		return !l.mayBeUndone(resp) || isRepeated
 	})
 	another := func(resp *judge.Response) bool { return resp.Request.Account != suspects[0].Request.Account }
 	if len(suspects) == 0 || !l.busy && slices.ContainsFunc(suspects, another) {

@@ -183,15 +183,32 @@ func TestNoExcuseMakesAFaultyServerGreen(t *testing.T) {
 		settings.Handler = paced(seed, settings.Handler)
 		result := simulate(t, settings)
 		if s.leaked || s.wentWrong && route.name != "read-only" {
-			NewWithT(
-				t,
-			).Expect(result.ExitCode).
+			NewWithT(t).Expect(result.ExitCode).
 				NotTo(BeZero(), "seed %d, %s, %+v\n%s", seed, route.name, drawn, testbed.Said(result))
 			exits[fmt.Sprint(route.name, " exit ", result.ExitCode)]++
 		}
 	}
 	t.Log(exits)
 	NewWithT(t).Expect(exits).To(And(HaveKey("--fixture exit 1"), Not(HaveLen(1))))
+}
+
+func TestAWrongValueThatOnlyAChangedCallerGetsIsNotOverlooked(t *testing.T) {
+	s, spoiled := testbed.New(t, ""), false
+	var mu sync.Mutex
+	settings := s.AsUser(t, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		mu.Lock()
+		defer mu.Unlock()
+		name, _, _ := r.BasicAuth()
+		editing(strings.Clone, func(body string) string {
+			if spoiled || !strings.HasSuffix(name, "change.gains.role") || !strings.Contains(body, "passwordInfo") {
+				return body
+			}
+			spoiled = true
+			return strings.Replace(body, `"passwordStatus":1`, `"passwordStatus":2`, 1)
+		})(w, r, next)
+	})
+	settings.Provision = true
+	NewWithT(t).Expect(exitsWith(t, 3, settings).Obstacles).To(ContainElement(ContainSubstring("not be reproduced")))
 }
 
 func TestOthersEditsNeverFailARunWithAFixtureOfItsOwnAccounts(t *testing.T) {
