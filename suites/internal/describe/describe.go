@@ -90,7 +90,7 @@ func (d Describer) Evidence(a *judge.Response) report.Finding {
 		requests = []target.Request{a.After.HTTP(), request}
 	}
 	curl := d.Client.Curl(requests...)
-	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Account(account.ID) == account }
+	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Has(account) }
 	oneScenario := a.Request.Change != nil || !ofFixture(a.Request.Login()) || !ofFixture(a.Request.Account)
 	if oneScenario {
 		curl = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."

@@ -56,8 +56,7 @@ func (l *Lookup) Explain(ctx context.Context, suspects []*judge.Response) {
 	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool {
 		// What a change affects has been repeated for as long as --settle. It affects no account of the fixture.
 		r := resp.Request
-		isRepeated := r.Change != nil && (standing.TurnsOnAccess(resp) || r.Account == nil ||
-			l.World.Account(r.Account.ID) != r.Account)
+		isRepeated := r.Change != nil && (standing.TurnsOnAccess(resp) || !l.World.Has(r.Account))
 		return !l.mayBeUndone(resp) || isRepeated
 	})
 	another := func(resp *judge.Response) bool { return resp.Request.Account != suspects[0].Request.Account }

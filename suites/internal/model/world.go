@@ -102,6 +102,9 @@ func (w *World) BestRequest() Request {
 // Account returns the account with an id, or nil.
 func (w *World) Account(id int64) *Account { return w.byID[id] }
 
+// Has reports an account of the fixture, as against nil or one that was made for a single test case.
+func (w *World) Has(account *Account) bool { return account != nil && w.byID[account.ID] == account }
+
 // holdsPassword reports text that must not go into a URL or a curl line.
 func (w *World) holdsPassword(text string) bool {
 	return slices.ContainsFunc(w.Accounts, func(a *Account) bool {

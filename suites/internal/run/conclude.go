@@ -119,7 +119,7 @@ func targetName(cfg config.Config, conn *Connection) string {
 }
 
 func advice(cfg config.Config, result *report.Result) string {
-	lacksCases := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
+	lacksCases := hasRequirementWithoutCase(result)
 	switch {
 	case len(result.Obstacles) > 0: // they come first, and may be why cases are lacking
 		return ""
@@ -135,6 +135,10 @@ func advice(cfg config.Config, result *report.Result) string {
 			"`hdp-conformance fixture` prints a fixture that has it all."
 	}
 	return whyNothingApplied(cfg, result)
+}
+
+func hasRequirementWithoutCase(result *report.Result) bool {
+	return slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
 }
 
 // whyNothingApplied explains a run in which each selected requirement has turned out not to apply. Else it is "".

@@ -14,7 +14,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/lookup"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/tally"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -135,7 +134,7 @@ func explainByKeptData(
 	}
 	accounts := map[*model.Account]bool{}
 	for _, miss := range table.Misses {
-		if request := miss.Response.Request; miss.Row.Level == report.Must || cfg.Strict {
+		if request := miss.Response.Request; miss.Row.IsBinding() {
 			accounts[request.Login()], accounts[request.Account] = true, true
 		}
 	}
@@ -161,8 +160,5 @@ func keptDataAdvice(cfg config.Config, conn *Connection, changes map[*model.Acco
 	}
 	return "The kept data has been changed, as the other admin operations show, unless they share a fault of the " +
 		"endpoint:\n  " +
-		strings.Join(lookup.FirstFew(changes), "\n  ") + "\n" + renewal(
-		cfg,
-		conn,
-	)
+		strings.Join(lookup.FirstFew(changes), "\n  ") + "\n" + renewal(cfg, conn)
 }

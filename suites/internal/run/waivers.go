@@ -40,8 +40,7 @@ func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, teste
 		advise("If the kept data has been changed, some of them waive no fault of the server: " +
 			"renew it, and write them anew.")
 	}
-	if slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase }) &&
-		!cfg.AllowUntested {
+	if hasRequirementWithoutCase(result) && !cfg.AllowUntested {
 		advise("No waiver covers a requirement that has no test case: that takes --allow-untested.")
 	}
 }
@@ -60,11 +59,10 @@ func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) strin
 	}
 	obstacles := slices.Clone(result.Obstacles)
 	for _, resp := range table.Waivable() {
-		why := tested.session.Standing(resp).Why
-		obstacles = slices.DeleteFunc(
-			obstacles,
-			func(text string) bool { return why != nil && text == table.Wording(why) },
-		)
+		if why := tested.session.Standing(resp).Why; why != nil {
+			wording := table.Wording(why)
+			obstacles = slices.DeleteFunc(obstacles, func(text string) bool { return text == wording })
+		}
 	}
 	if len(obstacles) > 0 {
 		return notTested

@@ -80,11 +80,11 @@ func (u *Setup) work(do func()) {
 // isOverlooked leaves out what has requirements of its own that are no MUSTs: cookies, and what a change affects.
 func (u *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
-	if !resp.ShowsRequestedAccount() || u.Table.Knows(resp) || u.World.Account(r.Account.ID) != r.Account {
+	if !resp.ShowsRequestedAccount() || u.Table.Knows(resp) || !u.World.Has(r.Account) {
 		return false
 	}
 	if r.Allowed() {
 		return resp.ValueProblems() != nil
 	}
-	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || u.World.Account(r.Caller.ID) == r.Caller)
+	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || u.World.Has(r.Caller))
 }

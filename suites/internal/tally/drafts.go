@@ -53,7 +53,7 @@ func (t *Table) Waivable() []*judge.Response {
 func (d *Drafter) Drafts(standingOf func(*judge.Response) standing.Standing) []waivers.Draft {
 	for _, miss := range d.table.Misses {
 		cause := cmp.Or(miss.Cause, &report.Cause{Summary: "a known failure"})
-		if miss.Row.isBinding() {
+		if miss.Row.IsBinding() {
 			d.add(miss, cause.Summary, cause.Intermittent)
 		}
 	}
@@ -101,7 +101,7 @@ func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
 		return
 	}
 	for _, row := range d.table.Rows {
-		if !row.isBinding() || !slices.Contains(row.kinds, kindOf(miss.Response.Request)) || row.hasChanges() {
+		if !row.IsBinding() || !slices.Contains(row.kinds, kindOf(miss.Response.Request)) || row.hasChanges() {
 			continue
 		}
 		// The rules on the response are about unrelated things, a password among them. Those of any other area

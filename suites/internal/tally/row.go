@@ -122,7 +122,8 @@ func (s *responseSet) has(resp *judge.Response) bool {
 	return resp.Number != 0 && s.Bit(int(resp.Number)) == 1
 }
 
-func (r *Row) isBinding() bool { return r.Level == report.Must || r.table.strict }
+// IsBinding reports a requirement whose failure fails the run.
+func (r *Row) IsBinding() bool { return r.Level == report.Must || r.table.strict }
 
 // Unwaived returns those mismatches of a response that no waiver covers.
 func (r *Row) Unwaived(resp *judge.Response, mismatches []judge.Mismatch) []judge.Mismatch {
@@ -272,7 +273,7 @@ func (r *Row) Result() report.Requirement {
 	switch {
 	case r.decided != "":
 		q.Status = r.decided
-	case r.FailedCases > 0 && r.isBinding():
+	case r.FailedCases > 0 && r.IsBinding():
 		q.Status = report.Failed
 	case r.obstacle != "":
 		q.Status, q.Reason = report.Untested, r.obstacle

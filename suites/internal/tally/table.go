@@ -176,7 +176,7 @@ func (t *Table) reports(blocker string) bool {
 
 func (t *Table) isNotWaived(blocker string) bool {
 	return !t.reports(blocker) || slices.ContainsFunc(t.Rows, func(r *Row) bool {
-		return strings.HasPrefix(r.ID, blocker) && r.isBinding() && r.FailedCases > 0
+		return strings.HasPrefix(r.ID, blocker) && r.IsBinding() && r.FailedCases > 0
 	})
 }
 

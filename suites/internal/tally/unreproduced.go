@@ -25,7 +25,7 @@ func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
 	case covered:
 		r.Record(resp, outcome)
 		r.table.waivedObstacles[resp] = soFar || !seen
-	case outcome.BlockedBy == "" && r.isBinding():
+	case outcome.BlockedBy == "" && r.IsBinding():
 		miss := Miss{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.doubtful = append(r.table.doubtful, miss)
 		if outcome.Against == nil { // that it differs from another response only follows from what is wrong with it
