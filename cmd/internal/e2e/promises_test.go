@@ -21,7 +21,7 @@ import (
 func TestEveryReleasedNameRemains(t *testing.T) {
 	u := newUser(t)
 	var released string
-	for release := 1; release <= 4; release++ {
+	for release := 1; release <= 5; release++ {
 		text, err := os.ReadFile(fmt.Sprintf("testdata/names-v%d.txt", release))
 		u.Expect(err).NotTo(HaveOccurred())
 		released += string(text)
@@ -49,6 +49,7 @@ func TestTheReleasedStandardFixturesStayGreen(t *testing.T) {
 	for _, path := range []string{
 		"testdata/standard-v1.yaml", checkout + "/fixtures/testdata/standard-v2.yaml",
 		checkout + "/fixtures/testdata/standard-v3.yaml", checkout + "/fixtures/testdata/standard-v4.yaml",
+		checkout + "/fixtures/testdata/standard-v5.yaml",
 	} {
 		u.Expect(u.hdp("run", "--reference", "--strict", "--fixture", absolute(path))).
 			To(exit(0, "Verdict: conformant"))
