@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"crypto/tls"
-	"fmt"
 	"io"
 	"log"
 	"net/http"
@@ -27,13 +26,18 @@ func TestTheReferenceIsConformant(t *testing.T) {
 	u.Expect(u.hdp("version")).To(exit(0, "hdp-conformance "))
 }
 
-func TestSelftest(t *testing.T) {
-	u := slow(t)
+// The whole self-test runs in its own package, which compares the results with golden files.
+func TestTheSelftestStartsAndCanBeInterrupted(t *testing.T) {
+	u := newUser(t)
+	selftest := u.launch("selftest")
+	u.Eventually(selftest.output, time.Minute).Should(gbytes.Say(`Legal servers\s+reference +conformant`))
+	u.Expect(selftest.Process.Signal(os.Interrupt)).To(Succeed())
+	u.Expect(selftest.wait().Exit).NotTo(BeZero())
+}
+
+func TestTheReadmeHasTheRightCounts(t *testing.T) {
 	faults, variants := len(reference.Faults()), len(reference.Variants())
-	u.Expect(u.hdp("selftest")).
-		To(exit(0, fmt.Sprintf("%d legal variants, %d faults", variants, faults), ": 0 problems",
-			"caught by AUTHZ-SELF"))
-	u.Expect(manual(t)[checkout+"/README.md"]).To(And(
+	NewWithT(t).Expect(manual(t)[checkout+"/README.md"]).To(And(
 		ContainSubstring("catches %d faulty servers and passes %d legal", faults, variants),
 		ContainSubstring("[%d requirements]", len(suites.Requirements()))))
 }

@@ -22,31 +22,42 @@ import (
 // Run prints what caught each fault, and returns the survivors, the false alarms
 // and the requirements that no fault trips. The command must lead to Work.
 func Run(ctx context.Context, workerCommand func(index, of int) []string, out io.Writer) ([]string, error) {
+	problems, _, err := runInWorkers(ctx, workerCommand, out)
+	return problems, err
+}
+
+// runInWorkers also returns the outcome of each trial in the catalogue.
+func runInWorkers(
+	ctx context.Context, workerCommand func(index, of int) []string, out io.Writer,
+) (problems []string, outcomes []outcome, err error) {
 	workersCtx, stop := context.WithCancel(ctx)
 	defer stop()
-	workers := make([]*json.Decoder, min(runtime.GOMAXPROCS(0), 8))
+	// One more than there are cores, since a run sometimes waits for a change to settle.
+	workers := make([]*json.Decoder, min(runtime.GOMAXPROCS(0)+1, 8))
 	for i := range workers {
 		command := workerCommand(i, len(workers))
 		worker := exec.CommandContext(workersCtx, command[0], command[1:]...) //nolint:gosec // this very program
 		// One core each, and few collections, since a run keeps little.
 		worker.Env, worker.Stderr = append(os.Environ(), "GOMAXPROCS=1", "GOGC=800"), os.Stderr
-		outcomes, err := worker.StdoutPipe()
+		output, err := worker.StdoutPipe()
 		err = cmp.Or(err, worker.Start())
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		defer func() {
 			stop()
 			_ = worker.Wait() // all that matters is what it has written
 		}()
-		workers[i] = json.NewDecoder(outcomes)
+		workers[i] = json.NewDecoder(output)
 	}
-	return sumUp(catalogue(), out, func(i int) (next outcome, err error) {
+	problems, err = sumUp(catalogue(), out, func(i int) (next outcome, err error) {
 		if err := workers[i%len(workers)].Decode(&next); err != nil {
 			return next, cmp.Or(ctx.Err(), fmt.Errorf("a worker of the self-test ended early: %w", err))
 		}
+		outcomes = append(outcomes, next)
 		return next, nil
 	})
+	return problems, outcomes, err
 }
 
 // Work judges one worker's share of the servers, and writes their outcomes for Run.

@@ -16,15 +16,12 @@ import (
 )
 
 // everyFault runs a test for each fault by each route that shows it. Outside .ci/sweeps it takes a sample.
-func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation, provision bool)) {
+func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation, route route)) {
 	for i, fault := range slices.Concat(reference.Faults(), reference.Shared()) {
-		for _, provision := range []bool{false, true} {
-			canShow := provision && fault.FixtureOnly == "" || !provision && !fault.Provision
+		for _, route := range []route{byFixture, provisioned} {
+			canShow := route == provisioned && fault.FixtureOnly == "" || route == byFixture && !fault.Provision
 			if canShow && i%sweepSize(41, 1) == 0 {
-				t.Run(
-					fmt.Sprintf("%s,provision=%t", fault.Name, provision),
-					func(t *testing.T) { test(t, fault, provision) },
-				)
+				t.Run(fmt.Sprint(fault.Name, ",", route), func(t *testing.T) { test(t, fault, route) })
 			}
 		}
 	}
@@ -55,15 +52,18 @@ func secondFaults(first reference.Deviation) (seconds []reference.Deviation) {
 }
 
 func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
-	everyFault(t, func(t *testing.T, fault reference.Deviation, provision bool) {
+	everyFault(t, func(t *testing.T, fault reference.Deviation, route route) {
 		g, file := NewWithT(t), filepath.Join(t.TempDir(), "waivers.yaml")
 		run := func(d reference.Deviation, write, read string) *report.Result {
-			result, err := trial{Deviation: d}.judge(t.Context(), provision, func(s *suites.Settings) {
+			done, err := trial{Deviation: d}.runBy(t.Context(), route, func(s *suites.Settings) {
 				s.WriteWaivers, s.WaiversFile, s.Strict = write, read, true
+				if !fault.Provision || strings.HasPrefix(fault.Name, "shared-") { // the changes take half of a run
+					s.Skip = []string{"CHANGE-*"}
+				}
 				s.AllowUntested = fault.Name == "shared-callers-tenants-administered" // it leaves a SHOULD no test case
 			})
 			g.Expect(err).NotTo(HaveOccurred())
-			return result
+			return done.Result
 		}
 		first := run(fault, file, "")
 		g.Expect(first.ExitCode).To(BeElementOf(1, 3), "%s", said(first))
