@@ -41,7 +41,7 @@ linters:
       dot-import-whitelist:
         - github.com/onsi/ginkgo/v2
         - github.com/onsi/gomega
-        - github.com/hdp-conformance/hdp-conformance/suites/internal/spec
+        - github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec
   exclusions:
     rules:
       - {linters: [revive], text: "dot-imports"} # staticcheck allows only those above

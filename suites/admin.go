@@ -5,9 +5,9 @@ import (
 	"io"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/doctor"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/doctor"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
 )
 
 // Doctor checks, with GET only, what a run with these settings depends on, and

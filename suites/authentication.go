@@ -5,10 +5,10 @@ import (
 
 	. "github.com/onsi/ginkgo/v2"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/change"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
 func authenticationSpecs(s *Suite) {

@@ -8,9 +8,9 @@ import (
 
 	. "github.com/onsi/ginkgo/v2"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
 // Every spec here asks with and without details=true.

@@ -6,9 +6,9 @@ import (
 
 	. "github.com/onsi/ginkgo/v2"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/change"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/change"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
 // Each change is made to objects of its own, after a request that warms any cache.

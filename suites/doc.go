@@ -9,7 +9,7 @@
 package suites
 
 import (
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
 // areas are in the order in which they run. What can draw a ban comes last.

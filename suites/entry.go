@@ -6,10 +6,10 @@ import (
 	"io"
 	"testing"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/contract"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/ginkgorun"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/ginkgorun"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	. "github.com/onsi/ginkgo/v2"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/model"
-	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
 func portSpecs(s *Suite) {

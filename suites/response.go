@@ -8,8 +8,8 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/judge"
-	. "github.com/hdp-conformance/hdp-conformance/suites/internal/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	. "github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
 func responseSpecs(s *Suite) {

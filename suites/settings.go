@@ -4,7 +4,7 @@ import (
 	"net/http"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 )
 
 // The values of Settings.Deployment.

@@ -9,7 +9,7 @@ import (
 
 	. "github.com/onsi/gomega"
 
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/simulated"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed/simulated"
 )
 
 func clientFor(t *testing.T, address string, adjust func(*Config)) *Client {

@@ -72,7 +72,7 @@ func buildArchive(ctx context.Context, version, system, architecture string) (na
 	}
 	//nolint:gosec // the version was checked
 	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-o", folder+string(filepath.Separator),
-		"-ldflags", "-s -w -X github.com/hdp-conformance/hdp-conformance/suites/internal/run.stampedVersion="+version,
+		"-ldflags", "-s -w -X github.com/hdp-conformance/hdp-conformance/suites/internal/app/run.stampedVersion="+version,
 		"./cmd/hdp-conformance")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture)
 	if output, err := build.CombinedOutput(); err != nil {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 

@@ -1,0 +1,137 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/outfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Config is the settings with their defaults, and with their files read. Nothing has been sent yet.
+type Config struct {
+	Settings
+	Reports []ReportFile
+	// Selected are the ids that --only and --skip leave.
+	Selected []string
+	Waivers  []*waivers.Waiver
+	// Login is that of --user.
+	Login target.Credentials
+}
+
+// Load prepares a run. Also with an error, it returns the reports that can be written.
+func Load(settings Settings) (Config, error) {
+	c, err := ForReports(settings)
+	err = cmp.Or(err, c.check(), mustBeNew("--keep", c.KeepFile), mustBeNew("--write-waivers", c.WriteWaivers))
+	if err != nil {
+		return c, err
+	}
+	var selectErr, waiverErr error
+	c.Selected, selectErr = contract.Select(c.Only, c.Skip)
+	if c.SkipsFailedLogins() {
+		c.Selected = slices.DeleteFunc(c.Selected, contract.NeedsFailedLogins)
+	}
+	if c.WaiversFile != "" {
+		c.Waivers, waiverErr = waivers.Load(c.WaiversFile)
+	}
+	switch {
+	case c.User != "":
+		c.Login, err = c.administrator()
+	case c.Fixture != nil:
+		err = c.Fixture.Validate()
+	default:
+		c.Fixture, err = fixtures.Load(c.FixtureFile)
+	}
+	if err == nil && c.IDsFile != "" {
+		c.Fixture, err = renumbered(c.Fixture, c.IDsFile)
+	}
+	return c, errors.Join(selectErr, waiverErr, err)
+}
+
+func mustBeNew(flag, path string) error {
+	if path == "" {
+		return nil
+	}
+	if err := cmp.Or(userfile.MustBeNew(path), outfile.Check(path)); err != nil {
+		return fmt.Errorf("%s: %w", flag, err)
+	}
+	return nil
+}
+
+func renumbered(f *fixtures.Fixture, path string) (*fixtures.Fixture, error) {
+	ids, err := fixtures.LoadIDs(path)
+	if err != nil {
+		return nil, err
+	}
+	f, err = f.Renumbered(ids)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return f, nil
+}
+
+// ForReports prepares no more than the reports, for settings that are known to be unusable.
+func ForReports(settings Settings) (c Config, err error) {
+	c.Settings = settings.withDefaults()
+	c.Reports, err = c.reportFiles()
+	return c, err
+}
+
+// ForAdministrator prepares a command that needs only a server and the login of --user.
+func ForAdministrator(settings Settings) (c Config, err error) {
+	c.Settings = settings.withDefaults()
+	err = c.checkAdministrator()
+	if err == nil {
+		c.Login, err = c.administrator()
+	}
+	return c, err
+}
+
+// SkipsFailedLogins reports that --skip leaves out every requirement on authentication that is about one.
+// No other requirement sends a failed login then.
+func (s Settings) SkipsFailedLogins() bool {
+	kept, err := contract.Select(nil, s.Skip)
+	return err == nil && !slices.ContainsFunc(kept, func(id string) bool {
+		return strings.HasPrefix(id, "AUTHN-") && id != "AUTHN-BASIC" && id != "AUTHN-SESSION"
+	})
+}
+
+// Policy says how strictly the result is judged.
+func (s Settings) Policy() report.Policy {
+	return report.Policy{Strict: s.Strict, AllowUntested: s.AllowUntested}
+}
+
+// administrator returns the login of --user.
+func (s Settings) administrator() (target.Credentials, error) {
+	login := target.Credentials{Name: s.User, Password: s.Password}
+	var err error
+	switch {
+	case s.PasswordFile != "":
+		login.Password, err = userfile.ReadPassword(s.PasswordFile)
+	case s.Password == "":
+		err = errors.New("--user needs a password: set HDP_PASSWORD, give --password-file, " +
+			"or run in a terminal to be asked")
+	default:
+		login.PasswordEnv = s.origins["password"]
+	}
+	return login, err
+}
+
+// Journals returns the folder of the clean-up journals.
+func (s Settings) Journals() (string, error) {
+	dir, err := os.UserConfigDir()
+	if err != nil && s.JournalDir == "" {
+		return "", fmt.Errorf("there is no place for clean-up journals (%w): give --journal-dir", err)
+	}
+	return cmp.Or(s.JournalDir, filepath.Join(dir, "hdp-conformance", "journals")), nil
+}

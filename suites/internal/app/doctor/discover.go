@@ -1,0 +1,116 @@
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Discover is the discover command.
+func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) (f *fixtures.Fixture, err error) {
+	d := doctor{areas: areas}
+	d.cfg, err = config.ForAdministrator(settings)
+	if err != nil {
+		return nil, err
+	}
+	d.cfg.Selected = contract.IDs()
+	d.conn, err = run.Connect(d.cfg, false, run.NewLog(settings.Log))
+	if err != nil {
+		return nil, err
+	}
+	defer d.conn.Close()
+	admin, err := live.LogIn(ctx, d.conn.Client, d.cfg.Login)
+	if err != nil {
+		return nil, err
+	}
+	f, err = admin.Discover(ctx)
+	if err != nil {
+		return nil, err
+	}
+	f.Comment = fmt.Sprintf("Discovered at %s. It holds no password: set %s to use it.\n", d.conn.URL(),
+		config.PasswordVariable) +
+		"What the server would not tell is listed under unknown, and is not compared.\n"
+	if err := d.markUsefulLogins(ctx, f); err != nil {
+		return nil, err
+	}
+	for i := range f.Accounts {
+		if login := f.Accounts[i].Login; login != nil {
+			login.Password, login.PasswordEnv = "", config.PasswordVariable
+		}
+	}
+	return f, nil
+}
+
+// markUsefulLogins plans a run in which one account of each kind has a login,
+// then picks, greedily, those that bring cases to the most untested requirements.
+func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error {
+	asIs, err := d.plan(ctx, f)
+	if err != nil {
+		return err
+	}
+	best, err := d.plan(ctx, withTrialLogins(asIs.World))
+	if err != nil {
+		return err
+	}
+	var wanted []string
+	for _, q := range asIs.Table.Results() {
+		if q.NoCase && q.Level == report.Must {
+			wanted = append(wanted, q.ID)
+		}
+	}
+	for {
+		var pick int
+		var gains []string
+		for i, account := range best.World.Accounts {
+			if account.Login == nil || f.Accounts[i].Login != nil {
+				continue
+			}
+			if its := slices.DeleteFunc(slices.Clone(wanted), func(id string) bool {
+				return !best.Table.Row(id).Callers[account]
+			}); len(its) > len(gains) {
+				pick, gains = i, its
+			}
+		}
+		if gains == nil {
+			break
+		}
+		f.Accounts[pick].Comment = loginAdvice(f.Accounts[pick], gains)
+		wanted = slices.DeleteFunc(wanted, func(id string) bool { return slices.Contains(gains, id) })
+	}
+	f.Comment += "For more coverage, give a login to the accounts marked ADD A LOGIN.\n"
+	for _, id := range wanted {
+		f.Comment += fmt.Sprintf("%s needs %s.\n", id, asIs.Table.Row(id).Needs)
+	}
+	return nil
+}
+
+func loginAdvice(account fixtures.Account, gains []string) string {
+	warning, disposable := "", ""
+	if slices.Contains(gains, "AUTHN-WRONG-PASSWORD") {
+		warning, disposable = " It would be sent wrong passwords.", ", disposable: true"
+	}
+	return fmt.Sprintf("ADD A LOGIN to the account below to test %s.\nWrite it as `login: {passwordEnv: "+
+		"HDP_PASSWORD_%d%s}`.%s",
+		strings.Join(gains, ", "), account.ID, disposable, warning)
+}
+
+// withTrialLogins gives a login to one account of each kind.
+func withTrialLogins(world *model.World) *fixtures.Fixture {
+	trial := *world.Fixture
+	trial.Accounts = slices.Clone(trial.Accounts)
+	for _, account := range world.WorthALogin() {
+		i := slices.Index(world.Accounts, account)
+		trial.Accounts[i].Login = &fixtures.Login{Password: fixtures.NewPassword(), Disposable: true}
+	}
+	return &trial
+}

@@ -1,0 +1,79 @@
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// checkFixture asks the other admin operations if it can, since the endpoint alone cannot tell drift from a fault.
+func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *session.Session) (string, error) {
+	for _, response := range opened.Send(ctx, world.MissingUsers()) {
+		if why := opened.Standing(response).Why; why != nil {
+			return "", why
+		}
+	}
+	if d.cfg.User != "" {
+		return fmt.Sprintf("%d accounts were discovered", len(world.Accounts)), nil
+	}
+	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`. " + session.OtherIDs
+	if best := world.BestRequest().Caller; best.Holds(fixtures.Administrator) {
+		if admin, err := live.LogIn(ctx, d.conn.Client, *best.Credentials()); err == nil {
+			run.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
+			if differences, err := admin.Drift(ctx, world.Fixture); err == nil {
+				return "it agrees with the server's other admin operations", drifted(differences, fix)
+			}
+		}
+		d.conn.Revive()
+	}
+	differences, err := differencesAtEndpoint(ctx, world, opened)
+	if err != nil {
+		return "", err
+	}
+	return "it agrees with the endpoint",
+		drifted(differences, fix+" If the fixture is right, the server is wrong, and `run` shows how.")
+}
+
+func differencesAtEndpoint(ctx context.Context, world *model.World, opened *session.Session) ([]string, error) {
+	asked := map[*model.Account]bool{}
+	requests := world.Requests(model.Request.Allowed, model.Request.Details, func(r model.Request) bool {
+		first := !asked[r.Account]
+		asked[r.Account] = true
+		return first
+	})
+	var differences []string
+	for _, a := range opened.Send(ctx, requests) {
+		mismatches := tally.Reported(a.ValueProblems())
+		switch why := opened.Standing(a).Why; {
+		case why != nil:
+			return nil, why
+		case a.Status != http.StatusOK:
+			differences = append(differences,
+				fmt.Sprintf("the request for account %d gets %s", a.Request.Account.ID, target.StatusText(a.Status)))
+		case len(mismatches) > 0:
+			differences = append(differences, fmt.Sprintf("account %d has %s", a.Request.Account.ID, mismatches[0]))
+		}
+	}
+	return differences, nil
+}
+
+func drifted(differences []string, fix string) error {
+	const most = 5
+	if len(differences) == 0 {
+		return nil
+	}
+	cause := "the fixture differs from the server: " + strings.Join(differences[:min(most, len(differences))], "; ")
+	if len(differences) > most {
+		cause += fmt.Sprintf("; and %d more", len(differences)-most)
+	}
+	return &target.Failure{Stage: target.StageLogin, Cause: cause, Fix: fix}
+}

@@ -1,0 +1,172 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+func unusable(err error) *report.Result {
+	table := tally.New()
+	table.NeverBegan()
+	return &report.Result{Requirements: table.Results(), Errors: []string{err.Error()}}
+}
+
+// conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
+// retried and dry-run specs. An error is what ended the stages early.
+func conclude(
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, tested cases, driver Driver,
+	err error,
+) *report.Result {
+	result := &report.Result{
+		Target: targetName(cfg, conn), Settings: cfg.Effective(conn.Client), Requests: conn.Sent(),
+		Leftovers: tested.leftovers, Causes: tested.causes, Verbose: cfg.Verbose,
+	}
+	var failure *target.Failure
+	if err == nil || errors.As(err, &failure) {
+		err = accountForUntested(ctx, table, tested, driver, failure)
+	}
+	if err != nil {
+		table.NeverBegan()
+		result.Errors = append(result.Errors, err.Error())
+	}
+	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
+	hasFailed := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool {
+		return q.Status == report.Failed
+	})
+	for _, waiver := range table.Unneeded() {
+		which := fmt.Sprintf("%s: waiver %d, for %s,", cfg.WaiversFile, waiver.Position, waiver.Requirement)
+		if hasFailed { // the new fault comes first, and may only hide the known one
+			conn.log.Notice(target.Printable(which) + " was not needed in this run.")
+			continue
+		}
+		result.Errors = append(result.Errors, which+" is no longer needed because its cases pass: remove it, "+
+			"or mark it `intermittent: true` if the fault shows only now and then")
+	}
+	if text := conn.Panic(); text != "" {
+		result.Obstacles = slices.Insert(result.Obstacles, 0, text)
+	}
+	offerCommands(cfg, conn, result, tested.kept)
+	if tested.session != nil {
+		f := tested.world.Fixture
+		result.Matrix = tested.describer.Matrix(tested.session.Known, tested.session.Evidence.Counts)
+		result.ControlRequests, result.Strength = tested.session.HealthChecks(), coverage(table, tested)
+		result.Fixture = report.Fixture{
+			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
+		}
+	}
+	result.Advice = cmp.Or(keptDataAdvice(cfg, conn, tested.keptChanges), advice(cfg, result))
+	if cfg.WriteWaivers != "" {
+		writeWaivers(cfg, conn, table, tested, result)
+	}
+	return result
+}
+
+// accountForUntested gives a reason to every requirement whose spec has not finished.
+func accountForUntested(
+	ctx context.Context, table *tally.Table, tested cases, driver Driver, stopped *target.Failure,
+) error {
+	cutShort, err := driver.Review(table)
+	if tested.session != nil {
+		stopped = cmp.Or(stopped, tested.session.Stopped)
+		for _, obstacle := range tested.session.Obstacles(waivedIn(table, tested.session)) {
+			table.Fail(obstacle)
+		}
+	}
+	switch {
+	case stopped != nil:
+		table.Abandon(table.Fail(stopped))
+	case ctx.Err() != nil:
+		table.Abandon(target.Interrupted(ctx).Error())
+	case cutShort != "":
+		table.Abandon(cutShort)
+	}
+	return err
+}
+
+func coverage(table *tally.Table, tested cases) *report.Strength {
+	judged := table.Judged.Coverage()
+	if judged.Pairs.Judged == 0 && tested.session.Stopped != nil {
+		return nil
+	}
+	classes := tested.world.Classes()
+	for _, class := range table.UntestedClasses(classes, tested.session.Responses) {
+		judged.UntestedClasses = append(judged.UntestedClasses,
+			report.Class{Place: class.Place, Name: class.Name, Catches: class.Catches})
+	}
+	judged.Classes = report.Share{Judged: len(classes) - len(judged.UntestedClasses), Possible: len(classes)}
+	return &judged
+}
+
+func targetName(cfg config.Config, conn *Connection) string {
+	switch {
+	case cfg.Reference:
+		return "the in-process reference server"
+	case cfg.Handler != nil:
+		return "an in-process http.Handler"
+	}
+	return conn.URL().String()
+}
+
+func advice(cfg config.Config, result *report.Result) string {
+	lacksCases := hasRequirementWithoutCase(result)
+	switch {
+	case len(result.Obstacles) > 0: // they come first, and may be why cases are lacking
+		return ""
+	case lacksCases && cfg.User != "" && !cfg.Provision:
+		return "One login cannot test everything. " +
+			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +
+			"or write a fixture with `hdp-conformance discover`, add the logins that it marks, " +
+			"and run with `--fixture`."
+	case lacksCases && cfg.Provision:
+		return "To accept what the server's policies leave untested, add `--allow-untested`."
+	case lacksCases:
+		return "For a full verdict, add what is listed under Untested; " +
+			"`hdp-conformance fixture` prints a fixture that has it all."
+	}
+	return whyNothingApplied(cfg, result)
+}
+
+func hasRequirementWithoutCase(result *report.Result) bool {
+	return slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
+}
+
+// whyNothingApplied explains a run in which each selected requirement has turned out not to apply. Else it is "".
+func whyNothingApplied(cfg config.Config, result *report.Result) string {
+	text := ""
+	for _, q := range result.Requirements {
+		switch {
+		case q.Status == report.Skipped || !slices.Contains(cfg.Selected, q.ID):
+		case q.Status != report.NotApplicable:
+			return ""
+		case text == "":
+			text = "Nothing was tested. " + q.ID + " does not apply: " + target.Printable(q.Reason) + "."
+		}
+	}
+	return text
+}
+
+// digest covers what is expected of the server, and no password or where one is kept.
+func digest(f *fixtures.Fixture) string {
+	hash := sha256.New()
+	encoder := json.NewEncoder(hash)
+	// plain data cannot fail
+	_ = encoder.Encode(fixtures.Fixture{MissingUserID: f.MissingUserID, Tenants: f.Tenants, Roles: f.Roles})
+	for _, account := range f.Accounts {
+		if login := account.Login; login != nil {
+			account.Login = &fixtures.Login{Name: login.Name, Disposable: login.Disposable}
+		}
+		_ = encoder.Encode(account)
+	}
+	return fmt.Sprintf("sha256:%x", hash.Sum(nil))
+}

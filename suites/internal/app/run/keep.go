@@ -1,0 +1,59 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
+// passwords they would be of no use. An interrupted run keeps nothing, and neither does one whose data has changed.
+func (s Source) keep(
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, log *Log,
+) (kept bool, err error) {
+	if cfg.KeepFile == "" || ctx.Err() != nil {
+		return false, nil
+	}
+	if table.OwnDataChanged {
+		log.Notice("Nothing is kept, since the test data has changed during the run.")
+		return false, nil
+	}
+	f, remove := *s.Fixture, cfg.CleanupCommand(conn.Client, s.journal.Prefix)
+	f.KeptAt = time.Now().UTC().Format(time.DateTime)
+	if _, err := s.maker.Change(ctx, s.Fixture, &f); err != nil {
+		return false, err
+	}
+	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +
+		". This file holds administrators' passwords: keep it private.\nTo remove the data: " + remove + "\n"
+	write := f.WriteYAML
+	if strings.EqualFold(filepath.Ext(cfg.KeepFile), ".json") {
+		write = f.WriteJSON
+	}
+	if err := userfile.CreatePrivate(cfg.KeepFile, write); err != nil {
+		return false, fmt.Errorf("--keep: %w, so nothing is kept", err)
+	}
+	s.journal.Keep(&f)
+	administrators := slices.DeleteFunc(slices.Clone(f.Accounts), func(a fixtures.Account) bool {
+		return !f.Holds(a, fixtures.Administrator)
+	})
+	file := target.Printable(cfg.KeepFile)
+	log.Notice(fmt.Sprintf("%d accounts named %s* stay on the server with their roles and tenants, and %d of them "+
+		"are administrators. %s has their passwords: keep it private. To remove them: %s",
+		len(f.Accounts), s.journal.Prefix, len(administrators), file, remove))
+	if at, what := firstExpiry(&f); !at.IsZero() {
+		log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". Runs warn in the two weeks before.")
+	}
+	if cfg.Handler == nil {
+		log.Notice("To test again with GET and HEAD alone: " + cfg.WithKeptFixture().RunCommand(conn.Client))
+	}
+	return true, nil
+}

@@ -1,0 +1,67 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// This file tells of what other runs have on the server. Nothing of it is deleted unasked.
+
+// PointOutJournals tells of earlier runs against this server that did not clean up.
+func PointOutJournals(cfg config.Config, conn *Connection, log *Log) {
+	dir, err := cfg.Journals()
+	if err != nil || cfg.Handler != nil {
+		return
+	}
+	journals, err := live.Abandoned(dir)
+	if err != nil {
+		log.Notice("A clean-up journal cannot be read: " + target.Printable(err.Error()))
+	}
+	for _, journal := range journals {
+		if journal.Target == conn.Identity() {
+			log.Notice(fmt.Sprintf("An earlier run left the unfinished journal %s. Objects named %s* "+
+				"may still be on the server, and may include administrators. To remove them: %s",
+				journal.Path, journal.Prefix, cfg.CleanupCommand(conn.Client, "")))
+		}
+		journal.Release()
+	}
+}
+
+// PointOutRuns tells of the runs whose objects the server lists.
+func PointOutRuns(ctx context.Context, cfg config.Config, conn *Connection, admin *live.Admin, log *Log) {
+	notices, _ := otherRuns(ctx, cfg, conn, admin) // what needs a list reports its failure
+	for _, notice := range notices {
+		log.Notice(notice)
+	}
+}
+
+func otherRuns(
+	ctx context.Context, cfg config.Config, conn *Connection, admin *live.Admin, own ...string,
+) (notices []string, err error) {
+	runs, err := admin.Runs(ctx)
+	for _, run := range runs {
+		advice := "Unless it is in use, remove it with: "
+		if run.Temporary {
+			advice = "Unless its run is still going, remove it with: "
+		}
+		if !slices.Contains(own, run.Prefix) {
+			notices = append(notices,
+				fmt.Sprintf("The server lists %s. %s%s", run, advice, cfg.CleanupCommand(conn.Client, run.Prefix)))
+		}
+	}
+	return notices, err
+}
+
+// prefixOf returns that of a provisioned or kept fixture, or "".
+func prefixOf(f *fixtures.Fixture) string {
+	if f == nil || len(f.Accounts) == 0 {
+		return ""
+	}
+	return live.PrefixOf(f.Accounts[0].UserName)
+}

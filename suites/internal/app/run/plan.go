@@ -1,0 +1,38 @@
+package run
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Plan is what the real specs would do with a fixture. It is learnt without sending anything.
+type Plan struct {
+	World    *model.World
+	Table    *tally.Table
+	Requests int
+}
+
+// NewPlan is a run that only counts.
+func NewPlan(
+	ctx context.Context, cfg config.Config, conn *Connection, f *fixtures.Fixture, driver Driver,
+) (Plan, error) {
+	quiet := NewLog(nil)
+	table, err := NewTable(cfg, conn, quiet)
+	if err != nil || driver.Specs == nil {
+		return Plan{}, cmp.Or[error](err, target.Interrupted(ctx))
+	}
+	world, planned, err := OpenSession(cfg, conn, f, quiet)
+	if err != nil {
+		return Plan{}, err
+	}
+	requests := planned.PlanOnly()
+	planned.Preflight(ctx)
+	driver.Specs(newSetup(cfg, conn, cases{world: world, session: planned}, table, quiet))
+	return Plan{world, table, int(requests.Load())}, ctx.Err()
+}

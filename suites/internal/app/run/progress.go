@@ -1,0 +1,84 @@
+package run
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
+)
+
+// progress says how much is done and, at the pace so far, about how long is left.
+func progress(sent, expected int, took time.Duration) string {
+	if sent == 0 || sent >= expected {
+		return fmt.Sprintf("%d requests in %.0f s", sent, took.Seconds())
+	}
+	left := took.Seconds() * float64(expected-sent) / float64(sent)
+	return fmt.Sprintf("%d of about %d requests (%d%%) in %.0f s; about %.0f s left",
+		sent, expected, 100*sent/expected, took.Seconds(), math.Ceil(left))
+}
+
+func selects(cfg config.Config, prefixes ...string) bool {
+	return slices.ContainsFunc(cfg.Selected, func(id string) bool {
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(id, prefix) })
+	})
+}
+
+// expectedRequests is an estimate. Only running the specs would tell, and Ginkgo runs them once.
+func expectedRequests(cfg config.Config, w *model.World) int {
+	const variants, badIDs = 110, 40
+	allowed := 0
+	for _, request := range w.Matrix {
+		if request.Allowed() {
+			allowed++
+		}
+	}
+	expected := len(w.Callers)
+	add := func(requests int, prefixes ...string) {
+		if selects(cfg, prefixes...) {
+			expected += requests
+		}
+	}
+	add(allowed, "RESPONSE-", "DETAILS-", "AUTHZ-", "AUTHN-BASIC")
+	add(len(w.Matrix)-allowed, "AUTHZ-", "RESPONSE-NO-PASSWORD", "ERROR-REFUSAL-ENVELOPE")
+	add(len(w.Bursts()), "RESPONSE-ISOLATION")
+	add(badIDs, "ERROR-")
+	add(len(w.Anonymous)+len(w.Malformed)+logins.Nodes*len(w.WrongPasswords), "AUTHN-")
+	add(variants, "AUTHZ-SPELLING")
+	if cfg.Provision {
+		expected += requestsAfterFixture(cfg, w.Fixture)
+	}
+	return expected
+}
+
+// requestsAfterFixture estimates the changes and the clean-up of a provisioned run.
+func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
+	const changes = 1080
+	requests := 2 * requestsToProvision(f) / 3
+	if selects(cfg, "CHANGE-") {
+		requests += changes
+	}
+	return requests
+}
+
+// RequestsBesidesPlan estimates those that a plan does not count: to discover the fixture, or to create, change
+// and remove it.
+func RequestsBesidesPlan(cfg config.Config, f *fixtures.Fixture) int {
+	switch {
+	case cfg.Provision:
+		return requestsToProvision(f) + requestsAfterFixture(cfg, f)
+	case cfg.User != "":
+		return 2*len(f.Accounts) + len(f.Roles)
+	}
+	return 0
+}
+
+// requestsToProvision counts a create, the requests that confirm it and about one PUT for each account.
+func requestsToProvision(f *fixtures.Fixture) int {
+	return 6*len(f.Accounts) + 2*(len(f.Roles)+len(f.Tenants))
+}

@@ -1,0 +1,32 @@
+package run_test
+
+import (
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
+)
+
+func TestProgressSaysHowMuchIsLeft(t *testing.T) {
+	NewWithT(t).Expect([]string{run.Progress(250, 1000, 30*time.Second), run.Progress(1001, 1000, time.Minute)}).
+		To(Equal([]string{"250 of about 1000 requests (25%) in 30 s; about 90 s left", "1001 requests in 60 s"}))
+}
+
+func TestTheStandardRunTakesAboutTheExpectedRequests(t *testing.T) {
+	for _, only := range [][]string{nil, {"RESPONSE-*"}, {"AUTHZ-*"}} {
+		g, settings := NewWithT(t), testbed.New(t, "").WithFixture(nil)
+		settings.Only = only
+		cfg, err := config.Load(settings)
+		g.Expect(err).NotTo(HaveOccurred())
+		sent := suites.Run(t.Context(), suites.Settings(settings)).Requests
+		g.Expect(sent).To(BeNumerically("<=", 1000))
+		g.Expect(run.ExpectedRequests(cfg, model.New(cfg.Fixture, time.Now()))).
+			To(BeNumerically("~", sent, sent/8), "%v", only)
+	}
+}

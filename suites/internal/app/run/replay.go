@@ -1,0 +1,95 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/replay"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Replay sends the failing request of each cause in a report again, and returns the exit code.
+func Replay(
+	ctx context.Context, settings config.Settings, earlier *report.Result, driver Driver, out io.Writer,
+) (exitCode int, err error) {
+	causes, log := replay.Causes(earlier), NewLog(settings.Log)
+	cfg, err := config.Load(settings.ForReplay())
+	switch {
+	case err != nil:
+		return 0, err
+	case len(causes) == 0 && earlier.Verdict.ExitCode() != 0:
+		return 0, errors.New("the report has no failing request, since its run reached no verdict: run again")
+	case len(causes) == 0:
+		fmt.Fprintln(out, "The report has no failing request, so nothing was sent.")
+		return 0, nil
+	case driver.Specs == nil:
+		return 0, target.Interrupted(ctx)
+	}
+	conn, err := Connect(cfg, cfg.Provision, log)
+	if err != nil {
+		return 0, err
+	}
+	defer conn.Close()
+	source, err := ObtainFixture(ctx, cfg, conn, log)
+	defer func() {
+		if left := source.remove(ctx, cfg, conn, log); left != nil {
+			err = errors.Join(err, &target.Failure{Cause: "LEFT ON THE SERVER:\n" + strings.Join(left, "\n")})
+		}
+	}()
+	if err != nil {
+		return 0, err
+	}
+	player, err := newPlayer(ctx, cfg, conn, source, driver, log)
+	if err != nil {
+		return 0, err
+	}
+	console := replay.Console{Out: out}
+	for i, cause := range causes {
+		console.Print(i+1, len(causes), cause, player.Play(ctx, cause))
+	}
+	player.Session.Finish(ctx)
+	if ctx.Err() != nil {
+		return 0, target.Interrupted(ctx)
+	}
+	return console.Finish(player.Session.Obstacles(waivedIn(player.Table, player.Session))), nil
+}
+
+// newPlayer lets the specs plan their requests in a session that sends nothing, and then gives them the real one.
+func newPlayer(
+	ctx context.Context, cfg config.Config, conn *Connection, source Source, driver Driver, log *Log,
+) (replay.Player, error) {
+	quiet := NewLog(nil)
+	table, tableErr := NewTable(cfg, conn, quiet)
+	world, sending, err := OpenSession(cfg, conn, source.Fixture, quiet)
+	if err := cmp.Or(tableErr, err); err != nil {
+		return replay.Player{}, err
+	}
+	tested := cases{world: world, session: sending, describer: describe.Describer{Client: conn.Client, World: world}}
+	source.explainGaps(table)
+	if cfg.Provision {
+		source.lab(cfg, conn, tested, table).AwaitFixture(ctx, cfg.Login)
+	}
+	sending.Preflight(ctx)
+	planning, err := session.New(conn.Client, world, log.Notice)
+	if err != nil {
+		return replay.Player{}, err
+	}
+	planning.PlanOnly()
+	planning.Preflight(ctx)
+	tested.session = planning
+	setup := newSetup(cfg, conn, tested, table, quiet)
+	driver.Specs(setup)
+	setup.Session = sending
+	setup.Fetch = func(request model.Request) *judge.Response { return sending.Send(ctx, []model.Request{request})[0] }
+	return replay.Player{Describer: tested.describer, Session: sending, Table: table, Planned: planning.Responses}, nil
+}

@@ -1,0 +1,195 @@
+// Package run is the stages of a run. Each takes the values before it and returns its own:
+//
+//	settings -> configuration -> connection -> fixture -> cases -> result -> reports
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/cause"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/lookup"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Driver is what runs the specs.
+type Driver struct {
+	// Specs returns after the last spec. It is nil if none is going to run, and then nothing is sent.
+	Specs func(*spec.Setup)
+	// Review is called after the clean-up. It accounts for the specs that did not run, and says why, or "".
+	Review func(*tally.Table) (cutShort string, err error)
+}
+
+// Judge is a whole run.
+func Judge(ctx context.Context, settings config.Settings, driver Driver) *report.Result {
+	log := NewLog(settings.Log)
+	if settings.Quiet {
+		log = NewLog(nil)
+	}
+	cfg, err := config.Load(settings)
+	if err != nil {
+		return publish(cfg, log, unusable(err))
+	}
+	conn, err := Connect(cfg, cfg.Provision, log)
+	if err != nil {
+		return publish(cfg, log, unusable(err))
+	}
+	table, err := NewTable(cfg, conn, log)
+	var tested cases
+	if err == nil && driver.Specs != nil {
+		tested, err = test(ctx, cfg, conn, table, driver, log)
+	}
+	conn.Close()
+	return publish(cfg, log, conclude(ctx, cfg, conn, table, tested, driver, err))
+}
+
+// Refuse is a run that ends at its settings. It still replaces the reports.
+func Refuse(settings config.Settings, why error) *report.Result {
+	cfg, err := config.ForReports(settings)
+	return publish(cfg, NewLog(nil), unusable(errors.Join(why, err)))
+}
+
+// cases is what the dealings with the server have given, besides the rows of the table.
+type cases struct {
+	world     *model.World
+	session   *session.Session
+	describer describe.Describer
+	causes    []report.Cause
+	leftovers []string
+	// kept means that the provisioned fixture stays on the server.
+	kept bool
+	// keptChanges are those that the other operations show in the data of a kept fixture.
+	keptChanges map[*model.Account][]string
+}
+
+// test is the stages that send requests.
+func test(
+	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, driver Driver, log *Log,
+) (tested cases, err error) {
+	defer log.showProgress(conn.Client)()
+	defer func() { // Ginkgo would swallow it, and the result with it
+		if bug := recover(); bug != nil {
+			err = &target.Failure{
+				Cause: "the suite itself failed, which is a bug in it: " + conn.Secrets.Line(fmt.Sprint(bug)),
+			}
+		}
+	}()
+	source, err := ObtainFixture(ctx, cfg, conn, log)
+	defer func() { tested.leftovers = source.remove(ctx, cfg, conn, log) }()
+	if err != nil {
+		return tested, err
+	}
+	tested.world, tested.session, err = OpenSession(cfg, conn, source.Fixture, log)
+	if err != nil {
+		return tested, err
+	}
+	tested.describer = describe.Describer{Client: conn.Client, World: tested.world}
+	setup := newSetup(cfg, conn, tested, table, log)
+	log.expect(conn.Sent() + expectedRequests(cfg, tested.world))
+	source.explainGaps(table)
+	if cfg.Provision {
+		setup.Lab = source.lab(cfg, conn, tested, table)
+		setup.Lab.AwaitFixture(ctx, cfg.Login)
+	}
+	if cfg.User != "" {
+		setup.Lookup = &lookup.Lookup{
+			Admin: source.admin, Client: conn.Client, Session: tested.session, World: tested.world, Own: cfg.Provision,
+		}
+		setup.Lookup.RejectedLogins(ctx)
+	}
+	log.At("preflight")
+	tested.session.Preflight(ctx)
+	if !cfg.Provision && selects(cfg, "CHANGE-") && tested.session.Stopped == nil {
+		log.Notice("Without --provision, the run cannot see whether a revoked right, " +
+			"an ended login or another change takes effect.")
+	}
+	driver.Specs(setup)
+	setup.Close(ctx)
+	tellOfChanges(ctx, cfg, setup, log)
+	tested.keptChanges = explainByKeptData(ctx, cfg, conn, tested, table)
+	log.expect(0)
+	log.At("looking for causes")
+	tested.causes = cause.Find(ctx, evidence(cfg, tested, table, source))
+	tested.kept, err = source.keep(ctx, cfg, conn, table, log)
+	return tested, err
+}
+
+// tellOfChanges accounts for all that was not compared.
+func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, log *Log) {
+	if n := setup.Session.Inspector.WithTemporaryTenants(); n > 0 {
+		log.Notice(fmt.Sprintf("In %d responses, tenants of another run were left out of tenantsAdministered.", n))
+	}
+	if setup.Lookup != nil {
+		setup.Lookup.Explain(ctx, slices.Clone(setup.Session.Lost))
+		switch changes, obstacle := setup.Lookup.Finish(ctx, cfg.KeepFile != ""); {
+		case obstacle != nil:
+			setup.Table.OwnDataChanged = cfg.Provision
+			setup.Table.Fail(obstacle)
+			setup.Table.Obstruct("What has changed:\n" + strings.Join(changes, "\n"))
+		case changes != nil:
+			excused := 0
+			for _, row := range setup.Table.Rows {
+				excused += row.ExcusedCases
+			}
+			log.Notice(
+				fmt.Sprintf("Accounts changed during the run, and what changed was not compared (test cases: %d): %s.",
+					excused, strings.Join(changes, "; ")),
+			)
+		}
+	}
+}
+
+// OpenSession works out the right responses. The session has yet to pass its preflight.
+func OpenSession(
+	cfg config.Config, conn *Connection, fixture *fixtures.Fixture, log *Log,
+) (*model.World, *session.Session, error) {
+	world := model.New(fixture, time.Now())
+	world.OwnPasswords = prefixOf(fixture) != ""
+	if !conn.MayFailLogins() {
+		world.ForgoFailedLogins()
+	}
+	if world.Unreadable > 0 && len(world.Callers) > 0 {
+		log.Notice(fmt.Sprintf(
+			"No login may read %d of the fixture's accounts, so their content is not checked.", world.Unreadable))
+	}
+	if cfg.Concurrency == 1 {
+		log.Notice("With --concurrency 1 no requests overlap, so RESPONSE-ISOLATION sees only repeated ones.")
+	}
+	opened, err := session.New(conn.Client, world, log.Notice)
+	return world, opened, err
+}
+
+func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Table, log *Log) *spec.Setup {
+	table.Describer, table.World = tested.describer, tested.world
+	return &spec.Setup{
+		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
+		Session: tested.session, Table: table, Log: log, Secrets: conn.Secrets,
+	}
+}
+
+func evidence(cfg config.Config, tested cases, table *tally.Table, source Source) cause.Run {
+	run := cause.Run{
+		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
+		KeptChanges: tested.keptChanges, ShownWrongly: source.shownWrongly,
+	}
+	if cfg.FixtureFile != "" && !cfg.Reference && keptPrefix(cfg) == "" {
+		run.Drift = "The fixture may be out of date: " +
+			"`hdp-conformance doctor` with the same flags compares it with the server."
+		if !cfg.IDsByName && cfg.IDsFile == "" {
+			run.OtherIDs = session.OtherIDs
+		}
+	}
+	return run
+}

@@ -1,0 +1,54 @@
+package run
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// NewTable settles the requirements that are not going to be tested, and how misses count.
+func NewTable(cfg config.Config, conn *Connection, log *Log) (*tally.Table, error) {
+	table, left := tally.New(), 0
+	for _, row := range table.Rows {
+		switch reason := inapplicable(row.ID, cfg, conn.URL()); {
+		case reason != "":
+			row.Decide(report.NotApplicable, reason)
+		case contract.NeedsFailedLogins(row.ID) && cfg.SkipsFailedLogins():
+			row.Decide(report.Skipped, "it needs failed logins, which --skip has ruled out")
+		case !slices.Contains(cfg.Selected, row.ID):
+			row.Decide(report.Skipped, "left out by --only or --skip")
+		default:
+			left++
+		}
+	}
+	if left == 0 {
+		return table, errors.New("--only and --skip leave no requirement that applies to this target")
+	}
+	for _, notice := range table.Apply(cfg.Strict, cfg.Waivers, time.Now()) {
+		log.Notice(notice)
+	}
+	return table, nil
+}
+
+// inapplicable says why a requirement has no bearing on this run, or is "".
+func inapplicable(id string, cfg config.Config, url target.URL) string {
+	switch behindBalancer := cfg.Deployment == config.LoadBalancer; {
+	case id == "PORT-SERVER-ACCESS" && behindBalancer:
+		return "the deployment is load-balancer"
+	case id == "PORT-LOAD-BALANCER" && !behindBalancer:
+		return "the deployment is standalone"
+	case strings.HasPrefix(id, "CHANGE-") && !cfg.Provision:
+		return "it needs --provision"
+	case id == "PORT-OPTIONAL" && url.Port != url.DefaultPort():
+		return fmt.Sprintf("the target is not on port %d", url.DefaultPort())
+	}
+	return ""
+}

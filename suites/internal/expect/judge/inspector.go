@@ -1,0 +1,179 @@
+package judge
+
+import (
+	"crypto/sha256"
+	"errors"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"unique"
+
+	"github.com/hdp-conformance/hdp-conformance/schemas"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Many callers get the same body for one requested account. In a large run few do, so few are remembered.
+const mostRemembered = 2000
+
+// mostReceived bounds the bytes that are kept of a wrong account.
+const mostReceived = 16 << 10
+
+// Inspector judges the responses of one run. It is safe for concurrent use.
+type Inspector struct {
+	client                     *target.Client
+	world                      *model.World
+	account, details, envelope *schemas.Validator
+	passwords                  passwords
+	stored                     storedPasswords
+	inFixture                  map[int64]bool // of tenants
+	nothingRare                rareFacts
+
+	mu     sync.Mutex
+	bodies map[bodyKey]*bodyFacts
+	// temporary says of each other known tenant whether it belongs to a provisioned run elsewhere.
+	temporary     map[int64]bool
+	withTemporary atomic.Int64
+}
+
+type bodyKey struct {
+	digest           [sha256.Size]byte
+	requested        *model.Account // nil unless the body should be this account
+	details, success bool
+}
+
+// NewInspector also makes the world's passwords secrets of the client.
+func NewInspector(client *target.Client, world *model.World) (*Inspector, error) {
+	account, accountErr := schemas.NewValidator(schemas.Account)
+	details, detailsErr := schemas.NewValidator(schemas.AccountDetails)
+	envelope, envelopeErr := schemas.NewValidator(schemas.ErrorEnvelope)
+	inFixture := map[int64]bool{}
+	for _, tenant := range world.Fixture.Tenants {
+		inFixture[tenant.ID] = true
+	}
+	return &Inspector{
+		inFixture: inFixture, temporary: map[int64]bool{},
+		client: client, world: world, account: account, details: details, envelope: envelope,
+		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
+	}, errors.Join(accountErr, detailsErr, envelopeErr)
+}
+
+// Inspect judges a response in every aspect that applies to it.
+func (i *Inspector) Inspect(request model.Request, response *target.Response) *Response {
+	key := bodyKey{digest: sha256.Sum256(response.Body), success: response.Status/100 == 2}
+	if request.Allowed() && response.Status == http.StatusOK {
+		key.requested, key.details = request.Account, request.Details()
+	}
+	quote := i.client.Quoter(response)
+	capture := i.client.Capture(response)
+	a := &Response{
+		Request:      request,
+		Reused:       response.Reused,
+		LikeBadLogin: response.RejectsLogin,
+		SentCookies:  response.SentCookies,
+		Capture:      capture,
+		body:         i.factsOf(key, response.Body, capture.Body, quote),
+	}
+	if a.body.beyondLimit != nil {
+		return &Response{Request: request, Capture: capture, NoResponse: &target.Failure{
+			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),
+			Fix: "No account needs that. Check what is listening at --target.",
+		}}
+	}
+	if a.body.droppedTenants && a.body.unknownTenants == nil { // else it is inspected again
+		i.withTemporary.Add(1)
+	}
+	a.layout = a.body.layout ^ checksum(response.Header.Get("Content-Type"), response.Header.Get("Server"))
+	if key.requested != nil {
+		a.inspectMediaType(response.Header, quote)
+	} else {
+		a.inspectRefusal(response, quote)
+	}
+	i.passwords.inspect(a, response, quote)
+	switch {
+	case key.requested == nil:
+		a.Body = unique.Make(a.Body).Value()
+	case len(i.world.Accounts) > mostRemembered && a.Aspects() == 0:
+		a.Body = "" // no finding is likely to show it
+	}
+	return a
+}
+
+// Against returns the wrong values that a response would have, had the fixture held this account.
+func (i *Inspector) Against(a *Response, account *model.Account) []Mismatch {
+	key := bodyKey{requested: account, details: a.Request.Details(), success: true}
+	again := Response{body: i.readBody(key, []byte(a.Received()), a.Redact)}
+	if again.body.showsID == 0 { // too little of the body was kept
+		return a.ValueProblems()
+	}
+	return again.ValueProblems()
+}
+
+func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(string) string) *bodyFacts {
+	i.mu.Lock()
+	facts := i.bodies[key]
+	i.mu.Unlock()
+	if facts != nil {
+		return facts
+	}
+	facts = i.readBody(key, body, quote)
+	facts.layout = facts.layoutOf(body)
+	if key.requested != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
+		rare := *facts.rareFacts
+		rare.received, rare.redact, facts.rareFacts = string(body), quote, &rare
+	}
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	room := mostRemembered
+	if key.requested == nil {
+		room *= 2 // refusals are few, and come after the accounts have filled it
+	}
+	if len(i.bodies) < room && facts.unknownTenants == nil {
+		i.bodies[key] = facts
+	}
+	return facts
+}
+
+func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string) *bodyFacts {
+	c := comparison{
+		bodyFacts: &bodyFacts{isAccount: looksLikeAccount(body, key.success), rareFacts: &rareFacts{}}, quote: quote,
+	}
+	doc, err := schemas.Parse(body)
+	if errors.Is(err, schemas.ErrLimit) {
+		c.beyondLimit = err
+		return c.bodyFacts
+	}
+	if err != nil {
+		c.problems.add(JSON, "body", "one JSON document", quote(err.Error()))
+		c.problems.add(Envelope, "body", "the error envelope in JSON", quote(err.Error()))
+		return c.bodyFacts
+	}
+	root := value{raw: doc.Root(), present: true, path: "$"}
+	c.showsID, _ = root.get("id").integer()
+	c.showsLock = root.get("statusInfo").get("accountLocked").raw == true
+	name, _ := root.get("userName").text()
+	shown := i.world.Account(c.showsID)
+	c.genuine = shown != nil && shown.UserName == name
+	if key.requested == nil {
+		if root.get("userName").present && name == "" && shown == nil { // a blank account is nobody's
+			c.isAccount = false
+		}
+		c.violations(Envelope, i.envelope.Validate(doc))
+		c.envelope(root)
+		return c.bodyFacts
+	}
+	c.violations(Schema, i.account.Validate(doc))
+	for _, path := range i.details.Undocumented(doc) {
+		c.problems.add(Extras, quote(path), "no such property", "one")
+	}
+	c.unknownTenants, c.otherTenants, c.droppedTenants = i.dropTemporaryTenants(root)
+	c.account(root, key.requested)
+	c.details(root, key.requested, key.details)
+	c.plainIntegers(root)
+	c.stored = i.stored.find(root, key.requested, quote)
+	c.remember(root, key.requested)
+	if c.otherTenants == nil && c.stored == nil {
+		c.rareFacts = &i.nothingRare
+	}
+	return c.bodyFacts
+}

@@ -1,0 +1,154 @@
+package judge
+
+import (
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// These search the text and not the parsed body, because a handler that
+// forgets to return writes the account after the error.
+var (
+	accountPart = regexp.MustCompile(`"(statusInfo|passwordInfo|authenticationInfo|` +
+		`authUsers)"\s*:\s*[{\[]\s*["{]|"(passwordStatus|authServiceId)"\s*:\s*\d`)
+	namedAccount = regexp.MustCompile(`(?i)"user_?name"\s*:\s*"|<user_?name>`)
+	tenantID     = regexp.MustCompile(`"tenantId"\s*:\s*"?(\d+)`)
+	idList       = regexp.MustCompile(`"(roles|tenantsAdministered)"\s*:\s*\[([\d\s,]+)\]`)
+	basicScheme  = regexp.MustCompile(`(?i)(^|,)\s*Basic(\s|,|$)`)
+)
+
+func looksLikeAccount(body []byte, success bool) bool {
+	return success && namedAccount.Match(body) || accountPart.MatchString(target.Unescaped(string(body)))
+}
+
+func (a *Response) inspectRefusal(response *target.Response, quote func(string) string) {
+	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Request.Caller == nil {
+		if response.Status != http.StatusUnauthorized {
+			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized),
+				target.StatusText(response.Status))
+		} else if !basicScheme.MatchString(challenge) {
+			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", quote(challenge))
+		}
+	}
+	if a.Request.Account == nil {
+		if a.Request.Caller != nil {
+			a.inspectMessage()
+		}
+		return
+	}
+	const expected = "none of the requested account's data"
+	if a.body.isAccount {
+		a.problems.add(AccountData, "body", expected, "an account")
+	} else if found := accountDataIn(target.Unescaped(string(response.Body)), a.Request); found != "" {
+		a.problems.add(AccountData, "body", expected, found)
+	}
+	for name, values := range response.Header {
+		if name == "Www-Authenticate" || name == "Content-Type" { // the same for everyone, whatever words they hold
+			continue
+		}
+		if found := accountDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Request); found != "" {
+			a.problems.add(AccountData, "header "+quote(name), expected, found)
+		}
+	}
+}
+
+// accountDataIn names the first piece of the requested account that the text gives away.
+// What the caller sent or has itself is no leak.
+func accountDataIn(text string, request model.Request) string {
+	requested, caller := request.Account, request.Caller
+	if login := request.HTTP().Credentials; login != nil && login.Name != "" {
+		text = withoutWord(text, login.Name)
+	}
+	if requested == caller {
+		return ""
+	}
+	if mentions(text, requested.UserName) {
+		return "the account's userName"
+	}
+	for _, user := range requested.AuthUsers() {
+		if mentions(text, user.AuthUserName) {
+			return "one of the account's authUsers"
+		}
+	}
+	for _, list := range idList.FindAllStringSubmatch(text, -1) {
+		if property := list[1]; hasList(requested, property, list[2]) && !hasList(caller, property, list[2]) {
+			return "the account's " + property
+		}
+	}
+	if caller != nil && (caller.TenantID == requested.TenantID || caller.Administers(requested.TenantID)) {
+		return ""
+	}
+	if requested.Tenant.Name != "" && mentions(text, requested.Tenant.Name) {
+		return "the name of the account's tenant"
+	}
+	if id := tenantID.FindStringSubmatch(text); id != nil && id[1] == strconv.FormatInt(requested.TenantID, 10) {
+		return "the account's tenantId"
+	}
+	return ""
+}
+
+func hasList(account *model.Account, property, listed string) bool {
+	if account == nil {
+		return false
+	}
+	ids := account.TenantsAdministered
+	if property == "roles" {
+		ids = account.Permissions.Roles
+	}
+	return "["+strings.Join(digits.FindAllString(listed, -1), ",")+"]" == asJSON(ids)
+}
+
+var nameKey = regexp.MustCompile(`(?i)"(\w*name|user|subject|account|tenant)"\s*:\s*$`)
+
+// mentions reports a name in text. A name such as admin, System or 403 occurs
+// in messages by chance, so it counts only as the value of a key for names.
+func mentions(text, name string) bool {
+	if !strings.Contains(text, name) {
+		return false
+	}
+	if isPeculiar(name) {
+		return withoutWord(text, name) != text
+	}
+	before, _, quoted := strings.Cut(text, `"`+name+`"`)
+	return quoted && nameKey.MatchString(before[max(0, len(before)-40):])
+}
+
+// isPeculiar is true of a name that is no word, phrase or number: OrgA, j.doe, user1, and any with a run's prefix.
+func isPeculiar(name string) bool {
+	var letters, others bool
+	previous := ' '
+	for _, r := range name {
+		letters = letters || unicode.IsLetter(r)
+		others = others || !unicode.IsLetter(r) && r != ' ' && r != '-' ||
+			unicode.IsUpper(r) && unicode.IsLower(previous)
+		previous = r
+	}
+	return letters && others && len(name) >= 4 || len(name) >= 24 || strings.HasPrefix(name, "hdpc-")
+}
+
+// withoutWord removes the occurrences of word that are not part of a longer one.
+func withoutWord(text, word string) string {
+	inWord := func(r rune, _ int) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
+	continues := func(rest string) bool { // as admin does in admin.role
+		return inWord(utf8.DecodeRuneInString(rest)) ||
+			len(rest) > 1 && strings.ContainsRune("._@", rune(rest[0])) && inWord(utf8.DecodeRuneInString(rest[1:]))
+	}
+	var kept strings.Builder
+	for {
+		before, after, found := strings.Cut(text, word)
+		if !found {
+			return kept.String() + text
+		}
+		kept.WriteString(before)
+		if inWord(utf8.DecodeLastRuneInString(before)) || continues(after) {
+			kept.WriteString(word)
+		}
+		text = after
+	}
+}

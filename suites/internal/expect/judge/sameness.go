@@ -1,0 +1,133 @@
+package judge
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/schemas"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+const (
+	propertyCount = 9
+	// The properties before this index do not depend on the flag.
+	firstDetail = 7
+)
+
+func propertyNames() [propertyCount]string {
+	return [...]string{
+		"id", "userName", "tenantId", "statusInfo", "passwordInfo", "permissions", "authenticationInfo",
+		"tenantName", "tenantsAdministered",
+	}
+}
+
+func nestedNames() []string {
+	return []string{
+		"status", "accountLocked", "accountLockedAt", "accountLockedUntil", "passwordStatus", "passwordExpiration",
+		"roles", "permissions", "authUsers", "authUserName", "authServiceId",
+	}
+}
+
+// Keys returns every documented key of an account, at any depth.
+func Keys() []string {
+	top := propertyNames()
+	return append(top[:], nestedNames()...)
+}
+
+// isDocumented reports whether every key on a path is one of an account's.
+func isDocumented(path string) bool {
+	top := propertyNames()
+	known := top[:]
+	for _, step := range strings.Split(path, ".")[1:] {
+		if key, _, _ := strings.Cut(step, "["); !slices.Contains(known, key) {
+			return false
+		}
+		known = nestedNames()
+	}
+	return true
+}
+
+// remember keeps enough of the documented properties to compare them with another response's.
+func (c comparison) remember(root value, requested *model.Account) {
+	for i, name := range propertyNames() {
+		c.properties[i] = checksum(canonicalProperty(root, name, requested))
+	}
+}
+
+func canonicalProperty(root value, name string, requested *model.Account) string {
+	property := root.get(name)
+	if name == "statusInfo" && requested.LockEnding {
+		return canonical(property.get("status"))
+	}
+	if name == "tenantsAdministered" && property.present {
+		if ids, readable := tenantIDs(property); readable {
+			return fmt.Sprint(slices.Sorted(slices.Values(ids)))
+		}
+	}
+	return canonical(property)
+}
+
+// shown takes a property from the redacted capture, which may have lost it.
+func (a *Response) shown(name string) string {
+	doc, err := schemas.Parse([]byte(a.Body))
+	if err != nil {
+		return "a value that is not shown here"
+	}
+	return target.Printable(value{raw: doc.Root()}.get(name).String())
+}
+
+// canonical writes a value without what the specification leaves free: order,
+// undocumented keys, and optional properties that say nothing.
+func canonical(v value) string {
+	var parts []string
+	switch raw := v.raw.(type) {
+	case map[string]any:
+		for _, key := range nestedNames() {
+			if raw[key] == nil {
+				continue
+			}
+			if text := canonical(v.get(key)); text != "false" && text != "[]" {
+				parts = append(parts, `"`+key+`":`+text)
+			}
+		}
+		return "{" + strings.Join(parts, ",") + "}"
+	case []any:
+		for _, item := range raw {
+			parts = append(parts, canonical(value{raw: item, present: true}))
+		}
+		slices.Sort(parts)
+		return "[" + strings.Join(parts, ",") + "]"
+	}
+	if n, ok := v.integer(); ok {
+		return strconv.FormatInt(n, 10)
+	}
+	return v.String()
+}
+
+// Differences compares the status and the documented content with another
+// response's, which as names in the messages.
+func (a *Response) Differences(other *Response, as string) []Mismatch {
+	if a.Status != other.Status {
+		return []Mismatch{
+			{Path: "status", Expected: target.StatusText(other.Status) + " " + as, Actual: target.StatusText(a.Status)},
+		}
+	}
+	var found []Mismatch
+	if a.ErrorCode() != other.ErrorCode() {
+		found = append(found, Mismatch{
+			Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode()),
+		})
+	}
+	for i, name := range propertyNames() {
+		if a.body.properties[i] != other.body.properties[i] &&
+			(i < firstDetail || a.Request.Details() == other.Request.Details()) {
+			found = append(found, Mismatch{
+				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name),
+			})
+		}
+	}
+	return found
+}

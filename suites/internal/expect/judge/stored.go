@@ -1,0 +1,96 @@
+package judge
+
+import (
+	"crypto/sha256"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"unicode/utf8"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+)
+
+// storedPasswords finds a leak by its place: text under a password key that differs from account to account.
+// One response cannot show that, so an earlier one becomes a leak when a later one differs from it.
+type storedPasswords struct {
+	mu     sync.Mutex
+	places map[string]*passwordPlace
+}
+
+// passwordPlace keeps no text, only digests of it.
+type passwordPlace struct {
+	digests  map[[sha256.Size]byte]bool
+	accounts map[*model.Account]bool
+	differs  atomic.Bool
+}
+
+// storedPassword is text at such a place in one body.
+type storedPassword struct {
+	path  string
+	place *passwordPlace
+}
+
+var (
+	underPasswordKey = regexp.MustCompile(`(?i)\.password(\[\d+\])*$`)
+	listIndex        = regexp.MustCompile(`\[\d+\]`)
+)
+
+func (s *storedPasswords) find(
+	root value, requested *model.Account, quote func(string) string,
+) (found []storedPassword) {
+	root.walk(func(v value) {
+		text, _ := v.text()
+		if !isMask(text) && underPasswordKey.MatchString(v.path) && !isDocumentedValue(text, requested) {
+			found = append(found, storedPassword{quote(v.path), s.note(v.path, text, requested)})
+		}
+	})
+	return found
+}
+
+func (s *storedPasswords) note(path, text string, requested *model.Account) *passwordPlace {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	path = listIndex.ReplaceAllString(path, "[]")
+	if s.places == nil {
+		s.places = map[string]*passwordPlace{}
+	}
+	if s.places[path] == nil {
+		s.places[path] = &passwordPlace{digests: map[[sha256.Size]byte]bool{}, accounts: map[*model.Account]bool{}}
+	}
+	place := s.places[path]
+	if !place.differs.Load() {
+		place.digests[sha256.Sum256([]byte(text))], place.accounts[requested] = true, true
+		place.differs.Store(len(place.digests) > 1 && len(place.accounts) > 1)
+	}
+	return place
+}
+
+// isMask reports one character over and over, or none.
+func isMask(text string) bool {
+	first, _ := utf8.DecodeRuneInString(text)
+	return strings.Trim(text, string(first)) == ""
+}
+
+func isDocumentedValue(text string, requested *model.Account) bool {
+	return text == requested.UserName || text == requested.Tenant.Name ||
+		slices.ContainsFunc(requested.AuthUsers(),
+			func(user fixtures.AuthUser) bool { return text == user.AuthUserName })
+}
+
+func (a *Response) withStoredPasswords(found []Mismatch) []Mismatch {
+	for _, stored := range a.body.stored {
+		known := slices.ContainsFunc(found, func(m Mismatch) bool { return m.Path == stored.path })
+		if stored.place.differs.Load() && !known {
+			found = append(found, Mismatch{
+				Path:     stored.path,
+				Expected: noPassword,
+				Password: true,
+				Actual:   "a password field that differs from account to account",
+			})
+		}
+	}
+	return found
+}

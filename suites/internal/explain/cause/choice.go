@@ -1,0 +1,92 @@
+package cause
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+)
+
+// explainValues picks, again and again, the change that fits the most wrong values.
+func (f *finder) explainValues(g *group) (found []*explanation) {
+	const mostChanges = 2
+	open := g.occurrences
+	for len(open) > 0 {
+		var best *change
+		if len(found) < mostChanges {
+			best = bestGuess(open, g.symptom, f.others(g))
+		}
+		if best == nil {
+			does := cmp.Or(lookUpTable(open), "sends wrong values as %s")
+			best = &change{does: does, fits: func(occurrence) bool { return true }, vague: true, none: true}
+			best.onlyFilled = !slices.ContainsFunc(open, func(s occurrence) bool { return isEmpty(s.want) })
+		}
+		fitted := slices.DeleteFunc(slices.Clone(open), func(s occurrence) bool { return !best.fits(s) })
+		open = slices.DeleteFunc(slices.Clone(open), best.fits)
+		against := slices.DeleteFunc(slices.Clone(f.others(g)), func(a *judge.Response) bool {
+			return !best.wouldShow(g.symptom, a)
+		})
+		e := f.newExplanation([]*group{g}, best.does, g.place, responsesOf(fitted), against)
+		e.guess = best
+		found = append(found, e)
+	}
+	return found
+}
+
+// bestGuess prefers, of two that fit as many wrong values, one that no right value contradicts. It may return nil.
+func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *change) {
+	const examples = 3
+	bestScore := 0
+	for i := 0; i < len(wrong); i += 1 + len(wrong)/examples {
+		for _, guess := range guesses(wrong[i]) {
+			fitting := count(wrong, guess.fits)
+			// A guess that leaves much over explains nothing.
+			if 2*fitting < bestScore || 4*fitting < len(wrong) || fitting < len(wrong) && guess.vague {
+				continue
+			}
+			score := 2 * fitting
+			if !slices.ContainsFunc(right, func(a *judge.Response) bool { return guess.wouldShow(s, a) }) {
+				score++
+			}
+			if score > bestScore {
+				best, bestScore = &guess, score
+			}
+		}
+	}
+	return best
+}
+
+// lookUpTable describes wrong values that stand for a few right ones, each always for the same. Else it is "".
+func lookUpTable(all []occurrence) string {
+	table := map[string]string{}
+	for _, s := range all {
+		want, got := s.shown(s.want), s.shown(s.got)
+		known, seen := table[want]
+		if typeName(s.want) == anArray || seen && known != got || !seen && len(table) == 2 {
+			return ""
+		}
+		table[want] = got
+	}
+	pairs := each(slices.Sorted(maps.Keys(table)), func(want string) string { return table[want] + " for " + want })
+	return "sends " + literal(describe.List(pairs)) + " in %s"
+}
+
+// wouldShow reports a right response that the change would have made wrong.
+func (c change) wouldShow(s symptom, a *judge.Response) bool {
+	if s.request != model.AllowedRequest {
+		return true
+	}
+	return slices.ContainsFunc(expectedAll(a.Request.Account, s.place), func(want any) bool {
+		if c.none {
+			return !c.onlyFilled || !isEmpty(want)
+		}
+		return !c.fits(occurrence{symptom: s, response: a, want: want, got: want})
+	})
+}
+
+func responsesOf(all []occurrence) []*judge.Response {
+	return slices.Compact(each(all, func(s occurrence) *judge.Response { return s.response }))
+}

@@ -1,0 +1,79 @@
+package cause
+
+import (
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+)
+
+// clause is a condition or its opposite.
+type clause struct {
+	model.Condition
+	opposite bool
+	// own marks what a request was made to test. The other requests of its sort are the cases against it.
+	own bool
+}
+
+func (c clause) holds(r model.Request) bool {
+	holds, known := c.Value(r)
+	return known && holds != c.opposite
+}
+
+func (c clause) String() string {
+	if c.opposite {
+		return c.IsNot
+	}
+	return c.Is
+}
+
+// cost is higher for a clause that is likelier to fit by chance.
+func (c clause) cost() int {
+	if c.Fine {
+		return 2
+	}
+	return 1
+}
+
+func clausesOf(conditions []model.Condition, own bool) (all []clause) {
+	for _, condition := range conditions {
+		all = append(all, clause{Condition: condition, own: own})
+		if condition.IsNot != "" {
+			all = append(all, clause{Condition: condition, own: own, opposite: true})
+		}
+	}
+	return all
+}
+
+// clausesFor returns those that bear on some responses, the likeliest first.
+func clausesFor(wrong, right []*judge.Response) []clause {
+	request := func(a *judge.Response) model.Request { return a.Request }
+	all := slices.Concat(clausesOf(model.RequestConditions(each(wrong, request), each(right, request)), true),
+		clausesOf(model.CauseConditions(), false))
+	for _, c := range singleClauses(wrong, right) {
+		if !slices.ContainsFunc(all, c.equals) {
+			all = append(all, c)
+		}
+	}
+	return all
+}
+
+// singleClauses name one tenant, role, permission or place that all the wrong responses have. One that they all lack
+// counts only if all the right responses have it.
+func singleClauses(wrong, right []*judge.Response) []clause {
+	all := clausesOf(model.SingleConditions(wrong[0].Request), false)
+	if len(right) > 0 {
+		lacked := clausesOf(model.SingleConditions(right[0].Request), false)
+		lacked = slices.DeleteFunc(lacked, func(c clause) bool { return !c.opposite || c.holdsInAny(right) })
+		all = append(all, lacked...)
+	}
+	return slices.DeleteFunc(all, func(c clause) bool {
+		return slices.ContainsFunc(wrong, func(a *judge.Response) bool { return !c.holds(a.Request) })
+	})
+}
+
+func (c clause) equals(other clause) bool { return c.Is == other.Is && c.opposite == other.opposite }
+
+func (c clause) holdsInAny(responses []*judge.Response) bool {
+	return slices.ContainsFunc(responses, func(a *judge.Response) bool { return c.holds(a.Request) })
+}

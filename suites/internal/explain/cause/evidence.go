@@ -1,0 +1,161 @@
+package cause
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+const accessRule = "Administrator (12), or ViewUsers (14) and administration of the account's tenant"
+
+// addEvidence says what was seen. Unlike a reason, that can always be said.
+func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tally.Miss) {
+	lead := alike[0]
+	add := func(label, text string) {
+		if text != "" {
+			c.Evidence = append(c.Evidence, report.Evidence{Label: label, Text: f.Client.Secrets.Line(text)})
+		}
+	}
+	wrong, right := f.sides(alike)
+	marks := marksOf(lead, wrong, right)
+	conditions := each(marks, func(c clause) model.Condition { return c.Condition })
+	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
+		add("expected", accessRule)
+		conditions = append(conditions, model.Conditions()...)
+	} else {
+		add("expected", example.Row.Rule+" (Source: "+example.Row.Source+".)")
+	}
+	add("affects", f.Affected(wrong, right))
+	if len(marks) > 0 && lead.when == nil {
+		add("affects", describeMarks(marks))
+	}
+	for _, s := range f.symptomsOf(example.Response, lead) {
+		want, got := s.entries(s.want), s.entries(s.got)
+		if missing, surplus := describe.Difference(want, got); missing+surplus != "" {
+			add("missing", missing)
+			add("extra", surplus)
+			c.Example.Mismatches = describe.WithListLengths(c.Example.Mismatches, s.place, len(want), len(got))
+		}
+	}
+	request := example.Response.Request
+	if changes := slices.Concat(f.KeptChanges[request.Account], f.KeptChanges[request.Login()]); changes != nil {
+		add("hint", "The kept data may have been changed. The other admin operations show that "+changes[0]+".")
+	}
+	add("hint", f.sharedCode(example))
+	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
+		add("hint", f.namesakes(wrong, right))
+	}
+	for _, line := range lead.evidence {
+		add(line.Label, line.Text)
+	}
+	add("hint", f.otherReasons(lead))
+	works := func(a *judge.Response) bool {
+		judged := slices.Contains(lead.right, a) ||
+			f.Table.Passed(a) && (lead.groups == nil || lead.groups[0].class != other)
+		return judged && !f.missed[a] && !slices.Contains(wrong, a) && len(f.symptoms(a)) == 0
+	}
+	if example.Response.Request.Change == nil && example.Mismatches[0].Path != "url" {
+		c.Works = f.Compare(example.Response, slices.Concat(lead.right, f.responses), works, conditions)
+	}
+}
+
+// sides returns the responses that show a fault, and those to like requests that do not.
+func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
+	seen := map[*judge.Response]bool{}
+	take := func(side *[]*judge.Response, responses []*judge.Response) {
+		for _, a := range responses {
+			if !seen[a] {
+				seen[a], *side = true, append(*side, a)
+			}
+		}
+	}
+	for _, e := range alike {
+		take(&wrong, e.wrong)
+		if e.wrong == nil {
+			take(&wrong, each(e.misses, func(m tally.Miss) *judge.Response { return m.Response }))
+		}
+	}
+	for _, e := range alike {
+		take(&right, e.right)
+		for _, g := range e.groups {
+			if g.class == wrongValue {
+				take(&right, f.others(g))
+			}
+		}
+	}
+	return wrong, right
+}
+
+// marksOf returns the stated clauses, or else the tenants, roles and permissions that each mark all the wrong
+// responses and no right one.
+func marksOf(e *explanation, wrong, right []*judge.Response) (marks []clause) {
+	for _, t := range e.when {
+		marks = append(marks, t.clauses...)
+	}
+	if marks != nil || e.state.kind != stateless || len(right) == 0 {
+		return marks
+	}
+	return slices.DeleteFunc(singleClauses(wrong, right), func(c clause) bool { return c.holdsInAny(right) })
+}
+
+func describeMarks(marks []clause) string {
+	text, lead := "", ""
+	for _, mark := range marks {
+		if its := strings.TrimSuffix(mark.String(), mark.Names); its == lead {
+			text += ", " + mark.Names
+		} else {
+			text, lead = text+"; "+mark.String(), its
+		}
+	}
+	if len(marks) == 1 {
+		return "every tested request in which" + text[1:] + ", and no other"
+	}
+	return "each of these is true of all those requests, and of no other that was tested:" + text[1:]
+}
+
+func (f *finder) symptomsOf(a *judge.Response, e *explanation) []occurrence {
+	if !a.Came() {
+		return nil
+	}
+	return slices.DeleteFunc(f.symptoms(a), func(s occurrence) bool { return !e.shows([]occurrence{s}) })
+}
+
+// entries returns those of a list, fit to show. It returns nil unless both the right and the received value are lists.
+func (s occurrence) entries(value any) []string {
+	list, _ := value.([]any)
+	if typeName(s.want) != anArray || typeName(s.got) != anArray {
+		return nil
+	}
+	return each(list, func(entry any) string { return s.response.Redact(show(entry)) })
+}
+
+// otherReasons says where a fixture file would explain as much as a fault of the server's: where the accounts
+// are few, and nothing but their values or their presence sets them apart.
+func (f *finder) otherReasons(e *explanation) string {
+	const few = 3
+	if e.groups == nil || e.state.kind != stateless || e.when != nil {
+		return ""
+	}
+	g := e.groups[0]
+	vague := e.guess != nil && e.guess.vague && g.request == model.AllowedRequest
+	notFound := g.class == wrongStatus && g.request == model.AllowedRequest &&
+		e.wrong[0].ErrorCode() == judge.MissingUserCode
+	fewAccounts := len(describe.Accounts(e.wrong, model.OfAccount)) <= few ||
+		len(e.right) > 0 && len(describe.Accounts(e.wrong, model.OfCaller)) <= few
+	var advice []string
+	if fewAccounts && (vague || notFound || g.breaksAccessRule()) {
+		advice = append(advice, f.Drift)
+	}
+	if notFound || vague && g.place == "$.userName" {
+		advice = append(advice, f.OtherIDs)
+		if f.IDsFile != "" {
+			advice = append(advice, "Check these accounts' ids in "+f.IDsFile+".")
+		}
+	}
+	return strings.Join(strings.Fields(strings.Join(advice, " ")), " ")
+}

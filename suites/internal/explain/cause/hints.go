@@ -1,0 +1,71 @@
+package cause
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+)
+
+// sharedCode is a hint for a value that the other operations show wrongly too, or "".
+func (f *finder) sharedCode(miss tally.Miss) string {
+	request := miss.Response.Request
+	isInvolved := func(d live.Difference) bool {
+		if miss.Mismatches[0].Path == "status" && request.Caller != nil {
+			isItsRole := d.Property == "role" && slices.Contains(request.Caller.Permissions.Roles, d.ID)
+			return isItsRole || d.ID == request.Caller.ID &&
+				(d.Property == "permissions" || d.Property == "tenantsAdministered")
+		}
+		return request.Account != nil && d.ID == request.Account.ID &&
+			slices.ContainsFunc(miss.Mismatches, func(m judge.Mismatch) bool { return within(m.Path, "$."+d.Property) })
+	}
+	i := slices.IndexFunc(f.ShownWrongly, isInvolved)
+	if i < 0 {
+		return ""
+	}
+	return "The other admin operations do not show " +
+		strings.Replace(f.ShownWrongly[i].Property, "role", "the role", 1) +
+		" as the run has written it either. The write, or code that all operations share, may be to blame."
+}
+
+// namesakes is a hint for wrong decisions that a name would explain, or "".
+func (f *finder) namesakes(wrong, right []*judge.Response) string {
+	all := func(holds func(*judge.Response) bool) bool {
+		return !slices.ContainsFunc(wrong, func(a *judge.Response) bool { return !holds(a) })
+	}
+	first := wrong[0].Request
+	if slices.ContainsFunc(right, func(a *judge.Response) bool {
+		return a.Request.Caller == first.Caller && a.Request.Account.TenantID == first.Account.TenantID
+	}) {
+		return "" // a name would decide for the whole tenant
+	}
+	for _, role := range first.Caller.Roles {
+		twin := slices.IndexFunc(f.World.Fixture.Roles, func(other fixtures.Role) bool {
+			return other.Name == role.Name && other.ID != role.ID && !slices.Equal(other.Permissions, role.Permissions)
+		})
+		switch {
+		case role.Name == "" ||
+			!all(func(a *judge.Response) bool { return slices.Contains(a.Request.Caller.Roles, role) }):
+		case role.Name == "Administrator" || role.Name == "ViewUsers":
+			return fmt.Sprintf("Role %d of these callers is named %s. Only its permissions may count.", role.ID,
+				role.Name)
+		case twin >= 0:
+			return fmt.Sprintf("Role %d of these callers has the same name as role %d, and other permissions.",
+				role.ID, f.World.Fixture.Roles[twin].ID)
+		}
+	}
+	for _, tenant := range f.World.Fixture.Tenants {
+		if own := first.Account.Tenant; tenant.Name == own.Name && tenant.ID != own.ID && own.Name != "" &&
+			all(func(a *judge.Response) bool {
+				return a.Request.Account.Tenant == own && a.Request.Caller.Administers(tenant.ID)
+			}) {
+			return fmt.Sprintf("These callers administer tenant %d, which has the same name as tenant %d.", tenant.ID,
+				own.ID)
+		}
+	}
+	return ""
+}

@@ -1,0 +1,101 @@
+package cause
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+)
+
+// explainByIDs takes the misses that a wrong --ids map would give a correct server, and returns nil if there are none.
+func (f *finder) explainByIDs() *explanation {
+	if f.IDsFile == "" {
+		return nil
+	}
+	signs := f.misplacedAccounts()
+	var places []string
+	for _, place := range []string{"$.tenantId", "$.tenantsAdministered", "$.permissions.roles"} {
+		if sign := f.swappedIDs(place); sign != "" {
+			places, signs = append(places, place), append(signs, sign)
+		}
+	}
+	e := &explanation{}
+	f.misses = slices.DeleteFunc(f.misses, func(miss tally.Miss) bool {
+		elsewhere := slices.ContainsFunc(miss.Mismatches, func(m judge.Mismatch) bool {
+			return !slices.Contains(places, m.Path)
+		})
+		leak := miss.Mismatches[0].Password
+		taken := !elsewhere || miss.Response.Request.Caller != nil && f.leftOut[miss.Response.Request.Account] && !leak
+		if taken {
+			e.misses = append(e.misses, miss)
+		}
+		return taken
+	})
+	if len(signs) == 0 || len(e.misses) == 0 {
+		f.misses = append(f.misses, e.misses...)
+		return nil
+	}
+	e.says = "the map of --ids does not fit what the server shows: " + signs[0]
+	e.note("hint", "Each id is always replaced by the same other one, so check "+f.IDsFile+
+		". If the map is right, the server mixes these up.")
+	return e
+}
+
+// misplacedAccounts finds the ids under which the server always shows another account of the fixture,
+// and leaves those accounts out of the other causes.
+func (f *finder) misplacedAccounts() (signs []string) {
+	named, shown := map[string]*model.Account{}, map[*model.Account][]string{}
+	for _, account := range f.World.Accounts {
+		named[account.UserName] = account
+	}
+	for _, a := range f.Session.Responses {
+		if a.ShowsRequestedAccount() && a.Request.Allowed() {
+			name := a.Request.Account.UserName
+			if a.Problems(judge.UserName) != nil {
+				name, _ = at(decode(a.Received()), "$.userName").(string)
+			}
+			shown[a.Request.Account] = appendNew(shown[a.Request.Account], name)
+		}
+	}
+	for _, account := range f.World.Accounts {
+		names := shown[account]
+		if len(names) == 1 && named[names[0]] != nil && names[0] != account.UserName {
+			f.leftOut[account] = true
+			signs = append(signs, fmt.Sprintf("it gives id %d to %.40s, and the server has %.40s there",
+				account.ID, account.UserName, names[0]))
+		}
+	}
+	return signs
+}
+
+var idList = regexp.MustCompile(`^[\d,]*$`)
+
+// swappedIDs describes a place at which the server replaces each id by one other, always the same, or returns "".
+func (f *finder) swappedIDs(place string) (sign string) {
+	gotFor, wantFor := map[string]string{}, map[string]string{}
+	for _, a := range f.Session.Responses {
+		if !a.ShowsRequestedAccount() || !a.Request.Allowed() || f.leftOut[a.Request.Account] ||
+			isDetail(place) && !a.Request.Details() {
+			continue
+		}
+		want := bare(expected(a.Request.Account, place))
+		got := want
+		if slices.Contains(pathsOf(a.ValueProblems()), place) {
+			got = bare(at(decode(a.Received()), place))
+		}
+		if !idList.MatchString(got) || strings.Count(got, ",") != strings.Count(want, ",") ||
+			cmp.Or(gotFor[want], got) != got || cmp.Or(wantFor[got], want) != want {
+			return ""
+		}
+		gotFor[want], wantFor[got] = got, want
+		if got != want && sign == "" {
+			sign = fmt.Sprintf("for %s it gives %s, and the server has %s", place, want, a.Redact(got))
+		}
+	}
+	return sign
+}

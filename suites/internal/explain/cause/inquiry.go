@@ -1,0 +1,118 @@
+package cause
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+)
+
+// These bound the requests that test the conditions of a run's causes.
+const (
+	mostInquiryRequests = 400
+	mostRounds          = 6
+	requestsInARound    = 40
+)
+
+// inquire finds what tells the wrong responses from the right ones. After a failure it sends the requests that could
+// refute the simplest fit or tell it from a rival, until none is left.
+func (f *finder) inquire(ctx context.Context, e *explanation) fit {
+	found := separate(e.wrong, e.right)
+	for round := 0; round < mostRounds && len(found.rivals) > 0 && e.hasFailed(); round++ {
+		requests := e.tellingRequests(found, f.unasked(e))
+		requests = requests[:min(len(requests), requestsInARound, mostInquiryRequests-f.inquiries)]
+		if len(requests) == 0 {
+			break
+		}
+		f.inquiries += len(requests)
+		for i, a := range f.Session.Together(ctx, session.Probes(false, requests...)) {
+			f.inquired[requests[i]] = a
+		}
+		f.takeInquired(e)
+		found = separate(e.wrong, e.right)
+	}
+	return found
+}
+
+// unasked returns the requests of the explanation's sort that the fixture allows and that have no response yet.
+func (f *finder) unasked(e *explanation) []model.Request {
+	const mostConsidered = 5000
+	return slices.DeleteFunc(f.World.AllRequests(mostConsidered), func(r model.Request) bool {
+		_, asked := f.inquired[r]
+		return asked || f.Session.Known(r) != nil || !e.concerns(r) || f.leftOut[r.Account]
+	})
+}
+
+// takeInquired sorts the responses to all inquiries so far, also to those for other causes, into wrong and right.
+func (f *finder) takeInquired(e *explanation) {
+	if e.taken == nil {
+		e.taken = map[*judge.Response]bool{nil: true}
+	}
+	for _, a := range f.inquired {
+		if e.taken[a] || !f.Session.Evidence.Counts(a) || !e.concerns(a.Request) {
+			continue
+		}
+		e.taken[a] = true
+		seen := f.symptoms(a)
+		switch outcome := e.check(a); {
+		case e.shows(seen) && outcome.Mismatches != nil:
+			e.wrong = append(e.wrong, a)
+		case !e.shows(seen) && outcome.BlockedBy == "" && !slices.ContainsFunc(seen, occurrence.overrules) &&
+			e.couldShow(a):
+			e.right = append(e.right, a)
+		}
+	}
+}
+
+// tellingRequests picks from the unasked requests, the most telling first.
+func (e *explanation) tellingRequests(found fit, unasked []model.Request) (requests []model.Request) {
+	const mostRivals, accountsEachSide = 20, 6
+	want := func(telling func(model.Request) bool) bool {
+		if slices.ContainsFunc(requests, telling) {
+			return false
+		}
+		i := slices.IndexFunc(unasked, telling)
+		if i >= 0 {
+			requests = append(requests, unasked[i])
+		}
+		return i >= 0
+	}
+	best := found.rivals[0]
+	for _, rival := range found.rivals[1:min(mostRivals, len(found.rivals))] {
+		want(func(r model.Request) bool { return rival.holds(r) != best.holds(r) })
+	}
+	// What all the wrong responses share may be part of the reason, although the fit does without it.
+	for _, shared := range found.shared {
+		want(func(r model.Request) bool { return best.holds(r) && !shared.holds(r) })
+	}
+	// Each clause is tried with more accounts on both of its sides.
+	spread := func(side func(model.Request) bool, known []*judge.Response) {
+		known = responsesWhere(known, side)
+		callers, accounts := describe.Accounts(known, model.OfCaller), describe.Accounts(known, model.OfAccount)
+		for _, r := range unasked {
+			newCaller := len(callers) < accountsEachSide && !slices.Contains(callers, r.Caller)
+			newAccount := len(accounts) < accountsEachSide && !slices.Contains(accounts, r.Account)
+			if (newCaller || newAccount) && side(r) && want(func(other model.Request) bool { return other == r }) {
+				callers, accounts = appendNew(callers, r.Caller), appendNew(accounts, r.Account)
+			}
+		}
+	}
+	for _, t := range best {
+		spread(t.holds, e.wrong)
+		for i := range t.clauses {
+			others := slices.Delete(slices.Clone(t.clauses), i, i+1)
+			spread(func(r model.Request) bool { return allHold(others, r) && !best.holds(r) }, e.right)
+		}
+	}
+	return requests
+}
+
+func appendNew[T comparable](list []T, entry T) []T {
+	if slices.Contains(list, entry) {
+		return list
+	}
+	return append(list, entry)
+}

@@ -1,0 +1,117 @@
+package cause
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// merged puts together the explanations that are one fault in several places.
+func merged(explanations []*explanation) (causes [][]*explanation) {
+	for _, e := range explanations {
+		wider := slices.IndexFunc(explanations, e.isPartOf)
+		alike := slices.IndexFunc(causes, func(cause []*explanation) bool { return e.isSameFault(cause[0]) })
+		switch {
+		case wider >= 0:
+			explanations[wider].misses = append(explanations[wider].misses, e.misses...)
+		case alike >= 0:
+			causes[alike] = append(causes[alike], e)
+		default:
+			causes = append(causes, []*explanation{e})
+		}
+	}
+	return causes
+}
+
+// isSameFault reports that one sentence can give both.
+func (e *explanation) isSameFault(other *explanation) bool {
+	switch {
+	case e.state.kind != stateless || other.state.kind != stateless:
+		return e.state.kind == other.state.kind
+	case e.reach() != other.reach() || e.says != other.says:
+		return false
+	case e.when != nil && e.when[0].clauses[0].OfRoute: // a wrong route accounts for all that is wrong on it
+		return true
+	case e.guess != nil && other.guess != nil && e.guess.zone && other.guess.zone:
+		return true // summer time makes the offset differ from place to place
+	}
+	return e.does == other.does
+}
+
+// reach is equal for explanations that hold under the same condition, or else for the same accounts.
+func (e *explanation) reach() string {
+	if e.when != nil || len(e.right) == 0 {
+		return e.when.String()
+	}
+	ids := each(describe.Accounts(e.wrong, model.OfAccount), func(a *model.Account) int64 { return a.ID })
+	slices.Sort(ids)
+	return fmt.Sprint(ids)
+}
+
+// isPartOf reports that the other accounts for it, as where the server does the same to a rarer sort of request.
+func (e *explanation) isPartOf(other *explanation) bool {
+	if e.groups == nil || other.groups == nil {
+		return false
+	}
+	own, its := e.groups[0].symptom, other.groups[0].symptom
+	// A request that inherits a login is answered as that login is, in whatever way.
+	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
+		return e.state.kind != afterAnother && own.class == refusalStatus &&
+			!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
+				return m.Response.Request.Caller != nil || m.Response.Request.BadLogin != nil
+			})
+	}
+	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
+		return e.does == other.does
+	}
+	rare := func(s symptom) bool { return s.request == model.UnusualQuery || s.request == model.BadID }
+	return e.does == other.does && rare(own) && !rare(its) && (e.when != nil || other.when != nil) &&
+		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
+			return own.request == model.BadID && !other.predicts(m.Response.Request)
+		})
+}
+
+// byRequirement takes apart an explanation whose requests were made to test different requirements, such as a wrong
+// password and a locked account. Those are seldom one fault.
+func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
+	if len(e.when) < 2 || slices.ContainsFunc(e.when, func(t term) bool { return !t.clauses[0].own }) {
+		return []*explanation{e}
+	}
+	var rows []*tally.Row
+	terms := map[*tally.Row]predicate{}
+	for _, t := range e.when {
+		i := slices.IndexFunc(e.misses, func(m tally.Miss) bool {
+			return m.Row.Level == report.Must && m.Against == nil && t.holds(m.Response.Request)
+		})
+		if i < 0 {
+			return []*explanation{e}
+		}
+		row := e.misses[i].Row
+		rows, terms[row] = appendNew(rows, row), append(terms[row], t)
+	}
+	if len(rows) == 1 {
+		return []*explanation{e}
+	}
+	left := e.misses
+	for i, row := range rows {
+		part := *e
+		part.when, part.misses = terms[row], nil
+		part.wrong = responsesWhere(e.wrong, part.when.holds)
+		left = slices.DeleteFunc(slices.Clone(left), func(m tally.Miss) bool {
+			taken := i == len(rows)-1 || part.when.holds(m.Response.Request)
+			if taken {
+				part.misses = append(part.misses, m)
+			}
+			return taken
+		})
+		if part.misses != nil {
+			part.example = simplest(part.misses)
+			parts = append(parts, &part)
+		}
+	}
+	return parts
+}

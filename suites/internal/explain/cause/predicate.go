@@ -1,0 +1,164 @@
+package cause
+
+import (
+	"cmp"
+	"fmt"
+	"math/big"
+	"math/bits"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+)
+
+// set is some of a list of responses, a bit for each.
+type set = *big.Int
+
+func setOf(responses []*judge.Response, holds func(model.Request) bool) set {
+	words := make([]big.Word, len(responses)/bits.UintSize+1)
+	for i, a := range responses {
+		if holds(a.Request) {
+			words[i/bits.UintSize] |= 1 << (i % bits.UintSize)
+		}
+	}
+	return new(big.Int).SetBits(words)
+}
+
+func size(s set) (n int) {
+	for _, word := range s.Bits() {
+		n += bits.OnesCount(uint(word))
+	}
+	return n
+}
+
+// term is clauses that hold together, with the wrong and the right responses for which they do.
+type term struct {
+	clauses      []clause
+	wrong, right set
+}
+
+func (t term) and(other term) term {
+	return term{
+		slices.Concat(t.clauses, other.clauses), new(big.Int).And(t.wrong, other.wrong),
+		new(big.Int).And(t.right, other.right),
+	}
+}
+
+func (t term) holds(r model.Request) bool { return allHold(t.clauses, r) }
+
+func allHold(clauses []clause, r model.Request) bool {
+	return !slices.ContainsFunc(clauses, func(c clause) bool { return !c.holds(r) })
+}
+
+func (t term) cost() (sum int) {
+	for _, c := range t.clauses {
+		sum += c.cost()
+	}
+	return sum
+}
+
+func (t term) has(c clause) bool { return slices.ContainsFunc(t.clauses, c.equals) }
+
+func (t term) String() string { return strings.Join(each(t.clauses, clause.String), " and ") }
+
+// predicate is terms of which one holds.
+type predicate []term
+
+func (c predicate) holds(r model.Request) bool {
+	return slices.ContainsFunc(c, func(t term) bool { return t.holds(r) })
+}
+
+func (c predicate) String() string {
+	const most = 3
+	texts := each(c, term.String)
+	if len(texts) > most {
+		texts = append(texts[:most-1], fmt.Sprint("in ", len(texts)-most+1, " more such cases"))
+	}
+	return strings.Join(texts, ", or ")
+}
+
+// fit is what tells the wrong responses from the right ones.
+type fit struct {
+	// rivals each hold for every wrong response and for no right one, the simplest first.
+	rivals []predicate
+	// shared hold for every wrong response, and have one clause each.
+	shared []term
+}
+
+// separate tries terms of up to three clauses, and only then several terms.
+func separate(wrong, right []*judge.Response) (f fit) {
+	var singles []term
+	for _, c := range clausesFor(wrong, right) {
+		t := term{clauses: []clause{c}, wrong: setOf(wrong, c.holds)}
+		if t.wrong.Sign() == 0 {
+			continue
+		}
+		t.right = setOf(right, c.holds)
+		singles = append(singles, t)
+		if size(t.wrong) == len(wrong) {
+			f.shared = append(f.shared, t)
+		}
+	}
+	for _, t := range shortest(f.shared) {
+		f.rivals = append(f.rivals, predicate{t})
+	}
+	own := slices.DeleteFunc(slices.Clone(singles), func(t term) bool { return !t.clauses[0].own })
+	if f.rivals != nil {
+		return f
+	}
+	if found := anyOf(own, len(wrong), 8); found != nil {
+		f.rivals = []predicate{found}
+	} else if found := anyOf(singles, len(wrong), 2); found != nil {
+		f.rivals = []predicate{found}
+	}
+	return f
+}
+
+// shortest returns the ways to join terms that leave no right response and have no clause to spare. It leaves out those
+// that cost much more than the cheapest, but never one of three plain clauses. A single tenant, role or permission
+// may take the place of a plain clause.
+func shortest(terms []term) (found []term) {
+	const mostClauses, mostCost = 3, 4
+	var extend func(so term, rest []term, length int)
+	extend = func(so term, rest []term, length int) {
+		hasSpare := slices.ContainsFunc(found, func(shorter term) bool {
+			return !slices.ContainsFunc(shorter.clauses, func(c clause) bool { return !so.has(c) })
+		})
+		switch {
+		case hasSpare || so.cost() > mostCost:
+		case len(so.clauses) < length:
+			for i, next := range rest {
+				extend(so.and(next), rest[i+1:], length)
+			}
+		case so.right.Sign() == 0:
+			found = append(found, so)
+		}
+	}
+	for length := 1; length <= mostClauses; length++ {
+		for i, first := range terms {
+			extend(first, terms[i+1:], length)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
+	return slices.DeleteFunc(slices.Clone(found), func(t term) bool {
+		cost := t.cost() - min(1, count(t.clauses, func(c clause) bool { return c.Single }))
+		isPlain := t.cost() == len(t.clauses)
+		return !isPlain && t.cost() > 2 && cost > found[0].cost()
+	})
+}
+
+// anyOf covers the wrong responses, greedily, with terms that hold for no right one.
+func anyOf(terms []term, wrong, most int) (found predicate) {
+	terms = slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.right.Sign() != 0 })
+	covered := new(big.Int)
+	with := func(t term) int { return size(new(big.Int).Or(covered, t.wrong)) }
+	for len(found) < most && len(terms) > 0 {
+		best := slices.MaxFunc(terms, func(a, b term) int { return cmp.Compare(with(a), with(b)) })
+		found = append(found, best)
+		if size(covered.Or(covered, best.wrong)) == wrong {
+			return found
+		}
+	}
+	return nil
+}

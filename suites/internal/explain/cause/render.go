@@ -1,0 +1,135 @@
+package cause
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// simplest returns the miss that is easiest to read and to try.
+func simplest(misses []tally.Miss) tally.Miss {
+	costs := each(misses, func(m tally.Miss) (n int) {
+		// Each of these weighs more than all that follow it.
+		a := m.Response
+		for _, harder := range []bool{m.Against != nil, a.Aside, m.Row.Level != report.Must, a.After != nil} {
+			n *= 2
+			if harder {
+				n += 1000
+			}
+		}
+		return n + describe.Effort(m.Response.Request)
+	})
+	return misses[slices.Index(costs, slices.Min(costs))]
+}
+
+func summary(alike []*explanation) string {
+	var deeds []string
+	places := map[string][]string{}
+	for _, e := range alike {
+		// The sentence ends as the first one's does, so it names only what that is true of.
+		if e.whenText() != alike[0].whenText() {
+			continue
+		}
+		deeds = appendNew(deeds, e.does)
+		for _, place := range e.places {
+			places[e.does] = appendNew(places[e.does], place)
+		}
+	}
+	deeds = each(deeds[:min(2, len(deeds))], func(does string) string {
+		return strings.Replace(does, "%s", describe.List(slices.Sorted(slices.Values(places[does]))), 1)
+	})
+	when := alike[0].whenText()
+	if len(deeds) > 1 && alike[0].when != nil {
+		when = ", both" + when
+	}
+	return cmp.Or(alike[0].says, "the server "+strings.Join(deeds, ", and ")+when)
+}
+
+// inOrder writes up the faults: failures before warnings, and first what gives data away or accepts a bad login.
+// It also tells each miss its cause.
+func (f *finder) inOrder(faults [][]*explanation) []report.Cause {
+	var ranked [4][]report.Cause
+	for _, alike := range faults {
+		c, example := f.cause(alike)
+		rank := 0
+		if c.Status == report.Warned {
+			rank += 2
+		}
+		if !givesAway(example) {
+			rank++
+		}
+		ranked[rank] = append(ranked[rank], c)
+		for _, e := range alike {
+			for _, miss := range e.misses {
+				if known := &f.Table.Misses[miss.Number]; known.Cause == nil || c.Intermittent {
+					known.Cause = &c
+				}
+			}
+		}
+	}
+	return slices.Concat(ranked[:]...)
+}
+
+func givesAway(miss tally.Miss) bool {
+	a := miss.Response
+	switch {
+	case !a.Came():
+		return false
+	case miss.Mismatches[0].Password, a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
+		return true
+	case a.Request.Allowed():
+		return false
+	}
+	letIn := a.Request.Account != nil && a.Status < http.StatusBadRequest
+	return miss.Row.Level == report.Must && a.Problems(judge.AccountData) != nil || a.HoldsAccount() && !a.Is4xx() ||
+		letIn
+}
+
+// cause writes up explanations that are one fault, and returns the miss that it shows.
+func (f *finder) cause(alike []*explanation) (report.Cause, tally.Miss) {
+	// One that breaks a MUST leads, and among those one that was seen again, since it has more to say.
+	rank := func(e *explanation) int {
+		if slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Level == report.Must }) {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(alike, func(a, b *explanation) int {
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(len(b.evidence), len(a.evidence)))
+	})
+	lead := alike[0]
+	c := report.Cause{Summary: f.Client.Secrets.Line(summary(alike)), Status: report.Warned}
+	rows, responses := map[*tally.Row]bool{}, map[*judge.Response]bool{}
+	for _, e := range alike {
+		c.Intermittent = c.Intermittent || e.state.kind != stateless || e.unsteady
+		for _, miss := range e.misses {
+			rows[miss.Row], responses[miss.Response] = true, true
+		}
+	}
+	for _, row := range f.Table.Rows {
+		if rows[row] {
+			c.Requirements = append(c.Requirements, row.ID)
+			if row.Result().Status == report.Failed {
+				c.Status = report.Failed
+			}
+		}
+	}
+	example := lead.example
+	if example.Response == nil {
+		example = simplest(lead.misses)
+	}
+	testCase := f.Table.TestCase(example.Response, f.Client.Secrets.Line)
+	c.Example, c.Requirement, c.TestCase = f.Evidence(example.Response), example.Row.ID, &testCase
+	c.Example.Count, c.Example.Mismatches = len(responses), tally.Reported(example.Mismatches)
+	if !c.Example.OneScenario {
+		c.Example.Curl = cmp.Or(lead.curl, c.Example.Curl)
+	}
+	f.addEvidence(&c, alike, example)
+	return c, example
+}

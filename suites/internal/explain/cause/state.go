@@ -1,0 +1,157 @@
+package cause
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+)
+
+type stateKind int
+
+const (
+	stateless stateKind = iota
+	sometimes
+	afterAnother
+	overlapping
+	cached
+)
+
+// state is how a fault depends on other requests, as far as that is known.
+type state struct {
+	kind stateKind
+	text string
+}
+
+// experiment repeats one missed request. It sends no failed login but an anonymous request.
+type experiment struct {
+	*finder
+	e       *explanation
+	request model.Request
+}
+
+// examineState repeats a missed request alone, and then in company. Each claim has a trial that could refute it.
+func (f *finder) examineState(ctx context.Context, e *explanation) {
+	if paired := slices.IndexFunc(e.misses, func(m tally.Miss) bool { return m.Response.After != nil }); paired >= 0 &&
+		e.unsteady {
+		e.example = e.misses[paired]
+	}
+	a := e.example.Response
+	repeatable := a.Request.BadLogin == nil && a.Request.Variant == nil && (a.Request.Caller == nil || !a.LikeBadLogin)
+	if e.hasFailed() && repeatable && e.groups[0].class != other {
+		experiment{f, e, a.Request}.run(ctx)
+	}
+	if e.state.kind == stateless && e.unsteady && !f.noteHistory(e) {
+		e.state = state{sometimes, "on some tries only: the same request also got the right response"}
+		e.curl = f.Client.CurlOften(false, a.Request.HTTP())
+	}
+}
+
+// hits counts the responses to the request that show the fault. It is -1 if one is not the server's.
+func (x experiment) hits(responses []*judge.Response) (n int) {
+	for _, a := range responses {
+		if !x.Session.Evidence.Counts(a) {
+			return -1
+		}
+		if a.Request == x.request && x.e.shows(x.symptoms(a)) {
+			n++
+		}
+	}
+	return n
+}
+
+// alone sends the request on new connections. The first try is left out, since it comes right after another request.
+func (x experiment) alone(ctx context.Context, tries int) int {
+	probes := session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...)
+	return x.hits(x.Session.InTurn(ctx, probes)[1:])
+}
+
+func (x experiment) run(ctx context.Context) {
+	const rareTries = 52
+	tries := logins.Nodes
+	hits := x.alone(ctx, tries)
+	if hits == 0 && x.request.Caller != nil {
+		hits, tries = x.alone(ctx, rareTries), tries+rareTries
+	}
+	if hits < 0 || hits == tries {
+		return
+	}
+	e, request := x.e, x.request.HTTP()
+	e.curl = x.Client.CurlOften(false, request)
+	e.note("repeated", fmt.Sprintf("wrong in %d of %d tries by itself, each on a new connection", hits, tries))
+	if hits > 0 {
+		e.state = state{sometimes, "on some tries only"}
+		e.note("hint", "One node of several may be wrong, or may keep something between requests.")
+		return
+	}
+	neighbours := x.neighbours(e.example.Response)
+	for _, before := range neighbours {
+		if text := x.after(ctx, before); text != "" {
+			e.state, e.curl = state{afterAnother, text}, x.Client.Curl(before.HTTP(), request)
+			return
+		}
+	}
+	for _, beside := range slices.Repeat(neighbours, 2) {
+		if x.request.Caller != nil && x.beside(ctx, beside) {
+			e.state = state{overlapping, "but only while requests overlap"}
+			e.curl = x.Client.CurlOften(true, request, beside.HTTP())
+			return
+		}
+	}
+	e.state = state{overlapping, "which was not reproducible"}
+}
+
+// after says how the fault follows another request, or returns "" if it does not each time.
+func (x experiment) after(ctx context.Context, before model.Request) string {
+	const times = 3
+	pairs := func(newConnection bool, n int) []*judge.Response {
+		pair := []session.Probe{
+			{Request: before, NewConnection: true},
+			{Request: x.request, NewConnection: newConnection},
+		}
+		return x.Session.InTurn(ctx, slices.Repeat(pair, n))
+	}
+	if x.hits(pairs(false, 1)) != 1 {
+		return ""
+	}
+	kept := pairs(false, times)
+	if x.hits(kept) != times || x.alone(ctx, 1) != 0 {
+		return ""
+	}
+	if kept[1].Reused && x.hits(pairs(true, times)) == 0 {
+		return "but only right after another request on the same connection"
+	}
+	return "right after another request, but not alone"
+}
+
+// beside reports that the fault shows when the two overlap, and not when the same requests go in turn.
+func (x experiment) beside(ctx context.Context, other model.Request) bool {
+	probes := session.Probes(false, slices.Repeat([]model.Request{x.request, other, other}, 6)...)
+	return x.hits(x.Session.Together(ctx, probes)) > 0 && x.hits(x.Session.InTurn(ctx, probes)) == 0
+}
+
+// neighbours returns the requests with good logins that went out closest to a response's own.
+func (f *finder) neighbours(a *judge.Response) (requests []model.Request) {
+	most := 12
+	if a.Request.Caller == nil { // each try is a failed login
+		most = 2
+	}
+	distance := func(b *judge.Response) int32 { return max(b.Began-a.Began, a.Began-b.Began) }
+	near := slices.DeleteFunc(slices.Clone(f.responses), func(b *judge.Response) bool {
+		return b.Request.Caller == nil || b.LikeBadLogin || b.Request == a.Request || distance(b) > 48
+	})
+	slices.SortStableFunc(near, func(b, c *judge.Response) int { return cmp.Compare(distance(b), distance(c)) })
+	if a.After != nil {
+		requests = append(requests, *a.After)
+	}
+	for _, b := range near {
+		requests = appendNew(requests, b.Request)
+	}
+	return requests[:min(most, len(requests))]
+}

@@ -1,0 +1,231 @@
+package cause
+
+import (
+	"fmt"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+type class int
+
+const (
+	// A response with one of these has no other symptom, apart from a password.
+	admitted class = iota
+	denied
+	wrongStatus
+	unparsable
+	otherAccount
+	wrapped
+
+	respelled
+	renamed
+	wrongValue
+	unasked
+	extra
+	fractions
+	wrongHeader
+	refusalStatus
+	noEnvelope
+	leaksAccount
+	leaksPassword
+	other
+)
+
+// symptom is one way in which responses to one sort of request are wrong.
+type symptom struct {
+	request       model.Kind
+	class         class
+	place, detail string
+}
+
+func (s symptom) overrules() bool { return s.class <= wrapped }
+
+// concerns reports a request whose response can have the symptom.
+func (s symptom) concerns(r model.Request) bool {
+	switch {
+	case r.Kind() != s.request:
+		return false
+	case s.class == wrongValue && isDetail(s.place):
+		return r.Details()
+	case s.class == unasked:
+		return !r.Details()
+	case s.class == leaksAccount:
+		return r.Account != r.Caller
+	}
+	return true
+}
+
+// breaksAccessRule is true of a good login that is let in or refused against the access rule.
+func (s symptom) breaksAccessRule() bool {
+	return s.class == denied || s.class == admitted && s.request == model.ForbiddenRequest
+}
+
+// occurrence is a symptom in one response. The values are JSON's, or absent.
+type occurrence struct {
+	symptom
+	response  *judge.Response
+	want, got any
+	// covers has the places of the mismatches that it accounts for.
+	covers []string
+}
+
+// occurrences collects those of one response.
+type occurrences struct {
+	response *judge.Response
+	all      []occurrence
+}
+
+func (s *occurrences) add(c class, place, detail string, covers ...string) *occurrence {
+	s.all = append(s.all, occurrence{
+		symptom: symptom{s.response.Request.Kind(), c, place, detail}, response: s.response, covers: covers,
+	})
+	return &s.all[len(s.all)-1]
+}
+
+func (s *occurrences) covered(path string) bool {
+	return slices.ContainsFunc(s.all, func(earlier occurrence) bool {
+		return slices.ContainsFunc(earlier.covers, func(place string) bool { return within(path, place) })
+	})
+}
+
+var index = regexp.MustCompile(`\[\d+\]`)
+
+func withoutIndexes(path string) string { return index.ReplaceAllString(path, "[]") }
+
+func passwordsIn(a *judge.Response) *occurrences {
+	s := &occurrences{response: a}
+	for _, m := range a.Problems(judge.Passwords) {
+		s.add(leaksPassword, withoutIndexes(m.Path), m.Actual, m.Path)
+	}
+	return s
+}
+
+// symptoms says in what way a response is wrong. Whether it is, is for the specs to say.
+func (f *finder) symptoms(a *judge.Response) []occurrence {
+	s := passwordsIn(a)
+	status, request := target.StatusText(a.Status), a.Request.Kind()
+	switch {
+	case request == model.UnusualQuery:
+		if a.Status >= http.StatusInternalServerError {
+			s.add(wrongStatus, "", status)
+		}
+	case request == model.AllowedRequest && a.Status == http.StatusOK:
+		s.inAccount()
+	case request == model.AllowedRequest && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
+		s.add(denied, "", "")
+	case request != model.AllowedRequest && (a.Status/100 == 2 || request == model.BadID) && a.HoldsAccount():
+		s.add(admitted, "", "")
+	case request == model.AllowedRequest || !a.Is4xx():
+		s.add(wrongStatus, "", status)
+	default:
+		s.inRefusal(request, status)
+	}
+	return s.all
+}
+
+func (s *occurrences) inRefusal(request model.Kind, status string) {
+	a := s.response
+	for _, m := range a.Problems(judge.AccountData) {
+		s.add(leaksAccount, m.Path, m.Actual, m.Path, "$")
+	}
+	if !isUsualRefusal(request, a.Status) {
+		s.add(refusalStatus, "", status, "status")
+	} else if challenge := a.Problems(judge.Challenge); challenge != nil {
+		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
+	}
+	switch faults := a.Problems(judge.Envelope); {
+	case request == model.BadID || request == model.OthersUnusedID || a.HoldsAccount():
+	case faults != nil:
+		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
+	case request == model.UnusedID:
+		s.inMissingUser()
+	}
+}
+
+func isUsualRefusal(request model.Kind, status int) bool {
+	switch request {
+	case model.ForbiddenRequest:
+		return status == http.StatusForbidden || status == http.StatusNotFound
+	case model.NoGoodLogin:
+		return status == http.StatusUnauthorized
+	case model.UnusedID:
+		return status == http.StatusNotFound
+	default:
+		return true
+	}
+}
+
+func envelopeFault(a *judge.Response, faults []judge.Mismatch) string {
+	if faults[0].Path == "body" {
+		return describeText(a)
+	}
+	var parts []string
+	for _, m := range faults[:min(2, len(faults))] {
+		if m.Absent {
+			parts = append(parts, "no "+m.Path)
+		} else {
+			parts = append(parts, m.Path+" as "+typeName(actualOf(m)))
+		}
+	}
+	return "JSON that has " + describe.List(parts)
+}
+
+var wholeNumber = regexp.MustCompile(`\b\d+\b`)
+
+var position = regexp.MustCompile(`,? at (byte|offset|line) .*| \(.*`)
+
+const brokenJSON = "broken JSON"
+
+// describeText says what a body is that does not parse.
+func describeText(a *judge.Response) string {
+	switch body := strings.TrimSpace(a.Body); {
+	case body == "":
+		return "an empty body"
+	case strings.HasPrefix(body, "<"):
+		return "HTML or XML"
+	case !strings.Contains(body, "{"):
+		return "plain text"
+	}
+	return brokenJSON
+}
+
+// parseErrors says what is broken in a group's bodies.
+func (g *group) parseErrors() string {
+	var reasons []string
+	for _, s := range g.occurrences {
+		for _, m := range s.response.Problems(judge.JSON) {
+			reasons = appendNew(reasons, position.ReplaceAllString(m.Actual, ""))
+		}
+	}
+	return " (" + strings.Join(reasons[:min(2, len(reasons))], ", or ") + ")"
+}
+
+func (s *occurrences) inMissingUser() {
+	a := s.response
+	if code := a.Problems(judge.Code); code != nil {
+		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)
+		seen.want, seen.got = decode(code[0].Expected), actualOf(code[0])
+	}
+	const message = "$.error.message"
+	if wording := a.Problems(judge.Wording); wording != nil {
+		last := wording[len(wording)-1]
+		last.Actual = wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
+			switch number {
+			case a.Request.ID:
+				return "<the id>"
+			case fmt.Sprint(a.Request.Caller.ID):
+				return "<the caller's id>"
+			}
+			return number
+		})
+		seen := s.add(wrongValue, last.Path, "", message)
+		seen.want, seen.got = decode(last.Expected), actualOf(last)
+	}
+}

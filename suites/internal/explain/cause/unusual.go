@@ -1,0 +1,116 @@
+package cause
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+)
+
+// explainUnusual accounts for the misses of request variants and of changes, unless a fault of the usual ones does.
+func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual []*explanation) (found []*explanation) {
+	variants, stale := &group{symptom: symptom{class: other}}, &explanation{}
+	cookies := &explanation{
+		says: "the server responds wrongly when a request has cookies that it set for another caller",
+	}
+	localized := &explanation{says: "the server changes its response to an allowed request with Accept-Language"}
+	for _, miss := range misses {
+		a := miss.Response
+		if f.isRightInEnglish(miss) {
+			localized.misses = append(localized.misses, miss)
+			continue
+		}
+		plain := *a
+		if strings.Contains(a.Request.HTTP().Path, "?details") {
+			plain.Request.Query = model.DetailsTrue // the server may read it so
+		}
+		seen := f.symptoms(&plain)
+		if a.Request.Change == nil { // it was let in, whether or not it got a body, or its id was misread
+			seen = append(seen, occurrence{symptom: symptom{request: plain.Request.Kind(), class: admitted}})
+			if a.ShowsKnownAccount() && !a.ShowsRequestedAccount() {
+				seen = append(seen, occurrence{symptom: symptom{request: model.BadID, class: admitted}})
+			}
+		}
+		i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(plain.Request) })
+		switch {
+		case i >= 0:
+			usual[i].misses = append(usual[i].misses, miss)
+		case a.Request.Change != nil:
+			stale.misses = append(stale.misses, miss)
+		case a.Request.Jar != nil:
+			cookies.misses = append(cookies.misses, miss)
+		default:
+			variants.misses = append(variants.misses, miss)
+			variants.occurrences = append(variants.occurrences, occurrence{response: a})
+		}
+	}
+	if variants.misses != nil {
+		found = append(found, f.explainVariants(ctx, variants))
+	}
+	for _, e := range []*explanation{cookies, localized} {
+		if e.misses != nil {
+			found = append(found, e)
+		}
+	}
+	if stale.misses != nil {
+		found = append(found, f.explainStale(stale))
+	}
+	return found
+}
+
+// isRightInEnglish reports a miss of a request with Accept-Language, where the same request without it has passed.
+func (f *finder) isRightInEnglish(miss tally.Miss) bool {
+	request := miss.Response.Request
+	if request.Language() == "" || miss.Against != nil {
+		return false
+	}
+	plain := f.Session.Known(request.WithLanguage(""))
+	return plain != nil && miss.Row.Passed(plain) && !slices.ContainsFunc(f.misses, func(other tally.Miss) bool {
+		return other.Row == miss.Row && other.Response.Request.Language() == ""
+	})
+}
+
+func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
+	wrong, what := responsesOf(g.occurrences), "a variant of a refused request"
+	right := slices.DeleteFunc(slices.Clone(f.Session.Responses), func(a *judge.Response) bool {
+		return !f.Table.Passed(a) || a.Request.Variant == nil || a.Request.Change != nil || slices.Contains(wrong, a)
+	})
+	anonymous := func(r model.Request) bool { return r.Caller == nil }
+	switch len(responsesWhere(wrong, anonymous)) {
+	case len(wrong):
+		what, right = what+" without credentials", responsesWhere(right, anonymous)
+	case 0:
+		what += " with valid credentials"
+		right = responsesWhere(right, func(r model.Request) bool { return !anonymous(r) })
+	}
+	does := "lets through %s"
+	if !slices.ContainsFunc(g.misses, func(m tally.Miss) bool { return m.Mismatches[0].Path == "status" }) {
+		does = "gives an account away to %s"
+	}
+	e := f.newExplanation([]*group{g}, does, what, wrong, right)
+	f.examine(ctx, e)
+	return e
+}
+
+func (f *finder) explainStale(e *explanation) *explanation {
+	conditional := true
+	for _, miss := range e.misses {
+		request := miss.Response.Request
+		e.places = appendNew(e.places, fmt.Sprintf(request.Change.Stale, f.Settle))
+		conditional = conditional && request.Variant != nil
+	}
+	e.does = "does not apply a change: %s"
+	if conditional {
+		e.does = "does not apply a change if a request is conditional: %s"
+	}
+	if more := len(e.places) - 1; more > 0 {
+		e.does += fmt.Sprintf(" (and %d more)", more)
+	}
+	e.places, e.example = e.places[:1], e.misses[0]
+	e.note("hint", "If the server only takes longer, --settle can give it more time.")
+	return e
+}

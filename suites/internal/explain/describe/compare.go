@@ -1,0 +1,111 @@
+package describe
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Effort is higher for a request that is harder to take in and to try.
+func Effort(request model.Request) (n int) {
+	const longName = 30
+	if s := request.Account; s != nil {
+		n += min(longName, len(s.UserName)) + 10*(len(s.Roles)+len(s.Permissions.Permissions)+len(s.AuthUsers()))/3
+		if s.StatusInfo != (fixtures.StatusInfo{Status: fixtures.Active}) {
+			n += 30
+		}
+		if len(s.UserName) > longName {
+			n += 400
+		}
+	}
+	if request.Query != "" {
+		n += 200
+	}
+	if c := request.Login(); c != nil {
+		n += 5 * (len(c.Roles) + len(c.Permissions.Permissions) + len(c.TenantsAdministered))
+		if c == request.Account {
+			n += 100
+		}
+	}
+	return n + len(request.CallerName())
+}
+
+// Compare finds the request of the same kind that works and is most like a failing one. It is nil if none works.
+// Of the given conditions, it names those in which the two differ.
+func (d Describer) Compare(
+	fails *judge.Response, others []*judge.Response, works func(*judge.Response) bool, conditions []model.Condition,
+) *report.Works {
+	const mostTried, mostWeighed = 2000, 100
+	var byParts [requestParts + 1][]*judge.Response
+	for _, a := range others {
+		if a.Request.Kind() == fails.Request.Kind() {
+			n := len(differingParts(fails.Request, a.Request))
+			byParts[n] = append(byParts[n], a)
+		}
+	}
+	var nearest []*judge.Response
+	for _, tier := range byParts {
+		for _, a := range tier[:min(mostTried, len(tier))] {
+			if len(nearest) < mostWeighed && works(a) {
+				nearest = append(nearest, a)
+			}
+		}
+		if nearest != nil {
+			break
+		}
+	}
+	if nearest == nil {
+		return nil
+	}
+	general := model.Conditions()
+	distance := func(a *judge.Response) int { return len(trueOnlyOf(fails.Request, a.Request, general)) }
+	best := slices.MinFunc(nearest, func(a, b *judge.Response) int {
+		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(Effort(a.Request), Effort(b.Request)))
+	})
+	differs, parts := "", differingParts(fails.Request, best.Request)
+	if own := trueOnlyOf(fails.Request, best.Request, conditions); parts == nil {
+		differs = "nothing: it is the same request"
+	} else if own != nil {
+		differs = List(parts) + ". Only in the failing request, " + strings.Join(own[:min(few, len(own))], "; ")
+	}
+	return &report.Works{Case: d.Case(best), Status: best.Status, Differs: differs}
+}
+
+const requestParts = 5
+
+func differingParts(a, b model.Request) (parts []string) {
+	partNames := [requestParts]string{
+		"the credentials", "the requested id", "the query", "the form or the headers of the request", "the cookies",
+	}
+	for i, differs := range [requestParts]bool{
+		a.Caller != b.Caller || a.BadLogin != b.BadLogin, a.Account != b.Account || a.ID != b.ID, a.Query != b.Query,
+		a.Variant != b.Variant || a.Host() != b.Host() ||
+			a.Language() != b.Language(), (a.Jar == nil) != (b.Jar == nil),
+	} {
+		if differs {
+			parts = append(parts, partNames[i])
+		}
+	}
+	return parts
+}
+
+// trueOnlyOf returns what is so in one request and not in the other.
+func trueOnlyOf(request, other model.Request, conditions []model.Condition) (found []string) {
+	for _, condition := range conditions {
+		holds, known := condition.Value(request)
+		holdsToo, knownToo := condition.Value(other)
+		text := condition.Is
+		if !holds {
+			text = condition.IsNot
+		}
+		if known && knownToo && holds != holdsToo && text != "" && !slices.Contains(found, text) {
+			found = append(found, text)
+		}
+	}
+	return found
+}

@@ -1,0 +1,163 @@
+// Package describe says in words, and without secrets, who asked for whom and what came of it.
+package describe
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Describer describes the responses of one run.
+type Describer struct {
+	Client *target.Client
+	World  *model.World
+}
+
+// Case says in words who asked for whom.
+func (d Describer) Case(a *judge.Response) report.Case {
+	request, quote := a.Request, d.Client.Secrets.Line
+	c := report.Case{Caller: request.CallerName(), Subject: "id " + request.ID, Details: request.Details()}
+	if login := request.Login(); login != nil {
+		c.Caller, c.Holds = quote(c.Caller), login.Rights()
+	}
+	if requested := request.Account; requested != nil {
+		c.Subject, c.About = quote(requested.UserName),
+			fmt.Sprintf("id %d, in tenant %s", requested.ID, d.tenantLabel(requested.Tenant))
+	}
+	var notes []string
+	if request.BadLogin != nil && request.BadLogin.Note != "" {
+		notes = append(notes, request.BadLogin.Note)
+	}
+	if request.Variant != nil {
+		notes = append(notes, request.Variant.Note)
+	}
+	if request.Change != nil {
+		notes = append(notes, request.Change.Note)
+	}
+	if request.Host() != "" {
+		notes = append(notes, "with Host: "+request.Host())
+	}
+	if request.Language() != "" {
+		notes = append(notes, "with Accept-Language: "+request.Language())
+	}
+	switch {
+	case a.SentCookies && a.After != nil:
+		notes = append(notes, "with the cookies that the server has just set for "+quote(a.After.CallerName()))
+	case a.SentCookies:
+		notes = append(notes, "with the cookies that the server had set for this caller")
+	case a.After != nil:
+		after := "right after a request with details by " + quote(a.After.CallerName())
+		if a.Reused {
+			after += " on the same connection"
+		}
+		notes = append(notes, after)
+	}
+	c.Note = strings.Join(notes, "; ")
+	return c
+}
+
+// Name shows the name of an account, a role or a tenant in a list: short, and without a provisioned run's prefix.
+func (d Describer) Name(name string) string {
+	const longest = 32
+	if prefix := live.PrefixOf(name); strings.HasPrefix(strings.ToLower(name), prefix) {
+		name = name[len(prefix):]
+	}
+	letters := []rune(d.Client.Secrets.Line(name))
+	if len(letters) > longest {
+		return string(letters[:longest]) + "…"
+	}
+	return string(letters)
+}
+
+func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
+	return strings.TrimSuffix(fmt.Sprintf("%d (%s)", tenant.ID, d.Name(tenant.Name)), " ()")
+}
+
+// Evidence returns a finding that has all but its mismatches and count.
+func (d Describer) Evidence(a *judge.Response) report.Finding {
+	request := a.Request.HTTP()
+	requests := []target.Request{request}
+	if a.After != nil {
+		requests = []target.Request{a.After.HTTP(), request}
+	}
+	curl := d.Client.Curl(requests...)
+	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Has(account) }
+	oneScenario := a.Request.Change != nil || !ofFixture(a.Request.Login()) || !ofFixture(a.Request.Account)
+	if oneScenario {
+		curl = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."
+	}
+	return report.Finding{
+		Case: d.Case(a), Curl: curl, OneScenario: oneScenario,
+		Exchange: target.Exchange{Request: d.Client.Describe(request), Response: a.Capture},
+	}
+}
+
+// Matrix sums up how the requests of each caller in each tenant were answered.
+func (d Describer) Matrix(
+	responseTo func(model.Request) *judge.Response, counts func(*judge.Response) bool,
+) report.Matrix {
+	const mostCallers, mostTenants = 40, 12
+	type place struct {
+		caller *model.Account
+		tenant int64
+	}
+	cells, asked := map[place]report.Cell{}, map[int64]bool{}
+	wrongBy, wrongIn := map[*model.Account]int{}, map[int64]int{}
+	for _, request := range d.World.Matrix {
+		a := responseTo(request)
+		if !counts(a) {
+			continue
+		}
+		at := place{request.Caller, request.Account.TenantID}
+		cell := cells[at]
+		cell.Allowed = request.Allowed()
+		switch {
+		case a.Status == http.StatusOK && a.HoldsAccount():
+			cell.Read++
+		case a.RefusesCleanly():
+			cell.Refused++
+		default:
+			cell.Other++
+		}
+		cells[at], asked[at.tenant] = cell, true
+		if cell.Wrong() > 0 {
+			wrongBy[at.caller], wrongIn[at.tenant] = 1, 1
+		}
+	}
+	if len(cells) == 0 {
+		return report.Matrix{}
+	}
+	callers := worstFirst(d.World.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
+	all := slices.DeleteFunc(slices.Clone(d.World.Fixture.Tenants),
+		func(t fixtures.Tenant) bool { return !asked[t.ID] })
+	tenants := worstFirst(all, mostTenants,
+		func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
+	matrix := report.Matrix{Cut: len(callers) < len(d.World.Callers) || len(tenants) < len(all)}
+	for _, tenant := range tenants {
+		matrix.Tenants = append(matrix.Tenants, d.tenantLabel(&tenant))
+	}
+	for _, caller := range callers {
+		row := report.MatrixRow{Caller: d.Name(caller.UserName), Holds: caller.Rights()}
+		for _, tenant := range tenants {
+			cell := cells[place{caller, tenant.ID}]
+			cell.Allowed = caller.MayRead(tenant.ID)
+			row.Cells = append(row.Cells, cell)
+		}
+		matrix.Rows = append(matrix.Rows, row)
+	}
+	return matrix
+}
+
+func worstFirst[T *model.Account | fixtures.Tenant](all []T, most int, wrong func(T) int) []T {
+	sorted := slices.SortedStableFunc(slices.Values(all), func(a, b T) int { return cmp.Compare(wrong(b), wrong(a)) })
+	return sorted[:min(most, len(sorted))]
+}

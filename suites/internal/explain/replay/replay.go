@@ -1,0 +1,162 @@
+// Package replay sends the failing requests of a report again. The specs first run without sending anything, which
+// gives every request of a run and the check for it. Then only those that the report shows are sent.
+package replay
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Causes returns those of a report. One from before there were causes has a finding for each failure instead.
+func Causes(earlier *report.Result) []report.Cause {
+	causes := slices.Clone(earlier.Causes)
+	for _, q := range earlier.Requirements {
+		if earlier.Causes == nil && len(q.Findings) > 0 && (q.Status == report.Failed || q.Status == report.Warned) {
+			causes = append(causes, report.Cause{
+				Summary: "the server breaks " + q.ID, Requirements: []string{q.ID}, Requirement: q.ID, Status: q.Status,
+				Example: q.Findings[0], Intermittent: true, // for all that such a report tells
+			})
+		}
+	}
+	return causes
+}
+
+// Player has a session that has passed its preflight, and the table and the requests of a planned run.
+type Player struct {
+	describe.Describer
+	Session *session.Session
+	Table   *tally.Table
+	Planned []*judge.Response
+}
+
+// Outcome is what has become of one cause. With neither Wrong nor Unknown, its request gets the right response.
+type Outcome struct {
+	// Sent is nil if no request was.
+	Sent  *report.Finding
+	Wrong []string
+	// Unknown says why the replay cannot tell that the fault is gone.
+	Unknown string
+}
+
+const wholeRun = "it needs a whole run"
+
+// Play sends the request of one cause.
+func (p Player) Play(ctx context.Context, cause report.Cause) Outcome {
+	if cause.Example.OneScenario {
+		return Outcome{Unknown: "its account was made for one test case, so " + wholeRun + " with --provision"}
+	}
+	var sent []*judge.Response
+	outcome := Outcome{
+		Unknown: "that request cannot be tested by itself with this fixture and these flags, so " + wholeRun,
+	}
+	for _, planned := range slices.Concat(p.Session.Lost, p.Planned) {
+		isRepeat := func(other *judge.Response) bool {
+			return other.Request == planned.Request && other.After == planned.After
+		}
+		if !p.isExample(planned, cause) || slices.ContainsFunc(sent, isRepeat) {
+			continue
+		}
+		sent = append(sent, planned)
+		if its, judged := p.try(ctx, cause, planned); judged {
+			outcome = its
+		}
+		if outcome.Wrong != nil || outcome.Sent != nil && outcome.Unknown != "" {
+			return outcome
+		}
+	}
+	if outcome.Sent != nil && dependsOnOthers(cause) {
+		outcome.Unknown = "the response is right this time, but the fault may show only now and then " +
+			"or beside other requests, so " + wholeRun
+	}
+	return outcome
+}
+
+func dependsOnOthers(cause report.Cause) bool {
+	if cause.TestCase != nil {
+		return cause.Intermittent
+	}
+	// A report of an earlier release shows that only by a curl line with several requests, if it has one.
+	curl := cause.Example.Curl
+	return cause.Intermittent || !strings.HasPrefix(curl, "curl ") || strings.Contains(curl, " --next ") ||
+		strings.Contains(curl, "#[")
+}
+
+func (p Player) isExample(planned *judge.Response, cause report.Cause) bool {
+	if cause.TestCase != nil {
+		return p.Table.TestCase(planned, p.Client.Secrets.Line) == *cause.TestCase
+	}
+	own, its := p.Case(planned), cause.Example.Case
+	requestLine, _, _ := strings.Cut(cause.Example.Exchange.Request, "\n")
+	return own.Caller == its.Caller && own.Note == its.Note &&
+		strings.HasSuffix(requestLine, planned.Request.HTTP().Path)
+}
+
+// try reports false if none of the cause's requirements has judged the response.
+func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
+	var rows []*tally.Row
+	for _, id := range cause.Requirements {
+		if row := p.Table.Row(id); row != nil && row.Check != nil && (row.Seen(planned) || id == cause.Requirement) {
+			rows = append(rows, row)
+		}
+	}
+	if rows == nil {
+		return Outcome{}, false
+	}
+	resp, leftOut := p.send(ctx, planned)
+	if resp == nil {
+		return Outcome{Unknown: leftOut}, true
+	}
+	evidence := p.Evidence(resp)
+	outcome := Outcome{Sent: &evidence}
+	for _, row := range rows {
+		checked := row.Check(resp)
+		switch open := row.Unwaived(resp, checked.Mismatches); {
+		case checked.Against == resp, checked.BlockedBy != "" && checked.Standing.Why == nil && !row.Seen(planned):
+			continue
+		case len(open) > 0 && checked.BlockedBy == "":
+			for _, mismatch := range tally.Reported(open) {
+				outcome.addWrong(mismatch.String())
+			}
+		case checked.Standing.Why != nil:
+			outcome.Unknown = checked.Standing.Why.Error()
+		case checked.BlockedBy != "":
+			outcome.addWrong(
+				"the response cannot be checked, because it breaks " + tally.BlockerName(checked.BlockedBy),
+			)
+		}
+		judged = true
+	}
+	return outcome, judged
+}
+
+func (o *Outcome) addWrong(text string) {
+	if !slices.Contains(o.Wrong, text) {
+		o.Wrong = append(o.Wrong, text)
+	}
+}
+
+// send goes the same way as a run, with its health checks and its limits on wrong passwords.
+func (p Player) send(ctx context.Context, planned *judge.Response) (_ *judge.Response, leftOut string) {
+	requests := []model.Request{planned.Request}
+	switch {
+	case !planned.Planned: // a login that the preflight has just seen rejected
+		return planned, ""
+	case planned.After != nil:
+		return p.Session.InPairs(ctx, []model.Pair{{First: *planned.After, Then: planned.Request}})[0], ""
+	case !planned.Aside:
+		return p.Session.Send(ctx, requests)[0], ""
+	}
+	responses, leftOut := p.Session.SendVariants(ctx, requests)
+	if len(responses) == 0 {
+		return nil, leftOut
+	}
+	return responses[0], ""
+}

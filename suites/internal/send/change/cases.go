@@ -1,0 +1,164 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+)
+
+// readBy returns a caller's request for the account that all scenarios ask for.
+func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
+	request := model.Request{Caller: caller, Account: l.readable(), Change: change}
+	if request.Allowed() {
+		return newCase(request, func(a *judge.Response) bool { return a.Status == http.StatusOK && a.HoldsAccount() })
+	}
+	return newCase(request, (*judge.Response).RefusesCleanly)
+}
+
+// requestsOf returns the most able caller's requests for an account: with the flag, and without it unless that
+// leaves nothing to see.
+func (l *Lab) requestsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
+	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
+		if aspect == judge.DetailsValues && query == model.NoFlag {
+			continue
+		}
+		request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Query: query, Change: change}
+		cases = append(cases, newCase(request, func(a *judge.Response) bool {
+			return a.Status == http.StatusOK && a.ShowsRequestedAccount() && a.Problems(judge.JSON) == nil &&
+				a.Problems(aspect) == nil
+		}))
+	}
+	return cases
+}
+
+// casesAfter adds the cases of each trial to its result, and returns them all.
+func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fixture) (all []*Case) {
+	add := func(kind Kind, cases ...*Case) {
+		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
+		all = append(all, cases...)
+	}
+	world := l.worldOf(after)
+	var deleted []trial
+	var oldPasswords []model.Request
+	for _, t := range trials {
+		now := world.Account(t.before.ID)
+		switch {
+		case t.kind == Deleted:
+			deleted = append(deleted, t)
+		case t.oldPassword:
+			oldPasswords = append(oldPasswords, l.endedLogin(t, nil))
+		case !l.tookEffect(t, now):
+			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
+		case t.kind == Login:
+			add(Login, newCase(l.endedLogin(t, now), (*judge.Response).RefusesCleanly))
+		case t.kind == Account:
+			add(Account, l.requestsShowing(t, now)...)
+		default:
+			add(t.kind, l.readBy(now, t.Change))
+		}
+	}
+	if oldPasswords != nil {
+		add(Login, &Case{requests: oldPasswords, right: (*judge.Response).RefusesCleanly})
+	}
+	if deleted != nil {
+		add(Deleted, l.casesAfterDeletion(ctx, deleted, after)...)
+	}
+	return all
+}
+
+// tookEffect is false where the server has answered the change by keeping something else.
+func (l *Lab) tookEffect(t trial, now *model.Account) bool {
+	switch t.kind {
+	case Login:
+		return now == nil || now.Locked || now.StatusInfo.Status == fixtures.Inactive
+	case Revoked, Granted:
+		return now.MayRead(l.readable().TenantID) == (t.kind == Granted)
+	default:
+		return true
+	}
+}
+
+// endedLogin is given the account as it is now, if that is what keeps the login out.
+func (l *Lab) endedLogin(t trial, now *model.Account) model.Request {
+	login := &model.BadLogin{
+		Credentials: *t.before.Credentials(), Account: cmp.Or(now, t.before), Counts: t.oldPassword, Barred: now != nil,
+	}
+	return model.Request{BadLogin: login, Account: l.readable(), Change: t.Change}
+}
+
+// requestsShowing adds a conditional request, if the earlier response gives a condition.
+func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
+	cases, earlier := l.requestsOf(now, t.aspect, t.Change), t.warm[0].Response
+	condition := "If-None-Match: " + earlier.Header("Etag")
+	if earlier.Header("Etag") == "" {
+		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")
+	}
+	if strings.HasSuffix(condition, ": ") {
+		return cases
+	}
+	variant := model.Variant{Note: "the request is conditional", Header: condition}
+	conditional := cases[0].requests[0].WithVariant(variant)
+	return append(cases, newCase(conditional, cases[0].right))
+}
+
+// casesAfterDeletion makes new accounts with the old names and passwords. Each lacks one part of the old one's right.
+func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixtures.Fixture) (cases []*Case) {
+	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
+	for _, t := range trials {
+		l.addAccount(again, namePrefix+t.name, t.before.Login.Password, t.before.Permissions.Roles[0])
+		own, _ := l.accountOf(again, t.scenario)
+		own.UserName = t.before.UserName
+		t.reborn(own)
+	}
+	made, missing := l.create(ctx, again)
+	if !made {
+		again.Accounts = nil
+	}
+	world := l.worldOf(again)
+	for _, t := range trials {
+		reborn := l.callerOf(world, t.scenario, false)
+		if reborn == nil || reborn.UserName != t.before.UserName {
+			reason := "the server did not accept a new account under a deleted one's name: " + missing.reason
+			l.results[Deleted].leaveOut(reason, missing.byServerError)
+			continue
+		}
+		shown := l.requestsOf(reborn, judge.Permissions, t.Change)[0]
+		showsPermissions := shown.right
+		shown.right = func(a *judge.Response) bool {
+			return showsPermissions(a) && a.Problems(judge.DetailsValues) == nil
+		}
+		cases = append(cases, l.readBy(reborn, t.Change), shown)
+	}
+	// One deleted id says as much as all. It must be one that the server has not handed out again.
+	for _, t := range trials {
+		if world.Account(t.before.ID) == nil && l.World.BestRequest().Caller.Holds(fixtures.Administrator) {
+			return append(cases, l.requestsOfDeleted(ctx, t.before.ID)...)
+		}
+	}
+	return cases
+}
+
+func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) (cases []*Case) {
+	change := &model.Change{Note: "the account was deleted", Stale: "a deleted account is still shown %s later"}
+	// How the server words a missing account is for the rules on errors.
+	unused := l.Session.Send(ctx, l.World.MissingUsers()[:1])[0]
+	right := func(a *judge.Response) bool {
+		if a.HoldsAccount() { // somebody else may have been given the id
+			return a.ShownID() == id && !strings.Contains(strings.ToLower(a.Body), l.Prefix)
+		}
+		return a.Is4xx() && a.Problems(judge.Code) == nil ||
+			l.Session.Evidence.Counts(unused) && a.Differences(unused, "") == nil
+	}
+	for _, query := range []string{model.NoFlag, model.DetailsTrue} {
+		request := model.Request{Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id), Query: query, Change: change}
+		cases = append(cases, newCase(request, right))
+	}
+	return cases
+}

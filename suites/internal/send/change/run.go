@@ -1,0 +1,170 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+const namePrefix = "change."
+
+// trial is a scenario on its way.
+type trial struct {
+	scenario
+	before *model.Account
+	warm   []*Case
+}
+
+func (l *Lab) run(ctx context.Context) {
+	wanted := slices.DeleteFunc(scenarios(), func(s scenario) bool {
+		return !slices.Contains(l.Selected, string(s.kind)) || s.oldPassword && !l.WrongPasswords
+	})
+	before := l.newFixture()
+	l.addRole(before, namePrefix+"viewers", fixtures.ViewUsers, fixtures.MgmtAPI)
+	shared := l.addRole(before, namePrefix+"plain", fixtures.MgmtAPI)
+	for _, s := range wanted {
+		role := shared
+		if s.ownRole {
+			role = l.addRole(before, namePrefix+s.name, fixtures.MgmtAPI)
+		}
+		l.addAccount(before, namePrefix+s.name, fixtures.NewPassword(), role)
+		own, _ := l.accountOf(before, s)
+		s.start(own)
+		if s.ownTenant {
+			const unusedID = math.MaxInt64 // until it is made
+			before.Tenants = append(before.Tenants, fixtures.Tenant{ID: unusedID, Name: own.UserName})
+			own.TenantID, own.role.TenantID = unusedID, unusedID
+		}
+	}
+	made, missing := l.create(ctx, before)
+	if !made {
+		l.leaveOutAll(missing)
+		return
+	}
+	trials := l.warmUp(ctx, before, wanted, missing)
+	after := &fixtures.Fixture{
+		Tenants:  slices.Clone(before.Tenants),
+		Roles:    slices.Clone(before.Roles),
+		Accounts: slices.Clone(before.Accounts),
+	}
+	l.await(ctx, l.casesAfter(ctx, l.change(ctx, trials, before, after), after))
+}
+
+func (l *Lab) leaveOutAll(why gap) {
+	for _, result := range l.results {
+		result.leaveOut(why.reason, why.byServerError)
+	}
+}
+
+// accountOf reports false if the server would not hold all of a scenario's objects.
+func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
+	role := func(name string) int {
+		return slices.IndexFunc(f.Roles, func(r fixtures.Role) bool { return r.Name == l.Prefix+namePrefix+name })
+	}
+	own, viewers := role("plain"), role("viewers")
+	if s.ownRole {
+		own = role(s.name)
+	}
+	account := slices.IndexFunc(f.Accounts, func(a fixtures.Account) bool { return a.Comment == namePrefix+s.name })
+	if account < 0 || own < 0 || viewers < 0 {
+		return testAccount{}, false
+	}
+	home := slices.IndexFunc(f.Tenants, func(t fixtures.Tenant) bool { return t.ID == f.Accounts[account].TenantID })
+	return testAccount{
+		Account: &f.Accounts[account], role: &f.Roles[own], home: &f.Tenants[home], viewers: f.Roles[viewers].ID,
+		tenant: l.readable().TenantID, lock: l.lockFromNow(),
+	}, true
+}
+
+// callerOf returns a scenario's account if the server holds it as a caller that may read, or may not, as wanted.
+// What an account that is only requested may read does not matter.
+func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
+	own, made := l.accountOf(world.Fixture, s)
+	if !made {
+		return nil
+	}
+	account := world.Account(own.ID)
+	if !slices.Contains(world.Callers, account) || s.kind != Account &&
+		account.MayRead(l.readable().TenantID) != mayRead {
+		return nil
+	}
+	return account
+}
+
+// warmUp asks every node for what is going to change, and keeps the scenarios that start from a right response.
+func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing gap) (trials []trial) {
+	world := l.worldOf(f)
+	var all []*Case
+	for _, s := range wanted {
+		t := trial{scenario: s, before: l.callerOf(world, s, s.kind != Granted)}
+		if t.before == nil {
+			l.results[s.kind].leaveOut("the server did not accept an account for it: "+missing.reason,
+				missing.byServerError)
+			continue
+		}
+		if s.kind != Account {
+			t.warm = append(t.warm, l.readBy(t.before, nil))
+		}
+		if s.kind == Account || s.kind == Deleted {
+			t.warm = append(t.warm, l.requestsOf(t.before, s.aspect, nil)...)
+		}
+		trials, all = append(trials, t), append(all, t.warm...)
+	}
+	l.await(ctx, all)
+	if slices.ContainsFunc(all, func(c *Case) bool {
+		return c.Response.Header("Etag") == "" && c.Response.Header("Last-Modified") != ""
+	}) {
+		time.Sleep(time.Second) // a date cannot tell a change within its own second
+	}
+	return slices.DeleteFunc(trials, func(t trial) bool {
+		cold := slices.IndexFunc(t.warm, func(c *Case) bool { return !l.isRight(c, c.Response) })
+		if cold >= 0 && l.HasFailed() {
+			l.results[t.kind].leaveOut("the response was already wrong before the change", false)
+		} else if cold >= 0 {
+			a := t.warm[cold].Response
+			l.results[t.kind].Cold = cmp.Or(l.Session.Standing(a).Why, &target.Failure{
+				Stage:   target.StageAnswer,
+				Request: "GET " + a.Request.HTTP().Path,
+				Cause: "a response was already wrong before the change that it was to show (" + target.StatusText(
+					a.Status,
+				) + ")",
+				Fix: "Unless somebody has edited the run's accounts, the server is wrong about new ones.",
+			})
+		}
+		return cold >= 0
+	})
+}
+
+// change makes every change, and returns the trials whose own is confirmed.
+func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixtures.Fixture) []trial {
+	for _, t := range trials {
+		own, _ := l.accountOf(after, t.scenario)
+		t.edit(own)
+	}
+	after.Accounts = slices.DeleteFunc(after.Accounts, func(a fixtures.Account) bool { return a.ID == 0 })
+	failed, err := l.Maker.Change(ctx, before, after)
+	serverErrors := l.Maker.Troubles()
+	l.NoteTroubles(serverErrors)
+	if err != nil {
+		l.leaveOutAll(gap{causeOf(err), true})
+		return nil
+	}
+	return slices.DeleteFunc(trials, func(t trial) bool {
+		for _, name := range []string{t.before.UserName, l.Prefix + namePrefix + t.name} { // the account and its role
+			if failed[name] != "" {
+				byServerError := slices.ContainsFunc(serverErrors,
+					func(serverError live.Trouble) bool { return serverError.Name == name })
+				l.results[t.kind].leaveOut(failed[name], byServerError)
+				return true
+			}
+		}
+		return false
+	})
+}

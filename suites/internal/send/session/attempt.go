@@ -1,0 +1,151 @@
+package session
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// attempt is a request on its way to a response that counts.
+type attempt struct {
+	request model.Request
+	// after goes out just before it, on the same connection.
+	after *model.Request
+	// first is what a health check got when it was first sent, and nil for any other.
+	first *judge.Response
+	mode  origin.Mode
+	// forEvidence marks one that is no test case.
+	forEvidence bool
+
+	// response is that to the last try, or nil while the request is yet to be sent, or to be sent again.
+	response *judge.Response
+	evidence *standing.Record
+	// received is kept only where a diagnosis may need it.
+	received *target.Response
+	tries    int
+}
+
+func attemptsAt(requests []model.Request) []*attempt {
+	attempts := make([]*attempt, len(requests))
+	for i, request := range requests {
+		attempts[i] = &attempt{request: request}
+	}
+	return attempts
+}
+
+func responsesOf(attempts []*attempt) []*judge.Response {
+	responses := make([]*judge.Response, len(attempts))
+	for i, a := range attempts {
+		responses[i] = a.response
+	}
+	return responses
+}
+
+func where(attempts []*attempt, wanted func(*attempt) bool) []*attempt {
+	return slices.DeleteFunc(slices.Clone(attempts), func(a *attempt) bool { return !wanted(a) })
+}
+
+func (a *attempt) unsent() bool { return a.response == nil }
+
+func (a *attempt) standing() standing.Standing {
+	return standing.Of(a.response, a.evidence.On(a.response))
+}
+
+// responded is false for a rejected login, which says nothing of who has responded.
+func (a *attempt) responded() bool {
+	return !a.unsent() && a.response.Came() && a.standing().Kind != standing.LoginRejected
+}
+
+// reachedOut reports that the last try has left the client.
+func (a *attempt) reachedOut() bool {
+	return !a.unsent() && (a.response.Planned || a.response.Ended > a.response.Began && !a.failure().Unsent)
+}
+
+// failure is the zero value unless the attempt has been sent in vain.
+func (a *attempt) failure() target.Failure {
+	if a.unsent() || a.response.NoResponse == nil {
+		return target.Failure{}
+	}
+	return *a.response.NoResponse
+}
+
+// inOutage takes a closed connection for one only where the request has worked before.
+func (a *attempt) inOutage() bool {
+	failure := a.failure()
+	return failure.Busy >= http.StatusInternalServerError || failure.Refused || failure.HungUp && a.first != nil
+}
+
+func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooManyRequests }
+
+// suggestsBlock is for an attempt without a response. A firewall may drop a request variant, and no other.
+func (a *attempt) suggestsBlock() bool {
+	return a.failure().Unsent ||
+		!a.responded() && a.reachedOut() && (a.first != nil || a.failure().HungUp && a.mode != origin.Variant)
+}
+
+// works reports a health check that has got its first response again.
+func (a *attempt) works() bool {
+	return a.first != nil && a.responded() && a.response.ShownID() == a.first.ShownID() &&
+		(a.response.Form() == a.first.Form() || a.response.ShowsRequestedAccount())
+}
+
+// sendAgain opens the attempt for another try, unless it has had enough. Its last response then stays.
+func (a *attempt) sendAgain() {
+	mostTries := 6
+	if a.mode == origin.Variant {
+		mostTries = 3
+	}
+	if a.tries < mostTries || a.first != nil {
+		a.response = nil
+	}
+}
+
+// forOrigin returns nil unless something has answered. An outage has a shape like any response.
+func (a *attempt) forOrigin() *origin.Response {
+	response := a.response
+	known := &origin.Response{
+		Began: int(response.Began), Ended: int(response.Ended), HealthCheck: a.first != nil,
+		WrongPassword: a.request.CountsTowardsLock(),
+	}
+	unusual := a.mode == origin.Variant || a.request.Variant != nil && a.first == nil
+	if !unusual {
+		known.Kind = a.request.Kind()
+	}
+	if a.inOutage() || unusual && a.failure().Busy != 0 && !a.throttled() {
+		known.Status, known.Right = a.failure().Busy, true
+		return known
+	}
+	if !a.responded() {
+		return nil
+	}
+	known.Form, known.Right = response.Form(), isRight(response, unusual)
+	if !unusual {
+		known.Faults = response.Aspects()
+	}
+	known.Proof = a.works() ||
+		a.request.Allowed() && response.Status == http.StatusOK && response.ShowsRequestedAccount()
+	known.Genuine = response.ShowsRealAccount()
+	known.InServersStyle = response.HoldsAccount() || response.ErrorCode() != 0 ||
+		response.Status == http.StatusInternalServerError
+	return known
+}
+
+func isRight(resp *judge.Response, unusual bool) bool {
+	has := func(aspect judge.Aspect) bool { return resp.Problems(aspect) != nil }
+	switch {
+	case has(judge.Passwords) || has(judge.AccountData):
+		return false
+	case unusual:
+		return true
+	case resp.Request.Allowed():
+		return resp.Status == http.StatusOK && resp.HoldsAccount()
+	case resp.Request.Kind() == model.UnusedID && (has(judge.Envelope) || has(judge.Code) || has(judge.NamesID)):
+		return false
+	}
+	return resp.Is4xx() && !resp.HoldsAccount()
+}

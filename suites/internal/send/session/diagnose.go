@@ -1,0 +1,79 @@
+package session
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// diagnose looks for one cause behind the first responses of all readers.
+func (p *preflight) diagnose() *target.Failure {
+	contact, readers := p.contact, p.readers
+	all := func(holds func(*judge.Response) bool) bool {
+		return !slices.ContainsFunc(readers, func(a *attempt) bool { return !holds(a.response) })
+	}
+	best := readers[0]
+	switch status := best.response.Status; {
+	case all(func(resp *judge.Response) bool { return resp.LikeBadLogin }):
+		p.AllRejected = best.response.ErrorCode() != 0 || status == http.StatusUnauthorized
+		return p.diagnoseRejections()
+	case all(func(resp *judge.Response) bool {
+		return resp.Came() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toStrangers().Body
+	}):
+		failure := p.describe(best)
+		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
+		failure.Fix = "Point --target at the server itself, not at a stub or a gateway's page."
+		return failure
+	case best.received == nil:
+		return nil
+	case all(func(resp *judge.Response) bool { return resp.Status/100 == 3 }):
+		if failure := p.misdirected(best); failure != nil {
+			return failure
+		}
+	case (status == http.StatusNotFound || best.response.ErrorCode() == judge.MissingUserCode) &&
+		all((*judge.Response).Is4xx):
+		if best.response.ErrorCode() == 0 {
+			failure := p.client.NotTheEndpoint(best.request.HTTP(), best.received)
+			failure.Fix += " " + noAccountFix
+			return failure
+		}
+		return &target.Failure{
+			Stage: target.StageLogin,
+			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
+				best.request.Account.ID),
+			Fix: noAccountFix,
+		}
+	}
+	if p.healthChecks.firsts[0].Request.Caller == nil && contact.responded() && !contact.response.Is4xx() {
+		return p.client.NotTheEndpoint(best.request.HTTP(), best.received) // nothing at all has worked
+	}
+	return nil
+}
+
+func (p *preflight) diagnoseRejections() *target.Failure {
+	readers := p.readers
+	best := readers[0]
+	failure := *best.standing().Why
+	if best.response.ErrorCode() == 0 && best.response.Status != http.StatusUnauthorized && best.received != nil {
+		failure = *p.client.Intercepted(best.request.HTTP(), best.received)
+		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
+		failure.Fix += " If that is how the server itself responds to a failed login, check the fixture's passwords."
+	} else if len(readers) > 1 {
+		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
+			target.StatusText(best.response.Status))
+		failure.Fix = "Check that the server holds this very fixture: " +
+			"`hdp-conformance fixture` makes new passwords each time."
+	}
+	failure.Fix += " If the logins are right, the server's code may be the cause: " +
+		"check how it reads Basic credentials and compares a password."
+	return &failure
+}
+
+// OtherIDs is the advice for a server whose accounts are not under the fixture's ids.
+const OtherIDs = "If the server assigns its own ids, add --ids-by-name, or give them with --ids FILE."
+
+const noAccountFix = OtherIDs +
+	" If the ids are right, the server's code may be the cause: check how it looks an account up."

@@ -1,0 +1,110 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// tryOthers tries the logins that may read nothing: at /api/mgmt/user if the server has that, else on a refused
+// request.
+func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
+	offered := len(others) > 0 && p.offersWhoAmI(ctx)
+	direct := make([]*attempt, len(others))
+	p.client.Each(len(others), func(conn *target.Conn, i int) {
+		if !offered || !others[i].Holds(fixtures.MgmtAPI) || !p.tryAtWhoAmI(ctx, conn, others[i]) {
+			direct[i] = &attempt{request: p.world.FirstRequest(others[i])}
+			p.sendOne(ctx, conn, direct[i], target.RetryWarily)
+		}
+	})
+	direct = where(direct, func(a *attempt) bool { return a != nil })
+	for open := direct; ; p.sendAll(ctx, target.RetryWarily, open) {
+		p.retireRejected(open)
+		p.review(ctx, origin.Usual, open)
+		open = where(direct, (*attempt).unsent)
+		if len(open) == 0 {
+			break
+		}
+	}
+	rejected := where(direct, func(a *attempt) bool { return a.response.LikeBadLogin })
+	if len(rejected) > 0 && p.refusesLikeRejection(ctx) {
+		direct = p.setAsideUnproved(direct, rejected, len(rejected) < len(others))
+	}
+	p.remember(direct)
+}
+
+func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
+	usable := where(p.readers, func(a *attempt) bool {
+		return a.request.Caller.Holds(fixtures.MgmtAPI) && p.obstacleFor(a.request.Caller) == nil
+	})
+	p.client.Each(min(1, len(usable)), func(conn *target.Conn, _ int) {
+		_, offered = p.whoAmI(ctx, conn, usable[0].request.Caller, target.RetryFreely)
+	})
+	return offered
+}
+
+// tryAtWhoAmI reports false if the response neither proves nor rejects the login.
+func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
+	response, proved := p.whoAmI(ctx, conn, caller, target.RetryWarily)
+	switch {
+	case proved:
+	case response.NoResponse != nil:
+		p.guard.Retire(response, response.NoResponse)
+		return true
+	case response.Status == http.StatusUnauthorized,
+		response.Status == p.toStrangers().Status && response.Status != http.StatusOK:
+		p.reject(response)
+	default:
+		return false
+	}
+	p.byWhoAmI.Store(caller, true)
+	return true
+}
+
+// refusesLikeRejection tries a forbidden request with a login that works.
+func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
+	requests := p.world.Requests(model.Request.Forbidden, func(r model.Request) bool {
+		return p.world.FirstRequest(r.Caller).Allowed() && p.obstacleFor(r.Caller) == nil
+	})
+	return len(requests) > 0 && p.Send(ctx, requests[:1])[0].LikeBadLogin
+}
+
+// setAsideUnproved is for a server that responds to a forbidden request as it does a failed login. Where other logins
+// of the kind are proved, the run goes on without these. It returns the attempts that are still cases.
+func (p *preflight) setAsideUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
+	status := unproved[0].response.Status
+	why := &target.Failure{
+		Stage: target.StageLogin,
+		Cause: fmt.Sprintf(
+			"the server responds to a forbidden request as it does to a failed login (%s), so a login that "+
+				"may read nothing cannot be verified; that leaves %d of the fixture's logins unused",
+			target.StatusText(status),
+			len(unproved),
+		),
+		Fix: "They can be verified once a failed login gets 401.",
+	}
+	if status == http.StatusUnauthorized {
+		why.Fix = "They can be verified once a forbidden request gets 403."
+	}
+	var callers []*model.Account
+	for _, a := range unproved {
+		callers = append(callers, a.request.Caller)
+		p.Evidence.Note(a.response, func(e *standing.Evidence) { e.Rejected = why })
+		p.guard.Retire(a.response, why)
+	}
+	p.guard.Review(func(*judge.Response) bool { return false })
+	if !othersAreProved {
+		return all
+	}
+	p.notice("Fewer requests are checked: " + why.Error())
+	p.world.Drop(callers)
+	return where(all, func(a *attempt) bool { return !slices.Contains(unproved, a) })
+}

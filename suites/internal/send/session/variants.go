@@ -1,0 +1,67 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// SendVariants sends requests that a firewall may dislike. One that gets no response is not counted, and a block that
+// they draw does not make the run inconclusive. It returns the cases, and why there are not more, or "".
+func (s *Session) SendVariants(
+	ctx context.Context, requests []model.Request,
+) (responses []*judge.Response, leftOut string) {
+	if len(requests) == 0 {
+		return nil, ""
+	}
+	if !s.variantsSent { // a block that is there already is not their doing
+		s.CheckConnection(ctx)
+		s.variantsSent = true
+	}
+	withoutResponse, unsent, blockedBefore := 0, 0, s.shutOut != nil
+	for _, a := range s.send(ctx, origin.Variant, attemptsAt(requests)) {
+		switch {
+		case s.Evidence.Counts(a.response) || a.response.Planned || a.throttled() ||
+			ctx.Err() != nil || s.obstacleFor(a.request.Login()) != nil:
+			responses = append(responses, a.response)
+		case a.reachedOut():
+			withoutResponse++
+		default:
+			unsent++
+		}
+	}
+	s.Responses = append(s.Responses, responses...)
+	switch {
+	case withoutResponse+unsent == 0:
+	case blockedBefore:
+		leftOut = fmt.Sprintf("its %d request variants were not sent, since requests were blocked before them: %s",
+			len(requests), s.shutOut.Cause)
+	case s.shutOut != nil:
+		leftOut = "requests were blocked during its request variants, " +
+			"as happens if a firewall takes them for an attack: " + s.shutOut.Cause
+	case unsent > 0:
+		leftOut = fmt.Sprintf("%d of %d request variants got no response, and %d like them were not sent",
+			withoutResponse, len(requests), unsent)
+	default:
+		leftOut = fmt.Sprintf("%d of %d request variants got no response", withoutResponse, len(requests))
+	}
+	return responses, leftOut
+}
+
+func (d *dispatcher) sendVariant(ctx context.Context, conn *target.Conn, a *attempt, dropped *sync.Map) {
+	sort := cmp.Or(a.request.Variant, &model.Variant{}).Note
+	if _, hopeless := dropped.Load(sort); hopeless || d.shutOut != nil {
+		d.withhold(a, cmp.Or(d.shutOut, &target.Failure{Cause: "a similar request got no response"}))
+		return
+	}
+	d.sendOne(ctx, conn, a, target.RetryOdd)
+	if a.response.NoResponse != nil && a.failure().Busy == 0 && !a.inOutage() && a.reachedOut() && sort != "" {
+		dropped.Store(sort, true)
+	}
+}

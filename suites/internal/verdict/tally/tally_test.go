@@ -1,0 +1,94 @@
+package tally
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+type nameless struct{}
+
+func (nameless) Case(*judge.Response) report.Case { return report.Case{} }
+
+func (nameless) Evidence(*judge.Response) report.Finding { return report.Finding{} }
+
+func missAt(path string) Outcome { return Outcome{Mismatches: []judge.Mismatch{{Path: path}}} }
+
+func TestStatuses(t *testing.T) {
+	const must, should, blocker = "ERROR-CODE", "ERROR-WORDING", "RESPONSE-STATUS"
+	pass, miss, lost := Outcome{}, missAt(
+		"$",
+	), Outcome{
+		Standing: standing.Standing{Kind: standing.NoResponse, Why: &target.Failure{Cause: "lost"}},
+	}
+	blocked := Outcome{Mismatches: miss.Mismatches, BlockedBy: blocker}
+	for name, c := range map[string]struct {
+		id                           string
+		outcomes                     []Outcome
+		strict, waived, blockerFails bool
+		want                         report.Status
+		stale                        bool
+	}{
+		"no case":            {id: must, want: report.Untested},
+		"pass":               {id: must, outcomes: []Outcome{pass}, want: report.Passed},
+		"a miss beats a gap": {id: must, outcomes: []Outcome{lost, miss}, want: report.Failed},
+		"a gap beats a pass": {id: must, outcomes: []Outcome{pass, lost}, want: report.Untested},
+		"should":             {id: should, outcomes: []Outcome{miss}, want: report.Warned},
+		"strict":             {id: should, outcomes: []Outcome{miss}, strict: true, want: report.Failed},
+		"waived":             {id: must, outcomes: []Outcome{miss}, waived: true, want: report.Waived},
+		"a waiver and a gap": {id: must, outcomes: []Outcome{miss, lost}, waived: true, want: report.Untested},
+		"stale waiver":       {id: must, outcomes: []Outcome{pass}, waived: true, want: report.Passed, stale: true},
+		"a pass that proves less": {
+			id: must, outcomes: []Outcome{{KeepsWaiver: true}}, waived: true, want: report.Passed,
+		},
+		"blocked, and reported": {
+			id: must, outcomes: []Outcome{pass, blocked}, blockerFails: true, want: report.Passed,
+		},
+		"blocked, not reported":  {id: must, outcomes: []Outcome{pass, blocked}, want: report.Untested},
+		"all blocked":            {id: must, outcomes: []Outcome{blocked}, blockerFails: true, want: report.Untested},
+		"blocked, with a waiver": {id: must, outcomes: []Outcome{blocked}, waived: true, want: report.Waived},
+	} {
+		g, table := NewWithT(t), New()
+		var all []*waivers.Waiver
+		table.Describer = (nameless{})
+		if c.waived {
+			all = append(all, &waivers.Waiver{Requirement: c.id, Reason: "r"})
+		}
+		table.Apply(c.strict, all, time.Now())
+		if c.blockerFails {
+			table.Row(blocker).Record(&judge.Response{}, miss)
+		}
+		row := table.Row(c.id)
+		for _, outcome := range c.outcomes {
+			row.Record(&judge.Response{}, outcome)
+		}
+		row.Finish()
+		g.Expect(row.Result().Status).To(Equal(c.want), name)
+		g.Expect(table.Unneeded() != nil).To(Equal(c.stale), name)
+	}
+}
+
+func TestFindingsAreFewAndMissesAreAll(t *testing.T) {
+	g, table := NewWithT(t), New()
+	table.Describer = nameless{}
+	row := table.Row("ERROR-CODE")
+	for i := range 20 {
+		row.Record(&judge.Response{}, missAt(fmt.Sprintf("$.list%d[%d]", i/2, i)))
+	}
+	g.Expect(row.Findings).To(And(HaveLen(mostFindings), HaveEach(HaveField("Count", 2))))
+	g.Expect(table.Misses).To(HaveLen(20))
+}
+
+func TestASpecThatDidNotEndHasNotPassed(t *testing.T) {
+	row := New().Row("ERROR-CODE")
+	row.Record(&judge.Response{}, Outcome{})
+	NewWithT(t).Expect(row.Result().Status).To(Equal(report.Untested))
+}

@@ -1,0 +1,60 @@
+package tally
+
+import (
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
+)
+
+// This file is about wrong responses that came only once. They keep a run from being green,
+// unless intermittent waivers cover all that is wrong with them.
+
+// RecordUnreproduced takes one. It is a test case only if such waivers cover it.
+func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
+	if len(outcome.Mismatches) == 0 {
+		return
+	}
+	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch judge.Mismatch) bool {
+		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
+			return w.Intermittent && w.Covers(r.table.failure(resp, mismatch))
+		})
+	})
+	soFar, seen := r.table.waivedObstacles[resp]
+	switch {
+	case covered:
+		r.Record(resp, outcome)
+		r.table.waivedObstacles[resp] = soFar || !seen
+	case outcome.BlockedBy == "" && r.IsBinding():
+		miss := Miss{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
+		r.table.doubtful = append(r.table.doubtful, miss)
+		if outcome.Against == nil { // that it differs from another response only follows from what is wrong with it
+			r.table.waivedObstacles[resp] = false
+		}
+	}
+}
+
+// postponed is a test case that depends on such a response.
+type postponed struct {
+	row                *Row
+	resp, unreproduced *judge.Response
+	outcome            Outcome
+}
+
+// Postpone keeps a test case until every requirement has seen the response that it depends on.
+func (r *Row) Postpone(resp, unreproduced *judge.Response, outcome Outcome) {
+	r.seen.add(resp)
+	r.table.postponed = append(r.table.postponed, postponed{r, resp, unreproduced, outcome})
+}
+
+// RecordPostponed counts them as untested, unless that response is waived. It may also be a right one,
+// whose repeat has met a fault that an intermittent waiver knows of.
+func (t *Table) RecordPostponed() {
+	hasKnownFault := slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Intermittent })
+	for _, p := range t.postponed {
+		isRight := !slices.ContainsFunc(t.doubtful, func(miss Miss) bool { return miss.Response == p.unreproduced })
+		if !t.Waived(p.unreproduced) && (!isRight || !hasKnownFault) {
+			p.row.Record(p.resp, p.outcome)
+		}
+	}
+}

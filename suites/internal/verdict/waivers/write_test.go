@@ -1,0 +1,105 @@
+package waivers_test
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
+)
+
+func writtenAndRead(t *testing.T, draft waivers.Draft, tested []waivers.Failure) (*waivers.Waiver, string) {
+	t.Helper()
+	var text bytes.Buffer
+	g, path := NewWithT(t), filepath.Join(t.TempDir(), "waivers.yaml")
+	g.Expect(waivers.Write(&text, []waivers.Draft{draft}, func(string) []waivers.Failure { return tested },
+		time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC))).To(Succeed())
+	g.Expect(os.WriteFile(path, text.Bytes(), 0o600)).To(Succeed())
+	all, err := waivers.Load(path)
+	g.Expect(err).NotTo(HaveOccurred(), "%s", &text)
+	return all[0], text.String()
+}
+
+func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
+	names := []string{"a", "007", "null", "no", "x: {y}, #z", " 'q\" ", "東京\u202e", "- b", "~", "1e3", "2027-01-01"}
+	paths := []string{"status", "$.a[3].b", "header X"}
+	for seed := range uint64(200) {
+		dice := rand.New(rand.NewPCG(seed, 31)) //nolint:gosec // it must be seeded
+		var tested, all, failures []waivers.Failure
+		for range 40 {
+			tested = append(tested, waivers.Failure{
+				Caller:  waivers.Party{Name: names[dice.IntN(len(names))]},
+				Details: dice.IntN(2) == 0,
+				Subject: waivers.Party{
+					Name: names[dice.IntN(4)],
+				},
+				Note: []string{"", "", "one", "another"}[dice.IntN(4)],
+			})
+		}
+		for i, f := range tested {
+			for _, f.Path = range paths {
+				f.Actual = "200 OK"
+				all = append(all, f)
+				if i == 0 || dice.IntN(4) == 0 || f.Subject == tested[0].Subject && seed%2 == 0 {
+					failures = append(failures, f)
+				}
+			}
+		}
+		reason := names[seed%uint64(len(names))]
+		w, text := writtenAndRead(
+			t,
+			waivers.Draft{Requirement: "AUTHZ-SELF", Reason: reason, Failures: failures},
+			tested,
+		)
+		for _, f := range all {
+			if w.Covers(f) != slices.Contains(failures, f) {
+				t.Fatalf("seed %d: %+v\n%s", seed, f, text)
+			}
+		}
+	}
+}
+
+func TestAWrittenWaiverIsShort(t *testing.T) {
+	var tested, failures []waivers.Failure
+	for i := range 100 {
+		f := waivers.Failure{
+			Caller: waivers.Party{Name: fmt.Sprint("c", i/10)}, Subject: waivers.Party{Name: fmt.Sprint("s", i%10)},
+			Path: "$.userName",
+		}
+		tested = append(tested, f)
+		if i%10 < 2 {
+			failures = append(failures, f)
+		}
+	}
+	_, text := writtenAndRead(t, waivers.Draft{Requirement: "AUTHZ-SELF", Reason: "why", Failures: failures}, tested)
+	NewWithT(
+		t,
+	).Expect(text).
+		To(HaveSuffix("    reason: why\n    cases:\n      - {subject: [s0, s1], path: $.userName}\n"))
+}
+
+func TestAnIntermittentWaiverExpiresAndKeepsTheClassOfAStatus(t *testing.T) {
+	g, failure := NewWithT(t), waivers.Failure{Path: "status", Actual: "500 Internal Server Error"}
+	w, _ := writtenAndRead(
+		t,
+		waivers.Draft{
+			Requirement:  "AUTHZ-SELF",
+			Reason:       "why",
+			Intermittent: true,
+			Failures:     []waivers.Failure{failure},
+		},
+		nil,
+	)
+	g.Expect(w.Expires.Format(time.DateOnly)).To(Equal("2027-04-01"))
+	failure.Caller.Name = "another"
+	g.Expect(w.Covers(failure)).To(BeTrue())
+	failure.Actual = "200 OK"
+	g.Expect(w.Covers(failure)).To(BeFalse())
+}
