@@ -18,14 +18,16 @@ import (
 )
 
 // races are the faults whose wrong responses depend on the order of overlapping requests.
-const races = ``
+const races = `subject-in-a-field flag-in-a-field caller-in-a-field requests-merged login-sticks-to-connection`
 
 // dependOnIDs are the faults that show, or not, by the ids that a provisioned run happens to get.
-const dependOnIDs = ``
+const dependOnIDs = `float32-id short-id boxed-tenant-ids tenant-bit-mask role-id-as-permission
+	nearest-id access-cached-by-joined-ids`
 
 var (
 	runPrefix    = regexp.MustCompile(`(?i)hdpc-\w{8}-`)
 	prefixNumber = regexp.MustCompile(`\b0?43\d{13}\b`)
+	requestedID  = regexp.MustCompile(`the id is \d+`)
 )
 
 // entry is a run as a golden file has it: the exit code, the statuses that differ from those of the reference server,
@@ -54,7 +56,7 @@ func entry(name string, route route, got, ofReference summary) string {
 	}
 	for _, cause := range slices.Sorted(slices.Values(got.Causes)) {
 		cause = prefixNumber.ReplaceAllString(runPrefix.ReplaceAllString(cause, ""), "007")
-		lines = append(lines, "  cause: "+cause)
+		lines = append(lines, "  cause: "+requestedID.ReplaceAllString(cause, "the id is {id}"))
 	}
 	return strings.Join(lines, "\n")
 }
