@@ -78,3 +78,21 @@ func (o *outline) undocumented(value any, path string, found []string) []string 
 	}
 	return found
 }
+
+// Paths returns those of all values that the schema names, sorted, such as statusInfo.status. The keys of a list's
+// entries follow the list's own.
+func (v *Validator) Paths() []string { return v.outline.paths("") }
+
+func (o *outline) paths(path string) (paths []string) {
+	members := o.Properties
+	if o.Items != nil {
+		members = o.Items.Properties
+	}
+	if members == nil {
+		return []string{path}
+	}
+	for _, key := range slices.Sorted(maps.Keys(members)) {
+		paths = append(paths, members[key].paths(strings.TrimPrefix(path+"."+key, "."))...)
+	}
+	return paths
+}

@@ -54,9 +54,7 @@ type Client struct {
 	breaker    breaker
 	sent       atomic.Int64
 	clockAhead atomic.Pointer[time.Duration]
-	// rejections has the record of each login, by its Credentials.
-	rejections sync.Map
-	sample     atomic.Pointer[rejectionSample]
+	logins     loginRecord
 	// spacing has no limit until the server has asked for less load.
 	spacing *rate.Limiter
 	// responded is set by the first response, and lacksCertificate when the server asks for one in vain.

@@ -25,18 +25,21 @@ func ShellQuote(text string) string {
 
 // Curl returns a shell command that sends the requests in order on one
 // connection. It holds no secret: it names a variable, or curl asks.
-func (c *Client) Curl(requests ...Request) string { return c.curl("-g", "", requests) }
+func (c *Client) Curl(requests ...Request) string { return curlWriter{c}.curl("-g", "", requests) }
 
 // CurlOften is Curl that sends each request twenty times: all at once, or each on a connection of its own.
 func (c *Client) CurlOften(atOnce bool, requests ...Request) string {
 	const twenty = "#[1-20]" // curl counts through the fragment, and does not send it
 	if atOnce {
-		return strings.Replace(c.curl("", twenty, requests), "curl", "curl --parallel --parallel-immediate", 1)
+		return strings.Replace(curlWriter{c}.curl("", twenty, requests), "curl", "curl --parallel --parallel-immediate", 1)
 	}
-	return c.curl("-H 'Connection: close'", twenty, requests)
+	return curlWriter{c}.curl("-H 'Connection: close'", twenty, requests)
 }
 
-func (c *Client) curl(option, fragment string, requests []Request) string {
+// curlWriter writes the curl lines that repeat a client's requests.
+type curlWriter struct{ client *Client }
+
+func (w curlWriter) curl(option, fragment string, requests []Request) string {
 	var transfers []string
 	for _, r := range requests {
 		mode, accept := "-i", "Accept: application/json"
@@ -56,28 +59,28 @@ func (c *Client) curl(option, fragment string, requests []Request) string {
 				words = append(words, "-H", ShellQuote(header))
 			}
 		}
-		words = slices.Concat(words, c.curlConnection(), c.HeaderWords("-H"))
+		words = slices.Concat(words, w.curlConnection(), w.client.HeaderWords("-H"))
 		if r.Credentials != nil {
-			words = append(words, c.curlCredentials(r.Credentials))
+			words = append(words, w.curlCredentials(r.Credentials))
 		}
 		transfers = append(transfers,
-			strings.Join(append(words, ShellQuote(c.config.URL.String()+r.Path+fragment)), " "))
+			strings.Join(append(words, ShellQuote(w.client.config.URL.String()+r.Path+fragment)), " "))
 	}
 	return "curl " + strings.Join(transfers, " --next ")
 }
 
-func (c *Client) curlConnection() []string {
+func (w curlWriter) curlConnection() []string {
 	var words []string
-	if c.config.ConnectTo != "" {
-		words = append(words, "--noproxy '*' --connect-to", ShellQuote("::"+c.config.ConnectTo))
+	if w.client.config.ConnectTo != "" {
+		words = append(words, "--noproxy '*' --connect-to", ShellQuote("::"+w.client.config.ConnectTo))
 	}
-	if c.config.Insecure {
+	if w.client.config.Insecure {
 		words = append(words, "-k")
 	}
 	// To curl, a bare colon after a certificate's path starts its passphrase.
-	certificate := strings.NewReplacer(`\`, `\\`, ":", `\:`).Replace(c.config.ClientCert)
+	certificate := strings.NewReplacer(`\`, `\\`, ":", `\:`).Replace(w.client.config.ClientCert)
 	for _, file := range [][2]string{
-		{"--cacert", c.config.CAFile}, {"--cert", certificate}, {"--key", c.config.ClientKey},
+		{"--cacert", w.client.config.CAFile}, {"--cert", certificate}, {"--key", w.client.config.ClientKey},
 	} {
 		if file[1] != "" {
 			words = append(words, file[0], ShellQuote(file[1]))
@@ -100,9 +103,9 @@ func (c *Client) HeaderWords(flag string) []string {
 // variable expands to the value, and stops the command if there is none.
 func variable(name string) string { return `"${` + name + `:?}"` }
 
-func (c *Client) curlCredentials(login *Credentials) string {
+func (w curlWriter) curlCredentials(login *Credentials) string {
 	name := ShellQuote(login.Name)
-	if c.Secrets.Line(login.Name) != login.Name {
+	if w.client.Secrets.Line(login.Name) != login.Name {
 		name = variable("HDP_CASE_LOGIN")
 	}
 	password := variable(cmp.Or(login.PasswordEnv, "HDP_CASE_PASSWORD"))

@@ -66,7 +66,7 @@ func Interrupted(ctx context.Context) *Failure {
 // explain adds what only the connection knows.
 func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	client := c.client
-	failure := client.explain(ctx, err)
+	failure := explainer{client}.explain(ctx, err)
 	waitedInLine := errors.Is(err, context.DeadlineExceeded) && failure.slow && !failure.Unsent && !c.reused.Load()
 	if waitedInLine && client.responded.Load() && len(client.conns) > 1 {
 		failure.Fix = "It was the first request on a new connection, and an earlier connection got a response. " +
@@ -76,9 +76,12 @@ func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	return failure
 }
 
+// explainer words the errors of a client's transport.
+type explainer struct{ client *Client }
+
 // explain turns a transport's error into a cause. Causes leave out what
 // differs between requests, such as local ports, so that equal ones group.
-func (c *Client) explain(ctx context.Context, err error) *Failure {
+func (x explainer) explain(ctx context.Context, err error) *Failure {
 	var (
 		lookup  *net.DNSError
 		network *net.OpError
@@ -86,76 +89,82 @@ func (c *Client) explain(ctx context.Context, err error) *Failure {
 	if ctx.Err() != nil {
 		return Interrupted(ctx)
 	}
-	if failure := c.explainTLS(err); failure != nil {
+	if failure := x.explainTLS(err); failure != nil {
 		failure.Stage, failure.Unsent = StageTLS, true
 		return failure
 	}
 	switch {
 	case errors.As(err, &network) && network.Op == "proxyconnect":
-		return c.proxyFailure("cannot be reached: " + c.rootCause(err))
+		return x.client.proxyFailure("cannot be reached: " + x.rootCause(err))
 	case errors.As(err, &lookup):
 		return &Failure{
 			Stage: StageName, Cause: "the name " + lookup.Name + " cannot be resolved", Unsent: true,
 			slow: lookup.IsTimeout,
 			Fix:  "Check the spelling in --target, or give the address with --connect-to HOST:PORT.",
 		}
-	case network != nil && network.Op == "dial" && c.responded.Load():
+	case network != nil && network.Op == "dial" && x.client.responded.Load():
 		return &Failure{
-			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)),
+			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, x.rootCause(err)),
 			Unsent: true, Refused: true, slow: network.Timeout(),
 			Fix: "Earlier requests got responses, so a firewall has banned this address or the server has stopped. " +
 				"See their logs.",
 		}
 	case network != nil && network.Op == "dial":
 		return &Failure{
-			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, c.rootCause(err)),
+			Stage: StageConnection, Cause: fmt.Sprintf("no connection to %v: %s", network.Addr, x.rootCause(err)),
 			Unsent: true, slow: network.Timeout(),
 			Fix: "Check that the server is running, and the port in --target or --connect-to. " +
 				"The default ports are 8080 for http and 8443 for https.",
 		}
 	case errors.Is(err, context.DeadlineExceeded):
 		fix := "Check that the server is up and that no firewall drops the traffic, or raise --timeout."
-		if c.responded.Load() {
+		if x.client.responded.Load() {
 			fix = "Earlier requests got responses: see the server's log for this one, or raise --timeout."
 		}
-		cause := fmt.Sprintf("no response within the time-out of %s", c.config.Timeout)
+		cause := fmt.Sprintf("no response within the time-out of %s", x.client.config.Timeout)
 		return &Failure{Stage: StageConnection, Cause: cause, Fix: fix, slow: true}
 	}
 	if errors.Is(err, context.Canceled) { // by limitWrites, in a transport that drops the cause
 		err = errHungUp
 	}
-	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP response: " + c.rootCause(err)}
-	failure.Fix = "See the server's log." + c.suspects()
-	failure.HungUp = c.responded.Load() && (errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
-	if c.config.URL.Scheme == "http" && !c.responded.Load() {
+	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP response: " + x.rootCause(err)}
+	failure.Fix = "See the server's log." + x.client.suspects()
+	failure.HungUp = x.client.responded.Load() && (errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
+	if x.client.config.URL.Scheme == "http" && !x.client.responded.Load() {
 		failure.Fix += " If this port speaks TLS, start --target with https://."
 	}
 	return failure
 }
 
-func (c *Client) explainBody(ctx context.Context, err error) *Failure {
+func (x explainer) explainBody(ctx context.Context, err error) *Failure {
 	switch {
 	case ctx.Err() != nil:
 		return Interrupted(ctx)
 	case errors.Is(err, context.DeadlineExceeded):
 		return &Failure{
 			Stage: StageAnswer,
-			Cause: fmt.Sprintf("the body did not end within the time-out of %s", c.config.Timeout),
+			Cause: fmt.Sprintf("the body did not end within the time-out of %s", x.client.config.Timeout),
 			slow:  true,
 			Fix:   "Check that the server ends its responses and sends the right Content-Length, or raise --timeout.",
 		}
 	}
 	return &Failure{
-		Stage: StageAnswer, Cause: "the response ended in the middle of its body: " + c.rootCause(err),
+		Stage: StageAnswer, Cause: "the response ended in the middle of its body: " + x.rootCause(err),
 		Fix: "See the server's log, and check its Content-Length.",
 	}
 }
 
-func (c *Client) rootCause(err error) string {
+func (x explainer) rootCause(err error) string {
 	for errors.Unwrap(err) != nil {
 		err = errors.Unwrap(err)
 	}
 	// What follows a quote is a scrap of the server's text, cut anywhere, so it cannot be redacted.
 	cause, _, _ := strings.Cut(err.Error(), `"`)
-	return c.Secrets.Line(strings.TrimRight(cause, ": "))
+	return x.client.Secrets.Line(strings.TrimRight(cause, ": "))
+}
+
+// IsOutage reports a server that is down for the moment: a gateway keeps sending a 5xx in its place, or it refuses
+// connections after it has accepted some.
+func (f *Failure) IsOutage() bool {
+	return f != nil && (f.Busy >= http.StatusInternalServerError || f.Refused)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode"
 )
 
@@ -23,6 +24,13 @@ var (
 	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]`)
 )
 
+// loginRecord is what a client knows of rejected logins.
+type loginRecord struct {
+	// rejections has the record of each login, by its Credentials.
+	rejections sync.Map
+	sample     atomic.Pointer[rejectionSample]
+}
+
 // rejectionSample is what the last response to an unknown login looked like.
 type rejectionSample struct {
 	status      int
@@ -32,11 +40,13 @@ type rejectionSample struct {
 }
 
 // rejects reports a response that proves nothing about what the caller may do.
-func (c *Client) rejects(r Request, response *Response) bool {
-	sample, text := cmp.Or(c.sample.Load(), &rejectionSample{}), response.errorText()
+func (l *loginRecord) rejects(r Request, response *Response) bool {
+	sample, text := cmp.Or(l.sample.Load(), &rejectionSample{}), response.errorText()
 	switch code := response.ErrorCode; {
 	case code == badLoginCode:
 		return true
+	case r.TestsLogin && response.Status != http.StatusOK:
+		return response.Status == http.StatusUnauthorized || response.Status == sample.status
 	case response.Status == http.StatusUnauthorized:
 		return !refusalCode.MatchString(code) || code == sample.code
 	case response.Status != sample.status, response.holdsAccount():
@@ -68,25 +78,26 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin sets RejectsLogin, and keeps the record. The request has been the client's number so many.
-func (c *Client) noteLogin(r Request, response *Response, number int64) {
+// noteLogin sets RejectsLogin, and keeps the record. Number is the request's position in the run, and sent the count
+// of requests by now. A success clears only the rejections from before its request.
+func (l *loginRecord) noteLogin(r Request, response *Response, number, sent int64) {
 	if r.UnknownLogin && !response.holdsAccount() {
 		sample := &rejectionSample{
 			status: response.Status,
 			code:   response.ErrorCode,
 			words:  wordsOf(response.errorText(), r),
 		}
-		before := c.sample.Load()
+		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
-		c.sample.Store(sample)
+		l.sample.Store(sample)
 	}
-	response.RejectsLogin = c.rejects(r, response)
+	response.RejectsLogin = l.rejects(r, response)
 	switch {
 	case r.Credentials == nil:
 	case response.RejectsLogin:
-		c.NoteRejected(*r.Credentials)
-	case response.Status/100 == 2: // it says nothing against a rejection that came after it was sent
-		record := c.rejectionsOf(*r.Credentials)
+		l.rejectionsOf(*r.Credentials).add(sent)
+	case response.Status/100 == 2:
+		record := l.rejectionsOf(*r.Credentials)
 		record.mu.Lock()
 		defer record.mu.Unlock()
 		record.at = slices.DeleteFunc(record.at, func(at int64) bool { return at < number })
@@ -100,32 +111,33 @@ type rejections struct {
 	at []int64
 }
 
-func (c *Client) rejectionsOf(login Credentials) *rejections {
+func (l *loginRecord) rejectionsOf(login Credentials) *rejections {
 	login.PasswordEnv = ""
-	record, _ := c.rejections.LoadOrStore(login, &rejections{})
+	record, _ := l.rejections.LoadOrStore(login, &rejections{})
 	return record.(*rejections)
 }
 
 // NoteRejected records that the server has rejected a login. The client does so itself where it sets RejectsLogin.
-func (c *Client) NoteRejected(login Credentials) {
-	record := c.rejectionsOf(login)
-	record.mu.Lock()
-	defer record.mu.Unlock()
-	record.at = append(record.at, c.sent.Load())
-}
+func (c *Client) NoteRejected(login Credentials) { c.logins.rejectionsOf(login).add(c.sent.Load()) }
 
 // WasRejected reports a login that the server has not accepted since it last rejected it.
-func (c *Client) WasRejected(login Credentials) bool { return c.rejectionsOf(login).count() > 0 }
+func (c *Client) WasRejected(login Credentials) bool { return c.logins.rejectionsOf(login).count() > 0 }
 
 // Rejection makes a failure one about a rejected login. Its text then says how often that has happened,
 // which is known only once the requests that were under way have ended.
 func (c *Client) Rejection(login Credentials, failure Failure) *Failure {
-	failure.Stage, failure.rejections = StageLogin, c.rejectionsOf(login)
+	failure.Stage, failure.rejections = StageLogin, c.logins.rejectionsOf(login)
 	return &failure
 }
 
 // IsRejection reports a failure that Rejection has made.
 func (f *Failure) IsRejection() bool { return f != nil && f.rejections != nil }
+
+func (r *rejections) add(sent int64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.at = append(r.at, sent)
+}
 
 func (r *rejections) count() int {
 	r.mu.Lock()

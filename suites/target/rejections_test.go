@@ -11,7 +11,8 @@ func TestWhatLooksLikeARejection(t *testing.T) {
 	rejects := func(name string, status int, body string) bool {
 		response := &Response{Status: status, Body: []byte(body)}
 		response.readEnvelope()
-		client.noteLogin(Request{Credentials: &Credentials{Name: name}, UnknownLogin: name[0] == '?'}, response, 1)
+		request := Request{Credentials: &Credentials{Name: name}, UnknownLogin: name[0] == '?'}
+		client.logins.noteLogin(request, response, 1, 0)
 		return response.RejectsLogin
 	}
 	rejects("?one", 403, "Who is ?one? Trace 17")

@@ -41,6 +41,8 @@ type Request struct {
 	Retry Retry
 	// UnknownLogin marks credentials of no account. Their response shows the client what a rejection looks like.
 	UnknownLogin bool
+	// TestsLogin marks a request that every good login is allowed, so that its status alone shows a rejection.
+	TestsLogin bool
 	// WhileBlocked makes the request a health check that waits for a block to end, for as long as the client's
 	// Patience. It is given what came of each try, and returns the request for the next one, or nil to stop.
 	WhileBlocked func(*Response, *Failure) *Request
@@ -140,7 +142,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	encoding := response.Header.Get("Content-Encoding")
 	switch {
 	case err != nil:
-		return nil, client.explainBody(ctx, err)
+		return nil, explainer{client}.explainBody(ctx, err)
 	case int64(len(body)) > limit:
 		return nil, &Failure{
 			Stage: StageAnswer,
@@ -163,7 +165,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	}
 	whole.readEnvelope()
 	if r.Retry.attempts(whole.Status) == 0 {
-		client.noteLogin(r, whole, number)
+		client.logins.noteLogin(r, whole, number, client.sent.Load())
 	}
 	return whole, nil
 }

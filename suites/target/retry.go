@@ -83,22 +83,6 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 	return response, failure
 }
 
-// awaitUnblocked is the one way to wait for a ban or an outage to end. It returns what came of the last try.
-func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (response *Response, failure *Failure) {
-	next, whileBlocked, failure := &r, r.WhileBlocked, Interrupted(ctx)
-	Poll(ctx, time.Now().Add(c.client.Patience()), func(late bool) bool {
-		check := *next
-		check.WhileBlocked = nil
-		response, failure = c.Do(ctx, check)
-		if next = whileBlocked(response, failure); next == nil || late {
-			return true
-		}
-		c.client.Revive()
-		return false
-	})
-	return response, failure
-}
-
 func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	var waited time.Duration
 	if r.Retry == RetryNever && c.client.spacing.Limit() != rate.Inf { // its one try must not meet a rate limit

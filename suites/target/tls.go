@@ -97,7 +97,7 @@ func (c Config) clientCertificate() (pair tls.Certificate, err error) {
 	return pair, nil
 }
 
-func (c *Client) explainTLS(err error) *Failure {
+func (x explainer) explainTLS(err error) *Failure {
 	var (
 		wrongName x509.HostnameError
 		invalid   x509.CertificateInvalidError
@@ -112,7 +112,7 @@ func (c *Client) explainTLS(err error) *Failure {
 		}
 	case errors.As(err, &wrongName):
 		return &Failure{
-			Cause: "the server's certificate is for another name: " + c.rootCause(err),
+			Cause: "the server's certificate is for another name: " + x.rootCause(err),
 			Fix:   "Put a name of the certificate in --target, and if need be the address in --connect-to.",
 		}
 	case errors.As(err, &invalid) && invalid.Reason == x509.Expired:
@@ -122,7 +122,7 @@ func (c *Client) explainTLS(err error) *Failure {
 		}
 	case errors.As(err, &unchecked):
 		return &Failure{
-			Cause: "the server's certificate is self-signed or otherwise not trusted: " + c.rootCause(err),
+			Cause: "the server's certificate is self-signed or otherwise not trusted: " + x.rootCause(err),
 			Fix:   "Pass it, or its issuer's, with --ca-file. --insecure skips the check.",
 		}
 	case errors.As(err, &notTLS):
@@ -137,24 +137,24 @@ func (c *Client) explainTLS(err error) *Failure {
 		}
 	case strings.Contains(err.Error(), "tls: "):
 		return &Failure{
-			Cause: "the TLS handshake failed: " + c.rootCause(err),
-			Fix:   c.handshakeFix(err),
+			Cause: "the TLS handshake failed: " + x.rootCause(err),
+			Fix:   x.handshakeFix(err),
 		}
 	}
 	return nil
 }
 
-func (c *Client) handshakeFix(err error) string {
+func (x explainer) handshakeFix(err error) string {
 	switch text := err.Error(); {
-	case c.lacksCertificate.Load():
-		return strings.TrimSpace(c.suspects())
+	case x.client.lacksCertificate.Load():
+		return strings.TrimSpace(x.client.suspects())
 	case strings.Contains(text, "protocol version"):
 		return "The suite needs TLS 1.2 or later: turn that on at the server."
 	case strings.Contains(text, "remote error") && strings.Contains(text, "certificate"):
 		return "The server does not accept the certificate of --client-cert: check its issuer and its dates."
 	case strings.Contains(text, "certificate"):
 		return "The server's certificate cannot be read: have it issued anew."
-	case c.config.LegacyCiphers:
+	case x.client.config.LegacyCiphers:
 		return "The server may share no cipher suite with this client, " +
 			"which offers ECDHE and RSA key exchange with AES."
 	}
