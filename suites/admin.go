@@ -6,8 +6,8 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/doctor"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
 )
 
 // Doctor checks, with GET only, what a run with these settings depends on, and
@@ -26,11 +26,11 @@ func Discover(ctx context.Context, settings Settings) (*fixtures.Fixture, error)
 // CleanUp removes what provisioned runs that are over have left on the target,
 // and lists it. Kept objects stay. The error is a *target.Failure if anything may remain.
 func CleanUp(ctx context.Context, settings Settings, dryRun bool, out io.Writer) error {
-	return run.CleanUp(ctx, config.Settings(settings), dryRun, out)
+	return dataset.CleanUp(ctx, config.Settings(settings), dryRun, out)
 }
 
 // CleanUpPrefix is CleanUp for all objects of the one run that has a prefix such as hdpc-6w7rhtax-,
 // kept ones too. It needs no journal.
 func CleanUpPrefix(ctx context.Context, settings Settings, prefix string, dryRun bool, out io.Writer) error {
-	return run.CleanUpPrefix(ctx, config.Settings(settings), prefix, dryRun, out)
+	return dataset.CleanUpPrefix(ctx, config.Settings(settings), prefix, dryRun, out)
 }

@@ -72,26 +72,19 @@ func authenticationSpecs(s *Suite) {
 // allBeLoggedIn blames the server for a login that never works only if the run has set its password, and all that work
 // lack some trait of it. Any other may be the fixture's fault.
 func allBeLoggedIn(s *Suite) Matcher {
-	neverWorked := func(resp *Response) bool {
-		return !resp.Request.Caller.HasLoggedIn && resp.Status != 0 &&
-			resp.Request == s.World.FirstRequest(resp.Request.Caller)
-	}
-	return AllEvenWithoutResponse(func(resp *Response) Outcome {
-		stands := s.Standing(resp)
-		if stands.Kind == standing.LoginRejected && stands.Why.IsRejection() && s.World.OwnPasswords &&
-			neverWorked(resp) {
-			if trait := s.World.TraitOf(resp.Request.Caller); trait.Text != "" && trait.Allowed == "" {
-				return Missed(WrongStatus(resp, "200 OK, since the server has accepted this login, which has "+
-					trait.Text+", and logins without that work"))
+	return AllLogins(func(resp *Response) Outcome {
+		switch kind := s.Standing(resp).Kind; {
+		case kind == standing.LoginRejected && s.NeverLoggedIn(resp.Request):
+			trait := s.World.TraitOf(resp.Request.Caller)
+			if resp.Came() && s.World.Prefix != "" && trait.Text != "" && trait.Allowed == "" {
+				return Missed(resp.WrongStatus("200 OK, since the server has accepted this login, which has " +
+					trait.Text + ", and logins without that work"))
 			}
-		}
-		switch {
-		case stands.Kind == standing.LoginRejected && s.NeverLoggedIn(resp.Request):
 			return Outcome{Mismatches: resp.AsRejectedLogin(), BlockedBy: "AUTHN-BASIC"} // only a waiver makes it count
-		case stands.Kind != standing.Counts:
+		case kind != standing.Counts:
 			return Passed() // it is counted as untested
 		case resp.LikeBadLogin:
-			return Missed(WrongStatus(resp, "200 OK, since this login works in other requests"))
+			return Missed(resp.WrongStatus("200 OK, since this login works in other requests"))
 		case resp.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}

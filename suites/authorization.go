@@ -122,18 +122,13 @@ func allWithholdSuccess() Matcher {
 	return All(func(resp *Response) Outcome {
 		firewall := strings.Contains(resp.Header("Content-Type"), "html") && resp.Problems(judge.AccountData) == nil
 		if resp.Status == http.StatusNotModified || resp.Status/100 == 2 && !firewall {
-			return Missed(WrongStatus(resp, "a refusal"))
+			return Missed(resp.WrongStatus("a refusal"))
 		}
 		return Missed(resp.Problems(judge.AccountData)...)
 	})
 }
 
-func granted(resp *Response) Outcome {
-	if resp.Status == http.StatusOK && !resp.HoldsAccount() && resp.ShownID() != resp.Request.Account.ID {
-		return Missed(Mismatch{Path: "body", Expected: "the account", Actual: "none"})
-	}
-	return StatusAmong(resp, http.StatusOK)
-}
+func granted(resp *Response) Outcome { return Missed(resp.AsGrant()...) }
 
 func allBeAllowed() Matcher { return All(granted) }
 
@@ -148,6 +143,6 @@ func allFollowTheRule() Matcher {
 
 func allBeForbiddenOrHidden() Matcher {
 	return All(func(resp *Response) Outcome {
-		return WhenRefused(resp, func() Outcome { return StatusAmong(resp, http.StatusForbidden, http.StatusNotFound) })
+		return WhenRefused(resp, func() Outcome { return Missed(resp.AsUsualRefusal()...) })
 	})
 }

@@ -113,7 +113,7 @@ func allMatchTheResponseWithoutTheFlag(s *Suite) Matcher {
 func allAvoidServerErrors() Matcher {
 	return All(func(resp *Response) Outcome {
 		if resp.Status >= http.StatusInternalServerError {
-			return Missed(WrongStatus(resp, "anything but a 5xx"))
+			return Missed(resp.WrongStatus("anything but a 5xx"))
 		}
 		return Passed()
 	})

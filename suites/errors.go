@@ -1,9 +1,6 @@
 package suites
 
 import (
-	"net/http"
-	"slices"
-
 	. "github.com/onsi/ginkgo/v2"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
@@ -37,10 +34,7 @@ func errorSpecs(s *Suite) {
 			missing := s.World.MissingUsers()
 			responses := s.Send(ctx, missing, s.World.IDsOfNoAccount()).Provided(Holds(Administrator))
 			s.Expect(responses).To(All(unlessCallerIsRefused(s, func(resp *Response) Outcome {
-				if slices.Contains(missing, resp.Request) {
-					return StatusAmong(resp, http.StatusNotFound)
-				}
-				return clientError(resp)
+				return Missed(resp.AsUsualRefusal()...)
 			})))
 		})
 
@@ -70,7 +64,7 @@ func refusalSpecs(s *Suite) {
 
 func clientError(resp *Response) Outcome {
 	if !resp.Is4xx() {
-		return Missed(WrongStatus(resp, "a 4xx"))
+		return Missed(resp.WrongStatus("a 4xx"))
 	}
 	return Passed()
 }
@@ -89,7 +83,7 @@ func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
 
 // unlessCallerIsRefused does not judge an administrator's response that is the refusal which it also gets for an
 // account.
-func unlessCallerIsRefused(s *Suite, check func(*Response) Outcome) func(*Response) Outcome {
+func unlessCallerIsRefused(s *Suite, check Check) Check {
 	return func(resp *Response) Outcome {
 		outcome := check(resp)
 		refusal := s.ResponseTo(s.World.FirstRequest(resp.Request.Caller))

@@ -46,7 +46,7 @@ func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
 				Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port),
 			})
 		case resp.Came() && resp.Status/100 == 3:
-			return Missed(WrongStatus(resp, "a response from this port, not a redirect"))
+			return Missed(resp.WrongStatus("a response from this port, not a redirect"))
 		case resp.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}

@@ -2,14 +2,10 @@
 package testbed
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"net/http"
 	"net/http/httptest"
-	"regexp"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -18,9 +14,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
-
-// Front stands between the client and the server.
-type Front = func(w http.ResponseWriter, r *http.Request, next http.Handler)
 
 // Site is a server with the standard fixture.
 type Site struct {
@@ -71,26 +64,6 @@ func (s *Site) Do(ctx context.Context, method, path, body string) string {
 func (s *Site) Content(ctx context.Context) string {
 	return s.Do(ctx, http.MethodGet, "users", "") + s.Do(ctx, http.MethodGet, "roles", "") +
 		s.Do(ctx, http.MethodGet, "tenants", "")
-}
-
-// When gives the first n requests that match, as "METHOD PATH BODY", to another front. With -1 it gives it all.
-func When(pattern string, n int64, then Front) Front {
-	wanted := regexp.MustCompile(pattern)
-	var seen atomic.Int64
-	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		body, _ := io.ReadAll(r.Body) // a broken request matches nothing
-		r.Body = io.NopCloser(bytes.NewReader(body))
-		if wanted.MatchString(r.Method+" "+r.RequestURI+" "+string(body)) && (n < 0 || seen.Add(1) <= n) {
-			then(w, r, next)
-		} else {
-			next.ServeHTTP(w, r)
-		}
-	}
-}
-
-// Status responds in the server's place.
-func Status(code int) Front {
-	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { w.WriteHeader(code) }
 }
 
 // Said is all that a user would read of a result.

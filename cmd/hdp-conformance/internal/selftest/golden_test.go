@@ -27,7 +27,7 @@ const dependOnIDs = `float32-id short-id boxed-tenant-ids tenant-bit-mask role-i
 var (
 	runPrefix    = regexp.MustCompile(`(?i)hdpc-\w{8}-`)
 	prefixNumber = regexp.MustCompile(`\b0?43\d{13}\b`)
-	requestedID  = regexp.MustCompile(`the id is \d+`)
+	requestedID  = regexp.MustCompile(`the id is -?\d+`)
 )
 
 // entry is a run as a golden file has it: the exit code, the statuses that differ from those of the reference server,

@@ -1,4 +1,5 @@
-package run
+// Package connection makes the client for a run's settings, and serves a handler that is tested in the process.
+package connection
 
 import (
 	"errors"
@@ -14,13 +15,14 @@ import (
 	"golang.org/x/net/http/httpproxy"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // Connection is a client for the settings' server, and the in-process server if there is one.
 type Connection struct {
 	*target.Client
-	log    *Log
+	log    *runlog.Log
 	server *http.Server
 	// serverLog has the first thing that the in-process server logged, and panic the first panic of its handler.
 	serverLog firstLine
@@ -67,8 +69,8 @@ func (c *Connection) Panic() string {
 	return strings.Join(lines, "\n")
 }
 
-// Connect reads the certificates and makes a client. It sends nothing.
-func Connect(cfg config.Config, allowWrites bool, log *Log) (*Connection, error) {
+// Open reads the certificates and makes a client. It sends nothing.
+func Open(cfg config.Config, allowWrites bool, log *runlog.Log) (*Connection, error) {
 	c := &Connection{log: log}
 	err := c.open(cfg.Settings, allowWrites)
 	if err != nil {

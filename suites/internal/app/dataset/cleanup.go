@@ -1,4 +1,4 @@
-package run
+package dataset
 
 import (
 	"cmp"
@@ -10,13 +10,15 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // cleaner is one cleanup command.
 type cleaner struct {
 	cfg    config.Config
-	conn   *Connection
+	conn   *connection.Connection
 	dryRun bool
 	out    io.Writer
 	// dir has the journals, and abandoned are those in it whose runs are over.
@@ -33,7 +35,7 @@ func withCleaner(
 	if err != nil {
 		return err
 	}
-	c.conn, err = Connect(c.cfg, !dryRun, NewLog(c.cfg.Log))
+	c.conn, err = connection.Open(c.cfg, !dryRun, runlog.New(c.cfg.Log))
 	if err != nil {
 		return err
 	}

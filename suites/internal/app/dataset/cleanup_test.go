@@ -1,4 +1,4 @@
-package run_test
+package dataset_test
 
 import (
 	"fmt"
@@ -76,7 +76,7 @@ func TestAPrefixIsNotCalledGoneOnAStaleList(t *testing.T) {
 func TestALoginNameIsNotTakenForTheAccounts(t *testing.T) {
 	s := testbed.New(t, "")
 	before := s.Content(t.Context())
-	front := editing(strings.Clone, replacing(`"authUserName":"[^"]*"`, `"authUserName":"uid-50"`))
+	front := testbed.Editing(strings.Clone, testbed.Replacing(`"authUserName":"[^"]*"`, `"authUserName":"uid-50"`))
 	NewWithT(t).Expect(removePrefix(t, s, front, keep(t, s))).To(ContainSubstring("removed user"))
 	NewWithT(t).Expect(s.Content(t.Context())).To(Equal(before))
 }
@@ -155,7 +155,7 @@ func TestServersWithRulesOfTheirOwnAreLeftAsTheyWere(t *testing.T) {
 			g := NewWithT(t)
 			s = testbed.New(t, "")
 			before := s.Content(t.Context())
-			result := provision(t, s, c.front, "AUTHZ-SELF")
+			result := testbed.Provision(t, s, c.front, "AUTHZ-SELF")
 			g.Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 			g.Expect(testbed.Said(result)).To(ContainSubstring(c.text))
 			g.Expect(s.Content(t.Context())).To(Equal(before))

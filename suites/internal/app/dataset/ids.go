@@ -1,4 +1,4 @@
-package run
+package dataset
 
 import (
 	"context"
@@ -7,10 +7,11 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *Connection) (*fixtures.Fixture, error) {
+func lookUpIDs(ctx context.Context, f *fixtures.Fixture, conn *connection.Connection) (*fixtures.Fixture, error) {
 	best := model.New(f, time.Now()).BestRequest().Caller
 	if best == nil || !best.Holds(fixtures.Administrator) {
 		return nil, errors.New("--ids-by-name needs a login with Administrator (12) in the fixture")

@@ -1,4 +1,4 @@
-package run
+package dataset
 
 import (
 	"context"
@@ -10,26 +10,23 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
+// Keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
 // passwords they would be of no use. An interrupted run keeps nothing, and neither does one whose data has changed.
-func (s Source) keep(
-	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, log *Log,
-) (kept bool, err error) {
+func (d *Dataset) Keep(ctx context.Context, hasChanged bool) (kept bool, err error) {
+	cfg, conn, log := d.cfg, d.conn, d.log
 	if cfg.KeepFile == "" || ctx.Err() != nil {
 		return false, nil
 	}
-	if table.OwnDataChanged {
+	if hasChanged {
 		log.Notice("Nothing is kept, since the test data has changed during the run.")
 		return false, nil
 	}
-	f, remove := *s.Fixture, cfg.CleanupCommand(conn.Client, s.journal.Prefix)
+	f, remove := *d.Fixture, cfg.CleanupCommand(conn.Client, d.journal.Prefix)
 	f.KeptAt = time.Now().UTC().Format(time.DateTime)
-	if _, err := s.maker.Change(ctx, s.Fixture, &f); err != nil {
+	if err := d.Maker.LabelAsKept(ctx, &f); err != nil {
 		return false, err
 	}
 	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +
@@ -41,14 +38,14 @@ func (s Source) keep(
 	if err := userfile.CreatePrivate(cfg.KeepFile, write); err != nil {
 		return false, fmt.Errorf("--keep: %w, so nothing is kept", err)
 	}
-	s.journal.Keep(&f)
+	d.journal.Keep(&f)
 	administrators := slices.DeleteFunc(slices.Clone(f.Accounts), func(a fixtures.Account) bool {
 		return !f.Holds(a, fixtures.Administrator)
 	})
 	file := target.Printable(cfg.KeepFile)
 	log.Notice(fmt.Sprintf("%d accounts named %s* stay on the server with their roles and tenants, and %d of them "+
 		"are administrators. %s has their passwords: keep it private. To remove them: %s",
-		len(f.Accounts), s.journal.Prefix, len(administrators), file, remove))
+		len(f.Accounts), d.journal.Prefix, len(administrators), file, remove))
 	if at, what := firstExpiry(&f); !at.IsZero() {
 		log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". Runs warn in the two weeks before.")
 	}

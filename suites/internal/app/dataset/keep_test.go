@@ -1,4 +1,4 @@
-package run_test
+package dataset_test
 
 import (
 	"net/http"
@@ -15,7 +15,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 func keeping(t *testing.T, s *testbed.Site, front testbed.Front, only ...string) suites.Settings {
@@ -33,16 +32,6 @@ func keep(t *testing.T, s *testbed.Site) (prefix string) {
 	f, err := fixtures.Load(settings.KeepFile)
 	NewWithT(t).Expect(err).NotTo(HaveOccurred())
 	return live.PrefixOf(f.Accounts[0].UserName)
-}
-
-func statusesBesidesChanges(result *report.Result) map[string]report.Status {
-	statuses := map[string]report.Status{}
-	for _, q := range result.Requirements {
-		if q.Area != "Changes" && q.ID != "PORT-OPTIONAL" { // a handler is served under port 80
-			statuses[q.ID] = q.Status
-		}
-	}
-	return statuses
 }
 
 func TestAKeptFixtureGivesTheSameResultWithoutAWrite(t *testing.T) {
@@ -66,7 +55,7 @@ func TestAKeptFixtureGivesTheSameResultWithoutAWrite(t *testing.T) {
 	})
 	again := suites.Run(t.Context(),
 		suites.Settings{Handler: s.WithFixture(noWrite).Handler, FixtureFile: settings.KeepFile})
-	g.Expect(statusesBesidesChanges(again)).To(Equal(statusesBesidesChanges(first)))
+	g.Expect(testbed.StatusesBesidesChanges(again)).To(Equal(testbed.StatusesBesidesChanges(first)))
 	g.Expect(again.Strength).To(Equal(first.Strength))
 
 	var out strings.Builder
@@ -80,7 +69,7 @@ func TestAKeptFixtureGivesTheSameResultWithoutAWrite(t *testing.T) {
 }
 
 func TestWithoutKeepNoCurlLineIsOffered(t *testing.T) {
-	settings := onLoopback(t, testbed.New(t, "self-always-allowed").AsUser(t, nil))
+	settings := testbed.OnLoopback(t, testbed.New(t, "self-always-allowed").AsUser(t, nil))
 	settings.Provision, settings.Only = true, []string{"AUTHZ-SELF"}
 	result := suites.Run(t.Context(), suites.Settings(settings))
 	result.Verbose = true

@@ -1,19 +1,16 @@
-package run
+package dataset
 
 import (
 	"context"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/lookup"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -21,18 +18,21 @@ import (
 
 const expiryWarning = 14 * 24 * time.Hour
 
+// IsKept reports a fixture that an earlier run has kept.
+func (d *Dataset) IsKept() bool { return d.keptPrefix() != "" }
+
 // keptPrefix returns that of the run which has kept the fixture, or "" for any other fixture.
-func keptPrefix(cfg config.Config) string {
-	if f := cfg.Fixture; f != nil && !cfg.Reference &&
-		(f.KeptAt != "" || len(f.Roles) > 0 && live.PrefixOf(f.Roles[0].Name) == prefixOf(f)) {
-		return prefixOf(f)
+func (d *Dataset) keptPrefix() string {
+	if f := d.cfg.Fixture; f != nil && !d.cfg.Reference &&
+		(f.KeptAt != "" || len(f.Roles) > 0 && live.PrefixOf(f.Roles[0].Name) == model.PrefixOf(f)) {
+		return model.PrefixOf(f)
 	}
 	return ""
 }
 
-func renewal(cfg config.Config, conn *Connection) string {
+func (d *Dataset) renewal() string {
 	return "To renew the kept data, run these, and store the new file in place of the old:\n" +
-		cfg.CleanupCommand(conn.Client, keptPrefix(cfg)) + "\n" + cfg.KeepCommand(conn.Client)
+		d.cfg.CleanupCommand(d.conn.Client, d.keptPrefix()) + "\n" + d.cfg.KeepCommand(d.conn.Client)
 }
 
 // firstExpiry returns the first time at which a password or a lock of the fixture ends, and which. It may be zero.
@@ -56,47 +56,44 @@ func firstExpiry(f *fixtures.Fixture) (first time.Time, what string) {
 func onDate(at time.Time) string { return "on " + at.Format("2006-01-02 at 15:04 UTC") }
 
 // checkKept returns why a kept fixture can no longer give a verdict, and warns in the weeks before.
-func checkKept(ctx context.Context, cfg config.Config, conn *Connection, log *Log) *target.Failure {
-	if keptPrefix(cfg) == "" {
+func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
+	if !d.IsKept() {
 		return nil
 	}
-	switch at, what := firstExpiry(cfg.Fixture); {
+	switch at, what := firstExpiry(d.cfg.Fixture); {
 	case at.IsZero():
 	case time.Until(at) < model.LongestRun:
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Cause: "the kept data has expired: " + what + " was valid until " + at.Format("2006-01-02 15:04 UTC"),
-			Fix:   renewal(cfg, conn),
+			Fix:   d.renewal(),
 		}
 	case time.Until(at) < expiryWarning:
-		log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". " + renewal(cfg, conn))
+		d.log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". " + d.renewal())
 	}
-	return checkNotCut(ctx, cfg, conn)
+	return d.checkNotCut(ctx)
 }
 
 // checkNotCut is for a file of commit a9248a8, which has no key at its end. One with few accounts is compared with
 // the server's list.
-func checkNotCut(ctx context.Context, cfg config.Config, conn *Connection) *target.Failure {
+func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	const accountsThen = 44
-	f := cfg.Fixture
+	f := d.cfg.Fixture
 	if f.KeptAt != "" || len(f.Accounts) >= accountsThen {
 		return nil
 	}
-	admin := logInWith(ctx, conn, model.New(f, time.Now()))
+	admin := logInWith(ctx, d.conn, model.New(f, time.Now()))
 	if admin == nil {
 		return nil // the preflight says why
 	}
 	runs, _ := admin.Runs(ctx) // without the lists, nothing tells
 	for _, run := range runs {
-		if run.Prefix == keptPrefix(cfg) && run.Accounts > len(f.Accounts) {
+		if run.Prefix == d.keptPrefix() && run.Accounts > len(f.Accounts) {
 			return &target.Failure{
 				Stage: target.StageLogin,
-				Fix:   "Copy the whole file again. " + renewal(cfg, conn),
-				Cause: fmt.Sprintf(
-					"the kept fixture was cut short: it has %d of the %d accounts that the server holds for it",
-					len(f.Accounts),
-					run.Accounts,
-				),
+				Fix:   "Copy the whole file again. " + d.renewal(),
+				Cause: fmt.Sprintf("the kept fixture was cut short: it has %d of the %d accounts that the server "+
+					"holds for it", len(f.Accounts), run.Accounts),
 			}
 		}
 	}
@@ -104,7 +101,7 @@ func checkNotCut(ctx context.Context, cfg config.Config, conn *Connection) *targ
 }
 
 // logInWith returns the fixture's best login, or nil if that is no administrator or the lists do not work for it.
-func logInWith(ctx context.Context, conn *Connection, world *model.World) *live.Admin {
+func logInWith(ctx context.Context, conn *connection.Connection, world *model.World) *live.Admin {
 	best := world.BestRequest().Caller
 	if best == nil || !best.ReadsAll() {
 		return nil
@@ -117,48 +114,31 @@ func logInWith(ctx context.Context, conn *Connection, world *model.World) *live.
 	return admin
 }
 
-// explainByKeptData returns what the other operations show to have changed in the accounts of the run's failures and
-// rejected logins. That excuses nothing, since a fault may show there too.
-func explainByKeptData(
-	ctx context.Context, cfg config.Config, conn *Connection, tested cases, table *tally.Table,
+// AllLoginsRejected returns the reason for a run with a kept fixture in which no login works.
+func (d *Dataset) AllLoginsRejected(rejection target.Failure) *target.Failure {
+	rejection.Cause = "the kept data is gone or its passwords were changed: " + rejection.Cause
+	rejection.Fix = "A clean-up or a restored backup does that, and so does a fault in the server's login code. " +
+		d.renewal()
+	return &rejection
+}
+
+// KeptChanges returns what the other operations show to have changed in some accounts of a kept fixture.
+// That excuses nothing, since a fault may show there too.
+func (d *Dataset) KeptChanges(
+	ctx context.Context, world *model.World, accounts []*model.Account,
 ) map[*model.Account][]string {
-	session := tested.session
-	if keptPrefix(cfg) == "" || ctx.Err() != nil {
-		return nil
-	}
-	if session.AllRejected {
-		session.Stopped.Cause = "the kept data is gone or its passwords were changed: " + session.Stopped.Cause
-		session.Stopped.Fix = "A clean-up or a restored backup does that, and so does a fault in the server's " +
-			"login code. " +
-			renewal(cfg, conn)
-	}
-	accounts := map[*model.Account]bool{}
-	for _, miss := range table.Misses {
-		if request := miss.Response.Request; miss.Row.IsBinding() {
-			accounts[request.Login()], accounts[request.Account] = true, true
-		}
-	}
-	for _, lost := range session.Lost {
-		accounts[lost.Request.Caller] = true
-	}
-	delete(accounts, nil)
-	if session.Stopped != nil || len(accounts) == 0 {
-		return nil
-	}
-	admin := logInWith(ctx, conn, tested.world)
+	admin := logInWith(ctx, d.conn, world)
 	if admin == nil {
 		return nil
 	}
-	look := &lookup.Lookup{Admin: admin, Client: conn.Client, Session: session, World: tested.world, Own: true}
-	return look.Changes(ctx, slices.Collect(maps.Keys(accounts)))
+	look := &lookup.Lookup{
+		Admin: admin, Client: d.conn.Client, World: world, Own: true, Stopped: func() *target.Failure { return nil },
+	}
+	return look.Changes(ctx, accounts)
 }
 
-// keptDataAdvice is "" unless something has changed.
-func keptDataAdvice(cfg config.Config, conn *Connection, changes map[*model.Account][]string) string {
-	if len(changes) == 0 {
-		return ""
-	}
+// AdviceOnChanges is for the result of KeptChanges.
+func (d *Dataset) AdviceOnChanges(changes map[*model.Account][]string) string {
 	return "The kept data has been changed, as the other admin operations show, unless they share a fault of the " +
-		"endpoint:\n  " +
-		strings.Join(lookup.FirstFew(changes), "\n  ") + "\n" + renewal(cfg, conn)
+		"endpoint:\n  " + strings.Join(lookup.FirstFew(changes), "\n  ") + "\n" + d.renewal()
 }

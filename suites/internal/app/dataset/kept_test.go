@@ -1,4 +1,4 @@
-package run_test
+package dataset_test
 
 import (
 	"fmt"
@@ -26,7 +26,7 @@ const renewCommands = `(?s)cleanup .*--prefix hdpc-\w{8}-\n.*run .*--provision -
 func gate(t *testing.T, s *testbed.Site) (*report.Result, config.Settings) {
 	t.Helper()
 	settings := keeping(t, s, nil, "ERROR-CODE")
-	return simulate(t, config.Settings(settings)),
+	return testbed.Simulate(t, config.Settings(settings)),
 		config.Settings{Handler: s.Inner, FixtureFile: settings.KeepFile, AllowUntested: true}
 }
 
@@ -43,7 +43,7 @@ func TestKeptDataWarnsBeforeItExpiresAndIsNeverGreenAfter(t *testing.T) {
 	} {
 		simulated.Test(t, func(t *testing.T, network *simulated.Network) {
 			time.Sleep(days * 24 * time.Hour)
-			result := runOn(t, network, settings)
+			result := testbed.RunOn(t, network, settings)
 			NewWithT(t).Expect(result.ExitCode).To(Equal(c.code), testbed.Said(result))
 			NewWithT(t).Expect(testbed.Said(result)).To(c.said)
 		})
@@ -53,7 +53,7 @@ func TestKeptDataWarnsBeforeItExpiresAndIsNeverGreenAfter(t *testing.T) {
 func TestKeptDataThatIsGoneSaysSo(t *testing.T) {
 	_, settings := gate(t, testbed.New(t, ""))
 	settings.Handler = testbed.New(t, "").Inner
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3))
 	NewWithT(
 		t,
@@ -79,7 +79,7 @@ func TestChangedDataIsTheFirstHint(t *testing.T) {
 			fmt.Sprint("users/", account.ID, c.part),
 			fmt.Sprintf(c.body, account.Permissions.Roles[0]),
 		)
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		g.Expect(result.ExitCode).To(Equal(c.code), testbed.Said(result))
 		g.Expect(result.Advice).
 			To(And(HavePrefix("The kept data has been changed"), ContainSubstring(c.account),
@@ -95,7 +95,7 @@ func TestAFaultOfTheEndpointIsNotBlamedOnKeptData(t *testing.T) {
 	_, settings := gate(t, testbed.New(t, "self-always-allowed"))
 	NewWithT(
 		t,
-	).Expect(testbed.Said(simulate(t, settings))).
+	).Expect(testbed.Said(testbed.Simulate(t, settings))).
 		To(And(ContainSubstring("nonconformant"), Not(ContainSubstring("kept data"))))
 }
 
@@ -117,7 +117,7 @@ func TestNothingIsKeptOfDataThatHasChanged(t *testing.T) {
 		}),
 		"ERROR-CODE",
 	)
-	g.Expect(simulate(t, config.Settings(settings))).
+	g.Expect(testbed.Simulate(t, config.Settings(settings))).
 		To(And(HaveField("ExitCode", 3), HaveField("Notices", ContainElement(HavePrefix("Nothing is kept")))))
 	g.Expect(settings.KeepFile).NotTo(BeAnExistingFile())
 	g.Expect(s.Content(t.Context())).To(Equal(before))
@@ -127,7 +127,7 @@ func TestAKeptFileThatIsCutAnywhereIsRefused(t *testing.T) {
 	for _, name := range []string{"kept.yaml", "kept.json"} {
 		g, settings := NewWithT(t), keeping(t, testbed.New(t, ""), nil, "ERROR-CODE")
 		settings.KeepFile = filepath.Join(t.TempDir(), name)
-		g.Expect(simulate(t, config.Settings(settings)).ExitCode).To(BeZero())
+		g.Expect(testbed.Simulate(t, config.Settings(settings)).ExitCode).To(BeZero())
 		text, err := os.ReadFile(settings.KeepFile)
 		g.Expect(err).NotTo(HaveOccurred())
 		for end := len(text) - 6; end > 500; end -= 97 {
@@ -153,10 +153,10 @@ func TestDataWithoutALabelStillPassesAndCanBeRemoved(t *testing.T) {
 	before, settings := s.Content(t.Context()), keeping(t, s, nil, "ERROR-CODE")
 	g.Expect(suites.Run(t.Context(), settings).ExitCode).To(BeZero())
 	f := asOfTheFourthRelease(t, s, settings.KeepFile)
-	g.Expect(simulate(t, config.Settings{Handler: s.Inner, Fixture: f, Strict: true}).ExitCode).To(BeZero())
+	g.Expect(testbed.Simulate(t, config.Settings{Handler: s.Inner, Fixture: f, Strict: true}).ExitCode).To(BeZero())
 	cut := *f
 	cut.Accounts = f.Accounts[:23]
-	g.Expect(simulate(t, config.Settings{Handler: s.Inner, Fixture: &cut}).Obstacles).
+	g.Expect(testbed.Simulate(t, config.Settings{Handler: s.Inner, Fixture: &cut}).Obstacles).
 		To(ConsistOf(ContainSubstring("cut short: it has 23 of")))
 	var out strings.Builder
 	g.Expect(suites.CleanUp(t.Context(), settings, false, &out)).To(Succeed())

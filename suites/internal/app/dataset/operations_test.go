@@ -1,4 +1,4 @@
-package run_test
+package dataset_test
 
 import (
 	"bytes"
@@ -124,7 +124,7 @@ func TestTheSuiteSendsOnlyThePublishedOperations(t *testing.T) {
 		for _, skip := range [][]string{nil, {"AUTHN-*", "CHANGE-*"}} {
 			settings := byRoute(t, testbed.New(t, ""), route, p.conforming(t, route, &seen))
 			settings.Skip = skip
-			result := simulate(t, settings)
+			result := testbed.Simulate(t, settings)
 			g.Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 		}
 	}
@@ -176,7 +176,7 @@ func TestARunNeedsTheRequiredOperationsAndNoOthers(t *testing.T) {
 				lacks := without(func(other string) bool { // the second can stand in for the roles
 					return other == name || need == "required" && other == "GET /api/mgmt/user"
 				})
-				result := simulate(t, byRoute(t, testbed.New(t, ""), route, lacks))
+				result := testbed.Simulate(t, byRoute(t, testbed.New(t, ""), route, lacks))
 				NewWithT(t).Expect(result.ExitCode).
 					To(Equal(map[string]int{"required": 3, "optional": 0}[need]), testbed.Said(result))
 			})
@@ -188,7 +188,7 @@ func TestTheRequiredOperationsAreEnough(t *testing.T) {
 	p := publishedOperations(t)
 	for _, route := range []string{"fixture", "ids-by-name", "user", "provision"} {
 		lacks := without(func(name string) bool { return p.need(name, route) != "required" })
-		result := simulate(t, byRoute(t, testbed.New(t, ""), route, lacks))
+		result := testbed.Simulate(t, byRoute(t, testbed.New(t, ""), route, lacks))
 		NewWithT(t).Expect(result.ExitCode).To(BeZero(), route+testbed.Said(result))
 	}
 }

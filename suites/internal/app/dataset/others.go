@@ -1,20 +1,21 @@
-package run
+package dataset
 
 import (
 	"context"
 	"fmt"
 	"slices"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // This file tells of what other runs have on the server. Nothing of it is deleted unasked.
 
 // PointOutJournals tells of earlier runs against this server that did not clean up.
-func PointOutJournals(cfg config.Config, conn *Connection, log *Log) {
+func PointOutJournals(cfg config.Config, conn *connection.Connection, log *runlog.Log) {
 	dir, err := cfg.Journals()
 	if err != nil || cfg.Handler != nil {
 		return
@@ -34,7 +35,7 @@ func PointOutJournals(cfg config.Config, conn *Connection, log *Log) {
 }
 
 // PointOutRuns tells of the runs whose objects the server lists.
-func PointOutRuns(ctx context.Context, cfg config.Config, conn *Connection, admin *live.Admin, log *Log) {
+func PointOutRuns(ctx context.Context, cfg config.Config, conn *connection.Connection, admin *live.Admin, log *runlog.Log) {
 	notices, _ := otherRuns(ctx, cfg, conn, admin) // what needs a list reports its failure
 	for _, notice := range notices {
 		log.Notice(notice)
@@ -42,7 +43,7 @@ func PointOutRuns(ctx context.Context, cfg config.Config, conn *Connection, admi
 }
 
 func otherRuns(
-	ctx context.Context, cfg config.Config, conn *Connection, admin *live.Admin, own ...string,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, admin *live.Admin, own ...string,
 ) (notices []string, err error) {
 	runs, err := admin.Runs(ctx)
 	for _, run := range runs {
@@ -56,12 +57,4 @@ func otherRuns(
 		}
 	}
 	return notices, err
-}
-
-// prefixOf returns that of a provisioned or kept fixture, or "".
-func prefixOf(f *fixtures.Fixture) string {
-	if f == nil || len(f.Accounts) == 0 {
-		return ""
-	}
-	return live.PrefixOf(f.Accounts[0].UserName)
 }

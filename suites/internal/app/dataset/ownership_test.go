@@ -1,4 +1,4 @@
-package run_test
+package dataset_test
 
 import (
 	"cmp"
@@ -170,8 +170,8 @@ func cleanUpSimulated(t *testing.T, settings config.Settings, prefix string) {
 
 func TestNoRunKillOrCleanUpTouchesAThirdPartysObjects(t *testing.T) {
 	survivors := 0
-	for seed := range seeds(4, 200) {
-		dice, s := newDice(seed), testbed.New(t, "ids-reused-and-tenants-emptied")
+	for seed := range testbed.Seeds(4, 200) {
+		dice, s := testbed.NewDice(seed), testbed.New(t, "ids-reused-and-tenants-emptied")
 		party := &thirdParty{
 			site:     s,
 			dice:     dice,
@@ -196,11 +196,11 @@ func TestNoRunKillOrCleanUpTouchesAThirdPartysObjects(t *testing.T) {
 				party.front(w, r, next)
 			}
 		})
-		settings.Handler, settings.Provision, settings.Only = paced(seed, settings.Handler), true, []string{"CHANGE-*"}
+		settings.Handler, settings.Provision, settings.Only = testbed.Paced(seed, settings.Handler), true, []string{"CHANGE-*"}
 		if seed%4 == 2 {
 			settings.KeepFile = t.TempDir() + "/kept.yaml"
 		}
-		prefix := regexp.MustCompile(`named (hdpc-\w{8}-)`).FindStringSubmatch(testbed.Said(simulate(t, settings)))[1]
+		prefix := regexp.MustCompile(`named (hdpc-\w{8}-)`).FindStringSubmatch(testbed.Said(testbed.Simulate(t, settings)))[1]
 		killAt = 1 << 30
 		if dice.IntN(2) == 0 {
 			NewWithT(t).Expect(os.RemoveAll(settings.JournalDir)).To(Succeed())
@@ -225,7 +225,7 @@ func named(ctx context.Context, s *testbed.Site, kind, suffix string) entry {
 func TestAnAccountThatHasTakenATestAccountsIDIsNotDeleted(t *testing.T) {
 	s := testbed.New(t, "ids-reused-and-tenants-emptied")
 	var reused bool
-	provision(t, s, testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	testbed.Provision(t, s, testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		old := named(r.Context(), s, "users", "Yoshida").ID
 		s.Do(r.Context(), http.MethodDelete, fmt.Sprint("users/", old), "")
 		reused = create(r.Context(), s, "users", newAccount, "alice", 1, 72) == old

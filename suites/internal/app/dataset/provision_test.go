@@ -1,7 +1,6 @@
-package run_test
+package dataset_test
 
 import (
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -19,37 +18,13 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
-
-func provision(t *testing.T, s *testbed.Site, front testbed.Front, only ...string) *report.Result {
-	t.Helper()
-	settings := s.AsUser(t, front)
-	settings.Provision, settings.Strict, settings.Only = true, true, only
-	return simulate(t, settings)
-}
 
 func doneBut(then testbed.Front) testbed.Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		next.ServeHTTP(httptest.NewRecorder(), r)
 		then(w, r, next)
 	}
-}
-
-// editing changes the body of the request and of the response.
-func editing(request, response func(string) string) testbed.Front {
-	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		body, _ := io.ReadAll(r.Body)
-		r.Body = io.NopCloser(strings.NewReader(request(string(body))))
-		recorded := httptest.NewRecorder()
-		next.ServeHTTP(recorded, r)
-		w.WriteHeader(recorded.Code)
-		_, _ = io.WriteString(w, response(recorded.Body.String()))
-	}
-}
-
-func replacing(pattern, by string) func(string) string {
-	return func(text string) string { return regexp.MustCompile(pattern).ReplaceAllString(text, by) }
 }
 
 // oneWriter returns 500 to a write while another is under way, as SQLite does.
@@ -81,11 +56,11 @@ func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 		"a 500 before the create": {when("^POST .*roles .*Owners", 2, status(500)), 0, ""},
 		"a ban of a moment":       {when("^POST .*viewer.role", 1, status(403)), 0, ""},
 		"another's id": {
-			when("^POST .*viewer.role", 1, editing(asIs, replacing(".+", `{"id":115}`))), 0, "",
+			when("^POST .*viewer.role", 1, testbed.Editing(asIs, testbed.Replacing(".+", `{"id":115}`))), 0, "",
 		},
-		"creates answer an id": {when("^POST", -1, editing(asIs, replacing(`^(\{"id":\d+).*`, "$1}"))), 0, ""},
+		"creates answer an id": {when("^POST", -1, testbed.Editing(asIs, testbed.Replacing(`^(\{"id":\d+).*`, "$1}"))), 0, ""},
 		"names in upper case": {
-			when("^POST .*(roles|tenants)", -1, editing(replacing("hdpc-", "HDPC-"), asIs)), 0, "",
+			when("^POST .*(roles|tenants)", -1, testbed.Editing(testbed.Replacing("hdpc-", "HDPC-"), asIs)), 0, "",
 		},
 		"a PUT that is lost":    {when("^PUT", 1, status(200)), 0, ""},
 		"a delete that fails":   {when("^DELETE .*users", 2, status(500)), 0, ""},
@@ -94,8 +69,8 @@ func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 		"parallel writes":       {oneWriter(), 0, ""},
 		"no unknown parameter":  {when(`\?_=`, -1, status(400)), 0, ""},
 		"a list of one tenant": {
-			when(`^GET /api/admin/users(\?| )`, -1, editing(asIs,
-				replacing(`\{"id":\d+,"userName":"[^"]*","tenantId":(\d\d+|[2-9])`, `{"id":0,"tenantId":0`))),
+			when(`^GET /api/admin/users(\?| )`, -1, testbed.Editing(asIs,
+				testbed.Replacing(`\{"id":\d+,"userName":"[^"]*","tenantId":(\d\d+|[2-9])`, `{"id":0,"tenantId":0`))),
 			0, "",
 		},
 		"one account that cannot be made": {
@@ -111,7 +86,7 @@ func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			g, s := NewWithT(t), testbed.New(t, "")
 			before := s.Content(t.Context())
-			result := provision(t, s, c.front, "RESPONSE-*-*", "AUTHZ-SELF", "AUTHN-LOCKED")
+			result := testbed.Provision(t, s, c.front, "RESPONSE-*-*", "AUTHZ-SELF", "AUTHN-LOCKED")
 			said := testbed.Said(result)
 			g.Expect(result.ExitCode).To(Equal(c.code), said)
 			g.Expect(said).To(And(ContainSubstring(c.text), Not(ContainSubstring("Administrator (12)"))))
@@ -124,7 +99,7 @@ func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 func TestWhatCannotBeDeletedIsOneUnprivilegedObject(t *testing.T) {
 	for refused, left := range map[string]int{"^(PUT|DELETE)": 1, "^DELETE .*tenants": 1, "^DELETE .*users": 2} {
 		g, s := NewWithT(t), testbed.New(t, "")
-		result := provision(t, s, testbed.When(refused, -1, testbed.Status(http.StatusForbidden)))
+		result := testbed.Provision(t, s, testbed.When(refused, -1, testbed.Status(http.StatusForbidden)))
 		g.Expect(result.ExitCode).To(Equal(3))
 		g.Expect(regexp.MustCompile(`hdpc-\w+-[\w.]+`).FindAllString(s.Content(t.Context()), -1)).
 			To(And(HaveLen(left), HaveEach(ContainSubstring("-probe"))))
@@ -136,7 +111,7 @@ func TestTheHoldersOf12GoFirst(t *testing.T) {
 	s := testbed.New(t, "")
 	var mu sync.Mutex
 	var held []bool
-	result := provision(
+	result := testbed.Provision(
 		t,
 		s,
 		testbed.When("^DELETE .*users", -1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -154,7 +129,7 @@ func TestTheHoldersOf12GoFirst(t *testing.T) {
 }
 
 func TestALockHasAnEnd(t *testing.T) {
-	result := provision(t, testbed.New(t, "endless-lock-ignored"), nil, "AUTHN-LOCKED")
+	result := testbed.Provision(t, testbed.New(t, "endless-lock-ignored"), nil, "AUTHN-LOCKED")
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 }
 
@@ -196,7 +171,7 @@ func TestAServerThatKnowsFewerPermissionsCostsNoCoverage(t *testing.T) {
 		testbed.Status(http.StatusBadRequest))
 	settings := testbed.New(t, "").AsUser(t, unknown)
 	settings.Provision, settings.Only = true, []string{"AUTHZ-*", "RESPONSE-STATUS"}
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	g := NewWithT(t)
 	g.Expect(testbed.Said(result)).To(ContainSubstring("POST /api/admin/roles returned 400"))
 	g.Expect(result.Strength.Pairs.Percent()).To(Equal(100.0))

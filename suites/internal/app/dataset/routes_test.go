@@ -1,4 +1,4 @@
-package run_test
+package dataset_test
 
 import (
 	"fmt"
@@ -32,23 +32,23 @@ func until(fixed *atomic.Bool, front testbed.Front) testbed.Front {
 
 func TestAKeptFixtureHasWhatWasSentAndPassesOnceTheServerIsFixed(t *testing.T) {
 	for name, edit := range map[string]func(string) string{
-		"a 12-hour clock": replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"),
-		"escaping":        replacing(`\\u003c`, "&lt;"),
-		"a cut list":      replacing(`("roles":\[\d+)[,\d]+`, "$1"),
-		"a number":        replacing(`"0(43\d+)"`, "$1"),
+		"a 12-hour clock": testbed.Replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"),
+		"escaping":        testbed.Replacing(`\\u003c`, "&lt;"),
+		"a cut list":      testbed.Replacing(`("roles":\[\d+)[,\d]+`, "$1"),
+		"a number":        testbed.Replacing(`"0(43\d+)"`, "$1"),
 	} {
 		g, s, fixed := NewWithT(t), testbed.New(t, ""), &atomic.Bool{}
-		front := until(fixed, editing(strings.Clone, edit))
+		front := until(fixed, testbed.Editing(strings.Clone, edit))
 		settings := keeping(t, s, front, "RESPONSE-*", "DETAILS-VALUES")
-		first := simulate(t, config.Settings(settings))
+		first := testbed.Simulate(t, config.Settings(settings))
 		g.Expect(first.ExitCode).To(Equal(1), "%s\n%s", name, testbed.Said(first))
 		g.Expect(testbed.Said(first)).To(And(MatchRegexp(`show a wrong .*\(sent .*, shown `),
 			ContainSubstring("The write, or code that all operations share, may be to blame")), name)
 
 		again := config.Settings{Handler: s.WithFixture(front).Handler, FixtureFile: settings.KeepFile}
-		g.Expect(simulate(t, again).ExitCode).To(Equal(1), name)
+		g.Expect(testbed.Simulate(t, again).ExitCode).To(Equal(1), name)
 		fixed.Store(true)
-		result := simulate(t, again)
+		result := testbed.Simulate(t, again)
 		g.Expect(result.ExitCode).To(BeZero(), "%s\n%s", name, testbed.Said(result))
 	}
 }
@@ -59,20 +59,20 @@ func TestAPolicyCostsNoVerdictAndIsNeverSilent(t *testing.T) {
 		"names-in-lower-case":        `has set userName \(sent \S+Admin.OrgA, stored \S+admin.orga\)`,
 		"locks-have-their-own-times": `accountLockedAt \(sent 2025-11-12 00:30:00, stored 2027-01-15 00:00:00\)`,
 		"everybody-is-granted-one":   `permissions.permissions \(sent \[\], stored \[1\]\)`,
-		"one-login-each":             `has set authenticationInfo \(sent .*, stored `,
+		"one-login-each":             `has set authenticationInfo.authUsers \(sent .*, stored `,
 		"unique-names":               `for Administrator and 2 more, POST /api/admin/roles returned 400`,
 		"login-delimiter-at":         `external.users@example.com, POST /api/admin/users returned 400`,
 		"no-change-operations":       `PUT /api/admin/users/\{id\}/authinfo returned 405`,
 	} {
-		result := provision(t, testbed.New(t, variant), nil, "RESPONSE-*")
+		result := testbed.Provision(t, testbed.New(t, variant), nil, "RESPONSE-*")
 		NewWithT(t).Expect(result.ExitCode).To(BeZero(), "%s\n%s", variant, testbed.Said(result))
 		NewWithT(t).Expect(testbed.Said(result)).To(MatchRegexp(notice))
 	}
 }
 
 func TestAFaultOfTheOtherOperationsAloneCostsNoVerdict(t *testing.T) {
-	shift := editing(strings.Clone, replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"))
-	result := provision(t, testbed.New(t, ""), testbed.When(`^\w+ /api/admin/users(/\d+/\w+)?[? ]`, -1, shift),
+	shift := testbed.Editing(strings.Clone, testbed.Replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"))
+	result := testbed.Provision(t, testbed.New(t, ""), testbed.When(`^\w+ /api/admin/users(/\d+/\w+)?[? ]`, -1, shift),
 		"RESPONSE-*")
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	NewWithT(t).Expect(testbed.Said(result)).
@@ -80,14 +80,14 @@ func TestAFaultOfTheOtherOperationsAloneCostsNoVerdict(t *testing.T) {
 }
 
 func TestAFaultThatOnlyTheListLacksStillFails(t *testing.T) {
-	shift := editing(strings.Clone, replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"))
-	result := provision(t, testbed.New(t, ""), testbed.When(`^\w+ /api/admin/users/`, -1, shift), "RESPONSE-*")
+	shift := testbed.Editing(strings.Clone, testbed.Replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"))
+	result := testbed.Provision(t, testbed.New(t, ""), testbed.When(`^\w+ /api/admin/users/`, -1, shift), "RESPONSE-*")
 	NewWithT(t).Expect(result.ExitCode).To(Equal(1), testbed.Said(result))
 }
 
 func TestOneRefusedLoginNameCostsOnlyItself(t *testing.T) {
 	for _, variant := range []string{"unique-names", "login-delimiter-bar"} {
-		untested := untestedClasses(provision(t, testbed.New(t, variant), nil, "RESPONSE-*"))
+		untested := untestedClasses(testbed.Provision(t, testbed.New(t, variant), nil, "RESPONSE-*"))
 		NewWithT(t).Expect(untested).NotTo(ContainElements("authUserName: `<`"), variant)
 		NewWithT(t).Expect(untested).NotTo(ContainElements("authUsers: over 1,024 bytes when joined"), variant)
 	}
@@ -102,14 +102,14 @@ func untestedClasses(result *report.Result) (names []string) {
 
 func TestTheReportSaysWhichClassesOfValuesWereTested(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "")
-	whole := simulate(t, s.WithFixture(nil)).Strength
+	whole := testbed.Simulate(t, s.WithFixture(nil)).Strength
 	g.Expect(whole.Classes.Judged).To(And(Equal(whole.Classes.Possible), BeNumerically(">", 150)))
 
 	settings := s.WithFixture(nil)
 	settings.Skip = []string{"RESPONSE-AUTH-INFO"}
-	g.Expect(untestedClasses(simulate(t, settings))).To(ContainElement("authUserName: `,`"))
+	g.Expect(untestedClasses(testbed.Simulate(t, settings))).To(ContainElement("authUserName: `,`"))
 
-	result := provision(t, s, nil)
+	result := testbed.Provision(t, s, nil)
 	g.Expect(slices.DeleteFunc(untestedClasses(result),
 		func(name string) bool { return strings.Contains(name, " id: ") })).
 		To(ConsistOf("userName: `null`", "authUserName: `null`", "tenantName: `null`",
@@ -142,7 +142,7 @@ func TestARoleWithoutAPrefixIsOursOnlyInItsOwnTenant(t *testing.T) {
 func TestARoleWithoutAPrefixIsFoundAfterALostResponse(t *testing.T) {
 	s := testbed.New(t, "")
 	before := s.Content(t.Context())
-	result := provision(t, s, testbed.When(`^POST .*"(Administrator|043\d+|\S+Team)"`, -1,
+	result := testbed.Provision(t, s, testbed.When(`^POST .*"(Administrator|043\d+|\S+Team)"`, -1,
 		doneBut(testbed.Status(http.StatusInternalServerError))), "AUTHZ-*")
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	NewWithT(t).Expect(untestedClasses(result)).NotTo(ContainElement(HavePrefix("role name")))
@@ -152,7 +152,7 @@ func TestARoleWithoutAPrefixIsFoundAfterALostResponse(t *testing.T) {
 func TestNoRoleTakesTheNameOfARealOneThatGrantsAccess(t *testing.T) {
 	s := testbed.New(t, "")
 	create(t.Context(), s, "roles", newRole, "administrator", fixtures.SystemTenant)
-	result := provision(t, s, testbed.When(`^POST .*"Administrator"`, -1,
+	result := testbed.Provision(t, s, testbed.When(`^POST .*"Administrator"`, -1,
 		func(http.ResponseWriter, *http.Request, http.Handler) { t.Error("the role was made") }), "AUTHZ-*")
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	NewWithT(t).Expect(untestedClasses(result)).To(ContainElement("role name: Administrator"))
@@ -175,7 +175,7 @@ func TestARejectedLoginsTraitIsNamedWithAnyFixture(t *testing.T) {
 		{"login-delimiter-bar", fixtures.Standard(), 0, "conformant"},
 	} {
 		deviation, _ := reference.Find(c.server)
-		result := simulate(t, config.Settings{Handler: deviation.Handler(c.fixture), Fixture: c.fixture})
+		result := testbed.Simulate(t, config.Settings{Handler: deviation.Handler(c.fixture), Fixture: c.fixture})
 		NewWithT(t).Expect(result.ExitCode).To(Equal(c.code), testbed.Said(result))
 		NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring(c.said))
 	}
@@ -192,14 +192,14 @@ func TestAWaiverStillFindsAnAccountThatHasANewName(t *testing.T) {
 			"w.yaml")
 		text := "version: 1\nwaivers:\n- " + fmt.Sprintf(waiver, id)
 		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(text), 0o600)).To(Succeed())
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
-		NewWithT(t).Expect(statusOf(result, id)).To(Equal(report.Waived))
+		NewWithT(t).Expect(testbed.StatusOf(result, id)).To(Equal(report.Waived))
 	}
 }
 
 func TestAServerThatRenamesNoTenantStaysGreen(t *testing.T) {
-	result := provision(t, testbed.New(t, ""),
+	result := testbed.Provision(t, testbed.New(t, ""),
 		testbed.When(`^PUT /api/admin/tenants/\d+ `, -1, testbed.Status(http.StatusMethodNotAllowed)), "CHANGE-ACCOUNT")
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	NewWithT(t).Expect(result.Notices).To(ContainElement(HavePrefix("CHANGE-ACCOUNT is tested only in part")))

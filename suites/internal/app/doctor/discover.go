@@ -9,7 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
@@ -24,7 +25,7 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 		return nil, err
 	}
 	d.cfg.Selected = contract.IDs()
-	d.conn, err = run.Connect(d.cfg, false, run.NewLog(settings.Log))
+	d.conn, err = connection.Open(d.cfg, false, runlog.New(settings.Log))
 	if err != nil {
 		return nil, err
 	}

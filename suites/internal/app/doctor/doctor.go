@@ -10,7 +10,10 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
@@ -21,19 +24,19 @@ import (
 type doctor struct {
 	areas []spec.Area
 	cfg   config.Config
-	conn  *run.Connection
-	log   *run.Log
+	conn  *connection.Connection
+	log   *runlog.Log
 	out   io.Writer
 }
 
 // Check is the doctor command.
 func Check(ctx context.Context, areas []spec.Area, settings config.Settings, out io.Writer) (err error) {
-	d := doctor{areas: areas, log: run.NewLog(settings.Log), out: out}
+	d := doctor{areas: areas, log: runlog.New(settings.Log), out: out}
 	d.cfg, err = config.Load(settings)
 	if err != nil {
 		return err
 	}
-	d.conn, err = run.Connect(d.cfg, false, d.log)
+	d.conn, err = connection.Open(d.cfg, false, d.log)
 	if err != nil {
 		return err
 	}
@@ -78,11 +81,11 @@ func (d doctor) step(name string, check func() (string, error)) error {
 
 // meetServer is a run's own stages, up to its preflight.
 func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session, error) {
-	source, err := run.ObtainFixture(ctx, d.cfg, d.conn, d.log)
+	data, err := dataset.Obtain(ctx, d.cfg, d.conn, d.log)
 	if err != nil {
 		return nil, nil, err
 	}
-	world, opened, err := run.OpenSession(d.cfg, d.conn, source.Fixture, d.log)
+	world, opened, err := run.OpenSession(d.cfg, d.conn, data.Fixture, d.log)
 	if err != nil {
 		return nil, nil, err
 	}

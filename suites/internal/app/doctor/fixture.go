@@ -8,7 +8,7 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
@@ -28,7 +28,7 @@ func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *se
 	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`. " + session.OtherIDs
 	if best := world.BestRequest().Caller; best.Holds(fixtures.Administrator) {
 		if admin, err := live.LogIn(ctx, d.conn.Client, *best.Credentials()); err == nil {
-			run.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
+			dataset.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
 			if differences, err := admin.Drift(ctx, world.Fixture); err == nil {
 				return "it agrees with the server's other admin operations", drifted(differences, fix)
 			}

@@ -7,21 +7,23 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 )
 
 // checkProvisioning creates nothing on the server.
 func (d doctor) checkProvisioning(ctx context.Context) error {
-	run.PointOutJournals(d.cfg, d.conn, d.log)
+	dataset.PointOutJournals(d.cfg, d.conn, d.log)
 	admin, err := live.LogIn(ctx, d.conn.Client, d.cfg.Login)
 	if err := d.showStages(err); err != nil {
 		return err
 	}
-	run.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
+	dataset.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
 	var own *fixtures.Fixture
 	var warnings []string
 	err = d.step("provision", func() (string, error) {
-		journal, err := run.NewJournal(d.cfg, d.conn)
+		journal, err := dataset.NewJournal(d.cfg, d.conn)
 		if err != nil {
 			return "", err
 		}
@@ -52,7 +54,7 @@ func (d doctor) checkProvisioning(ctx context.Context) error {
 }
 
 func (d doctor) tryEndpoint(ctx context.Context, own *fixtures.Fixture) error {
-	world, opened, err := run.OpenSession(d.cfg, d.conn, own, run.NewLog(nil))
+	world, opened, err := run.OpenSession(d.cfg, d.conn, own, runlog.New(nil))
 	if err != nil || !world.BestRequest().Allowed() {
 		return err
 	}

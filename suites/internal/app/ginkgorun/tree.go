@@ -2,6 +2,7 @@ package ginkgorun
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -87,8 +88,8 @@ func (t *tree) endSpec() {
 	}
 	t.row.Duration = time.Since(t.since)
 	if done := ginkgo.CurrentSpecReport(); done.Failure.ForwardedPanic != "" {
-		t.row.Obstruct("the suite itself failed, which is a bug in it: " +
-			t.setup.Secrets.Line(done.Failure.ForwardedPanic))
+		bug := t.setup.Secrets.Line(done.Failure.ForwardedPanic)
+		t.row.Obstruct(errors.New("the suite itself failed, which is a bug in it: " + bug))
 	} else if !done.Failed() {
 		tellGinkgo(t.row)
 	}

@@ -52,7 +52,7 @@ func TestRefusedConnectionsAreABlock(t *testing.T) {
 				}
 			}))
 			settings.Handler, settings.Strict = shutting(network, settings.Handler), true
-			result := runOn(t, network, settings)
+			result := testbed.RunOn(t, network, settings)
 			said := testbed.Said(result)
 			g.Expect(said).NotTo(Or(ContainSubstring("variants"), ContainSubstring("server is running")))
 			if !forGood {
@@ -61,7 +61,7 @@ func TestRefusedConnectionsAreABlock(t *testing.T) {
 			}
 			g.Expect(result.Obstacles).To(ConsistOf(
 				MatchRegexp(`^from about request \d+ on, after \d+ failed logins, no connection.*--skip 'AUTHN-\*'`)))
-			g.Expect(statusesBesidesChanges(result)).To(HaveKeyWithValue("AUTHZ-SPELLING", report.Untested))
+			g.Expect(testbed.StatusesBesidesChanges(result)).To(HaveKeyWithValue("AUTHZ-SPELLING", report.Untested))
 		})
 	}
 }
@@ -93,7 +93,7 @@ func TestALoginThatIsRejectedInFlightIsCounted(t *testing.T) {
 			w.WriteHeader(http.StatusUnauthorized)
 		})
 		settings.Provision, settings.Timeout = provision, 300*time.Millisecond
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		g.Expect(result.Obstacles).To(ConsistOf(
 			ContainSubstring("rejected it %d times in a row, so the account may now be locked", rejected.Load())))
 	}
@@ -115,7 +115,7 @@ func TestARejectedLoginCostsOnlyItsOwnCases(t *testing.T) {
 	for _, from := range []int64{0, 30} {
 		g, s := NewWithT(t), testbed.New(t, "")
 		var requests atomic.Int64
-		result := simulate(t, s.WithFixture(
+		result := testbed.Simulate(t, s.WithFixture(
 			func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				if name, _, _ := r.BasicAuth(); name == "admin.role" && requests.Add(1) > from {
 					r.SetBasicAuth(name, "changed")
@@ -124,7 +124,7 @@ func TestARejectedLoginCostsOnlyItsOwnCases(t *testing.T) {
 			}))
 		g.Expect(result.ExitCode).To(Equal(3))
 		g.Expect(result.Obstacles).To(ConsistOf(ContainSubstring("the login admin.role")))
-		for id, status := range statusesBesidesChanges(result) {
+		for id, status := range testbed.StatusesBesidesChanges(result) {
 			untested := status == report.Untested
 			g.Expect(untested).To(Equal(id == "AUTHN-BASIC"), "%s\n%s", id, testbed.Said(result))
 		}
@@ -134,13 +134,13 @@ func TestARejectedLoginCostsOnlyItsOwnCases(t *testing.T) {
 func TestAHandlerThatPanicsOnAVariantFailsTheTest(t *testing.T) {
 	settings := testbed.New(t, "").WithFixture(testbed.When(`^HEAD|\d/ `, -1,
 		func(http.ResponseWriter, *http.Request, http.Handler) { panic("no such route") }))
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3))
 	NewWithT(t).Expect(testbed.Said(result)).To(MatchRegexp(`(?s)panicked on GET \S+/: no such route.*blocks_test.go`))
 }
 
 func TestAnIntermittentWaiverCoversAFaultThatShowsOnce(t *testing.T) {
-	wrongCode := editing(strings.Clone, replacing("222207916", "222207917"))
+	wrongCode := testbed.Editing(strings.Clone, testbed.Replacing("222207916", "222207917"))
 	hangUp := func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
 	for name, c := range map[string]struct {
 		waived string
@@ -156,7 +156,7 @@ func TestAnIntermittentWaiverCoversAFaultThatShowsOnce(t *testing.T) {
 		text := "version: 1\nwaivers: [{reason: r, intermittent: true, expires: 2097-01-01, " +
 			"requirement: " + c.waived + "}]"
 		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(text), 0o600)).To(Succeed())
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		NewWithT(t).Expect(result.Verdict).To(Equal(c.want), "%s\n%s", name, testbed.Said(result))
 	}
 }
@@ -173,8 +173,8 @@ func TestDoctorCountsAllRequestsOfAProvisionedRun(t *testing.T) {
 var variant = regexp.MustCompile(`\d/$|//|;|%|^HEAD`)
 
 func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
-	for seed := range seeds(4, 40) {
-		g, s, dice := NewWithT(t), testbed.New(t, ""), newDice(seed)
+	for seed := range testbed.Seeds(4, 40) {
+		g, s, dice := NewWithT(t), testbed.New(t, ""), testbed.NewDice(seed)
 		provision, how := seed%2 == 1, seed/2%3
 		at := map[bool]int64{false: 5 + dice.Int64N(860), true: 5 + dice.Int64N(2900)}[provision]
 		var network *simulated.Network
@@ -202,11 +202,11 @@ func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
 		if provision {
 			settings = s.AsUser(t, front)
 		}
-		settings.Handler, settings.Provision = paced(seed, settings.Handler), provision
+		settings.Handler, settings.Provision = testbed.Paced(seed, settings.Handler), provision
 		var result *report.Result
 		simulated.Test(t, func(t *testing.T, n *simulated.Network) {
 			network = n
-			result = runOn(t, network, settings)
+			result = testbed.RunOn(t, network, settings)
 		})
 		story := testbed.Said(result) + "\nseed " + strconv.FormatUint(seed, 10)
 		story = regexp.MustCompile(`  - (user|role|tenant) .*\n`).ReplaceAllString(story, "")
@@ -224,4 +224,14 @@ func TestARunThatIsCutOffNamesOnlyWhatItReached(t *testing.T) {
 			}
 		}
 	}
+}
+
+// shutting drops the open connections of a network for as long as it refuses new ones.
+func shutting(network *simulated.Network, next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if network.Refusing.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		next.ServeHTTP(w, r)
+	})
 }

@@ -1,16 +1,12 @@
 package run_test
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
-	"iter"
 	"math"
 	"math/rand/v2"
 	"net/http"
-	"os"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -26,25 +22,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// seeds are many in .ci/sweeps, which sets TEST_SWEEPS.
-func seeds(usual, large uint64) iter.Seq[uint64] {
-	first, _ := strconv.ParseUint(cmp.Or(os.Getenv("TEST_SEED"), "1"), 10, 64)
-	if os.Getenv("TEST_SWEEPS") != "" {
-		usual = large
-	}
-	return func(yield func(uint64) bool) {
-		for seed := first; seed < first+usual && yield(seed); seed++ { //nolint:revive // yield is the body
-		}
-	}
-}
-
-func newDice(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 23)) } //nolint:gosec // it must be seeded
-
 // provisioningBeside creates and removes the standard fixture again and again, until the result is called.
 func provisioningBeside(t *testing.T, s *testbed.Site) (stop func()) {
 	t.Helper()
 	g, network, first := NewWithT(t), simulated.NewNetwork(), s.Fixture.Accounts[0]
-	server := &http.Server{Handler: paced(0, s.Inner), ReadHeaderTimeout: time.Minute}
+	server := &http.Server{Handler: testbed.Paced(0, s.Inner), ReadHeaderTimeout: time.Minute}
 	go server.Serve(network) //nolint:errcheck // it returns only when closed
 	url, _ := target.ParseURL("http://localhost")
 	client, err := target.NewClient(target.Config{
@@ -122,11 +104,11 @@ func onABusyServer(t *testing.T, seed uint64, fault string, provision bool, oneI
 	t.Helper()
 	simulated.Test(t, func(t *testing.T, network *simulated.Network) {
 		s := testbed.New(t, fault)
-		settings := s.AsUser(t, meddling(s, newDice(seed), oneIn))
-		settings.Handler = paced(seed, settings.Handler)
+		settings := s.AsUser(t, meddling(s, testbed.NewDice(seed), oneIn))
+		settings.Handler = testbed.Paced(seed, settings.Handler)
 		settings.Provision, settings.Strict, settings.AllowUntested = provision, true, !provision
 		defer provisioningBeside(t, s)()
-		result = runOn(t, network, settings)
+		result = testbed.RunOn(t, network, settings)
 	})
 	return result
 }
@@ -134,8 +116,8 @@ func onABusyServer(t *testing.T, seed uint64, fault string, provision bool, oneI
 func TestOnABusyServerOnlyAFaultFails(t *testing.T) {
 	type server struct{ faulty, provision bool }
 	runs, decided := map[server]int{}, map[server]int{}
-	for seed := range seeds(4, 120) {
-		dice, fault := newDice(seed), ""
+	for seed := range testbed.Seeds(4, 120) {
+		dice, fault := testbed.NewDice(seed), ""
 		if seed%4 >= 2 {
 			faults := []string{"name-lower-cased", "local-time", "code-off-by-one"}
 			fault = faults[dice.IntN(len(faults))]
@@ -156,7 +138,7 @@ func TestOnABusyServerOnlyAFaultFails(t *testing.T) {
 }
 
 func TestASecondRunAndAFewEditsLeaveARunGreen(t *testing.T) {
-	for seed := range seeds(2, 40) {
+	for seed := range testbed.Seeds(2, 40) {
 		provision, oneIn := seed%2 == 0, math.MaxInt
 		if !provision {
 			oneIn = 250
@@ -200,15 +182,15 @@ func churning(s *testbed.Site, name string) testbed.Front {
 }
 
 func TestAnotherRunsTenantsNeverFailARun(t *testing.T) {
-	madeUp := editing(strings.Clone, replacing(`("userName":"admin.role".*"tenantsAdministered":\[)`, "${1}9999999,"))
+	madeUp := testbed.Editing(strings.Clone, testbed.Replacing(`("userName":"admin.role".*"tenantsAdministered":\[)`, "${1}9999999,"))
 	for _, variant := range []string{"", "tenants-as-worded"} {
 		s := testbed.New(t, variant)
-		result := simulate(t, s.WithFixture(churning(s, "hdpc-abcd2345-OrgA")))
+		result := testbed.Simulate(t, s.WithFixture(churning(s, "hdpc-abcd2345-OrgA")))
 		NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	}
 	s := testbed.New(t, "")
 	churn := churning(s, "hdpc-abcd2345-OrgA")
-	result := simulate(t, s.WithFixture(
+	result := testbed.Simulate(t, s.WithFixture(
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			churn(w, r, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { madeUp(w, r, next) }))
 		}))
@@ -221,7 +203,7 @@ func TestARunWhoseOwnAccountsAreDeletedIsNotGreen(t *testing.T) {
 		`^GET \S+/statusinfo`: "the account was there after its create and is gone",
 	} {
 		s := testbed.New(t, "")
-		result := provision(
+		result := testbed.Provision(
 			t,
 			s,
 			testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -242,7 +224,7 @@ func TestARunWhoseOwnAccountsAreDeletedIsNotGreen(t *testing.T) {
 
 func TestAnAccountThatOneNodeDoesNotShowYetIsNotTakenForDeleted(t *testing.T) {
 	s := testbed.New(t, "")
-	result := provision(t, s, testbed.When(`^GET \S+/statusinfo`, 1,
+	result := testbed.Provision(t, s, testbed.When(`^GET \S+/statusinfo`, 1,
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			r.URL.Path = "/api/admin/users/999999999/statusinfo"
 			next.ServeHTTP(w, r)

@@ -4,6 +4,7 @@ import (
 	"os"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/outfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
@@ -11,7 +12,7 @@ import (
 const notKept = "# No curl line: the run has removed its test accounts. Run again with --keep FILE to get one."
 
 // offerCommands adds those that repeat a failure, and takes back the curl lines that cannot work.
-func offerCommands(cfg config.Config, conn *Connection, result *report.Result, kept bool) {
+func offerCommands(cfg config.Config, conn *connection.Connection, result *report.Result, kept bool) {
 	revise := func(finding *report.Finding) {
 		switch {
 		case finding.OneScenario:

@@ -11,6 +11,8 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -25,8 +27,8 @@ func unusable(err error) *report.Result {
 // conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
 // retried and dry-run specs. An error is what ended the stages early.
 func conclude(
-	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, tested cases, driver Driver,
-	err error,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, driver Driver,
+	log *runlog.Log, err error,
 ) *report.Result {
 	result := &report.Result{
 		Target: targetName(cfg, conn), Settings: cfg.Effective(conn.Client), Requests: conn.Sent(),
@@ -40,14 +42,14 @@ func conclude(
 		table.NeverBegan()
 		result.Errors = append(result.Errors, err.Error())
 	}
-	result.Requirements, result.Obstacles = table.Results(), table.Obstacles
+	result.Requirements, result.Obstacles = table.Results(), table.WordedObstacles()
 	hasFailed := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool {
 		return q.Status == report.Failed
 	})
 	for _, waiver := range table.Unneeded() {
 		which := fmt.Sprintf("%s: waiver %d, for %s,", cfg.WaiversFile, waiver.Position, waiver.Requirement)
 		if hasFailed { // the new fault comes first, and may only hide the known one
-			conn.log.Notice(target.Printable(which) + " was not needed in this run.")
+			log.Notice(target.Printable(which) + " was not needed in this run.")
 			continue
 		}
 		result.Errors = append(result.Errors, which+" is no longer needed because its cases pass: remove it, "+
@@ -59,13 +61,16 @@ func conclude(
 	offerCommands(cfg, conn, result, tested.kept)
 	if tested.session != nil {
 		f := tested.world.Fixture
-		result.Matrix = tested.describer.Matrix(tested.session.Known, tested.session.Evidence.Counts)
+		result.Matrix = tested.describer.Matrix(tested.session.Known, tested.session.Counts)
 		result.ControlRequests, result.Strength = tested.session.HealthChecks(), coverage(table, tested)
 		result.Fixture = report.Fixture{
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
 		}
 	}
-	result.Advice = cmp.Or(keptDataAdvice(cfg, conn, tested.keptChanges), advice(cfg, result))
+	result.Advice = advice(cfg, result)
+	if len(tested.keptChanges) > 0 {
+		result.Advice = tested.data.AdviceOnChanges(tested.keptChanges)
+	}
 	if cfg.WriteWaivers != "" {
 		writeWaivers(cfg, conn, table, tested, result)
 	}
@@ -78,29 +83,29 @@ func accountForUntested(
 ) error {
 	cutShort, err := driver.Review(table)
 	if tested.session != nil {
-		stopped = cmp.Or(stopped, tested.session.Stopped)
+		stopped = cmp.Or(stopped, whyStopped(tested))
 		for _, obstacle := range tested.session.Obstacles(waivedIn(table, tested.session)) {
-			table.Fail(obstacle)
+			table.Obstruct(obstacle)
 		}
 	}
 	switch {
 	case stopped != nil:
-		table.Abandon(table.Fail(stopped))
+		table.Abandon(stopped)
 	case ctx.Err() != nil:
-		table.Abandon(target.Interrupted(ctx).Error())
+		table.Abandon(target.Interrupted(ctx))
 	case cutShort != "":
-		table.Abandon(cutShort)
+		table.Abandon(errors.New(cutShort))
 	}
 	return err
 }
 
 func coverage(table *tally.Table, tested cases) *report.Strength {
 	judged := table.Judged.Coverage()
-	if judged.Pairs.Judged == 0 && tested.session.Stopped != nil {
+	if judged.Pairs.Judged == 0 && tested.session.Stopped() != nil {
 		return nil
 	}
 	classes := tested.world.Classes()
-	for _, class := range table.UntestedClasses(classes, tested.session.Responses) {
+	for _, class := range table.UntestedClasses(classes, tested.session.Responses()) {
 		judged.UntestedClasses = append(judged.UntestedClasses,
 			report.Class{Place: class.Place, Name: class.Name, Catches: class.Catches})
 	}
@@ -108,7 +113,7 @@ func coverage(table *tally.Table, tested cases) *report.Strength {
 	return &judged
 }
 
-func targetName(cfg config.Config, conn *Connection) string {
+func targetName(cfg config.Config, conn *connection.Connection) string {
 	switch {
 	case cfg.Reference:
 		return "the in-process reference server"

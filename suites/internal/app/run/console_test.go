@@ -30,7 +30,7 @@ func TestUnrelatedLoginFaultsAreCausesOfTheirOwnAndComeFirst(t *testing.T) {
 	g := NewWithT(t)
 	s := withFaults(t, "twelve-hour-clock", "orm-fields", "password-prefix", "bearer-waved-through", "inactive-logs-in",
 		"login-matched-by-prefix")
-	result := simulate(t, s.WithFixture(nil))
+	result := testbed.Simulate(t, s.WithFixture(nil))
 	g.Expect(result.Causes).To(HaveLen(6), testbed.Said(result))
 	g.Expect(result.Causes[:4]).To(ConsistOf(
 		HaveField("Requirement", "AUTHN-WRONG-PASSWORD"), HaveField("Requirement", "AUTHN-MALFORMED"),
@@ -50,7 +50,7 @@ func TestTheRerunLineTestsWhatTheCauseShows(t *testing.T) {
 }
 
 func TestAServerInTheProcessGetsNoCurlLine(t *testing.T) {
-	said := testbed.Said(simulate(t, testbed.New(t, "twelve-hour-clock").WithFixture(nil)))
+	said := testbed.Said(testbed.Simulate(t, testbed.New(t, "twelve-hour-clock").WithFixture(nil)))
 	NewWithT(t).Expect(said).To(And(ContainSubstring("rerun      go test"), Not(ContainSubstring("curl")),
 		Not(ContainSubstring("differs"))))
 }
@@ -65,13 +65,13 @@ func TestAQuietRunTellsOnlyOfFailures(t *testing.T) {
 		var said strings.Builder
 		settings := testbed.New(t, fault).WithFixture(nil)
 		settings.Quiet, settings.Log = true, &said
-		NewWithT(t).Expect(simulate(t, settings).WriteConsole(&said, false)).To(Succeed())
+		NewWithT(t).Expect(testbed.Simulate(t, settings).WriteConsole(&said, false)).To(Succeed())
 		NewWithT(t).Expect(said.String()).To(want)
 	}
 }
 
 func TestTheRunSaysWhyNoCookieWasSentBack(t *testing.T) {
-	settings := onLoopback(t, testbed.New(t, "").WithFixture(
+	settings := testbed.OnLoopback(t, testbed.New(t, "").WithFixture(
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			w.Header().Set("Set-Cookie", "SID=0123456789abcdef; Path=/; Secure")
 			next.ServeHTTP(w, r)

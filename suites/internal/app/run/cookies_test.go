@@ -33,7 +33,7 @@ func TestAnAffinityCookieHidesNoStaleNode(t *testing.T) {
 			_, _ = w.Write(first.Body.Bytes())
 		},
 	)
-	result := provision(t, s, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	result := testbed.Provision(t, s, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		node := int(turn.Add(1) % 4)
 		if cookie, err := r.Cookie("node"); err == nil {
 			node, _ = strconv.Atoi(strings.TrimPrefix(cookie.Value, "backend-"))
@@ -59,7 +59,7 @@ func TestACookieThatTheServerEchoesIsRedacted(t *testing.T) {
 		next.ServeHTTP(w, r)
 	})
 	settings.Only, settings.Concurrency = []string{"AUTHN-SESSION"}, 1
-	settings = onLoopback(t, settings)
+	settings = testbed.OnLoopback(t, settings)
 	var report strings.Builder
 	NewWithT(t).Expect(suites.Run(t.Context(), suites.Settings(settings)).WriteJSON(&report)).To(Succeed())
 	NewWithT(t).Expect(report.String()).
@@ -69,7 +69,7 @@ func TestACookieThatTheServerEchoesIsRedacted(t *testing.T) {
 func TestARejectedPasswordFailsOnlyIfTheRunHasSetIt(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "password-html-escaped")
 	g.Expect(suites.Run(t.Context(), suites.Settings(s.WithFixture(nil))).ExitCode).To(Equal(3))
-	result := provision(t, s, nil, "AUTHN-BASIC")
+	result := testbed.Provision(t, s, nil, "AUTHN-BASIC")
 	g.Expect(result.ExitCode).To(Equal(1))
 	g.Expect(testbed.Said(result)).To(ContainSubstring("which has & and <"))
 }

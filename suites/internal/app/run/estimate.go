@@ -1,27 +1,14 @@
 package run
 
 import (
-	"fmt"
-	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
 )
-
-// progress says how much is done and, at the pace so far, about how long is left.
-func progress(sent, expected int, took time.Duration) string {
-	if sent == 0 || sent >= expected {
-		return fmt.Sprintf("%d requests in %.0f s", sent, took.Seconds())
-	}
-	left := took.Seconds() * float64(expected-sent) / float64(sent)
-	return fmt.Sprintf("%d of about %d requests (%d%%) in %.0f s; about %.0f s left",
-		sent, expected, 100*sent/expected, took.Seconds(), math.Ceil(left))
-}
 
 func selects(cfg config.Config, prefixes ...string) bool {
 	return slices.ContainsFunc(cfg.Selected, func(id string) bool {

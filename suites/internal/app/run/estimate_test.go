@@ -13,11 +13,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 )
 
-func TestProgressSaysHowMuchIsLeft(t *testing.T) {
-	NewWithT(t).Expect([]string{run.Progress(250, 1000, 30*time.Second), run.Progress(1001, 1000, time.Minute)}).
-		To(Equal([]string{"250 of about 1000 requests (25%) in 30 s; about 90 s left", "1001 requests in 60 s"}))
-}
-
 func TestTheStandardRunTakesAboutTheExpectedRequests(t *testing.T) {
 	for _, only := range [][]string{nil, {"RESPONSE-*"}, {"AUTHZ-*"}} {
 		g, settings := NewWithT(t), testbed.New(t, "").WithFixture(nil)

@@ -20,7 +20,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed/simulated"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 // slyFault is one that could pass for somebody's edit, or for a gateway's response.
@@ -169,10 +168,10 @@ func asViewer(s *testbed.Site, settings *config.Settings) {
 
 func TestNoExcuseMakesAFaultyServerGreen(t *testing.T) {
 	exits := map[string]int{}
-	for seed := range seeds(9, 900) {
+	for seed := range testbed.Seeds(9, 900) {
 		route := routes()[seed%3]
 		s := &slyServer{
-			slyFault: drawSlyFault(newDice(seed), route.requests),
+			slyFault: drawSlyFault(testbed.NewDice(seed), route.requests),
 			site:     testbed.New(t, ""),
 			spoiled:  map[string]bool{},
 		}
@@ -180,8 +179,8 @@ func TestNoExcuseMakesAFaultyServerGreen(t *testing.T) {
 		if route.name == "read-only" {
 			asViewer(s.site, &settings)
 		}
-		settings.Handler = paced(seed, settings.Handler)
-		result := simulate(t, settings)
+		settings.Handler = testbed.Paced(seed, settings.Handler)
+		result := testbed.Simulate(t, settings)
 		if s.leaked || s.wentWrong && route.name != "read-only" {
 			NewWithT(t).Expect(result.ExitCode).
 				NotTo(BeZero(), "seed %d, %s, %+v\n%s", seed, route.name, drawn, testbed.Said(result))
@@ -199,7 +198,7 @@ func TestAWrongValueThatOnlyAChangedCallerGetsIsNotOverlooked(t *testing.T) {
 		mu.Lock()
 		defer mu.Unlock()
 		name, _, _ := r.BasicAuth()
-		editing(strings.Clone, func(body string) string {
+		testbed.Editing(strings.Clone, func(body string) string {
 			if spoiled || !strings.HasSuffix(name, "change.gains.role") || !strings.Contains(body, "passwordInfo") {
 				return body
 			}
@@ -208,17 +207,17 @@ func TestAWrongValueThatOnlyAChangedCallerGetsIsNotOverlooked(t *testing.T) {
 		})(w, r, next)
 	})
 	settings.Provision = true
-	NewWithT(t).Expect(exitsWith(t, 3, settings).Obstacles).To(ContainElement(ContainSubstring("not be reproduced")))
+	NewWithT(t).Expect(testbed.ExitsWith(t, 3, settings).Obstacles).To(ContainElement(ContainSubstring("not be reproduced")))
 }
 
 func TestOthersEditsNeverFailARunWithAFixtureOfItsOwnAccounts(t *testing.T) {
-	for seed := range seeds(1, 30) {
+	for seed := range testbed.Seeds(1, 30) {
 		simulated.Test(t, func(t *testing.T, network *simulated.Network) {
 			s := testbed.New(t, "")
 			settings := s.WithFixture(nil)
-			settings.Handler, settings.Strict = paced(seed, settings.Handler), true
+			settings.Handler, settings.Strict = testbed.Paced(seed, settings.Handler), true
 			defer provisioningBeside(t, s)()
-			result := runOn(t, network, settings)
+			result := testbed.RunOn(t, network, settings)
 			NewWithT(t).Expect(result.ExitCode).To(BeZero(), "seed %d\n%s", seed, testbed.Said(result))
 		})
 	}
@@ -226,7 +225,7 @@ func TestOthersEditsNeverFailARunWithAFixtureOfItsOwnAccounts(t *testing.T) {
 
 func TestALockThatALoginClearsIsNoColleaguesDoing(t *testing.T) {
 	s := testbed.New(t, "")
-	result := provision(t, s, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	result := testbed.Provision(t, s, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		if name, _, _ := r.BasicAuth(); strings.Contains(name, "locked") {
 			id := regexp.MustCompile(`"id":(\d+),"userName":"` + name).FindStringSubmatch(s.Content(r.Context()))[1]
 			s.Do(r.Context(), http.MethodPut, "users/"+id+"/statusinfo", `{"status":1}`)
@@ -241,7 +240,7 @@ func TestALockThatALoginClearsIsNoColleaguesDoing(t *testing.T) {
 
 func TestAnAccountThatChangesAfterItsLastReadIsNoticed(t *testing.T) {
 	s := testbed.New(t, "")
-	result := provision(t, s, testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+	result := testbed.Provision(t, s, testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		id := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-null`).FindStringSubmatch(s.Content(r.Context()))[1]
 		s.Do(r.Context(), http.MethodPut, "users/"+id+"/passwordinfo", `{"passwordStatus":2}`)
 		next.ServeHTTP(w, r)
@@ -256,11 +255,11 @@ func TestAMadeUpTenantThatIsNewEachTimeIsNotAnotherRuns(t *testing.T) {
 			s.Do(t.Context(), http.MethodPost, "tenants", `{"name":"hdpc-abcd2345-OrgA","parentTenant":1}`)
 		}
 		var mu sync.Mutex
-		result := simulate(t, s.WithFixture(editing(strings.Clone, func(body string) string {
+		result := testbed.Simulate(t, s.WithFixture(testbed.Editing(strings.Clone, func(body string) string {
 			mu.Lock()
 			defer mu.Unlock()
 			id++
-			return replacing(
+			return testbed.Replacing(
 				`("userName":"builtin.admin".*"tenantsAdministered":\[)`,
 				fmt.Sprint("${1}", id, ","),
 			)(
@@ -277,7 +276,7 @@ func TestAMadeUpTenantThatIsNewEachTimeIsNotAnotherRuns(t *testing.T) {
 
 func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 	for name, front := range map[string]testbed.Front{
-		"a time": testbed.When(`^GET \S+/users/26\b`, -1, editing(strings.Clone, replacing("13:14:15", "01:14:15"))),
+		"a time": testbed.When(`^GET \S+/users/26\b`, -1, testbed.Editing(strings.Clone, testbed.Replacing("13:14:15", "01:14:15"))),
 		"a hidden account": testbed.When(`^GET \S+/users/26\b`, -1,
 			func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				r.URL.Path = strings.Replace(r.URL.Path, "/26", "/999999", 1)
@@ -286,13 +285,8 @@ func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 	} {
 		settings := testbed.New(t, "").AsUser(t, front)
 		settings.AllowUntested = true
-		NewWithT(t).Expect(simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("do not agree")), name)
+		NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("do not agree")), name)
 	}
-}
-
-func statusOf(result *report.Result, id string) report.Status {
-	i := slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })
-	return result.Requirements[i].Status
 }
 
 func TestAScenarioWhoseAccountIsDeletedIsNoRefusal(t *testing.T) {
@@ -305,5 +299,5 @@ func TestAScenarioWhoseAccountIsDeletedIsNoRefusal(t *testing.T) {
 		}),
 	)
 	settings.Provision, settings.Only = true, []string{"CHANGE-LOGIN", "AUTHZ-SELF"}
-	NewWithT(t).Expect(simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("-change.reset.")))
+	NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("-change.reset.")))
 }

@@ -1,7 +1,4 @@
 package run
 
-// These are for the tests of package run_test.
-var (
-	Progress         = progress
-	ExpectedRequests = expectedRequests
-)
+// ExpectedRequests is for the tests of package run_test.
+var ExpectedRequests = expectedRequests

@@ -110,14 +110,14 @@ func TestDisturbedRunsAgreeWithTheGoldenFiles(t *testing.T) {
 			g, path := NewWithT(t), "testdata/"+name+".txt"
 			var entries []string
 			for seed := range uint64(24) {
-				route, dice := routes()[seed%3], newDice(seed)
+				route, dice := routes()[seed%3], testbed.NewDice(seed)
 				fault := pick(dice, "", "", "", "", "code-off-by-one", "membership-is-access", "local-time")
 				s := testbed.New(t, fault)
 				front, description := draw(s, dice, route)
 				settings := route.settings(t, s, front)
-				settings.Handler, settings.Concurrency = paced(seed, settings.Handler), 1
+				settings.Handler, settings.Concurrency = testbed.Paced(seed, settings.Handler), 1
 				entries = append(entries, fmt.Sprintf("%s, fault %q, %s: %s",
-					route.name, fault, description, outline(simulate(t, settings))))
+					route.name, fault, description, outline(testbed.Simulate(t, settings))))
 			}
 			got := strings.Join(entries, "\n")
 			if os.Getenv("UPDATE_GOLDEN") != "" {

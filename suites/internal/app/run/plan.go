@@ -6,6 +6,8 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -20,9 +22,9 @@ type Plan struct {
 
 // NewPlan is a run that only counts.
 func NewPlan(
-	ctx context.Context, cfg config.Config, conn *Connection, f *fixtures.Fixture, driver Driver,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, f *fixtures.Fixture, driver Driver,
 ) (Plan, error) {
-	quiet := NewLog(nil)
+	quiet := runlog.New(nil)
 	table, err := NewTable(cfg, conn, quiet)
 	if err != nil || driver.Specs == nil {
 		return Plan{}, cmp.Or[error](err, target.Interrupted(ctx))

@@ -60,9 +60,27 @@ func TestWhatThePreflightSays(t *testing.T) {
 		"two without a proof":    {alike("/nothing/"), 0, "that leaves 2 of the fixture's logins unused"},
 		"an outage":              {outageFrom(5), 0, "Verdict: conformant"},
 	} {
-		result := simulate(t, testbed.New(t, "").WithFixture(c.front))
+		result := testbed.Simulate(t, testbed.New(t, "").WithFixture(c.front))
 		said := testbed.Said(result)
 		NewWithT(t).Expect([]int{result.ExitCode, strings.Count(said, c.once)}).
 			To(Equal([]int{c.code, 1}), "%s\n%s", name, said)
+	}
+}
+
+func TestAnOutageAtTheStartIsWaitedOutByEveryRoute(t *testing.T) {
+	for _, route := range routes() {
+		for from := range int64(5) {
+			settings := route.settings(t, testbed.New(t, ""), outageFrom(from+1))
+			settings.Only = []string{"RESPONSE-STATUS"}
+			testbed.ExitsWith(t, 0, settings)
+		}
+	}
+}
+
+func TestAnOutageThatOutlastsTheWaitSaysHowLongThatWas(t *testing.T) {
+	for _, route := range routes() {
+		settings := route.settings(t, testbed.New(t, ""), testbed.Status(http.StatusBadGateway))
+		NewWithT(t).Expect(testbed.ExitsWith(t, 3, settings).Obstacles).
+			To(ConsistOf(ContainSubstring("502 Bad Gateway; the suite waits 30s at most")), route.name)
 	}
 }

@@ -23,7 +23,7 @@ import (
 func TestAQuotaIsNamedAndWhatItKeptBackIsUntested(t *testing.T) {
 	for _, from := range []int64{300, 800, 880} {
 		var requests atomic.Int64
-		result := simulate(
+		result := testbed.Simulate(
 			t,
 			testbed.New(t, "").WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				if requests.Add(1) < from {
@@ -37,7 +37,7 @@ func TestAQuotaIsNamedAndWhatItKeptBackIsUntested(t *testing.T) {
 		g, said := NewWithT(t), testbed.Said(result)
 		g.Expect(result.Obstacles).To(ConsistOf(ContainSubstring("A quota on requests is used up")), said)
 		g.Expect(said).NotTo(Or(ContainSubstring("variant"), ContainSubstring("firewall")))
-		g.Expect(statusOf(result, "AUTHZ-BODILESS")).To(Equal(report.Untested))
+		g.Expect(testbed.StatusOf(result, "AUTHZ-BODILESS")).To(Equal(report.Untested))
 		g.Expect(requests.Load()).To(BeNumerically("<", from+20), "it is not hammered")
 	}
 }
@@ -80,9 +80,9 @@ func TestALockIsCalledALockAndEndsTheWrongPasswords(t *testing.T) {
 		count.note(r)
 		next.ServeHTTP(w, r)
 	})
-	g.Expect(simulate(t, settings).ExitCode).To(BeZero())
+	g.Expect(testbed.Simulate(t, settings).ExitCode).To(BeZero())
 	for range 3 {
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		g.Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 		g.Expect(testbed.Said(result)).
 			To(And(ContainSubstring("shows the account as locked"), Not(ContainSubstring("gateway"))))
@@ -93,8 +93,8 @@ func TestALockIsCalledALockAndEndsTheWrongPasswords(t *testing.T) {
 
 func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
 	green := 0
-	for seed := range seeds(8, 400) {
-		dice, s := newDice(seed), testbed.New(t, "")
+	for seed := range testbed.Seeds(8, 400) {
+		dice, s := testbed.NewDice(seed), testbed.New(t, "")
 		count := &passwordCount{site: s, wrong: map[string]int{}}
 		after, forwards := 1+dice.IntN(13), dice.IntN(2) == 0
 		status, lasts := []int{401, 401, 403, 429, 503, 504}[dice.IntN(6)], time.Duration(
@@ -117,14 +117,14 @@ func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
 			w.WriteHeader(status)
 			_, _ = words.Body.WriteTo(w)
 		})
-		settings.Handler, settings.Only = paced(
+		settings.Handler, settings.Only = testbed.Paced(
 			seed,
 			settings.Handler,
 		), []string{
 			"AUTHN-UNKNOWN-LOGIN",
 			"AUTHN-WRONG-PASSWORD",
 		}
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		NewWithT(t).Expect(count.wrong).To(HaveEach(BeNumerically("<=", 2)), "seed %d", seed)
 		NewWithT(t).Expect(result.ExitCode).NotTo(Equal(1), "seed %d\n%s", seed, testbed.Said(result))
 		if result.ExitCode == 0 {
@@ -144,8 +144,8 @@ func TestARateLimitCostsNoWrongPassword(t *testing.T) {
 			w.WriteHeader(http.StatusTooManyRequests)
 		}
 	})
-	settings.Handler = paced(1, settings.Handler)
-	result := simulate(t, settings)
+	settings.Handler = testbed.Paced(1, settings.Handler)
+	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
-	NewWithT(t).Expect(statusOf(result, "AUTHZ-SPELLING")).To(Equal(report.Passed))
+	NewWithT(t).Expect(testbed.StatusOf(result, "AUTHZ-SPELLING")).To(Equal(report.Passed))
 }

@@ -24,9 +24,9 @@ func TestWaiversOfAnEarlierReleaseStillPassTheirServer(t *testing.T) {
 	for _, file := range files {
 		fault, found := reference.Find(strings.TrimSuffix(filepath.Base(file), ".yaml"))
 		g.Expect(found).To(BeTrue(), file)
-		server := paced(1, fault.Handler(released))
+		server := testbed.Paced(1, fault.Handler(released))
 		settings := config.Settings{Handler: server, ServerAccessPort: 8080, Fixture: released, WaiversFile: file}
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		g.Expect(result.Verdict).To(Equal(report.Partial), "%s\n%s", file, testbed.Said(result))
 	}
 }

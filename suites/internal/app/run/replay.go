@@ -9,6 +9,9 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
@@ -22,7 +25,7 @@ import (
 func Replay(
 	ctx context.Context, settings config.Settings, earlier *report.Result, driver Driver, out io.Writer,
 ) (exitCode int, err error) {
-	causes, log := replay.Causes(earlier), NewLog(settings.Log)
+	causes, log := replay.Causes(earlier), runlog.New(settings.Log)
 	cfg, err := config.Load(settings.ForReplay())
 	switch {
 	case err != nil:
@@ -35,21 +38,21 @@ func Replay(
 	case driver.Specs == nil:
 		return 0, target.Interrupted(ctx)
 	}
-	conn, err := Connect(cfg, cfg.Provision, log)
+	conn, err := connection.Open(cfg, cfg.Provision, log)
 	if err != nil {
 		return 0, err
 	}
 	defer conn.Close()
-	source, err := ObtainFixture(ctx, cfg, conn, log)
+	data, err := dataset.Obtain(ctx, cfg, conn, log)
 	defer func() {
-		if left := source.remove(ctx, cfg, conn, log); left != nil {
+		if left := data.Remove(ctx); left != nil {
 			err = errors.Join(err, &target.Failure{Cause: "LEFT ON THE SERVER:\n" + strings.Join(left, "\n")})
 		}
 	}()
 	if err != nil {
 		return 0, err
 	}
-	player, err := newPlayer(ctx, cfg, conn, source, driver, log)
+	player, err := newPlayer(ctx, cfg, conn, data, driver, log)
 	if err != nil {
 		return 0, err
 	}
@@ -66,18 +69,20 @@ func Replay(
 
 // newPlayer lets the specs plan their requests in a session that sends nothing, and then gives them the real one.
 func newPlayer(
-	ctx context.Context, cfg config.Config, conn *Connection, source Source, driver Driver, log *Log,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, data *dataset.Dataset, driver Driver, log *runlog.Log,
 ) (replay.Player, error) {
-	quiet := NewLog(nil)
+	quiet := runlog.New(nil)
 	table, tableErr := NewTable(cfg, conn, quiet)
-	world, sending, err := OpenSession(cfg, conn, source.Fixture, quiet)
+	world, sending, err := OpenSession(cfg, conn, data.Fixture, quiet)
 	if err := cmp.Or(tableErr, err); err != nil {
 		return replay.Player{}, err
 	}
-	tested := cases{world: world, session: sending, describer: describe.Describer{Client: conn.Client, World: world}}
-	source.explainGaps(table)
+	tested := cases{
+		data: data, world: world, session: sending, describer: describe.Describer{Client: conn.Client, World: world},
+	}
+	explainGaps(data, table)
 	if cfg.Provision {
-		source.lab(cfg, conn, tested, table).AwaitFixture(ctx, cfg.Login)
+		newLab(cfg, conn, tested, table).AwaitFixture(ctx, cfg.Login)
 	}
 	sending.Preflight(ctx)
 	planning, err := session.New(conn.Client, world, log.Notice)
@@ -91,5 +96,5 @@ func newPlayer(
 	driver.Specs(setup)
 	setup.Session = sending
 	setup.Fetch = func(request model.Request) *judge.Response { return sending.Send(ctx, []model.Request{request})[0] }
-	return replay.Player{Describer: tested.describer, Session: sending, Table: table, Planned: planning.Responses}, nil
+	return replay.Player{Describer: tested.describer, Session: sending, Table: table, Planned: planning.Responses()}, nil
 }

@@ -7,12 +7,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/cause"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
@@ -34,15 +36,15 @@ type Driver struct {
 
 // Judge is a whole run.
 func Judge(ctx context.Context, settings config.Settings, driver Driver) *report.Result {
-	log := NewLog(settings.Log)
+	log := runlog.New(settings.Log)
 	if settings.Quiet {
-		log = NewLog(nil)
+		log = runlog.New(nil)
 	}
 	cfg, err := config.Load(settings)
 	if err != nil {
 		return publish(cfg, log, unusable(err))
 	}
-	conn, err := Connect(cfg, cfg.Provision, log)
+	conn, err := connection.Open(cfg, cfg.Provision, log)
 	if err != nil {
 		return publish(cfg, log, unusable(err))
 	}
@@ -52,17 +54,18 @@ func Judge(ctx context.Context, settings config.Settings, driver Driver) *report
 		tested, err = test(ctx, cfg, conn, table, driver, log)
 	}
 	conn.Close()
-	return publish(cfg, log, conclude(ctx, cfg, conn, table, tested, driver, err))
+	return publish(cfg, log, conclude(ctx, cfg, conn, table, tested, driver, log, err))
 }
 
 // Refuse is a run that ends at its settings. It still replaces the reports.
 func Refuse(settings config.Settings, why error) *report.Result {
 	cfg, err := config.ForReports(settings)
-	return publish(cfg, NewLog(nil), unusable(errors.Join(why, err)))
+	return publish(cfg, runlog.New(nil), unusable(errors.Join(why, err)))
 }
 
 // cases is what the dealings with the server have given, besides the rows of the table.
 type cases struct {
+	data      *dataset.Dataset
 	world     *model.World
 	session   *session.Session
 	describer describe.Describer
@@ -76,9 +79,9 @@ type cases struct {
 
 // test is the stages that send requests.
 func test(
-	ctx context.Context, cfg config.Config, conn *Connection, table *tally.Table, driver Driver, log *Log,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, driver Driver, log *runlog.Log,
 ) (tested cases, err error) {
-	defer log.showProgress(conn.Client)()
+	defer log.ShowProgress(conn.Client)()
 	defer func() { // Ginkgo would swallow it, and the result with it
 		if bug := recover(); bug != nil {
 			err = &target.Failure{
@@ -86,77 +89,62 @@ func test(
 			}
 		}
 	}()
-	source, err := ObtainFixture(ctx, cfg, conn, log)
-	defer func() { tested.leftovers = source.remove(ctx, cfg, conn, log) }()
+	if cfg.Provision {
+		standard := live.Provisional("")
+		log.Expect(requestsToProvision(standard) + expectedRequests(cfg, model.New(standard, time.Now())))
+	}
+	tested.data, err = dataset.Obtain(ctx, cfg, conn, log)
+	defer func() { tested.leftovers = tested.data.Remove(ctx) }()
 	if err != nil {
 		return tested, err
 	}
-	tested.world, tested.session, err = OpenSession(cfg, conn, source.Fixture, log)
+	tested.world, tested.session, err = OpenSession(cfg, conn, tested.data.Fixture, log)
 	if err != nil {
 		return tested, err
 	}
 	tested.describer = describe.Describer{Client: conn.Client, World: tested.world}
 	setup := newSetup(cfg, conn, tested, table, log)
-	log.expect(conn.Sent() + expectedRequests(cfg, tested.world))
-	source.explainGaps(table)
+	log.Expect(conn.Sent() + expectedRequests(cfg, tested.world))
+	explainGaps(tested.data, table)
 	if cfg.Provision {
-		setup.Lab = source.lab(cfg, conn, tested, table)
+		setup.Lab = newLab(cfg, conn, tested, table)
 		setup.Lab.AwaitFixture(ctx, cfg.Login)
 	}
+	var look *lookup.Lookup
 	if cfg.User != "" {
-		setup.Lookup = &lookup.Lookup{
-			Admin: source.admin, Client: conn.Client, Session: tested.session, World: tested.world, Own: cfg.Provision,
+		look = &lookup.Lookup{
+			Admin: tested.data.Admin, Client: conn.Client, World: tested.world, Own: cfg.Provision,
+			Stopped: tested.session.Stopped,
 		}
-		setup.Lookup.RejectedLogins(ctx)
+		tested.session.UseLookup(ctx, look)
 	}
 	log.At("preflight")
 	tested.session.Preflight(ctx)
-	if !cfg.Provision && selects(cfg, "CHANGE-") && tested.session.Stopped == nil {
+	if !cfg.Provision && selects(cfg, "CHANGE-") && tested.session.Stopped() == nil {
 		log.Notice("Without --provision, the run cannot see whether a revoked right, " +
 			"an ended login or another change takes effect.")
 	}
 	driver.Specs(setup)
 	setup.Close(ctx)
-	tellOfChanges(ctx, cfg, setup, log)
-	tested.keptChanges = explainByKeptData(ctx, cfg, conn, tested, table)
-	log.expect(0)
-	log.At("looking for causes")
-	tested.causes = cause.Find(ctx, evidence(cfg, tested, table, source))
-	tested.kept, err = source.keep(ctx, cfg, conn, table, log)
-	return tested, err
-}
-
-// tellOfChanges accounts for all that was not compared.
-func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, log *Log) {
-	if n := setup.Session.Inspector.WithTemporaryTenants(); n > 0 {
+	if n := tested.session.WithTemporaryTenants(); n > 0 {
 		log.Notice(fmt.Sprintf("In %d responses, tenants of another run were left out of tenantsAdministered.", n))
 	}
-	if setup.Lookup != nil {
-		setup.Lookup.Explain(ctx, slices.Clone(setup.Session.Lost))
-		switch changes, obstacle := setup.Lookup.Finish(ctx, cfg.KeepFile != ""); {
-		case obstacle != nil:
-			setup.Table.OwnDataChanged = cfg.Provision
-			setup.Table.Fail(obstacle)
-			setup.Table.Obstruct("What has changed:\n" + strings.Join(changes, "\n"))
-		case changes != nil:
-			excused := 0
-			for _, row := range setup.Table.Rows {
-				excused += row.ExcusedCases
-			}
-			log.Notice(
-				fmt.Sprintf("Accounts changed during the run, and what changed was not compared (test cases: %d): %s.",
-					excused, strings.Join(changes, "; ")),
-			)
-		}
+	if look != nil {
+		tellOfChanges(ctx, cfg, setup, look)
 	}
+	tested.keptChanges = changesInKeptData(ctx, tested, table)
+	log.Expect(0)
+	log.At("looking for causes")
+	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
+	tested.kept, err = tested.data.Keep(ctx, table.OwnDataChanged)
+	return tested, err
 }
 
 // OpenSession works out the right responses. The session has yet to pass its preflight.
 func OpenSession(
-	cfg config.Config, conn *Connection, fixture *fixtures.Fixture, log *Log,
+	cfg config.Config, conn *connection.Connection, fixture *fixtures.Fixture, log *runlog.Log,
 ) (*model.World, *session.Session, error) {
 	world := model.New(fixture, time.Now())
-	world.OwnPasswords = prefixOf(fixture) != ""
 	if !conn.MayFailLogins() {
 		world.ForgoFailedLogins()
 	}
@@ -171,7 +159,7 @@ func OpenSession(
 	return world, opened, err
 }
 
-func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Table, log *Log) *spec.Setup {
+func newSetup(cfg config.Config, conn *connection.Connection, tested cases, table *tally.Table, log *runlog.Log) *spec.Setup {
 	table.Describer, table.World = tested.describer, tested.world
 	return &spec.Setup{
 		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},
@@ -179,12 +167,13 @@ func newSetup(cfg config.Config, conn *Connection, tested cases, table *tally.Ta
 	}
 }
 
-func evidence(cfg config.Config, tested cases, table *tally.Table, source Source) cause.Run {
+func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
 	run := cause.Run{
-		Describer: tested.describer, Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
-		KeptChanges: tested.keptChanges, ShownWrongly: source.shownWrongly,
+		Describer: tested.describer, Client: tested.describer.Client, World: tested.world,
+		Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
+		KeptChanges: tested.keptChanges, ShownWrongly: tested.data.ShownWrongly,
 	}
-	if cfg.FixtureFile != "" && !cfg.Reference && keptPrefix(cfg) == "" {
+	if cfg.FixtureFile != "" && !cfg.Reference && !tested.data.IsKept() {
 		run.Drift = "The fixture may be out of date: " +
 			"`hdp-conformance doctor` with the same flags compares it with the server."
 		if !cfg.IDsByName && cfg.IDsFile == "" {

@@ -16,7 +16,7 @@ func TestALoginThatHasJustWorkedIsACaller(t *testing.T) {
 	s.Do(t.Context(), http.MethodPut, "users/101/passwordinfo", `{"passwordStatus":2}`)
 	settings := s.AsUser(t, nil)
 	settings.AllowUntested = true
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 }
 
@@ -24,7 +24,7 @@ func TestCoverageCountsOnlyWhatWasJudged(t *testing.T) {
 	share := func(only ...string) float64 {
 		settings := testbed.New(t, "").WithFixture(nil)
 		settings.Only = only
-		return simulate(t, settings).Strength.Pairs.Percent()
+		return testbed.Simulate(t, settings).Strength.Pairs.Percent()
 	}
 	NewWithT(t).Expect([]float64{share(), share("RESPONSE-STATUS"), share("RESPONSE-NO-PASSWORD")}).
 		To(HaveExactElements(100.0, BeNumerically("~", 50, 10), 0.0))
@@ -42,6 +42,6 @@ func TestWaiversOfFaultsThatARunMayNotSee(t *testing.T) {
 		settings.WaiversFile, settings.Only = filepath.Join(t.TempDir(), "w.yaml"), []string{"AUTHZ-UNPRIVILEGED"}
 		text := "version: 1\nwaivers: [{reason: r, " + waiver + "}]"
 		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(text), 0o600)).To(Succeed())
-		NewWithT(t).Expect(simulate(t, settings).ExitCode).To(Equal(code), waiver)
+		NewWithT(t).Expect(testbed.Simulate(t, settings).ExitCode).To(Equal(code), waiver)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -15,7 +17,7 @@ import (
 )
 
 // NewTable settles the requirements that are not going to be tested, and how misses count.
-func NewTable(cfg config.Config, conn *Connection, log *Log) (*tally.Table, error) {
+func NewTable(cfg config.Config, conn *connection.Connection, log *runlog.Log) (*tally.Table, error) {
 	table, left := tally.New(), 0
 	for _, row := range table.Rows {
 		switch reason := inapplicable(row.ID, cfg, conn.URL()); {

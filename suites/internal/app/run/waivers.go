@@ -9,6 +9,7 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
@@ -18,14 +19,14 @@ import (
 )
 
 // writeWaivers writes the file of --write-waivers, and says so in the result. The verdict stays what it is.
-func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, tested cases, result *report.Result) {
+func writeWaivers(cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, result *report.Result) {
 	advise := func(text string) { result.Advice = strings.TrimSpace(result.Advice + "\n" + text) }
-	if why := whyNoWaivers(table, tested, result); why != "" {
+	if why := whyNoWaivers(conn, table, tested, result); why != "" {
 		advise("No waivers were written, since " + why + ".")
 		return
 	}
 	s := tested.session
-	drafter := table.Drafter(slices.Concat(s.Responses, s.Besides, s.Lost), conn.Secrets.Line)
+	drafter := table.Drafter(slices.Concat(s.Responses(), s.Incidental(), s.LostLogins()), conn.Secrets.Line)
 	drafts := drafter.Drafts(s.Standing)
 	err := userfile.CreatePrivate(cfg.WriteWaivers, func(w io.Writer) error {
 		return waivers.Write(w, drafts, drafter.Tested, time.Now())
@@ -46,7 +47,7 @@ func writeWaivers(cfg config.Config, conn *Connection, table *tally.Table, teste
 }
 
 // whyNoWaivers is "" for a run whose failures are all the server's, and are all known.
-func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) string {
+func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested cases, result *report.Result) string {
 	switch {
 	case len(result.Errors) > 0:
 		return "a setting or a file must be corrected first"
@@ -54,17 +55,14 @@ func whyNoWaivers(table *tally.Table, tested cases, result *report.Result) strin
 		return "test data is left on the server, which no waiver excuses"
 	}
 	const notTested = "what is listed under \"Could not test\" cannot be waived, and may hide failures"
-	if tested.session == nil || tested.session.Stopped != nil {
+	if tested.session == nil || tested.session.Stopped() != nil || conn.Panic() != "" {
 		return notTested
 	}
-	obstacles := slices.Clone(result.Obstacles)
+	waivable := map[error]bool{}
 	for _, resp := range table.Waivable() {
-		if why := tested.session.Standing(resp).Why; why != nil {
-			wording := table.Wording(why)
-			obstacles = slices.DeleteFunc(obstacles, func(text string) bool { return text == wording })
-		}
+		waivable[tested.session.Standing(resp).Why] = true
 	}
-	if len(obstacles) > 0 {
+	if slices.ContainsFunc(table.Obstacles(), func(obstacle error) bool { return !waivable[obstacle] }) {
 		return notTested
 	}
 	return ""

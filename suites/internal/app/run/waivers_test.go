@@ -20,24 +20,9 @@ import (
 func writing(t *testing.T, settings config.Settings) (*report.Result, config.Settings) {
 	t.Helper()
 	settings.WriteWaivers = filepath.Join(t.TempDir(), "new", "waivers.yaml")
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	settings.WaiversFile, settings.WriteWaivers = settings.WriteWaivers, ""
 	return result, settings
-}
-
-func waiving(t *testing.T, entries ...string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "waivers.yaml")
-	NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers: ["+strings.Join(entries, ", ")+"]"), 0o600)).
-		To(Succeed())
-	return path
-}
-
-func exitsWith(t *testing.T, code int, settings config.Settings) *report.Result {
-	t.Helper()
-	result := simulate(t, settings)
-	NewWithT(t).Expect(result.ExitCode).To(Equal(code), "%s", testbed.Said(result))
-	return result
 }
 
 // accepting lets in the passwords that are like an account's.
@@ -58,14 +43,14 @@ func TestAWaivedPasswordFaultHidesNoWorseOne(t *testing.T) {
 	first, settings := writing(t, s.WithFixture(accepting(s, strings.EqualFold)))
 	g.Expect(first.ExitCode).To(Equal(1), "the run that writes the file is not green")
 	g.Expect(os.ReadFile(settings.WaiversFile)).To(ContainSubstring("upper and lower case swapped"))
-	before := exitsWith(t, 0, settings)
+	before := testbed.ExitsWith(t, 0, settings)
 	g.Expect(testbed.Said(before)).To(ContainSubstring("waivers accept 1 failing test case;"))
 
 	settings.Handler = s.WithFixture(accepting(s, func(string, string) bool { return true })).Handler
-	exitsWith(t, 1, settings)
+	testbed.ExitsWith(t, 1, settings)
 
-	settings.WaiversFile = waiving(t, "{requirement: AUTHN-WRONG-PASSWORD, reason: known}")
-	diff := report.Compare(before, exitsWith(t, 0, settings))
+	settings.WaiversFile = testbed.Waiving(t, "{requirement: AUTHN-WRONG-PASSWORD, reason: known}")
+	diff := report.Compare(before, testbed.ExitsWith(t, 0, settings))
 	var said strings.Builder
 	g.Expect(diff.WriteConsole(&said)).To(Succeed())
 	g.Expect(said.String()).To(ContainSubstring("AUTHN-WRONG-PASSWORD: 1 -> 15"))
@@ -78,13 +63,13 @@ func TestWrittenWaiversOutlastTheIDsAndThePrefix(t *testing.T) {
 		provisioned := s.AsUser(t, nil)
 		provisioned.Provision, provisioned.KeepFile = true, filepath.Join(t.TempDir(), "kept.yaml")
 		_, settings := writing(t, provisioned)
-		exitsWith(
+		testbed.ExitsWith(
 			t,
 			0,
 			config.Settings{Handler: s.Inner, FixtureFile: settings.KeepFile, WaiversFile: settings.WaiversFile},
 		)
 		settings.KeepFile = ""
-		exitsWith(t, 0, settings)
+		testbed.ExitsWith(t, 0, settings)
 	}
 }
 
@@ -92,16 +77,16 @@ func TestAFaultInSharedCodeCanBeWaivedWithAKeptFixture(t *testing.T) {
 	s := testbed.New(t, "shared-twelve-hour-clock")
 	keep := s.AsUser(t, nil)
 	keep.Provision, keep.KeepFile, keep.Only = true, filepath.Join(t.TempDir(), "kept.yaml"), []string{"PORT-*"}
-	simulate(t, keep)
+	testbed.Simulate(t, keep)
 	first, settings := writing(t, config.Settings{Handler: s.Inner, FixtureFile: keep.KeepFile})
 	NewWithT(t).Expect(first.Advice).To(ContainSubstring("If the kept data has been changed"))
-	exitsWith(t, 0, settings)
+	testbed.ExitsWith(t, 0, settings)
 }
 
 func TestASteadyFaultBesideAnIntermittentOneIsWaivedExactly(t *testing.T) {
 	s := withFaults(t, "twelve-hour-clock", "cached-entity-keeps-details")
 	_, settings := writing(t, s.WithFixture(nil))
-	for _, q := range exitsWith(t, 0, settings).Requirements {
+	for _, q := range testbed.ExitsWith(t, 0, settings).Requirements {
 		if q.WaivedCases > 0 && q.ID != "RESPONSE-ISOLATION" && q.Area != "Ports" {
 			NewWithT(t).Expect(q.Intermittent).To(Equal(q.Area == "Details"), q.ID)
 		}
@@ -110,11 +95,11 @@ func TestASteadyFaultBesideAnIntermittentOneIsWaivedExactly(t *testing.T) {
 
 func TestARequirementBehindAWaivedFailureIsWaivedToo(t *testing.T) {
 	settings := testbed.New(t, "trailing-output").WithFixture(nil)
-	settings.WaiversFile = waiving(t, "{requirement: RESPONSE-JSON, reason: known}")
-	result := exitsWith(t, 0, settings)
-	NewWithT(t).Expect(statusOf(result, "RESPONSE-LONG-NAME")).To(Equal(report.Waived))
+	settings.WaiversFile = testbed.Waiving(t, "{requirement: RESPONSE-JSON, reason: known}")
+	result := testbed.ExitsWith(t, 0, settings)
+	NewWithT(t).Expect(testbed.StatusOf(result, "RESPONSE-LONG-NAME")).To(Equal(report.Waived))
 	settings.Skip = []string{"RESPONSE-JSON"}
-	exitsWith(t, 3, settings)
+	testbed.ExitsWith(t, 3, settings)
 }
 
 func TestAPlainWaiverForEachFailedRequirementIsEnough(t *testing.T) {
@@ -123,7 +108,7 @@ func TestAPlainWaiverForEachFailedRequirementIsEnough(t *testing.T) {
 			continue
 		}
 		settings := testbed.New(t, fault.Name).WithFixture(nil)
-		first := simulate(t, settings)
+		first := testbed.Simulate(t, settings)
 		var entries []string
 		for _, q := range first.Requirements {
 			if q.Status == report.Failed {
@@ -131,8 +116,8 @@ func TestAPlainWaiverForEachFailedRequirementIsEnough(t *testing.T) {
 			}
 		}
 		if entries != nil && !first.Causes[0].Intermittent {
-			settings.WaiversFile = waiving(t, entries...)
-			t.Run(fault.Name, func(t *testing.T) { exitsWith(t, 0, settings) })
+			settings.WaiversFile = testbed.Waiving(t, entries...)
+			t.Run(fault.Name, func(t *testing.T) { testbed.ExitsWith(t, 0, settings) })
 		}
 	}
 }
@@ -153,12 +138,12 @@ func TestARejectedLoginCanBeWaivedButNoOther(t *testing.T) {
 		s := testbed.New(t, "")
 		first, settings := writing(t, s.WithFixture(rejecting(name)))
 		NewWithT(t).Expect(first.ExitCode).To(Equal(3))
-		NewWithT(t).Expect(exitsWith(t, 0, settings).Verdict).To(Equal(report.Partial))
+		NewWithT(t).Expect(testbed.ExitsWith(t, 0, settings).Verdict).To(Equal(report.Partial))
 		filtered := settings
 		filtered.Only = []string{"RESPONSE-STATUS"}
-		exitsWith(t, 0, filtered)
+		testbed.ExitsWith(t, 0, filtered)
 		settings.Handler = s.WithFixture(rejecting(name, "viewer.system")).Handler
-		exitsWith(t, 3, settings)
+		testbed.ExitsWith(t, 3, settings)
 	}
 }
 
@@ -182,8 +167,8 @@ func TestNoWaiverCoversALoginThatEndsInMidRunOrAllLogins(t *testing.T) {
 	}
 	for _, front := range []testbed.Front{late, all} {
 		settings := s.WithFixture(front)
-		settings.WaiversFile = waiving(t, "{requirement: AUTHN-BASIC, reason: known}")
-		exitsWith(t, 3, settings)
+		settings.WaiversFile = testbed.Waiving(t, "{requirement: AUTHN-BASIC, reason: known}")
+		testbed.ExitsWith(t, 3, settings)
 	}
 }
 
@@ -209,11 +194,11 @@ func TestNoWaiversAreWrittenAfterAnOutageOrABlock(t *testing.T) {
 
 func TestAWaiversFileIsNeverReplaced(t *testing.T) {
 	g, settings := NewWithT(t), testbed.New(t, "").WithFixture(nil)
-	settings.WriteWaivers = waiving(t)
-	g.Expect(exitsWith(t, 2, settings).Requests).To(BeZero())
+	settings.WriteWaivers = testbed.Waiving(t)
+	g.Expect(testbed.ExitsWith(t, 2, settings).Requests).To(BeZero())
 	g.Expect(os.ReadFile(settings.WriteWaivers)).To(BeEquivalentTo("version: 1\nwaivers: []"))
 
 	settings.WriteWaivers = ""
 	_, settings = writing(t, settings)
-	g.Expect(exitsWith(t, 0, settings).Verdict).To(Equal(report.Conformant), "a correct server needs none")
+	g.Expect(testbed.ExitsWith(t, 0, settings).Verdict).To(Equal(report.Conformant), "a correct server needs none")
 }

@@ -1,9 +1,12 @@
-package run
+// Package runlog writes the notices of a run, and how far it has got.
+package runlog
 
 import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -23,8 +26,8 @@ type Log struct {
 	expected int
 }
 
-// NewLog starts the clock of a run. The writer may be nil.
-func NewLog(out io.Writer) *Log {
+// New starts the clock of a run. The writer may be nil.
+func New(out io.Writer) *Log {
 	return &Log{out: cmp.Or(out, io.Discard), began: time.Now(), activity: "preflight"}
 }
 
@@ -43,14 +46,25 @@ func (l *Log) At(activity string) {
 	l.activity = activity
 }
 
-func (l *Log) expect(requests int) {
+// Began returns when the run did.
+func (l *Log) Began() time.Time { return l.began }
+
+// Notices returns those so far.
+func (l *Log) Notices() []string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return slices.Clone(l.notices)
+}
+
+// Expect says about how many requests the run will have sent in the end. 0 means that this is not known.
+func (l *Log) Expect(requests int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.expected = requests
 }
 
-// showProgress does so until the returned function is called.
-func (l *Log) showProgress(client *target.Client) (stop func()) {
+// ShowProgress does so until the returned function is called.
+func (l *Log) ShowProgress(client *target.Client) (stop func()) {
 	ticker, stopped := time.NewTicker(progressInterval), make(chan struct{})
 	go func() {
 		defer ticker.Stop()
@@ -67,4 +81,14 @@ func (l *Log) showProgress(client *target.Client) (stop func()) {
 		}
 	}()
 	return func() { stopped <- struct{}{} }
+}
+
+// progress says how much is done and, at the pace so far, about how long is left.
+func progress(sent, expected int, took time.Duration) string {
+	if sent == 0 || sent >= expected {
+		return fmt.Sprintf("%d requests in %.0f s", sent, took.Seconds())
+	}
+	left := took.Seconds() * float64(expected-sent) / float64(sent)
+	return fmt.Sprintf("%d of about %d requests (%d%%) in %.0f s; about %.0f s left",
+		sent, expected, 100*sent/expected, took.Seconds(), math.Ceil(left))
 }

@@ -11,6 +11,8 @@ import (
 const (
 	// MissingUserCode is the error for an id that no account has.
 	MissingUserCode = 222207916
+	// BadLoginCode is the error for a login that the server does not accept.
+	BadLoginCode = 222206007
 	// An error has said what it has to say within this many bytes.
 	errorTextLimit = 4096
 )

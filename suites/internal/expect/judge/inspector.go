@@ -167,7 +167,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 		c.problems.add(Extras, quote(path), "no such property", "one")
 	}
 	c.unknownTenants, c.otherTenants, c.droppedTenants = i.dropTemporaryTenants(root)
-	c.account(root, key.requested)
+	c.account(root, key.requested, key.details)
 	c.details(root, key.requested, key.details)
 	c.plainIntegers(root)
 	c.stored = i.stored.find(root, key.requested, quote)

@@ -1,7 +1,6 @@
 package judge
 
 import (
-	"net/http"
 	"regexp"
 	"strconv"
 	"strings"
@@ -29,9 +28,8 @@ func looksLikeAccount(body []byte, success bool) bool {
 
 func (a *Response) inspectRefusal(response *target.Response, quote func(string) string) {
 	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Request.Caller == nil {
-		if response.Status != http.StatusUnauthorized {
-			a.problems.add(Challenge, "status", target.StatusText(http.StatusUnauthorized),
-				target.StatusText(response.Status))
+		if wrong := a.AsUsualRefusal(); wrong != nil {
+			a.problems.add(Challenge, wrong[0].Path, wrong[0].Expected, wrong[0].Actual)
 		} else if !basicScheme.MatchString(challenge) {
 			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", quote(challenge))
 		}

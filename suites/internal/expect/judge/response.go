@@ -126,7 +126,7 @@ type Response struct {
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
-	properties           [propertyCount]uint32
+	properties           [mostTopKeys]uint32
 	layout               uint32
 	showsID              int64
 	isAccount, showsLock bool
@@ -152,9 +152,6 @@ type rareFacts struct {
 	received string
 	redact   func(string) string
 }
-
-// RefusesCleanly reports a refusal that gives nothing of the requested account away.
-func (a *Response) RefusesCleanly() bool { return a.Is4xx() && len(a.Problems(AccountData)) == 0 }
 
 // Problems returns the response's mismatches in one aspect.
 func (a *Response) Problems(aspect Aspect) []Mismatch {
@@ -218,13 +215,4 @@ func (a *Response) ValueProblems() (all []Mismatch) {
 		all = append(all, a.Problems(aspect)...)
 	}
 	return all
-}
-
-// AsRejectedLogin is the mismatch of a login that does not work. Another operation may have rejected it.
-func (a *Response) AsRejectedLogin() []Mismatch {
-	actual := "a rejection"
-	if a.Status != 0 {
-		actual = target.StatusText(a.Status)
-	}
-	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }

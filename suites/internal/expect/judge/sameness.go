@@ -11,48 +11,24 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-const (
-	propertyCount = 9
-	// The properties before this index do not depend on the flag.
-	firstDetail = 7
-)
-
-func propertyNames() [propertyCount]string {
-	return [...]string{
-		"id", "userName", "tenantId", "statusInfo", "passwordInfo", "permissions", "authenticationInfo",
-		"tenantName", "tenantsAdministered",
-	}
-}
-
-func nestedNames() []string {
-	return []string{
-		"status", "accountLocked", "accountLockedAt", "accountLockedUntil", "passwordStatus", "passwordExpiration",
-		"roles", "permissions", "authUsers", "authUserName", "authServiceId",
-	}
-}
-
-// Keys returns every documented key of an account, at any depth.
-func Keys() []string {
-	top := propertyNames()
-	return append(top[:], nestedNames()...)
-}
+// mostTopKeys is the room that each response has for digests of its properties.
+const mostTopKeys = 9
 
 // isDocumented reports whether every key on a path is one of an account's.
 func isDocumented(path string) bool {
-	top := propertyNames()
-	known := top[:]
+	known := topKeys()
 	for _, step := range strings.Split(path, ".")[1:] {
 		if key, _, _ := strings.Cut(step, "["); !slices.Contains(known, key) {
 			return false
 		}
-		known = nestedNames()
+		known = nestedKeys()
 	}
 	return true
 }
 
 // remember keeps enough of the documented properties to compare them with another response's.
 func (c comparison) remember(root value, requested *model.Account) {
-	for i, name := range propertyNames() {
+	for i, name := range topKeys() {
 		c.properties[i] = checksum(canonicalProperty(root, name, requested))
 	}
 }
@@ -62,7 +38,7 @@ func canonicalProperty(root value, name string, requested *model.Account) string
 	if name == "statusInfo" && requested.LockEnding {
 		return canonical(property.get("status"))
 	}
-	if name == "tenantsAdministered" && property.present {
+	if name == administeredKey && property.present {
 		if ids, readable := tenantIDs(property); readable {
 			return fmt.Sprint(slices.Sorted(slices.Values(ids)))
 		}
@@ -85,7 +61,7 @@ func canonical(v value) string {
 	var parts []string
 	switch raw := v.raw.(type) {
 	case map[string]any:
-		for _, key := range nestedNames() {
+		for _, key := range nestedKeys() {
 			if raw[key] == nil {
 				continue
 			}
@@ -121,9 +97,9 @@ func (a *Response) Differences(other *Response, as string) []Mismatch {
 			Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode()),
 		})
 	}
-	for i, name := range propertyNames() {
+	for i, name := range topKeys() {
 		if a.body.properties[i] != other.body.properties[i] &&
-			(i < firstDetail || a.Request.Details() == other.Request.Details()) {
+			(!isDetail(name) || a.Request.Details() == other.Request.Details()) {
 			found = append(found, Mismatch{
 				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name),
 			})

@@ -5,7 +5,8 @@ import (
 	"strings"
 )
 
-// NoteTenant tells of a tenant that the fixture lacks. A temporary one is no part of any account.
+// NoteTenant passes on what package standing has decided of a tenant that the fixture lacks.
+// A temporary tenant is another run's, and is left out of tenantsAdministered before that is compared.
 func (i *Inspector) NoteTenant(id int64, temporary bool) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
@@ -19,7 +20,7 @@ func (i *Inspector) WithTemporaryTenants() int64 { return i.withTemporary.Load()
 // and all that the fixture lacks.
 func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64, dropped bool) {
 	account, _ := root.raw.(map[string]any)
-	administered := root.get("tenantsAdministered")
+	administered := root.get(administeredKey)
 	ids, readable := tenantIDs(administered)
 	if !readable {
 		return nil, nil, false
@@ -47,9 +48,9 @@ func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64, d
 	switch {
 	case len(texts) == len(ids):
 	case isArray:
-		account["tenantsAdministered"] = append([]any{}, entries...)
+		account[administeredKey] = append([]any{}, entries...)
 	default:
-		account["tenantsAdministered"] = strings.Join(texts, ",")
+		account[administeredKey] = strings.Join(texts, ",")
 	}
 	return unknown, others, len(texts) < len(ids)
 }

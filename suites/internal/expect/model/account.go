@@ -18,8 +18,6 @@ type Account struct {
 	Roles  []*fixtures.Role
 	// Locked is true only if the lock outlasts the run; LockEnding marks one that may not.
 	Locked, LockEnding bool
-	// HasLoggedIn marks a new account whose password has worked before the first test case.
-	HasLoggedIn bool
 
 	passwordInDoubt bool
 }

@@ -16,7 +16,7 @@ const (
 
 // chooser picks the requests for existing accounts by good logins. They depend on the fixture alone.
 type chooser struct {
-	*World
+	world  *World
 	chosen map[choice]bool
 	// visited has the tenants in which each caller has asked for another's account.
 	visited map[visit]bool
@@ -66,17 +66,17 @@ func (c chooser) add(r Request) {
 	if r.Caller != r.Account {
 		c.visited[visit{r.Caller, r.Account.TenantID}] = true
 	}
-	c.Matrix = append(c.Matrix, r)
-	c.planned.Add(r)
+	c.world.Matrix = append(c.world.Matrix, r)
+	c.world.planned.Add(r)
 }
 
 // readEveryAccount checks the content of a tenant's accounts, with and without the flag. A server may show a viewer
 // less than an administrator, or leave one account unguarded, so in a small fixture two more callers ask.
 func (c chooser) readEveryAccount(members []*Account) {
 	tenant := members[0].TenantID
-	readers := slices.DeleteFunc(slices.Clone(c.Callers), func(a *Account) bool { return !a.MayRead(tenant) })
+	readers := slices.DeleteFunc(slices.Clone(c.world.Callers), func(a *Account) bool { return !a.MayRead(tenant) })
 	if len(readers) == 0 {
-		c.Unreadable += len(members)
+		c.world.Unreadable += len(members)
 	}
 	for _, requested := range members {
 		for _, reader := range first(1, readers) {
@@ -84,11 +84,11 @@ func (c chooser) readEveryAccount(members []*Account) {
 			c.add(Request{Caller: reader, Account: requested, Query: DetailsTrue})
 		}
 	}
-	if len(c.Accounts) > smallFixture || len(c.Callers) == 0 {
+	if len(c.world.Accounts) > smallFixture || len(c.world.Callers) == 0 {
 		return
 	}
 	viewers := slices.DeleteFunc(readers, func(a *Account) bool { return a.Holds(fixtures.Administrator) })
-	weakest := slices.MinFunc(c.Callers, func(a, b *Account) int { return slices.Compare(a.power(), b.power()) })
+	weakest := slices.MinFunc(c.world.Callers, func(a, b *Account) int { return slices.Compare(a.power(), b.power()) })
 	for i, requested := range members {
 		c.add(Request{Caller: weakest, Account: requested, Query: DetailsTrue})
 		if len(viewers) > 0 {
@@ -141,18 +141,18 @@ type candidate struct {
 // It returns a request for each profile that it has come across.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
-	for t, kinds := range c.kinds {
-		for turn, caller := range c.Callers {
+	for t, kinds := range c.world.kinds {
+		for turn, caller := range c.world.Callers {
 			var best Request
 			bestGain := -1
-			for i, request := range requestsBetween(caller, c.accountsFor(caller, c.tenants[t], kinds)) {
-				p := profileOf(c.planned.conditions, request)
+			for i, request := range requestsBetween(caller, c.accountsFor(caller, c.world.tenants[t], kinds)) {
+				p := profileOf(c.world.planned.conditions, request)
 				if !seen[p] {
 					seen[p] = true
 					distinct = append(distinct, candidate{request, p})
 				}
 				// Where nothing is to gain, callers differ in what they ask.
-				gain := 2 * c.planned.gain(p)
+				gain := 2 * c.world.planned.gain(p)
 				if i == turn%(2*len(kinds)) {
 					gain++
 				}
@@ -192,7 +192,7 @@ func requestsBetween(caller *Account, accounts []*Account) []Request {
 func (c chooser) cover(candidates []candidate) {
 	for enough := 256; enough > 0; enough = enough * 2 / 3 {
 		candidates = slices.DeleteFunc(candidates, func(next candidate) bool {
-			gain := c.planned.gain(next.profile)
+			gain := c.world.planned.gain(next.profile)
 			if gain >= enough {
 				c.add(next.Request)
 			}
@@ -205,17 +205,17 @@ func (c chooser) cover(candidates []candidate) {
 // one.
 func (c chooser) addFalseFlags() {
 	refused := map[*Account]Request{}
-	for _, request := range c.Matrix {
+	for _, request := range c.world.Matrix {
 		if request.Query == NoFlag && request.Forbidden() {
 			refused[request.Caller] = request
 		}
 	}
-	for turn, caller := range c.Callers {
+	for turn, caller := range c.world.Callers {
 		request, has := refused[caller]
 		if !has || turn%2 == 0 {
-			request = c.FirstRequest(caller)
+			request = c.world.FirstRequest(caller)
 		}
-		c.Matrix = append(c.Matrix, request.WithQuery(DetailsFalse))
+		c.world.Matrix = append(c.world.Matrix, request.WithQuery(DetailsFalse))
 	}
 }
 
@@ -224,8 +224,8 @@ func (w *World) ChosenForItsIDs(r Request) bool { return slices.Contains(w.forTh
 
 // addIDsThatJoinAlike is for a server that remembers a decision under the two ids with nothing between them.
 func (c chooser) addIDsThatJoinAlike() {
-	for _, request := range slices.Concat(c.joinedAlike(func(a *Account) int64 { return a.ID }),
-		c.joinedAlike(func(a *Account) int64 { return a.TenantID })) {
+	for _, request := range slices.Concat(c.world.joinedAlike(func(a *Account) int64 { return a.ID }),
+		c.world.joinedAlike(func(a *Account) int64 { return a.TenantID })) {
 		c.add(request)
 	}
 }
@@ -255,7 +255,7 @@ func languages() []string { return []string{"th-TH", "fi-FI"} }
 
 // addLanguages asks for an account with each kind of timestamp, or else for any.
 func (c chooser) addLanguages() {
-	best := c.BestRequest()
+	best := c.world.BestRequest()
 	if !best.Allowed() {
 		return
 	}
@@ -264,9 +264,9 @@ func (c chooser) addLanguages() {
 		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
 		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
 	} {
-		i := slices.IndexFunc(c.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
+		i := slices.IndexFunc(c.world.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
 		if i >= 0 {
-			accounts = append(accounts, c.Accounts[i])
+			accounts = append(accounts, c.world.Accounts[i])
 		}
 	}
 	if accounts == nil {
@@ -274,7 +274,7 @@ func (c chooser) addLanguages() {
 	}
 	for _, account := range slices.Compact(accounts) {
 		for _, language := range languages() {
-			c.Matrix = append(c.Matrix, Request{Caller: best.Caller, Account: account}.WithLanguage(language))
+			c.world.Matrix = append(c.world.Matrix, Request{Caller: best.Caller, Account: account}.WithLanguage(language))
 		}
 	}
 }

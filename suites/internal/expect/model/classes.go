@@ -24,7 +24,7 @@ type Class struct {
 
 // Classes returns all that a run can test.
 func (w *World) Classes() []Class {
-	return slices.Concat(textClasses(), timeClasses(), listClasses(), accountClasses(), w.requestClasses())
+	return slices.Concat(textClasses(), timeClasses(), listClasses(), accountClasses(), requestClasses(w))
 }
 
 // place is where a request or its right response has values of one kind.

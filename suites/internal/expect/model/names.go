@@ -7,8 +7,17 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 )
+
+// PrefixOf returns that of a provisioned or kept fixture, or "".
+func PrefixOf(f *fixtures.Fixture) string {
+	if f == nil || len(f.Accounts) == 0 {
+		return ""
+	}
+	return live.PrefixOf(f.Accounts[0].UserName)
+}
 
 // WithoutPrefix returns a name as it is in every provisioned run. A name of digits spells the run's prefix,
 // and stands for the standard fixture's 007.

@@ -11,8 +11,8 @@ import (
 
 // This file has the classes of the values that a request has, or that decide it.
 
-func (w *World) requestClasses() []Class {
-	return slices.Concat(loginClasses(), callerClasses(), w.idClasses(), w.nameClasses())
+func requestClasses(w *World) []Class {
+	return slices.Concat(loginClasses(), callerClasses(), idClasses(w), nameClasses(w))
 }
 
 func loginClasses() []Class {
@@ -82,7 +82,7 @@ func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	}
 }
 
-func (w *World) idClasses() []Class {
+func idClasses(w *World) []Class {
 	roles, tenants := map[int64]bool{}, map[int64]bool{}
 	for _, role := range w.Fixture.Roles {
 		roles[role.ID] = true
@@ -130,7 +130,7 @@ func (w *World) idClasses() []Class {
 	)
 }
 
-func (w *World) nameClasses() []Class {
+func nameClasses(w *World) []Class {
 	const table = "Names that decide nothing"
 	hasRole := func(is func(*fixtures.Role) bool) func(Request) bool {
 		return func(r Request) bool { return slices.ContainsFunc(r.Caller.Roles, is) }

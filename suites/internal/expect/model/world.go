@@ -21,8 +21,9 @@ type World struct {
 	Matrix []Request
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
-	// OwnPasswords means that a run has set the passwords itself, so that they are known to be right.
-	OwnPasswords bool
+	// Prefix is that of the run which has created the accounts, or "". Such a run has set the passwords itself, so
+	// they are known to be right.
+	Prefix string
 	BadLogins
 
 	// tenants has the accounts of each that has any, and kinds one of each kind among them.
@@ -36,7 +37,7 @@ type World struct {
 func New(f *fixtures.Fixture, now time.Time) *World {
 	w := &World{
 		Fixture: f, byID: make(map[int64]*Account, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants)),
-		planned: NewCover(),
+		Prefix: PrefixOf(f), planned: NewCover(),
 	}
 	tenantIndex, roles := map[int64]int{}, map[int64]*fixtures.Role{}
 	for i, tenant := range f.Tenants {

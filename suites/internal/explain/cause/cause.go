@@ -18,14 +18,17 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // Run is what the causes are inferred from.
 type Run struct {
-	describe.Describer
-	Session *session.Session
-	Table   *tally.Table
-	Settle  time.Duration
+	Describer describe.Describer
+	Client    *target.Client
+	World     *model.World
+	Session   *session.Session
+	Table     *tally.Table
+	Settle    time.Duration
 	// Drift and OtherIDs are advice for causes that a fixture file could explain too. Each may be "".
 	Drift, OtherIDs string
 	// KeptChanges has what the other operations show to have changed in the accounts of a kept fixture.
@@ -123,8 +126,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 		f.missed[miss.Response], f.missed[miss.Against] = true, true
 	}
 	refused := 0
-	for _, a := range slices.Concat(f.Session.Responses, f.Session.Besides) {
-		if isUsual(a) && f.Session.Evidence.Counts(a) &&
+	for _, a := range slices.Concat(f.Session.Responses(), f.Session.Incidental()) {
+		if isUsual(a) && f.Session.Counts(a) &&
 			(f.missed[a] || f.Table.Passed(a) && !f.leftOut[a.Request.Account]) {
 			f.responses = append(f.responses, a)
 			if a.Request.Forbidden() && a.Is4xx() {

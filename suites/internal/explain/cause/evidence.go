@@ -30,7 +30,7 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	} else {
 		add("expected", example.Row.Rule+" (Source: "+example.Row.Source+".)")
 	}
-	add("affects", f.Affected(wrong, right))
+	add("affects", f.Describer.Affected(wrong, right))
 	if len(marks) > 0 && lead.when == nil {
 		add("affects", describeMarks(marks))
 	}
@@ -60,7 +60,7 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 		return judged && !f.missed[a] && !slices.Contains(wrong, a) && len(f.symptoms(a)) == 0
 	}
 	if example.Response.Request.Change == nil && example.Mismatches[0].Path != "url" {
-		c.Works = f.Compare(example.Response, slices.Concat(lead.right, f.responses), works, conditions)
+		c.Works = f.Describer.Compare(example.Response, slices.Concat(lead.right, f.responses), works, conditions)
 	}
 }
 

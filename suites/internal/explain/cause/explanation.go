@@ -126,6 +126,18 @@ func (e *explanation) check(a *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
+// fails reports a new response that is wrong by a spec which has missed for a request of its kind. It is true of any
+// response if only comparisons have missed, since those cannot say which of two responses is the wrong one.
+func (e *explanation) fails(a *judge.Response) bool {
+	var rows []*tally.Row
+	for _, miss := range e.misses {
+		if miss.Against == nil && miss.Response.Request.Kind() == a.Request.Kind() {
+			rows = appendNew(rows, miss.Row)
+		}
+	}
+	return rows == nil || slices.ContainsFunc(rows, func(row *tally.Row) bool { return row.Check(a).Mismatches != nil })
+}
+
 func (e *explanation) hasFailed() bool {
 	return slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Result().Status == report.Failed })
 }

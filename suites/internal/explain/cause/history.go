@@ -76,7 +76,7 @@ func (f *finder) noteHistory(e *explanation) bool {
 // so any of them may have reached the server first.
 func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
 	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
-		func(a *judge.Response) bool { return a == nil || !m.counts(a) })
+		func(a *judge.Response) bool { return !m.counts(a) })
 	slices.SortFunc(all, func(a, b *judge.Response) int { return cmp.Compare(a.Ended, b.Ended) })
 	firsts := map[model.Request][]*judge.Response{}
 	for _, a := range all {

@@ -53,7 +53,7 @@ func (f *finder) misplacedAccounts() (signs []string) {
 	for _, account := range f.World.Accounts {
 		named[account.UserName] = account
 	}
-	for _, a := range f.Session.Responses {
+	for _, a := range f.Session.Responses() {
 		if a.ShowsRequestedAccount() && a.Request.Allowed() {
 			name := a.Request.Account.UserName
 			if a.Problems(judge.UserName) != nil {
@@ -78,7 +78,7 @@ var idList = regexp.MustCompile(`^[\d,]*$`)
 // swappedIDs describes a place at which the server replaces each id by one other, always the same, or returns "".
 func (f *finder) swappedIDs(place string) (sign string) {
 	gotFor, wantFor := map[string]string{}, map[string]string{}
-	for _, a := range f.Session.Responses {
+	for _, a := range f.Session.Responses() {
 		if !a.ShowsRequestedAccount() || !a.Request.Allowed() || f.leftOut[a.Request.Account] ||
 			isDetail(place) && !a.Request.Details() {
 			continue

@@ -49,10 +49,10 @@ func (f *finder) unasked(e *explanation) []model.Request {
 // takeInquired sorts the responses to all inquiries so far, also to those for other causes, into wrong and right.
 func (f *finder) takeInquired(e *explanation) {
 	if e.taken == nil {
-		e.taken = map[*judge.Response]bool{nil: true}
+		e.taken = map[*judge.Response]bool{}
 	}
 	for _, a := range f.inquired {
-		if e.taken[a] || !f.Session.Evidence.Counts(a) || !e.concerns(a.Request) {
+		if e.taken[a] || !f.Session.Counts(a) || !e.concerns(a.Request) {
 			continue
 		}
 		e.taken[a] = true

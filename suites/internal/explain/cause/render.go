@@ -125,7 +125,7 @@ func (f *finder) cause(alike []*explanation) (report.Cause, tally.Miss) {
 		example = simplest(lead.misses)
 	}
 	testCase := f.Table.TestCase(example.Response, f.Client.Secrets.Line)
-	c.Example, c.Requirement, c.TestCase = f.Evidence(example.Response), example.Row.ID, &testCase
+	c.Example, c.Requirement, c.TestCase = f.Describer.Evidence(example.Response), example.Row.ID, &testCase
 	c.Example.Count, c.Example.Mismatches = len(responses), tally.Reported(example.Mismatches)
 	if !c.Example.OneScenario {
 		c.Example.Curl = cmp.Or(lead.curl, c.Example.Curl)

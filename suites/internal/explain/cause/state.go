@@ -31,7 +31,7 @@ type state struct {
 
 // experiment repeats one missed request. It sends no failed login but an anonymous request.
 type experiment struct {
-	*finder
+	finder  *finder
 	e       *explanation
 	request model.Request
 }
@@ -45,7 +45,7 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 	a := e.example.Response
 	repeatable := a.Request.BadLogin == nil && a.Request.Variant == nil && (a.Request.Caller == nil || !a.LikeBadLogin)
 	if e.hasFailed() && repeatable && e.groups[0].class != other {
-		experiment{f, e, a.Request}.run(ctx)
+		experiment{finder: f, e: e, request: a.Request}.run(ctx)
 	}
 	if e.state.kind == stateless && e.unsteady && !f.noteHistory(e) {
 		e.state = state{sometimes, "on some tries only: the same request also got the right response"}
@@ -56,10 +56,10 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 // hits counts the responses to the request that show the fault. It is -1 if one is not the server's.
 func (x experiment) hits(responses []*judge.Response) (n int) {
 	for _, a := range responses {
-		if !x.Session.Evidence.Counts(a) {
+		if !x.finder.Session.Counts(a) {
 			return -1
 		}
-		if a.Request == x.request && x.e.shows(x.symptoms(a)) {
+		if a.Request == x.request && x.e.shows(x.finder.symptoms(a)) && x.e.fails(a) {
 			n++
 		}
 	}
@@ -69,7 +69,7 @@ func (x experiment) hits(responses []*judge.Response) (n int) {
 // alone sends the request on new connections. The first try is left out, since it comes right after another request.
 func (x experiment) alone(ctx context.Context, tries int) int {
 	probes := session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...)
-	return x.hits(x.Session.InTurn(ctx, probes)[1:])
+	return x.hits(x.finder.Session.InTurn(ctx, probes)[1:])
 }
 
 func (x experiment) run(ctx context.Context) {
@@ -83,24 +83,24 @@ func (x experiment) run(ctx context.Context) {
 		return
 	}
 	e, request := x.e, x.request.HTTP()
-	e.curl = x.Client.CurlOften(false, request)
+	e.curl = x.finder.Client.CurlOften(false, request)
 	e.note("repeated", fmt.Sprintf("wrong in %d of %d tries by itself, each on a new connection", hits, tries))
 	if hits > 0 {
 		e.state = state{sometimes, "on some tries only"}
 		e.note("hint", "One node of several may be wrong, or may keep something between requests.")
 		return
 	}
-	neighbours := x.neighbours(e.example.Response)
+	neighbours := x.finder.neighbours(e.example.Response)
 	for _, before := range neighbours {
 		if text := x.after(ctx, before); text != "" {
-			e.state, e.curl = state{afterAnother, text}, x.Client.Curl(before.HTTP(), request)
+			e.state, e.curl = state{afterAnother, text}, x.finder.Client.Curl(before.HTTP(), request)
 			return
 		}
 	}
 	for _, beside := range slices.Repeat(neighbours, 2) {
 		if x.request.Caller != nil && x.beside(ctx, beside) {
 			e.state = state{overlapping, "but only while requests overlap"}
-			e.curl = x.Client.CurlOften(true, request, beside.HTTP())
+			e.curl = x.finder.Client.CurlOften(true, request, beside.HTTP())
 			return
 		}
 	}
@@ -115,7 +115,7 @@ func (x experiment) after(ctx context.Context, before model.Request) string {
 			{Request: before, NewConnection: true},
 			{Request: x.request, NewConnection: newConnection},
 		}
-		return x.Session.InTurn(ctx, slices.Repeat(pair, n))
+		return x.finder.Session.InTurn(ctx, slices.Repeat(pair, n))
 	}
 	if x.hits(pairs(false, 1)) != 1 {
 		return ""
@@ -133,7 +133,7 @@ func (x experiment) after(ctx context.Context, before model.Request) string {
 // beside reports that the fault shows when the two overlap, and not when the same requests go in turn.
 func (x experiment) beside(ctx context.Context, other model.Request) bool {
 	probes := session.Probes(false, slices.Repeat([]model.Request{x.request, other, other}, 6)...)
-	return x.hits(x.Session.Together(ctx, probes)) > 0 && x.hits(x.Session.InTurn(ctx, probes)) == 0
+	return x.hits(x.finder.Session.Together(ctx, probes)) > 0 && x.hits(x.finder.Session.InTurn(ctx, probes)) == 0
 }
 
 // neighbours returns the requests with good logins that went out closest to a response's own.

@@ -135,7 +135,7 @@ func (s *occurrences) inRefusal(request model.Kind, status string) {
 	for _, m := range a.Problems(judge.AccountData) {
 		s.add(leaksAccount, m.Path, m.Actual, m.Path, "$")
 	}
-	if !isUsualRefusal(request, a.Status) {
+	if a.AsUsualRefusal() != nil {
 		s.add(refusalStatus, "", status, "status")
 	} else if challenge := a.Problems(judge.Challenge); challenge != nil {
 		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
@@ -146,19 +146,6 @@ func (s *occurrences) inRefusal(request model.Kind, status string) {
 		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
 	case request == model.UnusedID:
 		s.inMissingUser()
-	}
-}
-
-func isUsualRefusal(request model.Kind, status int) bool {
-	switch request {
-	case model.ForbiddenRequest:
-		return status == http.StatusForbidden || status == http.StatusNotFound
-	case model.NoGoodLogin:
-		return status == http.StatusUnauthorized
-	case model.UnusedID:
-		return status == http.StatusNotFound
-	default:
-		return true
 	}
 }
 

@@ -4,7 +4,6 @@ package describe
 import (
 	"cmp"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -121,9 +120,9 @@ func (d Describer) Matrix(
 		cell := cells[at]
 		cell.Allowed = request.Allowed()
 		switch {
-		case a.Status == http.StatusOK && a.HoldsAccount():
+		case a.AsGrant() == nil:
 			cell.Read++
-		case a.RefusesCleanly():
+		case a.AsRefusal() == nil:
 			cell.Refused++
 		default:
 			cell.Other++

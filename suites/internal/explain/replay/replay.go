@@ -57,7 +57,7 @@ func (p Player) Play(ctx context.Context, cause report.Cause) Outcome {
 	outcome := Outcome{
 		Unknown: "that request cannot be tested by itself with this fixture and these flags, so " + wholeRun,
 	}
-	for _, planned := range slices.Concat(p.Session.Lost, p.Planned) {
+	for _, planned := range slices.Concat(p.Session.LostLogins(), p.Planned) {
 		isRepeat := func(other *judge.Response) bool {
 			return other.Request == planned.Request && other.After == planned.After
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -15,25 +14,17 @@ import (
 
 // readBy returns a caller's request for the account that all scenarios ask for.
 func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
-	request := model.Request{Caller: caller, Account: l.readable(), Change: change}
-	if request.Allowed() {
-		return newCase(request, func(a *judge.Response) bool { return a.Status == http.StatusOK && a.HoldsAccount() })
-	}
-	return newCase(request, (*judge.Response).RefusesCleanly)
+	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
 
-// requestsOf returns the most able caller's requests for an account: with the flag, and without it unless that
-// leaves nothing to see.
-func (l *Lab) requestsOf(account *model.Account, aspect judge.Aspect, change *model.Change) (cases []*Case) {
-	for _, query := range []string{model.DetailsTrue, model.NoFlag} {
-		if aspect == judge.DetailsValues && query == model.NoFlag {
-			continue
-		}
-		request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Query: query, Change: change}
-		cases = append(cases, newCase(request, func(a *judge.Response) bool {
-			return a.Status == http.StatusOK && a.ShowsRequestedAccount() && a.Problems(judge.JSON) == nil &&
-				a.Problems(aspect) == nil
-		}))
+// requestsOf returns the most able caller's requests for an account, which must show some aspects rightly: with the
+// flag, and without it unless that leaves nothing to see.
+func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects ...judge.Aspect) []*Case {
+	l.watched[account] = aspects
+	request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Change: change}
+	cases := []*Case{newCase(request.WithQuery(model.DetailsTrue))}
+	if !slices.Contains(aspects, judge.DetailsValues) {
+		cases = append(cases, newCase(request))
 	}
 	return cases
 }
@@ -57,7 +48,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		case !l.tookEffect(t, now):
 			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
 		case t.kind == Login:
-			add(Login, newCase(l.endedLogin(t, now), (*judge.Response).RefusesCleanly))
+			add(Login, newCase(l.endedLogin(t, now)))
 		case t.kind == Account:
 			add(Account, l.requestsShowing(t, now)...)
 		default:
@@ -65,7 +56,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		}
 	}
 	if oldPasswords != nil {
-		add(Login, &Case{requests: oldPasswords, right: (*judge.Response).RefusesCleanly})
+		add(Login, &Case{requests: oldPasswords})
 	}
 	if deleted != nil {
 		add(Deleted, l.casesAfterDeletion(ctx, deleted, after)...)
@@ -95,7 +86,7 @@ func (l *Lab) endedLogin(t trial, now *model.Account) model.Request {
 
 // requestsShowing adds a conditional request, if the earlier response gives a condition.
 func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
-	cases, earlier := l.requestsOf(now, t.aspect, t.Change), t.warm[0].Response
+	cases, earlier := l.requestsOf(now, t.Change, t.aspect), t.warm[0].Response
 	condition := "If-None-Match: " + earlier.Header("Etag")
 	if earlier.Header("Etag") == "" {
 		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")
@@ -105,7 +96,7 @@ func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
 	}
 	variant := model.Variant{Note: "the request is conditional", Header: condition}
 	conditional := cases[0].requests[0].WithVariant(variant)
-	return append(cases, newCase(conditional, cases[0].right))
+	return append(cases, newCase(conditional))
 }
 
 // casesAfterDeletion makes new accounts with the old names and passwords. Each lacks one part of the old one's right.
@@ -129,12 +120,8 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 			l.results[Deleted].leaveOut(reason, missing.byServerError)
 			continue
 		}
-		shown := l.requestsOf(reborn, judge.Permissions, t.Change)[0]
-		showsPermissions := shown.right
-		shown.right = func(a *judge.Response) bool {
-			return showsPermissions(a) && a.Problems(judge.DetailsValues) == nil
-		}
-		cases = append(cases, l.readBy(reborn, t.Change), shown)
+		cases = append(cases, l.readBy(reborn, t.Change))
+		cases = append(cases, l.requestsOf(reborn, t.Change, judge.Permissions, judge.DetailsValues)...)
 	}
 	// One deleted id says as much as all. It must be one that the server has not handed out again.
 	for _, t := range trials {
@@ -145,20 +132,11 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 	return cases
 }
 
-func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) (cases []*Case) {
-	change := &model.Change{Note: "the account was deleted", Stale: "a deleted account is still shown %s later"}
-	// How the server words a missing account is for the rules on errors.
-	unused := l.Session.Send(ctx, l.World.MissingUsers()[:1])[0]
-	right := func(a *judge.Response) bool {
-		if a.HoldsAccount() { // somebody else may have been given the id
-			return a.ShownID() == id && !strings.Contains(strings.ToLower(a.Body), l.Prefix)
-		}
-		return a.Is4xx() && a.Problems(judge.Code) == nil ||
-			l.Session.Evidence.Counts(unused) && a.Differences(unused, "") == nil
+func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) []*Case {
+	l.Session.Send(ctx, l.World.MissingUsers()[:1]) // for the spec to compare with
+	request := model.Request{
+		Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id),
+		Change: &model.Change{Note: "the account was deleted", Stale: "a deleted account is still shown %s later"},
 	}
-	for _, query := range []string{model.NoFlag, model.DetailsTrue} {
-		request := model.Request{Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id), Query: query, Change: change}
-		cases = append(cases, newCase(request, right))
-	}
-	return cases
+	return []*Case{newCase(request), newCase(request.WithQuery(model.DetailsTrue))}
 }

@@ -33,6 +33,8 @@ type Lab struct {
 	// Clock tells the server's time, if that is known.
 	Clock func() (now time.Time, known bool)
 
+	passes  func(*judge.Response) bool
+	watched map[*model.Account][]judge.Aspect
 	results map[Kind]*Result
 	// jars has, for each caller, the cookies of as many clients as there may be nodes.
 	jars        map[string][]*target.Jar
@@ -60,29 +62,24 @@ func (r *Result) leaveOut(reason string, byServerError bool) {
 	}
 }
 
-// Result runs all scenarios at its first call, so that they wait together.
-func (l *Lab) Result(ctx context.Context, kind Kind) *Result {
-	if l.results == nil {
+// Run makes the changes of all selected kinds, so that they wait together. Passes is the specs' judgement of a
+// response, by which the lab knows when to stop polling. Only the first call does anything.
+func (l *Lab) Run(ctx context.Context, passes func(*judge.Response) bool) {
+	if !l.Begun() {
 		l.results = map[Kind]*Result{Revoked: {}, Granted: {}, Login: {}, Account: {}, Deleted: {}}
+		l.passes, l.watched = passes, map[*model.Account][]judge.Aspect{}
 		l.run(ctx)
 	}
-	return l.results[kind]
 }
+
+// Result returns what came of the scenarios of one kind. It is for after Run.
+func (l *Lab) Result(kind Kind) *Result { return l.results[kind] }
+
+// Watched returns the aspects of an account that its scenario is about, or nil for an account of the fixture.
+func (l *Lab) Watched(account *model.Account) []judge.Aspect { return l.watched[account] }
 
 // Begun reports whether the scenarios have been run.
 func (l *Lab) Begun() bool { return l.results != nil }
-
-// Settled reports whether the last response of a case is right.
-func (l *Lab) Settled(a *judge.Response) bool {
-	for _, result := range l.results {
-		for _, c := range result.Cases {
-			if c.Response == a {
-				return c.right(a)
-			}
-		}
-	}
-	return false
-}
 
 // gap is why a create may have left an account out.
 type gap struct {

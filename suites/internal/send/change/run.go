@@ -3,6 +3,7 @@ package change
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -113,7 +114,7 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 			t.warm = append(t.warm, l.readBy(t.before, nil))
 		}
 		if s.kind == Account || s.kind == Deleted {
-			t.warm = append(t.warm, l.requestsOf(t.before, s.aspect, nil)...)
+			t.warm = append(t.warm, l.requestsOf(t.before, nil, s.aspect)...)
 		}
 		trials, all = append(trials, t), append(all, t.warm...)
 	}
@@ -124,7 +125,7 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		time.Sleep(time.Second) // a date cannot tell a change within its own second
 	}
 	return slices.DeleteFunc(trials, func(t trial) bool {
-		cold := slices.IndexFunc(t.warm, func(c *Case) bool { return !l.isRight(c, c.Response) })
+		cold := slices.IndexFunc(t.warm, func(c *Case) bool { return !l.isRight(c.Response) })
 		if cold >= 0 && l.HasFailed() {
 			l.results[t.kind].leaveOut("the response was already wrong before the change", false)
 		} else if cold >= 0 {
@@ -132,9 +133,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 			l.results[t.kind].Cold = cmp.Or(l.Session.Standing(a).Why, &target.Failure{
 				Stage:   target.StageAnswer,
 				Request: "GET " + a.Request.HTTP().Path,
-				Cause: "a response was already wrong before the change that it was to show (" + target.StatusText(
-					a.Status,
-				) + ")",
+				Cause: fmt.Sprintf("a response was already wrong before the change that it was to show (%s)",
+					target.StatusText(a.Status)),
 				Fix: "Unless somebody has edited the run's accounts, the server is wrong about new ones.",
 			})
 		}
@@ -149,7 +149,7 @@ func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixture
 		t.edit(own)
 	}
 	after.Accounts = slices.DeleteFunc(after.Accounts, func(a fixtures.Account) bool { return a.ID == 0 })
-	failed, err := l.Maker.Change(ctx, before, after)
+	failed, err := l.Maker.Apply(ctx, before, after)
 	serverErrors := l.Maker.Troubles()
 	l.NoteTroubles(serverErrors)
 	if err != nil {

@@ -3,6 +3,7 @@
 package logins
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
@@ -20,20 +21,27 @@ type Guard struct {
 	logins map[*model.Account]*login
 	// failed are the responses to requests without a good login.
 	failed []*judge.Response
+	// restated leads from the reason that a login was retired with to the fuller reason that was learnt later.
+	restated map[*target.Failure]*target.Failure
 }
 
 type login struct {
-	// retired is why it is no longer sent. The response that led to that is kept until its Review.
+	// retired is why the login is no longer sent. The response that led to that is kept until its Review.
 	retired    *target.Failure
 	unreviewed *judge.Response
-	// pardoned means that it has been rejected by what may have been a gateway, and has not worked since.
-	pardoned       bool
+	// restored means that a gateway may have rejected the login, and that it has not worked since.
+	restored bool
+	// rejectedAtOnce means that its first try was rejected, and hasWorked that it has got an account at some time.
+	rejectedAtOnce, hasWorked bool
+	// locked means that the server shows the account of a retired login as locked.
 	locked         bool
 	wrongPasswords int
 }
 
-// NewGuard returns one that lets every login through.
-func NewGuard() *Guard { return &Guard{logins: map[*model.Account]*login{}} }
+// NewGuard returns a guard that lets every login through.
+func NewGuard() *Guard {
+	return &Guard{logins: map[*model.Account]*login{}, restated: map[*target.Failure]*target.Failure{}}
+}
 
 func (g *Guard) with(account *model.Account, do func(*login)) {
 	g.mu.Lock()
@@ -47,7 +55,8 @@ func (g *Guard) with(account *model.Account, do func(*login)) {
 // Note takes each response that has come.
 func (g *Guard) Note(resp *judge.Response) {
 	g.with(resp.Request.Caller, func(l *login) {
-		l.pardoned = l.pardoned && resp.LikeBadLogin
+		l.restored = l.restored && resp.LikeBadLogin
+		l.hasWorked = l.hasWorked || resp.ShowsRequestedAccount()
 		if resp.Request.Caller == nil {
 			g.failed = append(g.failed, resp)
 		}
@@ -69,6 +78,29 @@ func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
 // Retire keeps the login of a response from being sent again, since the server may be counting.
 func (g *Guard) Retire(resp *judge.Response, why *target.Failure) {
 	g.with(resp.Request.Caller, func(l *login) { l.retired, l.unreviewed = why, resp })
+}
+
+// Restate replaces the reason for which a login is retired by a fuller one.
+func (g *Guard) Restate(account *model.Account, fuller *target.Failure) {
+	g.with(account, func(l *login) { g.restated[l.retired], l.retired = fuller, fuller })
+}
+
+// Restated returns the fuller form of a reason if there is one, and else the reason itself.
+func (g *Guard) Restated(why *target.Failure) *target.Failure {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return cmp.Or(g.restated[why], why)
+}
+
+// NoteRejectedAtOnce is for a login whose first try has been rejected.
+func (g *Guard) NoteRejectedAtOnce(account *model.Account) {
+	g.with(account, func(l *login) { l.rejectedAtOnce = true })
+}
+
+// NeverLoggedIn reports a login that the server has rejected from the start, although it shows no lock.
+func (g *Guard) NeverLoggedIn(account *model.Account) (never bool) {
+	g.with(account, func(l *login) { never = l.rejectedAtOnce && !l.hasWorked && !l.locked && l.retired.IsRejection() })
+	return never
 }
 
 // NoteLocked is for a retired login whose account the server shows as locked.
@@ -134,17 +166,17 @@ func (g *Guard) JustRetired() (some bool) {
 
 // Review takes back the recent retirements that a gateway's response has caused, and returns their reasons.
 // The others stand for good, and so does a second rejection in a row: the password may be wrong after all.
-func (g *Guard) Review(byGateway func(*judge.Response) bool) (void []*target.Failure) {
+func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for _, l := range g.logins {
-		if l.unreviewed != nil && !l.pardoned && byGateway(l.unreviewed) {
-			void = append(void, l.retired)
-			l.retired, l.pardoned = nil, l.unreviewed.LikeBadLogin
+		if l.unreviewed != nil && !l.restored && byGateway(l.unreviewed) {
+			revoked = append(revoked, l.retired)
+			l.retired, l.restored = nil, l.unreviewed.LikeBadLogin
 		}
 		l.unreviewed = nil
 	}
-	return void
+	return revoked
 }
 
 // NewRound returns a function that admits requests to be sent side by side: never two wrong passwords for one account.

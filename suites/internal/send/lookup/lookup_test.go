@@ -9,21 +9,8 @@ import (
 
 	. "github.com/onsi/gomega"
 
-	"github.com/hdp-conformance/hdp-conformance/suites"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed/simulated"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
-
-func simulate(t *testing.T, settings config.Settings) (result *report.Result) {
-	t.Helper()
-	simulated.Test(t, func(t *testing.T, network *simulated.Network) {
-		settings.UseNetwork(network)
-		result = suites.Run(t.Context(), suites.Settings(settings))
-	})
-	return result
-}
 
 // colleague changes two accounts and deletes some, just before a request to the endpoint.
 func colleague(s *testbed.Site, at int64, deletes ...string) testbed.Front {
@@ -46,7 +33,7 @@ func TestWhatSomebodyChangesInMidRunIsNoFinding(t *testing.T) {
 			g, s := NewWithT(t), testbed.New(t, fault)
 			settings := s.AsUser(t, colleague(s, at, "210", "115"))
 			settings.AllowUntested, settings.Strict = true, true
-			result := simulate(t, settings)
+			result := testbed.Simulate(t, settings)
 			g.Expect(result.ExitCode).To(Equal(code), testbed.Said(result))
 			if at == 3 {
 				g.Expect(result.Notices).To(ContainElement(MatchRegexp(
@@ -61,7 +48,7 @@ func TestARunIsInconclusiveIfMoreThanATenthHasChanged(t *testing.T) {
 	s := testbed.New(t, "")
 	settings := s.AsUser(t, colleague(s, 3, "210", "115", "140"))
 	settings.AllowUntested = true
-	NewWithT(t).Expect(simulate(t, settings).Obstacles).To(ContainElement(HavePrefix("5 of the 44 accounts changed")))
+	NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).To(ContainElement(HavePrefix("5 of the 44 accounts changed")))
 }
 
 func TestAnUndoneChangeIsNoFindingForACallerWhoWasChangedToo(t *testing.T) {
@@ -75,7 +62,7 @@ func TestAnUndoneChangeIsNoFindingForACallerWhoWasChangedToo(t *testing.T) {
 			s.Do(r.Context(), http.MethodPut, "users/115/passwordinfo", `{"passwordStatus":1}`)
 		}))
 	settings.AllowUntested, settings.Concurrency = true, 1
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(testbed.Said(result)).To(ContainSubstring("a wrong response could not be reproduced"))
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 }
@@ -94,7 +81,7 @@ func TestAChangeThatNoOtherOperationShowsIsNeitherExcusedNorBlamed(t *testing.T)
 		noAuthInfo(w, r, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { change(w, r, next) }))
 	})
 	settings.AllowUntested, settings.Concurrency = true, 1
-	result := simulate(t, settings)
+	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 }
 
@@ -120,7 +107,7 @@ func TestAPasswordIsNotBlamedForALoginThatSomebodyHadSwitchedOff(t *testing.T) {
 			}
 		})
 		settings.Provision, settings.Only = true, []string{"AUTHN-BASIC"}
-		result := simulate(t, settings)
+		result := testbed.Simulate(t, settings)
 		NewWithT(t).Expect(seen.Load()).To(BeEquivalentTo(2))
 		NewWithT(t).Expect(result.ExitCode).NotTo(Equal(1), testbed.Said(result))
 	}
@@ -135,5 +122,5 @@ func TestOneChangeThatIsUndoneAtOnceIsNoFinding(t *testing.T) {
 			s.Do(r.Context(), http.MethodPut, "users/115/passwordinfo", `{"passwordStatus":1}`)
 		}))
 	settings.AllowUntested = true
-	NewWithT(t).Expect(simulate(t, settings).ExitCode).To(Equal(3))
+	NewWithT(t).Expect(testbed.Simulate(t, settings).ExitCode).To(Equal(3))
 }

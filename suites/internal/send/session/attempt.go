@@ -24,7 +24,7 @@ type attempt struct {
 
 	// response is that to the last try, or nil while the request is yet to be sent, or to be sent again.
 	response *judge.Response
-	evidence *standing.Record
+	ledger   *ledger
 	// received is kept only where a diagnosis may need it.
 	received *target.Response
 	tries    int
@@ -52,13 +52,17 @@ func where(attempts []*attempt, wanted func(*attempt) bool) []*attempt {
 
 func (a *attempt) unsent() bool { return a.response == nil }
 
-func (a *attempt) standing() standing.Standing {
-	return standing.Of(a.response, a.evidence.On(a.response))
-}
+func (a *attempt) isHealthCheck() bool { return a.first != nil }
+
+func (a *attempt) standing() standing.Standing { return a.ledger.standing(a.response) }
 
 // responded is false for a rejected login, which says nothing of who has responded.
 func (a *attempt) responded() bool {
-	return !a.unsent() && a.response.Came() && a.standing().Kind != standing.LoginRejected
+	if a.unsent() || !a.response.Came() {
+		return false
+	}
+	kind := a.standing().Kind
+	return kind != standing.LoginRejected && kind != standing.LoginUnproved
 }
 
 // reachedOut reports that the last try has left the client.
@@ -77,7 +81,7 @@ func (a *attempt) failure() target.Failure {
 // inOutage takes a closed connection for one only where the request has worked before.
 func (a *attempt) inOutage() bool {
 	failure := a.failure()
-	return failure.Busy >= http.StatusInternalServerError || failure.Refused || failure.HungUp && a.first != nil
+	return failure.IsOutage() || failure.HungUp && a.isHealthCheck()
 }
 
 func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooManyRequests }
@@ -92,6 +96,13 @@ func (a *attempt) suggestsBlock() bool {
 func (a *attempt) works() bool {
 	return a.first != nil && a.responded() && a.response.ShownID() == a.first.ShownID() &&
 		(a.response.Form() == a.first.Form() || a.response.ShowsRequestedAccount())
+}
+
+// differsFromFirst reports a health check to which the server has responded in another way this time. That makes it
+// a test case.
+func (a *attempt) differsFromFirst() bool {
+	return a.isHealthCheck() &&
+		(a.response.Aspects() != a.first.Aspects() || a.response.Differences(a.first, "") != nil)
 }
 
 // sendAgain opens the attempt for another try, unless it has had enough. Its last response then stays.
@@ -123,9 +134,11 @@ func (a *attempt) forOrigin() *origin.Response {
 	if !a.responded() {
 		return nil
 	}
-	known.Form, known.Right = response.Form(), isRight(response, unusual)
-	if !unusual {
-		known.Faults = response.Aspects()
+	known.Form = response.Form()
+	if unusual {
+		known.Right = !response.GivesAway()
+	} else {
+		known.Right, known.Faults = response.IsOfTheRightKind(), response.Aspects()
 	}
 	known.Proof = a.works() ||
 		a.request.Allowed() && response.Status == http.StatusOK && response.ShowsRequestedAccount()
@@ -133,19 +146,4 @@ func (a *attempt) forOrigin() *origin.Response {
 	known.InServersStyle = response.HoldsAccount() || response.ErrorCode() != 0 ||
 		response.Status == http.StatusInternalServerError
 	return known
-}
-
-func isRight(resp *judge.Response, unusual bool) bool {
-	has := func(aspect judge.Aspect) bool { return resp.Problems(aspect) != nil }
-	switch {
-	case has(judge.Passwords) || has(judge.AccountData):
-		return false
-	case unusual:
-		return true
-	case resp.Request.Allowed():
-		return resp.Status == http.StatusOK && resp.HoldsAccount()
-	case resp.Request.Kind() == model.UnusedID && (has(judge.Envelope) || has(judge.Code) || has(judge.NamesID)):
-		return false
-	}
-	return resp.Is4xx() && !resp.HoldsAccount()
 }

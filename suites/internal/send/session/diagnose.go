@@ -18,15 +18,15 @@ func (p *preflight) diagnose() *target.Failure {
 	best := readers[0]
 	switch status := best.response.Status; {
 	case all(func(resp *judge.Response) bool { return resp.LikeBadLogin }):
-		p.AllRejected = best.response.ErrorCode() != 0 || status == http.StatusUnauthorized
+		p.session.allRejected = namesALogin(best.response)
 		return p.diagnoseRejections()
 	case all(func(resp *judge.Response) bool {
 		return resp.Came() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toStrangers().Body
 	}):
-		failure := p.describe(best)
+		failure := p.sender.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause
 		failure.Fix = "Point --target at the server itself, not at a stub or a gateway's page."
-		return failure
+		return &failure
 	case best.received == nil:
 		return nil
 	case all(func(resp *judge.Response) bool { return resp.Status/100 == 3 }):
@@ -36,9 +36,9 @@ func (p *preflight) diagnose() *target.Failure {
 	case (status == http.StatusNotFound || best.response.ErrorCode() == judge.MissingUserCode) &&
 		all((*judge.Response).Is4xx):
 		if best.response.ErrorCode() == 0 {
-			failure := p.client.NotTheEndpoint(best.request.HTTP(), best.received)
+			failure := *p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received)
 			failure.Fix += " " + noAccountFix
-			return failure
+			return &failure
 		}
 		return &target.Failure{
 			Stage: target.StageLogin,
@@ -47,18 +47,23 @@ func (p *preflight) diagnose() *target.Failure {
 			Fix: noAccountFix,
 		}
 	}
-	if p.healthChecks.firsts[0].Request.Caller == nil && contact.responded() && !contact.response.Is4xx() {
-		return p.client.NotTheEndpoint(best.request.HTTP(), best.received) // nothing at all has worked
+	if p.dispatcher.healthChecks.firsts[0].Request.Caller == nil && contact.responded() && !contact.response.Is4xx() {
+		return p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received) // nothing at all has worked
 	}
 	return nil
+}
+
+// namesALogin tells a rejection with a 401 or an error code from one that a gateway may give to every request.
+func namesALogin(rejection *judge.Response) bool {
+	return rejection.ErrorCode() != 0 || rejection.Status == http.StatusUnauthorized
 }
 
 func (p *preflight) diagnoseRejections() *target.Failure {
 	readers := p.readers
 	best := readers[0]
 	failure := *best.standing().Why
-	if best.response.ErrorCode() == 0 && best.response.Status != http.StatusUnauthorized && best.received != nil {
-		failure = *p.client.Intercepted(best.request.HTTP(), best.received)
+	if !namesALogin(best.response) && best.received != nil {
+		failure = *p.sender.client.Intercepted(best.request.HTTP(), best.received)
 		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
 		failure.Fix += " If that is how the server itself responds to a failed login, check the fixture's passwords."
 	} else if len(readers) > 1 {

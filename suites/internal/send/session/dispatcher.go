@@ -15,26 +15,25 @@ import (
 
 // dispatcher sends requests in rounds, with health checks between them, until the server itself has responded.
 type dispatcher struct {
-	*sender
-	// Responses has those of every test case so far.
-	Responses []*judge.Response
-	// Lost has, for each login that is no longer used, a response that says why. It came if the login never worked.
-	Lost []*judge.Response
+	sender *sender
+	world  *model.World
+	guard  *logins.Guard
+	ledger *ledger
+	notice func(string)
 
-	notice       func(string)
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
+	// lostLogins has, for each login that is no longer used, a response that says why.
+	// That is the server's rejection if the login never worked, and else a placeholder.
+	lostLogins []*judge.Response
 	// strays are the wrong responses that were not reproducible, unless their shape has been confirmed since.
 	strays []stray
 	// unsafe are the blocks that have looked like responses which had counted before.
 	unsafe []*target.Failure
-	// shutOut is why no more request variants are sent, and variantsSent that some have been.
+	// shutOut is why no more request variants are sent.
 	shutOut       *target.Failure
-	variantsSent  bool
 	preflightOver bool
-	// rejectedAtOnce has the callers whose first request was rejected.
-	rejectedAtOnce sync.Map
 }
 
 type stray struct {
@@ -42,22 +41,26 @@ type stray struct {
 	shape    origin.Shape
 }
 
-func (d *dispatcher) record(attempts []*attempt) []*judge.Response {
-	responses := responsesOf(attempts)
-	d.Responses = append(d.Responses, responses...)
-	return responses
+func newDispatcher(s *sender, notice func(string)) *dispatcher {
+	return &dispatcher{
+		sender: s, world: s.world, guard: s.guard, ledger: s.ledger, notice: notice,
+		known: map[requestKey]*judge.Response{}, book: origin.NewBook(),
+		healthChecks: healthChecks{usable: func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }},
+	}
 }
 
 // send gives every attempt a response of the server's, or evidence of why it has none.
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
 	for open := attempts; len(open) > 0; open = where(attempts, (*attempt).unsent) {
-		round := d.admit(open, len(open) == len(attempts) && (mode != origin.Variant || !d.hasSentWrongPasswords()))
-		for _, a := range round {
+		isFirst := len(open) == len(attempts) && (mode != origin.Variant || !d.hasSentWrongPasswords())
+		batch := d.admit(open, isFirst)
+		for _, a := range batch {
 			a.mode = mode
 		}
-		d.resetLockoutCounts(ctx, where(round, func(a *attempt) bool { return a.tries > 0 }))
-		d.review(ctx, mode, d.sendUntilAlarm(ctx, d.healthChecks.among(round, mode), &dropped))
+		d.resetLockoutCounts(ctx, where(batch, func(a *attempt) bool { return a.tries > 0 }))
+		sent := d.sendUntilAlarm(ctx, d.healthChecks.among(batch, mode), &dropped)
+		d.review(ctx, mode, sent)
 	}
 	d.resetLockoutCounts(ctx, where(attempts, (*attempt).reachedOut))
 	d.dropRetired(ctx)
@@ -91,7 +94,7 @@ func (d *dispatcher) hasSentWrongPasswords() bool {
 func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dropped *sync.Map) []*attempt {
 	var alarm atomic.Bool
 	goodLogins := make([]*attempt, len(attempts))
-	d.client.Each(len(attempts), func(conn *target.Conn, i int) {
+	d.sender.client.Each(len(attempts), func(conn *target.Conn, i int) {
 		a := attempts[i]
 		switch {
 		case alarm.Load():
@@ -99,7 +102,7 @@ func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dr
 		case a.mode == origin.Variant:
 			d.sendVariant(ctx, conn, a, dropped)
 		default:
-			d.sendChecked(ctx, conn, a)
+			d.sender.sendChecked(ctx, conn, a)
 		}
 		if a.request.CountsTowardsLock() && a.reachedOut() && slices.Contains(d.world.Callers, a.request.Login()) {
 			goodLogins[i] = d.followWithGoodLogin(ctx, conn, a.request.Login())
@@ -118,4 +121,18 @@ func (d *dispatcher) alarming(a *attempt) bool {
 		return d.guard.JustRetired() || a.suggestsBlock()
 	}
 	return d.book.Alarming(known) || a.inOutage() && !d.book.Confirmed(known.Shape)
+}
+
+// review finds out whose responses these are. It reopens the attempts that are to be sent again, and stops the
+// session if requests stay blocked.
+func (d *dispatcher) review(ctx context.Context, mode origin.Mode, sent []*attempt) *round {
+	r := newRound(ctx, d, mode, sent)
+	r.decide()
+	r.apply()
+	return r
+}
+
+// sendHealthCheck sends one, unless no login is left to send it with.
+func (d *dispatcher) sendHealthCheck(ctx context.Context) []*attempt {
+	return d.sender.sendAll(ctx, target.RetryFreely, d.healthChecks.take(1))
 }

@@ -19,16 +19,16 @@ import (
 func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 	offered := len(others) > 0 && p.offersWhoAmI(ctx)
 	direct := make([]*attempt, len(others))
-	p.client.Each(len(others), func(conn *target.Conn, i int) {
+	p.sender.client.Each(len(others), func(conn *target.Conn, i int) {
 		if !offered || !others[i].Holds(fixtures.MgmtAPI) || !p.tryAtWhoAmI(ctx, conn, others[i]) {
 			direct[i] = &attempt{request: p.world.FirstRequest(others[i])}
-			p.sendOne(ctx, conn, direct[i], target.RetryWarily)
+			p.sender.sendOne(ctx, conn, direct[i], target.RetryWarily)
 		}
 	})
 	direct = where(direct, func(a *attempt) bool { return a != nil })
-	for open := direct; ; p.sendAll(ctx, target.RetryWarily, open) {
+	for open := direct; ; p.sender.sendAll(ctx, target.RetryWarily, open) {
 		p.retireRejected(open)
-		p.review(ctx, origin.Usual, open)
+		p.dispatcher.review(ctx, origin.Usual, open)
 		open = where(direct, (*attempt).unsent)
 		if len(open) == 0 {
 			break
@@ -43,38 +43,37 @@ func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 
 func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
 	usable := where(p.readers, func(a *attempt) bool {
-		return a.request.Caller.Holds(fixtures.MgmtAPI) && p.obstacleFor(a.request.Caller) == nil
+		return a.request.Caller.Holds(fixtures.MgmtAPI) && p.sender.obstacleFor(a.request.Caller) == nil
 	})
-	p.client.Each(min(1, len(usable)), func(conn *target.Conn, _ int) {
-		_, offered = p.whoAmI(ctx, conn, usable[0].request.Caller, target.RetryFreely)
+	p.sender.client.Each(min(1, len(usable)), func(conn *target.Conn, _ int) {
+		_, offered = p.sender.whoAmI(ctx, conn, usable[0].request.Caller, loginHasWorked)
 	})
 	return offered
 }
 
 // tryAtWhoAmI reports false if the response neither proves nor rejects the login.
 func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
-	response, proved := p.whoAmI(ctx, conn, caller, target.RetryWarily)
+	response, proved := p.sender.whoAmI(ctx, conn, caller, loginUntried)
 	switch {
 	case proved:
 	case response.NoResponse != nil:
-		p.guard.Retire(response, response.NoResponse)
+		p.sender.guard.Retire(response, response.NoResponse)
 		return true
-	case response.Status == http.StatusUnauthorized,
-		response.Status == p.toStrangers().Status && response.Status != http.StatusOK:
+	case response.LikeBadLogin:
 		p.reject(response)
 	default:
 		return false
 	}
-	p.byWhoAmI.Store(caller, true)
+	p.sender.byWhoAmI.Store(caller, true)
 	return true
 }
 
 // refusesLikeRejection tries a forbidden request with a login that works.
 func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	requests := p.world.Requests(model.Request.Forbidden, func(r model.Request) bool {
-		return p.world.FirstRequest(r.Caller).Allowed() && p.obstacleFor(r.Caller) == nil
+		return p.world.FirstRequest(r.Caller).Allowed() && p.sender.obstacleFor(r.Caller) == nil
 	})
-	return len(requests) > 0 && p.Send(ctx, requests[:1])[0].LikeBadLogin
+	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].LikeBadLogin
 }
 
 // setAsideUnproved is for a server that responds to a forbidden request as it does a failed login. Where other logins
@@ -97,14 +96,14 @@ func (p *preflight) setAsideUnproved(all, unproved []*attempt, othersAreProved b
 	var callers []*model.Account
 	for _, a := range unproved {
 		callers = append(callers, a.request.Caller)
-		p.Evidence.Note(a.response, func(e *standing.Evidence) { e.Rejected = why })
-		p.guard.Retire(a.response, why)
+		p.sender.ledger.note(a.response, func(e *standing.Evidence) { e.BadLogin = why })
+		p.sender.guard.Retire(a.response, why)
 	}
-	p.guard.Review(func(*judge.Response) bool { return false })
+	p.sender.guard.Review(func(*judge.Response) bool { return false })
 	if !othersAreProved {
 		return all
 	}
-	p.notice("Fewer requests are checked: " + why.Error())
+	p.dispatcher.notice("Fewer requests are checked: " + why.Error())
 	p.world.Drop(callers)
 	return where(all, func(a *attempt) bool { return !slices.Contains(unproved, a) })
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -46,17 +47,19 @@ func (o *otherRuns) identify(
 	if failure != nil {
 		return failure
 	}
-	next := o.sender.Inspector.Inspect(resp.Request, received)
+	next := o.sender.inspector.Inspect(resp.Request, received)
 	for _, id := range unnamed {
-		stays := next.ShowsRequestedAccount() && slices.Contains(next.OtherTenants(), id)
-		if !stays && (!next.ShowsRequestedAccount() || !o.atWork(ctx, conn, activity)) {
-			return &target.Failure{
-				Stage: target.StageAnswer, Request: "GET " + resp.Request.HTTP().Path,
-				Cause: "tenantsAdministered had a tenant that the server does not know, and the next response did not",
-				Fix:   "No other run was at work. Unless somebody has just deleted that tenant, the server made it up.",
-			}
+		tenant := standing.Tenant{Vanished: !next.ShowsRequestedAccount() || !slices.Contains(next.OtherTenants(), id)}
+		if tenant.Vanished && next.ShowsRequestedAccount() {
+			tenant.OtherRunAtWork = o.atWork(ctx, conn, activity)
 		}
-		o.sender.Inspector.NoteTenant(id, !stays)
+		isAnotherRuns, doubt := standing.OfTenant(tenant)
+		if doubt != nil {
+			withRequest := *doubt
+			withRequest.Request = "GET " + resp.Request.HTTP().Path
+			return &withRequest
+		}
+		o.sender.inspector.NoteTenant(id, isAnotherRuns)
 	}
 	return nil
 }
@@ -106,7 +109,8 @@ func (o *otherRuns) lookUp(
 			continue
 		}
 		if failure == nil {
-			o.sender.Inspector.NoteTenant(id, live.PrefixOf(tenant.Name) != "")
+			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name}) // a name leaves no doubt
+			o.sender.inspector.NoteTenant(id, isAnotherRuns)
 		}
 	}
 	return unnamed, failure

@@ -14,7 +14,10 @@ import (
 
 // preflight is the first requests of a session.
 type preflight struct {
-	*Session
+	session    *Session
+	dispatcher *dispatcher
+	sender     *sender
+	world      *model.World
 	// contact is anonymous, and strangers have unknown logins.
 	contact   *attempt
 	strangers []*attempt
@@ -22,18 +25,20 @@ type preflight struct {
 	readers []*attempt
 }
 
-// Preflight checks that the endpoint is there and tries each login once. It sets Stopped if no verdict is possible.
+// Preflight checks that the endpoint is there and tries each login once. It stops the session if no verdict is possible.
 func (s *Session) Preflight(ctx context.Context) {
+	world := s.sender.world
 	p := &preflight{
-		Session: s, contact: &attempt{request: model.Request{Account: s.world.BestRequest().Account}},
-		strangers: attemptsAt(s.world.UnknownLogins),
+		session: s, dispatcher: s.dispatcher, sender: s.sender, world: world,
+		contact:   &attempt{request: model.Request{Account: world.BestRequest().Account}},
+		strangers: attemptsAt(world.UnknownLogins),
 	}
-	if !s.client.MayFailLogins() {
+	if !s.sender.client.MayFailLogins() {
 		p.contact.request.Variant = &model.Variant{Path: target.PublicPath}
 	}
 	var others []*model.Account
-	for _, caller := range s.world.Callers {
-		if request := s.world.FirstRequest(caller); request.Allowed() {
+	for _, caller := range world.Callers {
+		if request := world.FirstRequest(caller); request.Allowed() {
 			p.readers = append(p.readers, &attempt{request: request})
 		} else {
 			others = append(others, caller)
@@ -45,19 +50,19 @@ func (s *Session) Preflight(ctx context.Context) {
 	}
 	if failure != nil {
 		// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
-		s.Stopped = failure
+		s.sender.stopped = failure
 		p.remember(where(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
 		return
 	}
 	p.remember(where(p.all(), (*attempt).isCase))
 	p.tryOthers(ctx, others)
-	s.preflightOver = true
-	s.dropRetired(ctx)
+	s.dispatcher.preflightOver = true
+	s.dispatcher.dropRetired(ctx)
 }
 
 func (p *preflight) remember(attempts []*attempt) {
-	for _, response := range p.record(attempts) {
-		p.known[keyOf(response.Request)] = response
+	for _, response := range p.sender.ledger.addTestCases(responsesOf(attempts)...) {
+		p.dispatcher.known[keyOf(response.Request)] = response
 	}
 }
 
@@ -71,9 +76,12 @@ func (a *attempt) isCase() bool { return a.request.Variant == nil }
 // makeContact sends no real credentials, which must not go to a wrong address.
 func (p *preflight) makeContact(ctx context.Context) (failure *target.Failure) {
 	for range 2 { // a redirect is a finding, so it must come twice
-		p.sendAll(ctx, target.RetryFreely, []*attempt{p.contact})
+		p.sender.sendAll(ctx, target.RetryFreely, []*attempt{p.contact})
+		if p.contact.inOutage() {
+			p.sender.awaitServer(ctx, p.contact)
+		}
 		failure = p.misdirected(p.contact)
-		if p.Redirect == nil {
+		if p.session.redirect == nil {
 			break
 		}
 	}
@@ -81,13 +89,13 @@ func (p *preflight) makeContact(ctx context.Context) (failure *target.Failure) {
 }
 
 func (p *preflight) misdirected(a *attempt) *target.Failure {
-	p.Redirect = nil
+	p.session.redirect = nil
 	if a.received == nil {
 		return a.response.NoResponse
 	}
-	failure := p.client.Misdirected(a.request.HTTP(), a.received)
+	failure := p.sender.client.Misdirected(a.request.HTTP(), a.received)
 	if failure != nil && a.response.Status/100 == 3 {
-		p.Redirect = a.response
+		p.session.redirect = a.response
 	}
 	return failure
 }
@@ -100,12 +108,12 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 				"whose password has not expired and need not be reset.",
 		}
 	}
-	for slices.ContainsFunc(p.all(), (*attempt).unsent) && p.Stopped == nil {
+	for slices.ContainsFunc(p.all(), (*attempt).unsent) && p.sender.stopped == nil {
 		fresh := where(p.all(), func(a *attempt) bool {
-			return a.unsent() || a == p.contact && len(p.healthChecks.firsts) == 0
+			return a.unsent() || a == p.contact && len(p.dispatcher.healthChecks.firsts) == 0
 		})
 		failure := p.sendReaders(ctx)
-		if slices.ContainsFunc(fresh, (*attempt).inOutage) && p.waitOutOutage(ctx, fresh) {
+		if slices.ContainsFunc(fresh, (*attempt).inOutage) && p.reopenAfterOutage(ctx, fresh) {
 			failure = p.sendReaders(ctx)
 		}
 		if failure != nil {
@@ -113,37 +121,35 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		}
 		p.retireRejected(where(fresh, func(a *attempt) bool { return a.request.Caller != nil }))
 		p.chooseHealthChecks()
-		p.review(ctx, origin.Usual, where(fresh, (*attempt).isCase))
+		p.dispatcher.review(ctx, origin.Usual, where(fresh, (*attempt).isCase))
 	}
-	if p.Stopped != nil {
-		return p.Stopped
+	if p.sender.stopped != nil {
+		return p.sender.stopped
 	}
 	return p.diagnose()
 }
 
-// waitOutOutage has only the anonymous request to go by. Unless that meets the outage too, the server
-// may have counted the logins, and they are not sent again.
-func (p *preflight) waitOutOutage(ctx context.Context, sent []*attempt) (over bool) {
-	contact := func() []*attempt { return []*attempt{{request: p.contact.request}} }
-	p.client.Revive()
-	checks := p.awaitUnblocked(ctx, contact(), func(check *attempt) []*attempt {
-		if over = check.responded(); !check.inOutage() {
-			return nil
-		}
-		return contact()
-	})
-	over = over && len(checks) > 1
+// reopenAfterOutage waits for the outage to end, and reports whether some of the attempts can be sent again.
+// A real login can be only if an anonymous request has met the outage too, since the server may have counted it.
+func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (some bool) {
+	anonymous := &attempt{request: p.contact.request}
+	waited := p.sender.awaitServer(ctx, anonymous)
+	if !anonymous.responded() {
+		return false
+	}
 	for _, a := range sent {
-		if over && !a.responded() {
-			a.response = nil
+		if !a.responded() && (waited || a.request.Caller == nil) {
+			a.response, some = nil, true
 		}
 	}
-	return over
+	return some
 }
 
 // sendReaders sends the most able login alone, and keeps the others back if it shows that this is not the endpoint.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
-	sendUnsent := func(attempts ...*attempt) { p.sendAll(ctx, target.RetryWarily, where(attempts, (*attempt).unsent)) }
+	sendUnsent := func(attempts ...*attempt) {
+		p.sender.sendAll(ctx, target.RetryWarily, where(attempts, (*attempt).unsent))
+	}
 	sendUnsent(p.strangers...) // their responses show what a rejection looks like
 	for _, stranger := range p.strangers {
 		if stranger.response.NoResponse != nil {
@@ -160,21 +166,21 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	return nil
 }
 
+// notTheEndpoint is for a good login that gets what an unknown one gets, with a status that no login page has.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
-	const badLoginCode = 222206007
 	if !best.response.LikeBadLogin {
 		return nil
 	}
-	aRejection := best.response.ErrorCode() == badLoginCode || slices.Contains([]int{
+	isAboutLogins := best.response.ErrorCode() == judge.BadLoginCode || slices.Contains([]int{
 		http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden,
 	}, best.response.Status)
 	blockedSince := p.contact.responded() && p.contact.response.Form() != best.response.Form()
-	if aRejection || blockedSince {
+	if isAboutLogins || blockedSince {
 		return nil
 	}
-	failure := p.client.NotTheEndpoint(best.request.HTTP(), best.received)
+	failure := *p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received)
 	failure.Cause += "; a fixture login and an unknown one get the same response"
-	return failure
+	return &failure
 }
 
 // toStrangers is the response to an unknown login. It is empty if none is sent.
@@ -196,7 +202,7 @@ func (p *preflight) chooseHealthChecks() {
 	if len(worked) == 0 {
 		worked = []*attempt{p.contact}
 	}
-	p.healthChecks.firsts = responsesOf(worked)
+	p.dispatcher.healthChecks.firsts = responsesOf(worked)
 }
 
 // retireRejected retires each login unless its first response shows that it works.
@@ -205,13 +211,13 @@ func (p *preflight) retireRejected(firsts []*attempt) {
 		if a.response.LikeBadLogin {
 			p.reject(a.response)
 		} else if a.response.NoResponse != nil {
-			p.guard.Retire(a.response, a.response.NoResponse)
+			p.sender.guard.Retire(a.response, a.response.NoResponse)
 		}
 	}
 }
 
 func (p *preflight) reject(rejection *judge.Response) {
-	p.rejectedAtOnce.Store(rejection.Request.Caller, true)
+	p.sender.guard.NoteRejectedAtOnce(rejection.Request.Caller)
 	fix := "Check its name and password, and that the account is active and not locked."
-	_ = p.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
+	_ = p.sender.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
 }

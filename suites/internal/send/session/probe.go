@@ -1,12 +1,14 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -26,7 +28,7 @@ func Probes(newConnection bool, requests ...model.Request) []Probe {
 }
 
 // Together sends probes so that they overlap, with no other request among them.
-// A response is nil if it is not known to be the server's.
+// A probe is never sent again: if its response may be a gateway's, that is its standing.
 func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Response {
 	return s.InGroups(ctx, [][]Probe{probes})[0]
 }
@@ -37,7 +39,7 @@ func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][
 	var unchecked []*attempt
 	for g, probes := range groups {
 		sent[g] = make([]*attempt, len(probes))
-		s.client.Each(len(probes), func(conn *target.Conn, i int) { sent[g][i] = s.probe(ctx, conn, probes[i]) })
+		s.sender.client.Each(len(probes), func(conn *target.Conn, i int) { sent[g][i] = s.probe(ctx, conn, probes[i]) })
 		unchecked = append(unchecked, sent[g]...)
 		failedLogins := slices.ContainsFunc(sent[g], func(a *attempt) bool { return a.response.LikeBadLogin })
 		if g == len(groups)-1 || len(unchecked) >= healthCheckInterval || failedLogins { // those may draw a ban
@@ -54,7 +56,7 @@ func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][
 // InTurn is Together for probes that go out one after the other, each on the connection of the one before.
 func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Response {
 	var attempts []*attempt
-	s.client.Each(1, func(conn *target.Conn, _ int) {
+	s.sender.client.Each(1, func(conn *target.Conn, _ int) {
 		for _, p := range probes {
 			attempts = append(attempts, s.probe(ctx, conn, p))
 		}
@@ -67,25 +69,38 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 	if p.NewConnection {
 		conn.Reconnect()
 	}
-	a := &attempt{request: p.Request, mode: origin.Probing, forEvidence: len(s.healthChecks.firsts) > 0}
+	a := &attempt{request: p.Request, mode: origin.Probing, forEvidence: len(s.dispatcher.healthChecks.firsts) > 0}
 	switch {
 	case a.forEvidence:
-		s.sendChecked(ctx, conn, a)
-	case p.Caller != nil && s.client.WasRejected(*p.Caller.Credentials()): // the preflight has yet to retire it
-		s.take(a, &judge.Response{Request: p.Request, LikeBadLogin: true}, 0)
+		s.sender.sendChecked(ctx, conn, a)
+	case p.Caller != nil && s.sender.client.WasRejected(*p.Caller.Credentials()): // the preflight has yet to retire it
+		why := s.sender.client.Rejection(*p.Caller.Credentials(), target.Failure{Cause: "the login was rejected"})
+		s.sender.complete(a, &judge.Response{Request: p.Request, NoResponse: why, LikeBadLogin: true}, 0)
 	default:
-		s.sendOne(ctx, conn, a, target.RetryWarily)
+		s.sender.sendOne(ctx, conn, a, target.RetryWarily)
 	}
 	return a
 }
 
+// vouchFor finds out whether the responses to probes are the server's.
 func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) {
-	if len(s.healthChecks.firsts) == 0 {
+	if len(s.dispatcher.healthChecks.firsts) == 0 {
 		return
 	}
 	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
-		attempts = slices.Concat(attempts, s.sendAll(ctx, target.RetryFreely, s.healthChecks.take(1)))
+		attempts = slices.Concat(attempts, s.dispatcher.sendHealthCheck(ctx))
 	}
-	s.review(ctx, origin.Probing, attempts)
-	s.dropRetired(ctx)
+	s.dispatcher.review(ctx, origin.Probing, attempts)
+	for _, a := range where(attempts, (*attempt).unsent) {
+		why := cmp.Or(s.Stopped(), &target.Failure{
+			Stage: target.StageAnswer, Cause: "a response may have come from a gateway",
+			Fix: "See the logs of the server and of any gateway before it.",
+		})
+		s.sender.withhold(a, why)
+		s.ledger.note(a.response, func(e *standing.Evidence) { e.Gateway = why })
+	}
+	s.dispatcher.dropRetired(ctx)
 }
+
+// AddTestCase makes the response to a probe one of the run's Responses.
+func (s *Session) AddTestCase(resp *judge.Response) { s.ledger.addTestCases(resp) }

@@ -3,10 +3,8 @@ package session
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"sync"
 	"sync/atomic"
 
@@ -20,54 +18,35 @@ import (
 
 // sender sends single requests, as far as that locks no account.
 type sender struct {
-	// Stopped is why nothing more is sent.
-	Stopped   *target.Failure
-	Evidence  *standing.Record
-	Inspector *judge.Inspector
-	// Besides has the wrong accounts among the responses that were only asked for as evidence.
-	Besides []*judge.Response
-
-	otherRuns otherRuns
 	client    *target.Client
 	world     *model.World
 	guard     *logins.Guard
+	ledger    *ledger
+	inspector *judge.Inspector
+	otherRuns otherRuns
+	// stopped is why nothing more is sent.
+	stopped *target.Failure
 	// byWhoAmI has the logins that are proved at /api/mgmt/user, since they may read nothing.
-	byWhoAmI   sync.Map
+	byWhoAmI sync.Map
+	// confirming is held while a login is tried anew.
 	confirming chan struct{}
-	mu         sync.Mutex
-	numbered   atomic.Int32
-	planned    *atomic.Int64 // set in a session that only counts
+	// planned counts the requests of a session that sends nothing. It is nil in any other.
+	planned *atomic.Int64
 }
 
 func newSender(client *target.Client, world *model.World) (*sender, error) {
 	inspector, err := judge.NewInspector(client, world)
+	guard := logins.NewGuard()
 	s := &sender{
-		client: client, world: world, Inspector: inspector, guard: logins.NewGuard(), Evidence: &standing.Record{},
-		confirming: make(chan struct{}, 1),
+		client: client, world: world, guard: guard, inspector: inspector,
+		ledger: &ledger{world: world, guard: guard}, confirming: make(chan struct{}, 1),
 	}
 	s.otherRuns.sender = s
 	return s, err
 }
 
-// Standing says whether a response counts, by the evidence so far.
-func (s *sender) Standing(resp *judge.Response) standing.Standing {
-	e := s.Evidence.On(resp)
-	if why := s.guard.Obstacle(resp.Request.Account); why.IsRejection() {
-		e.AccountRejected = why
-	}
-	if id := s.world.Fixture.MissingUserID; id != 0 && resp.Came() && resp.HoldsAccount() && resp.ShownID() == id &&
-		resp.Request.ID == strconv.FormatInt(id, 10) {
-		e.IDTaken = &target.Failure{
-			Stage: target.StageLogin,
-			Cause: fmt.Sprintf("the fixture's missingUserId %d is an account on the server", id),
-			Fix:   "Set missingUserId to an id that no account has, or remove it.",
-		}
-	}
-	return standing.Of(resp, e)
-}
-
 func (s *sender) obstacleFor(account *model.Account) *target.Failure {
-	return cmp.Or(s.Stopped, s.guard.Obstacle(account))
+	return cmp.Or(s.stopped, s.guard.Obstacle(account))
 }
 
 // sendChecked is sendOne for a login that has worked. What looks like its rejection counts once it has worked again.
@@ -79,7 +58,7 @@ func (s *sender) sendChecked(ctx context.Context, conn *target.Conn, a *attempt)
 	s.sendOne(ctx, conn, a, retry)
 	if a.response.LikeBadLogin && slices.Contains(s.world.Callers, a.request.Caller) {
 		why := s.confirmLogin(ctx, conn, a.request.Caller)
-		s.Evidence.Note(a.response, func(e *standing.Evidence) { e.Rejected = why })
+		s.ledger.note(a.response, func(e *standing.Evidence) { e.BadLogin = why })
 	}
 }
 
@@ -96,7 +75,7 @@ func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, ret
 	if why == nil && a.request.Caller == nil && outgoing.Path != target.PublicPath && !s.client.MayFailLogins() {
 		why = &target.Failure{Cause: "--skip rules out failed logins"}
 	}
-	began, activity := s.client.Sent(), s.otherRuns.activity.Load()
+	began := s.now()
 	if why == nil && a.after != nil {
 		before := &attempt{request: *a.after, forEvidence: true}
 		s.sendOne(ctx, conn, before, target.RetryFreely)
@@ -110,62 +89,106 @@ func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, ret
 		s.withhold(a, why)
 	case s.planned != nil:
 		s.planned.Add(1)
-		s.take(a, &judge.Response{Request: a.request, Planned: true}, began)
+		s.complete(a, &judge.Response{Request: a.request, Planned: true}, began.requests)
 	default:
 		received, failure := conn.Do(ctx, outgoing)
-		s.receive(ctx, conn, a, received, failure, began, activity)
+		s.receive(ctx, conn, a, received, failure, began)
 		if a.request.CountsTowardsLock() && (a.failure().Unsent || a.response.ShowsRequestedAccount()) {
 			s.guard.ReturnWrongPassword(a.request.Login())
 		}
 	}
 }
 
+// moment is a point in the run: how many requests had been sent, and how often other runs had been seen at work.
+type moment struct {
+	requests int
+	activity int64
+}
+
+func (s *sender) now() moment { return moment{s.client.Sent(), s.otherRuns.activity.Load()} }
+
 // receive judges a response by all that can be learnt of the tenants in it.
 func (s *sender) receive(
-	ctx context.Context, conn *target.Conn, a *attempt, received *target.Response, failure *target.Failure,
-	began int, activity int64,
+	ctx context.Context, conn *target.Conn, a *attempt, received *target.Response, failure *target.Failure, began moment,
 ) {
 	a.received = received
 	if failure != nil {
-		s.take(a, &judge.Response{Request: a.request, NoResponse: failure}, began)
+		s.complete(a, &judge.Response{Request: a.request, NoResponse: failure}, began.requests)
 		return
 	}
-	response := s.Inspector.Inspect(a.request, received)
-	if response.Came() && response.UnknownTenants() != nil {
-		doubt := s.otherRuns.identify(ctx, conn, response, activity)
-		response = s.Inspector.Inspect(a.request, received)
-		s.Evidence.Note(response, func(e *standing.Evidence) { e.Doubt = doubt })
+	resp := s.inspector.Inspect(a.request, received)
+	if resp.Came() && resp.UnknownTenants() != nil {
+		doubt := s.otherRuns.identify(ctx, conn, resp, began.activity)
+		resp = s.inspector.Inspect(a.request, received)
+		s.ledger.note(resp, func(e *standing.Evidence) { e.Doubt = doubt })
 	}
-	s.take(a, response, began)
-	if !response.Came() {
+	s.complete(a, resp, began.requests)
+	if !resp.Came() {
 		a.received = nil // it is beyond the limits, and a round has hundreds
 		return
 	}
 	if a.request.HTTP().Path != target.PublicPath {
-		s.guard.Note(response)
+		s.guard.Note(resp)
 	}
-	if !response.ShowsRequestedAccount() {
+	if !resp.ShowsRequestedAccount() {
 		return
 	}
 	a.received = nil
-	if a.forEvidence && (!a.request.Allowed() || response.ValueProblems() != nil) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.Besides = append(s.Besides, response)
+	if a.forEvidence && (!a.request.Allowed() || resp.ValueProblems() != nil) {
+		s.ledger.addIncidental(resp)
 	}
 }
 
 // withhold ends an attempt that is not sent.
 func (s *sender) withhold(a *attempt, why *target.Failure) {
-	s.take(a, &judge.Response{Request: a.request, NoResponse: why}, math.MaxInt32)
+	s.complete(a, &judge.Response{Request: a.request, NoResponse: why}, math.MaxInt32)
 }
 
-// take completes a new response and gives it to its attempt. From then on it never changes.
-func (s *sender) take(a *attempt, response *judge.Response, began int) {
+// complete fills in the rest of a new response and gives it to its attempt. From then on the response never changes.
+func (s *sender) complete(a *attempt, resp *judge.Response, began int) {
 	ended := s.client.Sent()
-	response.Began, response.Ended = int32(min(began, ended)), int32(ended) //nolint:gosec // no run is that long
-	response.After, response.Number = a.after, s.numbered.Add(1)
-	response.Aside = a.mode != origin.Usual || a.request.Jar != nil
-	a.response, a.evidence = response, s.Evidence
+	resp.Began, resp.Ended = int32(min(began, ended)), int32(ended) //nolint:gosec // no run is that long
+	resp.After, resp.Number = a.after, s.ledger.numbered.Add(1)
+	resp.Aside = a.mode != origin.Usual || a.request.Jar != nil
+	a.response, a.ledger = resp, s.ledger
 	a.tries++
+}
+
+// awaitUnblocked has the client wait for a block to end, and returns the health checks that it has sent. Next is given
+// each health check with its response, and returns the one to follow, or nil.
+func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*attempt) *attempt) (sent []*attempt) {
+	if check == nil {
+		return nil
+	}
+	s.client.Each(1, func(conn *target.Conn, _ int) {
+		request, began := check.request.HTTP(), s.now()
+		request.WhileBlocked = func(received *target.Response, failure *target.Failure) *target.Request {
+			s.receive(ctx, conn, check, received, failure, began)
+			sent, began = append(sent, check), s.now()
+			if check = next(check); check == nil {
+				return nil
+			}
+			following := check.request.HTTP()
+			return &following
+		}
+		_, _ = conn.Do(ctx, request) // each attempt has its own response
+	})
+	return sent
+}
+
+// awaitServer waits out an outage with an anonymous attempt, and reports whether that has met the outage.
+func (s *sender) awaitServer(ctx context.Context, anonymous *attempt) (waited bool) {
+	s.client.Each(1, func(conn *target.Conn, _ int) {
+		began := s.now()
+		received, failure, met := conn.AwaitServer(ctx, anonymous.request.HTTP())
+		s.receive(ctx, conn, anonymous, received, failure, began)
+		waited = met
+	})
+	return waited
+}
+
+// describe words a response that may not be the server's. The result is a new value, for the caller to add to.
+func (s *sender) describe(a *attempt) target.Failure {
+	kept := &target.Response{Status: a.response.Status, Body: []byte(a.response.Body)}
+	return *s.client.Intercepted(a.request.HTTP(), cmp.Or(a.received, kept))
 }

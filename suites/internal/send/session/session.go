@@ -1,9 +1,12 @@
-// Package session sends the requests of one run, remembers their responses, and gathers the evidence by which
-// package standing decides whether they count. It has three layers: a sender sends one request, a dispatcher
-// sends rounds of them amid health checks, and a Session knows which have been sent.
+// Package session sends the requests of one run, and is the only package that writes responses and the evidence on
+// them. Package standing decides from that evidence whether a response counts.
+//
+// A sender sends one request. A dispatcher sends rounds of requests amid health checks. A ledger holds what came of
+// them, and a Session is what the other packages see.
 package session
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -19,11 +22,15 @@ const largestBatch = 4096
 
 // Session is used by one spec at a time.
 type Session struct {
-	*dispatcher
-	// Redirect is the response that sent the preflight to another address, if one did.
-	Redirect *judge.Response
-	// AllRejected means that the preflight has stopped because no login that may read has worked.
-	AllRejected bool
+	sender     *sender
+	dispatcher *dispatcher
+	ledger     *ledger
+	// edits is nil for a fixture from a file, which the other operations have no say in.
+	edits        *editSearch
+	variantsSent bool
+	// redirect is the response that sent the preflight to another address, if one did.
+	redirect    *judge.Response
+	allRejected bool
 }
 
 // requestKey is a request in a third of the room, since a large run has many that differ only in their accounts.
@@ -42,35 +49,28 @@ func keyOf(request model.Request) requestKey {
 // New returns a session that must pass Preflight before it sends a test case.
 func New(client *target.Client, world *model.World, notice func(string)) (*Session, error) {
 	s, err := newSender(client, world)
-	d := &dispatcher{sender: s, notice: notice, known: map[requestKey]*judge.Response{}, book: origin.NewBook()}
-	d.healthChecks.usable = func(caller *model.Account) bool { return s.obstacleFor(caller) == nil }
-	return &Session{dispatcher: d}, err
+	return &Session{sender: s, dispatcher: newDispatcher(s, notice), ledger: s.ledger}, err
 }
 
 // PlanOnly makes the session count requests instead of sending them, and returns the count.
 func (s *Session) PlanOnly() *atomic.Int64 {
-	s.planned = new(atomic.Int64)
-	return s.planned
+	s.sender.planned = new(atomic.Int64)
+	return s.sender.planned
 }
-
-// HealthChecks returns the number of requests so far that only showed who responds.
-func (s *Session) HealthChecks() int { return s.healthChecks.sent }
-
-// Known returns the response that Send has for a request, or nil.
-func (s *Session) Known(request model.Request) *judge.Response { return s.known[keyOf(request)] }
 
 // Send returns the responses to the requests, and sends those that have none yet.
 func (s *Session) Send(ctx context.Context, requests []model.Request) []*judge.Response {
+	known := s.dispatcher.known
 	for some := range slices.Chunk(requests, largestBatch) {
 		var fresh []model.Request
 		for _, request := range some {
-			if _, asked := s.known[keyOf(request)]; !asked {
-				s.known[keyOf(request)] = nil
+			if _, asked := known[keyOf(request)]; !asked {
+				known[keyOf(request)] = nil
 				fresh = append(fresh, request)
 			}
 		}
-		for i, response := range s.Repeat(ctx, fresh) {
-			s.known[keyOf(fresh[i])] = response
+		for i, resp := range s.Repeat(ctx, fresh) {
+			known[keyOf(fresh[i])] = resp
 		}
 	}
 	responses := make([]*judge.Response, len(requests))
@@ -82,7 +82,7 @@ func (s *Session) Send(ctx context.Context, requests []model.Request) []*judge.R
 
 // Repeat sends the requests anew, overlapping as far as the concurrency allows.
 func (s *Session) Repeat(ctx context.Context, requests []model.Request) []*judge.Response {
-	return s.record(s.send(ctx, origin.Usual, attemptsAt(requests)))
+	return s.sendTestCases(ctx, attemptsAt(requests))
 }
 
 // InPairs sends each pair anew on one connection, and returns the responses to the second requests.
@@ -91,29 +91,37 @@ func (s *Session) InPairs(ctx context.Context, pairs []model.Pair) []*judge.Resp
 	for i := range pairs {
 		attempts[i] = &attempt{request: pairs[i].Then, after: &pairs[i].First}
 	}
-	return s.record(s.send(ctx, origin.Usual, attempts))
+	return s.sendTestCases(ctx, attempts)
 }
 
-// Unreproduced returns the wrong responses that came once, and whose requests were sent again.
-func (s *Session) Unreproduced() (responses []*judge.Response) {
-	for _, stray := range s.strays {
-		if !s.book.Confirmed(stray.shape) {
-			responses = append(responses, stray.response)
-		}
-	}
-	return responses
+func (s *Session) sendTestCases(ctx context.Context, attempts []*attempt) []*judge.Response {
+	s.dispatcher.send(ctx, origin.Usual, attempts)
+	return s.ledger.addTestCases(responsesOf(attempts)...)
 }
 
-// Obstacles returns what stopped the session, or else all that keeps it from being green without being a test case.
-// It leaves out the responses that waivers cover.
-func (s *Session) Obstacles(waived func(*judge.Response) bool) (obstacles []*target.Failure) {
-	if s.Stopped != nil {
-		return []*target.Failure{s.Stopped}
+// CheckConnection stops the session unless a health check works, at once or after some waiting.
+func (s *Session) CheckConnection(ctx context.Context) {
+	r := s.dispatcher.review(ctx, origin.Usual, s.dispatcher.sendHealthCheck(ctx))
+	if r.decision.Closed && ctx.Err() == nil {
+		s.sender.stopped = cmp.Or(s.sender.stopped, r.whyNoHealthCheck())
 	}
-	for _, resp := range slices.Concat(s.Lost, s.Unreproduced()) {
-		if why := s.Standing(resp).Why; !waived(resp) && !slices.Contains(obstacles, why) {
-			obstacles = append(obstacles, why)
-		}
+}
+
+// Finish proves that the last responses were the server's. A block that begins now costs nothing else.
+func (s *Session) Finish(ctx context.Context) {
+	if d := s.dispatcher; d.shutOut == nil && d.book.AwaitsProof() {
+		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))
+		r.asker.impatient = true
+		r.decide()
 	}
-	return append(obstacles, s.unsafe...)
+}
+
+// Untested returns the response of a test case that could not be sent.
+func Untested(request model.Request, why *target.Failure) *judge.Response {
+	return &judge.Response{Request: request, NoResponse: why}
+}
+
+// Planned returns the response of a test case that a plan only counts.
+func Planned(request model.Request) *judge.Response {
+	return &judge.Response{Request: request, Planned: true}
 }

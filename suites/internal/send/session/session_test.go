@@ -15,6 +15,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed/simulated"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -82,7 +83,7 @@ func theServers(a *judge.Response) bool { return a.Came() && !strings.Contains(a
 
 func TestARequestIsSentOnce(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
-		requests := b.world.Requests(model.Request.Allowed)
+		requests := b.sender.world.Requests(model.Request.Allowed)
 		first := b.Send(t.Context(), requests)
 		b.block(0, 0)
 		g.Expect(slices.Equal(b.Send(t.Context(), requests), first)).To(BeTrue())
@@ -93,7 +94,7 @@ func TestARequestIsSentOnce(t *testing.T) {
 func TestABlockThatEndsLeavesOnlyTheServersResponses(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
 		b.block(50, 58)
-		g.Expect(b.Send(t.Context(), b.world.Requests(model.Request.Forbidden))).To(HaveEach(Satisfy(theServers)))
+		g.Expect(b.Send(t.Context(), b.sender.world.Requests(model.Request.Forbidden))).To(HaveEach(Satisfy(theServers)))
 		g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 	})
 }
@@ -101,10 +102,10 @@ func TestABlockThatEndsLeavesOnlyTheServersResponses(t *testing.T) {
 func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
 		b.block(50, math.MaxInt)
-		for _, a := range b.Send(t.Context(), b.world.Requests(model.Request.Forbidden)) {
+		for _, a := range b.Send(t.Context(), b.sender.world.Requests(model.Request.Forbidden)) {
 			g.Expect(theServers(a) || b.Standing(a).Why != nil).To(BeTrue())
 		}
-		g.Expect(b.Stopped).To(MatchError(ContainSubstring("403 Forbidden (Go away)")))
+		g.Expect(b.Stopped()).To(MatchError(ContainSubstring("403 Forbidden (Go away)")))
 		g.Expect(len(b.seen())).To(BeNumerically("<", 120))
 	})
 }
@@ -112,9 +113,9 @@ func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
 func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
 		b.block(0, 0)
-		b.Send(t.Context(), b.world.WrongPasswords)
+		b.Send(t.Context(), b.sender.world.WrongPasswords)
 		seen := b.seen()
-		for _, request := range b.world.WrongPasswords {
+		for _, request := range b.sender.world.WrongPasswords {
 			account, wrong := request.Login(), request.BadLogin.Name+":"+request.BadLogin.Password
 			own := slices.DeleteFunc(slices.Clone(seen), func(login string) bool {
 				return !strings.HasPrefix(login, account.UserName+":")
@@ -130,8 +131,8 @@ func TestRequestVariantsOutlastABlockAndNeverStopARun(t *testing.T) {
 	for to, wantsShutOut := range map[int]bool{14: false, math.MaxInt: true} {
 		onBench(t, func(t *testing.T, g *WithT, b *bench) {
 			var requests []model.Request
-			for _, request := range b.world.ToBeRefused() {
-				requests = append(requests, b.world.Variants(request)...)
+			for _, request := range b.sender.world.ToBeRefused() {
+				requests = append(requests, b.sender.world.Variants(request)...)
 			}
 			b.Finish(t.Context())
 			b.block(10, to)
@@ -158,17 +159,17 @@ func TestAShortOutageIsWaitedOut(t *testing.T) {
 			}
 			return down
 		}
-		g.Expect(b.Send(t.Context(), b.world.Requests())).To(HaveEach(Satisfy(theServers)))
+		g.Expect(b.Send(t.Context(), b.sender.world.Requests())).To(HaveEach(Satisfy(theServers)))
 		g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 	})
 }
 
 func TestRequestVariantsOfARejectedLoginAreNotSaidToBeWithoutAResponse(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
-		refused := b.world.ToBeRefused()[0]
+		refused := b.sender.world.ToBeRefused()[0]
 		why := &target.Failure{Cause: "rejected"}
-		b.guard.Retire(&judge.Response{Request: refused}, why)
-		responses, leftOut := b.SendVariants(t.Context(), b.world.Variants(refused))
+		b.sender.guard.Retire(&judge.Response{Request: refused}, why)
+		responses, leftOut := b.SendVariants(t.Context(), b.sender.world.Variants(refused))
 		g.Expect(leftOut).To(BeEmpty())
 		g.Expect(responses).To(HaveEach(HaveField("NoResponse", why)))
 	})
@@ -176,14 +177,14 @@ func TestRequestVariantsOfARejectedLoginAreNotSaidToBeWithoutAResponse(t *testin
 
 func TestProbesAreNoCases(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
-		cases, request := len(b.Responses), b.world.BestRequest()
+		cases, request := len(b.Responses()), b.sender.world.BestRequest()
 		responses := b.InTurn(t.Context(), []Probe{{request, true}, {request, false}, {request, true}})
 		g.Expect(responses).
 			To(HaveExactElements(HaveField("Reused", false), HaveField("Reused", true), HaveField("Reused", false)))
 		b.block(1, 1)
-		g.Expect(b.Together(t.Context(), Probes(false, b.world.Requests(model.Request.Forbidden)[0]))).
-			To(HaveEach(BeNil()))
-		g.Expect(b.Responses).To(HaveLen(cases))
+		blocked := b.Together(t.Context(), Probes(false, b.sender.world.Requests(model.Request.Forbidden)[0]))
+		g.Expect(b.Standing(blocked[0]).Kind).To(Equal(standing.Gateway))
+		g.Expect(b.Responses()).To(HaveLen(cases))
 	})
 }
 

@@ -9,11 +9,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// SendVariants sends requests that a firewall may dislike. One that gets no response is not counted, and a block that
-// they draw does not make the run inconclusive. It returns the cases, and why there are not more, or "".
+// SendVariants sends requests that a firewall may dislike. It returns the test cases among them, and why there are not
+// more, or "". A block that they draw does not make the run inconclusive.
 func (s *Session) SendVariants(
 	ctx context.Context, requests []model.Request,
 ) (responses []*judge.Response, leftOut string) {
@@ -24,11 +25,13 @@ func (s *Session) SendVariants(
 		s.CheckConnection(ctx)
 		s.variantsSent = true
 	}
-	withoutResponse, unsent, blockedBefore := 0, 0, s.shutOut != nil
-	for _, a := range s.send(ctx, origin.Variant, attemptsAt(requests)) {
+	withoutResponse, unsent, blockedBefore := 0, 0, s.dispatcher.shutOut != nil
+	for _, a := range s.dispatcher.send(ctx, origin.Variant, attemptsAt(requests)) {
+		if !s.Counts(a.response) && ctx.Err() == nil && s.sender.obstacleFor(a.request.Login()) == nil {
+			s.ledger.note(a.response, func(e *standing.Evidence) { e.MayMeetFirewall = true })
+		}
 		switch {
-		case s.Evidence.Counts(a.response) || a.response.Planned || a.throttled() ||
-			ctx.Err() != nil || s.obstacleFor(a.request.Login()) != nil:
+		case a.standing().Kind != standing.Firewall:
 			responses = append(responses, a.response)
 		case a.reachedOut():
 			withoutResponse++
@@ -36,15 +39,15 @@ func (s *Session) SendVariants(
 			unsent++
 		}
 	}
-	s.Responses = append(s.Responses, responses...)
-	switch {
+	s.ledger.addTestCases(responses...)
+	switch shutOut := s.dispatcher.shutOut; {
 	case withoutResponse+unsent == 0:
 	case blockedBefore:
 		leftOut = fmt.Sprintf("its %d request variants were not sent, since requests were blocked before them: %s",
-			len(requests), s.shutOut.Cause)
-	case s.shutOut != nil:
+			len(requests), shutOut.Cause)
+	case shutOut != nil:
 		leftOut = "requests were blocked during its request variants, " +
-			"as happens if a firewall takes them for an attack: " + s.shutOut.Cause
+			"as happens if a firewall takes them for an attack: " + shutOut.Cause
 	case unsent > 0:
 		leftOut = fmt.Sprintf("%d of %d request variants got no response, and %d like them were not sent",
 			withoutResponse, len(requests), unsent)
@@ -57,10 +60,10 @@ func (s *Session) SendVariants(
 func (d *dispatcher) sendVariant(ctx context.Context, conn *target.Conn, a *attempt, dropped *sync.Map) {
 	sort := cmp.Or(a.request.Variant, &model.Variant{}).Note
 	if _, hopeless := dropped.Load(sort); hopeless || d.shutOut != nil {
-		d.withhold(a, cmp.Or(d.shutOut, &target.Failure{Cause: "a similar request got no response"}))
+		d.sender.withhold(a, cmp.Or(d.shutOut, &target.Failure{Cause: "a similar request got no response"}))
 		return
 	}
-	d.sendOne(ctx, conn, a, target.RetryOdd)
+	d.sender.sendOne(ctx, conn, a, target.RetryOdd)
 	if a.response.NoResponse != nil && a.failure().Busy == 0 && !a.inOutage() && a.reachedOut() && sort != "" {
 		dropped.Store(sort, true)
 	}

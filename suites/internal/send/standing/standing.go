@@ -1,29 +1,33 @@
-// Package standing decides whether a response counts. It is the only place that does, and it does no I/O: health
-// checks, logins, look-ups and repeats only supply the evidence.
+// Package standing decides whether a response counts, and what becomes of its test cases if it does not. It is the
+// only place that does, and it does no I/O: package session supplies the evidence.
 package standing
 
 import (
 	"cmp"
 	"maps"
 	"net/http"
-	"slices"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Kind says what becomes of a response's test cases.
+// Kind says whether a response counts, or why it does not.
 type Kind int
 
 // Test cases pass or fail only with the first.
 const (
 	Counts Kind = iota
+	// Planned is a request that a plan has counted and not sent.
+	Planned
 	NoResponse
 	// Gateway is a response that may not be the server's. Its request is sent again.
 	Gateway
-	// LoginRejected leaves the test cases to another caller.
+	// Firewall is a request variant that the server itself has not responded to. It is no test case.
+	Firewall
+	// LoginRejected is a request whose login the server does not accept.
 	LoginRejected
+	// LoginUnproved is a refusal that may be a rejected login, since no request has shown that the login works.
+	LoginUnproved
 	DataChanged
 	NotReproduced
 )
@@ -31,130 +35,80 @@ const (
 // Standing is what a response is worth. The zero value counts.
 type Standing struct {
 	Kind Kind
-	// Why keeps the run from being green. Only a change of data can do without.
+	// Why keeps the run from being green. It is nil for a response that counts, and for one that is excused.
 	Why *target.Failure
-	// values has, for a response that counts, the properties that do not, each with its Why.
-	values map[string]*target.Failure
+	// changedProperties has the properties that do not count in a response that does, each with its Why.
+	changedProperties map[string]*target.Failure
+	// mayBeAGateways means that not even a password in the response can be blamed on the server.
+	mayBeAGateways bool
+	// cameOnce is the wrong response itself, if all that speaks against it is that it has not come again.
+	cameOnce *judge.Response
 }
 
 // Evidence is all that is known of a response besides itself.
 type Evidence struct {
-	// Gateway is what health checks show in the server's place, and Doubt why a wrong response is not confirmed.
-	Gateway, Doubt *target.Failure
-	// Once means that the response is in doubt only because it has not come again.
-	Once bool
-	// Rejected is why the response's login is no longer used, and AccountRejected why that of its account is not.
-	Rejected, AccountRejected *target.Failure
+	// Gateway is what health checks show in the server's place.
+	Gateway *target.Failure
+	// Doubt says why a wrong response is not confirmed. CameOnce means that a repeat of its request was different.
+	Doubt    *target.Failure
+	CameOnce bool
+	// MayMeetFirewall marks a request variant that has had all its tries while the run and its login were in order.
+	MayMeetFirewall bool
+
+	// BadLogin says why the response's login is no longer used: it was rejected, or could not be proved.
+	BadLogin *target.Failure
+	// AccountRejected says that the login of the requested account was rejected.
+	AccountRejected *target.Failure
 	// IDTaken means that the fixture calls an id unused, and that the response shows an account with it.
 	IDTaken *target.Failure
 
-	// Caller and Account are what the other operations show to have changed. They are looked up only after a miss.
-	// Own means that the run has made them.
-	Caller, Account []live.Difference
-	Own             bool
-	// UnlikeNow are the response's values that do not fit the account as it is now either.
-	UnlikeNow []judge.Mismatch
-	// Busy means that some account is known to have changed during the run.
-	Busy bool
+	Edits
 }
 
 // Of returns the standing of a response.
 func Of(resp *judge.Response, e Evidence) Standing {
-	rejected := e.Rejected != nil || resp.NoResponse.IsRejection()
+	s := weigh(resp, e)
+	isThrottled := resp.NoResponse != nil && resp.NoResponse.Busy == http.StatusTooManyRequests
+	if e.MayMeetFirewall && s.Kind != Counts && s.Kind != Planned && !isThrottled {
+		return Standing{Kind: Firewall, mayBeAGateways: true}
+	}
+	return s
+}
+
+func weigh(resp *judge.Response, e Evidence) Standing {
+	badLogin := e.BadLogin
+	if badLogin == nil && resp.NoResponse.IsRejection() {
+		badLogin = resp.NoResponse
+	}
 	switch {
+	case resp.Planned:
+		return Standing{Kind: Planned}
 	case e.Gateway != nil:
-		return Standing{Kind: Gateway, Why: e.Gateway}
-	case rejected && e.changedLogin():
-		return Standing{Kind: DataChanged, Why: cmp.Or(e.Rejected, resp.NoResponse)}
-	case rejected:
-		return Standing{Kind: LoginRejected, Why: cmp.Or(e.Rejected, resp.NoResponse)}
-	case resp.NoResponse != nil:
+		return Standing{Kind: Gateway, Why: e.Gateway, mayBeAGateways: true}
+	case badLogin != nil && e.changedLogin():
+		return Standing{Kind: DataChanged, Why: badLogin}
+	case badLogin.IsRejection():
+		return Standing{Kind: LoginRejected, Why: badLogin}
+	case badLogin != nil:
+		return Standing{Kind: LoginUnproved, Why: badLogin}
+	case !resp.Came():
 		return Standing{Kind: NoResponse, Why: resp.NoResponse}
 	case e.IDTaken != nil:
 		return Standing{Kind: DataChanged, Why: e.IDTaken}
 	case TurnsOnAccess(resp) && e.changedCaller(resp):
 		return Standing{Kind: DataChanged, Why: e.unexcused("the account of a caller changed during the run")}
-	case TurnsOnAccess(resp) && has(e.Account, "id", "tenantId"), resp.ValueProblems() != nil && has(e.Account, "id"):
+	case e.movedOrDeleted(resp):
 		// Only a refusal is excused, and never an account for a caller who must be refused.
-		return Standing{Kind: DataChanged, Why: e.excuse(resp.Request.Allowed() && resp.Is4xx(), "id", "tenantId")}
+		isRefused := resp.Request.Allowed() && resp.Is4xx()
+		return Standing{Kind: DataChanged, Why: e.excuse(isRefused, "id", "tenantId")}
 	case e.Doubt != nil:
-		return Standing{Kind: NotReproduced, Why: e.Doubt}
-	}
-	return Standing{values: e.changedValues(resp)}
-}
-
-// TurnsOnAccess reports a response that, if it is wrong, a change of the caller's rights or login could explain.
-func TurnsOnAccess(resp *judge.Response) bool {
-	r := resp.Request
-	return resp.Came() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
-		(!r.Allowed() || resp.Status != http.StatusOK)
-}
-
-func (e Evidence) changedLogin() bool {
-	return has(e.Caller, "id", "userName", "statusInfo", "passwordInfo", "authenticationInfo")
-}
-
-func (e Evidence) changedCaller(resp *judge.Response) bool {
-	if resp.Request.BadLogin != nil {
-		return has(e.Caller, "id", "statusInfo")
-	}
-	return resp.LikeBadLogin && e.changedLogin() || has(e.Caller, "id", "role", "permissions") ||
-		has(e.Caller, "tenantsAdministered") && !resp.Request.Caller.ReadsAll()
-}
-
-func (e Evidence) changedValues(resp *judge.Response) map[string]*target.Failure {
-	if !resp.Request.Allowed() || e.Account == nil && e.AccountRejected == nil && !e.Busy {
-		return nil
-	}
-	values := map[string]*target.Failure{}
-	for _, property := range resp.Request.Account.Unknown {
-		if e.Busy {
-			values[property] = e.unexcused("a value changed between two responses, and no other operation tells it")
+		s := Standing{Kind: NotReproduced, Why: e.Doubt, mayBeAGateways: !resp.ShowsRealAccount()}
+		if e.CameOnce {
+			s.cameOnce = resp
 		}
+		return s
 	}
-	if e.AccountRejected != nil { // its password may have been reset, and the rejections may have locked it
-		values["statusInfo"], values["passwordInfo"] = e.AccountRejected, e.AccountRejected
-	}
-	for _, d := range e.Account {
-		unlike := slices.ContainsFunc(e.UnlikeNow, func(m judge.Mismatch) bool { return m.Property() == d.Property })
-		values[d.Property] = cmp.Or(values[d.Property], e.excuse(!unlike, d.Property))
-	}
-	return values
-}
-
-// excuse is nil for a change that the run can be green with: one of somebody else's account, which every operation
-// shows and which the response fits. The server's operations share their faults, so less would prove nothing.
-func (e Evidence) excuse(fits bool, properties ...string) *target.Failure {
-	disputed := slices.ContainsFunc(e.Account, func(d live.Difference) bool {
-		return slices.Contains(properties, d.Property) && !d.Confirmed
-	})
-	if fits && !disputed && !e.Own {
-		return nil
-	}
-	return e.unexcused("an account may have changed during the run, but the server's operations do not agree on it")
-}
-
-func (e Evidence) unexcused(cause string) *target.Failure {
-	if e.Own {
-		return OwnDataChanged()
-	}
-	return &target.Failure{
-		Stage: target.StageAnswer, Cause: cause,
-		Fix: "That may be somebody's edit or a fault of the server. Run again while nobody edits accounts.",
-	}
-}
-
-// OwnDataChanged is why a run is never green once its own test data differs from what it has written.
-func OwnDataChanged() *target.Failure {
-	return &target.Failure{
-		Stage: target.StageAnswer, Cause: "the run's own test data is no longer as it was written",
-		Fix: "Unless somebody has edited it, the server has changed it, perhaps while reading it or during a login.",
-	}
-}
-
-func has(differences []live.Difference, properties ...string) bool {
-	return slices.ContainsFunc(differences,
-		func(d live.Difference) bool { return slices.Contains(properties, d.Property) })
+	return Standing{changedProperties: e.changedProperties(resp)}
 }
 
 // And returns the standing of a comparison between two responses.
@@ -165,12 +119,12 @@ func (s Standing) And(other Standing) Standing {
 	case other.Kind != Counts:
 		return other
 	}
-	values := map[string]*target.Failure{}
-	maps.Copy(values, other.values)
-	for property, why := range s.values {
-		values[property] = cmp.Or(why, values[property])
+	changed := map[string]*target.Failure{}
+	maps.Copy(changed, other.changedProperties)
+	for property, why := range s.changedProperties {
+		changed[property] = cmp.Or(why, changed[property])
 	}
-	return Standing{values: values}
+	return Standing{changedProperties: changed}
 }
 
 // Sift returns those mismatches of a test case that count. If it had some and none does, the data has changed.
@@ -181,7 +135,7 @@ func (s Standing) Sift(mismatches []judge.Mismatch) ([]judge.Mismatch, Standing)
 	changed := Standing{Kind: DataChanged}
 	var left []judge.Mismatch
 	for _, m := range mismatches {
-		why, differs := s.values[m.Property()]
+		why, differs := s.changedProperties[m.Property()]
 		changed.Why = cmp.Or(changed.Why, why)
 		if !differs {
 			left = append(left, m)

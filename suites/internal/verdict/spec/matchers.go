@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
-	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // This file has the matchers that several areas share. The others stand below their specs.
@@ -22,21 +21,9 @@ func Missed(mismatches ...Mismatch) Outcome {
 // BlockedBy is a case that cannot be judged, because it breaks another requirement or one whose id starts so.
 func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
 
-// WrongStatus is a mismatch in the response's status.
-func WrongStatus(resp *Response, expected string) Mismatch {
-	return Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(resp.Status)}
-}
-
 // StatusAmong passes a response with one of the statuses.
 func StatusAmong(resp *Response, wanted ...int) Outcome {
-	if slices.Contains(wanted, resp.Status) {
-		return Passed()
-	}
-	var texts []string
-	for _, status := range wanted {
-		texts = append(texts, target.StatusText(status))
-	}
-	return Missed(WrongStatus(resp, strings.Join(texts, " or ")))
+	return Missed(resp.StatusAmong(wanted...)...)
 }
 
 // WhenReadable runs a check on a response that is 200 and JSON. Any other is another requirement's failure.
@@ -72,12 +59,7 @@ func RightIn(resp *Response, aspect judge.Aspect) Outcome {
 }
 
 // Refused is a 4xx that holds none of the requested account's data.
-func Refused(resp *Response) Outcome {
-	if resp.Is4xx() {
-		return Missed(resp.Problems(judge.AccountData)...)
-	}
-	return Missed(append([]Mismatch{WrongStatus(resp, "a refusal (4xx)")}, resp.Problems(judge.AccountData)...)...)
-}
+func Refused(resp *Response) Outcome { return Missed(resp.AsRefusal()...) }
 
 // AllBeRefused matches refusals.
 func AllBeRefused() Matcher { return All(Refused) }

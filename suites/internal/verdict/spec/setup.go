@@ -7,7 +7,6 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/change"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/lookup"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -29,8 +28,6 @@ type Setup struct {
 	Secrets *target.Secrets
 	// Lab is nil unless the run may create objects.
 	Lab *change.Lab
-	// Lookup is nil for a fixture from a file, which the other operations have no say in.
-	Lookup *lookup.Lookup
 	// Fetch sends a request that a check compares with. It is nil unless the specs have sent nothing themselves.
 	Fetch func(Request) *Response
 	Log   interface {
@@ -56,16 +53,17 @@ func (u *Setup) Close(ctx context.Context) {
 	u.work(func() {
 		u.closed = true
 		u.Session.Finish(ctx)
-		overlooked := slices.DeleteFunc(
-			slices.Concat(u.Session.Responses, u.Session.Besides),
-			func(resp *Response) bool {
-				return !u.isOverlooked(resp)
-			},
-		)
+		var overlooked []*Response
+		for _, resp := range slices.Concat(u.Session.Responses(), u.Session.Incidental()) {
+			if u.isOverlooked(resp) {
+				overlooked = append(overlooked, resp)
+			}
+		}
 		for _, judgeLateResponses := range u.followUps {
 			judgeLateResponses(ctx, overlooked)
 		}
 		u.Table.RecordPostponed()
+		u.Table.HasLostLogins = u.Session.LostLogins() != nil
 	})
 }
 

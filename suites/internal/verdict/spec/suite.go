@@ -5,7 +5,6 @@ package spec
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/onsi/ginkgo/v2"
 	"github.com/onsi/gomega"
@@ -14,7 +13,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -30,6 +28,8 @@ type (
 	Mismatch = judge.Mismatch
 	// Outcome is what a check makes of one Response.
 	Outcome = tally.Outcome
+	// Check judges one Response.
+	Check = func(*Response) Outcome
 	// Matcher judges Responses.
 	Matcher = types.GomegaMatcher
 	// Area declares the specs for one part of the specification.
@@ -118,7 +118,7 @@ func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Respon
 	got.usual = true
 	if len(pairs) > 0 && len(got.list) == 0 {
 		got.leftOut = "the server sets no cookie"
-		if slices.ContainsFunc(s.setup.Session.Responses, func(resp *Response) bool {
+		if slices.ContainsFunc(s.setup.Session.Responses(), func(resp *Response) bool {
 			return resp.Request.Jar != nil && resp.Header("Set-Cookie") != ""
 		}) {
 			got.leftOut, got.usual = cookiesKeptBack(s.URL), false
@@ -138,7 +138,7 @@ func cookiesKeptBack(url target.URL) string {
 // FirstContact returns the redirect that ended the preflight if one did, and else the response to the best request.
 func (s *Suite) FirstContact(node context.Context) Responses {
 	contact := s.Send(node, []Request{s.World.BestRequest()})
-	if redirect := s.setup.Session.Redirect; redirect != nil {
+	if redirect := s.setup.Session.Redirect(); redirect != nil {
 		contact.list = []*Response{redirect}
 	}
 	return contact
@@ -146,7 +146,7 @@ func (s *Suite) FirstContact(node context.Context) Responses {
 
 // LostLogins returns a response that does not count for each login that the server has rejected.
 func (s *Suite) LostLogins(node context.Context) Responses {
-	return s.gather(node, func(context.Context) []*Response { return slices.Clone(s.setup.Session.Lost) })
+	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.LostLogins() })
 }
 
 // NeverLoggedIn reports a request whose login the server has rejected from the start.
@@ -166,7 +166,7 @@ func (s *Suite) ResponseTo(request Request) *Response {
 func (s *Suite) Standing(resp *Response) standing.Standing { return s.setup.Session.Standing(resp) }
 
 // Counts reports a response that has come and counts.
-func (s *Suite) Counts(resp *Response) bool { return s.setup.Session.Evidence.Counts(resp) }
+func (s *Suite) Counts(resp *Response) bool { return s.setup.Session.Counts(resp) }
 
 func (s *Suite) gather(node context.Context, send func(context.Context) []*Response) Responses {
 	got := Responses{setup: s.setup, row: s.row}
@@ -187,68 +187,3 @@ func (s *Suite) SendVariants(node context.Context, requests []Request) Responses
 	got.leftOut = leftOut
 	return got
 }
-
-// FreshLogins are the bad logins of an account that is made just now, if the run may and the server will.
-func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (requests []Request) {
-	s.gather(node, func(ctx context.Context) []*Response {
-		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped == nil {
-			var serverError string
-			requests, serverError = lab.BadLogins(ctx, kind)
-			if serverError != "" && s.stopped(ctx) == nil {
-				s.noteServerError(serverError)
-			}
-		}
-		return nil
-	})
-	return requests
-}
-
-// stopped is for after an admin operation has failed. It returns the reason if that is the end of the whole run.
-func (s *Suite) stopped(ctx context.Context) *target.Failure {
-	s.setup.Session.CheckConnection(ctx)
-	if ctx.Err() != nil {
-		return target.Interrupted(ctx)
-	}
-	return s.setup.Session.Stopped
-}
-
-func (s *Suite) noteServerError(serverError string) {
-	if serverError != "" {
-		s.row.ServerError = serverError
-		s.Notice(s.row.ID + " could not be tested in full: " + serverError + ".")
-	}
-}
-
-// After makes the changes of a kind, and returns the responses once they are right or the time to settle is over.
-func (s *Suite) After(node context.Context, kind change.Kind) Responses {
-	var refusals []string
-	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
-		lab, session := s.setup.Lab, s.setup.Session
-		if lab == nil {
-			return []*Response{{Planned: true}}
-		}
-		if session.Stopped != nil && !lab.Begun() {
-			return []*Response{{NoResponse: session.Stopped}}
-		}
-		result := lab.Result(ctx, kind)
-		for _, c := range result.Cases {
-			responses = append(responses, c.Response)
-		}
-		if len(result.Refusals)+len(result.ServerErrors) > 0 || responses == nil {
-			if stopped := s.stopped(ctx); stopped != nil {
-				return append(responses, &Response{NoResponse: stopped})
-			}
-		}
-		if result.Cold != nil {
-			responses = append(responses, &Response{NoResponse: result.Cold})
-		}
-		refusals = result.Refusals
-		s.noteServerError(strings.Join(result.ServerErrors, "; "))
-		return responses
-	})
-	got.leftOut = strings.Join(refusals, "; ")
-	return got
-}
-
-// Settled reports whether a response after a change is the right one.
-func (s *Suite) Settled(resp *Response) bool { return s.setup.Lab.Settled(resp) }

@@ -44,7 +44,7 @@ func (t *Table) Waivable() []*judge.Response {
 		responses = append(responses, miss.Response)
 	}
 	for _, p := range t.postponed {
-		responses = append(responses, p.unreproduced)
+		responses = append(responses, p.outcome.Standing.CameOnce)
 	}
 	return responses
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // These keep a report small when every case fails.
@@ -29,8 +30,8 @@ type Outcome struct {
 	BlockedBy string
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
-	// Standing is that of the test case. Unless it counts, there is no pass.
-	Standing standing.Standing
+	// Standing says what becomes of the test case unless it fails.
+	Standing standing.TestCase
 	// KeepsWaiver marks a pass that does not show a waiver to be needless, since an earlier release may have
 	// missed here.
 	KeepsWaiver bool
@@ -63,48 +64,61 @@ type Row struct {
 	waivers              []*waivers.Waiver
 	places               []string // of Findings
 	blockedBy            []string
-	// lost says why cases were lost whose loss the others make up for.
-	lost        string
-	obstacle    string
-	decided     report.Status
-	isFinished  bool
-	keepsWaiver bool
+	// rejectedLogin is why test cases were left to other logins, and obstacle why the first one is untested.
+	rejectedLogin *target.Failure
+	obstacle      error
+	decided       report.Status
+	isFinished    bool
+	keepsWaiver   bool
 	// compares means that its test cases compare two responses.
 	compares bool
 	kinds    []requestKind // of its requests
 }
 
-// Record adds one case. A response that never came counts as untested, unless it fails even so.
+// Record adds one test case.
 func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 	if login := resp.Request.Login(); login != nil && resp.Planned {
 		r.Callers[login] = true
 	}
 	r.seen.add(resp)
+	if outcome.Standing.Effect == standing.Postponed {
+		r.postpone(resp, outcome)
+		return
+	}
 	r.compares = r.compares || outcome.Against != nil
 	r.noteKind(resp.Request)
-	switch obstacle := outcome.Standing.Why; {
-	case len(outcome.Mismatches) > 0 && r.miss(resp, outcome):
+	if len(outcome.Mismatches) > 0 && r.miss(resp, outcome) {
 		r.count(resp)
-	case outcome.Standing.Kind == standing.DataChanged && obstacle == nil:
+		return
+	}
+	switch outcome.Standing.Effect {
+	case standing.Judged:
+		r.recordJudged(resp, outcome)
+	case standing.Excused:
 		r.ExcusedCases++
-		r.lost = "the accounts of its test cases changed during the run"
-	case obstacle.IsRejection() && r.ID != "AUTHN-BASIC": // that one is about the login itself
+	case standing.LeftToOtherLogins:
 		r.UntestedCases++
-		r.lost = obstacle.Error()
-	case obstacle != nil:
+		r.rejectedLogin = outcome.Standing.Why
+	case standing.Waived:
+	default:
 		r.UntestedCases++
-		r.Obstruct(r.table.explain(obstacle, r.ID))
-	case outcome.BlockedBy != "":
+		r.Obstruct(outcome.Standing.Why)
+	}
+}
+
+// recordJudged takes a test case that has not failed.
+func (r *Row) recordJudged(resp *judge.Response, outcome Outcome) {
+	if outcome.BlockedBy != "" {
 		r.UntestedCases++
 		if !slices.Contains(r.blockedBy, outcome.BlockedBy) {
 			r.blockedBy = append(r.blockedBy, outcome.BlockedBy)
 		}
-	default:
-		r.count(resp)
-		r.passed.add(resp)
-		r.table.passed.add(resp)
-		r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
+		return
 	}
+	r.count(resp)
+	r.passed.add(resp)
+	r.table.passed.add(resp)
+	r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
 }
 
 // Seen reports a response that is a test case of the requirement.
@@ -147,12 +161,12 @@ func (r *Row) count(resp *judge.Response) {
 	}
 }
 
-// Obstruct notes a cause that kept the requirement from being tested in full.
-func (r *Row) Obstruct(cause string) {
-	if r.obstacle == "" {
-		r.obstacle = cause
+// Obstruct notes something that kept the requirement from being tested in full.
+func (r *Row) Obstruct(why error) {
+	if r.obstacle == nil {
+		r.obstacle = why
 	}
-	r.table.Obstruct(cause)
+	r.table.obstacles.add(why, r.ID)
 }
 
 // Decide gives the requirement a status that needs no cases.
@@ -186,7 +200,7 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 	if r.Level == report.Must && resp.Came() {
 		r.table.missed |= resp.Aspects()
 	}
-	isRejectedLogin := outcome.Standing.Kind == standing.LoginRejected && r.ID == "AUTHN-BASIC"
+	isRejectedLogin := outcome.Standing.Effect == standing.LoginFailed
 	if isRejectedLogin {
 		r.table.waivedObstacles[resp] = open == nil
 	}
@@ -275,8 +289,8 @@ func (r *Row) Result() report.Requirement {
 		q.Status = r.decided
 	case r.FailedCases > 0 && r.IsBinding():
 		q.Status = report.Failed
-	case r.obstacle != "":
-		q.Status, q.Reason = report.Untested, r.obstacle
+	case r.obstacle != nil:
+		q.Status, q.Reason = report.Untested, r.table.obstacles.word(r.obstacle)
 	case !r.isFinished:
 		q.Status, q.Reason = report.Untested, "its spec did not run to the end"
 	case r.FailedCases > 0:
@@ -303,8 +317,10 @@ func (r *Row) Result() report.Requirement {
 // whyNoCase also reports whether that is only for what the fixture lacks, which --allow-untested accepts.
 func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
-	case r.lost != "":
-		return r.lost, r.ExcusedCases == 0 && r.table.Row("AUTHN-BASIC").WaivedCases > 0
+	case r.ExcusedCases > 0:
+		return "the accounts of its test cases changed during the run", false
+	case r.rejectedLogin != nil:
+		return r.rejectedLogin.Error(), r.table.Row("AUTHN-BASIC").WaivedCases > 0
 	case r.table.HasLostLogins:
 		return "the logins that work have no test case for it; it needs " + r.Needs, true
 	case r.table.Gaps != nil:

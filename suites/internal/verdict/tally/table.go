@@ -15,8 +15,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-const mostObstacles = 20
-
 // Describer describes responses for findings.
 type Describer interface {
 	Case(*judge.Response) report.Case
@@ -25,13 +23,10 @@ type Describer interface {
 
 // Table has one row for each requirement.
 type Table struct {
-	Rows      []*Row
-	Obstacles []string
-	Misses    []Miss
+	Rows   []*Row
+	Misses []Miss
 	// Describer must be set before a case is recorded.
 	Describer Describer
-	// HasPrefix means that the run's prefix is taken off names before waivers see them, since it differs in each run.
-	HasPrefix bool
 	// Gaps are why a provisioned fixture may lack a case.
 	// HadServerError means that not all of them are the server's policy, so that --allow-untested excuses none.
 	Gaps           []string
@@ -55,14 +50,13 @@ type Table struct {
 	doubtful        []Miss
 	waivedObstacles map[*judge.Response]bool
 	postponed       []postponed
-	// explained has the text for each cause of a missing response.
-	explained map[string]string
+	obstacles       obstacles
 }
 
 // New returns empty rows.
 func New() *Table {
 	t := &Table{
-		needed: map[*waivers.Waiver]bool{}, explained: map[string]string{}, Judged: model.NewCover(),
+		needed: map[*waivers.Waiver]bool{}, Judged: model.NewCover(),
 		waivedObstacles: map[*judge.Response]bool{},
 	}
 	for _, requirement := range contract.All() {
@@ -103,35 +97,6 @@ func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.miss
 
 // Waived reports a rejected login, or a response that could not be reproduced, that waivers cover.
 func (t *Table) Waived(resp *judge.Response) bool { return t.waivedObstacles[resp] }
-
-// Obstruct notes, once, a cause that kept something from being tested.
-func (t *Table) Obstruct(cause string) {
-	if len(t.Obstacles) < mostObstacles && !slices.Contains(t.Obstacles, cause) {
-		t.Obstacles = append(t.Obstacles, cause)
-	}
-}
-
-// explain words all failures with one cause alike, naming the first request and its requirement.
-func (t *Table) explain(failure *target.Failure, requirement string) string {
-	if t.explained[failure.Cause] == "" {
-		t.explained[failure.Cause] = failure.Error()
-		if failure.Request != "" {
-			t.explained[failure.Cause] += " It tests " + requirement + "."
-		}
-	}
-	return t.explained[failure.Cause]
-}
-
-// Fail notes a failure that belongs to no one requirement.
-func (t *Table) Fail(failure *target.Failure) string {
-	t.Obstruct(t.Wording(failure))
-	return t.Wording(failure)
-}
-
-// Wording returns a failure as it stands among the obstacles.
-func (t *Table) Wording(failure *target.Failure) string {
-	return cmp.Or(t.explained[failure.Cause], failure.Error())
-}
 
 // Results returns every requirement as it stands.
 func (t *Table) Results() []report.Requirement {
@@ -180,9 +145,11 @@ func (t *Table) isNotWaived(blocker string) bool {
 	})
 }
 
+func (t *Table) hasPrefix() bool { return t.World != nil && t.World.Prefix != "" }
+
 func (t *Table) party(a *model.Account) waivers.Party {
 	name := a.UserName
-	if t.HasPrefix {
+	if t.hasPrefix() { // it differs in each run, so waivers do not see it
 		name = model.WithoutPrefix(name)
 	}
 	return waivers.Party{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
@@ -202,7 +169,7 @@ func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.F
 	f := waivers.Failure{
 		Caller: waivers.Party{Name: request.CallerName()}, Details: request.Details(),
 		Note: request.LastingNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
-		ByChance: t.HasPrefix && t.World != nil && t.World.ChosenForItsIDs(request),
+		ByChance: t.hasPrefix() && t.World.ChosenForItsIDs(request),
 	}
 	if login := request.Login(); login != nil {
 		f.Caller = t.party(login)
@@ -213,26 +180,6 @@ func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.F
 		f.Subject = waivers.Party{Name: request.LastingID(), FormerName: request.ID}
 	}
 	return f
-}
-
-// Abandon makes the cause the run's one obstacle, and gives it to every requirement whose spec has not finished.
-// A requirement that has met another obstacle before keeps that as its reason.
-func (t *Table) Abandon(cause string) {
-	t.Obstacles = []string{cause}
-	for _, row := range t.Rows {
-		if !row.Finished() {
-			row.Obstruct(cause)
-		}
-	}
-}
-
-// NeverBegan is Abandon for a run whose settings or files are unusable, which is an error and no obstacle.
-func (t *Table) NeverBegan() {
-	for _, row := range t.Rows {
-		if !row.Finished() && row.obstacle == "" {
-			row.obstacle = "the run stopped at an error in its settings or files"
-		}
-	}
 }
 
 // UntestedClasses returns those that no test case among the responses has had.

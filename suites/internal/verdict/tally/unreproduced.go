@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 )
 
@@ -11,7 +12,8 @@ import (
 // unless intermittent waivers cover all that is wrong with them.
 
 // RecordUnreproduced takes one. It is a test case only if such waivers cover it.
-func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
+func (r *Row) RecordUnreproduced(resp *judge.Response) {
+	outcome := r.CheckAsIs(resp)
 	if len(outcome.Mismatches) == 0 {
 		return
 	}
@@ -36,25 +38,29 @@ func (r *Row) RecordUnreproduced(resp *judge.Response, outcome Outcome) {
 
 // postponed is a test case that depends on such a response.
 type postponed struct {
-	row                *Row
-	resp, unreproduced *judge.Response
-	outcome            Outcome
+	row     *Row
+	resp    *judge.Response
+	outcome Outcome
 }
 
-// Postpone keeps a test case until every requirement has seen the response that it depends on.
-func (r *Row) Postpone(resp, unreproduced *judge.Response, outcome Outcome) {
-	r.seen.add(resp)
-	r.table.postponed = append(r.table.postponed, postponed{r, resp, unreproduced, outcome})
+// postpone keeps a test case until every requirement has seen the response that it depends on.
+func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
+	if outcome.Standing.CameOnce == resp {
+		r.RecordUnreproduced(resp)
+	}
+	r.table.postponed = append(r.table.postponed, postponed{row: r, resp: resp, outcome: outcome})
 }
 
-// RecordPostponed counts them as untested, unless that response is waived. It may also be a right one,
-// whose repeat has met a fault that an intermittent waiver knows of.
+// RecordPostponed is for after the last spec.
 func (t *Table) RecordPostponed() {
 	hasKnownFault := slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Intermittent })
 	for _, p := range t.postponed {
-		isRight := !slices.ContainsFunc(t.doubtful, func(miss Miss) bool { return miss.Response == p.unreproduced })
-		if !t.Waived(p.unreproduced) && (!isRight || !hasKnownFault) {
-			p.row.Record(p.resp, p.outcome)
-		}
+		once, outcome := p.outcome.Standing.CameOnce, p.outcome
+		outcome.Standing = outcome.Standing.Resolve(standing.Waivers{
+			Accept:                t.Waived(once),
+			IsRight:               !slices.ContainsFunc(t.doubtful, func(miss Miss) bool { return miss.Response == once }),
+			KnowIntermittentFault: hasKnownFault,
+		})
+		p.row.Record(p.resp, outcome)
 	}
 }

@@ -1,0 +1,73 @@
+package dataset
+
+import (
+	"context"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+)
+
+func (d *Dataset) provision(ctx context.Context) (err error) {
+	d.journal, err = NewJournal(d.cfg, d.conn)
+	if err != nil {
+		return err
+	}
+	d.beginRemoval, d.endRemoval = announceRemoval(ctx, d.journal)
+	d.Admin, err = live.LogIn(ctx, d.conn.Client, d.cfg.Login)
+	if err != nil {
+		return err
+	}
+	d.log.At("provisioning")
+	PointOutRuns(ctx, d.cfg, d.conn, d.Admin, d.log)
+	// A kill, or a host's Ginkgo at its third signal, leaves no time to say this later.
+	d.log.Notice("Creating tenants, roles and accounts named " + d.journal.Prefix + "*. " +
+		"If this process is killed, remove them with: " + d.cfg.CleanupCommand(d.conn.Client, d.journal.Prefix))
+	d.Maker, d.Fixture = d.Admin.Provisioner(d.journal, d.cfg.Settle), live.Provisional(d.journal.Prefix)
+	if err := d.Maker.Create(ctx, d.Fixture); err != nil {
+		return err
+	}
+	d.Gaps, d.Troubles, d.ShownWrongly = d.Maker.Shortfalls(), d.Maker.Troubles(), d.Maker.ShownWrongly()
+	if d.Gaps != nil {
+		d.log.Notice("The server does not hold everything as it was sent: " + strings.Join(d.Gaps, "; ") + ".")
+	}
+	return nil
+}
+
+// Prefix starts the name of each object that the run creates. It is for a run that provisions.
+func (d *Dataset) Prefix() string { return d.journal.Prefix }
+
+// NewJournal starts the record of a provisioned run.
+func NewJournal(cfg config.Config, conn *connection.Connection) (*live.Journal, error) {
+	dir, err := cfg.Journals()
+	if err != nil {
+		return nil, err
+	}
+	return live.NewJournal(dir, conn.Identity())
+}
+
+// Remove deletes what was provisioned and is not kept, also after an interrupt. It returns what may be left.
+func (d *Dataset) Remove(ctx context.Context) []string {
+	if d.journal == nil {
+		return nil
+	}
+	d.beginRemoval()
+	defer d.endRemoval()
+	var sweep live.Sweep
+	if d.Maker != nil {
+		d.log.At("clean-up")
+		sweep = d.Admin.CleanUp(context.WithoutCancel(ctx), d.journal, false)
+		if notice := d.Admin.CuredErrors(); notice != "" {
+			d.log.Notice(notice)
+		}
+	}
+	if len(sweep.Left) > 0 {
+		d.journal.Release()
+		return append(sweep.Left, "To remove these: "+d.cfg.CleanupCommand(d.conn.Client, ""))
+	}
+	if err := d.journal.Discard(); err != nil {
+		d.log.Notice("The finished clean-up journal could not be removed: " + err.Error())
+	}
+	return nil
+}

@@ -1,0 +1,147 @@
+package judge
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+)
+
+// This file has the suite's one table of an account's properties. A test compares it with the schema.
+
+// property is one documented value of an account.
+type property struct {
+	// path has the keys that lead to the value, with dots between them.
+	path string
+	// aspect is what a wrong value is a fault in.
+	aspect Aspect
+	rule   rule
+	// ignoredFor reports an account whose value is up to the server. It may be nil.
+	ignoredFor func(*model.Account) bool
+}
+
+// rule is how a value of one type is expected and compared.
+type rule struct {
+	// expected returns the value as JSON has it, or nil for an optional value that is not set.
+	expected func(*model.Account) any
+	compare  func(c comparison, aspect Aspect, actual value, requested *model.Account)
+	// entryKeys are those of each entry, in a list of objects.
+	entryKeys []string
+}
+
+// The two properties that come only with the flag.
+const (
+	tenantNameKey   = "tenantName"
+	administeredKey = "tenantsAdministered"
+)
+
+var properties = sync.OnceValue(func() []property {
+	type account = *model.Account
+	// The server may or may not have lifted a lock that is about to end.
+	lockEnding := func(a account) bool { return a.LockEnding }
+	lockTime := func(path string, of func(account) string) property {
+		// A server may note its own times for a lock that was set without any.
+		ignored := func(a account) bool { return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" }
+		return property{path: path, aspect: StatusInfo, rule: timestamp(of), ignoredFor: ignored}
+	}
+	return []property{
+		{path: "id", aspect: Identity, rule: integer(func(a account) int64 { return a.ID })},
+		{path: "userName", aspect: Identity, rule: text(func(a account) string { return a.UserName })},
+		{path: "tenantId", aspect: Identity, rule: integer(func(a account) int64 { return a.TenantID })},
+		{
+			path: "statusInfo.status", aspect: StatusInfo,
+			rule: integer(func(a account) int64 { return a.StatusInfo.Status }),
+		},
+		{
+			path: "statusInfo.accountLocked", aspect: StatusInfo, ignoredFor: lockEnding,
+			rule: optionalFlag(func(a account) bool { return a.StatusInfo.AccountLocked }),
+		},
+		lockTime("statusInfo.accountLockedAt", func(a account) string { return a.StatusInfo.AccountLockedAt }),
+		lockTime("statusInfo.accountLockedUntil", func(a account) string { return a.StatusInfo.AccountLockedUntil }),
+		{
+			path: "passwordInfo.passwordStatus", aspect: PasswordInfo,
+			rule: integer(func(a account) int64 { return a.PasswordInfo.PasswordStatus }),
+		},
+		{
+			path: "passwordInfo.passwordExpiration", aspect: PasswordInfo,
+			rule: timestamp(func(a account) string { return a.PasswordInfo.PasswordExpiration }),
+		},
+		{
+			path: "permissions.roles", aspect: Permissions,
+			rule: ids(value.integers, func(a account) []int64 { return a.Permissions.Roles }),
+		},
+		{
+			path: "permissions.permissions", aspect: Permissions,
+			rule: ids(value.integers, func(a account) []int64 { return a.Permissions.Permissions }),
+		},
+		{path: "authenticationInfo.authUsers", aspect: AuthenticationInfo, rule: authUsers()},
+		{path: tenantNameKey, aspect: DetailsValues, rule: text(func(a account) string { return a.Tenant.Name })},
+		{
+			path: administeredKey, aspect: DetailsValues,
+			rule: ids(tenantIDs, func(a account) []int64 { return a.TenantsAdministered }),
+		},
+	}
+})
+
+// topKey returns the key under which the account itself has the property, or the object that holds it.
+func (p property) topKey() string {
+	key, _, _ := strings.Cut(p.path, ".")
+	return key
+}
+
+func (p property) in(root value) value {
+	for key := range strings.SplitSeq(p.path, ".") {
+		root = root.get(key)
+	}
+	return root
+}
+
+func (p property) isCompared(requested *model.Account) bool {
+	return requested.Knows(p.topKey()) && (p.ignoredFor == nil || !p.ignoredFor(requested))
+}
+
+func isDetail(key string) bool { return key == tenantNameKey || key == administeredKey }
+
+// topKeys returns those of the account itself, in the order of the table.
+var topKeys = sync.OnceValue(func() (keys []string) {
+	for _, p := range properties() {
+		keys = append(keys, p.topKey())
+	}
+	return slices.Compact(keys)
+})
+
+// nestedKeys returns those of the objects within an account.
+var nestedKeys = sync.OnceValue(func() (keys []string) {
+	for _, p := range properties() {
+		keys = slices.Concat(keys, strings.Split(p.path, ".")[1:], p.rule.entryKeys)
+	}
+	return keys
+})
+
+// Keys returns every documented key of an account, at any depth.
+func Keys() []string { return slices.Concat(topKeys(), nestedKeys()) }
+
+// Expected returns what JSON should have at a path of an account, such as statusInfo or statusInfo.status. An optional
+// value that is not set is given as unset. The result is nil for a path that is not documented.
+func Expected(account *model.Account, path string, unset any) any {
+	members := map[string]any{}
+	for _, p := range properties() {
+		key, isMember := strings.CutPrefix(p.path, path+".")
+		if p.path != path && !isMember {
+			continue
+		}
+		expected := p.rule.expected(account)
+		if expected == nil {
+			expected = unset
+		}
+		if !isMember {
+			return expected
+		}
+		members[key] = expected
+	}
+	if len(members) == 0 {
+		return nil
+	}
+	return members
+}

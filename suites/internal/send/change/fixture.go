@@ -1,0 +1,65 @@
+package change
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// AwaitFixture waits for the endpoint to catch up with a fixture that has just been created. It judges nothing.
+func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials) {
+	deadline := time.Now().Add(l.Settle)
+	admin := &model.Account{Account: &fixtures.Account{
+		UserName: administrator.Name, Login: &fixtures.Login{Password: administrator.Password},
+		Permissions: fixtures.Permissions{Permissions: []int64{fixtures.Administrator}},
+	}}
+	var requests []model.Request
+	for _, account := range l.World.Accounts {
+		requests = append(requests, model.Request{Caller: admin, Account: account, Query: model.DetailsTrue})
+	}
+	ask := func(requests ...model.Request) []*judge.Response {
+		return l.Session.Together(ctx, session.Probes(false, requests...))
+	}
+	rejected := func(a *judge.Response) bool { return a.LikeBadLogin }
+	// This login is somebody's, so it goes alone first, and never again if it may have been rejected.
+	first := ask(requests[0])[0]
+	if first.Came() &&
+		(first.HoldsAccount() || first.ErrorCode() == judge.MissingUserCode || first.Status == http.StatusNotFound) {
+		target.Poll(ctx, deadline, func(late bool) bool {
+			responses := ask(requests...)
+			return late || slices.ContainsFunc(responses, rejected) || !slices.ContainsFunc(responses, lagging)
+		})
+	}
+	var open []model.Request
+	for _, caller := range l.World.Callers {
+		if request := l.World.FirstRequest(caller); request.Allowed() {
+			open = append(open, request)
+		}
+	}
+	anyRejected := false // its next try is the preflight's, after all the waiting
+	target.Poll(ctx, deadline, func(late bool) bool {
+		responses := ask(open...)
+		open = nil
+		for _, resp := range responses {
+			anyRejected = anyRejected || rejected(resp)
+			if lagging(resp) && !rejected(resp) {
+				open = append(open, resp.Request)
+			}
+		}
+		return late || open == nil && !anyRejected
+	})
+}
+
+// lagging reports a response that may be from before a create or a PUT.
+func lagging(a *judge.Response) bool {
+	stale := func(aspect judge.Aspect) bool { return a.Problems(aspect) != nil }
+	values := []judge.Aspect{judge.StatusInfo, judge.PasswordInfo, judge.Permissions, judge.DetailsValues}
+	return a.Came() && (a.Is4xx() || !stale(judge.Schema) && slices.ContainsFunc(values, stale))
+}

@@ -1,0 +1,117 @@
+package session
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// asker sends the health checks and repeats that package origin needs for its decision on one round.
+type asker struct {
+	ctx        context.Context //nolint:containedctx // origin, which calls back, knows of no I/O
+	dispatcher *dispatcher
+	mode       origin.Mode
+	sent       []*attempt
+	// impatient means that a block is not waited out.
+	impatient bool
+
+	// attempts leads from each response, as origin knows it, back to its attempt.
+	attempts map[*origin.Response]*attempt
+	// silence is why the last health check got no response at all.
+	silence *target.Failure
+	// loginRejected means that a repeat of an allowed request was rejected, after which no more repeats are sent.
+	loginRejected bool
+}
+
+func (k *asker) forOrigin(attempts []*attempt) (responses []*origin.Response) {
+	for _, a := range attempts {
+		if known := a.forOrigin(); known != nil {
+			k.attempts[known] = a
+			responses = append(responses, known)
+		}
+	}
+	return responses
+}
+
+// AwaitUnblocked sends each login once at most if it is rejected, since the server may be counting.
+func (k *asker) AwaitUnblocked() []*origin.Response {
+	sender, checks := k.dispatcher.sender, &k.dispatcher.healthChecks
+	if slices.ContainsFunc(k.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {
+		sender.client.Revive()
+	}
+	var rejected []*model.Account
+	tries := 0
+	sent := sender.awaitUnblocked(k.ctx, checks.takeOne(), func(check *attempt) *attempt {
+		tries++
+		switch {
+		case check.works(), k.impatient && tries > 1:
+			return nil
+		case !check.inOutage() && !check.responded():
+			k.silence = check.response.NoResponse
+			return nil
+		case check.response.LikeBadLogin && check.request.Caller != nil:
+			rejected = append(rejected, check.request.Caller)
+		}
+		return checks.takeOne(rejected...)
+	})
+	checks.sent += len(sent)
+	return k.forOrigin(sent)
+}
+
+// Repeat sends a wrong password under another name, so that it counts against no account.
+func (k *asker) Repeat(of []*origin.Response, times, healthChecks int) []*origin.Response {
+	var originals []*attempt
+	for _, known := range of[:min(times, len(of))] {
+		originals = append(originals, k.attempts[known])
+	}
+	around := k.dispatcher.healthChecks.take(healthChecks)
+	half := len(around) / 2
+	return k.sendRepeats(slices.Concat(around[:half], copies(originals, times), around[half:]))
+}
+
+// RepeatInCompany adds a few requests of the same kind and caller that have not been sent.
+func (k *asker) RepeatInCompany(known *origin.Response) []*origin.Response {
+	const company, mostUnsent = 48, 3
+	a := k.attempts[known]
+	unsent := k.dispatcher.world.Requests(func(other model.Request) bool {
+		_, asked := k.dispatcher.known[keyOf(other)]
+		return other.Caller == a.request.Caller && other.Forbidden() == a.request.Forbidden() && !asked
+	})
+	neighbours := where(k.sent, func(other *attempt) bool { return other.request.Caller != nil })
+	at := slices.Index(neighbours, a)
+	neighbours = neighbours[max(0, at-company/2):min(len(neighbours), at+company/2)]
+	again := copies(slices.Concat(attemptsAt(unsent[:min(mostUnsent, len(unsent))]), neighbours), company)
+	return k.sendRepeats(again)
+}
+
+// sendRepeats sends requests that are no test cases.
+func (k *asker) sendRepeats(attempts []*attempt) []*origin.Response {
+	if k.loginRejected {
+		return nil
+	}
+	retry := target.RetryFreely
+	if k.mode == origin.Variant {
+		retry = target.RetryOdd
+	}
+	k.dispatcher.sender.sendAll(k.ctx, retry, attempts)
+	k.dispatcher.healthChecks.sent += len(attempts)
+	isRejected := func(a *attempt) bool { return a.request.Allowed() && a.response.LikeBadLogin }
+	k.loginRejected = k.mode == origin.Usual && len(attempts) > 1 && slices.ContainsFunc(attempts, isRejected)
+	return k.forOrigin(attempts)
+}
+
+// copies returns n new attempts at the requests of these.
+func copies(attempts []*attempt, n int) []*attempt {
+	fresh := make([]*attempt, n)
+	for i := range fresh {
+		a := attempts[i%len(attempts)]
+		fresh[i] = &attempt{request: a.request, after: a.after, mode: a.mode, forEvidence: true}
+		if a.request.CountsTowardsLock() {
+			fresh[i].request = a.request.UnderAnotherName()
+		}
+	}
+	return fresh
+}

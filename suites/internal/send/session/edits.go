@@ -1,0 +1,149 @@
+package session
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/lookup"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// editSearch finds out whether somebody's edit of an account explains a wrong response.
+type editSearch struct {
+	session *Session
+	lookup  *lookup.Lookup
+	// checked has the responses that have had their look-up.
+	checked map[*judge.Response]bool
+}
+
+// UseLookup has the session ask the other admin operations about wrong responses. Call it before Preflight.
+func (s *Session) UseLookup(ctx context.Context, l *lookup.Lookup) {
+	s.edits = &editSearch{session: s, lookup: l, checked: map[*judge.Response]bool{}}
+	l.RejectedLogins(ctx)
+}
+
+// HasLookup reports whether Explain does anything.
+func (s *Session) HasLookup() bool { return s.edits != nil }
+
+// Explain gathers the evidence on responses that have missed in some test case.
+func (s *Session) Explain(ctx context.Context, suspects []*judge.Response) {
+	if s.edits != nil {
+		s.edits.explain(ctx, suspects)
+	}
+}
+
+// explain looks the accounts up. While accounts are being changed, or if just one account is wrong, a response counts
+// only if it comes again between two look-ups.
+func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
+	var suspects []*judge.Response
+	for _, resp := range wrong {
+		if !x.checked[resp] {
+			x.checked[resp] = true
+			suspects = append(suspects, resp)
+		}
+	}
+	x.lookAt(ctx, suspects)
+	suspects = slices.DeleteFunc(suspects, func(resp *judge.Response) bool {
+		return !x.mayBeUndone(resp) || x.wasPolled(resp)
+	})
+	another := func(resp *judge.Response) bool { return resp.Request.Account != suspects[0].Request.Account }
+	if len(suspects) == 0 || !x.lookup.Busy() && slices.ContainsFunc(suspects, another) {
+		return
+	}
+	repeats := x.repeat(ctx, suspects)
+	x.lookAt(ctx, suspects)
+	for _, resp := range suspects {
+		recurs := slices.ContainsFunc(repeats, func(again *judge.Response) bool { return x.isAsWrong(again, resp) })
+		if !recurs && x.mayBeUndone(resp) {
+			x.session.ledger.note(resp, func(e *standing.Evidence) {
+				e.CameOnce, e.Doubt = true, &target.Failure{
+					Stage: target.StageAnswer,
+					Cause: "a wrong response could not be reproduced",
+					Fix:   "It may be a change that was undone, or a fault that shows only now and then. Run again.",
+				}
+			})
+		}
+	}
+}
+
+// wasPolled reports a response that has been repeated for as long as --settle, since the run's own change affects it.
+// No change affects an account of the fixture.
+func (x *editSearch) wasPolled(resp *judge.Response) bool {
+	request := resp.Request
+	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))
+}
+
+func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*judge.Response {
+	var requests []model.Request
+	for _, resp := range suspects {
+		times := 1
+		if len(suspects) <= logins.Nodes && resp.Request.Caller != nil { // just one node may have the fault
+			times = logins.Nodes
+		}
+		requests = append(requests, slices.Repeat([]model.Request{resp.Request}, times)...)
+	}
+	return x.session.Together(ctx, Probes(true, requests...))
+}
+
+// isAsWrong reports a repeat that has the status of the first response, and all of its unexplained values.
+func (x *editSearch) isAsWrong(again, first *judge.Response) bool {
+	isMended := func(m judge.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) }
+	return again.Request == first.Request && again.Status == first.Status &&
+		!slices.ContainsFunc(x.unexplained(first), isMended)
+}
+
+func (x *editSearch) unexplained(resp *judge.Response) []judge.Mismatch {
+	left, _ := x.session.Standing(resp).Sift(resp.ValueProblems())
+	return left
+}
+
+// mayBeUndone reports a wrong response that no known change explains, and that a change which was undone could.
+func (x *editSearch) mayBeUndone(resp *judge.Response) bool {
+	return x.session.Counts(resp) &&
+		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
+}
+
+// involved returns the accounts whose change could explain a response. Either may be nil.
+func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Account) {
+	switch {
+	case x.session.Standing(resp).Why.IsRejection():
+		return resp.Request.Caller, nil
+	case standing.TurnsOnAccess(resp):
+		return resp.Request.Login(), resp.Request.Account
+	case resp.ValueProblems() != nil, resp.Came() && resp.Request.Allowed() && resp.Request.Account.Unknown != nil:
+		return nil, resp.Request.Account
+	}
+	return nil, nil
+}
+
+// lookAt notes what the other operations show of the accounts of some responses.
+func (x *editSearch) lookAt(ctx context.Context, suspects []*judge.Response) {
+	accounts := map[*model.Account]bool{}
+	for _, resp := range suspects {
+		caller, requested := x.involved(resp)
+		accounts[caller], accounts[requested] = true, true
+	}
+	delete(accounts, nil)
+	if len(accounts) == 0 {
+		return
+	}
+	found, ledger := x.lookup.Examine(ctx, slices.Collect(maps.Keys(accounts))), x.session.ledger
+	for _, resp := range suspects {
+		edits, current := found.Edits(x.involved(resp))
+		if current == nil { // what an earlier look-up has shown stays, even if it has been undone
+			earlier := ledger.noted(resp)
+			edits.Account, edits.UnlikeNow = earlier.Account, earlier.UnlikeNow
+		} else if resp.ValueProblems() != nil {
+			edits.UnlikeNow = x.session.sender.inspector.Against(resp, current)
+		}
+		ledger.note(resp, func(e *standing.Evidence) { e.Edits = edits })
+		if found.Failure != nil && x.mayBeUndone(resp) {
+			ledger.note(resp, func(e *standing.Evidence) { e.Doubt = found.Failure })
+		}
+	}
+}

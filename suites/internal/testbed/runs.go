@@ -1,0 +1,101 @@
+package testbed
+
+import (
+	"cmp"
+	"iter"
+	"math/rand/v2"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/onsi/gomega"
+
+	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed/simulated"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// Simulate is a run that waits for no real time.
+func Simulate(t *testing.T, settings config.Settings) (result *report.Result) {
+	t.Helper()
+	simulated.Test(t, func(t *testing.T, network *simulated.Network) { result = RunOn(t, network, settings) })
+	return result
+}
+
+// RunOn is a run on a network of package simulated.
+func RunOn(t *testing.T, network *simulated.Network, settings config.Settings) *report.Result {
+	t.Helper()
+	settings.UseNetwork(network)
+	return suites.Run(t.Context(), suites.Settings(settings))
+}
+
+// OnLoopback serves the handler beyond the run, as a real target is.
+func OnLoopback(t *testing.T, settings config.Settings) config.Settings {
+	t.Helper()
+	server := httptest.NewServer(settings.Handler)
+	t.Cleanup(server.Close)
+	settings.Handler, settings.Target = nil, server.URL
+	return settings
+}
+
+// Seeds are many in .ci/sweeps, which sets TEST_SWEEPS.
+func Seeds(usual, large uint64) iter.Seq[uint64] {
+	first, _ := strconv.ParseUint(cmp.Or(os.Getenv("TEST_SEED"), "1"), 10, 64)
+	if os.Getenv("TEST_SWEEPS") != "" {
+		usual = large
+	}
+	return func(yield func(uint64) bool) {
+		for seed := first; seed < first+usual && yield(seed); seed++ { //nolint:revive // yield is the body
+		}
+	}
+}
+
+// NewDice returns the random numbers of a seed.
+func NewDice(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 23)) } //nolint:gosec // it must be seeded
+
+// Provision is a strict provisioned run on the simulated clock.
+func Provision(t *testing.T, s *Site, front Front, only ...string) *report.Result {
+	t.Helper()
+	settings := s.AsUser(t, front)
+	settings.Provision, settings.Strict, settings.Only = true, true, only
+	return Simulate(t, settings)
+}
+
+// StatusesBesidesChanges returns the statuses that every route must agree on.
+func StatusesBesidesChanges(result *report.Result) map[string]report.Status {
+	statuses := map[string]report.Status{}
+	for _, q := range result.Requirements {
+		if q.Area != "Changes" && q.ID != "PORT-OPTIONAL" { // a handler is served under port 80
+			statuses[q.ID] = q.Status
+		}
+	}
+	return statuses
+}
+
+// StatusOf returns that of one requirement.
+func StatusOf(result *report.Result, id string) report.Status {
+	i := slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })
+	return result.Requirements[i].Status
+}
+
+// ExitsWith is Simulate for a run that must end with an exit code.
+func ExitsWith(t *testing.T, code int, settings config.Settings) *report.Result {
+	t.Helper()
+	result := Simulate(t, settings)
+	gomega.NewWithT(t).Expect(result.ExitCode).To(gomega.Equal(code), "%s", Said(result))
+	return result
+}
+
+// Waiving writes a waivers file, and returns its path.
+func Waiving(t *testing.T, entries ...string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "waivers.yaml")
+	gomega.NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers: ["+strings.Join(entries, ", ")+"]"), 0o600)).
+		To(gomega.Succeed())
+	return path
+}

@@ -1,0 +1,143 @@
+package spec
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// everyResponse is a Gomega matcher that applies one check to each of a spec's
+// responses and records every outcome, so that a failure shows all its cases.
+type everyResponse struct {
+	check   Check
+	scope   standing.Scope
+	row     *tally.Row
+	session *session.Session
+}
+
+// All matches responses that each pass the check.
+func All(check Check) Matcher { return &everyResponse{check: check, scope: standing.Usual} }
+
+// AllEvenWithoutResponse also checks the requests whose response does not count, and no change excuses what it finds.
+func AllEvenWithoutResponse(check Check) Matcher {
+	return &everyResponse{check: check, scope: standing.Always}
+}
+
+// AllLogins is AllEvenWithoutResponse for the requirement that a rejected login leaves untested.
+func AllLogins(check Check) Matcher { return &everyResponse{check: check, scope: standing.Logins} }
+
+func (m *everyResponse) Match(actual any) (bool, error) {
+	got, ok := actual.(Responses)
+	if !ok {
+		return false, fmt.Errorf("expected responses, got %T", actual)
+	}
+	setup, matches := got.setup, true
+	m.row, m.session = got.row, setup.Session
+	m.row.Check, m.row.CheckAsIs = m.outcome, m.check
+	got.work(func(ctx context.Context) {
+		m.record(ctx, got.list)
+		m.recordOthers(ctx, got.later)
+		setup.followUps = append(setup.followUps, m.followUp(got))
+		if stopped := m.session.Stopped(); stopped != nil && (got.leftOut != "" || len(got.list) == 0) {
+			got.leftOut = ""
+			m.record(ctx, []*Response{session.Untested(Request{}, stopped)})
+		}
+		m.row.Finish()
+		if got.leftOut != "" && len(got.list) == 0 && m.row.ServerError == "" {
+			m.row.Decide(report.NotApplicable, got.leftOut)
+			if !got.usual {
+				setup.Log.Notice(m.row.ID + " is not tested: " + got.leftOut + ".")
+			}
+		} else if got.leftOut != "" {
+			setup.Log.Notice(m.row.ID + " is tested only in part: " + got.leftOut + ".")
+		}
+		matches = m.row.FailedCases+m.row.WaivedCases == 0
+	})
+	return matches, nil
+}
+
+// outcome applies the check as far as the standing of the response allows.
+func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
+	stands := m.session.Standing(resp)
+	if stands.MayCheck(m.scope) {
+		outcome = m.check(resp)
+	}
+	if outcome.Against != nil {
+		stands = stands.And(m.session.Standing(outcome.Against))
+	}
+	outcome.Mismatches, outcome.Standing = stands.TestCase(m.scope, outcome.Mismatches)
+	return outcome
+}
+
+// record has the evidence gathered before it blames the server.
+func (m *everyResponse) record(ctx context.Context, responses []*Response) {
+	if m.session.HasLookup() {
+		var suspects []*Response
+		for _, resp := range responses {
+			if outcome := m.outcome(resp); outcome.Mismatches != nil || outcome.BlockedBy != "" {
+				suspects = append(suspects, resp, cmp.Or(outcome.Against, resp))
+			}
+		}
+		m.session.Explain(ctx, suspects)
+	}
+	for _, resp := range responses {
+		m.row.Record(resp, m.outcome(resp))
+	}
+}
+
+// recordOthers takes the wanted responses of the whole run that the requirement has not seen.
+func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
+	if wanted != nil {
+		var unseen []*Response
+		for _, resp := range m.session.Responses() {
+			if !m.row.Seen(resp) && wanted(resp) {
+				unseen = append(unseen, resp)
+			}
+		}
+		m.record(ctx, unseen)
+	}
+}
+
+// followUp returns what is to be done after the last spec. A requirement does not pass while any response of the run
+// breaks it, also one that came for another purpose, as a health check's does.
+func (m *everyResponse) followUp(got Responses) followUp {
+	covers, later := got.covers, got.later
+	if covers == nil { // not the list itself, which a large run has no room to keep
+		covers = func(r Request) bool {
+			return slices.ContainsFunc(m.session.Responses(), func(resp *Response) bool {
+				return m.row.Seen(resp) && resp.Request.WithHost("") == r.WithHost("")
+			})
+		}
+	}
+	return func(ctx context.Context, overlooked []*Response) {
+		m.recordOthers(ctx, later)
+		for _, resp := range m.session.Unreproduced() {
+			if resp.Came() && (covers(resp.Request) || later != nil && later(resp)) {
+				m.row.RecordUnreproduced(resp)
+			}
+		}
+		if m.row.FailedCases > 0 {
+			return
+		}
+		var wrong []*Response
+		for _, resp := range overlooked {
+			if !m.row.Seen(resp) && covers(resp.Request) && m.check(resp).Mismatches != nil {
+				wrong = append(wrong, resp)
+			}
+		}
+		m.record(ctx, wrong)
+	}
+}
+
+func (m *everyResponse) FailureMessage(any) string {
+	q := m.row.Result()
+	return fmt.Sprintf("%s %s\n%s", q.ID, q.Status, q.Explain())
+}
+
+func (m *everyResponse) NegatedFailureMessage(any) string { return m.row.ID + " holds" }

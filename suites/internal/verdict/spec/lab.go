@@ -1,0 +1,80 @@
+package spec
+
+import (
+	"context"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/change"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// This file has what a spec can do only in a provisioned run.
+
+// FreshLogins are the bad logins of an account that is made just now, if the run may and the server will.
+func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (requests []Request) {
+	s.gather(node, func(ctx context.Context) []*Response {
+		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped() == nil {
+			var serverError string
+			requests, serverError = lab.BadLogins(ctx, kind)
+			if serverError != "" && s.stopped(ctx) == nil {
+				s.noteServerError(serverError)
+			}
+		}
+		return nil
+	})
+	return requests
+}
+
+// stopped is for after an admin operation has failed. It returns the reason if that is the end of the whole run.
+func (s *Suite) stopped(ctx context.Context) *target.Failure {
+	s.setup.Session.CheckConnection(ctx)
+	if ctx.Err() != nil {
+		return target.Interrupted(ctx)
+	}
+	return s.setup.Session.Stopped()
+}
+
+func (s *Suite) noteServerError(serverError string) {
+	if serverError != "" {
+		s.row.ServerError = serverError
+		s.Notice(s.row.ID + " could not be tested in full: " + serverError + ".")
+	}
+}
+
+// After makes the changes of a kind, and returns the responses once they pass the check or the time to settle is over.
+func (s *Suite) After(node context.Context, kind change.Kind, check Check) Responses {
+	var refusals []string
+	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
+		lab, stopped := s.setup.Lab, s.setup.Session.Stopped()
+		if lab == nil {
+			return []*Response{session.Planned(Request{})}
+		}
+		if stopped != nil && !lab.Begun() {
+			return []*Response{session.Untested(Request{}, stopped)}
+		}
+		lab.Run(ctx, func(resp *Response) bool { return check(resp).Mismatches == nil })
+		result := lab.Result(kind)
+		for _, c := range result.Cases {
+			responses = append(responses, c.Response)
+		}
+		if len(result.Refusals)+len(result.ServerErrors) > 0 || responses == nil {
+			if stopped := s.stopped(ctx); stopped != nil {
+				return append(responses, session.Untested(Request{}, stopped))
+			}
+		}
+		if result.Cold != nil {
+			responses = append(responses, session.Untested(Request{}, result.Cold))
+		}
+		refusals = result.Refusals
+		s.noteServerError(strings.Join(result.ServerErrors, "; "))
+		return responses
+	})
+	got.leftOut = strings.Join(refusals, "; ")
+	return got
+}
+
+// Watched returns the aspects of an account that a change is about, or nil for an account of the fixture.
+func (s *Suite) Watched(account *model.Account) []judge.Aspect { return s.setup.Lab.Watched(account) }
