@@ -31,7 +31,8 @@ func (c *Client) Curl(requests ...Request) string { return curlWriter{c}.curl("-
 func (c *Client) CurlOften(atOnce bool, requests ...Request) string {
 	const twenty = "#[1-20]" // curl counts through the fragment, and does not send it
 	if atOnce {
-		return strings.Replace(curlWriter{c}.curl("", twenty, requests), "curl", "curl --parallel --parallel-immediate", 1)
+		return strings.Replace(curlWriter{c}.curl("", twenty, requests), "curl", "curl --parallel --parallel-immediate",
+			1)
 	}
 	return curlWriter{c}.curl("-H 'Connection: close'", twenty, requests)
 }

@@ -129,7 +129,8 @@ func (x explainer) explain(ctx context.Context, err error) *Failure {
 	}
 	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP response: " + x.rootCause(err)}
 	failure.Fix = "See the server's log." + x.client.suspects()
-	failure.HungUp = x.client.responded.Load() && (errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
+	failure.HungUp = x.client.responded.Load() &&
+		(errors.Is(err, errHungUp) || errors.Is(err, io.EOF) || network != nil)
 	if x.client.config.URL.Scheme == "http" && !x.client.responded.Load() {
 		failure.Fix += " If this port speaks TLS, start --target with https://."
 	}

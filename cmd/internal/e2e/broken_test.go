@@ -99,7 +99,7 @@ func TestBrokenServers(t *testing.T) {
 }
 
 func TestASilentTargetCostsAFewTimeOuts(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.serve(setup{front: after(100, silence)})
 	u.Expect(s.run("--timeout", "2s")).To(exit(3))
 	u.Expect(s.count(anyRequest)).To(BeNumerically("<=", 100+2*8), "two rounds of eight at most")

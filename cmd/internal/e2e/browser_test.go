@@ -35,7 +35,7 @@ func (u *user) browse(name string) context.Context {
 }
 
 func TestThePageInChromium(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	const hostile = `</pre><script>document.title="hacked"</script><img src=x onerror='document.title="hacked"'>`
 	f := fixtures.Standard()
 	f.Tenants[1].Name, f.Accounts[6].UserName = hostile, hostile

@@ -50,7 +50,7 @@ func TestTheCurlLineOfACauseShowsIt(t *testing.T) {
 		"not-modified-first": "304 Not Modified", "password-cut-at-nul": "200 OK",
 	} {
 		t.Run(fault, func(t *testing.T) {
-			u := slow(t)
+			u := newUser(t)
 			u.need("curl")
 			s := u.serve(setup{fault: fault})
 			u = s.withPasswordsInVariables(u)

@@ -93,7 +93,7 @@ func TestRequestVariantsKeepToTheirLimits(t *testing.T) {
 }
 
 func TestAFirewallThatBansForRequestVariantsCostsNoGreenRun(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	var banned atomic.Bool
 	s := u.serve(setup{front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		banned.CompareAndSwap(false, strings.Contains(r.RequestURI, ";"))

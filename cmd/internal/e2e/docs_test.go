@@ -65,7 +65,7 @@ func (u *user) stagingServer() *site {
 func TestCommandsInTheManualRun(t *testing.T) {
 	for path, page := range manual(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			u := slow(t).with("HDP_PASSWORD="+adminPassword, "ADMIN_PASSWORD=x")
+			u := newUser(t).with("HDP_PASSWORD="+adminPassword, "ADMIN_PASSWORD=x")
 			u.Expect(u.shell("hdp-conformance fixture > fixture.yaml")).To(exit(0))
 			staging := u.stagingServer()
 			for _, block := range fencedBlock.FindAllStringSubmatch(page, -1) {

@@ -88,7 +88,7 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 		})},
 	} {
 		t.Run(name, func(t *testing.T) {
-			u := slow(t)
+			u := newUser(t)
 			s := u.serve(c.setup)
 			var flags []string
 			if c.flags != nil {

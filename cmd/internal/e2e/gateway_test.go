@@ -63,7 +63,7 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 		"one page": {setup{front: onNth(100, "GET", "", always(200, banPage))}, "--timeout=20s", 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
-			u := slow(t)
+			u := newUser(t)
 			got := u.serve(c.setup).run(strings.Fields("--timeout=1s " + c.flags)...)
 			u.Expect(got).To(exit(c.code, c.texts...))
 			u.Expect(got.Output).NotTo(MatchRegexp("out of date|fixture differs"))
@@ -72,7 +72,7 @@ func TestWhatStandsInTheWayIsNamedAndNotJudged(t *testing.T) {
 }
 
 func TestCleanUpWaitsForABanToEnd(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.serve(setup{fixture: freshInstall(), front: banning(30, 4*time.Second)})
 	before := s.content()
 	u.Expect(s.administer("run", "--provision", "--timeout", "1s").wait()).To(exit(3, "Access denied"))

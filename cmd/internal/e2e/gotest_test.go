@@ -18,7 +18,7 @@ func (s *site) goTest(flags ...string) outcome {
 }
 
 func TestGoTestUsesTheReferenceOnlyIfNoTargetWasMeant(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	u.Expect(u.with("HDP_HOME=/opt/hdp", "HDP_VERSION=5").goIn(checkout, "test", "./suites", "-v")).
 		To(exit(0, "HDP_TARGET is not set", "Verdict: conformant"))
 	for variable, cause := range map[string]string{
@@ -32,7 +32,7 @@ func TestGoTestUsesTheReferenceOnlyIfNoTargetWasMeant(t *testing.T) {
 }
 
 func TestGoTestTakesRelativePaths(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	for _, path := range []string{"fixtures/testdata/v1.yaml", "../fixtures/testdata/v1.yaml"} {
 		env := u.with("HDP_REFERENCE=true", "HDP_FIXTURE="+path, "ADMIN_PASSWORD=x", "HDP_ALLOW_UNTESTED=true")
 		u.Expect(env.goIn(checkout, "test", "./suites", "-v")).To(exit(0, "3 accounts"), path)
@@ -40,7 +40,7 @@ func TestGoTestTakesRelativePaths(t *testing.T) {
 }
 
 func TestAPassIsNeverServedFromTheCache(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.serve(setup{})
 	u.Expect(s.goTest()).To(exit(0))
 	s.Close()
@@ -50,7 +50,7 @@ func TestAPassIsNeverServedFromTheCache(t *testing.T) {
 }
 
 func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.serve(setup{fault: "code-off-by-one"})
 	for flags, text := range map[string]string{
 		"-ginkgo.flake-attempts=3": "Verdict: nonconformant", "-ginkgo.dry-run": "Verdict: inconclusive",
@@ -66,7 +66,7 @@ func TestGinkgoFlagsCannotTurnRedIntoGreen(t *testing.T) {
 }
 
 func TestTheOrderOfSpecsDoesNotMatter(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.with("HDP_JSON=" + u.path("r.json")).serve(setup{})
 	u.Expect(s.run()).To(exit(0))
 	inUsualOrder := u.report().Requirements
@@ -77,7 +77,7 @@ func TestTheOrderOfSpecsDoesNotMatter(t *testing.T) {
 }
 
 func TestEachSpecRunsAlone(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	for _, q := range suites.Requirements() {
 		deployment := map[bool]string{true: suites.LoadBalancer, false: suites.Standalone}[q.ID == "PORT-LOAD-BALANCER"]
 		if q.Area == "Changes" {
@@ -96,7 +96,7 @@ func TestEachSpecRunsAlone(t *testing.T) {
 }
 
 func TestUnderGinkgoInParallel(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.serve(setup{})
 	parallel := func() outcome {
 		return u.with("HDP_TARGET="+s.URL, "HDP_FIXTURE="+s.file, "HDP_JSON="+u.path("r.json")).goIn(checkout, "tool",
@@ -115,7 +115,7 @@ func TestUnderGinkgoInParallel(t *testing.T) {
 }
 
 func TestGoTestProvisionsAndCleansUpBeforeItsTimeOut(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	for code, front := range []front{nil, onNth(200, "GET", "users/", silence)} {
 		s := u.serve(setup{fixture: freshInstall(), front: front})
 		before := s.content()
@@ -151,7 +151,7 @@ func (u *user) vendorModule(fault string, packages map[string][]string) {
 }
 
 func TestInAVendorsModule(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	packages := map[string][]string{"plain": {"gotest"}, "host": {"ginkgo"}, "mixed": {"gotest", "ginkgo"}}
 	u.vendorModule("", packages)
 	u.Expect(u.goIn(u.dir, "test", "./plain", "./host")).To(exit(0))

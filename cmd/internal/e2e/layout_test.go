@@ -55,7 +55,8 @@ func TestImportsFollowTheLayersInTheArchitecturePage(t *testing.T) {
 		own := path.Dir(file)
 		delete(unused, own)
 		isInALayer := strings.HasPrefix(own, "suites/internal/") && !strings.HasPrefix(own, testbed)
-		g.Expect(layerOf[own] > 0).To(Equal(isInALayer), "the table is wrong about %s", own)
+		_, isInTheTable := layerOf[own]
+		g.Expect(isInTheTable).To(Equal(isInALayer), "the table is wrong about %s", own)
 		for _, spec := range source.Imports {
 			imported, isOurs := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module)
 			switch {
@@ -65,7 +66,8 @@ func TestImportsFollowTheLayersInTheArchitecturePage(t *testing.T) {
 			case strings.HasPrefix(own, "cmd/"):
 			default:
 				g.Expect(imported).NotTo(Or(HavePrefix(testbed), HavePrefix("fixtures/reference")), file)
-				g.Expect(own == "suites" || layerOf[imported] <= layerOf[own]).To(BeTrue(), "%s imports %s", file, imported)
+				g.Expect(own == "suites" || layerOf[imported] <= layerOf[own]).
+					To(BeTrue(), "%s imports %s", file, imported)
 			}
 		}
 	}

@@ -59,7 +59,17 @@ type user struct {
 	env []string
 }
 
+// newUser is for a test that only .ci/run has the time for.
 func newUser(t *testing.T) *user {
+	t.Helper()
+	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS") == "" {
+		t.Skip("it is slow: set TEST_SLOW=1")
+	}
+	return smokeTest(t)
+}
+
+// smokeTest is newUser for the few tests that a plain go test runs too.
+func smokeTest(t *testing.T) *user {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("it needs the built binary")
@@ -194,15 +204,6 @@ func sweepSize(usual, large uint64) uint64 {
 		return usual
 	}
 	return large
-}
-
-// slow is newUser for a test that only .ci/run has the time for.
-func slow(t *testing.T) *user {
-	t.Helper()
-	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS") == "" {
-		t.Skip("it is slow: set TEST_SLOW=1")
-	}
-	return newUser(t)
 }
 
 func firstSeed() uint64 {

@@ -19,7 +19,7 @@ import (
 // Each line of a file is a released command with its flags and their environment variables, or the released ids with
 // their levels.
 func TestEveryReleasedNameRemains(t *testing.T) {
-	u := newUser(t)
+	u := smokeTest(t)
 	var released string
 	for release := 1; release <= 5; release++ {
 		text, err := os.ReadFile(fmt.Sprintf("testdata/names-v%d.txt", release))

@@ -117,7 +117,7 @@ func TestMoreSignalsDoNotStopTheCleanUp(t *testing.T) {
 }
 
 func TestTwoRunsAtOnce(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	reached, resume := make(chan struct{}), make(chan struct{})
 	s := u.serve(setup{fixture: freshInstall(),
 		front: onNth(200, "GET", "users/", func(w http.ResponseWriter, r *http.Request, next http.Handler) {

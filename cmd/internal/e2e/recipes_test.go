@@ -64,7 +64,7 @@ func TestTheCommandsOfEachRecipeRun(t *testing.T) {
 		"fixture.Jenkinsfile", "provision.Jenkinsfile",
 	} {
 		t.Run(recipe, func(t *testing.T) {
-			s := slow(t).serve(setup{})
+			s := newUser(t).serve(setup{})
 			u, before := s.asRunner(), s.content()
 			var packed bytes.Buffer
 			packer := gzip.NewWriter(&packed)
@@ -94,7 +94,7 @@ func TestACancelledGitHubJobLeavesNothing(t *testing.T) {
 	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGKILL} {
 		t.Run(signal.String(), func(t *testing.T) {
 			reached := make(chan struct{})
-			s := slow(t).serve(setup{front: onNth(60, "POST", "users", doneBut(stalling(reached)))})
+			s := newUser(t).serve(setup{front: onNth(60, "POST", "users", doneBut(stalling(reached)))})
 			u, before := s.asRunner().with("HDP_TIMEOUT=2s"), s.content()
 			steps := u.stepsOf("github-provision.yml")
 			for _, step := range steps[:2] {

@@ -36,7 +36,7 @@ func (u *user) junit() (file junit) {
 }
 
 func TestEveryReportFollowsTheExitCode(t *testing.T) {
-	u := newUser(t)
+	u := smokeTest(t)
 	good := u.serve(setup{})
 	for _, c := range []struct {
 		site    *site
@@ -97,7 +97,7 @@ func TestTheDigestIgnoresPasswordsAndNothingElse(t *testing.T) {
 }
 
 func TestReportsStaySmallWhenEveryCaseFails(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	var n atomic.Int64
 	s := u.serve(setup{front: rewriting(func(_ *http.Request, _ *httptest.ResponseRecorder, body string) string {
 		return fmt.Sprintf(`{"extra%d":"%s","Data":%s}`, n.Add(1), strings.Repeat("x", 20_000), body)
@@ -117,7 +117,7 @@ func TestCurlLinesAndRerunsShowTheSameFailure(t *testing.T) {
 		{"host-rule-without-port", "PORT-OPTIONAL"},
 	} {
 		t.Run(c[0], func(t *testing.T) {
-			u := slow(t).with("HDP_HEADER_X_GATE=open sesame")
+			u := newUser(t).with("HDP_HEADER_X_GATE=open sesame")
 			u.need("curl")
 			s := u.serve(setup{fault: c[0], tls: true,
 				front: func(w http.ResponseWriter, r *http.Request, next http.Handler) {

@@ -19,7 +19,7 @@ import (
 )
 
 func TestTheReferenceIsConformant(t *testing.T) {
-	u := newUser(t)
+	u := smokeTest(t)
 	u.Expect(u.hdp("run", "--reference", "--strict")).To(exit(0, "in-process reference server", "Verdict: conformant"))
 	u.Expect(u.hdp("run", "--reference", "--deployment", "load-balancer")).
 		To(exit(0, "passed         PORT-LOAD-BALANCER"))

@@ -19,7 +19,7 @@ import (
 )
 
 func TestARunIsHarmless(t *testing.T) {
-	u := newUser(t)
+	u := smokeTest(t)
 	s := u.serve(setup{fault: "session-cookie"})
 	u.Expect(s.run()).To(exit(0))
 	u.Expect(s.run()).To(exit(0), "no account was locked")
@@ -171,7 +171,7 @@ func TestConcurrencyIsKeptAndConnectionsAreReused(t *testing.T) {
 
 // A lower bound on the time holds on any machine.
 func TestTheRateIsKeptAndALongRunShowsProgress(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	s := u.serve(setup{})
 	began := time.Now()
 	u.Expect(s.run("--rate", "10", "--only", "ERROR-BAD-ID")).To(exit(0, "progress: "))

@@ -23,7 +23,7 @@ func (u *user) tomcat() (plain, secure string) {
 }
 
 func TestTomcat(t *testing.T) {
-	u := slow(t)
+	u := newUser(t)
 	_, err := os.Stat(tomcatJar)
 	u.skipWithout(tomcatJar, err)
 	u.Expect(u.start(u.need("javac"), "-cp", tomcatJar, "-d", ".", absolute("testdata/UserServer.java")).wait()).

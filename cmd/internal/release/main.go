@@ -19,6 +19,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/schemas"
 )
 
+const versionVariable = "github.com/hdp-conformance/hdp-conformance/suites/internal/app/run.stampedVersion"
+
 func main() {
 	version := flag.String("version", "", "the version to stamp in, as v1.0.0")
 	out := flag.String("out", "dist", "the folder for the archives")
@@ -72,7 +74,7 @@ func buildArchive(ctx context.Context, version, system, architecture string) (na
 	}
 	//nolint:gosec // the version was checked
 	build := exec.CommandContext(ctx, "go", "build", "-trimpath", "-o", folder+string(filepath.Separator),
-		"-ldflags", "-s -w -X github.com/hdp-conformance/hdp-conformance/suites/internal/app/run.stampedVersion="+version,
+		"-ldflags", "-s -w -X "+versionVariable+"="+version,
 		"./cmd/hdp-conformance")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture)
 	if output, err := build.CombinedOutput(); err != nil {

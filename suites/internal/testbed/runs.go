@@ -95,7 +95,16 @@ func ExitsWith(t *testing.T, code int, settings config.Settings) *report.Result 
 func Waiving(t *testing.T, entries ...string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "waivers.yaml")
-	gomega.NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers: ["+strings.Join(entries, ", ")+"]"), 0o600)).
+	gomega.NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers: ["+strings.Join(entries, ", ")+"]"),
+		0o600)).
 		To(gomega.Succeed())
 	return path
+}
+
+// Slow skips a test that only .ci/run has the time for.
+func Slow(t *testing.T) {
+	t.Helper()
+	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS")+os.Getenv("UPDATE_GOLDEN") == "" {
+		t.Skip("it is slow: set TEST_SLOW=1")
+	}
 }

@@ -46,7 +46,8 @@ func (d trial) checkLegal(runs map[route]run) outcome {
 		switch {
 		case done.before != done.after:
 			return outcome{
-				Text: fmt.Sprintf("CHANGED THE SERVER with %s: it held %s, and holds %s", route, done.before, done.after),
+				Text: fmt.Sprintf("CHANGED THE SERVER with %s: it held %s, and holds %s", route, done.before,
+					done.after),
 			}
 		case route != d.mainRoute() && canRun && done.Verdict != report.Conformant:
 			return outcome{Text: fmt.Sprintf("FALSE ALARM with %s: %s, with %v %v", route, done.Verdict,

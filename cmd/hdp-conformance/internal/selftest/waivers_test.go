@@ -17,6 +17,9 @@ import (
 
 // everyFault runs a test for each fault by each route that shows it. Outside .ci/sweeps it takes a sample.
 func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation, route route)) {
+	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS") == "" {
+		t.Skip("it is slow: set TEST_SLOW=1")
+	}
 	for i, fault := range slices.Concat(reference.Faults(), reference.Shared()) {
 		for _, route := range []route{byFixture, provisioned} {
 			canShow := route == provisioned && fault.FixtureOnly == "" || route == byFixture && !fault.Provision

@@ -19,7 +19,8 @@ type Dataset struct {
 	Admin *live.Admin
 
 	// Maker is nil unless the run provisions. Gaps are what the server would not hold as it was sent, and Troubles
-	// those gaps that are no policy. ShownWrongly are the values that the other operations do not show as they were sent.
+	// those gaps that are no policy. ShownWrongly are the values that the other operations do not show as they were
+	// sent.
 	Maker        *live.Provisioner
 	Gaps         []string
 	Troubles     []live.Trouble
@@ -35,7 +36,9 @@ type Dataset struct {
 
 // Obtain takes the fixture that was given, with the server's ids, or else discovers or provisions one.
 // Call Remove on the result, also after an error.
-func Obtain(ctx context.Context, cfg config.Config, conn *connection.Connection, log *runlog.Log) (d *Dataset, err error) {
+func Obtain(
+	ctx context.Context, cfg config.Config, conn *connection.Connection, log *runlog.Log,
+) (d *Dataset, err error) {
 	d = &Dataset{cfg: cfg, conn: conn, log: log}
 	PointOutJournals(cfg, conn, log)
 	if failure := d.checkKept(ctx); failure != nil {

@@ -118,6 +118,7 @@ func byRoute(t *testing.T, s *testbed.Site, route string, front testbed.Front) c
 }
 
 func TestTheSuiteSendsOnlyThePublishedOperations(t *testing.T) {
+	testbed.Slow(t)
 	g, p := NewWithT(t), publishedOperations(t)
 	var seen sync.Map
 	for _, route := range []string{"fixture", "ids-by-name", "user", "provision"} {
@@ -165,6 +166,7 @@ func TestTheSuiteSendsOnlyThePublishedOperations(t *testing.T) {
 }
 
 func TestARunNeedsTheRequiredOperationsAndNoOthers(t *testing.T) {
+	testbed.Slow(t)
 	p := publishedOperations(t)
 	for name := range p {
 		for _, route := range []string{"fixture", "ids-by-name", "user", "provision"} {

@@ -35,7 +35,9 @@ func PointOutJournals(cfg config.Config, conn *connection.Connection, log *runlo
 }
 
 // PointOutRuns tells of the runs whose objects the server lists.
-func PointOutRuns(ctx context.Context, cfg config.Config, conn *connection.Connection, admin *live.Admin, log *runlog.Log) {
+func PointOutRuns(
+	ctx context.Context, cfg config.Config, conn *connection.Connection, admin *live.Admin, log *runlog.Log,
+) {
 	notices, _ := otherRuns(ctx, cfg, conn, admin) // what needs a list reports its failure
 	for _, notice := range notices {
 		log.Notice(notice)

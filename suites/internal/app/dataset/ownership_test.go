@@ -169,6 +169,7 @@ func cleanUpSimulated(t *testing.T, settings config.Settings, prefix string) {
 }
 
 func TestNoRunKillOrCleanUpTouchesAThirdPartysObjects(t *testing.T) {
+	testbed.Slow(t)
 	survivors := 0
 	for seed := range testbed.Seeds(4, 200) {
 		dice, s := testbed.NewDice(seed), testbed.New(t, "ids-reused-and-tenants-emptied")
@@ -196,11 +197,13 @@ func TestNoRunKillOrCleanUpTouchesAThirdPartysObjects(t *testing.T) {
 				party.front(w, r, next)
 			}
 		})
-		settings.Handler, settings.Provision, settings.Only = testbed.Paced(seed, settings.Handler), true, []string{"CHANGE-*"}
+		settings.Handler, settings.Provision, settings.Only = testbed.Paced(seed, settings.Handler), true,
+			[]string{"CHANGE-*"}
 		if seed%4 == 2 {
 			settings.KeepFile = t.TempDir() + "/kept.yaml"
 		}
-		prefix := regexp.MustCompile(`named (hdpc-\w{8}-)`).FindStringSubmatch(testbed.Said(testbed.Simulate(t, settings)))[1]
+		prefix := regexp.MustCompile(`named (hdpc-\w{8}-)`).FindStringSubmatch(testbed.Said(testbed.Simulate(t,
+			settings)))[1]
 		killAt = 1 << 30
 		if dice.IntN(2) == 0 {
 			NewWithT(t).Expect(os.RemoveAll(settings.JournalDir)).To(Succeed())

@@ -45,6 +45,7 @@ func oneWriter() testbed.Front {
 }
 
 func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
+	testbed.Slow(t)
 	when, status, asIs := testbed.When, testbed.Status, strings.Clone
 	for name, c := range map[string]struct {
 		front testbed.Front
@@ -58,7 +59,8 @@ func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 		"another's id": {
 			when("^POST .*viewer.role", 1, testbed.Editing(asIs, testbed.Replacing(".+", `{"id":115}`))), 0, "",
 		},
-		"creates answer an id": {when("^POST", -1, testbed.Editing(asIs, testbed.Replacing(`^(\{"id":\d+).*`, "$1}"))), 0, ""},
+		"creates answer an id": {when("^POST", -1, testbed.Editing(asIs, testbed.Replacing(`^(\{"id":\d+).*`, "$1}"))),
+			0, ""},
 		"names in upper case": {
 			when("^POST .*(roles|tenants)", -1, testbed.Editing(testbed.Replacing("hdpc-", "HDPC-"), asIs)), 0, "",
 		},

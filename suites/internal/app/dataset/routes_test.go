@@ -31,6 +31,7 @@ func until(fixed *atomic.Bool, front testbed.Front) testbed.Front {
 }
 
 func TestAKeptFixtureHasWhatWasSentAndPassesOnceTheServerIsFixed(t *testing.T) {
+	testbed.Slow(t)
 	for name, edit := range map[string]func(string) string{
 		"a 12-hour clock": testbed.Replacing(`(\d{4}-\d\d-\d\d) 13:`, "$1 01:"),
 		"escaping":        testbed.Replacing(`\\u003c`, "&lt;"),

@@ -114,6 +114,7 @@ func onABusyServer(t *testing.T, seed uint64, fault string, provision bool, oneI
 }
 
 func TestOnABusyServerOnlyAFaultFails(t *testing.T) {
+	testbed.Slow(t)
 	type server struct{ faulty, provision bool }
 	runs, decided := map[server]int{}, map[server]int{}
 	for seed := range testbed.Seeds(4, 120) {
@@ -182,7 +183,8 @@ func churning(s *testbed.Site, name string) testbed.Front {
 }
 
 func TestAnotherRunsTenantsNeverFailARun(t *testing.T) {
-	madeUp := testbed.Editing(strings.Clone, testbed.Replacing(`("userName":"admin.role".*"tenantsAdministered":\[)`, "${1}9999999,"))
+	madeUp := testbed.Editing(strings.Clone,
+		testbed.Replacing(`("userName":"admin.role".*"tenantsAdministered":\[)`, "${1}9999999,"))
 	for _, variant := range []string{"", "tenants-as-worded"} {
 		s := testbed.New(t, variant)
 		result := testbed.Simulate(t, s.WithFixture(churning(s, "hdpc-abcd2345-OrgA")))

@@ -27,7 +27,8 @@ func unusable(err error) *report.Result {
 // conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
 // retried and dry-run specs. An error is what ended the stages early.
 func conclude(
-	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, driver Driver,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases,
+	driver Driver,
 	log *runlog.Log, err error,
 ) *report.Result {
 	result := &report.Result{

@@ -207,7 +207,8 @@ func TestAWrongValueThatOnlyAChangedCallerGetsIsNotOverlooked(t *testing.T) {
 		})(w, r, next)
 	})
 	settings.Provision = true
-	NewWithT(t).Expect(testbed.ExitsWith(t, 3, settings).Obstacles).To(ContainElement(ContainSubstring("not be reproduced")))
+	NewWithT(t).Expect(testbed.ExitsWith(t, 3, settings).Obstacles).
+		To(ContainElement(ContainSubstring("not be reproduced")))
 }
 
 func TestOthersEditsNeverFailARunWithAFixtureOfItsOwnAccounts(t *testing.T) {
@@ -240,11 +241,12 @@ func TestALockThatALoginClearsIsNoColleaguesDoing(t *testing.T) {
 
 func TestAnAccountThatChangesAfterItsLastReadIsNoticed(t *testing.T) {
 	s := testbed.New(t, "")
-	result := testbed.Provision(t, s, testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		id := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-null`).FindStringSubmatch(s.Content(r.Context()))[1]
-		s.Do(r.Context(), http.MethodPut, "users/"+id+"/passwordinfo", `{"passwordStatus":2}`)
-		next.ServeHTTP(w, r)
-	}), "AUTHZ-BODILESS")
+	result := testbed.Provision(t, s,
+		testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			id := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-null`).FindStringSubmatch(s.Content(r.Context()))[1]
+			s.Do(r.Context(), http.MethodPut, "users/"+id+"/passwordinfo", `{"passwordStatus":2}`)
+			next.ServeHTTP(w, r)
+		}), "AUTHZ-BODILESS")
 	NewWithT(t).Expect(result.Obstacles).To(ContainElement(ContainSubstring(`-null) had passwordInfo`)))
 }
 
@@ -276,7 +278,8 @@ func TestAMadeUpTenantThatIsNewEachTimeIsNotAnotherRuns(t *testing.T) {
 
 func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 	for name, front := range map[string]testbed.Front{
-		"a time": testbed.When(`^GET \S+/users/26\b`, -1, testbed.Editing(strings.Clone, testbed.Replacing("13:14:15", "01:14:15"))),
+		"a time": testbed.When(`^GET \S+/users/26\b`, -1,
+			testbed.Editing(strings.Clone, testbed.Replacing("13:14:15", "01:14:15"))),
 		"a hidden account": testbed.When(`^GET \S+/users/26\b`, -1,
 			func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				r.URL.Path = strings.Replace(r.URL.Path, "/26", "/999999", 1)
@@ -285,7 +288,8 @@ func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 	} {
 		settings := testbed.New(t, "").AsUser(t, front)
 		settings.AllowUntested = true
-		NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("do not agree")), name)
+		NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).
+			To(ContainElement(ContainSubstring("do not agree")), name)
 	}
 }
 

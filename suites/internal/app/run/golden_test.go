@@ -102,9 +102,7 @@ func outline(result *report.Result) string {
 
 // With one connection and the simulated clock, a seed decides the whole run. UPDATE_GOLDEN=1 writes the files anew.
 func TestDisturbedRunsAgreeWithTheGoldenFiles(t *testing.T) {
-	if os.Getenv("TEST_SLOW")+os.Getenv("UPDATE_GOLDEN") == "" {
-		t.Skip("it is slow: set TEST_SLOW=1")
-	}
+	testbed.Slow(t)
 	for name, draw := range map[string]disturbance{"gateways": aGateway, "logins": aRejectedLogin, "edits": someEdits} {
 		t.Run(name, func(t *testing.T) {
 			g, path := NewWithT(t), "testdata/"+name+".txt"

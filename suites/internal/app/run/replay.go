@@ -69,7 +69,8 @@ func Replay(
 
 // newPlayer lets the specs plan their requests in a session that sends nothing, and then gives them the real one.
 func newPlayer(
-	ctx context.Context, cfg config.Config, conn *connection.Connection, data *dataset.Dataset, driver Driver, log *runlog.Log,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, data *dataset.Dataset, driver Driver,
+	log *runlog.Log,
 ) (replay.Player, error) {
 	quiet := runlog.New(nil)
 	table, tableErr := NewTable(cfg, conn, quiet)
@@ -96,5 +97,6 @@ func newPlayer(
 	driver.Specs(setup)
 	setup.Session = sending
 	setup.Fetch = func(request model.Request) *judge.Response { return sending.Send(ctx, []model.Request{request})[0] }
-	return replay.Player{Describer: tested.describer, Session: sending, Table: table, Planned: planning.Responses()}, nil
+	return replay.Player{Describer: tested.describer, Session: sending, Table: table, Planned: planning.Responses()},
+		nil
 }

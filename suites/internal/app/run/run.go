@@ -79,7 +79,8 @@ type cases struct {
 
 // test is the stages that send requests.
 func test(
-	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, driver Driver, log *runlog.Log,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, driver Driver,
+	log *runlog.Log,
 ) (tested cases, err error) {
 	defer log.ShowProgress(conn.Client)()
 	defer func() { // Ginkgo would swallow it, and the result with it
@@ -159,7 +160,9 @@ func OpenSession(
 	return world, opened, err
 }
 
-func newSetup(cfg config.Config, conn *connection.Connection, tested cases, table *tally.Table, log *runlog.Log) *spec.Setup {
+func newSetup(
+	cfg config.Config, conn *connection.Connection, tested cases, table *tally.Table, log *runlog.Log,
+) *spec.Setup {
 	table.Describer, table.World = tested.describer, tested.world
 	return &spec.Setup{
 		Server:  spec.Server{World: tested.world, URL: conn.URL(), AccessPort: cfg.ServerAccessPort},

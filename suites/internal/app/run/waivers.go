@@ -19,7 +19,9 @@ import (
 )
 
 // writeWaivers writes the file of --write-waivers, and says so in the result. The verdict stays what it is.
-func writeWaivers(cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, result *report.Result) {
+func writeWaivers(
+	cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, result *report.Result,
+) {
 	advise := func(text string) { result.Advice = strings.TrimSpace(result.Advice + "\n" + text) }
 	if why := whyNoWaivers(conn, table, tested, result); why != "" {
 		advise("No waivers were written, since " + why + ".")

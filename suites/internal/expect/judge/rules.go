@@ -17,7 +17,9 @@ func number(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
 func integer(of func(*model.Account) int64) rule {
 	return rule{
 		expected: func(a *model.Account) any { return number(of(a)) },
-		compare:  func(c comparison, aspect Aspect, actual value, a *model.Account) { c.integer(aspect, actual, of(a)) },
+		compare: func(c comparison, aspect Aspect, actual value, a *model.Account) {
+			c.integer(aspect, actual, of(a))
+		},
 	}
 }
 
@@ -48,7 +50,9 @@ func timestamp(of func(*model.Account) string) rule {
 			}
 			return of(a)
 		},
-		compare: func(c comparison, aspect Aspect, actual value, a *model.Account) { c.timestamp(aspect, actual, of(a)) },
+		compare: func(c comparison, aspect Aspect, actual value, a *model.Account) {
+			c.timestamp(aspect, actual, of(a))
+		},
 	}
 }
 
@@ -80,7 +84,8 @@ func authUsers() rule {
 		expected: func(a *model.Account) any {
 			list := []any{}
 			for _, user := range a.AuthUsers() {
-				list = append(list, map[string]any{authNameKey: user.AuthUserName, authServiceKey: number(user.AuthServiceID)})
+				list = append(list,
+					map[string]any{authNameKey: user.AuthUserName, authServiceKey: number(user.AuthServiceID)})
 			}
 			return list
 		},

@@ -264,7 +264,8 @@ func (c chooser) addLanguages() {
 		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
 		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
 	} {
-		i := slices.IndexFunc(c.world.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
+		i := slices.IndexFunc(c.world.Accounts,
+			func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
 		if i >= 0 {
 			accounts = append(accounts, c.world.Accounts[i])
 		}
@@ -274,7 +275,8 @@ func (c chooser) addLanguages() {
 	}
 	for _, account := range slices.Compact(accounts) {
 		for _, language := range languages() {
-			c.world.Matrix = append(c.world.Matrix, Request{Caller: best.Caller, Account: account}.WithLanguage(language))
+			c.world.Matrix = append(c.world.Matrix,
+				Request{Caller: best.Caller, Account: account}.WithLanguage(language))
 		}
 	}
 }

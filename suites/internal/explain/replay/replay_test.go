@@ -41,6 +41,7 @@ func fixed(s *testbed.Site) *testbed.Site {
 }
 
 func TestAReplayFailsUntilTheFaultIsFixed(t *testing.T) {
+	testbed.Slow(t)
 	for i, fault := range reference.Faults() {
 		if fault.Provision || fault.Inconclusive || fault.URL != "" || i%12 != 0 && os.Getenv("TEST_SWEEPS") == "" {
 			continue

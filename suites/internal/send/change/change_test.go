@@ -32,6 +32,7 @@ func TestEveryScenarioPassesOnACorrectServer(t *testing.T) {
 }
 
 func TestAServerErrorIsNoPolicy(t *testing.T) {
+	testbed.Slow(t)
 	const create, put = `^POST .*change\.inactive`, `^PUT .*statusinfo \{"status":0`
 	when, status := testbed.When, testbed.Status
 	for name, c := range map[string]struct {

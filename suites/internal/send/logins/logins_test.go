@@ -57,20 +57,21 @@ func TestALoginIsRestoredOnlyOnceInARow(t *testing.T) {
 	guard.Note(&judge.Response{Request: model.Request{Caller: caller}}) // it works in between
 	g.Expect(rejectAndReview()).To(HaveLen(1))
 	g.Expect(rejectAndReview()).To(BeEmpty())
-	g.Expect(guard.Obstacle(caller)).NotTo(BeNil())
+	g.Expect(guard.Obstacle(caller)).To(HaveOccurred())
 }
 
 func TestAnAccountNeverGetsAThirdWrongPassword(t *testing.T) {
 	g, guard, account := NewWithT(t), NewGuard(), standardCallers()[0]
-	g.Expect([]*target.Failure{guard.TakeWrongPassword(account), guard.TakeWrongPassword(account)}).To(HaveEach(BeNil()))
+	g.Expect([]*target.Failure{guard.TakeWrongPassword(account), guard.TakeWrongPassword(account)}).
+		To(HaveEach(BeNil()))
 	g.Expect(guard.TakeWrongPassword(account)).To(MatchError(ContainSubstring("could lock")))
 	guard.ReturnWrongPassword(account)
-	g.Expect(guard.TakeWrongPassword(account)).To(BeNil())
+	g.Expect(guard.TakeWrongPassword(account)).To(Succeed())
 }
 
 func TestNoAccountGetsAWrongPasswordOnceAnotherMayBeLocked(t *testing.T) {
 	g, guard, callers := NewWithT(t), NewGuard(), standardCallers()
-	g.Expect(guard.TakeWrongPassword(callers[0])).To(BeNil())
+	g.Expect(guard.TakeWrongPassword(callers[0])).To(Succeed())
 	guard.Retire(responseTo(callers[0]), &target.Failure{})
 	g.Expect(guard.TakeWrongPassword(callers[1])).To(MatchError(ContainSubstring("may have locked")))
 	g.Expect(guard.WrongPasswords(callers[1])).To(BeZero())

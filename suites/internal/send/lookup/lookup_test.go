@@ -48,7 +48,8 @@ func TestARunIsInconclusiveIfMoreThanATenthHasChanged(t *testing.T) {
 	s := testbed.New(t, "")
 	settings := s.AsUser(t, colleague(s, 3, "210", "115", "140"))
 	settings.AllowUntested = true
-	NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).To(ContainElement(HavePrefix("5 of the 44 accounts changed")))
+	NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).
+		To(ContainElement(HavePrefix("5 of the 44 accounts changed")))
 }
 
 func TestAnUndoneChangeIsNoFindingForACallerWhoWasChangedToo(t *testing.T) {

@@ -25,7 +25,8 @@ type preflight struct {
 	readers []*attempt
 }
 
-// Preflight checks that the endpoint is there and tries each login once. It stops the session if no verdict is possible.
+// Preflight checks that the endpoint is there and tries each login once. It stops the session if no verdict is
+// possible.
 func (s *Session) Preflight(ctx context.Context) {
 	world := s.sender.world
 	p := &preflight{

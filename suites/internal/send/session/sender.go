@@ -109,7 +109,8 @@ func (s *sender) now() moment { return moment{s.client.Sent(), s.otherRuns.activ
 
 // receive judges a response by all that can be learnt of the tenants in it.
 func (s *sender) receive(
-	ctx context.Context, conn *target.Conn, a *attempt, received *target.Response, failure *target.Failure, began moment,
+	ctx context.Context, conn *target.Conn, a *attempt, received *target.Response, failure *target.Failure,
+	began moment,
 ) {
 	a.received = received
 	if failure != nil {

@@ -94,7 +94,8 @@ func TestARequestIsSentOnce(t *testing.T) {
 func TestABlockThatEndsLeavesOnlyTheServersResponses(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
 		b.block(50, 58)
-		g.Expect(b.Send(t.Context(), b.sender.world.Requests(model.Request.Forbidden))).To(HaveEach(Satisfy(theServers)))
+		g.Expect(b.Send(t.Context(), b.sender.world.Requests(model.Request.Forbidden))).
+			To(HaveEach(Satisfy(theServers)))
 		g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 	})
 }

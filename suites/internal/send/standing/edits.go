@@ -44,7 +44,8 @@ func (e Edits) changedCaller(resp *judge.Response) bool {
 
 // movedOrDeleted reports a wrong response that is explained by the requested account's being elsewhere, or gone.
 func (e Edits) movedOrDeleted(resp *judge.Response) bool {
-	return has(e.Account, "id", "tenantId") && TurnsOnAccess(resp) || has(e.Account, "id") && resp.ValueProblems() != nil
+	return has(e.Account, "id", "tenantId") && TurnsOnAccess(resp) || has(e.Account, "id") &&
+		resp.ValueProblems() != nil
 }
 
 func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Failure {

@@ -95,12 +95,13 @@ func TestWhatBecomesOfATestCase(t *testing.T) {
 		checked  bool
 		effect   Effect
 	}{
-		"a response that counts":     {Standing{}, Usual, true, Judged},
-		"a plan":                     {Standing{Kind: Planned}, Always, false, Judged},
-		"an excused edit":            {Standing{Kind: DataChanged}, Usual, false, Excused},
-		"a password beside an edit":  {Standing{Kind: DataChanged}, Always, true, Excused},
-		"an edit that is no excuse":  {Standing{Kind: DataChanged, Why: why}, Usual, false, Untested},
-		"a gateway's":                {Standing{Kind: Gateway, Why: why, mayBeAGateways: true}, Always, false, Untested},
+		"a response that counts":    {Standing{}, Usual, true, Judged},
+		"a plan":                    {Standing{Kind: Planned}, Always, false, Judged},
+		"an excused edit":           {Standing{Kind: DataChanged}, Usual, false, Excused},
+		"a password beside an edit": {Standing{Kind: DataChanged}, Always, true, Excused},
+		"an edit that is no excuse": {Standing{Kind: DataChanged, Why: why}, Usual, false, Untested},
+		"a gateway's": {Standing{Kind: Gateway, Why: why, mayBeAGateways: true}, Always, false,
+			Untested},
 		"a rejected login":           {Standing{Kind: LoginRejected, Why: rejection}, Usual, false, LeftToOtherLogins},
 		"the same, for AUTHN-BASIC":  {Standing{Kind: LoginRejected, Why: rejection}, Logins, true, LoginFailed},
 		"a login that is not proved": {Standing{Kind: LoginUnproved, Why: why}, Usual, false, Untested},

@@ -34,7 +34,8 @@ func (o *obstacles) word(why error) string {
 	if !errors.As(why, &failure) {
 		return why.Error()
 	}
-	i := slices.IndexFunc(o.all, func(other error) bool { return errors.As(other, &first) && first.Cause == failure.Cause })
+	i := slices.IndexFunc(o.all,
+		func(other error) bool { return errors.As(other, &first) && first.Cause == failure.Cause })
 	switch {
 	case i < 0:
 		return why.Error()

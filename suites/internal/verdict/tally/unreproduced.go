@@ -57,8 +57,9 @@ func (t *Table) RecordPostponed() {
 	for _, p := range t.postponed {
 		once, outcome := p.outcome.Standing.CameOnce, p.outcome
 		outcome.Standing = outcome.Standing.Resolve(standing.Waivers{
-			Accept:                t.Waived(once),
-			IsRight:               !slices.ContainsFunc(t.doubtful, func(miss Miss) bool { return miss.Response == once }),
+			Accept: t.Waived(once),
+			IsRight: !slices.ContainsFunc(t.doubtful,
+				func(miss Miss) bool { return miss.Response == once }),
 			KnowIntermittentFault: hasKnownFault,
 		})
 		p.row.Record(p.resp, outcome)
