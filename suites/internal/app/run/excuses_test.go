@@ -243,7 +243,8 @@ func TestAnAccountThatChangesAfterItsLastReadIsNoticed(t *testing.T) {
 	s := testbed.New(t, "")
 	result := testbed.Provision(t, s,
 		testbed.When("^HEAD", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-			id := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-null`).FindStringSubmatch(s.Content(r.Context()))[1]
+			listed := regexp.MustCompile(`"id":(\d+),"userName":"hdpc-\w+-null`)
+			id := listed.FindStringSubmatch(s.Content(r.Context()))[1]
 			s.Do(r.Context(), http.MethodPut, "users/"+id+"/passwordinfo", `{"passwordStatus":2}`)
 			next.ServeHTTP(w, r)
 		}), "AUTHZ-BODILESS")

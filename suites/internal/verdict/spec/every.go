@@ -15,10 +15,11 @@ import (
 // everyResponse is a Gomega matcher that applies one check to each of a spec's
 // responses and records every outcome, so that a failure shows all its cases.
 type everyResponse struct {
-	check   Check
-	scope   standing.Scope
-	row     *tally.Row
-	session *session.Session
+	check Check
+	scope standing.Scope
+	row   *tally.Row
+	// setup has the session, which a replay replaces after the specs have run.
+	setup *Setup
 }
 
 // All matches responses that each pass the check.
@@ -38,13 +39,13 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 		return false, fmt.Errorf("expected responses, got %T", actual)
 	}
 	setup, matches := got.setup, true
-	m.row, m.session = got.row, setup.Session
+	m.row, m.setup = got.row, setup
 	m.row.Check, m.row.CheckAsIs = m.outcome, m.check
 	got.work(func(ctx context.Context) {
 		m.record(ctx, got.list)
 		m.recordOthers(ctx, got.later)
 		setup.followUps = append(setup.followUps, m.followUp(got))
-		if stopped := m.session.Stopped(); stopped != nil && (got.leftOut != "" || len(got.list) == 0) {
+		if stopped := m.setup.Session.Stopped(); stopped != nil && (got.leftOut != "" || len(got.list) == 0) {
 			got.leftOut = ""
 			m.record(ctx, []*Response{session.Untested(Request{}, stopped)})
 		}
@@ -64,12 +65,12 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 
 // outcome applies the check as far as the standing of the response allows.
 func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
-	stands := m.session.Standing(resp)
+	stands := m.setup.Session.Standing(resp)
 	if stands.MayCheck(m.scope) {
 		outcome = m.check(resp)
 	}
 	if outcome.Against != nil {
-		stands = stands.And(m.session.Standing(outcome.Against))
+		stands = stands.And(m.setup.Session.Standing(outcome.Against))
 	}
 	outcome.Mismatches, outcome.Standing = stands.TestCase(m.scope, outcome.Mismatches)
 	return outcome
@@ -77,14 +78,14 @@ func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
 
 // record has the evidence gathered before it blames the server.
 func (m *everyResponse) record(ctx context.Context, responses []*Response) {
-	if m.session.HasLookup() {
+	if m.setup.Session.HasLookup() {
 		var suspects []*Response
 		for _, resp := range responses {
 			if outcome := m.outcome(resp); outcome.Mismatches != nil || outcome.BlockedBy != "" {
 				suspects = append(suspects, resp, cmp.Or(outcome.Against, resp))
 			}
 		}
-		m.session.Explain(ctx, suspects)
+		m.setup.Session.Explain(ctx, suspects)
 	}
 	for _, resp := range responses {
 		m.row.Record(resp, m.outcome(resp))
@@ -95,7 +96,7 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
 	if wanted != nil {
 		var unseen []*Response
-		for _, resp := range m.session.Responses() {
+		for _, resp := range m.setup.Session.Responses() {
 			if !m.row.Seen(resp) && wanted(resp) {
 				unseen = append(unseen, resp)
 			}
@@ -110,14 +111,14 @@ func (m *everyResponse) followUp(got Responses) followUp {
 	covers, later := got.covers, got.later
 	if covers == nil { // not the list itself, which a large run has no room to keep
 		covers = func(r Request) bool {
-			return slices.ContainsFunc(m.session.Responses(), func(resp *Response) bool {
+			return slices.ContainsFunc(m.setup.Session.Responses(), func(resp *Response) bool {
 				return m.row.Seen(resp) && resp.Request.WithHost("") == r.WithHost("")
 			})
 		}
 	}
 	return func(ctx context.Context, overlooked []*Response) {
 		m.recordOthers(ctx, later)
-		for _, resp := range m.session.Unreproduced() {
+		for _, resp := range m.setup.Session.Unreproduced() {
 			if resp.Came() && (covers(resp.Request) || later != nil && later(resp)) {
 				m.row.RecordUnreproduced(resp)
 			}
