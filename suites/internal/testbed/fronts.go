@@ -71,3 +71,18 @@ func Editing(request, response func(string) string) Front {
 func Replacing(pattern, by string) func(string) string {
 	return func(text string) string { return regexp.MustCompile(pattern).ReplaceAllString(text, by) }
 }
+
+// HangUp closes the connection without a response.
+func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
+
+// Chain passes each request through several fronts, in their order.
+func Chain(fronts ...Front) Front {
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if len(fronts) == 0 {
+			next.ServeHTTP(w, r)
+			return
+		}
+		rest := func(w http.ResponseWriter, r *http.Request) { Chain(fronts[1:]...)(w, r, next) }
+		fronts[0](w, r, http.HandlerFunc(rest))
+	}
+}

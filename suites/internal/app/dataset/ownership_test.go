@@ -16,6 +16,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -361,4 +362,35 @@ func TestWhatStaysOfAnEarlierReleasesDataCanBeRemovedLater(t *testing.T) {
 	s.Do(ctx, http.MethodDelete, fmt.Sprint("roles/", sales), "")
 	g.Expect(removePrefix(t, s, nil, prefix)).Error().NotTo(HaveOccurred())
 	g.Expect(s.Content(ctx)).To(Equal(before))
+}
+
+func TestATenantStaysIfAGatewayAnswersTheLookInside(t *testing.T) {
+	page := func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
+		w.WriteHeader(http.StatusForbidden)
+		_, _ = io.WriteString(w, "<html>Blocked</html>")
+	}
+	for _, gateway := range []testbed.Front{testbed.HangUp, page, testbed.Status(http.StatusInternalServerError)} {
+		s := testbed.New(t, "ids-reused-and-tenants-emptied")
+		colleague := testbed.When("^GET /api/mgmt/user", 1,
+			func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+				create(r.Context(), s, "roles", newRole, "Sales", named(r.Context(), s, "tenants", "-OrgA").ID)
+				next.ServeHTTP(w, r)
+			})
+		front := testbed.Chain(colleague, testbed.When("tenantID=", -1, gateway), systemTenantOnly(true))
+		result := testbed.Provision(t, s, front, "RESPONSE-STATUS")
+		NewWithT(t).Expect(s.Content(t.Context())).To(ContainSubstring(`"Sales"`))
+		NewWithT(t).Expect(result.Leftovers).To(ContainElement(ContainSubstring("-OrgA")))
+	}
+}
+
+func TestOneDroppedLookUpDoesNotEndTheParameterAgainstCaches(t *testing.T) {
+	var withParameter atomic.Int64
+	counting := testbed.When(`_=`, -1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		withParameter.Add(1)
+		next.ServeHTTP(w, r)
+	})
+	front := testbed.Chain(testbed.When(`_=`, 2, testbed.HangUp), counting) // net/http sends it twice
+	result := testbed.Provision(t, testbed.New(t, ""), front, "RESPONSE-STATUS")
+	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+	NewWithT(t).Expect(withParameter.Load()).To(BeNumerically(">", 100))
 }
