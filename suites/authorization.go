@@ -111,7 +111,10 @@ func withoutTheAccount(resp *Response) Outcome {
 	case resp.ShowsKnownAccount() && !resp.ShowsRequestedAccount():
 		return Missed(Mismatch{
 			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(resp.ShownID()),
+			Discloses: judge.AnotherAccount,
 		})
+	case resp.Request.Allowed() && resp.HoldsServersAccount():
+		return Missed(resp.AsAnotherAccount()...)
 	case resp.Request.Allowed():
 		return Passed()
 	}
@@ -122,7 +125,9 @@ func allWithholdSuccess() Matcher {
 	return All(func(resp *Response) Outcome {
 		firewall := strings.Contains(resp.Header("Content-Type"), "html") && resp.Problems(judge.AccountData) == nil
 		if resp.Status == http.StatusNotModified || resp.Status/100 == 2 && !firewall {
-			return Missed(resp.WrongStatus("a refusal"))
+			status := resp.WrongStatus("a refusal")
+			status.Discloses = judge.ForbiddenAccount // whatever the body, the status tells that the account is there
+			return Missed(status)
 		}
 		return Missed(resp.Problems(judge.AccountData)...)
 	})

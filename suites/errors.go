@@ -27,7 +27,7 @@ func errorSpecs(s *Suite) {
 
 		It("returns no account for a malformed id", s.Checks("ERROR-BAD-ID"), func(ctx SpecContext) {
 			s.Send(ctx, s.World.IDsOfNoAccount()) // in one go with those of the next spec
-			s.Expect(s.Send(ctx, s.World.BadIDs())).To(allHoldNoAccount())
+			s.Expect(s.Send(ctx, s.World.BadIDs())).To(All(holdsNoAccount))
 		})
 
 		It("uses a 4xx for an unused or malformed id", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
@@ -66,7 +66,7 @@ func clientError(resp *Response) Outcome {
 	if !resp.Is4xx() {
 		return Missed(resp.WrongStatus("a 4xx"))
 	}
-	return Passed()
+	return holdsNoAccount(resp)
 }
 
 func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
@@ -95,13 +95,12 @@ func unlessCallerIsRefused(s *Suite, check Check) Check {
 	}
 }
 
-func allHoldNoAccount() Matcher {
-	return All(func(resp *Response) Outcome {
-		if resp.HoldsAccount() {
-			return Missed(Mismatch{Path: "body", Expected: "no account", Actual: "an account"})
-		}
-		return Passed()
-	})
+func holdsNoAccount(resp *Response) Outcome {
+	if resp.HoldsAccount() {
+		return Missed(Mismatch{Path: "body", Expected: "no account", Actual: "an account",
+			Discloses: judge.AnotherAccount})
+	}
+	return Passed()
 }
 
 func allRefuseInTheEnvelope() Matcher {

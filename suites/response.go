@@ -3,6 +3,7 @@ package suites
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"unicode/utf8"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -27,7 +28,7 @@ func responseSpecs(s *Suite) {
 		})
 
 		It("returns the account's id, userName and tenantId", s.Checks("RESPONSE-IDENTITY"), func(ctx SpecContext) {
-			s.Expect(s.SendAll(ctx, Allowed)).To(AllBeRightIn(judge.Identity))
+			s.Expect(s.SendAll(ctx, Allowed)).To(allBeTheRequestedAccount())
 		})
 
 		It("returns a name of 128 characters whole", s.Checks("RESPONSE-LONG-NAME"), func(ctx SpecContext) {
@@ -101,6 +102,19 @@ func allBeOneJSONDocument() Matcher {
 	})
 }
 
+// allBeTheRequestedAccount finds another account also in a response that cannot be read, whatever is waived about that.
+func allBeTheRequestedAccount() Matcher {
+	return All(func(resp *Response) Outcome {
+		outcome := WhenReadable(resp, func() Outcome { return RightIn(resp, judge.Identity) })
+		isNamed := slices.ContainsFunc(outcome.Mismatches,
+			func(m Mismatch) bool { return m.Discloses != judge.NoDisclosure })
+		if another := resp.AsAnotherAccount(); another != nil && !isNamed {
+			return Missed(another...)
+		}
+		return outcome
+	})
+}
+
 func allHoldNoPassword() Matcher {
 	return AllEvenWithoutResponse(func(resp *Response) Outcome { return Missed(resp.Problems(judge.Passwords)...) })
 }
@@ -120,7 +134,8 @@ func matchTheFirst(s *Suite, resp, first *Response) Outcome {
 		}
 		return Refused(resp) // which 4xx is the server's choice, each time
 	}
-	if outcome := SameAs(resp, first, "as in the first response"); outcome.Mismatches != nil {
+	if outcome := SameAs(resp, first, "as in the first response"); outcome.Mismatches != nil ||
+		outcome.BlockedBy != "" {
 		return outcome
 	}
 	if resp.Request.Forbidden() {
@@ -130,6 +145,7 @@ func matchTheFirst(s *Suite, resp, first *Response) Outcome {
 		if id := resp.ShownID(); id != resp.Request.Account.ID && s.World.Account(id) != nil {
 			return Missed(Mismatch{
 				Path: "$.id", Expected: fmt.Sprint(resp.Request.Account.ID), Actual: fmt.Sprint(id),
+				Discloses: judge.AnotherAccount,
 			})
 		}
 		if resp.Problems(judge.DetailsKeys) != nil {

@@ -16,41 +16,42 @@ const (
 // Settings configure a run. Each flag of the run command is a field, whose zero value is the default.
 // "hdp-conformance run --help" says what each does.
 //
-//	Target           string         --target
-//	Reference        bool           --reference
-//	FixtureFile      string         --fixture
-//	User             string         --user
-//	PasswordFile     string         --password-file
-//	JournalDir       string         --journal-dir
-//	Provision        bool           --provision
-//	KeepFile         string         --keep
-//	IDsByName        bool           --ids-by-name
-//	IDsFile          string         --ids
-//	Settle           time.Duration  --settle
-//	Deployment       string         --deployment
-//	ServerAccessPort int            --server-access-port
-//	ConnectTo        string         --connect-to
-//	CAFile           string         --ca-file
-//	Insecure         bool           --insecure
-//	ClientCert       string         --client-cert
-//	ClientKey        string         --client-key
-//	LegacyCiphers    bool           --legacy-ciphers
-//	Headers          []string       --header
-//	Timeout          time.Duration  --timeout
-//	Concurrency      int            --concurrency
-//	Rate             float64        --rate
-//	Only             []string       --only
-//	Skip             []string       --skip
-//	Strict           bool           --strict
-//	AllowUntested    bool           --allow-untested
-//	WaiversFile      string         --waivers
-//	JSONReport       string         --json
-//	JUnitReport      string         --junit
-//	HTMLReport       string         --html
-//	MarkdownReport   string         --markdown
-//	WriteWaivers     string         --write-waivers
-//	Verbose          bool           --verbose
-//	Quiet            bool           --quiet
+//	Target             string         --target
+//	Reference          bool           --reference
+//	FixtureFile        string         --fixture
+//	User               string         --user
+//	PasswordFile       string         --password-file
+//	JournalDir         string         --journal-dir
+//	Provision          bool           --provision
+//	KeepFile           string         --keep
+//	IDsByName          bool           --ids-by-name
+//	IDsFile            string         --ids
+//	Settle             time.Duration  --settle
+//	Deployment         string         --deployment
+//	ServerAccessPort   int            --server-access-port
+//	ConnectTo          string         --connect-to
+//	CAFile             string         --ca-file
+//	Insecure           bool           --insecure
+//	ClientCert         string         --client-cert
+//	ClientKey          string         --client-key
+//	LegacyCiphers      bool           --legacy-ciphers
+//	Headers            []string       --header
+//	Timeout            time.Duration  --timeout
+//	Concurrency        int            --concurrency
+//	Rate               float64        --rate
+//	Only               []string       --only
+//	Skip               []string       --skip
+//	Strict             bool           --strict
+//	AllowUntested      bool           --allow-untested
+//	WaiversFile        string         --waivers
+//	AllowUnusedWaivers bool           --allow-unused-waivers
+//	JSONReport         string         --json
+//	JUnitReport        string         --junit
+//	HTMLReport         string         --html
+//	MarkdownReport     string         --markdown
+//	WriteWaivers       string         --write-waivers
+//	Verbose            bool           --verbose
+//	Quiet              bool           --quiet
 //
 // Four more fields are for programs:
 //

@@ -20,6 +20,7 @@ func (r *Result) WriteConsole(w io.Writer, colour bool) error {
 		}
 		c.problems(r)
 	}
+	c.section(waivedDisclosuresTitle, yellow, r.WaivedDisclosures)
 	if !r.Quiet {
 		c.totals(r)
 	}
@@ -68,6 +69,8 @@ func (c *console) totals(r *Result) {
 		fmt.Fprintf(c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)
 	}
 }
+
+const waivedDisclosuresTitle = "Waivers accept these disclosures"
 
 const (
 	bold   = "1"

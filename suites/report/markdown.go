@@ -14,6 +14,7 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
 		r.totals())
+	markdownList(&out, waivedDisclosuresTitle, r.WaivedDisclosures)
 	if r.Strength != nil {
 		fmt.Fprintf(&out, "\n%s.\n", r.coverageLine())
 	}

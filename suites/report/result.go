@@ -64,6 +64,8 @@ type Result struct {
 	// Leftovers are provisioned objects that may still be on the server.
 	Leftovers []string `json:"leftovers,omitempty"`
 	Notices   []string `json:"notices,omitempty"`
+	// WaivedDisclosures says, for each kind of thing that the server gives away, how often waivers have accepted it.
+	WaivedDisclosures []string `json:"waivedDisclosures,omitempty"`
 	// Advice says how to get a full verdict.
 	Advice string `json:"advice,omitempty"`
 	// Replay is the command that sends the failing requests of this report again, or "".

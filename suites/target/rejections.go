@@ -31,7 +31,7 @@ type loginRecord struct {
 	sample     atomic.Pointer[rejectionSample]
 }
 
-// rejectionSample is what the last response to an unknown login looked like.
+// rejectionSample is what the response to an unknown login looks like.
 type rejectionSample struct {
 	status      int
 	code, words string
@@ -89,7 +89,12 @@ func (l *loginRecord) noteLogin(r Request, response *Response, number, sent int6
 		}
 		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
-		l.sample.Store(sample)
+		// A server error may be chance, so it is the sample only if no unknown login has got anything else.
+		if sample.status < http.StatusInternalServerError {
+			l.sample.Store(sample)
+		} else if before == nil || before.status >= http.StatusInternalServerError {
+			l.sample.CompareAndSwap(before, sample)
+		}
 	}
 	response.RejectsLogin = l.rejects(r, response)
 	switch {

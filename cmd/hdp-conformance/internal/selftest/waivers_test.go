@@ -71,7 +71,8 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 		first := run(fault, file, "")
 		g.Expect(first.ExitCode).To(BeElementOf(1, 3), "%s", said(first))
 		text, err := os.ReadFile(file)
-		if fault.Name == "access-port-redirects" || first.Leftovers != nil { // nothing works, or the clean-up does not
+		nothingWorks := fault.Name == "access-port-redirects"
+		if nothingWorks || first.Leftovers != nil || strings.Contains(first.Advice, "a disclosure comes and goes") {
 			t.Log("not waivable")
 			g.Expect(err).To(MatchError(os.ErrNotExist))
 			return

@@ -49,8 +49,6 @@ func (s Settings) check() error {
 	m.check(s.IDsByName && s.IDsFile != "", "give either --ids or --ids-by-name, not both")
 	m.check((s.IDsByName || s.IDsFile != "") && !hasFixture,
 		"--ids and --ids-by-name need a --fixture: --user learns the ids by itself")
-	m.check(s.WriteWaivers != "" && s.WaiversFile != "",
-		"give either --waivers (HDP_WAIVERS) or --write-waivers, whose file has all of the run's failures")
 	m.check(s.WriteWaivers == outfile.Stdout, "--write-waivers needs the name of a file")
 	m.check(s.WriteWaivers != "" && s.KeepFile != "" && outfile.Same(s.WriteWaivers, s.KeepFile),
 		"--keep and --write-waivers need a file each")

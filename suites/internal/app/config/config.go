@@ -24,7 +24,7 @@ type Config struct {
 	Reports []ReportFile
 	// Selected are the ids that --only and --skip leave.
 	Selected []string
-	Waivers  []*waivers.Waiver
+	Waivers  waivers.File
 	// Login is that of --user.
 	Login target.Credentials
 }

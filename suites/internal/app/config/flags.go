@@ -135,7 +135,8 @@ func (s Settings) ReplayCommand(client *target.Client, report string) string {
 // ForReplay drops the settings that replay does not take, which may have come from the environment.
 func (s Settings) ForReplay() Settings {
 	for _, f := range s.flags() {
-		if f.group == "Reports" || slices.Contains([]string{"keep", "only", "strict", "allow-untested"}, f.name) {
+		if f.group == "Reports" ||
+			slices.Contains([]string{"keep", "only", "strict", "allow-untested", "allow-unused-waivers"}, f.name) {
 			f.value.SetZero()
 		}
 	}

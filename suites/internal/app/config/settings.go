@@ -63,12 +63,14 @@ type Settings struct {
 	AllowUntested bool     `name:"allow-untested" group:"Verdict" help:"Accept requirements for which the fixture has no test case."`
 	WaiversFile   string   `name:"waivers" group:"Verdict" placeholder:"FILE" help:"Known failures to accept."`
 
+	AllowUnusedWaivers bool `name:"allow-unused-waivers" group:"Verdict" help:"Give a notice, and not exit code 2, for a waiver that is no longer needed."`
+
 	JSONReport     string `name:"json" group:"Reports" placeholder:"FILE" help:"Write the whole result as JSON."`
 	JUnitReport    string `name:"junit" group:"Reports" placeholder:"FILE" help:"Write JUnit XML."`
 	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
 	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
 
-	WriteWaivers string `name:"write-waivers" group:"Reports" placeholder:"FILE" help:"Write a new file for --waivers that accepts exactly this run's failures."`
+	WriteWaivers string `name:"write-waivers" group:"Reports" placeholder:"FILE" help:"Write a new file for --waivers that accepts this run's failures, unless one is a disclosure that comes and goes. With --waivers: write that file without what is no longer needed."`
 
 	Verbose bool `name:"verbose" group:"Reports" help:"Print every requirement and every finding."`
 	Quiet   bool `name:"quiet" group:"Reports" help:"Print only failures and the verdict."`

@@ -44,18 +44,9 @@ func conclude(
 		result.Errors = append(result.Errors, err.Error())
 	}
 	result.Requirements, result.Obstacles = table.Results(), table.WordedObstacles()
-	hasFailed := slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool {
-		return q.Status == report.Failed
-	})
-	for _, waiver := range table.Unneeded() {
-		which := fmt.Sprintf("%s: waiver %d, for %s,", cfg.WaiversFile, waiver.Position, waiver.Requirement)
-		if hasFailed { // the new fault comes first, and may only hide the known one
-			log.Notice(target.Printable(which) + " was not needed in this run.")
-			continue
-		}
-		result.Errors = append(result.Errors, which+" is no longer needed because its cases pass: remove it, "+
-			"or mark it `intermittent: true` if the fault shows only now and then")
-	}
+	result.WaivedDisclosures = table.WaivedDisclosures()
+	unused := table.Unused()
+	tellOfUnused(cfg, unused, result, log)
 	if text := conn.Panic(); text != "" {
 		result.Obstacles = slices.Insert(result.Obstacles, 0, text)
 	}
@@ -72,8 +63,13 @@ func conclude(
 	if len(tested.keptChanges) > 0 {
 		result.Advice = tested.data.AdviceOnChanges(tested.keptChanges)
 	}
-	if cfg.WriteWaivers != "" {
+	switch {
+	case cfg.WriteWaivers != "" && cfg.WaiversFile != "":
+		pruneWaivers(cfg, tested, unused, result)
+	case cfg.WriteWaivers != "":
 		writeWaivers(cfg, conn, table, tested, result)
+	case cfg.WaiversFile != "" && cfg.Provision && (hasFailed(result) || unused.Waivers != nil):
+		advise(result, aboutNewIDs)
 	}
 	return result
 }
@@ -88,6 +84,9 @@ func accountForUntested(
 		for _, obstacle := range tested.session.Obstacles(waivedIn(table, tested.session)) {
 			table.Obstruct(obstacle)
 		}
+		if !tested.session.HasReadAnAccount() && !table.HasOpenFailure() {
+			table.Obstruct(noAccountRead())
+		}
 	}
 	switch {
 	case stopped != nil:
@@ -98,6 +97,19 @@ func accountForUntested(
 		table.Abandon(errors.New(cutShort))
 	}
 	return err
+}
+
+// noAccountRead is why a run on a dead endpoint is never green, whatever is waived or left out.
+func noAccountRead() *target.Failure {
+	return &target.Failure{
+		Cause: "no allowed request returned its account, in any form",
+		Fix:   "No waiver and no filter excuses that. Without them, the run shows what the server does instead.",
+	}
+}
+
+func hasFailed(result *report.Result) bool {
+	return slices.ContainsFunc(result.Requirements,
+		func(q report.Requirement) bool { return q.Status == report.Failed })
 }
 
 func coverage(table *tally.Table, tested cases) *report.Strength {

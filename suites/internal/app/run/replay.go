@@ -56,6 +56,7 @@ func Replay(
 	if err != nil {
 		return 0, err
 	}
+	player.Strict = replay.WasStrict(earlier)
 	console := replay.Console{Out: out}
 	for i, cause := range causes {
 		console.Print(i+1, len(causes), cause, player.Play(ctx, cause))
@@ -74,6 +75,7 @@ func newPlayer(
 ) (replay.Player, error) {
 	quiet := runlog.New(nil)
 	table, tableErr := NewTable(cfg, conn, quiet)
+	cfg.WaiversFile = "" // the report may have any request of a run without waivers
 	world, sending, err := OpenSession(cfg, conn, data.Fixture, quiet)
 	if err := cmp.Or(tableErr, err); err != nil {
 		return replay.Player{}, err

@@ -71,6 +71,9 @@ type cases struct {
 	describer describe.Describer
 	causes    []report.Cause
 	leftovers []string
+	// drafts are the waivers for --write-waivers.
+	drafter *tally.Drafter
+	drafts  tally.Drafts
 	// kept means that the provisioned fixture stays on the server.
 	kept bool
 	// keptChanges are those that the other operations show in the data of a kept fixture.
@@ -105,6 +108,7 @@ func test(
 	}
 	tested.describer = describe.Describer{Client: conn.Client, World: tested.world}
 	setup := newSetup(cfg, conn, tested, table, log)
+	tested.session.ResendAfter(table.ExpectsStatus)
 	log.Expect(conn.Sent() + expectedRequests(cfg, tested.world))
 	explainGaps(tested.data, table)
 	if cfg.Provision {
@@ -137,6 +141,11 @@ func test(
 	log.Expect(0)
 	log.At("looking for causes")
 	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
+	if cfg.WriteWaivers != "" && cfg.WaiversFile == "" {
+		log.At("repeating the failures")
+		tested.drafter = table.Drafter(tested.session, conn.Secrets.Line)
+		tested.drafts = tested.drafter.Drafts(ctx)
+	}
 	tested.kept, err = tested.data.Keep(ctx, table.OwnDataChanged)
 	return tested, err
 }
@@ -146,6 +155,9 @@ func OpenSession(
 	cfg config.Config, conn *connection.Connection, fixture *fixtures.Fixture, log *runlog.Log,
 ) (*model.World, *session.Session, error) {
 	world := model.New(fixture, time.Now())
+	if world.Prefix != "" && cfg.WaiversFile+cfg.WriteWaivers != "" {
+		world.IgnoreIDs()
+	}
 	if !conn.MayFailLogins() {
 		world.ForgoFailedLogins()
 	}

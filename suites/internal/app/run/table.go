@@ -34,7 +34,7 @@ func NewTable(cfg config.Config, conn *connection.Connection, log *runlog.Log) (
 	if left == 0 {
 		return table, errors.New("--only and --skip leave no requirement that applies to this target")
 	}
-	for _, notice := range table.Apply(cfg.Strict, cfg.Waivers, time.Now()) {
+	for _, notice := range table.Apply(cfg.Strict, cfg.Waivers.Waivers, time.Now()) {
 		log.Notice(notice)
 	}
 	return table, nil

@@ -1,7 +1,7 @@
 package run
 
 import (
-	"fmt"
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -18,56 +18,94 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
+const aboutNewIDs = "Each run with --provision gets new ids. If a fault depends on them, no waivers file fits every " +
+	"run: keep the test data with --keep, and write and use the file with --fixture."
+
+func advise(result *report.Result, text string) {
+	result.Advice = strings.TrimSpace(result.Advice + "\n" + text)
+}
+
 // writeWaivers writes the file of --write-waivers, and says so in the result. The verdict stays what it is.
 func writeWaivers(
 	cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, result *report.Result,
 ) {
-	advise := func(text string) { result.Advice = strings.TrimSpace(result.Advice + "\n" + text) }
-	if why := whyNoWaivers(conn, table, tested, result); why != "" {
-		advise("No waivers were written, since " + why + ".")
+	if why := cmp.Or(whyNoFile(tested, result), whyNoWaivers(conn, table, tested)); why != "" {
+		advise(result, "No waivers were written, since "+why+".")
 		return
 	}
-	s := tested.session
-	drafter := table.Drafter(slices.Concat(s.Responses(), s.Incidental(), s.LostLogins()), conn.Secrets.Line)
-	drafts := drafter.Drafts(s.Standing)
+	if refused := tested.drafts.Refused; refused != nil {
+		advise(result, howToAcceptByHand(refused))
+		return
+	}
 	err := userfile.CreatePrivate(cfg.WriteWaivers, func(w io.Writer) error {
-		return waivers.Write(w, drafts, drafter.Tested, time.Now())
+		return waivers.Write(w, tested.drafts.Waivers, tested.drafter.Tested, time.Now())
 	})
 	if err != nil {
 		result.Errors = append(result.Errors, "--write-waivers: "+err.Error())
 		return
 	}
-	advise(fmt.Sprintf("The waivers are written. Read them, then run with --waivers %s in place of --write-waivers.",
-		target.ShellQuote(cfg.WriteWaivers)))
+	advise(result, "The waivers are written. Read them, then run with --waivers "+target.ShellQuote(cfg.WriteWaivers)+
+		" in place of --write-waivers.")
+	if cfg.Provision && tested.drafts.Waivers != nil {
+		advise(result, aboutNewIDs)
+	}
 	if len(tested.keptChanges) > 0 { // a fault in code that all operations share looks the same
-		advise("If the kept data has been changed, some of them waive no fault of the server: " +
+		advise(result, "If the kept data has been changed, some of them waive no fault of the server: "+
 			"renew it, and write them anew.")
 	}
 	if hasRequirementWithoutCase(result) && !cfg.AllowUntested {
-		advise("No waiver covers a requirement that has no test case: that takes --allow-untested.")
+		advise(result, "No waiver covers a requirement that has no test case: that takes --allow-untested.")
 	}
 }
 
-// whyNoWaivers is "" for a run whose failures are all the server's, and are all known.
-func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested cases, result *report.Result) string {
+const notTested = "something could not be tested, which cannot be waived and may hide failures"
+
+// whyNoFile is "" for a run that has come to its end, and has left nothing behind.
+func whyNoFile(tested cases, result *report.Result) string {
 	switch {
 	case len(result.Errors) > 0:
 		return "a setting or a file must be corrected first"
 	case len(result.Leftovers) > 0:
 		return "test data is left on the server, which no waiver excuses"
-	}
-	const notTested = "what is listed under \"Could not test\" cannot be waived, and may hide failures"
-	if tested.session == nil || tested.session.Stopped() != nil || conn.Panic() != "" {
+	case tested.session == nil || tested.session.Stopped() != nil:
 		return notTested
 	}
+	return ""
+}
+
+// whyNoWaivers is "" for a run whose failures are all the server's, and are all known.
+func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested cases) string {
 	waivable := map[error]bool{}
 	for _, resp := range table.Waivable() {
 		waivable[tested.session.Standing(resp).Why] = true
 	}
-	if slices.ContainsFunc(table.Obstacles(), func(obstacle error) bool { return !waivable[obstacle] }) {
+	isUnwaivable := func(obstacle error) bool { return !waivable[obstacle] }
+	lacksAHelper := func(row *tally.Row) bool {
+		return row.ServerError != "" && row.IsBinding() && row.Result().Status == report.Untested
+	}
+	switch {
+	case !tested.session.HasReadAnAccount():
+		return "no allowed request returned its account, and no waiver makes such a run green"
+	case conn.Panic() != "", slices.ContainsFunc(table.Obstacles(), isUnwaivable),
+		slices.ContainsFunc(table.Rows, lacksAHelper):
 		return notTested
 	}
 	return ""
+}
+
+func howToAcceptByHand(refused []tally.Refused) string {
+	var ids []string
+	text := "No waivers were written, since a disclosure comes and goes:\n"
+	for _, cause := range refused {
+		text += "  - " + target.Printable(cause.Reason) + "\n"
+		ids = append(ids, cause.Requirements...)
+	}
+	ids = slices.Compact(slices.Sorted(slices.Values(ids)))
+	return text + "It hits other test cases in each run, so a waiver for it would hide any other leak there too. " +
+		"To accept it all the same, write the file with --skip " + strings.Join(ids, ",") +
+		". Then add this for each " +
+		"of those requirements, and for any other that the fault fails later:\n" +
+		"  - {requirement: " + ids[0] + ", reason: WHY, intermittent: true, expires: YYYY-MM-DD}"
 }
 
 // waivedIn finds a waiver for a rejected login also where a filter has left AUTHN-BASIC out.

@@ -87,8 +87,8 @@ func TestASteadyFaultBesideAnIntermittentOneIsWaivedExactly(t *testing.T) {
 	s := withFaults(t, "twelve-hour-clock", "cached-entity-keeps-details")
 	_, settings := writing(t, s.WithFixture(nil))
 	for _, q := range testbed.ExitsWith(t, 0, settings).Requirements {
-		if q.WaivedCases > 0 && q.ID != "RESPONSE-ISOLATION" && q.Area != "Ports" {
-			NewWithT(t).Expect(q.Intermittent).To(Equal(q.Area == "Details"), q.ID)
+		if q.ID == "RESPONSE-STATUS-INFO" {
+			NewWithT(t).Expect(q).To(And(HaveField("Status", report.Waived), HaveField("Intermittent", false)))
 		}
 	}
 }
@@ -99,6 +99,8 @@ func TestARequirementBehindAWaivedFailureIsWaivedToo(t *testing.T) {
 	result := testbed.ExitsWith(t, 0, settings)
 	NewWithT(t).Expect(testbed.StatusOf(result, "RESPONSE-LONG-NAME")).To(Equal(report.Waived))
 	settings.Skip = []string{"RESPONSE-JSON"}
+	testbed.ExitsWith(t, 0, settings)
+	settings.WaiversFile = ""
 	testbed.ExitsWith(t, 3, settings)
 }
 

@@ -28,6 +28,8 @@ type Inspector struct {
 	stored                     storedPasswords
 	inFixture                  map[int64]bool // of tenants
 	nothingRare                rareFacts
+	// accountNames is made only if some response needs it.
+	accountNames func() map[string]bool
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
@@ -51,8 +53,15 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 	for _, tenant := range world.Fixture.Tenants {
 		inFixture[tenant.ID] = true
 	}
+	accountNames := sync.OnceValue(func() map[string]bool {
+		names := map[string]bool{}
+		for _, account := range world.Accounts {
+			names[account.UserName] = true
+		}
+		return names
+	})
 	return &Inspector{
-		inFixture: inFixture, temporary: map[int64]bool{},
+		inFixture: inFixture, temporary: map[int64]bool{}, accountNames: accountNames,
 		client: client, world: world, account: account, details: details, envelope: envelope,
 		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
@@ -83,6 +92,7 @@ func (i *Inspector) Inspect(request model.Request, response *target.Response) *R
 	if a.body.droppedTenants && a.body.unknownTenants == nil { // else it is inspected again
 		i.withTemporary.Add(1)
 	}
+	a.owner = i.ownerOf(a, response.Body)
 	a.layout = a.body.layout ^ checksum(response.Header.Get("Content-Type"), response.Header.Get("Server"))
 	if key.requested != nil {
 		a.inspectMediaType(response.Header, quote)
@@ -117,7 +127,7 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 		return facts
 	}
 	facts = i.readBody(key, body, quote)
-	facts.layout = facts.layoutOf(body)
+	facts.layout, facts.isEmpty = facts.layoutOf(body), len(body) == 0
 	if key.requested != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
 		rare := *facts.rareFacts
 		rare.received, rare.redact, facts.rareFacts = string(body), quote, &rare
@@ -152,6 +162,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	c.showsID, _ = root.get("id").integer()
 	c.showsLock = root.get("statusInfo").get("accountLocked").raw == true
 	name, _ := root.get("userName").text()
+	c.showsName = checksum(name)
 	shown := i.world.Account(c.showsID)
 	c.genuine = shown != nil && shown.UserName == name
 	if key.requested == nil {

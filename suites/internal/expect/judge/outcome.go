@@ -14,7 +14,8 @@ import (
 
 // WrongStatus returns a mismatch in the response's status.
 func (a *Response) WrongStatus(expected string) Mismatch {
-	return Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status)}
+	return Mismatch{Path: "status", Expected: expected, Actual: target.StatusText(a.Status),
+		Discloses: a.statusDiscloses()}
 }
 
 // StatusAmong returns a mismatch unless the response has one of the statuses.

@@ -102,7 +102,8 @@ func (p passwords) inspect(a *Response, response *target.Response, quote func(st
 	}
 	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
 	report := func(place, password string) {
-		a.problems.add(Passwords, place, noPassword, p.kindOf(password))
+		kind, what := p.kindOf(password)
+		a.problems.addMismatch(Passwords, Mismatch{Path: place, Expected: noPassword, Actual: what, Discloses: kind})
 	}
 	if len(inHeaders) > 0 {
 		for _, name := range slices.Sorted(maps.Keys(response.Header)) {
@@ -148,13 +149,13 @@ func hasPassword(account *model.Account, text string) bool {
 	return account != nil && account.Login != nil && account.Login.Password == text
 }
 
-func (p passwords) kindOf(password string) string {
+func (p passwords) kindOf(password string) (kind Disclosure, what string) {
 	switch {
 	case p.digests[password]:
-		return "a plain digest of a password"
+		return PasswordHash, "a plain digest of a password"
 	case target.IsHash(password):
-		return "a password hash"
+		return PasswordHash, "a password hash"
 	default:
-		return "a password or an Authorization value"
+		return PlainPassword, "a password or an Authorization value"
 	}
 }

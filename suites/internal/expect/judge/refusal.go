@@ -40,18 +40,24 @@ func (a *Response) inspectRefusal(response *target.Response, quote func(string) 
 		}
 		return
 	}
-	const expected = "none of the requested account's data"
+	report := func(path, found string) {
+		m := Mismatch{Path: path, Expected: "none of the requested account's data", Actual: found}
+		if !a.Request.Allowed() {
+			m.Discloses = ForbiddenAccount
+		}
+		a.problems.addMismatch(AccountData, m)
+	}
 	if a.body.isAccount {
-		a.problems.add(AccountData, "body", expected, "an account")
+		report("body", "an account")
 	} else if found := accountDataIn(target.Unescaped(string(response.Body)), a.Request); found != "" {
-		a.problems.add(AccountData, "body", expected, found)
+		report("body", found)
 	}
 	for name, values := range response.Header {
 		if name == "Www-Authenticate" || name == "Content-Type" { // the same for everyone, whatever words they hold
 			continue
 		}
 		if found := accountDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Request); found != "" {
-			a.problems.add(AccountData, "header "+quote(name), expected, found)
+			report("header "+quote(name), found)
 		}
 	}
 }

@@ -52,8 +52,9 @@ const mostMismatches = 25
 // Mismatch is one difference between the right response and the server's.
 type Mismatch struct {
 	Path, Expected, Actual string
-	// Absent means that nothing is at the path, and Password that one is.
-	Absent, Password bool
+	// Absent means that nothing is at the path.
+	Absent    bool
+	Discloses Disclosure
 }
 
 // Property returns the top-level one that the path is in, or "" for a status, a header or the whole body.
@@ -79,8 +80,12 @@ func (p problems) all() []unique.Handle[problem] {
 
 // add takes "" for an actual value that is absent.
 func (p *problems) add(aspect Aspect, path, expected, actual string) {
+	p.addMismatch(aspect,
+		Mismatch{Path: path, Expected: expected, Actual: cmp.Or(actual, Nothing), Absent: actual == ""})
+}
+
+func (p *problems) addMismatch(aspect Aspect, m Mismatch) {
 	if len(p.all()) < mostMismatches || len(p.in(aspect)) < mostMismatches {
-		m := Mismatch{path, expected, cmp.Or(actual, Nothing), actual == "", aspect == Passwords}
 		list := append(p.all(), unique.Make(problem{aspect, m}))
 		p.list = &list
 	}
@@ -112,6 +117,7 @@ type Response struct {
 	Reused bool
 	// SentCookies means that its request had some.
 	SentCookies bool
+	owner       owner
 	// Began and Ended count the requests that had been sent by then. Number is the response's own, or 0.
 	Began, Ended, Number int32
 	target.Capture
@@ -126,10 +132,12 @@ type Response struct {
 type bodyFacts struct {
 	problems problems
 	// properties has a digest of each documented one in a form that ignores order and layout.
-	properties           [mostTopKeys]uint32
-	layout               uint32
-	showsID              int64
-	isAccount, showsLock bool
+	properties [mostTopKeys]uint32
+	layout     uint32
+	// showsName is a digest of the userName.
+	showsName                     uint32
+	showsID                       int64
+	isAccount, showsLock, isEmpty bool
 	// genuine marks the id and the name of one of the fixture's accounts.
 	genuine bool
 	*rareFacts
@@ -159,10 +167,14 @@ func (a *Response) Problems(aspect Aspect) []Mismatch {
 		return nil
 	}
 	found := append(a.problems.in(aspect), a.body.problems.in(aspect)...)
-	if aspect == Passwords {
+	switch aspect {
+	case Passwords:
 		return a.withStoredPasswords(found)
+	case Identity:
+		return a.withOwner(found)
+	default:
+		return found
 	}
-	return found
 }
 
 // HoldsAccount reports whether the body is some account, however badly written.

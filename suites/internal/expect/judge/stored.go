@@ -85,10 +85,10 @@ func (a *Response) withStoredPasswords(found []Mismatch) []Mismatch {
 		known := slices.ContainsFunc(found, func(m Mismatch) bool { return m.Path == stored.path })
 		if stored.place.differs.Load() && !known {
 			found = append(found, Mismatch{
-				Path:     stored.path,
-				Expected: noPassword,
-				Password: true,
-				Actual:   "a password field that differs from account to account",
+				Path:      stored.path,
+				Expected:  noPassword,
+				Discloses: PasswordHash,
+				Actual:    "a password field that differs from account to account",
 			})
 		}
 	}

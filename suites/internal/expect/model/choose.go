@@ -51,10 +51,10 @@ func (w *World) chooseRequests() {
 	c.addLanguages()
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
 	// These come last, so that all the others are the same whatever ids a server has handed out.
-	others := len(w.Matrix)
-	c.addIDsThatJoinAlike()
+	if !w.ignoresIDs {
+		c.addIDsThatJoinAlike()
+	}
 	w.Matrix = slices.Clone(w.Matrix) // without the spare room, which is megabytes in a large run
-	w.forTheirIDs = w.Matrix[others:]
 }
 
 func (c chooser) add(r Request) {
@@ -219,8 +219,12 @@ func (c chooser) addFalseFlags() {
 	}
 }
 
-// ChosenForItsIDs reports a request that the same accounts under other ids would not get.
-func (w *World) ChosenForItsIDs(r Request) bool { return slices.Contains(w.forTheirIDs, r) }
+// IgnoreIDs leaves out the few requests that the same accounts under other ids would not get, so that a waivers file
+// can name every test case.
+func (w *World) IgnoreIDs() {
+	w.ignoresIDs = true
+	w.Drop(nil)
+}
 
 // addIDsThatJoinAlike is for a server that remembers a decision under the two ids with nothing between them.
 func (c chooser) addIDsThatJoinAlike() {

@@ -28,7 +28,7 @@ type World struct {
 
 	// tenants has the accounts of each that has any, and kinds one of each kind among them.
 	tenants, kinds [][]*Account
-	forTheirIDs    []Request
+	ignoresIDs     bool
 	planned        *Cover
 	byID           map[int64]*Account
 }

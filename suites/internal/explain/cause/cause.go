@@ -174,7 +174,7 @@ type membership struct {
 }
 
 func (p membership) accountsFor(m judge.Mismatch) bool {
-	if p.class == leaksPassword || m.Password {
+	if p.class == leaksPassword || m.IsPassword() {
 		return p.class == leaksPassword && slices.Contains(p.covers, m.Path)
 	}
 	return p.overrules() && m.Path != "url" || slices.ContainsFunc(p.covers, func(place string) bool {

@@ -29,7 +29,7 @@ func (f *finder) explainByIDs() *explanation {
 		elsewhere := slices.ContainsFunc(miss.Mismatches, func(m judge.Mismatch) bool {
 			return !slices.Contains(places, m.Path)
 		})
-		leak := miss.Mismatches[0].Password
+		leak := miss.Mismatches[0].IsPassword()
 		taken := !elsewhere || miss.Response.Request.Caller != nil && f.leftOut[miss.Response.Request.Account] && !leak
 		if taken {
 			e.misses = append(e.misses, miss)

@@ -81,7 +81,7 @@ func givesAway(miss tally.Miss) bool {
 	switch {
 	case !a.Came():
 		return false
-	case miss.Mismatches[0].Password, a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
+	case miss.Mismatches[0].IsPassword(), a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
 		return true
 	case a.Request.Allowed():
 		return false

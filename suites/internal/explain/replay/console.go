@@ -34,6 +34,7 @@ func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 			c.line("body", response.Body)
 		}
 	}
+	c.line("warning", strings.Join(outcome.Warnings, "\n"))
 	switch {
 	case outcome.Wrong != nil:
 		c.wrong++
@@ -43,7 +44,7 @@ func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 		c.line("UNTESTED", outcome.Unknown)
 	default:
 		c.right++
-		c.line("right", "this request no longer shows the fault")
+		c.line("right", "the response breaks no requirement that would fail the run")
 	}
 	fmt.Fprintln(c.Out)
 }

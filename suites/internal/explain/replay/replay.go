@@ -29,12 +29,19 @@ func Causes(earlier *report.Result) []report.Cause {
 	return causes
 }
 
+// WasStrict reports that the run which wrote a report had --strict.
+func WasStrict(earlier *report.Result) bool {
+	return slices.Contains(earlier.Settings, report.Setting{Name: "strict", Value: "true"})
+}
+
 // Player has a session that has passed its preflight, and the table and the requests of a planned run.
 type Player struct {
 	describe.Describer
 	Session *session.Session
 	Table   *tally.Table
 	Planned []*judge.Response
+	// Strict is as it was in the run that wrote the report.
+	Strict bool
 }
 
 // Outcome is what has become of one cause. With neither Wrong nor Unknown, its request gets the right response.
@@ -42,6 +49,8 @@ type Outcome struct {
 	// Sent is nil if no request was.
 	Sent  *report.Finding
 	Wrong []string
+	// Warnings are about the SHOULDs that the response breaks, and that would not fail the report's run.
+	Warnings []string
 	// Unknown says why the replay cannot tell that the fault is gone.
 	Unknown string
 }
@@ -93,54 +102,7 @@ func (p Player) isExample(planned *judge.Response, cause report.Cause) bool {
 	if cause.TestCase != nil {
 		return p.Table.TestCase(planned, p.Client.Secrets.Line) == *cause.TestCase
 	}
-	own, its := p.Case(planned), cause.Example.Case
-	requestLine, _, _ := strings.Cut(cause.Example.Exchange.Request, "\n")
-	return own.Caller == its.Caller && own.Note == its.Note &&
-		strings.HasSuffix(requestLine, planned.Request.HTTP().Path)
-}
-
-// try reports false if none of the cause's requirements has judged the response.
-func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
-	var rows []*tally.Row
-	for _, id := range cause.Requirements {
-		if row := p.Table.Row(id); row != nil && row.Check != nil && (row.Seen(planned) || id == cause.Requirement) {
-			rows = append(rows, row)
-		}
-	}
-	if rows == nil {
-		return Outcome{}, false
-	}
-	resp, leftOut := p.send(ctx, planned)
-	if resp == nil {
-		return Outcome{Unknown: leftOut}, true
-	}
-	evidence := p.Evidence(resp)
-	outcome := Outcome{Sent: &evidence}
-	for _, row := range rows {
-		checked := row.Check(resp)
-		switch open := row.Unwaived(resp, checked.Mismatches); {
-		case checked.Against == resp, checked.BlockedBy != "" && checked.Standing.Why == nil && !row.Seen(planned):
-			continue
-		case len(open) > 0 && checked.BlockedBy == "":
-			for _, mismatch := range tally.Reported(open) {
-				outcome.addWrong(mismatch.String())
-			}
-		case checked.Standing.Why != nil:
-			outcome.Unknown = checked.Standing.Why.Error()
-		case checked.BlockedBy != "":
-			outcome.addWrong(
-				"the response cannot be checked, because it breaks " + tally.BlockerName(checked.BlockedBy),
-			)
-		}
-		judged = true
-	}
-	return outcome, judged
-}
-
-func (o *Outcome) addWrong(text string) {
-	if !slices.Contains(o.Wrong, text) {
-		o.Wrong = append(o.Wrong, text)
-	}
+	return p.Case(planned).Note == cause.Example.Case.Note && p.hasTheSameAccounts(planned, cause)
 }
 
 // send goes the same way as a run, with its health checks and its limits on wrong passwords.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -189,4 +190,70 @@ func TestAReplayThatBreaksOffIsNoPass(t *testing.T) {
 	)
 	NewWithT(t).Expect(err).To(MatchError(ContainSubstring("the suite itself failed")))
 	NewWithT(t).Expect(code).NotTo(BeZero())
+}
+
+func TestAWaivedFailureIsStillWrong(t *testing.T) {
+	s := testbed.New(t, "self-always-allowed")
+	earlier, settings := stored(t, s.WithFixture(nil)), s.WithFixture(nil)
+	settings.WaiversFile = testbed.Waiving(t, "{requirement: AUTHZ-SELF, reason: known}")
+	code, said := replay(t, settings, earlier)
+	NewWithT(t).Expect(code).To(Equal(1), said)
+	NewWithT(t).Expect(said).To(ContainSubstring("(waived)"))
+}
+
+func TestADeletedAccountShowsNoFix(t *testing.T) {
+	for _, fault := range []string{"membership-is-access", "twelve-hour-clock"} {
+		s := testbed.New(t, fault)
+		earlier := stored(t, s.WithFixture(nil))
+		path := regexp.MustCompile(`/api/admin/users/\d+`).FindString(earlier.Causes[0].Example.Exchange.Request)
+		missing := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			r.URL.Path = "/api/admin/users/424242"
+			next.ServeHTTP(w, r)
+		}
+		code, said := replay(t, s.WithFixture(testbed.When(path+"[ ?]", -1, missing)), earlier)
+		NewWithT(t).Expect(code).To(Equal(3), said)
+	}
+}
+
+type alwaysOK struct{ http.ResponseWriter }
+
+func (w alwaysOK) WriteHeader(status int) {
+	if status != http.StatusNotFound {
+		w.ResponseWriter.WriteHeader(status)
+	}
+}
+
+func TestAResponseMustBeRightInEveryWay(t *testing.T) {
+	s := testbed.New(t, "code-off-by-one")
+	earlier := stored(t, s.WithFixture(nil))
+	code, said := replay(t, fixed(s).WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		next.ServeHTTP(alwaysOK{w}, r)
+	}), earlier)
+	NewWithT(t).Expect(code).To(Equal(1), said)
+}
+
+func TestAReplayIsAsStrictAsTheReportsRun(t *testing.T) {
+	for strict, want := range map[bool]int{false: 0, true: 1} {
+		s := testbed.New(t, "twelve-hour-clock")
+		settings := s.WithFixture(nil)
+		settings.Strict = strict
+		earlier := stored(t, settings)
+		withExtraProperty := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			w.Header().Set("Content-Type", "application/json")
+			testbed.Editing(testbed.Replacing("^$", ""), testbed.Replacing(`^\{"id"`, `{"extra":1,"id"`))(w, r, next)
+		}
+		code, said := replay(t, fixed(s).WithFixture(withExtraProperty), earlier)
+		NewWithT(t).Expect(code).To(Equal(want), said)
+	}
+}
+
+func TestNewDataCannotShowThatAFaultIsGone(t *testing.T) {
+	s := testbed.New(t, "self-always-allowed")
+	settings := s.AsUser(t, nil)
+	settings.Provision, settings.Skip = true, []string{"CHANGE-*"}
+	earlier := stored(t, settings)
+	settings.Handler = fixed(s).Inner
+	code, said := replay(t, settings, earlier)
+	NewWithT(t).Expect(code).To(Equal(3), said)
+	NewWithT(t).Expect(said).To(ContainSubstring("keep the data with --keep"))
 }

@@ -142,7 +142,7 @@ func (a *attempt) forOrigin() *origin.Response {
 	}
 	known.Proof = a.works() ||
 		a.request.Allowed() && response.Status == http.StatusOK && response.ShowsRequestedAccount()
-	known.Genuine = response.ShowsRealAccount()
+	known.Genuine = response.ShowsRealAccount() || response.HoldsServersAccount()
 	known.InServersStyle = response.HoldsAccount() || response.ErrorCode() != 0 ||
 		response.Status == http.StatusInternalServerError
 	return known

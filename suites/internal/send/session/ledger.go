@@ -23,10 +23,14 @@ type ledger struct {
 	// evidence leads from a response to its standing.Evidence. Most responses have none.
 	evidence sync.Map
 	numbered atomic.Int32
+	// hasReadAnAccount means that some allowed request has returned its account.
+	hasReadAnAccount atomic.Bool
 
 	mu sync.Mutex
 	// incidental has the wrong accounts among the responses that were only asked for as evidence.
 	incidental []*judge.Response
+	// resent has the server errors that a waiver expects, and whose requests were sent again.
+	resent []*judge.Response
 }
 
 // note adds to the evidence on a response. One goroutine at a time may do so for the same response.
@@ -72,4 +76,10 @@ func (l *ledger) addIncidental(resp *judge.Response) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.incidental = append(l.incidental, resp)
+}
+
+func (l *ledger) addResent(responses ...*judge.Response) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.resent = append(l.resent, responses...)
 }

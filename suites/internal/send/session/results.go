@@ -30,6 +30,12 @@ func (s *Session) Responses() []*judge.Response { return slices.Clip(s.ledger.te
 // Incidental returns the wrong accounts among the responses that were only asked for as evidence.
 func (s *Session) Incidental() []*judge.Response { return slices.Clip(s.ledger.incidental) }
 
+// Resent returns the server errors that a waiver expects, and after which their requests got another response.
+func (s *Session) Resent() []*judge.Response { return slices.Clip(s.ledger.resent) }
+
+// HasReadAnAccount reports that some allowed request has returned its account, in any form.
+func (s *Session) HasReadAnAccount() bool { return s.ledger.hasReadAnAccount.Load() }
+
 // LostLogins returns, for each login that is no longer used, a response that says why.
 func (s *Session) LostLogins() []*judge.Response { return slices.Clone(s.dispatcher.lostLogins) }
 

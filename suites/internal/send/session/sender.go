@@ -32,6 +32,8 @@ type sender struct {
 	confirming chan struct{}
 	// planned counts the requests of a session that sends nothing. It is nil in any other.
 	planned *atomic.Int64
+	// resends is for the server errors that a waiver expects now and then.
+	resends resends
 }
 
 func newSender(client *target.Client, world *model.World) (*sender, error) {
@@ -93,6 +95,7 @@ func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, ret
 	default:
 		received, failure := conn.Do(ctx, outgoing)
 		s.receive(ctx, conn, a, received, failure, began)
+		s.resendWhileExpected(ctx, conn, a, outgoing)
 		if a.request.CountsTowardsLock() && (a.failure().Unsent || a.response.ShowsRequestedAccount()) {
 			s.guard.ReturnWrongPassword(a.request.Login())
 		}
@@ -131,11 +134,14 @@ func (s *sender) receive(
 	if a.request.HTTP().Path != target.PublicPath {
 		s.guard.Note(resp)
 	}
-	if !resp.ShowsRequestedAccount() {
-		return
+	if a.request.Allowed() && resp.HoldsItsAccount() {
+		s.ledger.hasReadAnAccount.Store(true)
 	}
-	a.received = nil
-	if a.forEvidence && (!a.request.Allowed() || resp.ValueProblems() != nil) {
+	if resp.ShowsRequestedAccount() {
+		a.received = nil
+	}
+	hasWrongValue := resp.ShowsRequestedAccount() && resp.ValueProblems() != nil
+	if a.forEvidence && (hasWrongValue || resp.HoldsServersAccount() && resp.Discloses()) {
 		s.ledger.addIncidental(resp)
 	}
 }
@@ -165,6 +171,7 @@ func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*
 		request, began := check.request.HTTP(), s.now()
 		request.WhileBlocked = func(received *target.Response, failure *target.Failure) *target.Request {
 			s.receive(ctx, conn, check, received, failure, began)
+			s.resendWhileExpected(ctx, conn, check, check.request.HTTP())
 			sent, began = append(sent, check), s.now()
 			if check = next(check); check == nil {
 				return nil

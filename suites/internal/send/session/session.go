@@ -28,6 +28,8 @@ type Session struct {
 	// edits is nil for a fixture from a file, which the other operations have no say in.
 	edits        *editSearch
 	variantsSent bool
+	// rechecks has, for each request, the responses that Recheck has got.
+	rechecks map[model.Request][]*judge.Response
 	// redirect is the response that sent the preflight to another address, if one did.
 	redirect    *judge.Response
 	allRejected bool

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
+	"sync"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
@@ -41,10 +41,14 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 	setup, matches := got.setup, true
 	m.row, m.setup = got.row, setup
 	m.row.Check, m.row.CheckAsIs = m.outcome, m.check
+	covers, later := got.covers, got.later
+	m.row.Concerns = func(resp *Response) bool {
+		return covers != nil && covers(resp.Request) || later != nil && later(resp)
+	}
 	got.work(func(ctx context.Context) {
 		m.record(ctx, got.list)
 		m.recordOthers(ctx, got.later)
-		setup.followUps = append(setup.followUps, m.followUp(got))
+		setup.followUps = append(setup.followUps, m.followUp(covers, later))
 		if stopped := m.setup.Session.Stopped(); stopped != nil && (got.leftOut != "" || len(got.list) == 0) {
 			got.leftOut = ""
 			m.record(ctx, []*Response{session.Untested(Request{}, stopped)})
@@ -73,6 +77,9 @@ func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
 		stands = stands.And(m.setup.Session.Standing(outcome.Against))
 	}
 	outcome.Mismatches, outcome.Standing = stands.TestCase(m.scope, outcome.Mismatches)
+	if outcome.BlockedBy != "" {
+		outcome.Blocking = m.setup.blocking(outcome.BlockedBy, resp, outcome.Against)
+	}
 	return outcome
 }
 
@@ -88,7 +95,11 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 		m.setup.Session.Explain(ctx, suspects)
 	}
 	for _, resp := range responses {
-		m.row.Record(resp, m.outcome(resp))
+		outcome := m.outcome(resp)
+		if m.row.NeedsRecheck(resp, outcome) {
+			outcome.Recurrence = m.setup.recheck(ctx, resp, m.row.IsMended(outcome.Mismatches))
+		}
+		m.row.Record(resp, outcome)
 	}
 }
 
@@ -107,33 +118,60 @@ func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response)
 
 // followUp returns what is to be done after the last spec. A requirement does not pass while any response of the run
 // breaks it, also one that came for another purpose, as a health check's does.
-func (m *everyResponse) followUp(got Responses) followUp {
-	covers, later := got.covers, got.later
-	if covers == nil { // not the list itself, which a large run has no room to keep
-		covers = func(r Request) bool {
-			return slices.ContainsFunc(m.setup.Session.Responses(), func(resp *Response) bool {
-				return m.row.Seen(resp) && resp.Request.WithHost("") == r.WithHost("")
-			})
-		}
-	}
+func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) followUp {
 	return func(ctx context.Context, overlooked []*Response) {
+		session := m.setup.Session
 		m.recordOthers(ctx, later)
-		for _, resp := range m.setup.Session.Unreproduced() {
-			if resp.Came() && (covers(resp.Request) || later != nil && later(resp)) {
+		if covers == nil {
+			covers = m.hasSent()
+		}
+		concerns := func(resp *Response) bool {
+			return resp.Came() && (covers(resp.Request) || later != nil && later(resp))
+		}
+		for _, resp := range session.Unreproduced() {
+			if concerns(resp) {
 				m.row.RecordUnreproduced(resp)
 			}
 		}
-		if m.row.FailedCases > 0 {
-			return
+		for _, resp := range session.Resent() {
+			if concerns(resp) {
+				m.row.RecordResent(resp)
+			}
 		}
 		var wrong []*Response
 		for _, resp := range overlooked {
-			if !m.row.Seen(resp) && covers(resp.Request) && m.check(resp).Mismatches != nil {
+			if m.row.Seen(resp) || !covers(resp.Request) {
+				continue
+			}
+			// One failure says enough, but a waiver for it must hide no disclosure.
+			mismatches := m.check(resp).Mismatches
+			isNews := mismatches != nil && m.row.FailedCases == 0 && !m.setup.known[resp]
+			if isNews || m.setup.Table.IsNewDisclosure(resp, mismatches) {
 				wrong = append(wrong, resp)
 			}
 		}
 		m.record(ctx, wrong)
 	}
+}
+
+// hasSent returns a test for the requests of the requirement's own test cases.
+func (m *everyResponse) hasSent() Condition {
+	key := func(r Request) Request {
+		if r.CountsTowardsLock() { // another try of a wrong password goes to another account
+			return Request{}
+		}
+		return r.WithHost("")
+	}
+	sent := sync.OnceValue(func() map[Request]bool { // few runs need it, and a large run has little room
+		requests := map[Request]bool{}
+		for _, resp := range m.setup.Session.Responses() {
+			if m.row.Seen(resp) {
+				requests[key(resp.Request)] = true
+			}
+		}
+		return requests
+	})
+	return func(r Request) bool { return sent()[key(r)] }
 }
 
 func (m *everyResponse) FailureMessage(any) string {

@@ -84,7 +84,15 @@ func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 	return outcome
 }
 
-// SameAs compares the status, any error code and any account with another response's.
+// SameAs compares the status, any error code and any account with another response's. A body that cannot be read is
+// one failure of another requirement, and not a difference in each property.
 func SameAs(resp, other *Response, as string) Outcome {
-	return Comparing(other, func() Outcome { return Missed(resp.Differences(other, as)...) })
+	return Comparing(other, func() Outcome {
+		differences := Missed(resp.Differences(other, as)...)
+		if differences.Mismatches == nil || !resp.Request.Allowed() || resp.Status != http.StatusOK ||
+			other.Status != http.StatusOK {
+			return differences
+		}
+		return WhenReadable(resp, func() Outcome { return WhenReadable(other, func() Outcome { return differences }) })
+	})
 }

@@ -40,9 +40,13 @@ type Setup struct {
 	closed  bool
 	// followUps judge responses that came after their spec.
 	followUps []followUp
+	// known has the overlooked responses that are wrong only as others are which break a MUST.
+	known map[*Response]bool
+	// steady has the requests that an intermittent waiver covers, and that were wrong in every repeat.
+	steady map[Request]bool
 }
 
-// followUp is given the wrong accounts of a sort that no MUST has missed for.
+// followUp is given the responses with a wrong account that the requirement may not have seen.
 type followUp = func(ctx context.Context, overlooked []*Response)
 
 // Begin makes the suite work on one requirement.
@@ -54,15 +58,23 @@ func (u *Setup) Close(ctx context.Context) {
 		u.closed = true
 		u.Session.Finish(ctx)
 		var overlooked []*Response
+		u.known = map[*Response]bool{}
 		for _, resp := range slices.Concat(u.Session.Responses(), u.Session.Incidental()) {
 			if u.isOverlooked(resp) {
-				overlooked = append(overlooked, resp)
+				overlooked, u.known[resp] = append(overlooked, resp), u.Table.Knows(resp) ||
+					!resp.ShowsRequestedAccount()
 			}
+		}
+		for _, resp := range u.Session.Resent() {
+			u.Table.NoteResent(resp)
 		}
 		for _, judgeLateResponses := range u.followUps {
 			judgeLateResponses(ctx, overlooked)
 		}
 		u.Table.RecordPostponed()
+		for _, notice := range u.Table.SettleIntermittent() {
+			u.Log.Notice(notice)
+		}
 		u.Table.HasLostLogins = u.Session.LostLogins() != nil
 	})
 }
@@ -78,11 +90,27 @@ func (u *Setup) work(do func()) {
 // isOverlooked leaves out what has requirements of its own that are no MUSTs: cookies, and what a change affects.
 func (u *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
-	if !resp.ShowsRequestedAccount() || u.Table.Knows(resp) || !u.World.Has(r.Account) {
+	switch {
+	case !resp.HoldsServersAccount() || !u.World.Has(r.Account):
 		return false
-	}
-	if r.Allowed() {
-		return resp.ValueProblems() != nil
+	case r.Allowed():
+		return resp.Discloses() || resp.ValueProblems() != nil && !u.Table.Knows(resp)
 	}
 	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || u.World.Has(r.Caller))
+}
+
+// recheck finds out whether a failure comes and goes. After many steady ones it sends no more, since the run has
+// failed.
+func (u *Setup) recheck(ctx context.Context, resp *Response, isMended func(*Response) bool) session.Recurrence {
+	if len(u.steady) >= session.MostSteady && session.MayRepeat(resp) {
+		return session.Steady
+	}
+	recurrence := u.Session.Recheck(ctx, resp, session.MostTries, isMended)
+	if recurrence == session.Steady {
+		if u.steady == nil {
+			u.steady = map[Request]bool{}
+		}
+		u.steady[resp.Request] = true
+	}
+	return recurrence
 }

@@ -2,13 +2,17 @@ package tally
 
 import (
 	"cmp"
+	"context"
 	"maps"
+	"net/http"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -16,16 +20,15 @@ import (
 
 // Drafter turns the failures of a run into waivers.
 type Drafter struct {
-	table     *Table
-	responses []*judge.Response
+	table   *Table
+	session *session.Session
 	// byID has the names that cannot stand for their account in a file.
-	byID   map[string]bool
-	drafts []waivers.Draft
+	byID map[string]bool
 }
 
-// Drafter takes all the responses of the run, and a function that hides the secrets in a text.
-func (t *Table) Drafter(responses []*judge.Response, redact func(string) string) *Drafter {
-	d, seen := &Drafter{table: t, responses: responses, byID: map[string]bool{}}, map[string]bool{}
+// Drafter takes a function that hides the secrets in a text.
+func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter {
+	d, seen := &Drafter{table: t, session: s, byID: map[string]bool{}}, map[string]bool{}
 	for _, p := range t.parties() {
 		seen[strconv.FormatInt(p.ID, 10)] = true
 	}
@@ -49,116 +52,237 @@ func (t *Table) Waivable() []*judge.Response {
 	return responses
 }
 
-// Drafts returns a waiver for each cause and each requirement that it fails.
-func (d *Drafter) Drafts(standingOf func(*judge.Response) standing.Standing) []waivers.Draft {
-	for _, miss := range d.table.Misses {
-		cause := cmp.Or(miss.Cause, &report.Cause{Summary: "a known failure"})
-		if miss.Row.IsBinding() {
-			d.add(miss, cause.Summary, cause.Intermittent)
-		}
-	}
-	for _, miss := range d.table.doubtful {
-		if stands := standingOf(miss.Response); stands.Kind == standing.LoginRejected {
-			d.add(miss, stands.Why.Cause, false)
-		} else {
-			d.add(miss, "a wrong response came once, and was not reproducible", true)
-		}
-	}
-	slices.SortStableFunc(d.drafts, func(a, b waivers.Draft) int {
-		return slices.Index(d.table.Rows, d.table.Row(a.Requirement)) -
-			slices.Index(d.table.Rows, d.table.Row(b.Requirement))
-	})
-	return d.drafts
-}
-
-// requestKind is what requests must have in common for one fault to be likely to hit them all.
-type requestKind struct {
-	model.Kind
-	hasBadLogin, hasNoAccount bool
-}
-
-func kindOf(r model.Request) requestKind {
-	return requestKind{r.Kind(), r.BadLogin != nil, r.Account == nil}
-}
-
-// noteKind takes a request variant for any refused request, since a run leaves out those that are wrong as they are.
-func (r *Row) noteKind(request model.Request) {
-	kinds := []requestKind{kindOf(request)}
-	if request.Variant != nil {
-		kinds = append(kinds, requestKind{Kind: model.ForbiddenRequest}, requestKind{Kind: model.NoGoodLogin})
-	}
-	for _, kind := range kinds {
-		if !slices.Contains(r.kinds, kind) {
-			r.kinds = append(r.kinds, kind)
-		}
-	}
-}
-
-// add gives a fault that shows only now and then to every requirement whose test cases it may hit in another run.
-func (d *Drafter) add(miss Miss, reason string, intermittent bool) {
-	d.addTo(miss.Row, miss.Response, miss.Mismatches, reason, intermittent)
-	if !intermittent || miss.Against != nil || !miss.Response.Came() {
-		return
-	}
-	for _, row := range d.table.Rows {
-		if !row.IsBinding() || !slices.Contains(row.kinds, kindOf(miss.Response.Request)) || row.hasChanges() {
-			continue
-		}
-		// The rules on the response are about unrelated things, a password among them. Those of any other area
-		// are sides of one thing, and a run may have seen only one side.
-		if row.compares || row.Area == miss.Row.Area && !strings.HasPrefix(row.ID, "RESPONSE-") {
-			d.addTo(row, miss.Response, miss.Mismatches, reason, true)
-		} else if outcome := row.CheckAsIs(miss.Response); outcome.BlockedBy == "" {
-			d.addTo(row, miss.Response, inTheSameProperties(outcome.Mismatches, miss.Mismatches), reason, true)
-		}
-	}
-}
-
-// inTheSameProperties leaves out what another fault has done to the same response.
-func inTheSameProperties(mismatches, known []judge.Mismatch) []judge.Mismatch {
-	return slices.DeleteFunc(slices.Clone(mismatches), func(m judge.Mismatch) bool {
-		return !slices.ContainsFunc(known, func(k judge.Mismatch) bool {
-			return k.Password == m.Password && k.Property() == m.Property()
-		})
-	})
-}
-
-func (r *Row) hasChanges() bool { return strings.HasPrefix(r.ID, "CHANGE-") }
-
-func (d *Drafter) addTo(row *Row, resp *judge.Response, mismatches []judge.Mismatch, reason string, intermittent bool) {
-	for _, mismatch := range mismatches {
-		i := slices.IndexFunc(d.drafts, func(draft waivers.Draft) bool {
-			return draft.Requirement == row.ID && draft.Intermittent == intermittent &&
-				(intermittent || draft.Reason == reason)
-		})
-		if i < 0 {
-			i = len(d.drafts)
-			d.drafts = append(d.drafts, waivers.Draft{Requirement: row.ID, Reason: reason, Intermittent: intermittent})
-		}
-		if intermittent && row.compares { // either of the two responses may be the wrong one
-			mismatch.Actual = ""
-		}
-		d.drafts[i].Failures = append(d.drafts[i].Failures, d.failure(resp, mismatch))
-	}
-}
-
 // Tested returns the test cases of a requirement.
 func (d *Drafter) Tested(requirement string) (all []waivers.Failure) {
 	row := d.table.Row(requirement)
-	for _, resp := range d.responses {
+	for _, resp := range slices.Concat(d.session.Responses(), d.session.Incidental(), d.session.LostLogins()) {
 		if row.Seen(resp) {
-			all = append(all, d.failure(resp, judge.Mismatch{}))
+			all = append(all, d.failure(row, resp, judge.Mismatch{}))
 		}
 	}
 	return all
 }
 
-func (d *Drafter) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
-	f := d.table.failure(resp, mismatch)
+func (d *Drafter) failure(row *Row, resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
+	f := row.failure(resp, mismatch)
 	for _, p := range []*waivers.Party{&f.Caller, &f.Subject} {
 		if p.ID != 0 && d.byID[p.Name] {
 			p.Name = strconv.FormatInt(p.ID, 10)
 		}
 	}
 	return f
+}
+
+// fault is the failing test cases of one cause.
+type fault struct {
+	reason string
+	// varies means that the search for the cause has seen it depend on chance, or on other requests.
+	varies bool
+	misses []Miss
+	// recurrence has what the repeats of each response have shown.
+	recurrence map[*judge.Response]session.Recurrence
+}
+
+// Drafts is the waivers for a run.
+type Drafts struct {
+	Waivers []waivers.Draft
+	// Refused are the causes that no waiver is written for: disclosures that come and go.
+	Refused []Refused
+}
+
+// Refused is such a cause, with the ids of the requirements that it has failed.
+type Refused struct {
+	Reason       string
+	Requirements []string
+}
+
+// Drafts returns a waiver for each cause. It repeats failing requests, to tell a steady fault from one that is not.
+func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
+	faults := d.faults()
+	for _, f := range faults {
+		d.recheck(ctx, f)
+	}
+	var intermittent, steady []waivers.Draft
+	for _, f := range faults {
+		if f.varies && slices.ContainsFunc(f.misses, func(m Miss) bool { return kindsOf(m.Mismatches) != 0 }) {
+			drafts.Refused = append(drafts.Refused, Refused{Reason: f.reason, Requirements: f.requirements()})
+		} else if draft := d.intermittentDraft(f); draft.Anywhere != nil {
+			intermittent = addUnlessCovered(intermittent, draft)
+		}
+	}
+	for _, f := range faults {
+		if draft := d.steadyDraft(f, intermittent); len(draft.TestCases) > 0 {
+			steady = append(steady, draft)
+		}
+	}
+	drafts.Waivers = slices.Concat(steady, intermittent)
+	// A reviewer reads the disclosures first.
+	rank := func(draft waivers.Draft) int {
+		if slices.ContainsFunc(draft.Failures,
+			func(f waivers.Failure) bool { return f.Discloses != judge.NoDisclosure }) {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(drafts.Waivers, func(a, b waivers.Draft) int { return rank(a) - rank(b) })
+	return drafts
+}
+
+func (d *Drafter) faults() (faults []*fault) {
+	add := func(reason string, miss Miss) *fault {
+		i := slices.IndexFunc(faults, func(f *fault) bool { return f.reason == reason })
+		if i < 0 {
+			i = len(faults)
+			faults = append(faults, &fault{reason: reason, recurrence: map[*judge.Response]session.Recurrence{}})
+		}
+		faults[i].misses = append(faults[i].misses, miss)
+		return faults[i]
+	}
+	for _, miss := range d.table.Misses {
+		if cause := cmp.Or(miss.Cause, &report.Cause{Summary: "a known failure"}); miss.Row.IsBinding() {
+			f := add(cause.Summary, miss)
+			f.varies = f.varies || cause.Intermittent
+		}
+	}
+	for _, miss := range d.table.doubtful {
+		if stands := d.session.Standing(miss.Response); stands.Kind == standing.LoginRejected {
+			add(stands.Why.Cause, miss)
+		} else {
+			f := add("a wrong response came once, and was not reproducible", miss)
+			f.varies, f.recurrence[miss.Response] = true, session.ComesAndGoes
+		}
+	}
+	return faults
+}
+
+// recheck repeats the first failing request of each requirement. If the fault varies, it repeats them all.
+func (d *Drafter) recheck(ctx context.Context, f *fault) {
+	const tries = 2 * logins.Nodes
+	steady := 0
+	recheck := func(miss Miss) session.Recurrence {
+		if _, known := f.recurrence[miss.Response]; !known && miss.Against == nil {
+			f.recurrence[miss.Response] = session.Steady
+			if steady < session.MostSteady {
+				f.recurrence[miss.Response] = d.session.Recheck(ctx, miss.Response, tries,
+					miss.Row.IsMended(miss.Mismatches))
+			}
+			if f.recurrence[miss.Response] == session.Steady {
+				steady++
+			}
+		}
+		return f.recurrence[miss.Response]
+	}
+	done := map[*Row]bool{}
+	for _, miss := range f.misses {
+		if !done[miss.Row] && !f.varies {
+			recurrence := recheck(miss)
+			done[miss.Row], f.varies = recurrence != session.NotRepeated, recurrence == session.ComesAndGoes
+		}
+	}
+	if f.varies {
+		for _, miss := range f.misses {
+			recheck(miss)
+		}
+	}
+}
+
+// IsMended returns a test for the repeat of a wrong response: that it can be checked, and is right in those places.
+func (r *Row) IsMended(mismatches []judge.Mismatch) func(*judge.Response) bool {
+	return func(again *judge.Response) bool {
+		outcome := r.CheckAsIs(again)
+		isStillWrong := func(m judge.Mismatch) bool {
+			return slices.ContainsFunc(mismatches, func(first judge.Mismatch) bool { return first.Path == m.Path })
+		}
+		return outcome.BlockedBy == "" && !slices.ContainsFunc(outcome.Mismatches, isStillWrong)
+	}
+}
+
+func (f *fault) requirements() (ids []string) {
+	for _, miss := range f.misses {
+		if !slices.Contains(ids, miss.Row.ID) {
+			ids = append(ids, miss.Row.ID)
+		}
+	}
+	return ids
+}
+
+// failuresOf returns those of a test case. Of a server error, only the status is of use.
+func (d *Drafter) failuresOf(miss Miss, byChance bool) (failures []waivers.Failure) {
+	mismatches := miss.Mismatches
+	if byChance && miss.Response.Status >= http.StatusInternalServerError {
+		mismatches = []judge.Mismatch{miss.Response.WrongStatus("")}
+	}
+	for _, mismatch := range mismatches {
+		failures = append(failures, d.failure(miss.Row, miss.Response, mismatch))
+	}
+	return failures
+}
+
+// intermittentDraft takes the failures whose request was right on another try.
+func (d *Drafter) intermittentDraft(f *fault) waivers.Draft {
+	draft := waivers.Draft{Reason: f.reason, Intermittent: true, TestCases: map[string]int{}}
+	wrong := map[model.Request]bool{}
+	for _, miss := range f.misses {
+		if miss.Against == nil && f.recurrence[miss.Response] == session.ComesAndGoes {
+			draft.Anywhere = append(draft.Anywhere, d.failuresOf(miss, true)...)
+			draft.TestCases[miss.Row.ID]++
+			wrong[miss.Response.Request] = true
+		}
+	}
+	draft.Requests = len(wrong)
+	return draft
+}
+
+func coversAll(draft waivers.Draft, failures []waivers.Failure) bool {
+	return !slices.ContainsFunc(failures, func(f waivers.Failure) bool {
+		return f.Discloses != judge.NoDisclosure ||
+			!slices.ContainsFunc(draft.Anywhere,
+				func(known waivers.Failure) bool { return waivers.SharesAPlace(f, known) })
+	})
+}
+
+// addUnlessCovered counts a draft's failures with an earlier one that has the same places.
+func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Draft {
+	i := slices.IndexFunc(drafts, func(earlier waivers.Draft) bool { return coversAll(earlier, draft.Anywhere) })
+	if i < 0 {
+		return append(drafts, draft)
+	}
+	drafts[i].Requests += draft.Requests
+	for id, n := range draft.TestCases {
+		drafts[i].TestCases[id] += n
+	}
+	return drafts
+}
+
+// steadyDraft takes the other failures. It leaves out those that were not repeated and that an intermittent waiver
+// covers, since they may be its fault's doing.
+func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Draft {
+	draft := waivers.Draft{Reason: f.reason, TestCases: map[string]int{}}
+	isByChance := func(miss Miss) bool {
+		recurrence := f.recurrence[miss.Response]
+		if miss.Against == nil && recurrence != session.NotRepeated {
+			return recurrence == session.ComesAndGoes
+		}
+		either := []Miss{miss,
+			{Row: miss.Row, Response: cmp.Or(miss.Against, miss.Response), Mismatches: miss.Mismatches}}
+		return (f.varies || miss.Against != nil || !session.MayRepeat(miss.Response)) &&
+			slices.ContainsFunc(intermittent, func(other waivers.Draft) bool {
+				return slices.ContainsFunc(either, func(m Miss) bool { return coversAll(other, d.failuresOf(m, true)) })
+			})
+	}
+	for _, miss := range f.misses {
+		if isByChance(miss) {
+			continue
+		}
+		draft.TestCases[miss.Row.ID]++
+		for _, failure := range d.failuresOf(miss, false) {
+			// A stale value shows in other test cases in each run, although each repeat of those shows it too.
+			if f.varies && strings.HasPrefix(failure.Path, "$") {
+				draft.Anywhere = append(draft.Anywhere, failure)
+			} else {
+				draft.Failures = append(draft.Failures, failure)
+			}
+		}
+	}
+	return draft
 }

@@ -1,8 +1,6 @@
 package tally
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -12,7 +10,6 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
-	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // Describer describes responses for findings.
@@ -44,19 +41,28 @@ type Table struct {
 	// passed have passed some test case. Missed has the aspects of the responses that break a MUST.
 	passed responseSet
 	missed uint32
-	needed map[*waivers.Waiver]bool
+	// disclosed has, for each request whose response has failed for a disclosure, a bit for each kind.
+	disclosed map[model.Request]uint8
+
+	waivers []*waivers.Waiver
+	now     time.Time
+	// intermittent has what each intermittent waiver has met, and accepted the disclosures that waivers have accepted.
+	intermittent map[*waivers.Waiver]*intermittentUse
+	accepted     map[judge.Disclosure]*acceptedDisclosure
 	// doubtful are the failures that count only if a waiver expects them: a rejected login, and a wrong response that
 	// could not be reproduced. WaivedObstacles says of each such response whether waivers cover all of it.
 	doubtful        []Miss
 	waivedObstacles map[*judge.Response]bool
 	postponed       []postponed
+	tentative       []tentative
 	obstacles       obstacles
 }
 
 // New returns empty rows.
 func New() *Table {
 	t := &Table{
-		needed: map[*waivers.Waiver]bool{}, Judged: model.NewCover(),
+		Judged: model.NewCover(), disclosed: map[model.Request]uint8{},
+		intermittent: map[*waivers.Waiver]*intermittentUse{}, accepted: map[judge.Disclosure]*acceptedDisclosure{},
 		waivedObstacles: map[*judge.Response]bool{},
 	}
 	for _, requirement := range contract.All() {
@@ -73,27 +79,36 @@ func (t *Table) Row(id string) *Row {
 	return nil
 }
 
-// Apply sets how misses count, and returns a notice for each waiver that has expired.
-func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notices []string) {
-	t.strict = strict
-	for _, waiver := range all {
-		if waiver.Expired(now) {
-			notices = append(notices, fmt.Sprintf("The waiver for %s expired on %s and no longer applies.",
-				waiver.Requirement, waiver.Expires.Format(time.DateOnly)))
-			continue
-		}
-		waiver.Reason = target.Printable(waiver.Reason)
-		row := t.Row(waiver.Requirement)
-		row.waivers = append(row.waivers, waiver)
-	}
-	return notices
-}
-
 // Passed reports a response that has passed some test case.
 func (t *Table) Passed(resp *judge.Response) bool { return t.passed.has(resp) }
 
+// noteMissed remembers in which ways a MUST has found a response wrong, waived or not.
+func (t *Table) noteMissed(row *Row, resp *judge.Response, mismatches []judge.Mismatch) {
+	if row.Level != report.Must || !resp.Came() {
+		return
+	}
+	t.missed |= resp.Aspects()
+	if kinds := kindsOf(mismatches); kinds != 0 {
+		t.disclosed[resp.Request] |= kinds
+	}
+}
+
+func kindsOf(mismatches []judge.Mismatch) (bits uint8) {
+	for _, m := range mismatches {
+		if m.Discloses != judge.NoDisclosure {
+			bits |= 1 << m.Discloses
+		}
+	}
+	return bits
+}
+
 // Knows is true of a response that is wrong only as others are that break a MUST, waived or not.
 func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.missed == 0 }
+
+// IsNewDisclosure reports a kind of disclosure among a response's mismatches that no test case of its request has had.
+func (t *Table) IsNewDisclosure(resp *judge.Response, mismatches []judge.Mismatch) bool {
+	return kindsOf(mismatches)&^t.disclosed[resp.Request] != 0
+}
 
 // Waived reports a rejected login, or a response that could not be reproduced, that waivers cover.
 func (t *Table) Waived(resp *judge.Response) bool { return t.waivedObstacles[resp] }
@@ -107,79 +122,18 @@ func (t *Table) Results() []report.Requirement {
 	return results
 }
 
-// Unneeded returns the waivers that excused nothing although their requirement holds wherever it is not waived.
-func (t *Table) Unneeded() (unneeded []*waivers.Waiver) {
-	for _, row := range t.Rows {
-		status := row.Result().Status
-		if status != report.Passed && status != report.Waived || row.UntestedCases > 0 || row.keepsWaiver {
-			continue
-		}
-		for _, waiver := range row.waivers {
-			if !t.needed[waiver] && !waiver.MayYetBeNeeded(t.parties()) {
-				unneeded = append(unneeded, waiver)
-			}
-		}
-	}
-	return unneeded
-}
-
-func (t *Table) parties() (all []waivers.Party) {
-	for _, a := range cmp.Or(t.World, &model.World{}).Accounts {
-		all = append(all, t.party(a))
-	}
-	return all
-}
-
 // HasFailed reports that a MUST has missed, waived or not.
 func (t *Table) HasFailed() bool { return t.reports("") }
+
+// HasOpenFailure reports a failure that fails the run.
+func (t *Table) HasOpenFailure() bool {
+	return slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.IsBinding() && r.FailedCases > 0 })
+}
 
 func (t *Table) reports(blocker string) bool {
 	return slices.ContainsFunc(t.Rows, func(r *Row) bool {
 		return r.Level == report.Must && strings.HasPrefix(r.ID, blocker) && r.FailedCases+r.WaivedCases > 0
 	})
-}
-
-func (t *Table) isNotWaived(blocker string) bool {
-	return !t.reports(blocker) || slices.ContainsFunc(t.Rows, func(r *Row) bool {
-		return strings.HasPrefix(r.ID, blocker) && r.IsBinding() && r.FailedCases > 0
-	})
-}
-
-func (t *Table) hasPrefix() bool { return t.World != nil && t.World.Prefix != "" }
-
-func (t *Table) party(a *model.Account) waivers.Party {
-	name := a.UserName
-	if t.hasPrefix() { // it differs in each run, so waivers do not see it
-		name = model.WithoutPrefix(name)
-	}
-	return waivers.Party{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
-}
-
-// TestCase names a response's as a waiver would. It takes a function that hides the secrets in a text.
-func (t *Table) TestCase(resp *judge.Response, redact func(string) string) report.TestCase {
-	f := t.failure(resp, judge.Mismatch{})
-	return report.TestCase{
-		Caller: redact(f.Caller.Name), Subject: redact(f.Subject.Name), Details: f.Details, Note: f.Note,
-	}
-}
-
-// failure names a test case as it is called in every run, whatever the ids and the prefix.
-func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
-	request := resp.Request
-	f := waivers.Failure{
-		Caller: waivers.Party{Name: request.CallerName()}, Details: request.Details(),
-		Note: request.LastingNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
-		ByChance: t.hasPrefix() && t.World.ChosenForItsIDs(request),
-	}
-	if login := request.Login(); login != nil {
-		f.Caller = t.party(login)
-	}
-	if request.Account != nil {
-		f.Subject = t.party(request.Account)
-	} else {
-		f.Subject = waivers.Party{Name: request.LastingID(), FormerName: request.ID}
-	}
-	return f
 }
 
 // UntestedClasses returns those that no test case among the responses has had.

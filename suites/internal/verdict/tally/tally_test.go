@@ -85,7 +85,7 @@ func TestStatuses(t *testing.T) {
 		}
 		row.Finish()
 		g.Expect(row.Result().Status).To(Equal(c.want), name)
-		g.Expect(table.Unneeded() != nil).To(Equal(c.stale), name)
+		g.Expect(table.Unused().Waivers != nil).To(Equal(c.stale), name)
 	}
 }
 

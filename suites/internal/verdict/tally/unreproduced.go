@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 )
 
 // This file is about wrong responses that came only once. They keep a run from being green,
@@ -17,11 +17,9 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	if len(outcome.Mismatches) == 0 {
 		return
 	}
-	covered := !slices.ContainsFunc(outcome.Mismatches, func(mismatch judge.Mismatch) bool {
-		return !slices.ContainsFunc(r.waivers, func(w *waivers.Waiver) bool {
-			return w.Intermittent && w.Covers(r.table.failure(resp, mismatch))
-		})
-	})
+	outcome.Recurrence = session.ComesAndGoes
+	found := r.match(resp, outcome)
+	covered := found.open == nil && found.intermittent != nil
 	soFar, seen := r.table.waivedObstacles[resp]
 	switch {
 	case covered:

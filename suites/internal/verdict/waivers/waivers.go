@@ -1,39 +1,61 @@
-// Package waivers reads and writes the file of known failures.
+// Package waivers reads, matches and writes the file of known failures.
 package waivers
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
-	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
-const formatVersion = 1
-
-// Waiver excuses the failures of one requirement, or some of them.
+// Waiver accepts the failures of one requirement, or those that its cases name.
 type Waiver struct {
-	Requirement, Reason string
+	// Requirement is "" where the cases name their own.
+	Requirement string
+	Reason      string
 	// Expires is the last day on which the waiver applies, in UTC, or zero.
 	Expires time.Time
-	// Intermittent marks one for a fault that a run may not see, so that a pass does not make it needless.
+	// Intermittent marks a waiver for a fault that comes and goes. AtMost is the number of different requests whose
+	// failure such a waiver accepts in one run, or 0 for any number.
 	Intermittent bool
+	AtMost       int
 	// Position counts from 1 in the file.
 	Position int
 
-	cases []selector
+	version int64
+	cases   []*selector
+	// used means that the waiver has fitted a failure of this run.
+	used bool
 }
 
-// selector narrows a waiver. A nil field matches anything.
+// key is one of a case in the file.
+type key int
+
+const (
+	requirementKey key = iota
+	callerKey
+	subjectKey
+	detailsKey
+	noteKey
+	// The keys from here on are about a mismatch. Those before name a test case.
+	pathKey
+	actualKey
+	disclosesKey
+	keyCount
+)
+
+func keyNames() []string {
+	return []string{"requirement", "caller", "subject", "details", "note", "path", "actual", "discloses"}
+}
+
+// selector is one of a waiver's cases.
 type selector struct {
-	caller, subject, note, path, actual *patterns
-	details                             *bool
-	// tried means that one of its cases has been judged.
-	tried bool
+	keys [keyCount]patterns
+	// tried means that the run has judged a test case that it names, and used that it has fitted a failure.
+	tried, used bool
 }
 
 // Party is a caller or a requested account. ID is 0 for one that is no account.
@@ -44,80 +66,51 @@ type Party struct {
 	FormerName string
 }
 
+// names returns all that a file may call the party.
+func (p Party) names() []string {
+	names := []string{p.Name}
+	if p.FormerName != "" {
+		names = append(names, p.FormerName)
+	}
+	if p.ID != 0 {
+		names = append(names, strconv.FormatInt(p.ID, 10))
+	}
+	return names
+}
+
 // Failure is one mismatch in one test case.
 type Failure struct {
+	Requirement     string
 	Caller, Subject Party
 	Details         bool
 	// Note says what is special about the request, or is "".
 	Note         string
 	Path, Actual string
-	// ByChance marks one of the few requests that a provisioned run picks for the ids that it has got. No file can
-	// name those in advance, so any case with the right path covers one.
-	ByChance bool
+	Discloses    judge.Disclosure
 }
 
 // noNote is how a file spells the note of a plain request.
 const noNote = "none"
 
-// Load reads a waiver file in YAML or JSON.
-func Load(path string) ([]*Waiver, error) {
-	doc, err := userfile.Open(path)
-	if err != nil {
-		return nil, err
+// values has, for each key of a case, the texts that it is matched with.
+type values [keyCount][]string
+
+func (f Failure) values() values {
+	return values{
+		requirementKey: {f.Requirement}, callerKey: f.Caller.names(), subjectKey: f.Subject.names(),
+		detailsKey: {strconv.FormatBool(f.Details)}, noteKey: {cmp.Or(f.Note, noNote)},
+		pathKey: {f.Path}, actualKey: {f.Actual}, disclosesKey: {f.Discloses.Key()},
 	}
-	if err := doc.RequireVersion(formatVersion); err != nil {
-		return nil, err
-	}
-	var waivers []*Waiver
-	for i, n := range doc.Root().Keys("version", "waivers").Get("waivers").List() {
-		waiver := read(n)
-		waiver.Position = i + 1
-		waivers = append(waivers, waiver)
-	}
-	return waivers, doc.Err()
 }
 
-func read(n userfile.Node) *Waiver {
-	n.Keys("requirement", "reason", "expires", "intermittent", "cases")
-	id, reason, cases := n.Require("requirement"), n.Require("reason"), n.Get("cases")
-	w := &Waiver{
-		Requirement: strings.TrimSpace(id.Text()), Reason: strings.TrimSpace(reason.Text()),
-		Expires: n.Get("expires").Time(), Intermittent: n.Get("intermittent").Bool(),
+// fits compares the keys from first up to, but not including, end.
+func (s *selector) fits(v values, first, end key) bool {
+	for k := first; k < end; k++ {
+		if !s.keys[k].match(v[k]...) {
+			return false
+		}
 	}
-	if id.Present() && !slices.Contains(contract.IDs(), w.Requirement) {
-		id.Fail(fmt.Sprintf("there is no requirement %.60q", w.Requirement),
-			"remove this waiver or correct its id: "+contract.Suggest(w.Requirement))
-	}
-	if reason.Present() && w.Reason == "" {
-		reason.Fail("the reason is empty", "say why the failure is accepted")
-	}
-	if w.Intermittent && !n.Get("expires").Written() {
-		n.Get("intermittent").Fail("an intermittent waiver must expire, since no run can show that it is needless",
-			"add expires: YYYY-MM-DD")
-	}
-	for _, c := range cases.OneOrList() {
-		w.cases = append(w.cases, readSelector(c))
-	}
-	if cases.Written() && len(w.cases) == 0 {
-		cases.Fail("cases is empty", "list the cases to waive, or remove the key to waive them all")
-	}
-	return w
-}
-
-func readSelector(n userfile.Node) selector {
-	n.Keys("caller", "subject", "details", "note", "path", "actual")
-	s := selector{
-		caller: glob(n.Get("caller")), subject: glob(n.Get("subject")), note: glob(n.Get("note")),
-		path: glob(n.Get("path")), actual: glob(n.Get("actual")),
-	}
-	if details := n.Get("details"); details.Written() {
-		flag := n.Require("details").Bool()
-		s.details = &flag
-	}
-	if s == (selector{}) {
-		n.Fail("this case narrows nothing", "give a caller, a subject, details, a note or a path")
-	}
-	return s
+	return true
 }
 
 // Expired reports whether the waiver's last day is over.
@@ -126,38 +119,37 @@ func (w *Waiver) Expired(now time.Time) bool {
 	return !w.Expires.IsZero() && !now.Before(w.Expires.Truncate(day).Add(day))
 }
 
-// Covers reports whether the waiver excuses a failure of its requirement.
+// IsAbout reports whether the waiver can accept a failure of a requirement.
+func (w *Waiver) IsAbout(requirement string) bool {
+	if w.Requirement != "" {
+		return w.Requirement == requirement
+	}
+	return slices.ContainsFunc(w.cases, func(s *selector) bool { return s.keys[requirementKey].match(requirement) })
+}
+
+// Covers reports whether the waiver fits a failure of a requirement that it is about.
 func (w *Waiver) Covers(f Failure) bool {
-	return len(w.cases) == 0 || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return (s.selects(f) || f.ByChance && s.path != nil) && s.path.match(f.Path) && s.actual.match(f.Actual)
+	v := f.values()
+	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, f, v) })
+}
+
+// caseCovers accepts a disclosure only if the case names its kind. Version 1 has no key for that.
+func (w *Waiver) caseCovers(s *selector, f Failure, v values) bool {
+	namesTheKind := s.keys[disclosesKey] != nil && s.keys[disclosesKey].match(f.Discloses.Key())
+	return s.fits(v, requirementKey, disclosesKey) &&
+		(f.Discloses == judge.NoDisclosure || w.version == 1 || namesTheKind)
+}
+
+// ExpectsStatus reports an intermittent waiver with a case that names the status of a failure, for any requirement.
+func (w *Waiver) ExpectsStatus(f Failure) bool {
+	v := f.values()
+	return w.Intermittent && slices.ContainsFunc(w.cases, func(s *selector) bool {
+		return s.keys[actualKey] != nil && s.fits(v, callerKey, disclosesKey)
 	})
 }
 
-func (s selector) selects(f Failure) bool {
-	return f.Caller.matches(s.caller) && f.Subject.matches(s.subject) &&
-		(s.details == nil || *s.details == f.Details) && s.note.match(cmp.Or(f.Note, noNote))
-}
-
-// Note tells of a case of the waiver's requirement that has been judged. Its path plays no part.
-func (w *Waiver) Note(judged Failure) {
-	for i := range w.cases {
-		w.cases[i].tried = w.cases[i].tried || w.cases[i].selects(judged)
-	}
-}
-
-// MayYetBeNeeded reports that a run which it has excused nothing in does not show the waiver to be needless.
-// A run does not send every request, so it may not have sent those between the accounts that the waiver names,
-// or those with its note.
-func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
-	exists := func(pattern *patterns) bool {
-		return slices.ContainsFunc(accounts, func(p Party) bool { return p.matches(pattern) })
-	}
-	return w.Intermittent || slices.ContainsFunc(w.cases, func(s selector) bool {
-		return !s.tried && (s.note != nil || exists(s.caller) && exists(s.subject))
-	})
-}
-
-func (p Party) matches(pattern *patterns) bool {
-	return pattern.match(p.Name) || p.FormerName != "" && pattern.match(p.FormerName) ||
-		p.ID != 0 && pattern.match(strconv.FormatInt(p.ID, 10))
+// MayBeForACache reports a wrong value under a waiver of version 1. Earlier releases also wrote intermittent waivers
+// for a stale cache, whose wrong value comes again in every repeat.
+func (w *Waiver) MayBeForACache(f Failure) bool {
+	return w.version == 1 && f.Discloses == judge.NoDisclosure && strings.HasPrefix(f.Path, "$")
 }

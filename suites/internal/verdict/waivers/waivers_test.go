@@ -11,9 +11,8 @@ import (
 
 func load(t *testing.T, entry string) ([]*Waiver, error) {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "waivers.yaml")
-	NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers:\n  - "+entry), 0o600)).To(Succeed())
-	return Load(path)
+	file, err := Load(fileWith(t, "version: 1\nwaivers:\n  - "+entry))
+	return file.Waivers, err
 }
 
 func TestCasesNarrowAWaiver(t *testing.T) {
@@ -53,4 +52,25 @@ func TestMistakesAreNamed(t *testing.T) {
 		_, err := load(t, entry)
 		NewWithT(t).Expect(err).To(MatchError(ContainSubstring(cause)))
 	}
+}
+
+func TestMistakesInVersion2AreNamed(t *testing.T) {
+	for entry, cause := range map[string]string{
+		"{reason: r}": `has no "requirement"`,
+		"{reason: r, cases: [{requirement: ERROR-KODE}]}": "did you mean ERROR-CODE?",
+		"{reason: r, cases: [{discloses: all}]}":          `there is no disclosure "all"`,
+		"{requirement: ERROR-CODE, reason: r, atMost: 3}": "only for an intermittent waiver",
+	} {
+		_, err := Load(fileWith(t, "version: 2\nwaivers:\n  - "+entry))
+		NewWithT(t).Expect(err).To(MatchError(ContainSubstring(cause)))
+	}
+	_, err := Load(fileWith(t, "version: 3\nwaivers: []"))
+	NewWithT(t).Expect(err).To(MatchError(ContainSubstring("version")))
+}
+
+func fileWith(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "waivers.yaml")
+	NewWithT(t).Expect(os.WriteFile(path, []byte(text), 0o600)).To(Succeed())
+	return path
 }

@@ -9,32 +9,35 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
 const (
-	heading = "The failures that hdp-conformance found on %s. A run with --waivers accepts these, and no other.\n" +
-		"Replace a reason with your own, and remove a waiver when its fault is fixed."
-	aboutIntermittent = "This fault shows only now and then, so it is accepted in any test case of the requirement."
-	intermittentDays  = 90
+	heading = `The failures that hdp-conformance found on %s, one waiver for each cause.
+A run with --waivers accepts them. It also accepts another wrong value in the same place, if that gives nothing away.
+It accepts a disclosure only where a case says "discloses": of that kind, and in that test case.
+Replace a reason with your own. To drop what has been fixed, run with --waivers THIS_FILE --write-waivers NEW_FILE.`
+	intermittentDays = 90
 )
+
+// ceiling leaves room for chance, so that the same fault stays under it run after run.
+func ceiling(seen int) int { return 3*seen + 15 }
 
 // Write writes a waivers file. Tested gives all the test cases of a requirement, so that none that passes is named.
 func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Failure, now time.Time) error {
-	list, namers := &yaml.Node{Kind: yaml.SequenceNode}, map[string]namer{}
-	for _, draft := range withoutChance(drafts) {
-		id := draft.Requirement
-		if _, known := namers[id]; !known {
-			namers[id] = newNamer(tested(id),
-				slices.DeleteFunc(slices.Clone(drafts), func(other Draft) bool { return other.Requirement != id }))
-		}
-		waiver := mapping(plain("requirement"), plain(id), plain("reason"), quotedIfNeeded(draft.Reason))
+	list, names := &yaml.Node{Kind: yaml.SequenceNode}, newNamer(tested, drafts)
+	for _, draft := range drafts {
+		waiver := mapping(plain("reason"), quotedIfNeeded(draft.Reason))
+		waiver.HeadComment = draft.summary()
 		if draft.Intermittent {
-			waiver.HeadComment = aboutIntermittent
 			waiver.Content = append(waiver.Content, plain("intermittent"), plain("true"),
+				plain("atMost"), plain(strconv.Itoa(ceiling(draft.Requests))),
 				plain("expires"), plain(now.UTC().AddDate(0, 0, intermittentDays).Format(time.DateOnly)))
 		}
 		cases := &yaml.Node{Kind: yaml.SequenceNode}
-		for _, e := range namers[id].entries(draft) {
+		for _, e := range names.entries(draft) {
 			cases.Content = append(cases.Content, e.node())
 		}
 		waiver.Content = append(waiver.Content, plain("cases"), cases)
@@ -42,6 +45,37 @@ func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Failur
 	}
 	file := mapping(plain("version"), plain(strconv.Itoa(formatVersion)), plain("waivers"), list)
 	file.HeadComment = fmt.Sprintf(heading, now.UTC().Format(time.DateOnly))
+	return encode(w, file)
+}
+
+// summary tells a reviewer what the waiver accepts.
+func (d Draft) summary() string {
+	var lines, counts []string
+	for _, kind := range judge.Disclosures() {
+		if slices.ContainsFunc(d.Failures, func(f Failure) bool { return f.Discloses == kind }) {
+			lines = append(lines, "Accepts a DISCLOSURE: "+kind.String()+".")
+		}
+	}
+	if lines == nil {
+		lines = append(lines, "Accepts no disclosure.")
+	}
+	if d.Intermittent {
+		lines = append(lines, "The fault comes and goes. It is accepted in any test case, but only while another try "+
+			"of the request is right,",
+			fmt.Sprintf("and for atMost different requests in one run. This run had %d.", d.Requests))
+	} else if d.Anywhere != nil {
+		lines = append(lines, "The fault depends on earlier requests, so the wrong value is accepted in any test case.")
+	}
+	for _, id := range contract.IDs() {
+		if n := d.TestCases[id]; n > 0 {
+			counts = append(counts, fmt.Sprint(n, " of ", id))
+		}
+	}
+	lines = append(lines, "Failing test cases when this was written: "+strings.Join(counts, ", ")+".")
+	return strings.Join(lines, "\n")
+}
+
+func encode(w io.Writer, file *yaml.Node) error {
 	encoder := yaml.NewEncoder(w)
 	encoder.SetIndent(2)
 	if err := encoder.Encode(file); err != nil {
@@ -52,12 +86,12 @@ func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Failur
 
 // node is on one line unless that would be long.
 func (e entry) node() *yaml.Node {
-	const width = 80
+	const width = 110
 	c := mapping()
 	if len(strings.Join(e[:], "")) < width {
 		c.Style = yaml.FlowStyle
 	}
-	for k, name := range [keyCount]string{"caller", "subject", "details", "note", "path", "actual"} {
+	for k, name := range keyNames() {
 		value := quotedIfNeeded(e[k])
 		switch values := strings.Split(e[k], "\n"); {
 		case e[k] == "":

@@ -12,6 +12,7 @@ import (
 
 	. "github.com/onsi/gomega"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 )
 
@@ -22,9 +23,9 @@ func writtenAndRead(t *testing.T, draft waivers.Draft, tested []waivers.Failure)
 	g.Expect(waivers.Write(&text, []waivers.Draft{draft}, func(string) []waivers.Failure { return tested },
 		time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC))).To(Succeed())
 	g.Expect(os.WriteFile(path, text.Bytes(), 0o600)).To(Succeed())
-	all, err := waivers.Load(path)
+	file, err := waivers.Load(path)
 	g.Expect(err).NotTo(HaveOccurred(), "%s", &text)
-	return all[0], text.String()
+	return file.Waivers[0], text.String()
 }
 
 func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
@@ -35,8 +36,9 @@ func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
 		var tested, all, failures []waivers.Failure
 		for range 40 {
 			tested = append(tested, waivers.Failure{
-				Caller:  waivers.Party{Name: names[dice.IntN(len(names))]},
-				Details: dice.IntN(2) == 0,
+				Requirement: "AUTHZ-SELF",
+				Caller:      waivers.Party{Name: names[dice.IntN(len(names))]},
+				Details:     dice.IntN(2) == 0,
 				Subject: waivers.Party{
 					Name: names[dice.IntN(4)],
 				},
@@ -46,6 +48,7 @@ func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
 		for i, f := range tested {
 			for _, f.Path = range paths {
 				f.Actual = "200 OK"
+				f.Discloses = judge.Disclosure(seed % 3)
 				all = append(all, f)
 				if i == 0 || dice.IntN(4) == 0 || f.Subject == tested[0].Subject && seed%2 == 0 {
 					failures = append(failures, f)
@@ -53,11 +56,7 @@ func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
 			}
 		}
 		reason := names[seed%uint64(len(names))]
-		w, text := writtenAndRead(
-			t,
-			waivers.Draft{Requirement: "AUTHZ-SELF", Reason: reason, Failures: failures},
-			tested,
-		)
+		w, text := writtenAndRead(t, waivers.Draft{Reason: reason, Failures: failures}, tested)
 		for _, f := range all {
 			if w.Covers(f) != slices.Contains(failures, f) {
 				t.Fatalf("seed %d: %+v\n%s", seed, f, text)
@@ -71,35 +70,43 @@ func TestAWrittenWaiverIsShort(t *testing.T) {
 	for i := range 100 {
 		f := waivers.Failure{
 			Caller: waivers.Party{Name: fmt.Sprint("c", i/10)}, Subject: waivers.Party{Name: fmt.Sprint("s", i%10)},
-			Path: "$.userName",
+			Requirement: "AUTHZ-SELF", Path: "$.userName",
 		}
 		tested = append(tested, f)
 		if i%10 < 2 {
 			failures = append(failures, f)
 		}
 	}
-	_, text := writtenAndRead(t, waivers.Draft{Requirement: "AUTHZ-SELF", Reason: "why", Failures: failures}, tested)
-	NewWithT(
-		t,
-	).Expect(text).
-		To(HaveSuffix("    reason: why\n    cases:\n      - {subject: [s0, s1], path: $.userName}\n"))
+	draft := waivers.Draft{Reason: "why", Failures: failures, TestCases: map[string]int{"AUTHZ-SELF": 20}}
+	_, text := writtenAndRead(t, draft, tested)
+	NewWithT(t).Expect(text).To(HaveSuffix(`
+  # Accepts no disclosure.
+  # Failing test cases when this was written: 20 of AUTHZ-SELF.
+  - reason: why
+    cases:
+      - {requirement: AUTHZ-SELF, subject: [s0, s1], path: $.userName}
+`))
 }
 
-func TestAnIntermittentWaiverExpiresAndKeepsTheClassOfAStatus(t *testing.T) {
+func TestAnIntermittentWaiverExpiresHasACeilingAndKeepsItsStatus(t *testing.T) {
 	g, failure := NewWithT(t), waivers.Failure{Path: "status", Actual: "500 Internal Server Error"}
-	w, _ := writtenAndRead(
-		t,
-		waivers.Draft{
-			Requirement:  "AUTHZ-SELF",
-			Reason:       "why",
-			Intermittent: true,
-			Failures:     []waivers.Failure{failure},
-		},
-		nil,
-	)
+	draft := waivers.Draft{Reason: "why", Intermittent: true, Anywhere: []waivers.Failure{failure}, Requests: 10}
+	w, _ := writtenAndRead(t, draft, nil)
 	g.Expect(w.Expires.Format(time.DateOnly)).To(Equal("2027-04-01"))
+	g.Expect(w.AtMost).To(Equal(45))
 	failure.Caller.Name = "another"
 	g.Expect(w.Covers(failure)).To(BeTrue())
 	failure.Actual = "200 OK"
 	g.Expect(w.Covers(failure)).To(BeFalse())
+}
+
+func TestAWrittenWaiverAcceptsOnlyTheKindOfDisclosureThatWasSeen(t *testing.T) {
+	kinds := append(judge.Disclosures(), judge.NoDisclosure)
+	for _, seen := range kinds {
+		failure := waivers.Failure{Requirement: "RESPONSE-NO-PASSWORD", Path: "$.password", Discloses: seen}
+		w, text := writtenAndRead(t, waivers.Draft{Reason: "why", Failures: []waivers.Failure{failure}}, nil)
+		for _, failure.Discloses = range judge.Disclosures() {
+			NewWithT(t).Expect(w.Covers(failure)).To(Equal(failure.Discloses == seen), text)
+		}
+	}
 }

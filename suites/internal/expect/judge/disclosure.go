@@ -1,0 +1,158 @@
+package judge
+
+import (
+	"html"
+	"net/http"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// Disclosure is a kind of thing that a response gives away.
+type Disclosure uint8
+
+// The kinds.
+const (
+	NoDisclosure Disclosure = iota
+	// ForbiddenAccount is an account, or a part of one, for a request that must be refused. So is a 2xx or a 304
+	// without a body.
+	ForbiddenAccount
+	// AnotherAccount is the id or the name of another account than the requested one.
+	AnotherAccount
+	PasswordHash
+	PlainPassword
+)
+
+// Disclosures returns every kind, the gravest first.
+func Disclosures() []Disclosure {
+	return []Disclosure{PlainPassword, PasswordHash, ForbiddenAccount, AnotherAccount}
+}
+
+// Key returns the word that a waivers file has for the kind.
+func (d Disclosure) Key() string {
+	return [...]string{"", "account", "another-account", "password-hash", "password"}[d]
+}
+
+func (d Disclosure) String() string {
+	return [...]string{
+		"nothing", "an account for a request that must be refused",
+		"the id or name of another account than the requested one", "a password hash", "a password",
+	}[d]
+}
+
+// IsPassword reports a mismatch that is a password or a hash of one.
+func (m Mismatch) IsPassword() bool {
+	return m.Discloses == PasswordHash || m.Discloses == PlainPassword
+}
+
+// Discloses reports a response that gives something away.
+func (a *Response) Discloses() bool {
+	isForbidden := !a.Request.Allowed() && a.Problems(AccountData) != nil
+	return isForbidden || a.Problems(Passwords) != nil || a.owner.isAnother() || a.statusDiscloses() != NoDisclosure
+}
+
+// statusDiscloses is for a disclosure that has no mismatch of its own in the body.
+func (a *Response) statusDiscloses() Disclosure {
+	isSuccess := a.Status/100 == 2 || a.Status == http.StatusNotModified
+	switch request := a.Request; {
+	case !a.Came():
+		return NoDisclosure
+	case request.Account == nil && a.HoldsAccount():
+		return AnotherAccount
+	case request.Account != nil && !request.Allowed() && isSuccess && a.body.isEmpty:
+		return ForbiddenAccount
+	}
+	return NoDisclosure
+}
+
+// owner says whose account a response holds, in whatever form it is written.
+type owner uint8
+
+const (
+	nobody owner = iota
+	requestedAccount
+	// anotherOfTheFixture is data that only the server has. A gateway could have made up an unknownAccount.
+	anotherOfTheFixture
+	unknownAccount
+)
+
+func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknownAccount }
+
+// HoldsItsAccount reports the requested account in any form: also wrapped, in XML, or in JSON that does not parse.
+func (a *Response) HoldsItsAccount() bool { return a.owner == requestedAccount }
+
+// HoldsServersAccount reports an account of the fixture in any form, which no gateway can have made up.
+func (a *Response) HoldsServersAccount() bool {
+	return a.owner == requestedAccount || a.owner == anotherOfTheFixture
+}
+
+// AsAnotherAccount returns a mismatch if the response holds another account than the requested one, in any form.
+func (a *Response) AsAnotherAccount() []Mismatch {
+	if !a.owner.isAnother() {
+		return nil
+	}
+	return []Mismatch{{
+		Path: "body", Expected: "the requested account alone", Actual: "the id or name of another account",
+		Discloses: AnotherAccount,
+	}}
+}
+
+// These search the text, so that nothing else that is wrong with a body can hide whose it is.
+var (
+	anyID   = regexp.MustCompile(`(?i)"id"\s*:\s*"?(\d{1,19})|<id>(\d{1,19})<`)
+	anyName = regexp.MustCompile(`(?i)"user[_-]?name"\s*:\s*"((?:[^"\\]|\\.)*)"|<user[_-]?name>([^<]*)<`)
+)
+
+// identitiesIn returns the ids and the account names in a body.
+func identitiesIn(text string) (ids []int64, names []string) {
+	const most = 1000
+	if !anyName.MatchString(text) {
+		text = target.Unescaped(text) // it may be encoded twice
+	}
+	for _, found := range anyID.FindAllStringSubmatch(text, most) {
+		id, _ := strconv.ParseInt(found[1]+found[2], 10, 64) // 0 is nobody's
+		ids = append(ids, id)
+	}
+	for _, found := range anyName.FindAllStringSubmatch(text, most) {
+		names = append(names, target.Unescaped(found[1])+html.UnescapeString(found[2]))
+	}
+	return ids, names
+}
+
+func (i *Inspector) ownerOf(a *Response, body []byte) owner {
+	requested := a.Request.Account
+	switch {
+	case !a.body.isAccount || requested == nil:
+		return nobody
+	case a.body.showsID == requested.ID && a.body.showsName == checksum(requested.UserName):
+		return requestedAccount
+	}
+	ids, names := identitiesIn(string(body))
+	hasItsID := slices.Contains(ids, requested.ID)
+	hasItsName := slices.Contains(names, requested.UserName) ||
+		names == nil && strings.Contains(target.Unescaped(string(body)), requested.UserName)
+	isAnothersID := func(id int64) bool { return i.world.Account(id) != nil }
+	isAnothersName := func(name string) bool { return name != requested.UserName && i.accountNames()[name] }
+	switch {
+	case slices.ContainsFunc(names, isAnothersName), !hasItsID && slices.ContainsFunc(ids, isAnothersID):
+		return anotherOfTheFixture
+	case hasItsID, hasItsName:
+		return requestedAccount
+	case ids != nil && names != nil:
+		return unknownAccount
+	}
+	return nobody
+}
+
+// withOwner marks a wrong id or name that is another account's.
+func (a *Response) withOwner(identity []Mismatch) []Mismatch {
+	for i, m := range identity {
+		if a.owner.isAnother() && !m.Absent && (m.Path == "$.id" || m.Path == "$.userName") {
+			identity[i].Discloses = AnotherAccount
+		}
+	}
+	return identity
+}

@@ -1,0 +1,81 @@
+package replay
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// try sends a planned request, and judges the response as a run would, but without waivers. It reports false if none of
+// the cause's requirements is about the request.
+func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
+	isOwn := func(row *tally.Row) bool {
+		return row.Check != nil && (row.Seen(planned) || row.ID == cause.Requirement)
+	}
+	if !slices.ContainsFunc(p.Table.Rows, func(row *tally.Row) bool {
+		return isOwn(row) && slices.Contains(cause.Requirements, row.ID)
+	}) {
+		return Outcome{}, false
+	}
+	resp, leftOut := p.send(ctx, planned)
+	if resp == nil {
+		return Outcome{Unknown: leftOut}, true
+	}
+	evidence := p.Evidence(resp)
+	outcome := Outcome{Sent: &evidence}
+	for _, row := range p.Table.Rows {
+		if isOwn(row) || row.Check != nil && resp.Came() && row.Concerns(resp) {
+			judged = p.judge(&outcome, cause, row, resp) && slices.Contains(cause.Requirements, row.ID) || judged
+		}
+	}
+	switch {
+	case outcome.Wrong != nil && p.isDeleted(ctx, resp, cause):
+		outcome.Wrong = nil
+		outcome.Unknown = fmt.Sprintf("the server has no account %d any more", resp.Request.Account.ID)
+	case outcome.Wrong == nil && outcome.Unknown == "":
+		outcome.Unknown = p.whyAnotherSituation(ctx, resp, cause)
+	}
+	return outcome, judged || outcome.Wrong != nil
+}
+
+// judge adds what one requirement makes of the response. It reports false for a comparison of the response with itself.
+func (p Player) judge(outcome *Outcome, cause report.Cause, row *tally.Row, resp *judge.Response) bool {
+	checked := row.Check(resp)
+	// A cause that is only a warning is there for as long as its SHOULDs are broken.
+	isBinding := row.Level == report.Must || p.Strict ||
+		cause.Status == report.Warned && slices.Contains(cause.Requirements, row.ID)
+	switch {
+	case checked.Against == resp:
+		return false
+	case checked.Mismatches != nil && checked.BlockedBy == "":
+		open := row.Unwaived(resp, checked.Mismatches)
+		for i, mismatch := range tally.Reported(checked.Mismatches) {
+			text := mismatch.String()
+			if !slices.Contains(open, checked.Mismatches[i]) {
+				text += " (waived)"
+			}
+			if isBinding {
+				outcome.Wrong = appendNew(outcome.Wrong, text)
+			} else {
+				outcome.Warnings = appendNew(outcome.Warnings, text)
+			}
+		}
+	case !isBinding:
+	case checked.Standing.Why != nil:
+		outcome.Unknown = checked.Standing.Why.Error()
+	case checked.BlockedBy != "":
+		outcome.Unknown = row.ID + " cannot be checked, because of a failure of " + tally.BlockerName(checked.BlockedBy)
+	}
+	return true
+}
+
+func appendNew(texts []string, text string) []string {
+	if slices.Contains(texts, text) {
+		return texts
+	}
+	return append(texts, text)
+}

@@ -1,0 +1,71 @@
+package replay
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
+)
+
+// This file asks whether a request has met the server as the report's did. Only then does a right response show that
+// the fault is gone.
+
+// hasTheSameAccounts reports a request with the caller and the id of the report's, and not just with their like.
+func (p Player) hasTheSameAccounts(resp *judge.Response, cause report.Cause) bool {
+	requestLine, _, _ := strings.Cut(cause.Example.Exchange.Request, "\n")
+	ownLine, _, _ := strings.Cut(p.Client.Describe(resp.Request.HTTP()), "\n")
+	_, path, _ := strings.Cut(strings.ToLower(ownLine), "/api/")
+	return p.Case(resp).Caller == cause.Example.Case.Caller && strings.HasSuffix(strings.ToLower(requestLine), path)
+}
+
+// read returns the most able login's response for an account, or nil if that login may not read it.
+func (p Player) read(ctx context.Context, account *model.Account) *judge.Response {
+	request := model.Request{Caller: p.World.BestRequest().Caller, Account: account, Query: model.DetailsTrue}
+	if !request.Allowed() {
+		return nil
+	}
+	return p.Session.Send(ctx, []model.Request{request})[0]
+}
+
+// isDeleted reports that the requested account is missing now, although the report's response did not say so.
+func (p Player) isDeleted(ctx context.Context, resp *judge.Response, cause report.Cause) bool {
+	isMissing := func(resp *judge.Response) bool {
+		return p.Session.Counts(resp) && resp.ErrorCode() == judge.MissingUserCode
+	}
+	return resp.Request.Account != nil && isMissing(resp) && resp.Status != cause.Example.Exchange.Response.Status &&
+		isMissing(p.read(ctx, resp.Request.Account))
+}
+
+// whyAnotherSituation is "" if the request's accounts are the report's, and are still as the fixture has them.
+func (p Player) whyAnotherSituation(ctx context.Context, resp *judge.Response, cause report.Cause) string {
+	if !p.hasTheSameAccounts(resp, cause) {
+		return "the response is right, but for other test data than the report's. A fault may depend on the ids, so " +
+			"new data cannot show that it is gone: keep the data with --keep, and replay with --fixture"
+	}
+	for _, account := range []*model.Account{resp.Request.Account, resp.Request.Login()} {
+		now := p.read(ctx, account)
+		if now == nil {
+			continue
+		}
+		if !p.Session.Counts(now) || !now.HoldsItsAccount() {
+			return fmt.Sprintf("account %d cannot be read any more, so the request is not the one that failed",
+				account.ID)
+		}
+		if i := slices.IndexFunc(now.ValueProblems(), bearsOnAccess); i >= 0 {
+			return fmt.Sprintf("account %d is not as the fixture has it (%s), so the request may not be the one that "+
+				"failed", account.ID, now.ValueProblems()[i].Path)
+		}
+	}
+	return ""
+}
+
+func bearsOnAccess(m judge.Mismatch) bool {
+	return slices.Contains([]string{
+		"$.tenantId", "$.permissions.roles", "$.permissions.permissions", "$.tenantsAdministered",
+		"$.statusInfo.status", "$.statusInfo.accountLocked",
+	}, m.Path)
+}

@@ -1,0 +1,46 @@
+package spec
+
+import (
+	"net/http"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+)
+
+// blocking returns the failure of another requirement that keeps a test case from being checked. It is in the test
+// case's response, in the one that this is compared with, or in the caller's first.
+func (u *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
+	candidates := []*Response{resp, against}
+	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {
+		candidates = append(candidates, u.Session.Known(u.World.FirstRequest(caller)))
+	}
+	for _, candidate := range candidates {
+		if candidate == nil || !candidate.Came() {
+			continue
+		}
+		if mismatches := mismatchesFor(requirement, candidate); mismatches != nil {
+			return tally.Blocking{Response: candidate, Mismatches: mismatches}
+		}
+	}
+	return tally.Blocking{}
+}
+
+// mismatchesFor returns what a requirement that others depend on finds wrong with a response.
+func mismatchesFor(requirement string, resp *Response) []Mismatch {
+	switch isAllowed := resp.Request.Allowed(); {
+	case requirement == "RESPONSE-STATUS" && isAllowed:
+		return resp.StatusAmong(http.StatusOK)
+	case requirement == "ERROR-MISSING-USER" && !resp.Is4xx():
+		return []Mismatch{resp.WrongStatus("a 4xx")}
+	case (requirement == "AUTHN-" || requirement == "AUTHZ-") && !isAllowed:
+		return resp.AsRefusal()
+	}
+	aspect, hasOne := map[string]judge.Aspect{
+		"RESPONSE-JSON": judge.JSON, "RESPONSE-SCHEMA": judge.Schema, "DETAILS-INCLUDED": judge.DetailsKeys,
+		"DETAILS-OMITTED": judge.NoDetailsKeys, "ERROR-ENVELOPE": judge.Envelope,
+	}[requirement]
+	if !hasOne {
+		return nil
+	}
+	return resp.Problems(aspect)
+}

@@ -1,0 +1,128 @@
+package tally
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
+)
+
+// This file has the limits of an intermittent waiver. It accepts a failure only if another try of the request is right,
+// and only for so many requests in one run. Where a request cannot be repeated, some other test case of the
+// requirement must pass.
+
+// intermittentUse is what one such waiver has met in a run.
+type intermittentUse struct {
+	// wrong are the requests whose failure it has accepted so far, and steady those whose failure it has not, since no
+	// repeat was right. Each counts once, however often it was sent.
+	wrong, steady map[model.Request]bool
+}
+
+// tentative is a test case that intermittent waivers accept, unless the whole run shows that they must not.
+type tentative struct {
+	row     *Row
+	resp    *judge.Response
+	outcome Outcome
+	found   matched
+}
+
+func (t *Table) useOf(waiver *waivers.Waiver) *intermittentUse {
+	if t.intermittent[waiver] == nil {
+		t.intermittent[waiver] = &intermittentUse{wrong: map[model.Request]bool{}, steady: map[model.Request]bool{}}
+	}
+	return t.intermittent[waiver]
+}
+
+// NeedsRecheck reports a failure that only an intermittent waiver accepts. A comparison needs none, since it cannot say
+// which of its two responses is the wrong one.
+func (r *Row) NeedsRecheck(resp *judge.Response, outcome Outcome) bool {
+	return outcome.Mismatches != nil && outcome.Against == nil && r.match(resp, outcome).intermittent != nil
+}
+
+func (t *Table) acceptForNow(c tentative) {
+	c.row.Intermittent = true
+	t.tentative = append(t.tentative, c)
+	for _, waiver := range c.found.intermittent {
+		if c.outcome.Against == nil {
+			t.useOf(waiver).wrong[c.resp.Request] = true
+		}
+	}
+}
+
+func (t *Table) noteSteady(waiver *waivers.Waiver, resp *judge.Response) {
+	if waiver != nil {
+		t.useOf(waiver).steady[resp.Request] = true
+	}
+}
+
+// expecting returns the waiver that expects the status of a response now and then, or nil.
+func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
+	failure := t.failure(resp, resp.WrongStatus(""))
+	for _, waiver := range t.waivers {
+		if !waiver.Expired(t.now) && waiver.ExpectsStatus(failure) {
+			return waiver
+		}
+	}
+	return nil
+}
+
+// ExpectsStatus reports a response whose status an intermittent waiver names. It is safe for concurrent use.
+func (t *Table) ExpectsStatus(resp *judge.Response) bool { return t.expecting(resp) != nil }
+
+// NoteResent counts a response with such a status towards its waiver's limit. Its request has been sent again.
+func (t *Table) NoteResent(resp *judge.Response) {
+	waiver := t.expecting(resp)
+	waiver.NoteUsed(t.failure(resp, resp.WrongStatus("")))
+	t.useOf(waiver).wrong[resp.Request] = true
+}
+
+// RecordResent makes such a response a waived test case, if it breaks the requirement.
+func (r *Row) RecordResent(resp *judge.Response) {
+	outcome := r.CheckAsIs(resp)
+	if outcome.Mismatches != nil && outcome.BlockedBy == "" && outcome.Against == nil {
+		waiver := r.table.expecting(resp)
+		r.Cases++
+		r.waive(resp, outcome, matched{reason: waiver.Reason, intermittent: []*waivers.Waiver{waiver}})
+	}
+}
+
+func (t *Table) isOverItsLimit(waiver *waivers.Waiver) bool {
+	return waiver.AtMost > 0 && len(t.useOf(waiver).wrong) > waiver.AtMost
+}
+
+// SettleIntermittent is for after the last test case. It fails those that intermittent waivers must not accept after
+// all, and returns a notice for each waiver that has refused some.
+func (t *Table) SettleIntermittent() (notices []string) {
+	for _, c := range t.tentative {
+		isAlwaysWrong := c.found.unproved && !c.row.hasPassed
+		if !isAlwaysWrong && !slices.ContainsFunc(c.found.intermittent, t.isOverItsLimit) {
+			c.row.fileAsWaived(c.resp, c.outcome.Mismatches, c.found.reason)
+			continue
+		}
+		c.row.WaivedCases--
+		if c.outcome.BlockedBy == "" {
+			c.row.fail(c.resp, c.outcome.Against, c.outcome.Mismatches)
+		} else {
+			c.row.Cases--
+			c.row.recordJudged(c.resp, c.outcome)
+		}
+		if isAlwaysWrong {
+			t.noteSteady(c.found.intermittent[0], c.resp)
+		}
+	}
+	for _, waiver := range t.waivers {
+		switch use := t.useOf(waiver); {
+		case t.isOverItsLimit(waiver):
+			notices = append(notices, fmt.Sprintf("The %s has atMost: %d, but %d different requests have failed "+
+				"in this run. So it accepts none.",
+				waiver.Name(), waiver.AtMost, len(use.wrong)))
+		case len(use.steady) > 0:
+			notices = append(notices, fmt.Sprintf("The %s is for a fault that comes and goes. "+
+				"It does not accept requests that were not seen to be right on another try, and this run had %d.",
+				waiver.Name(), len(use.steady)))
+		}
+	}
+	return notices
+}

@@ -1,0 +1,170 @@
+package tally
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
+)
+
+// This file applies waivers to failures.
+
+// Apply sets how failures count, and returns a notice for each waiver that has expired or is about to.
+func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notices []string) {
+	const warning = 14 * 24 * time.Hour
+	t.strict, t.waivers, t.now = strict, all, now
+	for _, waiver := range all {
+		switch day := waiver.Expires.Format(time.DateOnly); {
+		case waiver.Expired(now):
+			notices = append(notices, fmt.Sprintf("The %s expired on %s and no longer applies.", waiver.Name(), day))
+		case waiver.Expired(now.Add(warning)):
+			notices = append(notices, fmt.Sprintf("The %s applies for the last time on %s.", waiver.Name(), day))
+		}
+		for _, row := range t.Rows {
+			if waiver.IsAbout(row.ID) {
+				row.waivers = append(row.waivers, waiver)
+			}
+		}
+	}
+	return notices
+}
+
+// matched is what the waivers make of the mismatches of one test case.
+type matched struct {
+	// open are the mismatches that no waiver accepts.
+	open []judge.Mismatch
+	// reason is that of a waiver which accepts one of the others.
+	reason string
+	// intermittent are the waivers that accept a mismatch which no other does. Unproved means that one of them does so
+	// without a repeat that was right.
+	intermittent []*waivers.Waiver
+	unproved     bool
+	// refusedAsSteady would accept an open mismatch if that came and went.
+	refusedAsSteady *waivers.Waiver
+	// uses has each waiver that fits a mismatch, also an expired one.
+	uses []use
+}
+
+type use struct {
+	waiver  *waivers.Waiver
+	failure waivers.Failure
+}
+
+// match changes nothing.
+func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
+	if r.waivers == nil {
+		return matched{open: outcome.Mismatches}
+	}
+	for _, mismatch := range outcome.Mismatches {
+		failure := r.failure(resp, mismatch)
+		var steady, intermittent *waivers.Waiver
+		for _, waiver := range r.waivers {
+			if !waiver.Covers(failure) && !coversTheOther(waiver, failure, outcome.Against) {
+				continue
+			}
+			found.uses = append(found.uses, use{waiver, failure})
+			switch {
+			case waiver.Expired(r.table.now):
+			case waiver.Intermittent:
+				intermittent = waiver
+			default:
+				steady = waiver
+			}
+		}
+		switch {
+		case steady != nil:
+			found.reason = steady.Reason
+		case intermittent == nil:
+			found.open = append(found.open, mismatch)
+		case outcome.Recurrence == session.Steady && !intermittent.MayBeForACache(failure):
+			found.open, found.refusedAsSteady = append(found.open, mismatch), intermittent
+		default:
+			found.reason, found.intermittent = intermittent.Reason, append(found.intermittent, intermittent)
+			found.unproved = outcome.Recurrence != session.ComesAndGoes
+		}
+	}
+	return found
+}
+
+// coversTheOther is for a comparison of statuses, in which either response may be the one that is wrong by chance.
+func coversTheOther(waiver *waivers.Waiver, failure waivers.Failure, against *judge.Response) bool {
+	if !waiver.Intermittent || against == nil || failure.Path != "status" {
+		return false
+	}
+	failure.Actual = target.StatusText(against.Status)
+	return waiver.Covers(failure)
+}
+
+// Unwaived returns those mismatches of a response that no waiver covers.
+func (r *Row) Unwaived(resp *judge.Response, mismatches []judge.Mismatch) []judge.Mismatch {
+	return r.match(resp, Outcome{Mismatches: mismatches}).open
+}
+
+// waive records a test case whose mismatches are all accepted.
+func (r *Row) waive(resp *judge.Response, outcome Outcome, found matched) {
+	r.WaivedCases++
+	if found.intermittent != nil {
+		r.table.acceptForNow(tentative{row: r, resp: resp, outcome: outcome, found: found})
+	} else {
+		r.fileAsWaived(resp, outcome.Mismatches, found.reason)
+	}
+}
+
+// acceptedDisclosure is where waivers have accepted one kind of disclosure.
+type acceptedDisclosure struct {
+	rows      []*Row
+	responses map[*judge.Response]bool
+}
+
+func (r *Row) fileAsWaived(resp *judge.Response, mismatches []judge.Mismatch, reason string) {
+	r.file(resp, mismatches, reason)
+	r.noteAccepted(resp, mismatches)
+}
+
+// noteAccepted remembers the disclosures among mismatches that waivers have accepted.
+func (r *Row) noteAccepted(resp *judge.Response, mismatches []judge.Mismatch) {
+	for _, m := range mismatches {
+		if m.Discloses == judge.NoDisclosure {
+			continue
+		}
+		if r.table.accepted[m.Discloses] == nil {
+			r.table.accepted[m.Discloses] = &acceptedDisclosure{responses: map[*judge.Response]bool{}}
+		}
+		accepted := r.table.accepted[m.Discloses]
+		accepted.responses[resp] = true
+		if !slices.Contains(accepted.rows, r) {
+			accepted.rows = append(accepted.rows, r)
+		}
+	}
+}
+
+// WaivedDisclosures says, for each kind that waivers have accepted, how often and under which requirements.
+func (t *Table) WaivedDisclosures() (texts []string) {
+	for _, kind := range judge.Disclosures() {
+		accepted := t.accepted[kind]
+		if accepted == nil {
+			continue
+		}
+		var ids []string
+		for _, row := range t.Rows {
+			if slices.Contains(accepted.rows, row) {
+				ids = append(ids, row.ID)
+			}
+		}
+		texts = append(texts,
+			fmt.Sprintf("%s, in %s (%s)", kind, responses(len(accepted.responses)), strings.Join(ids, ", ")))
+	}
+	return texts
+}
+
+func responses(n int) string {
+	if n == 1 {
+		return "1 response"
+	}
+	return fmt.Sprint(n, " responses")
+}

@@ -1,0 +1,88 @@
+package waivers
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// WriteWithout writes the file without some of its parts. All else stays, with its reasons, dates and comments.
+func (f File) WriteWithout(w io.Writer, unused []Unused) error {
+	root := expanded(f.tree)
+	root.Style = 0 // a file in JSON becomes one in YAML
+	list, needless := member(root, "waivers"), map[*yaml.Node]bool{}
+	for _, part := range unused {
+		needless[part.in(list)] = true
+	}
+	removeAll(root, needless)
+	// A waiver that has lost all its cases would accept everything.
+	for _, waiver := range cmp.Or(list, &yaml.Node{}).Content {
+		cases := member(waiver, "cases")
+		needless[waiver] = cases != nil && (needless[cases] || len(cases.Content) == 0)
+	}
+	removeAll(root, needless)
+	return encode(w, root)
+}
+
+// in returns the node of the part in the list of waivers.
+func (u Unused) in(list *yaml.Node) *yaml.Node {
+	nth := func(oneOrList *yaml.Node, i int) *yaml.Node {
+		if oneOrList.Kind != yaml.SequenceNode {
+			return oneOrList
+		}
+		return oneOrList.Content[i]
+	}
+	node := list.Content[u.Waiver.Position-1]
+	if u.caseIndex < 0 {
+		return node
+	}
+	node = nth(member(node, "cases"), u.caseIndex)
+	if u.entryIndex < 0 {
+		return node
+	}
+	return nth(member(node, keyNames()[u.key]), u.entryIndex)
+}
+
+// expanded returns a copy in which each alias is replaced by a copy of its own.
+func expanded(node *yaml.Node) *yaml.Node {
+	copied := *cmp.Or(node.Alias, node)
+	copied.HeadComment, copied.LineComment, copied.FootComment = node.HeadComment, node.LineComment, node.FootComment
+	copied.Anchor, copied.Content = "", slices.Clone(copied.Content)
+	for i, child := range copied.Content {
+		copied.Content[i] = expanded(child)
+	}
+	return &copied
+}
+
+// member returns the value of a key, which YAML's << may have brought in, or nil.
+func member(mapping *yaml.Node, name string) *yaml.Node {
+	var merged []*yaml.Node
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		switch key, value := pair[0], pair[1]; {
+		case key.Value == name:
+			return value
+		case key.Tag == "!!merge" && value.Kind == yaml.SequenceNode:
+			merged = value.Content
+		case key.Tag == "!!merge":
+			merged = []*yaml.Node{value}
+		}
+	}
+	for _, other := range merged {
+		if value := member(other, name); value != nil {
+			return value
+		}
+	}
+	return nil
+}
+
+// removeAll takes nodes out of the lists that they are in.
+func removeAll(node *yaml.Node, needless map[*yaml.Node]bool) {
+	if node.Kind == yaml.SequenceNode {
+		node.Content = slices.DeleteFunc(node.Content, func(entry *yaml.Node) bool { return needless[entry] })
+	}
+	for _, child := range node.Content {
+		removeAll(child, needless)
+	}
+}
