@@ -20,7 +20,7 @@ func (*replayCommand) Help() string {
 	hdp-conformance replay report.json --target URL --fixture FILE
 
 Each response is checked against every requirement that applies to it, as strictly as in the report's run.
-A waived failure is still wrong.
+A waived failure is still wrong. If the report has only waived failures, those are sent.
 
 Exit codes: 0 if every response is right, 1 if one is still wrong, 2 for unusable settings or files,
 3 if a request could not be repeated with the same test data, or its fault needs a whole run.`

@@ -102,7 +102,7 @@ func accountForUntested(
 // noAccountRead is why a run on a dead endpoint is never green, whatever is waived or left out.
 func noAccountRead() *target.Failure {
 	return &target.Failure{
-		Cause: "no allowed request returned its account, in any form",
+		Cause: "no allowed request returned anything that the suite can recognise as its account",
 		Fix:   "No waiver and no filter excuses that. Without them, the run shows what the server does instead.",
 	}
 }

@@ -240,3 +240,60 @@ func TestOneBadNodeOfFourGivesASteadyGateThatSeesAnotherFault(t *testing.T) {
 		testbed.ExitsWith(t, 1, settings)
 	}
 }
+
+func TestARandomServerErrorBesideASteadyFaultGivesASteadyGate(t *testing.T) {
+	s, fails := testbed.New(t, ""), testbed.Status(http.StatusInternalServerError)
+	for _, steady := range []testbed.Front{
+		inJSON(testbed.Replacing(`"statusInfo":\{[^}]*\},`, "")), node(t, s, "membership-is-access"),
+		node(t, s, "salted-hash-in-body"),
+	} {
+		first, settings := writing(t, s.WithFixture(testbed.Chain(byChance(100, 0.03, fails), steady)))
+		NewWithT(t).Expect(settings.WaiversFile).To(BeAnExistingFile(), testbed.Said(first))
+		for seed := range testbed.Seeds(1, 10) {
+			settings.Handler = s.WithFixture(testbed.Chain(byChance(seed, 0.03, fails), steady)).Handler
+			testbed.ExitsWith(t, 0, settings)
+		}
+	}
+}
+
+func TestAnIntermittentWaiverWithoutANumberHasACeilingToo(t *testing.T) {
+	s := testbed.New(t, "")
+	withoutStatus := inJSON(testbed.Replacing(`"statusInfo":\{[^}]*\},`, ""))
+	waiver := "version: 2\nwaivers: [{requirement: RESPONSE-SCHEMA, reason: r, intermittent: true, expires: 2099-01-01}]"
+	for share, code := range map[float64]int{0.5: 0, 0.9: 1} {
+		settings := s.WithFixture(byChance(1, share, withoutStatus))
+		settings.WaiversFile, settings.Only = testbed.Waiving(t), []string{"RESPONSE-SCHEMA"}
+		NewWithT(t).Expect(os.WriteFile(settings.WaiversFile, []byte(waiver), 0o600)).To(Succeed())
+		said := testbed.Said(testbed.ExitsWith(t, code, settings))
+		NewWithT(t).Expect(strings.Contains(said, "More than three quarters")).To(Equal(code == 1), said)
+	}
+}
+
+func TestAWaivedValueDoesNotCoverAnotherAccountsName(t *testing.T) {
+	s := testbed.New(t, "")
+	for pattern, values := range map[string][]string{
+		`^\{`:                   {`{"owner":null,`, `{"owner":{"userName":"admin.explicit"},`},
+		`("userName":"[^"]*)",`: {`${1}x",`, `${1} ADMIN.EXPLICIT",`},
+	} {
+		harmless := s.WithFixture(inJSON(testbed.Replacing(pattern, values[0])))
+		harmless.Strict = true
+		_, settings := writing(t, harmless)
+		testbed.ExitsWith(t, 0, settings)
+		settings.Handler = s.WithFixture(inJSON(testbed.Replacing(pattern, values[1]))).Handler
+		testbed.ExitsWith(t, 1, settings)
+	}
+}
+
+func TestALeakThatIsFixedNeedsNoWaiverAndOneThatIsHiddenKeepsIts(t *testing.T) {
+	s := testbed.New(t, "")
+	leaking := s.WithFixture(testbed.When(`/users/203[ ?]`, -1, asAdministrator(s)))
+	_, settings := writing(t, leaking)
+	settings.Handler = s.Inner
+	testbed.ExitsWith(t, 2, settings)
+
+	crashing := node(t, s, "refusal-is-500")
+	settings.Handler = s.WithFixture(crashing).Handler
+	_, pruned := writing(t, settings)
+	pruned.Handler = leaking.Handler
+	testbed.ExitsWith(t, 0, pruned)
+}

@@ -141,7 +141,7 @@ func test(
 	log.Expect(0)
 	log.At("looking for causes")
 	tested.causes = cause.Find(ctx, evidence(cfg, tested, table))
-	if cfg.WriteWaivers != "" && cfg.WaiversFile == "" {
+	if table.WritesWaivers {
 		log.At("repeating the failures")
 		tested.drafter = table.Drafter(tested.session, conn.Secrets.Line)
 		tested.drafts = tested.drafter.Drafts(ctx)

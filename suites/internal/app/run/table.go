@@ -19,6 +19,7 @@ import (
 // NewTable settles the requirements that are not going to be tested, and how misses count.
 func NewTable(cfg config.Config, conn *connection.Connection, log *runlog.Log) (*tally.Table, error) {
 	table, left := tally.New(), 0
+	table.WritesWaivers = cfg.WriteWaivers != "" && cfg.WaiversFile == ""
 	for _, row := range table.Rows {
 		switch reason := inapplicable(row.ID, cfg, conn.URL()); {
 		case reason != "":

@@ -85,7 +85,7 @@ func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested cases)
 	}
 	switch {
 	case !tested.session.HasReadAnAccount():
-		return "no allowed request returned its account, and no waiver makes such a run green"
+		return noAccountRead().Cause + ", and no waiver makes such a run green"
 	case conn.Panic() != "", slices.ContainsFunc(table.Obstacles(), isUnwaivable),
 		slices.ContainsFunc(table.Rows, lacksAHelper):
 		return notTested

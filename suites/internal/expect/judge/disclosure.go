@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -155,4 +157,39 @@ func (a *Response) withOwner(identity []Mismatch) []Mismatch {
 		}
 	}
 	return identity
+}
+
+// placesNamingAnother returns the paths of the texts in a body that have the name of another account as a word, in any
+// letter case. A name such as admin occurs by chance, so it does not count.
+func (i *Inspector) placesNamingAnother(root value, requested *model.Account) (paths []string) {
+	root.walk(func(v value) {
+		text, _ := v.text()
+		if isDocumentedValue(text, requested) {
+			return
+		}
+		for _, word := range append(strings.FieldsFunc(text, isSeparator), text) {
+			if !strings.EqualFold(word, requested.UserName) && i.peculiarNames()[strings.ToLower(word)] {
+				paths = append(paths, v.path)
+				return
+			}
+		}
+	})
+	return paths
+}
+
+func isSeparator(r rune) bool {
+	return unicode.IsSpace(r) || strings.ContainsRune(`,;:/|()[]{}<>="'`, r)
+}
+
+// withOtherNames marks the mismatches whose value has another account's name.
+func (a *Response) withOtherNames(found []Mismatch) []Mismatch {
+	for i, m := range found {
+		isInside := func(path string) bool {
+			return path == m.Path || strings.HasPrefix(path, m.Path+".") || strings.HasPrefix(path, m.Path+"[")
+		}
+		if m.Discloses == NoDisclosure && slices.ContainsFunc(a.body.namesAnother, isInside) {
+			found[i].Discloses = AnotherAccount
+		}
+	}
+	return found
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"unique"
@@ -28,8 +29,8 @@ type Inspector struct {
 	stored                     storedPasswords
 	inFixture                  map[int64]bool // of tenants
 	nothingRare                rareFacts
-	// accountNames is made only if some response needs it.
-	accountNames func() map[string]bool
+	// These are made only if some response needs them. The peculiar names are in lower case.
+	accountNames, peculiarNames func() map[string]bool
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
@@ -60,8 +61,17 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 		}
 		return names
 	})
+	peculiarNames := sync.OnceValue(func() map[string]bool {
+		names := map[string]bool{}
+		for _, account := range world.Accounts {
+			if isPeculiar(account.UserName) {
+				names[strings.ToLower(account.UserName)] = true
+			}
+		}
+		return names
+	})
 	return &Inspector{
-		inFixture: inFixture, temporary: map[int64]bool{}, accountNames: accountNames,
+		inFixture: inFixture, temporary: map[int64]bool{}, accountNames: accountNames, peculiarNames: peculiarNames,
 		client: client, world: world, account: account, details: details, envelope: envelope,
 		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
@@ -183,7 +193,10 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	c.plainIntegers(root)
 	c.stored = i.stored.find(root, key.requested, quote)
 	c.remember(root, key.requested)
-	if c.otherTenants == nil && c.stored == nil {
+	if c.problems.all() != nil {
+		c.namesAnother = i.placesNamingAnother(root, key.requested)
+	}
+	if c.otherTenants == nil && c.stored == nil && c.namesAnother == nil {
 		c.rareFacts = &i.nothingRare
 	}
 	return c.bodyFacts

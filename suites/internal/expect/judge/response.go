@@ -156,6 +156,8 @@ type rareFacts struct {
 	otherTenants   []int64
 	droppedTenants bool
 	stored         []storedPassword
+	// namesAnother has the paths at which a wrong account has the name of another one.
+	namesAnother []string
 	// received is a wrong account as it came, if the capture has changed it. It may hold secrets.
 	received string
 	redact   func(string) string
@@ -167,6 +169,7 @@ func (a *Response) Problems(aspect Aspect) []Mismatch {
 		return nil
 	}
 	found := append(a.problems.in(aspect), a.body.problems.in(aspect)...)
+	found = a.withOtherNames(found)
 	switch aspect {
 	case Passwords:
 		return a.withStoredPasswords(found)

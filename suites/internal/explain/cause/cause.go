@@ -126,7 +126,7 @@ func (f *finder) observe() map[*judge.Response][]membership {
 		f.missed[miss.Response], f.missed[miss.Against] = true, true
 	}
 	refused := 0
-	for _, a := range slices.Concat(f.Session.Responses(), f.Session.Incidental()) {
+	for _, a := range slices.Concat(f.Session.Responses(), f.Session.Incidental(), f.Session.Resent()) {
 		if isUsual(a) && f.Session.Counts(a) &&
 			(f.missed[a] || f.Table.Passed(a) && !f.leftOut[a.Request.Account]) {
 			f.responses = append(f.responses, a)

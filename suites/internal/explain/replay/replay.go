@@ -16,6 +16,7 @@ import (
 )
 
 // Causes returns those of a report. One from before there were causes has a finding for each failure instead.
+// One without any gives its waived failures.
 func Causes(earlier *report.Result) []report.Cause {
 	causes := slices.Clone(earlier.Causes)
 	for _, q := range earlier.Requirements {
@@ -23,6 +24,22 @@ func Causes(earlier *report.Result) []report.Cause {
 			causes = append(causes, report.Cause{
 				Summary: "the server breaks " + q.ID, Requirements: []string{q.ID}, Requirement: q.ID, Status: q.Status,
 				Example: q.Findings[0], Intermittent: true, // for all that such a report tells
+			})
+		}
+	}
+	if len(causes) == 0 {
+		return waivedFailures(earlier)
+	}
+	return causes
+}
+
+// waivedFailures has an example of each requirement that is waived. A report has no cause for those.
+func waivedFailures(earlier *report.Result) (causes []report.Cause) {
+	for _, q := range earlier.Requirements {
+		if q.Status == report.Waived && len(q.Findings) > 0 {
+			causes = append(causes, report.Cause{
+				Summary: "a waived failure of " + q.ID, Requirements: []string{q.ID}, Requirement: q.ID,
+				Status: report.Warned, Example: q.Findings[0], Intermittent: q.Intermittent,
 			})
 		}
 	}

@@ -257,3 +257,17 @@ func TestNewDataCannotShowThatAFaultIsGone(t *testing.T) {
 	NewWithT(t).Expect(code).To(Equal(3), said)
 	NewWithT(t).Expect(said).To(ContainSubstring("keep the data with --keep"))
 }
+
+func TestTheWaivedFailuresOfAGreenGateAreStillWrong(t *testing.T) {
+	s := testbed.New(t, "self-always-allowed")
+	settings := s.WithFixture(nil)
+	settings.Only = []string{"AUTHZ-SELF"}
+	settings.WaiversFile = testbed.Waiving(t, "{requirement: AUTHZ-SELF, reason: known}")
+	earlier := stored(t, settings)
+	NewWithT(t).Expect(earlier.ExitCode).To(BeZero())
+	code, said := replay(t, settings, earlier)
+	NewWithT(t).Expect(code).To(Equal(1), said)
+	settings.Handler = fixed(s).Inner
+	code, said = replay(t, settings, earlier)
+	NewWithT(t).Expect(code).NotTo(Equal(1), said)
+}

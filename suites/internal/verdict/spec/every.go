@@ -151,6 +151,21 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			}
 		}
 		m.record(ctx, wrong)
+		if m.row.HasWaivers() {
+			m.noteRightOthers(covers)
+		}
+	}
+}
+
+// noteRightOthers tells the waivers of the responses that would have become test cases, had they been wrong.
+func (m *everyResponse) noteRightOthers(covers Condition) {
+	for _, resp := range m.setup.Session.Responses() {
+		if m.row.Seen(resp) || !m.setup.Session.Counts(resp) || !covers(resp.Request) {
+			continue
+		}
+		if outcome := m.check(resp); outcome.Mismatches == nil && outcome.BlockedBy == "" {
+			m.row.NoteJudged(resp)
+		}
 	}
 }
 

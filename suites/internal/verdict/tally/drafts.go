@@ -52,11 +52,11 @@ func (t *Table) Waivable() []*judge.Response {
 	return responses
 }
 
-// Tested returns the test cases of a requirement.
+// Tested returns the test cases of a requirement that could be checked.
 func (d *Drafter) Tested(requirement string) (all []waivers.Failure) {
 	row := d.table.Row(requirement)
 	for _, resp := range slices.Concat(d.session.Responses(), d.session.Incidental(), d.session.LostLogins()) {
-		if row.Seen(resp) {
+		if row.judged.has(resp) {
 			all = append(all, d.failure(row, resp, judge.Mismatch{}))
 		}
 	}
@@ -138,10 +138,14 @@ func (d *Drafter) faults() (faults []*fault) {
 		faults[i].misses = append(faults[i].misses, miss)
 		return faults[i]
 	}
+	resent := d.session.Resent()
 	for _, miss := range d.table.Misses {
 		if cause := cmp.Or(miss.Cause, &report.Cause{Summary: "a known failure"}); miss.Row.IsBinding() {
 			f := add(cause.Summary, miss)
 			f.varies = f.varies || cause.Intermittent
+			if slices.Contains(resent, miss.Response) {
+				f.varies, f.recurrence[miss.Response] = true, session.ComesAndGoes
+			}
 		}
 	}
 	for _, miss := range d.table.doubtful {

@@ -68,23 +68,32 @@ func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
 	return nil
 }
 
-// ExpectsStatus reports a response whose status an intermittent waiver names. It is safe for concurrent use.
-func (t *Table) ExpectsStatus(resp *judge.Response) bool { return t.expecting(resp) != nil }
+// ExpectsStatus reports a response whose status an intermittent waiver names, or is going to. It is safe for
+// concurrent use.
+func (t *Table) ExpectsStatus(resp *judge.Response) bool {
+	return t.WritesWaivers || t.expecting(resp) != nil
+}
 
 // NoteResent counts a response with such a status towards its waiver's limit. Its request has been sent again.
 func (t *Table) NoteResent(resp *judge.Response) {
-	waiver := t.expecting(resp)
-	waiver.NoteUsed(t.failure(resp, resp.WrongStatus("")))
-	t.useOf(waiver).wrong[resp.Request] = true
+	if waiver := t.expecting(resp); waiver != nil {
+		waiver.NoteUsed(t.failure(resp, resp.WrongStatus("")))
+		t.useOf(waiver).wrong[resp.Request] = true
+	}
 }
 
-// RecordResent makes such a response a waived test case, if it breaks the requirement.
+// RecordResent makes such a response a test case, if it breaks the requirement. It fails unless a waiver expects it.
 func (r *Row) RecordResent(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
-	if outcome.Mismatches != nil && outcome.BlockedBy == "" && outcome.Against == nil {
-		waiver := r.table.expecting(resp)
-		r.Cases++
+	if outcome.Mismatches == nil || outcome.BlockedBy != "" || outcome.Against != nil {
+		return
+	}
+	r.Cases++
+	r.resentCases++
+	if waiver := r.table.expecting(resp); waiver != nil {
 		r.waive(resp, outcome, matched{reason: waiver.Reason, intermittent: []*waivers.Waiver{waiver}})
+	} else {
+		r.fail(resp, nil, outcome.Mismatches)
 	}
 }
 
@@ -95,9 +104,16 @@ func (t *Table) isOverItsLimit(waiver *waivers.Waiver) bool {
 // SettleIntermittent is for after the last test case. It fails those that intermittent waivers must not accept after
 // all, and returns a notice for each waiver that has refused some.
 func (t *Table) SettleIntermittent() (notices []string) {
+	mostlyWrong := t.mostlyWrong()
+	for _, row := range mostlyWrong {
+		notices = append(notices, "More than three quarters of the test cases of "+row.ID+
+			" have failed, which an intermittent waiver without atMost does not accept.")
+	}
 	for _, c := range t.tentative {
 		isAlwaysWrong := c.found.unproved && !c.row.hasPassed
-		if !isAlwaysWrong && !slices.ContainsFunc(c.found.intermittent, t.isOverItsLimit) {
+		isTooFrequent := slices.ContainsFunc(c.found.intermittent, t.isOverItsLimit) ||
+			c.hasNoLimit() && slices.Contains(mostlyWrong, c.row)
+		if !isAlwaysWrong && !isTooFrequent {
 			c.row.fileAsWaived(c.resp, c.outcome.Mismatches, c.found.reason)
 			continue
 		}
@@ -125,4 +141,28 @@ func (t *Table) SettleIntermittent() (notices []string) {
 		}
 	}
 	return notices
+}
+
+// hasNoLimit reports a test case that was right on another try, and that only waivers without atMost accept.
+func (c tentative) hasNoLimit() bool {
+	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
+	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
+}
+
+// mostlyWrong returns the requirements that fail more often than a waiver without atMost accepts. Such a waiver does
+// not say how frequent its fault was, so the limit leaves room for three faulty nodes of four.
+func (t *Table) mostlyWrong() (rows []*Row) {
+	const roomForChance = 15
+	for _, row := range t.Rows {
+		wrong := map[model.Request]bool{}
+		for _, c := range t.tentative {
+			if c.row == row && c.hasNoLimit() {
+				wrong[c.resp.Request] = true
+			}
+		}
+		if len(wrong) > (row.Cases-row.resentCases)*3/4+roomForChance {
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }

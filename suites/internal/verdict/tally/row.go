@@ -78,6 +78,8 @@ type Row struct {
 	keepsWaiver   bool
 	// hasPassed means that some test case has.
 	hasPassed bool
+	// resentCases counts the test cases that are a 5xx whose request was sent again.
+	resentCases int
 }
 
 // Record adds one test case.
@@ -148,6 +150,14 @@ func (r *Row) count(resp *judge.Response) {
 	if judgesAccess && !resp.Aside && (resp.Request.Allowed() || resp.Request.Forbidden()) {
 		r.table.Judged.Add(resp.Request)
 	}
+	r.NoteJudged(resp)
+}
+
+// HasWaivers reports that some waiver is about the requirement.
+func (r *Row) HasWaivers() bool { return r.waivers != nil }
+
+// NoteJudged tells the requirement's waivers of a response that has been checked.
+func (r *Row) NoteJudged(resp *judge.Response) {
 	for _, waiver := range r.waivers {
 		waiver.NoteJudged(r.failure(resp, judge.Mismatch{}))
 	}

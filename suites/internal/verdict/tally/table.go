@@ -34,6 +34,9 @@ type Table struct {
 	HasLostLogins bool
 	// OwnDataChanged means that what the run has created is no longer as it was written.
 	OwnDataChanged bool
+	// WritesWaivers has every request with a 5xx sent again, as the gate will. The file then has all the test cases of
+	// the other faults, also those that the 5xx has hit by chance.
+	WritesWaivers bool
 	// Judged has the requests that a requirement on who may read has judged.
 	Judged *model.Cover
 

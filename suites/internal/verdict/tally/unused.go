@@ -49,8 +49,9 @@ func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	})
 }
 
+// isTested is false for a requirement with an open failure, which may hide the one that a waiver is for.
 func (t *Table) isTested(requirement string) bool {
 	row := t.Row(requirement)
-	tested := []report.Status{report.Passed, report.Waived, report.Warned, report.Failed}
-	return slices.Contains(tested, row.Result().Status) && row.ExcusedCases == 0 && !row.keepsWaiver
+	status := row.Result().Status
+	return (status == report.Passed || status == report.Waived) && row.ExcusedCases == 0 && !row.keepsWaiver
 }

@@ -4,8 +4,15 @@ import (
 	"cmp"
 	"io"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
+)
+
+// The heading of a written file of version 1 promises more than its rules keep.
+const (
+	promiseOfVersion1 = "accepts these, and no other."
+	limitOfVersion1   = "accepts these, and any other wrong value or disclosure in their places."
 )
 
 // WriteWithout writes the file without some of its parts. All else stays, with its reasons, dates and comments.
@@ -23,7 +30,12 @@ func (f File) WriteWithout(w io.Writer, unused []Unused) error {
 		needless[waiver] = cases != nil && (needless[cases] || len(cases.Content) == 0)
 	}
 	removeAll(root, needless)
-	return encode(w, root)
+	var text strings.Builder
+	if err := encode(&text, root); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, strings.Replace(text.String(), promiseOfVersion1, limitOfVersion1, 1))
+	return err
 }
 
 // in returns the node of the part in the list of waivers.

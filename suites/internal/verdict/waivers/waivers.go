@@ -19,7 +19,7 @@ type Waiver struct {
 	// Expires is the last day on which the waiver applies, in UTC, or zero.
 	Expires time.Time
 	// Intermittent marks a waiver for a fault that comes and goes. AtMost is the number of different requests whose
-	// failure such a waiver accepts in one run, or 0 for any number.
+	// failure such a waiver accepts in one run, or 0 if the file gives none.
 	Intermittent bool
 	AtMost       int
 	// Position counts from 1 in the file.

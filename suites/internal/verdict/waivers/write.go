@@ -62,7 +62,8 @@ func (d Draft) summary() string {
 	if d.Intermittent {
 		lines = append(lines, "The fault comes and goes. It is accepted in any test case, but only while another try "+
 			"of the request is right,",
-			fmt.Sprintf("and for atMost different requests in one run. This run had %d.", d.Requests))
+			fmt.Sprintf("and for atMost different requests in one run. This run had %d.", d.Requests),
+			"A failed login gets no other try. It is accepted if another test case of its requirement passes.")
 	} else if d.Anywhere != nil {
 		lines = append(lines, "The fault depends on earlier requests, so the wrong value is accepted in any test case.")
 	}
