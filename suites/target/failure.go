@@ -41,12 +41,16 @@ type Failure struct {
 	rejections *rejections
 }
 
+// Error keeps the commands that a fix may end with on lines of their own.
 func (f *Failure) Error() string {
-	text := strings.TrimSpace(f.Cause + ". " + f.Fix + f.rejections.sentence())
+	facts := f.rejections.sentence()
 	if f.Request != "" {
-		text += " The request was " + f.Request + "."
+		facts += " The request was " + f.Request + "."
 	}
-	return text
+	if strings.Contains(f.Fix, "\n") {
+		return f.Cause + "." + facts + " " + f.Fix
+	}
+	return strings.TrimSpace(f.Cause+". "+f.Fix) + facts
 }
 
 // StatusText returns a status as "404 Not Found".

@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 const (
@@ -69,6 +70,10 @@ func (c *Credentials) Doubts() (doubts string) {
 	if strings.Contains(c.Password, ":") {
 		doubts += " Its password holds a colon: AUTHN-BASIC needs the server to split credentials at the first " +
 			"colon only."
+	}
+	if utf8.RuneCountInString(c.Name+c.Password) != len(c.Name+c.Password) {
+		doubts += " It has characters beyond ASCII, which are sent in UTF-8. " +
+			"The server may read them as Latin-1: try a name and a password in ASCII."
 	}
 	return doubts
 }

@@ -25,6 +25,8 @@ type Dataset struct {
 	Gaps         []string
 	Troubles     []live.Trouble
 	ShownWrongly []live.Difference
+	// TakenFromEndpoint are the properties whose expected values are the endpoint's own, and so cannot be tested.
+	TakenFromEndpoint []string
 
 	cfg     config.Config
 	conn    *connection.Connection

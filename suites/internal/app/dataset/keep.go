@@ -14,23 +14,27 @@ import (
 )
 
 // Keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
-// passwords they would be of no use. An interrupted run keeps nothing, and neither does one whose data has changed.
-func (d *Dataset) Keep(ctx context.Context, hasChanged bool) (kept bool, err error) {
+// passwords they would be of no use. An interrupted run keeps nothing, and neither does one with a reason not to.
+func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error) {
 	cfg, conn, log := d.cfg, d.conn, d.log
 	if cfg.KeepFile == "" || ctx.Err() != nil {
 		return false, nil
 	}
-	if hasChanged {
-		log.Notice("Nothing is kept, since the test data has changed during the run.")
+	if whyNot != "" {
+		log.Notice("Nothing is kept, since " + whyNot + ".")
 		return false, nil
 	}
 	f, remove := *d.Fixture, cfg.CleanupCommand(conn.Client, d.journal.Prefix)
+	f.Accounts = withUnknown(f.Accounts, d.TakenFromEndpoint)
 	f.KeptAt = time.Now().UTC().Format(time.DateTime)
 	if err := d.Maker.LabelAsKept(ctx, &f); err != nil {
 		return false, err
 	}
 	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +
 		". This file holds administrators' passwords: keep it private.\nTo remove the data: " + remove + "\n"
+	if d.Gaps != nil {
+		f.Comment += "The server did not accept or show everything as it was sent:\n" + strings.Join(d.Gaps, "\n") + "\n"
+	}
 	write := f.WriteYAML
 	if strings.EqualFold(filepath.Ext(cfg.KeepFile), ".json") {
 		write = f.WriteJSON
@@ -53,4 +57,21 @@ func (d *Dataset) Keep(ctx context.Context, hasChanged bool) (kept bool, err err
 		log.Notice("To test again with GET and HEAD alone: " + cfg.WithKeptFixture().RunCommand(conn.Client))
 	}
 	return true, nil
+}
+
+// withUnknown marks properties as unknown, so that no later run compares the endpoint with its own values.
+// A caller's rights stay known, as the fixture format demands. The responses to its requests test them.
+func withUnknown(accounts []fixtures.Account, properties []string) []fixtures.Account {
+	accounts = slices.Clone(accounts)
+	for i, account := range accounts {
+		unknown := slices.Clone(account.Unknown)
+		for _, property := range properties {
+			isCallersRight := account.Login != nil && (property == "permissions" || property == "tenantsAdministered")
+			if !isCallersRight && !slices.Contains(unknown, property) {
+				unknown = append(unknown, property)
+			}
+		}
+		accounts[i].Unknown = unknown
+	}
+	return accounts
 }

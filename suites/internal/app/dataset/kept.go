@@ -3,14 +3,18 @@ package dataset
 import (
 	"context"
 	"fmt"
-	"strings"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/lookup"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -19,20 +23,15 @@ import (
 const expiryWarning = 14 * 24 * time.Hour
 
 // IsKept reports a fixture that an earlier run has kept.
-func (d *Dataset) IsKept() bool { return d.keptPrefix() != "" }
+func (d *Dataset) IsKept() bool { return keptPrefix(d.cfg) != "" }
 
 // keptPrefix returns that of the run which has kept the fixture, or "" for any other fixture.
-func (d *Dataset) keptPrefix() string {
-	if f := d.cfg.Fixture; f != nil && !d.cfg.Reference &&
+func keptPrefix(cfg config.Config) string {
+	if f := cfg.Fixture; f != nil && !cfg.Reference &&
 		(f.KeptAt != "" || len(f.Roles) > 0 && live.PrefixOf(f.Roles[0].Name) == model.PrefixOf(f)) {
 		return model.PrefixOf(f)
 	}
 	return ""
-}
-
-func (d *Dataset) renewal() string {
-	return "To renew the kept data, run these, and store the new file in place of the old:\n" +
-		d.cfg.CleanupCommand(d.conn.Client, d.keptPrefix()) + "\n" + d.cfg.KeepCommand(d.conn.Client)
 }
 
 // firstExpiry returns the first time at which a password or a lock of the fixture ends, and which. It may be zero.
@@ -66,10 +65,10 @@ func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Cause: "the kept data has expired: " + what + " was valid until " + at.Format("2006-01-02 15:04 UTC"),
-			Fix:   d.renewal(),
+			Fix:   renewal(d.cfg, d.conn),
 		}
 	case time.Until(at) < expiryWarning:
-		d.log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". " + d.renewal())
+		d.log.Notice("The kept data expires " + onDate(at) + ", with " + what + ". " + renewal(d.cfg, d.conn))
 	}
 	return d.checkNotCut(ctx)
 }
@@ -88,10 +87,10 @@ func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	}
 	runs, _ := admin.Runs(ctx) // without the lists, nothing tells
 	for _, run := range runs {
-		if run.Prefix == d.keptPrefix() && run.Accounts > len(f.Accounts) {
+		if run.Prefix == keptPrefix(d.cfg) && run.Accounts > len(f.Accounts) {
 			return &target.Failure{
 				Stage: target.StageLogin,
-				Fix:   "Copy the whole file again. " + d.renewal(),
+				Fix:   "Copy the whole file again. " + renewal(d.cfg, d.conn),
 				Cause: fmt.Sprintf("the kept fixture was cut short: it has %d of the %d accounts that the server "+
 					"holds for it", len(f.Accounts), run.Accounts),
 			}
@@ -114,31 +113,29 @@ func logInWith(ctx context.Context, conn *connection.Connection, world *model.Wo
 	return admin
 }
 
-// AllLoginsRejected returns the reason for a run with a kept fixture in which no login works.
-func (d *Dataset) AllLoginsRejected(rejection target.Failure) *target.Failure {
-	rejection.Cause = "the kept data is gone or its passwords were changed: " + rejection.Cause
-	rejection.Fix = "A clean-up or a restored backup does that, and so does a fault in the server's login code. " +
-		d.renewal()
-	return &rejection
-}
-
-// KeptChanges returns what the other operations show to have changed in some accounts of a kept fixture.
-// That excuses nothing, since a fault may show there too.
+// KeptChanges returns what the other operations show to have changed in the accounts of some responses, and in those
+// whose logins were rejected. That excuses nothing, since a fault may show there too. It is nil unless the data is kept.
 func (d *Dataset) KeptChanges(
-	ctx context.Context, world *model.World, accounts []*model.Account,
+	ctx context.Context, world *model.World, s *session.Session, wrong []*judge.Response,
 ) map[*model.Account][]string {
+	if !d.IsKept() || ctx.Err() != nil || s.Stopped() != nil {
+		return nil
+	}
+	accounts := map[*model.Account]bool{}
+	for _, resp := range wrong {
+		accounts[resp.Request.Login()], accounts[resp.Request.Account] = true, true
+	}
+	for _, lost := range s.LostLogins() {
+		accounts[lost.Request.Caller] = true
+	}
+	delete(accounts, nil)
+	if len(accounts) == 0 {
+		return nil
+	}
 	admin := logInWith(ctx, d.conn, world)
 	if admin == nil {
 		return nil
 	}
-	look := &lookup.Lookup{
-		Admin: admin, Client: d.conn.Client, World: world, Own: true, Stopped: func() *target.Failure { return nil },
-	}
-	return look.Changes(ctx, accounts)
-}
-
-// AdviceOnChanges is for the result of KeptChanges.
-func (d *Dataset) AdviceOnChanges(changes map[*model.Account][]string) string {
-	return "The kept data has been changed, as the other admin operations show, unless they share a fault of the " +
-		"endpoint:\n  " + strings.Join(lookup.FirstFew(changes), "\n  ") + "\n" + d.renewal()
+	look := &lookup.Lookup{Admin: admin, Client: d.conn.Client, World: world, Own: true, Stopped: s.Stopped}
+	return look.Changes(ctx, slices.Collect(maps.Keys(accounts)))
 }

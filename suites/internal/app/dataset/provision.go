@@ -29,8 +29,9 @@ func (d *Dataset) provision(ctx context.Context) (err error) {
 		return err
 	}
 	d.Gaps, d.Troubles, d.ShownWrongly = d.Maker.Shortfalls(), d.Maker.Troubles(), d.Maker.ShownWrongly()
+	d.TakenFromEndpoint = d.Maker.TakenFromEndpoint()
 	if d.Gaps != nil {
-		d.log.Notice("The server does not hold everything as it was sent: " + strings.Join(d.Gaps, "; ") + ".")
+		d.log.Notice("The server did not accept or show everything as it was sent: " + strings.Join(d.Gaps, "; ") + ".")
 	}
 	return nil
 }
@@ -70,4 +71,9 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 		d.log.Notice("The finished clean-up journal could not be removed: " + err.Error())
 	}
 	return nil
+}
+
+// NoteShownWrongly is for the accounts that the endpoint shows wrongly from the start, which is no edit.
+func (d *Dataset) NoteShownWrongly(ctx context.Context, ids []int64) {
+	d.ShownWrongly = append(d.ShownWrongly, d.Maker.NoteShownWrongly(ctx, d.Fixture, ids)...)
 }

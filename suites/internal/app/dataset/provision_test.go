@@ -1,6 +1,7 @@
 package dataset_test
 
 import (
+	"encoding/json"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -44,6 +45,18 @@ func oneWriter() testbed.Front {
 	})
 }
 
+var nameMember = regexp.MustCompile(`"name":"(?:[^"\\]|\\.)*"`)
+
+// inUpperCase changes the name of a role or a tenant in the body of its create.
+func inUpperCase(body string) string {
+	return nameMember.ReplaceAllStringFunc(body, func(member string) string {
+		var name string
+		_ = json.Unmarshal([]byte(member[len(`"name":`):]), &name) // the suite has written it
+		upper, _ := json.Marshal(strings.ToUpper(name))
+		return `"name":` + string(upper)
+	})
+}
+
 func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 	testbed.Slow(t)
 	when, status, asIs := testbed.When, testbed.Status, strings.Clone
@@ -62,7 +75,7 @@ func TestProvisioningGetsPastServerErrorsAndLeavesNothing(t *testing.T) {
 		"creates answer an id": {when("^POST", -1, testbed.Editing(asIs, testbed.Replacing(`^(\{"id":\d+).*`, "$1}"))),
 			0, ""},
 		"names in upper case": {
-			when("^POST .*(roles|tenants)", -1, testbed.Editing(testbed.Replacing("hdpc-", "HDPC-"), asIs)), 0, "",
+			when("^POST .*(roles|tenants)", -1, testbed.Editing(inUpperCase, asIs)), 0, "",
 		},
 		"a PUT that is lost":    {when("^PUT", 1, status(200)), 0, ""},
 		"a delete that fails":   {when("^DELETE .*users", 2, status(500)), 0, ""},

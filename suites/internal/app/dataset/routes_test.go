@@ -43,8 +43,8 @@ func TestAKeptFixtureHasWhatWasSentAndPassesOnceTheServerIsFixed(t *testing.T) {
 		settings := keeping(t, s, front, "RESPONSE-*", "DETAILS-VALUES")
 		first := testbed.Simulate(t, config.Settings(settings))
 		g.Expect(first.ExitCode).To(Equal(1), "%s\n%s", name, testbed.Said(first))
-		g.Expect(testbed.Said(first)).To(And(MatchRegexp(`show a wrong .*\(sent .*, shown `),
-			ContainSubstring("The write, or code that all operations share, may be to blame")), name)
+		g.Expect(testbed.Said(first)).To(And(MatchRegexp(`fits no policy.*\(sent .*, shown `),
+			MatchRegexp(`Sent: .*\n.*Shown: .*\n.*on purpose, a waiver accepts it`)), name)
 
 		again := config.Settings{Handler: s.WithFixture(front).Handler, FixtureFile: settings.KeepFile}
 		g.Expect(testbed.Simulate(t, again).ExitCode).To(Equal(1), name)
@@ -56,11 +56,11 @@ func TestAKeptFixtureHasWhatWasSentAndPassesOnceTheServerIsFixed(t *testing.T) {
 
 func TestAPolicyCostsNoVerdictAndIsNeverSilent(t *testing.T) {
 	for variant, notice := range map[string]string{
-		"passwords-expire":           `passwordExpiration \(sent none, stored 2027-05-15 00:00:00\)`,
-		"names-in-lower-case":        `has set userName \(sent \S+Admin.OrgA, stored \S+admin.orga\)`,
-		"locks-have-their-own-times": `accountLockedAt \(sent 2025-11-12 00:30:00, stored 2027-01-15 00:00:00\)`,
-		"everybody-is-granted-one":   `permissions.permissions \(sent \[\], stored \[1\]\)`,
-		"one-login-each":             `has set authenticationInfo.authUsers \(sent .*, stored `,
+		"passwords-expire":           `passwordExpiration from the server and so does not test it.*\(sent none, shown 2027-05-15`,
+		"names-in-lower-case":        `takes userName .* \(sent \S+Admin.OrgA, shown \S+admin.orga\)`,
+		"locks-have-their-own-times": `accountLockedAt .* \(sent 2025-11-12 00:30:00, shown 2027-01-15 00:00:00\)`,
+		"everybody-is-granted-one":   `permissions.permissions .* \(sent \[\], shown \[1\]\)`,
+		"one-login-each":             `takes authenticationInfo.authUsers .* \(sent .*, shown `,
 		"unique-names":               `for Administrator and 2 more, POST /api/admin/roles returned 400`,
 		"login-delimiter-at":         `external.users@example.com, POST /api/admin/users returned 400`,
 		"no-change-operations":       `PUT /api/admin/users/\{id\}/authinfo returned 405`,
@@ -119,7 +119,7 @@ func TestTheReportSaysWhichClassesOfValuesWereTested(t *testing.T) {
 		`(?s)were not tested:.*account id: .*above 65,535.*run with --fixture.*; 1\d\d of 1\d\d classes of values\n`))
 }
 
-func TestARoleWithoutAPrefixIsOursOnlyInItsOwnTenant(t *testing.T) {
+func TestARoleWithoutAPrefixIsNotOursByItsName(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "")
 	prefix := keep(t, s)
 	spare := named(t.Context(), s, "tenants", "Spare 1").ID

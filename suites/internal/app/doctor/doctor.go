@@ -89,7 +89,11 @@ func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session,
 	if err != nil {
 		return nil, nil, err
 	}
-	return world, opened, preflight(ctx, opened)
+	err = preflight(ctx, opened)
+	if advice := data.AdviceOnChanges(data.KeptChanges(ctx, world, opened, nil)); advice != "" {
+		err = errors.Join(err, errors.New(advice))
+	}
+	return world, opened, err
 }
 
 func preflight(ctx context.Context, opened *session.Session) (err error) {

@@ -25,7 +25,7 @@ func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *se
 	if d.cfg.User != "" {
 		return fmt.Sprintf("%d accounts were discovered", len(world.Accounts)), nil
 	}
-	const fix = "Correct the file of --fixture, or write a new one with `hdp-conformance discover`. " + session.OtherIDs
+	fix := dataset.AdviceFor(d.cfg, d.conn, world.Fixture).Differs
 	if best := world.BestRequest().Caller; best.Holds(fixtures.Administrator) {
 		if admin, err := live.LogIn(ctx, d.conn.Client, *best.Credentials()); err == nil {
 			dataset.PointOutRuns(ctx, d.cfg, d.conn, admin, d.log)
@@ -40,7 +40,7 @@ func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *se
 		return "", err
 	}
 	return "it agrees with the endpoint",
-		drifted(differences, fix+" If the fixture is right, the server is wrong, and `run` shows how.")
+		drifted(differences, "If the fixture is right, the server is wrong, and `run` shows how. "+fix)
 }
 
 func differencesAtEndpoint(ctx context.Context, world *model.World, opened *session.Session) ([]string, error) {

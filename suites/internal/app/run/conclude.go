@@ -59,7 +59,7 @@ func conclude(
 			Digest: digest(f), Tenants: len(f.Tenants), Accounts: len(f.Accounts), Callers: len(tested.world.Callers),
 		}
 	}
-	result.Advice = advice(cfg, result)
+	result.Advice = advice(cfg, tested, result)
 	if len(tested.keptChanges) > 0 {
 		result.Advice = tested.data.AdviceOnChanges(tested.keptChanges)
 	}
@@ -80,7 +80,7 @@ func accountForUntested(
 ) error {
 	cutShort, err := driver.Review(table)
 	if tested.session != nil {
-		stopped = cmp.Or(stopped, whyStopped(tested))
+		stopped = cmp.Or(stopped, tested.session.Stopped())
 		for _, obstacle := range tested.session.Obstacles(waivedIn(table, tested.session)) {
 			table.Obstruct(obstacle)
 		}
@@ -136,21 +136,12 @@ func targetName(cfg config.Config, conn *connection.Connection) string {
 	return conn.URL().String()
 }
 
-func advice(cfg config.Config, result *report.Result) string {
-	lacksCases := hasRequirementWithoutCase(result)
+func advice(cfg config.Config, tested cases, result *report.Result) string {
 	switch {
 	case len(result.Obstacles) > 0: // they come first, and may be why cases are lacking
 		return ""
-	case lacksCases && cfg.User != "" && !cfg.Provision:
-		return "One login cannot test everything. " +
-			"For a full verdict, add `--provision` (it creates and removes temporary accounts),\n" +
-			"or write a fixture with `hdp-conformance discover`, add the logins that it marks, " +
-			"and run with `--fixture`."
-	case lacksCases && cfg.Provision:
-		return "To accept what the server's policies leave untested, add `--allow-untested`."
-	case lacksCases:
-		return "For a full verdict, add what is listed under Untested; " +
-			"`hdp-conformance fixture` prints a fixture that has it all."
+	case hasRequirementWithoutCase(result):
+		return tested.advice.LacksCases
 	}
 	return whyNothingApplied(cfg, result)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/change"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/lookup"
@@ -29,6 +29,10 @@ import (
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	table.Gaps, table.HadServerError = data.Gaps, len(data.Troubles) > 0
 	noteGone(table, data.Troubles)
+	for _, property := range data.TakenFromEndpoint {
+		table.Row(requirementOn(property)).NoExpectedValue = "the endpoint does not show " + property +
+			" as it was sent, which may be a policy, and no other operation shows that property"
+	}
 	for _, trouble := range data.Troubles {
 		if trouble.Lost && !trouble.Gone {
 			table.Obstruct(&target.Failure{
@@ -37,6 +41,17 @@ func explainGaps(data *dataset.Dataset, table *tally.Table) {
 			})
 		}
 	}
+}
+
+// requirementOn returns the id of the requirement that compares a property which has an operation of its own.
+func requirementOn(property string) string {
+	return map[string]string{
+		"statusInfo":          "RESPONSE-STATUS-INFO",
+		"passwordInfo":        "RESPONSE-PASSWORD-INFO",
+		"permissions":         "RESPONSE-PERMISSIONS",
+		"authenticationInfo":  "RESPONSE-AUTH-INFO",
+		"tenantsAdministered": "DETAILS-VALUES",
+	}[property]
 }
 
 func noteGone(table *tally.Table, troubles []live.Trouble) {
@@ -65,50 +80,40 @@ func newLab(cfg config.Config, conn *connection.Connection, tested cases, table 
 	}
 }
 
-// tellOfChanges accounts for all that was not compared, since somebody had changed an account.
-func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, look *lookup.Lookup) {
+// tellOfChanges accounts for all that was not compared, since somebody had changed an account. It returns why the run's
+// own data must not be kept, or "".
+func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, look *lookup.Lookup) (whyNotKept string) {
 	setup.Session.Explain(ctx, setup.Session.LostLogins())
-	switch changes, obstacle := look.Finish(ctx, cfg.KeepFile != ""); {
-	case obstacle != nil:
+	found := look.Finish(ctx, cfg.KeepFile != "")
+	switch {
+	case found.Obstacle != nil:
 		setup.Table.OwnDataChanged = cfg.Provision
-		setup.Table.Obstruct(obstacle)
-		setup.Table.Obstruct(errors.New("What has changed:\n" + strings.Join(changes, "\n")))
-	case changes != nil:
+		setup.Table.Obstruct(found.Obstacle)
+		setup.Table.Obstruct(errors.New("What has changed:\n" + strings.Join(found.Changes, "\n")))
+	case found.Changes != nil:
 		excused := 0
 		for _, row := range setup.Table.Rows {
 			excused += row.ExcusedCases
 		}
 		setup.Log.Notice(fmt.Sprintf("Accounts changed during the run, and what changed was not compared "+
-			"(test cases: %d): %s.", excused, strings.Join(changes, "; ")))
+			"(test cases: %d): %s.", excused, strings.Join(found.Changes, "; ")))
 	}
+	switch {
+	case setup.Table.OwnDataChanged:
+		return "the test data has changed during the run"
+	case !found.ReadAll:
+		return "the test data could not be read again at the end"
+	}
+	return ""
 }
 
 // changesInKeptData returns what has changed in the accounts of the run's failures and rejected logins.
 func changesInKeptData(ctx context.Context, tested cases, table *tally.Table) map[*model.Account][]string {
-	if !tested.data.IsKept() || ctx.Err() != nil || tested.session.Stopped() != nil {
-		return nil
-	}
-	accounts := map[*model.Account]bool{}
+	var wrong []*judge.Response
 	for _, miss := range table.Misses {
-		if request := miss.Response.Request; miss.Row.IsBinding() {
-			accounts[request.Login()], accounts[request.Account] = true, true
+		if miss.Row.IsBinding() {
+			wrong = append(wrong, miss.Response)
 		}
 	}
-	for _, lost := range tested.session.LostLogins() {
-		accounts[lost.Request.Caller] = true
-	}
-	delete(accounts, nil)
-	if len(accounts) == 0 {
-		return nil
-	}
-	return tested.data.KeptChanges(ctx, tested.world, slices.Collect(maps.Keys(accounts)))
-}
-
-// whyStopped returns what has stopped the session, or nil.
-func whyStopped(tested cases) *target.Failure {
-	stopped := tested.session.Stopped()
-	if tested.session.AllRejected() && tested.data.IsKept() {
-		return tested.data.AllLoginsRejected(*stopped)
-	}
-	return stopped
+	return tested.data.KeptChanges(ctx, tested.world, tested.session, wrong)
 }

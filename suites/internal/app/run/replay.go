@@ -58,13 +58,19 @@ func Replay(
 	}
 	player.Strict = replay.WasStrict(earlier)
 	console := replay.Console{Out: out}
+	var notRight []*judge.Response
 	for i, cause := range causes {
-		console.Print(i+1, len(causes), cause, player.Play(ctx, cause))
+		outcome := player.Play(ctx, cause)
+		console.Print(i+1, len(causes), cause, outcome)
+		if outcome.Response != nil && (outcome.Wrong != nil || outcome.Unknown != "") {
+			notRight = append(notRight, outcome.Response)
+		}
 	}
 	player.Session.Finish(ctx)
 	if ctx.Err() != nil {
 		return 0, target.Interrupted(ctx)
 	}
+	console.Advise(data.AdviceOnChanges(data.KeptChanges(ctx, player.World, player.Session, notRight)))
 	return console.Finish(player.Session.Obstacles(waivedIn(player.Table, player.Session))), nil
 }
 

@@ -66,6 +66,7 @@ func Refuse(settings config.Settings, why error) *report.Result {
 // cases is what the dealings with the server have given, besides the rows of the table.
 type cases struct {
 	data      *dataset.Dataset
+	advice    dataset.Advice
 	world     *model.World
 	session   *session.Session
 	describer describe.Describer
@@ -106,6 +107,7 @@ func test(
 	if err != nil {
 		return tested, err
 	}
+	tested.advice = dataset.AdviceFor(cfg, conn, tested.data.Fixture)
 	tested.describer = describe.Describer{Client: conn.Client, World: tested.world}
 	setup := newSetup(cfg, conn, tested, table, log)
 	tested.session.ResendAfter(table.ExpectsStatus)
@@ -113,7 +115,7 @@ func test(
 	explainGaps(tested.data, table)
 	if cfg.Provision {
 		setup.Lab = newLab(cfg, conn, tested, table)
-		setup.Lab.AwaitFixture(ctx, cfg.Login)
+		tested.data.NoteShownWrongly(ctx, setup.Lab.AwaitFixture(ctx, cfg.Login))
 	}
 	var look *lookup.Lookup
 	if cfg.User != "" {
@@ -134,8 +136,9 @@ func test(
 	if n := tested.session.WithTemporaryTenants(); n > 0 {
 		log.Notice(fmt.Sprintf("In %d responses, tenants of another run were left out of tenantsAdministered.", n))
 	}
+	whyNotKept := ""
 	if look != nil {
-		tellOfChanges(ctx, cfg, setup, look)
+		whyNotKept = tellOfChanges(ctx, cfg, setup, look)
 	}
 	tested.keptChanges = changesInKeptData(ctx, tested, table)
 	log.Expect(0)
@@ -146,7 +149,7 @@ func test(
 		tested.drafter = table.Drafter(tested.session, conn.Secrets.Line)
 		tested.drafts = tested.drafter.Drafts(ctx)
 	}
-	tested.kept, err = tested.data.Keep(ctx, table.OwnDataChanged)
+	tested.kept, err = tested.data.Keep(ctx, whyNotKept)
 	return tested, err
 }
 
@@ -169,6 +172,7 @@ func OpenSession(
 		log.Notice("With --concurrency 1 no requests overlap, so RESPONSE-ISOLATION sees only repeated ones.")
 	}
 	opened, err := session.New(conn.Client, world, log.Notice)
+	opened.UseAdvice(dataset.AdviceFor(cfg, conn, fixture).Advice)
 	return world, opened, err
 }
 
@@ -183,17 +187,10 @@ func newSetup(
 }
 
 func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
-	run := cause.Run{
+	return cause.Run{
 		Describer: tested.describer, Client: tested.describer.Client, World: tested.world,
 		Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,
 		KeptChanges: tested.keptChanges, ShownWrongly: tested.data.ShownWrongly,
+		Drift: tested.advice.MayBeOutOfDate, OtherIDs: tested.advice.MayHaveOtherIDs,
 	}
-	if cfg.FixtureFile != "" && !cfg.Reference && !tested.data.IsKept() {
-		run.Drift = "The fixture may be out of date: " +
-			"`hdp-conformance doctor` with the same flags compares it with the server."
-		if !cfg.IDsByName && cfg.IDsFile == "" {
-			run.OtherIDs = session.OtherIDs
-		}
-	}
-	return run
 }

@@ -41,6 +41,8 @@ type headers struct{ host, language string }
 type Change struct {
 	// Note says what was done, and Stale what a server does that has missed it, with %s for the time.
 	Note, Stale string
+	// Before is the account as it was before the change, if the change is to show in the account.
+	Before *Account
 }
 
 // BadLogin is a login that must be refused.

@@ -46,7 +46,9 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	if changes := slices.Concat(f.KeptChanges[request.Account], f.KeptChanges[request.Login()]); changes != nil {
 		add("hint", "The kept data may have been changed. The other admin operations show that "+changes[0]+".")
 	}
-	add("hint", f.sharedCode(example))
+	for _, hint := range f.sharedCode(example) {
+		add("hint", hint)
+	}
 	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
 		add("hint", f.namesakes(wrong, right))
 	}

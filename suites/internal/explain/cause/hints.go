@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// sharedCode is a hint for a value that the other operations show wrongly too, or "".
-func (f *finder) sharedCode(miss tally.Miss) string {
+// sharedCode returns the hints for a value that the other operations show wrongly too.
+func (f *finder) sharedCode(miss tally.Miss) []string {
 	request := miss.Response.Request
 	isInvolved := func(d live.Difference) bool {
 		if miss.Mismatches[0].Path == "status" && request.Caller != nil {
@@ -25,11 +25,16 @@ func (f *finder) sharedCode(miss tally.Miss) string {
 	}
 	i := slices.IndexFunc(f.ShownWrongly, isInvolved)
 	if i < 0 {
-		return ""
+		return nil
 	}
-	return "The other admin operations do not show " +
-		strings.Replace(f.ShownWrongly[i].Property, "role", "the role", 1) +
-		" as the run has written it either. The write, or code that all operations share, may be to blame."
+	d := f.ShownWrongly[i]
+	return []string{
+		fmt.Sprintf("The other admin operations do not show %s as it was sent either, and no policy explains that.",
+			strings.Replace(d.Property, "role", "the role", 1)),
+		"Sent: " + d.Was, "Shown: " + d.Is,
+		"The write, or code that all operations share, may be to blame. " +
+			"If the server does so on purpose, a waiver accepts it: use --write-waivers.",
+	}
 }
 
 // namesakes is a hint for wrong decisions that a name would explain, or "".

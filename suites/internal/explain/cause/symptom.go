@@ -33,6 +33,7 @@ const (
 	wrongHeader
 	refusalStatus
 	noEnvelope
+	withoutID
 	leaksAccount
 	leaksPassword
 	other
@@ -200,10 +201,8 @@ func (s *occurrences) inMissingUser() {
 		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)
 		seen.want, seen.got = decode(code[0].Expected), actualOf(code[0])
 	}
-	const message = "$.error.message"
-	if wording := a.Problems(judge.Wording); wording != nil {
-		last := wording[len(wording)-1]
-		last.Actual = wholeNumber.ReplaceAllStringFunc(last.Actual, func(number string) string {
+	for _, m := range a.Problems(judge.Wording) {
+		m.Actual = wholeNumber.ReplaceAllStringFunc(m.Actual, func(number string) string {
 			switch number {
 			case a.Request.ID:
 				return "<the id>"
@@ -212,7 +211,10 @@ func (s *occurrences) inMissingUser() {
 			}
 			return number
 		})
-		seen := s.add(wrongValue, last.Path, "", message)
-		seen.want, seen.got = decode(last.Expected), actualOf(last)
+		seen := s.add(wrongValue, m.Path, "", m.Path)
+		seen.want, seen.got = decode(m.Expected), actualOf(m)
+		if lacksID := a.Problems(judge.NamesID); lacksID != nil && lacksID[0].Path == m.Path {
+			seen.class, seen.detail = withoutID, seen.shown(seen.got)
+		}
 	}
 }

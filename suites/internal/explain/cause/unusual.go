@@ -3,12 +3,14 @@ package cause
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
+	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // explainUnusual accounts for the misses of request variants and of changes, unless a fault of the usual ones does.
@@ -39,6 +41,8 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 		switch {
 		case i >= 0:
 			usual[i].misses = append(usual[i].misses, miss)
+		case a.Request.Change != nil && !isStale(a, seen):
+			found = addAfterChange(found, miss, seen)
 		case a.Request.Change != nil:
 			stale.misses = append(stale.misses, miss)
 		case a.Request.Jar != nil:
@@ -113,4 +117,36 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	e.places, e.example = e.places[:1], e.misses[0]
 	e.note("hint", "If the server only takes longer, --settle can give it more time.")
 	return e
+}
+
+// isStale reports that a response after a change is the one that was right before it.
+func isStale(resp *judge.Response, seen []occurrence) bool {
+	before := resp.Request.Change.Before
+	switch {
+	case resp.Status == http.StatusNotModified:
+		return true
+	case before == nil:
+		return resp.Status < http.StatusInternalServerError
+	}
+	return slices.ContainsFunc(seen, func(s occurrence) bool {
+		return s.class == wrongValue && slices.ContainsFunc(expectedAll(before, s.place), func(old any) bool {
+			return same(old, s.got) || isEmpty(old) && isEmpty(s.got)
+		})
+	})
+}
+
+// addAfterChange is for a response after a change that is wrong, but not stale. Its cause only says where it is wrong.
+func addAfterChange(found []*explanation, miss tally.Miss, seen []occurrence) []*explanation {
+	says := "the server responds with " + target.StatusText(miss.Response.Status) + " after a change"
+	if i := slices.IndexFunc(seen, func(s occurrence) bool { return s.class == wrongValue }); i >= 0 {
+		says = "the server sends a wrong value as " + seen[i].place
+	} else if miss.Response.Status == http.StatusOK {
+		says = "the server sends a wrong body after a change"
+	}
+	i := slices.IndexFunc(found, func(e *explanation) bool { return e.says == says })
+	if i < 0 {
+		return append(found, &explanation{says: says, misses: []tally.Miss{miss}})
+	}
+	found[i].misses = append(found[i].misses, miss)
+	return found
 }

@@ -42,7 +42,11 @@ func guesses(s occurrence) []change {
 		if isEmpty(s.got) {
 			lists = slices.Concat(constant, lists)
 		}
-		all = slices.Concat(all, textChanges(s), lists, constant, numberChanges(s), mixUps(s))
+		var texts []change
+		if s.request == model.AllowedRequest { // an error has one right text, which cannot show how it was changed
+			texts = textChanges(s)
+		}
+		all = slices.Concat(all, texts, lists, constant, numberChanges(s), mixUps(s))
 	}
 	return slices.DeleteFunc(all, func(c change) bool { return !c.fits(s) })
 }
@@ -215,7 +219,7 @@ func listChanges(s occurrence) []change {
 
 // mixUps are values that belong to the caller, or to another property.
 func mixUps(s occurrence) []change {
-	if s.request != model.AllowedRequest {
+	if s.request != model.AllowedRequest || isEmpty(s.got) { // an empty value does not show where it is from
 		return nil
 	}
 	all := []change{{does: "sends the caller's own value as %s", fits: func(o occurrence) bool {

@@ -36,6 +36,8 @@ func (g *group) wording() (does, place string) {
 		return "responds to %s " + detail + " " + s.place, request
 	case noEnvelope:
 		return "responds to %s with " + detail + ", not with the error envelope", request
+	case withoutID:
+		return "does not name the id in %s, but sends " + detail, s.place
 	case leaksAccount:
 		return "gives away " + detail + " in the " + literal(s.place) + " when it refuses %s", request
 	case leaksPassword:

@@ -41,7 +41,11 @@ func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 		c.line("WRONG", strings.Join(outcome.Wrong, "\n"))
 	case outcome.Unknown != "":
 		c.unknown++
-		c.line("UNTESTED", outcome.Unknown)
+		reason, _, hasCommands := strings.Cut(outcome.Unknown, "\n")
+		if hasCommands { // they follow once, with the obstacle
+			reason += " see below."
+		}
+		c.line("UNTESTED", reason)
 	default:
 		c.right++
 		c.line("right", "the response breaks no requirement that would fail the run")
@@ -49,11 +53,20 @@ func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 	fmt.Fprintln(c.Out)
 }
 
+// Advise prints a text of the suite's own, which may be "".
+func (c *Console) Advise(text string) {
+	if text != "" {
+		fmt.Fprint(c.Out, text, "\n\n")
+	}
+}
+
 // Finish prints the totals and returns the exit code. Obstacles are what else has kept requests from being tested.
 func (c *Console) Finish(obstacles []*target.Failure) (exitCode int) {
 	for _, obstacle := range obstacles {
+		reason, commands, _ := strings.Cut(obstacle.Error(), "\n")
 		fmt.Fprintln(c.Out, "Could not test:")
-		c.line("because", obstacle.Error())
+		c.line("because", reason)
+		c.line("", commands)
 	}
 	fmt.Fprintf(c.Out, "%d still wrong, %d untested, %d right\n", c.wrong, c.unknown, c.right)
 	switch {

@@ -63,9 +63,10 @@ type Player struct {
 
 // Outcome is what has become of one cause. With neither Wrong nor Unknown, its request gets the right response.
 type Outcome struct {
-	// Sent is nil if no request was.
-	Sent  *report.Finding
-	Wrong []string
+	// Sent shows Response. Both are nil if no request was sent.
+	Sent     *report.Finding
+	Response *judge.Response
+	Wrong    []string
 	// Warnings are about the SHOULDs that the response breaks, and that would not fail the report's run.
 	Warnings []string
 	// Unknown says why the replay cannot tell that the fault is gone.

@@ -46,7 +46,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		case t.oldPassword:
 			oldPasswords = append(oldPasswords, l.endedLogin(t, nil))
 		case !l.tookEffect(t, now):
-			l.results[t.kind].leaveOut("the server's own policy undoes a change", false)
+			l.results[t.kind].leaveOut("the other admin operations do not show a change that the server has accepted", false)
 		case t.kind == Login:
 			add(Login, newCase(l.endedLogin(t, now)))
 		case t.kind == Account:
@@ -64,7 +64,7 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 	return all
 }
 
-// tookEffect is false where the server has answered the change by keeping something else.
+// tookEffect is false where the server shows something else than the change.
 func (l *Lab) tookEffect(t trial, now *model.Account) bool {
 	switch t.kind {
 	case Login:
@@ -72,7 +72,11 @@ func (l *Lab) tookEffect(t trial, now *model.Account) bool {
 	case Revoked, Granted:
 		return now.MayRead(l.readable().TenantID) == (t.kind == Granted)
 	default:
-		return true
+		was, is := *t.before.Account, *now.Account
+		return was.StatusInfo != is.StatusInfo || was.PasswordInfo != is.PasswordInfo ||
+			!slices.Equal(was.Permissions.Roles, is.Permissions.Roles) ||
+			!slices.Equal(t.before.AuthUsers(), now.AuthUsers()) ||
+			!slices.Equal(was.TenantsAdministered, is.TenantsAdministered) || t.before.Tenant.Name != now.Tenant.Name
 	}
 }
 
@@ -84,9 +88,16 @@ func (l *Lab) endedLogin(t trial, now *model.Account) model.Request {
 	return model.Request{BadLogin: login, Account: l.readable(), Change: t.Change}
 }
 
+// changeOfAccount also has the account's old values, which tell a stale response from one that is otherwise wrong.
+func (t trial) changeOfAccount() *model.Change {
+	change := *t.Change
+	change.Before = t.before
+	return &change
+}
+
 // requestsShowing adds a conditional request, if the earlier response gives a condition.
 func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
-	cases, earlier := l.requestsOf(now, t.Change, t.aspect), t.warm[0].Response
+	cases, earlier := l.requestsOf(now, t.changeOfAccount(), t.aspect), t.warm[0].Response
 	condition := "If-None-Match: " + earlier.Header("Etag")
 	if earlier.Header("Etag") == "" {
 		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")
@@ -121,7 +132,7 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixture
 			continue
 		}
 		cases = append(cases, l.readBy(reborn, t.Change))
-		cases = append(cases, l.requestsOf(reborn, t.Change, judge.Permissions, judge.DetailsValues)...)
+		cases = append(cases, l.requestsOf(reborn, t.changeOfAccount(), judge.Permissions, judge.DetailsValues)...)
 	}
 	// One deleted id says as much as all. It must be one that the server has not handed out again.
 	for _, t := range trials {

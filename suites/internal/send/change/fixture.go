@@ -13,8 +13,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// AwaitFixture waits for the endpoint to catch up with a fixture that has just been created. It judges nothing.
-func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials) {
+// AwaitFixture waits for the endpoint to catch up with a fixture that has just been created. It judges nothing,
+// but returns the ids of the accounts that the endpoint still shows with other values.
+func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials) (differing []int64) {
 	deadline := time.Now().Add(l.Settle)
 	admin := &model.Account{Account: &fixtures.Account{
 		UserName: administrator.Name, Login: &fixtures.Login{Password: administrator.Password},
@@ -34,6 +35,12 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 		(first.HoldsAccount() || first.ErrorCode() == judge.MissingUserCode || first.Status == http.StatusNotFound) {
 		target.Poll(ctx, deadline, func(late bool) bool {
 			responses := ask(requests...)
+			differing = nil
+			for _, resp := range responses {
+				if resp.HoldsItsAccount() && resp.ValueProblems() != nil {
+					differing = append(differing, resp.Request.Account.ID)
+				}
+			}
 			return late || slices.ContainsFunc(responses, rejected) || !slices.ContainsFunc(responses, lagging)
 		})
 	}
@@ -55,6 +62,7 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 		}
 		return late || open == nil && !anyRejected
 	})
+	return differing
 }
 
 // lagging reports a response that may be from before a create or a PUT.

@@ -137,7 +137,7 @@ func (l *Lookup) read(
 
 // Changes reads accounts again, and says for each what has changed in the whole run, as far as that can be learnt.
 func (l *Lookup) Changes(ctx context.Context, accounts []*model.Account) map[*model.Account][]string {
-	_, _ = l.read(ctx, slices.DeleteFunc(slices.Clone(accounts), func(a *model.Account) bool { return a.LockEnding }))
+	_, _ = l.read(ctx, withoutEndingLocks(accounts))
 	changes := map[*model.Account][]string{}
 	for account, differences := range l.changed {
 		for _, d := range differences {
@@ -163,16 +163,33 @@ func FirstFew(changes map[*model.Account][]string) (named []string) {
 	return named
 }
 
+// Summary is what the look-ups of a whole run have found.
+type Summary struct {
+	// Changes are the first few. Obstacle says why they keep the run from being green, or is nil.
+	Changes  []string
+	Obstacle *target.Failure
+	// ReadAll means that every account has just been read through every operation.
+	ReadAll bool
+}
+
 // Finish looks at the run's own accounts once more, since a request may have changed one after it was last read:
-// in the list, or with thorough through every operation. It returns the first few changes of the whole run, and why
-// they keep it from being green if they do.
-func (l *Lookup) Finish(ctx context.Context, thorough bool) (named []string, obstacle *target.Failure) {
-	var accounts []*model.Account
-	if l.Own && l.Stopped() == nil && (thorough || l.Admin.AnyChanged(ctx, l.World.Fixture.Accounts)) {
-		accounts = l.World.Accounts
+// in the list, or with thorough through every operation. If the session has stopped, that may be why.
+func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
+	if l.Own && l.Stopped() != nil && l.Admin.Responds(ctx) {
+		l.Stopped = func() *target.Failure { return nil }
 	}
-	named = FirstFew(l.Changes(ctx, accounts))
-	return named, standing.OfEditedRun(len(l.changed), len(l.World.Accounts), l.Own)
+	if l.Own && l.Stopped() == nil && (thorough || l.Admin.AnyChanged(ctx, l.World.Fixture.Accounts)) {
+		_, failure := l.read(ctx, withoutEndingLocks(l.World.Accounts))
+		found.ReadAll = failure == nil
+	}
+	found.Changes = FirstFew(l.Changes(ctx, nil))
+	found.Obstacle = standing.OfEditedRun(len(l.changed), len(l.World.Accounts), l.Own)
+	return found
+}
+
+// withoutEndingLocks leaves out the accounts that may change by themselves.
+func withoutEndingLocks(accounts []*model.Account) []*model.Account {
+	return slices.DeleteFunc(slices.Clone(accounts), func(a *model.Account) bool { return a.LockEnding })
 }
 
 func (l *Lookup) describe(account *model.Account, d live.Difference) string {

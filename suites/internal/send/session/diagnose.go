@@ -18,7 +18,6 @@ func (p *preflight) diagnose() *target.Failure {
 	best := readers[0]
 	switch status := best.response.Status; {
 	case all(func(resp *judge.Response) bool { return resp.LikeBadLogin }):
-		p.session.allRejected = namesALogin(best.response)
 		return p.diagnoseRejections()
 	case all(func(resp *judge.Response) bool {
 		return resp.Came() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toStrangers().Body
@@ -37,14 +36,14 @@ func (p *preflight) diagnose() *target.Failure {
 		all((*judge.Response).Is4xx):
 		if best.response.ErrorCode() == 0 {
 			failure := *p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received)
-			failure.Fix += " " + noAccountFix
+			failure.Fix += " " + p.dispatcher.advice.NoAccountFound
 			return &failure
 		}
 		return &target.Failure{
 			Stage: target.StageLogin,
 			Cause: fmt.Sprintf("the logins work, but the server finds none of the accounts asked for, such as id %d",
 				best.request.Account.ID),
-			Fix: noAccountFix,
+			Fix: p.dispatcher.advice.NoAccountFound,
 		}
 	}
 	if p.dispatcher.healthChecks.firsts[0].Request.Caller == nil && contact.responded() && !contact.response.Is4xx() {
@@ -59,26 +58,23 @@ func namesALogin(rejection *judge.Response) bool {
 }
 
 func (p *preflight) diagnoseRejections() *target.Failure {
-	readers := p.readers
-	best := readers[0]
+	best, advice := p.readers[0], p.dispatcher.advice
 	failure := *best.standing().Why
-	if !namesALogin(best.response) && best.received != nil {
+	switch {
+	case !namesALogin(best.response) && best.received != nil:
 		failure = *p.sender.client.Intercepted(best.request.HTTP(), best.received)
 		failure.Stage, failure.Cause = target.StageLogin, "good and unknown logins alike get "+failure.Cause
-		failure.Fix += " If that is how the server itself responds to a failed login, check the fixture's passwords."
-	} else if len(readers) > 1 {
-		failure.Cause = fmt.Sprintf("all %d logins that may read were rejected (%s)", len(readers),
-			target.StatusText(best.response.Status))
-		failure.Fix = "Check that the server holds this very fixture: " +
-			"`hdp-conformance fixture` makes new passwords each time."
+		failure.Fix += " It may also be how the server itself responds to a failed login. " + advice.AllRejected
+	case len(p.readers) > 1:
+		failure.Cause = fmt.Sprintf("%sall %d logins that may read were rejected (%s)", advice.AllRejectedMeans,
+			len(p.readers), target.StatusText(best.response.Status))
+		failure.Fix = advice.AllRejected
+	default:
+		failure.Fix += " " + LoginCodeMayBeWrong
 	}
-	failure.Fix += " If the logins are right, the server's code may be the cause: " +
-		"check how it reads Basic credentials and compares a password."
 	return &failure
 }
 
-// OtherIDs is the advice for a server whose accounts are not under the fixture's ids.
-const OtherIDs = "If the server assigns its own ids, add --ids-by-name, or give them with --ids FILE."
-
-const noAccountFix = OtherIDs +
-	" If the ids are right, the server's code may be the cause: check how it looks an account up."
+// LoginCodeMayBeWrong is part of each advice for a server that rejects every login.
+const LoginCodeMayBeWrong = "If the logins are right, the server's code may be the cause: " +
+	"check how it reads Basic credentials and compares a password."

@@ -15,6 +15,7 @@ import (
 
 // dispatcher sends requests in rounds, with health checks between them, until the server itself has responded.
 type dispatcher struct {
+	advice Advice
 	sender *sender
 	world  *model.World
 	guard  *logins.Guard

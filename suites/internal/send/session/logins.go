@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -151,10 +152,10 @@ func (d *dispatcher) explainRejection(ctx context.Context, account *model.Accoun
 		return
 	case trait.Allowed != "":
 		why.Cause += "; unlike every login that works, it has " + trait.Text
-		why.Fix = trait.Allowed + " If that is the reason, take this login out of the fixture. " + why.Fix
+		why.Fix = strings.TrimSpace(trait.Allowed+" "+d.advice.LeaveOutLogin) + " " + why.Fix
 	default:
 		why.Cause += "; unlike every login that works, it has " + trait.Text
-		why.Fix += " If they are right, the server's login code mishandles that."
+		why.Fix += " The server's login code may mishandle that."
 	}
 	d.guard.Restate(account, &why)
 }

@@ -103,11 +103,9 @@ func (p *preflight) misdirected(a *attempt) *target.Failure {
 
 func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	if len(p.readers) == 0 {
-		return &target.Failure{
-			Stage: target.StageLogin, Cause: "the fixture has no login that may read any account",
-			Fix: "Give a login to an active, unlocked account with Administrator (12) " +
-				"whose password has not expired and need not be reset.",
-		}
+		failure := p.dispatcher.advice.NoReader
+		failure.Stage = target.StageLogin
+		return &failure
 	}
 	for slices.ContainsFunc(p.all(), (*attempt).unsent) && p.sender.stopped == nil {
 		fresh := where(p.all(), func(a *attempt) bool {
@@ -180,7 +178,7 @@ func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 		return nil
 	}
 	failure := *p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received)
-	failure.Cause += "; a fixture login and an unknown one get the same response"
+	failure.Cause += "; a real login and an unknown one get the same response"
 	return &failure
 }
 
@@ -219,6 +217,6 @@ func (p *preflight) retireRejected(firsts []*attempt) {
 
 func (p *preflight) reject(rejection *judge.Response) {
 	p.sender.guard.NoteRejectedAtOnce(rejection.Request.Caller)
-	fix := "Check its name and password, and that the account is active and not locked."
-	_ = p.sender.retire(rejection, "was rejected", fix+rejection.Request.Caller.Credentials().Doubts())
+	fix := p.dispatcher.advice.OneRejected + rejection.Request.Caller.Credentials().Doubts()
+	_ = p.sender.retire(rejection, "was rejected", fix)
 }

@@ -47,9 +47,6 @@ func (s *Session) NeverLoggedIn(caller *model.Account) bool {
 // Stopped returns why nothing more is sent, or nil.
 func (s *Session) Stopped() *target.Failure { return s.sender.stopped }
 
-// AllRejected reports that the preflight has stopped because no login that may read has worked.
-func (s *Session) AllRejected() bool { return s.allRejected }
-
 // Redirect returns the response that sent the preflight to another address, or nil.
 func (s *Session) Redirect() *judge.Response { return s.redirect }
 

@@ -31,8 +31,7 @@ type Session struct {
 	// rechecks has, for each request, the responses that Recheck has got.
 	rechecks map[model.Request][]*judge.Response
 	// redirect is the response that sent the preflight to another address, if one did.
-	redirect    *judge.Response
-	allRejected bool
+	redirect *judge.Response
 }
 
 // requestKey is a request in a third of the room, since a large run has many that differ only in their accounts.

@@ -59,6 +59,9 @@ type Row struct {
 	// ServerError says why a helper operation has cost it cases. It is then untested, but for a MUST that has
 	// its other cases in a run that is not strict.
 	ServerError string
+	// NoExpectedValue says why the run does not know what some value should be. Unless the requirement fails, it is then
+	// untested.
+	NoExpectedValue string
 
 	// Check is the spec's, for responses that come after it. CheckAsIs does not ask whether the response counts.
 	Check, CheckAsIs func(*judge.Response) Outcome

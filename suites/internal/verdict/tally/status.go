@@ -76,6 +76,8 @@ func (r *Row) Result() report.Requirement {
 			"responses could not be checked, because they break "+BlockerName(r.blockers[max(0, unreported)].id)
 	case r.ServerError != "" && (r.Level != report.Must || r.table.strict || r.Cases == 0):
 		q.Status, q.Reason = report.Untested, r.ServerError
+	case r.NoExpectedValue != "":
+		q.Status, q.Reason, q.NoCase = report.Untested, r.NoExpectedValue, true
 	case r.WaivedCases > 0:
 		q.Status = report.Waived
 	case r.Cases == 0:
