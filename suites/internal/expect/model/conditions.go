@@ -26,6 +26,8 @@ type Condition struct {
 	Of        Party
 	// Fine marks one that is too particular to be a likely cause.
 	Fine bool
+	// MostLackIt marks one whose opposite fits nearly any few accounts by chance, so that no cause states that.
+	MostLackIt bool
 	// Single marks one that names a single tenant, role, permission or place in a list.
 	Single bool
 	// Names is the tenant, role or permission with which its wording ends, or "".
@@ -96,10 +98,13 @@ func callerConditions() (conditions []Condition) {
 			ofCaller("holds "+name+" explicitly", "has no explicit "+name,
 				func(c *Account) bool { return c.HoldsExplicitly(id) }))
 	}
+	managesUsers := ofCaller("holds another permission on users (13, 15 or 16)",
+		"holds none of the permissions 13, 15 and 16",
+		func(c *Account) bool { return c.Holds(13) || c.Holds(15) || c.Holds(16) })
+	managesUsers.MostLackIt = true
 	return append(conditions,
 		callerHolds(fixtures.MgmtAPI),
-		ofCaller("holds another permission on users (13, 15 or 16)", "holds none of the permissions 13, 15 and 16",
-			func(c *Account) bool { return c.Holds(13) || c.Holds(15) || c.Holds(16) }),
+		managesUsers,
 		ofCaller("has several roles", "has one role", (*Account).hasSeveralRoles),
 		ofCaller("has explicit grants", "has no explicit grant", (*Account).hasGrants),
 		ofCaller("is in the system tenant", "is outside the system tenant", (*Account).inSystemTenant),

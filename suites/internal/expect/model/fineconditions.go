@@ -26,7 +26,11 @@ func CauseConditions() []Condition {
 	for i := range fine {
 		fine[i].Fine = true
 	}
-	effective := []Condition{callerHolds(fixtures.Administrator), callerHolds(fixtures.ViewUsers)}
+	withoutTenants := ofCaller("holds ViewUsers (14) and administers no tenant", "", func(c *Account) bool {
+		return c.Holds(fixtures.ViewUsers) && !c.administersSome()
+	})
+	withoutTenants.IsNot = ""
+	effective := []Condition{callerHolds(fixtures.Administrator), callerHolds(fixtures.ViewUsers), withoutTenants}
 	return slices.Concat(effective, Conditions(), fine)
 }
 

@@ -68,6 +68,9 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
 		return e.does == other.does
 	}
+	if its.request == model.NoGoodLogin { // the rarer requests have valid credentials
+		return false
+	}
 	rare := func(s symptom) bool { return s.request == model.UnusualQuery || s.request == model.BadID }
 	return e.does == other.does && rare(own) && !rare(its) && (e.when != nil || other.when != nil) &&
 		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {

@@ -11,7 +11,8 @@ import (
 // This file says when a condition that fits may be stated as the cause. With forty accounts and a hundred conditions,
 // something fits nearly any few of them by chance.
 
-// stated returns the simplest rival that has evidence and whose every clause all the others imply, or nil.
+// stated returns the simplest rival that has evidence, and that all the others imply or that implies them all.
+// It returns nil if there is none.
 func (e *explanation) stated(rivals []predicate) predicate {
 	for _, c := range rivals {
 		own := !slices.ContainsFunc(c, func(t term) bool {
@@ -25,12 +26,18 @@ func (e *explanation) stated(rivals []predicate) predicate {
 			return c
 		}
 	}
+	if len(rivals) > 1 && len(rivals[0]) == 1 && e.hasEvidence(rivals[0][0]) && e.impliesAll(rivals[0], rivals[1:]) {
+		return rivals[0]
+	}
 	return nil
 }
 
 // hasEvidence wants more accounts on the wrong side than a term says things about them, and two on the right side.
 // To say what tenants are like takes several of them.
 func (e *explanation) hasEvidence(t term) bool {
+	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.opposite && c.MostLackIt }) {
+		return false
+	}
 	wrong := responsesWhere(e.wrong, t.holds)
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.OfTenants }) && len(describe.Tenants(wrong)) < 2 {
 		return false
@@ -65,6 +72,11 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 		}
 	}
 	return true
+}
+
+// impliesAll reports that the server is wrong wherever a predicate holds, whichever of the others is the reason.
+func (e *explanation) impliesAll(p predicate, others []predicate) bool {
+	return !slices.ContainsFunc(others, func(other predicate) bool { return !e.impliedByAll(other[0], []predicate{p}) })
 }
 
 func responsesWhere(responses []*judge.Response, holds func(model.Request) bool) []*judge.Response {

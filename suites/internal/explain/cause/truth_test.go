@@ -24,6 +24,12 @@ func summaries(causes []report.Cause) (all []string) {
 	return all
 }
 
+func byBothRoutes(t *testing.T, fault string) []string {
+	t.Helper()
+	provisioned := testbed.Provision(t, testbed.New(t, fault), nil, "AUTHZ-*")
+	return summaries(append(causesOf(t, testbed.New(t, fault).WithFixture(nil)), provisioned.Causes...))
+}
+
 func TestAWrongValueAfterAChangeIsNotCalledStale(t *testing.T) {
 	inCapitals := editing(func(account map[string]any) {
 		if name, has := account["tenantName"].(string); has {
@@ -45,37 +51,36 @@ func TestAWrongValueAfterAChangeIsNotCalledStale(t *testing.T) {
 func TestAnEmptyListIsNoOtherProperty(t *testing.T) {
 	empty := editing(func(account map[string]any) { account["permissions"].(map[string]any)["roles"] = []any{} })
 	NewWithT(t).Expect(summaries(causesOf(t, testbed.New(t, "").WithFixture(empty)))).
-		To(ConsistOf("the server sends an empty list as $.permissions.roles"))
+		To(ConsistOf("the server sends [] as $.permissions.roles"))
 }
 
 func TestAMessageWithoutTheIDIsCalledThat(t *testing.T) {
 	short := testbed.Replacing(`"lang":"en-US","value":"There is no User with that id: \d+`, `"lang":"en","value":"No user`)
 	front := testbed.Editing(testbed.Replacing("", ""), short)
 	causes := causesOf(t, testbed.New(t, "").WithFixture(front))
-	NewWithT(t).Expect(causes[0].Summary).To(ContainSubstring("without the id"))
+	NewWithT(t).Expect(causes[0].Summary).To(ContainSubstring("does not name the id"))
 	NewWithT(t).Expect(fmt.Sprint(summaries(causes))).NotTo(ContainSubstring("cuts"))
 }
 
 func TestARuleThatIsWrongUnderOneConditionIsStatedWithIt(t *testing.T) {
 	for fault, condition := range map[string]string{
-		"view-users-needs-mgmt-api": "where the caller lacks MgmtAPI (11)",
-		"empty-list-means-all":      "the caller administers no tenant",
+		"view-users-needs-mgmt-api": "where the caller lacks Administrator (12) and the caller lacks MgmtAPI (11)",
+		"empty-list-means-all":      "where the caller holds ViewUsers (14) and administers no tenant",
 	} {
-		NewWithT(t).Expect(summaries(causesOf(t, testbed.New(t, fault).WithFixture(nil)))).
-			To(ConsistOf(ContainSubstring(condition)), fault)
+		t.Run(fault, func(t *testing.T) {
+			NewWithT(t).Expect(byBothRoutes(t, fault)).To(HaveEach(ContainSubstring(condition)))
+		})
 	}
 }
 
 func TestACauseHasNoClauseThatFitsByChance(t *testing.T) {
-	causes := causesOf(t, testbed.New(t, "roles-merged-by-position").WithFixture(nil))
-	NewWithT(t).Expect(summaries(causes)).To(HaveEach(Not(MatchRegexp("13, 15 (and|or) 16"))))
-	t.Log(summaries(causes))
+	NewWithT(t).Expect(byBothRoutes(t, "longest-role-counts")).To(HaveEach(Not(ContainSubstring("13, 15"))))
 }
 
 func TestAMisreadIDHasItsOwnCauseBesideALoginThatShouldFail(t *testing.T) {
 	s := testbed.New(t, "")
 	var faults reference.Deviation
-	for _, name := range []string{"inactive-logs-in", "locked-logs-in"} {
+	for _, name := range []string{"inactive-logs-in", "administrator-never-locked"} {
 		fault, found := reference.Find(name)
 		NewWithT(t).Expect(found).To(BeTrue(), name)
 		faults = faults.With(fault)
@@ -88,5 +93,4 @@ func TestAMisreadIDHasItsOwnCauseBesideALoginThatShouldFail(t *testing.T) {
 	}
 	causes := summaries(causesOf(t, s.WithFixture(lenient)))
 	NewWithT(t).Expect(causes).To(ContainElements(ContainSubstring("malformed id"), ContainSubstring("valid credentials")))
-	t.Log(causes)
 }
