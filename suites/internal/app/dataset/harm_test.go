@@ -47,7 +47,8 @@ func TestARoleThatAColleagueGaveEachTenantStays(t *testing.T) {
 			}
 		}
 		g.Expect(theirs).To(And(Not(BeEmpty()), HaveEach(Not(BeZero()))))
-		g.Expect(removePrefix(t, s, nil, prefix)).Error().To(HaveOccurred())
+		_, err := removePrefix(t, s, nil, prefix)
+		g.Expect(err).To(HaveOccurred())
 		for _, id := range theirs {
 			g.Expect(s.Do(ctx, http.MethodGet, fmt.Sprint("roles/", id), "")).To(ContainSubstring(`"Administrator"`), variant)
 		}
@@ -66,10 +67,10 @@ func TestACleanUpNeverEndsWithMoreObjectsThanItBeganWith(t *testing.T) {
 			front := testbed.When("^DELETE /api/admin/"+refused, -1, testbed.Status(http.StatusConflict))
 			for attempt := range 3 {
 				before := count()
-				said, err := removePrefix(t, s, front, prefix)
+				_, err := removePrefix(t, s, front, prefix)
 				g.Expect(err).To(HaveOccurred())
 				g.Expect(count()).To(BeNumerically("<=", before),
-					"attempt %d on %q, which deletes no %q:\n%s", attempt, variant, refused, said)
+					"attempt %d on %q, which deletes no %q", attempt, variant, refused)
 			}
 		}
 	}
