@@ -27,7 +27,7 @@ func TestAValueThatNoPolicyExplainsFailsAndCanBeWaived(t *testing.T) {
 		settings.Provision, settings.WriteWaivers = true, filepath.Join(t.TempDir(), "waivers.yaml")
 		said := testbed.Said(testbed.ExitsWith(t, 1, settings))
 		NewWithT(t).Expect(said).To(MatchRegexp(`Sent: .*\n.*Shown: .*\n.*a waiver accepts it`), fault)
-		NewWithT(t).Expect(said).NotTo(MatchRegexp(`stored|has set|no longer as it was written`), fault)
+		NewWithT(t).Expect(said).NotTo(MatchRegexp(`stored|has set|no longer as it was written|Shown: \[\]`), fault)
 
 		settings.WaiversFile, settings.WriteWaivers = settings.WriteWaivers, ""
 		testbed.ExitsWith(t, 0, settings)

@@ -18,11 +18,9 @@ func (t *Table) parties() (all []waivers.Party) {
 	return all
 }
 
-func (t *Table) hasPrefix() bool { return t.World != nil && t.World.Prefix != "" }
-
 func (t *Table) party(a *model.Account) waivers.Party {
 	name := a.UserName
-	if t.hasPrefix() { // it differs in each run, so waivers do not see it
+	if t.World != nil && t.World.Prefix != "" { // it differs in each run, so waivers do not see it
 		name = model.WithoutPrefix(name)
 	}
 	return waivers.Party{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
