@@ -192,3 +192,17 @@ func TestAServerThatKnowsFewerPermissionsCostsNoCoverage(t *testing.T) {
 	g.Expect(result.Strength.Pairs.Percent()).To(Equal(100.0))
 	g.Expect(result.Strength.Triples.Percent()).To(BeNumerically(">", 99))
 }
+
+func TestAGatewaysResponseToALoginWithoutAPasswordCostsNoVerdict(t *testing.T) {
+	var met atomic.Bool
+	busyOnce := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if name, _, _ := r.BasicAuth(); strings.HasSuffix(name, "no.password") && !met.Swap(true) {
+			w.WriteHeader(http.StatusBadGateway)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}
+	result := testbed.Provision(t, testbed.New(t, ""), busyOnce, "AUTHN-WRONG-PASSWORD")
+	NewWithT(t).Expect(met.Load()).To(BeTrue())
+	NewWithT(t).Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
+}

@@ -158,6 +158,9 @@ func OpenSession(
 	cfg config.Config, conn *connection.Connection, fixture *fixtures.Fixture, log *runlog.Log,
 ) (*model.World, *session.Session, error) {
 	world := model.New(fixture, time.Now())
+	for _, account := range world.Accounts {
+		account.WasReadBack = cfg.Provision
+	}
 	if world.Prefix != "" && cfg.WaiversFile+cfg.WriteWaivers != "" {
 		world.IgnoreIDs()
 	}

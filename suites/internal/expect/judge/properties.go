@@ -42,7 +42,9 @@ var properties = sync.OnceValue(func() []property {
 	lockEnding := func(a account) bool { return a.LockEnding }
 	lockTime := func(path string, of func(account) string) property {
 		// A server may note its own times for a lock that was set without any.
-		ignored := func(a account) bool { return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" }
+		ignored := func(a account) bool {
+			return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" && !a.WasReadBack
+		}
 		return property{path: path, aspect: StatusInfo, rule: timestamp(of), ignoredFor: ignored}
 	}
 	return []property{

@@ -18,6 +18,8 @@ type Account struct {
 	Roles  []*fixtures.Role
 	// Locked is true only if the lock outlasts the run; LockEnding marks one that may not.
 	Locked, LockEnding bool
+	// WasReadBack means that the run has created the account, and has seen any value that the server has filled in.
+	WasReadBack bool
 
 	passwordInDoubt bool
 }

@@ -120,6 +120,11 @@ func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usa
 
 // ForASpare returns the same sort of wrong password for a disposable account that has room, or else the request itself.
 func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
+	if spare := r.BadLogin.Spare; spare != nil && hasRoom(spare) {
+		login := *r.BadLogin
+		login.Account, login.Name = spare, spare.UserName
+		return login.asksFor(r.Account, r.Query)
+	}
 	for _, spare := range slices.Backward(w.disposables()) {
 		if r.BadLogin.likewise != nil && hasRoom(spare) {
 			if moved, usable := r.BadLogin.likewise(spare); usable {

@@ -55,6 +55,8 @@ type BadLogin struct {
 	// Barred marks the right password of an account that is inactive or locked.
 	Barred bool
 	Note   string
+	// Spare is an account that may get this login in place of Account. It may be nil.
+	Spare *Account
 
 	// how names a sort of wrong password.
 	how string

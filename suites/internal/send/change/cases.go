@@ -46,7 +46,10 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 		case t.oldPassword:
 			oldPasswords = append(oldPasswords, l.endedLogin(t, nil))
 		case !l.tookEffect(t, now):
-			l.results[t.kind].leaveOut("the other admin operations do not show a change that the server has accepted", false)
+			l.results[t.kind].leaveOut(
+				"the other admin operations do not show a change that the server has accepted",
+				false,
+			)
 		case t.kind == Login:
 			add(Login, newCase(l.endedLogin(t, now)))
 		case t.kind == Account:

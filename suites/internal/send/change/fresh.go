@@ -19,6 +19,8 @@ const (
 	// Inactive and Locked are there also where somebody has removed the fixture's own such accounts.
 	Inactive Fresh = "just.inactive"
 	Locked   Fresh = "just.locked"
+	// spareWithoutPassword gets a try that a gateway has answered, since NoPassword has no room for a third.
+	spareWithoutPassword Fresh = "no.password.2"
 )
 
 // freshAccounts has those that the server has accepted, by their kinds, and why any other is missing.
@@ -41,7 +43,9 @@ func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
 	}
 	add(Inactive, "AUTHN-INACTIVE", deactivate)
 	add(Locked, "AUTHN-LOCKED", lock)
-	add(NoPassword, "AUTHN-WRONG-PASSWORD", func(own testAccount) { own.Login.Password = "" })
+	for _, kind := range []Fresh{NoPassword, spareWithoutPassword} {
+		add(kind, "AUTHN-WRONG-PASSWORD", func(own testAccount) { own.Login.Password = "" })
+	}
 	fresh := &freshAccounts{map[Fresh]*model.Account{}, map[Fresh]string{}}
 	made, missing := l.create(ctx, f)
 	if made {
@@ -88,6 +92,7 @@ func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (requests []model.Reque
 	for _, password := range []string{"", "null"} {
 		login := &model.BadLogin{Account: account, Counts: true, Note: "the account was made without a password"}
 		login.Name, login.Password, login.Invented = account.UserName, password, true
+		login.Spare = l.fresh.made[spareWithoutPassword]
 		requests = append(requests, model.Request{BadLogin: login, Account: l.readable()})
 	}
 	return requests, ""

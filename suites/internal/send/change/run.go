@@ -88,7 +88,7 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 // What an account that is only requested may read does not matter.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
-	if !made {
+	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {
 		return nil
 	}
 	account := world.Account(own.ID)
