@@ -67,7 +67,8 @@ func TestRunDoctorAndReplayGiveOneAdviceOnKeptData(t *testing.T) {
 		_, err = suites.Replay(ctx, suites.Settings(settings), earlier, &ofReplay)
 		fmt.Fprintln(&ofReplay, err)
 		for command, said := range map[string]string{
-			"run": testbed.Said(testbed.Simulate(t, settings)), "doctor": ofDoctor.String(), "replay": ofReplay.String(),
+			"run":    testbed.Said(testbed.Simulate(t, settings)),
+			"doctor": ofDoctor.String(), "replay": ofReplay.String(),
 		} {
 			g.Expect(said).To(MatchRegexp(`(?m)^ *hdp-conformance cleanup .*-\n *hdp-conformance run .*kept-new.yaml$`),
 				"%s, with the data %s", command, name)

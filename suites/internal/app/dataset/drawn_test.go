@@ -83,6 +83,9 @@ func draw(dice *rand.Rand, p published) (d drawnServer) {
 	if slices.Contains(d.lacks, "PUT /api/admin/users/{id}/authinfo") {
 		d.hides = append(d.hides, "RESPONSE-AUTH-INFO")
 	}
+	if strings.Contains(d.Name, "expiry-ignored") && slices.Contains(d.hides, "RESPONSE-STATUS-INFO") {
+		d.hides = append(d.hides, "RESPONSE-SCHEMA") // it may hold no timestamp to get wrong
+	}
 	d.isTerse = dice.IntN(2) == 0
 	return d
 }

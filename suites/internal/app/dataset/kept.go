@@ -114,7 +114,8 @@ func logInWith(ctx context.Context, conn *connection.Connection, world *model.Wo
 }
 
 // KeptChanges returns what the other operations show to have changed in the accounts of some responses, and in those
-// whose logins were rejected. That excuses nothing, since a fault may show there too. It is nil unless the data is kept.
+// whose logins were rejected. That excuses nothing, since a fault may show there too. It is nil unless the data
+// is kept.
 func (d *Dataset) KeptChanges(
 	ctx context.Context, world *model.World, s *session.Session, wrong []*judge.Response,
 ) map[*model.Account][]string {

@@ -56,7 +56,7 @@ func TestAKeptFixtureHasWhatWasSentAndPassesOnceTheServerIsFixed(t *testing.T) {
 
 func TestAPolicyCostsNoVerdictAndIsNeverSilent(t *testing.T) {
 	for variant, notice := range map[string]string{
-		"passwords-expire":           `passwordExpiration from the server and so does not test it.*\(sent none, shown 2027-05-15`,
+		"passwords-expire":           `takes \S+Expiration .* does not test it.*\(sent none, shown 2027-05-15`,
 		"names-in-lower-case":        `takes userName .* \(sent \S+Admin.OrgA, shown \S+admin.orga\)`,
 		"locks-have-their-own-times": `accountLockedAt .* \(sent 2025-11-12 00:30:00, shown 2027-01-15 00:00:00\)`,
 		"everybody-is-granted-one":   `permissions.permissions .* \(sent \[\], shown \[1\]\)`,

@@ -259,7 +259,8 @@ func TestARandomServerErrorBesideASteadyFaultGivesASteadyGate(t *testing.T) {
 func TestAnIntermittentWaiverWithoutANumberHasACeilingToo(t *testing.T) {
 	s := testbed.New(t, "")
 	withoutStatus := inJSON(testbed.Replacing(`"statusInfo":\{[^}]*\},`, ""))
-	waiver := "version: 2\nwaivers: [{requirement: RESPONSE-SCHEMA, reason: r, intermittent: true, expires: 2099-01-01}]"
+	waiver := "version: 2\n" +
+		"waivers: [{requirement: RESPONSE-SCHEMA, reason: r, intermittent: true, expires: 2099-01-01}]"
 	for share, code := range map[float64]int{0.5: 0, 0.9: 1} {
 		settings := s.WithFixture(byChance(1, share, withoutStatus))
 		settings.WaiversFile, settings.Only = testbed.Waiving(t), []string{"RESPONSE-SCHEMA"}

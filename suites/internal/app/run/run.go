@@ -134,7 +134,7 @@ func test(
 	driver.Specs(setup)
 	setup.Close(ctx)
 	if n := tested.session.WithTemporaryTenants(); n > 0 {
-		log.Notice(fmt.Sprintf("In %d responses, tenants of another run were left out of tenantsAdministered.", n))
+		log.Notice(fmt.Sprintf("In %d responses, other test tenants were left out of tenantsAdministered.", n))
 	}
 	whyNotKept := ""
 	if look != nil {

@@ -24,7 +24,8 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	wrong, right := f.sides(alike)
 	marks := marksOf(lead, wrong, right)
 	conditions := each(marks, func(c clause) model.Condition { return c.Condition })
-	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
+	breaksAccessRule := lead.groups != nil && lead.groups[0].breaksAccessRule()
+	if breaksAccessRule {
 		add("expected", accessRule)
 		conditions = append(conditions, model.Conditions()...)
 	} else {
@@ -49,7 +50,7 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	for _, hint := range f.sharedCode(example) {
 		add("hint", hint)
 	}
-	if lead.groups != nil && lead.groups[0].breaksAccessRule() {
+	if breaksAccessRule {
 		add("hint", f.namesakes(wrong, right))
 	}
 	for _, line := range lead.evidence {

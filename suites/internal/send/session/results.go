@@ -53,7 +53,7 @@ func (s *Session) Redirect() *judge.Response { return s.redirect }
 // HealthChecks returns the number of requests so far that only showed who responds.
 func (s *Session) HealthChecks() int { return s.dispatcher.healthChecks.sent }
 
-// WithTemporaryTenants counts the responses from which the tenants of another run were left out.
+// WithTemporaryTenants counts the responses from which test tenants beyond the fixture were left out.
 func (s *Session) WithTemporaryTenants() int64 { return s.sender.inspector.WithTemporaryTenants() }
 
 // Unreproduced returns the wrong responses that came once, and whose requests were sent again.

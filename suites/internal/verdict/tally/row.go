@@ -59,8 +59,8 @@ type Row struct {
 	// ServerError says why a helper operation has cost it cases. It is then untested, but for a MUST that has
 	// its other cases in a run that is not strict.
 	ServerError string
-	// NoExpectedValue says why the run does not know what some value should be. Unless the requirement fails, it is then
-	// untested.
+	// NoExpectedValue says why the run does not know what some value should be. Unless the requirement fails, it is
+	// then untested.
 	NoExpectedValue string
 
 	// Check is the spec's, for responses that come after it. CheckAsIs does not ask whether the response counts.
@@ -217,7 +217,7 @@ func (r *Row) fail(resp, against *judge.Response, mismatches []judge.Mismatch) {
 	if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, mismatches) {
 		mismatches = earlier[len(earlier)-1].Mismatches // one copy does for thousands
 	}
-	r.table.Misses = append(earlier,
+	r.table.Misses = append(r.table.Misses,
 		Miss{Row: r, Response: resp, Against: against, Mismatches: mismatches, Number: len(earlier)})
 	r.file(resp, mismatches, "")
 }
