@@ -3,6 +3,7 @@ package dataset_test
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -96,4 +97,30 @@ func TestADeleteThatCannotBeConfirmedIsCalledThat(t *testing.T) {
 	result := testbed.Provision(t, s, testbed.When(`^GET /api/admin/tenants/\d+`, -1, failsOnceDeleted), "ERROR-CODE")
 	NewWithT(t).Expect(testbed.Said(result)).
 		To(And(ContainSubstring("could not be confirmed"), Not(ContainSubstring("could not be deleted"))))
+}
+
+func TestARoleThatTakesThePlaceOfADefaultOneStays(t *testing.T) {
+	g, s, ctx := NewWithT(t), testbed.New(t, "tenants-come-with-a-role"), t.Context()
+	prefix := keep(t, s)
+	tenant := named(ctx, s, "tenants", "-Spare 1").ID
+	roles := listOf(ctx, s, "roles")
+	byDefault := roles[slices.IndexFunc(roles, func(role entry) bool { return role.TenantID == tenant })]
+	front := testbed.When("^GET /api/admin/roles", -1,
+		testbed.Editing(strings.Clone, testbed.Replacing(`,"description":"[^"]*"`, "")))
+	s.Do(ctx, http.MethodPut, fmt.Sprint("roles/", byDefault.ID), fmt.Sprintf(newRole, "Renamed", tenant))
+	theirs := create(ctx, s, "roles", newRole, byDefault.Name, tenant)
+	g.Expect(theirs).NotTo(BeZero())
+	_, err := removePrefix(t, s, front, prefix)
+	g.Expect(err).To(HaveOccurred())
+	g.Expect(s.Do(ctx, http.MethodGet, fmt.Sprint("roles/", theirs), "")).To(ContainSubstring(byDefault.Name))
+}
+
+func TestARoleThatSomebodyHasTakenOverStays(t *testing.T) {
+	s := testbed.New(t, "")
+	ours := testbed.Replacing(`("name":"hdpc-[\w.-]+")`, `$1,"description":"Test data, made by hdp-conformance"`)
+	theirs := testbed.Replacing(`("name":"Administrator")`, `$1,"description":"Alice's own"`)
+	described := testbed.Editing(strings.Clone, func(body string) string { return theirs(ours(body)) })
+	_, err := removePrefix(t, s, testbed.When("^GET /api/admin/roles", -1, described), keep(t, s))
+	NewWithT(t).Expect(err).To(HaveOccurred(), "its tenant stays too")
+	NewWithT(t).Expect(s.Content(t.Context())).To(ContainSubstring(`"Administrator"`))
 }
