@@ -122,5 +122,5 @@ func TestARoleThatSomebodyHasTakenOverStays(t *testing.T) {
 	described := testbed.Editing(strings.Clone, func(body string) string { return theirs(ours(body)) })
 	_, err := removePrefix(t, s, testbed.When("^GET /api/admin/roles", -1, described), keep(t, s))
 	NewWithT(t).Expect(err).To(HaveOccurred(), "its tenant stays too")
-	NewWithT(t).Expect(s.Content(t.Context())).To(ContainSubstring(`"Administrator"`))
+	NewWithT(t).Expect(strings.Count(s.Content(t.Context()), `"Administrator"`)).To(Equal(2), "with the server's own")
 }
