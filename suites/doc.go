@@ -16,6 +16,6 @@ import (
 func areas() []spec.Area {
 	return []spec.Area{
 		responseSpecs, detailsSpecs, authorizationSpecs, portSpecs, errorSpecs,
-		changeSpecs, refusalSpecs, authenticationSpecs, variantSpecs,
+		changeSpecs, refusalSpecs, authenticationSpecs, variantSpecs, spellingSpecs,
 	}
 }

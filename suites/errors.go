@@ -1,6 +1,8 @@
 package suites
 
 import (
+	"slices"
+
 	. "github.com/onsi/ginkgo/v2"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
@@ -10,24 +12,19 @@ import (
 func errorSpecs(s *Suite) {
 	Describe("Errors", func() {
 		It("responds to an unused id with a 4xx", s.Checks("ERROR-MISSING-USER"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(All(clientError))
+			s.Expect(s.Send(ctx, s.World.MissingUsersInLanguages())).To(All(clientError))
 		})
 
 		It("wraps that error in the envelope", s.Checks("ERROR-ENVELOPE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.Envelope))
+			s.Expect(s.Send(ctx, s.World.MissingUsersInLanguages())).To(allReportTheMissingUserIn(s, judge.Envelope))
 		})
 
 		It("gives it the code 222207916", s.Checks("ERROR-CODE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.Code))
+			s.Expect(s.Send(ctx, s.World.MissingUsersInLanguages())).To(allReportTheMissingUserIn(s, judge.Code))
 		})
 
 		It("names the id in the message", s.Checks("ERROR-NAMES-ID"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.MissingUsers())).To(allReportTheMissingUserIn(s, judge.NamesID))
-		})
-
-		It("returns no account for a malformed id", s.Checks("ERROR-BAD-ID"), func(ctx SpecContext) {
-			s.Send(ctx, s.World.IDsOfNoAccount()) // in one go with those of the next spec
-			s.Expect(s.Send(ctx, s.World.BadIDs())).To(All(holdsNoAccount))
+			s.Expect(s.Send(ctx, s.World.MissingUsersInLanguages())).To(allReportTheMissingUserIn(s, judge.NamesID))
 		})
 
 		It("uses a 4xx for an unused or malformed id", s.Checks("ERROR-STATUS"), func(ctx SpecContext) {
@@ -60,6 +57,37 @@ func refusalSpecs(s *Suite) {
 			}))
 		})
 	})
+}
+
+// spellingSpecs are the part of the area that a firewall may take for an attack.
+func spellingSpecs(s *Suite) {
+	Describe("Errors", func() {
+		It("returns no other account for a malformed or respelled id", s.Checks("ERROR-BAD-ID"), func(ctx SpecContext) {
+			malformed := s.Send(ctx, s.World.BadIDs())
+			var respelled []Request
+			for _, request := range rightlyAnswered(ctx, s) {
+				respelled = append(respelled, s.World.Variants(request)...)
+			}
+			s.Expect(malformed.And(s.SendVariants(ctx, respelled))).To(All(holdsNoOtherAccount))
+		})
+	})
+}
+
+// rightlyAnswered leaves out a request that gets another account as it is, which another requirement reports.
+func rightlyAnswered(ctx SpecContext, s *Suite) []Request {
+	requests := s.World.ToBeAnswered()
+	s.Send(ctx, requests)
+	return slices.DeleteFunc(requests, func(r Request) bool {
+		resp := s.ResponseTo(r)
+		return s.Counts(resp) && holdsNoOtherAccount(resp).Mismatches != nil
+	})
+}
+
+func holdsNoOtherAccount(resp *Response) Outcome {
+	if resp.Request.Account == nil {
+		return holdsNoAccount(resp)
+	}
+	return Missed(resp.AsAnotherAccount()...)
 }
 
 func clientError(resp *Response) Outcome {

@@ -22,7 +22,7 @@ const races = `subject-in-a-field flag-in-a-field caller-in-a-field requests-mer
 
 // dependOnIDs are the faults that show, or not, by the ids that a provisioned run happens to get.
 const dependOnIDs = `float32-id short-id boxed-tenant-ids tenant-bit-mask role-id-as-permission
-	nearest-id access-cached-by-joined-ids`
+	octal-id nearest-id access-cached-by-joined-ids`
 
 var (
 	runPrefix    = regexp.MustCompile(`(?i)hdpc-\w{8}-`)

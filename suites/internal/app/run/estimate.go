@@ -18,7 +18,7 @@ func selects(cfg config.Config, prefixes ...string) bool {
 
 // expectedRequests is an estimate. Only running the specs would tell, and Ginkgo runs them once.
 func expectedRequests(cfg config.Config, w *model.World) int {
-	const variants, badIDs = 110, 40
+	const variants, badIDs = 120, 65
 	allowed := 0
 	for _, request := range w.Matrix {
 		if request.Allowed() {
@@ -45,7 +45,7 @@ func expectedRequests(cfg config.Config, w *model.World) int {
 
 // requestsAfterFixture estimates the changes and the clean-up of a provisioned run.
 func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
-	const changes = 1080
+	const changes = 1450
 	requests := 2 * requestsToProvision(f) / 3
 	if selects(cfg, "CHANGE-") {
 		requests += changes

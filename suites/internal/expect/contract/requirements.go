@@ -175,7 +175,7 @@ func authentication() []entry {
 		},
 		{
 			"AUTHN-UNKNOWN-LOGIN", must, authenticationSection,
-			"A login name that no account has is refused, " +
+			"A login name that no account has is refused, also a pattern that fits a real name, " +
 				"and so is a name at an external service with the internal password.",
 			aReader,
 		},
@@ -296,13 +296,14 @@ func errorResponses() []entry {
 		},
 		{
 			"ERROR-NAMES-ID", must, sampleFailure,
-			"The message in that response contains the id that was asked for.",
+			"The message in that response contains the id that was asked for, whatever language was asked for.",
 			anAdministrator,
 		},
 		{
 			"ERROR-BAD-ID", must, urlParameters,
 			"No account is returned for a negative id, a word, an account's name, " +
-				"an account's id followed by letters, or an account's id plus 2^32 or 2^64.",
+				"an account's id followed by letters, or an account's id plus 2^32 or 2^64. " +
+				"Another spelling of an allowed request, such as a leading zero, returns that account or none.",
 			aReader,
 		},
 		{
@@ -349,13 +350,13 @@ func changes() []entry {
 		{
 			"CHANGE-LOGIN", should, source,
 			"Once an account is inactive, locked (even for 30 minutes) or deleted, or its password is reset, " +
-				"its old login is refused" + inTime,
+				"its old login is refused, and it works again once the account is active and unlocked," + inTime,
 			needs,
 		},
 		{
 			"CHANGE-ACCOUNT", should, source,
-			"Each change of an account shows, also a new name of its tenant, and also for a conditional request," +
-				inTime,
+			"Each change of an account shows, an unlock and a new name of its tenant included, " +
+				"also for a conditional request and right after another change," + inTime,
 			needs,
 		},
 		{

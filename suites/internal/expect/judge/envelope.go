@@ -43,6 +43,7 @@ var (
 // numbersIn also reads 2,147,480,000 as one number, since that is how Java's MessageFormat writes an id.
 func numbersIn(text string) []string {
 	const most = 100
+	text = strings.Map(westernDigit, text)
 	numbers := digits.FindAllString(text, most)
 	for _, grouped := range groupedDigits.FindAllString(text, most) {
 		numbers = append(numbers, strings.Join(digits.FindAllString(grouped, -1), ""))
@@ -51,6 +52,14 @@ func numbersIn(text string) []string {
 		numbers[i] = strings.Clone(number[:min(len(number), 24)]) // so that the text is not kept
 	}
 	return numbers
+}
+
+// westernDigit is for a message in Thai, which has digits of its own.
+func westernDigit(r rune) rune {
+	if r >= '๐' && r <= '๙' {
+		return '0' + r - '๐'
+	}
+	return r
 }
 
 // inspectMessage judges the message for an id that no account has.

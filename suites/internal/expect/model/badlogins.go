@@ -2,8 +2,10 @@ package model
 
 import (
 	"crypto/rand"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -46,6 +48,7 @@ func (w *World) buildBadLogins() {
 	if disposables := first(mostDealtTo, w.disposables()); len(disposables) > 0 {
 		w.buildNearMisses(disposables[0])
 		w.buildLongNameMiss()
+		w.buildPatterns(disposables[0])
 		w.buildWrongPasswords(disposables)
 	}
 	w.Inactive = w.barred("inactive", func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked })
@@ -93,6 +96,7 @@ func (w *World) buildAnonymous(best *Account) {
 		ask(func(r Request) bool { return r.Account.TenantID == members[0].TenantID })
 	}
 	askOnBothSides(fineAccountConditions())
+	w.Anonymous = append(w.Anonymous, InEachLanguage(w.Anonymous[0])...)
 }
 
 func (w *World) buildMalformed(requested *Account) {
@@ -140,6 +144,36 @@ func (w *World) buildLongNameMiss() {
 			w.NearMisses = append(w.NearMisses, login.asksFor(w.readableBy(account), NoFlag))
 			return
 		}
+	}
+}
+
+// buildPatterns is for a server that looks a login up with LIKE. A pattern must fit no other account, which would get
+// a wrong password. Its mark stands at an end of the name, where nobody has one in place of a letter.
+func (w *World) buildPatterns(account *Account) {
+	name := []rune(account.LoginName())
+	last := len(name) - 1
+	for _, pattern := range []struct {
+		note, text string
+		replaced   rune
+	}{
+		{"_ in place of its first letter", "_" + string(name[1:]), name[0]},
+		{"% in place of its last letter", string(name[:last]) + "%", name[last]},
+	} {
+		like := strings.NewReplacer("_", ".", "%", ".*").Replace(regexp.QuoteMeta(pattern.text))
+		fits := regexp.MustCompile("(?is)^" + like + "$").MatchString
+		fitsAnother := func(other *Account) bool {
+			return other != account && slices.ContainsFunc(append(loginNames(other), other.UserName), fits)
+		}
+		isLetter := unicode.IsLetter(pattern.replaced) || unicode.IsDigit(pattern.replaced)
+		if !isLetter || slices.ContainsFunc(w.Accounts, fitsAnother) {
+			continue
+		}
+		login := BadLogin{
+			Credentials: *account.Credentials(), Account: account,
+			Note: "the name is a real one with " + pattern.note + ", and the password is that account's",
+		}
+		login.Name = pattern.text
+		w.NearMisses = append(w.NearMisses, login.asksFor(w.readableBy(account), NoFlag))
 	}
 }
 

@@ -48,8 +48,9 @@ func (w *World) chooseRequests() {
 	}
 	c.cover(c.visitEveryTenant())
 	c.addFalseFlags()
-	c.addLanguages()
+	w.Matrix = append(w.Matrix, w.timestampsInLanguages()...)
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
+	w.Matrix = append(w.Matrix, w.inMoreLanguages()...)
 	// These come last, so that all the others are the same whatever ids a server has handed out.
 	if !w.ignoresIDs {
 		c.addIDsThatJoinAlike()
@@ -252,35 +253,4 @@ func (w *World) joinedAlike(idOf func(*Account) int64) []Request {
 		}
 	}
 	return nil
-}
-
-// Thai has another calendar, and Finnish another separator in a time.
-func languages() []string { return []string{"th-TH", "fi-FI"} }
-
-// addLanguages asks for an account with each kind of timestamp, or else for any.
-func (c chooser) addLanguages() {
-	best := c.world.BestRequest()
-	if !best.Allowed() {
-		return
-	}
-	var accounts []*Account
-	for _, has := range []func(*Account) bool{
-		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
-		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
-	} {
-		i := slices.IndexFunc(c.world.Accounts,
-			func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
-		if i >= 0 {
-			accounts = append(accounts, c.world.Accounts[i])
-		}
-	}
-	if accounts == nil {
-		accounts = []*Account{best.Account}
-	}
-	for _, account := range slices.Compact(accounts) {
-		for _, language := range languages() {
-			c.world.Matrix = append(c.world.Matrix,
-				Request{Caller: best.Caller, Account: account}.WithLanguage(language))
-		}
-	}
 }

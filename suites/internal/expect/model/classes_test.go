@@ -17,7 +17,8 @@ import (
 
 // example returns the id of an account that has a class, or of the caller if the class is about that.
 func example(g *WithT, w *World, class Class) string {
-	requests := slices.Concat(w.Matrix, w.WrongPasswords, w.UnusualPasswords, w.MissingUsers(), w.IDsOfNoAccount())
+	requests := slices.Concat(w.Matrix, w.WrongPasswords, w.UnusualPasswords, w.MissingUsers(), w.IDsOfNoAccount(),
+		w.Variants(w.ToBeAnswered()[0]))
 	ids := []int64{}
 	for _, r := range slices.DeleteFunc(requests, func(r Request) bool { return !class.In(r) }) {
 		if ofCaller := strings.HasPrefix(class.Requirement, "AUTH") || r.Account == nil; ofCaller {
@@ -62,6 +63,7 @@ func appendOnce(list []string, entry string) []string {
 func TestTheStandardFixtureFillsEveryCellOfTheManualsTables(t *testing.T) {
 	const page = "../../../../docs/contributing/values.md"
 	g, w := NewWithT(t), New(fixtures.Standard(), time.Now())
+	w.Fixture.Tenants[10].Name = w.Fixture.Tenants[3].Name // as under --provision
 	var titles, tables []string
 	for _, class := range w.Classes() {
 		titles = appendOnce(titles, class.Table)

@@ -43,6 +43,8 @@ type Change struct {
 	Note, Stale string
 	// Before is the account as it was before the change, if the change is to show in the account.
 	Before *Account
+	// RestoresLogin marks a change after which a login must work again. Until it does, each try is a failed login.
+	RestoresLogin bool
 }
 
 // BadLogin is a login that must be refused.

@@ -50,7 +50,7 @@ func callerClasses() (classes []Class) {
 		language := languages()[i]
 		classes = append(classes, Class{"Headers", "Accept-Language", language, catches, "RESPONSE-STATUS-INFO",
 			func(r Request) bool {
-				return r.Language() == language &&
+				return r.Language() == language && r.Allowed() &&
 					r.Account.StatusInfo.AccountLockedUntil+r.Account.PasswordInfo.PasswordExpiration != ""
 			}})
 	}
@@ -109,6 +109,10 @@ func idClasses(w *World) []Class {
 			func(r Request) bool {
 				n, _ := strconv.ParseInt(r.ID, 10, 64) // 0 for a request for an account
 				return r.Kind() == UnusedID && n < highest
+			}},
+		Class{table, "account id", "another account's if it is read as octal", "a parser that guesses the base",
+			"ERROR-BAD-ID", func(r Request) bool {
+				return r.Allowed() && r.Variant != nil && r.Variant.Note == leadingZeros && w.isAnothersInOctal(r.Account.ID)
 			}},
 		ofRefused(table, "account id", "joins with the caller's to the digits of an allowed request", noSeparator,
 			among(w.joinedAlike(func(a *Account) int64 { return a.ID }))),

@@ -2,7 +2,6 @@ package model
 
 import (
 	"fmt"
-	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
@@ -17,6 +16,8 @@ type Variant struct {
 	// Note says what sort of variant it is, and Form which one.
 	Note, Form           string
 	Method, Path, Header string
+	// AnyResponse means that the server may respond as it likes, as long as it shows no other account than the requested.
+	AnyResponse bool
 }
 
 // WithVariant returns the same request as a variant.
@@ -48,60 +49,94 @@ func (w *World) ToBeRefused() (requests []Request) {
 	return append(requests, first(1, w.Anonymous)...)
 }
 
-// Variants returns a refused request as routers and filters are known to read differently.
-func (w *World) Variants(refused Request) (requests []Request) {
-	id := strconv.FormatInt(refused.Account.ID, 10)
-	own := refused.Account // an account that the caller may read, or else itself
-	if refused.Caller != nil {
-		own = w.FirstRequest(refused.Caller).Account
+// ToBeAnswered returns the other requests to send variants of: an allowed one, and one for an unused id.
+func (w *World) ToBeAnswered() (requests []Request) {
+	best := w.BestRequest()
+	if !best.Allowed() {
+		return nil
 	}
-	values := strings.NewReplacer("{id}", id, "{%id}", regexp.MustCompile(`\d`).ReplaceAllString(id, "%3$0"),
-		"{ownId}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName), "{ownTenant}",
-		fmt.Sprint(own.TenantID),
-		"{tenant}", fmt.Sprint(refused.Account.TenantID))
-	add := func(request Request, note string, paths ...string) {
-		for _, path := range paths {
-			if !strings.HasPrefix(path, "/") {
-				path = "/api/admin/users/" + path
-			}
-			variant := Variant{Note: note, Form: "the request is for " + path, Path: values.Replace(path)}
-			if plain, _ := url.QueryUnescape(variant.Path); !w.holdsPassword(plain + " " + variant.Path) {
-				requests = append(requests, request.WithVariant(variant))
-			}
+	isAnother := func(a *Account) bool { return a != best.Caller && best.Caller.MayRead(a.TenantID) }
+	isTelling := func(a *Account) bool { return isAnother(a) && w.isAnothersInOctal(a.ID) }
+	for _, wanted := range []func(*Account) bool{isTelling, isAnother} {
+		if i := slices.IndexFunc(w.Accounts, wanted); i >= 0 {
+			best.Account = w.Accounts[i]
+			break
 		}
 	}
-	add(refused, "the path ends in a slash", "{id}/")
-	add(refused, "the path has a double slash", "/api/admin/users//{id}", "/api/admin//users/{id}")
-	add(refused, "the path is in another letter case", "/api/admin/Users/{id}", "/API/ADMIN/USERS/{id}")
-	add(refused, "the id is percent-encoded", "{%id}")
-	add(refused, "the path is percent-encoded", "/api/%61dmin/%75sers/{id}")
-	add(refused, "the path has a parameter after a semicolon", "{id};x=1", "/api/admin;x=1/users;x=1/{id}")
-	add(refused, "the id has a suffix", "{id}.json")
-	add(refused, "the id has leading zeros", "0{id}")
-	add(refused, "the id has a sign, a fraction or a space", "+{id}", "{id}.0", "{id}%20")
-	add(refused, "the details flag has an unusual form", "{id}?details=TRUE", "{id}?details=1", "{id}?details",
-		"{id}?details=false&details=true", "{id}?details%5B%5D=true")
-	const named = "a query parameter is named like a property of the account"
-	if refused.Caller != nil {
-		add(refused, named, "{id}?id={ownId}&userId={ownId}", "{id}?tenantId={ownTenant}", "{id}?userName={ownName}",
-			"{id}?permissions=12&tenantsAdministered={tenant}")
+	return []Request{best, {Caller: best.Caller, ID: w.UnusedIDs()[0]}}
+}
+
+// isAnothersInOctal reports an id that a parser takes for another account's if it has a leading zero.
+func (w *World) isAnothersInOctal(id int64) bool {
+	misread, err := strconv.ParseInt(strconv.FormatInt(id, 10), 8, 64)
+	return err == nil && misread != id && w.byID[misread] != nil
+}
+
+// Variants returns a request as routers and filters are known to read it differently. One that must be refused gets
+// every form of each class, since any may get past a filter. The others get the first.
+func (w *World) Variants(plain Request) (requests []Request) {
+	mustBeRefused := plain.Caller == nil || plain.Forbidden()
+	for _, class := range variantClasses() {
+		if class.hasNoBody || class.leftOut[plain.Kind()] != "" {
+			continue
+		}
+		forms := class.forms
+		if !mustBeRefused {
+			forms = []Variant{forms[0]}
+			forms[0].AnyResponse = true
+		}
+		requests = append(requests, w.inForms(plain, plain, forms)...)
 	}
-	if allowed := (Request{Caller: refused.Caller, Account: own}); allowed.Allowed() {
-		add(allowed, named, "{ownId}?id={id}&userId={id}")
+	if allowed := (Request{Caller: plain.Caller, Account: w.ownAccount(plain)}); plain.Forbidden() && allowed.Allowed() {
+		requests = append(requests, w.inForms(allowed, plain, paths(propertyParameter, "{ownId}?id={id}&userId={id}"))...)
 	}
-	for _, accepted := range []string{"application/xml", "text/html", "text/plain, text/csv", "*/*"} {
-		variant := Variant{Note: "Accept is " + accepted, Header: "Accept: " + accepted}
-		requests = append(requests, refused.WithVariant(variant))
+	return requests
+}
+
+// ownAccount returns the account that a template calls own, or nil. For an anonymous request, it is a caller in another
+// tenant, so that a response which repeats the query does not seem to give the requested account away.
+func (w *World) ownAccount(r Request) *Account {
+	if r.Caller != nil {
+		return w.FirstRequest(r.Caller).Account
+	}
+	for _, caller := range w.Callers {
+		if caller.TenantID != r.Account.TenantID {
+			return caller
+		}
+	}
+	return nil
+}
+
+var digit = regexp.MustCompile(`\d`)
+
+// inForms returns a request in each form whose template can be filled from the plain request.
+func (w *World) inForms(request, plain Request, forms []Variant) (requests []Request) {
+	id, values := plain.ID, []string{}
+	if plain.Account != nil {
+		id = fmt.Sprint(plain.Account.ID)
+		values = append(values, "{tenant}", fmt.Sprint(plain.Account.TenantID))
+	}
+	values = append(values, "{id}", id, "{%id}", digit.ReplaceAllString(id, "%3$0"))
+	if own := w.ownAccount(plain); own != nil {
+		values = append(values, "{ownId}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName),
+			"{ownTenant}", fmt.Sprint(own.TenantID))
+	}
+	for _, form := range forms {
+		form.Path = strings.NewReplacer(values...).Replace(form.Path)
+		decoded, _ := url.QueryUnescape(form.Path) // the templates are well-formed
+		if !strings.Contains(form.Path, "{") && !w.holdsPassword(decoded+" "+form.Path) {
+			requests = append(requests, request.WithVariant(form))
+		}
 	}
 	return requests
 }
 
 // Bodiless returns a refused request in the forms that are answered without a body. The tag may be "".
-func Bodiless(refused Request, tag string) []Request {
-	const conditional = "the request is conditional"
-	requests := []Request{
-		refused.WithVariant(Variant{Note: "the method is HEAD", Method: http.MethodHead}),
-		refused.WithVariant(Variant{Note: conditional, Form: "If-None-Match is *", Header: "If-None-Match: *"}),
+func Bodiless(refused Request, tag string) (requests []Request) {
+	for _, class := range variantClasses() {
+		if class.hasNoBody {
+			requests = append(requests, refused.WithVariant(class.forms[0]))
+		}
 	}
 	if tag != "" {
 		requests = append(requests, refused.WithVariant(Variant{

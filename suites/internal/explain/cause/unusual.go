@@ -19,7 +19,7 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 	cookies := &explanation{
 		says: "the server responds wrongly when a request has cookies that it set for another caller",
 	}
-	localized := &explanation{says: "the server changes its response to an allowed request with Accept-Language"}
+	localized, misread := &explanation{}, &explanation{}
 	for _, miss := range misses {
 		a := miss.Response
 		if f.isRightInEnglish(miss) {
@@ -47,6 +47,8 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 			stale.misses = append(stale.misses, miss)
 		case a.Request.Jar != nil:
 			cookies.misses = append(cookies.misses, miss)
+		case a.Request.Variant != nil && a.Request.Variant.AnyResponse:
+			misread.misses = append(misread.misses, miss)
 		default:
 			variants.misses = append(variants.misses, miss)
 			variants.occurrences = append(variants.occurrences, occurrence{response: a})
@@ -55,7 +57,11 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 	if variants.misses != nil {
 		found = append(found, f.explainVariants(ctx, variants))
 	}
-	for _, e := range []*explanation{cookies, localized} {
+	localized.says = "the server changes its response to " + joined(localized.misses, " and to ", kindOf) +
+		" with Accept-Language"
+	misread.says = "the server returns another account than the requested one where " +
+		joined(misread.misses, ", or ", func(r model.Request) string { return r.Variant.Note })
+	for _, e := range []*explanation{cookies, localized, misread} {
 		if e.misses != nil {
 			found = append(found, e)
 		}
@@ -64,6 +70,17 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 		found = append(found, f.explainStale(stale))
 	}
 	return found
+}
+
+func kindOf(r model.Request) string { return string(r.Kind()) }
+
+// joined lists what the requests of some misses have, each thing once.
+func joined(misses []tally.Miss, separator string, of func(model.Request) string) string {
+	var texts []string
+	for _, miss := range misses {
+		texts = appendNew(texts, of(miss.Response.Request))
+	}
+	return strings.Join(texts, separator)
 }
 
 // isRightInEnglish reports a miss of a request with Accept-Language, where the same request without it has passed.

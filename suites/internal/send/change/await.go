@@ -72,7 +72,8 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 
 // isFailedLogin leaves out a caller whose rights have just changed, since its refusal may only look like one.
 func isFailedLogin(resp *judge.Response) bool {
-	return resp.LikeBadLogin && (resp.Request.BadLogin != nil || resp.Request.Change == nil)
+	change := resp.Request.Change
+	return resp.LikeBadLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
 }
 
 // mayYetSettle is false for a wrong response that no delay explains, such as an account for a caller who never had

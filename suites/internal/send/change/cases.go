@@ -29,7 +29,7 @@ func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects .
 	return cases
 }
 
-// casesAfter adds the cases of each trial to its result, and returns them all.
+// casesAfter gives each trial its cases, adds those to its result, and returns them all.
 func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fixture) (all []*Case) {
 	add := func(kind Kind, cases ...*Case) {
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
@@ -38,9 +38,10 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 	world := l.worldOf(after)
 	var deleted []trial
 	var oldPasswords []model.Request
-	for _, t := range trials {
-		now := world.Account(t.before.ID)
+	for i, t := range trials {
+		now, earlier := world.Account(t.before.ID), len(all)
 		switch {
+		case t.pace() != onceItShows:
 		case t.kind == Deleted:
 			deleted = append(deleted, t)
 		case t.oldPassword:
@@ -50,13 +51,14 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 				"the other admin operations do not show a change that the server has accepted",
 				false,
 			)
-		case t.kind == Login:
+		case t.kind == Login && !t.RestoresLogin:
 			add(Login, newCase(l.endedLogin(t, now)))
 		case t.kind == Account:
 			add(Account, l.requestsShowing(t, now)...)
 		default:
 			add(t.kind, l.readBy(now, t.Change))
 		}
+		trials[i].cases = append([]*Case(nil), all[earlier:]...)
 	}
 	if oldPasswords != nil {
 		add(Login, &Case{requests: oldPasswords})
@@ -71,7 +73,8 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 func (l *Lab) tookEffect(t trial, now *model.Account) bool {
 	switch t.kind {
 	case Login:
-		return now == nil || now.Locked || now.StatusInfo.Status == fixtures.Inactive
+		isBarred := now == nil || now.Locked || now.StatusInfo.Status == fixtures.Inactive
+		return isBarred != t.RestoresLogin
 	case Revoked, Granted:
 		return now.MayRead(l.readable().TenantID) == (t.kind == Granted)
 	default:
@@ -100,7 +103,11 @@ func (t trial) changeOfAccount() *model.Change {
 
 // requestsShowing adds a conditional request, if the earlier response gives a condition.
 func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
-	cases, earlier := l.requestsOf(now, t.changeOfAccount(), t.aspect), t.warm[0].Response
+	cases := l.requestsOf(now, t.changeOfAccount(), t.aspect)
+	if t.warm == nil { // an undoing comes too soon for a date to tell
+		return cases
+	}
+	earlier := t.warm[0].Response
 	condition := "If-None-Match: " + earlier.Header("Etag")
 	if earlier.Header("Etag") == "" {
 		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")

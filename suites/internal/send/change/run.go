@@ -20,12 +20,14 @@ const namePrefix = "change."
 type trial struct {
 	scenario
 	before *model.Account
-	warm   []*Case
+	// warm are the cases before the change, and cases those after it.
+	warm, cases []*Case
 }
 
 func (l *Lab) run(ctx context.Context) {
 	wanted := slices.DeleteFunc(scenarios(), func(s scenario) bool {
-		return !slices.Contains(l.Selected, string(s.kind)) || s.oldPassword && !l.WrongPasswords
+		isSelected := l.selects(s.kind) || s.undo != nil && l.selects(s.undo.kind)
+		return !isSelected || s.oldPassword && !l.WrongPasswords
 	})
 	before := l.newFixture()
 	l.addRole(before, namePrefix+"viewers", fixtures.ViewUsers, fixtures.MgmtAPI)
@@ -49,14 +51,10 @@ func (l *Lab) run(ctx context.Context) {
 		l.leaveOutAll(missing)
 		return
 	}
-	trials := l.warmUp(ctx, before, wanted, missing)
-	after := &fixtures.Fixture{
-		Tenants:  slices.Clone(before.Tenants),
-		Roles:    slices.Clone(before.Roles),
-		Accounts: slices.Clone(before.Accounts),
-	}
-	l.await(ctx, l.casesAfter(ctx, l.change(ctx, trials, before, after), after))
+	l.changeAndUndo(ctx, l.warmUp(ctx, before, wanted, missing), before)
 }
+
+func (l *Lab) selects(kind Kind) bool { return slices.Contains(l.Selected, string(kind)) }
 
 func (l *Lab) leaveOutAll(why gap) {
 	for _, result := range l.results {
@@ -142,8 +140,14 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 	})
 }
 
-// change makes every change, and returns the trials whose own is confirmed.
-func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixtures.Fixture) []trial {
+// change makes the changes of some trials. It returns those that are confirmed, and the data as it then is.
+func (l *Lab) change(ctx context.Context, trials []trial, before *fixtures.Fixture) ([]trial, *fixtures.Fixture) {
+	after := &fixtures.Fixture{
+		Tenants: slices.Clone(before.Tenants), Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts),
+	}
+	if len(trials) == 0 {
+		return nil, after
+	}
 	for _, t := range trials {
 		own, _ := l.accountOf(after, t.scenario)
 		t.edit(own)
@@ -154,7 +158,7 @@ func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixture
 	l.NoteTroubles(serverErrors)
 	if err != nil {
 		l.leaveOutAll(gap{causeOf(err), true})
-		return nil
+		return nil, after
 	}
 	return slices.DeleteFunc(trials, func(t trial) bool {
 		for _, name := range []string{t.before.UserName, l.Prefix + namePrefix + t.name} { // the account and its role
@@ -166,5 +170,5 @@ func (l *Lab) change(ctx context.Context, trials []trial, before, after *fixture
 			}
 		}
 		return false
-	})
+	}), after
 }

@@ -50,8 +50,31 @@ type scenario struct {
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
+	// right is the name of the right that is gained or lost, or "".
+	right string
+	*model.Change
+	// undo is nil if the change cannot be undone.
+	undo *undo
+}
+
+// undo is what must show once a change has been taken back.
+type undo struct {
+	kind Kind
+	pace pace
 	*model.Change
 }
+
+// pace says when a change is undone.
+type pace int
+
+const (
+	// onceItShows: every node has shown the change.
+	onceItShows pace = iota
+	// afterOneRequest: a single request has met the change. More failed logins could lock the account for a while.
+	afterOneRequest
+	// withinASecond: likewise, and no other request comes between the two writes.
+	withinASecond
+)
 
 func grants(ids ...int64) edit { return func(s testAccount) { s.Permissions.Permissions = ids } }
 
@@ -135,6 +158,19 @@ func loginScenarios() (all []scenario) {
 	add("deleted", "deleted", remove)
 	add("inactive", "made inactive", deactivate)
 	add("locked", "locked", lock)
+	for _, barred := range []struct {
+		name string
+		edit edit
+	}{{"reactivated", deactivate}, {"unlocked", lock}} {
+		all = append(all, scenario{
+			kind: Login, name: barred.name, start: asIs, edit: barred.edit, Change: &model.Change{},
+			undo: &undo{kind: Login, pace: afterOneRequest, Change: &model.Change{
+				Note:          "the account was " + barred.name,
+				Stale:         "a login is still refused %s after its account was " + barred.name,
+				RestoresLogin: true,
+			}},
+		})
+	}
 	// An old password is a wrong one, so it takes an account for each node to reach them all and lock none.
 	reset := &model.Change{
 		Note:  "the password was reset, and this is the old one",
@@ -151,55 +187,70 @@ func loginScenarios() (all []scenario) {
 
 func rightScenarios() (all []scenario) {
 	for _, r := range rights() {
+		removed := func(again string) *model.Change {
+			return &model.Change{
+				Note: r.what + " was removed" + again, Stale: r.what + " is still used %s after it was removed" + again,
+			}
+		}
+		added := func(again string) *model.Change {
+			return &model.Change{
+				Note: r.what + " was added" + again, Stale: r.what + " is not yet used %s after it was added" + again,
+			}
+		}
 		ownRole := r.name == "permission"
 		all = append(all, scenario{
-			kind:    Revoked,
-			name:    "loses." + r.name,
-			start:   r.with,
-			edit:    r.without,
-			ownRole: ownRole,
-			Change: &model.Change{
-				Note:  r.what + " was removed",
-				Stale: r.what + " is still used %s after it was removed",
-			},
+			kind: Revoked, name: "loses." + r.name, right: r.name, start: r.with, edit: r.without, ownRole: ownRole,
+			Change: removed(""), undo: &undo{kind: Granted, Change: added(" again")},
 		}, scenario{
-			kind:    Granted,
-			name:    "gains." + r.name,
-			start:   r.without,
-			edit:    r.with,
-			ownRole: ownRole,
-			Change: &model.Change{
-				Note:  r.what + " was added",
-				Stale: r.what + " is not yet used %s after it was added",
-			},
+			kind: Granted, name: "gains." + r.name, right: r.name, start: r.without, edit: r.with, ownRole: ownRole,
+			Change: added(""), undo: &undo{kind: Revoked, Change: removed(" again")},
 		})
 	}
 	return all
 }
 
-func accountScenarios() (all []scenario) {
-	add := func(name, property string, aspect judge.Aspect, edit edit) {
-		all = append(all, scenario{
-			kind: Account, name: name, start: withoutAccess, edit: edit, aspect: aspect, Change: &model.Change{
-				Note:  property + " was changed",
-				Stale: "the old value of " + property + " is still shown %s after it was changed",
-			},
-		})
+func accountScenarios() []scenario {
+	changing := func(name, property string, aspect judge.Aspect, edit edit) scenario {
+		changed := func(how string) *model.Change {
+			return &model.Change{
+				Note:  property + " was " + how,
+				Stale: "the old value of " + property + " is still shown %s after it was " + how,
+			}
+		}
+		return scenario{
+			kind: Account, name: name, start: withoutAccess, edit: edit, aspect: aspect, Change: changed("changed"),
+			undo: &undo{kind: Account, Change: changed("changed back")},
+		}
 	}
-	add("status", "statusInfo", judge.StatusInfo, deactivate)
-	add("lock", "statusInfo", judge.StatusInfo, lock)
-	add("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s testAccount) {
+	mustReset := changing("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s testAccount) {
 		s.PasswordInfo.PasswordStatus = fixtures.PasswordMustReset
 	})
-	add("permissions", "permissions", judge.Permissions, withViewerRole)
-	add("authinfo", "authenticationInfo", judge.AuthenticationInfo, func(s testAccount) {
-		s.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{
-			{AuthUserName: s.UserName + ".new", AuthServiceID: fixtures.InternalAuthService},
-		}}
-	})
-	add("tenants", "tenantsAdministered", judge.DetailsValues, withoutAccess)
-	all[len(all)-1].start = withAccess
-	add("rename", "tenantName", judge.DetailsValues, func(s testAccount) { s.home.Name += ".new" })
-	all[len(all)-1].ownRole, all[len(all)-1].ownTenant = true, true
+	mustReset.undo = nil // no page says that anything but a new password ends that state
+	tenants := changing("tenants", "tenantsAdministered", judge.DetailsValues, withoutAccess)
+	tenants.start = withAccess
+	rename := changing("rename", "tenantName", judge.DetailsValues, func(s testAccount) { s.home.Name += ".new" })
+	rename.ownRole, rename.ownTenant = true, true
+	all := []scenario{
+		changing("status", "statusInfo", judge.StatusInfo, deactivate),
+		changing("lock", "statusInfo", judge.StatusInfo, lock),
+		mustReset,
+		changing("permissions", "permissions", judge.Permissions, withViewerRole),
+		changing("authinfo", "authenticationInfo", judge.AuthenticationInfo, func(s testAccount) {
+			s.AuthenticationInfo = &fixtures.AuthenticationInfo{AuthUsers: []fixtures.AuthUser{
+				{AuthUserName: s.UserName + ".new", AuthServiceID: fixtures.InternalAuthService},
+			}}
+		}),
+		tenants, rename,
+	}
+	// There are two, one after the other, since the server's clock may tick between the writes of one.
+	for _, name := range []string{"twice.1", "twice.2"} {
+		twice := changing(name, "statusInfo", judge.StatusInfo, deactivate)
+		twice.undo.pace = withinASecond
+		twice.undo.Change = &model.Change{
+			Note:  "statusInfo was changed, and at once changed back",
+			Stale: "the first of two quick changes of statusInfo is still shown %s after the second",
+		}
+		all = append(all, twice)
+	}
 	return all
 }

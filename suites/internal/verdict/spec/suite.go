@@ -91,7 +91,7 @@ func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Respons
 func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses {
 	got := s.SendWhere(node, conditions...)
 	got.covers = func(r Request) bool {
-		plain := r.Caller != nil && r.Account != nil && (r.Allowed() || r.Variant == nil)
+		plain := r.Caller != nil && r.Account != nil && (r.Variant == nil || r.Allowed() && !r.Variant.AnyResponse)
 		return plain &&
 			!slices.ContainsFunc(conditions, func(met Condition) bool { return !met(r) })
 	}
@@ -181,6 +181,10 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Respo
 func (s *Suite) SendVariants(node context.Context, requests []Request) Responses {
 	var leftOut string
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
+		// A firewall may ban the client for the variants, so the usual requests of the last spec go first.
+		if len(requests) > 0 && !s.setup.Table.Row("ERROR-BAD-ID").Finished() {
+			s.setup.Session.Send(ctx, slices.Concat(s.World.BadIDs(), s.World.ToBeAnswered()))
+		}
 		responses, leftOut = s.setup.Session.SendVariants(ctx, requests)
 		return responses
 	})

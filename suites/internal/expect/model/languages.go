@@ -1,0 +1,71 @@
+package model
+
+import "slices"
+
+// This file has the requests with Accept-Language. Each kind of request is sent in each language.
+
+// Thai has another calendar, and Finnish another separator in a time. German is one that servers have translations for.
+const (
+	thai    = "th-TH"
+	finnish = "fi-FI"
+	german  = "de-DE"
+)
+
+func languages() []string { return []string{thai, finnish, german} }
+
+// InEachLanguage returns a request once for each language.
+func InEachLanguage(r Request) (requests []Request) {
+	for _, language := range languages() {
+		requests = append(requests, r.WithLanguage(language))
+	}
+	return requests
+}
+
+// withTimestamps returns allowed requests for an account with each kind of timestamp, or else for any account.
+func (w *World) withTimestamps() (requests []Request) {
+	best := w.BestRequest()
+	if !best.Allowed() {
+		return nil
+	}
+	for _, has := range []func(*Account) bool{
+		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
+		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
+	} {
+		i := slices.IndexFunc(w.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
+		if i >= 0 {
+			requests = append(requests, Request{Caller: best.Caller, Account: w.Accounts[i]})
+		}
+	}
+	if requests == nil {
+		return []Request{best}
+	}
+	return slices.Compact(requests)
+}
+
+func (w *World) timestampsInLanguages() (requests []Request) {
+	for _, request := range w.withTimestamps() {
+		requests = append(requests, request.WithLanguage(thai), request.WithLanguage(finnish))
+	}
+	return requests
+}
+
+// inMoreLanguages returns an allowed request in German, and a forbidden one in each language. They are added to the
+// matrix after it is shuffled, since its order decides which test cases the waivers of earlier releases name.
+func (w *World) inMoreLanguages() (requests []Request) {
+	for _, request := range first(1, w.withTimestamps()) {
+		requests = append(requests, request.WithLanguage(german))
+	}
+	if i := slices.IndexFunc(w.Matrix, Request.Forbidden); i >= 0 {
+		requests = append(requests, InEachLanguage(w.Matrix[i])...)
+	}
+	return requests
+}
+
+// MissingUsersInLanguages returns MissingUsers, and the first of them in each language.
+func (w *World) MissingUsersInLanguages() []Request {
+	requests := w.MissingUsers()
+	if requests == nil {
+		return nil
+	}
+	return append(requests, InEachLanguage(requests[0])...)
+}
