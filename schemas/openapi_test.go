@@ -7,6 +7,7 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"path"
+	"slices"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -73,5 +74,17 @@ func TestOpenAPIDescribesTheReference(t *testing.T) {
 		fault, _ := reference.Find(name)
 		_, errs := complaints(t, route, fault)
 		g.Expect(errs).NotTo(BeEmpty(), name)
+	}
+}
+
+func TestOpenAPIAcceptsEachLegalVariant(t *testing.T) {
+	route := openAPIRoute(t)
+	for _, variant := range reference.Variants() {
+		// These need a real connection, or fail a request now and then.
+		isAboutTransport := variant.URL != "" || slices.Contains([]string{"throttled", "flaky-gateway"}, variant.Name)
+		if !variant.Provision && !isAboutTransport {
+			_, errs := complaints(t, route, variant)
+			NewWithT(t).Expect(errs).To(BeEmpty(), variant.Name)
+		}
 	}
 }

@@ -49,6 +49,8 @@ func TestWhatTheVendorAllowsValidates(t *testing.T) {
 	for _, administered := range []string{`[]`, `[1,26]`, `26`, `"1, 26"`, `""`, `null`} {
 		g.Expect(violations(t, schemas.AccountDetails, withDetails(administered))).To(BeEmpty(), administered)
 	}
+	withoutTheList := strings.Replace(withDetails("[]"), `"tenantsAdministered"`, `"other"`, 1)
+	g.Expect(violations(t, schemas.AccountDetails, withoutTheList)).To(BeEmpty())
 }
 
 // rejected is a valid document with one change, and where that is reported.

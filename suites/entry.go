@@ -41,8 +41,8 @@ func Refuse(settings Settings, cause error) *report.Result {
 
 // Test judges a server from a plain Go test, prints the result, and fails the
 // test wherever the command's exit code would not be 0. It follows Ginkgo's
-// flags, such as -ginkgo.label-filter. Calls take turns. Once the run is over, a subtest
-// for each requirement shows its status.
+// flags, such as -ginkgo.label-filter. Calls take turns. Each requirement is a subtest,
+// so the flags -run and -skip of go test choose which are tested.
 //
 // In a test binary that has Ginkgo specs of its own, use Register.
 func Test(t testing.TB, settings Settings) *report.Result {

@@ -73,13 +73,14 @@ func spellingSpecs(s *Suite) {
 	})
 }
 
-// rightlyAnswered leaves out a request that gets another account as it is, which another requirement reports.
+// rightlyAnswered leaves out a request that the server gets wrong as it is, which another requirement reports.
 func rightlyAnswered(ctx SpecContext, s *Suite) []Request {
 	requests := s.World.ToBeAnswered()
 	s.Send(ctx, requests)
 	return slices.DeleteFunc(requests, func(r Request) bool {
 		resp := s.ResponseTo(r)
-		return s.Counts(resp) && holdsNoOtherAccount(resp).Mismatches != nil
+		isWrong := holdsNoOtherAccount(resp).Mismatches != nil || r.Account == nil && !resp.Is4xx()
+		return s.Counts(resp) && isWrong
 	})
 }
 

@@ -49,6 +49,7 @@ const (
 //	JUnitReport        string         --junit
 //	HTMLReport         string         --html
 //	MarkdownReport     string         --markdown
+//	Implementation     string         --implementation
 //	WriteWaivers       string         --write-waivers
 //	Verbose            bool           --verbose
 //	Quiet              bool           --quiet

@@ -1,5 +1,6 @@
 # A read-only gate. The secret CONFORMANCE_FIXTURE is the output of: gzip < kept.yaml | base64 -w 0
 # Save it as .github/workflows/conformance.yml, and set the three values under env.
+# If your repository has waivers.yaml at its root, the gate accepts those failures.
 name: conformance
 on:
   workflow_dispatch:
@@ -16,34 +17,40 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
+      - uses: actions/checkout@v6
       - name: Fetch the suite
         run: |
-          rm -rf suite bin reports
-          git init --quiet suite
-          git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
-          git -C suite checkout --quiet FETCH_HEAD
+          rm -rf .conformance conformance-reports
+          git init --quiet .conformance/suite
+          git -C .conformance/suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+          git -C .conformance/suite checkout --quiet FETCH_HEAD
       - uses: actions/setup-go@v7
         with:
           # The go line of go.mod would give an old release, without later security fixes.
           go-version: stable
           check-latest: true
-          cache-dependency-path: suite/go.sum
+          cache-dependency-path: .conformance/suite/go.sum
       - name: Build the suite
-        run: go -C suite build -o ../bin/ ./cmd/hdp-conformance
+        run: GOWORK=off go -C .conformance/suite build -o ../bin/ ./cmd/hdp-conformance
       - name: Test
         timeout-minutes: 15 # well before the job's, so that the later steps have time
         env:
           FIXTURE: ${{ secrets.CONFORMANCE_FIXTURE }}
+        # A cancel or a time-out signals only the step's shell. With exec, the suite gets it and writes its reports.
         run: |
           umask 077
-          trap 'rm -f "$RUNNER_TEMP/kept.yaml"' EXIT
           [ -n "$FIXTURE" ] || { echo "The secret CONFORMANCE_FIXTURE is missing."; exit 1; }
           printf %s "$FIXTURE" | base64 -d | gunzip > "$RUNNER_TEMP/kept.yaml" ||
             { echo "The secret CONFORMANCE_FIXTURE is cut short or damaged."; exit 1; }
-          bin/hdp-conformance run --fixture "$RUNNER_TEMP/kept.yaml" \
-            --junit reports/junit.xml --html reports/report.html --markdown "$GITHUB_STEP_SUMMARY"
+          if [ -e waivers.yaml ]; then set -- --waivers waivers.yaml; fi
+          exec .conformance/bin/hdp-conformance run --fixture "$RUNNER_TEMP/kept.yaml" "$@" \
+            --junit conformance-reports/junit.xml --json conformance-reports/report.json \
+            --html conformance-reports/report.html --markdown "$GITHUB_STEP_SUMMARY"
+      - name: Remove the fixture
+        if: always()
+        run: rm -f "$RUNNER_TEMP/kept.yaml"
       - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: conformance
-          path: reports/
+          path: conformance-reports/

@@ -1,6 +1,7 @@
 # A gate that creates and removes its own test data. The masked variables HDP_USER and HDP_PASSWORD are an
-# administrator's. Turn off their expansion if the password has a $ in it.
+# administrator's. Always turn off their expansion: GitLab masks a value with # or ! only then, and would expand a $.
 # Save it as .gitlab-ci.yml, and set the first three variables.
+# If your repository has waivers.yaml at its root, the gate accepts those failures.
 conformance:
   image: golang:1 # the newest release, with its security fixes
   timeout: 30m
@@ -12,23 +13,28 @@ conformance:
     RUNNER_SCRIPT_TIMEOUT: 22m
     RUNNER_AFTER_SCRIPT_TIMEOUT: 5m
     # after_script may run in another container, which shares only the project's folder.
-    HDP_JOURNAL_DIR: $CI_PROJECT_DIR/journals
+    HDP_JOURNAL_DIR: $CI_PROJECT_DIR/.conformance/journals
   script:
-    - rm -rf suite bin reports
-    - git init --quiet suite
-    - git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
-    - git -C suite checkout --quiet FETCH_HEAD
-    - go -C suite build -o ../bin/ ./cmd/hdp-conformance
+    - rm -rf .conformance conformance-reports
+    - git init --quiet .conformance/suite
+    - git -C .conformance/suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+    - git -C .conformance/suite checkout --quiet FETCH_HEAD
+    - GOWORK=off go -C .conformance/suite build -o ../bin/ ./cmd/hdp-conformance
     - |
       [ -n "$HDP_USER" ] || { echo "The variable HDP_USER is missing."; exit 1; }
       [ -n "$HDP_PASSWORD" ] || { echo "The variable HDP_PASSWORD is missing."; exit 1; }
     # Unlike some executors, timeout lets the suite end in order and write its reports.
-    - timeout --preserve-status 15m bin/hdp-conformance run --provision --junit reports/junit.xml --html reports/report.html
+    # Without --foreground, a cancel would not reach it.
+    - |
+      if [ -e waivers.yaml ]; then set -- --waivers waivers.yaml; fi
+      timeout --foreground --preserve-status 15m .conformance/bin/hdp-conformance run --provision "$@" \
+        --junit conformance-reports/junit.xml --json conformance-reports/report.json \
+        --html conformance-reports/report.html
   after_script:
     # From GitLab 17.0 on, this also runs after a cancel.
-    - if [ -x bin/hdp-conformance ]; then bin/hdp-conformance cleanup; fi
+    - if [ -x .conformance/bin/hdp-conformance ]; then .conformance/bin/hdp-conformance cleanup; fi
   artifacts:
     when: always
-    paths: [reports/]
+    paths: [conformance-reports/]
     reports:
-      junit: reports/junit.xml
+      junit: conformance-reports/junit.xml

@@ -1,11 +1,9 @@
 // A gate that creates and removes its own test data. The credential hdp-admin is an administrator's username with password.
 // Save it as Jenkinsfile, and set the three values under environment. The agent needs git, and the newest patch release of Go 1.25 or later.
+// If your repository has waivers.yaml at its root, the gate accepts those failures.
 pipeline {
   agent any
-  options {
-    skipDefaultCheckout()
-    // The time-outs are on the stages. One here would cut off the post section too.
-  }
+  // The time-outs are on the stages. One here would cut off the post section too.
   environment {
     SUITE_URL = 'https://git.example.com/hdp-conformance.git'
     SUITE_COMMIT = '0123456789abcdef0123456789abcdef01234567' // all 40 digits
@@ -17,11 +15,11 @@ pipeline {
       steps {
         // The workspace may have the reports of an earlier build, which must not be published again.
         sh '''
-          rm -rf suite bin reports
-          git init --quiet suite
-          git -C suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
-          git -C suite checkout --quiet FETCH_HEAD
-          go -C suite build -o ../bin/ ./cmd/hdp-conformance
+          rm -rf .conformance conformance-reports
+          git init --quiet .conformance/suite
+          git -C .conformance/suite fetch --quiet --depth 1 "$SUITE_URL" "$SUITE_COMMIT"
+          git -C .conformance/suite checkout --quiet FETCH_HEAD
+          GOWORK=off go -C .conformance/suite build -o ../bin/ ./cmd/hdp-conformance
         '''
       }
     }
@@ -30,21 +28,24 @@ pipeline {
       steps {
         // credentials() would put name:password into one variable, and the login would fail.
         withCredentials([usernamePassword(credentialsId: 'hdp-admin', usernameVariable: 'HDP_USER', passwordVariable: 'HDP_PASSWORD')]) {
-          sh 'exec bin/hdp-conformance run --provision --junit reports/junit.xml --html reports/report.html'
+          sh '''
+            if [ -e waivers.yaml ]; then set -- --waivers waivers.yaml; fi
+            exec .conformance/bin/hdp-conformance run --provision "$@" --junit conformance-reports/junit.xml --json conformance-reports/report.json --html conformance-reports/report.html
+          '''
         }
       }
     }
   }
   post {
     always {
-      junit 'reports/junit.xml'
-      archiveArtifacts 'reports/report.html'
+      junit 'conformance-reports/junit.xml'
+      archiveArtifacts 'conformance-reports/report.*'
     }
     // This runs last, whatever happened before.
     cleanup {
       withCredentials([usernamePassword(credentialsId: 'hdp-admin', usernameVariable: 'HDP_USER', passwordVariable: 'HDP_PASSWORD')]) {
         timeout(time: 15, unit: 'MINUTES') {
-          sh 'if [ -x bin/hdp-conformance ]; then bin/hdp-conformance cleanup; fi'
+          sh 'if [ -x .conformance/bin/hdp-conformance ]; then .conformance/bin/hdp-conformance cleanup; fi'
         }
       }
     }

@@ -63,7 +63,11 @@ func (c *console) problems(r *Result) {
 func (c *console) totals(r *Result) {
 	if r.Strength != nil {
 		c.untestedClasses(r)
-		fmt.Fprintln(c, r.coverageLine())
+		line := r.coverageLine()
+		if r.Strength.UntestedClasses != nil && !r.Verbose {
+			line += " (--verbose names the others)"
+		}
+		fmt.Fprintln(c, line)
 	}
 	if r.Requests > 0 {
 		fmt.Fprintf(c, "%s; %s in %.2f s\n", r.totals(), counted(r.Requests, "request"), float64(r.DurationMS)/1000)
@@ -131,11 +135,9 @@ func (c *console) causes(r *Result) {
 	}
 }
 
-// untestedClasses leaves a long list, and any beside a failure, to --verbose and the report files.
+// untestedClasses leaves the list to --verbose and the report files. The line on coverage counts them.
 func (c *console) untestedClasses(r *Result) {
-	const few = 25
-	if lines := r.untestedClasses(r.Verbose); lines != nil &&
-		(r.Verbose || len(r.Causes) == 0 && len(r.Strength.UntestedClasses) <= few) {
+	if lines := r.untestedClasses(); lines != nil && r.Verbose {
 		c.section(untestedClassesTitle, dim, append(lines, howToTestClasses))
 	}
 }
@@ -168,6 +170,9 @@ func (c *console) areas(r *Result) {
 
 func (c *console) heading(r *Result) {
 	fmt.Fprintf(c, "Target: %s\n", target.Printable(r.Target))
+	if build := r.Claim.Implementation; build != "" {
+		fmt.Fprintf(c, "Tested build: %s\n", target.Printable(build))
+	}
 	if f := r.Fixture; f.Accounts > 0 {
 		fmt.Fprintf(c, "Fixture: %s in %s, %s\n", counted(f.Accounts, "account"), counted(f.Tenants, "tenant"),
 			counted(f.Callers, "caller"))

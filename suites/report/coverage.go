@@ -44,12 +44,12 @@ func (s Strength) String() string {
 
 const (
 	untestedClassesTitle = "Classes of values that were not tested"
-	howToTestClasses     = "To test them, load the output of `hdp-conformance fixture` with its ids, and run with " +
-		"--fixture."
+	howToTestClasses     = "Two runs have them all: one with --provision, and one with the output of " +
+		"`hdp-conformance fixture`, loaded with its ids."
 )
 
-// untestedClasses has a line for each place. In full, it says what each class would catch.
-func (r *Result) untestedClasses(inFull bool) (lines []string) {
+// untestedClasses has a line for each place. It says what each class would catch.
+func (r *Result) untestedClasses() (lines []string) {
 	if r.Strength == nil {
 		return nil
 	}
@@ -59,10 +59,7 @@ func (r *Result) untestedClasses(inFull bool) (lines []string) {
 		if names[class.Place] == nil {
 			places = append(places, class.Place)
 		}
-		if inFull {
-			class.Name += " (catches " + class.Catches + ")"
-		}
-		names[class.Place] = append(names[class.Place], class.Name)
+		names[class.Place] = append(names[class.Place], class.Name+" (catches "+class.Catches+")")
 	}
 	for _, place := range places {
 		lines = append(lines, place+": "+strings.Join(names[place], "; "))

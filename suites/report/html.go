@@ -23,7 +23,9 @@ func (r *Result) WriteHTML(w io.Writer) error {
 		"script":          func() template.JS { return template.JS(script) },  //nolint:gosec // the suite's own file
 		"style":           func() template.CSS { return template.CSS(style) }, //nolint:gosec // the suite's own file
 		"scriptHash":      func() string { return "sha256-" + base64.StdEncoding.EncodeToString(digest[:]) },
-		"meaning":         r.meaning,
+		"meaning":         r.sentence,
+		"claim":           r.claimLines,
+		"disclaimer":      func() string { return NewClaim().Disclaimer },
 		"totals":          r.totals,
 		"title":           r.title,
 		"lines":           Cause.lines,
@@ -34,7 +36,7 @@ func (r *Result) WriteHTML(w io.Writer) error {
 		"others":          Finding.others,
 		"statusText":      target.StatusText,
 		"actual":          Cell.actual,
-		"untestedClasses": func() []string { return r.untestedClasses(true) },
+		"untestedClasses": r.untestedClasses,
 	}).ParseFS(page, "page.html")
 	if err != nil {
 		return err

@@ -12,8 +12,17 @@ import (
 // foreign text is in code spans, where no markup, link or mention works.
 func (r *Result) WriteMarkdown(w io.Writer) error {
 	var out strings.Builder
-	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s: %s.\n\n%s.\n", r.Verdict, code(r.Target), r.meaning(),
-		r.totals())
+	fmt.Fprintf(&out, "## hdp-conformance: %s\n\n%s.\n\n%s.\n\n", r.Verdict, r.sentence(), r.totals())
+	for _, line := range r.claimLines() {
+		switch {
+		case line.IsForeign:
+			line.Text = code(line.Text)
+		case line.Link != "":
+			line.Text = "[" + line.Text + "](" + line.Link + ")"
+		}
+		fmt.Fprintf(&out, "- **%s:** %s\n", line.Label, line.Text)
+	}
+	fmt.Fprintf(&out, "\n%s\n", NewClaim().Disclaimer)
 	markdownList(&out, waivedDisclosuresTitle, r.WaivedDisclosures)
 	if r.Strength != nil {
 		fmt.Fprintf(&out, "\n%s.\n", r.coverageLine())
@@ -47,12 +56,12 @@ func (r *Result) WriteMarkdown(w io.Writer) error {
 			}
 		}
 	}
-	markdownList(&out, untestedClassesTitle, r.untestedClasses(true))
+	markdownList(&out, untestedClassesTitle, r.untestedClasses())
 	markdownList(&out, "Notices", r.Notices)
 	if r.Advice != "" {
 		fmt.Fprintf(&out, "\n%s\n", r.Advice)
 	}
-	fmt.Fprintf(&out, "\nSuite %s, %s.\n", code(r.SuiteVersion), counted(r.Requests, "request"))
+	fmt.Fprintf(&out, "\nThe run sent %s.\n", counted(r.Requests, "request"))
 	_, err := io.WriteString(w, out.String())
 	return err
 }

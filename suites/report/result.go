@@ -40,8 +40,11 @@ func statuses() []Status {
 
 // Result is a whole run, and the content of the JSON report. It holds no secret.
 type Result struct {
-	Version      int           `json:"version"`
-	Verdict      Verdict       `json:"verdict"`
+	Version int     `json:"version"`
+	Verdict Verdict `json:"verdict"`
+	// Summary is the verdict in words, and Claim what it is about. A report of an earlier release has neither.
+	Summary      string        `json:"summary,omitempty"`
+	Claim        Claim         `json:"claim,omitzero"`
 	Causes       []Cause       `json:"causes,omitzero"`
 	Requirements []Requirement `json:"requirements"`
 	ExitCode     int           `json:"exitCode"`

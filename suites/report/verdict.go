@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -34,9 +35,9 @@ func (v Verdict) ExitCode() int {
 func (r *Result) meaning() string {
 	switch r.Verdict {
 	case Conformant:
-		return "every MUST that applies was tested and passed"
+		return "every MUST that applies was tested and passed" + r.aboutChanges()
 	case Partial:
-		return "nothing failed, but a filter, a waiver or --allow-untested left something out"
+		return strings.Join(r.whyPartial(), "; ") + r.aboutChanges()
 	case Nonconformant:
 		return "the server breaks at least one requirement"
 	case Inconclusive:
@@ -50,6 +51,61 @@ func (r *Result) meaning() string {
 	return "a setting or a file must be corrected first"
 }
 
+// sentence is the meaning with a capital.
+func (r *Result) sentence() string {
+	meaning := r.meaning()
+	return strings.ToUpper(meaning[:1]) + meaning[1:]
+}
+
+// whyPartial has the gravest reason first.
+func (r *Result) whyPartial() (reasons []string) {
+	if len(r.WaivedDisclosures) > 0 {
+		reasons = append(reasons, "the server gives data away, and waivers accept that")
+	}
+	for _, reason := range []struct {
+		status Status
+		text   string
+	}{
+		{Waived, "waivers accept failures of %s"},
+		{Untested, "%s could not be tested"},
+		{Skipped, "a filter left out %s"},
+	} {
+		if ids := r.idsHaving(reason.status); ids != nil {
+			reasons = append(reasons, fmt.Sprintf(reason.text, fewOrCount(ids)))
+		}
+	}
+	return append(reasons, "nothing else failed")
+}
+
+func fewOrCount(ids []string) string {
+	const few = 3
+	if len(ids) > few {
+		return counted(len(ids), "requirement")
+	}
+	return strings.Join(ids, ", ")
+}
+
+// aboutChanges is "" if the run has tested every requirement on changes.
+func (r *Result) aboutChanges() string {
+	var tested, others []string
+	for _, q := range r.Requirements {
+		switch {
+		case !strings.HasPrefix(q.ID, "CHANGE-"):
+		case slices.Contains([]Status{Passed, Warned, Waived}, q.Status):
+			tested = append(tested, q.ID)
+		default:
+			others = append(others, q.ID)
+		}
+	}
+	switch {
+	case others == nil:
+		return ""
+	case tested == nil:
+		return "; changes, such as a revoked right, were not tested"
+	}
+	return "; of the changes, " + fewOrCount(others) + " went untested"
+}
+
 // Policy is how strictly a result is judged.
 type Policy struct {
 	// Strict makes every SHOULD as binding as a MUST.
@@ -58,10 +114,10 @@ type Policy struct {
 	AllowUntested bool
 }
 
-// Decide sets the version, the verdict and the exit code from the rest of the result.
+// Decide sets the version, the verdict, its summary and the exit code from the rest of the result.
 func (r *Result) Decide(policy Policy) {
 	r.Version, r.Verdict = formatVersion, r.verdict(policy)
-	r.ExitCode = r.Verdict.ExitCode()
+	r.ExitCode, r.Summary = r.Verdict.ExitCode(), r.meaning()
 }
 
 func (r *Result) verdict(policy Policy) Verdict {

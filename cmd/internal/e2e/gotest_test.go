@@ -10,6 +10,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/suites"
+	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
 func (s *site) goTest(flags ...string) outcome {
@@ -164,4 +165,28 @@ func TestInAVendorsModule(t *testing.T) {
 	u.Expect(u.goIn(u.dir, "test", "./plain")).
 		To(exit(1, "--- FAIL: TestHandler", "--- FAIL: TestURL", "-ginkgo.label-filter=AUTHZ-"))
 	u.Expect(u.goIn(u.dir, "test", "./host", "-ginkgo.flake-attempts=2")).To(exit(1, "Verdict: nonconformant"))
+}
+
+func TestGoTestsOwnFlagsChooseTheRequirements(t *testing.T) {
+	u := newUser(t)
+	s := u.with("HDP_JSON=" + u.path("r.json")).serve(setup{fault: "code-off-by-one"})
+	statuses := func() map[report.Status]int {
+		counts := map[report.Status]int{}
+		for _, q := range u.report().Requirements {
+			counts[q.Status]++
+		}
+		return counts
+	}
+	u.Expect(s.goTest("-v", "-run", "^TestConformance$/^AUTHZ-SELF$")).To(exit(0, "--- PASS: TestConformance/AUTHZ-SELF"))
+	u.Expect(statuses()).To(And(HaveKeyWithValue(report.Passed, 1), Not(HaveKey(report.Failed))))
+	u.Expect(u.report().Requests).To(BeNumerically("<", 150))
+
+	u.Expect(s.goTest("-run", "TestConformance/ERROR-")).To(exit(1, "--- FAIL: TestConformance/ERROR-CODE"))
+	u.Expect(s.goTest("-v", "-skip", "TestConformance/ERROR-CODE")).To(exit(0, "a filter left out ERROR-CODE"))
+	u.Expect(s.goTest("-run", "TestConformance/NO-SUCH-ID")).To(exit(1, "leave no requirement to test"))
+	u.Expect(s.goTest("-run", "TestConformance/^run$")).To(exit(1, "Verdict: nonconformant"))
+
+	u.Expect(s.goTest("-skip", "TestConformance/AUTHN-")).To(exit(1))
+	u.Expect(u.report().Settings).To(ContainElement(And(HaveField("Name", "skip"),
+		HaveField("Value", ContainSubstring("AUTHN-WRONG-PASSWORD")))))
 }

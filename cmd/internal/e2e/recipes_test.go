@@ -14,8 +14,6 @@ import (
 
 	. "github.com/onsi/gomega"
 	"go.yaml.in/yaml/v3"
-
-	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
 var jenkinsStep = regexp.MustCompile(`(?s)sh (?:'''(.*?)'''|'([^']*)')`)
@@ -64,24 +62,24 @@ func TestTheCommandsOfEachRecipeRun(t *testing.T) {
 		"fixture.Jenkinsfile", "provision.Jenkinsfile",
 	} {
 		t.Run(recipe, func(t *testing.T) {
-			s := newUser(t).serve(setup{})
+			s := newUser(t).serve(setup{fault: "code-off-by-one"})
 			u, before := s.asRunner(), s.content()
-			var packed bytes.Buffer
-			packer := gzip.NewWriter(&packed)
-			u.Expect(s.fixture.WriteYAML(packer)).To(Succeed())
-			u.Expect(packer.Close()).To(Succeed())
-			secret := base64.StdEncoding.EncodeToString(packed.Bytes())
+			u.write("waivers.yaml", "version: 1\nwaivers: [{requirement: ERROR-CODE, reason: known}]")
+			u.write("bin/mine", "of the user's repository")
+			secret := packed(s)
 			u.Expect(len(secret)).To(BeNumerically("<", 10_000), "the most that a variable of GitLab's holds")
 			if strings.HasSuffix(recipe, "Jenkinsfile") {
 				secret = s.file
 			}
 			u = u.with("FIXTURE="+secret, "CONFORMANCE_FIXTURE="+secret)
-			u.write("reports/old.xml", "of an earlier build")
+			u.write("conformance-reports/old.xml", "of an earlier build")
 			for _, step := range u.stepsOf(recipe) {
 				u.Expect(u.step(step).wait()).To(exit(0), step)
 			}
-			u.Expect(u.read("reports/junit.xml")).To(ContainSubstring(`failures="0" errors="0"`))
-			u.Expect(u.path("reports/old.xml")).NotTo(BeAnExistingFile())
+			u.Expect(u.read("conformance-reports/junit.xml")).To(ContainSubstring(`failures="0" errors="0"`))
+			u.Expect(u.path("conformance-reports/old.xml")).NotTo(BeAnExistingFile())
+			u.Expect(u.read("conformance-reports/report.json")).To(ContainSubstring(`"verdict": "partial"`))
+			u.Expect(u.path("bin/mine")).To(BeAnExistingFile())
 			wrote := s.count(writes) > 0
 			u.Expect(wrote).To(Equal(strings.Contains(recipe, "provision")))
 			u.Expect(s.content()).To(Equal(before))
@@ -105,7 +103,7 @@ func TestACancelledGitHubJobLeavesNothing(t *testing.T) {
 			u.Expect(test.Process.Signal(signal)).To(Succeed())
 			if ended := test.wait(); signal == os.Interrupt {
 				u.Expect(ended).To(exit(3, "interrupted"))
-				u.Expect(u.read("reports/junit.xml")).To(ContainSubstring("interrupted"))
+				u.Expect(u.read("conformance-reports/junit.xml")).To(ContainSubstring("interrupted"))
 				u.Expect(s.content()).To(Equal(before))
 			}
 			u.Expect(u.step(steps[3]).wait()).To(exit(0))
@@ -116,11 +114,8 @@ func TestACancelledGitHubJobLeavesNothing(t *testing.T) {
 
 func TestAMissingOrDamagedSecretFailsTheJobAndIsNamed(t *testing.T) {
 	u := newUser(t)
-	var packed bytes.Buffer
-	packer := gzip.NewWriter(&packed)
-	u.Expect(fixtures.Standard().WriteYAML(packer)).To(Succeed())
-	u.Expect(packer.Close()).To(Succeed())
-	whole := base64.StdEncoding.EncodeToString(packed.Bytes())
+	whole := packed(u.serve(setup{}))
+	u.write(".conformance/suite/go.mod", "")
 	for _, c := range []struct{ recipe, secret, text string }{
 		{"github-fixture.yml", "", "CONFORMANCE_FIXTURE is missing"},
 		{"github-fixture.yml", whole[:3960], "CONFORMANCE_FIXTURE is cut short"},
@@ -135,4 +130,40 @@ func TestAMissingOrDamagedSecretFailsTheJobAndIsNamed(t *testing.T) {
 		check := steps[slices.IndexFunc(steps, func(step string) bool { return strings.Contains(step, "is missing") })]
 		u.Expect(runner.step(check).wait()).To(exit(1, c.text), c.recipe)
 	}
+}
+
+// GitLab's shell executor cancels by signalling the job's process group, and GitHub's runner by signalling the shell.
+func TestACancelledReadOnlyGateEndsWithItsReports(t *testing.T) {
+	for recipe, toGroup := range map[string]bool{"gitlab-fixture.yml": true, "github-fixture.yml": false} {
+		reached := make(chan struct{})
+		s := newUser(t).serve(setup{front: onNth(60, "GET", "users/", stalling(reached))})
+		u := s.asRunner().with("FIXTURE="+packed(s), "CONFORMANCE_FIXTURE="+packed(s), "HDP_TIMEOUT=1m")
+		steps := u.stepsOf(recipe)
+		gate := slices.IndexFunc(steps, func(step string) bool { return strings.Contains(step, "hdp-conformance run") })
+		for _, step := range steps[:gate] {
+			u.Expect(u.step(step).wait()).To(exit(0), step)
+		}
+		script := steps[gate]
+		if toGroup {
+			script = "trap : TERM\n" + script + "exit $?" // so that the shell stays, and outlives the suite
+		}
+		job := u.start("setsid", "bash", "-c", script)
+		u.Eventually(reached, time.Minute).Should(BeClosed())
+		pid := job.Process.Pid
+		if toGroup {
+			pid = -pid
+		}
+		u.Expect(syscall.Kill(pid, syscall.SIGTERM)).To(Succeed())
+		u.Expect(job.wait()).To(exit(3, "interrupted"), recipe)
+		u.Expect(u.read("conformance-reports/report.json")).To(ContainSubstring("interrupted"))
+	}
+}
+
+// packed returns the site's fixture as the recipes want it in a secret.
+func packed(s *site) string {
+	var text bytes.Buffer
+	packer := gzip.NewWriter(&text)
+	s.user.Expect(s.fixture.WriteYAML(packer)).To(Succeed())
+	s.user.Expect(packer.Close()).To(Succeed())
+	return base64.StdEncoding.EncodeToString(text.Bytes())
 }

@@ -76,7 +76,7 @@ func (f flagField) String() string {
 
 // Effective lists the checked settings that are in force, without secrets. A login's name may be its password.
 func (s Settings) Effective(client *target.Client) []report.Setting {
-	s.User = client.Secrets.Line(s.User)
+	s.User, s.Implementation = client.Secrets.Line(s.User), client.Secrets.Line(s.Implementation)
 	if s.Target != "" {
 		s.Target = client.URL().String()
 	}

@@ -70,6 +70,8 @@ type Settings struct {
 	HTMLReport     string `name:"html" group:"Reports" placeholder:"FILE" help:"Write a self-contained web page."`
 	MarkdownReport string `name:"markdown" group:"Reports" placeholder:"FILE" help:"Write a short summary in Markdown."`
 
+	Implementation string `name:"implementation" group:"Reports" placeholder:"TEXT" help:"The product and build that you test, for the top of the reports."`
+
 	WriteWaivers string `name:"write-waivers" group:"Reports" placeholder:"FILE" help:"Write a new file for --waivers that accepts this run's failures, unless one is a disclosure that comes and goes. With --waivers: write that file without what is no longer needed."`
 
 	Verbose bool `name:"verbose" group:"Reports" help:"Print every requirement and every finding."`

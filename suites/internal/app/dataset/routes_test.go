@@ -104,7 +104,8 @@ func untestedClasses(result *report.Result) (names []string) {
 func TestTheReportSaysWhichClassesOfValuesWereTested(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "")
 	whole := testbed.Simulate(t, s.WithFixture(nil)).Strength
-	g.Expect(whole.Classes.Judged).To(And(Equal(whole.Classes.Possible), BeNumerically(">", 150)))
+	g.Expect(whole.Classes.Judged).To(BeNumerically(">", 150))
+	g.Expect(whole.UntestedClasses).To(ConsistOf(HaveField("Catches", "tenant access compared by name")))
 
 	settings := s.WithFixture(nil)
 	settings.Skip = []string{"RESPONSE-AUTH-INFO"}
@@ -115,8 +116,10 @@ func TestTheReportSaysWhichClassesOfValuesWereTested(t *testing.T) {
 		func(name string) bool { return strings.Contains(name, " id: ") })).
 		To(ConsistOf("userName: `null`", "authUserName: `null`", "tenantName: `null`",
 			"account: a login at an external service"))
-	g.Expect(testbed.Said(result)).To(MatchRegexp(
-		`(?s)were not tested:.*account id: .*above 65,535.*run with --fixture.*; 1\d\d of 1\d\d classes of values\n`))
+	g.Expect(testbed.Said(result)).To(And(Not(ContainSubstring("above 65,535")),
+		MatchRegexp(`; 1\d\d of 1\d\d classes of values \(--verbose names the others\)\n`)))
+	result.Verbose = true
+	g.Expect(testbed.Said(result)).To(MatchRegexp(`(?s)were not tested:.*account id: .*above 65,535.*Two runs`))
 }
 
 func TestARoleWithoutAPrefixIsNotOursByItsName(t *testing.T) {

@@ -34,6 +34,17 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 	ctx, cancel := beforeTestTimeout()
 	defer cancel()
 	defeatTestCache(settings)
+	if parent, isTest := t.(*testing.T); isTest {
+		subtests := startSubtests(parent)
+		defer func() { subtests.finish(result) }()
+		var err error
+		if settings, err = subtests.narrow(settings); err != nil {
+			result = run.Refuse(settings, err)
+			_ = result.WriteConsole(t.Output(), false) // the test's log does not fail
+			t.Fail()
+			return result
+		}
+	}
 	b := newBridge(ctx, func(ctx context.Context, driver run.Driver) { result = run.Judge(ctx, settings, driver) })
 	turn.Lock()
 	defer turn.Unlock()
@@ -48,9 +59,6 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 	}
 	if flags.ParallelTotal == 1 {
 		_ = result.WriteConsole(t.Output(), false) // the test's log does not fail
-	}
-	if parent, isTest := t.(*testing.T); isTest {
-		addSubtests(parent, result)
 	}
 	if result.ExitCode != 0 || !ginkgoPassed {
 		t.Fail()

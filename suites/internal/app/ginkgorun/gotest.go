@@ -3,16 +3,10 @@ package ginkgorun
 import (
 	"context"
 	"flag"
-	"fmt"
 	"os"
-	"slices"
-	"strings"
-	"testing"
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
-	"github.com/hdp-conformance/hdp-conformance/suites/report"
-	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
 // processStart stands in for the moment at which go test started its timer.
@@ -42,31 +36,5 @@ func defeatTestCache(s config.Settings) {
 	if err := os.Remove(f.Value.String()); err != nil {
 		// Windows cannot remove an open file. A tail of zeros spoils it as well.
 		_ = os.Truncate(f.Value.String(), 16<<20)
-	}
-}
-
-// addSubtests tells go test what has become of each requirement, as the JUnit report does. The run is over by now.
-func addSubtests(t *testing.T, result *report.Result) {
-	t.Helper()
-	for _, q := range result.Requirements {
-		t.Run(q.ID, func(t *testing.T) {
-			if q.Status == report.Passed {
-				return
-			}
-			lines := []string{strings.TrimSuffix(string(q.Status)+": "+q.Reason, ": ")}
-			for _, cause := range result.Causes {
-				if slices.Contains(cause.Requirements, q.ID) {
-					lines = append(lines, cause.Summary)
-				}
-			}
-			fmt.Fprintln(t.Output(), target.Printable(strings.Join(lines, ": ")))
-			switch {
-			case q.Status == report.Warned:
-			case q.Status == report.Failed, q.Status == report.Untested && result.ExitCode != 0:
-				t.Fail()
-			default:
-				t.SkipNow()
-			}
-		})
 	}
 }

@@ -21,7 +21,7 @@ import (
 func unusable(err error) *report.Result {
 	table := tally.New()
 	table.NeverBegan()
-	return &report.Result{Requirements: table.Results(), Errors: []string{err.Error()}}
+	return &report.Result{Requirements: table.Results(), Errors: []string{err.Error()}, Claim: report.NewClaim()}
 }
 
 // conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
@@ -34,6 +34,7 @@ func conclude(
 	result := &report.Result{
 		Target: targetName(cfg, conn), Settings: cfg.Effective(conn.Client), Requests: conn.Sent(),
 		Leftovers: tested.leftovers, Causes: tested.causes, Verbose: cfg.Verbose,
+		Claim: claim(cfg, tested.world, conn.Secrets.Line),
 	}
 	var failure *target.Failure
 	if err == nil || errors.As(err, &failure) {

@@ -57,7 +57,8 @@ func TestAServerInTheProcessGetsNoCurlLine(t *testing.T) {
 
 func TestAQuietRunTellsOnlyOfFailures(t *testing.T) {
 	for fault, want := range map[string]OmegaMatcher{
-		"orm-fields": Equal("Verdict: conformant (every MUST that applies was tested and passed)\n"),
+		"orm-fields": Equal("Verdict: conformant (every MUST that applies was tested and passed; " +
+			"changes, such as a revoked right, were not tested)\n"),
 		"twelve-hour-clock": And(HavePrefix("notice: "), ContainSubstring("Cause 1 of 1"),
 			Not(ContainSubstring("Coverage")),
 			Not(ContainSubstring(" passed")), ContainSubstring("Verdict: nonconformant")),

@@ -143,7 +143,7 @@ func (i *Inspector) ownerOf(a *Response, body []byte) owner {
 		return anotherOfTheFixture
 	case hasItsID, hasItsName:
 		return requestedAccount
-	case ids != nil && names != nil:
+	case ids != nil && names != nil && (ids[0] != 0 || names[0] != ""): // a blank account is nobody's
 		return unknownAccount
 	}
 	return nobody

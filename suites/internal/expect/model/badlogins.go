@@ -37,22 +37,25 @@ func (w *World) ForgoFailedLogins() { w.BadLogins = BadLogins{} }
 // Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
 const mostPerKind = 3
 
-func (w *World) buildBadLogins() {
-	requested := w.BestRequest().Account
-	w.buildAnonymous(requested)
+// loginBuilder gives a world its BadLogins.
+type loginBuilder struct{ world *World }
+
+func (b loginBuilder) buildAll() {
+	requested := b.world.BestRequest().Account
+	b.buildAnonymous(requested)
 	for _, query := range []string{NoFlag, DetailsTrue} {
 		login := BadLogin{Credentials: invented(), Note: "no account has this login"}
-		w.UnknownLogins = append(w.UnknownLogins, login.asksFor(requested, query))
+		b.world.UnknownLogins = append(b.world.UnknownLogins, login.asksFor(requested, query))
 	}
-	w.buildMalformed(requested)
-	if disposables := first(mostDealtTo, w.disposables()); len(disposables) > 0 {
-		w.buildNearMisses(disposables[0])
-		w.buildLongNameMiss()
-		w.buildPatterns(disposables[0])
-		w.buildWrongPasswords(disposables)
+	b.buildMalformed(requested)
+	if disposables := first(mostDealtTo, b.world.disposables()); len(disposables) > 0 {
+		b.buildNearMisses(disposables[0])
+		b.buildLongNameMiss()
+		b.buildPatterns(disposables[0])
+		b.buildWrongPasswords(disposables)
 	}
-	w.Inactive = w.barred("inactive", func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked })
-	w.Locked = w.barred("locked", func(a *Account) bool { return a.Locked && !a.inactive() })
+	b.world.Inactive = b.barred("inactive", func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked })
+	b.world.Locked = b.barred("locked", func(a *Account) bool { return a.Locked && !a.inactive() })
 }
 
 func (b BadLogin) asksFor(requested *Account, query string) Request {
@@ -75,14 +78,14 @@ func (r Request) UnderAnotherName() Request {
 }
 
 // buildAnonymous asks for an account on each side of each condition, and for one of each tenant.
-func (w *World) buildAnonymous(best *Account) {
+func (b loginBuilder) buildAnonymous(best *Account) {
 	const most = 16
-	w.Anonymous = []Request{{Account: best}, {Account: best, Query: DetailsTrue}}
-	kinds := slices.Concat(w.kinds...)
+	b.world.Anonymous = []Request{{Account: best}, {Account: best, Query: DetailsTrue}}
+	kinds := slices.Concat(b.world.kinds...)
 	ask := func(wanted func(Request) bool) {
 		i := slices.IndexFunc(kinds, func(a *Account) bool { return wanted(Request{Account: a}) })
-		if i >= 0 && len(w.Anonymous) < most && !slices.ContainsFunc(w.Anonymous, wanted) {
-			w.Anonymous = append(w.Anonymous, Request{Account: kinds[i], Query: alternate(len(w.Anonymous))})
+		if i >= 0 && len(b.world.Anonymous) < most && !slices.ContainsFunc(b.world.Anonymous, wanted) {
+			b.world.Anonymous = append(b.world.Anonymous, Request{Account: kinds[i], Query: alternate(len(b.world.Anonymous))})
 		}
 	}
 	askOnBothSides := func(conditions []Condition) {
@@ -92,18 +95,18 @@ func (w *World) buildAnonymous(best *Account) {
 		}
 	}
 	askOnBothSides(accountConditions())
-	for _, members := range first(most, w.tenants) {
+	for _, members := range first(most, b.world.tenants) {
 		ask(func(r Request) bool { return r.Account.TenantID == members[0].TenantID })
 	}
 	askOnBothSides(fineAccountConditions())
-	w.Anonymous = append(w.Anonymous, InEachLanguage(w.Anonymous[0])...)
+	b.world.Anonymous = append(b.world.Anonymous, InEachLanguage(b.world.Anonymous[0])...)
 }
 
-func (w *World) buildMalformed(requested *Account) {
+func (b loginBuilder) buildMalformed(requested *Account) {
 	add := func(note string, change func(*target.Credentials)) {
 		login := BadLogin{Credentials: invented(), Note: note}
 		change(&login.Credentials)
-		w.Malformed = append(w.Malformed, login.asksFor(requested, alternate(len(w.Malformed))))
+		b.world.Malformed = append(b.world.Malformed, login.asksFor(requested, alternate(len(b.world.Malformed))))
 	}
 	add("the scheme is Bearer", func(c *target.Credentials) { c.Scheme = "Bearer" })
 	add("the credentials are not base64", func(c *target.Credentials) { c.Name, c.NoBase64 = "!!"+c.Name+"!!", true })
@@ -113,17 +116,17 @@ func (w *World) buildMalformed(requested *Account) {
 }
 
 // buildNearMisses uses the account's right password, so nothing here counts towards locking it.
-func (w *World) buildNearMisses(account *Account) {
+func (b loginBuilder) buildNearMisses(account *Account) {
 	changed := func(query, note string, change func(*target.Credentials)) Request {
 		login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: note}
 		change(&login.Credentials)
-		return login.asksFor(w.readableBy(account), query)
+		return login.asksFor(b.world.readableBy(account), query)
 	}
 	for _, scheme := range []string{"Bearer", "NotBasic", "Basically"} {
-		w.OtherSchemes = append(w.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme,
+		b.world.OtherSchemes = append(b.world.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme,
 			func(c *target.Credentials) { c.Scheme = scheme }))
 	}
-	w.NearMisses = []Request{
+	b.world.NearMisses = []Request{
 		changed(NoFlag, "the name is a real one with more after it, and the password is that account's",
 			func(c *target.Credentials) { c.Name += "-" + randomWord() }),
 		changed(DetailsTrue, "the name is unknown, and the password is a real account's",
@@ -132,8 +135,8 @@ func (w *World) buildNearMisses(account *Account) {
 }
 
 // buildLongNameMiss is for a server that compares only the start of a name.
-func (w *World) buildLongNameMiss() {
-	for _, account := range w.disposables() {
+func (b loginBuilder) buildLongNameMiss() {
+	for _, account := range b.world.disposables() {
 		if name := []rune(account.LoginName()); len(name) == fixtures.MaxNameLength {
 			login := BadLogin{
 				Credentials: *account.Credentials(), Account: account,
@@ -141,7 +144,7 @@ func (w *World) buildLongNameMiss() {
 			}
 			end := randomWord()
 			login.Name = string(name[:len(name)-len(end)]) + end
-			w.NearMisses = append(w.NearMisses, login.asksFor(w.readableBy(account), NoFlag))
+			b.world.NearMisses = append(b.world.NearMisses, login.asksFor(b.world.readableBy(account), NoFlag))
 			return
 		}
 	}
@@ -149,7 +152,7 @@ func (w *World) buildLongNameMiss() {
 
 // buildPatterns is for a server that looks a login up with LIKE. A pattern must fit no other account, which would get
 // a wrong password. Its mark stands at an end of the name, where nobody has one in place of a letter.
-func (w *World) buildPatterns(account *Account) {
+func (b loginBuilder) buildPatterns(account *Account) {
 	name := []rune(account.LoginName())
 	last := len(name) - 1
 	for _, pattern := range []struct {
@@ -165,7 +168,7 @@ func (w *World) buildPatterns(account *Account) {
 			return other != account && slices.ContainsFunc(append(loginNames(other), other.UserName), fits)
 		}
 		isLetter := unicode.IsLetter(pattern.replaced) || unicode.IsDigit(pattern.replaced)
-		if !isLetter || slices.ContainsFunc(w.Accounts, fitsAnother) {
+		if !isLetter || slices.ContainsFunc(b.world.Accounts, fitsAnother) {
 			continue
 		}
 		login := BadLogin{
@@ -173,18 +176,18 @@ func (w *World) buildPatterns(account *Account) {
 			Note: "the name is a real one with " + pattern.note + ", and the password is that account's",
 		}
 		login.Name = pattern.text
-		w.NearMisses = append(w.NearMisses, login.asksFor(w.readableBy(account), NoFlag))
+		b.world.NearMisses = append(b.world.NearMisses, login.asksFor(b.world.readableBy(account), NoFlag))
 	}
 }
 
 // barred returns requests by accounts that would be allowed but for their state.
-func (w *World) barred(state string, has func(*Account) bool) []Request {
+func (b loginBuilder) barred(state string, has func(*Account) bool) []Request {
 	var requests []Request
-	for _, account := range w.Accounts {
+	for _, account := range b.world.Accounts {
 		if account.Login == nil || !has(account) || account.passwordInDoubt || len(requests) == mostPerKind {
 			continue
 		}
-		if requested := w.readableBy(account); requested != nil {
+		if requested := b.world.readableBy(account); requested != nil {
 			login := BadLogin{
 				Credentials: *account.Credentials(), Account: account, Barred: true, Note: "the account is " + state,
 			}

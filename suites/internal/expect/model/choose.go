@@ -48,9 +48,9 @@ func (w *World) chooseRequests() {
 	}
 	c.cover(c.visitEveryTenant())
 	c.addFalseFlags()
-	w.Matrix = append(w.Matrix, w.timestampsInLanguages()...)
+	w.Matrix = append(w.Matrix, c.timestampsInLanguages()...)
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
-	w.Matrix = append(w.Matrix, w.inMoreLanguages()...)
+	w.Matrix = append(w.Matrix, c.inMoreLanguages()...)
 	// These come last, so that all the others are the same whatever ids a server has handed out.
 	if !w.ignoresIDs {
 		c.addIDsThatJoinAlike()

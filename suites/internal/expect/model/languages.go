@@ -22,8 +22,8 @@ func InEachLanguage(r Request) (requests []Request) {
 }
 
 // withTimestamps returns allowed requests for an account with each kind of timestamp, or else for any account.
-func (w *World) withTimestamps() (requests []Request) {
-	best := w.BestRequest()
+func (c chooser) withTimestamps() (requests []Request) {
+	best := c.world.BestRequest()
 	if !best.Allowed() {
 		return nil
 	}
@@ -31,9 +31,9 @@ func (w *World) withTimestamps() (requests []Request) {
 		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
 		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
 	} {
-		i := slices.IndexFunc(w.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
+		i := slices.IndexFunc(c.world.Accounts, func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
 		if i >= 0 {
-			requests = append(requests, Request{Caller: best.Caller, Account: w.Accounts[i]})
+			requests = append(requests, Request{Caller: best.Caller, Account: c.world.Accounts[i]})
 		}
 	}
 	if requests == nil {
@@ -42,8 +42,8 @@ func (w *World) withTimestamps() (requests []Request) {
 	return slices.Compact(requests)
 }
 
-func (w *World) timestampsInLanguages() (requests []Request) {
-	for _, request := range w.withTimestamps() {
+func (c chooser) timestampsInLanguages() (requests []Request) {
+	for _, request := range c.withTimestamps() {
 		requests = append(requests, request.WithLanguage(thai), request.WithLanguage(finnish))
 	}
 	return requests
@@ -51,12 +51,12 @@ func (w *World) timestampsInLanguages() (requests []Request) {
 
 // inMoreLanguages returns an allowed request in German, and a forbidden one in each language. They are added to the
 // matrix after it is shuffled, since its order decides which test cases the waivers of earlier releases name.
-func (w *World) inMoreLanguages() (requests []Request) {
-	for _, request := range first(1, w.withTimestamps()) {
+func (c chooser) inMoreLanguages() (requests []Request) {
+	for _, request := range first(1, c.withTimestamps()) {
 		requests = append(requests, request.WithLanguage(german))
 	}
-	if i := slices.IndexFunc(w.Matrix, Request.Forbidden); i >= 0 {
-		requests = append(requests, InEachLanguage(w.Matrix[i])...)
+	if i := slices.IndexFunc(c.world.Matrix, Request.Forbidden); i >= 0 {
+		requests = append(requests, InEachLanguage(c.world.Matrix[i])...)
 	}
 	return requests
 }

@@ -66,30 +66,30 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 
 // buildWrongPasswords deals the wrong passwords out. They depend on the fixture
 // alone, so that an account gets the same two in every run.
-func (w *World) buildWrongPasswords(disposables []*Account) {
+func (b loginBuilder) buildWrongPasswords(disposables []*Account) {
 	dealt := map[*Account]int{}
-	if i := slices.IndexFunc(disposables, func(a *Account) bool { return w.externalName(a) != "" }); i >= 0 {
+	if i := slices.IndexFunc(disposables, func(a *Account) bool { return b.world.externalName(a) != "" }); i >= 0 {
 		account := disposables[i]
 		login := BadLogin{
 			Credentials: *account.Credentials(), Account: account, Counts: true,
 			Note: "the name is the account's at an external service, and the password is its internal one",
 		}
-		login.Name, dealt[account] = w.externalName(account), 1
-		w.ExternalNames = []Request{login.asksFor(w.readableBy(account), NoFlag)}
+		login.Name, dealt[account] = b.world.externalName(account), 1
+		b.world.ExternalNames = []Request{login.asksFor(b.world.readableBy(account), NoFlag)}
 	}
 	var leftOut []string
 	for kind, example := range wrongPasswords(disposables[0], disposables[0]) {
 		placed := false
 		for turn := kind; turn < kind+len(disposables) && !placed; turn++ {
 			account := disposables[turn%len(disposables)]
-			request, usable := w.wrongPassword(account, disposables[(turn+1)%len(disposables)], kind)
+			request, usable := b.world.wrongPassword(account, disposables[(turn+1)%len(disposables)], kind)
 			if dealt[account] == WrongPasswordsEach || !usable {
 				continue
 			}
 			if strings.ContainsFunc(request.BadLogin.Password, unicode.IsControl) {
-				w.UnusualPasswords = append(w.UnusualPasswords, request)
+				b.world.UnusualPasswords = append(b.world.UnusualPasswords, request)
 			} else {
-				w.WrongPasswords = append(w.WrongPasswords, request)
+				b.world.WrongPasswords = append(b.world.WrongPasswords, request)
 			}
 			dealt[account]++
 			placed = true
@@ -99,7 +99,7 @@ func (w *World) buildWrongPasswords(disposables []*Account) {
 		}
 	}
 	if leftOut != nil {
-		w.PasswordsLeftOut = fmt.Sprintf("So that none is locked, "+
+		b.world.PasswordsLeftOut = fmt.Sprintf("So that none is locked, "+
 			"a disposable account gets %d wrong passwords at most. "+
 			"These were left out: %s. To send them, mark more logins that may read as disposable.",
 			WrongPasswordsEach, strings.Join(leftOut, "; "))

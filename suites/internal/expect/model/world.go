@@ -35,6 +35,16 @@ type World struct {
 
 // New builds the world of a valid fixture.
 func New(f *fixtures.Fixture, now time.Time) *World {
+	w := newAccounts(f, now)
+	if len(w.Accounts) > 0 {
+		w.chooseRequests()
+		loginBuilder{world: w}.buildAll()
+	}
+	return w
+}
+
+// newAccounts returns a world that has no requests yet.
+func newAccounts(f *fixtures.Fixture, now time.Time) *World {
 	w := &World{
 		Fixture: f, byID: make(map[int64]*Account, len(f.Accounts)), tenants: make([][]*Account, len(f.Tenants)),
 		Prefix: PrefixOf(f), planned: NewCover(),
@@ -67,10 +77,6 @@ func New(f *fixtures.Fixture, now time.Time) *World {
 		return 2
 	}
 	slices.SortStableFunc(w.Callers, func(a, b *Account) int { return cmp.Compare(rank(a), rank(b)) })
-	if len(w.Accounts) > 0 {
-		w.chooseRequests()
-		w.buildBadLogins()
-	}
 	return w
 }
 

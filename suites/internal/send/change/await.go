@@ -18,7 +18,7 @@ import (
 type Case struct {
 	// Response is the last wrong one, or else the last.
 	Response *judge.Response
-	// requests has one for each node.
+	// requests has one for each node that is asked.
 	requests []model.Request
 	// resting means that the request has cost failed logins, and is sent again only when the time is over.
 	resting bool
@@ -115,23 +115,24 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce returns the cases that a single request shows to be wrong. More would tell nothing, and with a new login
+// tryOnce returns the cases that have a single request, or that one shows to be wrong. More would tell nothing, and with a new login
 // each of them might be a failed one.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = slices.DeleteFunc(slices.Clone(cases), func(c *Case) bool {
-		return c.hasEndedLogin() || c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller
+		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller
+		return c.hasEndedLogin() || hasProvenLogin && len(c.requests) > 1
 	})
 	var requests []model.Request
 	for _, c := range cases {
 		requests = append(requests, c.requests[0])
 	}
-	wrong := map[*Case][]*judge.Response{}
+	decided := map[*Case][]*judge.Response{}
 	for i, resp := range l.Session.Together(ctx, session.Probes(false, requests...)) {
-		if !l.isRight(resp) {
-			wrong[cases[i]] = []*judge.Response{resp}
+		if !l.isRight(resp) || len(cases[i].requests) == 1 {
+			decided[cases[i]] = []*judge.Response{resp}
 		}
 	}
-	return wrong
+	return decided
 }
 
 func (l *Lab) withCookies(c *Case) []model.Request {

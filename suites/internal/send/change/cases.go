@@ -59,6 +59,11 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 			add(t.kind, l.readBy(now, t.Change))
 		}
 		trials[i].cases = append([]*Case(nil), all[earlier:]...)
+		for _, c := range trials[i].cases {
+			if t.needsOneNode {
+				c.requests = c.requests[:1]
+			}
+		}
 	}
 	if oldPasswords != nil {
 		add(Login, &Case{requests: oldPasswords})
@@ -104,8 +109,8 @@ func (t trial) changeOfAccount() *model.Change {
 // requestsShowing adds a conditional request, if the earlier response gives a condition.
 func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
 	cases := l.requestsOf(now, t.changeOfAccount(), t.aspect)
-	if t.warm == nil { // an undoing comes too soon for a date to tell
-		return cases
+	if t.isUndoing { // it comes too soon for a date to tell
+		return cases[:1]
 	}
 	earlier := t.warm[0].Response
 	condition := "If-None-Match: " + earlier.Header("Etag")

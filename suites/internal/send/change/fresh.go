@@ -10,7 +10,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Fresh is an account that must not log in. All are made just before the first is used, and none is kept.
+// Fresh is an account that must not log in. All are made late in the run, and none is kept.
 type Fresh string
 
 // The kinds, by their names.
@@ -25,20 +25,28 @@ const (
 
 // freshAccounts has those that the server has accepted, by their kinds, and why any other is missing.
 type freshAccounts struct {
+	lab         *Lab
+	wanted      []Fresh
 	made        map[Fresh]*model.Account
 	serverError map[Fresh]string
 }
 
-func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
+// makeFresh is for a run in which the scenarios have not made these accounts with their own.
+func (l *Lab) makeFresh(ctx context.Context) {
 	f := l.newFixture()
-	role := l.plainRole(f)
-	var kinds []Fresh
+	fresh := freshAccounts{lab: l}
+	fresh.addTo(f, l.plainRole(f))
+	made, missing := l.create(ctx, f)
+	fresh.noteCreate(f, made, missing)
+}
+
+// addTo gives a fixture the accounts that the selected requirements need.
+func (a *freshAccounts) addTo(f *fixtures.Fixture, role int64) {
 	add := func(kind Fresh, requirement string, edit edit) {
-		if slices.Contains(l.Selected, requirement) {
-			l.addAccount(f, string(kind), fixtures.NewPassword(), role)
-			own := testAccount{Account: &f.Accounts[len(kinds)], lock: l.lockFromNow()}
-			kinds = append(kinds, kind)
-			edit(own)
+		if slices.Contains(a.lab.Selected, requirement) {
+			a.lab.addAccount(f, string(kind), fixtures.NewPassword(), role)
+			a.wanted = append(a.wanted, kind)
+			edit(testAccount{Account: &f.Accounts[len(f.Accounts)-1], lock: a.lab.lockFromNow()})
 		}
 	}
 	add(Inactive, "AUTHN-INACTIVE", deactivate)
@@ -46,20 +54,23 @@ func (l *Lab) makeFresh(ctx context.Context) *freshAccounts {
 	for _, kind := range []Fresh{NoPassword, spareWithoutPassword} {
 		add(kind, "AUTHN-WRONG-PASSWORD", func(own testAccount) { own.Login.Password = "" })
 	}
-	fresh := &freshAccounts{map[Fresh]*model.Account{}, map[Fresh]string{}}
-	made, missing := l.create(ctx, f)
+}
+
+// noteCreate gives the lab what has come of those accounts.
+func (a *freshAccounts) noteCreate(f *fixtures.Fixture, made bool, missing gap) {
+	l := a.lab
+	l.fresh, a.made, a.serverError = a, map[Fresh]*model.Account{}, map[Fresh]string{}
 	if made {
 		for _, account := range l.worldOf(f).Accounts {
-			fresh.made[Fresh(account.Comment)] = account
+			a.made[Fresh(account.Comment)] = account
 		}
 	}
-	for _, kind := range kinds {
+	for _, kind := range a.wanted {
 		itsOwn := func(trouble live.Trouble) bool { return trouble.Name == l.Prefix+string(kind) }
 		if missing.byServerError && (!made || slices.ContainsFunc(l.Maker.Troubles(), itsOwn)) {
-			fresh.serverError[kind] = "the account " + string(kind) + " could not be made: " + missing.reason
+			a.serverError[kind] = "the account " + string(kind) + " could not be made: " + missing.reason
 		}
 	}
-	return fresh
 }
 
 // plainRole gives a fixture a role that decides nothing: one that the run has already, or else a new one.
@@ -80,7 +91,7 @@ func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
 // ServerError says why there is none if that was no refusal.
 func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (requests []model.Request, serverError string) {
 	if l.fresh == nil {
-		l.fresh = l.makeFresh(ctx)
+		l.makeFresh(ctx)
 	}
 	account := l.fresh.made[kind]
 	switch {

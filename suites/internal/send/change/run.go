@@ -22,6 +22,8 @@ type trial struct {
 	before *model.Account
 	// warm are the cases before the change, and cases those after it.
 	warm, cases []*Case
+	// needsOneNode marks the undoing of a change that every node has shown. Each has then had the chance to get stuck.
+	needsOneNode bool
 }
 
 func (l *Lab) run(ctx context.Context) {
@@ -46,12 +48,20 @@ func (l *Lab) run(ctx context.Context) {
 			own.TenantID, own.role.TenantID = unusedID, unusedID
 		}
 	}
+	fresh := freshAccounts{lab: l}
+	if l.fresh == nil { // one create for both saves time
+		fresh.addTo(before, shared)
+	}
 	made, missing := l.create(ctx, before)
 	if !made {
 		l.leaveOutAll(missing)
 		return
 	}
-	l.changeAndUndo(ctx, l.warmUp(ctx, before, wanted, missing), before)
+	if l.fresh == nil {
+		fresh.noteCreate(before, made, missing)
+	}
+	trials := l.warmUp(ctx, before, wanted, missing)
+	undoer{lab: l, original: before}.changeAndUndo(ctx, trials)
 }
 
 func (l *Lab) selects(kind Kind) bool { return slices.Contains(l.Selected, string(kind)) }
@@ -106,6 +116,10 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		if t.before == nil {
 			l.results[s.kind].leaveOut("the server did not accept an account for it: "+missing.reason,
 				missing.byServerError)
+			continue
+		}
+		if s.pace() != onceItShows { // another scenario of its topic shows that the start is right
+			trials = append(trials, t)
 			continue
 		}
 		if s.kind != Account {

@@ -50,11 +50,12 @@ type scenario struct {
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
-	// right is the name of the right that is gained or lost, or "".
-	right string
+	// topic is shared by the scenarios that change the same thing.
+	topic string
 	*model.Change
-	// undo is nil if the change cannot be undone.
-	undo *undo
+	// undo is nil if the change cannot be undone, and isUndoing marks the scenario that does it.
+	undo      *undo
+	isUndoing bool
 }
 
 // undo is what must show once a change has been taken back.
@@ -72,7 +73,7 @@ const (
 	onceItShows pace = iota
 	// afterOneRequest: a single request has met the change. More failed logins could lock the account for a while.
 	afterOneRequest
-	// withinASecond: likewise, and no other request comes between the two writes.
+	// withinASecond: likewise, and nothing is waited for between the two writes.
 	withinASecond
 )
 
@@ -151,7 +152,7 @@ func deletedScenarios() (all []scenario) {
 
 func loginScenarios() (all []scenario) {
 	add := func(name, done string, edit edit) {
-		all = append(all, scenario{kind: Login, name: name, start: asIs, edit: edit, Change: &model.Change{
+		all = append(all, scenario{kind: Login, name: name, topic: name, start: asIs, edit: edit, Change: &model.Change{
 			Note: "the account was " + done, Stale: "a login still works %s after its account was " + done,
 		}})
 	}
@@ -159,11 +160,11 @@ func loginScenarios() (all []scenario) {
 	add("inactive", "made inactive", deactivate)
 	add("locked", "locked", lock)
 	for _, barred := range []struct {
-		name string
-		edit edit
-	}{{"reactivated", deactivate}, {"unlocked", lock}} {
+		name, topic string
+		edit        edit
+	}{{"reactivated", "inactive", deactivate}, {"unlocked", "locked", lock}} {
 		all = append(all, scenario{
-			kind: Login, name: barred.name, start: asIs, edit: barred.edit, Change: &model.Change{},
+			kind: Login, name: barred.name, topic: barred.topic, start: asIs, edit: barred.edit, Change: &model.Change{},
 			undo: &undo{kind: Login, pace: afterOneRequest, Change: &model.Change{
 				Note:          "the account was " + barred.name,
 				Stale:         "a login is still refused %s after its account was " + barred.name,
@@ -199,10 +200,10 @@ func rightScenarios() (all []scenario) {
 		}
 		ownRole := r.name == "permission"
 		all = append(all, scenario{
-			kind: Revoked, name: "loses." + r.name, right: r.name, start: r.with, edit: r.without, ownRole: ownRole,
+			kind: Revoked, name: "loses." + r.name, topic: r.name, start: r.with, edit: r.without, ownRole: ownRole,
 			Change: removed(""), undo: &undo{kind: Granted, Change: added(" again")},
 		}, scenario{
-			kind: Granted, name: "gains." + r.name, right: r.name, start: r.without, edit: r.with, ownRole: ownRole,
+			kind: Granted, name: "gains." + r.name, topic: r.name, start: r.without, edit: r.with, ownRole: ownRole,
 			Change: added(""), undo: &undo{kind: Revoked, Change: removed(" again")},
 		})
 	}
@@ -218,8 +219,8 @@ func accountScenarios() []scenario {
 			}
 		}
 		return scenario{
-			kind: Account, name: name, start: withoutAccess, edit: edit, aspect: aspect, Change: changed("changed"),
-			undo: &undo{kind: Account, Change: changed("changed back")},
+			kind: Account, name: name, topic: "shown " + name, start: withoutAccess, edit: edit, aspect: aspect,
+			Change: changed("changed"), undo: &undo{kind: Account, Change: changed("changed back")},
 		}
 	}
 	mustReset := changing("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s testAccount) {
@@ -244,8 +245,8 @@ func accountScenarios() []scenario {
 	}
 	// There are two, one after the other, since the server's clock may tick between the writes of one.
 	for _, name := range []string{"twice.1", "twice.2"} {
-		twice := changing(name, "statusInfo", judge.StatusInfo, deactivate)
-		twice.undo.pace = withinASecond
+		twice := changing("status", "statusInfo", judge.StatusInfo, deactivate)
+		twice.name, twice.undo.pace = name, withinASecond
 		twice.undo.Change = &model.Change{
 			Note:  "statusInfo was changed, and at once changed back",
 			Stale: "the first of two quick changes of statusInfo is still shown %s after the second",

@@ -11,30 +11,42 @@ import (
 
 // This file takes changes back, since a server may follow a change in one direction only.
 
+// undoer knows how the scenarios' objects were before any change.
+type undoer struct {
+	lab      *Lab
+	original *fixtures.Fixture
+}
+
 // changeAndUndo checks each change, and then the undoing of each that has shown.
-func (l *Lab) changeAndUndo(ctx context.Context, trials []trial, original *fixtures.Fixture) {
+func (u undoer) changeAndUndo(ctx context.Context, trials []trial) {
 	quick := slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return t.pace() != withinASecond })
 	others := slices.DeleteFunc(trials, func(t trial) bool { return t.pace() == withinASecond })
-	changed, data := l.change(ctx, others, original)
-	l.meetOnce(ctx, changed, data)
-	l.await(ctx, l.casesAfter(ctx, changed, data))
+	changed, data := u.lab.change(ctx, others, u.original)
+	u.meetOnce(ctx, changed, data)
+	u.lab.await(ctx, u.lab.casesAfter(ctx, changed, data))
 
-	var undoings []trial
+	var due, undone []trial
 	for _, t := range changed {
-		if t.undo != nil && l.hasShown(t, changed) {
-			undoings = append(undoings, l.undoing(t, original, data))
+		if t.undo != nil && u.hasShown(t.topic, changed) {
+			due = append(due, u.undoing(t, data))
 		}
 	}
-	undone, data := l.change(ctx, undoings, data)
-	for _, t := range quick {
-		changed, data = l.change(ctx, []trial{t}, data)
-		if len(changed) > 0 {
-			l.meetOnce(ctx, changed, data)
-			changed, data = l.change(ctx, []trial{l.undoing(t, original, data)}, data)
-			undone = append(undone, changed...)
+	quick = slices.DeleteFunc(quick, func(t trial) bool { return !u.hasShown(t.topic, changed) })
+	// Each round has the undoings that are due, and one quick change, whose undoing is due in the next round.
+	for len(due)+len(quick) > 0 {
+		next := min(1, len(quick))
+		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
+		due, quick = nil, quick[next:]
+		u.meetOnce(ctx, changed, data)
+		for _, t := range changed {
+			if t.isUndoing {
+				undone = append(undone, t)
+			} else {
+				due = append(due, u.undoing(t, data))
+			}
 		}
 	}
-	l.await(ctx, l.casesAfter(ctx, undone, data))
+	u.lab.await(ctx, u.lab.casesAfter(ctx, undone, data))
 }
 
 func (s scenario) pace() pace {
@@ -45,38 +57,45 @@ func (s scenario) pace() pace {
 }
 
 // meetOnce sends the one request of each change that is undone after that. Any cache then holds the changed state.
-func (l *Lab) meetOnce(ctx context.Context, trials []trial, data *fixtures.Fixture) {
-	world := l.worldOf(data)
+func (u undoer) meetOnce(ctx context.Context, trials []trial, data *fixtures.Fixture) {
+	world := u.lab.worldOf(data)
 	var requests []model.Request
 	for _, t := range trials {
 		now := world.Account(t.before.ID)
 		switch {
 		case t.pace() == onceItShows:
 		case t.kind == Login:
-			requests = append(requests, l.endedLogin(t, now))
+			requests = append(requests, u.lab.endedLogin(t, now))
 		default:
-			request := model.Request{Caller: l.World.BestRequest().Caller, Account: now, Change: t.Change}
-			requests = append(requests, request, request.WithQuery(model.DetailsTrue))
+			requests = append(requests, model.Request{
+				Caller: u.lab.World.BestRequest().Caller, Account: now, Query: model.DetailsTrue, Change: t.Change,
+			})
 		}
 	}
-	l.Session.Together(ctx, session.Probes(false, requests...))
+	if requests != nil {
+		u.lab.Session.Together(ctx, session.Probes(false, requests...))
+	}
 }
 
-// hasShown reports a change that is worth undoing. If the server has missed the same right's change in either
-// direction, undoing would only find that fault again.
-func (l *Lab) hasShown(t trial, all []trial) bool {
-	hasFailed := func(other trial) bool {
-		isAlike := other.name == t.name || t.right != "" && other.right == t.right
-		return isAlike && slices.ContainsFunc(other.cases, func(c *Case) bool { return !l.isRight(c.Response) })
+// hasShown reports that the server has followed every change of a topic. Otherwise an undoing would only find the same
+// fault again.
+func (u undoer) hasShown(topic string, changed []trial) bool {
+	var cases []*Case
+	for _, t := range changed {
+		if t.topic == topic {
+			cases = append(cases, t.cases...)
+		}
 	}
-	return (t.cases != nil || t.pace() != onceItShows) && !slices.ContainsFunc(all, hasFailed)
+	return cases != nil && !slices.ContainsFunc(cases, func(c *Case) bool { return !u.lab.isRight(c.Response) })
 }
 
 // undoing returns the trial that puts a scenario's objects back as they were.
-func (l *Lab) undoing(t trial, original, now *fixtures.Fixture) trial {
-	was, _ := l.accountOf(original, t.scenario)
+func (u undoer) undoing(t trial, now *fixtures.Fixture) trial {
+	was, _ := u.lab.accountOf(u.original, t.scenario)
 	back := t.scenario
-	back.kind, back.Change, back.undo = t.undo.kind, t.undo.Change, nil
+	back.kind, back.Change, back.undo, back.isUndoing = t.undo.kind, t.undo.Change, nil, true
 	back.edit = func(own testAccount) { *own.Account, *own.role, *own.home = *was.Account, *was.role, *was.home }
-	return trial{scenario: back, before: l.worldOf(now).Account(t.before.ID)}
+	return trial{
+		scenario: back, before: u.lab.worldOf(now).Account(t.before.ID), needsOneNode: t.pace() == onceItShows,
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -87,7 +88,8 @@ func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) {
 	if len(s.dispatcher.healthChecks.firsts) == 0 {
 		return
 	}
-	if slices.ContainsFunc(attempts, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
+	last := attempts[max(0, len(attempts)-logins.Nodes):] // accounts at the end do as well as a health check
+	if slices.ContainsFunc(last, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
 		attempts = slices.Concat(attempts, s.dispatcher.sendHealthCheck(ctx))
 	}
 	s.dispatcher.review(ctx, origin.Probing, attempts)
