@@ -98,5 +98,8 @@ func (c Claim) data() string {
 	if c.StandardFixture {
 		return "the standard fixture"
 	}
-	return fmt.Sprint("not the standard fixture; accounts of it that are missing or differ: ", c.StandardAccountsLacking)
+	return fmt.Sprint(
+		"not the standard fixture; accounts of it that are missing or differ: ",
+		c.StandardAccountsLacking,
+	)
 }

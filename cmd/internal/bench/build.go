@@ -10,12 +10,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// The goals for time compare with these commits.
-const releasedCommit, provisioningCommit = "c2cebde", "a9248a8"
+// The goals for time compare with these commits: for a large run, and for one with latency.
+const largeRunCommit, latencyCommit = "c2cebde", "24d4d10"
 
 // version is a built binary, and the file of the standard fixture that it prints.
 type version struct {
-	binary, standardFile string
+	name, binary, standardFile string
 }
 
 func output(ctx context.Context, command ...string) ([]byte, error) {
@@ -30,7 +30,7 @@ func output(ctx context.Context, command ...string) ([]byte, error) {
 
 // build leaves its files under the path prefix.
 func build(ctx context.Context, source, prefix string) (version, error) {
-	v := version{prefix + ".exe", prefix + ".yaml"}
+	v := version{name: filepath.Base(prefix), binary: prefix + ".exe", standardFile: prefix + ".yaml"}
 	if _, err := output(ctx, "go", "-C", source, "build", "-o", v.binary, "./cmd/hdp-conformance"); err != nil {
 		return v, err
 	}

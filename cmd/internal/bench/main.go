@@ -10,7 +10,7 @@
 // with --silent. It sends one request at a time, where the suite sends 8.
 //
 // The larger fixtures are the standard one plus plain accounts, 100 to a tenant, as YAML. They keep its 30 callers.
-// The released commits, c2cebde and a9248a8, are built from the git history, and run with their own standard fixtures.
+// The released commits, c2cebde and 24d4d10, are built from the git history, and run with their own standard fixtures.
 package main
 
 import (
@@ -35,9 +35,9 @@ func main() {
 
 // bench holds the built binaries and the files of one benchmark run.
 type bench struct {
-	dir               string
-	current, released version
-	missed            bool
+	dir                              string
+	current, forLargeRun, forLatency version
+	missed                           bool
 }
 
 func measureAll(ctx context.Context, newman string, largest int) error {
@@ -50,11 +50,13 @@ func measureAll(ctx context.Context, newman string, largest int) error {
 	if err != nil {
 		return err
 	}
-	released, err := buildReleased(ctx, dir, releasedCommit)
-	if err != nil {
+	b := &bench{dir: dir, current: current}
+	if b.forLargeRun, err = buildReleased(ctx, dir, largeRunCommit); err != nil {
 		return err
 	}
-	b := &bench{dir: dir, current: current, released: released}
+	if b.forLatency, err = buildReleased(ctx, dir, latencyCommit); err != nil {
+		return err
+	}
 	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
 	err = errors.Join(b.againstNewman(ctx, newman), b.withLatency(ctx), b.provisioned(ctx),
 		b.bySize(ctx, largest), b.allWrong(ctx))

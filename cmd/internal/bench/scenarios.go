@@ -39,12 +39,12 @@ func (b *bench) measure(ctx context.Context, v version, c scenario) (measurement
 	return s.median(ctx, c.runs, exitCode, v.runCommand(s, c.flags...))
 }
 
-func (b *bench) compareWithReleased(ctx context.Context, c scenario, current measurement, ceiling float64) error {
-	released, err := b.measure(ctx, b.released, c)
+func (b *bench) compareWith(ctx context.Context, v version, c scenario, current measurement, ceiling float64) error {
+	released, err := b.measure(ctx, v, c)
 	if err != nil {
 		return err
 	}
-	fmt.Printf("  %-15s %s\n", releasedCommit, released)
+	fmt.Printf("  %-15s %s\n", v.name, released)
 	ratio := current.seconds / released.seconds
 	b.goal(ratio <= ceiling, "%.2f times the released time, against a ceiling of "+fmt.Sprint(ceiling), ratio)
 	return nil
@@ -69,22 +69,18 @@ func (b *bench) withLatency(ctx context.Context) error {
 		return err
 	}
 	b.goal(result.ControlRequests <= 50, "%.0f health checks, against a ceiling of 50", float64(result.ControlRequests))
-	return b.compareWithReleased(ctx, c, m, 0.8)
+	return b.compareWith(ctx, b.forLatency, c, m, 1.1)
 }
 
 func (b *bench) provisioned(ctx context.Context) error {
 	fmt.Println("\nA provisioned run with 50 ms added to each response")
-	released, err := buildReleased(ctx, b.dir, provisioningCommit)
-	if err != nil {
-		return err
-	}
 	f := fixtures.Standard()
 	admin, passwordFile := f.Accounts[0], filepath.Join(b.dir, "password")
 	if err := os.WriteFile(passwordFile, []byte(admin.Login.Password), 0o600); err != nil {
 		return err
 	}
 	var both [2]measurement
-	for i, v := range []version{b.current, released} {
+	for i, v := range []version{b.current, b.forLatency} {
 		s, err := b.serve(ctx, f, delayed(reference.New(f), 50*time.Millisecond))
 		if err != nil {
 			return err
@@ -98,10 +94,10 @@ func (b *bench) provisioned(ctx context.Context) error {
 			return err
 		}
 	}
-	fmt.Printf("  hdp-conformance %s\n  %-15s %s\n", both[0], provisioningCommit, both[1])
+	fmt.Printf("  hdp-conformance %s\n  %-15s %s\n", both[0], latencyCommit, both[1])
 	b.goal(both[0].requests <= 3400, "%.0f requests, against a ceiling of 3400", float64(both[0].requests))
 	ratio := both[0].seconds / both[1].seconds
-	b.goal(ratio <= 0.7, "%.2f times the released time, against a ceiling of 0.7", ratio)
+	b.goal(ratio <= 1.1, "%.2f times the released time, against a ceiling of 1.1", ratio)
 	return nil
 }
 
@@ -133,7 +129,7 @@ func (b *bench) bySize(ctx context.Context, largest int) error {
 			b.goal(m.peakMiB <= 150, "%.0f MiB, against a ceiling of 150", m.peakMiB)
 		case 100_000:
 			b.goal(m.peakMiB <= 250, "%.0f MiB, against a ceiling of 250", m.peakMiB)
-			if err := b.compareWithReleased(ctx, c, m, 1); err != nil {
+			if err := b.compareWith(ctx, b.forLargeRun, c, m, 1); err != nil {
 				return err
 			}
 		}

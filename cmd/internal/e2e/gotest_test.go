@@ -177,7 +177,8 @@ func TestGoTestsOwnFlagsChooseTheRequirements(t *testing.T) {
 		}
 		return counts
 	}
-	u.Expect(s.goTest("-v", "-run", "^TestConformance$/^AUTHZ-SELF$")).To(exit(0, "--- PASS: TestConformance/AUTHZ-SELF"))
+	u.Expect(s.goTest("-v", "-run", "^TestConformance$/^AUTHZ-SELF$")).
+		To(exit(0, "--- PASS: TestConformance/AUTHZ-SELF"))
 	u.Expect(statuses()).To(And(HaveKeyWithValue(report.Passed, 1), Not(HaveKey(report.Failed))))
 	u.Expect(u.report().Requests).To(BeNumerically("<", 150))
 

@@ -54,7 +54,10 @@ func (b loginBuilder) buildAll() {
 		b.buildPatterns(disposables[0])
 		b.buildWrongPasswords(disposables)
 	}
-	b.world.Inactive = b.barred("inactive", func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked })
+	b.world.Inactive = b.barred(
+		"inactive",
+		func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked },
+	)
 	b.world.Locked = b.barred("locked", func(a *Account) bool { return a.Locked && !a.inactive() })
 }
 
@@ -85,7 +88,10 @@ func (b loginBuilder) buildAnonymous(best *Account) {
 	ask := func(wanted func(Request) bool) {
 		i := slices.IndexFunc(kinds, func(a *Account) bool { return wanted(Request{Account: a}) })
 		if i >= 0 && len(b.world.Anonymous) < most && !slices.ContainsFunc(b.world.Anonymous, wanted) {
-			b.world.Anonymous = append(b.world.Anonymous, Request{Account: kinds[i], Query: alternate(len(b.world.Anonymous))})
+			b.world.Anonymous = append(
+				b.world.Anonymous,
+				Request{Account: kinds[i], Query: alternate(len(b.world.Anonymous))},
+			)
 		}
 	}
 	askOnBothSides := func(conditions []Condition) {
@@ -123,8 +129,11 @@ func (b loginBuilder) buildNearMisses(account *Account) {
 		return login.asksFor(b.world.readableBy(account), query)
 	}
 	for _, scheme := range []string{"Bearer", "NotBasic", "Basically"} {
-		b.world.OtherSchemes = append(b.world.OtherSchemes, changed(NoFlag, "the right login is under the scheme "+scheme,
-			func(c *target.Credentials) { c.Scheme = scheme }))
+		b.world.OtherSchemes = append(
+			b.world.OtherSchemes,
+			changed(NoFlag, "the right login is under the scheme "+scheme,
+				func(c *target.Credentials) { c.Scheme = scheme }),
+		)
 	}
 	b.world.NearMisses = []Request{
 		changed(NoFlag, "the name is a real one with more after it, and the password is that account's",

@@ -112,7 +112,8 @@ func idClasses(w *World) []Class {
 			}},
 		Class{table, "account id", "another account's if it is read as octal", "a parser that guesses the base",
 			"ERROR-BAD-ID", func(r Request) bool {
-				return r.Allowed() && r.Variant != nil && r.Variant.Note == leadingZeros && w.isAnothersInOctal(r.Account.ID)
+				return r.Allowed() && r.Variant != nil && r.Variant.Note == leadingZeros &&
+					w.isAnothersInOctal(r.Account.ID)
 			}},
 		ofRefused(table, "account id", "joins with the caller's to the digits of an allowed request", noSeparator,
 			among(w.joinedAlike(func(a *Account) int64 { return a.ID }))),

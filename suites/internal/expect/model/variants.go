@@ -87,8 +87,11 @@ func (w *World) Variants(plain Request) (requests []Request) {
 		}
 		requests = append(requests, w.inForms(plain, plain, forms)...)
 	}
-	if allowed := (Request{Caller: plain.Caller, Account: w.ownAccount(plain)}); plain.Forbidden() && allowed.Allowed() {
-		requests = append(requests, w.inForms(allowed, plain, paths(propertyParameter, "{ownId}?id={id}&userId={id}"))...)
+	if allowed := (Request{Caller: plain.Caller, Account: w.ownAccount(plain)}); plain.Forbidden() &&
+		allowed.Allowed() {
+		requests = append(
+			requests,
+			w.inForms(allowed, plain, paths(propertyParameter, "{ownId}?id={id}&userId={id}"))...)
 	}
 	return requests
 }

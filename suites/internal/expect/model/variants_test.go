@@ -31,7 +31,10 @@ func TestEachClassOfVariantIsSentWithEachKindOfRequestOrSaysWhyNot(t *testing.T)
 	for _, class := range variantClasses() {
 		for _, kind := range kindsOfRequest() {
 			name := class.forms[0].Note
-			NewWithT(t).Expect(slices.Contains(sent[kind], name)).To(Equal(class.leftOut[kind] == ""), "%s: %s", kind, name)
+			NewWithT(
+				t,
+			).Expect(slices.Contains(sent[kind], name)).
+				To(Equal(class.leftOut[kind] == ""), "%s: %s", kind, name)
 		}
 	}
 }

@@ -157,7 +157,11 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 // change makes the changes of some trials. It returns those that are confirmed, and the data as it then is.
 func (l *Lab) change(ctx context.Context, trials []trial, before *fixtures.Fixture) ([]trial, *fixtures.Fixture) {
 	after := &fixtures.Fixture{
-		Tenants: slices.Clone(before.Tenants), Roles: slices.Clone(before.Roles), Accounts: slices.Clone(before.Accounts),
+		Tenants: slices.Clone(
+			before.Tenants,
+		),
+		Roles:    slices.Clone(before.Roles),
+		Accounts: slices.Clone(before.Accounts),
 	}
 	if len(trials) == 0 {
 		return nil, after

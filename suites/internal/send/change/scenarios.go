@@ -164,7 +164,12 @@ func loginScenarios() (all []scenario) {
 		edit        edit
 	}{{"reactivated", "inactive", deactivate}, {"unlocked", "locked", lock}} {
 		all = append(all, scenario{
-			kind: Login, name: barred.name, topic: barred.topic, start: asIs, edit: barred.edit, Change: &model.Change{},
+			kind:   Login,
+			name:   barred.name,
+			topic:  barred.topic,
+			start:  asIs,
+			edit:   barred.edit,
+			Change: &model.Change{},
 			undo: &undo{kind: Login, pace: afterOneRequest, Change: &model.Change{
 				Note:          "the account was " + barred.name,
 				Stale:         "a login is still refused %s after its account was " + barred.name,

@@ -96,7 +96,7 @@ func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFir
 	}
 	if amongVariants && r.mayBeDown() {
 		ending.Fix += " It began during the requests that a firewall may take for an attack; " +
-			"--skip AUTHZ-SPELLING,AUTHZ-BODILESS,AUTHN-WRONG-PASSWORD leaves those out."
+			"--skip AUTHZ-SPELLING,AUTHZ-BODILESS,ERROR-BAD-ID,AUTHN-WRONG-PASSWORD leaves those out."
 		return &ending, false
 	}
 	return &ending, amongVariants
