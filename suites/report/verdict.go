@@ -74,7 +74,10 @@ func (r *Result) whyPartial() (reasons []string) {
 			reasons = append(reasons, fmt.Sprintf(reason.text, fewOrCount(ids)))
 		}
 	}
-	return append(reasons, "nothing else failed")
+	if r.having(Waived) != nil {
+		return append(reasons, "no other MUST failed")
+	}
+	return append(reasons, "no MUST failed")
 }
 
 func fewOrCount(ids []string) string {

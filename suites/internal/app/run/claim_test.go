@@ -64,5 +64,5 @@ func TestPartialSaysWhyWithTheDisclosuresFirst(t *testing.T) {
 	settings.Skip = []string{"ERROR-CODE"}
 	NewWithT(t).Expect(testbed.ExitsWith(t, 0, settings).Summary).To(HavePrefix(
 		"the server gives data away, and waivers accept that; waivers accept failures of AUTHZ-SPELLING; " +
-			"a filter left out ERROR-CODE; nothing else failed"))
+			"a filter left out ERROR-CODE; no other MUST failed"))
 }
