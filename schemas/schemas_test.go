@@ -92,7 +92,7 @@ func rejectedAccounts() []rejected {
 	return append(examples, misspelt(
 		"$.id", "$.userName", "$.tenantId", "$.statusInfo", "$.passwordInfo", "$.permissions", "$.authenticationInfo",
 		"$.tenantName",
-		"$.tenantsAdministered", "$.statusInfo.status", "$.passwordInfo.passwordStatus", "$.permissions.roles",
+		"$.statusInfo.status", "$.passwordInfo.passwordStatus", "$.permissions.roles",
 		"$.authenticationInfo.authUsers",
 		"$.authenticationInfo.authUsers[0].authUserName", "$.authenticationInfo.authUsers[0].authServiceId",
 	)...)

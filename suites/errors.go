@@ -79,8 +79,7 @@ func rightlyAnswered(ctx SpecContext, s *Suite) []Request {
 	s.Send(ctx, requests)
 	return slices.DeleteFunc(requests, func(r Request) bool {
 		resp := s.ResponseTo(r)
-		isWrong := holdsNoOtherAccount(resp).Mismatches != nil || r.Account == nil && !resp.Is4xx()
-		return s.Counts(resp) && isWrong
+		return s.Counts(resp) && (holdsNoOtherAccount(resp).Mismatches != nil || r.Account == nil && !resp.Is4xx())
 	})
 }
 

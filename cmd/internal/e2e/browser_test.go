@@ -58,7 +58,7 @@ func TestThePageInChromium(t *testing.T) {
 		})).Error().NotTo(HaveOccurred())
 	}
 	const (
-		visible    = `[...document.querySelectorAll("details")].filter(d => d.offsetHeight > 0).map(d => d.id)`
+		visible    = `[...document.querySelectorAll("details[id]")].filter(d => d.offsetHeight > 0).map(d => d.id)`
 		background = `getComputedStyle(document.body).backgroundColor`
 	)
 

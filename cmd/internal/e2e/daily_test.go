@@ -118,7 +118,8 @@ func TestEachRequirementIsASubtest(t *testing.T) {
 			actions[event.Test[strings.LastIndex(event.Test, "/")+1:]] = event.Action
 		}
 	}
-	u.Expect(actions).To(And(HaveLen(len(suites.Requirements())), HaveKeyWithValue("ERROR-BAD-ID", "fail"),
+	u.Expect(actions).To(And(HaveLen(len(suites.Requirements())+1), HaveKeyWithValue("run", "pass"),
+		HaveKeyWithValue("ERROR-BAD-ID", "fail"),
 		HaveKeyWithValue("ERROR-STATUS", "pass"), HaveKeyWithValue("AUTHZ-SELF", "pass"),
 		HaveKeyWithValue("CHANGE-LOGIN", "skip")))
 }

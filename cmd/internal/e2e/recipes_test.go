@@ -135,27 +135,29 @@ func TestAMissingOrDamagedSecretFailsTheJobAndIsNamed(t *testing.T) {
 // GitLab's shell executor cancels by signalling the job's process group, and GitHub's runner by signalling the shell.
 func TestACancelledReadOnlyGateEndsWithItsReports(t *testing.T) {
 	for recipe, toGroup := range map[string]bool{"gitlab-fixture.yml": true, "github-fixture.yml": false} {
-		reached := make(chan struct{})
-		s := newUser(t).serve(setup{front: onNth(60, "GET", "users/", stalling(reached))})
-		u := s.asRunner().with("FIXTURE="+packed(s), "CONFORMANCE_FIXTURE="+packed(s), "HDP_TIMEOUT=1m")
-		steps := u.stepsOf(recipe)
-		gate := slices.IndexFunc(steps, func(step string) bool { return strings.Contains(step, "hdp-conformance run") })
-		for _, step := range steps[:gate] {
-			u.Expect(u.step(step).wait()).To(exit(0), step)
-		}
-		script := steps[gate]
-		if toGroup {
-			script = "trap : TERM\n" + script + "exit $?" // so that the shell stays, and outlives the suite
-		}
-		job := u.start("setsid", "bash", "-c", script)
-		u.Eventually(reached, time.Minute).Should(BeClosed())
-		pid := job.Process.Pid
-		if toGroup {
-			pid = -pid
-		}
-		u.Expect(syscall.Kill(pid, syscall.SIGTERM)).To(Succeed())
-		u.Expect(job.wait()).To(exit(3, "interrupted"), recipe)
-		u.Expect(u.read("conformance-reports/report.json")).To(ContainSubstring("interrupted"))
+		t.Run(recipe, func(t *testing.T) {
+			reached := make(chan struct{})
+			s := newUser(t).serve(setup{front: onNth(60, "GET", "users/", stalling(reached))})
+			u := s.asRunner().with("FIXTURE="+packed(s), "CONFORMANCE_FIXTURE="+packed(s), "HDP_TIMEOUT=1m")
+			steps := u.stepsOf(recipe)
+			gate := slices.IndexFunc(steps, func(step string) bool { return strings.Contains(step, "hdp-conformance run") })
+			for _, step := range steps[:gate] {
+				u.Expect(u.step(step).wait()).To(exit(0), step)
+			}
+			script := steps[gate]
+			if toGroup {
+				script = "trap : TERM\n" + script + "exit $?" // so that the shell stays, and outlives the suite
+			}
+			job := u.start("setsid", "bash", "-c", script)
+			u.Eventually(reached, time.Minute).Should(BeClosed())
+			pid := job.Process.Pid
+			if toGroup {
+				pid = -pid
+			}
+			u.Expect(syscall.Kill(pid, syscall.SIGTERM)).To(Succeed())
+			u.Expect(job.wait()).To(exit(3, "interrupted"), recipe)
+			u.Expect(u.read("conformance-reports/report.json")).To(ContainSubstring("interrupted"))
+		})
 	}
 }
 
