@@ -136,12 +136,13 @@ func (b loginBuilder) buildNearMisses(account *Account) {
 		)
 	}
 	b.world.NearMisses = []Request{
-		changed(NoFlag, "the name is a real one with more after it, and the password is that account's",
-			func(c *target.Credentials) { c.Name += "-" + randomWord() }),
+		changed(NoFlag, longerName, func(c *target.Credentials) { c.Name += "-" + randomWord() }),
 		changed(DetailsTrue, "the name is unknown, and the password is a real account's",
 			func(c *target.Credentials) { c.Name = invented().Name }),
 	}
 }
+
+const longerName = "the name is a real one with more after it, and the password is that account's"
 
 // buildLongNameMiss is for a server that compares only the start of a name.
 func (b loginBuilder) buildLongNameMiss() {

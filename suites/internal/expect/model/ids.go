@@ -126,7 +126,7 @@ func IDForm(id string) string {
 	n, isNumber := new(big.Int).SetString(id, 10)
 	switch {
 	case !isNumber && strings.IndexAny(id, "0123456789") == 0:
-		return "an account's id with letters after it"
+		return idWithLetters
 	case !isNumber && strings.ContainsAny(id, "0123456789.@"):
 		return "an account's name"
 	case !isNumber:
@@ -138,3 +138,5 @@ func IDForm(id string) string {
 	}
 	return ""
 }
+
+const idWithLetters = "an account's id with letters after it"

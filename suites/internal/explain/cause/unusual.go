@@ -98,7 +98,8 @@ func (f *finder) isRightInEnglish(miss tally.Miss) bool {
 func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 	wrong, what := responsesOf(g.occurrences), "a variant of a refused request"
 	right := slices.DeleteFunc(slices.Clone(f.Session.Responses()), func(a *judge.Response) bool {
-		return !f.Table.Passed(a) || a.Request.Variant == nil || a.Request.Change != nil || slices.Contains(wrong, a)
+		isComparable := a.Request.Variant != nil && !a.Request.Variant.AnyResponse
+		return !f.Table.Passed(a) || !isComparable || a.Request.Change != nil || slices.Contains(wrong, a)
 	})
 	anonymous := func(r model.Request) bool { return r.Caller == nil }
 	switch len(responsesWhere(wrong, anonymous)) {

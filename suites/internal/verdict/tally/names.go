@@ -42,6 +42,9 @@ func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.F
 		Note: request.LastingNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
 		Discloses: mismatch.Discloses,
 	}
+	if note, isNewer := request.OlderNote(); isNewer {
+		f.OlderNote = &note
+	}
 	if login := request.Login(); login != nil {
 		f.Caller = t.party(login)
 	}

@@ -29,7 +29,7 @@ func (w *Waiver) NoteJudged(testCase Failure) {
 
 // NoteUsed tells of a failure that the waiver covers.
 func (w *Waiver) NoteUsed(f Failure) {
-	v := f.values()
+	v := w.valuesOf(f)
 	w.used = true
 	for _, s := range w.cases {
 		if !w.caseCovers(s, f, v) {

@@ -84,7 +84,10 @@ type Failure struct {
 	Caller, Subject Party
 	Details         bool
 	// Note says what is special about the request, or is "".
-	Note         string
+	Note string
+	// OlderNote is set for a test case that is newer than version 1 of the file. It is the note of the most similar test
+	// case that such a file can name.
+	OlderNote    *string
 	Path, Actual string
 	Discloses    judge.Disclosure
 }
@@ -101,6 +104,16 @@ func (f Failure) values() values {
 		detailsKey: {strconv.FormatBool(f.Details)}, noteKey: {cmp.Or(f.Note, noNote)},
 		pathKey: {f.Path}, actualKey: {f.Actual}, disclosesKey: {f.Discloses.Key()},
 	}
+}
+
+// valuesOf lets a file of version 1 accept a failure in a test case that is newer than the file, if the file accepts
+// it in the most similar older one. A refused request that is let in is never accepted in this way.
+func (w *Waiver) valuesOf(f Failure) values {
+	v := f.values()
+	if w.version == 1 && f.OlderNote != nil && f.Discloses != judge.ForbiddenAccount {
+		v[noteKey] = append(v[noteKey], cmp.Or(*f.OlderNote, noNote))
+	}
+	return v
 }
 
 // fits compares the keys from first up to, but not including, end.
@@ -129,7 +142,7 @@ func (w *Waiver) IsAbout(requirement string) bool {
 
 // Covers reports whether the waiver fits a failure of a requirement that it is about.
 func (w *Waiver) Covers(f Failure) bool {
-	v := f.values()
+	v := w.valuesOf(f)
 	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, f, v) })
 }
 

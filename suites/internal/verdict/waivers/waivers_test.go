@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	. "github.com/onsi/gomega"
 )
 
@@ -29,6 +30,21 @@ func TestCasesNarrowAWaiver(t *testing.T) {
 		g.Expect(err).NotTo(HaveOccurred())
 		g.Expect(all[0].Covers(failure)).To(Equal(covers), cases)
 	}
+}
+
+func TestOnlyVersion1AcceptsANewerTestCaseAndNeverAnAccountInIt(t *testing.T) {
+	g := NewWithT(t)
+	const entry = "{requirement: ERROR-CODE, reason: r, cases: [{note: older}]}"
+	version1, err := load(t, entry)
+	g.Expect(err).NotTo(HaveOccurred())
+	version2, err := Load(fileWith(t, "version: 2\nwaivers:\n  - "+entry))
+	g.Expect(err).NotTo(HaveOccurred())
+	older := "older"
+	failure := Failure{Note: "newer", OlderNote: &older, Path: "body"}
+	g.Expect(version1[0].Covers(failure)).To(BeTrue())
+	g.Expect(version2.Waivers[0].Covers(failure)).To(BeFalse())
+	failure.Discloses = judge.ForbiddenAccount
+	g.Expect(version1[0].Covers(failure)).To(BeFalse())
 }
 
 func TestAWaiverLastsThroughItsDay(t *testing.T) {
