@@ -95,11 +95,11 @@ func (r Route) inWords() string {
 }
 
 func (c Claim) data() string {
-	if c.StandardFixture {
-		return "the standard fixture"
+	switch {
+	case !c.StandardFixture:
+		return fmt.Sprint("not the standard fixture; accounts of it that are missing or differ: ", c.StandardAccountsLacking)
+	case c.Route == RouteProvision, c.Route == RouteKept:
+		return "the standard fixture, with prefixed names and without logins at external services"
 	}
-	return fmt.Sprint(
-		"not the standard fixture; accounts of it that are missing or differ: ",
-		c.StandardAccountsLacking,
-	)
+	return "the standard fixture"
 }

@@ -3,6 +3,7 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"path/filepath"
 	"reflect"
 	"regexp"
@@ -122,4 +123,18 @@ func TestEachRequirementIsASubtest(t *testing.T) {
 		HaveKeyWithValue("ERROR-BAD-ID", "fail"),
 		HaveKeyWithValue("ERROR-STATUS", "pass"), HaveKeyWithValue("AUTHZ-SELF", "pass"),
 		HaveKeyWithValue("CHANGE-LOGIN", "skip")))
+}
+
+func TestARerunSendsTheRequestThatFailed(t *testing.T) {
+	u := newUser(t)
+	leak := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if _, password, _ := r.BasicAuth(); strings.Contains(r.URL.Path, "/users/0") {
+			w.Header().Set("X-Debug", password)
+		}
+		next.ServeHTTP(w, r)
+	}
+	s := u.serve(setup{front: leak})
+	u.Expect(s.run()).To(exit(1, "the server gives away a password", "--only RESPONSE-NO-PASSWORD,AUTHZ-SPELLING"))
+	u.Expect(s.run("--only", "RESPONSE-NO-PASSWORD,AUTHZ-SPELLING")).To(exit(1))
+	u.Expect(s.goTest()).To(exit(1, "--- FAIL: TestConformance/run", "rerun the two together"))
 }

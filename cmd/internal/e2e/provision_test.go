@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"net/http"
@@ -45,6 +46,19 @@ func onNth(n int64, method, path string, then front) front {
 	}
 }
 
+// creating gives a front every create of the account with a name, after the run's prefix.
+func creating(name string, then front) front {
+	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		body, _ := io.ReadAll(r.Body)
+		r.Body = io.NopCloser(bytes.NewReader(body))
+		if r.Method == http.MethodPost && bytes.Contains(body, []byte("-"+name+`"`)) {
+			then(w, r, next)
+		} else {
+			next.ServeHTTP(w, r)
+		}
+	}
+}
+
 // doneBut lets the server act, and hides its response.
 func doneBut(then front) front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
@@ -75,7 +89,7 @@ func TestProvisioningLeavesTheServerAsItWas(t *testing.T) {
 	}{
 		"failed check": {setup{fault: "membership-is-access"}, 1, "FAILED AUTHZ-MEMBERSHIP"},
 		"refused create": {
-			setup{front: onNth(9, "POST", "users", echoPassword)}, 0, "returned 400 Bad Request (weak: [redacted])",
+			setup{front: creating("viewer.role", echoPassword)}, 0, "returned 400 Bad Request (weak: [redacted])",
 		},
 		"create, no answer": {setup{front: onNth(3, "POST", "users", doneBut(silence))}, 0, "Verdict: conformant"},
 	} {

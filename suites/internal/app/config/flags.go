@@ -109,14 +109,14 @@ func (s Settings) commandLine(command string, client *target.Client, keep func(f
 	return strings.Join(words, " ")
 }
 
-// RerunCommand repeats one requirement, with the settings that decide its result.
-func (s Settings) RerunCommand(client *target.Client, id string) string {
+// RerunCommand repeats the requirements of a comma-separated list, with the settings that decide its result.
+func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	if s.needsGoTest() {
-		return "go test -count=1 -ginkgo.label-filter=" + id
+		return "go test -count=1 -ginkgo.label-filter=" + ids
 	}
 	return s.commandLine("run", client, func(f flagField) bool {
 		return f.group != "Reports" && f.name != "keep" && f.name != "only" && f.name != "skip"
-	}) + " --only " + id
+	}) + " --only " + ids
 }
 
 // needsGoTest reports settings that no command line can give.

@@ -109,7 +109,13 @@ func isNamedBySkip(id string) bool {
 func tell(t *testing.T, name string, result *report.Result) {
 	t.Helper()
 	if name == wholeRun {
-		if problems := slices.Concat(result.Errors, result.Obstacles, result.Leftovers); problems != nil {
+		problems := slices.Concat(result.Errors, result.Obstacles, result.Leftovers)
+		for _, q := range result.Requirements {
+			if q.Status == report.Failed && q.SentBy != "" {
+				problems = append(problems, q.ID+" fails for a request that "+q.SentBy+" sends, so rerun the two together")
+			}
+		}
+		if problems != nil {
 			fmt.Fprintln(t.Output(), target.Printable(problems[0]))
 			t.Fail()
 		}

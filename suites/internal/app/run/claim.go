@@ -1,6 +1,8 @@
 package run
 
 import (
+	"strings"
+
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -9,7 +11,7 @@ import (
 // claim says what a run has tested. The world is nil if the run did not get as far as its data.
 func claim(cfg config.Config, world *model.World, redact func(string) string) report.Claim {
 	c := report.NewClaim()
-	c.Implementation, c.Route = redact(cfg.Implementation), route(cfg)
+	c.Implementation, c.Route = redact(strings.TrimSpace(cfg.Implementation)), route(cfg)
 	if world != nil {
 		c.StandardAccountsLacking = world.StandardAccountsLacking()
 		c.StandardFixture = c.StandardAccountsLacking == 0

@@ -2,6 +2,7 @@ package run
 
 import (
 	"os"
+	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
@@ -41,7 +42,7 @@ func offerCommands(cfg config.Config, conn *connection.Connection, result *repor
 			}
 		}
 		if len(q.Findings) > 0 {
-			q.Rerun = settings.RerunCommand(conn.Client, q.ID)
+			q.Rerun = settings.RerunCommand(conn.Client, strings.TrimSuffix(q.ID+","+q.SentBy, ","))
 		}
 	}
 }

@@ -2,10 +2,8 @@ package model
 
 import (
 	"crypto/rand"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -51,7 +49,7 @@ func (b loginBuilder) buildAll() {
 	if disposables := first(mostDealtTo, b.world.disposables()); len(disposables) > 0 {
 		b.buildNearMisses(disposables[0])
 		b.buildLongNameMiss()
-		b.buildPatterns(disposables[0])
+		b.buildPatterns(disposables)
 		b.buildWrongPasswords(disposables)
 	}
 	b.world.Inactive = b.barred(
@@ -157,36 +155,6 @@ func (b loginBuilder) buildLongNameMiss() {
 			b.world.NearMisses = append(b.world.NearMisses, login.asksFor(b.world.readableBy(account), NoFlag))
 			return
 		}
-	}
-}
-
-// buildPatterns is for a server that looks a login up with LIKE. A pattern must fit no other account, which would get
-// a wrong password. Its mark stands at an end of the name, where nobody has one in place of a letter.
-func (b loginBuilder) buildPatterns(account *Account) {
-	name := []rune(account.LoginName())
-	last := len(name) - 1
-	for _, pattern := range []struct {
-		note, text string
-		replaced   rune
-	}{
-		{"_ in place of its first letter", "_" + string(name[1:]), name[0]},
-		{"% in place of its last letter", string(name[:last]) + "%", name[last]},
-	} {
-		like := strings.NewReplacer("_", ".", "%", ".*").Replace(regexp.QuoteMeta(pattern.text))
-		fits := regexp.MustCompile("(?is)^" + like + "$").MatchString
-		fitsAnother := func(other *Account) bool {
-			return other != account && slices.ContainsFunc(append(loginNames(other), other.UserName), fits)
-		}
-		isLetter := unicode.IsLetter(pattern.replaced) || unicode.IsDigit(pattern.replaced)
-		if !isLetter || slices.ContainsFunc(b.world.Accounts, fitsAnother) {
-			continue
-		}
-		login := BadLogin{
-			Credentials: *account.Credentials(), Account: account,
-			Note: "the name is a real one with " + pattern.note + ", and the password is that account's",
-		}
-		login.Name = pattern.text
-		b.world.NearMisses = append(b.world.NearMisses, login.asksFor(b.world.readableBy(account), NoFlag))
 	}
 }
 

@@ -126,7 +126,7 @@ func IDForm(id string) string {
 	n, isNumber := new(big.Int).SetString(id, 10)
 	switch {
 	case !isNumber && strings.IndexAny(id, "0123456789") == 0:
-		return idWithLetters
+		return "an account's id with letters after it"
 	case !isNumber && strings.ContainsAny(id, "0123456789.@"):
 		return "an account's name"
 	case !isNumber:
@@ -138,5 +138,3 @@ func IDForm(id string) string {
 	}
 	return ""
 }
-
-const idWithLetters = "an account's id with letters after it"

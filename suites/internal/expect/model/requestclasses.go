@@ -35,6 +35,12 @@ func loginClasses() []Class {
 			mark(":", "a split at every colon"), matching("a percent escape", "URL decoding", `%[0-9a-f]{2}`),
 			matching("a space inside", "a split at white space", `. .`)),
 	)
+	for _, pattern := range namePatterns() {
+		classes = append(classes, Class{
+			Table: "Logins", Place: "unknown login name", Name: "a real one with " + pattern.how,
+			Catches: "a look-up with LIKE", Requirement: "AUTHN-UNKNOWN-LOGIN", In: pattern.isSentBy,
+		})
+	}
 	example := &Account{Account: &fixtures.Account{Login: &fixtures.Login{Password: "example"}}}
 	for _, wrong := range wrongPasswords(example, example) {
 		classes = append(classes, Class{

@@ -62,5 +62,5 @@ func TestNoPatternFitsAnotherAccountsName(t *testing.T) {
 	f.Accounts[len(f.Accounts)-1].UserName = "Admin.Explicit.2"
 	g.Expect(names(f)).To(And(ContainElement("_dmin.explicit"), Not(ContainElement("admin.explici%"))))
 	f.Accounts[len(f.Accounts)-1].UserName = "_dmin.explicit"
-	g.Expect(names(f)).NotTo(ContainElement("_dmin.explicit"))
+	g.Expect(names(f)).To(And(Not(ContainElement("_dmin.explicit")), ContainElement(HavePrefix("_"))))
 }

@@ -31,7 +31,11 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 			plain.Request.Query = model.DetailsTrue // the server may read it so
 		}
 		seen := f.symptoms(&plain)
-		if a.Request.Change == nil { // it was let in, whether or not it got a body, or its id was misread
+		if miss.Mismatches[0].IsPassword() {
+			seen = slices.DeleteFunc(seen, func(s occurrence) bool {
+				return s.class != leaksPassword || s.place != withoutIndexes(miss.Mismatches[0].Path)
+			})
+		} else if a.Request.Change == nil { // it was let in, whether or not it got a body, or its id was misread
 			seen = append(seen, occurrence{symptom: symptom{request: plain.Request.Kind(), class: admitted}})
 			if a.ShowsKnownAccount() && !a.ShowsRequestedAccount() {
 				seen = append(seen, occurrence{symptom: symptom{request: model.BadID, class: admitted}})
@@ -41,6 +45,8 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 		switch {
 		case i >= 0:
 			usual[i].misses = append(usual[i].misses, miss)
+		case miss.Mismatches[0].IsPassword():
+			found = addSaying(found, describeLeak(miss), miss)
 		case a.Request.Change != nil && !isStale(a, seen):
 			found = addAfterChange(found, miss, seen)
 		case a.Request.Change != nil:
@@ -57,8 +63,8 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 	if variants.misses != nil {
 		found = append(found, f.explainVariants(ctx, variants))
 	}
-	localized.says = "the server changes its response to " + joined(localized.misses, " and to ", kindOf) +
-		" with Accept-Language"
+	localized.says = "the server responds wrongly to " + joined(localized.misses, " and to ", kindOf) +
+		" with Accept-Language, and rightly without it"
 	misread.says = "the server returns another account than the requested one where " +
 		joined(misread.misses, ", or ", func(r model.Request) string { return r.Variant.Note })
 	for _, e := range []*explanation{cookies, localized, misread} {
@@ -161,6 +167,16 @@ func addAfterChange(found []*explanation, miss tally.Miss, seen []occurrence) []
 	} else if miss.Response.Status == http.StatusOK {
 		says = "the server sends a wrong body after a change"
 	}
+	return addSaying(found, says, miss)
+}
+
+func describeLeak(miss tally.Miss) string {
+	leak := miss.Mismatches[0]
+	return "the server gives away " + leak.Actual + " in " + withoutIndexes(leak.Path) + ", " + inSomeRequests
+}
+
+// addSaying adds a miss to the explanation that has this sentence, which may be a new one.
+func addSaying(found []*explanation, says string, miss tally.Miss) []*explanation {
 	i := slices.IndexFunc(found, func(e *explanation) bool { return e.says == says })
 	if i < 0 {
 		return append(found, &explanation{says: says, misses: []tally.Miss{miss}})

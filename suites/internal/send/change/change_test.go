@@ -121,3 +121,17 @@ func TestOneInheritedConditionFailsANewAccount(t *testing.T) {
 	result := judge(t, testbed.New(t, "name-inherits-permissions"), nil, true, "CHANGE-DELETED")
 	NewWithT(t).Expect(result.Causes).To(ConsistOf(HaveField("Summary", ContainSubstring("a new account still has"))))
 }
+
+func TestALoginHasWorkedBeforeItIsLockedAndUnlocked(t *testing.T) {
+	var firstStatus atomic.Int64
+	front := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if name, _, _ := r.BasicAuth(); strings.HasSuffix(name, "change.unlocked") {
+			recorded := httptest.NewRecorder()
+			next.ServeHTTP(recorded, r)
+			firstStatus.CompareAndSwap(0, int64(recorded.Code))
+		}
+		next.ServeHTTP(w, r)
+	}
+	testbed.Provision(t, testbed.New(t, ""), front, "CHANGE-LOGIN")
+	NewWithT(t).Expect(firstStatus.Load()).To(BeEquivalentTo(http.StatusOK))
+}

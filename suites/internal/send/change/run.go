@@ -118,7 +118,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 				missing.byServerError)
 			continue
 		}
-		if s.pace() != onceItShows { // another scenario of its topic shows that the start is right
+		// Another scenario of its topic shows that the start is right. A login must have worked before it is barred.
+		if s.pace() == withinASecond {
 			trials = append(trials, t)
 			continue
 		}

@@ -46,6 +46,7 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 		return covers != nil && covers(resp.Request) || later != nil && later(resp)
 	}
 	got.work(func(ctx context.Context) {
+		m.row.NoteRequested(got.list)
 		m.record(ctx, got.list)
 		m.recordOthers(ctx, got.later)
 		setup.followUps = append(setup.followUps, m.followUp(covers, later))

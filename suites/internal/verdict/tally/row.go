@@ -69,10 +69,12 @@ type Row struct {
 	Concerns func(*judge.Response) bool
 
 	seen, judged, passed responseSet
-	table                *Table
-	waivers              []*waivers.Waiver
-	places               []string // of Findings
-	blockers             []blocker
+	// requested has the responses that the requirement's own spec asked for.
+	requested responseSet
+	table     *Table
+	waivers   []*waivers.Waiver
+	places    []string // of Findings
+	blockers  []blocker
 	// rejectedLogin is why test cases were left to other logins, and obstacle why the first one is untested.
 	rejectedLogin *target.Failure
 	obstacle      error
@@ -220,4 +222,30 @@ func (r *Row) fail(resp, against *judge.Response, mismatches []judge.Mismatch) {
 	r.table.Misses = append(r.table.Misses,
 		Miss{Row: r, Response: resp, Against: against, Mismatches: mismatches, Number: len(earlier)})
 	r.file(resp, mismatches, "")
+}
+
+// NoteRequested records the responses that the requirement's own spec asked for.
+func (r *Row) NoteRequested(responses []*judge.Response) {
+	for _, resp := range responses {
+		r.requested.add(resp)
+	}
+}
+
+// sentBy is for a requirement that failed only in responses which other specs asked for. It returns the id of one of
+// those other requirements, without which a rerun would pass. It returns "" in any other case.
+func (r *Row) sentBy() (id string) {
+	for _, miss := range r.table.Misses {
+		if miss.Row != r {
+			continue
+		}
+		if r.requested.has(miss.Response) {
+			return ""
+		}
+		for _, other := range r.table.Rows {
+			if id == "" && other.requested.has(miss.Response) {
+				id = other.ID
+			}
+		}
+	}
+	return id
 }

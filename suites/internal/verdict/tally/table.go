@@ -120,7 +120,9 @@ func (t *Table) Waived(resp *judge.Response) bool { return t.waivedObstacles[res
 func (t *Table) Results() []report.Requirement {
 	var results []report.Requirement
 	for _, row := range t.Rows {
-		results = append(results, row.Result())
+		result := row.Result()
+		result.SentBy = row.sentBy()
+		results = append(results, result)
 	}
 	return results
 }

@@ -26,7 +26,7 @@ func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notice
 			notices = append(notices, fmt.Sprintf("The %s applies for the last time on %s.", waiver.Name(), day))
 		}
 		for _, row := range t.Rows {
-			if waiver.IsAbout(row.ID) {
+			if waiver.IsAbout(row.ID) || waiver.ExtendsTo(row.ID) {
 				row.waivers = append(row.waivers, waiver)
 			}
 		}

@@ -13,6 +13,9 @@ import (
 
 // NoteJudged tells of a test case that has been judged, whether it has passed or failed.
 func (w *Waiver) NoteJudged(testCase Failure) {
+	if w.ExtendsTo(testCase.Requirement) {
+		return
+	}
 	v := testCase.values()
 	for _, s := range w.cases {
 		if !s.fits(v, requirementKey, pathKey) {

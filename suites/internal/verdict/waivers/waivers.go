@@ -95,6 +95,9 @@ type Failure struct {
 // noNote is how a file spells the note of a plain request.
 const noNote = "none"
 
+// variantNote starts the note of a request with another path or query.
+const variantNote = "the request is for "
+
 // values has, for each key of a case, the texts that it is matched with.
 type values [keyCount][]string
 
@@ -140,9 +143,20 @@ func (w *Waiver) IsAbout(requirement string) bool {
 	return slices.ContainsFunc(w.cases, func(s *selector) bool { return s.keys[requirementKey].match(requirement) })
 }
 
-// Covers reports whether the waiver fits a failure of a requirement that it is about.
+// ExtendsTo reports whether a waiver of version 1 also applies to a requirement that it does not name. When such files
+// were written, only AUTHZ-SPELLING sent request variants. ERROR-BAD-ID now sends them too.
+func (w *Waiver) ExtendsTo(requirement string) bool {
+	return w.version == 1 && w.Requirement == "AUTHZ-SPELLING" && requirement == "ERROR-BAD-ID"
+}
+
+// Covers reports whether the waiver fits a failure of a requirement that it is about, or that it extends to.
 func (w *Waiver) Covers(f Failure) bool {
 	v := w.valuesOf(f)
+	if w.ExtendsTo(f.Requirement) {
+		return strings.HasPrefix(f.Note, variantNote) && slices.ContainsFunc(w.cases, func(s *selector) bool {
+			return s.keys[noteKey] != nil && s.keys[noteKey].match(v[noteKey]...)
+		})
+	}
 	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, f, v) })
 }
 

@@ -1,0 +1,67 @@
+package model
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// This file has the login names that find a server which looks logins up with SQL's LIKE.
+
+// namePattern replaces one letter of a real login name by a wildcard. The wildcard stands at an end of the name, where
+// no real name is likely to have it.
+type namePattern struct {
+	how      string
+	wildcard rune
+	isAtEnd  bool
+}
+
+func namePatterns() []namePattern {
+	return []namePattern{
+		{how: "_ in place of its first letter", wildcard: '_'},
+		{how: "% in place of its last letter", wildcard: '%', isAtEnd: true},
+	}
+}
+
+func (p namePattern) note() string {
+	return "the name is a real one with " + p.how + ", and the password is that account's"
+}
+
+func (p namePattern) isSentBy(r Request) bool {
+	return r.BadLogin != nil && r.BadLogin.Note == p.note()
+}
+
+// applyTo returns "" if the pattern might match another account too, which would then get a wrong password.
+func (p namePattern) applyTo(account *Account, all []*Account) string {
+	const shortest = 6 // the pattern for a shorter name could match an account that the fixture lacks
+	name, at := []rune(account.LoginName()), 0
+	if p.isAtEnd {
+		at = len(name) - 1
+	}
+	if len(name) < shortest || !unicode.IsLetter(name[at]) && !unicode.IsDigit(name[at]) {
+		return ""
+	}
+	name[at] = p.wildcard
+	like := strings.NewReplacer("_", ".", "%", ".*").Replace(regexp.QuoteMeta(string(name)))
+	matches := regexp.MustCompile("(?is)^" + like + "$").MatchString
+	for _, other := range all {
+		if other != account && slices.ContainsFunc(append(loginNames(other), other.UserName), matches) {
+			return ""
+		}
+	}
+	return string(name)
+}
+
+// buildPatterns applies each pattern to the first disposable account for which that is safe.
+func (b loginBuilder) buildPatterns(disposables []*Account) {
+	for _, pattern := range namePatterns() {
+		for _, account := range disposables {
+			login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: pattern.note()}
+			if login.Name = pattern.applyTo(account, b.world.Accounts); login.Name != "" {
+				b.world.NearMisses = append(b.world.NearMisses, login.asksFor(b.world.readableBy(account), NoFlag))
+				break
+			}
+		}
+	}
+}
