@@ -97,7 +97,8 @@ func (r Route) inWords() string {
 func (c Claim) data() string {
 	switch {
 	case !c.StandardFixture:
-		return fmt.Sprint("not the standard fixture; accounts of it that are missing or differ: ", c.StandardAccountsLacking)
+		return fmt.Sprint("not the standard fixture; accounts of it that are missing or differ: ",
+			c.StandardAccountsLacking)
 	case c.Route == RouteProvision, c.Route == RouteKept:
 		return "the standard fixture, with prefixed names and without logins at external services"
 	}

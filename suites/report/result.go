@@ -117,7 +117,7 @@ type Requirement struct {
 	// Findings has one entry for each of the first few places in which cases miss.
 	Findings []Finding `json:"findings,omitempty"`
 	Rerun    string    `json:"rerun,omitempty"`
-	// SentBy is set if the requirement failed only in requests that other requirements sent. It is the id of one of them.
+	// SentBy is set if the requirement failed only in requests that others sent. It is the id of one of those others.
 	SentBy string `json:"-"`
 	// Duration is how long its spec took. Specs share responses, so the first to need one has its time.
 	Duration time.Duration `json:"-"`

@@ -41,7 +41,7 @@ func TestAServerWithItsOwnIDs(t *testing.T) {
 	u.Expect(listsOnly.run(fixture, "--ids-by-name")).
 		To(exit(0, "Verdict: conformant", "above 65,535 (catches 16 bits)"))
 	u.Expect(u.hdp(listsOnly.args("doctor", fixture, "--ids-by-name")...)).To(exit(0))
-	u.Expect(u.serve(setup{}).run("--ids-by-name").Output).NotTo(ContainSubstring("Classes of values"))
+	u.Expect(u.serve(setup{}).run("--ids-by-name").Output).NotTo(ContainSubstring("(catches 16 bits)"))
 }
 
 func TestDoctorForeseesAProvisionedRun(t *testing.T) {

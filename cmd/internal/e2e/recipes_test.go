@@ -140,7 +140,8 @@ func TestACancelledReadOnlyGateEndsWithItsReports(t *testing.T) {
 			s := newUser(t).serve(setup{front: onNth(60, "GET", "users/", stalling(reached))})
 			u := s.asRunner().with("FIXTURE="+packed(s), "CONFORMANCE_FIXTURE="+packed(s), "HDP_TIMEOUT=1m")
 			steps := u.stepsOf(recipe)
-			gate := slices.IndexFunc(steps, func(step string) bool { return strings.Contains(step, "hdp-conformance run") })
+			isGate := func(step string) bool { return strings.Contains(step, "hdp-conformance run") }
+			gate := slices.IndexFunc(steps, isGate)
 			for _, step := range steps[:gate] {
 				u.Expect(u.step(step).wait()).To(exit(0), step)
 			}

@@ -24,6 +24,9 @@ const races = `subject-in-a-field flag-in-a-field caller-in-a-field requests-mer
 const dependOnIDs = `float32-id short-id boxed-tenant-ids tenant-bit-mask role-id-as-permission
 	octal-id nearest-id access-cached-by-joined-ids`
 
+// dependOnTheClock are the faults that spoil a provisioned run's own times only at some hours, or on some days.
+const dependOnTheClock = `twelve-hour-clock week-year`
+
 var (
 	runPrefix    = regexp.MustCompile(`(?i)hdpc-\w{8}-`)
 	prefixNumber = regexp.MustCompile(`\b0?43\d{13}\b`)
@@ -42,7 +45,7 @@ func entry(name string, route route, got, ofReference summary) string {
 		return name + ": depends on the ids"
 	}
 	lines := []string{fmt.Sprintf("%s: exit %d", name, got.ExitCode)}
-	if hasFaultAmong(races) {
+	if hasFaultAmong(races) || route == provisioned && hasFaultAmong(dependOnTheClock) {
 		return lines[0]
 	}
 	having := map[report.Status][]string{}

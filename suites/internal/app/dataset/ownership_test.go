@@ -257,7 +257,7 @@ func TestATenantOrARoleThatHoldsSomebodyElsesIsLeft(t *testing.T) {
 	g.Expect(regexp.MustCompile(`"(hdpc-\w{8}-[a-zA-Z]+|alice|Sales)`).FindAllString(strings.ReplaceAll(s.Content(ctx),
 		prefix, "hdpc-aaaaaaaa-"), -1)).
 		To(ConsistOf(`"alice`, `"Sales`, HaveSuffix("bob"), HaveSuffix("Staff"), HaveSuffix("OrgA"),
-			HaveSuffix("kept")))
+			HaveSuffix("kept"), HaveSuffix("made"), HaveSuffix("made")))
 	g.Expect(s.Do(ctx, http.MethodGet, fmt.Sprint("roles/", staff), "")).
 		To(HavePrefix(strings.TrimSuffix(staffBefore, "}")))
 }

@@ -112,7 +112,8 @@ func tell(t *testing.T, name string, result *report.Result) {
 		problems := slices.Concat(result.Errors, result.Obstacles, result.Leftovers)
 		for _, q := range result.Requirements {
 			if q.Status == report.Failed && q.SentBy != "" {
-				problems = append(problems, q.ID+" fails for a request that "+q.SentBy+" sends, so rerun the two together")
+				problems = append(problems,
+					q.ID+" fails for a request that "+q.SentBy+" sends, so rerun the two together")
 			}
 		}
 		if problems != nil {

@@ -15,12 +15,11 @@ import (
 
 func TestTheClaimNamesTheRouteAndTheData(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "")
-	expect := func(settings config.Settings, route report.Route, lacking int) *report.Result {
+	expect := func(settings config.Settings, route report.Route, lacking int) {
 		settings.Only = []string{"ERROR-CODE"}
 		result := testbed.ExitsWith(t, 0, settings)
 		g.Expect(result.Claim).To(And(HaveField("Route", route), HaveField("StandardFixture", lacking == 0),
 			HaveField("StandardAccountsLacking", lacking)))
-		return result
 	}
 	expect(s.WithFixture(nil), report.RouteFixture, 0)
 	expect(s.AsUser(t, nil), report.RouteReadOnly, 34)
@@ -49,7 +48,8 @@ func TestAReportStartsWithWhatWasTested(t *testing.T) {
 	for _, text := range []string{top, markdown.String(), asJSON.String()} {
 		for _, part := range []string{
 			"Acme", "Hybrid Data Pipeline", "5.0", "https://docs.progress.com/", "GET /api/admin/users/{id}",
-			"2027-01-15", result.SuiteVersion, "fixture", "is not the vendor", "changes, such as a revoked right, were not",
+			"2027-01-15", result.SuiteVersion, "fixture", "is not the vendor",
+			"changes, such as a revoked right, were not",
 		} {
 			g.Expect(text).To(ContainSubstring(part))
 		}

@@ -18,7 +18,7 @@ import (
 // example returns the id of an account that has a class, or of the caller if the class is about that.
 func example(g *WithT, w *World, class Class) string {
 	requests := slices.Concat(w.Matrix, w.WrongPasswords, w.UnusualPasswords, w.MissingUsers(), w.IDsOfNoAccount(),
-		w.Variants(w.ToBeAnswered()[0]))
+		w.NearMisses, w.Variants(w.ToBeAnswered()[0]))
 	ids := []int64{}
 	for _, r := range slices.DeleteFunc(requests, func(r Request) bool { return !class.In(r) }) {
 		if ofCaller := strings.HasPrefix(class.Requirement, "AUTH") || r.Account == nil; ofCaller {

@@ -5,12 +5,13 @@ import (
 	"strings"
 )
 
-// This file has the classes of request variants. Each class is sent with each kind of request, unless it gives a reason.
+// This file has the classes of request variants. Each class is sent with each kind of request, unless it gives a
+// reason.
 
 // variantClass is one way in which a router, a filter and a handler may read the same request differently.
 type variantClass struct {
-	// forms are templates. In a path, {id} is the requested id and {tenant} that account's tenant. {ownId}, {ownName} and
-	// {ownTenant} are those of another account, which the caller may read if there is one.
+	// forms are templates. In a path, {id} is the requested id and {tenant} that account's tenant. {ownId}, {ownName}
+	// and {ownTenant} are those of another account, which the caller may read if there is one.
 	forms []Variant
 	// hasNoBody marks a class whose response tells by its status alone.
 	hasNoBody bool

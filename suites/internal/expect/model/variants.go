@@ -16,7 +16,8 @@ type Variant struct {
 	// Note says what sort of variant it is, and Form which one.
 	Note, Form           string
 	Method, Path, Header string
-	// AnyResponse means that the server may respond as it likes, as long as it shows no other account than the requested.
+	// AnyResponse means that the server may respond as it likes, as long as it shows no other account than the
+	// requested.
 	AnyResponse bool
 }
 

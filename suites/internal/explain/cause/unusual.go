@@ -26,22 +26,8 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 			localized.misses = append(localized.misses, miss)
 			continue
 		}
-		plain := *a
-		if strings.Contains(a.Request.HTTP().Path, "?details") {
-			plain.Request.Query = model.DetailsTrue // the server may read it so
-		}
-		seen := f.symptoms(&plain)
-		if miss.Mismatches[0].IsPassword() {
-			seen = slices.DeleteFunc(seen, func(s occurrence) bool {
-				return s.class != leaksPassword || s.place != withoutIndexes(miss.Mismatches[0].Path)
-			})
-		} else if a.Request.Change == nil { // it was let in, whether or not it got a body, or its id was misread
-			seen = append(seen, occurrence{symptom: symptom{request: plain.Request.Kind(), class: admitted}})
-			if a.ShowsKnownAccount() && !a.ShowsRequestedAccount() {
-				seen = append(seen, occurrence{symptom: symptom{request: model.BadID, class: admitted}})
-			}
-		}
-		i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(plain.Request) })
+		plain, seen := f.asPlainRequest(miss)
+		i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(plain) })
 		switch {
 		case i >= 0:
 			usual[i].misses = append(usual[i].misses, miss)
@@ -55,6 +41,8 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 			cookies.misses = append(cookies.misses, miss)
 		case a.Request.Variant != nil && a.Request.Variant.AnyResponse:
 			misread.misses = append(misread.misses, miss)
+		case a.Request.Allowed() && a.ShowsRequestedAccount() && !a.Discloses():
+			found = addSaying(found, "the server is wrong in "+miss.Mismatches[0].Path+", "+inSomeRequests, miss)
 		default:
 			variants.misses = append(variants.misses, miss)
 			variants.occurrences = append(variants.occurrences, occurrence{response: a})
@@ -76,6 +64,27 @@ func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual 
 		found = append(found, f.explainStale(stale))
 	}
 	return found
+}
+
+// asPlainRequest returns the request as the server may have read it, and the symptoms that the response has for that.
+func (f *finder) asPlainRequest(miss tally.Miss) (model.Request, []occurrence) {
+	resp := *miss.Response
+	if strings.Contains(resp.Request.HTTP().Path, "?details") {
+		resp.Request.Query = model.DetailsTrue
+	}
+	seen := f.symptoms(&resp)
+	if leak := miss.Mismatches[0]; leak.IsPassword() {
+		return resp.Request, slices.DeleteFunc(seen, func(s occurrence) bool {
+			return s.class != leaksPassword || s.place != withoutIndexes(leak.Path)
+		})
+	}
+	if resp.Request.Change == nil { // the request was let in, with or without a body, or its id was misread
+		seen = append(seen, occurrence{symptom: symptom{request: resp.Request.Kind(), class: admitted}})
+		if resp.ShowsKnownAccount() && !resp.ShowsRequestedAccount() {
+			seen = append(seen, occurrence{symptom: symptom{request: model.BadID, class: admitted}})
+		}
+	}
+	return resp.Request, seen
 }
 
 func kindOf(r model.Request) string { return string(r.Kind()) }

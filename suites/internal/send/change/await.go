@@ -115,8 +115,8 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce returns the cases that have a single request, or that one shows to be wrong. More would tell nothing, and with a new login
-// each of them might be a failed one.
+// tryOnce returns the cases that have a single request, or that one shows to be wrong. More would tell nothing, and
+// with a new login each of them might be a failed one.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = slices.DeleteFunc(slices.Clone(cases), func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

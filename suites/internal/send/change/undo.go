@@ -27,7 +27,8 @@ func (u undoer) changeAndUndo(ctx context.Context, trials []trial) {
 
 	var due, undone []trial
 	for _, t := range changed {
-		if t.undo != nil && u.hasShown(t.topic, changed) {
+		tookEffect := t.cases != nil || t.pace() != onceItShows
+		if t.undo != nil && tookEffect && u.hasShown(t.topic, changed) {
 			due = append(due, u.undoing(t, data))
 		}
 	}

@@ -85,8 +85,8 @@ type Failure struct {
 	Details         bool
 	// Note says what is special about the request, or is "".
 	Note string
-	// OlderNote is set for a test case that is newer than version 1 of the file. It is the note of the most similar test
-	// case that such a file can name.
+	// OlderNote is set for a test case that is newer than version 1 of the file. It is the note of the most similar
+	// test case that such a file can name.
 	OlderNote    *string
 	Path, Actual string
 	Discloses    judge.Disclosure
