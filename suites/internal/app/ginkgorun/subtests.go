@@ -122,7 +122,8 @@ func tell(t *testing.T, name string, result *report.Result) {
 		}
 		return
 	}
-	q := result.Requirements[slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == name })]
+	hasTheName := func(q report.Requirement) bool { return q.ID == name }
+	q := result.Requirements[slices.IndexFunc(result.Requirements, hasTheName)]
 	if q.Status == report.Passed {
 		return
 	}

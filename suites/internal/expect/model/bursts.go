@@ -79,7 +79,11 @@ func (w *World) After(most int, next func(Request) []Request) []Pair {
 	// The best request goes first, since its anonymous twin has been asked before any login.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
-	firsts = append(firsts, w.Requests(Request.Details, Request.Allowed, func(r Request) bool { return r != best })...)
+	for _, request := range w.Matrix {
+		if len(firsts) < most && request.Details() && request.Allowed() && request != best {
+			firsts = append(firsts, request)
+		}
+	}
 	for _, first := range firsts[:min(most, len(firsts))] {
 		for _, then := range next(first) {
 			pairs = append(pairs, Pair{first, then})

@@ -129,6 +129,9 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 		if s.kind == Account || s.kind == Deleted {
 			t.warm = append(t.warm, l.requestsOf(t.before, nil, s.aspect)...)
 		}
+		if s.pace() == afterOneRequest {
+			t.warm[0].requests = t.warm[0].requests[:1]
+		}
 		trials, all = append(trials, t), append(all, t.warm...)
 	}
 	l.await(ctx, all)
