@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -146,8 +147,8 @@ func (c *console) untestedClasses(r *Result) {
 func (c *console) areas(r *Result) {
 	for i, first := range r.Requirements {
 		area := &Result{
-			Requirements: slices.DeleteFunc(slices.Clone(r.Requirements), func(q Requirement) bool {
-				return q.Area != first.Area
+			Requirements: lists.Filter(r.Requirements, func(q Requirement) bool {
+				return q.Area == first.Area
 			}),
 		}
 		if i > 0 && r.Requirements[i-1].Area == first.Area || len(area.having(Skipped)) == len(area.Requirements) ||

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
@@ -72,11 +73,12 @@ func markdownList(out *strings.Builder, title string, entries []string) {
 		return
 	}
 	fmt.Fprintf(out, "\n### %s\n\n", title)
-	for _, entry := range entries[:min(most, len(entries))] {
-		fmt.Fprintf(out, "- %s\n", code(entry))
+	var items []string
+	for _, entry := range entries {
+		items = append(items, code(entry))
 	}
-	if len(entries) > most {
-		fmt.Fprintf(out, "- and %d more\n", len(entries)-most)
+	for _, item := range lists.Shorten(items, most) {
+		fmt.Fprintf(out, "- %s\n", item)
 	}
 }
 

@@ -3,7 +3,6 @@ package e2e
 import (
 	"net/http"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -11,6 +10,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 )
 
 func redirectTo(location func(*http.Request) string) front {
@@ -83,8 +83,8 @@ func TestDoctorAndRunGiveTheSameDiagnosis(t *testing.T) {
 			})},
 		"missing id exists": {step: "fixture", fix: "missingUserId 224 is an account", flags: changing(func(s *site) {
 			s.fixture.MissingUserID = 224
-			s.fixture.Accounts = slices.DeleteFunc(slices.Clone(s.fixture.Accounts),
-				func(a fixtures.Account) bool { return a.ID == 224 })
+			s.fixture.Accounts = lists.Filter(s.fixture.Accounts,
+				func(a fixtures.Account) bool { return a.ID != 224 })
 		})},
 	} {
 		t.Run(name, func(t *testing.T) {

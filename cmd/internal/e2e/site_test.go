@@ -21,6 +21,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 )
 
@@ -115,7 +116,7 @@ func (s *site) run(flags ...string) outcome { return s.user.hdp(s.args("run", fl
 func (s *site) seen(wanted func(*http.Request) bool) []*http.Request {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return slices.DeleteFunc(slices.Clone(s.requests), func(r *http.Request) bool { return !wanted(r) })
+	return lists.Filter(s.requests, wanted)
 }
 
 func (s *site) count(wanted func(*http.Request) bool) int { return len(s.seen(wanted)) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
@@ -110,5 +111,5 @@ func having(result *report.Result, statuses ...report.Status) []string {
 }
 
 func without(ids, others []string) []string {
-	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return slices.Contains(others, id) })
+	return lists.Filter(ids, func(id string) bool { return !slices.Contains(others, id) })
 }

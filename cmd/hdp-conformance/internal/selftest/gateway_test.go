@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -122,8 +123,8 @@ func TestNoGatewayPassesAFaultyServer(t *testing.T) {
 		return d.URL != "" || d.Provision || len(without(d.Trips, musts)) == len(d.Trips)
 	})
 	// These show in a single response, which is the easiest to hide.
-	subtle := slices.DeleteFunc(slices.Clone(faults), func(d reference.Deviation) bool {
-		return !strings.HasPrefix(d.Trips[0], "AUTHN-") && d.Name != "one-pair-slips"
+	subtle := lists.Filter(faults, func(d reference.Deviation) bool {
+		return strings.HasPrefix(d.Trips[0], "AUTHN-") || d.Name == "one-pair-slips"
 	})
 	check(t, sweepSize(6, 40), func(r *rapid.T) {
 		fault := rapid.OneOf(rapid.SampledFrom(subtle), rapid.SampledFrom(faults)).Draw(r, "fault")

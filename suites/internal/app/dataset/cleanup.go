@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
@@ -56,14 +56,14 @@ func withCleaner(
 // CleanUp is the cleanup command.
 func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.Writer) error {
 	return withCleaner(ctx, settings, dryRun, out, func(c cleaner) error {
-		mine := slices.DeleteFunc(slices.Clone(c.abandoned), func(journal *live.Journal) bool {
+		mine := lists.Filter(c.abandoned, func(journal *live.Journal) bool {
 			// A journal without a target was cut off before its first create.
 			other := journal.Target != "" && journal.Target != c.conn.Identity()
 			if other {
 				fmt.Fprintf(out, "not touched: %s, which is for --target %s\n", journal.Path,
 					target.Printable(journal.Target))
 			}
-			return other
+			return !other
 		})
 		if len(mine) == 0 {
 			fmt.Fprintf(out, "There is no unfinished journal for this target in %s.\n", c.dir)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -46,8 +47,8 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 		return false, fmt.Errorf("--keep: %w, so nothing is kept", err)
 	}
 	d.journal.Keep(&f)
-	administrators := slices.DeleteFunc(slices.Clone(f.Accounts), func(a fixtures.Account) bool {
-		return !f.Holds(a, fixtures.Administrator)
+	administrators := lists.Filter(f.Accounts, func(a fixtures.Account) bool {
+		return f.Holds(a, fixtures.Administrator)
 	})
 	file := target.Printable(cfg.KeepFile)
 	log.Notice(fmt.Sprintf("%d accounts named %s* stay on the server with their roles and tenants, and %d of them "+

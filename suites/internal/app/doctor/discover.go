@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/connection"
@@ -76,8 +77,8 @@ func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error
 			if account.Login == nil || f.Accounts[i].Login != nil {
 				continue
 			}
-			if its := slices.DeleteFunc(slices.Clone(wanted), func(id string) bool {
-				return !best.Table.Row(id).Callers[account]
+			if its := lists.Filter(wanted, func(id string) bool {
+				return best.Table.Row(id).Callers[account]
 			}); len(its) > len(gains) {
 				pick, gains = i, its
 			}

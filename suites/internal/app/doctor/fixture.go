@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/dataset"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -71,9 +72,6 @@ func drifted(differences []string, fix string) error {
 	if len(differences) == 0 {
 		return nil
 	}
-	cause := "the fixture differs from the server: " + strings.Join(differences[:min(most, len(differences))], "; ")
-	if len(differences) > most {
-		cause += fmt.Sprintf("; and %d more", len(differences)-most)
-	}
+	cause := "the fixture differs from the server: " + strings.Join(lists.Shorten(differences, most), "; ")
 	return &target.Failure{Stage: target.StageLogin, Cause: cause, Fix: fix}
 }

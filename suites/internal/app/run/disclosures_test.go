@@ -16,6 +16,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/testbed"
@@ -133,7 +134,7 @@ func mayDisclose(d reference.Deviation) bool {
 func TestNoWrittenWaiverHidesANewDisclosure(t *testing.T) {
 	testbed.Slow(t)
 	all := slices.DeleteFunc(reference.Faults(), func(d reference.Deviation) bool { return d.Provision || d.URL != "" })
-	grave := slices.DeleteFunc(slices.Clone(all), func(d reference.Deviation) bool { return !mayDisclose(d) })
+	grave := lists.Filter(all, mayDisclose)
 	withNewDisclosure := 0
 	for seed := range testbed.Seeds(12, 250) {
 		dice := testbed.NewDice(seed)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
@@ -44,12 +45,11 @@ func tellOfUnused(cfg config.Config, unused tally.Unused, result *report.Result,
 	const most = 10
 	var names []string
 	for _, part := range unused.Parts {
-		if len(names) < most || cfg.Verbose {
-			names = append(names, part.String())
-		}
+		names = append(names, part.String())
 	}
-	if more := len(unused.Parts) - len(names); more > 0 {
-		names = append(names, fmt.Sprintf("and %d more, which --verbose names", more))
+	if len(names) > most && !cfg.Verbose {
+		names = lists.Shorten(names, most)
+		names[most] += ", which --verbose names"
 	}
 	text := file + " still accepts failures that did not occur: " + strings.Join(names, "; ") + "."
 	if !isPruning {

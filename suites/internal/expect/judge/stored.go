@@ -33,10 +33,7 @@ type storedPassword struct {
 	place *passwordPlace
 }
 
-var (
-	underPasswordKey = regexp.MustCompile(`(?i)\.password(\[\d+\])*$`)
-	listIndex        = regexp.MustCompile(`\[\d+\]`)
-)
+var underPasswordKey = regexp.MustCompile(`(?i)\.password(\[\d+\])*$`)
 
 func (s *storedPasswords) find(
 	root value, requested *model.Account, quote func(string) string,
@@ -53,7 +50,7 @@ func (s *storedPasswords) find(
 func (s *storedPasswords) note(path, text string, requested *model.Account) *passwordPlace {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	path = listIndex.ReplaceAllString(path, "[]")
+	path = ReplaceIndexes(path, "[]")
 	if s.places == nil {
 		s.places = map[string]*passwordPlace{}
 	}

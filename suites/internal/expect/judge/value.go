@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math/big"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -83,6 +84,13 @@ func (v value) walk(visit func(value)) {
 	default:
 		visit(v)
 	}
+}
+
+var listIndex = regexp.MustCompile(`\[\d+\]`)
+
+// ReplaceIndexes replaces each list index in a JSON path, such as the [2] of $.roles[2], by a placeholder.
+func ReplaceIndexes(path, placeholder string) string {
+	return listIndex.ReplaceAllString(path, placeholder)
 }
 
 // Nothing stands in a mismatch for a property that is not there.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 )
 
 const (
@@ -75,7 +76,7 @@ func (c chooser) add(r Request) {
 // less than an administrator, or leave one account unguarded, so in a small fixture two more callers ask.
 func (c chooser) readEveryAccount(members []*Account) {
 	tenant := members[0].TenantID
-	readers := slices.DeleteFunc(slices.Clone(c.world.Callers), func(a *Account) bool { return !a.MayRead(tenant) })
+	readers := lists.Filter(c.world.Callers, func(a *Account) bool { return a.MayRead(tenant) })
 	if len(readers) == 0 {
 		c.world.Unreadable += len(members)
 	}
@@ -175,7 +176,7 @@ func (c chooser) accountsFor(caller *Account, members, kinds []*Account) []*Acco
 		return kinds
 	}
 	if slices.Contains(kinds, caller) {
-		kinds = oneOfEachKind(slices.DeleteFunc(slices.Clone(members), func(a *Account) bool { return a == caller }))
+		kinds = oneOfEachKind(lists.Filter(members, func(a *Account) bool { return a != caller }))
 	}
 	return slices.Concat(kinds, []*Account{caller})
 }

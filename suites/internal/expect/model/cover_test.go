@@ -9,6 +9,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 )
 
 func released(t *testing.T) *World {
@@ -49,7 +50,7 @@ func TestTheStandardFixtureCoversEveryPairInFewRequests(t *testing.T) {
 	g.Expect(w.Planned().Pairs.Percent()).To(Equal(100.0))
 	g.Expect(w.Planned().Triples.Percent()).To(BeNumerically(">=", 99.3))
 	g.Expect(len(w.Matrix)).To(BeNumerically("<=", 450))
-	administrators := slices.DeleteFunc(slices.Clone(w.Accounts), func(a *Account) bool { return !a.Holds(12) })
+	administrators := lists.Filter(w.Accounts, func(a *Account) bool { return a.Holds(12) })
 	g.Expect(len(w.Accounts)).To(BeNumerically("<=", 44))
 	g.Expect(len(administrators)).To(BeNumerically("<=", 12))
 }
@@ -95,7 +96,7 @@ func places(c *Account) (found []string) {
 		}
 	}
 	views := func(r *fixtures.Role) bool { return slices.Contains(r.Permissions, 14) }
-	viewing := slices.DeleteFunc(slices.Clone(c.Roles), func(r *fixtures.Role) bool { return !views(r) })
+	viewing := lists.Filter(c.Roles, views)
 	if grants := c.Permissions.Permissions; len(viewing) == 0 {
 		note("grants", slices.Index(grants, 14), len(grants))
 	} else if len(viewing) == 1 && !c.HoldsExplicitly(14) {
@@ -127,8 +128,8 @@ func TestEachListHasEachSizeAndWhatDecidesStandsInEachPlace(t *testing.T) {
 		}
 		for _, id := range []int64{12, 14} {
 			byRoles := len(
-				slices.DeleteFunc(slices.Clone(c.Roles),
-					func(r *fixtures.Role) bool { return !slices.Contains(r.Permissions, id) }),
+				lists.Filter(c.Roles,
+					func(r *fixtures.Role) bool { return slices.Contains(r.Permissions, id) }),
 			)
 			seen = append(seen, fmt.Sprint(id, " by ", byRoles, " roles, explicitly ", c.HoldsExplicitly(id)))
 		}

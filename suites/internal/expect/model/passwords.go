@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 )
 
 // WrongPasswordsEach is the most that an account gets. The product locks it at the third, however it counts them.
@@ -136,8 +137,8 @@ func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
 }
 
 func (w *World) disposables() []*Account {
-	return slices.DeleteFunc(slices.Clone(w.Callers), func(a *Account) bool {
-		return !a.Login.Disposable || w.readableBy(a) == nil
+	return lists.Filter(w.Callers, func(a *Account) bool {
+		return a.Login.Disposable && w.readableBy(a) != nil
 	})
 }
 

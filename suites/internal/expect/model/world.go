@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
@@ -154,7 +155,7 @@ func (w *World) AllRequests(n int) (requests []Request) {
 // Drop takes callers out, and chooses the requests anew among the others. Wrong passwords are not dealt out anew,
 // since an account must get the same two in every run.
 func (w *World) Drop(callers []*Account) {
-	w.Callers = slices.DeleteFunc(slices.Clone(w.Callers), func(a *Account) bool { return slices.Contains(callers, a) })
+	w.Callers = lists.Filter(w.Callers, func(a *Account) bool { return !slices.Contains(callers, a) })
 	w.Matrix, w.kinds, w.Unreadable, w.planned = nil, nil, 0, NewCover()
 	w.chooseRequests()
 }

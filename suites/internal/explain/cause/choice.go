@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
@@ -24,10 +25,10 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 			best = &change{does: does, fits: func(occurrence) bool { return true }, vague: true, none: true}
 			best.onlyFilled = !slices.ContainsFunc(open, func(s occurrence) bool { return isEmpty(s.want) })
 		}
-		fitted := slices.DeleteFunc(slices.Clone(open), func(s occurrence) bool { return !best.fits(s) })
-		open = slices.DeleteFunc(slices.Clone(open), best.fits)
-		against := slices.DeleteFunc(slices.Clone(f.others(g)), func(a *judge.Response) bool {
-			return !best.wouldShow(g.symptom, a)
+		fitted := lists.Filter(open, best.fits)
+		open = lists.Filter(open, func(s occurrence) bool { return !best.fits(s) })
+		against := lists.Filter(f.others(g), func(a *judge.Response) bool {
+			return best.wouldShow(g.symptom, a)
 		})
 		e := f.newExplanation([]*group{g}, best.does, g.place, responsesOf(fitted), against)
 		e.guess = best

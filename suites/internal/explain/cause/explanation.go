@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
@@ -78,7 +79,7 @@ func (f *finder) explain(g *group) []*explanation {
 // explainTurned returns one explanation for the allowed requests that are refused and the forbidden ones that are not,
 // or nil unless one term fits both.
 func (f *finder) explainTurned(ctx context.Context) *explanation {
-	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g *group) bool { return !g.breaksAccessRule() })
+	groups := lists.Filter(f.groups, func(g *group) bool { return g.breaksAccessRule() })
 	if len(groups) < 2 {
 		return nil
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
@@ -71,7 +72,7 @@ func same(a, b any) bool { return show(a) == show(b) }
 // without returns the entries that the other list lacks.
 func without(list, others []any) []any {
 	shown := each(others, show)
-	return slices.DeleteFunc(slices.Clone(list), func(entry any) bool { return slices.Contains(shown, show(entry)) })
+	return lists.Filter(list, func(entry any) bool { return !slices.Contains(shown, show(entry)) })
 }
 
 const anObject, anArray = "an object", "an array"

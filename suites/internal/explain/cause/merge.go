@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
@@ -104,12 +105,12 @@ func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
 		part := *e
 		part.when, part.misses = terms[row], nil
 		part.wrong = responsesWhere(e.wrong, part.when.holds)
-		left = slices.DeleteFunc(slices.Clone(left), func(m tally.Miss) bool {
+		left = lists.Filter(left, func(m tally.Miss) bool {
 			taken := i == len(rows)-1 || part.when.holds(m.Response.Request)
 			if taken {
 				part.misses = append(part.misses, m)
 			}
-			return taken
+			return !taken
 		})
 		if part.misses != nil {
 			part.example = simplest(part.misses)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
@@ -103,7 +104,7 @@ func separate(wrong, right []*judge.Response) (f fit) {
 	for _, t := range shortest(f.shared) {
 		f.rivals = append(f.rivals, predicate{t})
 	}
-	own := slices.DeleteFunc(slices.Clone(singles), func(t term) bool { return !t.clauses[0].own })
+	own := lists.Filter(singles, func(t term) bool { return t.clauses[0].own })
 	if f.rivals != nil {
 		return f
 	}
@@ -141,16 +142,16 @@ func shortest(terms []term) (found []term) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
-	return slices.DeleteFunc(slices.Clone(found), func(t term) bool {
+	return lists.Filter(found, func(t term) bool {
 		cost := t.cost() - min(1, count(t.clauses, func(c clause) bool { return c.Single }))
 		isPlain := t.cost() == len(t.clauses)
-		return !isPlain && t.cost() > 2 && cost > found[0].cost()
+		return isPlain || t.cost() <= 2 || cost <= found[0].cost()
 	})
 }
 
 // anyOf covers the wrong responses, greedily, with terms that hold for no right one.
 func anyOf(terms []term, wrong, most int) (found predicate) {
-	terms = slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return t.right.Sign() != 0 })
+	terms = lists.Filter(terms, func(t term) bool { return t.right.Sign() == 0 })
 	covered := new(big.Int)
 	with := func(t term) int { return size(new(big.Int).Or(covered, t.wrong)) }
 	for len(found) < most && len(terms) > 0 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
@@ -143,8 +144,8 @@ func (f *finder) neighbours(a *judge.Response) (requests []model.Request) {
 		most = 2
 	}
 	distance := func(b *judge.Response) int32 { return max(b.Began-a.Began, a.Began-b.Began) }
-	near := slices.DeleteFunc(slices.Clone(f.responses), func(b *judge.Response) bool {
-		return b.Request.Caller == nil || b.LikeBadLogin || b.Request == a.Request || distance(b) > 48
+	near := lists.Filter(f.responses, func(b *judge.Response) bool {
+		return b.Request.Caller != nil && !b.LikeBadLogin && b.Request != a.Request && distance(b) <= 48
 	})
 	slices.SortStableFunc(near, func(b, c *judge.Response) int { return cmp.Compare(distance(b), distance(c)) })
 	if a.After != nil {

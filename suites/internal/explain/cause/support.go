@@ -3,6 +3,7 @@ package cause
 import (
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
@@ -43,7 +44,7 @@ func (e *explanation) hasEvidence(t term) bool {
 		return false
 	}
 	for _, party := range []model.Party{model.OfCaller, model.OfAccount} {
-		about := term{clauses: slices.DeleteFunc(slices.Clone(t.clauses), func(c clause) bool { return c.Of != party })}
+		about := term{clauses: lists.Filter(t.clauses, func(c clause) bool { return c.Of == party })}
 		shownBy := len(describe.Accounts(wrong, party))
 		if shownBy == 1 && len(describe.Accounts(e.right, party)) > 1 {
 			return false
@@ -61,7 +62,7 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	legal := slices.Clone(model.LegalRequests())
 	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
 	for _, rival := range rivals {
-		where := slices.DeleteFunc(slices.Clone(legal), func(r model.Request) bool { return !rival.holds(r) })
+		where := lists.Filter(legal, rival.holds)
 		for _, c := range t.clauses {
 			fails := func(r model.Request) bool { return !c.holds(r) }
 			// Imagined accounts have no names or ids, so they say nothing of a clause that none or all of them meet.
@@ -80,5 +81,5 @@ func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 }
 
 func responsesWhere(responses []*judge.Response, holds func(model.Request) bool) []*judge.Response {
-	return slices.DeleteFunc(slices.Clone(responses), func(a *judge.Response) bool { return !holds(a.Request) })
+	return lists.Filter(responses, func(a *judge.Response) bool { return holds(a.Request) })
 }

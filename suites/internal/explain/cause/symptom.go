@@ -96,9 +96,7 @@ func (s *occurrences) covered(path string) bool {
 	})
 }
 
-var index = regexp.MustCompile(`\[\d+\]`)
-
-func withoutIndexes(path string) string { return index.ReplaceAllString(path, "[]") }
+func withoutIndexes(path string) string { return judge.ReplaceIndexes(path, "[]") }
 
 func passwordsIn(a *judge.Response) *occurrences {
 	s := &occurrences{response: a}

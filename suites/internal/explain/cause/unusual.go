@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
@@ -112,9 +113,9 @@ func (f *finder) isRightInEnglish(miss tally.Miss) bool {
 
 func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 	wrong, what := responsesOf(g.occurrences), "a variant of a refused request"
-	right := slices.DeleteFunc(slices.Clone(f.Session.Responses()), func(a *judge.Response) bool {
+	right := lists.Filter(f.Session.Responses(), func(a *judge.Response) bool {
 		isComparable := a.Request.Variant != nil && !a.Request.Variant.AnyResponse
-		return !f.Table.Passed(a) || !isComparable || a.Request.Change != nil || slices.Contains(wrong, a)
+		return f.Table.Passed(a) && isComparable && a.Request.Change == nil && !slices.Contains(wrong, a)
 	})
 	anonymous := func(r model.Request) bool { return r.Caller == nil }
 	switch len(responsesWhere(wrong, anonymous)) {
@@ -144,8 +145,8 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	if conditional {
 		e.does = "does not apply a change if a request is conditional: %s"
 	}
-	if more := len(e.places) - 1; more > 0 {
-		e.does += fmt.Sprintf(" (and %d more)", more)
+	if len(e.places) > 1 {
+		e.does += " (" + lists.Shorten(e.places, 1)[1] + ")"
 	}
 	e.places, e.example = e.places[:1], e.misses[0]
 	e.note("hint", "If the server only takes longer, --settle can give it more time.")

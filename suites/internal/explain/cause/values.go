@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
@@ -200,9 +201,9 @@ func listChanges(s occurrence) []change {
 		}),
 		onLists("drops from %s the tenants that the caller may not read", false,
 			func(want, got []any, o occurrence) bool {
-				return isDetail(o.place) && same(got, slices.DeleteFunc(slices.Clone(want), func(entry any) bool {
+				return isDetail(o.place) && same(got, lists.Filter(want, func(entry any) bool {
 					id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
-					return !o.response.Request.Caller.MayRead(id)
+					return o.response.Request.Caller.MayRead(id)
 				}))
 			}),
 		onLists("adds the account's own tenant to %s", false, func(want, got []any, o occurrence) bool {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
@@ -17,7 +18,8 @@ const few = 3
 // List names a few things in a sentence, and counts the rest.
 func List(things []string) string {
 	if len(things) > few {
-		things = append(slices.Clone(things[:few-1]), fmt.Sprint(len(things)-few+1, " more"))
+		short := lists.Shorten(things, few-1)
+		return strings.Join(short[:few-1], ", ") + " " + short[few-1]
 	}
 	last := len(things) - 1
 	if last < 1 {

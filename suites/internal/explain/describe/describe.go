@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -136,8 +137,8 @@ func (d Describer) Matrix(
 		return report.Matrix{}
 	}
 	callers := worstFirst(d.World.Callers, mostCallers, func(caller *model.Account) int { return wrongBy[caller] })
-	all := slices.DeleteFunc(slices.Clone(d.World.Fixture.Tenants),
-		func(t fixtures.Tenant) bool { return !asked[t.ID] })
+	all := lists.Filter(d.World.Fixture.Tenants,
+		func(t fixtures.Tenant) bool { return asked[t.ID] })
 	tenants := worstFirst(all, mostTenants,
 		func(tenant fixtures.Tenant) int { return wrongIn[tenant.ID] })
 	matrix := report.Matrix{Cut: len(callers) < len(d.World.Callers) || len(tenants) < len(all)}

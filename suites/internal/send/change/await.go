@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
@@ -37,7 +38,7 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
 	target.Poll(ctx, deadline, func(late bool) bool {
-		due := slices.DeleteFunc(slices.Clone(open), func(c *Case) bool { return c.resting && !late })
+		due := lists.Filter(open, func(c *Case) bool { return !c.resting || late })
 		responses := l.askEveryNode(ctx, due)
 		open = slices.DeleteFunc(open, func(c *Case) bool {
 			return responses[c] != nil && l.take(c, responses[c], late)
@@ -90,7 +91,7 @@ func (l *Lab) mayYetSettle(resp *judge.Response) bool {
 // nodes before the change, since each right response is a failed login.
 func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	responses := l.tryOnce(ctx, cases)
-	cases = slices.DeleteFunc(slices.Clone(cases), func(c *Case) bool { return responses[c] != nil })
+	cases = lists.Filter(cases, func(c *Case) bool { return responses[c] == nil })
 	ask := func(cases []*Case, probesOf func(*Case) []session.Probe) {
 		var groups [][]session.Probe
 		for _, c := range cases {
@@ -103,8 +104,8 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 			})
 		}
 	}
-	working := slices.DeleteFunc(slices.Clone(cases), (*Case).hasEndedLogin)
-	ended := slices.DeleteFunc(cases, func(c *Case) bool { return !c.hasEndedLogin() })
+	working := lists.Filter(cases, func(c *Case) bool { return !c.hasEndedLogin() })
+	ended := lists.Filter(cases, (*Case).hasEndedLogin)
 	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
 	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
 	if l.setsCookies {
@@ -118,9 +119,9 @@ func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 // tryOnce returns the cases that have a single request, or that one shows to be wrong. More would tell nothing, and
 // with a new login each of them might be a failed one.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
-	cases = slices.DeleteFunc(slices.Clone(cases), func(c *Case) bool {
+	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller
-		return c.hasEndedLogin() || hasProvenLogin && len(c.requests) > 1
+		return !c.hasEndedLogin() && (!hasProvenLogin || len(c.requests) == 1)
 	})
 	var requests []model.Request
 	for _, c := range cases {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 )
@@ -19,7 +20,7 @@ type undoer struct {
 
 // changeAndUndo checks each change, and then the undoing of each that has shown.
 func (u undoer) changeAndUndo(ctx context.Context, trials []trial) {
-	quick := slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return t.pace() != withinASecond })
+	quick := lists.Filter(trials, func(t trial) bool { return t.pace() == withinASecond })
 	others := slices.DeleteFunc(trials, func(t trial) bool { return t.pace() == withinASecond })
 	changed, data := u.lab.change(ctx, others, u.original)
 	u.meetOnce(ctx, changed, data)

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
@@ -120,8 +121,8 @@ func (l *Lookup) read(
 			}
 			if concerned && (!l.Own || !d.OnlyInList) { // what the run has written was not read back from the list
 				now[account] = append(now[account], d)
-				l.changed[account] = append(slices.DeleteFunc(slices.Clone(l.changed[account]),
-					func(old live.Difference) bool { return old.Property == d.Property && old.ID == d.ID }), d)
+				l.changed[account] = append(lists.Filter(l.changed[account],
+					func(old live.Difference) bool { return old.Property != d.Property || old.ID != d.ID }), d)
 			}
 		}
 	}
@@ -157,10 +158,7 @@ func FirstFew(changes map[*model.Account][]string) (named []string) {
 			}
 		}
 	}
-	if len(named) > most {
-		named = append(named[:most], fmt.Sprintf("and %d more", len(named)-most))
-	}
-	return named
+	return lists.Shorten(named, most)
 }
 
 // Summary is what the look-ups of a whole run have found.
@@ -189,7 +187,7 @@ func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 
 // withoutEndingLocks leaves out the accounts that may change by themselves.
 func withoutEndingLocks(accounts []*model.Account) []*model.Account {
-	return slices.DeleteFunc(slices.Clone(accounts), func(a *model.Account) bool { return a.LockEnding })
+	return lists.Filter(accounts, func(a *model.Account) bool { return !a.LockEnding })
 }
 
 func (l *Lookup) describe(account *model.Account, d live.Difference) string {

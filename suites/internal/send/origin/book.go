@@ -6,6 +6,7 @@
 package origin
 
 import (
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
@@ -107,14 +108,14 @@ func (b *Book) confirm(a *Response) {
 
 // observe notes which shapes have now come on both sides of a proof, and confirms the right and familiar ones.
 func (b *Book) observe(sent []*Response) {
-	open := where(sent, func(a *Response) bool { return !b.counts(a) })
+	open := lists.Filter(sent, func(a *Response) bool { return !b.counts(a) })
 	for _, a := range open {
 		if b.shapes[a.Shape] == nil {
 			b.shapes[a.Shape] = &history{}
 		}
 		b.shapes[a.Shape].first = earlier(b.shapes[a.Shape].first, a.Ended)
 	}
-	for _, proof := range where(sent, func(a *Response) bool { return a.Proof }) {
+	for _, proof := range lists.Filter(sent, func(a *Response) bool { return a.Proof }) {
 		b.provenUpTo = max(b.provenUpTo, proof.Began)
 		for _, h := range b.shapes {
 			if h.first != 0 && h.first <= proof.Began {
@@ -146,13 +147,4 @@ func (b *Book) blameGateway(healthCheck *Response) {
 			*h = history{}
 		}
 	}
-}
-
-func where(responses []*Response, wanted func(*Response) bool) (found []*Response) {
-	for _, a := range responses {
-		if wanted(a) {
-			found = append(found, a)
-		}
-	}
-	return found
 }

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
@@ -61,8 +62,8 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	d := &decider{Book: b, sent: sent, mode: mode, ask: ask}
 	d.Since = b.provenUpTo
 	b.observe(sent)
-	open := where(sent, func(a *Response) bool { return a.failedHealthCheck() || !b.counts(a) })
-	for _, proof := range where(sent, func(a *Response) bool { return a.Proof }) {
+	open := lists.Filter(sent, func(a *Response) bool { return a.failedHealthCheck() || !b.counts(a) })
+	for _, proof := range lists.Filter(sent, func(a *Response) bool { return a.Proof }) {
 		if !slices.ContainsFunc(open, func(a *Response) bool { return a.Began < proof.Ended }) {
 			d.Since = max(d.Since, proof.Began)
 		}
@@ -77,7 +78,7 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 		case d.Closed:
 			d.sendAgain(a)
 		default:
-			d.test(a, where(open, func(other *Response) bool { return other.Shape == a.Shape }))
+			d.test(a, lists.Filter(open, func(other *Response) bool { return other.Shape == a.Shape }))
 		}
 	}
 	for _, a := range sent {
@@ -106,7 +107,7 @@ type decider struct {
 func (d *decider) checkForBlock() {
 	healthChecks := d.ask.AwaitUnblocked()
 	d.observe(healthChecks)
-	failed := where(healthChecks, (*Response).failedHealthCheck)
+	failed := lists.Filter(healthChecks, (*Response).failedHealthCheck)
 	d.Closed = len(failed) == len(healthChecks)
 	if len(failed) == 0 || len(failed) == 1 && !d.Closed {
 		return

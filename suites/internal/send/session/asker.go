@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
@@ -80,7 +81,7 @@ func (k *asker) RepeatInCompany(known *origin.Response) []*origin.Response {
 		_, asked := k.dispatcher.known[keyOf(other)]
 		return other.Caller == a.request.Caller && other.Forbidden() == a.request.Forbidden() && !asked
 	})
-	neighbours := where(k.sent, func(other *attempt) bool { return other.request.Caller != nil })
+	neighbours := lists.Filter(k.sent, func(other *attempt) bool { return other.request.Caller != nil })
 	at := slices.Index(neighbours, a)
 	neighbours = neighbours[max(0, at-company/2):min(len(neighbours), at+company/2)]
 	again := copies(slices.Concat(attemptsAt(unsent[:min(mostUnsent, len(unsent))]), neighbours), company)

@@ -2,7 +2,6 @@ package session
 
 import (
 	"net/http"
-	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -44,10 +43,6 @@ func responsesOf(attempts []*attempt) []*judge.Response {
 		responses[i] = a.response
 	}
 	return responses
-}
-
-func where(attempts []*attempt, wanted func(*attempt) bool) []*attempt {
-	return slices.DeleteFunc(slices.Clone(attempts), func(a *attempt) bool { return !wanted(a) })
 }
 
 func (a *attempt) unsent() bool { return a.response == nil }

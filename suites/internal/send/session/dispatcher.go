@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
@@ -53,17 +54,17 @@ func newDispatcher(s *sender, notice func(string)) *dispatcher {
 // send gives every attempt a response of the server's, or evidence of why it has none.
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
-	for open := attempts; len(open) > 0; open = where(attempts, (*attempt).unsent) {
+	for open := attempts; len(open) > 0; open = lists.Filter(attempts, (*attempt).unsent) {
 		isFirst := len(open) == len(attempts) && (mode != origin.Variant || !d.hasSentWrongPasswords())
 		batch := d.admit(open, isFirst)
 		for _, a := range batch {
 			a.mode = mode
 		}
-		d.resetLockoutCounts(ctx, where(batch, func(a *attempt) bool { return a.tries > 0 }))
+		d.resetLockoutCounts(ctx, lists.Filter(batch, func(a *attempt) bool { return a.tries > 0 }))
 		sent := d.sendUntilAlarm(ctx, d.healthChecks.among(batch, mode), &dropped)
 		d.review(ctx, mode, sent)
 	}
-	d.resetLockoutCounts(ctx, where(attempts, (*attempt).reachedOut))
+	d.resetLockoutCounts(ctx, lists.Filter(attempts, (*attempt).reachedOut))
 	d.dropRetired(ctx)
 	return attempts
 }
@@ -73,7 +74,7 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0
-	return where(open, func(a *attempt) bool {
+	return lists.Filter(open, func(a *attempt) bool {
 		if !a.request.CountsTowardsLock() {
 			return true
 		}
@@ -113,7 +114,7 @@ func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dr
 			alarm.Store(true)
 		}
 	})
-	return where(slices.Concat(attempts, goodLogins), func(a *attempt) bool { return a != nil && !a.unsent() })
+	return lists.Filter(slices.Concat(attempts, goodLogins), func(a *attempt) bool { return a != nil && !a.unsent() })
 }
 
 func (d *dispatcher) alarming(a *attempt) bool {

@@ -3,6 +3,7 @@ package session
 import (
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
@@ -28,8 +29,8 @@ type healthChecks struct {
 
 // take returns up to n health checks, in turn, without the logins to avoid.
 func (c *healthChecks) take(n int, avoid ...*model.Account) (taken []*attempt) {
-	usable := slices.DeleteFunc(slices.Clone(c.firsts), func(first *judge.Response) bool {
-		return !c.usable(first.Request.Caller) || slices.Contains(avoid, first.Request.Caller)
+	usable := lists.Filter(c.firsts, func(first *judge.Response) bool {
+		return c.usable(first.Request.Caller) && !slices.Contains(avoid, first.Request.Caller)
 	})
 	for len(usable) > 0 && len(taken) < n {
 		first := usable[c.next%len(usable)]

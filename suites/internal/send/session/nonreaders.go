@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
@@ -25,16 +26,16 @@ func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 			p.sender.sendOne(ctx, conn, direct[i], target.RetryWarily)
 		}
 	})
-	direct = where(direct, func(a *attempt) bool { return a != nil })
+	direct = lists.Filter(direct, func(a *attempt) bool { return a != nil })
 	for open := direct; ; p.sender.sendAll(ctx, target.RetryWarily, open) {
 		p.retireRejected(open)
 		p.dispatcher.review(ctx, origin.Usual, open)
-		open = where(direct, (*attempt).unsent)
+		open = lists.Filter(direct, (*attempt).unsent)
 		if len(open) == 0 {
 			break
 		}
 	}
-	rejected := where(direct, func(a *attempt) bool { return a.response.LikeBadLogin })
+	rejected := lists.Filter(direct, func(a *attempt) bool { return a.response.LikeBadLogin })
 	if len(rejected) > 0 && p.refusesLikeRejection(ctx) {
 		direct = p.setAsideUnproved(direct, rejected, len(rejected) < len(others))
 	}
@@ -42,7 +43,7 @@ func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 }
 
 func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
-	usable := where(p.readers, func(a *attempt) bool {
+	usable := lists.Filter(p.readers, func(a *attempt) bool {
 		return a.request.Caller.Holds(fixtures.MgmtAPI) && p.sender.obstacleFor(a.request.Caller) == nil
 	})
 	p.sender.client.Each(min(1, len(usable)), func(conn *target.Conn, _ int) {
@@ -105,5 +106,5 @@ func (p *preflight) setAsideUnproved(all, unproved []*attempt, othersAreProved b
 	}
 	p.dispatcher.notice("Fewer requests are checked: " + why.Error())
 	p.world.Drop(callers)
-	return where(all, func(a *attempt) bool { return !slices.Contains(unproved, a) })
+	return lists.Filter(all, func(a *attempt) bool { return !slices.Contains(unproved, a) })
 }

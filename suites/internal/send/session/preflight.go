@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
@@ -52,10 +53,10 @@ func (s *Session) Preflight(ctx context.Context) {
 	if failure != nil {
 		// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
 		s.sender.stopped = failure
-		p.remember(where(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
+		p.remember(lists.Filter(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
 		return
 	}
-	p.remember(where(p.all(), (*attempt).isCase))
+	p.remember(lists.Filter(p.all(), (*attempt).isCase))
 	p.tryOthers(ctx, others)
 	s.dispatcher.preflightOver = true
 	s.dispatcher.dropRetired(ctx)
@@ -108,7 +109,7 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		return &failure
 	}
 	for slices.ContainsFunc(p.all(), (*attempt).unsent) && p.sender.stopped == nil {
-		fresh := where(p.all(), func(a *attempt) bool {
+		fresh := lists.Filter(p.all(), func(a *attempt) bool {
 			return a.unsent() || a == p.contact && len(p.dispatcher.healthChecks.firsts) == 0
 		})
 		failure := p.sendReaders(ctx)
@@ -118,9 +119,9 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		if failure != nil {
 			return failure
 		}
-		p.retireRejected(where(fresh, func(a *attempt) bool { return a.request.Caller != nil }))
+		p.retireRejected(lists.Filter(fresh, func(a *attempt) bool { return a.request.Caller != nil }))
 		p.chooseHealthChecks()
-		p.dispatcher.review(ctx, origin.Usual, where(fresh, (*attempt).isCase))
+		p.dispatcher.review(ctx, origin.Usual, lists.Filter(fresh, (*attempt).isCase))
 	}
 	if p.sender.stopped != nil {
 		return p.sender.stopped
@@ -147,7 +148,7 @@ func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (som
 // sendReaders sends the most able login alone, and keeps the others back if it shows that this is not the endpoint.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) {
-		p.sender.sendAll(ctx, target.RetryWarily, where(attempts, (*attempt).unsent))
+		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).unsent))
 	}
 	sendUnsent(p.strangers...) // their responses show what a rejection looks like
 	for _, stranger := range p.strangers {
@@ -192,11 +193,11 @@ func (p *preflight) toStrangers() *judge.Response {
 
 // chooseHealthChecks takes the requests that have got an account. Without any, only the first contact has worked.
 func (p *preflight) chooseHealthChecks() {
-	worked := where(p.readers, func(a *attempt) bool {
+	worked := lists.Filter(p.readers, func(a *attempt) bool {
 		return a.response.Planned || a.response.ShowsRequestedAccount()
 	})
 	if len(worked) == 0 {
-		worked = where(p.readers, func(a *attempt) bool { return a.responded() && a.response.HoldsAccount() })
+		worked = lists.Filter(p.readers, func(a *attempt) bool { return a.responded() && a.response.HoldsAccount() })
 	}
 	if len(worked) == 0 {
 		worked = []*attempt{p.contact}

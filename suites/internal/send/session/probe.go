@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
@@ -93,7 +94,7 @@ func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) {
 		attempts = slices.Concat(attempts, s.dispatcher.sendHealthCheck(ctx))
 	}
 	s.dispatcher.review(ctx, origin.Probing, attempts)
-	for _, a := range where(attempts, (*attempt).unsent) {
+	for _, a := range lists.Filter(attempts, (*attempt).unsent) {
 		why := cmp.Or(s.Stopped(), &target.Failure{
 			Stage: target.StageAnswer, Cause: "a response may have come from a gateway",
 			Fix: "See the logs of the server and of any gateway before it.",

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
@@ -31,7 +32,7 @@ func newRound(ctx context.Context, d *dispatcher, mode origin.Mode, sent []*atte
 // decide has package origin weigh the responses, which may take more requests.
 func (r *round) decide() {
 	d := r.dispatcher
-	d.healthChecks.sent += len(where(r.sent, (*attempt).isHealthCheck))
+	d.healthChecks.sent += len(lists.Filter(r.sent, (*attempt).isHealthCheck))
 	if r.sender.planned != nil || r.sender.stopped != nil {
 		return
 	}

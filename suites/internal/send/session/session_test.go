@@ -12,6 +12,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/reference"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -118,8 +119,8 @@ func TestEachWrongPasswordIsSentOnceAndFollowedByTheRightOne(t *testing.T) {
 		seen := b.seen()
 		for _, request := range b.sender.world.WrongPasswords {
 			account, wrong := request.Login(), request.BadLogin.Name+":"+request.BadLogin.Password
-			own := slices.DeleteFunc(slices.Clone(seen), func(login string) bool {
-				return !strings.HasPrefix(login, account.UserName+":")
+			own := lists.Filter(seen, func(login string) bool {
+				return strings.HasPrefix(login, account.UserName+":")
 			})
 			rest := own[slices.Index(own, wrong)+1:]
 			g.Expect(rest[0]).To(Equal(account.UserName + ":" + account.Login.Password))

@@ -1,7 +1,6 @@
 package tally
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -52,13 +51,11 @@ func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	return reported
 }
 
-var arrayIndex = regexp.MustCompile(`\[\d+\]`)
-
 // placesOf is equal for cases that are wrong in the same places, whatever their requested accounts' values.
 func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {
-		place := arrayIndex.ReplaceAllString(m.Path, "[]")
+		place := judge.ReplaceIndexes(m.Path, "[]")
 		if !strings.HasPrefix(place, "$") || m.Absent {
 			place += "=" + m.Actual
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -143,14 +144,14 @@ func (t *Table) reports(blocker string) bool {
 
 // UntestedClasses returns those that no test case among the responses has had.
 func (t *Table) UntestedClasses(classes []model.Class, responses []*judge.Response) []model.Class {
-	return slices.DeleteFunc(slices.Clone(classes), func(class model.Class) bool {
+	return lists.Filter(classes, func(class model.Class) bool {
 		var judged responseSet
 		for _, row := range t.Rows {
 			if strings.HasPrefix(row.ID, class.Requirement) {
 				judged.Or(&judged.Int, &row.judged.Int)
 			}
 		}
-		return slices.ContainsFunc(responses, func(resp *judge.Response) bool {
+		return !slices.ContainsFunc(responses, func(resp *judge.Response) bool {
 			return judged.has(resp) && class.In(resp.Request)
 		})
 	})

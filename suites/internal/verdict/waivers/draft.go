@@ -35,8 +35,6 @@ func (e entry) with(keys ...key) (part entry) {
 	return part
 }
 
-var listIndex = regexp.MustCompile(`\[\d+\]`)
-
 // scopes lists the keys by which a case can name test cases, the widest first. The last names just one.
 func scopes(first, second key) [][]key {
 	all := [][]key{{}, {noteKey}, {detailsKey}}
@@ -76,7 +74,7 @@ func entryOf(f Failure) entry {
 	e := entry{
 		requirementKey: f.Requirement, callerKey: f.Caller.Name, subjectKey: f.Subject.Name,
 		detailsKey: strconv.FormatBool(f.Details), noteKey: cmp.Or(f.Note, noNote),
-		pathKey: listIndex.ReplaceAllString(f.Path, "[*]"), disclosesKey: f.Discloses.Key(),
+		pathKey: judge.ReplaceIndexes(f.Path, "[*]"), disclosesKey: f.Discloses.Key(),
 	}
 	// A 500 may turn into a 200, and a name into the whole account. Any other value may differ from run to run.
 	if f.Path == "status" || f.Discloses == judge.ForbiddenAccount {

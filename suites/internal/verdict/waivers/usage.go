@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/contract"
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
@@ -115,13 +116,10 @@ func (w *Waiver) Name() string {
 		}
 	}
 	const most = 3
-	switch {
-	case len(ids) == len(contract.IDs()):
+	if len(ids) == len(contract.IDs()) {
 		return fmt.Sprintf("waiver %d, for any requirement,", w.Position)
-	case len(ids) > most:
-		return fmt.Sprintf("waiver %d, for %s and %d more,", w.Position, strings.Join(ids[:most], ", "), len(ids)-most)
 	}
-	return fmt.Sprintf("waiver %d, for %s,", w.Position, strings.Join(ids, ", "))
+	return fmt.Sprintf("waiver %d, for %s,", w.Position, strings.Join(lists.Shorten(ids, most), ", "))
 }
 
 // String names a case or an entry by its place in the file, and by its caller and its subject.
