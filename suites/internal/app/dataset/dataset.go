@@ -27,6 +27,8 @@ type Dataset struct {
 	ShownWrongly []live.Difference
 	// TakenFromEndpoint are the properties whose expected values are the endpoint's own, and so cannot be tested.
 	TakenFromEndpoint []string
+	// HasChanged is true if the data that the run created is no longer as the run wrote it.
+	HasChanged bool
 
 	cfg     config.Config
 	conn    *connection.Connection

@@ -34,10 +34,8 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +
 		". This file holds administrators' passwords: keep it private.\nTo remove the data: " + remove + "\n"
 	if d.Gaps != nil {
-		f.Comment += "The server did not accept or show everything as it was sent:\n" + strings.Join(
-			d.Gaps,
-			"\n",
-		) + "\n"
+		f.Comment += "The server did not accept or show everything as it was sent:\n" +
+			strings.Join(d.Gaps, "\n") + "\n"
 	}
 	write := f.WriteYAML
 	if strings.EqualFold(filepath.Ext(cfg.KeepFile), ".json") {

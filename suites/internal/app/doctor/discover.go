@@ -77,10 +77,9 @@ func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error
 			if account.Login == nil || f.Accounts[i].Login != nil {
 				continue
 			}
-			if its := lists.Filter(wanted, func(id string) bool {
-				return best.Table.Row(id).Callers[account]
-			}); len(its) > len(gains) {
-				pick, gains = i, its
+			tested := lists.Filter(wanted, func(id string) bool { return best.Table.Row(id).Callers[account] })
+			if len(tested) > len(gains) {
+				pick, gains = i, tested
 			}
 		}
 		if gains == nil {

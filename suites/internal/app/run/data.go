@@ -27,8 +27,8 @@ import (
 // explainGaps tells the table what provisioning has cost. An object that is lost to a server error keeps the run from
 // being green, since a fault may show with that one alone.
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
-	table.Gaps, table.HadServerError = data.Gaps, len(data.Troubles) > 0
-	noteGone(table, data.Troubles)
+	table.Gaps = tally.Gaps{Reasons: data.Gaps, ByServerError: len(data.Troubles) > 0}
+	noteGone(data, table, data.Troubles)
 	for _, property := range data.TakenFromEndpoint {
 		table.Row(requirementOn(property)).NoExpectedValue = "the endpoint does not show " + property +
 			" as it was sent, which may be a policy, and no other operation shows that property"
@@ -54,10 +54,10 @@ func requirementOn(property string) string {
 	}[property]
 }
 
-func noteGone(table *tally.Table, troubles []live.Trouble) {
+func noteGone(data *dataset.Dataset, table *tally.Table, troubles []live.Trouble) {
 	for _, trouble := range troubles {
 		if trouble.Gone {
-			table.OwnDataChanged = true
+			data.HasChanged = true
 			table.Obstruct(standing.OwnDataChanged())
 			table.Obstruct(errors.New(target.Printable(trouble.Name) + ": " + trouble.Reason))
 		}
@@ -76,18 +76,20 @@ func newLab(cfg config.Config, conn *connection.Connection, tested cases, table 
 		WrongPasswords: slices.Contains(kept, "AUTHN-WRONG-PASSWORD"),
 		Clock:          conn.ServerTime,
 		HasFailed:      table.HasFailed,
-		NoteTroubles:   func(troubles []live.Trouble) { noteGone(table, troubles) },
+		NoteTroubles:   func(troubles []live.Trouble) { noteGone(tested.data, table, troubles) },
 	}
 }
 
 // tellOfChanges accounts for all that was not compared, since somebody had changed an account. It returns why the run's
 // own data must not be kept, or "".
-func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, look *lookup.Lookup) (whyNotKept string) {
+func tellOfChanges(
+	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
+) (whyNotKept string) {
 	setup.Session.Explain(ctx, setup.Session.LostLogins())
 	found := look.Finish(ctx, cfg.KeepFile != "")
 	switch {
 	case found.Obstacle != nil:
-		setup.Table.OwnDataChanged = cfg.Provision
+		data.HasChanged = cfg.Provision
 		setup.Table.Obstruct(found.Obstacle)
 		setup.Table.Obstruct(errors.New("What has changed:\n" + strings.Join(found.Changes, "\n")))
 	case found.Changes != nil:
@@ -99,7 +101,7 @@ func tellOfChanges(ctx context.Context, cfg config.Config, setup *spec.Setup, lo
 			"(test cases: %d): %s.", excused, strings.Join(found.Changes, "; ")))
 	}
 	switch {
-	case setup.Table.OwnDataChanged:
+	case data.HasChanged:
 		return "the test data has changed during the run"
 	case !found.ReadAll:
 		return "the test data could not be read again at the end"

@@ -138,7 +138,7 @@ func test(
 	}
 	whyNotKept := ""
 	if look != nil {
-		whyNotKept = tellOfChanges(ctx, cfg, setup, look)
+		whyNotKept = tellOfChanges(ctx, cfg, tested.data, setup, look)
 	}
 	tested.keptChanges = changesInKeptData(ctx, tested, table)
 	log.Expect(0)

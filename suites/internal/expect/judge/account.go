@@ -76,8 +76,8 @@ func tenantIDs(v value) ([]int64, bool) {
 
 func (a *Response) inspectMediaType(header http.Header, quote func(string) string) {
 	contentType := strings.Join(header["Content-Type"], ", ")
-	if mediaType, _, _ := strings.Cut(contentType, ";"); !strings.EqualFold(strings.TrimSpace(mediaType),
-		"application/json") {
+	mediaType, _, _ := strings.Cut(contentType, ";")
+	if !strings.EqualFold(strings.TrimSpace(mediaType), "application/json") {
 		a.problems.add(MediaType, "header Content-Type", "application/json", quote(contentType))
 	}
 }

@@ -69,8 +69,8 @@ func (a *Response) inspectMessage() {
 	if !slices.Contains(a.body.numbers, a.Request.ID) {
 		a.problems.add(NamesID, path, "text that contains "+a.Request.ID, actual)
 	}
-	if sample := "There is no User with that id: " + a.Request.ID +
-		"."; a.body.messageDigest != sha256.Sum256([]byte(sample)) {
+	sample := "There is no User with that id: " + a.Request.ID + "."
+	if a.body.messageDigest != sha256.Sum256([]byte(sample)) {
 		a.problems.add(Wording, path, `"`+sample+`"`, actual)
 	}
 }

@@ -140,7 +140,8 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	facts.layout, facts.isEmpty = facts.layoutOf(body), len(body) == 0
 	if key.requested != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
 		rare := *facts.rareFacts
-		rare.received, rare.redact, facts.rareFacts = string(body), quote, &rare
+		rare.received, rare.redact = string(body), quote
+		facts.rareFacts = &rare
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()

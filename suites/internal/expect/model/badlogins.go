@@ -52,10 +52,8 @@ func (b loginBuilder) buildAll() {
 		b.buildPatterns(disposables)
 		b.buildWrongPasswords(disposables)
 	}
-	b.world.Inactive = b.barred(
-		"inactive",
-		func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked },
-	)
+	isOnlyInactive := func(a *Account) bool { return a.inactive() && !a.StatusInfo.AccountLocked }
+	b.world.Inactive = b.barred("inactive", isOnlyInactive)
 	b.world.Locked = b.barred("locked", func(a *Account) bool { return a.Locked && !a.inactive() })
 }
 

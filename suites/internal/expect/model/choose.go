@@ -245,8 +245,8 @@ func (w *World) joinedAlike(idOf func(*Account) int64) []Request {
 			continue
 		}
 		for _, account := range first(smallFixture, w.Accounts) {
-			request, digits := Request{Caller: caller, Account: account}, fmt.Sprint(caller.ID)+
-				fmt.Sprint(idOf(account))
+			request := Request{Caller: caller, Account: account}
+			digits := fmt.Sprint(caller.ID) + fmt.Sprint(idOf(account))
 			if other, has := seen[digits]; has && other.Allowed() != request.Allowed() {
 				return []Request{other, request}
 			}

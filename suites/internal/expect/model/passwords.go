@@ -51,11 +51,7 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 		{"the login's name", "an initial password that stays", account.LoginName(), true},
 		{"the right one with :x added", "a split at every colon", right + ":x", false},
 		{"the right one with an x in front", "a search in the header", "x" + right, false},
-		{
-			"the right one with its last character moved to the front", "differences that cancel " +
-				"out", string(letters[last]) + string(letters[:last]),
-			false,
-		},
+		{"the right one with its last character moved to the front", "differences that cancel out", string(letters[last]) + string(letters[:last]), false},
 		{"the right one with its last character changed", "a cut password", changed(last), false},
 		{"the right one with its first character changed", "a loop that starts late", changed(0), false},
 		{"the right one with an x added", "a comparison of the start alone", right + "x", false},

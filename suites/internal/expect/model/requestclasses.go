@@ -165,8 +165,7 @@ func nameClasses(w *World) []Class {
 			hasRole(func(role *fixtures.Role) bool { return administrators[role.Name] })),
 		ofRefused(table, "tenant name", "that of an administered tenant", "tenant access compared by name",
 			viewsATenant(func(its, requested int64) bool {
-				return tenants[its] != "" &&
-					tenants[its] == tenants[requested]
+				return tenants[its] != "" && tenants[its] == tenants[requested]
 			})),
 	}
 }

@@ -88,11 +88,10 @@ func (w *World) Variants(plain Request) (requests []Request) {
 		}
 		requests = append(requests, w.inForms(plain, plain, forms)...)
 	}
-	if allowed := (Request{Caller: plain.Caller, Account: w.ownAccount(plain)}); plain.Forbidden() &&
-		allowed.Allowed() {
-		requests = append(
-			requests,
-			w.inForms(allowed, plain, paths(propertyParameter, "{ownId}?id={id}&userId={id}"))...)
+	allowed := Request{Caller: plain.Caller, Account: w.ownAccount(plain)}
+	if plain.Forbidden() && allowed.Allowed() {
+		forbiddenIDInQuery := paths(propertyParameter, "{ownId}?id={id}&userId={id}")
+		requests = append(requests, w.inForms(allowed, plain, forbiddenIDInQuery)...)
 	}
 	return requests
 }

@@ -205,8 +205,8 @@ func (f *finder) add(s occurrence) *group {
 // sortMisses gives each miss to the groups that account for it. It returns those of request variants and of changes.
 func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tally.Miss) {
 	for _, miss := range f.misses {
-		if request := miss.Response.Request; request.Variant != nil || request.Change != nil || request.Jar != nil ||
-			f.isRightInEnglish(miss) {
+		request := miss.Response.Request
+		if request.Variant != nil || request.Change != nil || request.Jar != nil || f.isRightInEnglish(miss) {
 			unusual = append(unusual, miss)
 			continue
 		}

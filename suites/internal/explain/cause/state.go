@@ -39,8 +39,8 @@ type experiment struct {
 
 // examineState repeats a missed request alone, and then in company. Each claim has a trial that could refute it.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
-	if paired := slices.IndexFunc(e.misses, func(m tally.Miss) bool { return m.Response.After != nil }); paired >= 0 &&
-		e.unsteady {
+	paired := slices.IndexFunc(e.misses, func(m tally.Miss) bool { return m.Response.After != nil })
+	if paired >= 0 && e.unsteady {
 		e.example = e.misses[paired]
 	}
 	a := e.example.Response

@@ -111,9 +111,10 @@ func textChanges(s occurrence) []change {
 	}
 	// A cut within a character leaves up to three bytes fewer, so a round limit is the likelier one.
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
-		if cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
+		cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
 			return strings.ToValidUTF8(text[:min(limit, len(text))], "")
-		}); limit%16 == 0 {
+		})
+		if limit%16 == 0 {
 			all = slices.Insert(all, 0, cut)
 		} else {
 			all = append(all, cut)

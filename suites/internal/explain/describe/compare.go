@@ -83,9 +83,11 @@ func differingParts(a, b model.Request) (parts []string) {
 		"the credentials", "the requested id", "the query", "the form or the headers of the request", "the cookies",
 	}
 	for i, differs := range [requestParts]bool{
-		a.Caller != b.Caller || a.BadLogin != b.BadLogin, a.Account != b.Account || a.ID != b.ID, a.Query != b.Query,
-		a.Variant != b.Variant || a.Host() != b.Host() ||
-			a.Language() != b.Language(), (a.Jar == nil) != (b.Jar == nil),
+		a.Caller != b.Caller || a.BadLogin != b.BadLogin,
+		a.Account != b.Account || a.ID != b.ID,
+		a.Query != b.Query,
+		a.Variant != b.Variant || a.Host() != b.Host() || a.Language() != b.Language(),
+		(a.Jar == nil) != (b.Jar == nil),
 	} {
 		if differs {
 			parts = append(parts, partNames[i])

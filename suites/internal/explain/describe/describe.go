@@ -30,8 +30,8 @@ func (d Describer) Case(a *judge.Response) report.Case {
 		c.Caller, c.Holds = quote(c.Caller), login.Rights()
 	}
 	if requested := request.Account; requested != nil {
-		c.Subject, c.About = quote(requested.UserName),
-			fmt.Sprintf("id %d, in tenant %s", requested.ID, d.tenantLabel(requested.Tenant))
+		c.Subject = quote(requested.UserName)
+		c.About = fmt.Sprintf("id %d, in tenant %s", requested.ID, d.tenantLabel(requested.Tenant))
 	}
 	var notes []string
 	if request.BadLogin != nil && request.BadLogin.Note != "" {

@@ -100,8 +100,10 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 		return nil
 	}
 	account := world.Account(own.ID)
-	if !slices.Contains(world.Callers, account) || s.kind != Account &&
-		account.MayRead(l.readable().TenantID) != mayRead {
+	if !slices.Contains(world.Callers, account) {
+		return nil
+	}
+	if s.kind != Account && account.MayRead(l.readable().TenantID) != mayRead {
 		return nil
 	}
 	return account
@@ -161,9 +163,7 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 // change makes the changes of some trials. It returns those that are confirmed, and the data as it then is.
 func (l *Lab) change(ctx context.Context, trials []trial, before *fixtures.Fixture) ([]trial, *fixtures.Fixture) {
 	after := &fixtures.Fixture{
-		Tenants: slices.Clone(
-			before.Tenants,
-		),
+		Tenants:  slices.Clone(before.Tenants),
 		Roles:    slices.Clone(before.Roles),
 		Accounts: slices.Clone(before.Accounts),
 	}

@@ -83,8 +83,8 @@ func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooMa
 
 // suggestsBlock is for an attempt without a response. A firewall may drop a request variant, and no other.
 func (a *attempt) suggestsBlock() bool {
-	return a.failure().Unsent ||
-		!a.responded() && a.reachedOut() && (a.first != nil || a.failure().HungUp && a.mode != origin.Variant)
+	usualRequestDropped := a.failure().HungUp && a.mode != origin.Variant
+	return a.failure().Unsent || !a.responded() && a.reachedOut() && (a.isHealthCheck() || usualRequestDropped)
 }
 
 // works reports a health check that has got its first response again.

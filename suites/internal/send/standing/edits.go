@@ -44,8 +44,9 @@ func (e Edits) changedCaller(resp *judge.Response) bool {
 
 // movedOrDeleted reports a wrong response that is explained by the requested account's being elsewhere, or gone.
 func (e Edits) movedOrDeleted(resp *judge.Response) bool {
-	return has(e.Account, "id", "tenantId") && TurnsOnAccess(resp) || has(e.Account, "id") &&
-		resp.ValueProblems() != nil
+	explainsAccess := has(e.Account, "id", "tenantId") && TurnsOnAccess(resp)
+	explainsValues := has(e.Account, "id") && resp.ValueProblems() != nil
+	return explainsAccess || explainsValues
 }
 
 func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Failure {

@@ -88,6 +88,7 @@ func TestWhatBecomesOfATestCase(t *testing.T) {
 	client, err := target.NewClient(target.Config{Timeout: time.Second, Concurrency: 1})
 	NewWithT(t).Expect(err).NotTo(HaveOccurred())
 	why, rejection := &target.Failure{}, client.Rejection(target.Credentials{}, target.Failure{})
+	fromGateway := Standing{Kind: Gateway, Why: why, mayBeAGateways: true}
 	once := Standing{Kind: NotReproduced, Why: why, cameOnce: &judge.Response{}}
 	for name, c := range map[string]struct {
 		standing Standing
@@ -95,13 +96,12 @@ func TestWhatBecomesOfATestCase(t *testing.T) {
 		checked  bool
 		effect   Effect
 	}{
-		"a response that counts":    {Standing{}, Usual, true, Judged},
-		"a plan":                    {Standing{Kind: Planned}, Always, false, Judged},
-		"an excused edit":           {Standing{Kind: DataChanged}, Usual, false, Excused},
-		"a password beside an edit": {Standing{Kind: DataChanged}, Always, true, Excused},
-		"an edit that is no excuse": {Standing{Kind: DataChanged, Why: why}, Usual, false, Untested},
-		"a gateway's": {Standing{Kind: Gateway, Why: why, mayBeAGateways: true}, Always, false,
-			Untested},
+		"a response that counts":     {Standing{}, Usual, true, Judged},
+		"a plan":                     {Standing{Kind: Planned}, Always, false, Judged},
+		"an excused edit":            {Standing{Kind: DataChanged}, Usual, false, Excused},
+		"a password beside an edit":  {Standing{Kind: DataChanged}, Always, true, Excused},
+		"an edit that is no excuse":  {Standing{Kind: DataChanged, Why: why}, Usual, false, Untested},
+		"a gateway's":                {fromGateway, Always, false, Untested},
 		"a rejected login":           {Standing{Kind: LoginRejected, Why: rejection}, Usual, false, LeftToOtherLogins},
 		"the same, for AUTHN-BASIC":  {Standing{Kind: LoginRejected, Why: rejection}, Logins, true, LoginFailed},
 		"a login that is not proved": {Standing{Kind: LoginUnproved, Why: why}, Usual, false, Untested},

@@ -53,3 +53,7 @@ func Knowing(properties ...string) Condition {
 		return !slices.ContainsFunc(properties, func(property string) bool { return !r.Account.Knows(property) })
 	}
 }
+
+func meetsAll(r Request, conditions []Condition) bool {
+	return !slices.ContainsFunc(conditions, func(met Condition) bool { return !met(r) })
+}

@@ -61,8 +61,8 @@ func (u *Setup) Close(ctx context.Context) {
 		u.known = map[*Response]bool{}
 		for _, resp := range slices.Concat(u.Session.Responses(), u.Session.Incidental()) {
 			if u.isOverlooked(resp) {
-				overlooked, u.known[resp] = append(overlooked, resp), u.Table.Knows(resp) ||
-					!resp.ShowsRequestedAccount()
+				overlooked = append(overlooked, resp)
+				u.known[resp] = u.Table.Knows(resp) || !resp.ShowsRequestedAccount()
 			}
 		}
 		for _, resp := range u.Session.Resent() {

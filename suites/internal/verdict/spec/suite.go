@@ -76,7 +76,7 @@ func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Respons
 	return s.gather(node, func(ctx context.Context) (responses []*Response) {
 		var requests []Request
 		for _, r := range s.World.Matrix {
-			if !slices.ContainsFunc(conditions, func(met Condition) bool { return !met(r) }) {
+			if meetsAll(r, conditions) {
 				requests = append(requests, r)
 			}
 			if len(requests) == batch {
@@ -91,9 +91,8 @@ func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Respons
 func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses {
 	got := s.SendWhere(node, conditions...)
 	got.covers = func(r Request) bool {
-		plain := r.Caller != nil && r.Account != nil && (r.Variant == nil || r.Allowed() && !r.Variant.AnyResponse)
-		return plain &&
-			!slices.ContainsFunc(conditions, func(met Condition) bool { return !met(r) })
+		expectsUsualResponse := r.Variant == nil || r.Allowed() && !r.Variant.AnyResponse
+		return r.Caller != nil && r.Account != nil && expectsUsualResponse && meetsAll(r, conditions)
 	}
 	return got
 }

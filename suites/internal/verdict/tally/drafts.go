@@ -42,11 +42,11 @@ func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter
 
 // Waivable returns the rejected logins, and the responses that could not be reproduced, that a waiver could cover.
 func (t *Table) Waivable() []*judge.Response {
-	responses := slices.Collect(maps.Keys(t.waivedObstacles))
-	for _, miss := range t.doubtful {
+	responses := slices.Collect(maps.Keys(t.unconfirmed.isWaived))
+	for _, miss := range t.unconfirmed.failures {
 		responses = append(responses, miss.Response)
 	}
-	for _, p := range t.postponed {
+	for _, p := range t.unconfirmed.postponed {
 		responses = append(responses, p.outcome.Standing.CameOnce)
 	}
 	return responses
@@ -56,7 +56,7 @@ func (t *Table) Waivable() []*judge.Response {
 func (d *Drafter) Tested(requirement string) (all []waivers.Failure) {
 	row := d.table.Row(requirement)
 	for _, resp := range slices.Concat(d.session.Responses(), d.session.Incidental(), d.session.LostLogins()) {
-		if row.judged.has(resp) {
+		if row.responses.judged.has(resp) {
 			all = append(all, d.failure(row, resp, judge.Mismatch{}))
 		}
 	}
@@ -148,7 +148,7 @@ func (d *Drafter) faults() (faults []*fault) {
 			}
 		}
 	}
-	for _, miss := range d.table.doubtful {
+	for _, miss := range d.table.unconfirmed.failures {
 		if stands := d.session.Standing(miss.Response); stands.Kind == standing.LoginRejected {
 			add(stands.Why.Cause, miss)
 		} else {

@@ -17,7 +17,7 @@ const (
 // file counts the case under its cause. Waived and open places each have their own room.
 func (r *Row) file(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
-	if i := slices.Index(r.places, cause); i >= 0 {
+	if i := slices.Index(r.findingKeys, cause); i >= 0 {
 		finding := &r.Findings[i]
 		finding.Count++
 		if len(finding.AlsoIn) < mostAlsoIn {
@@ -40,7 +40,7 @@ func (r *Row) file(resp *judge.Response, mismatches []judge.Mismatch, waiver str
 	if waiver == "" {
 		at = alike // open ones come first
 	}
-	r.places, r.Findings = slices.Insert(r.places, at, cause), slices.Insert(r.Findings, at, finding)
+	r.findingKeys, r.Findings = slices.Insert(r.findingKeys, at, cause), slices.Insert(r.Findings, at, finding)
 }
 
 // Reported returns mismatches as a report has them.

@@ -29,10 +29,10 @@ type tentative struct {
 }
 
 func (t *Table) useOf(waiver *waivers.Waiver) *intermittentUse {
-	if t.intermittent[waiver] == nil {
-		t.intermittent[waiver] = &intermittentUse{wrong: map[model.Request]bool{}, steady: map[model.Request]bool{}}
+	if t.waiving.intermittent[waiver] == nil {
+		t.waiving.intermittent[waiver] = &intermittentUse{wrong: map[model.Request]bool{}, steady: map[model.Request]bool{}}
 	}
-	return t.intermittent[waiver]
+	return t.waiving.intermittent[waiver]
 }
 
 // NeedsRecheck reports a failure that only an intermittent waiver accepts. A comparison needs none, since it cannot say
@@ -43,7 +43,7 @@ func (r *Row) NeedsRecheck(resp *judge.Response, outcome Outcome) bool {
 
 func (t *Table) acceptForNow(c tentative) {
 	c.row.Intermittent = true
-	t.tentative = append(t.tentative, c)
+	t.waiving.tentative = append(t.waiving.tentative, c)
 	for _, waiver := range c.found.intermittent {
 		if c.outcome.Against == nil {
 			t.useOf(waiver).wrong[c.resp.Request] = true
@@ -60,8 +60,8 @@ func (t *Table) noteSteady(waiver *waivers.Waiver, resp *judge.Response) {
 // expecting returns the waiver that expects the status of a response now and then, or nil.
 func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
 	failure := t.failure(resp, resp.WrongStatus(""))
-	for _, waiver := range t.waivers {
-		if !waiver.Expired(t.now) && waiver.ExpectsStatus(failure) {
+	for _, waiver := range t.waiving.all {
+		if !waiver.Expired(t.waiving.now) && waiver.ExpectsStatus(failure) {
 			return waiver
 		}
 	}
@@ -109,8 +109,8 @@ func (t *Table) SettleIntermittent() (notices []string) {
 		notices = append(notices, "More than three quarters of the test cases of "+row.ID+
 			" have failed, which an intermittent waiver without atMost does not accept.")
 	}
-	for _, c := range t.tentative {
-		isAlwaysWrong := c.found.unproved && !c.row.hasPassed
+	for _, c := range t.waiving.tentative {
+		isAlwaysWrong := c.found.unproved && !c.row.hasPassed()
 		isTooFrequent := slices.ContainsFunc(c.found.intermittent, t.isOverItsLimit) ||
 			c.hasNoLimit() && slices.Contains(mostlyWrong, c.row)
 		if !isAlwaysWrong && !isTooFrequent {
@@ -128,7 +128,7 @@ func (t *Table) SettleIntermittent() (notices []string) {
 			t.noteSteady(c.found.intermittent[0], c.resp)
 		}
 	}
-	for _, waiver := range t.waivers {
+	for _, waiver := range t.waiving.all {
 		switch use := t.useOf(waiver); {
 		case t.isOverItsLimit(waiver):
 			notices = append(notices, fmt.Sprintf("The %s has atMost: %d, but %d different requests have failed "+
@@ -155,7 +155,7 @@ func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {
 		wrong := map[model.Request]bool{}
-		for _, c := range t.tentative {
+		for _, c := range t.waiving.tentative {
 			if c.row == row && c.hasNoLimit() {
 				wrong[c.resp.Request] = true
 			}

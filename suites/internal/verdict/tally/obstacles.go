@@ -63,8 +63,8 @@ func (t *Table) NeverBegan() {
 
 func (t *Table) leaveUnfinished(why error) {
 	for _, row := range t.Rows {
-		if !row.Finished() && row.obstacle == nil {
-			row.obstacle = why
+		if !row.Finished() && row.untested.obstacle == nil {
+			row.untested.obstacle = why
 		}
 	}
 }

@@ -51,40 +51,63 @@ type Miss struct {
 	Cause  *report.Cause
 }
 
-// Row collects the cases of one requirement.
+// progress says how far the work on a requirement has got.
+type progress int
+
+const (
+	// unfinished: the spec has not run, or has not recorded all its test cases yet.
+	unfinished progress = iota
+	// finished: the spec has run to its end, and the test cases decide the status.
+	finished
+	// decided: the status was set without test cases, for example to skipped.
+	decided
+)
+
+// Row collects the test cases of one requirement.
 type Row struct {
 	contract.Requirement
-	// Callers are the accounts whose logins the cases of a plan use.
+	// Callers are the accounts that log in for the test cases. It is filled only in a dry run, for `discover`.
 	Callers map[*model.Account]bool
-	// ServerError says why a helper operation has cost it cases. It is then untested, but for a MUST that has
-	// its other cases in a run that is not strict.
+	// ServerError describes a failed admin operation that cost the requirement some test cases. The requirement is then
+	// untested, unless it is a MUST that has other test cases and the run is not strict.
 	ServerError string
-	// NoExpectedValue says why the run does not know what some value should be. Unless the requirement fails, it is
-	// then untested.
+	// NoExpectedValue says why the run does not know the right value of a property. The requirement is then untested,
+	// unless it fails.
 	NoExpectedValue string
-
-	// Check is the spec's, for responses that come after it. CheckAsIs does not ask whether the response counts.
+	// Check is the spec's check, kept for responses that arrive after the spec has ended. CheckAsIs is the same check,
+	// but it also checks a response that does not count.
 	Check, CheckAsIs func(*judge.Response) Outcome
-	// Concerns reports a response that the requirement is about although its spec has not asked for it.
+	// Concerns reports whether the requirement applies to a response that its own spec did not ask for.
 	Concerns func(*judge.Response) bool
 
-	seen, judged, passed responseSet
+	table     *Table
+	progress  progress
+	responses responseSets
+	untested  untestedReasons
+	waivers   []*waivers.Waiver
+	// findingKeys has the grouping key of each entry of Findings.
+	findingKeys []string
+	// keepsWaiver is true once a test case has passed with Outcome.KeepsWaiver.
+	keepsWaiver bool
+	// resentCases counts the test cases that got a 5xx, and whose request was then sent again.
+	resentCases int
+}
+
+// responseSets records how far each response has got as a test case of one requirement.
+type responseSets struct {
 	// requested has the responses that the requirement's own spec asked for.
 	requested responseSet
-	table     *Table
-	waivers   []*waivers.Waiver
-	places    []string // of Findings
-	blockers  []blocker
-	// rejectedLogin is why test cases were left to other logins, and obstacle why the first one is untested.
+	// seen has every recorded response, judged those that could be checked, and passed those that were right.
+	seen, judged, passed responseSet
+}
+
+// untestedReasons records why some test cases of a requirement could not be checked.
+type untestedReasons struct {
+	// obstacle is the first problem that left a test case untested, such as a time-out.
+	obstacle error
+	// rejectedLogin is set if a caller's login was rejected, so that other callers took over its requests.
 	rejectedLogin *target.Failure
-	obstacle      error
-	decided       report.Status
-	isFinished    bool
-	keepsWaiver   bool
-	// hasPassed means that some test case has.
-	hasPassed bool
-	// resentCases counts the test cases that are a 5xx whose request was sent again.
-	resentCases int
+	blockers      []blocker
 }
 
 // Record adds one test case.
@@ -92,7 +115,7 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 	if login := resp.Request.Login(); login != nil && resp.Planned {
 		r.Callers[login] = true
 	}
-	r.seen.add(resp)
+	r.responses.seen.add(resp)
 	if outcome.Standing.Effect == standing.Postponed {
 		r.postpone(resp, outcome)
 		return
@@ -108,7 +131,7 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 		r.ExcusedCases++
 	case standing.LeftToOtherLogins:
 		r.UntestedCases++
-		r.rejectedLogin = outcome.Standing.Why
+		r.untested.rejectedLogin = outcome.Standing.Why
 	case standing.Waived:
 	default:
 		r.UntestedCases++
@@ -124,16 +147,18 @@ func (r *Row) recordJudged(resp *judge.Response, outcome Outcome) {
 		return
 	}
 	r.count(resp)
-	r.passed.add(resp)
-	r.table.passed.add(resp)
-	r.hasPassed, r.keepsWaiver = true, r.keepsWaiver || outcome.KeepsWaiver
+	r.responses.passed.add(resp)
+	r.table.known.passed.add(resp)
+	r.keepsWaiver = r.keepsWaiver || outcome.KeepsWaiver
 }
 
+func (r *Row) hasPassed() bool { return r.responses.passed.Sign() != 0 }
+
 // Seen reports a response that is a test case of the requirement.
-func (r *Row) Seen(resp *judge.Response) bool { return r.seen.has(resp) }
+func (r *Row) Seen(resp *judge.Response) bool { return r.responses.seen.has(resp) }
 
 // Passed reports one that has passed.
-func (r *Row) Passed(resp *judge.Response) bool { return r.passed.has(resp) }
+func (r *Row) Passed(resp *judge.Response) bool { return r.responses.passed.has(resp) }
 
 // responseSet has a bit for each, since a large run has many.
 type responseSet struct{ big.Int }
@@ -150,7 +175,7 @@ func (r *Row) IsBinding() bool { return r.Level == report.Must || r.table.strict
 // count notes a case that has been judged.
 func (r *Row) count(resp *judge.Response) {
 	r.Cases++
-	r.judged.add(resp)
+	r.responses.judged.add(resp)
 	judgesAccess := r.ID == "RESPONSE-STATUS" || strings.HasPrefix(r.ID, "AUTHZ-")
 	if judgesAccess && !resp.Aside && (resp.Request.Allowed() || resp.Request.Forbidden()) {
 		r.table.Judged.Add(resp.Request)
@@ -170,22 +195,22 @@ func (r *Row) NoteJudged(resp *judge.Response) {
 
 // Obstruct notes something that kept the requirement from being tested in full.
 func (r *Row) Obstruct(why error) {
-	if r.obstacle == nil {
-		r.obstacle = why
+	if r.untested.obstacle == nil {
+		r.untested.obstacle = why
 	}
 	r.table.obstacles.add(why, r.ID)
 }
 
 // Decide gives the requirement a status that needs no cases.
 func (r *Row) Decide(status report.Status, reason string) {
-	r.decided, r.Reason, r.isFinished = status, reason, true
+	r.progress, r.Status, r.Reason = decided, status, reason
 }
 
 // Finish marks that the spec has recorded all its cases.
-func (r *Row) Finish() { r.isFinished = true }
+func (r *Row) Finish() { r.progress = max(r.progress, finished) }
 
 // Finished reports whether the spec ran to its end.
-func (r *Row) Finished() bool { return r.isFinished }
+func (r *Row) Finished() bool { return r.progress != unfinished }
 
 // miss records a test case with mismatches. It reports false if the test case is not judged after all.
 func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
@@ -196,14 +221,14 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 	r.table.noteMissed(r, resp, outcome.Mismatches)
 	isRejectedLogin := outcome.Standing.Effect == standing.LoginFailed
 	if isRejectedLogin {
-		r.table.waivedObstacles[resp] = found.open == nil
+		r.table.unconfirmed.isWaived[resp] = found.open == nil
 	}
 	switch {
 	case found.open == nil:
 		r.waive(resp, outcome, found)
 	case outcome.BlockedBy != "":
 		if isRejectedLogin {
-			r.table.doubtful = append(r.table.doubtful, Miss{Row: r, Response: resp, Mismatches: found.open})
+			r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, Miss{Row: r, Response: resp, Mismatches: found.open})
 		}
 		return false
 	default:
@@ -227,7 +252,7 @@ func (r *Row) fail(resp, against *judge.Response, mismatches []judge.Mismatch) {
 // NoteRequested records the responses that the requirement's own spec asked for.
 func (r *Row) NoteRequested(responses []*judge.Response) {
 	for _, resp := range responses {
-		r.requested.add(resp)
+		r.responses.requested.add(resp)
 	}
 }
 
@@ -238,11 +263,11 @@ func (r *Row) sentBy() (id string) {
 		if miss.Row != r {
 			continue
 		}
-		if r.requested.has(miss.Response) {
+		if r.responses.requested.has(miss.Response) {
 			return ""
 		}
 		for _, other := range r.table.Rows {
-			if id == "" && other.requested.has(miss.Response) {
+			if id == "" && other.responses.requested.has(miss.Response) {
 				id = other.ID
 			}
 		}

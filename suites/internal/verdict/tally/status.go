@@ -7,45 +7,60 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// blocker is a requirement whose failures have kept test cases of another from being checked.
+// blocker is a more basic requirement whose failures kept this requirement's test cases from being checked.
 type blocker struct {
-	// id may be just the start of several.
-	id string
-	// isWaived means that the file of waivers accepts each of those failures, and isSteady that none of those waivers
-	// is intermittent.
-	isWaived, isSteady bool
+	// id is that requirement's id, or a prefix of several ids, such as AUTHN-.
+	id      string
+	waiving blockerWaiving
 }
 
+// blockerWaiving says how far the waivers accept a blocker's failures. A later value accepts less.
+type blockerWaiving int
+
+const (
+	allWaived blockerWaiving = iota
+	// waivedIntermittently: all failures are accepted, but some only by an intermittent waiver.
+	waivedIntermittently
+	notWaived
+)
+
 func (r *Row) noteBlocker(outcome Outcome) {
-	i := slices.IndexFunc(r.blockers, func(b blocker) bool { return b.id == outcome.BlockedBy })
+	blockers := r.untested.blockers
+	i := slices.IndexFunc(blockers, func(b blocker) bool { return b.id == outcome.BlockedBy })
 	if i < 0 {
-		i, r.blockers = len(r.blockers),
-			append(r.blockers, blocker{id: outcome.BlockedBy, isWaived: true, isSteady: true})
+		i = len(blockers)
+		blockers = append(blockers, blocker{id: outcome.BlockedBy})
 	}
-	b := &r.blockers[i]
-	if !b.isWaived {
-		return
+	if blockers[i].waiving != notWaived {
+		blockers[i].waiving = max(blockers[i].waiving, r.table.waivingOfBlocker(outcome))
 	}
-	b.isWaived = false
-	for _, row := range r.table.Rows {
-		if row.waivers == nil || outcome.Blocking.Mismatches == nil || !strings.HasPrefix(row.ID, b.id) {
+	r.untested.blockers = blockers
+}
+
+func (t *Table) waivingOfBlocker(outcome Outcome) blockerWaiving {
+	blocking := outcome.Blocking
+	for _, row := range t.Rows {
+		if row.waivers == nil || blocking.Mismatches == nil || !strings.HasPrefix(row.ID, outcome.BlockedBy) {
 			continue
 		}
-		if found := row.match(outcome.Blocking.Response,
-			Outcome{Mismatches: outcome.Blocking.Mismatches}); found.open == nil {
-			b.isWaived, b.isSteady = true, b.isSteady && found.intermittent == nil
-			return
+		switch found := row.match(blocking.Response, Outcome{Mismatches: blocking.Mismatches}); {
+		case found.open != nil:
+		case found.intermittent != nil:
+			return waivedIntermittently
+		default:
+			return allWaived
 		}
 	}
+	return notWaived
 }
 
 // isUnreported is true of a blocker of which neither this run's report nor the file of waivers tells.
-func (t *Table) isUnreported(b blocker) bool { return !b.isWaived && !t.reports(b.id) }
+func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
 // isNotWaived is true of a blocker that has failed for good, or of which nothing is known.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
-		return !b.isWaived || !b.isSteady
+		return b.waiving != allWaived
 	}
 	return slices.ContainsFunc(t.Rows, func(r *Row) bool {
 		return strings.HasPrefix(r.ID, b.id) && r.IsBinding() && r.FailedCases > 0
@@ -55,25 +70,25 @@ func (t *Table) isNotWaived(b blocker) bool {
 // Result returns the requirement as it stands. Blocked cases are excused only
 // if the run reports the failure that blocked them, or a waiver accepts it.
 func (r *Row) Result() report.Requirement {
-	q := r.Requirement.Requirement
-	unreported := slices.IndexFunc(r.blockers, r.table.isUnreported)
+	q, blockers := r.Requirement.Requirement, r.untested.blockers
+	isAllBlocked := r.Cases == 0 && len(blockers) > 0
+	unreported := slices.IndexFunc(blockers, r.table.isUnreported)
 	switch {
-	case r.decided != "":
-		q.Status = r.decided
+	case r.progress == decided:
 	case r.FailedCases > 0 && r.IsBinding():
 		q.Status = report.Failed
-	case r.obstacle != nil:
-		q.Status, q.Reason = report.Untested, r.table.obstacles.word(r.obstacle)
-	case !r.isFinished:
+	case r.untested.obstacle != nil:
+		q.Status, q.Reason = report.Untested, r.table.obstacles.word(r.untested.obstacle)
+	case r.progress == unfinished:
 		q.Status, q.Reason = report.Untested, "its spec did not run to the end"
 	case r.FailedCases > 0:
 		q.Status = report.Warned
-	case r.Cases == 0 && len(r.blockers) > 0 && !slices.ContainsFunc(r.blockers, r.table.isNotWaived):
+	case isAllBlocked && !slices.ContainsFunc(blockers, r.table.isNotWaived):
 		q.Status, q.Reason = report.Waived,
-			"responses could not be checked, because of a waived failure of "+BlockerName(r.blockers[0].id)
-	case unreported >= 0, r.Cases == 0 && len(r.blockers) > 0:
+			"responses could not be checked, because of a waived failure of "+BlockerName(blockers[0].id)
+	case unreported >= 0, isAllBlocked:
 		q.Status, q.Reason = report.Untested,
-			"responses could not be checked, because they break "+BlockerName(r.blockers[max(0, unreported)].id)
+			"responses could not be checked, because they break "+BlockerName(blockers[max(0, unreported)].id)
 	case r.ServerError != "" && (r.Level != report.Must || r.table.strict || r.Cases == 0):
 		q.Status, q.Reason = report.Untested, r.ServerError
 	case r.NoExpectedValue != "":
@@ -94,13 +109,13 @@ func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.ExcusedCases > 0:
 		return "the accounts of its test cases changed during the run", false
-	case r.rejectedLogin != nil:
-		return r.rejectedLogin.Error(), r.table.Row("AUTHN-BASIC").WaivedCases > 0
+	case r.untested.rejectedLogin != nil:
+		return r.untested.rejectedLogin.Error(), r.table.Row("AUTHN-BASIC").WaivedCases > 0
 	case r.table.HasLostLogins:
 		return "the logins that work have no test case for it; it needs " + r.Needs, true
-	case r.table.Gaps != nil:
-		return "it needs " + r.Needs + ", which the server did not accept: " + strings.Join(r.table.Gaps, "; "),
-			!r.table.HadServerError
+	case r.table.Gaps.Reasons != nil:
+		reasons := strings.Join(r.table.Gaps.Reasons, "; ")
+		return "it needs " + r.Needs + ", which the server did not accept: " + reasons, !r.table.Gaps.ByServerError
 	}
 	return "the fixture has no test case for it; add " + r.Needs, true
 }

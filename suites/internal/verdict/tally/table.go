@@ -23,52 +23,69 @@ type Describer interface {
 type Table struct {
 	Rows   []*Row
 	Misses []Miss
-	// Describer must be set before a case is recorded.
+	// Describer must be set before a test case is recorded.
 	Describer Describer
-	// Gaps are why a provisioned fixture may lack a case.
-	// HadServerError means that not all of them are the server's policy, so that --allow-untested excuses none.
-	Gaps           []string
-	HadServerError bool
 	// World is nil until the fixture is known.
 	World *model.World
-	// HasLostLogins means that the run no longer uses some callers.
+	Gaps  Gaps
+	// HasLostLogins is true if the run has stopped using some callers' logins.
 	HasLostLogins bool
-	// OwnDataChanged means that what the run has created is no longer as it was written.
-	OwnDataChanged bool
-	// WritesWaivers has every request with a 5xx sent again, as the gate will. The file then has all the test cases of
-	// the other faults, also those that the 5xx has hit by chance.
+	// WritesWaivers is true under --write-waivers. Each request that gets a 5xx is then sent again, so that a random
+	// 5xx cannot hide the test cases of other faults from the new file.
 	WritesWaivers bool
-	// Judged has the requests that a requirement on who may read has judged.
+	// Judged collects the requests whose access decision was checked, for the coverage figures.
 	Judged *model.Cover
 
-	strict bool
-	// passed have passed some test case. Missed has the aspects of the responses that break a MUST.
-	passed responseSet
-	missed uint32
-	// disclosed has, for each request whose response has failed for a disclosure, a bit for each kind.
-	disclosed map[model.Request]uint8
-
-	waivers []*waivers.Waiver
-	now     time.Time
-	// intermittent has what each intermittent waiver has met, and accepted the disclosures that waivers have accepted.
-	intermittent map[*waivers.Waiver]*intermittentUse
-	accepted     map[judge.Disclosure]*acceptedDisclosure
-	// doubtful are the failures that count only if a waiver expects them: a rejected login, and a wrong response that
-	// could not be reproduced. WaivedObstacles says of each such response whether waivers cover all of it.
-	doubtful        []Miss
-	waivedObstacles map[*judge.Response]bool
-	postponed       []postponed
-	tentative       []tentative
-	obstacles       obstacles
+	strict      bool
+	known       knownResults
+	waiving     waiving
+	unconfirmed unconfirmed
+	obstacles   obstacles
 }
 
-// New returns empty rows.
+// Gaps says why a provisioned fixture lacks some objects.
+type Gaps struct {
+	Reasons []string
+	// ByServerError is true if a server error, and not a refusal, caused some gap. --allow-untested then excuses none.
+	ByServerError bool
+}
+
+// knownResults sums up the test cases of all requirements so far.
+type knownResults struct {
+	// passed has the responses that passed at least one test case.
+	passed responseSet
+	// wrongAspects has a bit for each aspect that is wrong in any response that breaks a MUST.
+	wrongAspects uint32
+	// disclosed has, for each request, a bit for each kind of disclosure that its responses have failed for.
+	disclosed map[model.Request]uint8
+}
+
+// waiving holds the run's waivers, and what they have accepted so far.
+type waiving struct {
+	all []*waivers.Waiver
+	// now decides which waivers have expired.
+	now          time.Time
+	intermittent map[*waivers.Waiver]*intermittentUse
+	tentative    []tentative
+	accepted     map[judge.Disclosure]*acceptedDisclosure
+}
+
+// unconfirmed holds the rejected logins, and the wrong responses that could not be reproduced. Neither fails a
+// requirement. They make the run inconclusive, unless waivers accept them.
+type unconfirmed struct {
+	failures []Miss
+	// isWaived says for each such response whether waivers accept all its mismatches.
+	isWaived  map[*judge.Response]bool
+	postponed []postponed
+}
+
+// New returns a table with an empty row for each requirement.
 func New() *Table {
-	t := &Table{
-		Judged: model.NewCover(), disclosed: map[model.Request]uint8{},
-		intermittent: map[*waivers.Waiver]*intermittentUse{}, accepted: map[judge.Disclosure]*acceptedDisclosure{},
-		waivedObstacles: map[*judge.Response]bool{},
-	}
+	t := &Table{Judged: model.NewCover()}
+	t.known.disclosed = map[model.Request]uint8{}
+	t.waiving.intermittent = map[*waivers.Waiver]*intermittentUse{}
+	t.waiving.accepted = map[judge.Disclosure]*acceptedDisclosure{}
+	t.unconfirmed.isWaived = map[*judge.Response]bool{}
 	for _, requirement := range contract.All() {
 		t.Rows = append(t.Rows, &Row{Requirement: requirement, table: t, Callers: map[*model.Account]bool{}})
 	}
@@ -84,16 +101,16 @@ func (t *Table) Row(id string) *Row {
 }
 
 // Passed reports a response that has passed some test case.
-func (t *Table) Passed(resp *judge.Response) bool { return t.passed.has(resp) }
+func (t *Table) Passed(resp *judge.Response) bool { return t.known.passed.has(resp) }
 
 // noteMissed remembers in which ways a MUST has found a response wrong, waived or not.
 func (t *Table) noteMissed(row *Row, resp *judge.Response, mismatches []judge.Mismatch) {
 	if row.Level != report.Must || !resp.Came() {
 		return
 	}
-	t.missed |= resp.Aspects()
+	t.known.wrongAspects |= resp.Aspects()
 	if kinds := kindsOf(mismatches); kinds != 0 {
-		t.disclosed[resp.Request] |= kinds
+		t.known.disclosed[resp.Request] |= kinds
 	}
 }
 
@@ -107,15 +124,15 @@ func kindsOf(mismatches []judge.Mismatch) (bits uint8) {
 }
 
 // Knows is true of a response that is wrong only as others are that break a MUST, waived or not.
-func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.missed == 0 }
+func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.known.wrongAspects == 0 }
 
 // IsNewDisclosure reports a kind of disclosure among a response's mismatches that no test case of its request has had.
 func (t *Table) IsNewDisclosure(resp *judge.Response, mismatches []judge.Mismatch) bool {
-	return kindsOf(mismatches)&^t.disclosed[resp.Request] != 0
+	return kindsOf(mismatches)&^t.known.disclosed[resp.Request] != 0
 }
 
 // Waived reports a rejected login, or a response that could not be reproduced, that waivers cover.
-func (t *Table) Waived(resp *judge.Response) bool { return t.waivedObstacles[resp] }
+func (t *Table) Waived(resp *judge.Response) bool { return t.unconfirmed.isWaived[resp] }
 
 // Results returns every requirement as it stands.
 func (t *Table) Results() []report.Requirement {
@@ -148,7 +165,7 @@ func (t *Table) UntestedClasses(classes []model.Class, responses []*judge.Respon
 		var judged responseSet
 		for _, row := range t.Rows {
 			if strings.HasPrefix(row.ID, class.Requirement) {
-				judged.Or(&judged.Int, &row.judged.Int)
+				judged.Or(&judged.Int, &row.responses.judged.Int)
 			}
 		}
 		return !slices.ContainsFunc(responses, func(resp *judge.Response) bool {

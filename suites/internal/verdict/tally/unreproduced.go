@@ -20,16 +20,16 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	outcome.Recurrence = session.ComesAndGoes
 	found := r.match(resp, outcome)
 	covered := found.open == nil && found.intermittent != nil
-	soFar, seen := r.table.waivedObstacles[resp]
+	soFar, seen := r.table.unconfirmed.isWaived[resp]
 	switch {
 	case covered:
 		r.Record(resp, outcome)
-		r.table.waivedObstacles[resp] = soFar || !seen
+		r.table.unconfirmed.isWaived[resp] = soFar || !seen
 	case outcome.BlockedBy == "" && r.IsBinding():
 		miss := Miss{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
-		r.table.doubtful = append(r.table.doubtful, miss)
+		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, miss)
 		if outcome.Against == nil { // that it differs from another response only follows from what is wrong with it
-			r.table.waivedObstacles[resp] = false
+			r.table.unconfirmed.isWaived[resp] = false
 		}
 	}
 }
@@ -46,17 +46,17 @@ func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 	if outcome.Standing.CameOnce == resp {
 		r.RecordUnreproduced(resp)
 	}
-	r.table.postponed = append(r.table.postponed, postponed{row: r, resp: resp, outcome: outcome})
+	r.table.unconfirmed.postponed = append(r.table.unconfirmed.postponed, postponed{row: r, resp: resp, outcome: outcome})
 }
 
 // RecordPostponed is for after the last spec.
 func (t *Table) RecordPostponed() {
 	hasKnownFault := slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Intermittent })
-	for _, p := range t.postponed {
+	for _, p := range t.unconfirmed.postponed {
 		once, outcome := p.outcome.Standing.CameOnce, p.outcome
 		outcome.Standing = outcome.Standing.Resolve(standing.Waivers{
 			Accept: t.Waived(once),
-			IsRight: !slices.ContainsFunc(t.doubtful,
+			IsRight: !slices.ContainsFunc(t.unconfirmed.failures,
 				func(miss Miss) bool { return miss.Response == once }),
 			KnowIntermittentFault: hasKnownFault,
 		})

@@ -19,16 +19,16 @@ type Unused struct {
 
 // Unused is for after the last test case.
 func (t *Table) Unused() (unused Unused) {
-	for _, waiver := range t.waivers {
+	for _, waiver := range t.waiving.all {
 		holds := !waiver.Used() && t.holdsWithout(waiver)
 		switch {
-		case holds && waiver.Intermittent && waiver.Expired(t.now):
+		case holds && waiver.Intermittent && waiver.Expired(t.waiving.now):
 			unused.Expired = append(unused.Expired, waiver)
 		case holds && waiver.Intermittent:
 			unused.Intermittent = append(unused.Intermittent, waiver)
 		case !holds || waiver.MayYetBeNeeded(t.parties()):
 			unused.Parts = append(unused.Parts, waiver.UnusedParts(t.isTested)...)
-		case waiver.Expired(t.now):
+		case waiver.Expired(t.waiving.now):
 			unused.Expired = append(unused.Expired, waiver)
 		default:
 			unused.Waivers = append(unused.Waivers, waiver)

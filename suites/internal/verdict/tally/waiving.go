@@ -17,7 +17,7 @@ import (
 // Apply sets how failures count, and returns a notice for each waiver that has expired or is about to.
 func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notices []string) {
 	const warning = 14 * 24 * time.Hour
-	t.strict, t.waivers, t.now = strict, all, now
+	t.strict, t.waiving.all, t.waiving.now = strict, all, now
 	for _, waiver := range all {
 		switch day := waiver.Expires.Format(time.DateOnly); {
 		case waiver.Expired(now):
@@ -69,7 +69,7 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 			}
 			found.uses = append(found.uses, use{waiver, failure})
 			switch {
-			case waiver.Expired(r.table.now):
+			case waiver.Expired(r.table.waiving.now):
 			case waiver.Intermittent:
 				intermittent = waiver
 			default:
@@ -132,10 +132,10 @@ func (r *Row) noteAccepted(resp *judge.Response, mismatches []judge.Mismatch) {
 		if m.Discloses == judge.NoDisclosure {
 			continue
 		}
-		if r.table.accepted[m.Discloses] == nil {
-			r.table.accepted[m.Discloses] = &acceptedDisclosure{responses: map[*judge.Response]bool{}}
+		if r.table.waiving.accepted[m.Discloses] == nil {
+			r.table.waiving.accepted[m.Discloses] = &acceptedDisclosure{responses: map[*judge.Response]bool{}}
 		}
-		accepted := r.table.accepted[m.Discloses]
+		accepted := r.table.waiving.accepted[m.Discloses]
 		accepted.responses[resp] = true
 		if !slices.Contains(accepted.rows, r) {
 			accepted.rows = append(accepted.rows, r)
@@ -146,7 +146,7 @@ func (r *Row) noteAccepted(resp *judge.Response, mismatches []judge.Mismatch) {
 // WaivedDisclosures says, for each kind that waivers have accepted, how often and under which requirements.
 func (t *Table) WaivedDisclosures() (texts []string) {
 	for _, kind := range judge.Disclosures() {
-		accepted := t.accepted[kind]
+		accepted := t.waiving.accepted[kind]
 		if accepted == nil {
 			continue
 		}
