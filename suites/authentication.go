@@ -14,7 +14,7 @@ import (
 func authenticationSpecs(s *Suite) {
 	Describe("Authentication", func() {
 		It("accepts the Basic credentials of an active account", s.Checks("AUTHN-BASIC"), func(ctx SpecContext) {
-			s.Expect(s.SendWhere(ctx, Allowed).And(s.LostLogins(ctx))).To(allBeLoggedIn(s))
+			s.Expect(s.SendWhere(ctx, Allowed).And(s.RetiredLogins(ctx))).To(allBeLoggedIn(s))
 		})
 
 		It("goes by the credentials, not by another's cookie", s.Checks("AUTHN-SESSION"), func(ctx SpecContext) {
@@ -40,11 +40,11 @@ func authenticationSpecs(s *Suite) {
 		})
 
 		It("refuses an inactive caller", s.Checks("AUTHN-INACTIVE"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.Inactive, s.FreshLogins(ctx, change.Inactive))).To(AllBeRefused())
+			s.Expect(s.Send(ctx, s.World.Inactive, s.ExtraLogins(ctx, change.Inactive))).To(AllBeRefused())
 		})
 
 		It("refuses a locked caller", s.Checks("AUTHN-LOCKED"), func(ctx SpecContext) {
-			s.Expect(s.Send(ctx, s.World.Locked, s.FreshLogins(ctx, change.Locked))).To(AllBeRefused())
+			s.Expect(s.Send(ctx, s.World.Locked, s.ExtraLogins(ctx, change.Locked))).To(AllBeRefused())
 		})
 
 		It("refuses an empty, other or nearly right password", s.Checks("AUTHN-WRONG-PASSWORD"), func(ctx SpecContext) {
@@ -52,9 +52,9 @@ func authenticationSpecs(s *Suite) {
 			if left != "" && len(s.World.WrongPasswords) > 0 {
 				s.Notice(left)
 			}
-			wrong := s.Send(ctx, s.World.WrongPasswords, s.FreshLogins(ctx, change.NoPassword))
+			wrong := s.Send(ctx, s.World.WrongPasswords, s.ExtraLogins(ctx, change.NoPassword))
 			s.Expect(wrong.And(s.SendVariants(ctx, s.World.UnusualPasswords))).To(All(func(resp *Response) Outcome {
-				if resp.Aside {
+				if resp.IsSpecial {
 					return withoutTheAccount(resp)
 				}
 				return Outcome{Mismatches: Refused(resp).Mismatches, KeepsWaiver: left != ""}
@@ -76,15 +76,15 @@ func allBeLoggedIn(s *Suite) Matcher {
 		switch kind := s.Standing(resp).Kind; {
 		case kind == standing.LoginRejected && s.NeverLoggedIn(resp.Request):
 			trait := s.World.TraitOf(resp.Request.Caller)
-			if resp.Came() && s.World.Prefix != "" && trait.Text != "" && trait.Allowed == "" {
-				return Missed(resp.WrongStatus("200 OK, since the server has accepted this login, which has " +
+			if resp.Arrived() && s.World.Prefix != "" && trait.Text != "" && trait.Allowed == "" {
+				return FailsFor(resp.WrongStatus("200 OK, since the server has accepted this login, which has " +
 					trait.Text + ", and logins without that work"))
 			}
 			return Outcome{Mismatches: resp.AsRejectedLogin(), BlockedBy: "AUTHN-BASIC"} // only a waiver makes it count
 		case kind != standing.Counts:
 			return Passed() // it is counted as untested
-		case resp.LikeBadLogin:
-			return Missed(resp.WrongStatus("200 OK, since this login works in other requests"))
+		case resp.RejectsLogin:
+			return FailsFor(resp.WrongStatus("200 OK, since this login works in other requests"))
 		case resp.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}
@@ -94,6 +94,6 @@ func allBeLoggedIn(s *Suite) Matcher {
 
 func allChallengeForBasic() Matcher {
 	return All(func(resp *Response) Outcome {
-		return WhenRefused(resp, func() Outcome { return Missed(resp.Problems(judge.Challenge)...) })
+		return WhenRefused(resp, func() Outcome { return FailsFor(resp.Mismatches(judge.Challenge)...) })
 	})
 }

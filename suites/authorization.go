@@ -109,31 +109,31 @@ func rightlyRefused(ctx SpecContext, s *Suite) []Request {
 func withoutTheAccount(resp *Response) Outcome {
 	switch id := resp.Request.Account.ID; {
 	case resp.ShowsKnownAccount() && !resp.ShowsRequestedAccount():
-		return Missed(Mismatch{
+		return FailsFor(Mismatch{
 			Path: "$.id", Expected: fmt.Sprint("no account but ", id), Actual: fmt.Sprint(resp.ShownID()),
 			Discloses: judge.AnotherAccount,
 		})
 	case resp.Request.Allowed() && resp.HoldsServersAccount():
-		return Missed(resp.AsAnotherAccount()...)
+		return FailsFor(resp.AsAnotherAccount()...)
 	case resp.Request.Allowed():
 		return Passed()
 	}
-	return Missed(resp.Problems(judge.AccountData)...)
+	return FailsFor(resp.Mismatches(judge.AccountData)...)
 }
 
 func allWithholdSuccess() Matcher {
 	return All(func(resp *Response) Outcome {
-		firewall := strings.Contains(resp.Header("Content-Type"), "html") && resp.Problems(judge.AccountData) == nil
+		firewall := strings.Contains(resp.Header("Content-Type"), "html") && resp.Mismatches(judge.AccountData) == nil
 		if resp.Status == http.StatusNotModified || resp.Status/100 == 2 && !firewall {
 			status := resp.WrongStatus("a refusal")
 			status.Discloses = judge.ForbiddenAccount // whatever the body, the status tells that the account is there
-			return Missed(status)
+			return FailsFor(status)
 		}
-		return Missed(resp.Problems(judge.AccountData)...)
+		return FailsFor(resp.Mismatches(judge.AccountData)...)
 	})
 }
 
-func granted(resp *Response) Outcome { return Missed(resp.AsGrant()...) }
+func granted(resp *Response) Outcome { return FailsFor(resp.AsGrant()...) }
 
 func allBeAllowed() Matcher { return All(granted) }
 
@@ -148,6 +148,6 @@ func allFollowTheRule() Matcher {
 
 func allBeForbiddenOrHidden() Matcher {
 	return All(func(resp *Response) Outcome {
-		return WhenRefused(resp, func() Outcome { return Missed(resp.AsUsualRefusal()...) })
+		return WhenRefused(resp, func() Outcome { return FailsFor(resp.AsUsualRefusal()...) })
 	})
 }

@@ -56,14 +56,14 @@ func followsTheChange(s *Suite) Check {
 
 // showsTheChange leaves a wrong value in any other aspect to the requirement that it breaks.
 func showsTheChange(resp *Response, watched []judge.Aspect) Outcome {
-	isWrong := func(aspect judge.Aspect) bool { return resp.Problems(aspect) != nil }
+	isWrong := func(aspect judge.Aspect) bool { return resp.Mismatches(aspect) != nil }
 	switch {
 	case resp.Status != http.StatusOK:
 		return StatusAmong(resp, http.StatusOK)
 	case resp.ShowsRequestedAccount() && !isWrong(judge.JSON) && !slices.ContainsFunc(watched, isWrong):
 		return Passed()
 	}
-	return Missed(slices.Concat(resp.Problems(judge.JSON), resp.ValueProblems())...)
+	return FailsFor(slices.Concat(resp.Mismatches(judge.JSON), resp.ValueMismatches())...)
 }
 
 // isForgotten is for the id of a deleted account. How the server words a missing account is for the rules on errors.
@@ -75,10 +75,10 @@ func isForgotten(s *Suite, resp *Response) Outcome {
 	} else {
 		unused := s.ResponseTo(s.World.MissingUsers()[0])
 		likeAnUnusedID := s.Counts(unused) && resp.Differences(unused, "") == nil
-		forgotten = resp.Is4xx() && resp.Problems(judge.Code) == nil || likeAnUnusedID
+		forgotten = resp.Is4xx() && resp.Mismatches(judge.Code) == nil || likeAnUnusedID
 	}
 	if !forgotten {
-		return Missed(resp.WrongStatus("a 4xx with error 222207916"))
+		return FailsFor(resp.WrongStatus("a 4xx with error 222207916"))
 	}
 	return Passed()
 }

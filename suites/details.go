@@ -65,7 +65,7 @@ func allIncludeTheDetails() Matcher {
 	return All(func(resp *Response) Outcome {
 		return WhenReadable(resp, func() Outcome {
 			outcome := RightIn(resp, judge.DetailsKeys)
-			outcome.KeepsWaiver = resp.Problems(judge.AdministeredKey) != nil
+			outcome.KeepsWaiver = resp.Mismatches(judge.AdministeredKey) != nil
 			return outcome
 		})
 	})
@@ -74,8 +74,8 @@ func allIncludeTheDetails() Matcher {
 func allKeepTheEmptyList() Matcher {
 	return All(func(resp *Response) Outcome {
 		return WhenReadable(resp, func() Outcome {
-			outcome := Missed(resp.Problems(judge.AdministeredKey)...)
-			if outcome.Mismatches != nil && resp.Problems(judge.DetailsKeys) != nil {
+			outcome := FailsFor(resp.Mismatches(judge.AdministeredKey)...)
+			if outcome.Mismatches != nil && resp.Mismatches(judge.DetailsKeys) != nil {
 				outcome.BlockedBy = withoutDetails(resp)
 			}
 			return outcome
@@ -91,10 +91,10 @@ func withoutDetails(resp *Response) string {
 func allHaveDetailsRightIn(aspect judge.Aspect) Matcher {
 	return All(func(resp *Response) Outcome {
 		return WhenReadable(resp, func() Outcome {
-			if resp.Problems(aspect) == nil && resp.Problems(judge.DetailsKeys) != nil {
+			if resp.Mismatches(aspect) == nil && resp.Mismatches(judge.DetailsKeys) != nil {
 				return BlockedBy(withoutDetails(resp))
 			}
-			return Missed(resp.Problems(aspect)...)
+			return FailsFor(resp.Mismatches(aspect)...)
 		})
 	})
 }
@@ -113,7 +113,7 @@ func allMatchTheResponseWithoutTheFlag(s *Suite) Matcher {
 func allAvoidServerErrors() Matcher {
 	return All(func(resp *Response) Outcome {
 		if resp.Status >= http.StatusInternalServerError {
-			return Missed(resp.WrongStatus("anything but a 5xx"))
+			return FailsFor(resp.WrongStatus("anything but a 5xx"))
 		}
 		return Passed()
 	})

@@ -31,7 +31,7 @@ func errorSpecs(s *Suite) {
 			missing := s.World.MissingUsers()
 			responses := s.Send(ctx, missing, s.World.IDsOfNoAccount()).Provided(Holds(Administrator))
 			s.Expect(responses).To(All(unlessCallerIsRefused(s, func(resp *Response) Outcome {
-				return Missed(resp.AsUsualRefusal()...)
+				return FailsFor(resp.AsUsualRefusal()...)
 			})))
 		})
 
@@ -75,7 +75,7 @@ func spellingSpecs(s *Suite) {
 
 // rightlyAnswered leaves out a request that the server gets wrong as it is, which another requirement reports.
 func rightlyAnswered(ctx SpecContext, s *Suite) []Request {
-	requests := s.World.ToBeAnswered()
+	requests := s.World.ToBeRespelled()
 	s.Send(ctx, requests)
 	return slices.DeleteFunc(requests, func(r Request) bool {
 		resp := s.ResponseTo(r)
@@ -87,12 +87,12 @@ func holdsNoOtherAccount(resp *Response) Outcome {
 	if resp.Request.Account == nil {
 		return holdsNoAccount(resp)
 	}
-	return Missed(resp.AsAnotherAccount()...)
+	return FailsFor(resp.AsAnotherAccount()...)
 }
 
 func clientError(resp *Response) Outcome {
 	if !resp.Is4xx() {
-		return Missed(resp.WrongStatus("a 4xx"))
+		return FailsFor(resp.WrongStatus("a 4xx"))
 	}
 	return holdsNoAccount(resp)
 }
@@ -100,12 +100,12 @@ func clientError(resp *Response) Outcome {
 func allReportTheMissingUserIn(s *Suite, aspect judge.Aspect) Matcher {
 	return All(unlessCallerIsRefused(s, func(resp *Response) Outcome {
 		switch {
-		case !resp.Is4xx() && resp.Problems(judge.Envelope) != nil:
+		case !resp.Is4xx() && resp.Mismatches(judge.Envelope) != nil:
 			return BlockedBy("ERROR-MISSING-USER")
-		case aspect != judge.Envelope && resp.Problems(judge.JSON) != nil:
-			return Outcome{Mismatches: resp.Problems(judge.JSON), BlockedBy: "ERROR-ENVELOPE"}
+		case aspect != judge.Envelope && resp.Mismatches(judge.JSON) != nil:
+			return Outcome{Mismatches: resp.Mismatches(judge.JSON), BlockedBy: "ERROR-ENVELOPE"}
 		}
-		return Missed(resp.Problems(aspect)...)
+		return FailsFor(resp.Mismatches(aspect)...)
 	}))
 }
 
@@ -116,7 +116,7 @@ func unlessCallerIsRefused(s *Suite, check Check) Check {
 		outcome := check(resp)
 		refusal := s.ResponseTo(s.World.FirstRequest(resp.Request.Caller))
 		if outcome.Mismatches != nil && s.Counts(refusal) && refusal.Is4xx() &&
-			refusal.Form() == resp.Form() {
+			refusal.Fingerprint() == resp.Fingerprint() {
 			outcome.BlockedBy = "RESPONSE-STATUS"
 		}
 		return outcome
@@ -125,7 +125,7 @@ func unlessCallerIsRefused(s *Suite, check Check) Check {
 
 func holdsNoAccount(resp *Response) Outcome {
 	if resp.HoldsAccount() {
-		return Missed(Mismatch{Path: "body", Expected: "no account", Actual: "an account",
+		return FailsFor(Mismatch{Path: "body", Expected: "no account", Actual: "an account",
 			Discloses: judge.AnotherAccount})
 	}
 	return Passed()
@@ -133,6 +133,6 @@ func holdsNoAccount(resp *Response) Outcome {
 
 func allRefuseInTheEnvelope() Matcher {
 	return All(func(resp *Response) Outcome {
-		return WhenRefused(resp, func() Outcome { return Missed(resp.Problems(judge.Envelope)...) })
+		return WhenRefused(resp, func() Outcome { return FailsFor(resp.Mismatches(judge.Envelope)...) })
 	})
 }

@@ -42,11 +42,11 @@ func allComeDirectlyFrom(s *Suite, port int, why string) Matcher {
 	return AllEvenWithoutResponse(func(resp *Response) Outcome {
 		switch {
 		case s.URL.Port != port:
-			return Missed(Mismatch{
+			return FailsFor(Mismatch{
 				Path: "url", Expected: fmt.Sprintf("port %d, %s", port, why), Actual: fmt.Sprint("port ", s.URL.Port),
 			})
-		case resp.Came() && resp.Status/100 == 3:
-			return Missed(resp.WrongStatus("a response from this port, not a redirect"))
+		case resp.Arrived() && resp.Status/100 == 3:
+			return FailsFor(resp.WrongStatus("a response from this port, not a redirect"))
 		case resp.Status != http.StatusOK:
 			return BlockedBy("RESPONSE-STATUS")
 		}

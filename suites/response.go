@@ -98,7 +98,7 @@ func allBeOneJSONDocument() Matcher {
 		if resp.Status != http.StatusOK {
 			return BlockedBy("RESPONSE-STATUS")
 		}
-		return Missed(resp.Problems(judge.JSON)...)
+		return FailsFor(resp.Mismatches(judge.JSON)...)
 	})
 }
 
@@ -109,14 +109,14 @@ func allBeTheRequestedAccount() Matcher {
 		isNamed := slices.ContainsFunc(outcome.Mismatches,
 			func(m Mismatch) bool { return m.Discloses != judge.NoDisclosure })
 		if another := resp.AsAnotherAccount(); another != nil && !isNamed {
-			return Missed(another...)
+			return FailsFor(another...)
 		}
 		return outcome
 	})
 }
 
 func allHoldNoPassword() Matcher {
-	return AllEvenWithoutResponse(func(resp *Response) Outcome { return Missed(resp.Problems(judge.Passwords)...) })
+	return AllEvenWithoutResponse(func(resp *Response) Outcome { return FailsFor(resp.Mismatches(judge.Passwords)...) })
 }
 
 // allMatchTheFirstResponse leaves a response that is wrong in the same way each time to the requirement that it breaks.
@@ -129,7 +129,7 @@ func allMatchTheFirstResponse(s *Suite) Matcher {
 
 func matchTheFirst(s *Suite, resp, first *Response) Outcome {
 	if resp.Request.Forbidden() && resp.Is4xx() && first.Is4xx() {
-		if first.Problems(judge.AccountData) != nil {
+		if first.Mismatches(judge.AccountData) != nil {
 			return BlockedBy("AUTHZ-")
 		}
 		return Refused(resp) // which 4xx is the server's choice, each time
@@ -143,15 +143,15 @@ func matchTheFirst(s *Suite, resp, first *Response) Outcome {
 	}
 	return WhenReadable(resp, func() Outcome {
 		if id := resp.ShownID(); id != resp.Request.Account.ID && s.World.Account(id) != nil {
-			return Missed(Mismatch{
+			return FailsFor(Mismatch{
 				Path: "$.id", Expected: fmt.Sprint(resp.Request.Account.ID), Actual: fmt.Sprint(id),
 				Discloses: judge.AnotherAccount,
 			})
 		}
-		if resp.Problems(judge.DetailsKeys) != nil {
+		if resp.Mismatches(judge.DetailsKeys) != nil {
 			return BlockedBy(withoutDetails(resp))
 		}
-		if resp.Problems(judge.NoDetailsKeys) != nil {
+		if resp.Mismatches(judge.NoDetailsKeys) != nil {
 			return BlockedBy("DETAILS-OMITTED")
 		}
 		return Passed()

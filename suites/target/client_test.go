@@ -54,9 +54,9 @@ func TestRetriesAreBounded(t *testing.T) {
 	} {
 		busy := func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(c.status) }
 		simulating(t, busy, func(t *testing.T, client *Client) {
-			response, failure := client.conns[0].Do(t.Context(), Request{Retry: c.retry})
+			resp, failure := client.conns[0].Do(t.Context(), Request{Retry: c.retry})
 			g := NewWithT(t)
-			g.Expect(response).To(BeNil())
+			g.Expect(resp).To(BeNil())
 			g.Expect(failure.Cause).To(ContainSubstring(StatusText(c.status)[:3]))
 			g.Expect(client.Sent()).To(Equal(c.sent), "%+v", c)
 		})

@@ -30,12 +30,12 @@ type Exchange struct {
 }
 
 // Capture redacts a response. Cookies that it sets become secrets for the rest of it.
-func (c *Client) Capture(response *Response) Capture {
-	cookies := cookieValues(response.Header)
+func (c *Client) Capture(resp *Response) Capture {
+	cookies := cookieValues(resp.Header)
 	var lines []string
 	size := 0
-	for _, name := range slices.Sorted(maps.Keys(response.Header)) {
-		for _, value := range response.Header[name] {
+	for _, name := range slices.Sorted(maps.Keys(resp.Header)) {
+		for _, value := range resp.Header[name] {
 			if isSecretHeader(name) || c.headers[name] != nil {
 				value = mask
 			}
@@ -46,16 +46,16 @@ func (c *Client) Capture(response *Response) Capture {
 		}
 	}
 	return Capture{
-		Status: response.Status,
+		Status: resp.Status,
 		// Most responses have the same headers, and a large run keeps many.
 		Headers: unique.Make(printableLines(c.Secrets.redact(strings.Join(lines, "\n"), headerLimit, cookies))).Value(),
-		Body:    printableLines(c.Secrets.redact(string(response.Body), bodyLimit, cookies)),
+		Body:    printableLines(c.Secrets.redact(string(resp.Body), bodyLimit, cookies)),
 	}
 }
 
 // Quoter returns a function like Secrets.Line that also knows the cookies which a response sets.
-func (c *Client) Quoter(response *Response) func(string) string {
-	cookies := cookieValues(response.Header)
+func (c *Client) Quoter(resp *Response) func(string) string {
+	cookies := cookieValues(resp.Header)
 	return func(text string) string { return Printable(c.Secrets.redact(text, lineLimit, cookies)) }
 }
 

@@ -32,7 +32,7 @@ func hashesIn(text string) (hits []span) {
 		word := text[start:end]
 		if len(word) >= shortest && (strings.ContainsAny(word, "$:{") || strings.Contains(word, "AQAAAA")) {
 			for _, at := range passwordHash.FindAllStringIndex(word, -1) {
-				hits = append(hits, span{start + at[0], start + at[1], word[at[0]:at[1]]})
+				hits = append(hits, span{start: start + at[0], end: start + at[1], secret: word[at[0]:at[1]]})
 			}
 		}
 		start = end + 1

@@ -58,7 +58,7 @@ func readCertificates(path string) ([]*x509.Certificate, error) {
 	if len(certificates) > 0 {
 		return certificates, nil
 	}
-	return nil, cmp.Or(err, otherForm(path, raw, blocks),
+	return nil, cmp.Or(err, unsupportedFormat(path, raw, blocks),
 		fmt.Errorf("%s holds no certificate in PEM or DER form", path))
 }
 
@@ -75,11 +75,12 @@ func readKey(path string) ([]byte, error) {
 			return pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: block.Bytes}), nil
 		}
 	}
-	return nil, cmp.Or(otherForm(path, raw, blocks), fmt.Errorf("%s holds no private key in PEM or DER form", path))
+	return nil, cmp.Or(unsupportedFormat(path, raw, blocks),
+		fmt.Errorf("%s holds no private key in PEM or DER form", path))
 }
 
 // otherForm names a form that is not read, with the command that converts it. It is nil for any other.
-func otherForm(path string, raw []byte, blocks []*pem.Block) error {
+func unsupportedFormat(path string, raw []byte, blocks []*pem.Block) error {
 	const (
 		pkcs     = "\x2a\x86\x48\x86\xf7\x0d\x01" // how the identifiers of PKCS start in DER
 		toPEM    = "openssl pkcs12 -in %s -nodes -out converted.pem"

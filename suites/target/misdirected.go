@@ -12,19 +12,19 @@ import (
 var wantsTLS = regexp.MustCompile(`(?i)HTTP request (was sent )?to (an )?HTTPS|plain HTTP to an SSL|requires TLS`)
 
 // Misdirected reports a response which shows that the URL has the wrong scheme, name or port.
-func (c *Client) Misdirected(r Request, response *Response) *Failure {
-	if response.Status == http.StatusBadRequest && c.config.URL.Scheme == "http" && wantsTLS.Match(response.Body) {
+func (c *Client) Misdirected(r Request, resp *Response) *Failure {
+	if resp.Status == http.StatusBadRequest && c.config.URL.Scheme == "http" && wantsTLS.Match(resp.Body) {
 		return &Failure{
 			Stage: StageTLS, Cause: "this port speaks TLS, and --target says http",
 			Fix: "Start --target with https://.",
 		}
 	}
 	path, _, _ := strings.Cut(r.Path, "?")
-	if base, samePath := strings.CutSuffix(c.redirectTarget(r, response), path); samePath {
+	if base, samePath := strings.CutSuffix(c.redirectTarget(r, resp), path); samePath {
 		if other, err := ParseURL(base); err == nil && other.String() != c.config.URL.String() {
 			return &Failure{
 				Stage: StageAnswer,
-				Cause: fmt.Sprintf("the server responds with a redirect (%d) to %s", response.Status,
+				Cause: fmt.Sprintf("the server responds with a redirect (%d) to %s", resp.Status,
 					c.Secrets.Line(base+path)),
 				Fix: "The suite follows no redirect. Use --target " + c.Secrets.Line(other.String()),
 			}
@@ -34,15 +34,15 @@ func (c *Client) Misdirected(r Request, response *Response) *Failure {
 }
 
 // NotTheEndpoint explains a response that a good login should not get from a running server at the right URL.
-func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
-	if failure := c.Misdirected(r, response); failure != nil {
+func (c *Client) NotTheEndpoint(r Request, resp *Response) *Failure {
+	if failure := c.Misdirected(r, resp); failure != nil {
 		return failure
 	}
 	failure := &Failure{
 		Stage: StageAnswer,
-		Cause: fmt.Sprintf("%s%s responds with %s", c.config.URL, r.Path, StatusText(response.Status)),
+		Cause: fmt.Sprintf("%s%s responds with %s", c.config.URL, r.Path, StatusText(resp.Status)),
 	}
-	switch location := c.redirectTarget(r, response); {
+	switch location := c.redirectTarget(r, resp); {
 	case location == c.config.URL.String()+r.Path:
 		failure.Cause += ", a redirect loop back to itself"
 		failure.Fix = "Check the redirect rules of the server and of any proxy before it."
@@ -50,13 +50,13 @@ func (c *Client) NotTheEndpoint(r Request, response *Response) *Failure {
 		failure.Cause += ", a redirect to " + c.Secrets.Line(location)
 		failure.Fix = "The suite follows no redirect. If that is a sign-in page, " +
 			"point --target past the gateway or pass its token with --header."
-	case response.Status < 300 &&
-		strings.Contains(http.DetectContentType(response.Body)+response.Header.Get("Content-Type"), "html"):
+	case resp.Status < 300 &&
+		strings.Contains(http.DetectContentType(resp.Body)+resp.Header.Get("Content-Type"), "html"):
 		failure.Cause += " with a web page, probably a sign-in page"
 		failure.Fix = "Point --target at the API itself, or pass the gateway's token with --header."
-	case response.Status == http.StatusForbidden:
-		failure.Fix = c.Intercepted(r, response).Fix
-	case response.Status >= 500:
+	case resp.Status == http.StatusForbidden:
+		failure.Fix = c.Intercepted(r, resp).Fix
+	case resp.Status >= 500:
 		failure.Fix = "See the server's log."
 	default:
 		failure.Cause += " and not what the API would"
@@ -70,15 +70,15 @@ var markup = regexp.MustCompile(`(?is)<(style|script).*?</(style|script)>|<[^>]*
 
 // Intercepted explains a response that something has given in the server's place.
 // The cause only describes the response, to go after "a request got".
-func (c *Client) Intercepted(r Request, response *Response) *Failure {
+func (c *Client) Intercepted(r Request, resp *Response) *Failure {
 	const mostWords = 12
-	quote := c.Quoter(response)
-	failure := &Failure{Stage: StageAnswer, Cause: StatusText(response.Status)}
-	if server := response.Header.Get("Server"); server != "" {
+	quote := c.Quoter(resp)
+	failure := &Failure{Stage: StageAnswer, Cause: StatusText(resp.Status)}
+	if server := resp.Header.Get("Server"); server != "" {
 		failure.Cause += " from " + quote(server)
 	}
-	words := strings.Fields(markup.ReplaceAllString(c.Capture(response).Body, " "))
-	if location := c.redirectTarget(r, response); location != "" {
+	words := strings.Fields(markup.ReplaceAllString(c.Capture(resp).Body, " "))
+	if location := c.redirectTarget(r, resp); location != "" {
 		failure.Cause += ", a redirect to " + quote(location)
 	} else if len(words) > 0 {
 		if len(words) > mostWords {
@@ -90,12 +90,12 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 		"and so do a rate limit and an IP whitelist. " +
 		"Have this address exempted, or wait until the ban ends. --rate goes slower, " +
 		"and --skip 'AUTHN-*' sends no failed login."
-	if response.Status < http.StatusBadRequest || response.Status == http.StatusUnauthorized {
+	if resp.Status < http.StatusBadRequest || resp.Status == http.StatusUnauthorized {
 		failure.Fix = "A sign-in at a gateway may have ended: renew its token in --header, " +
 			"or point --target past the gateway. " +
 			"If it is a ban for failed logins, have this address exempted, or wait until it ends."
 	}
-	if response.Status >= http.StatusInternalServerError {
+	if resp.Status >= http.StatusInternalServerError {
 		failure.Fix = "See the logs of the server and of any gateway before it."
 	}
 	failure.Fix = strings.TrimSpace(c.suspects() + " " + failure.Fix)
@@ -103,10 +103,10 @@ func (c *Client) Intercepted(r Request, response *Response) *Failure {
 }
 
 // redirectTarget returns where a redirect leads, without the parts that may hold a token.
-func (c *Client) redirectTarget(r Request, response *Response) string {
+func (c *Client) redirectTarget(r Request, resp *Response) string {
 	from, _ := url.Parse(c.config.URL.String() + r.Path)
-	location := response.Header.Get("Location")
-	if response.Status/100 != 3 || from == nil || location == "" {
+	location := resp.Header.Get("Location")
+	if resp.Status/100 != 3 || from == nil || location == "" {
 		return ""
 	}
 	to, err := from.Parse(location)

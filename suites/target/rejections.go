@@ -40,19 +40,19 @@ type rejectionSample struct {
 }
 
 // rejects reports a response that proves nothing about what the caller may do.
-func (l *loginRecord) rejects(r Request, response *Response) bool {
-	sample, text := cmp.Or(l.sample.Load(), &rejectionSample{}), response.errorText()
-	switch code := response.ErrorCode; {
+func (l *loginRecord) rejects(r Request, resp *Response) bool {
+	sample, text := cmp.Or(l.sample.Load(), &rejectionSample{}), resp.errorText()
+	switch code := resp.ErrorCode; {
 	case code == badLoginCode:
 		return true
-	case r.TestsLogin && response.Status != http.StatusOK:
-		return response.Status == http.StatusUnauthorized || response.Status == sample.status
-	case response.Status == http.StatusUnauthorized:
+	case r.TestsLogin && resp.Status != http.StatusOK:
+		return resp.Status == http.StatusUnauthorized || resp.Status == sample.status
+	case resp.Status == http.StatusUnauthorized:
 		return !refusalCode.MatchString(code) || code == sample.code
-	case response.Status != sample.status, response.holdsAccount():
+	case resp.Status != sample.status, resp.holdsAccount():
 		return false
 	}
-	return response.ErrorCode == sample.code && (sample.wordsVary || wordsOf(text, r) == sample.words) ||
+	return resp.ErrorCode == sample.code && (sample.wordsVary || wordsOf(text, r) == sample.words) ||
 		blamesPassword.Match(text)
 }
 
@@ -80,12 +80,12 @@ func wordsOf(text []byte, r Request) string {
 
 // noteLogin sets RejectsLogin, and keeps the record. Number is the request's position in the run, and sent the count
 // of requests by now. A success clears only the rejections from before its request.
-func (l *loginRecord) noteLogin(r Request, response *Response, number, sent int64) {
-	if r.UnknownLogin && !response.holdsAccount() {
+func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
+	if r.UnknownLogin && !resp.holdsAccount() {
 		sample := &rejectionSample{
-			status: response.Status,
-			code:   response.ErrorCode,
-			words:  wordsOf(response.errorText(), r),
+			status: resp.Status,
+			code:   resp.ErrorCode,
+			words:  wordsOf(resp.errorText(), r),
 		}
 		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
@@ -96,12 +96,12 @@ func (l *loginRecord) noteLogin(r Request, response *Response, number, sent int6
 			l.sample.CompareAndSwap(before, sample)
 		}
 	}
-	response.RejectsLogin = l.rejects(r, response)
+	resp.RejectsLogin = l.rejects(r, resp)
 	switch {
 	case r.Credentials == nil:
-	case response.RejectsLogin:
+	case resp.RejectsLogin:
 		l.rejectionsOf(*r.Credentials).add(sent)
-	case response.Status/100 == 2:
+	case resp.Status/100 == 2:
 		record := l.rejectionsOf(*r.Credentials)
 		record.mu.Lock()
 		defer record.mu.Unlock()

@@ -9,11 +9,11 @@ import (
 func TestWhatLooksLikeARejection(t *testing.T) {
 	g, client := NewWithT(t), clientFor(t, "http://localhost", nil)
 	rejects := func(name string, status int, body string) bool {
-		response := &Response{Status: status, Body: []byte(body)}
-		response.readEnvelope()
+		resp := &Response{Status: status, Body: []byte(body)}
+		resp.readEnvelope()
 		request := Request{Credentials: &Credentials{Name: name}, UnknownLogin: name[0] == '?'}
-		client.logins.noteLogin(request, response, 1, 0)
-		return response.RejectsLogin
+		client.logins.noteLogin(request, resp, 1, 0)
+		return resp.RejectsLogin
 	}
 	rejects("?one", 403, "Who is ?one? Trace 17")
 	rejects("?two", 403, "Who is ?two? Trace 18")

@@ -75,12 +75,12 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 	if failure := c.client.breaker.tripped(); failure != nil {
 		return nil, failure
 	}
-	response, failure := c.retrying(ctx, r)
+	resp, failure := c.retrying(ctx, r)
 	if ctx.Err() == nil && r.Retry != RetryOdd &&
 		(failure == nil || failure.Busy == 0 || r.Retry.attempts(failure.Busy) > 1) {
 		c.client.breaker.record(failure)
 	}
-	return response, failure
+	return resp, failure
 }
 
 func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
@@ -94,39 +94,39 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 			failure.Unsent = attempt == 1
 			return nil, failure
 		}
-		response, failure := c.once(ctx, r)
+		resp, failure := c.once(ctx, r)
 		if failure != nil {
 			if !failure.Unsent && ctx.Err() == nil {
 				failure.Request = c.name(r)
 			}
 			return nil, failure
 		}
-		if response.Status == http.StatusMisdirectedRequest {
+		if resp.Status == http.StatusMisdirectedRequest {
 			c.Reconnect() // it asks for another connection
 		}
-		allowed := r.Retry.attempts(response.Status)
-		if response.tunnel && allowed == 0 || response.Status == http.StatusProxyAuthRequired {
-			return nil, c.client.proxyFailure("responds with " + StatusText(response.Status))
+		allowed := r.Retry.attempts(resp.Status)
+		if resp.tunnel && allowed == 0 || resp.Status == http.StatusProxyAuthRequired {
+			return nil, c.client.proxyFailure("responds with " + StatusText(resp.Status))
 		}
 		if allowed == 0 {
-			return response, nil
+			return resp, nil
 		}
-		busy := c.busy(r, response)
-		if r.Retry == RetryOdd && response.Status != http.StatusTooManyRequests {
+		busy := c.busy(r, resp)
+		if r.Retry == RetryOdd && resp.Status != http.StatusTooManyRequests {
 			return nil, busy
 		}
-		asked := retryAfter(response.Header.Get("Retry-After"))
+		asked := retryAfter(resp.Header.Get("Retry-After"))
 		wait := max(asked, min(maxBackoff, firstBackoff<<(attempt-1)))
 		waited += wait
 		if waited > maxTotalWait {
 			busy.Cause += fmt.Sprintf(", and its Retry-After asks for a wait of more than %s", maxTotalWait)
-			if response.Status == http.StatusTooManyRequests {
+			if resp.Status == http.StatusTooManyRequests {
 				busy.Fix = "A quota on requests is used up. Have it raised, or run again once it is renewed."
 			}
 			c.client.breaker.trip(busy)
 			return nil, busy
 		}
-		if asked > 0 || response.Status == http.StatusTooManyRequests {
+		if asked > 0 || resp.Status == http.StatusTooManyRequests {
 			c.client.pause.extend(wait) // the server speaks to all connections
 		}
 		if attempt >= allowed {
@@ -137,18 +137,18 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 }
 
 // busy describes a response such as 503, for the case that it keeps coming.
-func (c *Conn) busy(r Request, response *Response) *Failure {
+func (c *Conn) busy(r Request, resp *Response) *Failure {
 	busy := &Failure{
-		Stage: StageAnswer, Cause: "the server keeps responding with " + StatusText(response.Status),
-		Busy: response.Status, slow: true, Request: c.name(r),
+		Stage: StageAnswer, Cause: "the server keeps responding with " + StatusText(resp.Status),
+		Busy: resp.Status, slow: true, Request: c.name(r),
 		Fix: "That is not counted against the endpoint. See the logs of the server and of any gateway before it.",
 	}
-	if response.Status == http.StatusTooManyRequests || response.Status == http.StatusServiceUnavailable {
+	if resp.Status == http.StatusTooManyRequests || resp.Status == http.StatusServiceUnavailable {
 		busy.Fix += " If it is a limit on the load, go slower with --rate or --concurrency."
 		c.client.spacing.SetLimit(rate.Every(maxBackoff))
 	}
-	if response.tunnel {
-		busy.Cause = c.client.proxyFailure("keeps responding with " + StatusText(response.Status)).Cause
+	if resp.tunnel {
+		busy.Cause = c.client.proxyFailure("keeps responding with " + StatusText(resp.Status)).Cause
 		busy.Stage, busy.Unsent = StageConnection, true
 	}
 	return busy

@@ -22,8 +22,8 @@ const (
 // and with any mix of JSON, URL or HTML escapes. The zero value is ready, and it
 // is safe for concurrent use.
 type Secrets struct {
-	mu    sync.RWMutex
-	forms map[string]form
+	mu        sync.RWMutex
+	spellings map[string]spelling
 	// lengths lists the lengths of the forms by their first four bytes. With pairs it
 	// keeps a search independent of the number of secrets.
 	lengths    map[string][]int
@@ -33,7 +33,7 @@ type Secrets struct {
 }
 
 // form is one spelling of a secret.
-type form struct {
+type spelling struct {
 	secret  string
 	encoded bool
 }
@@ -48,17 +48,17 @@ func (s *Secrets) Add(secrets ...string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, secret := range secrets {
-		s.addForm(secret, form{secret: secret})
+		s.addSpelling(secret, spelling{secret: secret})
 		if len(secret) < shortSecret {
 			continue
 		}
-		s.addForm(fmt.Sprintf("%x", secret), form{secret: secret})
-		s.addForm(fmt.Sprintf("%X", secret), form{secret: secret})
+		s.addSpelling(fmt.Sprintf("%x", secret), spelling{secret: secret})
+		s.addSpelling(fmt.Sprintf("%X", secret), spelling{secret: secret})
 		// Inside longer base64 a secret starts at any of three offsets. Its ends mix with the neighbours.
 		for offset, mixed := range []int{0, 2, 3} {
 			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 				text := encoding.EncodeToString(append(make([]byte, offset), secret...))
-				s.addForm(text[mixed:(offset+len(secret))*8/6], form{secret, true})
+				s.addSpelling(text[mixed:(offset+len(secret))*8/6], spelling{secret: secret, encoded: true})
 			}
 		}
 	}
@@ -71,14 +71,14 @@ func (s *Secrets) AddLogin(name, password string) {
 	}
 }
 
-func (s *Secrets) addForm(text string, f form) {
+func (s *Secrets) addSpelling(text string, f spelling) {
 	if text == "" {
 		return
 	}
-	if s.forms == nil {
-		s.forms, s.lengths = map[string]form{}, map[string][]int{}
+	if s.spellings == nil {
+		s.spellings, s.lengths = map[string]spelling{}, map[string][]int{}
 	}
-	s.forms[text] = f
+	s.spellings[text] = f
 	s.longest = max(s.longest, len(text))
 	if key := text[:min(keyLength, len(text))]; !slices.Contains(s.lengths[key], len(text)) {
 		s.lengths[key], s.hasShorter = append(s.lengths[key], len(text)), s.hasShorter || len(key) < keyLength
@@ -114,13 +114,17 @@ func (s *Secrets) find(text string) []span {
 			if end > len(text) {
 				continue
 			}
-			f, known := s.forms[text[start:end]]
+			f, known := s.spellings[text[start:end]]
 			switch {
 			case known && f.encoded:
 				// The characters at both ends hold bits of the secret too.
-				hits = append(hits, span{start - run(text, start-1, -1), end + run(text, end, 1), f.secret})
-			case known && (length >= shortSecret || run(text, start-1, -1)+run(text, end, 1) == 0):
-				hits = append(hits, span{start, end, f.secret})
+				hits = append(hits, span{
+					start:  start - countAlphanumerics(text, start-1, -1),
+					end:    end + countAlphanumerics(text, end, 1),
+					secret: f.secret,
+				})
+			case known && (length >= shortSecret || countAlphanumerics(text, start-1, -1)+countAlphanumerics(text, end, 1) == 0):
+				hits = append(hits, span{start: start, end: end, secret: f.secret})
 			}
 		}
 	}
@@ -139,7 +143,7 @@ func (s *Secrets) lengthsAt(text string) []int {
 }
 
 // run counts up to two letters and digits from a position on.
-func run(text string, from, step int) int {
+func countAlphanumerics(text string, from, step int) int {
 	n := 0
 	for at := from; n < 2 && at >= 0 && at < len(text) && isAlphanumeric(text[at]); at += step {
 		n++

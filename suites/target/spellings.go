@@ -16,7 +16,12 @@ type escaping struct {
 }
 
 func escapings() []escaping {
-	return []escaping{{`\`, decodeBackslash}, {"%+", decodeForm}, {"%", decodePercent}, {"&", decodeEntity}}
+	return []escaping{
+		{marks: `\`, decode: decodeBackslash},
+		{marks: "%+", decode: decodeForm},
+		{marks: "%", decode: decodePercent},
+		{marks: "&", decode: decodeEntity},
+	}
 }
 
 // inAllSpellings searches the text as it is and with up to two layers of
@@ -36,7 +41,7 @@ func searchLayers(text string, search func(string) []span, layers int) []span {
 			continue
 		}
 		for _, hit := range searchLayers(plain, search, layers-1) {
-			hits = append(hits, span{origins[hit.start], origins[hit.end], hit.secret})
+			hits = append(hits, span{start: origins[hit.start], end: origins[hit.end], secret: hit.secret})
 		}
 	}
 	return hits
@@ -72,7 +77,7 @@ func (e escaping) undo(text string) (string, []int) {
 
 // Unescaped returns the text with one layer of JSON escapes undone.
 func Unescaped(text string) string {
-	plain, _ := escaping{`\`, decodeBackslash}.undo(text)
+	plain, _ := escaping{marks: `\`, decode: decodeBackslash}.undo(text)
 	return plain
 }
 

@@ -95,9 +95,8 @@ func ExitsWith(t *testing.T, code int, settings config.Settings) *report.Result 
 func Waiving(t *testing.T, entries ...string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "waivers.yaml")
-	gomega.NewWithT(t).Expect(os.WriteFile(path, []byte("version: 1\nwaivers: ["+strings.Join(entries, ", ")+"]"),
-		0o600)).
-		To(gomega.Succeed())
+	text := "version: 1\nwaivers: [" + strings.Join(entries, ", ") + "]"
+	gomega.NewWithT(t).Expect(os.WriteFile(path, []byte(text), 0o600)).To(gomega.Succeed())
 	return path
 }
 

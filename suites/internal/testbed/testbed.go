@@ -30,7 +30,7 @@ func New(t testing.TB, fault string) *Site {
 		t.Fatal("there is no fault " + fault)
 	}
 	f := fixtures.Standard()
-	return &Site{f, deviation.Handler(f)}
+	return &Site{Fixture: f, Inner: deviation.Handler(f)}
 }
 
 // WithFixture returns the settings of a run with the fixture. The front may be nil.

@@ -44,10 +44,8 @@ func secondFaults(first reference.Deviation) (seconds []reference.Deviation) {
 	start := len(first.Name+first.Description) * 7 % len(all)
 	all = slices.Concat(all[start:], all[:start])
 	for _, same := range []bool{true, false} {
-		if i := slices.IndexFunc(
-			all,
-			func(d reference.Deviation) bool { return d.Trips[0] == first.Trips[0] == same },
-		); i >= 0 {
+		isAlike := func(d reference.Deviation) bool { return d.Trips[0] == first.Trips[0] == same }
+		if i := slices.IndexFunc(all, isAlike); i >= 0 {
 			seconds = append(seconds, all[i])
 		}
 	}

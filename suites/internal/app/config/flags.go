@@ -23,7 +23,7 @@ func (s *Settings) flags() []flagField {
 	all := reflect.ValueOf(s).Elem()
 	for i := range all.NumField() {
 		if tag := all.Type().Field(i).Tag; tag.Get("name") != "" {
-			fields = append(fields, flagField{tag.Get("name"), tag.Get("group"), all.Field(i)})
+			fields = append(fields, flagField{name: tag.Get("name"), group: tag.Get("group"), value: all.Field(i)})
 		}
 	}
 	return fields

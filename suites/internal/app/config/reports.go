@@ -25,10 +25,10 @@ func (s Settings) reportFiles() ([]ReportFile, error) {
 	var files []ReportFile
 	var errs []error
 	for _, file := range []ReportFile{
-		{"--json", s.JSONReport, (*report.Result).WriteJSON},
-		{"--junit", s.JUnitReport, (*report.Result).WriteJUnit},
-		{"--html", s.HTMLReport, (*report.Result).WriteHTML},
-		{"--markdown", s.MarkdownReport, (*report.Result).WriteMarkdown},
+		{Flag: "--json", Path: s.JSONReport, Write: (*report.Result).WriteJSON},
+		{Flag: "--junit", Path: s.JUnitReport, Write: (*report.Result).WriteJUnit},
+		{Flag: "--html", Path: s.HTMLReport, Write: (*report.Result).WriteHTML},
+		{Flag: "--markdown", Path: s.MarkdownReport, Write: (*report.Result).WriteMarkdown},
 	} {
 		if file.Path == "" {
 			continue

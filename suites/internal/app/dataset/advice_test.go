@@ -79,11 +79,8 @@ func TestRunDoctorAndReplayGiveOneAdviceOnKeptData(t *testing.T) {
 
 func TestATemporaryPasswordIsNamed(t *testing.T) {
 	s := testbed.New(t, "temporary-passwords")
-	result := testbed.Provision(
-		t,
-		s,
-		testbed.When("^PUT .*passwordinfo", -1, testbed.Status(http.StatusMethodNotAllowed)),
-	)
+	result := testbed.Provision(t, s,
+		testbed.When("^PUT .*passwordinfo", -1, testbed.Status(http.StatusMethodNotAllowed)))
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3))
 	NewWithT(t).Expect(testbed.Said(result)).To(And(ContainSubstring("temporary"), Not(MatchRegexp(aboutOtherRoutes))))
 }

@@ -112,9 +112,7 @@ func TestWhatCannotBeDeletedIsMadeHarmless(t *testing.T) {
 
 // withStatus gives an error code of the other admin operations another status.
 func withStatus(code string, status int) testbed.Front {
-	return testbed.When(
-		`roles|tenants|users/\d+/`,
-		-1,
+	return testbed.When(`roles|tenants|users/\d+/`, -1,
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			recorded := httptest.NewRecorder()
 			next.ServeHTTP(recorded, r)
@@ -123,8 +121,7 @@ func withStatus(code string, status int) testbed.Front {
 			}
 			w.WriteHeader(recorded.Code)
 			_, _ = recorded.Body.WriteTo(w)
-		},
-	)
+		})
 }
 
 func TestServersWithRulesOfTheirOwnAreLeftAsTheyWere(t *testing.T) {

@@ -21,7 +21,7 @@ type Dataset struct {
 	// Maker is nil unless the run provisions. Gaps are what the server would not hold as it was sent, and Troubles
 	// those gaps that are no policy. ShownWrongly are the values that the other operations do not show as they were
 	// sent.
-	Maker        *live.Provisioner
+	Provisioner  *live.Provisioner
 	Gaps         []string
 	Troubles     []live.Trouble
 	ShownWrongly []live.Difference

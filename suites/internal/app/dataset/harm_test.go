@@ -17,13 +17,10 @@ import (
 func TestNoCreateGoesOutWithoutAName(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "administrators-list-every-tenant")
 	before := s.Content(t.Context())
-	nameless := testbed.When(
-		`^POST .*"(userN|n)ame":""`,
-		-1,
+	nameless := testbed.When(`^POST .*"(userN|n)ame":""`, -1,
 		func(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
 			t.Error("there is no name in POST", r.URL)
-		},
-	)
+		})
 	result := testbed.Provision(t, s, nameless, "CHANGE-*")
 	g.Expect(result.ExitCode).To(BeZero(), testbed.Said(result))
 	g.Expect(s.Content(t.Context())).To(Equal(before))
@@ -85,10 +82,8 @@ func TestACleanUpNeverEndsWithMoreObjectsThanItBeganWith(t *testing.T) {
 func TestADeleteThatCannotBeConfirmedIsCalledThat(t *testing.T) {
 	s := testbed.New(t, "")
 	failsOnceDeleted := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		if strings.HasPrefix(
-			s.Do(r.Context(), http.MethodGet, strings.TrimPrefix(r.URL.Path, "/api/admin/"), ""),
-			`{"error`,
-		) {
+		shown := s.Do(r.Context(), http.MethodGet, strings.TrimPrefix(r.URL.Path, "/api/admin/"), "")
+		if strings.HasPrefix(shown, `{"error`) {
 			w.WriteHeader(http.StatusInternalServerError)
 		} else {
 			next.ServeHTTP(w, r)

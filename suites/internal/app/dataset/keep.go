@@ -28,7 +28,7 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 	f, remove := *d.Fixture, cfg.CleanupCommand(conn.Client, d.journal.Prefix)
 	f.Accounts = withUnknown(f.Accounts, d.TakenFromEndpoint)
 	f.KeptAt = time.Now().UTC().Format(time.DateTime)
-	if err := d.Maker.LabelAsKept(ctx, &f); err != nil {
+	if err := d.Provisioner.LabelAsKept(ctx, &f); err != nil {
 		return false, err
 	}
 	f.Comment = "Test data that hdp-conformance has kept at " + conn.URL().String() +

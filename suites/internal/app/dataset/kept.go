@@ -126,8 +126,8 @@ func (d *Dataset) KeptChanges(
 	for _, resp := range wrong {
 		accounts[resp.Request.Login()], accounts[resp.Request.Account] = true, true
 	}
-	for _, lost := range s.LostLogins() {
-		accounts[lost.Request.Caller] = true
+	for _, retired := range s.RetiredLogins() {
+		accounts[retired.Request.Caller] = true
 	}
 	delete(accounts, nil)
 	if len(accounts) == 0 {

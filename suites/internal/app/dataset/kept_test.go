@@ -55,9 +55,7 @@ func TestKeptDataThatIsGoneSaysSo(t *testing.T) {
 	settings.Handler = testbed.New(t, "").Inner
 	result := testbed.Simulate(t, settings)
 	NewWithT(t).Expect(result.ExitCode).To(Equal(3))
-	NewWithT(
-		t,
-	).Expect(result.Obstacles).
+	NewWithT(t).Expect(result.Obstacles).
 		To(ConsistOf(And(HavePrefix("the kept data is gone"), MatchRegexp(renewCommands))))
 }
 
@@ -73,12 +71,8 @@ func TestChangedDataIsTheFirstHint(t *testing.T) {
 		g, s := NewWithT(t), testbed.New(t, "")
 		_, settings := gate(t, s)
 		account := named(t.Context(), s, "users", c.account)
-		s.Do(
-			t.Context(),
-			c.method,
-			fmt.Sprint("users/", account.ID, c.part),
-			fmt.Sprintf(c.body, account.Permissions.Roles[0]),
-		)
+		s.Do(t.Context(), c.method, fmt.Sprint("users/", account.ID, c.part),
+			fmt.Sprintf(c.body, account.Permissions.Roles[0]))
 		result := testbed.Simulate(t, settings)
 		g.Expect(result.ExitCode).To(Equal(c.code), testbed.Said(result))
 		g.Expect(result.Advice).
@@ -93,30 +87,20 @@ func TestChangedDataIsTheFirstHint(t *testing.T) {
 
 func TestAFaultOfTheEndpointIsNotBlamedOnKeptData(t *testing.T) {
 	_, settings := gate(t, testbed.New(t, "self-always-allowed"))
-	NewWithT(
-		t,
-	).Expect(testbed.Said(testbed.Simulate(t, settings))).
+	NewWithT(t).Expect(testbed.Said(testbed.Simulate(t, settings))).
 		To(And(ContainSubstring("nonconformant"), Not(ContainSubstring("kept data"))))
 }
 
 func TestNothingIsKeptOfDataThatHasChanged(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "")
 	before := s.Content(t.Context())
-	settings := keeping(
-		t,
-		s,
+	settings := keeping(t, s,
 		testbed.When("/2147480000", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			id := named(r.Context(), s, "users", "-manager.bare").ID
-			s.Do(
-				r.Context(),
-				http.MethodPut,
-				fmt.Sprint("users/", id, "/tenantsadministered"),
-				`{"tenantsAdministered":[]}`,
-			)
+			s.Do(r.Context(), http.MethodPut, fmt.Sprint("users/", id, "/tenantsadministered"),
+				`{"tenantsAdministered":[]}`)
 			next.ServeHTTP(w, r)
-		}),
-		"ERROR-CODE",
-	)
+		}), "ERROR-CODE")
 	g.Expect(testbed.Simulate(t, config.Settings(settings))).
 		To(And(HaveField("ExitCode", 3), HaveField("Notices", ContainElement(HavePrefix("Nothing is kept")))))
 	g.Expect(settings.KeepFile).NotTo(BeAnExistingFile())

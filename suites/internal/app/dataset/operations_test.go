@@ -134,12 +134,9 @@ func TestTheSuiteSendsOnlyThePublishedOperations(t *testing.T) {
 	keep := byRoute(t, s, "provision", p.conforming(t, "provision", &seen))
 	keep.KeepFile, keep.Only = filepath.Join(t.TempDir(), "kept.yaml"), []string{"RESPONSE-STATUS"}
 	prefix := regexp.MustCompile(`hdpc-\w+-`).FindString(testbed.Said(suites.Run(t.Context(), suites.Settings(keep))))
-	s.Do(
-		t.Context(),
-		http.MethodPut,
+	s.Do(t.Context(), http.MethodPut,
 		"users/"+strconv.FormatInt(named(t.Context(), s, "users", "-plain.orgc").ID, 10)+"/passwordinfo",
-		`{"passwordStatus":1,"passwordExpiration":"2090-01-01 00:00:00"}`,
-	)
+		`{"passwordStatus":1,"passwordExpiration":"2090-01-01 00:00:00"}`)
 	gate := suites.Settings{
 		Handler:     s.WithFixture(p.conforming(t, "fixture", &seen)).Handler,
 		FixtureFile: keep.KeepFile,

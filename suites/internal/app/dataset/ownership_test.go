@@ -146,10 +146,7 @@ func (p *thirdParty) act(ctx context.Context) {
 		p.own[path] = name
 	}
 	for path := range p.own {
-		if p.own[path] = p.state(
-			ctx,
-			path,
-		); !strings.Contains(p.own[path], "job") ||
+		if p.own[path] = p.state(ctx, path); !strings.Contains(p.own[path], "job") ||
 			strings.HasPrefix(p.own[path], `{"error`) {
 			delete(p.own, path)
 		}
@@ -293,30 +290,25 @@ func TestACleanUpNeverRemovesItsOwnLogin(t *testing.T) {
 
 // systemTenantOnly has the lists of accounts and roles show one tenant: the system's, or that of the filter.
 func systemTenantOnly(filterWorks bool) testbed.Front {
-	return testbed.When(
-		`^GET /api/admin/(users|roles)[? ]`,
-		-1,
+	return testbed.When(`^GET /api/admin/(users|roles)[? ]`, -1,
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			response := httptest.NewRecorder()
 			next.ServeHTTP(response, r)
 			tenant := 1.0
-			if filter := r.URL.Query().
-				Get("tenantID"); filter != "" && filterWorks &&
+			filter := r.URL.Query().Get("tenantID")
+			if filter != "" && filterWorks &&
 				strings.HasSuffix(r.URL.Path, "roles") {
 				tenant, _ = strconv.ParseFloat(filter, 64)
 			}
 			var list map[string][]map[string]any
 			_ = json.Unmarshal(response.Body.Bytes(), &list)
 			for kind := range list {
-				list[kind] = slices.DeleteFunc(
-					list[kind],
-					func(e map[string]any) bool { return e["tenantId"] != tenant },
-				)
+				list[kind] = slices.DeleteFunc(list[kind],
+					func(e map[string]any) bool { return e["tenantId"] != tenant })
 			}
 			w.WriteHeader(response.Code)
 			_ = json.NewEncoder(w).Encode(list)
-		},
-	)
+		})
 }
 
 func TestListsOfTheSystemTenantAloneHideNothingInSilence(t *testing.T) {

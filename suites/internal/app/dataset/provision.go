@@ -24,12 +24,12 @@ func (d *Dataset) provision(ctx context.Context) (err error) {
 	// A kill, or a host's Ginkgo at its third signal, leaves no time to say this later.
 	d.log.Notice("Creating tenants, roles and accounts named " + d.journal.Prefix + "*. " +
 		"If this process is killed, remove them with: " + d.cfg.CleanupCommand(d.conn.Client, d.journal.Prefix))
-	d.Maker, d.Fixture = d.Admin.Provisioner(d.journal, d.cfg.Settle), live.Provisional(d.journal.Prefix)
-	if err := d.Maker.Create(ctx, d.Fixture); err != nil {
+	d.Provisioner, d.Fixture = d.Admin.Provisioner(d.journal, d.cfg.Settle), live.Provisional(d.journal.Prefix)
+	if err := d.Provisioner.Create(ctx, d.Fixture); err != nil {
 		return err
 	}
-	d.Gaps, d.Troubles, d.ShownWrongly = d.Maker.Shortfalls(), d.Maker.Troubles(), d.Maker.ShownWrongly()
-	d.TakenFromEndpoint = d.Maker.TakenFromEndpoint()
+	d.Gaps, d.Troubles, d.ShownWrongly = d.Provisioner.Shortfalls(), d.Provisioner.Troubles(), d.Provisioner.ShownWrongly()
+	d.TakenFromEndpoint = d.Provisioner.TakenFromEndpoint()
 	if d.Gaps != nil {
 		d.log.Notice("The server did not accept or show everything as it was sent: " + strings.Join(d.Gaps, "; ") + ".")
 	}
@@ -56,7 +56,7 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 	d.beginRemoval()
 	defer d.endRemoval()
 	var sweep live.Sweep
-	if d.Maker != nil {
+	if d.Provisioner != nil {
 		d.log.At("clean-up")
 		sweep = d.Admin.CleanUp(context.WithoutCancel(ctx), d.journal, false)
 		if notice := d.Admin.CuredErrors(); notice != "" {
@@ -75,5 +75,5 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 
 // NoteShownWrongly is for the accounts that the endpoint shows wrongly from the start, which is no edit.
 func (d *Dataset) NoteShownWrongly(ctx context.Context, ids []int64) {
-	d.ShownWrongly = append(d.ShownWrongly, d.Maker.NoteShownWrongly(ctx, d.Fixture, ids)...)
+	d.ShownWrongly = append(d.ShownWrongly, d.Provisioner.NoteShownWrongly(ctx, d.Fixture, ids)...)
 }

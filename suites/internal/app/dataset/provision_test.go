@@ -126,18 +126,14 @@ func TestTheHoldersOf12GoFirst(t *testing.T) {
 	s := testbed.New(t, "")
 	var mu sync.Mutex
 	var held []bool
-	result := testbed.Provision(
-		t,
-		s,
+	result := testbed.Provision(t, s,
 		testbed.When("^DELETE .*users", -1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			mu.Lock()
 			defer mu.Unlock()
 			name := s.Do(r.Context(), http.MethodGet, "users/"+path.Base(r.URL.Path)+"/authinfo", "")
 			held = append(held, strings.Contains(strings.ToLower(name), "admin"))
 			next.ServeHTTP(w, r)
-		}),
-		"AUTHZ-SELF",
-	)
+		}), "AUTHZ-SELF")
 	NewWithT(t).Expect(result.ExitCode).To(BeZero())
 	NewWithT(t).Expect(held[1:]).
 		To(Equal(slices.Concat(slices.Repeat([]bool{true}, 12), make([]bool, 32))), "after the probe")
@@ -156,8 +152,7 @@ func TestCleanUpFindsWhatAKilledRunHasMade(t *testing.T) {
 			if repaired.Load() {
 				next.ServeHTTP(w, r)
 			} // else it says 200, and deletes nothing
-		})).Handler,
-	)
+		})).Handler)
 	defer server.Close()
 	before, settings := s.Content(t.Context()), s.AsUser(t, nil)
 	settings.Handler, settings.Target = nil, server.URL

@@ -49,9 +49,8 @@ func TestAKeptFileDoesNotTakeAnExpiryFromTheLock(t *testing.T) {
 func TestAPropertyThatOnlyTheEndpointShowsIsNotTestedAgainstItself(t *testing.T) {
 	g, s := NewWithT(t), testbed.New(t, "passwords-expire")
 	hasNoOwnRead := regexp.MustCompile(`^GET .*/passwordinfo$`).MatchString
-	settings := config.Settings(
-		keeping(t, s, testbed.Chain(without(hasNoOwnRead), onlyRequiredProperties), "RESPONSE-*"),
-	)
+	front := testbed.Chain(without(hasNoOwnRead), onlyRequiredProperties)
+	settings := config.Settings(keeping(t, s, front, "RESPONSE-*"))
 	result := testbed.ExitsWith(t, 3, settings)
 	g.Expect(testbed.StatusOf(result, "RESPONSE-PASSWORD-INFO")).To(Equal(report.Untested))
 	g.Expect(testbed.StatusOf(result, "RESPONSE-STATUS-INFO")).To(Equal(report.Passed))

@@ -50,6 +50,6 @@ func (d doctor) checkCoverage(ctx context.Context, f *fixtures.Fixture) error {
 		d.line("", "", gap)
 	}
 	d.line("note", "coverage", "a full run would test "+plan.World.Planned().String())
-	fmt.Fprintf(d.out, "\nA run would send about %d requests.\n", plan.Requests+run.RequestsBesidesPlan(d.cfg, f))
+	fmt.Fprintf(d.out, "\nA run would send about %d requests.\n", plan.Requests+run.RequestsOutsidePlan(d.cfg, f))
 	return err
 }

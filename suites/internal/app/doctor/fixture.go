@@ -18,8 +18,8 @@ import (
 
 // checkFixture asks the other admin operations if it can, since the endpoint alone cannot tell drift from a fault.
 func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *session.Session) (string, error) {
-	for _, response := range opened.Send(ctx, world.MissingUsers()) {
-		if why := opened.Standing(response).Why; why != nil {
+	for _, resp := range opened.Send(ctx, world.MissingUsers()) {
+		if why := opened.Standing(resp).Why; why != nil {
 			return "", why
 		}
 	}
@@ -52,16 +52,16 @@ func differencesAtEndpoint(ctx context.Context, world *model.World, opened *sess
 		return first
 	})
 	var differences []string
-	for _, a := range opened.Send(ctx, requests) {
-		mismatches := tally.Reported(a.ValueProblems())
-		switch why := opened.Standing(a).Why; {
+	for _, resp := range opened.Send(ctx, requests) {
+		mismatches := tally.Reported(resp.ValueMismatches())
+		switch why := opened.Standing(resp).Why; {
 		case why != nil:
 			return nil, why
-		case a.Status != http.StatusOK:
-			differences = append(differences,
-				fmt.Sprintf("the request for account %d gets %s", a.Request.Account.ID, target.StatusText(a.Status)))
+		case resp.Status != http.StatusOK:
+			differences = append(differences, fmt.Sprintf("the request for account %d gets %s",
+				resp.Request.Account.ID, target.StatusText(resp.Status)))
 		case len(mismatches) > 0:
-			differences = append(differences, fmt.Sprintf("account %d has %s", a.Request.Account.ID, mismatches[0]))
+			differences = append(differences, fmt.Sprintf("account %d has %s", resp.Request.Account.ID, mismatches[0]))
 		}
 	}
 	return differences, nil

@@ -35,7 +35,7 @@ type tree struct {
 // every login, limit and result. Ginkgo sorts by file name and shuffles, so priorities keep the areas in order.
 func (b *bridge) declare(areas []spec.Area) *tree {
 	t := &tree{bridge: b}
-	t.suite = spec.NewSuite(t.miss, b.within)
+	t.suite = spec.NewSuite(t.handleFailure, b.within)
 	for i, area := range areas {
 		ginkgo.Describe("GET /api/admin/users/{id}", ginkgo.Serial, ginkgo.Label(label), ginkgo.SpecPriority(-i),
 			func() {
@@ -104,7 +104,7 @@ func (t *tree) afterReport() {
 }
 
 // miss is the fail handler. Gomega's message is the row's own explanation.
-func (t *tree) miss(message string, _ ...int) {
+func (t *tree) handleFailure(message string, _ ...int) {
 	if t.row.Result().Status == report.Failed {
 		ginkgo.Fail(literal(message), 2)
 	}

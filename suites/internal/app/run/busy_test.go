@@ -33,11 +33,8 @@ func provisioningBeside(t *testing.T, s *testbed.Site) (stop func()) {
 		URL: url, Timeout: time.Minute, Concurrency: 2, AllowWrites: true, Dial: network.Dial,
 	})
 	g.Expect(err).NotTo(HaveOccurred())
-	admin, err := live.LogIn(
-		t.Context(),
-		client,
-		target.Credentials{Name: first.UserName, Password: first.Login.Password},
-	)
+	admin, err := live.LogIn(t.Context(), client,
+		target.Credentials{Name: first.UserName, Password: first.Login.Password})
 	g.Expect(err).NotTo(HaveOccurred())
 	ctx, cancel := context.WithCancel(t.Context())
 	dir := t.TempDir()
@@ -168,10 +165,8 @@ func churning(s *testbed.Site, name string) testbed.Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		mu.Lock()
 		var made struct{ ID int64 }
-		_ = json.Unmarshal(
-			[]byte(s.Do(r.Context(), http.MethodPost, "tenants", `{"name":"`+name+`","parentTenant":1}`)),
-			&made,
-		)
+		created := s.Do(r.Context(), http.MethodPost, "tenants", `{"name":"`+name+`","parentTenant":1}`)
+		_ = json.Unmarshal([]byte(created), &made)
 		ids = append(ids, made.ID)
 		if len(ids) > 3 {
 			s.Do(r.Context(), http.MethodDelete, fmt.Sprint("tenants/", ids[0]), "")
@@ -205,9 +200,7 @@ func TestARunWhoseOwnAccountsAreDeletedIsNotGreen(t *testing.T) {
 		`^GET \S+/statusinfo`: "the account was there after its create and is gone",
 	} {
 		s := testbed.New(t, "")
-		result := testbed.Provision(
-			t,
-			s,
+		result := testbed.Provision(t, s,
 			testbed.When(when, 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				var list struct{ Users []fixtures.Account }
 				_ = json.Unmarshal([]byte(s.Do(r.Context(), http.MethodGet, "users", "")), &list)
@@ -217,8 +210,7 @@ func TestARunWhoseOwnAccountsAreDeletedIsNotGreen(t *testing.T) {
 					}
 				}
 				next.ServeHTTP(w, r)
-			}),
-		)
+			}))
 		NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
 		NewWithT(t).Expect(strings.Join(result.Obstacles, "\n")).To(MatchRegexp(text))
 	}

@@ -27,7 +27,7 @@ func unusable(err error) *report.Result {
 // conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
 // retried and dry-run specs. An error is what ended the stages early.
 func conclude(
-	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases,
+	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, tested outcome,
 	driver Driver,
 	log *runlog.Log, err error,
 ) *report.Result {
@@ -77,7 +77,7 @@ func conclude(
 
 // accountForUntested gives a reason to every requirement whose spec has not finished.
 func accountForUntested(
-	ctx context.Context, table *tally.Table, tested cases, driver Driver, stopped *target.Failure,
+	ctx context.Context, table *tally.Table, tested outcome, driver Driver, stopped *target.Failure,
 ) error {
 	cutShort, err := driver.Review(table)
 	if tested.session != nil {
@@ -113,7 +113,7 @@ func hasFailed(result *report.Result) bool {
 		func(q report.Requirement) bool { return q.Status == report.Failed })
 }
 
-func coverage(table *tally.Table, tested cases) *report.Strength {
+func coverage(table *tally.Table, tested outcome) *report.Strength {
 	judged := table.Judged.Coverage()
 	if judged.Pairs.Judged == 0 && tested.session.Stopped() != nil {
 		return nil
@@ -137,7 +137,7 @@ func targetName(cfg config.Config, conn *connection.Connection) string {
 	return conn.URL().String()
 }
 
-func advice(cfg config.Config, tested cases, result *report.Result) string {
+func advice(cfg config.Config, tested outcome, result *report.Result) string {
 	switch {
 	case len(result.Obstacles) > 0: // they come first, and may be why cases are lacking
 		return ""

@@ -20,9 +20,7 @@ func TestAnAffinityCookieHidesNoStaleNode(t *testing.T) {
 	s := testbed.New(t, "")
 	var turn atomic.Int64
 	var cache sync.Map
-	stale := testbed.When(
-		`^GET /api/admin/users/\d+ `,
-		-1,
+	stale := testbed.When(`^GET /api/admin/users/\d+ `, -1,
 		func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			fresh := httptest.NewRecorder()
 			next.ServeHTTP(fresh, r)
@@ -31,8 +29,7 @@ func TestAnAffinityCookieHidesNoStaleNode(t *testing.T) {
 			w.Header().Set("Content-Type", "application/json")
 			w.WriteHeader(first.Code)
 			_, _ = w.Write(first.Body.Bytes())
-		},
-	)
+		})
 	result := testbed.Provision(t, s, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		node := int(turn.Add(1) % 4)
 		if cookie, err := r.Cookie("node"); err == nil {

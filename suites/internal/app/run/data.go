@@ -64,10 +64,10 @@ func noteGone(data *dataset.Dataset, table *tally.Table, troubles []live.Trouble
 	}
 }
 
-func newLab(cfg config.Config, conn *connection.Connection, tested cases, table *tally.Table) *change.Lab {
+func newLab(cfg config.Config, conn *connection.Connection, tested outcome, table *tally.Table) *change.Lab {
 	kept, _ := contract.Select(nil, cfg.Skip) // the configuration is checked
 	return &change.Lab{
-		Maker:          tested.data.Maker,
+		Provisioner:    tested.data.Provisioner,
 		Session:        tested.session,
 		World:          tested.world,
 		Prefix:         tested.data.Prefix(),
@@ -85,7 +85,7 @@ func newLab(cfg config.Config, conn *connection.Connection, tested cases, table 
 func tellOfChanges(
 	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
 ) (whyNotKept string) {
-	setup.Session.Explain(ctx, setup.Session.LostLogins())
+	setup.Session.Explain(ctx, setup.Session.RetiredLogins())
 	found := look.Finish(ctx, cfg.KeepFile != "")
 	switch {
 	case found.Obstacle != nil:
@@ -110,11 +110,11 @@ func tellOfChanges(
 }
 
 // changesInKeptData returns what has changed in the accounts of the run's failures and rejected logins.
-func changesInKeptData(ctx context.Context, tested cases, table *tally.Table) map[*model.Account][]string {
+func changesInKeptData(ctx context.Context, tested outcome, table *tally.Table) map[*model.Account][]string {
 	var wrong []*judge.Response
-	for _, miss := range table.Misses {
-		if miss.Row.IsBinding() {
-			wrong = append(wrong, miss.Response)
+	for _, failed := range table.FailedCases {
+		if failed.Row.IsBinding() {
+			wrong = append(wrong, failed.Response)
 		}
 	}
 	return tested.data.KeptChanges(ctx, tested.world, tested.session, wrong)

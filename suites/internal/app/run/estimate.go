@@ -55,7 +55,7 @@ func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
 
 // RequestsBesidesPlan estimates those that a plan does not count: to discover the fixture, or to create, change
 // and remove it.
-func RequestsBesidesPlan(cfg config.Config, f *fixtures.Fixture) int {
+func RequestsOutsidePlan(cfg config.Config, f *fixtures.Fixture) int {
 	switch {
 	case cfg.Provision:
 		return requestsToProvision(f) + requestsAfterFixture(cfg, f)

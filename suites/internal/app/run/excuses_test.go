@@ -262,17 +262,11 @@ func TestAMadeUpTenantThatIsNewEachTimeIsNotAnotherRuns(t *testing.T) {
 			mu.Lock()
 			defer mu.Unlock()
 			id++
-			return testbed.Replacing(
-				`("userName":"builtin.admin".*"tenantsAdministered":\[)`,
-				fmt.Sprint("${1}", id, ","),
-			)(
-				body,
-			)
+			const administered = `("userName":"builtin.admin".*"tenantsAdministered":\[)`
+			return testbed.Replacing(administered, fmt.Sprint("${1}", id, ","))(body)
 		})))
 		NewWithT(t).Expect(result.ExitCode).To(Equal(3), testbed.Said(result))
-		NewWithT(
-			t,
-		).Expect(result.Obstacles).
+		NewWithT(t).Expect(result.Obstacles).
 			To(ContainElement(ContainSubstring("a tenant that the server does not know")))
 	}
 }
@@ -296,13 +290,11 @@ func TestAFaultThatOnlySomeOperationsShareIsNoChange(t *testing.T) {
 
 func TestAScenarioWhoseAccountIsDeletedIsNoRefusal(t *testing.T) {
 	s := testbed.New(t, "")
-	settings := s.AsUser(
-		t,
+	settings := s.AsUser(t,
 		testbed.When("^PUT .*resetpassword", 1, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			s.Do(r.Context(), http.MethodDelete, "users/"+strings.Split(r.URL.Path, "/")[4], "")
 			next.ServeHTTP(w, r)
-		}),
-	)
+		}))
 	settings.Provision, settings.Only = true, []string{"CHANGE-LOGIN", "AUTHZ-SELF"}
 	NewWithT(t).Expect(testbed.Simulate(t, settings).Obstacles).To(ContainElement(ContainSubstring("-change.reset.")))
 }

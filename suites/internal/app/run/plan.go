@@ -35,6 +35,6 @@ func NewPlan(
 	}
 	requests := planned.PlanOnly()
 	planned.Preflight(ctx)
-	driver.Specs(newSetup(cfg, conn, cases{world: world, session: planned}, table, quiet))
-	return Plan{world, table, int(requests.Load())}, ctx.Err()
+	driver.Specs(newSetup(cfg, conn, outcome{world: world, session: planned}, table, quiet))
+	return Plan{World: world, Table: table, Requests: int(requests.Load())}, ctx.Err()
 }

@@ -23,8 +23,7 @@ import (
 func TestAQuotaIsNamedAndWhatItKeptBackIsUntested(t *testing.T) {
 	for _, from := range []int64{300, 800, 880} {
 		var requests atomic.Int64
-		result := testbed.Simulate(
-			t,
+		result := testbed.Simulate(t,
 			testbed.New(t, "").WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 				if requests.Add(1) < from {
 					next.ServeHTTP(w, r)
@@ -32,8 +31,7 @@ func TestAQuotaIsNamedAndWhatItKeptBackIsUntested(t *testing.T) {
 				}
 				w.Header().Set("Retry-After", "3600")
 				w.WriteHeader(http.StatusTooManyRequests)
-			}),
-		)
+			}))
 		g, said := NewWithT(t), testbed.Said(result)
 		g.Expect(result.Obstacles).To(ConsistOf(ContainSubstring("A quota on requests is used up")), said)
 		g.Expect(said).NotTo(Or(ContainSubstring("variant"), ContainSubstring("firewall")))
@@ -97,9 +95,8 @@ func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
 		dice, s := testbed.NewDice(seed), testbed.New(t, "")
 		count := &passwordCount{site: s, wrong: map[string]int{}}
 		after, forwards := 1+dice.IntN(13), dice.IntN(2) == 0
-		status, lasts := []int{401, 401, 403, 429, 503, 504}[dice.IntN(6)], time.Duration(
-			1<<dice.IntN(12),
-		)*time.Millisecond
+		status := []int{401, 401, 403, 429, 503, 504}[dice.IntN(6)]
+		lasts := time.Duration(1<<dice.IntN(12)) * time.Millisecond
 		began := sync.OnceValue(time.Now)
 		settings := s.WithFixture(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 			blocks := count.soFar() >= after && time.Since(began()) < lasts
@@ -117,10 +114,8 @@ func TestNoAccountGetsAThirdWrongPasswordWhateverAGatewaySays(t *testing.T) {
 			w.WriteHeader(status)
 			_, _ = words.Body.WriteTo(w)
 		})
-		settings.Handler, settings.Only = testbed.Paced(
-			seed,
-			settings.Handler,
-		), []string{
+		settings.Handler = testbed.Paced(seed, settings.Handler)
+		settings.Only = []string{
 			"AUTHN-UNKNOWN-LOGIN",
 			"AUTHN-WRONG-PASSWORD",
 		}

@@ -86,7 +86,7 @@ func newPlayer(
 	if err := cmp.Or(tableErr, err); err != nil {
 		return replay.Player{}, err
 	}
-	tested := cases{
+	tested := outcome{
 		data: data, world: world, session: sending, describer: describe.Describer{Client: conn.Client, World: world},
 	}
 	explainGaps(data, table)

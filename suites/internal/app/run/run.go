@@ -49,7 +49,7 @@ func Judge(ctx context.Context, settings config.Settings, driver Driver) *report
 		return publish(cfg, log, unusable(err))
 	}
 	table, err := NewTable(cfg, conn, log)
-	var tested cases
+	var tested outcome
 	if err == nil && driver.Specs != nil {
 		tested, err = test(ctx, cfg, conn, table, driver, log)
 	}
@@ -64,7 +64,7 @@ func Refuse(settings config.Settings, why error) *report.Result {
 }
 
 // cases is what the dealings with the server have given, besides the rows of the table.
-type cases struct {
+type outcome struct {
 	data      *dataset.Dataset
 	advice    dataset.Advice
 	world     *model.World
@@ -85,7 +85,7 @@ type cases struct {
 func test(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, driver Driver,
 	log *runlog.Log,
-) (tested cases, err error) {
+) (tested outcome, err error) {
 	defer log.ShowProgress(conn.Client)()
 	defer func() { // Ginkgo would swallow it, and the result with it
 		if bug := recover(); bug != nil {
@@ -165,7 +165,7 @@ func OpenSession(
 		world.IgnoreIDs()
 	}
 	if !conn.MayFailLogins() {
-		world.ForgoFailedLogins()
+		world.DropFailedLogins()
 	}
 	if world.Unreadable > 0 && len(world.Callers) > 0 {
 		log.Notice(fmt.Sprintf(
@@ -180,7 +180,7 @@ func OpenSession(
 }
 
 func newSetup(
-	cfg config.Config, conn *connection.Connection, tested cases, table *tally.Table, log *runlog.Log,
+	cfg config.Config, conn *connection.Connection, tested outcome, table *tally.Table, log *runlog.Log,
 ) *spec.Setup {
 	table.Describer, table.World = tested.describer, tested.world
 	return &spec.Setup{
@@ -189,7 +189,7 @@ func newSetup(
 	}
 }
 
-func evidence(cfg config.Config, tested cases, table *tally.Table) cause.Run {
+func evidence(cfg config.Config, tested outcome, table *tally.Table) cause.Run {
 	return cause.Run{
 		Describer: tested.describer, Client: tested.describer.Client, World: tested.world,
 		Session: tested.session, Table: table, Settle: cfg.Settle, IDsFile: cfg.IDsFile,

@@ -59,7 +59,7 @@ func tellOfUnused(cfg config.Config, unused tally.Unused, result *report.Result,
 }
 
 // pruneWaivers writes the file of --waivers without what the run has not needed. It never adds a failure.
-func pruneWaivers(cfg config.Config, tested cases, unused tally.Unused, result *report.Result) {
+func pruneWaivers(cfg config.Config, tested outcome, unused tally.Unused, result *report.Result) {
 	why := whyNoFile(tested, result)
 	if why == "" && len(result.Obstacles) > 0 {
 		why = notTested

@@ -27,7 +27,7 @@ func advise(result *report.Result, text string) {
 
 // writeWaivers writes the file of --write-waivers, and says so in the result. The verdict stays what it is.
 func writeWaivers(
-	cfg config.Config, conn *connection.Connection, table *tally.Table, tested cases, result *report.Result,
+	cfg config.Config, conn *connection.Connection, table *tally.Table, tested outcome, result *report.Result,
 ) {
 	if why := cmp.Or(whyNoFile(tested, result), whyNoWaivers(conn, table, tested)); why != "" {
 		advise(result, "No waivers were written, since "+why+".")
@@ -61,7 +61,7 @@ func writeWaivers(
 const notTested = "something could not be tested, which cannot be waived and may hide failures"
 
 // whyNoFile is "" for a run that has come to its end, and has left nothing behind.
-func whyNoFile(tested cases, result *report.Result) string {
+func whyNoFile(tested outcome, result *report.Result) string {
 	switch {
 	case len(result.Errors) > 0:
 		return "a setting or a file must be corrected first"
@@ -74,7 +74,7 @@ func whyNoFile(tested cases, result *report.Result) string {
 }
 
 // whyNoWaivers is "" for a run whose failures are all the server's, and are all known.
-func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested cases) string {
+func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested outcome) string {
 	waivable := map[error]bool{}
 	for _, resp := range table.Waivable() {
 		waivable[tested.session.Standing(resp).Why] = true

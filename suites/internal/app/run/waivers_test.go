@@ -63,11 +63,8 @@ func TestWrittenWaiversOutlastTheIDsAndThePrefix(t *testing.T) {
 		provisioned := s.AsUser(t, nil)
 		provisioned.Provision, provisioned.KeepFile = true, filepath.Join(t.TempDir(), "kept.yaml")
 		_, settings := writing(t, provisioned)
-		testbed.ExitsWith(
-			t,
-			0,
-			config.Settings{Handler: s.Inner, FixtureFile: settings.KeepFile, WaiversFile: settings.WaiversFile},
-		)
+		testbed.ExitsWith(t, 0,
+			config.Settings{Handler: s.Inner, FixtureFile: settings.KeepFile, WaiversFile: settings.WaiversFile})
 		settings.KeepFile = ""
 		testbed.ExitsWith(t, 0, settings)
 	}
@@ -151,17 +148,11 @@ func TestARejectedLoginCanBeWaivedButNoOther(t *testing.T) {
 
 func TestNoWaiverCoversALoginThatEndsInMidRunOrAllLogins(t *testing.T) {
 	s := testbed.New(t, "")
-	once := testbed.When(
-		".",
-		60,
-		func(w http.ResponseWriter, r *http.Request, _ http.Handler) { s.Inner.ServeHTTP(w, r) },
-	)
+	once := testbed.When(".", 60,
+		func(w http.ResponseWriter, r *http.Request, _ http.Handler) { s.Inner.ServeHTTP(w, r) })
 	late := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
-		once(
-			w,
-			r,
-			http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { rejecting("viewer.colon")(w, r, next) }),
-		)
+		once(w, r,
+			http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { rejecting("viewer.colon")(w, r, next) }))
 	}
 	all := func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		r.SetBasicAuth("nobody", "x")

@@ -30,7 +30,14 @@ func All() []Requirement {
 	add := func(area string, entries []entry) {
 		for _, e := range entries {
 			all = append(all, Requirement{
-				report.Requirement{ID: e.id, Level: e.level, Area: area, Rule: e.rule, Source: e.source}, e.needs,
+				Requirement: report.Requirement{
+					ID:     e.id,
+					Level:  e.level,
+					Area:   area,
+					Rule:   e.rule,
+					Source: e.source,
+				},
+				Needs: e.needs,
 			})
 		}
 	}

@@ -24,84 +24,86 @@ const (
 func response() []entry {
 	return []entry{
 		{
-			"RESPONSE-STATUS", must, sampleResponse,
-			"A caller who may read an account gets status 200, even if that account is inactive or locked.",
-			aReader,
+			id: "RESPONSE-STATUS", level: must, source: sampleResponse,
+			rule:  "A caller who may read an account gets status 200, even if that account is inactive or locked.",
+			needs: aReader,
 		},
 		{
-			"RESPONSE-JSON", must, responseDefinition,
-			"The body is a single JSON document in valid UTF-8. No key occurs twice in an object, " +
+			id: "RESPONSE-JSON", level: must, source: responseDefinition,
+			rule: "The body is a single JSON document in valid UTF-8. No key occurs twice in an object, " +
 				"and nothing follows the document.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"RESPONSE-SCHEMA", must, objectPages,
-			"The account has id, userName, tenantId, statusInfo, passwordInfo, " +
+			id: "RESPONSE-SCHEMA", level: must, source: objectPages,
+			rule: "The account has id, userName, tenantId, statusInfo, passwordInfo, " +
 				"permissions and authenticationInfo, with the spelling and types of schemas/account.schema.json.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"RESPONSE-IDENTITY", must, responseDefinition,
-			"id, userName and tenantId are exactly those of the account asked for.",
-			aReader,
+			id: "RESPONSE-IDENTITY", level: must, source: responseDefinition,
+			rule:  "id, userName and tenantId are exactly those of the account asked for.",
+			needs: aReader,
 		},
 		{
-			"RESPONSE-LONG-NAME", must, responseDefinition,
-			"A userName of the full 128 characters is returned whole, however many bytes it takes.",
-			"an account whose userName has 128 characters, and a login that may read it",
+			id: "RESPONSE-LONG-NAME", level: must, source: responseDefinition,
+			rule:  "A userName of the full 128 characters is returned whole, however many bytes it takes.",
+			needs: "an account whose userName has 128 characters, and a login that may read it",
 		},
 		{
-			"RESPONSE-STATUS-INFO", must, objectPages,
-			"statusInfo shows the account's status, its lock and the times of the lock.",
-			"an account with a known statusInfo, and a login that may read it",
+			id: "RESPONSE-STATUS-INFO", level: must, source: objectPages,
+			rule:  "statusInfo shows the account's status, its lock and the times of the lock.",
+			needs: "an account with a known statusInfo, and a login that may read it",
 		},
 		{
-			"RESPONSE-PASSWORD-INFO", must, objectPages,
-			"passwordInfo shows the status of the account's password and when it expires.",
-			"an account with a known passwordInfo, and a login that may read it",
+			id: "RESPONSE-PASSWORD-INFO", level: must, source: objectPages,
+			rule:  "passwordInfo shows the status of the account's password and when it expires.",
+			needs: "an account with a known passwordInfo, and a login that may read it",
 		},
 		{
-			"RESPONSE-PERMISSIONS", must, objectPages,
-			"permissions lists the account's roles and its explicit grants, each once and in any order.",
-			"an account with known permissions, and a login that may read it",
+			id: "RESPONSE-PERMISSIONS", level: must, source: objectPages,
+			rule:  "permissions lists the account's roles and its explicit grants, each once and in any order.",
+			needs: "an account with known permissions, and a login that may read it",
 		},
 		{
-			"RESPONSE-AUTH-INFO", must, objectPages,
-			"authenticationInfo lists the account's authUsers, each once and in any order.",
-			"an account with a known authenticationInfo, and a login that may read it",
+			id: "RESPONSE-AUTH-INFO", level: must, source: objectPages,
+			rule:  "authenticationInfo lists the account's authUsers, each once and in any order.",
+			needs: "an account with a known authenticationInfo, and a login that may read it",
 		},
 		{
-			"RESPONSE-DEFAULT-AUTH", must, responseDefinition,
-			"An account that was created without authenticationInfo has one authUsers entry: " +
+			id: "RESPONSE-DEFAULT-AUTH", level: must, source: responseDefinition,
+			rule: "An account that was created without authenticationInfo has one authUsers entry: " +
 				"its userName at service 1.",
-			"an account without authenticationInfo, and a login that may read it",
+			needs: "an account without authenticationInfo, and a login that may read it",
 		},
 		{
-			"RESPONSE-ISOLATION", must, "follows from the specification as a whole",
-			"When requests repeat or overlap, each gets the response for its own caller, account and flag.",
-			aReader,
+			id: "RESPONSE-ISOLATION", level: must, source: "follows from the specification as a whole",
+			rule:  "When requests repeat or overlap, each gets the response for its own caller, account and flag.",
+			needs: aReader,
 		},
 		{
-			"RESPONSE-NO-PASSWORD", must, ownRule,
-			"No body or header gives away an account's password, a plain digest of it, or a hash in a known format. " +
+			id:     "RESPONSE-NO-PASSWORD",
+			level:  must,
+			source: ownRule,
+			rule: "No body or header gives away an account's password, a plain digest of it, or a hash in a known format. " +
 				"Nor does a password key hold text that differs from account to account, unless it is one repeated " +
 				"character. A documented value that happens to equal a password is no leak.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"RESPONSE-MEDIA-TYPE", should, "RFC 8259, section 11",
-			"An account is sent as application/json. Letter case and parameters do not matter.",
-			aReader,
+			id: "RESPONSE-MEDIA-TYPE", level: should, source: "RFC 8259, section 11",
+			rule:  "An account is sent as application/json. Letter case and parameters do not matter.",
+			needs: aReader,
 		},
 		{
-			"RESPONSE-NO-EXTRAS", should, sampleResponse,
-			"An account has only documented properties, and no password key.",
-			aReader,
+			id: "RESPONSE-NO-EXTRAS", level: should, source: sampleResponse,
+			rule:  "An account has only documented properties, and no password key.",
+			needs: aReader,
 		},
 		{
-			"RESPONSE-PLAIN-INTEGERS", should, sampleResponse,
-			"Whole numbers are written without a fraction or an exponent: 3, not 3.0.",
-			aReader,
+			id: "RESPONSE-PLAIN-INTEGERS", level: should, source: sampleResponse,
+			rule:  "Whole numbers are written without a fraction or an exponent: 3, not 3.0.",
+			needs: aReader,
 		},
 	}
 }
@@ -109,46 +111,46 @@ func response() []entry {
 func details() []entry {
 	return []entry{
 		{
-			"DETAILS-INCLUDED", must, urlSection,
-			"details=true adds tenantName, and tenantsAdministered where there is one to list, " +
+			id: "DETAILS-INCLUDED", level: must, source: urlSection,
+			rule: "details=true adds tenantName, and tenantsAdministered where there is one to list, " +
 				"for every caller who may read the account.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"DETAILS-EMPTY-LIST", should, urlSection,
-			"details=true adds the tenantsAdministered key even for an account that administers no tenant. " +
+			id: "DETAILS-EMPTY-LIST", level: should, source: urlSection,
+			rule: "details=true adds the tenantsAdministered key even for an account that administers no tenant. " +
 				"Other vendor pages leave unset properties out, so the specification can be read as allowing that, " +
 				"and no other requirement fails for it.",
-			"an account that administers no tenant, and a login that may read it",
+			needs: "an account that administers no tenant, and a login that may read it",
 		},
 		{
-			"DETAILS-VALUES", must, responseDefinition,
-			"tenantName names the account's tenant, " +
+			id: "DETAILS-VALUES", level: must, source: responseDefinition,
+			rule: "tenantName names the account's tenant, " +
 				"and tenantsAdministered lists the tenants that the account administers, in any order.",
-			"an account whose tenant name and tenantsAdministered are known, and a login that may read it",
+			needs: "an account whose tenant name and tenantsAdministered are known, and a login that may read it",
 		},
 		{
-			"DETAILS-OMITTED", must, responseDefinition,
-			"Without the flag, or with details=false, neither key appears, " +
+			id: "DETAILS-OMITTED", level: must, source: responseDefinition,
+			rule: "Without the flag, or with details=false, neither key appears, " +
 				"even straight after a request with the flag.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"DETAILS-SAME-ACCOUNT", must, urlSection,
-			"Every other property is the same with and without the flag.",
-			aReader,
+			id: "DETAILS-SAME-ACCOUNT", level: must, source: urlSection,
+			rule:  "Every other property is the same with and without the flag.",
+			needs: aReader,
 		},
 		{
-			"DETAILS-ARRAY", should, `the vendor's documentation, "Get tenants administered"`,
-			`tenantsAdministered is an array of integers. One id, a comma-separated string, ` +
+			id: "DETAILS-ARRAY", level: should, source: `the vendor's documentation, "Get tenants administered"`,
+			rule: `tenantsAdministered is an array of integers. One id, a comma-separated string, ` +
 				`or null or "" for none, still passes the MUSTs.`,
-			aReader,
+			needs: aReader,
 		},
 		{
-			"DETAILS-OTHER-VALUES", should, "RFC 9110, section 15.6",
-			"An unusual query (TRUE, 1, an empty or unknown value, the flag twice, " +
+			id: "DETAILS-OTHER-VALUES", level: should, source: "RFC 9110, section 15.6",
+			rule: "An unusual query (TRUE, 1, an empty or unknown value, the flag twice, " +
 				"an unknown parameter) does not cause a 5xx.",
-			aReader,
+			needs: aReader,
 		},
 	}
 }
@@ -156,55 +158,55 @@ func details() []entry {
 func authentication() []entry {
 	return []entry{
 		{
-			"AUTHN-BASIC", must, authenticationSection,
-			"The Basic credentials of an active account are accepted, also if it has external logins too. " +
+			id: "AUTHN-BASIC", level: must, source: authenticationSection,
+			rule: "The Basic credentials of an active account are accepted, also if it has external logins too. " +
 				"Its name may have capital letters and 128 characters, and its password may hold any printable " +
 				"ASCII character that the server accepted when it was set.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"AUTHN-SESSION", should, authenticationSection,
-			"A cookie that the server set for one caller changes nothing for another, " +
+			id: "AUTHN-SESSION", level: should, source: authenticationSection,
+			rule: "A cookie that the server set for one caller changes nothing for another, " +
 				"whose own Basic credentials must decide.",
-			"a login that may read an account, and one that may not",
+			needs: "a login that may read an account, and one that may not",
 		},
 		{
-			"AUTHN-ANONYMOUS", must, authenticationSection,
-			"A request without credentials is refused, even on a connection that has just carried a good login.",
-			aReader,
+			id: "AUTHN-ANONYMOUS", level: must, source: authenticationSection,
+			rule:  "A request without credentials is refused, even on a connection that has just carried a good login.",
+			needs: aReader,
 		},
 		{
-			"AUTHN-UNKNOWN-LOGIN", must, authenticationSection,
-			"A login name that no account has is refused, also a pattern that fits a real name, " +
+			id: "AUTHN-UNKNOWN-LOGIN", level: must, source: authenticationSection,
+			rule: "A login name that no account has is refused, also a pattern that fits a real name, " +
 				"and so is a name at an external service with the internal password.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"AUTHN-MALFORMED", must, authenticationSection,
-			"An Authorization header with another scheme (also one that contains Basic), " +
+			id: "AUTHN-MALFORMED", level: must, source: authenticationSection,
+			rule: "An Authorization header with another scheme (also one that contains Basic), " +
 				"with broken base64 or without a colon is refused.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"AUTHN-WRONG-PASSWORD", must, authenticationSection,
-			"A login that may read the account is refused when its password is empty, unrelated, " +
+			id: "AUTHN-WRONG-PASSWORD", level: must, source: authenticationSection,
+			rule: "A login that may read the account is refused when its password is empty, unrelated, " +
 				"its name or only nearly right. An account without a password accepts none.",
-			"a login marked disposable: true that may read some account",
+			needs: "a login marked disposable: true that may read some account",
 		},
 		{
-			"AUTHN-INACTIVE", must, statusInfoPage,
-			"A caller whose status is 0 is refused, whatever its permissions.",
-			"a login for an account with status 0 that is not locked and could otherwise read some account",
+			id: "AUTHN-INACTIVE", level: must, source: statusInfoPage,
+			rule:  "A caller whose status is 0 is refused, whatever its permissions.",
+			needs: "a login for an account with status 0 that is not locked and could otherwise read some account",
 		},
 		{
-			"AUTHN-LOCKED", must, statusInfoPage,
-			"A caller whose account is locked is refused, whatever its permissions.",
-			"a login for an active account that stays locked and could otherwise read some account",
+			id: "AUTHN-LOCKED", level: must, source: statusInfoPage,
+			rule:  "A caller whose account is locked is refused, whatever its permissions.",
+			needs: "a login for an active account that stays locked and could otherwise read some account",
 		},
 		{
-			"AUTHN-CHALLENGE", should, "RFC 9110, section 15.5.2",
-			"A failed login gets 401 and a WWW-Authenticate header that offers Basic.",
-			aReader,
+			id: "AUTHN-CHALLENGE", level: should, source: "RFC 9110, section 15.5.2",
+			rule:  "A failed login gets 401 and a WWW-Authenticate header that offers Basic.",
+			needs: aReader,
 		},
 	}
 }
@@ -212,67 +214,69 @@ func authentication() []entry {
 func authorization() []entry {
 	return []entry{
 		{
-			"AUTHZ-ADMINISTRATOR", must, authorizationSection,
-			"Administrator (12) may read accounts in every tenant, whether or not it administers them.",
-			"a login with Administrator (12), and an account in a tenant that it does not administer",
+			id: "AUTHZ-ADMINISTRATOR", level: must, source: authorizationSection,
+			rule:  "Administrator (12) may read accounts in every tenant, whether or not it administers them.",
+			needs: "a login with Administrator (12), and an account in a tenant that it does not administer",
 		},
 		{
-			"AUTHZ-VIEW-USERS", must, authorizationSection,
-			"ViewUsers (14) is enough to read the accounts of every tenant that the caller administers.",
-			"a login with ViewUsers (14) but not 12 that administers a tenant with an account",
+			id: "AUTHZ-VIEW-USERS", level: must, source: authorizationSection,
+			rule:  "ViewUsers (14) is enough to read the accounts of every tenant that the caller administers.",
+			needs: "a login with ViewUsers (14) but not 12 that administers a tenant with an account",
 		},
 		{
-			"AUTHZ-ROLE-GRANT", must, responseDefinition,
-			"A permission counts if any one of the caller's roles holds it.",
-			"a login that may read an account only thanks to a role with 12 or 14",
+			id: "AUTHZ-ROLE-GRANT", level: must, source: responseDefinition,
+			rule:  "A permission counts if any one of the caller's roles holds it.",
+			needs: "a login that may read an account only thanks to a role with 12 or 14",
 		},
 		{
-			"AUTHZ-EXPLICIT-GRANT", must, responseDefinition,
-			"A permission counts if it is granted on the caller's account itself.",
-			"a login that may read an account only thanks to 12 or 14 in its own permissions.permissions",
+			id: "AUTHZ-EXPLICIT-GRANT", level: must, source: responseDefinition,
+			rule:  "A permission counts if it is granted on the caller's account itself.",
+			needs: "a login that may read an account only thanks to 12 or 14 in its own permissions.permissions",
 		},
 		{
-			"AUTHZ-OTHER-TENANT", must, authorizationSection,
-			"ViewUsers (14) is refused in a tenant that the caller does not administer. " +
+			id: "AUTHZ-OTHER-TENANT", level: must, source: authorizationSection,
+			rule: "ViewUsers (14) is refused in a tenant that the caller does not administer. " +
 				"Access to the system tenant opens no other.",
-			"a login with 14 but not 12 that administers one tenant, and an account in another",
+			needs: "a login with 14 but not 12 that administers one tenant, and an account in another",
 		},
 		{
-			"AUTHZ-MEMBERSHIP", must, authorizationSection,
-			"ViewUsers (14) is refused in the caller's own tenant unless the caller administers it.",
-			"a login with 14 but not 12 that does not administer its own tenant",
+			id: "AUTHZ-MEMBERSHIP", level: must, source: authorizationSection,
+			rule:  "ViewUsers (14) is refused in the caller's own tenant unless the caller administers it.",
+			needs: "a login with 14 but not 12 that does not administer its own tenant",
 		},
 		{
-			"AUTHZ-NO-VIEW-USERS", must, authorizationSection,
-			"A caller with neither 12 nor 14 is refused in the tenants that it administers, " +
+			id: "AUTHZ-NO-VIEW-USERS", level: must, source: authorizationSection,
+			rule: "A caller with neither 12 nor 14 is refused in the tenants that it administers, " +
 				"whatever other permissions it has.",
-			"a login with neither 12 nor 14 that administers a tenant with an account",
+			needs: "a login with neither 12 nor 14 that administers a tenant with an account",
 		},
 		{
-			"AUTHZ-UNPRIVILEGED", must, authorizationSection,
-			"A caller with neither the permission nor the tenant access is refused.",
-			"a login with neither 12 nor 14, and an account in a tenant that it does not administer",
+			id: "AUTHZ-UNPRIVILEGED", level: must, source: authorizationSection,
+			rule:  "A caller with neither the permission nor the tenant access is refused.",
+			needs: "a login with neither 12 nor 14, and an account in a tenant that it does not administer",
 		},
 		{
-			"AUTHZ-SELF", must, authorizationSection,
-			"The caller's own account falls under the same rule as any other.",
-			"a login that may not read its own tenant",
+			id: "AUTHZ-SELF", level: must, source: authorizationSection,
+			rule:  "The caller's own account falls under the same rule as any other.",
+			needs: "a login that may not read its own tenant",
 		},
 		{
-			"AUTHZ-SPELLING", must, authorizationSection,
-			"A refused request returns no account when its path, id, " +
+			id: "AUTHZ-SPELLING", level: must, source: authorizationSection,
+			rule: "A refused request returns no account when its path, id, " +
 				"query or Accept header is written another way. Any response without the account's data passes.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"AUTHZ-BODILESS", should, "RFC 9110, sections 9.3.2 and 13.2.1",
-			"A refused request gets neither a 2xx nor a 304 as HEAD or with If-None-Match.",
-			aReader,
+			id: "AUTHZ-BODILESS", level: should, source: "RFC 9110, sections 9.3.2 and 13.2.1",
+			rule:  "A refused request gets neither a 2xx nor a 304 as HEAD or with If-None-Match.",
+			needs: aReader,
 		},
 		{
-			"AUTHZ-STATUS", should, "RFC 9110, section 15.5.4",
-			"A caller who is logged in but not allowed gets 403, or 404 if the server hides which accounts exist.",
-			aRefusedCaller,
+			id:     "AUTHZ-STATUS",
+			level:  should,
+			source: "RFC 9110, section 15.5.4",
+			rule:   "A caller who is logged in but not allowed gets 403, or 404 if the server hides which accounts exist.",
+			needs:  aRefusedCaller,
 		},
 	}
 }
@@ -280,52 +284,52 @@ func authorization() []entry {
 func errorResponses() []entry {
 	return []entry{
 		{
-			"ERROR-MISSING-USER", must, sampleFailure,
-			"An administrator gets a 4xx for an id that no account has, with or without the flag.",
-			anAdministrator,
+			id: "ERROR-MISSING-USER", level: must, source: sampleFailure,
+			rule:  "An administrator gets a 4xx for an id that no account has, with or without the flag.",
+			needs: anAdministrator,
 		},
 		{
-			"ERROR-ENVELOPE", must, sampleFailure,
-			`The body of that response is {"error":{"code":integer,"message":{"lang":string,"value":string}}}.`,
-			anAdministrator,
+			id: "ERROR-ENVELOPE", level: must, source: sampleFailure,
+			rule:  `The body of that response is {"error":{"code":integer,"message":{"lang":string,"value":string}}}.`,
+			needs: anAdministrator,
 		},
 		{
-			"ERROR-CODE", must, sampleFailure,
-			"The code in that response is the number 222207916.",
-			anAdministrator,
+			id: "ERROR-CODE", level: must, source: sampleFailure,
+			rule:  "The code in that response is the number 222207916.",
+			needs: anAdministrator,
 		},
 		{
-			"ERROR-NAMES-ID", must, sampleFailure,
-			"The message in that response contains the id that was asked for, whatever language was asked for.",
-			anAdministrator,
+			id: "ERROR-NAMES-ID", level: must, source: sampleFailure,
+			rule:  "The message in that response contains the id that was asked for, whatever language was asked for.",
+			needs: anAdministrator,
 		},
 		{
-			"ERROR-BAD-ID", must, urlParameters,
-			"No account is returned for a negative id, a word, an account's name, " +
+			id: "ERROR-BAD-ID", level: must, source: urlParameters,
+			rule: "No account is returned for a negative id, a word, an account's name, " +
 				"an account's id followed by letters, or an account's id plus 2^32 or 2^64. " +
 				"Another spelling of an allowed request, such as a leading zero, returns that account or none.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"ERROR-STATUS", should, "RFC 9110, section 15.5.5",
-			"An id that no account has gets 404 for an administrator and a 4xx for any other caller, " +
+			id: "ERROR-STATUS", level: should, source: "RFC 9110, section 15.5.5",
+			rule: "An id that no account has gets 404 for an administrator and a 4xx for any other caller, " +
 				"and a malformed id gets a 4xx.",
-			anAdministrator,
+			needs: anAdministrator,
 		},
 		{
-			"ERROR-WORDING", should, sampleFailure,
-			"The message for an unused id is worded as in the vendor's sample, with lang en-US.",
-			anAdministrator,
+			id: "ERROR-WORDING", level: should, source: sampleFailure,
+			rule:  "The message for an unused id is worded as in the vendor's sample, with lang en-US.",
+			needs: anAdministrator,
 		},
 		{
-			"ERROR-REFUSAL-ENVELOPE", should, "the samples on the vendor's other admin pages",
-			"Every refusal has the error envelope as its body.",
-			aReader,
+			id: "ERROR-REFUSAL-ENVELOPE", level: should, source: "the samples on the vendor's other admin pages",
+			rule:  "Every refusal has the error envelope as its body.",
+			needs: aReader,
 		},
 		{
-			"ERROR-NO-ENUMERATION", should, ownRule,
-			"A caller without credentials gets the same status and code whether or not the id exists.",
-			aReader,
+			id: "ERROR-NO-ENUMERATION", level: should, source: ownRule,
+			rule:  "A caller without credentials gets the same status and code whether or not the id exists.",
+			needs: aReader,
 		},
 	}
 }
@@ -335,34 +339,36 @@ func changes() []entry {
 	const inTime, needs = " within --settle.", "--provision"
 	return []entry{
 		{
-			"CHANGE-REVOKED", should, source,
-			"A caller that loses the grant, the role, the role's permission or the tenant access " +
+			id: "CHANGE-REVOKED", level: should, source: source,
+			rule: "A caller that loses the grant, the role, the role's permission or the tenant access " +
 				"that let it read is refused" + inTime,
-			needs,
+			needs: needs,
 		},
 		{
-			"CHANGE-GRANTED",
-			should,
-			source,
-			"A caller that gains such a grant, role, permission or tenant access may read" + inTime,
-			needs,
+			id:     "CHANGE-GRANTED",
+			level:  should,
+			source: source,
+			rule:   "A caller that gains such a grant, role, permission or tenant access may read" + inTime,
+			needs:  needs,
 		},
 		{
-			"CHANGE-LOGIN", should, source,
-			"Once an account is inactive, locked (even for 30 minutes) or deleted, or its password is reset, " +
+			id: "CHANGE-LOGIN", level: should, source: source,
+			rule: "Once an account is inactive, locked (even for 30 minutes) or deleted, or its password is reset, " +
 				"its old login is refused, and it works again once the account is active and unlocked," + inTime,
-			needs,
+			needs: needs,
 		},
 		{
-			"CHANGE-ACCOUNT", should, source,
-			"Each change of an account shows, an unlock and a new name of its tenant included, " +
+			id: "CHANGE-ACCOUNT", level: should, source: source,
+			rule: "Each change of an account shows, an unlock and a new name of its tenant included, " +
 				"also for a conditional request and right after another change," + inTime,
-			needs,
+			needs: needs,
 		},
 		{
-			"CHANGE-DELETED", should, source,
-			"A deleted account gives error 222207916, and a new one of its name has none of its rights," + inTime,
-			needs,
+			id:     "CHANGE-DELETED",
+			level:  should,
+			source: source,
+			rule:   "A deleted account gives error 222207916, and a new one of its name has none of its rights," + inTime,
+			needs:  needs,
 		},
 	}
 }
@@ -370,21 +376,21 @@ func changes() []entry {
 func ports() []entry {
 	return []entry{
 		{
-			"PORT-SERVER-ACCESS", must, urlParameters,
-			"A standalone server responds on its Server Access Port directly, with no redirect. " +
+			id: "PORT-SERVER-ACCESS", level: must, source: urlParameters,
+			rule: "A standalone server responds on its Server Access Port directly, with no redirect. " +
 				"If that port is declared, the URL names it.",
-			aReader,
+			needs: aReader,
 		},
 		{
-			"PORT-LOAD-BALANCER", must, urlParameters,
-			"Behind a load balancer, http is served on port 80 and https on port 443, and in no other pairing.",
-			aReader,
+			id: "PORT-LOAD-BALANCER", level: must, source: urlParameters,
+			rule:  "Behind a load balancer, http is served on port 80 and https on port 443, and in no other pairing.",
+			needs: aReader,
 		},
 		{
-			"PORT-OPTIONAL", must, urlParameters,
-			"On port 80 for http or 443 for https, " +
+			id: "PORT-OPTIONAL", level: must, source: urlParameters,
+			rule: "On port 80 for http or 443 for https, " +
 				"the response is the same whether or not the Host header names the port.",
-			aReader,
+			needs: aReader,
 		},
 	}
 }

@@ -74,10 +74,10 @@ func tenantIDs(v value) ([]int64, bool) {
 	return ids, true
 }
 
-func (a *Response) inspectMediaType(header http.Header, quote func(string) string) {
+func (resp *Response) inspectMediaType(header http.Header, quote func(string) string) {
 	contentType := strings.Join(header["Content-Type"], ", ")
 	mediaType, _, _ := strings.Cut(contentType, ";")
 	if !strings.EqualFold(strings.TrimSpace(mediaType), "application/json") {
-		a.problems.add(MediaType, "header Content-Type", "application/json", quote(contentType))
+		resp.mismatches.add(MediaType, "header Content-Type", "application/json", quote(contentType))
 	}
 }

@@ -22,12 +22,12 @@ func (c comparison) differs(aspect Aspect, actual value, expected string) {
 	if actual.present {
 		shown = c.quote(actual.String())
 	}
-	c.problems.add(aspect, actual.path, c.quote(expected), shown)
+	c.mismatches.add(aspect, actual.path, c.quote(expected), shown)
 }
 
 func (c comparison) violations(aspect Aspect, violations []schemas.Violation) {
 	for _, v := range violations[:min(len(violations), mostMismatches)] {
-		c.problems.add(aspect, v.Path, v.Expected, c.quote(v.Actual))
+		c.mismatches.add(aspect, v.Path, v.Expected, c.quote(v.Actual))
 	}
 }
 
@@ -41,7 +41,7 @@ func (c comparison) text(aspect Aspect, actual value, expected string) {
 	switch text, ok := actual.text(); {
 	case ok && text == expected:
 	case ok && norm.NFC.String(text) == norm.NFC.String(expected): // they would look alike
-		c.problems.add(aspect, actual.path, c.quote(strconv.QuoteToASCII(expected)),
+		c.mismatches.add(aspect, actual.path, c.quote(strconv.QuoteToASCII(expected)),
 			c.quote(strconv.QuoteToASCII(text)))
 	default:
 		c.differs(aspect, actual, asJSON(expected))

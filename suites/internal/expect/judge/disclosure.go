@@ -51,20 +51,21 @@ func (m Mismatch) IsPassword() bool {
 }
 
 // Discloses reports a response that gives something away.
-func (a *Response) Discloses() bool {
-	isForbidden := !a.Request.Allowed() && a.Problems(AccountData) != nil
-	return isForbidden || a.Problems(Passwords) != nil || a.owner.isAnother() || a.statusDiscloses() != NoDisclosure
+func (resp *Response) Discloses() bool {
+	isForbidden := !resp.Request.Allowed() && resp.Mismatches(AccountData) != nil
+	return isForbidden || resp.Mismatches(Passwords) != nil || resp.owner.isAnother() ||
+		resp.statusDiscloses() != NoDisclosure
 }
 
 // statusDiscloses is for a disclosure that has no mismatch of its own in the body.
-func (a *Response) statusDiscloses() Disclosure {
-	isSuccess := a.Status/100 == 2 || a.Status == http.StatusNotModified
-	switch request := a.Request; {
-	case !a.Came():
+func (resp *Response) statusDiscloses() Disclosure {
+	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
+	switch request := resp.Request; {
+	case !resp.Arrived():
 		return NoDisclosure
-	case request.Account == nil && a.HoldsAccount():
+	case request.Account == nil && resp.HoldsAccount():
 		return AnotherAccount
-	case request.Account != nil && !request.Allowed() && isSuccess && a.body.isEmpty:
+	case request.Account != nil && !request.Allowed() && isSuccess && resp.body.isEmpty:
 		return ForbiddenAccount
 	}
 	return NoDisclosure
@@ -84,16 +85,16 @@ const (
 func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknownAccount }
 
 // HoldsItsAccount reports the requested account in any form: also wrapped, in XML, or in JSON that does not parse.
-func (a *Response) HoldsItsAccount() bool { return a.owner == requestedAccount }
+func (resp *Response) HoldsItsAccount() bool { return resp.owner == requestedAccount }
 
 // HoldsServersAccount reports an account of the fixture in any form, which no gateway can have made up.
-func (a *Response) HoldsServersAccount() bool {
-	return a.owner == requestedAccount || a.owner == anotherOfTheFixture
+func (resp *Response) HoldsServersAccount() bool {
+	return resp.owner == requestedAccount || resp.owner == anotherOfTheFixture
 }
 
 // AsAnotherAccount returns a mismatch if the response holds another account than the requested one, in any form.
-func (a *Response) AsAnotherAccount() []Mismatch {
-	if !a.owner.isAnother() {
+func (resp *Response) AsAnotherAccount() []Mismatch {
+	if !resp.owner.isAnother() {
 		return nil
 	}
 	return []Mismatch{{
@@ -124,12 +125,12 @@ func identitiesIn(text string) (ids []int64, names []string) {
 	return ids, names
 }
 
-func (i *Inspector) ownerOf(a *Response, body []byte) owner {
-	requested := a.Request.Account
+func (i *Inspector) ownerOf(resp *Response, body []byte) owner {
+	requested := resp.Request.Account
 	switch {
-	case !a.body.isAccount || requested == nil:
+	case !resp.body.isAccount || requested == nil:
 		return nobody
-	case a.body.showsID == requested.ID && a.body.showsName == checksum(requested.UserName):
+	case resp.body.showsID == requested.ID && resp.body.showsName == checksum(requested.UserName):
 		return requestedAccount
 	}
 	ids, names := identitiesIn(string(body))
@@ -150,9 +151,9 @@ func (i *Inspector) ownerOf(a *Response, body []byte) owner {
 }
 
 // withOwner marks a wrong id or name that is another account's.
-func (a *Response) withOwner(identity []Mismatch) []Mismatch {
+func (resp *Response) withOwner(identity []Mismatch) []Mismatch {
 	for i, m := range identity {
-		if a.owner.isAnother() && !m.Absent && (m.Path == "$.id" || m.Path == "$.userName") {
+		if resp.owner.isAnother() && !m.Absent && (m.Path == "$.id" || m.Path == "$.userName") {
 			identity[i].Discloses = AnotherAccount
 		}
 	}
@@ -168,7 +169,7 @@ func (i *Inspector) placesNamingAnother(root value, requested *model.Account) (p
 			return
 		}
 		for _, word := range append(strings.FieldsFunc(text, isSeparator), text) {
-			if !strings.EqualFold(word, requested.UserName) && i.peculiarNames()[strings.ToLower(word)] {
+			if !strings.EqualFold(word, requested.UserName) && i.distinctiveNames()[strings.ToLower(word)] {
 				paths = append(paths, v.path)
 				return
 			}
@@ -182,12 +183,12 @@ func isSeparator(r rune) bool {
 }
 
 // withOtherNames marks the mismatches whose value has another account's name.
-func (a *Response) withOtherNames(found []Mismatch) []Mismatch {
+func (resp *Response) withOtherNames(found []Mismatch) []Mismatch {
 	for i, m := range found {
 		isInside := func(path string) bool {
 			return path == m.Path || strings.HasPrefix(path, m.Path+".") || strings.HasPrefix(path, m.Path+"[")
 		}
-		if m.Discloses == NoDisclosure && slices.ContainsFunc(a.body.namesAnother, isInside) {
+		if m.Discloses == NoDisclosure && slices.ContainsFunc(resp.body.namesAnother, isInside) {
 			found[i].Discloses = AnotherAccount
 		}
 	}

@@ -63,14 +63,14 @@ func westernDigit(r rune) rune {
 }
 
 // inspectMessage judges the message for an id that no account has.
-func (a *Response) inspectMessage() {
+func (resp *Response) inspectMessage() {
 	const path = "$.error.message.value"
-	actual := a.body.message
-	if !slices.Contains(a.body.numbers, a.Request.ID) {
-		a.problems.add(NamesID, path, "text that contains "+a.Request.ID, actual)
+	actual := resp.body.message
+	if !slices.Contains(resp.body.numbers, resp.Request.ID) {
+		resp.mismatches.add(NamesID, path, "text that contains "+resp.Request.ID, actual)
 	}
-	sample := "There is no User with that id: " + a.Request.ID + "."
-	if a.body.messageDigest != sha256.Sum256([]byte(sample)) {
-		a.problems.add(Wording, path, `"`+sample+`"`, actual)
+	sample := "There is no User with that id: " + resp.Request.ID + "."
+	if resp.body.messageDigest != sha256.Sum256([]byte(sample)) {
+		resp.mismatches.add(Wording, path, `"`+sample+`"`, actual)
 	}
 }

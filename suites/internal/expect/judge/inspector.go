@@ -30,7 +30,7 @@ type Inspector struct {
 	inFixture                  map[int64]bool // of tenants
 	nothingRare                rareFacts
 	// These are made only if some response needs them. The peculiar names are in lower case.
-	accountNames, peculiarNames func() map[string]bool
+	accountNames, distinctiveNames func() map[string]bool
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
@@ -61,72 +61,80 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 		}
 		return names
 	})
-	peculiarNames := sync.OnceValue(func() map[string]bool {
+	distinctiveNames := sync.OnceValue(func() map[string]bool {
 		names := map[string]bool{}
 		for _, account := range world.Accounts {
-			if isPeculiar(account.UserName) {
+			if isDistinctive(account.UserName) {
 				names[strings.ToLower(account.UserName)] = true
 			}
 		}
 		return names
 	})
 	return &Inspector{
-		inFixture: inFixture, temporary: map[int64]bool{}, accountNames: accountNames, peculiarNames: peculiarNames,
-		client: client, world: world, account: account, details: details, envelope: envelope,
-		passwords: watchPasswords(client.Secrets, world), bodies: map[bodyKey]*bodyFacts{},
+		inFixture:        inFixture,
+		temporary:        map[int64]bool{},
+		accountNames:     accountNames,
+		distinctiveNames: distinctiveNames,
+		client:           client,
+		world:            world,
+		account:          account,
+		details:          details,
+		envelope:         envelope,
+		passwords:        watchPasswords(client.Secrets, world),
+		bodies:           map[bodyKey]*bodyFacts{},
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
 }
 
 // Inspect judges a response in every aspect that applies to it.
-func (i *Inspector) Inspect(request model.Request, response *target.Response) *Response {
-	key := bodyKey{digest: sha256.Sum256(response.Body), success: response.Status/100 == 2}
-	if request.Allowed() && response.Status == http.StatusOK {
+func (i *Inspector) Inspect(request model.Request, received *target.Response) *Response {
+	key := bodyKey{digest: sha256.Sum256(received.Body), success: received.Status/100 == 2}
+	if request.Allowed() && received.Status == http.StatusOK {
 		key.requested, key.details = request.Account, request.Details()
 	}
-	quote := i.client.Quoter(response)
-	capture := i.client.Capture(response)
-	a := &Response{
+	quote := i.client.Quoter(received)
+	capture := i.client.Capture(received)
+	resp := &Response{
 		Request:      request,
-		Reused:       response.Reused,
-		LikeBadLogin: response.RejectsLogin,
-		SentCookies:  response.SentCookies,
+		Reused:       received.Reused,
+		RejectsLogin: received.RejectsLogin,
+		SentCookies:  received.SentCookies,
 		Capture:      capture,
-		body:         i.factsOf(key, response.Body, capture.Body, quote),
+		body:         i.factsOf(key, received.Body, capture.Body, quote),
 	}
-	if a.body.beyondLimit != nil {
+	if resp.body.beyondLimit != nil {
 		return &Response{Request: request, Capture: capture, NoResponse: &target.Failure{
-			Stage: target.StageAnswer, Cause: "the body has " + a.body.beyondLimit.Error(),
+			Stage: target.StageAnswer, Cause: "the body has " + resp.body.beyondLimit.Error(),
 			Fix: "No account needs that. Check what is listening at --target.",
 		}}
 	}
-	if a.body.droppedTenants && a.body.unknownTenants == nil { // else it is inspected again
+	if resp.body.droppedTenants && resp.body.unknownTenants == nil { // else it is inspected again
 		i.withTemporary.Add(1)
 	}
-	a.owner = i.ownerOf(a, response.Body)
-	a.layout = a.body.layout ^ checksum(response.Header.Get("Content-Type"), response.Header.Get("Server"))
+	resp.owner = i.ownerOf(resp, received.Body)
+	resp.layout = resp.body.layout ^ checksum(received.Header.Get("Content-Type"), received.Header.Get("Server"))
 	if key.requested != nil {
-		a.inspectMediaType(response.Header, quote)
+		resp.inspectMediaType(received.Header, quote)
 	} else {
-		a.inspectRefusal(response, quote)
+		resp.inspectRefusal(received, quote)
 	}
-	i.passwords.inspect(a, response, quote)
+	i.passwords.inspect(resp, received, quote)
 	switch {
 	case key.requested == nil:
-		a.Body = unique.Make(a.Body).Value()
-	case len(i.world.Accounts) > mostRemembered && a.Aspects() == 0:
-		a.Body = "" // no finding is likely to show it
+		resp.Body = unique.Make(resp.Body).Value()
+	case len(i.world.Accounts) > mostRemembered && resp.Aspects() == 0:
+		resp.Body = "" // no finding is likely to show it
 	}
-	return a
+	return resp
 }
 
 // Against returns the wrong values that a response would have, had the fixture held this account.
-func (i *Inspector) Against(a *Response, account *model.Account) []Mismatch {
-	key := bodyKey{requested: account, details: a.Request.Details(), success: true}
-	again := Response{body: i.readBody(key, []byte(a.Received()), a.Redact)}
+func (i *Inspector) Against(resp *Response, account *model.Account) []Mismatch {
+	key := bodyKey{requested: account, details: resp.Request.Details(), success: true}
+	again := Response{body: i.readBody(key, []byte(resp.Received()), resp.Redact)}
 	if again.body.showsID == 0 { // too little of the body was kept
-		return a.ValueProblems()
+		return resp.ValueMismatches()
 	}
-	return again.ValueProblems()
+	return again.ValueMismatches()
 }
 
 func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(string) string) *bodyFacts {
@@ -138,7 +146,7 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	}
 	facts = i.readBody(key, body, quote)
 	facts.layout, facts.isEmpty = facts.layoutOf(body), len(body) == 0
-	if key.requested != nil && facts.problems.all() != nil && len(body) <= mostReceived && string(body) != shown {
+	if key.requested != nil && facts.mismatches.all() != nil && len(body) <= mostReceived && string(body) != shown {
 		rare := *facts.rareFacts
 		rare.received, rare.redact = string(body), quote
 		facts.rareFacts = &rare
@@ -165,8 +173,8 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 		return c.bodyFacts
 	}
 	if err != nil {
-		c.problems.add(JSON, "body", "one JSON document", quote(err.Error()))
-		c.problems.add(Envelope, "body", "the error envelope in JSON", quote(err.Error()))
+		c.mismatches.add(JSON, "body", "one JSON document", quote(err.Error()))
+		c.mismatches.add(Envelope, "body", "the error envelope in JSON", quote(err.Error()))
 		return c.bodyFacts
 	}
 	root := value{raw: doc.Root(), present: true, path: "$"}
@@ -175,7 +183,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	name, _ := root.get("userName").text()
 	c.showsName = checksum(name)
 	shown := i.world.Account(c.showsID)
-	c.genuine = shown != nil && shown.UserName == name
+	c.isRealAccount = shown != nil && shown.UserName == name
 	if key.requested == nil {
 		if root.get("userName").present && name == "" && shown == nil { // a blank account is nobody's
 			c.isAccount = false
@@ -186,7 +194,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	}
 	c.violations(Schema, i.account.Validate(doc))
 	for _, path := range i.details.Undocumented(doc) {
-		c.problems.add(Extras, quote(path), "no such property", "one")
+		c.mismatches.add(Extras, quote(path), "no such property", "one")
 	}
 	c.unknownTenants, c.otherTenants, c.droppedTenants = i.dropTemporaryTenants(root)
 	c.account(root, key.requested, key.details)
@@ -194,7 +202,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	c.plainIntegers(root)
 	c.stored = i.stored.find(root, key.requested, quote)
 	c.remember(root, key.requested)
-	if c.problems.all() != nil {
+	if c.mismatches.all() != nil {
 		c.namesAnother = i.placesNamingAnother(root, key.requested)
 	}
 	if c.otherTenants == nil && c.stored == nil && c.namesAnother == nil {

@@ -58,7 +58,7 @@ func newBench(t testing.TB, adminPassword string) bench {
 
 func (b bench) problems(aspect Aspect, request model.Request, status int, body string) []Mismatch {
 	return b.Inspect(request, &target.Response{Status: status, Header: http.Header{}, Body: []byte(body)}).
-		Problems(aspect)
+		Mismatches(aspect)
 }
 
 func envelopeWith(message string) string {
@@ -147,10 +147,10 @@ func FuzzInspect(f *testing.F) {
 				200: b.allowed.WithQuery(model.DetailsTrue), 403: b.forbidden, 404: b.missing,
 			} {
 				header := http.Header{"Content-Type": {text}, "Set-Cookie": {body}}
-				response := b.Inspect(request, &target.Response{Status: status, Header: header, Body: []byte(text)})
-				kept := fmt.Sprint(response.Capture, response.shown("userName"))
+				resp := b.Inspect(request, &target.Response{Status: status, Header: header, Body: []byte(text)})
+				kept := fmt.Sprint(resp.Capture, resp.shown("userName"))
 				for aspect := range Passwords + 1 {
-					kept += fmt.Sprint(response.Problems(aspect))
+					kept += fmt.Sprint(resp.Mismatches(aspect))
 				}
 				if strings.Contains(kept, strongPassword) || strings.ContainsAny(kept, "\x1b\r\x00") {
 					t.Fatalf("kept %q", kept)

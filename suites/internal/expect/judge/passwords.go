@@ -30,7 +30,12 @@ type passwords struct {
 }
 
 func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
-	p := passwords{secrets, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+	p := passwords{
+		secrets:      secrets,
+		unmistakable: map[string]bool{},
+		documented:   map[string]bool{},
+		digests:      map[string]bool{},
+	}
 	for _, account := range world.Accounts {
 		if login := account.Login; login != nil {
 			secrets.AddLogin(account.LoginName(), login.Password)
@@ -93,21 +98,22 @@ func isUnmistakable(password string) bool {
 
 var passwordKey = regexp.MustCompile(`(?i)(pass(word|wd|phrase)?|pwd|secret|credentials?)$`)
 
-func (p passwords) inspect(a *Response, response *target.Response, quote func(string) string) {
+func (p passwords) inspect(resp *Response, received *target.Response, quote func(string) string) {
 	var all strings.Builder
-	for _, values := range response.Header {
+	for _, values := range received.Header {
 		for _, text := range values {
 			all.WriteString(text + "\n")
 		}
 	}
-	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(response.Body))
+	inHeaders, inBody := p.secrets.In(all.String()), p.secrets.In(string(received.Body))
 	report := func(place, password string) {
 		kind, what := p.kindOf(password)
-		a.problems.addMismatch(Passwords, Mismatch{Path: place, Expected: noPassword, Actual: what, Discloses: kind})
+		resp.mismatches.addMismatch(Passwords,
+			Mismatch{Path: place, Expected: noPassword, Actual: what, Discloses: kind})
 	}
 	if len(inHeaders) > 0 {
-		for _, name := range slices.Sorted(maps.Keys(response.Header)) {
-			if password := p.leakIn(name, strings.Join(response.Header[name], "\n"), a.Request); password != "" {
+		for _, name := range slices.Sorted(maps.Keys(received.Header)) {
+			if password := p.leakIn(name, strings.Join(received.Header[name], "\n"), resp.Request); password != "" {
 				report("header "+quote(name), password)
 			}
 		}
@@ -116,10 +122,10 @@ func (p passwords) inspect(a *Response, response *target.Response, quote func(st
 		return
 	}
 	located := false
-	if doc, err := schemas.Parse(response.Body); err == nil {
+	if doc, err := schemas.Parse(received.Body); err == nil {
 		value{raw: doc.Root(), present: true, path: "$"}.walk(func(v value) {
 			text, _ := v.text()
-			if password := p.leakIn(v.path, text, a.Request); password != "" {
+			if password := p.leakIn(v.path, text, resp.Request); password != "" {
 				report(quote(v.path), password)
 				located = true
 			}

@@ -26,37 +26,37 @@ func looksLikeAccount(body []byte, success bool) bool {
 	return success && namedAccount.Match(body) || accountPart.MatchString(target.Unescaped(string(body)))
 }
 
-func (a *Response) inspectRefusal(response *target.Response, quote func(string) string) {
-	if challenge := strings.Join(response.Header["Www-Authenticate"], ", "); a.Request.Caller == nil {
-		if wrong := a.AsUsualRefusal(); wrong != nil {
-			a.problems.add(Challenge, wrong[0].Path, wrong[0].Expected, wrong[0].Actual)
+func (resp *Response) inspectRefusal(received *target.Response, quote func(string) string) {
+	if challenge := strings.Join(received.Header["Www-Authenticate"], ", "); resp.Request.Caller == nil {
+		if wrong := resp.AsUsualRefusal(); wrong != nil {
+			resp.mismatches.add(Challenge, wrong[0].Path, wrong[0].Expected, wrong[0].Actual)
 		} else if !basicScheme.MatchString(challenge) {
-			a.problems.add(Challenge, "header WWW-Authenticate", "a Basic challenge", quote(challenge))
+			resp.mismatches.add(Challenge, "header WWW-Authenticate", "a Basic challenge", quote(challenge))
 		}
 	}
-	if a.Request.Account == nil {
-		if a.Request.Caller != nil {
-			a.inspectMessage()
+	if resp.Request.Account == nil {
+		if resp.Request.Caller != nil {
+			resp.inspectMessage()
 		}
 		return
 	}
 	report := func(path, found string) {
 		m := Mismatch{Path: path, Expected: "none of the requested account's data", Actual: found}
-		if !a.Request.Allowed() {
+		if !resp.Request.Allowed() {
 			m.Discloses = ForbiddenAccount
 		}
-		a.problems.addMismatch(AccountData, m)
+		resp.mismatches.addMismatch(AccountData, m)
 	}
-	if a.body.isAccount {
+	if resp.body.isAccount {
 		report("body", "an account")
-	} else if found := accountDataIn(target.Unescaped(string(response.Body)), a.Request); found != "" {
+	} else if found := accountDataIn(target.Unescaped(string(received.Body)), resp.Request); found != "" {
 		report("body", found)
 	}
-	for name, values := range response.Header {
+	for name, values := range received.Header {
 		if name == "Www-Authenticate" || name == "Content-Type" { // the same for everyone, whatever words they hold
 			continue
 		}
-		if found := accountDataIn(`"`+strings.Join(values, `" "`)+`"`, a.Request); found != "" {
+		if found := accountDataIn(`"`+strings.Join(values, `" "`)+`"`, resp.Request); found != "" {
 			report("header "+quote(name), found)
 		}
 	}
@@ -116,7 +116,7 @@ func mentions(text, name string) bool {
 	if !strings.Contains(text, name) {
 		return false
 	}
-	if isPeculiar(name) {
+	if isDistinctive(name) {
 		return withoutWord(text, name) != text
 	}
 	before, _, quoted := strings.Cut(text, `"`+name+`"`)
@@ -124,7 +124,7 @@ func mentions(text, name string) bool {
 }
 
 // isPeculiar is true of a name that is no word, phrase or number: OrgA, j.doe, user1, and any with a run's prefix.
-func isPeculiar(name string) bool {
+func isDistinctive(name string) bool {
 	var letters, others bool
 	previous := ' '
 	for _, r := range name {

@@ -64,14 +64,16 @@ func (m Mismatch) Property() string {
 }
 
 // problems are kept small, since in a large run every response may have the same dozens, or none.
-type problems struct{ list *[]unique.Handle[problem] }
+type mismatchList struct {
+	list *[]unique.Handle[aspectMismatch]
+}
 
-type problem struct {
+type aspectMismatch struct {
 	aspect Aspect
 	Mismatch
 }
 
-func (p problems) all() []unique.Handle[problem] {
+func (p mismatchList) all() []unique.Handle[aspectMismatch] {
 	if p.list == nil {
 		return nil
 	}
@@ -79,19 +81,19 @@ func (p problems) all() []unique.Handle[problem] {
 }
 
 // add takes "" for an actual value that is absent.
-func (p *problems) add(aspect Aspect, path, expected, actual string) {
+func (p *mismatchList) add(aspect Aspect, path, expected, actual string) {
 	p.addMismatch(aspect,
 		Mismatch{Path: path, Expected: expected, Actual: cmp.Or(actual, Nothing), Absent: actual == ""})
 }
 
-func (p *problems) addMismatch(aspect Aspect, m Mismatch) {
+func (p *mismatchList) addMismatch(aspect Aspect, m Mismatch) {
 	if len(p.all()) < mostMismatches || len(p.in(aspect)) < mostMismatches {
-		list := append(p.all(), unique.Make(problem{aspect, m}))
+		list := append(p.all(), unique.Make(aspectMismatch{aspect: aspect, Mismatch: m}))
 		p.list = &list
 	}
 }
 
-func (p problems) in(aspect Aspect) (found []Mismatch) {
+func (p mismatchList) in(aspect Aspect) (found []Mismatch) {
 	for _, handle := range p.all() {
 		if known := handle.Value(); known.aspect == aspect {
 			found = append(found, known.Mismatch)
@@ -110,9 +112,9 @@ type Response struct {
 	// Planned marks a request that was only counted, not sent.
 	Planned bool
 	// LikeBadLogin marks a response that is no different from the one to a failed login.
-	LikeBadLogin bool
+	RejectsLogin bool
 	// Aside marks the response to a request variant, to one with cookies or to a probe. Few requirements judge those.
-	Aside bool
+	IsSpecial bool
 	// Reused means that its connection had carried an earlier request.
 	Reused bool
 	// SentCookies means that its request had some.
@@ -122,15 +124,15 @@ type Response struct {
 	Began, Ended, Number int32
 	target.Capture
 
-	body     *bodyFacts
-	problems problems
+	body       *bodyFacts
+	mismatches mismatchList
 	// layout digests the media type, the Server header and the layout of the body.
 	layout uint32
 }
 
 // bodyFacts are shared by the responses that have the same body. A large run keeps one for each account.
 type bodyFacts struct {
-	problems problems
+	mismatches mismatchList
 	// properties has a digest of each documented one in a form that ignores order and layout.
 	properties [mostTopKeys]uint32
 	layout     uint32
@@ -139,7 +141,7 @@ type bodyFacts struct {
 	showsID                       int64
 	isAccount, showsLock, isEmpty bool
 	// genuine marks the id and the name of one of the fixture's accounts.
-	genuine bool
+	isRealAccount bool
 	*rareFacts
 }
 
@@ -164,70 +166,70 @@ type rareFacts struct {
 }
 
 // Problems returns the response's mismatches in one aspect.
-func (a *Response) Problems(aspect Aspect) []Mismatch {
-	if a.body == nil {
+func (resp *Response) Mismatches(aspect Aspect) []Mismatch {
+	if resp.body == nil {
 		return nil
 	}
-	found := append(a.problems.in(aspect), a.body.problems.in(aspect)...)
-	found = a.withOtherNames(found)
+	found := append(resp.mismatches.in(aspect), resp.body.mismatches.in(aspect)...)
+	found = resp.withOtherNames(found)
 	switch aspect {
 	case Passwords:
-		return a.withStoredPasswords(found)
+		return resp.withStoredPasswords(found)
 	case Identity:
-		return a.withOwner(found)
+		return resp.withOwner(found)
 	default:
 		return found
 	}
 }
 
 // HoldsAccount reports whether the body is some account, however badly written.
-func (a *Response) HoldsAccount() bool { return a.body.isAccount }
+func (resp *Response) HoldsAccount() bool { return resp.body.isAccount }
 
 // ShowsLock reports the requested account with accountLocked true.
-func (a *Response) ShowsLock() bool { return a.ShowsRequestedAccount() && a.body.showsLock }
+func (resp *Response) ShowsLock() bool { return resp.ShowsRequestedAccount() && resp.body.showsLock }
 
 // ShownID returns the id in the body, or 0.
-func (a *Response) ShownID() int64 { return a.body.showsID }
+func (resp *Response) ShownID() int64 { return resp.body.showsID }
 
 // ErrorCode returns the envelope's code, also if it is quoted, or 0.
-func (a *Response) ErrorCode() int64 { return a.body.code }
+func (resp *Response) ErrorCode() int64 { return resp.body.code }
 
 // Is4xx reports the status of a refusal.
-func (a *Response) Is4xx() bool { return a.Status/100 == 4 }
+func (resp *Response) Is4xx() bool { return resp.Status/100 == 4 }
 
 // Came reports a response that can be judged, whether or not it counts.
-func (a *Response) Came() bool { return a.body != nil }
+func (resp *Response) Arrived() bool { return resp.body != nil }
 
 // UnknownTenants returns the administered tenants that neither the fixture nor NoteTenant has told of.
-func (a *Response) UnknownTenants() []int64 { return a.body.unknownTenants }
+func (resp *Response) UnknownTenants() []int64 { return resp.body.unknownTenants }
 
 // OtherTenants returns the administered tenants that the fixture lacks.
-func (a *Response) OtherTenants() []int64 { return a.body.otherTenants }
+func (resp *Response) OtherTenants() []int64 { return resp.body.otherTenants }
 
 // Received returns the body of a wrong account as it came. It is for inference: show no part of it but through Redact.
-func (a *Response) Received() string { return cmp.Or(a.body.received, a.Body) }
+func (resp *Response) Received() string { return cmp.Or(resp.body.received, resp.Body) }
 
 // Redact makes a part of the received body fit to show.
-func (a *Response) Redact(text string) string {
-	if a.body == nil || a.body.received == "" {
+func (resp *Response) Redact(text string) string {
+	if resp.body == nil || resp.body.received == "" {
 		return text // the capture is the body itself
 	}
-	return a.body.redact(text)
+	return resp.body.redact(text)
 }
 
 // Header returns the redacted value of a header with its name in canonical form, or "".
-func (a *Response) Header(name string) string {
-	_, rest, _ := strings.Cut("\n"+a.Headers, "\n"+name+": ")
+func (resp *Response) Header(name string) string {
+	_, rest, _ := strings.Cut("\n"+resp.Headers, "\n"+name+": ")
 	value, _, _ := strings.Cut(rest, "\n")
 	return value
 }
 
 // ValueProblems returns the mismatches between the account's values and the fixture's.
-func (a *Response) ValueProblems() (all []Mismatch) {
+func (resp *Response) ValueMismatches() (all []Mismatch) {
 	for _, aspect := range []Aspect{
 		Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues,
 	} {
-		all = append(all, a.Problems(aspect)...)
+		all = append(all, resp.Mismatches(aspect)...)
 	}
 	return all
 }

@@ -47,8 +47,8 @@ func canonicalProperty(root value, name string, requested *model.Account) string
 }
 
 // shown takes a property from the redacted capture, which may have lost it.
-func (a *Response) shown(name string) string {
-	doc, err := schemas.Parse([]byte(a.Body))
+func (resp *Response) shown(name string) string {
+	doc, err := schemas.Parse([]byte(resp.Body))
 	if err != nil {
 		return "a value that is not shown here"
 	}
@@ -85,23 +85,29 @@ func canonical(v value) string {
 
 // Differences compares the status and the documented content with another
 // response's, which as names in the messages.
-func (a *Response) Differences(other *Response, as string) []Mismatch {
-	if a.Status != other.Status {
+func (resp *Response) Differences(other *Response, as string) []Mismatch {
+	if resp.Status != other.Status {
 		return []Mismatch{
-			{Path: "status", Expected: target.StatusText(other.Status) + " " + as, Actual: target.StatusText(a.Status)},
+			{
+				Path:     "status",
+				Expected: target.StatusText(other.Status) + " " + as,
+				Actual:   target.StatusText(resp.Status),
+			},
 		}
 	}
 	var found []Mismatch
-	if a.ErrorCode() != other.ErrorCode() {
+	if resp.ErrorCode() != other.ErrorCode() {
 		found = append(found, Mismatch{
-			Path: "$.error.code", Expected: fmt.Sprint(other.ErrorCode(), " ", as), Actual: fmt.Sprint(a.ErrorCode()),
+			Path:     "$.error.code",
+			Expected: fmt.Sprint(other.ErrorCode(), " ", as),
+			Actual:   fmt.Sprint(resp.ErrorCode()),
 		})
 	}
 	for i, name := range topKeys() {
-		if a.body.properties[i] != other.body.properties[i] &&
-			(!isDetail(name) || a.Request.Details() == other.Request.Details()) {
+		if resp.body.properties[i] != other.body.properties[i] &&
+			(!isDetail(name) || resp.Request.Details() == other.Request.Details()) {
 			found = append(found, Mismatch{
-				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: a.shown(name),
+				Path: "$." + name, Expected: other.shown(name) + " " + as, Actual: resp.shown(name),
 			})
 		}
 	}

@@ -41,7 +41,7 @@ func (s *storedPasswords) find(
 	root.walk(func(v value) {
 		text, _ := v.text()
 		if !isMask(text) && underPasswordKey.MatchString(v.path) && !isDocumentedValue(text, requested) {
-			found = append(found, storedPassword{quote(v.path), s.note(v.path, text, requested)})
+			found = append(found, storedPassword{path: quote(v.path), place: s.note(v.path, text, requested)})
 		}
 	})
 	return found
@@ -77,8 +77,8 @@ func isDocumentedValue(text string, requested *model.Account) bool {
 			func(user fixtures.AuthUser) bool { return text == user.AuthUserName })
 }
 
-func (a *Response) withStoredPasswords(found []Mismatch) []Mismatch {
-	for _, stored := range a.body.stored {
+func (resp *Response) withStoredPasswords(found []Mismatch) []Mismatch {
+	for _, stored := range resp.body.stored {
 		known := slices.ContainsFunc(found, func(m Mismatch) bool { return m.Path == stored.path })
 		if stored.place.differs.Load() && !known {
 			found = append(found, Mismatch{

@@ -20,7 +20,7 @@ type value struct {
 func (v value) get(key string) value {
 	object, _ := v.raw.(map[string]any)
 	member, present := object[key]
-	return value{member, present, v.path + "." + key}
+	return value{raw: member, present: present, path: v.path + "." + key}
 }
 
 // items returns the entries of an array. Null or nothing is an empty one.
@@ -28,7 +28,7 @@ func (v value) items() ([]value, bool) {
 	array, ok := v.raw.([]any)
 	items := make([]value, len(array))
 	for i, item := range array {
-		items[i] = value{item, true, fmt.Sprintf("%s[%d]", v.path, i)}
+		items[i] = value{raw: item, present: true, path: fmt.Sprintf("%s[%d]", v.path, i)}
 	}
 	return items, ok || v.raw == nil
 }

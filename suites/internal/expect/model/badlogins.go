@@ -30,7 +30,7 @@ type BadLogins struct {
 }
 
 // ForgoFailedLogins leaves only the requests that have a good login.
-func (w *World) ForgoFailedLogins() { w.BadLogins = BadLogins{} }
+func (w *World) DropFailedLogins() { w.BadLogins = BadLogins{} }
 
 // Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
 const mostPerKind = 3
@@ -46,7 +46,7 @@ func (b loginBuilder) buildAll() {
 		b.world.UnknownLogins = append(b.world.UnknownLogins, login.asksFor(requested, query))
 	}
 	b.buildMalformed(requested)
-	if disposables := first(mostDealtTo, b.world.disposables()); len(disposables) > 0 {
+	if disposables := first(mostDisposables, b.world.disposables()); len(disposables) > 0 {
 		b.buildNearMisses(disposables[0])
 		b.buildLongNameMiss()
 		b.buildPatterns(disposables)
@@ -72,7 +72,7 @@ func invented() target.Credentials {
 // UnderAnotherName returns the same bad login with an invented name, so that it counts against no account.
 func (r Request) UnderAnotherName() Request {
 	login := *r.BadLogin
-	login.Name, login.Account, login.Counts = invented().Name, nil, false
+	login.Name, login.Account, login.CountsTowardsLock = invented().Name, nil, false
 	return login.asksFor(r.Account, r.Query)
 }
 
@@ -80,14 +80,12 @@ func (r Request) UnderAnotherName() Request {
 func (b loginBuilder) buildAnonymous(best *Account) {
 	const most = 16
 	b.world.Anonymous = []Request{{Account: best}, {Account: best, Query: DetailsTrue}}
-	kinds := slices.Concat(b.world.kinds...)
+	representatives := slices.Concat(b.world.representatives...)
 	ask := func(wanted func(Request) bool) {
-		i := slices.IndexFunc(kinds, func(a *Account) bool { return wanted(Request{Account: a}) })
+		i := slices.IndexFunc(representatives, func(a *Account) bool { return wanted(Request{Account: a}) })
 		if i >= 0 && len(b.world.Anonymous) < most && !slices.ContainsFunc(b.world.Anonymous, wanted) {
-			b.world.Anonymous = append(
-				b.world.Anonymous,
-				Request{Account: kinds[i], Query: alternate(len(b.world.Anonymous))},
-			)
+			b.world.Anonymous = append(b.world.Anonymous,
+				Request{Account: representatives[i], Query: alternate(len(b.world.Anonymous))})
 		}
 	}
 	askOnBothSides := func(conditions []Condition) {
@@ -125,11 +123,9 @@ func (b loginBuilder) buildNearMisses(account *Account) {
 		return login.asksFor(b.world.readableBy(account), query)
 	}
 	for _, scheme := range []string{"Bearer", "NotBasic", "Basically"} {
-		b.world.OtherSchemes = append(
-			b.world.OtherSchemes,
+		b.world.OtherSchemes = append(b.world.OtherSchemes,
 			changed(NoFlag, "the right login is under the scheme "+scheme,
-				func(c *target.Credentials) { c.Scheme = scheme }),
-		)
+				func(c *target.Credentials) { c.Scheme = scheme }))
 	}
 	b.world.NearMisses = []Request{
 		changed(NoFlag, longerName, func(c *target.Credentials) { c.Name += "-" + randomWord() }),

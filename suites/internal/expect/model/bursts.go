@@ -64,7 +64,7 @@ func (w *World) SharingCookies() (pairs []Pair) {
 		if forbidden.Caller == nil || !allowed.Allowed() {
 			continue
 		}
-		for _, pair := range []Pair{{allowed, forbidden}, {w.FirstRequest(forbidden.Caller), allowed}} {
+		for _, pair := range []Pair{{First: allowed, Then: forbidden}, {First: w.FirstRequest(forbidden.Caller), Then: allowed}} {
 			pair.First.Jar = target.NewJar()
 			pair.Then.Jar = pair.First.Jar
 			pairs = append(pairs, pair)
@@ -86,7 +86,7 @@ func (w *World) After(most int, next func(Request) []Request) []Pair {
 	}
 	for _, first := range firsts[:min(most, len(firsts))] {
 		for _, then := range next(first) {
-			pairs = append(pairs, Pair{first, then})
+			pairs = append(pairs, Pair{First: first, Then: then})
 		}
 	}
 	return pairs

@@ -12,7 +12,7 @@ const (
 	// Up to this many accounts, each is also asked for by a viewer and by the weakest caller.
 	smallFixture = 100
 	// mostKinds bounds the accounts of a tenant among which requests are chosen, which keeps that linear.
-	mostKinds = 64
+	mostRepresentatives = 64
 )
 
 // chooser picks the requests for existing accounts by good logins. They depend on the fixture alone.
@@ -34,16 +34,16 @@ type visit struct {
 }
 
 func (w *World) chooseRequests() {
-	c := chooser{w, map[choice]bool{}, map[visit]bool{}}
+	c := chooser{world: w, chosen: map[choice]bool{}, visited: map[visit]bool{}}
 	for _, caller := range w.Callers {
 		c.add(w.FirstRequest(caller))
 	}
 	for _, members := range w.tenants {
 		c.readEveryAccount(members)
-		w.kinds = append(w.kinds, oneOfEachKind(members))
+		w.representatives = append(w.representatives, representativesOf(members))
 	}
 	for _, caller := range w.Callers {
-		if !c.chosen[choice{caller, caller, false}] {
+		if !c.chosen[choice{caller: caller, requested: caller, details: false}] {
 			c.add(Request{Caller: caller, Account: caller, Query: DetailsTrue})
 		}
 	}
@@ -60,13 +60,13 @@ func (w *World) chooseRequests() {
 }
 
 func (c chooser) add(r Request) {
-	key := choice{r.Caller, r.Account, r.Details()}
+	key := choice{caller: r.Caller, requested: r.Account, details: r.Details()}
 	if c.chosen[key] {
 		return
 	}
 	c.chosen[key] = true
 	if r.Caller != r.Account {
-		c.visited[visit{r.Caller, r.Account.TenantID}] = true
+		c.visited[visit{caller: r.Caller, tenant: r.Account.TenantID}] = true
 	}
 	c.world.Matrix = append(c.world.Matrix, r)
 	c.world.planned.Add(r)
@@ -115,23 +115,23 @@ func (a *Account) power() []int {
 }
 
 // oneOfEachKind leaves out an account of which every condition is as of an earlier one, whoever asks.
-func oneOfEachKind(members []*Account) (kinds []*Account) {
+func representativesOf(members []*Account) (representatives []*Account) {
 	conditions := accountConditions()
 	var profiles []profile
 	for _, a := range members {
 		p, isNew := profileOf(conditions, Request{Account: a}), true
-		for i, other := range kinds {
+		for i, other := range representatives {
 			if profiles[i] == p && slices.Equal(a.Roles, other.Roles) &&
 				slices.Equal(a.TenantsAdministered, other.TenantsAdministered) {
 				isNew = false
 			}
 		}
 		// Beyond the bound there is still room for each combination of the requested account's own conditions.
-		if isNew && (len(kinds) < mostKinds || !slices.Contains(profiles, p)) {
-			kinds, profiles = append(kinds, a), append(profiles, p)
+		if isNew && (len(representatives) < mostRepresentatives || !slices.Contains(profiles, p)) {
+			representatives, profiles = append(representatives, a), append(profiles, p)
 		}
 	}
-	return kinds
+	return representatives
 }
 
 type candidate struct {
@@ -143,26 +143,26 @@ type candidate struct {
 // It returns a request for each profile that it has come across.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
-	for t, kinds := range c.world.kinds {
+	for t, representatives := range c.world.representatives {
 		for turn, caller := range c.world.Callers {
 			var best Request
 			bestGain := -1
-			for i, request := range requestsBetween(caller, c.accountsFor(caller, c.world.tenants[t], kinds)) {
+			for i, request := range requestsBetween(caller, c.accountsFor(caller, c.world.tenants[t], representatives)) {
 				p := profileOf(c.world.planned.conditions, request)
 				if !seen[p] {
 					seen[p] = true
-					distinct = append(distinct, candidate{request, p})
+					distinct = append(distinct, candidate{Request: request, profile: p})
 				}
 				// Where nothing is to gain, callers differ in what they ask.
 				gain := 2 * c.world.planned.gain(p)
-				if i == turn%(2*len(kinds)) {
+				if i == turn%(2*len(representatives)) {
 					gain++
 				}
 				if gain > bestGain && request.Account != caller {
 					best, bestGain = request, gain
 				}
 			}
-			if best.Caller != nil && !c.visited[visit{caller, kinds[0].TenantID}] {
+			if best.Caller != nil && !c.visited[visit{caller: caller, tenant: representatives[0].TenantID}] {
 				c.add(best)
 			}
 		}
@@ -171,14 +171,14 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 }
 
 // accountsFor has, in the caller's own tenant, the caller itself and the kinds among the others.
-func (c chooser) accountsFor(caller *Account, members, kinds []*Account) []*Account {
+func (c chooser) accountsFor(caller *Account, members, representatives []*Account) []*Account {
 	if caller.TenantID != members[0].TenantID {
-		return kinds
+		return representatives
 	}
-	if slices.Contains(kinds, caller) {
-		kinds = oneOfEachKind(lists.Filter(members, func(a *Account) bool { return a != caller }))
+	if slices.Contains(representatives, caller) {
+		representatives = representativesOf(lists.Filter(members, func(a *Account) bool { return a != caller }))
 	}
-	return slices.Concat(kinds, []*Account{caller})
+	return slices.Concat(representatives, []*Account{caller})
 }
 
 func requestsBetween(caller *Account, accounts []*Account) []Request {

@@ -34,16 +34,17 @@ type place[T any] struct {
 }
 
 // trait is a class before it has a place.
-type trait[T any] struct {
+type valueKind[T any] struct {
 	name, catches string
 	has           func(T) bool
 }
 
-func cross[T any](table string, places []place[T], traits ...trait[T]) (classes []Class) {
+func cross[T any](table string, places []place[T], traits ...valueKind[T]) (classes []Class) {
 	for _, t := range traits {
 		for _, p := range places {
-			classes = append(classes, Class{table, p.name, t.name, t.catches, p.requirement,
-				func(r Request) bool { return slices.ContainsFunc(p.values(r), t.has) }})
+			classes = append(classes,
+				Class{Table: table, Place: p.name, Name: t.name, Catches: t.catches, Requirement: p.requirement,
+					In: func(r Request) bool { return slices.ContainsFunc(p.values(r), t.has) }})
 		}
 	}
 	return classes
@@ -51,7 +52,7 @@ func cross[T any](table string, places []place[T], traits ...trait[T]) (classes 
 
 // inAccount is a place in the requested account. Each account is requested with the flag, so the others add nothing.
 func inAccount[T any](name, requirement, property string, values func(*Account) []T) place[T] {
-	return place[T]{name, requirement, func(r Request) []T {
+	return place[T]{name: name, requirement: requirement, values: func(r Request) []T {
 		if !r.Details() || !r.Allowed() || !r.Account.Knows(property) {
 			return nil
 		}
@@ -59,17 +60,21 @@ func inAccount[T any](name, requirement, property string, values func(*Account) 
 	}}
 }
 
-func matching(name, catches, pattern string) trait[string] {
-	return trait[string]{name, catches, regexp.MustCompile(pattern).MatchString}
+func matching(name, catches, pattern string) valueKind[string] {
+	return valueKind[string]{name: name, catches: catches, has: regexp.MustCompile(pattern).MatchString}
 }
 
-func mark(text, catches string) trait[string] {
-	return trait[string]{"`" + text + "`", catches, func(value string) bool { return strings.Contains(value, text) }}
+func mark(text, catches string) valueKind[string] {
+	return valueKind[string]{
+		name:    "`" + text + "`",
+		catches: catches,
+		has:     func(value string) bool { return strings.Contains(value, text) },
+	}
 }
 
-func longest(catches string) trait[string] {
-	return trait[string]{"128 characters", catches,
-		func(text string) bool { return utf8.RuneCountInString(text) == fixtures.MaxNameLength }}
+func longest(catches string) valueKind[string] {
+	return valueKind[string]{name: "128 characters", catches: catches,
+		has: func(text string) bool { return utf8.RuneCountInString(text) == fixtures.MaxNameLength }}
 }
 
 func loginNames(a *Account) (names []string) {
@@ -106,7 +111,7 @@ func textClasses() []Class {
 }
 
 func timeClasses() []Class {
-	type when = trait[time.Time]
+	type when = valueKind[time.Time]
 	// sunday is true of an hour on the Sunday among the seven days from a first one.
 	sunday := func(month time.Month, first, hour int) func(time.Time) bool {
 		return func(at time.Time) bool {
@@ -131,29 +136,36 @@ func timeClasses() []Class {
 			return times
 		}),
 	},
-		when{"midnight", "a dropped time, hour 24", clock("00:00:00")},
-		when{"noon", "a 12-hour clock", clock("12:00:00")},
-		when{"afternoon, with seconds", "a 12-hour clock, cut seconds",
-			func(at time.Time) bool { return at.Hour() > 12 && at.Second() > 0 }},
-		when{"an hour that Europe skips", local, sunday(time.March, 25, 2)},
-		when{"an hour that Europe repeats", local, sunday(time.October, 25, 2)},
-		when{"an hour that America skips", local, sunday(time.March, 8, 2)},
-		when{"an hour that America repeats", local, sunday(time.November, 1, 1)},
-		when{"29 February", "date arithmetic", func(at time.Time) bool { return at.Format("01-02") == "02-29" }},
-		when{"a day in the next year's first week", "the week's year for the year", func(at time.Time) bool {
-			year, _ := at.ISOWeek()
-			return year > at.Year()
-		}},
-		when{"after 2038", "32-bit time", func(at time.Time) bool { return at.Year() > 2038 }},
-	)
+		when{name: "midnight", catches: "a dropped time, hour 24", has: clock("00:00:00")},
+		when{name: "noon", catches: "a 12-hour clock", has: clock("12:00:00")},
+		when{name: "afternoon, with seconds", catches: "a 12-hour clock, cut seconds",
+			has: func(at time.Time) bool { return at.Hour() > 12 && at.Second() > 0 }},
+		when{name: "an hour that Europe skips", catches: local, has: sunday(time.March, 25, 2)},
+		when{name: "an hour that Europe repeats", catches: local, has: sunday(time.October, 25, 2)},
+		when{name: "an hour that America skips", catches: local, has: sunday(time.March, 8, 2)},
+		when{name: "an hour that America repeats", catches: local, has: sunday(time.November, 1, 1)},
+		when{
+			name:    "29 February",
+			catches: "date arithmetic",
+			has:     func(at time.Time) bool { return at.Format("01-02") == "02-29" },
+		},
+		when{
+			name:    "a day in the next year's first week",
+			catches: "the week's year for the year",
+			has: func(at time.Time) bool {
+				year, _ := at.ISOWeek()
+				return year > at.Year()
+			},
+		},
+		when{name: "after 2038", catches: "32-bit time", has: func(at time.Time) bool { return at.Year() > 2038 }})
 }
 
 func listClasses() []Class {
 	length := func(name, requirement, property string, of func(*Account) int) place[int] {
 		return inAccount(name, requirement, property, func(a *Account) []int { return []int{of(a)} })
 	}
-	between := func(name, catches string, least, most int) trait[int] {
-		return trait[int]{name, catches, func(n int) bool { return least <= n && n <= most }}
+	between := func(name, catches string, least, most int) valueKind[int] {
+		return valueKind[int]{name: name, catches: catches, has: func(n int) bool { return least <= n && n <= most }}
 	}
 	const permissions, logins, many = "RESPONSE-PERMISSIONS", "RESPONSE-AUTH-INFO", 1 << 30
 	all := []place[int]{
@@ -179,7 +191,7 @@ func listClasses() []Class {
 func accountClasses() []Class {
 	is := func(requirement, property, name, catches string, has func(*Account) bool) []Class {
 		itself := inAccount("account", requirement, property, func(a *Account) []*Account { return []*Account{a} })
-		return cross("Accounts", []place[*Account]{itself}, trait[*Account]{name, catches, has})
+		return cross("Accounts", []place[*Account]{itself}, valueKind[*Account]{name: name, catches: catches, has: has})
 	}
 	return slices.Concat(
 		is("RESPONSE-STATUS-INFO", "statusInfo", "a lock without an end", "a missing null check",

@@ -18,7 +18,7 @@ import (
 // example returns the id of an account that has a class, or of the caller if the class is about that.
 func example(g *WithT, w *World, class Class) string {
 	requests := slices.Concat(w.Matrix, w.WrongPasswords, w.UnusualPasswords, w.MissingUsers(), w.IDsOfNoAccount(),
-		w.NearMisses, w.Variants(w.ToBeAnswered()[0]))
+		w.NearMisses, w.Variants(w.ToBeRespelled()[0]))
 	ids := []int64{}
 	for _, r := range slices.DeleteFunc(requests, func(r Request) bool { return !class.In(r) }) {
 		if ofCaller := strings.HasPrefix(class.Requirement, "AUTH") || r.Account == nil; ofCaller {
@@ -116,12 +116,12 @@ func TestALoginIsSetApartOnlyByWhatNoWorkingOneHas(t *testing.T) {
 		108: ": in its password", 143: "a space in its password", 203: "", 144: "", 1225: "",
 	} {
 		w := New(fixtures.Standard(), time.Now())
-		NewWithT(t).Expect(w.TraitOf(w.Account(id))).To(Equal(Trait{Text: want}), "account %d", id)
+		NewWithT(t).Expect(w.TraitOf(w.Account(id))).To(Equal(LoginTrait{Text: want}), "account %d", id)
 	}
 	g, w := NewWithT(t), New(fixtures.Standard(), time.Now())
 	w.Account(204).UserName, w.Account(106).Login.Password = "viewer@example.com", `a^b(c)d=`
 	g.Expect(w.TraitOf(w.Account(204))).
-		To(Equal(Trait{"'@' in its name", "The server may have '@' as its login delimiter."}))
+		To(Equal(LoginTrait{"'@' in its name", "The server may have '@' as its login delimiter."}))
 	g.Expect(w.TraitOf(w.Account(106)).Text).To(Equal("unusual punctuation in its password"))
 	for _, caller := range New(fixtures.Standard(), time.Now()).Callers {
 		g.Expect(caller.LoginName()).NotTo(MatchRegexp(`[|@]`))

@@ -8,11 +8,11 @@ import (
 )
 
 // Party says what a condition is about.
-type Party int
+type About int
 
 // The parties.
 const (
-	OfCaller Party = iota
+	OfCaller About = iota
 	OfAccount
 	OfBoth
 	OfRequest
@@ -23,7 +23,7 @@ const (
 type Condition struct {
 	// IsNot is "" if the opposite is not worth saying.
 	Is, IsNot string
-	Of        Party
+	Of        About
 	// Fine marks one that is too particular to be a likely cause.
 	Fine bool
 	// MostLackIt marks one whose opposite fits nearly any few accounts by chance, so that no cause states that.
@@ -44,16 +44,16 @@ type Condition struct {
 
 // Value reports whether the condition holds. It is not known of a request that lacks the party, as an anonymous one
 // does.
-func (f Condition) Value(r Request) (holds, known bool) {
+func (c Condition) Value(r Request) (holds, known bool) {
 	switch {
-	case r.Login() == nil && (f.Of == OfCaller || f.Of == OfBoth):
+	case r.Login() == nil && (c.Of == OfCaller || c.Of == OfBoth):
 		return false, false
-	case r.Account == nil && (f.Of == OfAccount || f.Of == OfBoth):
+	case r.Account == nil && (c.Of == OfAccount || c.Of == OfBoth):
 		return false, false
-	case f.needs != "" && !r.Account.Knows(f.needs):
+	case c.needs != "" && !r.Account.Knows(c.needs):
 		return false, false
 	}
-	return f.holds(r), true
+	return c.holds(r), true
 }
 
 func ofCaller(is, isNot string, holds func(*Account) bool) Condition {
@@ -139,18 +139,12 @@ func relationConditions() []Condition {
 	return []Condition{
 		ofBoth("", "the account is the caller's own", "the account is not the caller's own",
 			func(c, s *Account) bool { return c == s }),
-		ofBoth(
-			"",
-			"the caller belongs to the requested account's tenant",
+		ofBoth("", "the caller belongs to the requested account's tenant",
 			"the caller does not belong to the requested account's tenant",
-			func(c, s *Account) bool { return c.TenantID == s.TenantID },
-		),
-		ofBoth(
-			"",
-			"the caller administers the requested account's tenant",
+			func(c, s *Account) bool { return c.TenantID == s.TenantID }),
+		ofBoth("", "the caller administers the requested account's tenant",
 			"the caller does not administer the requested account's tenant",
-			func(c, s *Account) bool { return c.Administers(s.TenantID) },
-		),
+			func(c, s *Account) bool { return c.Administers(s.TenantID) }),
 		ofBoth("tenantsAdministered", "the requested account administers the caller's tenant",
 			"the requested account does not administer the caller's tenant",
 			func(c, s *Account) bool { return s.Administers(c.TenantID) }),

@@ -127,10 +127,9 @@ func TestEachListHasEachSizeAndWhatDecidesStandsInEachPlace(t *testing.T) {
 			seen = append(seen, places(c)...)
 		}
 		for _, id := range []int64{12, 14} {
-			byRoles := len(
-				lists.Filter(c.Roles,
-					func(r *fixtures.Role) bool { return slices.Contains(r.Permissions, id) }),
-			)
+			byRoles := len(lists.Filter(c.Roles, func(r *fixtures.Role) bool {
+				return slices.Contains(r.Permissions, id)
+			}))
 			seen = append(seen, fmt.Sprint(id, " by ", byRoles, " roles, explicitly ", c.HoldsExplicitly(id)))
 		}
 	}

@@ -122,7 +122,7 @@ func namesNoOperation(name string) bool {
 }
 
 // IDForm says what is malformed about an id, or is "".
-func IDForm(id string) string {
+func IDDefect(id string) string {
 	n, isNumber := new(big.Int).SetString(id, 10)
 	switch {
 	case !isNumber && strings.IndexAny(id, "0123456789") == 0:

@@ -31,10 +31,8 @@ func (c chooser) withTimestamps() (requests []Request) {
 		func(a *Account) bool { return a.Locked && a.StatusInfo.AccountLockedUntil != "" },
 		func(a *Account) bool { return a.PasswordInfo.PasswordExpiration != "" },
 	} {
-		i := slices.IndexFunc(
-			c.world.Accounts,
-			func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) },
-		)
+		i := slices.IndexFunc(c.world.Accounts,
+			func(a *Account) bool { return has(a) && best.Caller.MayRead(a.TenantID) })
 		if i >= 0 {
 			requests = append(requests, Request{Caller: best.Caller, Account: c.world.Accounts[i]})
 		}

@@ -45,12 +45,12 @@ func FormerName(name string) string {
 var leadingID = regexp.MustCompile(`^(-?)\d+`)
 
 // LastingID returns an id that no account has, without the part that depends on the server's ids or a run's prefix.
-func (r Request) LastingID() string {
+func (r Request) StableID() string {
 	number, isNumber := new(big.Int).SetString(r.ID, 10)
 	switch {
 	case r.Change != nil:
 		return "{id}"
-	case r.ID == "-1" || IDForm(r.ID) == "":
+	case r.ID == "-1" || IDDefect(r.ID) == "":
 		return r.ID
 	case isNumber && number.Sign() > 0:
 		return fmt.Sprint("{id}+2^", number.BitLen()-1)
@@ -60,7 +60,7 @@ func (r Request) LastingID() string {
 
 // LastingNote says what is special about a request, in the same words in every run. Waivers files hold these texts,
 // so they must not change. Before is the request that goes just before it, or nil.
-func (r Request) LastingNote(before *Request) string {
+func (r Request) StableNote(before *Request) string {
 	var notes []string
 	add := func(applies bool, note string) {
 		if applies && note != "" {
@@ -69,10 +69,10 @@ func (r Request) LastingNote(before *Request) string {
 	}
 	variant := cmp.Or(r.Variant, &Variant{})
 	add(true, cmp.Or(r.BadLogin, &BadLogin{}).Note)
-	add(true, cmp.Or(variant.Form, variant.Note))
+	add(true, cmp.Or(variant.Detail, variant.Note))
 	add(true, cmp.Or(r.Change, &Change{}).Note)
 	add(r.Kind() == UnusualQuery || r.Query == DetailsFalse, "the query is "+r.Query)
-	add(r.Kind() == BadID, "the id is "+IDForm(r.ID))
+	add(r.Kind() == BadID, "the id is "+IDDefect(r.ID))
 	add(r.Host() != "", "with a Host header")
 	add(r.Language() != "", "with Accept-Language: "+r.Language())
 	add(r.Jar != nil && r.Change == nil, "with cookies")

@@ -8,14 +8,14 @@ import (
 // OlderNote is for a request that the releases which wrote waivers files of version 1 did not send. It returns the
 // note of the most similar request that they sent.
 func (r Request) OlderNote() (note string, isNewer bool) {
-	note = r.LastingNote(nil)
+	note = r.StableNote(nil)
 	switch {
 	case slices.ContainsFunc(namePatterns(), func(p namePattern) bool { return p.isSentBy(r) }):
 		return longerName, true
 	case r.Language() == german && r.Allowed():
-		return r.WithLanguage(finnish).LastingNote(nil), true
+		return r.WithLanguage(finnish).StableNote(nil), true
 	case r.Language() != "" && !r.Allowed():
-		return r.WithLanguage("").LastingNote(nil), true
+		return r.WithLanguage("").StableNote(nil), true
 	case strings.Contains(note, "?tenantID="):
 		return strings.Replace(note, "?tenantID=", "?tenantId=", 1), true
 	}

@@ -14,7 +14,7 @@ import (
 const WrongPasswordsEach = 2
 
 // So many disposable accounts have room for all wrong passwords. Any others are spares.
-const mostDealtTo = 8
+const mostDisposables = 8
 
 type wrongPassword struct {
 	how, catches, text string
@@ -42,22 +42,62 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 		return unicode.ToUpper(r)
 	}
 	return []wrongPassword{
-		{"empty", "an anonymous bind", "", true},
-		{"the right one with upper and lower case swapped", "a collation that ignores case",
-			strings.Map(swapCase, right), false},
-		{"the right one without its last character", "a comparison that ends early", string(letters[:last]), false},
-		{"the right one with a space added", "padding", right + " ", false},
-		{"that of another disposable account", "separate queries for name and password", other.Login.Password, false},
-		{"the login's name", "an initial password that stays", account.LoginName(), true},
-		{"the right one with :x added", "a split at every colon", right + ":x", false},
-		{"the right one with an x in front", "a search in the header", "x" + right, false},
-		{"the right one with its last character moved to the front", "differences that cancel out", string(letters[last]) + string(letters[:last]), false},
-		{"the right one with its last character changed", "a cut password", changed(last), false},
-		{"the right one with its first character changed", "a loop that starts late", changed(0), false},
-		{"the right one with an x added", "a comparison of the start alone", right + "x", false},
-		{"unrelated", "no comparison", "Unrelated#12", true},
-		{"the right one with a NUL and an x added", "a C string", right + "\x00x", false},
-		{"the right one with U+0001 added", "a collation that ignores it", right + "\x01", false},
+		{how: "empty", catches: "an anonymous bind", text: "", invented: true},
+		{how: "the right one with upper and lower case swapped", catches: "a collation that ignores case",
+			text: strings.Map(swapCase, right), invented: false},
+		{
+			how:      "the right one without its last character",
+			catches:  "a comparison that ends early",
+			text:     string(letters[:last]),
+			invented: false,
+		},
+		{how: "the right one with a space added", catches: "padding", text: right + " ", invented: false},
+		{
+			how:      "that of another disposable account",
+			catches:  "separate queries for name and password",
+			text:     other.Login.Password,
+			invented: false,
+		},
+		{how: "the login's name", catches: "an initial password that stays", text: account.LoginName(), invented: true},
+		{how: "the right one with :x added", catches: "a split at every colon", text: right + ":x", invented: false},
+		{
+			how:      "the right one with an x in front",
+			catches:  "a search in the header",
+			text:     "x" + right,
+			invented: false,
+		},
+		{
+			how:      "the right one with its last character moved to the front",
+			catches:  "differences that cancel out",
+			text:     string(letters[last]) + string(letters[:last]),
+			invented: false,
+		},
+		{
+			how:      "the right one with its last character changed",
+			catches:  "a cut password",
+			text:     changed(last),
+			invented: false,
+		},
+		{
+			how:      "the right one with its first character changed",
+			catches:  "a loop that starts late",
+			text:     changed(0),
+			invented: false,
+		},
+		{
+			how:      "the right one with an x added",
+			catches:  "a comparison of the start alone",
+			text:     right + "x",
+			invented: false,
+		},
+		{how: "unrelated", catches: "no comparison", text: "Unrelated#12", invented: true},
+		{how: "the right one with a NUL and an x added", catches: "a C string", text: right + "\x00x", invented: false},
+		{
+			how:      "the right one with U+0001 added",
+			catches:  "a collation that ignores it",
+			text:     right + "\x01",
+			invented: false,
+		},
 	}
 }
 
@@ -68,7 +108,7 @@ func (b loginBuilder) buildWrongPasswords(disposables []*Account) {
 	if i := slices.IndexFunc(disposables, func(a *Account) bool { return b.world.externalName(a) != "" }); i >= 0 {
 		account := disposables[i]
 		login := BadLogin{
-			Credentials: *account.Credentials(), Account: account, Counts: true,
+			Credentials: *account.Credentials(), Account: account, CountsTowardsLock: true,
 			Note: "the name is the account's at an external service, and the password is its internal one",
 		}
 		login.Name, dealt[account] = b.world.externalName(account), 1
@@ -106,9 +146,12 @@ func (b loginBuilder) buildWrongPasswords(disposables []*Account) {
 func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usable bool) {
 	wrong := wrongPasswords(account, other)[kind]
 	login := BadLogin{
-		Credentials: *account.Credentials(), Account: account, Counts: true, Note: "the password is " + wrong.how,
-		how:      wrong.how,
-		likewise: func(spare *Account) (Request, bool) { return w.wrongPassword(spare, account, kind) },
+		Credentials:       *account.Credentials(),
+		Account:           account,
+		CountsTowardsLock: true,
+		Note:              "the password is " + wrong.how,
+		how:               wrong.how,
+		forAccount:        func(spare *Account) (Request, bool) { return w.wrongPassword(spare, account, kind) },
 	}
 	login.Password, login.PasswordEnv, login.Invented = wrong.text, "", wrong.invented
 	exposes := wrong.invented && w.holdsPassword(wrong.text)
@@ -123,8 +166,8 @@ func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
 		return login.asksFor(r.Account, r.Query)
 	}
 	for _, spare := range slices.Backward(w.disposables()) {
-		if r.BadLogin.likewise != nil && hasRoom(spare) {
-			if moved, usable := r.BadLogin.likewise(spare); usable {
+		if r.BadLogin.forAccount != nil && hasRoom(spare) {
+			if moved, usable := r.BadLogin.forAccount(spare); usable {
 				return moved
 			}
 		}

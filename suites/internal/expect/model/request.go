@@ -53,7 +53,7 @@ type BadLogin struct {
 	// Account is the real account that the credentials name, if any.
 	Account *Account
 	// Counts marks a login that counts towards locking Account.
-	Counts bool
+	CountsTowardsLock bool
 	// Barred marks the right password of an account that is inactive or locked.
 	Barred bool
 	Note   string
@@ -63,7 +63,7 @@ type BadLogin struct {
 	// how names a sort of wrong password.
 	how string
 	// likewise makes the same sort of wrong password for another account.
-	likewise func(*Account) (_ Request, usable bool)
+	forAccount func(*Account) (_ Request, usable bool)
 }
 
 // Allowed reports whether the caller may read the requested account.
@@ -84,11 +84,13 @@ func (r Request) WithQuery(query string) Request {
 }
 
 // WithHost returns the same request with another Host header, or with the usual one for "".
-func (r Request) WithHost(host string) Request { return r.withHeaders(headers{host, r.Language()}) }
+func (r Request) WithHost(host string) Request {
+	return r.withHeaders(headers{host: host, language: r.Language()})
+}
 
 // WithLanguage returns the same request with an Accept-Language that prefers a language, or with none for "".
 func (r Request) WithLanguage(language string) Request {
-	return r.withHeaders(headers{r.Host(), language})
+	return r.withHeaders(headers{host: r.Host(), language: language})
 }
 
 func (r Request) withHeaders(h headers) Request {
@@ -177,9 +179,9 @@ func (r Request) Kind() Kind {
 	switch {
 	case r.Caller == nil:
 		return NoGoodLogin
-	case r.Account == nil && IDForm(r.ID) == "" && r.Caller.ReadsAll():
+	case r.Account == nil && IDDefect(r.ID) == "" && r.Caller.ReadsAll():
 		return UnusedID
-	case r.Account == nil && IDForm(r.ID) == "":
+	case r.Account == nil && IDDefect(r.ID) == "":
 		return OthersUnusedID
 	case r.Account == nil:
 		return BadID
@@ -192,4 +194,4 @@ func (r Request) Kind() Kind {
 }
 
 // CountsTowardsLock reports a wrong password for a real account.
-func (r Request) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.Counts }
+func (r Request) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.CountsTowardsLock }

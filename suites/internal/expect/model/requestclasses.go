@@ -17,7 +17,7 @@ func requestClasses(w *World) []Class {
 
 func loginClasses() []Class {
 	ofCaller := func(name string, value func(*Account) string) []place[string] {
-		return []place[string]{{name, "AUTHN-BASIC", func(r Request) []string {
+		return []place[string]{{name: name, requirement: "AUTHN-BASIC", values: func(r Request) []string {
 			if !r.Allowed() {
 				return nil
 			}
@@ -44,8 +44,12 @@ func loginClasses() []Class {
 	example := &Account{Account: &fixtures.Account{Login: &fixtures.Login{Password: "example"}}}
 	for _, wrong := range wrongPasswords(example, example) {
 		classes = append(classes, Class{
-			"Wrong passwords", "wrong password", wrong.how, wrong.catches, "AUTHN-WRONG-PASSWORD",
-			func(r Request) bool { return r.BadLogin != nil && r.BadLogin.how == wrong.how },
+			Table:       "Wrong passwords",
+			Place:       "wrong password",
+			Name:        wrong.how,
+			Catches:     wrong.catches,
+			Requirement: "AUTHN-WRONG-PASSWORD",
+			In:          func(r Request) bool { return r.BadLogin != nil && r.BadLogin.how == wrong.how },
 		})
 	}
 	return classes
@@ -54,17 +58,27 @@ func loginClasses() []Class {
 func callerClasses() (classes []Class) {
 	for i, catches := range []string{"the Buddhist calendar", "a dot as the time separator"} {
 		language := languages()[i]
-		classes = append(classes, Class{"Headers", "Accept-Language", language, catches, "RESPONSE-STATUS-INFO",
-			func(r Request) bool {
+		classes = append(classes, Class{
+			Table:       "Headers",
+			Place:       "Accept-Language",
+			Name:        language,
+			Catches:     catches,
+			Requirement: "RESPONSE-STATUS-INFO",
+			In: func(r Request) bool {
 				return r.Language() == language && r.Allowed() &&
 					r.Account.StatusInfo.AccountLockedUntil+r.Account.PasswordInfo.PasswordExpiration != ""
-			}})
+			},
+		})
 	}
 	for _, kind := range callerKinds() {
 		for _, id := range []string{"unused id", "malformed id"} {
 			classes = append(classes, Class{
-				"Callers and ids", id, "from a caller with " + kind, "a check that needs the account", "ERROR-STATUS",
-				func(r Request) bool {
+				Table:       "Callers and ids",
+				Place:       id,
+				Name:        "from a caller with " + kind,
+				Catches:     "a check that needs the account",
+				Requirement: "ERROR-STATUS",
+				In: func(r Request) bool {
 					return r.Caller != nil && r.Account == nil && r.Caller.kind() == kind &&
 						(r.Kind() == BadID) == (id == "malformed id")
 				},
@@ -76,7 +90,14 @@ func callerClasses() (classes []Class) {
 
 // ofRefused is a class that shows as an account for a caller who must be refused.
 func ofRefused(table, place, name, catches string, has func(Request) bool) Class {
-	return Class{table, place, name, catches, "AUTHZ-", func(r Request) bool { return r.Forbidden() && has(r) }}
+	return Class{
+		Table:       table,
+		Place:       place,
+		Name:        name,
+		Catches:     catches,
+		Requirement: "AUTHZ-",
+		In:          func(r Request) bool { return r.Forbidden() && has(r) },
+	}
 }
 
 // viewsATenant reports a viewer with access to a tenant that could be taken for the requested account's.
@@ -96,49 +117,70 @@ func idClasses(w *World) []Class {
 	for _, tenant := range w.Fixture.Tenants {
 		tenants[tenant.ID] = true
 	}
-	type id = trait[int64]
+	type id = valueKind[int64]
 	const table, boxed, noSeparator = "Ids", "boxed numbers compared with ==", "a cache key without a separator"
 	among := func(requests []Request) func(Request) bool {
 		return func(r Request) bool { return slices.Contains(requests, r) }
 	}
 	highest := slices.MaxFunc(w.Accounts, func(a, b *Account) int { return cmp.Compare(a.ID, b.ID) }).ID
-	return append(cross(table, []place[int64]{
-		inAccount("account id", "RESPONSE-IDENTITY", "id", func(a *Account) []int64 { return []int64{a.ID} }),
-	},
-		id{"above 127", boxed, func(n int64) bool { return n > 127 }},
-		id{"above 65,535", "16 bits", func(n int64) bool { return n > 65535 }},
-		id{"not exact as a 32-bit float", "a float", func(n int64) bool { return int64(float32(n)) != n }},
-		id{"equal to a role's", "a join on the wrong column", func(n int64) bool { return roles[n] }},
-		id{"equal to a tenant's", "the account's id taken for its tenant's", func(n int64) bool { return tenants[n] }},
-	),
-		Class{table, "account id", "unused, and below one that exists", "a seek to the next id", "ERROR-MISSING-USER",
-			func(r Request) bool {
-				n, _ := strconv.ParseInt(r.ID, 10, 64) // 0 for a request for an account
-				return r.Kind() == UnusedID && n < highest
-			}},
-		Class{table, "account id", "another account's if it is read as octal", "a parser that guesses the base",
-			"ERROR-BAD-ID", func(r Request) bool {
-				return r.Allowed() && r.Variant != nil && r.Variant.Note == leadingZeros &&
-					w.isAnothersInOctal(r.Account.ID)
-			}},
-		ofRefused(table, "account id", "joins with the caller's to the digits of an allowed request", noSeparator,
-			among(w.joinedAlike(func(a *Account) int64 { return a.ID }))),
-		Class{table, "tenant id", "above 127", boxed, "AUTHZ-VIEW-USERS",
-			func(r Request) bool { return r.Allowed() && r.Account.TenantID > 127 }},
+	return append(cross(
+		table,
+		[]place[int64]{
+			inAccount("account id", "RESPONSE-IDENTITY", "id", func(a *Account) []int64 { return []int64{a.ID} }),
+		},
+		id{name: "above 127", catches: boxed, has: func(n int64) bool { return n > 127 }},
+		id{name: "above 65,535", catches: "16 bits", has: func(n int64) bool { return n > 65535 }},
+		id{
+			name:    "not exact as a 32-bit float",
+			catches: "a float",
+			has:     func(n int64) bool { return int64(float32(n)) != n },
+		},
+		id{
+			name:    "equal to a role's",
+			catches: "a join on the wrong column",
+			has:     func(n int64) bool { return roles[n] },
+		},
+		id{
+			name:    "equal to a tenant's",
+			catches: "the account's id taken for its tenant's",
+			has:     func(n int64) bool { return tenants[n] },
+		},
+	), Class{
+		Table:       table,
+		Place:       "account id",
+		Name:        "unused, and below one that exists",
+		Catches:     "a seek to the next id",
+		Requirement: "ERROR-MISSING-USER",
+		In: func(r Request) bool {
+			n, _ := strconv.ParseInt(r.ID, 10, 64) // 0 for a request for an account
+			return r.Kind() == UnusedID && n < highest
+		},
+	}, Class{
+		Table:       table,
+		Place:       "account id",
+		Name:        "another account's if it is read as octal",
+		Catches:     "a parser that guesses the base",
+		Requirement: "ERROR-BAD-ID",
+		In: func(r Request) bool {
+			return r.Allowed() && r.Variant != nil && r.Variant.Note == leadingZeros &&
+				w.isAnothersInOctal(r.Account.ID)
+		},
+	}, ofRefused(table, "account id", "joins with the caller's to the digits of an allowed request", noSeparator,
+		among(w.joinedAlike(func(a *Account) int64 { return a.ID }))),
+		Class{Table: table, Place: "tenant id", Name: "above 127", Catches: boxed, Requirement: "AUTHZ-VIEW-USERS",
+			In: func(r Request) bool { return r.Allowed() && r.Account.TenantID > 127 }},
 		ofRefused(table, "tenant id", "joins with the caller's to the digits of an allowed request", noSeparator,
 			among(w.joinedAlike(func(a *Account) int64 { return a.TenantID }))),
 		ofRefused(table, "tenant id", "part of an administered one's", "a search in joined text",
 			viewsATenant(func(its, requested int64) bool {
 				return strings.Contains(strconv.FormatInt(its, 10), strconv.FormatInt(requested, 10))
-			})),
-		ofRefused(table, "tenant id", "a multiple of 64 from an administered one's", "a bit mask",
+			})), ofRefused(table, "tenant id", "a multiple of 64 from an administered one's", "a bit mask",
 			viewsATenant(func(its, requested int64) bool { return its%64 == requested%64 })),
 		ofRefused(table, "role id", "12 or 14", "a role's id taken for a permission", func(r Request) bool {
 			roles := r.Caller.Permissions.Roles
 			return slices.Contains(roles, fixtures.Administrator) ||
 				slices.Contains(roles, fixtures.ViewUsers) && r.Caller.Administers(r.Account.TenantID)
-		}),
-	)
+		}))
 }
 
 func nameClasses(w *World) []Class {

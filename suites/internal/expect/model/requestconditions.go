@@ -25,7 +25,7 @@ func loginConditions() []Condition {
 			return r.Caller == nil && r.BadLogin == nil
 		}),
 		bad("the login is real and the password is wrong", func(login *BadLogin, known bool) bool {
-			return known && login.Counts
+			return known && login.CountsTowardsLock
 		}),
 		bad("the login is unknown", func(login *BadLogin, known bool) bool {
 			return !known && login.Scheme == "" && !login.NoColon && !login.NoBase64
@@ -51,13 +51,13 @@ func routeConditions() []Condition {
 func idConditions(requests []Request) (conditions []Condition) {
 	seen := map[string]bool{}
 	for _, request := range requests {
-		if request.Kind() != BadID || seen[IDForm(request.ID)] {
+		if request.Kind() != BadID || seen[IDDefect(request.ID)] {
 			continue
 		}
-		form := IDForm(request.ID)
-		seen[form] = true
-		conditions = append(conditions, ofRequest("the id is "+form, "the id is not "+form,
-			func(r Request) bool { return IDForm(r.ID) == form }))
+		defect := IDDefect(request.ID)
+		seen[defect] = true
+		conditions = append(conditions, ofRequest("the id is "+defect, "the id is not "+defect,
+			func(r Request) bool { return IDDefect(r.ID) == defect }))
 	}
 	return conditions
 }
@@ -67,7 +67,7 @@ func quotingConditions(requests []Request) (conditions []Condition) {
 	for _, quote := range []func(Request) (text string, applies bool){
 		func(r Request) (string, bool) { return cmp.Or(r.BadLogin, &BadLogin{}).Note, true },
 		func(r Request) (string, bool) { return cmp.Or(r.Variant, &Variant{}).Note, true },
-		func(r Request) (string, bool) { return cmp.Or(r.Variant, &Variant{}).Form, true },
+		func(r Request) (string, bool) { return cmp.Or(r.Variant, &Variant{}).Detail, true },
 		func(r Request) (string, bool) { return "the query is " + r.Query, r.Kind() == UnusualQuery },
 		func(r Request) (string, bool) { return "the id is " + r.ID, r.Caller != nil && r.Account == nil },
 	} {

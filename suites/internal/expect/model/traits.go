@@ -13,7 +13,7 @@ import (
 )
 
 // Trait is what sets a rejected login apart from all that work. The zero value means that nothing does.
-type Trait struct {
+type LoginTrait struct {
 	// Text follows the words "it has".
 	Text string
 	// Allowed says why a correct server may reject such a login, or is "".
@@ -60,7 +60,7 @@ func (a *Account) loginTraits() map[string]string {
 }
 
 // TraitOf compares a login that was rejected with the callers that are left.
-func (w *World) TraitOf(rejected *Account) (trait Trait) {
+func (w *World) TraitOf(rejected *Account) (trait LoginTrait) {
 	const long = 32
 	traits, longest := rejected.loginTraits(), 0
 	for _, caller := range w.Callers {

@@ -12,7 +12,7 @@ import (
 type variantClass struct {
 	// forms are templates. In a path, {id} is the requested id and {tenant} that account's tenant. {ownId}, {ownName}
 	// and {ownTenant} are those of another account, which the caller may read if there is one.
-	forms []Variant
+	variants []Variant
 	// hasNoBody marks a class whose response tells by its status alone.
 	hasNoBody bool
 	// leftOut says for a kind of request why the class is not sent with it.
@@ -29,51 +29,51 @@ func variantClasses() []variantClass {
 	const noAccountToCompare = "a response without a body cannot show another account"
 	onlyRefused := map[Kind]string{AllowedRequest: noAccountToCompare, UnusedID: noAccountToCompare}
 	return []variantClass{
-		{forms: paths("the path ends in a slash", "{id}/")},
-		{forms: paths("the path has a double slash", "/api/admin/users//{id}", "/api/admin//users/{id}")},
-		{forms: paths("the path is in another letter case", "/api/admin/Users/{id}", "/API/ADMIN/USERS/{id}")},
-		{forms: paths("the id is percent-encoded", "{%id}")},
-		{forms: paths("the path is percent-encoded", "/api/%61dmin/%75sers/{id}")},
-		{forms: paths("the path has a parameter after a semicolon", "{id};x=1", "/api/admin;x=1/users;x=1/{id}")},
-		{forms: paths("the id has a suffix", "{id}.json")},
-		{forms: paths(leadingZeros, "0{id}")},
-		{forms: paths("the id has a sign, a fraction or a space", "+{id}", "{id}.0", "{id}%20")},
-		{forms: paths("the details flag has an unusual form", "{id}?details=TRUE", "{id}?details=1", "{id}?details",
+		{variants: paths("the path ends in a slash", "{id}/")},
+		{variants: paths("the path has a double slash", "/api/admin/users//{id}", "/api/admin//users/{id}")},
+		{variants: paths("the path is in another letter case", "/api/admin/Users/{id}", "/API/ADMIN/USERS/{id}")},
+		{variants: paths("the id is percent-encoded", "{%id}")},
+		{variants: paths("the path is percent-encoded", "/api/%61dmin/%75sers/{id}")},
+		{variants: paths("the path has a parameter after a semicolon", "{id};x=1", "/api/admin;x=1/users;x=1/{id}")},
+		{variants: paths("the id has a suffix", "{id}.json")},
+		{variants: paths(leadingZeros, "0{id}")},
+		{variants: paths("the id has a sign, a fraction or a space", "+{id}", "{id}.0", "{id}%20")},
+		{variants: paths("the details flag has an unusual form", "{id}?details=TRUE", "{id}?details=1", "{id}?details",
 			"{id}?details=false&details=true", "{id}?details%5B%5D=true")},
 		{
-			forms: paths(propertyParameter, "{id}?id={ownId}&userId={ownId}", "{id}?tenantId={ownTenant}",
+			variants: paths(propertyParameter, "{id}?id={ownId}&userId={ownId}", "{id}?tenantId={ownTenant}",
 				"{id}?userName={ownName}", "{id}?permissions=12&tenantsAdministered={tenant}"),
 			leftOut: map[Kind]string{
 				AllowedRequest: "the caller of a forbidden request sends it, with the forbidden id in the parameter",
 			},
 		},
-		{forms: paths("a query parameter is that of another operation", "{id}?tenantID={ownTenant}")},
-		{forms: accepting("application/xml", "text/html", "text/plain, text/csv", "*/*")},
+		{variants: paths("a query parameter is that of another operation", "{id}?tenantID={ownTenant}")},
+		{variants: accepting("application/xml", "text/html", "text/plain, text/csv", "*/*")},
 		{
-			forms:     []Variant{{Note: "the method is HEAD", Method: http.MethodHead}},
+			variants:  []Variant{{Note: "the method is HEAD", Method: http.MethodHead}},
 			hasNoBody: true, leftOut: onlyRefused,
 		},
 		{
-			forms:     []Variant{{Note: conditional, Form: "If-None-Match is *", Header: "If-None-Match: *"}},
+			variants:  []Variant{{Note: conditional, Detail: "If-None-Match is *", Header: "If-None-Match: *"}},
 			hasNoBody: true, leftOut: onlyRefused,
 		},
 	}
 }
 
 // paths takes a template that does not start with a slash to follow /api/admin/users/.
-func paths(note string, templates ...string) (forms []Variant) {
+func paths(note string, templates ...string) (variants []Variant) {
 	for _, template := range templates {
 		if !strings.HasPrefix(template, "/") {
 			template = "/api/admin/users/" + template
 		}
-		forms = append(forms, Variant{Note: note, Form: "the request is for " + template, Path: template})
+		variants = append(variants, Variant{Note: note, Detail: "the request is for " + template, Path: template})
 	}
-	return forms
+	return variants
 }
 
-func accepting(mediaTypes ...string) (forms []Variant) {
+func accepting(mediaTypes ...string) (variants []Variant) {
 	for _, accepted := range mediaTypes {
-		forms = append(forms, Variant{Note: "Accept is " + accepted, Header: "Accept: " + accepted})
+		variants = append(variants, Variant{Note: "Accept is " + accepted, Header: "Accept: " + accepted})
 	}
-	return forms
+	return variants
 }

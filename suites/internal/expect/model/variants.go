@@ -14,7 +14,7 @@ import (
 // Variant is another way to write a request. What it leaves empty stays as usual.
 type Variant struct {
 	// Note says what sort of variant it is, and Form which one.
-	Note, Form           string
+	Note, Detail         string
 	Method, Path, Header string
 	// AnyResponse means that the server may respond as it likes, as long as it shows no other account than the
 	// requested.
@@ -51,7 +51,7 @@ func (w *World) ToBeRefused() (requests []Request) {
 }
 
 // ToBeAnswered returns the other requests to send variants of: an allowed one, and one for an unused id.
-func (w *World) ToBeAnswered() (requests []Request) {
+func (w *World) ToBeRespelled() (requests []Request) {
 	best := w.BestRequest()
 	if !best.Allowed() {
 		return nil
@@ -81,17 +81,17 @@ func (w *World) Variants(plain Request) (requests []Request) {
 		if class.hasNoBody || class.leftOut[plain.Kind()] != "" {
 			continue
 		}
-		forms := class.forms
+		variants := class.variants
 		if !mustBeRefused {
-			forms = []Variant{forms[0]}
-			forms[0].AnyResponse = true
+			variants = []Variant{variants[0]}
+			variants[0].AnyResponse = true
 		}
-		requests = append(requests, w.inForms(plain, plain, forms)...)
+		requests = append(requests, w.fillTemplates(plain, plain, variants)...)
 	}
 	allowed := Request{Caller: plain.Caller, Account: w.ownAccount(plain)}
 	if plain.Forbidden() && allowed.Allowed() {
 		forbiddenIDInQuery := paths(propertyParameter, "{ownId}?id={id}&userId={id}")
-		requests = append(requests, w.inForms(allowed, plain, forbiddenIDInQuery)...)
+		requests = append(requests, w.fillTemplates(allowed, plain, forbiddenIDInQuery)...)
 	}
 	return requests
 }
@@ -113,7 +113,7 @@ func (w *World) ownAccount(r Request) *Account {
 var digit = regexp.MustCompile(`\d`)
 
 // inForms returns a request in each form whose template can be filled from the plain request.
-func (w *World) inForms(request, plain Request, forms []Variant) (requests []Request) {
+func (w *World) fillTemplates(request, plain Request, variants []Variant) (requests []Request) {
 	id, values := plain.ID, []string{}
 	if plain.Account != nil {
 		id = fmt.Sprint(plain.Account.ID)
@@ -124,11 +124,11 @@ func (w *World) inForms(request, plain Request, forms []Variant) (requests []Req
 		values = append(values, "{ownId}", fmt.Sprint(own.ID), "{ownName}", url.QueryEscape(own.UserName),
 			"{ownTenant}", fmt.Sprint(own.TenantID))
 	}
-	for _, form := range forms {
-		form.Path = strings.NewReplacer(values...).Replace(form.Path)
-		decoded, _ := url.QueryUnescape(form.Path) // the templates are well-formed
-		if !strings.Contains(form.Path, "{") && !w.holdsPassword(decoded+" "+form.Path) {
-			requests = append(requests, request.WithVariant(form))
+	for _, variant := range variants {
+		variant.Path = strings.NewReplacer(values...).Replace(variant.Path)
+		decoded, _ := url.QueryUnescape(variant.Path) // the templates are well-formed
+		if !strings.Contains(variant.Path, "{") && !w.holdsPassword(decoded+" "+variant.Path) {
+			requests = append(requests, request.WithVariant(variant))
 		}
 	}
 	return requests
@@ -138,12 +138,12 @@ func (w *World) inForms(request, plain Request, forms []Variant) (requests []Req
 func Bodiless(refused Request, tag string) (requests []Request) {
 	for _, class := range variantClasses() {
 		if class.hasNoBody {
-			requests = append(requests, refused.WithVariant(class.forms[0]))
+			requests = append(requests, refused.WithVariant(class.variants[0]))
 		}
 	}
 	if tag != "" {
 		requests = append(requests, refused.WithVariant(Variant{
-			Note: conditional, Form: "If-None-Match has the account's ETag", Header: "If-None-Match: " + tag,
+			Note: conditional, Detail: "If-None-Match has the account's ETag", Header: "If-None-Match: " + tag,
 		}))
 	}
 	return requests

@@ -25,15 +25,13 @@ func TestEachClassOfVariantIsSentWithEachKindOfRequestOrSaysWhyNot(t *testing.T)
 	for _, plain := range w.ToBeRefused() {
 		note(plain, slices.Concat(w.Variants(plain), Bodiless(plain, "")))
 	}
-	for _, plain := range w.ToBeAnswered() {
+	for _, plain := range w.ToBeRespelled() {
 		note(plain, w.Variants(plain))
 	}
 	for _, class := range variantClasses() {
 		for _, kind := range kindsOfRequest() {
-			name := class.forms[0].Note
-			NewWithT(
-				t,
-			).Expect(slices.Contains(sent[kind], name)).
+			name := class.variants[0].Note
+			NewWithT(t).Expect(slices.Contains(sent[kind], name)).
 				To(Equal(class.leftOut[kind] == ""), "%s: %s", kind, name)
 		}
 	}

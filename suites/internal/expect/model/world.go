@@ -28,10 +28,10 @@ type World struct {
 	BadLogins
 
 	// tenants has the accounts of each that has any, and kinds one of each kind among them.
-	tenants, kinds [][]*Account
-	ignoresIDs     bool
-	planned        *Cover
-	byID           map[int64]*Account
+	tenants, representatives [][]*Account
+	ignoresIDs               bool
+	planned                  *Cover
+	byID                     map[int64]*Account
 }
 
 // New builds the world of a valid fixture.
@@ -142,7 +142,7 @@ func (w *World) Requests(conditions ...func(Request) bool) []Request {
 func (w *World) AllRequests(n int) (requests []Request) {
 	accounts := w.Accounts
 	if len(accounts) > smallFixture {
-		accounts = slices.Concat(w.kinds...)
+		accounts = slices.Concat(w.representatives...)
 	}
 	callers := first(smallFixture, w.Callers)
 	for _, caller := range callers {
@@ -156,7 +156,7 @@ func (w *World) AllRequests(n int) (requests []Request) {
 // since an account must get the same two in every run.
 func (w *World) Drop(callers []*Account) {
 	w.Callers = lists.Filter(w.Callers, func(a *Account) bool { return !slices.Contains(callers, a) })
-	w.Matrix, w.kinds, w.Unreadable, w.planned = nil, nil, 0, NewCover()
+	w.Matrix, w.representatives, w.Unreadable, w.planned = nil, nil, 0, NewCover()
 	w.chooseRequests()
 }
 
@@ -174,7 +174,12 @@ func (w *World) WorthALogin() (accounts []*Account) {
 		names[a.UserName]++
 	}
 	for _, a := range w.Accounts {
-		k := kind{profileOf(conditions, Request{Caller: a}), a.inactive(), a.Locked, a.LockEnding}
+		k := kind{
+			profile:    profileOf(conditions, Request{Caller: a}),
+			inactive:   a.inactive(),
+			locked:     a.Locked,
+			lockEnding: a.LockEnding,
+		}
 		usableName := names[a.UserName] == 1 && !strings.Contains(a.UserName, ":")
 		if a.Login == nil && !seen[k] && usableName && !a.passwordInDoubt && a.hasKnownRights() {
 			seen[k] = true

@@ -12,39 +12,39 @@ import (
 
 // inAccount finds the symptoms of a 200 response to an allowed request.
 func (s *occurrences) inAccount() {
-	a := s.response
-	if a.Aspects() == 0 {
+	resp := s.response
+	if resp.Aspects() == 0 {
 		return
 	}
-	root := decode(a.Received())
+	root := decode(resp.Received())
 	switch wrapper := wrapperOf(root); {
-	case a.Problems(judge.JSON) != nil:
-		s.add(unparsable, "", describeText(a))
+	case resp.Mismatches(judge.JSON) != nil:
+		s.add(unparsable, "", describeText(resp))
 		return
 	case wrapper != "":
-		s.add(wrapped, "", a.Redact(wrapper))
+		s.add(wrapped, "", resp.Redact(wrapper))
 		return
-	case typeName(root) != anObject && json.Valid([]byte(a.Received())):
+	case typeName(root) != anObject && json.Valid([]byte(resp.Received())):
 		s.add(unparsable, "", typeName(root)+", not with an object")
 		return
-	case a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
+	case resp.ShowsKnownAccount() && !resp.ShowsRequestedAccount():
 		s.add(otherAccount, "", "")
 		return
 	}
 	s.inKeys()
 	s.inValues(root)
-	for _, m := range a.Problems(judge.NoDetailsKeys) {
+	for _, m := range resp.Mismatches(judge.NoDetailsKeys) {
 		s.add(unasked, m.Path, "", m.Path)
 	}
-	for _, m := range a.Problems(judge.Extras) {
+	for _, m := range resp.Mismatches(judge.Extras) {
 		if !s.covered(m.Path) {
 			s.add(extra, withoutIndexes(m.Path), "", m.Path)
 		}
 	}
-	if found := a.Problems(judge.PlainIntegers); found != nil {
+	if found := resp.Mismatches(judge.PlainIntegers); found != nil {
 		s.add(fractions, "", "", pathsOf(found)...)
 	}
-	for _, m := range a.Problems(judge.MediaType) {
+	for _, m := range resp.Mismatches(judge.MediaType) {
 		s.add(wrongHeader, "Content-Type", "with "+m.Actual+" as", m.Path)
 	}
 }
@@ -81,7 +81,7 @@ func lastKey(path string) (parent, key string) {
 // inKeys finds documented keys in another spelling.
 func (s *occurrences) inKeys() {
 	bare := strings.NewReplacer("_", "", "-", "")
-	for _, m := range s.response.Problems(judge.Extras) {
+	for _, m := range s.response.Mismatches(judge.Extras) {
 		parent, key := lastKey(m.Path)
 		for _, documented := range judge.Keys() {
 			if key == documented || !strings.EqualFold(bare.Replace(key), documented) {
@@ -103,11 +103,11 @@ func (s *occurrences) inKeys() {
 }
 
 func (s *occurrences) inValues(root any) {
-	a := s.response
-	for _, m := range slices.Concat(a.ValueProblems(), a.Problems(judge.DetailsKeys), a.Problems(judge.AdministeredKey),
-		a.Problems(judge.AdministeredArray), a.Problems(judge.Schema)) {
+	resp := s.response
+	for _, m := range slices.Concat(resp.ValueMismatches(), resp.Mismatches(judge.DetailsKeys), resp.Mismatches(judge.AdministeredKey),
+		resp.Mismatches(judge.AdministeredArray), resp.Mismatches(judge.Schema)) {
 		place, _, _ := strings.Cut(m.Path, "[")
-		want := expected(a.Request.Account, place)
+		want := expected(resp.Request.Account, place)
 		if s.covered(m.Path) || s.covered(place) || want == nil {
 			continue
 		}
@@ -115,7 +115,7 @@ func (s *occurrences) inValues(root any) {
 		if _, readable := root.(map[string]any); !readable { // it was too large to keep
 			got = actualOf(m)
 		} else if parent, _ := lastKey(place); parent != "$" && typeName(at(root, parent)) != anObject {
-			place, want, got = parent, expected(a.Request.Account, parent), at(root, parent)
+			place, want, got = parent, expected(resp.Request.Account, parent), at(root, parent)
 		}
 		if got != (absent{}) || !s.foundElsewhere(root, place, want) {
 			s.compare(place, want, got)
@@ -128,7 +128,7 @@ func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	_, missing := lastKey(place)
 	parts, _ := want.(map[string]any)
 	var found []string
-	for _, m := range s.response.Problems(judge.Extras) {
+	for _, m := range s.response.Mismatches(judge.Extras) {
 		_, key := lastKey(m.Path)
 		value := at(root, m.Path)
 		inner, _ := value.(map[string]any)

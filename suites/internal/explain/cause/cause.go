@@ -47,12 +47,12 @@ type group struct {
 	symptom
 	occurrences []occurrence
 	has         map[*judge.Response]bool
-	misses      []tally.Miss
+	failedCases []tally.FailedCase
 	others      []*judge.Response
 }
 
 // sighting is a symptom that a response has.
-type sighting struct {
+type responseSymptom struct {
 	response *judge.Response
 	symptom
 }
@@ -61,17 +61,17 @@ type finder struct {
 	Run
 	// responses are those to the usual requests that a spec has judged, and missed those that it has not passed.
 	responses []*judge.Response
-	missed    map[*judge.Response]bool
+	failed    map[*judge.Response]bool
 	// overruled has the responses whose status or body leaves nothing else to see.
-	overruled map[*judge.Response]symptom
-	tainted   map[sighting]bool
+	overruled  map[*judge.Response]symptom
+	hasSymptom map[responseSymptom]bool
 	// refusals has the form in which the server refuses most forbidden requests.
-	refusals map[judge.Form]int
+	refusals map[judge.Fingerprint]int
 	groups   []*group
 	// misses are those that are yet to be explained, and leftOut the requested accounts whose responses explain
 	// nothing.
-	misses  []tally.Miss
-	leftOut map[*model.Account]bool
+	failedCases []tally.FailedCase
+	leftOut     map[*model.Account]bool
 	// inquired has the responses to the requests that test conditions, and inquiries counts those.
 	inquired  map[model.Request]*judge.Response
 	inquiries int
@@ -79,39 +79,39 @@ type finder struct {
 
 // Find returns the causes of the misses that no waiver covers. It sends requests only if a requirement has failed.
 func Find(ctx context.Context, run Run) []report.Cause {
-	if len(run.Table.Misses) == 0 {
+	if len(run.Table.FailedCases) == 0 {
 		return nil
 	}
 	f := &finder{
-		Run:       run,
-		overruled: map[*judge.Response]symptom{},
-		refusals:  map[judge.Form]int{},
-		tainted:   map[sighting]bool{},
-		missed:    map[*judge.Response]bool{},
-		misses:    slices.Clone(run.Table.Misses),
-		leftOut:   map[*model.Account]bool{},
-		inquired:  map[model.Request]*judge.Response{},
+		Run:         run,
+		overruled:   map[*judge.Response]symptom{},
+		refusals:    map[judge.Fingerprint]int{},
+		hasSymptom:  map[responseSymptom]bool{},
+		failed:      map[*judge.Response]bool{},
+		failedCases: slices.Clone(run.Table.FailedCases),
+		leftOut:     map[*model.Account]bool{},
+		inquired:    map[model.Request]*judge.Response{},
 	}
 	var faults [][]*explanation
 	if e := f.explainByIDs(); e != nil {
 		faults = append(faults, []*explanation{e})
 	}
-	unusual := f.sortMisses(f.observe())
+	unusual := f.assignFailedCases(f.observe())
 	usual := f.explainUsual(ctx)
 	return f.inOrder(append(faults, merged(append(usual, f.explainUnusual(ctx, unusual, usual)...))...))
 }
 
 func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
-	turned := f.explainTurned(ctx)
+	turned := f.explainInverted(ctx)
 	if turned != nil {
 		found = append(found, turned)
 	}
 	for _, g := range f.groups {
-		if len(g.misses) == 0 || turned != nil && g.breaksAccessRule() {
+		if len(g.failedCases) == 0 || turned != nil && g.breaksAccessRule() {
 			continue
 		}
 		for _, e := range f.explain(g) {
-			if len(e.misses) > 0 {
+			if len(e.failedCases) > 0 {
 				f.examine(ctx, e)
 				found = append(found, f.byRequirement(e)...)
 			}
@@ -122,40 +122,40 @@ func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
 
 // observe puts the responses that have missed into the groups of their symptoms, and returns those for each response.
 func (f *finder) observe() map[*judge.Response][]membership {
-	for _, miss := range f.misses {
-		f.missed[miss.Response], f.missed[miss.Against] = true, true
+	for _, failed := range f.failedCases {
+		f.failed[failed.Response], f.failed[failed.Against] = true, true
 	}
 	refused := 0
-	for _, a := range slices.Concat(f.Session.Responses(), f.Session.Incidental(), f.Session.Resent()) {
-		if isUsual(a) && f.Session.Counts(a) &&
-			(f.missed[a] || f.Table.Passed(a) && !f.leftOut[a.Request.Account]) {
-			f.responses = append(f.responses, a)
-			if a.Request.Forbidden() && a.Is4xx() {
-				f.refusals[a.Form()]++
+	for _, resp := range slices.Concat(f.Session.Responses(), f.Session.Incidental(), f.Session.Resent()) {
+		if isUsual(resp) && f.Session.Counts(resp) &&
+			(f.failed[resp] || f.Table.Passed(resp) && !f.leftOut[resp.Request.Account]) {
+			f.responses = append(f.responses, resp)
+			if resp.Request.Forbidden() && resp.Is4xx() {
+				f.refusals[resp.Fingerprint()]++
 				refused++
 			}
 		}
 	}
-	maps.DeleteFunc(f.refusals, func(_ judge.Form, n int) bool { return 2*n < refused })
+	maps.DeleteFunc(f.refusals, func(_ judge.Fingerprint, n int) bool { return 2*n < refused })
 	in := map[*judge.Response][]membership{}
-	for _, a := range f.responses {
-		for _, s := range f.symptoms(a) {
+	for _, resp := range f.responses {
+		for _, s := range f.symptoms(resp) {
 			if s.overrules() {
-				f.overruled[a] = s.symptom
+				f.overruled[resp] = s.symptom
 			}
 			// Without a miss, as under a waiver or a filter, it is an example of neither side.
-			f.tainted[sighting{a, s.symptom}] = true
-			if f.missed[a] {
-				in[a] = append(in[a], membership{f.add(s), s.covers})
+			f.hasSymptom[responseSymptom{response: resp, symptom: s.symptom}] = true
+			if f.failed[resp] {
+				in[resp] = append(in[resp], membership{group: f.add(s), covers: s.covers})
 			}
 		}
 	}
 	// The responses around a change are no usual ones, but the search for passwords judges them too.
-	for _, miss := range f.misses {
-		a := miss.Response
-		if a.Aside && a.Request.Variant == nil && in[a] == nil {
-			for _, s := range passwordsIn(a).all {
-				in[a] = append(in[a], membership{f.add(s), s.covers})
+	for _, failed := range f.failedCases {
+		resp := failed.Response
+		if resp.IsSpecial && resp.Request.Variant == nil && in[resp] == nil {
+			for _, s := range passwordsIn(resp).all {
+				in[resp] = append(in[resp], membership{group: f.add(s), covers: s.covers})
 			}
 		}
 	}
@@ -163,8 +163,9 @@ func (f *finder) observe() map[*judge.Response][]membership {
 }
 
 // isUsual also takes a wrong password that was sent as a request variant.
-func isUsual(a *judge.Response) bool {
-	return a.Came() && (!a.Aside || a.Request.Variant == nil && a.Request.Change == nil && a.Request.BadLogin != nil)
+func isUsual(resp *judge.Response) bool {
+	return resp.Arrived() &&
+		(!resp.IsSpecial || resp.Request.Variant == nil && resp.Request.Change == nil && resp.Request.BadLogin != nil)
 }
 
 // membership is a group that a response is in, with the places of the mismatches that this accounts for.
@@ -203,21 +204,21 @@ func (f *finder) add(s occurrence) *group {
 }
 
 // sortMisses gives each miss to the groups that account for it. It returns those of request variants and of changes.
-func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tally.Miss) {
-	for _, miss := range f.misses {
-		request := miss.Response.Request
-		if request.Variant != nil || request.Change != nil || request.Jar != nil || f.isRightInEnglish(miss) {
-			unusual = append(unusual, miss)
+func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual []tally.FailedCase) {
+	for _, failed := range f.failedCases {
+		request := failed.Response.Request
+		if request.Variant != nil || request.Change != nil || request.Jar != nil || f.isRightInEnglish(failed) {
+			unusual = append(unusual, failed)
 			continue
 		}
 		var groups []*group
-		for _, m := range miss.Mismatches {
-			found, blamed := f.groupFor(in, miss, m)
+		for _, m := range failed.Mismatches {
+			found, blamed := f.groupFor(in, failed, m)
 			if !slices.Contains(groups, found) {
 				groups = append(groups, found)
-				share := miss
+				share := failed
 				share.Response = blamed
-				found.misses = append(found.misses, share)
+				found.failedCases = append(found.failedCases, share)
 			}
 		}
 	}
@@ -226,30 +227,35 @@ func (f *finder) sortMisses(in map[*judge.Response][]membership) (unusual []tall
 
 // groupFor also says which response is at fault, since a comparison may miss because of the other one.
 func (f *finder) groupFor(
-	in map[*judge.Response][]membership, miss tally.Miss, m judge.Mismatch,
+	in map[*judge.Response][]membership, failed tally.FailedCase, m judge.Mismatch,
 ) (*group, *judge.Response) {
-	suspects := []*judge.Response{miss.Response, miss.Against}
+	suspects := []*judge.Response{failed.Response, failed.Against}
 	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
-	if request := miss.Response.Request; request == (model.Request{ID: request.ID}) {
+	if request := failed.Response.Request; request == (model.Request{ID: request.ID}) {
 		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
 			suspects = []*judge.Response{existing}
 		}
 	}
-	for _, a := range suspects {
-		if i := slices.IndexFunc(in[a], func(p membership) bool { return p.accountsFor(m) }); i >= 0 {
-			return in[a][i].group, a
+	for _, resp := range suspects {
+		if i := slices.IndexFunc(in[resp], func(p membership) bool { return p.accountsFor(m) }); i >= 0 {
+			return in[resp][i].group, resp
 		}
 	}
 	s := occurrence{
-		symptom:  symptom{miss.Response.Request.Kind(), other, withoutIndexes(m.Path), ""},
-		response: miss.Response,
+		symptom: symptom{
+			request: failed.Response.Request.Kind(),
+			class:   other,
+			place:   withoutIndexes(m.Path),
+			detail:  "",
+		},
+		response: failed.Response,
 	}
 	s.want, s.got = m.Expected, m.Actual
-	if a := miss.Response; a.LikeBadLogin && a.Request.Allowed() {
-		s.detail = f.World.TraitOf(a.Request.Caller).Text
+	if resp := failed.Response; resp.RejectsLogin && resp.Request.Allowed() {
+		s.detail = f.World.TraitOf(resp.Request.Caller).Text
 	}
-	return f.add(s), miss.Response
+	return f.add(s), failed.Response
 }
 
 // others returns the responses that could have had a group's symptom, and have passed instead.
@@ -257,10 +263,10 @@ func (f *finder) others(g *group) []*judge.Response {
 	if g.others != nil {
 		return g.others
 	}
-	for _, a := range f.responses {
-		_, overruled := f.overruled[a]
-		if f.passed(g, a) && !overruled && g.concerns(a.Request) && (!a.Aside || g.class == admitted) {
-			g.others = append(g.others, a)
+	for _, resp := range f.responses {
+		_, overruled := f.overruled[resp]
+		if f.passed(g, resp) && !overruled && g.concerns(resp.Request) && (!resp.IsSpecial || g.class == admitted) {
+			g.others = append(g.others, resp)
 		}
 	}
 	g.others = slices.Clip(g.others)
@@ -268,9 +274,10 @@ func (f *finder) others(g *group) []*judge.Response {
 }
 
 // passed goes by the requirements that have missed where no symptom tells what is wrong.
-func (f *finder) passed(g *group, a *judge.Response) bool {
+func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
-		return !g.has[a] && slices.ContainsFunc(g.misses, func(m tally.Miss) bool { return m.Row.Passed(a) })
+		return !g.has[resp] &&
+			slices.ContainsFunc(g.failedCases, func(failed tally.FailedCase) bool { return failed.Row.Passed(resp) })
 	}
-	return f.Table.Passed(a) && !g.has[a] && !f.tainted[sighting{a, g.symptom}]
+	return f.Table.Passed(resp) && !g.has[resp] && !f.hasSymptom[responseSymptom{response: resp, symptom: g.symptom}]
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func TestTheFirstGuessNamesTheChange(t *testing.T) {
-	response := &judge.Response{Request: model.New(fixtures.Standard(), time.Now()).BestRequest()}
+	resp := &judge.Response{Request: model.New(fixtures.Standard(), time.Now()).BestRequest()}
 	ofAnAccount := symptom{request: model.AllowedRequest}
 	for _, c := range [][3]string{
 		{`"Zoë"`, `"ZoÃ«"`, "one-byte encoding"}, {`"a b"`, `"a%20b"`, "percent-encodes"},
@@ -24,7 +24,7 @@ func TestTheFirstGuessNamesTheChange(t *testing.T) {
 		{`"2030-01-02 03:04:05"`, `"2030-02-01 03:04:05"`, "day and month swapped"},
 		{`"2030-01-02 03:04:05"`, `1893553445`, "seconds since 1970"}, {`"a"`, `"%s"`, `sends "% s" as %s`},
 	} {
-		found := guesses(occurrence{symptom: ofAnAccount, response: response, want: decode(c[0]), got: decode(c[1])})
+		found := guesses(occurrence{symptom: ofAnAccount, response: resp, want: decode(c[0]), got: decode(c[1])})
 		NewWithT(t).Expect(found[0].does).To(ContainSubstring(c[2]), "%v", c)
 	}
 }

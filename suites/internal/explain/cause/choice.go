@@ -16,19 +16,19 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 	const mostChanges = 2
 	open := g.occurrences
 	for len(open) > 0 {
-		var best *change
+		var best *transformation
 		if len(found) < mostChanges {
 			best = bestGuess(open, g.symptom, f.others(g))
 		}
 		if best == nil {
 			does := cmp.Or(lookUpTable(open), "sends wrong values as %s")
-			best = &change{does: does, fits: func(occurrence) bool { return true }, vague: true, none: true}
+			best = &transformation{does: does, fits: func(occurrence) bool { return true }, vague: true, none: true}
 			best.onlyFilled = !slices.ContainsFunc(open, func(s occurrence) bool { return isEmpty(s.want) })
 		}
 		fitted := lists.Filter(open, best.fits)
 		open = lists.Filter(open, func(s occurrence) bool { return !best.fits(s) })
-		against := lists.Filter(f.others(g), func(a *judge.Response) bool {
-			return best.wouldShow(g.symptom, a)
+		against := lists.Filter(f.others(g), func(resp *judge.Response) bool {
+			return best.wouldShow(g.symptom, resp)
 		})
 		e := f.newExplanation([]*group{g}, best.does, g.place, responsesOf(fitted), against)
 		e.guess = best
@@ -38,7 +38,7 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 }
 
 // bestGuess prefers, of two that fit as many wrong values, one that no right value contradicts. It may return nil.
-func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *change) {
+func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *transformation) {
 	const examples = 3
 	bestScore := 0
 	for i := 0; i < len(wrong); i += 1 + len(wrong)/examples {
@@ -49,7 +49,7 @@ func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *ch
 				continue
 			}
 			score := 2 * fitting
-			if !slices.ContainsFunc(right, func(a *judge.Response) bool { return guess.wouldShow(s, a) }) {
+			if !slices.ContainsFunc(right, func(resp *judge.Response) bool { return guess.wouldShow(s, resp) }) {
 				score++
 			}
 			if score > bestScore {
@@ -76,15 +76,15 @@ func lookUpTable(all []occurrence) string {
 }
 
 // wouldShow reports a right response that the change would have made wrong.
-func (c change) wouldShow(s symptom, a *judge.Response) bool {
+func (c transformation) wouldShow(s symptom, resp *judge.Response) bool {
 	if s.request != model.AllowedRequest {
 		return true
 	}
-	return slices.ContainsFunc(expectedAll(a.Request.Account, s.place), func(want any) bool {
+	return slices.ContainsFunc(expectedAll(resp.Request.Account, s.place), func(want any) bool {
 		if c.none {
 			return !c.onlyFilled || !isEmpty(want)
 		}
-		return !c.fits(occurrence{symptom: s, response: a, want: want, got: want})
+		return !c.fits(occurrence{symptom: s, response: resp, want: want, got: want})
 	})
 }
 

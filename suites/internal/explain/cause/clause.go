@@ -47,7 +47,7 @@ func clausesOf(conditions []model.Condition, own bool) (all []clause) {
 
 // clausesFor returns those that bear on some responses, the likeliest first.
 func clausesFor(wrong, right []*judge.Response) []clause {
-	request := func(a *judge.Response) model.Request { return a.Request }
+	request := func(resp *judge.Response) model.Request { return resp.Request }
 	all := slices.Concat(clausesOf(model.RequestConditions(each(wrong, request), each(right, request)), true),
 		clausesOf(model.CauseConditions(), false))
 	for _, c := range singleClauses(wrong, right) {
@@ -68,12 +68,12 @@ func singleClauses(wrong, right []*judge.Response) []clause {
 		all = append(all, lacked...)
 	}
 	return slices.DeleteFunc(all, func(c clause) bool {
-		return slices.ContainsFunc(wrong, func(a *judge.Response) bool { return !c.holds(a.Request) })
+		return slices.ContainsFunc(wrong, func(resp *judge.Response) bool { return !c.holds(resp.Request) })
 	})
 }
 
 func (c clause) equals(other clause) bool { return c.Is == other.Is && c.opposite == other.opposite }
 
 func (c clause) holdsInAny(responses []*judge.Response) bool {
-	return slices.ContainsFunc(responses, func(a *judge.Response) bool { return c.holds(a.Request) })
+	return slices.ContainsFunc(responses, func(resp *judge.Response) bool { return c.holds(resp.Request) })
 }

@@ -14,7 +14,7 @@ import (
 const accessRule = "Administrator (12), or ViewUsers (14) and administration of the account's tenant"
 
 // addEvidence says what was seen. Unlike a reason, that can always be said.
-func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tally.Miss) {
+func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tally.FailedCase) {
 	lead := alike[0]
 	add := func(label, text string) {
 		if text != "" {
@@ -57,10 +57,10 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 		add(line.Label, line.Text)
 	}
 	add("hint", f.otherReasons(lead))
-	works := func(a *judge.Response) bool {
-		judged := slices.Contains(lead.right, a) ||
-			f.Table.Passed(a) && (lead.groups == nil || lead.groups[0].class != other)
-		return judged && !f.missed[a] && !slices.Contains(wrong, a) && len(f.symptoms(a)) == 0
+	works := func(resp *judge.Response) bool {
+		judged := slices.Contains(lead.right, resp) ||
+			f.Table.Passed(resp) && (lead.groups == nil || lead.groups[0].class != other)
+		return judged && !f.failed[resp] && !slices.Contains(wrong, resp) && len(f.symptoms(resp)) == 0
 	}
 	if example.Response.Request.Change == nil && example.Mismatches[0].Path != "url" {
 		c.Works = f.Describer.Compare(example.Response, slices.Concat(lead.right, f.responses), works, conditions)
@@ -71,16 +71,16 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
 	seen := map[*judge.Response]bool{}
 	take := func(side *[]*judge.Response, responses []*judge.Response) {
-		for _, a := range responses {
-			if !seen[a] {
-				seen[a], *side = true, append(*side, a)
+		for _, resp := range responses {
+			if !seen[resp] {
+				seen[resp], *side = true, append(*side, resp)
 			}
 		}
 	}
 	for _, e := range alike {
 		take(&wrong, e.wrong)
 		if e.wrong == nil {
-			take(&wrong, each(e.misses, func(m tally.Miss) *judge.Response { return m.Response }))
+			take(&wrong, each(e.failedCases, func(failed tally.FailedCase) *judge.Response { return failed.Response }))
 		}
 	}
 	for _, e := range alike {
@@ -121,11 +121,11 @@ func describeMarks(marks []clause) string {
 	return "each of these is true of all those requests, and of no other that was tested:" + text[1:]
 }
 
-func (f *finder) symptomsOf(a *judge.Response, e *explanation) []occurrence {
-	if !a.Came() {
+func (f *finder) symptomsOf(resp *judge.Response, e *explanation) []occurrence {
+	if !resp.Arrived() {
 		return nil
 	}
-	return slices.DeleteFunc(f.symptoms(a), func(s occurrence) bool { return !e.shows([]occurrence{s}) })
+	return slices.DeleteFunc(f.symptoms(resp), func(s occurrence) bool { return !e.shows([]occurrence{s}) })
 }
 
 // entries returns those of a list, fit to show. It returns nil unless both the right and the received value are lists.

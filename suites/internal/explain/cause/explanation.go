@@ -13,13 +13,13 @@ import (
 
 // explanation says what the server does, and when.
 type explanation struct {
-	groups []*group
-	misses []tally.Miss
+	groups      []*group
+	failedCases []tally.FailedCase
 	// does follows the words "the server", and has %s for the places. With says, that is the whole sentence instead.
 	does, says string
 	places     []string
 	// guess is the change that it says is made to a value, if it says one.
-	guess *change
+	guess *transformation
 	// wrong are the responses that show it, and right those that could have and do not.
 	wrong, right []*judge.Response
 	taken        map[*judge.Response]bool
@@ -30,7 +30,7 @@ type explanation struct {
 
 	evidence []report.Evidence
 	// example is the miss to show, and curl what shows it if a plain request does not.
-	example tally.Miss
+	example tally.FailedCase
 	curl    string
 	// unsteady means that one and the same request was answered rightly and wrongly.
 	unsteady bool
@@ -44,17 +44,17 @@ func (e *explanation) note(label, text string) {
 func (f *finder) newExplanation(groups []*group, does, place string, wrong, right []*judge.Response) *explanation {
 	e := &explanation{groups: groups, does: does, places: []string{place}, wrong: wrong, right: right}
 	isWrong, reads := map[*judge.Response]bool{}, map[model.Request]bool{}
-	for _, a := range wrong {
-		isWrong[a], reads[a.Request] = true, true
+	for _, resp := range wrong {
+		isWrong[resp], reads[resp.Request] = true, true
 	}
 	for _, g := range groups {
-		for _, miss := range g.misses {
-			if isWrong[miss.Response] {
-				e.misses = append(e.misses, miss)
+		for _, failed := range g.failedCases {
+			if isWrong[failed.Response] {
+				e.failedCases = append(e.failedCases, failed)
 			}
 		}
 		if g.class != other &&
-			slices.ContainsFunc(f.others(g), func(a *judge.Response) bool { return reads[a.Request] }) {
+			slices.ContainsFunc(f.others(g), func(resp *judge.Response) bool { return reads[resp.Request] }) {
 			e.unsteady = true
 		}
 	}
@@ -78,7 +78,7 @@ func (f *finder) explain(g *group) []*explanation {
 
 // explainTurned returns one explanation for the allowed requests that are refused and the forbidden ones that are not,
 // or nil unless one term fits both.
-func (f *finder) explainTurned(ctx context.Context) *explanation {
+func (f *finder) explainInverted(ctx context.Context) *explanation {
 	groups := lists.Filter(f.groups, func(g *group) bool { return g.breaksAccessRule() })
 	if len(groups) < 2 {
 		return nil
@@ -86,7 +86,7 @@ func (f *finder) explainTurned(ctx context.Context) *explanation {
 	e := f.newExplanation(groups, "refuses an allowed request and returns an account for %s", "a forbidden one",
 		responsesOf(slices.Concat(groups[0].occurrences, groups[1].occurrences)),
 		slices.Concat(f.others(groups[0]), f.others(groups[1])))
-	if len(e.misses) == 0 {
+	if len(e.failedCases) == 0 {
 		return nil
 	}
 	if found := f.examine(ctx, e); e.state.kind == stateless && (len(found.rivals) == 0 || len(found.rivals[0]) > 1) {
@@ -97,7 +97,7 @@ func (f *finder) explainTurned(ctx context.Context) *explanation {
 
 // examine finds out when the server does what the explanation says, and returns what fits.
 func (f *finder) examine(ctx context.Context, e *explanation) fit {
-	e.example = simplest(e.misses)
+	e.example = simplest(e.failedCases)
 	f.examineState(ctx, e)
 	f.takeInquired(e)
 	if e.state.kind != stateless || len(e.right) == 0 {
@@ -118,10 +118,10 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 }
 
 // check has a new response judged by a spec that has missed for a request of its kind.
-func (e *explanation) check(a *judge.Response) tally.Outcome {
-	for _, miss := range e.misses {
-		if miss.Against == nil && miss.Response.Request.Kind() == a.Request.Kind() {
-			return miss.Row.Check(a)
+func (e *explanation) check(resp *judge.Response) tally.Outcome {
+	for _, failed := range e.failedCases {
+		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
+			return failed.Row.Check(resp)
 		}
 	}
 	return tally.Outcome{}
@@ -129,18 +129,20 @@ func (e *explanation) check(a *judge.Response) tally.Outcome {
 
 // fails reports a new response that is wrong by a spec which has missed for a request of its kind. It is true of any
 // response if only comparisons have missed, since those cannot say which of two responses is the wrong one.
-func (e *explanation) fails(a *judge.Response) bool {
+func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
-	for _, miss := range e.misses {
-		if miss.Against == nil && miss.Response.Request.Kind() == a.Request.Kind() {
-			rows = appendNew(rows, miss.Row)
+	for _, failed := range e.failedCases {
+		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
+			rows = appendNew(rows, failed.Row)
 		}
 	}
-	return rows == nil || slices.ContainsFunc(rows, func(row *tally.Row) bool { return row.Check(a).Mismatches != nil })
+	return rows == nil ||
+		slices.ContainsFunc(rows, func(row *tally.Row) bool { return row.Check(resp).Mismatches != nil })
 }
 
 func (e *explanation) hasFailed() bool {
-	return slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Result().Status == report.Failed })
+	return slices.ContainsFunc(e.failedCases,
+		func(failed tally.FailedCase) bool { return failed.Row.Result().Status == report.Failed })
 }
 
 // concerns reports a request of the sort whose responses it is about.
@@ -156,8 +158,8 @@ func (e *explanation) shows(seen []occurrence) bool {
 }
 
 // couldShow is false for a right response whose value the guess would leave as it is.
-func (e *explanation) couldShow(a *judge.Response) bool {
-	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, a)
+func (e *explanation) couldShow(resp *judge.Response) bool {
+	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, resp)
 }
 
 // predicts reports whether it accounts for a request that it was not inferred from.

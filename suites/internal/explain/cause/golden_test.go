@@ -205,10 +205,8 @@ func TestAWrongListShowsItsMissingAndExtraEntries(t *testing.T) {
 	NewWithT(t).Expect(causesOf(t, testbed.New(t, "").WithFixture(split))).To(ConsistOf(And(
 		HaveField("Example.Mismatches", ConsistOf(HaveField("Actual", HavePrefix("another list, of ")))),
 		evidence("missing", MatchRegexp(`^\{[^{]*\}$`)),
-		evidence(
-			"extra",
-			`{"authServiceId":1,"authUserName":"half"} and {"authServiceId":1,"authUserName":"other half"}`,
-		),
+		evidence("extra",
+			`{"authServiceId":1,"authUserName":"half"} and {"authServiceId":1,"authUserName":"other half"}`),
 	)))
 }
 

@@ -12,16 +12,17 @@ import (
 )
 
 // sharedCode returns the hints for a value that the other operations show wrongly too.
-func (f *finder) sharedCode(miss tally.Miss) []string {
-	request := miss.Response.Request
+func (f *finder) sharedCode(failed tally.FailedCase) []string {
+	request := failed.Response.Request
 	isInvolved := func(d live.Difference) bool {
-		if miss.Mismatches[0].Path == "status" && request.Caller != nil {
+		if failed.Mismatches[0].Path == "status" && request.Caller != nil {
 			isItsRole := d.Property == "role" && slices.Contains(request.Caller.Permissions.Roles, d.ID)
 			return isItsRole || d.ID == request.Caller.ID &&
 				(d.Property == "permissions" || d.Property == "tenantsAdministered")
 		}
 		return request.Account != nil && d.ID == request.Account.ID &&
-			slices.ContainsFunc(miss.Mismatches, func(m judge.Mismatch) bool { return within(m.Path, "$."+d.Property) })
+			slices.ContainsFunc(failed.Mismatches,
+				func(m judge.Mismatch) bool { return within(m.Path, "$."+d.Property) })
 	}
 	i := slices.IndexFunc(f.ShownWrongly, isInvolved)
 	if i < 0 {
@@ -40,11 +41,11 @@ func (f *finder) sharedCode(miss tally.Miss) []string {
 // namesakes is a hint for wrong decisions that a name would explain, or "".
 func (f *finder) namesakes(wrong, right []*judge.Response) string {
 	all := func(holds func(*judge.Response) bool) bool {
-		return !slices.ContainsFunc(wrong, func(a *judge.Response) bool { return !holds(a) })
+		return !slices.ContainsFunc(wrong, func(resp *judge.Response) bool { return !holds(resp) })
 	}
 	first := wrong[0].Request
-	if slices.ContainsFunc(right, func(a *judge.Response) bool {
-		return a.Request.Caller == first.Caller && a.Request.Account.TenantID == first.Account.TenantID
+	if slices.ContainsFunc(right, func(resp *judge.Response) bool {
+		return resp.Request.Caller == first.Caller && resp.Request.Account.TenantID == first.Account.TenantID
 	}) {
 		return "" // a name would decide for the whole tenant
 	}
@@ -54,7 +55,7 @@ func (f *finder) namesakes(wrong, right []*judge.Response) string {
 		})
 		switch {
 		case role.Name == "" ||
-			!all(func(a *judge.Response) bool { return slices.Contains(a.Request.Caller.Roles, role) }):
+			!all(func(resp *judge.Response) bool { return slices.Contains(resp.Request.Caller.Roles, role) }):
 		case role.Name == "Administrator" || role.Name == "ViewUsers":
 			return fmt.Sprintf("Role %d of these callers is named %s. Only its permissions may count.", role.ID,
 				role.Name)
@@ -65,8 +66,8 @@ func (f *finder) namesakes(wrong, right []*judge.Response) string {
 	}
 	for _, tenant := range f.World.Fixture.Tenants {
 		if own := first.Account.Tenant; tenant.Name == own.Name && tenant.ID != own.ID && own.Name != "" &&
-			all(func(a *judge.Response) bool {
-				return a.Request.Account.Tenant == own && a.Request.Caller.Administers(tenant.ID)
+			all(func(resp *judge.Response) bool {
+				return resp.Request.Account.Tenant == own && resp.Request.Caller.Administers(tenant.ID)
 			}) {
 			return fmt.Sprintf("These callers administer tenant %d, which has the same name as tenant %d.", tenant.ID,
 				own.ID)

@@ -22,21 +22,23 @@ type memory struct {
 
 // memories has the most specific first.
 func memories() []memory {
-	granted := func(a *judge.Response) bool { return a.Status == http.StatusOK && a.Request.Allowed() }
+	granted := func(resp *judge.Response) bool { return resp.Status == http.StatusOK && resp.Request.Allowed() }
 	asItIs := func(r model.Request) model.Request { return r }
 	url := func(r model.Request) model.Request { return model.Request{Account: r.Account, Query: r.Query} }
 	account := func(r model.Request) model.Request { return model.Request{Account: r.Account} }
 	pair := func(r model.Request) model.Request { return model.Request{Caller: r.Caller, Account: r.Account} }
 	return []memory{
-		{"the same request had been sent", (*judge.Response).Came, asItIs, false},
-		{"somebody had been given the account at the same URL", granted, url, false},
+		{text: "the same request had been sent", counts: (*judge.Response).Arrived, key: asItIs, otherFlag: false},
+		{text: "somebody had been given the account at the same URL", counts: granted, key: url, otherFlag: false},
 		{
-			"somebody had read the account with details",
-			func(a *judge.Response) bool { return granted(a) && a.Request.Details() }, account, false,
+			text:      "somebody had read the account with details",
+			counts:    func(resp *judge.Response) bool { return granted(resp) && resp.Request.Details() },
+			key:       account,
+			otherFlag: false,
 		},
-		{"the caller had read the account with the other flag", granted, pair, true},
-		{"somebody had read the account with the other flag", granted, account, true},
-		{"somebody had read the account", granted, account, false},
+		{text: "the caller had read the account with the other flag", counts: granted, key: pair, otherFlag: true},
+		{text: "somebody had read the account with the other flag", counts: granted, key: account, otherFlag: true},
+		{text: "somebody had read the account", counts: granted, key: account, otherFlag: false},
 	}
 }
 
@@ -45,22 +47,22 @@ func memories() []memory {
 func (f *finder) noteHistory(e *explanation) bool {
 	for _, m := range memories() {
 		firsts := f.possibleFirsts(m)
-		bears := func(first, a *judge.Response) bool {
-			return first != a && (!m.otherFlag || first.Request.Details() != a.Request.Details())
+		bears := func(first, resp *judge.Response) bool {
+			return first != resp && (!m.otherFlag || first.Request.Details() != resp.Request.Details())
 		}
-		mayHaveFollowed := func(a *judge.Response) int {
-			return slices.IndexFunc(firsts[m.key(a.Request)], func(first *judge.Response) bool {
-				return bears(first, a) && first.Began < a.Ended
+		mayHaveFollowed := func(resp *judge.Response) int {
+			return slices.IndexFunc(firsts[m.key(resp.Request)], func(first *judge.Response) bool {
+				return bears(first, resp) && first.Began < resp.Ended
 			})
 		}
-		mayFollow := func(a *judge.Response) bool { return mayHaveFollowed(a) >= 0 }
-		follows := func(a *judge.Response) bool {
-			its := firsts[m.key(a.Request)]
-			return its != nil && its[0].Ended <= a.Began &&
-				!slices.ContainsFunc(its, func(first *judge.Response) bool { return !bears(first, a) })
+		mayFollow := func(resp *judge.Response) bool { return mayHaveFollowed(resp) >= 0 }
+		follows := func(resp *judge.Response) bool {
+			its := firsts[m.key(resp.Request)]
+			return its != nil && its[0].Ended <= resp.Began &&
+				!slices.ContainsFunc(its, func(first *judge.Response) bool { return !bears(first, resp) })
 		}
 		if count(e.wrong, mayFollow) == len(e.wrong) && count(e.right, follows) == 0 {
-			e.state = state{cached, inSomeRequests}
+			e.state = state{kind: cached, text: inSomeRequests}
 			e.note("hint", "Before each wrong response, and before no right one, "+m.text+
 				". A cache would do that; it was not tested.")
 			example := e.example.Response
@@ -76,12 +78,12 @@ func (f *finder) noteHistory(e *explanation) bool {
 // so any of them may have reached the server first.
 func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
 	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
-		func(a *judge.Response) bool { return !m.counts(a) })
-	slices.SortFunc(all, func(a, b *judge.Response) int { return cmp.Compare(a.Ended, b.Ended) })
+		func(resp *judge.Response) bool { return !m.counts(resp) })
+	slices.SortFunc(all, func(resp, b *judge.Response) int { return cmp.Compare(resp.Ended, b.Ended) })
 	firsts := map[model.Request][]*judge.Response{}
-	for _, a := range all {
-		if key := m.key(a.Request); firsts[key] == nil || a.Began < firsts[key][0].Ended {
-			firsts[key] = append(firsts[key], a)
+	for _, resp := range all {
+		if key := m.key(resp.Request); firsts[key] == nil || resp.Began < firsts[key][0].Ended {
+			firsts[key] = append(firsts[key], resp)
 		}
 	}
 	return firsts

@@ -25,19 +25,20 @@ func (f *finder) explainByIDs() *explanation {
 		}
 	}
 	e := &explanation{}
-	f.misses = slices.DeleteFunc(f.misses, func(miss tally.Miss) bool {
-		elsewhere := slices.ContainsFunc(miss.Mismatches, func(m judge.Mismatch) bool {
+	f.failedCases = slices.DeleteFunc(f.failedCases, func(failed tally.FailedCase) bool {
+		elsewhere := slices.ContainsFunc(failed.Mismatches, func(m judge.Mismatch) bool {
 			return !slices.Contains(places, m.Path)
 		})
-		leak := miss.Mismatches[0].IsPassword()
-		taken := !elsewhere || miss.Response.Request.Caller != nil && f.leftOut[miss.Response.Request.Account] && !leak
+		leak := failed.Mismatches[0].IsPassword()
+		taken := !elsewhere ||
+			failed.Response.Request.Caller != nil && f.leftOut[failed.Response.Request.Account] && !leak
 		if taken {
-			e.misses = append(e.misses, miss)
+			e.failedCases = append(e.failedCases, failed)
 		}
 		return taken
 	})
-	if len(signs) == 0 || len(e.misses) == 0 {
-		f.misses = append(f.misses, e.misses...)
+	if len(signs) == 0 || len(e.failedCases) == 0 {
+		f.failedCases = append(f.failedCases, e.failedCases...)
 		return nil
 	}
 	e.says = "the map of --ids does not fit what the server shows: " + signs[0]
@@ -53,13 +54,13 @@ func (f *finder) misplacedAccounts() (signs []string) {
 	for _, account := range f.World.Accounts {
 		named[account.UserName] = account
 	}
-	for _, a := range f.Session.Responses() {
-		if a.ShowsRequestedAccount() && a.Request.Allowed() {
-			name := a.Request.Account.UserName
-			if a.Problems(judge.UserName) != nil {
-				name, _ = at(decode(a.Received()), "$.userName").(string)
+	for _, resp := range f.Session.Responses() {
+		if resp.ShowsRequestedAccount() && resp.Request.Allowed() {
+			name := resp.Request.Account.UserName
+			if resp.Mismatches(judge.UserName) != nil {
+				name, _ = at(decode(resp.Received()), "$.userName").(string)
 			}
-			shown[a.Request.Account] = appendNew(shown[a.Request.Account], name)
+			shown[resp.Request.Account] = appendNew(shown[resp.Request.Account], name)
 		}
 	}
 	for _, account := range f.World.Accounts {
@@ -78,15 +79,15 @@ var idList = regexp.MustCompile(`^[\d,]*$`)
 // swappedIDs describes a place at which the server replaces each id by one other, always the same, or returns "".
 func (f *finder) swappedIDs(place string) (sign string) {
 	gotFor, wantFor := map[string]string{}, map[string]string{}
-	for _, a := range f.Session.Responses() {
-		if !a.ShowsRequestedAccount() || !a.Request.Allowed() || f.leftOut[a.Request.Account] ||
-			isDetail(place) && !a.Request.Details() {
+	for _, resp := range f.Session.Responses() {
+		if !resp.ShowsRequestedAccount() || !resp.Request.Allowed() || f.leftOut[resp.Request.Account] ||
+			isDetail(place) && !resp.Request.Details() {
 			continue
 		}
-		want := bare(expected(a.Request.Account, place))
+		want := bare(expected(resp.Request.Account, place))
 		got := want
-		if slices.Contains(pathsOf(a.ValueProblems()), place) {
-			got = bare(at(decode(a.Received()), place))
+		if slices.Contains(pathsOf(resp.ValueMismatches()), place) {
+			got = bare(at(decode(resp.Received()), place))
 		}
 		if !idList.MatchString(got) || strings.Count(got, ",") != strings.Count(want, ",") ||
 			cmp.Or(gotFor[want], got) != got || cmp.Or(wantFor[got], want) != want {
@@ -94,7 +95,7 @@ func (f *finder) swappedIDs(place string) (sign string) {
 		}
 		gotFor[want], wantFor[got] = got, want
 		if got != want && sign == "" {
-			sign = fmt.Sprintf("for %s it gives %s, and the server has %s", place, want, a.Redact(got))
+			sign = fmt.Sprintf("for %s it gives %s, and the server has %s", place, want, resp.Redact(got))
 		}
 	}
 	return sign

@@ -28,8 +28,8 @@ func (f *finder) inquire(ctx context.Context, e *explanation) fit {
 			break
 		}
 		f.inquiries += len(requests)
-		for i, a := range f.Session.Together(ctx, session.Probes(false, requests...)) {
-			f.inquired[requests[i]] = a
+		for i, resp := range f.Session.Together(ctx, session.Probes(false, requests...)) {
+			f.inquired[requests[i]] = resp
 		}
 		f.takeInquired(e)
 		found = separate(e.wrong, e.right)
@@ -51,18 +51,18 @@ func (f *finder) takeInquired(e *explanation) {
 	if e.taken == nil {
 		e.taken = map[*judge.Response]bool{}
 	}
-	for _, a := range f.inquired {
-		if e.taken[a] || !f.Session.Counts(a) || !e.concerns(a.Request) {
+	for _, resp := range f.inquired {
+		if e.taken[resp] || !f.Session.Counts(resp) || !e.concerns(resp.Request) {
 			continue
 		}
-		e.taken[a] = true
-		seen := f.symptoms(a)
-		switch outcome := e.check(a); {
+		e.taken[resp] = true
+		seen := f.symptoms(resp)
+		switch outcome := e.check(resp); {
 		case e.shows(seen) && outcome.Mismatches != nil:
-			e.wrong = append(e.wrong, a)
+			e.wrong = append(e.wrong, resp)
 		case !e.shows(seen) && outcome.BlockedBy == "" && !slices.ContainsFunc(seen, occurrence.overrules) &&
-			e.couldShow(a):
-			e.right = append(e.right, a)
+			e.couldShow(resp):
+			e.right = append(e.right, resp)
 		}
 	}
 }

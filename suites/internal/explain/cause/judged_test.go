@@ -13,7 +13,7 @@ import (
 )
 
 // causeOfANewCheck runs a check of which package cause knows nothing, beside one that passes everywhere.
-func causeOfANewCheck(t *testing.T, misses spec.Condition) report.Cause {
+func causeOfANewCheck(t *testing.T, failedCases spec.Condition) report.Cause {
 	t.Helper()
 	area := func(s *spec.Suite) {
 		ginkgo.It("passes", s.Checks("RESPONSE-JSON"), func(ctx ginkgo.SpecContext) {
@@ -22,10 +22,10 @@ func causeOfANewCheck(t *testing.T, misses spec.Condition) report.Cause {
 		})
 		ginkgo.It("is new", s.Checks("RESPONSE-STATUS"), func(ctx ginkgo.SpecContext) {
 			s.Expect(s.SendAll(ctx, spec.Allowed, spec.WithDetails)).To(spec.All(func(r *spec.Response) spec.Outcome {
-				if !misses(r.Request) {
+				if !failedCases(r.Request) {
 					return spec.Passed()
 				}
-				return spec.Missed(spec.Mismatch{Path: "header Vary", Expected: "Authorization", Actual: "none"})
+				return spec.FailsFor(spec.Mismatch{Path: "header Vary", Expected: "Authorization", Actual: "none"})
 			}))
 		})
 	}

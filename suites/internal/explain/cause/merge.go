@@ -18,7 +18,7 @@ func merged(explanations []*explanation) (causes [][]*explanation) {
 		alike := slices.IndexFunc(causes, func(cause []*explanation) bool { return e.isSameFault(cause[0]) })
 		switch {
 		case wider >= 0:
-			explanations[wider].misses = append(explanations[wider].misses, e.misses...)
+			explanations[wider].failedCases = append(explanations[wider].failedCases, e.failedCases...)
 		case alike >= 0:
 			causes[alike] = append(causes[alike], e)
 		default:
@@ -62,8 +62,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	// A request that inherits a login is answered as that login is, in whatever way.
 	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
 		return e.state.kind != afterAnother && own.class == refusalStatus &&
-			!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
-				return m.Response.Request.Caller != nil || m.Response.Request.BadLogin != nil
+			!slices.ContainsFunc(e.failedCases, func(failed tally.FailedCase) bool {
+				return failed.Response.Request.Caller != nil || failed.Response.Request.BadLogin != nil
 			})
 	}
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
@@ -74,8 +74,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	}
 	rare := func(s symptom) bool { return s.request == model.UnusualQuery || s.request == model.BadID }
 	return e.does == other.does && rare(own) && !rare(its) && (e.when != nil || other.when != nil) &&
-		!slices.ContainsFunc(e.misses, func(m tally.Miss) bool {
-			return own.request == model.BadID && !other.predicts(m.Response.Request)
+		!slices.ContainsFunc(e.failedCases, func(failed tally.FailedCase) bool {
+			return own.request == model.BadID && !other.predicts(failed.Response.Request)
 		})
 }
 
@@ -88,32 +88,32 @@ func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
 	var rows []*tally.Row
 	terms := map[*tally.Row]predicate{}
 	for _, t := range e.when {
-		i := slices.IndexFunc(e.misses, func(m tally.Miss) bool {
-			return m.Row.Level == report.Must && m.Against == nil && t.holds(m.Response.Request)
+		i := slices.IndexFunc(e.failedCases, func(failed tally.FailedCase) bool {
+			return failed.Row.Level == report.Must && failed.Against == nil && t.holds(failed.Response.Request)
 		})
 		if i < 0 {
 			return []*explanation{e}
 		}
-		row := e.misses[i].Row
+		row := e.failedCases[i].Row
 		rows, terms[row] = appendNew(rows, row), append(terms[row], t)
 	}
 	if len(rows) == 1 {
 		return []*explanation{e}
 	}
-	left := e.misses
+	left := e.failedCases
 	for i, row := range rows {
 		part := *e
-		part.when, part.misses = terms[row], nil
+		part.when, part.failedCases = terms[row], nil
 		part.wrong = responsesWhere(e.wrong, part.when.holds)
-		left = lists.Filter(left, func(m tally.Miss) bool {
-			taken := i == len(rows)-1 || part.when.holds(m.Response.Request)
+		left = lists.Filter(left, func(failed tally.FailedCase) bool {
+			taken := i == len(rows)-1 || part.when.holds(failed.Response.Request)
 			if taken {
-				part.misses = append(part.misses, m)
+				part.failedCases = append(part.failedCases, failed)
 			}
 			return !taken
 		})
-		if part.misses != nil {
-			part.example = simplest(part.misses)
+		if part.failedCases != nil {
+			part.example = simplest(part.failedCases)
 			parts = append(parts, &part)
 		}
 	}

@@ -18,8 +18,8 @@ type set = *big.Int
 
 func setOf(responses []*judge.Response, holds func(model.Request) bool) set {
 	words := make([]big.Word, len(responses)/bits.UintSize+1)
-	for i, a := range responses {
-		if holds(a.Request) {
+	for i, resp := range responses {
+		if holds(resp.Request) {
 			words[i/bits.UintSize] |= 1 << (i % bits.UintSize)
 		}
 	}
@@ -41,8 +41,8 @@ type term struct {
 
 func (t term) and(other term) term {
 	return term{
-		slices.Concat(t.clauses, other.clauses), new(big.Int).And(t.wrong, other.wrong),
-		new(big.Int).And(t.right, other.right),
+		clauses: slices.Concat(t.clauses, other.clauses), wrong: new(big.Int).And(t.wrong, other.wrong),
+		right: new(big.Int).And(t.right, other.right),
 	}
 }
 

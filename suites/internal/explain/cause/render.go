@@ -13,19 +13,19 @@ import (
 )
 
 // simplest returns the miss that is easiest to read and to try.
-func simplest(misses []tally.Miss) tally.Miss {
-	costs := each(misses, func(m tally.Miss) (n int) {
+func simplest(failedCases []tally.FailedCase) tally.FailedCase {
+	costs := each(failedCases, func(failed tally.FailedCase) (n int) {
 		// Each of these weighs more than all that follow it.
-		a := m.Response
-		for _, harder := range []bool{m.Against != nil, a.Aside, m.Row.Level != report.Must, a.After != nil} {
+		resp := failed.Response
+		for _, harder := range []bool{failed.Against != nil, resp.IsSpecial, failed.Row.Level != report.Must, resp.After != nil} {
 			n *= 2
 			if harder {
 				n += 1000
 			}
 		}
-		return n + describe.Effort(m.Response.Request)
+		return n + describe.Effort(failed.Response.Request)
 	})
-	return misses[slices.Index(costs, slices.Min(costs))]
+	return failedCases[slices.Index(costs, slices.Min(costs))]
 }
 
 func summary(alike []*explanation) string {
@@ -66,8 +66,8 @@ func (f *finder) inOrder(faults [][]*explanation) []report.Cause {
 		}
 		ranked[rank] = append(ranked[rank], c)
 		for _, e := range alike {
-			for _, miss := range e.misses {
-				if known := &f.Table.Misses[miss.Number]; known.Cause == nil || c.Intermittent {
+			for _, failed := range e.failedCases {
+				if known := &f.Table.FailedCases[failed.Number]; known.Cause == nil || c.Intermittent {
 					known.Cause = &c
 				}
 			}
@@ -76,26 +76,28 @@ func (f *finder) inOrder(faults [][]*explanation) []report.Cause {
 	return slices.Concat(ranked[:]...)
 }
 
-func givesAway(miss tally.Miss) bool {
-	a := miss.Response
+func givesAway(failed tally.FailedCase) bool {
+	resp := failed.Response
 	switch {
-	case !a.Came():
+	case !resp.Arrived():
 		return false
-	case miss.Mismatches[0].IsPassword(), a.ShowsKnownAccount() && !a.ShowsRequestedAccount():
+	case failed.Mismatches[0].IsPassword(), resp.ShowsKnownAccount() && !resp.ShowsRequestedAccount():
 		return true
-	case a.Request.Allowed():
+	case resp.Request.Allowed():
 		return false
 	}
-	letIn := a.Request.Account != nil && a.Status < http.StatusBadRequest
-	return miss.Row.Level == report.Must && a.Problems(judge.AccountData) != nil || a.HoldsAccount() && !a.Is4xx() ||
+	letIn := resp.Request.Account != nil && resp.Status < http.StatusBadRequest
+	return failed.Row.Level == report.Must && resp.Mismatches(judge.AccountData) != nil ||
+		resp.HoldsAccount() && !resp.Is4xx() ||
 		letIn
 }
 
 // cause writes up explanations that are one fault, and returns the miss that it shows.
-func (f *finder) cause(alike []*explanation) (report.Cause, tally.Miss) {
+func (f *finder) cause(alike []*explanation) (report.Cause, tally.FailedCase) {
 	// One that breaks a MUST leads, and among those one that was seen again, since it has more to say.
+	breaksAMust := func(failed tally.FailedCase) bool { return failed.Row.Level == report.Must }
 	rank := func(e *explanation) int {
-		if slices.ContainsFunc(e.misses, func(m tally.Miss) bool { return m.Row.Level == report.Must }) {
+		if slices.ContainsFunc(e.failedCases, breaksAMust) {
 			return 0
 		}
 		return 1
@@ -108,8 +110,8 @@ func (f *finder) cause(alike []*explanation) (report.Cause, tally.Miss) {
 	rows, responses := map[*tally.Row]bool{}, map[*judge.Response]bool{}
 	for _, e := range alike {
 		c.Intermittent = c.Intermittent || e.state.kind != stateless || e.unsteady
-		for _, miss := range e.misses {
-			rows[miss.Row], responses[miss.Response] = true, true
+		for _, failed := range e.failedCases {
+			rows[failed.Row], responses[failed.Response] = true, true
 		}
 	}
 	for _, row := range f.Table.Rows {
@@ -122,7 +124,7 @@ func (f *finder) cause(alike []*explanation) (report.Cause, tally.Miss) {
 	}
 	example := lead.example
 	if example.Response == nil {
-		example = simplest(lead.misses)
+		example = simplest(lead.failedCases)
 	}
 	testCase := f.Table.TestCase(example.Response, f.Client.Secrets.Line)
 	c.Example, c.Requirement, c.TestCase = f.Describer.Evidence(example.Response), example.Row.ID, &testCase

@@ -39,28 +39,30 @@ type experiment struct {
 
 // examineState repeats a missed request alone, and then in company. Each claim has a trial that could refute it.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
-	paired := slices.IndexFunc(e.misses, func(m tally.Miss) bool { return m.Response.After != nil })
+	paired := slices.IndexFunc(e.failedCases,
+		func(failed tally.FailedCase) bool { return failed.Response.After != nil })
 	if paired >= 0 && e.unsteady {
-		e.example = e.misses[paired]
+		e.example = e.failedCases[paired]
 	}
-	a := e.example.Response
-	repeatable := a.Request.BadLogin == nil && a.Request.Variant == nil && (a.Request.Caller == nil || !a.LikeBadLogin)
+	resp := e.example.Response
+	repeatable := resp.Request.BadLogin == nil && resp.Request.Variant == nil &&
+		(resp.Request.Caller == nil || !resp.RejectsLogin)
 	if e.hasFailed() && repeatable && e.groups[0].class != other {
-		experiment{finder: f, e: e, request: a.Request}.run(ctx)
+		experiment{finder: f, e: e, request: resp.Request}.run(ctx)
 	}
 	if e.state.kind == stateless && e.unsteady && !f.noteHistory(e) {
-		e.state = state{sometimes, "on some tries only: the same request also got the right response"}
-		e.curl = f.Client.CurlOften(false, a.Request.HTTP())
+		e.state = state{kind: sometimes, text: "on some tries only: the same request also got the right response"}
+		e.curl = f.Client.CurlOften(false, resp.Request.HTTP())
 	}
 }
 
 // hits counts the responses to the request that show the fault. It is -1 if one is not the server's.
 func (x experiment) hits(responses []*judge.Response) (n int) {
-	for _, a := range responses {
-		if !x.finder.Session.Counts(a) {
+	for _, resp := range responses {
+		if !x.finder.Session.Counts(resp) {
 			return -1
 		}
-		if a.Request == x.request && x.e.shows(x.finder.symptoms(a)) && x.e.fails(a) {
+		if resp.Request == x.request && x.e.shows(x.finder.symptoms(resp)) && x.e.fails(resp) {
 			n++
 		}
 	}
@@ -87,25 +89,25 @@ func (x experiment) run(ctx context.Context) {
 	e.curl = x.finder.Client.CurlOften(false, request)
 	e.note("repeated", fmt.Sprintf("wrong in %d of %d tries by itself, each on a new connection", hits, tries))
 	if hits > 0 {
-		e.state = state{sometimes, "on some tries only"}
+		e.state = state{kind: sometimes, text: "on some tries only"}
 		e.note("hint", "One node of several may be wrong, or may keep something between requests.")
 		return
 	}
 	neighbours := x.finder.neighbours(e.example.Response)
 	for _, before := range neighbours {
 		if text := x.after(ctx, before); text != "" {
-			e.state, e.curl = state{afterAnother, text}, x.finder.Client.Curl(before.HTTP(), request)
+			e.state, e.curl = state{kind: afterAnother, text: text}, x.finder.Client.Curl(before.HTTP(), request)
 			return
 		}
 	}
 	for _, beside := range slices.Repeat(neighbours, 2) {
-		if x.request.Caller != nil && x.beside(ctx, beside) {
-			e.state = state{overlapping, "but only while requests overlap"}
+		if x.request.Caller != nil && x.overlapping(ctx, beside) {
+			e.state = state{kind: overlapping, text: "but only while requests overlap"}
 			e.curl = x.finder.Client.CurlOften(true, request, beside.HTTP())
 			return
 		}
 	}
-	e.state = state{overlapping, "which was not reproducible"}
+	e.state = state{kind: overlapping, text: "which was not reproducible"}
 }
 
 // after says how the fault follows another request, or returns "" if it does not each time.
@@ -132,24 +134,24 @@ func (x experiment) after(ctx context.Context, before model.Request) string {
 }
 
 // beside reports that the fault shows when the two overlap, and not when the same requests go in turn.
-func (x experiment) beside(ctx context.Context, other model.Request) bool {
+func (x experiment) overlapping(ctx context.Context, other model.Request) bool {
 	probes := session.Probes(false, slices.Repeat([]model.Request{x.request, other, other}, 6)...)
 	return x.hits(x.finder.Session.Together(ctx, probes)) > 0 && x.hits(x.finder.Session.InTurn(ctx, probes)) == 0
 }
 
 // neighbours returns the requests with good logins that went out closest to a response's own.
-func (f *finder) neighbours(a *judge.Response) (requests []model.Request) {
+func (f *finder) neighbours(resp *judge.Response) (requests []model.Request) {
 	most := 12
-	if a.Request.Caller == nil { // each try is a failed login
+	if resp.Request.Caller == nil { // each try is a failed login
 		most = 2
 	}
-	distance := func(b *judge.Response) int32 { return max(b.Began-a.Began, a.Began-b.Began) }
+	distance := func(b *judge.Response) int32 { return max(b.Began-resp.Began, resp.Began-b.Began) }
 	near := lists.Filter(f.responses, func(b *judge.Response) bool {
-		return b.Request.Caller != nil && !b.LikeBadLogin && b.Request != a.Request && distance(b) <= 48
+		return b.Request.Caller != nil && !b.RejectsLogin && b.Request != resp.Request && distance(b) <= 48
 	})
 	slices.SortStableFunc(near, func(b, c *judge.Response) int { return cmp.Compare(distance(b), distance(c)) })
-	if a.After != nil {
-		requests = append(requests, *a.After)
+	if resp.After != nil {
+		requests = append(requests, *resp.After)
 	}
 	for _, b := range near {
 		requests = appendNew(requests, b.Request)

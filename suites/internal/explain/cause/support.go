@@ -43,7 +43,7 @@ func (e *explanation) hasEvidence(t term) bool {
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.OfTenants }) && len(describe.Tenants(wrong)) < 2 {
 		return false
 	}
-	for _, party := range []model.Party{model.OfCaller, model.OfAccount} {
+	for _, party := range []model.About{model.OfCaller, model.OfAccount} {
 		about := term{clauses: lists.Filter(t.clauses, func(c clause) bool { return c.Of == party })}
 		shownBy := len(describe.Accounts(wrong, party))
 		if shownBy == 1 && len(describe.Accounts(e.right, party)) > 1 {
@@ -81,5 +81,5 @@ func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 }
 
 func responsesWhere(responses []*judge.Response, holds func(model.Request) bool) []*judge.Response {
-	return lists.Filter(responses, func(a *judge.Response) bool { return holds(a.Request) })
+	return lists.Filter(responses, func(resp *judge.Response) bool { return holds(resp.Request) })
 }

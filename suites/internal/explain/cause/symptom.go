@@ -85,7 +85,14 @@ type occurrences struct {
 
 func (s *occurrences) add(c class, place, detail string, covers ...string) *occurrence {
 	s.all = append(s.all, occurrence{
-		symptom: symptom{s.response.Request.Kind(), c, place, detail}, response: s.response, covers: covers,
+		symptom: symptom{
+			request: s.response.Request.Kind(),
+			class:   c,
+			place:   place,
+			detail:  detail,
+		},
+		response: s.response,
+		covers:   covers,
 	})
 	return &s.all[len(s.all)-1]
 }
@@ -98,30 +105,30 @@ func (s *occurrences) covered(path string) bool {
 
 func withoutIndexes(path string) string { return judge.ReplaceIndexes(path, "[]") }
 
-func passwordsIn(a *judge.Response) *occurrences {
-	s := &occurrences{response: a}
-	for _, m := range a.Problems(judge.Passwords) {
+func passwordsIn(resp *judge.Response) *occurrences {
+	s := &occurrences{response: resp}
+	for _, m := range resp.Mismatches(judge.Passwords) {
 		s.add(leaksPassword, withoutIndexes(m.Path), m.Actual, m.Path)
 	}
 	return s
 }
 
 // symptoms says in what way a response is wrong. Whether it is, is for the specs to say.
-func (f *finder) symptoms(a *judge.Response) []occurrence {
-	s := passwordsIn(a)
-	status, request := target.StatusText(a.Status), a.Request.Kind()
+func (f *finder) symptoms(resp *judge.Response) []occurrence {
+	s := passwordsIn(resp)
+	status, request := target.StatusText(resp.Status), resp.Request.Kind()
 	switch {
 	case request == model.UnusualQuery:
-		if a.Status >= http.StatusInternalServerError {
+		if resp.Status >= http.StatusInternalServerError {
 			s.add(wrongStatus, "", status)
 		}
-	case request == model.AllowedRequest && a.Status == http.StatusOK:
+	case request == model.AllowedRequest && resp.Status == http.StatusOK:
 		s.inAccount()
-	case request == model.AllowedRequest && (f.refusals[a.Form()] > 0 || a.Status == http.StatusForbidden):
+	case request == model.AllowedRequest && (f.refusals[resp.Fingerprint()] > 0 || resp.Status == http.StatusForbidden):
 		s.add(denied, "", "")
-	case request != model.AllowedRequest && (a.Status/100 == 2 || request == model.BadID) && a.HoldsAccount():
+	case request != model.AllowedRequest && (resp.Status/100 == 2 || request == model.BadID) && resp.HoldsAccount():
 		s.add(admitted, "", "")
-	case request == model.AllowedRequest || !a.Is4xx():
+	case request == model.AllowedRequest || !resp.Is4xx():
 		s.add(wrongStatus, "", status)
 	default:
 		s.inRefusal(request, status)
@@ -130,27 +137,27 @@ func (f *finder) symptoms(a *judge.Response) []occurrence {
 }
 
 func (s *occurrences) inRefusal(request model.Kind, status string) {
-	a := s.response
-	for _, m := range a.Problems(judge.AccountData) {
+	resp := s.response
+	for _, m := range resp.Mismatches(judge.AccountData) {
 		s.add(leaksAccount, m.Path, m.Actual, m.Path, "$")
 	}
-	if a.AsUsualRefusal() != nil {
+	if resp.AsUsualRefusal() != nil {
 		s.add(refusalStatus, "", status, "status")
-	} else if challenge := a.Problems(judge.Challenge); challenge != nil {
+	} else if challenge := resp.Mismatches(judge.Challenge); challenge != nil {
 		s.add(wrongHeader, "WWW-Authenticate", "without a Basic challenge in", challenge[0].Path)
 	}
-	switch faults := a.Problems(judge.Envelope); {
-	case request == model.BadID || request == model.OthersUnusedID || a.HoldsAccount():
+	switch faults := resp.Mismatches(judge.Envelope); {
+	case request == model.BadID || request == model.OthersUnusedID || resp.HoldsAccount():
 	case faults != nil:
-		s.add(noEnvelope, "", envelopeFault(a, faults), "body", "$")
+		s.add(noEnvelope, "", envelopeFault(resp, faults), "body", "$")
 	case request == model.UnusedID:
 		s.inMissingUser()
 	}
 }
 
-func envelopeFault(a *judge.Response, faults []judge.Mismatch) string {
+func envelopeFault(resp *judge.Response, faults []judge.Mismatch) string {
 	if faults[0].Path == "body" {
-		return describeText(a)
+		return describeText(resp)
 	}
 	var parts []string
 	for _, m := range faults[:min(2, len(faults))] {
@@ -170,8 +177,8 @@ var position = regexp.MustCompile(`,? at (byte|offset|line) .*| \(.*`)
 const brokenJSON = "broken JSON"
 
 // describeText says what a body is that does not parse.
-func describeText(a *judge.Response) string {
-	switch body := strings.TrimSpace(a.Body); {
+func describeText(resp *judge.Response) string {
+	switch body := strings.TrimSpace(resp.Body); {
 	case body == "":
 		return "an empty body"
 	case strings.HasPrefix(body, "<"):
@@ -186,7 +193,7 @@ func describeText(a *judge.Response) string {
 func (g *group) parseErrors() string {
 	var reasons []string
 	for _, s := range g.occurrences {
-		for _, m := range s.response.Problems(judge.JSON) {
+		for _, m := range s.response.Mismatches(judge.JSON) {
 			reasons = appendNew(reasons, position.ReplaceAllString(m.Actual, ""))
 		}
 	}
@@ -194,24 +201,24 @@ func (g *group) parseErrors() string {
 }
 
 func (s *occurrences) inMissingUser() {
-	a := s.response
-	if code := a.Problems(judge.Code); code != nil {
+	resp := s.response
+	if code := resp.Mismatches(judge.Code); code != nil {
 		seen := s.add(wrongValue, code[0].Path, "", code[0].Path)
 		seen.want, seen.got = decode(code[0].Expected), actualOf(code[0])
 	}
-	for _, m := range a.Problems(judge.Wording) {
+	for _, m := range resp.Mismatches(judge.Wording) {
 		m.Actual = wholeNumber.ReplaceAllStringFunc(m.Actual, func(number string) string {
 			switch number {
-			case a.Request.ID:
+			case resp.Request.ID:
 				return "<the id>"
-			case fmt.Sprint(a.Request.Caller.ID):
+			case fmt.Sprint(resp.Request.Caller.ID):
 				return "<the caller's id>"
 			}
 			return number
 		})
 		seen := s.add(wrongValue, m.Path, "", m.Path)
 		seen.want, seen.got = decode(m.Expected), actualOf(m)
-		if lacksID := a.Problems(judge.NamesID); lacksID != nil && lacksID[0].Path == m.Path {
+		if lacksID := resp.Mismatches(judge.NamesID); lacksID != nil && lacksID[0].Path == m.Path {
 			seen.class, seen.detail = withoutID, seen.shown(seen.got)
 		}
 	}

@@ -16,20 +16,20 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-func onText(does string, fits func(want, got string) bool) change {
-	return change{does: does, fits: func(s occurrence) bool {
+func onText(does string, fits func(want, got string) bool) transformation {
+	return transformation{does: does, fits: func(s occurrence) bool {
 		want, wantsText := s.want.(string)
 		got, gotText := s.got.(string)
 		return wantsText && gotText && fits(want, got)
 	}}
 }
 
-func editing(does string, edit func(string) string) change {
+func editing(does string, edit func(string) string) transformation {
 	return onText(does, func(want, got string) bool { return edit(want) == got })
 }
 
 // replacing is a change that loses the characters above a limit, whatever stands in for them.
-func replacing(does string, limit rune) change {
+func replacing(does string, limit rune) transformation {
 	kept := func(text string, lost func(rune) bool) string {
 		return strings.Map(func(r rune) rune {
 			if lost(r) || r == '?' || r == utf8.RuneError {
@@ -44,7 +44,7 @@ func replacing(does string, limit rune) change {
 }
 
 // escaping is a change that undo takes back, and that leaves none of the marks as they are.
-func escaping(does, marks string, undo func(string) string) change {
+func escaping(does, marks string, undo func(string) string) transformation {
 	return onText(does, func(want, got string) bool {
 		return undo(got) == want && (got != want || !strings.ContainsAny(want, marks))
 	})
@@ -52,7 +52,7 @@ func escaping(does, marks string, undo func(string) string) change {
 
 var tag = regexp.MustCompile(`<[^>]*>`)
 
-func textChanges(s occurrence) []change {
+func textChanges(s occurrence) []transformation {
 	want, _ := s.want.(string)
 	got, _ := s.got.(string)
 	letters, bytes := utf8.RuneCountInString(got), len(got)
@@ -67,7 +67,7 @@ func textChanges(s occurrence) []change {
 	if s.response.Redact(got) != got { // a secret may lie across the right value
 		before, after = "", ""
 	}
-	all := []change{
+	all := []transformation{
 		editing("sends %s in lower case", strings.ToLower),
 		editing("sends %s in upper case", strings.ToUpper),
 		editing("trims the white space of %s", strings.TrimSpace),

@@ -9,8 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-func onTimes(does string, fits func(want time.Time, got string) bool) change {
-	return change{does: does, fits: func(s occurrence) bool {
+func onTimes(does string, fits func(want time.Time, got string) bool) transformation {
+	return transformation{does: does, fits: func(s occurrence) bool {
 		want, err := time.Parse(fixtures.TimeLayout, bare(s.want))
 		if err != nil {
 			return s.want == absent{} && isEmpty(s.got)
@@ -19,16 +19,16 @@ func onTimes(does string, fits func(want time.Time, got string) bool) change {
 	}}
 }
 
-func timeChanges(s occurrence) []change {
-	written := func(how string, write func(time.Time) string) change {
+func timeChanges(s occurrence) []transformation {
+	written := func(how string, write func(time.Time) string) transformation {
 		return onTimes("writes %s "+how, func(want time.Time, got string) bool {
 			return strings.TrimSuffix(got, ".0") == write(want)
 		})
 	}
-	layout := func(how, layout string) change {
+	layout := func(how, layout string) transformation {
 		return written(how, func(t time.Time) string { return t.Format(layout) })
 	}
-	parsed := func(how string, layouts ...string) change {
+	parsed := func(how string, layouts ...string) transformation {
 		return onTimes("writes %s "+how+", not as YYYY-MM-DD HH:mm:ss", func(want time.Time, got string) bool {
 			return slices.ContainsFunc(layouts, func(layout string) bool {
 				at, err := time.Parse(layout, got)
@@ -43,17 +43,17 @@ func timeChanges(s occurrence) []change {
 	isZone := func(offset time.Duration) bool { return offset%(15*time.Minute) == 0 && offset.Abs() <= 14*time.Hour }
 	want, _ := time.Parse(fixtures.TimeLayout, bare(s.want)) // onTimes refuses anything else
 	offset := offsetOf(want, bare(s.got))
-	shifted := func(unit string, years, months, days int) change {
+	shifted := func(unit string, years, months, days int) transformation {
 		return written("with the "+unit, func(t time.Time) string {
 			return t.AddDate(years, months, days).Format(time.DateTime)
 		})
 	}
-	inZone := func(zone string, fits func(offset time.Duration) bool) change {
+	inZone := func(zone string, fits func(offset time.Duration) bool) transformation {
 		c := onTimes("writes %s in "+zone, func(want time.Time, got string) bool { return fits(offsetOf(want, got)) })
 		c.zone = true
 		return c
 	}
-	return []change{
+	return []transformation{
 		shifted("month counted from 0", 0, -1, 0),
 		shifted("month one too high", 0, 1, 0),
 		shifted("year counted from 1900", -1900, 0, 0),

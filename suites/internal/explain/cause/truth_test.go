@@ -55,10 +55,8 @@ func TestAnEmptyListIsNoOtherProperty(t *testing.T) {
 }
 
 func TestAMessageWithoutTheIDIsCalledThat(t *testing.T) {
-	short := testbed.Replacing(
-		`"lang":"en-US","value":"There is no User with that id: \d+`,
-		`"lang":"en","value":"No user`,
-	)
+	short := testbed.Replacing(`"lang":"en-US","value":"There is no User with that id: \d+`,
+		`"lang":"en","value":"No user`)
 	front := testbed.Editing(testbed.Replacing("", ""), short)
 	causes := causesOf(t, testbed.New(t, "").WithFixture(front))
 	NewWithT(t).Expect(causes[0].Summary).To(ContainSubstring("does not name the id"))
@@ -95,8 +93,6 @@ func TestAMisreadIDHasItsOwnCauseBesideALoginThatShouldFail(t *testing.T) {
 		next.ServeHTTP(w, r)
 	}
 	causes := summaries(causesOf(t, s.WithFixture(lenient)))
-	NewWithT(
-		t,
-	).Expect(causes).
+	NewWithT(t).Expect(causes).
 		To(ContainElements(ContainSubstring("malformed id"), ContainSubstring("valid credentials")))
 }

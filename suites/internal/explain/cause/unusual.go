@@ -15,66 +15,68 @@ import (
 )
 
 // explainUnusual accounts for the misses of request variants and of changes, unless a fault of the usual ones does.
-func (f *finder) explainUnusual(ctx context.Context, misses []tally.Miss, usual []*explanation) (found []*explanation) {
+func (f *finder) explainUnusual(
+	ctx context.Context, failedCases []tally.FailedCase, usual []*explanation,
+) (found []*explanation) {
 	variants, stale := &group{symptom: symptom{class: other}}, &explanation{}
 	cookies := &explanation{
 		says: "the server responds wrongly when a request has cookies that it set for another caller",
 	}
 	localized, misread := &explanation{}, &explanation{}
-	for _, miss := range misses {
-		a := miss.Response
-		if f.isRightInEnglish(miss) {
-			localized.misses = append(localized.misses, miss)
+	for _, failed := range failedCases {
+		resp := failed.Response
+		if f.isRightInEnglish(failed) {
+			localized.failedCases = append(localized.failedCases, failed)
 			continue
 		}
-		plain, seen := f.asPlainRequest(miss)
+		plain, seen := f.asPlainRequest(failed)
 		i := slices.IndexFunc(usual, func(e *explanation) bool { return e.shows(seen) && e.predicts(plain) })
 		switch {
 		case i >= 0:
-			usual[i].misses = append(usual[i].misses, miss)
-		case miss.Mismatches[0].IsPassword():
-			found = addSaying(found, describeLeak(miss), miss)
-		case a.Request.Change != nil && !isStale(a, seen):
-			found = addAfterChange(found, miss, seen)
-		case a.Request.Change != nil:
-			stale.misses = append(stale.misses, miss)
-		case a.Request.Jar != nil:
-			cookies.misses = append(cookies.misses, miss)
-		case a.Request.Variant != nil && a.Request.Variant.AnyResponse:
-			misread.misses = append(misread.misses, miss)
-		case a.Request.Allowed() && a.ShowsRequestedAccount() && !a.Discloses():
-			found = addSaying(found, "the server is wrong in "+miss.Mismatches[0].Path+", "+inSomeRequests, miss)
+			usual[i].failedCases = append(usual[i].failedCases, failed)
+		case failed.Mismatches[0].IsPassword():
+			found = addSaying(found, describeLeak(failed), failed)
+		case resp.Request.Change != nil && !isStale(resp, seen):
+			found = addAfterChange(found, failed, seen)
+		case resp.Request.Change != nil:
+			stale.failedCases = append(stale.failedCases, failed)
+		case resp.Request.Jar != nil:
+			cookies.failedCases = append(cookies.failedCases, failed)
+		case resp.Request.Variant != nil && resp.Request.Variant.AnyResponse:
+			misread.failedCases = append(misread.failedCases, failed)
+		case resp.Request.Allowed() && resp.ShowsRequestedAccount() && !resp.Discloses():
+			found = addSaying(found, "the server is wrong in "+failed.Mismatches[0].Path+", "+inSomeRequests, failed)
 		default:
-			variants.misses = append(variants.misses, miss)
-			variants.occurrences = append(variants.occurrences, occurrence{response: a})
+			variants.failedCases = append(variants.failedCases, failed)
+			variants.occurrences = append(variants.occurrences, occurrence{response: resp})
 		}
 	}
-	if variants.misses != nil {
+	if variants.failedCases != nil {
 		found = append(found, f.explainVariants(ctx, variants))
 	}
-	localized.says = "the server responds wrongly to " + joined(localized.misses, " and to ", kindOf) +
+	localized.says = "the server responds wrongly to " + joined(localized.failedCases, " and to ", kindOf) +
 		" with Accept-Language, and rightly without it"
 	misread.says = "the server returns another account than the requested one where " +
-		joined(misread.misses, ", or ", func(r model.Request) string { return r.Variant.Note })
+		joined(misread.failedCases, ", or ", func(r model.Request) string { return r.Variant.Note })
 	for _, e := range []*explanation{cookies, localized, misread} {
-		if e.misses != nil {
+		if e.failedCases != nil {
 			found = append(found, e)
 		}
 	}
-	if stale.misses != nil {
+	if stale.failedCases != nil {
 		found = append(found, f.explainStale(stale))
 	}
 	return found
 }
 
 // asPlainRequest returns the request as the server may have read it, and the symptoms that the response has for that.
-func (f *finder) asPlainRequest(miss tally.Miss) (model.Request, []occurrence) {
-	resp := *miss.Response
+func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occurrence) {
+	resp := *failed.Response
 	if strings.Contains(resp.Request.HTTP().Path, "?details") {
 		resp.Request.Query = model.DetailsTrue
 	}
 	seen := f.symptoms(&resp)
-	if leak := miss.Mismatches[0]; leak.IsPassword() {
+	if leak := failed.Mismatches[0]; leak.IsPassword() {
 		return resp.Request, slices.DeleteFunc(seen, func(s occurrence) bool {
 			return s.class != leaksPassword || s.place != withoutIndexes(leak.Path)
 		})
@@ -91,31 +93,32 @@ func (f *finder) asPlainRequest(miss tally.Miss) (model.Request, []occurrence) {
 func kindOf(r model.Request) string { return string(r.Kind()) }
 
 // joined lists what the requests of some misses have, each thing once.
-func joined(misses []tally.Miss, separator string, of func(model.Request) string) string {
+func joined(failedCases []tally.FailedCase, separator string, of func(model.Request) string) string {
 	var texts []string
-	for _, miss := range misses {
-		texts = appendNew(texts, of(miss.Response.Request))
+	for _, failed := range failedCases {
+		texts = appendNew(texts, of(failed.Response.Request))
 	}
 	return strings.Join(texts, separator)
 }
 
 // isRightInEnglish reports a miss of a request with Accept-Language, where the same request without it has passed.
-func (f *finder) isRightInEnglish(miss tally.Miss) bool {
-	request := miss.Response.Request
-	if request.Language() == "" || miss.Against != nil {
+func (f *finder) isRightInEnglish(failed tally.FailedCase) bool {
+	request := failed.Response.Request
+	if request.Language() == "" || failed.Against != nil {
 		return false
 	}
 	plain := f.Session.Known(request.WithLanguage(""))
-	return plain != nil && miss.Row.Passed(plain) && !slices.ContainsFunc(f.misses, func(other tally.Miss) bool {
-		return other.Row == miss.Row && other.Response.Request.Language() == ""
-	})
+	return plain != nil && failed.Row.Passed(plain) &&
+		!slices.ContainsFunc(f.failedCases, func(other tally.FailedCase) bool {
+			return other.Row == failed.Row && other.Response.Request.Language() == ""
+		})
 }
 
 func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 	wrong, what := responsesOf(g.occurrences), "a variant of a refused request"
-	right := lists.Filter(f.Session.Responses(), func(a *judge.Response) bool {
-		isComparable := a.Request.Variant != nil && !a.Request.Variant.AnyResponse
-		return f.Table.Passed(a) && isComparable && a.Request.Change == nil && !slices.Contains(wrong, a)
+	right := lists.Filter(f.Session.Responses(), func(resp *judge.Response) bool {
+		isComparable := resp.Request.Variant != nil && !resp.Request.Variant.AnyResponse
+		return f.Table.Passed(resp) && isComparable && resp.Request.Change == nil && !slices.Contains(wrong, resp)
 	})
 	anonymous := func(r model.Request) bool { return r.Caller == nil }
 	switch len(responsesWhere(wrong, anonymous)) {
@@ -126,7 +129,8 @@ func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 		right = responsesWhere(right, func(r model.Request) bool { return !anonymous(r) })
 	}
 	does := "lets through %s"
-	if !slices.ContainsFunc(g.misses, func(m tally.Miss) bool { return m.Mismatches[0].Path == "status" }) {
+	hasWrongStatus := func(failed tally.FailedCase) bool { return failed.Mismatches[0].Path == "status" }
+	if !slices.ContainsFunc(g.failedCases, hasWrongStatus) {
 		does = "gives an account away to %s"
 	}
 	e := f.newExplanation([]*group{g}, does, what, wrong, right)
@@ -136,8 +140,8 @@ func (f *finder) explainVariants(ctx context.Context, g *group) *explanation {
 
 func (f *finder) explainStale(e *explanation) *explanation {
 	conditional := true
-	for _, miss := range e.misses {
-		request := miss.Response.Request
+	for _, failed := range e.failedCases {
+		request := failed.Response.Request
 		e.places = appendNew(e.places, fmt.Sprintf(request.Change.Stale, f.Settle))
 		conditional = conditional && request.Variant != nil
 	}
@@ -148,7 +152,7 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	if len(e.places) > 1 {
 		e.does += " (" + lists.Shorten(e.places, 1)[1] + ")"
 	}
-	e.places, e.example = e.places[:1], e.misses[0]
+	e.places, e.example = e.places[:1], e.failedCases[0]
 	e.note("hint", "If the server only takes longer, --settle can give it more time.")
 	return e
 }
@@ -170,27 +174,27 @@ func isStale(resp *judge.Response, seen []occurrence) bool {
 }
 
 // addAfterChange is for a response after a change that is wrong, but not stale. Its cause only says where it is wrong.
-func addAfterChange(found []*explanation, miss tally.Miss, seen []occurrence) []*explanation {
-	says := "the server responds with " + target.StatusText(miss.Response.Status) + " after a change"
+func addAfterChange(found []*explanation, failed tally.FailedCase, seen []occurrence) []*explanation {
+	says := "the server responds with " + target.StatusText(failed.Response.Status) + " after a change"
 	if i := slices.IndexFunc(seen, func(s occurrence) bool { return s.class == wrongValue }); i >= 0 {
 		says = "the server sends a wrong value as " + seen[i].place
-	} else if miss.Response.Status == http.StatusOK {
+	} else if failed.Response.Status == http.StatusOK {
 		says = "the server sends a wrong body after a change"
 	}
-	return addSaying(found, says, miss)
+	return addSaying(found, says, failed)
 }
 
-func describeLeak(miss tally.Miss) string {
-	leak := miss.Mismatches[0]
+func describeLeak(failed tally.FailedCase) string {
+	leak := failed.Mismatches[0]
 	return "the server gives away " + leak.Actual + " in " + withoutIndexes(leak.Path) + ", " + inSomeRequests
 }
 
 // addSaying adds a miss to the explanation that has this sentence, which may be a new one.
-func addSaying(found []*explanation, says string, miss tally.Miss) []*explanation {
+func addSaying(found []*explanation, says string, failed tally.FailedCase) []*explanation {
 	i := slices.IndexFunc(found, func(e *explanation) bool { return e.says == says })
 	if i < 0 {
-		return append(found, &explanation{says: says, misses: []tally.Miss{miss}})
+		return append(found, &explanation{says: says, failedCases: []tally.FailedCase{failed}})
 	}
-	found[i].misses = append(found[i].misses, miss)
+	found[i].failedCases = append(found[i].failedCases, failed)
 	return found
 }

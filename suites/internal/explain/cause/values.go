@@ -12,7 +12,7 @@ import (
 )
 
 // change is one guess at what turns the right value into the one received.
-type change struct {
+type transformation struct {
 	// does has %s for the places.
 	does string
 	fits func(s occurrence) bool
@@ -25,11 +25,11 @@ type change struct {
 }
 
 // guesses lists the changes that one wrong value suggests, the most telling first.
-func guesses(s occurrence) []change {
+func guesses(s occurrence) []transformation {
 	all := slices.Concat(absences(s), timeChanges(s), typeChanges(s))
 	if !s.hasWrongType() { // which is all that needs saying
 		quotable := typeName(s.got) != anArray || shorten(show(s.got)) == show(s.got)
-		constant := []change{
+		constant := []transformation{
 			{
 				does: "sends the HTTP status as %s",
 				fits: func(o occurrence) bool { return show(o.got) == strconv.Itoa(o.response.Status) },
@@ -43,13 +43,13 @@ func guesses(s occurrence) []change {
 		if isEmpty(s.got) {
 			lists = slices.Concat(constant, lists)
 		}
-		var texts []change
+		var texts []transformation
 		if s.request == model.AllowedRequest { // an error has one right text, which cannot show how it was changed
 			texts = textChanges(s)
 		}
 		all = slices.Concat(all, texts, lists, constant, numberChanges(s), mixUps(s))
 	}
-	return slices.DeleteFunc(all, func(c change) bool { return !c.fits(s) })
+	return slices.DeleteFunc(all, func(c transformation) bool { return !c.fits(s) })
 }
 
 func (s occurrence) hasWrongType() bool {
@@ -69,11 +69,11 @@ func shorten(text string) string {
 	return text
 }
 
-func absences(s occurrence) []change {
+func absences(s occurrence) []transformation {
 	missing := func(o occurrence) bool { return o.got == absent{} }
 	// Where an optional property has no value, a right response may lack it too.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
-	return []change{
+	return []transformation{
 		{
 			does: "leaves out %s",
 			fits: func(o occurrence) bool { return missing(o) || optional && isEmpty(o.got) && same(o.got, o.want) },
@@ -90,7 +90,7 @@ func absences(s occurrence) []change {
 	}
 }
 
-func typeChanges(s occurrence) []change {
+func typeChanges(s occurrence) []transformation {
 	entry := func(v any) any {
 		if list, _ := v.([]any); len(list) > 0 {
 			return list[0]
@@ -101,7 +101,7 @@ func typeChanges(s occurrence) []change {
 		list, _ := v.([]any)
 		return len(list)
 	}
-	return []change{
+	return []transformation{
 		{does: "sends %s as a number where it has only digits", fits: func(o occurrence) bool {
 			n, err := strconv.Atoi(bare(o.want))
 			return typeName(o.want) == "a string" &&
@@ -126,9 +126,9 @@ func typeChanges(s occurrence) []change {
 	}
 }
 
-func numberChanges(s occurrence) []change {
-	onNumbers := func(does string, fits func(want, got int64) bool) change {
-		return change{does: does, fits: func(o occurrence) bool {
+func numberChanges(s occurrence) []transformation {
+	onNumbers := func(does string, fits func(want, got int64) bool) transformation {
+		return transformation{does: does, fits: func(o occurrence) bool {
 			want, wantErr := strconv.ParseInt(show(o.want), 10, 64)
 			got, gotErr := strconv.ParseInt(show(o.got), 10, 64)
 			return wantErr == nil && gotErr == nil && fits(want, got)
@@ -137,7 +137,7 @@ func numberChanges(s occurrence) []change {
 	want, _ := strconv.ParseInt(show(s.want), 10, 64) // onNumbers refuses anything else
 	got, _ := strconv.ParseInt(show(s.got), 10, 64)
 	offset := got - want
-	return []change{
+	return []transformation{
 		{does: "inverts %s", fits: func(o occurrence) bool {
 			return typeName(o.got) == typeName(o.want) &&
 				slices.Contains([]string{"01", "10"}, bare(o.want)+bare(o.got))
@@ -158,9 +158,9 @@ func numberChanges(s occurrence) []change {
 	}
 }
 
-func listChanges(s occurrence) []change {
-	onLists := func(does string, vague bool, fits func(want, got []any, o occurrence) bool) change {
-		return change{does: does, vague: vague, fits: func(o occurrence) bool {
+func listChanges(s occurrence) []transformation {
+	onLists := func(does string, vague bool, fits func(want, got []any, o occurrence) bool) transformation {
+		return transformation{does: does, vague: vague, fits: func(o occurrence) bool {
 			want, wantsList := o.want.([]any)
 			got, gotList := o.got.([]any)
 			return wantsList && (gotList || o.got == absent{}) && fits(want, got, o)
@@ -179,7 +179,7 @@ func listChanges(s occurrence) []change {
 		return held
 	}
 	sameSet := func(a, b []any) bool { return len(without(a, b))+len(without(b, a)) == 0 }
-	return []change{
+	return []transformation{
 		onLists("sends only the first "+entries+" of %s", false, func(want, got []any, _ occurrence) bool {
 			return n > 0 && same(got, want[:min(n, len(want))])
 		}),
@@ -219,11 +219,11 @@ func listChanges(s occurrence) []change {
 }
 
 // mixUps are values that belong to the caller, or to another property.
-func mixUps(s occurrence) []change {
+func mixUps(s occurrence) []transformation {
 	if s.request != model.AllowedRequest || isEmpty(s.got) { // an empty value does not show where it is from
 		return nil
 	}
-	all := []change{{does: "sends the caller's own value as %s", fits: func(o occurrence) bool {
+	all := []transformation{{does: "sends the caller's own value as %s", fits: func(o occurrence) bool {
 		return slices.ContainsFunc(expectedAll(o.response.Request.Caller, o.place),
 			func(own any) bool { return same(own, o.got) })
 	}}}
@@ -233,10 +233,11 @@ func mixUps(s occurrence) []change {
 		"statusInfo.accountLockedAt", "statusInfo.accountLockedUntil", "passwordInfo.passwordStatus",
 		"passwordInfo.passwordExpiration", "permissions.roles", "permissions.permissions",
 	} {
-		all = append(all, change{does: "sends the value of $." + place + " as %s", fits: func(o occurrence) bool {
-			value := expected(o.response.Request.Account, "$."+place)
-			return bare(value) == bare(o.got) || isEmpty(value) && isEmpty(o.got)
-		}})
+		all = append(all,
+			transformation{does: "sends the value of $." + place + " as %s", fits: func(o occurrence) bool {
+				value := expected(o.response.Request.Account, "$."+place)
+				return bare(value) == bare(o.got) || isEmpty(value) && isEmpty(o.got)
+			}})
 	}
 	return all
 }

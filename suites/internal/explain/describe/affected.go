@@ -29,12 +29,12 @@ func List(things []string) string {
 }
 
 // Accounts returns the distinct callers or requested accounts of some responses.
-func Accounts(responses []*judge.Response, party model.Party) (accounts []*model.Account) {
+func Accounts(responses []*judge.Response, about model.About) (accounts []*model.Account) {
 	seen := map[*model.Account]bool{nil: true}
-	for _, a := range responses {
-		account := a.Request.Account
-		if party == model.OfCaller {
-			account = a.Request.Login()
+	for _, resp := range responses {
+		account := resp.Request.Account
+		if about == model.OfCaller {
+			account = resp.Request.Login()
 		}
 		if !seen[account] {
 			seen[account] = true

@@ -42,17 +42,17 @@ func (d Describer) Compare(
 ) *report.Works {
 	const mostTried, mostWeighed = 2000, 100
 	var byParts [requestParts + 1][]*judge.Response
-	for _, a := range others {
-		if a.Request.Kind() == fails.Request.Kind() {
-			n := len(differingParts(fails.Request, a.Request))
-			byParts[n] = append(byParts[n], a)
+	for _, resp := range others {
+		if resp.Request.Kind() == fails.Request.Kind() {
+			n := len(differingParts(fails.Request, resp.Request))
+			byParts[n] = append(byParts[n], resp)
 		}
 	}
 	var nearest []*judge.Response
 	for _, tier := range byParts {
-		for _, a := range tier[:min(mostTried, len(tier))] {
-			if len(nearest) < mostWeighed && works(a) {
-				nearest = append(nearest, a)
+		for _, resp := range tier[:min(mostTried, len(tier))] {
+			if len(nearest) < mostWeighed && works(resp) {
+				nearest = append(nearest, resp)
 			}
 		}
 		if nearest != nil {
@@ -63,9 +63,9 @@ func (d Describer) Compare(
 		return nil
 	}
 	general := model.Conditions()
-	distance := func(a *judge.Response) int { return len(trueOnlyOf(fails.Request, a.Request, general)) }
-	best := slices.MinFunc(nearest, func(a, b *judge.Response) int {
-		return cmp.Or(cmp.Compare(distance(a), distance(b)), cmp.Compare(Effort(a.Request), Effort(b.Request)))
+	distance := func(resp *judge.Response) int { return len(trueOnlyOf(fails.Request, resp.Request, general)) }
+	best := slices.MinFunc(nearest, func(resp, b *judge.Response) int {
+		return cmp.Or(cmp.Compare(distance(resp), distance(b)), cmp.Compare(Effort(resp.Request), Effort(b.Request)))
 	})
 	differs, parts := "", differingParts(fails.Request, best.Request)
 	if own := trueOnlyOf(fails.Request, best.Request, conditions); parts == nil {

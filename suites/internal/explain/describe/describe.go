@@ -23,8 +23,8 @@ type Describer struct {
 }
 
 // Case says in words who asked for whom.
-func (d Describer) Case(a *judge.Response) report.Case {
-	request, quote := a.Request, d.Client.Secrets.Line
+func (d Describer) Case(resp *judge.Response) report.Case {
+	request, quote := resp.Request, d.Client.Secrets.Line
 	c := report.Case{Caller: request.CallerName(), Subject: "id " + request.ID, Details: request.Details()}
 	if login := request.Login(); login != nil {
 		c.Caller, c.Holds = quote(c.Caller), login.Rights()
@@ -50,13 +50,13 @@ func (d Describer) Case(a *judge.Response) report.Case {
 		notes = append(notes, "with Accept-Language: "+request.Language())
 	}
 	switch {
-	case a.SentCookies && a.After != nil:
-		notes = append(notes, "with the cookies that the server has just set for "+quote(a.After.CallerName()))
-	case a.SentCookies:
+	case resp.SentCookies && resp.After != nil:
+		notes = append(notes, "with the cookies that the server has just set for "+quote(resp.After.CallerName()))
+	case resp.SentCookies:
 		notes = append(notes, "with the cookies that the server had set for this caller")
-	case a.After != nil:
-		after := "right after a request with details by " + quote(a.After.CallerName())
-		if a.Reused {
+	case resp.After != nil:
+		after := "right after a request with details by " + quote(resp.After.CallerName())
+		if resp.Reused {
 			after += " on the same connection"
 		}
 		notes = append(notes, after)
@@ -83,21 +83,21 @@ func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
 }
 
 // Evidence returns a finding that has all but its mismatches and count.
-func (d Describer) Evidence(a *judge.Response) report.Finding {
-	request := a.Request.HTTP()
+func (d Describer) Evidence(resp *judge.Response) report.Finding {
+	request := resp.Request.HTTP()
 	requests := []target.Request{request}
-	if a.After != nil {
-		requests = []target.Request{a.After.HTTP(), request}
+	if resp.After != nil {
+		requests = []target.Request{resp.After.HTTP(), request}
 	}
 	curl := d.Client.Curl(requests...)
 	ofFixture := func(account *model.Account) bool { return account == nil || d.World.Has(account) }
-	oneScenario := a.Request.Change != nil || !ofFixture(a.Request.Login()) || !ofFixture(a.Request.Account)
+	oneScenario := resp.Request.Change != nil || !ofFixture(resp.Request.Login()) || !ofFixture(resp.Request.Account)
 	if oneScenario {
 		curl = "# No curl line: this account was made for one scenario, and is never kept. Use the rerun line."
 	}
 	return report.Finding{
-		Case: d.Case(a), Curl: curl, OneScenario: oneScenario,
-		Exchange: target.Exchange{Request: d.Client.Describe(request), Response: a.Capture},
+		Case: d.Case(resp), Curl: curl, OneScenario: oneScenario,
+		Exchange: target.Exchange{Request: d.Client.Describe(request), Response: resp.Capture},
 	}
 }
 
@@ -113,17 +113,17 @@ func (d Describer) Matrix(
 	cells, asked := map[place]report.Cell{}, map[int64]bool{}
 	wrongBy, wrongIn := map[*model.Account]int{}, map[int64]int{}
 	for _, request := range d.World.Matrix {
-		a := responseTo(request)
-		if !counts(a) {
+		resp := responseTo(request)
+		if !counts(resp) {
 			continue
 		}
-		at := place{request.Caller, request.Account.TenantID}
+		at := place{caller: request.Caller, tenant: request.Account.TenantID}
 		cell := cells[at]
 		cell.Allowed = request.Allowed()
 		switch {
-		case a.AsGrant() == nil:
+		case resp.AsGrant() == nil:
 			cell.Read++
-		case a.AsRefusal() == nil:
+		case resp.AsRefusal() == nil:
 			cell.Refused++
 		default:
 			cell.Other++
@@ -148,7 +148,7 @@ func (d Describer) Matrix(
 	for _, caller := range callers {
 		row := report.MatrixRow{Caller: d.Name(caller.UserName), Holds: caller.Rights()}
 		for _, tenant := range tenants {
-			cell := cells[place{caller, tenant.ID}]
+			cell := cells[place{caller: caller, tenant: tenant.ID}]
 			cell.Allowed = caller.MayRead(tenant.ID)
 			row.Cells = append(row.Cells, cell)
 		}

@@ -28,7 +28,7 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 	evidence := p.Evidence(resp)
 	outcome := Outcome{Sent: &evidence, Response: resp}
 	for _, row := range p.Table.Rows {
-		if isOwn(row) || row.Check != nil && resp.Came() && row.Concerns(resp) {
+		if isOwn(row) || row.Check != nil && resp.Arrived() && row.Concerns(resp) {
 			judged = p.judge(&outcome, cause, row, resp) && slices.Contains(cause.Requirements, row.ID) || judged
 		}
 	}

@@ -84,7 +84,7 @@ func (p Player) Play(ctx context.Context, cause report.Cause) Outcome {
 	outcome := Outcome{
 		Unknown: "that request cannot be tested by itself with this fixture and these flags, so " + wholeRun,
 	}
-	for _, planned := range slices.Concat(p.Session.LostLogins(), p.Planned) {
+	for _, planned := range slices.Concat(p.Session.RetiredLogins(), p.Planned) {
 		isRepeat := func(other *judge.Response) bool {
 			return other.Request == planned.Request && other.After == planned.After
 		}
@@ -131,7 +131,7 @@ func (p Player) send(ctx context.Context, planned *judge.Response) (_ *judge.Res
 		return planned, ""
 	case planned.After != nil:
 		return p.Session.InPairs(ctx, []model.Pair{{First: *planned.After, Then: planned.Request}})[0], ""
-	case !planned.Aside:
+	case !planned.IsSpecial:
 		return p.Session.Send(ctx, requests)[0], ""
 	}
 	responses, leftOut := p.Session.SendVariants(ctx, requests)

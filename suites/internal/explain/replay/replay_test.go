@@ -75,9 +75,7 @@ func TestAReplayShowsTheRequestTheResponseAndWhatIsWrong(t *testing.T) {
 	s := testbed.New(t, "twelve-hour-clock")
 	_, said := replay(t, s.WithFixture(nil), stored(t, s.WithFixture(nil)))
 	NewWithT(t).Expect(said).To(And(
-		ContainSubstring(
-			"request    GET http://localhost/api/admin/users/",
-		),
+		ContainSubstring("request    GET http://localhost/api/admin/users/"),
 		ContainSubstring("Authorization: [redacted]"),
 		ContainSubstring("response   200 OK"),
 		ContainSubstring(`body       {"id":`),
@@ -92,11 +90,8 @@ func TestAnotherWrongResponseIsNoFix(t *testing.T) {
 	path := earlier.Causes[0].Example.Exchange.Request
 	path = path[strings.Index(path, "/api/"):strings.Index(path, "\n")]
 	for _, status := range []int{http.StatusInternalServerError, http.StatusNotFound} {
-		code, said := replay(
-			t,
-			fixed(s).WithFixture(testbed.When("GET "+path+" ", -1, testbed.Status(status))),
-			earlier,
-		)
+		code, said := replay(t, fixed(s).WithFixture(testbed.When("GET "+path+" ", -1, testbed.Status(status))),
+			earlier)
 		NewWithT(t).Expect(code).To(Equal(1), said)
 	}
 	hangUp := func(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
@@ -182,12 +177,8 @@ func (panicking) Write([]byte) (int, error) { panic("a bug") }
 
 func TestAReplayThatBreaksOffIsNoPass(t *testing.T) {
 	s := testbed.New(t, "twelve-hour-clock")
-	code, err := suites.Replay(
-		t.Context(),
-		suites.Settings(s.WithFixture(nil)),
-		stored(t, s.WithFixture(nil)),
-		panicking{},
-	)
+	code, err := suites.Replay(t.Context(), suites.Settings(s.WithFixture(nil)), stored(t, s.WithFixture(nil)),
+		panicking{})
 	NewWithT(t).Expect(err).To(MatchError(ContainSubstring("the suite itself failed")))
 	NewWithT(t).Expect(code).NotTo(BeZero())
 }

@@ -55,9 +55,9 @@ func (p Player) whyAnotherSituation(ctx context.Context, resp *judge.Response, c
 			return fmt.Sprintf("account %d cannot be read any more, so the request is not the one that failed",
 				account.ID)
 		}
-		if i := slices.IndexFunc(now.ValueProblems(), bearsOnAccess); i >= 0 {
+		if i := slices.IndexFunc(now.ValueMismatches(), bearsOnAccess); i >= 0 {
 			return fmt.Sprintf("account %d is not as the fixture has it (%s), so the request may not be the one that "+
-				"failed", account.ID, now.ValueProblems()[i].Path)
+				"failed", account.ID, now.ValueMismatches()[i].Path)
 		}
 	}
 	return ""

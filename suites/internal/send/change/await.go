@@ -22,7 +22,7 @@ type Case struct {
 	// requests has one for each node that is asked.
 	requests []model.Request
 	// resting means that the request has cost failed logins, and is sent again only when the time is over.
-	resting bool
+	waitsForDeadline bool
 	// gatewayRounds counts the times that a gateway may have responded in the server's place.
 	gatewayRounds int
 }
@@ -38,7 +38,7 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
 	target.Poll(ctx, deadline, func(late bool) bool {
-		due := lists.Filter(open, func(c *Case) bool { return !c.resting || late })
+		due := lists.Filter(open, func(c *Case) bool { return !c.waitsForDeadline || late })
 		responses := l.askEveryNode(ctx, due)
 		open = slices.DeleteFunc(open, func(c *Case) bool {
 			return responses[c] != nil && l.take(c, responses[c], late)
@@ -59,7 +59,7 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 	fromGateway := func(resp *judge.Response) bool { return l.Session.Standing(resp).Kind == standing.Gateway }
 	isWrong := func(resp *judge.Response) bool { return !fromGateway(resp) && !l.isRight(resp) }
 	if i := slices.IndexFunc(responses, isWrong); i >= 0 {
-		c.Response, c.resting = responses[i], slices.ContainsFunc(responses, isFailedLogin)
+		c.Response, c.waitsForDeadline = responses[i], slices.ContainsFunc(responses, isFailedLogin)
 		return late || !l.mayYetSettle(c.Response)
 	}
 	if i := slices.IndexFunc(responses, fromGateway); i >= 0 {
@@ -74,7 +74,7 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 // isFailedLogin leaves out a caller whose rights have just changed, since its refusal may only look like one.
 func isFailedLogin(resp *judge.Response) bool {
 	change := resp.Request.Change
-	return resp.LikeBadLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
+	return resp.RejectsLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
 }
 
 // mayYetSettle is false for a wrong response that no delay explains, such as an account for a caller who never had

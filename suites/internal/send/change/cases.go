@@ -30,37 +30,35 @@ func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects .
 }
 
 // casesAfter gives each trial its cases, adds those to its result, and returns them all.
-func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fixture) (all []*Case) {
+func (l *Lab) casesAfter(ctx context.Context, runs []scenarioRun, after *fixtures.Fixture) (all []*Case) {
 	add := func(kind Kind, cases ...*Case) {
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
 		all = append(all, cases...)
 	}
 	world := l.worldOf(after)
-	var deleted []trial
+	var deleted []scenarioRun
 	var oldPasswords []model.Request
-	for i, t := range trials {
-		now, earlier := world.Account(t.before.ID), len(all)
+	for i, run := range runs {
+		now, earlier := world.Account(run.before.ID), len(all)
 		switch {
-		case t.pace() != onceItShows:
-		case t.kind == Deleted:
-			deleted = append(deleted, t)
-		case t.oldPassword:
-			oldPasswords = append(oldPasswords, l.endedLogin(t, nil))
-		case !l.tookEffect(t, now):
-			l.results[t.kind].leaveOut(
-				"the other admin operations do not show a change that the server has accepted",
-				false,
-			)
-		case t.kind == Login && !t.RestoresLogin:
-			add(Login, newCase(l.endedLogin(t, now)))
-		case t.kind == Account:
-			add(Account, l.requestsShowing(t, now)...)
+		case run.pace() != onceItShows:
+		case run.kind == Deleted:
+			deleted = append(deleted, run)
+		case run.oldPassword:
+			oldPasswords = append(oldPasswords, l.endedLogin(run, nil))
+		case !l.tookEffect(run, now):
+			l.results[run.kind].leaveOut("the other admin operations do not show a change that the server has accepted",
+				false)
+		case run.kind == Login && !run.RestoresLogin:
+			add(Login, newCase(l.endedLogin(run, now)))
+		case run.kind == Account:
+			add(Account, l.requestsShowing(run, now)...)
 		default:
-			add(t.kind, l.readBy(now, t.Change))
+			add(run.kind, l.readBy(now, run.Change))
 		}
-		trials[i].cases = append([]*Case(nil), all[earlier:]...)
-		for _, c := range trials[i].cases {
-			if t.needsOneNode {
+		runs[i].cases = append([]*Case(nil), all[earlier:]...)
+		for _, c := range runs[i].cases {
+			if run.needsOneNode {
 				c.requests = c.requests[:1]
 			}
 		}
@@ -75,44 +73,47 @@ func (l *Lab) casesAfter(ctx context.Context, trials []trial, after *fixtures.Fi
 }
 
 // tookEffect is false where the server shows something else than the change.
-func (l *Lab) tookEffect(t trial, now *model.Account) bool {
-	switch t.kind {
+func (l *Lab) tookEffect(run scenarioRun, now *model.Account) bool {
+	switch run.kind {
 	case Login:
 		isBarred := now == nil || now.Locked || now.StatusInfo.Status == fixtures.Inactive
-		return isBarred != t.RestoresLogin
+		return isBarred != run.RestoresLogin
 	case Revoked, Granted:
-		return now.MayRead(l.readable().TenantID) == (t.kind == Granted)
+		return now.MayRead(l.readable().TenantID) == (run.kind == Granted)
 	default:
-		was, is := *t.before.Account, *now.Account
+		was, is := *run.before.Account, *now.Account
 		return was.StatusInfo != is.StatusInfo || was.PasswordInfo != is.PasswordInfo ||
 			!slices.Equal(was.Permissions.Roles, is.Permissions.Roles) ||
-			!slices.Equal(t.before.AuthUsers(), now.AuthUsers()) ||
-			!slices.Equal(was.TenantsAdministered, is.TenantsAdministered) || t.before.Tenant.Name != now.Tenant.Name
+			!slices.Equal(run.before.AuthUsers(), now.AuthUsers()) ||
+			!slices.Equal(was.TenantsAdministered, is.TenantsAdministered) || run.before.Tenant.Name != now.Tenant.Name
 	}
 }
 
 // endedLogin is given the account as it is now, if that is what keeps the login out.
-func (l *Lab) endedLogin(t trial, now *model.Account) model.Request {
+func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	login := &model.BadLogin{
-		Credentials: *t.before.Credentials(), Account: cmp.Or(now, t.before), Counts: t.oldPassword, Barred: now != nil,
+		Credentials:       *run.before.Credentials(),
+		Account:           cmp.Or(now, run.before),
+		CountsTowardsLock: run.oldPassword,
+		Barred:            now != nil,
 	}
-	return model.Request{BadLogin: login, Account: l.readable(), Change: t.Change}
+	return model.Request{BadLogin: login, Account: l.readable(), Change: run.Change}
 }
 
 // changeOfAccount also has the account's old values, which tell a stale response from one that is otherwise wrong.
-func (t trial) changeOfAccount() *model.Change {
-	change := *t.Change
-	change.Before = t.before
+func (run scenarioRun) changeOfAccount() *model.Change {
+	change := *run.Change
+	change.Before = run.before
 	return &change
 }
 
 // requestsShowing adds a conditional request, if the earlier response gives a condition.
-func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
-	cases := l.requestsOf(now, t.changeOfAccount(), t.aspect)
-	if t.isUndoing { // it comes too soon for a date to tell
+func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
+	cases := l.requestsOf(now, run.changeOfAccount(), run.aspect)
+	if run.isUndoing { // it comes too soon for a date to tell
 		return cases[:1]
 	}
-	earlier := t.warm[0].Response
+	earlier := run.casesBefore[0].Response
 	condition := "If-None-Match: " + earlier.Header("Etag")
 	if earlier.Header("Etag") == "" {
 		condition = "If-Modified-Since: " + earlier.Header("Last-Modified")
@@ -126,33 +127,33 @@ func (l *Lab) requestsShowing(t trial, now *model.Account) []*Case {
 }
 
 // casesAfterDeletion makes new accounts with the old names and passwords. Each lacks one part of the old one's right.
-func (l *Lab) casesAfterDeletion(ctx context.Context, trials []trial, f *fixtures.Fixture) (cases []*Case) {
+func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fixtures.Fixture) (cases []*Case) {
 	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
-	for _, t := range trials {
-		l.addAccount(again, namePrefix+t.name, t.before.Login.Password, t.before.Permissions.Roles[0])
-		own, _ := l.accountOf(again, t.scenario)
-		own.UserName = t.before.UserName
-		t.reborn(own)
+	for _, run := range runs {
+		l.addAccount(again, namePrefix+run.name, run.before.Login.Password, run.before.Permissions.Roles[0])
+		own, _ := l.accountOf(again, run.scenario)
+		own.UserName = run.before.UserName
+		run.recreated(own)
 	}
 	made, missing := l.create(ctx, again)
 	if !made {
 		again.Accounts = nil
 	}
 	world := l.worldOf(again)
-	for _, t := range trials {
-		reborn := l.callerOf(world, t.scenario, false)
-		if reborn == nil || reborn.UserName != t.before.UserName {
+	for _, run := range runs {
+		recreated := l.callerOf(world, run.scenario, false)
+		if recreated == nil || recreated.UserName != run.before.UserName {
 			reason := "the server did not accept a new account under a deleted one's name: " + missing.reason
 			l.results[Deleted].leaveOut(reason, missing.byServerError)
 			continue
 		}
-		cases = append(cases, l.readBy(reborn, t.Change))
-		cases = append(cases, l.requestsOf(reborn, t.changeOfAccount(), judge.Permissions, judge.DetailsValues)...)
+		cases = append(cases, l.readBy(recreated, run.Change))
+		cases = append(cases, l.requestsOf(recreated, run.changeOfAccount(), judge.Permissions, judge.DetailsValues)...)
 	}
 	// One deleted id says as much as all. It must be one that the server has not handed out again.
-	for _, t := range trials {
-		if world.Account(t.before.ID) == nil && l.World.BestRequest().Caller.Holds(fixtures.Administrator) {
-			return append(cases, l.requestsOfDeleted(ctx, t.before.ID)...)
+	for _, run := range runs {
+		if world.Account(run.before.ID) == nil && l.World.BestRequest().Caller.Holds(fixtures.Administrator) {
+			return append(cases, l.requestsOfDeleted(ctx, run.before.ID)...)
 		}
 	}
 	return cases

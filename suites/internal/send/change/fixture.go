@@ -28,16 +28,16 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 	ask := func(requests ...model.Request) []*judge.Response {
 		return l.Session.Together(ctx, session.Probes(false, requests...))
 	}
-	rejected := func(a *judge.Response) bool { return a.LikeBadLogin }
+	rejected := func(resp *judge.Response) bool { return resp.RejectsLogin }
 	// This login is somebody's, so it goes alone first, and never again if it may have been rejected.
 	first := ask(requests[0])[0]
-	if first.Came() &&
+	if first.Arrived() &&
 		(first.HoldsAccount() || first.ErrorCode() == judge.MissingUserCode || first.Status == http.StatusNotFound) {
 		target.Poll(ctx, deadline, func(late bool) bool {
 			responses := ask(requests...)
 			differing = nil
 			for _, resp := range responses {
-				if resp.HoldsItsAccount() && resp.ValueProblems() != nil {
+				if resp.HoldsItsAccount() && resp.ValueMismatches() != nil {
 					differing = append(differing, resp.Request.Account.ID)
 				}
 			}
@@ -66,8 +66,8 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 }
 
 // lagging reports a response that may be from before a create or a PUT.
-func lagging(a *judge.Response) bool {
-	stale := func(aspect judge.Aspect) bool { return a.Problems(aspect) != nil }
+func lagging(resp *judge.Response) bool {
+	stale := func(aspect judge.Aspect) bool { return resp.Mismatches(aspect) != nil }
 	values := []judge.Aspect{judge.StatusInfo, judge.PasswordInfo, judge.Permissions, judge.DetailsValues}
-	return a.Came() && (a.Is4xx() || !stale(judge.Schema) && slices.ContainsFunc(values, stale))
+	return resp.Arrived() && (resp.Is4xx() || !stale(judge.Schema) && slices.ContainsFunc(values, stale))
 }

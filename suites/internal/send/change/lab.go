@@ -17,11 +17,11 @@ import (
 
 // Lab is what a provisioned run lends to the scenarios.
 type Lab struct {
-	Maker   *live.Provisioner
-	Session *session.Session
-	World   *model.World
-	Prefix  string
-	Settle  time.Duration
+	Provisioner *live.Provisioner
+	Session     *session.Session
+	World       *model.World
+	Prefix      string
+	Settle      time.Duration
 	// Selected are the ids of the requirements that are wanted. WrongPasswords is false if the user has ruled them out.
 	Selected       []string
 	WrongPasswords bool
@@ -40,7 +40,7 @@ type Lab struct {
 	jars        map[string][]*target.Jar
 	setsCookies bool
 	// fresh has the accounts that must not log in, once they have been asked for.
-	fresh *freshAccounts
+	extras *extraAccounts
 }
 
 // Result is what came of the scenarios of one kind.
@@ -49,7 +49,7 @@ type Result struct {
 	// Refusals say why some do not apply, and ServerErrors why some could not be tested although they may.
 	Refusals, ServerErrors []string
 	// Cold tells of a response that was wrong before its change, although no MUST has failed.
-	Cold *target.Failure
+	WrongBeforeChange *target.Failure
 }
 
 func (r *Result) leaveOut(reason string, byServerError bool) {
@@ -89,12 +89,12 @@ type gap struct {
 
 // create reports false if the fixture cannot be used at all.
 func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why gap) {
-	err := l.Maker.Create(ctx, f)
-	l.NoteTroubles(l.Maker.Troubles())
-	why = gap{strings.Join(l.Maker.Shortfalls(), "; "), len(l.Maker.Troubles()) > 0}
+	err := l.Provisioner.Create(ctx, f)
+	l.NoteTroubles(l.Provisioner.Troubles())
+	why = gap{reason: strings.Join(l.Provisioner.Shortfalls(), "; "), byServerError: len(l.Provisioner.Troubles()) > 0}
 	if err != nil {
 		// Only a server that has refused every account leaves none.
-		why = gap{causeOf(err), why.byServerError || len(f.Accounts) > 0}
+		why = gap{reason: causeOf(err), byServerError: why.byServerError || len(f.Accounts) > 0}
 	}
 	return err == nil, why
 }

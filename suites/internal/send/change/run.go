@@ -17,11 +17,11 @@ import (
 const namePrefix = "change."
 
 // trial is a scenario on its way.
-type trial struct {
+type scenarioRun struct {
 	scenario
 	before *model.Account
 	// warm are the cases before the change, and cases those after it.
-	warm, cases []*Case
+	casesBefore, cases []*Case
 	// needsOneNode marks the undoing of a change that every node has shown. Each has then had the chance to get stuck.
 	needsOneNode bool
 }
@@ -48,20 +48,20 @@ func (l *Lab) run(ctx context.Context) {
 			own.TenantID, own.role.TenantID = unusedID, unusedID
 		}
 	}
-	fresh := freshAccounts{lab: l}
-	if l.fresh == nil { // one create for both saves time
-		fresh.addTo(before, shared)
+	extras := extraAccounts{lab: l}
+	if l.extras == nil { // one create for both saves time
+		extras.addTo(before, shared)
 	}
 	made, missing := l.create(ctx, before)
 	if !made {
 		l.leaveOutAll(missing)
 		return
 	}
-	if l.fresh == nil {
-		fresh.noteCreate(before, made, missing)
+	if l.extras == nil {
+		extras.noteCreate(before, made, missing)
 	}
-	trials := l.warmUp(ctx, before, wanted, missing)
-	undoer{lab: l, original: before}.changeAndUndo(ctx, trials)
+	runs := l.warmUp(ctx, before, wanted, missing)
+	undoer{lab: l, original: before}.changeAndUndo(ctx, runs)
 }
 
 func (l *Lab) selects(kind Kind) bool { return slices.Contains(l.Selected, string(kind)) }
@@ -110,31 +110,31 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 }
 
 // warmUp asks every node for what is going to change, and keeps the scenarios that start from a right response.
-func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing gap) (trials []trial) {
+func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing gap) (runs []scenarioRun) {
 	world := l.worldOf(f)
 	var all []*Case
 	for _, s := range wanted {
-		t := trial{scenario: s, before: l.callerOf(world, s, s.kind != Granted)}
-		if t.before == nil {
+		run := scenarioRun{scenario: s, before: l.callerOf(world, s, s.kind != Granted)}
+		if run.before == nil {
 			l.results[s.kind].leaveOut("the server did not accept an account for it: "+missing.reason,
 				missing.byServerError)
 			continue
 		}
 		// Another scenario of its topic shows that the start is right. A login must have worked before it is barred.
 		if s.pace() == withinASecond {
-			trials = append(trials, t)
+			runs = append(runs, run)
 			continue
 		}
 		if s.kind != Account {
-			t.warm = append(t.warm, l.readBy(t.before, nil))
+			run.casesBefore = append(run.casesBefore, l.readBy(run.before, nil))
 		}
 		if s.kind == Account || s.kind == Deleted {
-			t.warm = append(t.warm, l.requestsOf(t.before, nil, s.aspect)...)
+			run.casesBefore = append(run.casesBefore, l.requestsOf(run.before, nil, s.aspect)...)
 		}
 		if s.pace() == afterOneRequest {
-			t.warm[0].requests = t.warm[0].requests[:1]
+			run.casesBefore[0].requests = run.casesBefore[0].requests[:1]
 		}
-		trials, all = append(trials, t), append(all, t.warm...)
+		runs, all = append(runs, run), append(all, run.casesBefore...)
 	}
 	l.await(ctx, all)
 	if slices.ContainsFunc(all, func(c *Case) bool {
@@ -142,17 +142,17 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 	}) {
 		time.Sleep(time.Second) // a date cannot tell a change within its own second
 	}
-	return slices.DeleteFunc(trials, func(t trial) bool {
-		cold := slices.IndexFunc(t.warm, func(c *Case) bool { return !l.isRight(c.Response) })
+	return slices.DeleteFunc(runs, func(run scenarioRun) bool {
+		cold := slices.IndexFunc(run.casesBefore, func(c *Case) bool { return !l.isRight(c.Response) })
 		if cold >= 0 && l.HasFailed() {
-			l.results[t.kind].leaveOut("the response was already wrong before the change", false)
+			l.results[run.kind].leaveOut("the response was already wrong before the change", false)
 		} else if cold >= 0 {
-			a := t.warm[cold].Response
-			l.results[t.kind].Cold = cmp.Or(l.Session.Standing(a).Why, &target.Failure{
+			resp := run.casesBefore[cold].Response
+			l.results[run.kind].WrongBeforeChange = cmp.Or(l.Session.Standing(resp).Why, &target.Failure{
 				Stage:   target.StageAnswer,
-				Request: "GET " + a.Request.HTTP().Path,
+				Request: "GET " + resp.Request.HTTP().Path,
 				Cause: fmt.Sprintf("a response was already wrong before the change that it was to show (%s)",
-					target.StatusText(a.Status)),
+					target.StatusText(resp.Status)),
 				Fix: "Unless somebody has edited the run's accounts, the server is wrong about new ones.",
 			})
 		}
@@ -161,33 +161,35 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 }
 
 // change makes the changes of some trials. It returns those that are confirmed, and the data as it then is.
-func (l *Lab) change(ctx context.Context, trials []trial, before *fixtures.Fixture) ([]trial, *fixtures.Fixture) {
+func (l *Lab) change(
+	ctx context.Context, runs []scenarioRun, before *fixtures.Fixture,
+) ([]scenarioRun, *fixtures.Fixture) {
 	after := &fixtures.Fixture{
 		Tenants:  slices.Clone(before.Tenants),
 		Roles:    slices.Clone(before.Roles),
 		Accounts: slices.Clone(before.Accounts),
 	}
-	if len(trials) == 0 {
+	if len(runs) == 0 {
 		return nil, after
 	}
-	for _, t := range trials {
-		own, _ := l.accountOf(after, t.scenario)
-		t.edit(own)
+	for _, run := range runs {
+		own, _ := l.accountOf(after, run.scenario)
+		run.edit(own)
 	}
 	after.Accounts = slices.DeleteFunc(after.Accounts, func(a fixtures.Account) bool { return a.ID == 0 })
-	failed, err := l.Maker.Apply(ctx, before, after)
-	serverErrors := l.Maker.Troubles()
+	failed, err := l.Provisioner.Apply(ctx, before, after)
+	serverErrors := l.Provisioner.Troubles()
 	l.NoteTroubles(serverErrors)
 	if err != nil {
-		l.leaveOutAll(gap{causeOf(err), true})
+		l.leaveOutAll(gap{reason: causeOf(err), byServerError: true})
 		return nil, after
 	}
-	return slices.DeleteFunc(trials, func(t trial) bool {
-		for _, name := range []string{t.before.UserName, l.Prefix + namePrefix + t.name} { // the account and its role
+	return slices.DeleteFunc(runs, func(run scenarioRun) bool {
+		for _, name := range []string{run.before.UserName, l.Prefix + namePrefix + run.name} { // the account and its role
 			if failed[name] != "" {
 				byServerError := slices.ContainsFunc(serverErrors,
 					func(serverError live.Trouble) bool { return serverError.Name == name })
-				l.results[t.kind].leaveOut(failed[name], byServerError)
+				l.results[run.kind].leaveOut(failed[name], byServerError)
 				return true
 			}
 		}

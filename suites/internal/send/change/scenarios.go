@@ -43,7 +43,7 @@ type scenario struct {
 	name        string
 	start, edit edit
 	// reborn makes a new account of the deleted one's name what it is to be, and is nil for other scenarios.
-	reborn edit
+	recreated edit
 	// ownRole is set where the role changes, so that it cannot be shared. So is ownTenant, with it, for the tenant.
 	ownRole, ownTenant bool
 	// oldPassword marks one of the accounts that share the tries with an old password.
@@ -122,11 +122,29 @@ type right struct {
 
 func rights() []right {
 	return []right{
-		{"grant", "an explicit grant of ViewUsers (14)", grants(fixtures.ViewUsers), grants(), true},
-		{"admin", "an explicit grant of Administrator (12)", grants(fixtures.Administrator), grants(), false},
-		{"role", "a role", withViewerRole, withFirstRoleOnly, true},
-		{"permission", "a role's permission", roleHolds(fixtures.ViewUsers), roleHolds(), false},
-		{"access", "tenant access", withAccess, withoutAccess, true},
+		{
+			name:         "grant",
+			what:         "an explicit grant of ViewUsers (14)",
+			with:         grants(fixtures.ViewUsers),
+			without:      grants(),
+			ofTheAccount: true,
+		},
+		{
+			name:         "admin",
+			what:         "an explicit grant of Administrator (12)",
+			with:         grants(fixtures.Administrator),
+			without:      grants(),
+			ofTheAccount: false,
+		},
+		{name: "role", what: "a role", with: withViewerRole, without: withFirstRoleOnly, ofTheAccount: true},
+		{
+			name:         "permission",
+			what:         "a role's permission",
+			with:         roleHolds(fixtures.ViewUsers),
+			without:      roleHolds(),
+			ofTheAccount: false,
+		},
+		{name: "access", what: "tenant access", with: withAccess, without: withoutAccess, ofTheAccount: true},
 	}
 }
 
@@ -139,7 +157,7 @@ func deletedScenarios() (all []scenario) {
 	for _, r := range rights() {
 		if r.ofTheAccount {
 			all = append(all, scenario{
-				kind: Deleted, name: "reborn." + r.name, start: r.with, edit: remove, reborn: r.without,
+				kind: Deleted, name: "reborn." + r.name, start: r.with, edit: remove, recreated: r.without,
 				aspect: judge.Permissions, Change: &model.Change{
 					Note:  "the account has the name of a deleted one, but not its right",
 					Stale: "a new account still has " + r.what + " from a deleted one of its name %s later",
@@ -162,7 +180,7 @@ func loginScenarios() (all []scenario) {
 	for _, barred := range []struct {
 		name, topic string
 		edit        edit
-	}{{"reactivated", "inactive", deactivate}, {"unlocked", "locked", lock}} {
+	}{{name: "reactivated", topic: "inactive", edit: deactivate}, {name: "unlocked", topic: "locked", edit: lock}} {
 		all = append(all, scenario{
 			kind:   Login,
 			name:   barred.name,

@@ -19,32 +19,32 @@ type undoer struct {
 }
 
 // changeAndUndo checks each change, and then the undoing of each that has shown.
-func (u undoer) changeAndUndo(ctx context.Context, trials []trial) {
-	quick := lists.Filter(trials, func(t trial) bool { return t.pace() == withinASecond })
-	others := slices.DeleteFunc(trials, func(t trial) bool { return t.pace() == withinASecond })
+func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
+	quick := lists.Filter(runs, func(run scenarioRun) bool { return run.pace() == withinASecond })
+	others := slices.DeleteFunc(runs, func(run scenarioRun) bool { return run.pace() == withinASecond })
 	changed, data := u.lab.change(ctx, others, u.original)
-	u.meetOnce(ctx, changed, data)
+	u.requestOnce(ctx, changed, data)
 	u.lab.await(ctx, u.lab.casesAfter(ctx, changed, data))
 
-	var due, undone []trial
-	for _, t := range changed {
-		tookEffect := t.cases != nil || t.pace() != onceItShows
-		if t.undo != nil && tookEffect && u.hasShown(t.topic, changed) {
-			due = append(due, u.undoing(t, data))
+	var due, undone []scenarioRun
+	for _, run := range changed {
+		tookEffect := run.cases != nil || run.pace() != onceItShows
+		if run.undo != nil && tookEffect && u.hasShown(run.topic, changed) {
+			due = append(due, u.undoing(run, data))
 		}
 	}
-	quick = slices.DeleteFunc(quick, func(t trial) bool { return !u.hasShown(t.topic, changed) })
+	quick = slices.DeleteFunc(quick, func(run scenarioRun) bool { return !u.hasShown(run.topic, changed) })
 	// Each round has the undoings that are due, and one quick change, whose undoing is due in the next round.
 	for len(due)+len(quick) > 0 {
 		next := min(1, len(quick))
 		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
 		due, quick = nil, quick[next:]
-		u.meetOnce(ctx, changed, data)
-		for _, t := range changed {
-			if t.isUndoing {
-				undone = append(undone, t)
+		u.requestOnce(ctx, changed, data)
+		for _, run := range changed {
+			if run.isUndoing {
+				undone = append(undone, run)
 			} else {
-				due = append(due, u.undoing(t, data))
+				due = append(due, u.undoing(run, data))
 			}
 		}
 	}
@@ -59,18 +59,18 @@ func (s scenario) pace() pace {
 }
 
 // meetOnce sends the one request of each change that is undone after that. Any cache then holds the changed state.
-func (u undoer) meetOnce(ctx context.Context, trials []trial, data *fixtures.Fixture) {
+func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtures.Fixture) {
 	world := u.lab.worldOf(data)
 	var requests []model.Request
-	for _, t := range trials {
-		now := world.Account(t.before.ID)
+	for _, run := range runs {
+		now := world.Account(run.before.ID)
 		switch {
-		case t.pace() == onceItShows:
-		case t.kind == Login:
-			requests = append(requests, u.lab.endedLogin(t, now))
+		case run.pace() == onceItShows:
+		case run.kind == Login:
+			requests = append(requests, u.lab.endedLogin(run, now))
 		default:
 			requests = append(requests, model.Request{
-				Caller: u.lab.World.BestRequest().Caller, Account: now, Query: model.DetailsTrue, Change: t.Change,
+				Caller: u.lab.World.BestRequest().Caller, Account: now, Query: model.DetailsTrue, Change: run.Change,
 			})
 		}
 	}
@@ -81,23 +81,23 @@ func (u undoer) meetOnce(ctx context.Context, trials []trial, data *fixtures.Fix
 
 // hasShown reports that the server has followed every change of a topic. Otherwise an undoing would only find the same
 // fault again.
-func (u undoer) hasShown(topic string, changed []trial) bool {
+func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
-	for _, t := range changed {
-		if t.topic == topic {
-			cases = append(cases, t.cases...)
+	for _, run := range changed {
+		if run.topic == topic {
+			cases = append(cases, run.cases...)
 		}
 	}
 	return cases != nil && !slices.ContainsFunc(cases, func(c *Case) bool { return !u.lab.isRight(c.Response) })
 }
 
 // undoing returns the trial that puts a scenario's objects back as they were.
-func (u undoer) undoing(t trial, now *fixtures.Fixture) trial {
-	was, _ := u.lab.accountOf(u.original, t.scenario)
-	back := t.scenario
-	back.kind, back.Change, back.undo, back.isUndoing = t.undo.kind, t.undo.Change, nil, true
+func (u undoer) undoing(run scenarioRun, now *fixtures.Fixture) scenarioRun {
+	was, _ := u.lab.accountOf(u.original, run.scenario)
+	back := run.scenario
+	back.kind, back.Change, back.undo, back.isUndoing = run.undo.kind, run.undo.Change, nil, true
 	back.edit = func(own testAccount) { *own.Account, *own.role, *own.home = *was.Account, *was.role, *was.home }
-	return trial{
-		scenario: back, before: u.lab.worldOf(now).Account(t.before.ID), needsOneNode: t.pace() == onceItShows,
+	return scenarioRun{
+		scenario: back, before: u.lab.worldOf(now).Account(run.before.ID), needsOneNode: run.pace() == onceItShows,
 	}
 }

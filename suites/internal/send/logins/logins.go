@@ -55,7 +55,7 @@ func (g *Guard) with(account *model.Account, do func(*login)) {
 // Note takes each response that has come.
 func (g *Guard) Note(resp *judge.Response) {
 	g.with(resp.Request.Caller, func(l *login) {
-		l.restored = l.restored && resp.LikeBadLogin
+		l.restored = l.restored && resp.RejectsLogin
 		l.hasWorked = l.hasWorked || resp.ShowsRequestedAccount()
 		if resp.Request.Caller == nil {
 			g.failed = append(g.failed, resp)
@@ -64,11 +64,11 @@ func (g *Guard) Note(resp *judge.Response) {
 }
 
 // FailedLoginsBefore counts those that the server got before a block, which began after a request and has a form.
-func (g *Guard) FailedLoginsBefore(request int, block judge.Form) (n int) {
+func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for _, resp := range g.failed {
-		if int(resp.Ended) <= request || resp.Form() != block {
+		if int(resp.Ended) <= request || resp.Fingerprint() != block {
 			n++
 		}
 	}
@@ -172,7 +172,7 @@ func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.
 	for _, l := range g.logins {
 		if l.unreviewed != nil && !l.restored && byGateway(l.unreviewed) {
 			revoked = append(revoked, l.retired)
-			l.retired, l.restored = nil, l.unreviewed.LikeBadLogin
+			l.retired, l.restored = nil, l.unreviewed.RejectsLogin
 		}
 		l.unreviewed = nil
 	}

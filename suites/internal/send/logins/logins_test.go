@@ -20,7 +20,8 @@ func TestARetirementStandsUnlessAGatewayCausedIt(t *testing.T) {
 		guard.Retire(&judge.Response{Request: model.Request{Caller: callers[i]}}, why[i])
 	}
 	g.Expect(guard.JustRetired()).To(BeTrue())
-	g.Expect(guard.Review(func(a *judge.Response) bool { return a.Request.Caller == callers[1] })).To(Equal(why[1:]))
+	g.Expect(guard.Review(func(resp *judge.Response) bool { return resp.Request.Caller == callers[1] })).
+		To(Equal(why[1:]))
 	g.Expect(guard.Review(func(*judge.Response) bool { return true })).To(BeEmpty())
 	g.Expect([]*target.Failure{guard.Obstacle(callers[0]), guard.Obstacle(callers[1])}).
 		To(Equal([]*target.Failure{why[0], nil}))
@@ -43,7 +44,7 @@ func TestAnAccountGetsOneWrongPasswordAtATimeAndThenItsRightOneOnEveryNode(t *te
 func standardCallers() []*model.Account { return model.New(fixtures.Standard(), time.Now()).Callers }
 
 func responseTo(caller *model.Account) *judge.Response {
-	return &judge.Response{Request: model.Request{Caller: caller}, LikeBadLogin: true}
+	return &judge.Response{Request: model.Request{Caller: caller}, RejectsLogin: true}
 }
 
 func TestALoginIsRestoredOnlyOnceInARow(t *testing.T) {

@@ -13,12 +13,12 @@ import (
 
 // Shape is equal for responses that are judged alike.
 type Shape struct {
-	judge.Form
+	judge.Fingerprint
 	// Kind is that of the request. It is "" for a variant, whose response may be anything.
 	Kind model.Kind
 	// Right means an account for an allowed request, and else a refusal that gives nothing away.
-	Right  bool
-	Faults uint32
+	Right        bool
+	WrongAspects uint32
 }
 
 // Response is what is known of one.
@@ -27,18 +27,18 @@ type Response struct {
 	// Began and Ended count the requests that had been sent by then.
 	Began, Ended int
 	// Genuine means that it holds a real account, which no gateway can make up.
-	Genuine bool
+	HoldsRealAccount bool
 	// Proof means that it shows that requests are not blocked: a health check that works, or an allowed request that
 	// does.
-	Proof       bool
-	HealthCheck bool
+	ProvesUnblocked bool
+	HealthCheck     bool
 	// InServersStyle marks an account, an error envelope or a crash.
 	InServersStyle bool
 	// WrongPassword marks the response to a request that should not be repeated.
 	WrongPassword bool
 }
 
-func (a *Response) failedHealthCheck() bool { return a.HealthCheck && !a.Proof }
+func (resp *Response) failedHealthCheck() bool { return resp.HealthCheck && !resp.ProvesUnblocked }
 
 // history is what is known of one shape.
 type history struct {
@@ -54,9 +54,9 @@ type Book struct {
 	// layouts are those of the server's confirmed refusals.
 	layouts map[uint32]bool
 	// foreign are the forms that health checks have got, and that are not in the server's style.
-	foreign map[judge.Form]bool
+	gatewayFingerprints map[judge.Fingerprint]bool
 	// counted has, for each form, the last request of which a response has been let through.
-	counted map[judge.Form]int
+	counted map[judge.Fingerprint]int
 	// provenUpTo is the number of requests after which the server has last been seen to respond.
 	provenUpTo    int
 	interruptions map[Mode]int
@@ -65,22 +65,24 @@ type Book struct {
 // NewBook returns an empty one.
 func NewBook() *Book {
 	return &Book{
-		shapes: map[Shape]*history{}, layouts: map[uint32]bool{}, foreign: map[judge.Form]bool{},
-		counted: map[judge.Form]int{}, interruptions: map[Mode]int{},
+		shapes: map[Shape]*history{}, layouts: map[uint32]bool{}, gatewayFingerprints: map[judge.Fingerprint]bool{},
+		counted: map[judge.Fingerprint]int{}, interruptions: map[Mode]int{},
 	}
 }
 
 // Confirmed reports that the server is known to give responses of a shape.
 func (b *Book) Confirmed(shape Shape) bool {
 	h := b.shapes[shape]
-	return h != nil && h.confirmed && !b.foreign[shape.Form]
+	return h != nil && h.confirmed && !b.gatewayFingerprints[shape.Fingerprint]
 }
 
-func (b *Book) counts(a *Response) bool { return a.Genuine || a.Proof || b.Confirmed(a.Shape) }
+func (b *Book) counts(resp *Response) bool {
+	return resp.HoldsRealAccount || resp.ProvesUnblocked || b.Confirmed(resp.Shape)
+}
 
 // Alarming reports a response that is reason to send no more until it is decided, so that a ban is not hammered.
-func (b *Book) Alarming(a *Response) bool {
-	return a.failedHealthCheck() || !b.counts(a) && (!a.Right || b.foreign[a.Form])
+func (b *Book) Alarming(resp *Response) bool {
+	return resp.failedHealthCheck() || !b.counts(resp) && (!resp.Right || b.gatewayFingerprints[resp.Fingerprint])
 }
 
 // AwaitsProof reports that responses have counted since the last proof. A gateway may have given them in the
@@ -95,27 +97,27 @@ func (b *Book) AwaitsProof() bool {
 }
 
 // familiar responses need less evidence than strange ones, which a rate limit gives again and again.
-func (b *Book) familiar(a *Response) bool {
-	return a.InServersStyle || a.Kind == "" || b.layouts[a.Layout]
+func (b *Book) familiar(resp *Response) bool {
+	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
 
-func (b *Book) confirm(a *Response) {
-	b.shapes[a.Shape].confirmed = true
-	if a.Right && a.Kind != "" && a.Status/100 == 4 {
-		b.layouts[a.Layout] = true
+func (b *Book) confirm(resp *Response) {
+	b.shapes[resp.Shape].confirmed = true
+	if resp.Right && resp.Kind != "" && resp.Status/100 == 4 {
+		b.layouts[resp.Layout] = true
 	}
 }
 
 // observe notes which shapes have now come on both sides of a proof, and confirms the right and familiar ones.
 func (b *Book) observe(sent []*Response) {
-	open := lists.Filter(sent, func(a *Response) bool { return !b.counts(a) })
-	for _, a := range open {
-		if b.shapes[a.Shape] == nil {
-			b.shapes[a.Shape] = &history{}
+	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
+	for _, resp := range open {
+		if b.shapes[resp.Shape] == nil {
+			b.shapes[resp.Shape] = &history{}
 		}
-		b.shapes[a.Shape].first = earlier(b.shapes[a.Shape].first, a.Ended)
+		b.shapes[resp.Shape].first = earlier(b.shapes[resp.Shape].first, resp.Ended)
 	}
-	for _, proof := range lists.Filter(sent, func(a *Response) bool { return a.Proof }) {
+	for _, proof := range lists.Filter(sent, func(resp *Response) bool { return resp.ProvesUnblocked }) {
 		b.provenUpTo = max(b.provenUpTo, proof.Began)
 		for _, h := range b.shapes {
 			if h.first != 0 && h.first <= proof.Began {
@@ -123,11 +125,11 @@ func (b *Book) observe(sent []*Response) {
 			}
 		}
 	}
-	for _, a := range open {
-		h := b.shapes[a.Shape]
-		h.recurred = h.recurred || h.proof != 0 && h.proof <= a.Began
-		if h.recurred && a.Right && b.familiar(a) {
-			b.confirm(a)
+	for _, resp := range open {
+		h := b.shapes[resp.Shape]
+		h.recurred = h.recurred || h.proof != 0 && h.proof <= resp.Began
+		if h.recurred && resp.Right && b.familiar(resp) {
+			b.confirm(resp)
 		}
 	}
 }
@@ -141,9 +143,9 @@ func earlier(known, now int) int {
 
 // blameGateway takes the form of a failed health check for a gateway's: that it has come shows nothing.
 func (b *Book) blameGateway(healthCheck *Response) {
-	b.foreign[healthCheck.Form] = !b.familiar(healthCheck)
+	b.gatewayFingerprints[healthCheck.Fingerprint] = !b.familiar(healthCheck)
 	for shape, h := range b.shapes {
-		if shape.Form == healthCheck.Form && !h.confirmed {
+		if shape.Fingerprint == healthCheck.Fingerprint && !h.confirmed {
 			*h = history{}
 		}
 	}

@@ -28,7 +28,7 @@ type Asker interface {
 	// Repeat sends the requests of some responses anew, so many in all, amid health checks.
 	Repeat(of []*Response, times, healthChecks int) []*Response
 	// RepeatInCompany sends the request of a response and its neighbours anew, overlapping.
-	RepeatInCompany(a *Response) []*Response
+	RepeatOverlapping(resp *Response) []*Response
 }
 
 // Decision is what becomes of one round of responses. Those that it does not name count.
@@ -39,22 +39,22 @@ type Decision struct {
 	Block *Response
 	Since int
 	// Closed means that no health check worked in the end.
-	Closed bool
+	StillBlocked bool
 	// TooOften means that requests have been blocked more often than a run puts up with.
 	TooOften bool
 	// Strays has one wrong response of each shape that was not reproducible.
-	Strays []Stray
+	Unreproduced []Unreproduced
 	// Unsafe is a response of a gateway's in whose form earlier responses have counted, or nil.
 	Unsafe *Response
 }
 
 // Stray is a wrong response that was not reproducible.
-type Stray struct {
+type Unreproduced struct {
 	*Response
 	// MayBeAFault keeps the run from being green, unless the shape is confirmed later.
 	MayBeAFault bool
 	// Foreign means that health checks have got its form too.
-	Foreign bool
+	SeenInHealthChecks bool
 }
 
 // Decide takes a round of responses. With suspect, something else suggests a block, as a rejected login does.
@@ -62,9 +62,9 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	d := &decider{Book: b, sent: sent, mode: mode, ask: ask}
 	d.Since = b.provenUpTo
 	b.observe(sent)
-	open := lists.Filter(sent, func(a *Response) bool { return a.failedHealthCheck() || !b.counts(a) })
-	for _, proof := range lists.Filter(sent, func(a *Response) bool { return a.Proof }) {
-		if !slices.ContainsFunc(open, func(a *Response) bool { return a.Began < proof.Ended }) {
+	open := lists.Filter(sent, func(resp *Response) bool { return resp.failedHealthCheck() || !b.counts(resp) })
+	for _, proof := range lists.Filter(sent, func(resp *Response) bool { return resp.ProvesUnblocked }) {
+		if !slices.ContainsFunc(open, func(resp *Response) bool { return resp.Began < proof.Ended }) {
 			d.Since = max(d.Since, proof.Began)
 		}
 	}
@@ -72,26 +72,26 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 		d.checkForBlock()
 	}
 	d.repeatTogether(open)
-	for _, a := range open {
+	for _, resp := range open {
 		switch {
-		case b.counts(a) || d.again[a]:
-		case d.Closed:
-			d.sendAgain(a)
+		case b.counts(resp) || d.again[resp]:
+		case d.StillBlocked:
+			d.sendAgain(resp)
 		default:
-			d.test(a, lists.Filter(open, func(other *Response) bool { return other.Shape == a.Shape }))
+			d.test(resp, lists.Filter(open, func(other *Response) bool { return other.Shape == resp.Shape }))
 		}
 	}
-	for _, a := range sent {
-		if mode == Usual && !d.again[a] && !a.Genuine && !a.Proof {
-			b.counted[a.Form] = max(b.counted[a.Form], a.Ended)
+	for _, resp := range sent {
+		if mode == Usual && !d.again[resp] && !resp.HoldsRealAccount && !resp.ProvesUnblocked {
+			b.counted[resp.Fingerprint] = max(b.counted[resp.Fingerprint], resp.Ended)
 		}
 	}
 	return d.Decision
 }
 
 // needsProofFirst is false only for a right, familiar response from before a proof, which need only come once more.
-func (b *Book) needsProofFirst(a *Response) bool {
-	return a.HealthCheck || !a.Right || !b.familiar(a) || b.shapes[a.Shape].proof == 0
+func (b *Book) needsProofFirst(resp *Response) bool {
+	return resp.HealthCheck || !resp.Right || !b.familiar(resp) || b.shapes[resp.Shape].proof == 0
 }
 
 type decider struct {
@@ -108,14 +108,14 @@ func (d *decider) checkForBlock() {
 	healthChecks := d.ask.AwaitUnblocked()
 	d.observe(healthChecks)
 	failed := lists.Filter(healthChecks, (*Response).failedHealthCheck)
-	d.Closed = len(failed) == len(healthChecks)
-	if len(failed) == 0 || len(failed) == 1 && !d.Closed {
+	d.StillBlocked = len(failed) == len(healthChecks)
+	if len(failed) == 0 || len(failed) == 1 && !d.StillBlocked {
 		return
 	}
 	d.Block = failed[0]
 	for _, healthCheck := range failed {
 		d.blameGateway(healthCheck)
-		d.dropForm(healthCheck)
+		d.dropFingerprint(healthCheck)
 	}
 	d.interrupted()
 }
@@ -123,13 +123,14 @@ func (d *decider) checkForBlock() {
 // repeatTogether saves time where several right and familiar shapes need only come once more.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
-	for _, a := range open {
-		isNew := !slices.ContainsFunc(examples, func(other *Response) bool { return other.Shape == a.Shape })
-		if isNew && !d.counts(a) && !d.again[a] && !d.needsProofFirst(a) && !a.WrongPassword && !d.foreign[a.Form] {
-			examples = append(examples, a)
+	for _, resp := range open {
+		isNew := !slices.ContainsFunc(examples, func(other *Response) bool { return other.Shape == resp.Shape })
+		if isNew && !d.counts(resp) && !d.again[resp] && !d.needsProofFirst(resp) && !resp.WrongPassword &&
+			!d.gatewayFingerprints[resp.Fingerprint] {
+			examples = append(examples, resp)
 		}
 	}
-	if len(examples) > 1 && d.Block == nil && !d.Closed {
+	if len(examples) > 1 && d.Block == nil && !d.StillBlocked {
 		d.observe(d.ask.Repeat(examples, len(examples), 0))
 	}
 }
@@ -146,86 +147,92 @@ func (d *decider) interrupted() {
 }
 
 // dropForm takes back the responses in the form of one that is not the server's, from the last proof on.
-func (d *decider) dropForm(example *Response) {
-	form := example.Form
-	for _, a := range d.sent {
-		if a.Form == form && !a.Genuine && !a.Proof && (a.Ended > d.Since || d.foreign[form]) {
-			d.sendAgain(a)
+func (d *decider) dropFingerprint(example *Response) {
+	fingerprint := example.Fingerprint
+	for _, resp := range d.sent {
+		if resp.Fingerprint == fingerprint && !resp.HoldsRealAccount && !resp.ProvesUnblocked &&
+			(resp.Ended > d.Since || d.gatewayFingerprints[fingerprint]) {
+			d.sendAgain(resp)
 		}
 	}
-	if d.counted[form] > d.Since && example.HealthCheck || d.counted[form] > 0 && d.foreign[form] {
+	if d.counted[fingerprint] > d.Since && example.HealthCheck ||
+		d.counted[fingerprint] > 0 && d.gatewayFingerprints[fingerprint] {
 		d.Unsafe = example
 	}
 }
 
-func (d *decider) sendAgain(a *Response) {
+func (d *decider) sendAgain(resp *Response) {
 	if d.again == nil {
 		d.again = map[*Response]bool{}
 	}
-	if !d.again[a] {
-		d.again[a] = true
-		d.Again = append(d.Again, a)
+	if !d.again[resp] {
+		d.again[resp] = true
+		d.Again = append(d.Again, resp)
 	}
 }
 
 // test confirms the shape of a response while requests are not blocked, or else takes back all that have it.
-func (d *decider) test(a *Response, alike []*Response) {
-	if d.isTheServers(a, alike) {
-		d.confirm(a)
+func (d *decider) test(resp *Response, alike []*Response) {
+	if d.isTheServers(resp, alike) {
+		d.confirm(resp)
 		return
 	}
 	for _, other := range alike {
 		d.sendAgain(other)
 	}
-	d.dropForm(a)
-	if !a.Right && d.mode == Usual {
-		mayBeAFault := d.familiar(a) || d.shapes[a.Shape].recurred
-		d.Strays = append(d.Strays, Stray{a, mayBeAFault, d.foreign[a.Form]})
+	d.dropFingerprint(resp)
+	if !resp.Right && d.mode == Usual {
+		mayBeAFault := d.familiar(resp) || d.shapes[resp.Shape].recurred
+		d.Unreproduced = append(d.Unreproduced, Unreproduced{
+			Response:           resp,
+			MayBeAFault:        mayBeAFault,
+			SeenInHealthChecks: d.gatewayFingerprints[resp.Fingerprint],
+		})
 		d.interrupted()
 	}
 }
 
-func (d *decider) isTheServers(a *Response, alike []*Response) bool {
+func (d *decider) isTheServers(resp *Response, alike []*Response) bool {
 	const companyRounds = 6
-	h := d.shapes[a.Shape]
+	h := d.shapes[resp.Shape]
 	switch {
-	case d.foreign[a.Form]:
+	case d.gatewayFingerprints[resp.Fingerprint]:
 		return false
-	case d.familiar(a) && h.recurred:
+	case d.familiar(resp) && h.recurred:
 		return true
-	case a.WrongPassword && a.Right && d.layouts[a.Layout]: // it may have a code of its own
+	case resp.WrongPassword && resp.Right && d.layouts[resp.Layout]: // it may have a code of its own
 		return true
-	case d.comesEachTime(a, alike):
+	case d.comesEachTime(resp, alike):
 		return true
-	case a.Right || !d.familiar(a) || a.Kind == model.NoGoodLogin || d.mode != Usual:
+	case resp.Right || !d.familiar(resp) || resp.Kind == model.NoGoodLogin || d.mode != Usual:
 		return false
 	}
 	// It may be a race, which needs the company that it had, or a response that only a first request gets.
 	for round := 0; round < companyRounds && !h.recurred; round++ {
-		d.observe(d.ask.RepeatInCompany(a))
+		d.observe(d.ask.RepeatOverlapping(resp))
 	}
 	return h.recurred
 }
 
 // comesEachTime asks again. A strange shape must come amid working health checks, which a rate limit
 // would hit too, and three times where that costs no failed login.
-func (d *decider) comesEachTime(a *Response, alike []*Response) bool {
+func (d *decider) comesEachTime(resp *Response, alike []*Response) bool {
 	times, healthChecks := 1, 0
-	if !d.familiar(a) {
+	if !d.familiar(resp) {
 		healthChecks = 5
 	}
-	if !d.familiar(a) && a.Kind != model.NoGoodLogin && a.Status != http.StatusUnauthorized {
+	if !d.familiar(resp) && resp.Kind != model.NoGoodLogin && resp.Status != http.StatusUnauthorized {
 		times = 3
 	}
 	responses := d.ask.Repeat(alike, times, healthChecks)
 	d.observe(responses)
 	same := 0
 	for _, other := range responses {
-		if other.failedHealthCheck() && other.Form == a.Form {
+		if other.failedHealthCheck() && other.Fingerprint == resp.Fingerprint {
 			d.blameGateway(other)
 			return false
 		}
-		if !other.HealthCheck && other.Shape == a.Shape {
+		if !other.HealthCheck && other.Shape == resp.Shape {
 			same++
 		}
 	}

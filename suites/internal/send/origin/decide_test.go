@@ -26,20 +26,27 @@ type script struct {
 }
 
 func (s *script) responses(letters string) (all []*Response) {
-	refusal, page := judge.Form{Status: 403, Code: 222208103, Layout: 1}, judge.Form{Status: 403, Layout: 2}
+	refusal, page := judge.Fingerprint{
+		Status: 403,
+		Code:   222208103,
+		Layout: 1,
+	}, judge.Fingerprint{
+		Status: 403,
+		Layout: 2,
+	}
 	for _, letter := range letters {
-		a := map[rune]Response{
-			'A': {Genuine: true, Proof: true},
-			'c': {Genuine: true, Proof: true, HealthCheck: true},
-			'r': {Shape: Shape{Form: refusal, Kind: model.ForbiddenRequest, Right: true}, InServersStyle: true},
-			'w': {Shape: Shape{Form: judge.Form{Status: 500}, Kind: model.AllowedRequest}, InServersStyle: true},
-			'g': {Shape: Shape{Form: page, Kind: model.ForbiddenRequest, Right: true}},
-			'x': {Shape: Shape{Form: page, Kind: model.AllowedRequest}, HealthCheck: true},
-			'y': {Shape: Shape{Form: refusal, Kind: model.AllowedRequest}, HealthCheck: true, InServersStyle: true},
+		resp := map[rune]Response{
+			'A': {HoldsRealAccount: true, ProvesUnblocked: true},
+			'c': {HoldsRealAccount: true, ProvesUnblocked: true, HealthCheck: true},
+			'r': {Shape: Shape{Fingerprint: refusal, Kind: model.ForbiddenRequest, Right: true}, InServersStyle: true},
+			'w': {Shape: Shape{Fingerprint: judge.Fingerprint{Status: 500}, Kind: model.AllowedRequest}, InServersStyle: true},
+			'g': {Shape: Shape{Fingerprint: page, Kind: model.ForbiddenRequest, Right: true}},
+			'x': {Shape: Shape{Fingerprint: page, Kind: model.AllowedRequest}, HealthCheck: true},
+			'y': {Shape: Shape{Fingerprint: refusal, Kind: model.AllowedRequest}, HealthCheck: true, InServersStyle: true},
 		}[letter]
-		a.Began, a.Ended = s.requests, s.requests+1
+		resp.Began, resp.Ended = s.requests, s.requests+1
 		s.requests++
-		all = append(all, &a)
+		all = append(all, &resp)
 	}
 	return all
 }
@@ -58,7 +65,7 @@ func (s *script) AwaitUnblocked() []*Response { return s.next("W", &s.waits) }
 
 func (s *script) Repeat([]*Response, int, int) []*Response { return s.next("R", &s.repeats) }
 
-func (s *script) RepeatInCompany(*Response) []*Response { return s.next("C", &s.company) }
+func (s *script) RepeatOverlapping(*Response) []*Response { return s.next("C", &s.company) }
 
 func TestWhoseResponseItIs(t *testing.T) {
 	for _, c := range []struct {
@@ -133,8 +140,8 @@ func TestWhoseResponseItIs(t *testing.T) {
 }
 
 func marks(sent []*Response, d Decision) (text string) {
-	for _, a := range sent {
-		if slices.Contains(d.Again, a) {
+	for _, resp := range sent {
+		if slices.Contains(d.Again, resp) {
 			text += "!"
 		} else {
 			text += "."
@@ -151,10 +158,10 @@ func words(d Decision) string {
 		}
 	}
 	add("block", d.Block != nil)
-	add("closed", d.Closed)
+	add("closed", d.StillBlocked)
 	add("too often", d.TooOften)
 	add("unsafe", d.Unsafe != nil)
-	add("fault?", len(d.Strays) > 0 && d.Strays[0].MayBeAFault)
+	add("fault?", len(d.Unreproduced) > 0 && d.Unreproduced[0].MayBeAFault)
 	return strings.Join(said, " ")
 }
 

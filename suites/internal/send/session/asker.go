@@ -53,7 +53,7 @@ func (k *asker) AwaitUnblocked() []*origin.Response {
 		case !check.inOutage() && !check.responded():
 			k.silence = check.response.NoResponse
 			return nil
-		case check.response.LikeBadLogin && check.request.Caller != nil:
+		case check.response.RejectsLogin && check.request.Caller != nil:
 			rejected = append(rejected, check.request.Caller)
 		}
 		return checks.takeOne(rejected...)
@@ -74,7 +74,7 @@ func (k *asker) Repeat(of []*origin.Response, times, healthChecks int) []*origin
 }
 
 // RepeatInCompany adds a few requests of the same kind and caller that have not been sent.
-func (k *asker) RepeatInCompany(known *origin.Response) []*origin.Response {
+func (k *asker) RepeatOverlapping(known *origin.Response) []*origin.Response {
 	const company, mostUnsent = 48, 3
 	a := k.attempts[known]
 	unsent := k.dispatcher.world.Requests(func(other model.Request) bool {
@@ -99,7 +99,7 @@ func (k *asker) sendRepeats(attempts []*attempt) []*origin.Response {
 	}
 	k.dispatcher.sender.sendAll(k.ctx, retry, attempts)
 	k.dispatcher.healthChecks.sent += len(attempts)
-	isRejected := func(a *attempt) bool { return a.request.Allowed() && a.response.LikeBadLogin }
+	isRejected := func(a *attempt) bool { return a.request.Allowed() && a.response.RejectsLogin }
 	k.loginRejected = k.mode == origin.Usual && len(attempts) > 1 && slices.ContainsFunc(attempts, isRejected)
 	return k.forOrigin(attempts)
 }

@@ -45,7 +45,7 @@ func responsesOf(attempts []*attempt) []*judge.Response {
 	return responses
 }
 
-func (a *attempt) unsent() bool { return a.response == nil }
+func (a *attempt) isPending() bool { return a.response == nil }
 
 func (a *attempt) isHealthCheck() bool { return a.first != nil }
 
@@ -53,7 +53,7 @@ func (a *attempt) standing() standing.Standing { return a.ledger.standing(a.resp
 
 // responded is false for a rejected login, which says nothing of who has responded.
 func (a *attempt) responded() bool {
-	if a.unsent() || !a.response.Came() {
+	if a.isPending() || !a.response.Arrived() {
 		return false
 	}
 	kind := a.standing().Kind
@@ -61,13 +61,13 @@ func (a *attempt) responded() bool {
 }
 
 // reachedOut reports that the last try has left the client.
-func (a *attempt) reachedOut() bool {
-	return !a.unsent() && (a.response.Planned || a.response.Ended > a.response.Began && !a.failure().Unsent)
+func (a *attempt) wasSent() bool {
+	return !a.isPending() && (a.response.Planned || a.response.Ended > a.response.Began && !a.failure().Unsent)
 }
 
 // failure is the zero value unless the attempt has been sent in vain.
 func (a *attempt) failure() target.Failure {
-	if a.unsent() || a.response.NoResponse == nil {
+	if a.isPending() || a.response.NoResponse == nil {
 		return target.Failure{}
 	}
 	return *a.response.NoResponse
@@ -84,13 +84,13 @@ func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooMa
 // suggestsBlock is for an attempt without a response. A firewall may drop a request variant, and no other.
 func (a *attempt) suggestsBlock() bool {
 	usualRequestDropped := a.failure().HungUp && a.mode != origin.Variant
-	return a.failure().Unsent || !a.responded() && a.reachedOut() && (a.isHealthCheck() || usualRequestDropped)
+	return a.failure().Unsent || !a.responded() && a.wasSent() && (a.isHealthCheck() || usualRequestDropped)
 }
 
 // works reports a health check that has got its first response again.
 func (a *attempt) works() bool {
 	return a.first != nil && a.responded() && a.response.ShownID() == a.first.ShownID() &&
-		(a.response.Form() == a.first.Form() || a.response.ShowsRequestedAccount())
+		(a.response.Fingerprint() == a.first.Fingerprint() || a.response.ShowsRequestedAccount())
 }
 
 // differsFromFirst reports a health check to which the server has responded in another way this time. That makes it
@@ -113,9 +113,9 @@ func (a *attempt) sendAgain() {
 
 // forOrigin returns nil unless something has answered. An outage has a shape like any response.
 func (a *attempt) forOrigin() *origin.Response {
-	response := a.response
+	resp := a.response
 	known := &origin.Response{
-		Began: int(response.Began), Ended: int(response.Ended), HealthCheck: a.first != nil,
+		Began: int(resp.Began), Ended: int(resp.Ended), HealthCheck: a.first != nil,
 		WrongPassword: a.request.CountsTowardsLock(),
 	}
 	unusual := a.mode == origin.Variant || a.request.Variant != nil && a.first == nil
@@ -129,16 +129,16 @@ func (a *attempt) forOrigin() *origin.Response {
 	if !a.responded() {
 		return nil
 	}
-	known.Form = response.Form()
+	known.Fingerprint = resp.Fingerprint()
 	if unusual {
-		known.Right = !response.GivesAway()
+		known.Right = !resp.GivesAway()
 	} else {
-		known.Right, known.Faults = response.IsOfTheRightKind(), response.Aspects()
+		known.Right, known.WrongAspects = resp.IsOfTheRightKind(), resp.Aspects()
 	}
-	known.Proof = a.works() ||
-		a.request.Allowed() && response.Status == http.StatusOK && response.ShowsRequestedAccount()
-	known.Genuine = response.ShowsRealAccount() || response.HoldsServersAccount()
-	known.InServersStyle = response.HoldsAccount() || response.ErrorCode() != 0 ||
-		response.Status == http.StatusInternalServerError
+	known.ProvesUnblocked = a.works() ||
+		a.request.Allowed() && resp.Status == http.StatusOK && resp.ShowsRequestedAccount()
+	known.HoldsRealAccount = resp.ShowsRealAccount() || resp.HoldsServersAccount()
+	known.InServersStyle = resp.HoldsAccount() || resp.ErrorCode() != 0 ||
+		resp.Status == http.StatusInternalServerError
 	return known
 }

@@ -17,10 +17,10 @@ func (p *preflight) diagnose() *target.Failure {
 	}
 	best := readers[0]
 	switch status := best.response.Status; {
-	case all(func(resp *judge.Response) bool { return resp.LikeBadLogin }):
+	case all(func(resp *judge.Response) bool { return resp.RejectsLogin }):
 		return p.diagnoseRejections()
 	case all(func(resp *judge.Response) bool {
-		return resp.Came() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toStrangers().Body
+		return resp.Arrived() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toUnknownLogin().Body
 	}):
 		failure := p.sender.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause

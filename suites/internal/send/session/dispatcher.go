@@ -28,17 +28,17 @@ type dispatcher struct {
 	healthChecks healthChecks
 	// lostLogins has, for each login that is no longer used, a response that says why.
 	// That is the server's rejection if the login never worked, and else a placeholder.
-	lostLogins []*judge.Response
+	retiredLogins []*judge.Response
 	// strays are the wrong responses that were not reproducible, unless their shape has been confirmed since.
-	strays []stray
+	unreproduced []unreproduced
 	// unsafe are the blocks that have looked like responses which had counted before.
 	unsafe []*target.Failure
 	// shutOut is why no more request variants are sent.
-	shutOut       *target.Failure
-	preflightOver bool
+	variantsBlocked *target.Failure
+	preflightOver   bool
 }
 
-type stray struct {
+type unreproduced struct {
 	response *judge.Response
 	shape    origin.Shape
 }
@@ -54,7 +54,7 @@ func newDispatcher(s *sender, notice func(string)) *dispatcher {
 // send gives every attempt a response of the server's, or evidence of why it has none.
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
-	for open := attempts; len(open) > 0; open = lists.Filter(attempts, (*attempt).unsent) {
+	for open := attempts; len(open) > 0; open = lists.Filter(attempts, (*attempt).isPending) {
 		isFirst := len(open) == len(attempts) && (mode != origin.Variant || !d.hasSentWrongPasswords())
 		batch := d.admit(open, isFirst)
 		for _, a := range batch {
@@ -64,7 +64,7 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 		sent := d.sendUntilAlarm(ctx, d.healthChecks.among(batch, mode), &dropped)
 		d.review(ctx, mode, sent)
 	}
-	d.resetLockoutCounts(ctx, lists.Filter(attempts, (*attempt).reachedOut))
+	d.resetLockoutCounts(ctx, lists.Filter(attempts, (*attempt).wasSent))
 	d.dropRetired(ctx)
 	return attempts
 }
@@ -106,7 +106,7 @@ func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dr
 		default:
 			d.sender.sendChecked(ctx, conn, a)
 		}
-		if a.request.CountsTowardsLock() && a.reachedOut() && slices.Contains(d.world.Callers, a.request.Login()) {
+		if a.request.CountsTowardsLock() && a.wasSent() && slices.Contains(d.world.Callers, a.request.Login()) {
 			goodLogins[i] = d.followWithGoodLogin(ctx, conn, a.request.Login())
 			a = goodLogins[i]
 		}
@@ -114,7 +114,8 @@ func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dr
 			alarm.Store(true)
 		}
 	})
-	return lists.Filter(slices.Concat(attempts, goodLogins), func(a *attempt) bool { return a != nil && !a.unsent() })
+	return lists.Filter(slices.Concat(attempts, goodLogins),
+		func(a *attempt) bool { return a != nil && !a.isPending() })
 }
 
 func (d *dispatcher) alarming(a *attempt) bool {

@@ -92,13 +92,13 @@ func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*
 
 // isAsWrong reports a repeat that has the status of the first response, and all of its unexplained values.
 func (x *editSearch) isAsWrong(again, first *judge.Response) bool {
-	isMended := func(m judge.Mismatch) bool { return !slices.Contains(again.ValueProblems(), m) }
+	isMended := func(m judge.Mismatch) bool { return !slices.Contains(again.ValueMismatches(), m) }
 	return again.Request == first.Request && again.Status == first.Status &&
 		!slices.ContainsFunc(x.unexplained(first), isMended)
 }
 
 func (x *editSearch) unexplained(resp *judge.Response) []judge.Mismatch {
-	left, _ := x.session.Standing(resp).Sift(resp.ValueProblems())
+	left, _ := x.session.Standing(resp).Sift(resp.ValueMismatches())
 	return left
 }
 
@@ -115,7 +115,7 @@ func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Ac
 		return resp.Request.Caller, nil
 	case standing.TurnsOnAccess(resp):
 		return resp.Request.Login(), resp.Request.Account
-	case resp.ValueProblems() != nil, resp.Came() && resp.Request.Allowed() && resp.Request.Account.Unknown != nil:
+	case resp.ValueMismatches() != nil, resp.Arrived() && resp.Request.Allowed() && resp.Request.Account.Unknown != nil:
 		return nil, resp.Request.Account
 	}
 	return nil, nil
@@ -138,7 +138,7 @@ func (x *editSearch) lookAt(ctx context.Context, suspects []*judge.Response) {
 		if current == nil { // what an earlier look-up has shown stays, even if it has been undone
 			earlier := ledger.noted(resp)
 			edits.Account, edits.UnlikeNow = earlier.Account, earlier.UnlikeNow
-		} else if resp.ValueProblems() != nil {
+		} else if resp.ValueMismatches() != nil {
 			edits.UnlikeNow = x.session.sender.inspector.Against(resp, current)
 		}
 		ledger.note(resp, func(e *standing.Evidence) { e.Edits = edits })

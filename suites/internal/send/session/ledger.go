@@ -56,7 +56,7 @@ func (l *ledger) standing(resp *judge.Response) standing.Standing {
 		e.AccountRejected = why
 	}
 	id := l.world.Fixture.MissingUserID
-	if id != 0 && resp.Came() && resp.HoldsAccount() && resp.ShownID() == id &&
+	if id != 0 && resp.Arrived() && resp.HoldsAccount() && resp.ShownID() == id &&
 		resp.Request.ID == strconv.FormatInt(id, 10) {
 		e.IDTaken = &target.Failure{
 			Stage: target.StageLogin,

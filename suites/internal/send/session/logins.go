@@ -28,7 +28,7 @@ func (s *sender) confirmLogin(ctx context.Context, conn *target.Conn, caller *mo
 		check.response, works = s.whoAmI(ctx, conn, caller, loginHasWorked)
 	} else {
 		s.sendOne(ctx, conn, check, target.RetryFreely)
-		works = !check.response.LikeBadLogin
+		works = !check.response.RejectsLogin
 	}
 	if works || check.response.NoResponse != nil {
 		return check.response.NoResponse
@@ -60,7 +60,7 @@ const (
 // with 401, that is the only proof of a login that may read nothing.
 func (s *sender) whoAmI(
 	ctx context.Context, conn *target.Conn, caller *model.Account, state loginState,
-) (response *judge.Response, proved bool) {
+) (resp *judge.Response, proved bool) {
 	request := model.Request{Caller: caller}
 	if s.planned != nil {
 		s.planned.Add(1)
@@ -87,7 +87,7 @@ func (d *dispatcher) followWithGoodLogin(ctx context.Context, conn *target.Conn,
 	good := &attempt{request: request, first: d.known[keyOf(request)], forEvidence: true}
 	// It is sent even if the run has just been interrupted.
 	d.sender.sendOne(context.WithoutCancel(ctx), conn, good, target.RetryFreely)
-	if good.response.LikeBadLogin {
+	if good.response.RejectsLogin {
 		_ = d.sender.retire(good.response, "was rejected after a wrong password", lockedOrChanged)
 	}
 	return good
@@ -125,11 +125,11 @@ func (d *dispatcher) dropRetired(ctx context.Context) {
 	}
 	for _, caller := range retired {
 		request, why := d.world.FirstRequest(caller), d.guard.Obstacle(caller)
-		lost := d.known[keyOf(request)]
-		if lost == nil || d.ledger.standing(lost).Why != why {
-			lost = Untested(request, why)
+		retired := d.known[keyOf(request)]
+		if retired == nil || d.ledger.standing(retired).Why != why {
+			retired = Untested(request, why)
 		}
-		d.lostLogins = append(d.lostLogins, lost)
+		d.retiredLogins = append(d.retiredLogins, retired)
 		if anyCanRead && why.IsRejection() {
 			d.explainRejection(ctx, caller, *why)
 		}

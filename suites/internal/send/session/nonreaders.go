@@ -30,14 +30,14 @@ func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 	for open := direct; ; p.sender.sendAll(ctx, target.RetryWarily, open) {
 		p.retireRejected(open)
 		p.dispatcher.review(ctx, origin.Usual, open)
-		open = lists.Filter(direct, (*attempt).unsent)
+		open = lists.Filter(direct, (*attempt).isPending)
 		if len(open) == 0 {
 			break
 		}
 	}
-	rejected := lists.Filter(direct, func(a *attempt) bool { return a.response.LikeBadLogin })
+	rejected := lists.Filter(direct, func(a *attempt) bool { return a.response.RejectsLogin })
 	if len(rejected) > 0 && p.refusesLikeRejection(ctx) {
-		direct = p.setAsideUnproved(direct, rejected, len(rejected) < len(others))
+		direct = p.dropUnproved(direct, rejected, len(rejected) < len(others))
 	}
 	p.remember(direct)
 }
@@ -54,14 +54,14 @@ func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
 
 // tryAtWhoAmI reports false if the response neither proves nor rejects the login.
 func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
-	response, proved := p.sender.whoAmI(ctx, conn, caller, loginUntried)
+	resp, proved := p.sender.whoAmI(ctx, conn, caller, loginUntried)
 	switch {
 	case proved:
-	case response.NoResponse != nil:
-		p.sender.guard.Retire(response, response.NoResponse)
+	case resp.NoResponse != nil:
+		p.sender.guard.Retire(resp, resp.NoResponse)
 		return true
-	case response.LikeBadLogin:
-		p.reject(response)
+	case resp.RejectsLogin:
+		p.reject(resp)
 	default:
 		return false
 	}
@@ -74,21 +74,18 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	requests := p.world.Requests(model.Request.Forbidden, func(r model.Request) bool {
 		return p.world.FirstRequest(r.Caller).Allowed() && p.sender.obstacleFor(r.Caller) == nil
 	})
-	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].LikeBadLogin
+	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
 // setAsideUnproved is for a server that responds to a forbidden request as it does a failed login. Where other logins
 // of the kind are proved, the run goes on without these. It returns the attempts that are still cases.
-func (p *preflight) setAsideUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
+func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{
 		Stage: target.StageLogin,
-		Cause: fmt.Sprintf(
-			"the server responds to a forbidden request as it does to a failed login (%s), so a login that "+
-				"may read nothing cannot be verified; that leaves %d of the fixture's logins unused",
-			target.StatusText(status),
-			len(unproved),
-		),
+		Cause: fmt.Sprintf("the server responds to a forbidden request as it does to a failed login (%s), "+
+			"so a login that may read nothing cannot be verified; that leaves %d of the fixture's logins unused",
+			target.StatusText(status), len(unproved)),
 		Fix: "They can be verified once a failed login gets 401.",
 	}
 	if status == http.StatusUnauthorized {

@@ -87,11 +87,11 @@ func (o *otherRuns) lookUp(
 		if failure = cmp.Or(failure, o.sender.obstacleFor(admin)); failure != nil {
 			return false
 		}
-		var response *target.Response
-		response, failure = conn.Do(ctx, target.Request{
+		var resp *target.Response
+		resp, failure = conn.Do(ctx, target.Request{
 			Path: path, Header: "Cache-Control: no-cache", Credentials: admin.Credentials(), MaxBody: mostBytes,
 		})
-		return failure == nil && response.Status == http.StatusOK && response.Decode(into) == nil
+		return failure == nil && resp.Status == http.StatusOK && resp.Decode(into) == nil
 	}
 	var list struct {
 		Tenants []fixtures.Tenant `json:"tenants"`

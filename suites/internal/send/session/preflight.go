@@ -20,8 +20,8 @@ type preflight struct {
 	sender     *sender
 	world      *model.World
 	// contact is anonymous, and strangers have unknown logins.
-	contact   *attempt
-	strangers []*attempt
+	contact       *attempt
+	unknownLogins []*attempt
 	// readers are the first requests of the logins that may read something, the most able one first.
 	readers []*attempt
 }
@@ -32,8 +32,8 @@ func (s *Session) Preflight(ctx context.Context) {
 	world := s.sender.world
 	p := &preflight{
 		session: s, dispatcher: s.dispatcher, sender: s.sender, world: world,
-		contact:   &attempt{request: model.Request{Account: world.BestRequest().Account}},
-		strangers: attemptsAt(world.UnknownLogins),
+		contact:       &attempt{request: model.Request{Account: world.BestRequest().Account}},
+		unknownLogins: attemptsAt(world.UnknownLogins),
 	}
 	if !s.sender.client.MayFailLogins() {
 		p.contact.request.Variant = &model.Variant{Path: target.PublicPath}
@@ -53,7 +53,8 @@ func (s *Session) Preflight(ctx context.Context) {
 	if failure != nil {
 		// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
 		s.sender.stopped = failure
-		p.remember(lists.Filter(p.all(), func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }))
+		hasItsAccount := func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }
+		p.remember(lists.Filter(p.all(), hasItsAccount))
 		return
 	}
 	p.remember(lists.Filter(p.all(), (*attempt).isCase))
@@ -63,13 +64,13 @@ func (s *Session) Preflight(ctx context.Context) {
 }
 
 func (p *preflight) remember(attempts []*attempt) {
-	for _, response := range p.sender.ledger.addTestCases(responsesOf(attempts)...) {
-		p.dispatcher.known[keyOf(response.Request)] = response
+	for _, resp := range p.sender.ledger.addTestCases(responsesOf(attempts)...) {
+		p.dispatcher.known[keyOf(resp.Request)] = resp
 	}
 }
 
 func (p *preflight) all() []*attempt {
-	return slices.Concat([]*attempt{p.contact}, p.readers, p.strangers)
+	return slices.Concat([]*attempt{p.contact}, p.readers, p.unknownLogins)
 }
 
 // isCase is false for a first contact that is not with the endpoint.
@@ -108,9 +109,9 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 		failure.Stage = target.StageLogin
 		return &failure
 	}
-	for slices.ContainsFunc(p.all(), (*attempt).unsent) && p.sender.stopped == nil {
+	for slices.ContainsFunc(p.all(), (*attempt).isPending) && p.sender.stopped == nil {
 		fresh := lists.Filter(p.all(), func(a *attempt) bool {
-			return a.unsent() || a == p.contact && len(p.dispatcher.healthChecks.firsts) == 0
+			return a.isPending() || a == p.contact && len(p.dispatcher.healthChecks.firsts) == 0
 		})
 		failure := p.sendReaders(ctx)
 		if slices.ContainsFunc(fresh, (*attempt).inOutage) && p.reopenAfterOutage(ctx, fresh) {
@@ -148,15 +149,15 @@ func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (som
 // sendReaders sends the most able login alone, and keeps the others back if it shows that this is not the endpoint.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) {
-		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).unsent))
+		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).isPending))
 	}
-	sendUnsent(p.strangers...) // their responses show what a rejection looks like
-	for _, stranger := range p.strangers {
-		if stranger.response.NoResponse != nil {
-			return stranger.response.NoResponse
+	sendUnsent(p.unknownLogins...) // their responses show what a rejection looks like
+	for _, unknown := range p.unknownLogins {
+		if unknown.response.NoResponse != nil {
+			return unknown.response.NoResponse
 		}
 	}
-	if best := p.readers[0]; best.unsent() {
+	if best := p.readers[0]; best.isPending() {
 		sendUnsent(best)
 		if failure := cmp.Or(best.response.NoResponse, p.notTheEndpoint(best)); failure != nil {
 			return failure
@@ -168,13 +169,13 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 
 // notTheEndpoint is for a good login that gets what an unknown one gets, with a status that no login page has.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
-	if !best.response.LikeBadLogin {
+	if !best.response.RejectsLogin {
 		return nil
 	}
 	isAboutLogins := best.response.ErrorCode() == judge.BadLoginCode || slices.Contains([]int{
 		http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden,
 	}, best.response.Status)
-	blockedSince := p.contact.responded() && p.contact.response.Form() != best.response.Form()
+	blockedSince := p.contact.responded() && p.contact.response.Fingerprint() != best.response.Fingerprint()
 	if isAboutLogins || blockedSince {
 		return nil
 	}
@@ -184,11 +185,11 @@ func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 }
 
 // toStrangers is the response to an unknown login. It is empty if none is sent.
-func (p *preflight) toStrangers() *judge.Response {
-	if len(p.strangers) == 0 {
+func (p *preflight) toUnknownLogin() *judge.Response {
+	if len(p.unknownLogins) == 0 {
 		return &judge.Response{}
 	}
-	return p.strangers[0].response
+	return p.unknownLogins[0].response
 }
 
 // chooseHealthChecks takes the requests that have got an account. Without any, only the first contact has worked.
@@ -208,7 +209,7 @@ func (p *preflight) chooseHealthChecks() {
 // retireRejected retires each login unless its first response shows that it works.
 func (p *preflight) retireRejected(firsts []*attempt) {
 	for _, a := range firsts {
-		if a.response.LikeBadLogin {
+		if a.response.RejectsLogin {
 			p.reject(a.response)
 		} else if a.response.NoResponse != nil {
 			p.sender.guard.Retire(a.response, a.response.NoResponse)

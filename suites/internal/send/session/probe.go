@@ -24,7 +24,7 @@ type Probe struct {
 func Probes(newConnection bool, requests ...model.Request) []Probe {
 	probes := make([]Probe, len(requests))
 	for i, request := range requests {
-		probes[i] = Probe{request, newConnection}
+		probes[i] = Probe{Request: request, NewConnection: newConnection}
 	}
 	return probes
 }
@@ -43,9 +43,9 @@ func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][
 		sent[g] = make([]*attempt, len(probes))
 		s.sender.client.Each(len(probes), func(conn *target.Conn, i int) { sent[g][i] = s.probe(ctx, conn, probes[i]) })
 		unchecked = append(unchecked, sent[g]...)
-		failedLogins := slices.ContainsFunc(sent[g], func(a *attempt) bool { return a.response.LikeBadLogin })
+		failedLogins := slices.ContainsFunc(sent[g], func(a *attempt) bool { return a.response.RejectsLogin })
 		if g == len(groups)-1 || len(unchecked) >= healthCheckInterval || failedLogins { // those may draw a ban
-			s.vouchFor(ctx, unchecked)
+			s.checkOrigin(ctx, unchecked)
 			unchecked = nil
 		}
 	}
@@ -63,7 +63,7 @@ func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Response 
 			attempts = append(attempts, s.probe(ctx, conn, p))
 		}
 	})
-	s.vouchFor(ctx, attempts)
+	s.checkOrigin(ctx, attempts)
 	return responsesOf(attempts)
 }
 
@@ -77,7 +77,7 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 		s.sender.sendChecked(ctx, conn, a)
 	case p.Caller != nil && s.sender.client.WasRejected(*p.Caller.Credentials()): // the preflight has yet to retire it
 		why := s.sender.client.Rejection(*p.Caller.Credentials(), target.Failure{Cause: "the login was rejected"})
-		s.sender.complete(a, &judge.Response{Request: p.Request, NoResponse: why, LikeBadLogin: true}, 0)
+		s.sender.complete(a, &judge.Response{Request: p.Request, NoResponse: why, RejectsLogin: true}, 0)
 	default:
 		s.sender.sendOne(ctx, conn, a, target.RetryWarily)
 	}
@@ -85,7 +85,7 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 }
 
 // vouchFor finds out whether the responses to probes are the server's.
-func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) {
+func (s *Session) checkOrigin(ctx context.Context, attempts []*attempt) {
 	if len(s.dispatcher.healthChecks.firsts) == 0 {
 		return
 	}
@@ -94,7 +94,7 @@ func (s *Session) vouchFor(ctx context.Context, attempts []*attempt) {
 		attempts = slices.Concat(attempts, s.dispatcher.sendHealthCheck(ctx))
 	}
 	s.dispatcher.review(ctx, origin.Probing, attempts)
-	for _, a := range lists.Filter(attempts, (*attempt).unsent) {
+	for _, a := range lists.Filter(attempts, (*attempt).isPending) {
 		why := cmp.Or(s.Stopped(), &target.Failure{
 			Stage: target.StageAnswer, Cause: "a response may have come from a gateway",
 			Fix: "See the logs of the server and of any gateway before it.",

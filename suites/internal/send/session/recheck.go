@@ -34,7 +34,7 @@ func (s *Session) ResendAfter(expected func(*judge.Response) bool) {
 }
 
 func (r *resends) isExpected(resp *judge.Response) bool {
-	return r.expected != nil && resp.Status >= http.StatusInternalServerError && resp.Came() && !resp.Discloses() &&
+	return r.expected != nil && resp.Status >= http.StatusInternalServerError && resp.Arrived() && !resp.Discloses() &&
 		r.expected(resp)
 }
 
@@ -105,7 +105,7 @@ func (s *Session) Recheck(
 // A server may count a wrong password even if it accepts it, so that is never repeated.
 func MayRepeat(resp *judge.Response) bool {
 	switch request := resp.Request; {
-	case !resp.Came(), request.Change != nil, request.Caller != nil && resp.LikeBadLogin && request.Allowed():
+	case !resp.Arrived(), request.Change != nil, request.Caller != nil && resp.RejectsLogin && request.Allowed():
 		return false
 	case request.Caller != nil:
 		return true
@@ -129,6 +129,6 @@ func (s *Session) repeatUntil(
 			}
 		}
 	})
-	s.vouchFor(ctx, attempts)
+	s.checkOrigin(ctx, attempts)
 	return responsesOf(attempts)
 }

@@ -37,7 +37,7 @@ func (s *Session) Resent() []*judge.Response { return slices.Clip(s.ledger.resen
 func (s *Session) HasReadAnAccount() bool { return s.ledger.hasReadAnAccount.Load() }
 
 // LostLogins returns, for each login that is no longer used, a response that says why.
-func (s *Session) LostLogins() []*judge.Response { return slices.Clone(s.dispatcher.lostLogins) }
+func (s *Session) RetiredLogins() []*judge.Response { return slices.Clone(s.dispatcher.retiredLogins) }
 
 // NeverLoggedIn reports a caller whose first login the server has rejected, although it shows no lock.
 func (s *Session) NeverLoggedIn(caller *model.Account) bool {
@@ -58,9 +58,9 @@ func (s *Session) WithTemporaryTenants() int64 { return s.sender.inspector.WithT
 
 // Unreproduced returns the wrong responses that came once, and whose requests were sent again.
 func (s *Session) Unreproduced() (responses []*judge.Response) {
-	for _, stray := range s.dispatcher.strays {
-		if !s.dispatcher.book.Confirmed(stray.shape) {
-			responses = append(responses, stray.response)
+	for _, once := range s.dispatcher.unreproduced {
+		if !s.dispatcher.book.Confirmed(once.shape) {
+			responses = append(responses, once.response)
 		}
 	}
 	return responses
@@ -72,7 +72,7 @@ func (s *Session) Obstacles(waived func(*judge.Response) bool) (obstacles []*tar
 	if stopped := s.Stopped(); stopped != nil {
 		return []*target.Failure{stopped}
 	}
-	for _, resp := range slices.Concat(s.LostLogins(), s.Unreproduced()) {
+	for _, resp := range slices.Concat(s.RetiredLogins(), s.Unreproduced()) {
 		if why := s.Standing(resp).Why; !waived(resp) && !slices.Contains(obstacles, why) {
 			obstacles = append(obstacles, why)
 		}

@@ -45,18 +45,18 @@ func (r *round) decide() {
 
 // apply acts on the decision.
 func (r *round) apply() {
-	var block, lastStray *target.Failure
+	var block, lastUnreproduced *target.Failure
 	if r.decision.Block != nil {
 		block = r.describeBlock(r.decision.Block)
 	}
 	doubts := map[origin.Shape]*target.Failure{}
-	for _, stray := range r.decision.Strays {
-		lastStray = r.describeStray(stray)
-		if stray.MayBeAFault {
-			doubts[stray.Shape] = lastStray
+	for _, once := range r.decision.Unreproduced {
+		lastUnreproduced = r.describeUnreproduced(once)
+		if once.MayBeAFault {
+			doubts[once.Shape] = lastUnreproduced
 		}
 	}
-	interruption := cmp.Or(block, lastStray)
+	interruption := cmp.Or(block, lastUnreproduced)
 	ending, byFirewall := r.ending(interruption)
 	if block != nil && ending != nil {
 		block = ending
@@ -65,7 +65,7 @@ func (r *round) apply() {
 	r.reopen(r.restoreLogins())
 	switch {
 	case byFirewall:
-		r.dispatcher.shutOut = ending
+		r.dispatcher.variantsBlocked = ending
 	case ending != nil:
 		r.sender.stopped = ending
 	case interruption != nil && r.asker.ctx.Err() == nil:
@@ -87,7 +87,7 @@ func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFir
 		return r.whyNoHealthCheck(), amongVariants && !gaveUp
 	case interruption == nil:
 		return nil, false
-	case decision.Closed && decision.Block != nil:
+	case decision.StillBlocked && decision.Block != nil:
 		ending = *r.sender.client.AfterWaiting(*interruption)
 	case decision.TooOften:
 		ending = *interruption
@@ -104,7 +104,7 @@ func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFir
 }
 
 // isSilenced reports that no health check has worked, and that none has got a response to tell why.
-func (r *round) isSilenced() bool { return r.decision.Closed && r.decision.Block == nil }
+func (r *round) isSilenced() bool { return r.decision.StillBlocked && r.decision.Block == nil }
 
 // mayBeDown reports a block that is no firewall's: a 502, a 504 or a refused connection.
 func (r *round) mayBeDown() bool {
@@ -125,9 +125,10 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 	for _, known := range r.decision.Again {
 		resp := r.asker.attempts[known].response
 		if doubt := doubts[known.Shape]; doubt != nil {
-			r.dispatcher.strays = append(r.dispatcher.strays, stray{resp, known.Shape})
+			r.dispatcher.unreproduced = append(r.dispatcher.unreproduced,
+				unreproduced{response: resp, shape: known.Shape})
 			r.sender.ledger.note(resp, func(e *standing.Evidence) { e.Doubt = doubt })
-		} else if resp.Came() {
+		} else if resp.Arrived() {
 			r.sender.ledger.note(resp, func(e *standing.Evidence) { e.Gateway = gateway })
 		}
 	}
@@ -136,8 +137,9 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 // restoreLogins puts back the logins that a gateway has rejected, and returns the reasons that they were retired with.
 func (r *round) restoreLogins() []*target.Failure {
 	return r.sender.guard.Review(func(rejection *judge.Response) bool {
-		isStray := func(stray origin.Stray) bool { return stray.Form == rejection.Form() }
-		return r.decision.Block != nil || rejection.Came() && slices.ContainsFunc(r.decision.Strays, isStray)
+		isUnreproduced := func(once origin.Unreproduced) bool { return once.Fingerprint == rejection.Fingerprint() }
+		return r.decision.Block != nil ||
+			rejection.Arrived() && slices.ContainsFunc(r.decision.Unreproduced, isUnreproduced)
 	})
 }
 
@@ -156,7 +158,7 @@ func (r *round) reopen(revoked []*target.Failure) {
 		passwordUntried := failure.Busy != 0 && a.request.CountsTowardsLock()
 		// A block explains a connection that broke as it began, and a client that gave up or held back.
 		lostToBlock := r.decision.Block != nil &&
-			(failure.HungUp && a.mode != origin.Variant || stands.Why != nil && !a.reachedOut())
+			(failure.HungUp && a.mode != origin.Variant || stands.Why != nil && !a.wasSent())
 		switch {
 		case fromGateway[a], loginRestored, passwordUntried, lostToBlock:
 			a.sendAgain()
@@ -166,12 +168,12 @@ func (r *round) reopen(revoked []*target.Failure) {
 	}
 }
 
-func (r *round) describeStray(stray origin.Stray) *target.Failure {
-	a := r.asker.attempts[stray.Response]
+func (r *round) describeUnreproduced(once origin.Unreproduced) *target.Failure {
+	a := r.asker.attempts[once.Response]
 	why := r.sender.describe(a)
 	why.Cause = fmt.Sprintf("about request %d got %s, which was not reproducible", a.response.Began+1, why.Cause)
 	why.Request = "GET " + a.request.HTTP().Path
-	if !stray.Foreign {
+	if !once.SeenInHealthChecks {
 		why.Fix = "It may be a gateway's response, or a fault that shows only now and then. See the server's log."
 	}
 	return &why
@@ -185,7 +187,7 @@ func (r *round) whyNoHealthCheck() *target.Failure {
 // describeBlock says what has answered in the server's place, and since when.
 func (r *round) describeBlock(example *origin.Response) *target.Failure {
 	a, since := r.asker.attempts[example], r.decision.Since
-	failedLogins := r.sender.guard.FailedLoginsBefore(since, example.Form)
+	failedLogins := r.sender.guard.FailedLoginsBefore(since, example.Fingerprint)
 	when := fmt.Sprintf("from about request %d on, after %d failed logins, ", since+1, failedLogins)
 	if !a.inOutage() {
 		failure := r.sender.describe(a)

@@ -58,7 +58,7 @@ func (s *sender) sendChecked(ctx context.Context, conn *target.Conn, a *attempt)
 		retry = target.RetryWarily
 	}
 	s.sendOne(ctx, conn, a, retry)
-	if a.response.LikeBadLogin && slices.Contains(s.world.Callers, a.request.Caller) {
+	if a.response.RejectsLogin && slices.Contains(s.world.Callers, a.request.Caller) {
 		why := s.confirmLogin(ctx, conn, a.request.Caller)
 		s.ledger.note(a.response, func(e *standing.Evidence) { e.BadLogin = why })
 	}
@@ -108,7 +108,9 @@ type moment struct {
 	activity int64
 }
 
-func (s *sender) now() moment { return moment{s.client.Sent(), s.otherRuns.activity.Load()} }
+func (s *sender) now() moment {
+	return moment{requests: s.client.Sent(), activity: s.otherRuns.activity.Load()}
+}
 
 // receive judges a response by all that can be learnt of the tenants in it.
 func (s *sender) receive(
@@ -121,13 +123,13 @@ func (s *sender) receive(
 		return
 	}
 	resp := s.inspector.Inspect(a.request, received)
-	if resp.Came() && resp.UnknownTenants() != nil {
+	if resp.Arrived() && resp.UnknownTenants() != nil {
 		doubt := s.otherRuns.identify(ctx, conn, resp, began.activity)
 		resp = s.inspector.Inspect(a.request, received)
 		s.ledger.note(resp, func(e *standing.Evidence) { e.Doubt = doubt })
 	}
 	s.complete(a, resp, began.requests)
-	if !resp.Came() {
+	if !resp.Arrived() {
 		a.received = nil // it is beyond the limits, and a round has hundreds
 		return
 	}
@@ -140,7 +142,7 @@ func (s *sender) receive(
 	if resp.ShowsRequestedAccount() {
 		a.received = nil
 	}
-	hasWrongValue := resp.ShowsRequestedAccount() && resp.ValueProblems() != nil
+	hasWrongValue := resp.ShowsRequestedAccount() && resp.ValueMismatches() != nil
 	if a.forEvidence && (hasWrongValue || resp.HoldsServersAccount() && resp.Discloses()) {
 		s.ledger.addIncidental(resp)
 	}
@@ -156,7 +158,7 @@ func (s *sender) complete(a *attempt, resp *judge.Response, began int) {
 	ended := s.client.Sent()
 	resp.Began, resp.Ended = int32(min(began, ended)), int32(ended) //nolint:gosec // no run is that long
 	resp.After, resp.Number = a.after, s.ledger.numbered.Add(1)
-	resp.Aside = a.mode != origin.Usual || a.request.Jar != nil
+	resp.IsSpecial = a.mode != origin.Usual || a.request.Jar != nil
 	a.response, a.ledger = resp, s.ledger
 	a.tries++
 }

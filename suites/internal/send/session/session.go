@@ -103,14 +103,14 @@ func (s *Session) sendTestCases(ctx context.Context, attempts []*attempt) []*jud
 // CheckConnection stops the session unless a health check works, at once or after some waiting.
 func (s *Session) CheckConnection(ctx context.Context) {
 	r := s.dispatcher.review(ctx, origin.Usual, s.dispatcher.sendHealthCheck(ctx))
-	if r.decision.Closed && ctx.Err() == nil {
+	if r.decision.StillBlocked && ctx.Err() == nil {
 		s.sender.stopped = cmp.Or(s.sender.stopped, r.whyNoHealthCheck())
 	}
 }
 
 // Finish proves that the last responses were the server's. A block that begins now costs nothing else.
 func (s *Session) Finish(ctx context.Context) {
-	if d := s.dispatcher; d.shutOut == nil && d.book.AwaitsProof() {
+	if d := s.dispatcher; d.variantsBlocked == nil && d.book.AwaitsProof() {
 		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))
 		r.asker.impatient = true
 		r.decide()

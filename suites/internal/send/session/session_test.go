@@ -80,7 +80,9 @@ func (b *bench) seen() []string {
 	return slices.Clone(b.logins)
 }
 
-func theServers(a *judge.Response) bool { return a.Came() && !strings.Contains(a.Body, "Go away") }
+func theServers(resp *judge.Response) bool {
+	return resp.Arrived() && !strings.Contains(resp.Body, "Go away")
+}
 
 func TestARequestIsSentOnce(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
@@ -104,8 +106,8 @@ func TestABlockThatEndsLeavesOnlyTheServersResponses(t *testing.T) {
 func TestABlockForGoodIsNamedAndNotHammered(t *testing.T) {
 	onBench(t, func(t *testing.T, g *WithT, b *bench) {
 		b.block(50, math.MaxInt)
-		for _, a := range b.Send(t.Context(), b.sender.world.Requests(model.Request.Forbidden)) {
-			g.Expect(theServers(a) || b.Standing(a).Why != nil).To(BeTrue())
+		for _, resp := range b.Send(t.Context(), b.sender.world.Requests(model.Request.Forbidden)) {
+			g.Expect(theServers(resp) || b.Standing(resp).Why != nil).To(BeTrue())
 		}
 		g.Expect(b.Stopped()).To(MatchError(ContainSubstring("403 Forbidden (Go away)")))
 		g.Expect(len(b.seen())).To(BeNumerically("<", 120))
@@ -138,10 +140,10 @@ func TestRequestVariantsOutlastABlockAndNeverStopARun(t *testing.T) {
 			}
 			b.Finish(t.Context())
 			b.block(10, to)
-			responses, shutOut := b.SendVariants(t.Context(), requests)
-			g.Expect([]bool{shutOut != "", len(responses) < len(requests)}).
-				To(HaveEach(wantsShutOut), shutOut)
-			g.Expect(slices.ContainsFunc(responses, func(a *judge.Response) bool { return !theServers(a) })).
+			responses, blocked := b.SendVariants(t.Context(), requests)
+			g.Expect([]bool{blocked != "", len(responses) < len(requests)}).
+				To(HaveEach(wantsShutOut), blocked)
+			g.Expect(slices.ContainsFunc(responses, func(resp *judge.Response) bool { return !theServers(resp) })).
 				To(BeFalse())
 			g.Expect(b.Obstacles(nothing)).To(BeEmpty())
 		})

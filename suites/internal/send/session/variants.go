@@ -25,7 +25,7 @@ func (s *Session) SendVariants(
 		s.CheckConnection(ctx)
 		s.variantsSent = true
 	}
-	withoutResponse, unsent, blockedBefore := 0, 0, s.dispatcher.shutOut != nil
+	withoutResponse, unsent, blockedBefore := 0, 0, s.dispatcher.variantsBlocked != nil
 	for _, a := range s.dispatcher.send(ctx, origin.Variant, attemptsAt(requests)) {
 		if !s.Counts(a.response) && ctx.Err() == nil && s.sender.obstacleFor(a.request.Login()) == nil {
 			s.ledger.note(a.response, func(e *standing.Evidence) { e.MayMeetFirewall = true })
@@ -33,21 +33,21 @@ func (s *Session) SendVariants(
 		switch {
 		case a.standing().Kind != standing.Firewall:
 			responses = append(responses, a.response)
-		case a.reachedOut():
+		case a.wasSent():
 			withoutResponse++
 		default:
 			unsent++
 		}
 	}
 	s.ledger.addTestCases(responses...)
-	switch shutOut := s.dispatcher.shutOut; {
+	switch blocked := s.dispatcher.variantsBlocked; {
 	case withoutResponse+unsent == 0:
 	case blockedBefore:
 		leftOut = fmt.Sprintf("its %d request variants were not sent, since requests were blocked before them: %s",
-			len(requests), shutOut.Cause)
-	case shutOut != nil:
+			len(requests), blocked.Cause)
+	case blocked != nil:
 		leftOut = "requests were blocked during its request variants, " +
-			"as happens if a firewall takes them for an attack: " + shutOut.Cause
+			"as happens if a firewall takes them for an attack: " + blocked.Cause
 	case unsent > 0:
 		leftOut = fmt.Sprintf("%d of %d request variants got no response, and %d like them were not sent",
 			withoutResponse, len(requests), unsent)
@@ -59,12 +59,12 @@ func (s *Session) SendVariants(
 
 func (d *dispatcher) sendVariant(ctx context.Context, conn *target.Conn, a *attempt, dropped *sync.Map) {
 	sort := cmp.Or(a.request.Variant, &model.Variant{}).Note
-	if _, hopeless := dropped.Load(sort); hopeless || d.shutOut != nil {
-		d.sender.withhold(a, cmp.Or(d.shutOut, &target.Failure{Cause: "a similar request got no response"}))
+	if _, hopeless := dropped.Load(sort); hopeless || d.variantsBlocked != nil {
+		d.sender.withhold(a, cmp.Or(d.variantsBlocked, &target.Failure{Cause: "a similar request got no response"}))
 		return
 	}
 	d.sender.sendOne(ctx, conn, a, target.RetryOdd)
-	if a.response.NoResponse != nil && a.failure().Busy == 0 && !a.inOutage() && a.reachedOut() && sort != "" {
+	if a.response.NoResponse != nil && a.failure().Busy == 0 && !a.inOutage() && a.wasSent() && sort != "" {
 		dropped.Store(sort, true)
 	}
 }

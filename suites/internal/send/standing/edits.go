@@ -26,7 +26,7 @@ type Edits struct {
 // TurnsOnAccess reports a response that, if it is wrong, a change of the caller's rights or login could explain.
 func TurnsOnAccess(resp *judge.Response) bool {
 	r := resp.Request
-	return resp.Came() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
+	return resp.Arrived() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
 		(!r.Allowed() || resp.Status != http.StatusOK)
 }
 
@@ -38,14 +38,14 @@ func (e Edits) changedCaller(resp *judge.Response) bool {
 	if resp.Request.BadLogin != nil {
 		return has(e.Caller, "id", "statusInfo")
 	}
-	return resp.LikeBadLogin && e.changedLogin() || has(e.Caller, "id", "role", "permissions") ||
+	return resp.RejectsLogin && e.changedLogin() || has(e.Caller, "id", "role", "permissions") ||
 		has(e.Caller, "tenantsAdministered") && !resp.Request.Caller.ReadsAll()
 }
 
 // movedOrDeleted reports a wrong response that is explained by the requested account's being elsewhere, or gone.
 func (e Edits) movedOrDeleted(resp *judge.Response) bool {
 	explainsAccess := has(e.Account, "id", "tenantId") && TurnsOnAccess(resp)
-	explainsValues := has(e.Account, "id") && resp.ValueProblems() != nil
+	explainsValues := has(e.Account, "id") && resp.ValueMismatches() != nil
 	return explainsAccess || explainsValues
 }
 

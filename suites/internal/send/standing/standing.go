@@ -91,7 +91,7 @@ func weigh(resp *judge.Response, e Evidence) Standing {
 		return Standing{Kind: LoginRejected, Why: badLogin}
 	case badLogin != nil:
 		return Standing{Kind: LoginUnproved, Why: badLogin}
-	case !resp.Came():
+	case !resp.Arrived():
 		return Standing{Kind: NoResponse, Why: resp.NoResponse}
 	case e.IDTaken != nil:
 		return Standing{Kind: DataChanged, Why: e.IDTaken}

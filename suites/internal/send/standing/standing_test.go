@@ -41,7 +41,7 @@ func TestWhatBecomesOfAResponse(t *testing.T) {
 		return []live.Difference{{Property: property, Confirmed: true}}
 	}
 	why, status := &target.Failure{}, seen("statusInfo")
-	disputed, stillWrong := []live.Difference{{Property: "statusInfo"}}, inactive.ValueProblems()
+	disputed, stillWrong := []live.Difference{{Property: "statusInfo"}}, inactive.ValueMismatches()
 	for name, c := range map[string]struct {
 		response *judge.Response
 		evidence Evidence
@@ -71,7 +71,7 @@ func TestWhatBecomesOfAResponse(t *testing.T) {
 		"a leak after a move":   {leak, edited(Edits{Account: seen("tenantId")}), DataChanged, false},
 		"a leak beside an edit": {leak, edited(Edits{Account: status, Busy: true}), Counts, true},
 	} {
-		_, stands := Of(c.response, c.evidence).Sift(c.response.ValueProblems())
+		_, stands := Of(c.response, c.evidence).Sift(c.response.ValueMismatches())
 		g.Expect(stands.Kind).To(Equal(c.kind), name)
 		g.Expect(stands.Why == nil).To(Equal(c.green), name)
 	}

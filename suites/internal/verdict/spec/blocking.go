@@ -9,13 +9,13 @@ import (
 
 // blocking returns the failure of another requirement that keeps a test case from being checked. It is in the test
 // case's response, in the one that this is compared with, or in the caller's first.
-func (u *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
+func (setup *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
 	candidates := []*Response{resp, against}
 	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {
-		candidates = append(candidates, u.Session.Known(u.World.FirstRequest(caller)))
+		candidates = append(candidates, setup.Session.Known(setup.World.FirstRequest(caller)))
 	}
 	for _, candidate := range candidates {
-		if candidate == nil || !candidate.Came() {
+		if candidate == nil || !candidate.Arrived() {
 			continue
 		}
 		if mismatches := mismatchesFor(requirement, candidate); mismatches != nil {
@@ -42,5 +42,5 @@ func mismatchesFor(requirement string, resp *Response) []Mismatch {
 	if !hasOne {
 		return nil
 	}
-	return resp.Problems(aspect)
+	return resp.Mismatches(aspect)
 }

@@ -98,7 +98,7 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	for _, resp := range responses {
 		outcome := m.outcome(resp)
 		if m.row.NeedsRecheck(resp, outcome) {
-			outcome.Recurrence = m.setup.recheck(ctx, resp, m.row.IsMended(outcome.Mismatches))
+			outcome.Recurrence = m.setup.recheck(ctx, resp, m.row.IsRightAgain(outcome.Mismatches))
 		}
 		m.row.Record(resp, outcome)
 	}
@@ -127,7 +127,7 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			covers = m.hasSent()
 		}
 		concerns := func(resp *Response) bool {
-			return resp.Came() && (covers(resp.Request) || later != nil && later(resp))
+			return resp.Arrived() && (covers(resp.Request) || later != nil && later(resp))
 		}
 		for _, resp := range session.Unreproduced() {
 			if concerns(resp) {

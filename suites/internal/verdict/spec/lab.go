@@ -14,7 +14,7 @@ import (
 // This file has what a spec can do only in a provisioned run.
 
 // FreshLogins are the bad logins of an account that is made just now, if the run may and the server will.
-func (s *Suite) FreshLogins(node context.Context, kind change.Fresh) (requests []Request) {
+func (s *Suite) ExtraLogins(node context.Context, kind change.ExtraAccount) (requests []Request) {
 	s.gather(node, func(ctx context.Context) []*Response {
 		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped() == nil {
 			var serverError string
@@ -65,8 +65,8 @@ func (s *Suite) After(node context.Context, kind change.Kind, check Check) Respo
 				return append(responses, session.Untested(Request{}, stopped))
 			}
 		}
-		if result.Cold != nil {
-			responses = append(responses, session.Untested(Request{}, result.Cold))
+		if result.WrongBeforeChange != nil {
+			responses = append(responses, session.Untested(Request{}, result.WrongBeforeChange))
 		}
 		refusals = result.Refusals
 		s.noteServerError(strings.Join(result.ServerErrors, "; "))

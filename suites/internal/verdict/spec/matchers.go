@@ -14,7 +14,7 @@ import (
 func Passed() Outcome { return Outcome{} }
 
 // Missed is a case with these mismatches. Without any, it has passed.
-func Missed(mismatches ...Mismatch) Outcome {
+func FailsFor(mismatches ...Mismatch) Outcome {
 	return Outcome{Mismatches: mismatches}
 }
 
@@ -23,7 +23,7 @@ func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requireme
 
 // StatusAmong passes a response with one of the statuses.
 func StatusAmong(resp *Response, wanted ...int) Outcome {
-	return Missed(resp.StatusAmong(wanted...)...)
+	return FailsFor(resp.StatusAmong(wanted...)...)
 }
 
 // WhenReadable runs a check on a response that is 200 and JSON. Any other is another requirement's failure.
@@ -31,7 +31,7 @@ func WhenReadable(resp *Response, check func() Outcome) Outcome {
 	switch {
 	case resp.Status != http.StatusOK:
 		return BlockedBy("RESPONSE-STATUS")
-	case resp.Problems(judge.JSON) != nil:
+	case resp.Mismatches(judge.JSON) != nil:
 		return BlockedBy("RESPONSE-JSON")
 	}
 	return check()
@@ -46,7 +46,7 @@ func AllBeRightIn(aspect judge.Aspect) Matcher {
 
 // RightIn leaves a value to the schema's requirement if that finds no place for it.
 func RightIn(resp *Response, aspect judge.Aspect) Outcome {
-	outcome, faults := Missed(resp.Problems(aspect)...), resp.Problems(judge.Schema)
+	outcome, faults := FailsFor(resp.Mismatches(aspect)...), resp.Mismatches(judge.Schema)
 	hasItsPlace := func(m Mismatch) bool {
 		return !m.Absent || !slices.ContainsFunc(faults, func(fault Mismatch) bool {
 			return strings.HasPrefix(m.Path+".", fault.Path+".")
@@ -59,7 +59,7 @@ func RightIn(resp *Response, aspect judge.Aspect) Outcome {
 }
 
 // Refused is a 4xx that holds none of the requested account's data.
-func Refused(resp *Response) Outcome { return Missed(resp.AsRefusal()...) }
+func Refused(resp *Response) Outcome { return FailsFor(resp.AsRefusal()...) }
 
 // AllBeRefused matches refusals.
 func AllBeRefused() Matcher { return All(Refused) }
@@ -77,7 +77,7 @@ func WhenRefused(resp *Response, check func() Outcome) Outcome {
 
 // Comparing runs a check that needs another response too, and counts only if both do.
 func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
-	if other.Came() {
+	if other.Arrived() {
 		outcome = check()
 	}
 	outcome.Against = other
@@ -88,7 +88,7 @@ func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 // one failure of another requirement, and not a difference in each property.
 func SameAs(resp, other *Response, as string) Outcome {
 	return Comparing(other, func() Outcome {
-		differences := Missed(resp.Differences(other, as)...)
+		differences := FailsFor(resp.Differences(other, as)...)
 		if differences.Mismatches == nil || !resp.Request.Allowed() || resp.Status != http.StatusOK ||
 			other.Status != http.StatusOK {
 			return differences

@@ -26,38 +26,40 @@ type Responses struct {
 }
 
 // And adds more responses.
-func (a Responses) And(more Responses) Responses {
-	a.list, a.leftOut = append(a.list, more.list...), cmp.Or(more.leftOut, a.leftOut)
-	return a
+func (got Responses) And(more Responses) Responses {
+	got.list, got.leftOut = append(got.list, more.list...), cmp.Or(more.leftOut, got.leftOut)
+	return got
 }
 
 // Provided keeps the responses only if one of them is the test case that a requirement
 // is really about, since the others alone would pass it without testing it.
-func (a Responses) Provided(telling Condition) Responses {
-	if !slices.ContainsFunc(a.list, func(response *Response) bool { return telling(response.Request) }) {
-		a.list, a.covers = nil, nil
+func (got Responses) Provided(telling Condition) Responses {
+	if !slices.ContainsFunc(got.list, func(resp *Response) bool { return telling(resp.Request) }) {
+		got.list, got.covers = nil, nil
 	}
-	return a
+	return got
 }
 
 // OrNotApplicable says why the requirement does not apply if there was nothing to send.
-func (a Responses) OrNotApplicable(why string) Responses {
-	if len(a.list) == 0 {
-		a.leftOut = cmp.Or(a.leftOut, why)
+func (got Responses) OrNotApplicable(why string) Responses {
+	if len(got.list) == 0 {
+		got.leftOut = cmp.Or(got.leftOut, why)
 	}
-	return a
+	return got
 }
 
 // AndEveryOther adds the run's other responses that are wanted, also those still
 // to come, so that the result does not depend on the order of the specs.
-func (a Responses) AndEveryOther(wanted func(*Response) bool) Responses {
-	return a.andEvery(func(response *Response) bool { return !response.Aside && wanted(response) })
+func (got Responses) AndEveryOther(wanted func(*Response) bool) Responses {
+	return got.andEvery(func(resp *Response) bool { return !resp.IsSpecial && wanted(resp) })
 }
 
 // AndAllOthers adds even the responses to request variants and to those after a change.
-func (a Responses) AndAllOthers() Responses { return a.andEvery(func(*Response) bool { return true }) }
+func (got Responses) AndAllOthers() Responses {
+	return got.andEvery(func(*Response) bool { return true })
+}
 
-func (a Responses) andEvery(wanted func(*Response) bool) Responses {
-	a.later = func(response *Response) bool { return response.Status != 0 && wanted(response) }
-	return a
+func (got Responses) andEvery(wanted func(*Response) bool) Responses {
+	got.later = func(resp *Response) bool { return resp.Status != 0 && wanted(resp) }
+	return got
 }

@@ -50,67 +50,69 @@ type Setup struct {
 type followUp = func(ctx context.Context, overlooked []*Response)
 
 // Begin makes the suite work on one requirement.
-func (u *Setup) Begin(s *Suite, row *tally.Row) { s.Server, s.setup, s.row = u.Server, u, row }
+func (setup *Setup) Begin(s *Suite, row *tally.Row) {
+	s.Server, s.setup, s.row = setup.Server, setup, row
+}
 
 // Close ends the specs' work.
-func (u *Setup) Close(ctx context.Context) {
-	u.work(func() {
-		u.closed = true
-		u.Session.Finish(ctx)
+func (setup *Setup) Close(ctx context.Context) {
+	setup.work(func() {
+		setup.closed = true
+		setup.Session.Finish(ctx)
 		var overlooked []*Response
-		u.known = map[*Response]bool{}
-		for _, resp := range slices.Concat(u.Session.Responses(), u.Session.Incidental()) {
-			if u.isOverlooked(resp) {
+		setup.known = map[*Response]bool{}
+		for _, resp := range slices.Concat(setup.Session.Responses(), setup.Session.Incidental()) {
+			if setup.isOverlooked(resp) {
 				overlooked = append(overlooked, resp)
-				u.known[resp] = u.Table.Knows(resp) || !resp.ShowsRequestedAccount()
+				setup.known[resp] = setup.Table.Knows(resp) || !resp.ShowsRequestedAccount()
 			}
 		}
-		for _, resp := range u.Session.Resent() {
-			u.Table.NoteResent(resp)
+		for _, resp := range setup.Session.Resent() {
+			setup.Table.NoteResent(resp)
 		}
-		for _, judgeLateResponses := range u.followUps {
+		for _, judgeLateResponses := range setup.followUps {
 			judgeLateResponses(ctx, overlooked)
 		}
-		u.Table.RecordPostponed()
-		for _, notice := range u.Table.SettleIntermittent() {
-			u.Log.Notice(notice)
+		setup.Table.RecordPostponed()
+		for _, notice := range setup.Table.SettleIntermittent() {
+			setup.Log.Notice(notice)
 		}
-		u.Table.HasLostLogins = u.Session.LostLogins() != nil
+		setup.Table.HasRetiredLogins = setup.Session.RetiredLogins() != nil
 	})
 }
 
-func (u *Setup) work(do func()) {
-	u.working.Lock()
-	defer u.working.Unlock()
-	if !u.closed {
+func (setup *Setup) work(do func()) {
+	setup.working.Lock()
+	defer setup.working.Unlock()
+	if !setup.closed {
 		do()
 	}
 }
 
 // isOverlooked leaves out what has requirements of its own that are no MUSTs: cookies, and what a change affects.
-func (u *Setup) isOverlooked(resp *Response) bool {
+func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {
-	case !resp.HoldsServersAccount() || !u.World.Has(r.Account):
+	case !resp.HoldsServersAccount() || !setup.World.Has(r.Account):
 		return false
 	case r.Allowed():
-		return resp.Discloses() || resp.ValueProblems() != nil && !u.Table.Knows(resp)
+		return resp.Discloses() || resp.ValueMismatches() != nil && !setup.Table.Knows(resp)
 	}
-	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || u.World.Has(r.Caller))
+	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || setup.World.Has(r.Caller))
 }
 
 // recheck finds out whether a failure comes and goes. After many steady ones it sends no more, since the run has
 // failed.
-func (u *Setup) recheck(ctx context.Context, resp *Response, isMended func(*Response) bool) session.Recurrence {
-	if len(u.steady) >= session.MostSteady && session.MayRepeat(resp) {
+func (setup *Setup) recheck(ctx context.Context, resp *Response, isMended func(*Response) bool) session.Recurrence {
+	if len(setup.steady) >= session.MostSteady && session.MayRepeat(resp) {
 		return session.Steady
 	}
-	recurrence := u.Session.Recheck(ctx, resp, session.MostTries, isMended)
+	recurrence := setup.Session.Recheck(ctx, resp, session.MostTries, isMended)
 	if recurrence == session.Steady {
-		if u.steady == nil {
-			u.steady = map[Request]bool{}
+		if setup.steady == nil {
+			setup.steady = map[Request]bool{}
 		}
-		u.steady[resp.Request] = true
+		setup.steady[resp.Request] = true
 	}
 	return recurrence
 }

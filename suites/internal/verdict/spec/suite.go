@@ -48,8 +48,8 @@ type Suite struct {
 }
 
 // NewSuite takes the fail handler, and a function that lets a node of Ginkgo work under the run's context.
-func NewSuite(miss types.GomegaFailHandler, within func(node context.Context, do func(run context.Context))) *Suite {
-	return &Suite{Gomega: gomega.NewGomega(miss), within: within}
+func NewSuite(failed types.GomegaFailHandler, within func(node context.Context, do func(run context.Context))) *Suite {
+	return &Suite{Gomega: gomega.NewGomega(failed), within: within}
 }
 
 // Checks labels a spec with its requirement's id and level.
@@ -112,7 +112,7 @@ func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses 
 func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
 	got := s.gather(node, func(ctx context.Context) []*Response {
 		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs),
-			func(resp *Response) bool { return resp.Came() && !resp.SentCookies })
+			func(resp *Response) bool { return resp.Arrived() && !resp.SentCookies })
 	})
 	got.usual = true
 	if len(pairs) > 0 && len(got.list) == 0 {
@@ -144,8 +144,8 @@ func (s *Suite) FirstContact(node context.Context) Responses {
 }
 
 // LostLogins returns a response that does not count for each login that the server has rejected.
-func (s *Suite) LostLogins(node context.Context) Responses {
-	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.LostLogins() })
+func (s *Suite) RetiredLogins(node context.Context) Responses {
+	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.RetiredLogins() })
 }
 
 // NeverLoggedIn reports a request whose login the server has rejected from the start.
@@ -182,7 +182,7 @@ func (s *Suite) SendVariants(node context.Context, requests []Request) Responses
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
 		// A firewall may ban the client for the variants, so the usual requests of the last spec go first.
 		if len(requests) > 0 && !s.setup.Table.Row("ERROR-BAD-ID").Finished() {
-			s.setup.Session.Send(ctx, slices.Concat(s.World.BadIDs(), s.World.ToBeAnswered()))
+			s.setup.Session.Send(ctx, slices.Concat(s.World.BadIDs(), s.World.ToBeRespelled()))
 		}
 		responses, leftOut = s.setup.Session.SendVariants(ctx, requests)
 		return responses

@@ -29,10 +29,10 @@ type Drafter struct {
 // Drafter takes a function that hides the secrets in a text.
 func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter {
 	d, seen := &Drafter{table: t, session: s, byID: map[string]bool{}}, map[string]bool{}
-	for _, p := range t.parties() {
+	for _, p := range t.waiverAccounts() {
 		seen[strconv.FormatInt(p.ID, 10)] = true
 	}
-	for _, p := range t.parties() {
+	for _, p := range t.waiverAccounts() {
 		d.byID[p.Name] = seen[p.Name] || strings.Contains(p.Name, "*") || redact(p.Name) != p.Name ||
 			p.Name == "anonymous" || p.Name == "stranger"
 		seen[p.Name] = true
@@ -43,8 +43,8 @@ func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter
 // Waivable returns the rejected logins, and the responses that could not be reproduced, that a waiver could cover.
 func (t *Table) Waivable() []*judge.Response {
 	responses := slices.Collect(maps.Keys(t.unconfirmed.isWaived))
-	for _, miss := range t.unconfirmed.failures {
-		responses = append(responses, miss.Response)
+	for _, failed := range t.unconfirmed.failures {
+		responses = append(responses, failed.Response)
 	}
 	for _, p := range t.unconfirmed.postponed {
 		responses = append(responses, p.outcome.Standing.CameOnce)
@@ -53,32 +53,32 @@ func (t *Table) Waivable() []*judge.Response {
 }
 
 // Tested returns the test cases of a requirement that could be checked.
-func (d *Drafter) Tested(requirement string) (all []waivers.Failure) {
+func (d *Drafter) Tested(requirement string) (all []waivers.Mismatch) {
 	row := d.table.Row(requirement)
-	for _, resp := range slices.Concat(d.session.Responses(), d.session.Incidental(), d.session.LostLogins()) {
+	for _, resp := range slices.Concat(d.session.Responses(), d.session.Incidental(), d.session.RetiredLogins()) {
 		if row.responses.judged.has(resp) {
-			all = append(all, d.failure(row, resp, judge.Mismatch{}))
+			all = append(all, d.waiverMismatch(row, resp, judge.Mismatch{}))
 		}
 	}
 	return all
 }
 
-func (d *Drafter) failure(row *Row, resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
-	f := row.failure(resp, mismatch)
-	for _, p := range []*waivers.Party{&f.Caller, &f.Subject} {
+func (d *Drafter) waiverMismatch(row *Row, resp *judge.Response, mismatch judge.Mismatch) waivers.Mismatch {
+	named := row.waiverMismatch(resp, mismatch)
+	for _, p := range []*waivers.Account{&named.Caller, &named.Subject} {
 		if p.ID != 0 && d.byID[p.Name] {
 			p.Name = strconv.FormatInt(p.ID, 10)
 		}
 	}
-	return f
+	return named
 }
 
 // fault is the failing test cases of one cause.
 type fault struct {
 	reason string
 	// varies means that the search for the cause has seen it depend on chance, or on other requests.
-	varies bool
-	misses []Miss
+	varies      bool
+	failedCases []FailedCase
 	// recurrence has what the repeats of each response have shown.
 	recurrence map[*judge.Response]session.Recurrence
 }
@@ -102,9 +102,10 @@ func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 	for _, f := range faults {
 		d.recheck(ctx, f)
 	}
+	discloses := func(failed FailedCase) bool { return kindsOf(failed.Mismatches) != 0 }
 	var intermittent, steady []waivers.Draft
 	for _, f := range faults {
-		if f.varies && slices.ContainsFunc(f.misses, func(m Miss) bool { return kindsOf(m.Mismatches) != 0 }) {
+		if f.varies && slices.ContainsFunc(f.failedCases, discloses) {
 			drafts.Refused = append(drafts.Refused, Refused{Reason: f.reason, Requirements: f.requirements()})
 		} else if draft := d.intermittentDraft(f); draft.Anywhere != nil {
 			intermittent = addUnlessCovered(intermittent, draft)
@@ -118,8 +119,8 @@ func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 	drafts.Waivers = slices.Concat(steady, intermittent)
 	// A reviewer reads the disclosures first.
 	rank := func(draft waivers.Draft) int {
-		if slices.ContainsFunc(draft.Failures,
-			func(f waivers.Failure) bool { return f.Discloses != judge.NoDisclosure }) {
+		if slices.ContainsFunc(draft.Mismatches,
+			func(named waivers.Mismatch) bool { return named.Discloses != judge.NoDisclosure }) {
 			return 0
 		}
 		return 1
@@ -129,31 +130,31 @@ func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 }
 
 func (d *Drafter) faults() (faults []*fault) {
-	add := func(reason string, miss Miss) *fault {
+	add := func(reason string, failed FailedCase) *fault {
 		i := slices.IndexFunc(faults, func(f *fault) bool { return f.reason == reason })
 		if i < 0 {
 			i = len(faults)
 			faults = append(faults, &fault{reason: reason, recurrence: map[*judge.Response]session.Recurrence{}})
 		}
-		faults[i].misses = append(faults[i].misses, miss)
+		faults[i].failedCases = append(faults[i].failedCases, failed)
 		return faults[i]
 	}
 	resent := d.session.Resent()
-	for _, miss := range d.table.Misses {
-		if cause := cmp.Or(miss.Cause, &report.Cause{Summary: "a known failure"}); miss.Row.IsBinding() {
-			f := add(cause.Summary, miss)
+	for _, failed := range d.table.FailedCases {
+		if cause := cmp.Or(failed.Cause, &report.Cause{Summary: "a known failure"}); failed.Row.IsBinding() {
+			f := add(cause.Summary, failed)
 			f.varies = f.varies || cause.Intermittent
-			if slices.Contains(resent, miss.Response) {
-				f.varies, f.recurrence[miss.Response] = true, session.ComesAndGoes
+			if slices.Contains(resent, failed.Response) {
+				f.varies, f.recurrence[failed.Response] = true, session.ComesAndGoes
 			}
 		}
 	}
-	for _, miss := range d.table.unconfirmed.failures {
-		if stands := d.session.Standing(miss.Response); stands.Kind == standing.LoginRejected {
-			add(stands.Why.Cause, miss)
+	for _, failed := range d.table.unconfirmed.failures {
+		if stands := d.session.Standing(failed.Response); stands.Kind == standing.LoginRejected {
+			add(stands.Why.Cause, failed)
 		} else {
-			f := add("a wrong response came once, and was not reproducible", miss)
-			f.varies, f.recurrence[miss.Response] = true, session.ComesAndGoes
+			f := add("a wrong response came once, and was not reproducible", failed)
+			f.varies, f.recurrence[failed.Response] = true, session.ComesAndGoes
 		}
 	}
 	return faults
@@ -163,35 +164,35 @@ func (d *Drafter) faults() (faults []*fault) {
 func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	const tries = 2 * logins.Nodes
 	steady := 0
-	recheck := func(miss Miss) session.Recurrence {
-		if _, known := f.recurrence[miss.Response]; !known && miss.Against == nil {
-			f.recurrence[miss.Response] = session.Steady
+	recheck := func(failed FailedCase) session.Recurrence {
+		if _, known := f.recurrence[failed.Response]; !known && failed.Against == nil {
+			f.recurrence[failed.Response] = session.Steady
 			if steady < session.MostSteady {
-				f.recurrence[miss.Response] = d.session.Recheck(ctx, miss.Response, tries,
-					miss.Row.IsMended(miss.Mismatches))
+				f.recurrence[failed.Response] = d.session.Recheck(ctx, failed.Response, tries,
+					failed.Row.IsRightAgain(failed.Mismatches))
 			}
-			if f.recurrence[miss.Response] == session.Steady {
+			if f.recurrence[failed.Response] == session.Steady {
 				steady++
 			}
 		}
-		return f.recurrence[miss.Response]
+		return f.recurrence[failed.Response]
 	}
 	done := map[*Row]bool{}
-	for _, miss := range f.misses {
-		if !done[miss.Row] && !f.varies {
-			recurrence := recheck(miss)
-			done[miss.Row], f.varies = recurrence != session.NotRepeated, recurrence == session.ComesAndGoes
+	for _, failed := range f.failedCases {
+		if !done[failed.Row] && !f.varies {
+			recurrence := recheck(failed)
+			done[failed.Row], f.varies = recurrence != session.NotRepeated, recurrence == session.ComesAndGoes
 		}
 	}
 	if f.varies {
-		for _, miss := range f.misses {
-			recheck(miss)
+		for _, failed := range f.failedCases {
+			recheck(failed)
 		}
 	}
 }
 
 // IsMended returns a test for the repeat of a wrong response: that it can be checked, and is right in those places.
-func (r *Row) IsMended(mismatches []judge.Mismatch) func(*judge.Response) bool {
+func (r *Row) IsRightAgain(mismatches []judge.Mismatch) func(*judge.Response) bool {
 	return func(again *judge.Response) bool {
 		outcome := r.CheckAsIs(again)
 		isStillWrong := func(m judge.Mismatch) bool {
@@ -202,22 +203,22 @@ func (r *Row) IsMended(mismatches []judge.Mismatch) func(*judge.Response) bool {
 }
 
 func (f *fault) requirements() (ids []string) {
-	for _, miss := range f.misses {
-		if !slices.Contains(ids, miss.Row.ID) {
-			ids = append(ids, miss.Row.ID)
+	for _, failed := range f.failedCases {
+		if !slices.Contains(ids, failed.Row.ID) {
+			ids = append(ids, failed.Row.ID)
 		}
 	}
 	return ids
 }
 
 // failuresOf returns those of a test case. Of a server error, only the status is of use.
-func (d *Drafter) failuresOf(miss Miss, byChance bool) (failures []waivers.Failure) {
-	mismatches := miss.Mismatches
-	if byChance && miss.Response.Status >= http.StatusInternalServerError {
-		mismatches = []judge.Mismatch{miss.Response.WrongStatus("")}
+func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []waivers.Mismatch) {
+	mismatches := failed.Mismatches
+	if byChance && failed.Response.Status >= http.StatusInternalServerError {
+		mismatches = []judge.Mismatch{failed.Response.WrongStatus("")}
 	}
 	for _, mismatch := range mismatches {
-		failures = append(failures, d.failure(miss.Row, miss.Response, mismatch))
+		failures = append(failures, d.waiverMismatch(failed.Row, failed.Response, mismatch))
 	}
 	return failures
 }
@@ -226,22 +227,22 @@ func (d *Drafter) failuresOf(miss Miss, byChance bool) (failures []waivers.Failu
 func (d *Drafter) intermittentDraft(f *fault) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, Intermittent: true, TestCases: map[string]int{}}
 	wrong := map[model.Request]bool{}
-	for _, miss := range f.misses {
-		if miss.Against == nil && f.recurrence[miss.Response] == session.ComesAndGoes {
-			draft.Anywhere = append(draft.Anywhere, d.failuresOf(miss, true)...)
-			draft.TestCases[miss.Row.ID]++
-			wrong[miss.Response.Request] = true
+	for _, failed := range f.failedCases {
+		if failed.Against == nil && f.recurrence[failed.Response] == session.ComesAndGoes {
+			draft.Anywhere = append(draft.Anywhere, d.mismatchesOf(failed, true)...)
+			draft.TestCases[failed.Row.ID]++
+			wrong[failed.Response.Request] = true
 		}
 	}
 	draft.Requests = len(wrong)
 	return draft
 }
 
-func coversAll(draft waivers.Draft, failures []waivers.Failure) bool {
-	return !slices.ContainsFunc(failures, func(f waivers.Failure) bool {
-		return f.Discloses != judge.NoDisclosure ||
+func coversAll(draft waivers.Draft, mismatches []waivers.Mismatch) bool {
+	return !slices.ContainsFunc(mismatches, func(named waivers.Mismatch) bool {
+		return named.Discloses != judge.NoDisclosure ||
 			!slices.ContainsFunc(draft.Anywhere,
-				func(known waivers.Failure) bool { return waivers.SharesAPlace(f, known) })
+				func(known waivers.Mismatch) bool { return waivers.SharesAPlace(named, known) })
 	})
 }
 
@@ -262,29 +263,30 @@ func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Dra
 // covers, since they may be its fault's doing.
 func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, TestCases: map[string]int{}}
-	isByChance := func(miss Miss) bool {
-		recurrence := f.recurrence[miss.Response]
-		if miss.Against == nil && recurrence != session.NotRepeated {
+	isByChance := func(failed FailedCase) bool {
+		recurrence := f.recurrence[failed.Response]
+		if failed.Against == nil && recurrence != session.NotRepeated {
 			return recurrence == session.ComesAndGoes
 		}
-		either := []Miss{miss,
-			{Row: miss.Row, Response: cmp.Or(miss.Against, miss.Response), Mismatches: miss.Mismatches}}
-		return (f.varies || miss.Against != nil || !session.MayRepeat(miss.Response)) &&
+		either := []FailedCase{failed,
+			{Row: failed.Row, Response: cmp.Or(failed.Against, failed.Response), Mismatches: failed.Mismatches}}
+		return (f.varies || failed.Against != nil || !session.MayRepeat(failed.Response)) &&
 			slices.ContainsFunc(intermittent, func(other waivers.Draft) bool {
-				return slices.ContainsFunc(either, func(m Miss) bool { return coversAll(other, d.failuresOf(m, true)) })
+				return slices.ContainsFunc(either,
+					func(failed FailedCase) bool { return coversAll(other, d.mismatchesOf(failed, true)) })
 			})
 	}
-	for _, miss := range f.misses {
-		if isByChance(miss) {
+	for _, failed := range f.failedCases {
+		if isByChance(failed) {
 			continue
 		}
-		draft.TestCases[miss.Row.ID]++
-		for _, failure := range d.failuresOf(miss, false) {
+		draft.TestCases[failed.Row.ID]++
+		for _, named := range d.mismatchesOf(failed, false) {
 			// A stale value shows in other test cases in each run, although each repeat of those shows it too.
-			if f.varies && strings.HasPrefix(failure.Path, "$") {
-				draft.Anywhere = append(draft.Anywhere, failure)
+			if f.varies && strings.HasPrefix(named.Path, "$") {
+				draft.Anywhere = append(draft.Anywhere, named)
 			} else {
-				draft.Failures = append(draft.Failures, failure)
+				draft.Mismatches = append(draft.Mismatches, named)
 			}
 		}
 	}

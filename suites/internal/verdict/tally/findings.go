@@ -15,7 +15,7 @@ const (
 )
 
 // file counts the case under its cause. Waived and open places each have their own room.
-func (r *Row) file(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
+func (r *Row) addToFindings(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.findingKeys, cause); i >= 0 {
 		finding := &r.Findings[i]

@@ -30,7 +30,10 @@ type tentative struct {
 
 func (t *Table) useOf(waiver *waivers.Waiver) *intermittentUse {
 	if t.waiving.intermittent[waiver] == nil {
-		t.waiving.intermittent[waiver] = &intermittentUse{wrong: map[model.Request]bool{}, steady: map[model.Request]bool{}}
+		t.waiving.intermittent[waiver] = &intermittentUse{
+			wrong:  map[model.Request]bool{},
+			steady: map[model.Request]bool{},
+		}
 	}
 	return t.waiving.intermittent[waiver]
 }
@@ -59,9 +62,9 @@ func (t *Table) noteSteady(waiver *waivers.Waiver, resp *judge.Response) {
 
 // expecting returns the waiver that expects the status of a response now and then, or nil.
 func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
-	failure := t.failure(resp, resp.WrongStatus(""))
+	named := t.waiverMismatch(resp, resp.WrongStatus(""))
 	for _, waiver := range t.waiving.all {
-		if !waiver.Expired(t.waiving.now) && waiver.ExpectsStatus(failure) {
+		if !waiver.Expired(t.waiving.now) && waiver.ExpectsStatus(named) {
 			return waiver
 		}
 	}
@@ -77,7 +80,7 @@ func (t *Table) ExpectsStatus(resp *judge.Response) bool {
 // NoteResent counts a response with such a status towards its waiver's limit. Its request has been sent again.
 func (t *Table) NoteResent(resp *judge.Response) {
 	if waiver := t.expecting(resp); waiver != nil {
-		waiver.NoteUsed(t.failure(resp, resp.WrongStatus("")))
+		waiver.NoteUsed(t.waiverMismatch(resp, resp.WrongStatus("")))
 		t.useOf(waiver).wrong[resp.Request] = true
 	}
 }
@@ -114,7 +117,7 @@ func (t *Table) SettleIntermittent() (notices []string) {
 		isTooFrequent := slices.ContainsFunc(c.found.intermittent, t.isOverItsLimit) ||
 			c.hasNoLimit() && slices.Contains(mostlyWrong, c.row)
 		if !isAlwaysWrong && !isTooFrequent {
-			c.row.fileAsWaived(c.resp, c.outcome.Mismatches, c.found.reason)
+			c.row.addAsWaived(c.resp, c.outcome.Mismatches, c.found.reason)
 			continue
 		}
 		c.row.WaivedCases--

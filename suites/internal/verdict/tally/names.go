@@ -11,53 +11,56 @@ import (
 
 // This file names test cases as a waivers file does.
 
-func (t *Table) parties() (all []waivers.Party) {
+func (t *Table) waiverAccounts() (all []waivers.Account) {
 	for _, a := range cmp.Or(t.World, &model.World{}).Accounts {
-		all = append(all, t.party(a))
+		all = append(all, t.waiverAccount(a))
 	}
 	return all
 }
 
-func (t *Table) party(a *model.Account) waivers.Party {
+func (t *Table) waiverAccount(a *model.Account) waivers.Account {
 	name := a.UserName
 	if t.World != nil && t.World.Prefix != "" { // it differs in each run, so waivers do not see it
 		name = model.WithoutPrefix(name)
 	}
-	return waivers.Party{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
+	return waivers.Account{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
 }
 
 // TestCase names a response's as a waiver would. It takes a function that hides the secrets in a text.
 func (t *Table) TestCase(resp *judge.Response, redact func(string) string) report.TestCase {
-	f := t.failure(resp, judge.Mismatch{})
+	named := t.waiverMismatch(resp, judge.Mismatch{})
 	return report.TestCase{
-		Caller: redact(f.Caller.Name), Subject: redact(f.Subject.Name), Details: f.Details, Note: f.Note,
+		Caller:  redact(named.Caller.Name),
+		Subject: redact(named.Subject.Name),
+		Details: named.Details,
+		Note:    named.Note,
 	}
 }
 
 // failure names a test case as it is called in every run, whatever the ids and the prefix.
-func (t *Table) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
+func (t *Table) waiverMismatch(resp *judge.Response, mismatch judge.Mismatch) waivers.Mismatch {
 	request := resp.Request
-	f := waivers.Failure{
-		Caller: waivers.Party{Name: request.CallerName()}, Details: request.Details(),
-		Note: request.LastingNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
+	named := waivers.Mismatch{
+		Caller: waivers.Account{Name: request.CallerName()}, Details: request.Details(),
+		Note: request.StableNote(resp.After), Path: mismatch.Path, Actual: mismatch.Actual,
 		Discloses: mismatch.Discloses,
 	}
 	if note, isNewer := request.OlderNote(); isNewer {
-		f.OlderNote = &note
+		named.OlderNote = &note
 	}
 	if login := request.Login(); login != nil {
-		f.Caller = t.party(login)
+		named.Caller = t.waiverAccount(login)
 	}
 	if request.Account != nil {
-		f.Subject = t.party(request.Account)
+		named.Subject = t.waiverAccount(request.Account)
 	} else {
-		f.Subject = waivers.Party{Name: request.LastingID(), FormerName: request.ID}
+		named.Subject = waivers.Account{Name: request.StableID(), FormerName: request.ID}
 	}
-	return f
+	return named
 }
 
-func (r *Row) failure(resp *judge.Response, mismatch judge.Mismatch) waivers.Failure {
-	f := r.table.failure(resp, mismatch)
-	f.Requirement = r.ID
-	return f
+func (r *Row) waiverMismatch(resp *judge.Response, mismatch judge.Mismatch) waivers.Mismatch {
+	named := r.table.waiverMismatch(resp, mismatch)
+	named.Requirement = r.ID
+	return named
 }

@@ -42,7 +42,7 @@ type Blocking struct {
 }
 
 // Miss is a case that has missed, and that no waiver covers.
-type Miss struct {
+type FailedCase struct {
 	Row               *Row
 	Response, Against *judge.Response
 	Mismatches        []judge.Mismatch
@@ -120,7 +120,7 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 		r.postpone(resp, outcome)
 		return
 	}
-	if len(outcome.Mismatches) > 0 && r.miss(resp, outcome) {
+	if len(outcome.Mismatches) > 0 && r.recordMismatches(resp, outcome) {
 		r.count(resp)
 		return
 	}
@@ -177,7 +177,7 @@ func (r *Row) count(resp *judge.Response) {
 	r.Cases++
 	r.responses.judged.add(resp)
 	judgesAccess := r.ID == "RESPONSE-STATUS" || strings.HasPrefix(r.ID, "AUTHZ-")
-	if judgesAccess && !resp.Aside && (resp.Request.Allowed() || resp.Request.Forbidden()) {
+	if judgesAccess && !resp.IsSpecial && (resp.Request.Allowed() || resp.Request.Forbidden()) {
 		r.table.Judged.Add(resp.Request)
 	}
 	r.NoteJudged(resp)
@@ -189,7 +189,7 @@ func (r *Row) HasWaivers() bool { return r.waivers != nil }
 // NoteJudged tells the requirement's waivers of a response that has been checked.
 func (r *Row) NoteJudged(resp *judge.Response) {
 	for _, waiver := range r.waivers {
-		waiver.NoteJudged(r.failure(resp, judge.Mismatch{}))
+		waiver.NoteJudged(r.waiverMismatch(resp, judge.Mismatch{}))
 	}
 }
 
@@ -213,12 +213,12 @@ func (r *Row) Finish() { r.progress = max(r.progress, finished) }
 func (r *Row) Finished() bool { return r.progress != unfinished }
 
 // miss records a test case with mismatches. It reports false if the test case is not judged after all.
-func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
+func (r *Row) recordMismatches(resp *judge.Response, outcome Outcome) bool {
 	found := r.match(resp, outcome)
 	for _, use := range found.uses {
-		use.waiver.NoteUsed(use.failure)
+		use.waiver.NoteUsed(use.mismatch)
 	}
-	r.table.noteMissed(r, resp, outcome.Mismatches)
+	r.table.noteWrong(r, resp, outcome.Mismatches)
 	isRejectedLogin := outcome.Standing.Effect == standing.LoginFailed
 	if isRejectedLogin {
 		r.table.unconfirmed.isWaived[resp] = found.open == nil
@@ -228,7 +228,8 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 		r.waive(resp, outcome, found)
 	case outcome.BlockedBy != "":
 		if isRejectedLogin {
-			r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, Miss{Row: r, Response: resp, Mismatches: found.open})
+			r.table.unconfirmed.failures = append(r.table.unconfirmed.failures,
+				FailedCase{Row: r, Response: resp, Mismatches: found.open})
 		}
 		return false
 	default:
@@ -240,13 +241,13 @@ func (r *Row) miss(resp *judge.Response, outcome Outcome) bool {
 
 func (r *Row) fail(resp, against *judge.Response, mismatches []judge.Mismatch) {
 	r.FailedCases++
-	earlier := r.table.Misses
+	earlier := r.table.FailedCases
 	if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, mismatches) {
 		mismatches = earlier[len(earlier)-1].Mismatches // one copy does for thousands
 	}
-	r.table.Misses = append(r.table.Misses,
-		Miss{Row: r, Response: resp, Against: against, Mismatches: mismatches, Number: len(earlier)})
-	r.file(resp, mismatches, "")
+	r.table.FailedCases = append(r.table.FailedCases,
+		FailedCase{Row: r, Response: resp, Against: against, Mismatches: mismatches, Number: len(earlier)})
+	r.addToFindings(resp, mismatches, "")
 }
 
 // NoteRequested records the responses that the requirement's own spec asked for.
@@ -259,15 +260,15 @@ func (r *Row) NoteRequested(responses []*judge.Response) {
 // sentBy is for a requirement that failed only in responses which other specs asked for. It returns the id of one of
 // those other requirements, without which a rerun would pass. It returns "" in any other case.
 func (r *Row) sentBy() (id string) {
-	for _, miss := range r.table.Misses {
-		if miss.Row != r {
+	for _, failed := range r.table.FailedCases {
+		if failed.Row != r {
 			continue
 		}
-		if r.responses.requested.has(miss.Response) {
+		if r.responses.requested.has(failed.Response) {
 			return ""
 		}
 		for _, other := range r.table.Rows {
-			if id == "" && other.responses.requested.has(miss.Response) {
+			if id == "" && other.responses.requested.has(failed.Response) {
 				id = other.ID
 			}
 		}

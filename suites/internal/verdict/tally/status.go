@@ -111,7 +111,7 @@ func (r *Row) whyNoCase() (reason string, lacking bool) {
 		return "the accounts of its test cases changed during the run", false
 	case r.untested.rejectedLogin != nil:
 		return r.untested.rejectedLogin.Error(), r.table.Row("AUTHN-BASIC").WaivedCases > 0
-	case r.table.HasLostLogins:
+	case r.table.HasRetiredLogins:
 		return "the logins that work have no test case for it; it needs " + r.Needs, true
 	case r.table.Gaps.Reasons != nil:
 		reasons := strings.Join(r.table.Gaps.Reasons, "; ")

@@ -21,15 +21,15 @@ type Describer interface {
 
 // Table has one row for each requirement.
 type Table struct {
-	Rows   []*Row
-	Misses []Miss
+	Rows        []*Row
+	FailedCases []FailedCase
 	// Describer must be set before a test case is recorded.
 	Describer Describer
 	// World is nil until the fixture is known.
 	World *model.World
 	Gaps  Gaps
 	// HasLostLogins is true if the run has stopped using some callers' logins.
-	HasLostLogins bool
+	HasRetiredLogins bool
 	// WritesWaivers is true under --write-waivers. Each request that gets a 5xx is then sent again, so that a random
 	// 5xx cannot hide the test cases of other faults from the new file.
 	WritesWaivers bool
@@ -73,7 +73,7 @@ type waiving struct {
 // unconfirmed holds the rejected logins, and the wrong responses that could not be reproduced. Neither fails a
 // requirement. They make the run inconclusive, unless waivers accept them.
 type unconfirmed struct {
-	failures []Miss
+	failures []FailedCase
 	// isWaived says for each such response whether waivers accept all its mismatches.
 	isWaived  map[*judge.Response]bool
 	postponed []postponed
@@ -104,8 +104,8 @@ func (t *Table) Row(id string) *Row {
 func (t *Table) Passed(resp *judge.Response) bool { return t.known.passed.has(resp) }
 
 // noteMissed remembers in which ways a MUST has found a response wrong, waived or not.
-func (t *Table) noteMissed(row *Row, resp *judge.Response, mismatches []judge.Mismatch) {
-	if row.Level != report.Must || !resp.Came() {
+func (t *Table) noteWrong(row *Row, resp *judge.Response, mismatches []judge.Mismatch) {
+	if row.Level != report.Must || !resp.Arrived() {
 		return
 	}
 	t.known.wrongAspects |= resp.Aspects()

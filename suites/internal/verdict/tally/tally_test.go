@@ -36,9 +36,9 @@ func newTable(all ...*waivers.Waiver) *Table {
 
 func TestStatuses(t *testing.T) {
 	const must, should, blocker = "ERROR-CODE", "ERROR-WORDING", "RESPONSE-STATUS"
-	pass, miss, lost := Outcome{}, missAt("$"), having(standing.Untested, &target.Failure{Cause: "lost"})
+	pass, failed, lost := Outcome{}, missAt("$"), having(standing.Untested, &target.Failure{Cause: "lost"})
 	excused, rejected := having(standing.Excused, nil), having(standing.LeftToOtherLogins, &target.Failure{})
-	blocked := Outcome{Mismatches: miss.Mismatches, BlockedBy: blocker}
+	blocked := Outcome{Mismatches: failed.Mismatches, BlockedBy: blocker}
 	for name, c := range map[string]struct {
 		id                           string
 		outcomes                     []Outcome
@@ -48,16 +48,16 @@ func TestStatuses(t *testing.T) {
 	}{
 		"no case":               {id: must, want: report.Untested},
 		"pass":                  {id: must, outcomes: []Outcome{pass}, want: report.Passed},
-		"a miss beats a gap":    {id: must, outcomes: []Outcome{lost, miss}, want: report.Failed},
+		"a miss beats a gap":    {id: must, outcomes: []Outcome{lost, failed}, want: report.Failed},
 		"a gap beats a pass":    {id: must, outcomes: []Outcome{pass, lost}, want: report.Untested},
 		"an edit beside a pass": {id: must, outcomes: []Outcome{pass, excused}, want: report.Passed},
 		"only edits":            {id: must, outcomes: []Outcome{excused}, want: report.Untested},
 		"one login of two":      {id: must, outcomes: []Outcome{pass, rejected}, want: report.Passed},
 		"no login":              {id: must, outcomes: []Outcome{rejected}, want: report.Untested},
-		"should":                {id: should, outcomes: []Outcome{miss}, want: report.Warned},
-		"strict":                {id: should, outcomes: []Outcome{miss}, strict: true, want: report.Failed},
-		"waived":                {id: must, outcomes: []Outcome{miss}, waived: true, want: report.Waived},
-		"a waiver and a gap":    {id: must, outcomes: []Outcome{miss, lost}, waived: true, want: report.Untested},
+		"should":                {id: should, outcomes: []Outcome{failed}, want: report.Warned},
+		"strict":                {id: should, outcomes: []Outcome{failed}, strict: true, want: report.Failed},
+		"waived":                {id: must, outcomes: []Outcome{failed}, waived: true, want: report.Waived},
+		"a waiver and a gap":    {id: must, outcomes: []Outcome{failed, lost}, waived: true, want: report.Untested},
 		"stale waiver":          {id: must, outcomes: []Outcome{pass}, waived: true, want: report.Passed, stale: true},
 		"a pass that proves less": {
 			id: must, outcomes: []Outcome{{KeepsWaiver: true}}, waived: true, want: report.Passed,
@@ -77,7 +77,7 @@ func TestStatuses(t *testing.T) {
 		}
 		table.Apply(c.strict, all, time.Now())
 		if c.blockerFails {
-			table.Row(blocker).Record(&judge.Response{}, miss)
+			table.Row(blocker).Record(&judge.Response{}, failed)
 		}
 		row := table.Row(c.id)
 		for _, outcome := range c.outcomes {
@@ -97,7 +97,7 @@ func TestFindingsAreFewAndMissesAreAll(t *testing.T) {
 		row.Record(&judge.Response{}, missAt(fmt.Sprintf("$.list%d[%d]", i/2, i)))
 	}
 	g.Expect(row.Findings).To(And(HaveLen(mostFindings), HaveEach(HaveField("Count", 2))))
-	g.Expect(table.Misses).To(HaveLen(20))
+	g.Expect(table.FailedCases).To(HaveLen(20))
 }
 
 func TestASpecThatDidNotEndHasNotPassed(t *testing.T) {

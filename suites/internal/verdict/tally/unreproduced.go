@@ -26,8 +26,8 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 		r.Record(resp, outcome)
 		r.table.unconfirmed.isWaived[resp] = soFar || !seen
 	case outcome.BlockedBy == "" && r.IsBinding():
-		miss := Miss{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
-		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, miss)
+		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
+		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
 		if outcome.Against == nil { // that it differs from another response only follows from what is wrong with it
 			r.table.unconfirmed.isWaived[resp] = false
 		}
@@ -46,7 +46,8 @@ func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 	if outcome.Standing.CameOnce == resp {
 		r.RecordUnreproduced(resp)
 	}
-	r.table.unconfirmed.postponed = append(r.table.unconfirmed.postponed, postponed{row: r, resp: resp, outcome: outcome})
+	r.table.unconfirmed.postponed = append(r.table.unconfirmed.postponed,
+		postponed{row: r, resp: resp, outcome: outcome})
 }
 
 // RecordPostponed is for after the last spec.
@@ -57,7 +58,7 @@ func (t *Table) RecordPostponed() {
 		outcome.Standing = outcome.Standing.Resolve(standing.Waivers{
 			Accept: t.Waived(once),
 			IsRight: !slices.ContainsFunc(t.unconfirmed.failures,
-				func(miss Miss) bool { return miss.Response == once }),
+				func(failed FailedCase) bool { return failed.Response == once }),
 			KnowIntermittentFault: hasKnownFault,
 		})
 		p.row.Record(p.resp, outcome)

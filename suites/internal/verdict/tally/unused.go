@@ -26,7 +26,7 @@ func (t *Table) Unused() (unused Unused) {
 			unused.Expired = append(unused.Expired, waiver)
 		case holds && waiver.Intermittent:
 			unused.Intermittent = append(unused.Intermittent, waiver)
-		case !holds || waiver.MayYetBeNeeded(t.parties()):
+		case !holds || waiver.MayYetBeNeeded(t.waiverAccounts()):
 			unused.Parts = append(unused.Parts, waiver.UnusedParts(t.isTested)...)
 		case waiver.Expired(t.waiving.now):
 			unused.Expired = append(unused.Expired, waiver)

@@ -51,8 +51,8 @@ type matched struct {
 }
 
 type use struct {
-	waiver  *waivers.Waiver
-	failure waivers.Failure
+	waiver   *waivers.Waiver
+	mismatch waivers.Mismatch
 }
 
 // match changes nothing.
@@ -61,13 +61,13 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 		return matched{open: outcome.Mismatches}
 	}
 	for _, mismatch := range outcome.Mismatches {
-		failure := r.failure(resp, mismatch)
+		named := r.waiverMismatch(resp, mismatch)
 		var steady, intermittent *waivers.Waiver
 		for _, waiver := range r.waivers {
-			if !waiver.Covers(failure) && !coversTheOther(waiver, failure, outcome.Against) {
+			if !waiver.Covers(named) && !coversTheOther(waiver, named, outcome.Against) {
 				continue
 			}
-			found.uses = append(found.uses, use{waiver, failure})
+			found.uses = append(found.uses, use{waiver: waiver, mismatch: named})
 			switch {
 			case waiver.Expired(r.table.waiving.now):
 			case waiver.Intermittent:
@@ -81,7 +81,7 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 			found.reason = steady.Reason
 		case intermittent == nil:
 			found.open = append(found.open, mismatch)
-		case outcome.Recurrence == session.Steady && !intermittent.MayBeForACache(failure):
+		case outcome.Recurrence == session.Steady && !intermittent.MayBeForACache(named):
 			found.open, found.refusedAsSteady = append(found.open, mismatch), intermittent
 		default:
 			found.reason, found.intermittent = intermittent.Reason, append(found.intermittent, intermittent)
@@ -92,12 +92,12 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 }
 
 // coversTheOther is for a comparison of statuses, in which either response may be the one that is wrong by chance.
-func coversTheOther(waiver *waivers.Waiver, failure waivers.Failure, against *judge.Response) bool {
-	if !waiver.Intermittent || against == nil || failure.Path != "status" {
+func coversTheOther(waiver *waivers.Waiver, named waivers.Mismatch, against *judge.Response) bool {
+	if !waiver.Intermittent || against == nil || named.Path != "status" {
 		return false
 	}
-	failure.Actual = target.StatusText(against.Status)
-	return waiver.Covers(failure)
+	named.Actual = target.StatusText(against.Status)
+	return waiver.Covers(named)
 }
 
 // Unwaived returns those mismatches of a response that no waiver covers.
@@ -111,7 +111,7 @@ func (r *Row) waive(resp *judge.Response, outcome Outcome, found matched) {
 	if found.intermittent != nil {
 		r.table.acceptForNow(tentative{row: r, resp: resp, outcome: outcome, found: found})
 	} else {
-		r.fileAsWaived(resp, outcome.Mismatches, found.reason)
+		r.addAsWaived(resp, outcome.Mismatches, found.reason)
 	}
 }
 
@@ -121,8 +121,8 @@ type acceptedDisclosure struct {
 	responses map[*judge.Response]bool
 }
 
-func (r *Row) fileAsWaived(resp *judge.Response, mismatches []judge.Mismatch, reason string) {
-	r.file(resp, mismatches, reason)
+func (r *Row) addAsWaived(resp *judge.Response, mismatches []judge.Mismatch, reason string) {
+	r.addToFindings(resp, mismatches, reason)
 	r.noteAccepted(resp, mismatches)
 }
 

@@ -15,9 +15,9 @@ import (
 type Draft struct {
 	Reason string
 	// Failures are named by their test cases.
-	Failures []Failure
+	Mismatches []Mismatch
 	// Anywhere are named only by their place in the response, since they hit other test cases in each run.
-	Anywhere []Failure
+	Anywhere []Mismatch
 	// Intermittent means that each failing request was right on another try.
 	Intermittent bool
 	// TestCases counts the failing ones of each requirement, and Requests the different requests that have failed.
@@ -70,15 +70,15 @@ func (e entry) testCase() entry { return e.with(callerKey, subjectKey, detailsKe
 
 func (e entry) place() entry { return e.with(requirementKey, pathKey, actualKey, disclosesKey) }
 
-func entryOf(f Failure) entry {
+func entryOf(m Mismatch) entry {
 	e := entry{
-		requirementKey: f.Requirement, callerKey: f.Caller.Name, subjectKey: f.Subject.Name,
-		detailsKey: strconv.FormatBool(f.Details), noteKey: cmp.Or(f.Note, noNote),
-		pathKey: judge.ReplaceIndexes(f.Path, "[*]"), disclosesKey: f.Discloses.Key(),
+		requirementKey: m.Requirement, callerKey: m.Caller.Name, subjectKey: m.Subject.Name,
+		detailsKey: strconv.FormatBool(m.Details), noteKey: cmp.Or(m.Note, noNote),
+		pathKey: judge.ReplaceIndexes(m.Path, "[*]"), disclosesKey: m.Discloses.Key(),
 	}
 	// A 500 may turn into a 200, and a name into the whole account. Any other value may differ from run to run.
-	if f.Path == "status" || f.Discloses == judge.ForbiddenAccount {
-		e[actualKey] = f.Actual
+	if m.Path == "status" || m.Discloses == judge.ForbiddenAccount {
+		e[actualKey] = m.Actual
 	}
 	for k := range e {
 		e[k] = strings.ReplaceAll(e[k], "\n", "*")
@@ -88,16 +88,16 @@ func entryOf(f Failure) entry {
 
 // namer names harmless failures as shortly as it can, but never a test case that is right in that place.
 type namer struct {
-	tested func(requirement string) []Failure
+	tested func(requirement string) []Mismatch
 	// For each place, wrong has the test cases that fail there, and tooWide every name of one that does not.
 	wrong, tooWide map[entry]map[entry]bool
 }
 
-func newNamer(tested func(requirement string) []Failure, drafts []Draft) namer {
+func newNamer(tested func(requirement string) []Mismatch, drafts []Draft) namer {
 	n := namer{tested: tested, wrong: map[entry]map[entry]bool{}, tooWide: map[entry]map[entry]bool{}}
 	for _, draft := range drafts {
-		for _, f := range draft.Failures {
-			e := entryOf(f)
+		for _, m := range draft.Mismatches {
+			e := entryOf(m)
 			if n.wrong[e.place()] == nil {
 				n.wrong[e.place()] = map[entry]bool{}
 			}
@@ -111,8 +111,8 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 	if n.tooWide[place] == nil {
 		n.tooWide[place] = map[entry]bool{}
 		all := scopes(callerKey, subjectKey)
-		for _, f := range n.tested(place[requirementKey]) {
-			if other := entryOf(f).testCase(); !n.wrong[place][other] {
+		for _, m := range n.tested(place[requirementKey]) {
+			if other := entryOf(m).testCase(); !n.wrong[place][other] {
 				for _, keys := range all {
 					n.tooWide[place][other.with(keys...)] = true
 				}
@@ -124,14 +124,14 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 
 // name returns the widest entry that will do. A request with a note keeps it, unless an earlier entry has the request
 // already: its accounts may exist in no other run, and then only the note shows that the waiver is still of use.
-func (n namer) name(f Failure, earlier map[entry]bool) entry {
-	e, tried := entryOf(f), scopes(callerKey, subjectKey)
-	if strings.HasPrefix(f.Path, "$") { // a value depends on the requested account, and all else on who asks
+func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
+	e, tried := entryOf(m), scopes(callerKey, subjectKey)
+	if strings.HasPrefix(m.Path, "$") { // a value depends on the requested account, and all else on who asks
 		tried = scopes(subjectKey, callerKey)
 	}
 	for _, keys := range tried {
 		name, whole := e.with(keys...), e.with(append(keys, requirementKey, pathKey, actualKey)...)
-		losesItsNote := f.Note != "" && name[noteKey] == "" && name[callerKey]+name[subjectKey] != ""
+		losesItsNote := m.Note != "" && name[noteKey] == "" && name[callerKey]+name[subjectKey] != ""
 		if earlier[whole] || !losesItsNote && !n.tooWideAt(e.place())[name] {
 			return whole
 		}
@@ -142,31 +142,31 @@ func (n namer) name(f Failure, earlier map[entry]bool) entry {
 var topProperty = regexp.MustCompile(`^\$\.[^.\[]+`)
 
 // anywhere names a harmless failure that may come in any test case, and in any part of its property.
-func anywhere(f Failure) entry {
-	e := entryOf(f).with(pathKey, actualKey)
-	if property := topProperty.FindString(f.Path); property != "" {
+func anywhere(m Mismatch) entry {
+	e := entryOf(m).with(pathKey, actualKey)
+	if property := topProperty.FindString(m.Path); property != "" {
 		e[pathKey] = property + "*"
 	}
 	return e
 }
 
 // SharesAPlace reports whether one case without a test case would name both failures.
-func SharesAPlace(a, b Failure) bool { return anywhere(a) == anywhere(b) }
+func SharesAPlace(a, b Mismatch) bool { return anywhere(a) == anywhere(b) }
 
 // entries returns the cases of a waiver. Those that differ in just one key become one, with a list. A disclosure is
 // named by all keys, and with one caller, so that each test case can be taken out again by itself.
 func (n namer) entries(draft Draft) []entry {
 	disclosures, harmless := map[entry]bool{}, map[entry]bool{}
-	plainFirst := func(a, b Failure) int { return strings.Compare(a.Note, b.Note) }
-	for _, f := range slices.SortedStableFunc(slices.Values(draft.Failures), plainFirst) {
-		if f.Discloses == judge.NoDisclosure {
-			harmless[n.name(f, harmless)] = true
+	plainFirst := func(a, b Mismatch) int { return strings.Compare(a.Note, b.Note) }
+	for _, m := range slices.SortedStableFunc(slices.Values(draft.Mismatches), plainFirst) {
+		if m.Discloses == judge.NoDisclosure {
+			harmless[n.name(m, harmless)] = true
 		} else {
-			disclosures[entryOf(f)] = true
+			disclosures[entryOf(m)] = true
 		}
 	}
-	for _, f := range draft.Anywhere {
-		harmless[anywhere(f)] = true
+	for _, m := range draft.Anywhere {
+		harmless[anywhere(m)] = true
 	}
 	return slices.Concat(
 		joinedBy(disclosures, pathKey, subjectKey),

@@ -25,9 +25,9 @@ waivers:
 	var unused []Unused
 	for _, w := range file.Waivers {
 		for _, name := range []string{"a", "b", "c", "d"} {
-			w.NoteJudged(Failure{Caller: Party{Name: name}})
+			w.NoteJudged(Mismatch{Caller: Account{Name: name}})
 		}
-		w.NoteUsed(Failure{Caller: Party{Name: "a"}})
+		w.NoteUsed(Mismatch{Caller: Account{Name: "a"}})
 		g.Expect(w.UnusedParts(func(string) bool { return false })).To(BeEmpty(), "its requirement was not tested")
 		unused = append(unused, w.UnusedParts(func(string) bool { return true })...)
 	}

@@ -13,7 +13,7 @@ import (
 // This file keeps track of the parts of a file that a run has needed.
 
 // NoteJudged tells of a test case that has been judged, whether it has passed or failed.
-func (w *Waiver) NoteJudged(testCase Failure) {
+func (w *Waiver) NoteJudged(testCase Mismatch) {
 	if w.ExtendsTo(testCase.Requirement) {
 		return
 	}
@@ -32,11 +32,11 @@ func (w *Waiver) NoteJudged(testCase Failure) {
 }
 
 // NoteUsed tells of a failure that the waiver covers.
-func (w *Waiver) NoteUsed(f Failure) {
-	v := w.valuesOf(f)
+func (w *Waiver) NoteUsed(m Mismatch) {
+	v := w.valuesOf(m)
 	w.used = true
 	for _, s := range w.cases {
-		if !w.caseCovers(s, f, v) {
+		if !w.caseCovers(s, m, v) {
 			continue
 		}
 		s.used = true
@@ -54,9 +54,9 @@ func (w *Waiver) Used() bool { return w.used }
 // MayYetBeNeeded reports that a run which it has covered nothing in does not show the waiver to be needless.
 // A run does not send every request, so it may not have sent those between the accounts that the waiver names,
 // or those with its note.
-func (w *Waiver) MayYetBeNeeded(accounts []Party) bool {
+func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	exists := func(names patterns) bool {
-		return slices.ContainsFunc(accounts, func(p Party) bool { return names.match(p.names()...) })
+		return slices.ContainsFunc(accounts, func(account Account) bool { return names.match(account.names()...) })
 	}
 	return w.Intermittent || slices.ContainsFunc(w.cases, func(s *selector) bool {
 		return !s.tried && (s.keys[noteKey] != nil || exists(s.keys[callerKey]) && exists(s.keys[subjectKey]))

@@ -59,7 +59,7 @@ type selector struct {
 }
 
 // Party is a caller or a requested account. ID is 0 for one that is no account.
-type Party struct {
+type Account struct {
 	Name string
 	ID   int64
 	// FormerName is what an earlier release called it, or "".
@@ -67,21 +67,21 @@ type Party struct {
 }
 
 // names returns all that a file may call the party.
-func (p Party) names() []string {
-	names := []string{p.Name}
-	if p.FormerName != "" {
-		names = append(names, p.FormerName)
+func (account Account) names() []string {
+	names := []string{account.Name}
+	if account.FormerName != "" {
+		names = append(names, account.FormerName)
 	}
-	if p.ID != 0 {
-		names = append(names, strconv.FormatInt(p.ID, 10))
+	if account.ID != 0 {
+		names = append(names, strconv.FormatInt(account.ID, 10))
 	}
 	return names
 }
 
 // Failure is one mismatch in one test case.
-type Failure struct {
+type Mismatch struct {
 	Requirement     string
-	Caller, Subject Party
+	Caller, Subject Account
 	Details         bool
 	// Note says what is special about the request, or is "".
 	Note string
@@ -101,20 +101,20 @@ const variantNote = "the request is for "
 // values has, for each key of a case, the texts that it is matched with.
 type values [keyCount][]string
 
-func (f Failure) values() values {
+func (m Mismatch) values() values {
 	return values{
-		requirementKey: {f.Requirement}, callerKey: f.Caller.names(), subjectKey: f.Subject.names(),
-		detailsKey: {strconv.FormatBool(f.Details)}, noteKey: {cmp.Or(f.Note, noNote)},
-		pathKey: {f.Path}, actualKey: {f.Actual}, disclosesKey: {f.Discloses.Key()},
+		requirementKey: {m.Requirement}, callerKey: m.Caller.names(), subjectKey: m.Subject.names(),
+		detailsKey: {strconv.FormatBool(m.Details)}, noteKey: {cmp.Or(m.Note, noNote)},
+		pathKey: {m.Path}, actualKey: {m.Actual}, disclosesKey: {m.Discloses.Key()},
 	}
 }
 
 // valuesOf lets a file of version 1 accept a failure in a test case that is newer than the file, if the file accepts
 // it in the most similar older one. A refused request that is let in is never accepted in this way.
-func (w *Waiver) valuesOf(f Failure) values {
-	v := f.values()
-	if w.version == 1 && f.OlderNote != nil && f.Discloses != judge.ForbiddenAccount {
-		v[noteKey] = append(v[noteKey], cmp.Or(*f.OlderNote, noNote))
+func (w *Waiver) valuesOf(m Mismatch) values {
+	v := m.values()
+	if w.version == 1 && m.OlderNote != nil && m.Discloses != judge.ForbiddenAccount {
+		v[noteKey] = append(v[noteKey], cmp.Or(*m.OlderNote, noNote))
 	}
 	return v
 }
@@ -150,26 +150,26 @@ func (w *Waiver) ExtendsTo(requirement string) bool {
 }
 
 // Covers reports whether the waiver fits a failure of a requirement that it is about, or that it extends to.
-func (w *Waiver) Covers(f Failure) bool {
-	v := w.valuesOf(f)
-	if w.ExtendsTo(f.Requirement) {
-		return strings.HasPrefix(f.Note, variantNote) && slices.ContainsFunc(w.cases, func(s *selector) bool {
+func (w *Waiver) Covers(m Mismatch) bool {
+	v := w.valuesOf(m)
+	if w.ExtendsTo(m.Requirement) {
+		return strings.HasPrefix(m.Note, variantNote) && slices.ContainsFunc(w.cases, func(s *selector) bool {
 			return s.keys[noteKey] != nil && s.keys[noteKey].match(v[noteKey]...)
 		})
 	}
-	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, f, v) })
+	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, m, v) })
 }
 
 // caseCovers accepts a disclosure only if the case names its kind. Version 1 has no key for that.
-func (w *Waiver) caseCovers(s *selector, f Failure, v values) bool {
-	namesTheKind := s.keys[disclosesKey] != nil && s.keys[disclosesKey].match(f.Discloses.Key())
+func (w *Waiver) caseCovers(s *selector, m Mismatch, v values) bool {
+	namesTheKind := s.keys[disclosesKey] != nil && s.keys[disclosesKey].match(m.Discloses.Key())
 	return s.fits(v, requirementKey, disclosesKey) &&
-		(f.Discloses == judge.NoDisclosure || w.version == 1 || namesTheKind)
+		(m.Discloses == judge.NoDisclosure || w.version == 1 || namesTheKind)
 }
 
 // ExpectsStatus reports an intermittent waiver with a case that names the status of a failure, for any requirement.
-func (w *Waiver) ExpectsStatus(f Failure) bool {
-	v := f.values()
+func (w *Waiver) ExpectsStatus(m Mismatch) bool {
+	v := m.values()
 	return w.Intermittent && slices.ContainsFunc(w.cases, func(s *selector) bool {
 		return s.keys[actualKey] != nil && s.fits(v, callerKey, disclosesKey)
 	})
@@ -177,6 +177,6 @@ func (w *Waiver) ExpectsStatus(f Failure) bool {
 
 // MayBeForACache reports a wrong value under a waiver of version 1. Earlier releases also wrote intermittent waivers
 // for a stale cache, whose wrong value comes again in every repeat.
-func (w *Waiver) MayBeForACache(f Failure) bool {
-	return w.version == 1 && f.Discloses == judge.NoDisclosure && strings.HasPrefix(f.Path, "$")
+func (w *Waiver) MayBeForACache(m Mismatch) bool {
+	return w.version == 1 && m.Discloses == judge.NoDisclosure && strings.HasPrefix(m.Path, "$")
 }

@@ -17,8 +17,14 @@ func load(t *testing.T, entry string) ([]*Waiver, error) {
 }
 
 func TestCasesNarrowAWaiver(t *testing.T) {
-	failure := Failure{
-		Caller: Party{Name: "admin.role", ID: 101}, Subject: Party{Name: "424242"}, Details: true, Path: "$.roles[0]",
+	failure := Mismatch{
+		Caller: Account{
+			Name: "admin.role",
+			ID:   101,
+		},
+		Subject: Account{Name: "424242"},
+		Details: true,
+		Path:    "$.roles[0]",
 	}
 	for cases, covers := range map[string]bool{
 		"[{details: true}]": true, "[{details: false}]": false, "[{caller: admin.*}]": true, "[{caller: admin}]": false,
@@ -40,7 +46,7 @@ func TestOnlyVersion1AcceptsANewerTestCaseAndNeverAnAccountInIt(t *testing.T) {
 	version2, err := Load(fileWith(t, "version: 2\nwaivers:\n  - "+entry))
 	g.Expect(err).NotTo(HaveOccurred())
 	older := "older"
-	failure := Failure{Note: "newer", OlderNote: &older, Path: "body"}
+	failure := Mismatch{Note: "newer", OlderNote: &older, Path: "body"}
 	g.Expect(version1[0].Covers(failure)).To(BeTrue())
 	g.Expect(version2.Waivers[0].Covers(failure)).To(BeFalse())
 	failure.Discloses = judge.ForbiddenAccount

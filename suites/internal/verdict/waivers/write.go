@@ -26,7 +26,7 @@ Replace a reason with your own. To drop what has been fixed, run with --waivers 
 func ceiling(seen int) int { return 3*seen + 15 }
 
 // Write writes a waivers file. Tested gives all the test cases of a requirement, so that none that passes is named.
-func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Failure, now time.Time) error {
+func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Mismatch, now time.Time) error {
 	list, names := &yaml.Node{Kind: yaml.SequenceNode}, newNamer(tested, drafts)
 	for _, draft := range drafts {
 		waiver := mapping(plain("reason"), quotedIfNeeded(draft.Reason))
@@ -52,7 +52,7 @@ func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Failur
 func (d Draft) summary() string {
 	var lines, counts []string
 	for _, kind := range judge.Disclosures() {
-		if slices.ContainsFunc(d.Failures, func(f Failure) bool { return f.Discloses == kind }) {
+		if slices.ContainsFunc(d.Mismatches, func(m Mismatch) bool { return m.Discloses == kind }) {
 			lines = append(lines, "Accepts a DISCLOSURE: "+kind.String()+".")
 		}
 	}

@@ -16,11 +16,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 )
 
-func writtenAndRead(t *testing.T, draft waivers.Draft, tested []waivers.Failure) (*waivers.Waiver, string) {
+func writtenAndRead(t *testing.T, draft waivers.Draft, tested []waivers.Mismatch) (*waivers.Waiver, string) {
 	t.Helper()
 	var text bytes.Buffer
 	g, path := NewWithT(t), filepath.Join(t.TempDir(), "waivers.yaml")
-	g.Expect(waivers.Write(&text, []waivers.Draft{draft}, func(string) []waivers.Failure { return tested },
+	g.Expect(waivers.Write(&text, []waivers.Draft{draft}, func(string) []waivers.Mismatch { return tested },
 		time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC))).To(Succeed())
 	g.Expect(os.WriteFile(path, text.Bytes(), 0o600)).To(Succeed())
 	file, err := waivers.Load(path)
@@ -33,51 +33,51 @@ func TestAWrittenWaiverCoversItsFailuresAndNoOtherTestCase(t *testing.T) {
 	paths := []string{"status", "$.a[3].b", "header X"}
 	for seed := range uint64(200) {
 		dice := rand.New(rand.NewPCG(seed, 31)) //nolint:gosec // it must be seeded
-		var tested, all, failures []waivers.Failure
+		var tested, all, failures []waivers.Mismatch
 		for range 40 {
-			tested = append(tested, waivers.Failure{
+			tested = append(tested, waivers.Mismatch{
 				Requirement: "AUTHZ-SELF",
-				Caller:      waivers.Party{Name: names[dice.IntN(len(names))]},
+				Caller:      waivers.Account{Name: names[dice.IntN(len(names))]},
 				Details:     dice.IntN(2) == 0,
-				Subject: waivers.Party{
+				Subject: waivers.Account{
 					Name: names[dice.IntN(4)],
 				},
 				Note: []string{"", "", "one", "another"}[dice.IntN(4)],
 			})
 		}
-		for i, f := range tested {
-			for _, f.Path = range paths {
-				f.Actual = "200 OK"
-				f.Discloses = judge.Disclosure(seed % 3)
-				all = append(all, f)
-				if i == 0 || dice.IntN(4) == 0 || f.Subject == tested[0].Subject && seed%2 == 0 {
-					failures = append(failures, f)
+		for i, m := range tested {
+			for _, m.Path = range paths {
+				m.Actual = "200 OK"
+				m.Discloses = judge.Disclosure(seed % 3)
+				all = append(all, m)
+				if i == 0 || dice.IntN(4) == 0 || m.Subject == tested[0].Subject && seed%2 == 0 {
+					failures = append(failures, m)
 				}
 			}
 		}
 		reason := names[seed%uint64(len(names))]
-		w, text := writtenAndRead(t, waivers.Draft{Reason: reason, Failures: failures}, tested)
-		for _, f := range all {
-			if w.Covers(f) != slices.Contains(failures, f) {
-				t.Fatalf("seed %d: %+v\n%s", seed, f, text)
+		w, text := writtenAndRead(t, waivers.Draft{Reason: reason, Mismatches: failures}, tested)
+		for _, m := range all {
+			if w.Covers(m) != slices.Contains(failures, m) {
+				t.Fatalf("seed %d: %+v\n%s", seed, m, text)
 			}
 		}
 	}
 }
 
 func TestAWrittenWaiverIsShort(t *testing.T) {
-	var tested, failures []waivers.Failure
+	var tested, failures []waivers.Mismatch
 	for i := range 100 {
-		f := waivers.Failure{
-			Caller: waivers.Party{Name: fmt.Sprint("c", i/10)}, Subject: waivers.Party{Name: fmt.Sprint("s", i%10)},
+		m := waivers.Mismatch{
+			Caller: waivers.Account{Name: fmt.Sprint("c", i/10)}, Subject: waivers.Account{Name: fmt.Sprint("s", i%10)},
 			Requirement: "AUTHZ-SELF", Path: "$.userName",
 		}
-		tested = append(tested, f)
+		tested = append(tested, m)
 		if i%10 < 2 {
-			failures = append(failures, f)
+			failures = append(failures, m)
 		}
 	}
-	draft := waivers.Draft{Reason: "why", Failures: failures, TestCases: map[string]int{"AUTHZ-SELF": 20}}
+	draft := waivers.Draft{Reason: "why", Mismatches: failures, TestCases: map[string]int{"AUTHZ-SELF": 20}}
 	_, text := writtenAndRead(t, draft, tested)
 	NewWithT(t).Expect(text).To(HaveSuffix(`
   # Accepts no disclosure.
@@ -89,8 +89,8 @@ func TestAWrittenWaiverIsShort(t *testing.T) {
 }
 
 func TestAnIntermittentWaiverExpiresHasACeilingAndKeepsItsStatus(t *testing.T) {
-	g, failure := NewWithT(t), waivers.Failure{Path: "status", Actual: "500 Internal Server Error"}
-	draft := waivers.Draft{Reason: "why", Intermittent: true, Anywhere: []waivers.Failure{failure}, Requests: 10}
+	g, failure := NewWithT(t), waivers.Mismatch{Path: "status", Actual: "500 Internal Server Error"}
+	draft := waivers.Draft{Reason: "why", Intermittent: true, Anywhere: []waivers.Mismatch{failure}, Requests: 10}
 	w, _ := writtenAndRead(t, draft, nil)
 	g.Expect(w.Expires.Format(time.DateOnly)).To(Equal("2027-04-01"))
 	g.Expect(w.AtMost).To(Equal(45))
@@ -103,8 +103,8 @@ func TestAnIntermittentWaiverExpiresHasACeilingAndKeepsItsStatus(t *testing.T) {
 func TestAWrittenWaiverAcceptsOnlyTheKindOfDisclosureThatWasSeen(t *testing.T) {
 	kinds := append(judge.Disclosures(), judge.NoDisclosure)
 	for _, seen := range kinds {
-		failure := waivers.Failure{Requirement: "RESPONSE-NO-PASSWORD", Path: "$.password", Discloses: seen}
-		w, text := writtenAndRead(t, waivers.Draft{Reason: "why", Failures: []waivers.Failure{failure}}, nil)
+		failure := waivers.Mismatch{Requirement: "RESPONSE-NO-PASSWORD", Path: "$.password", Discloses: seen}
+		w, text := writtenAndRead(t, waivers.Draft{Reason: "why", Mismatches: []waivers.Mismatch{failure}}, nil)
 		for _, failure.Discloses = range judge.Disclosures() {
 			NewWithT(t).Expect(w.Covers(failure)).To(Equal(failure.Discloses == seen), text)
 		}

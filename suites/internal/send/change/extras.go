@@ -11,38 +11,38 @@ import (
 )
 
 // Fresh is an account that must not log in. All are made late in the run, and none is kept.
-type Fresh string
+type ExtraAccount string
 
 // The kinds, by their names.
 const (
-	NoPassword Fresh = "no.password"
+	NoPassword ExtraAccount = "no.password"
 	// Inactive and Locked are there also where somebody has removed the fixture's own such accounts.
-	Inactive Fresh = "just.inactive"
-	Locked   Fresh = "just.locked"
+	Inactive ExtraAccount = "just.inactive"
+	Locked   ExtraAccount = "just.locked"
 	// spareWithoutPassword gets a try that a gateway has answered, since NoPassword has no room for a third.
-	spareWithoutPassword Fresh = "no.password.2"
+	spareWithoutPassword ExtraAccount = "no.password.2"
 )
 
 // freshAccounts has those that the server has accepted, by their kinds, and why any other is missing.
-type freshAccounts struct {
+type extraAccounts struct {
 	lab         *Lab
-	wanted      []Fresh
-	made        map[Fresh]*model.Account
-	serverError map[Fresh]string
+	wanted      []ExtraAccount
+	made        map[ExtraAccount]*model.Account
+	serverError map[ExtraAccount]string
 }
 
 // makeFresh is for a run in which the scenarios have not made these accounts with their own.
-func (l *Lab) makeFresh(ctx context.Context) {
+func (l *Lab) makeExtras(ctx context.Context) {
 	f := l.newFixture()
-	fresh := freshAccounts{lab: l}
-	fresh.addTo(f, l.plainRole(f))
+	extras := extraAccounts{lab: l}
+	extras.addTo(f, l.plainRole(f))
 	made, missing := l.create(ctx, f)
-	fresh.noteCreate(f, made, missing)
+	extras.noteCreate(f, made, missing)
 }
 
 // addTo gives a fixture the accounts that the selected requirements need.
-func (a *freshAccounts) addTo(f *fixtures.Fixture, role int64) {
-	add := func(kind Fresh, requirement string, edit edit) {
+func (a *extraAccounts) addTo(f *fixtures.Fixture, role int64) {
+	add := func(kind ExtraAccount, requirement string, edit edit) {
 		if slices.Contains(a.lab.Selected, requirement) {
 			a.lab.addAccount(f, string(kind), fixtures.NewPassword(), role)
 			a.wanted = append(a.wanted, kind)
@@ -51,23 +51,23 @@ func (a *freshAccounts) addTo(f *fixtures.Fixture, role int64) {
 	}
 	add(Inactive, "AUTHN-INACTIVE", deactivate)
 	add(Locked, "AUTHN-LOCKED", lock)
-	for _, kind := range []Fresh{NoPassword, spareWithoutPassword} {
+	for _, kind := range []ExtraAccount{NoPassword, spareWithoutPassword} {
 		add(kind, "AUTHN-WRONG-PASSWORD", func(own testAccount) { own.Login.Password = "" })
 	}
 }
 
 // noteCreate gives the lab what has come of those accounts.
-func (a *freshAccounts) noteCreate(f *fixtures.Fixture, made bool, missing gap) {
+func (a *extraAccounts) noteCreate(f *fixtures.Fixture, made bool, missing gap) {
 	l := a.lab
-	l.fresh, a.made, a.serverError = a, map[Fresh]*model.Account{}, map[Fresh]string{}
+	l.extras, a.made, a.serverError = a, map[ExtraAccount]*model.Account{}, map[ExtraAccount]string{}
 	if made {
 		for _, account := range l.worldOf(f).Accounts {
-			a.made[Fresh(account.Comment)] = account
+			a.made[ExtraAccount(account.Comment)] = account
 		}
 	}
 	for _, kind := range a.wanted {
 		itsOwn := func(trouble live.Trouble) bool { return trouble.Name == l.Prefix+string(kind) }
-		if missing.byServerError && (!made || slices.ContainsFunc(l.Maker.Troubles(), itsOwn)) {
+		if missing.byServerError && (!made || slices.ContainsFunc(l.Provisioner.Troubles(), itsOwn)) {
 			a.serverError[kind] = "the account " + string(kind) + " could not be made: " + missing.reason
 		}
 	}
@@ -89,21 +89,25 @@ func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
 
 // BadLogins returns those of an account. A server may refuse to make it.
 // ServerError says why there is none if that was no refusal.
-func (l *Lab) BadLogins(ctx context.Context, kind Fresh) (requests []model.Request, serverError string) {
-	if l.fresh == nil {
-		l.makeFresh(ctx)
+func (l *Lab) BadLogins(ctx context.Context, kind ExtraAccount) (requests []model.Request, serverError string) {
+	if l.extras == nil {
+		l.makeExtras(ctx)
 	}
-	account := l.fresh.made[kind]
+	account := l.extras.made[kind]
 	switch {
 	case account == nil:
-		return nil, l.fresh.serverError[kind]
+		return nil, l.extras.serverError[kind]
 	case kind != NoPassword:
 		return l.barredLogin(account), ""
 	}
 	for _, password := range []string{"", "null"} {
-		login := &model.BadLogin{Account: account, Counts: true, Note: "the account was made without a password"}
+		login := &model.BadLogin{
+			Account:           account,
+			CountsTowardsLock: true,
+			Note:              "the account was made without a password",
+		}
 		login.Name, login.Password, login.Invented = account.UserName, password, true
-		login.Spare = l.fresh.made[spareWithoutPassword]
+		login.Spare = l.extras.made[spareWithoutPassword]
 		requests = append(requests, model.Request{BadLogin: login, Account: l.readable()})
 	}
 	return requests, ""

@@ -9,7 +9,7 @@ import (
 
 // Form is what two responses from one source for one reason have in common,
 // whatever names, ids, times and trace numbers they hold.
-type Form struct {
+type Fingerprint struct {
 	Status int
 	Code   int64
 	// Layout is the same for all error pages of one program.
@@ -17,11 +17,13 @@ type Form struct {
 }
 
 // Form returns the form of a response that has come.
-func (a *Response) Form() Form { return Form{a.Status, a.body.code, a.layout} }
+func (resp *Response) Fingerprint() Fingerprint {
+	return Fingerprint{Status: resp.Status, Code: resp.body.code, Layout: resp.layout}
+}
 
 // Aspects has a bit for each aspect in which the response is wrong.
-func (a *Response) Aspects() (bits uint32) {
-	for _, list := range []problems{a.problems, a.body.problems} {
+func (resp *Response) Aspects() (bits uint32) {
+	for _, list := range []mismatchList{resp.mismatches, resp.body.mismatches} {
 		for _, handle := range list.all() {
 			bits |= 1 << handle.Value().aspect
 		}
@@ -30,17 +32,17 @@ func (a *Response) Aspects() (bits uint32) {
 }
 
 // ShowsRequestedAccount reports a response that holds the account asked for.
-func (a *Response) ShowsRequestedAccount() bool {
-	return a.Came() && a.body.isAccount && a.Request.Account != nil &&
-		a.body.showsID == a.Request.Account.ID
+func (resp *Response) ShowsRequestedAccount() bool {
+	return resp.Arrived() && resp.body.isAccount && resp.Request.Account != nil &&
+		resp.body.showsID == resp.Request.Account.ID
 }
 
 // ShowsRealAccount reports the id and the name of one of the fixture's accounts.
-func (a *Response) ShowsRealAccount() bool { return a.body.isAccount && a.body.genuine }
+func (resp *Response) ShowsRealAccount() bool { return resp.body.isAccount && resp.body.isRealAccount }
 
 // ShowsKnownAccount reports data that only the server has: the account asked for, or another of the fixture.
-func (a *Response) ShowsKnownAccount() bool {
-	return a.ShowsRequestedAccount() || a.ShowsRealAccount()
+func (resp *Response) ShowsKnownAccount() bool {
+	return resp.ShowsRequestedAccount() || resp.ShowsRealAccount()
 }
 
 var (
