@@ -9,7 +9,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/outfile"
 )
 
-// mistakes keeps the first of the things that are wrong with the settings.
+// mistakes runs checks on the settings, and keeps the error of the first check that fails.
 type mistakes struct{ first error }
 
 func (m *mistakes) check(made bool, text string) {
@@ -18,7 +18,7 @@ func (m *mistakes) check(made bool, text string) {
 	}
 }
 
-// checkConnection covers what every command that talks to a server needs.
+// checkConnection checks the settings that every command needs in order to reach a server.
 func (s Settings) checkConnection(m *mistakes) error {
 	m.check(s.Timeout < 0, "--timeout must be above 0")
 	m.check(s.Concurrency < 0 || s.Concurrency > maxConcurrency,

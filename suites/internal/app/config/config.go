@@ -18,18 +18,19 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Config is the settings with their defaults, and with their files read. Nothing has been sent yet.
+// Config holds a run's settings with the defaults filled in, and the content of the files that they name.
 type Config struct {
 	Settings
 	Reports []ReportFile
-	// Selected are the ids that --only and --skip leave.
+	// Selected has the ids of the requirements that remain after --only and --skip.
 	Selected []string
 	Waivers  waivers.File
-	// Login is that of --user.
+	// Login has the name and the password of --user.
 	Login target.Credentials
 }
 
-// Load prepares a run. Also with an error, it returns the reports that can be written.
+// Load checks the settings and reads their files. Even if it returns an error, the Config lists the reports that can be
+// written, so that they can show the error.
 func Load(settings Settings) (Config, error) {
 	c, err := ForReports(settings)
 	err = cmp.Or(err, c.check(), mustBeNew("--keep", c.KeepFile), mustBeNew("--write-waivers", c.WriteWaivers))
@@ -80,14 +81,14 @@ func renumbered(f *fixtures.Fixture, path string) (*fixtures.Fixture, error) {
 	return f, nil
 }
 
-// ForReports prepares no more than the reports, for settings that are known to be unusable.
+// ForReports returns a Config that has only the report files. Use it to report an error in the other settings.
 func ForReports(settings Settings) (c Config, err error) {
 	c.Settings = settings.withDefaults()
 	c.Reports, err = c.reportFiles()
 	return c, err
 }
 
-// ForAdministrator prepares a command that needs only a server and the login of --user.
+// ForAdministrator returns the Config for a command that needs only a target and --user, such as cleanup.
 func ForAdministrator(settings Settings) (c Config, err error) {
 	c.Settings = settings.withDefaults()
 	err = c.checkAdministrator()
@@ -97,8 +98,8 @@ func ForAdministrator(settings Settings) (c Config, err error) {
 	return c, err
 }
 
-// SkipsFailedLogins reports that --skip leaves out every requirement on authentication that is about one.
-// No other requirement sends a failed login then.
+// SkipsFailedLogins reports whether --skip leaves out every AUTHN requirement that sends failed logins. The other
+// requirements then send none either.
 func (s Settings) SkipsFailedLogins() bool {
 	kept, err := contract.Select(nil, s.Skip)
 	return err == nil && !slices.ContainsFunc(kept, func(id string) bool {
@@ -111,7 +112,7 @@ func (s Settings) Policy() report.Policy {
 	return report.Policy{Strict: s.Strict, AllowUntested: s.AllowUntested}
 }
 
-// administrator returns the login of --user.
+// administrator returns the credentials of --user, reading the password file if there is one.
 func (s Settings) administrator() (target.Credentials, error) {
 	login := target.Credentials{Name: s.User, Password: s.Password}
 	var err error

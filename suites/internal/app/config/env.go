@@ -18,18 +18,18 @@ const PasswordVariable = "HDP_PASSWORD"
 
 const fromFlag = "flag"
 
-// Origin says where ReadEnv found a flag's value.
+// Origin says where a setting came from: "flag", the name of an environment variable, or "default".
 func (s Settings) Origin(flag string) string { return cmp.Or(s.origins[flag], "default") }
 
 // FromEnv reports whether ReadEnv has been called.
 func (s Settings) FromEnv() bool { return s.origins != nil }
 
-// ReadEnv fills in each setting from its environment variable (--ca-file from
-// HDP_CA_FILE), except the named flags, which the caller has set already.
+// ReadEnv fills in each setting from its environment variable, for example --ca-file from HDP_CA_FILE. It skips the
+// flags in flagsGiven, which the user set on the command line.
 func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	s.origins = map[string]string{}
 	overruled := overruledBy(flagsGiven)
-	var errs []error // the reports' paths are needed also when another setting is wrong
+	var errs []error // Go on after an error, so that the reports' paths are still read.
 	for _, f := range s.flags() {
 		text := strings.TrimSpace(os.Getenv(f.variable()))
 		switch {
@@ -42,14 +42,14 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			}
 			s.origins[f.name] = f.variable()
 		}
-		// In a Settings literal, zero means the default. From a user it is a mistake.
+		// In Go code, a zero in these settings means the default. An explicit 0 in a flag or a variable is a mistake.
 		if s.origins[f.name] != "" && f.value.IsZero() &&
 			slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
 			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.variable()))
 		}
 	}
 	if s.origins["settle"] != "" && s.Settle == 0 {
-		s.Settle = time.Nanosecond // no waiting, where zero would mean the default
+		s.Settle = time.Nanosecond // The user asked for no waiting, but a zero would select the default.
 	}
 	if password := strings.TrimRight(os.Getenv(PasswordVariable), "\r\n"); password != "" {
 		s.Password, s.origins["password"] = password, PasswordVariable
@@ -60,7 +60,8 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	return errors.Join(errs...)
 }
 
-// overruledBy returns the environment variables that give way to a flag which they would contradict.
+// overruledBy returns the settings whose environment variables are ignored, because they would conflict with one of the
+// given flags.
 func overruledBy(flags []string) []string {
 	rivals := map[string][]string{
 		"reference":     {"target", "user", "provision", "keep", "connect-to", "ids", "ids-by-name"},

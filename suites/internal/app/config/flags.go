@@ -12,7 +12,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// flagField is a field of Settings under its flag's name.
+// flagField is one field of Settings, together with the name and the help group of its flag.
 type flagField struct {
 	name, group string
 	value       reflect.Value
@@ -33,7 +33,8 @@ func (f flagField) variable() string {
 	return "HDP_" + strings.ToUpper(strings.ReplaceAll(f.name, "-", "_"))
 }
 
-// set reads the text of a variable. Its error does not quote the text.
+// set parses the value of an environment variable into the field. Its error does not quote the value, which may be
+// secret.
 func (f flagField) set(text string) error {
 	var err error
 	form := "a number"
@@ -74,7 +75,8 @@ func (f flagField) String() string {
 	return strings.Join(list, ",")
 }
 
-// Effective lists the checked settings that are in force, without secrets. A login's name may be its password.
+// Effective lists the settings that are in force, for a report. It redacts secrets, even in the name of --user, which
+// might equal the password.
 func (s Settings) Effective(client *target.Client) []report.Setting {
 	s.User, s.Implementation = client.Secrets.Line(s.User), client.Secrets.Line(s.Implementation)
 	if s.Target != "" {
@@ -89,7 +91,8 @@ func (s Settings) Effective(client *target.Client) []report.Setting {
 	return settings
 }
 
-// commandLine returns a command of the binary with the flags for which keep is true.
+// commandLine returns a command line for the user to copy. It includes the current value of each flag for which keep is
+// true.
 func (s Settings) commandLine(command string, client *target.Client, keep func(flagField) bool) string {
 	words := []string{"hdp-conformance", command}
 	defaults := Settings{}.withDefaults()
@@ -119,12 +122,14 @@ func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	}) + " --only " + ids
 }
 
-// needsGoTest reports settings that no command line can give.
+// needsGoTest reports whether the settings can only be given from Go code, because they have a Handler or an in-memory
+// Fixture.
 func (s Settings) needsGoTest() bool {
 	return !s.Reference && (s.Handler != nil || s.Fixture != nil && s.FixtureFile == "")
 }
 
-// ReplayCommand sends the failing requests of a JSON report again. It is "" where the binary cannot.
+// ReplayCommand returns the command line that replays the failures in a JSON report. It returns "" if the settings can
+// only be given from Go code.
 func (s Settings) ReplayCommand(client *target.Client, report string) string {
 	if s.needsGoTest() {
 		return ""
@@ -132,7 +137,7 @@ func (s Settings) ReplayCommand(client *target.Client, report string) string {
 	return s.ForReplay().commandLine("replay "+target.ShellQuote(report), client, func(flagField) bool { return true })
 }
 
-// ForReplay drops the settings that replay does not take, which may have come from the environment.
+// ForReplay clears the settings that the replay command does not accept. Environment variables may have set them.
 func (s Settings) ForReplay() Settings {
 	for _, f := range s.flags() {
 		if f.group == "Reports" ||
@@ -143,26 +148,27 @@ func (s Settings) ForReplay() Settings {
 	return s
 }
 
-// WithKeptFixture returns the settings of a run with the file that --keep writes.
+// WithKeptFixture returns the settings for a later run that uses the file from --keep as its fixture.
 func (s Settings) WithKeptFixture() Settings {
 	s.FixtureFile, s.KeepFile, s.Provision = s.KeepFile, "", false
 	s.User, s.PasswordFile, s.JournalDir, s.Settle = "", "", "", defaultSettle
 	return s
 }
 
-// RunCommand repeats a run, without its reports.
+// RunCommand returns the command line that repeats this run, without its report flags.
 func (s Settings) RunCommand(client *target.Client) string {
 	return s.commandLine("run", client, func(f flagField) bool { return f.group != "Reports" })
 }
 
-// KeepCommand makes new test data with these settings' target, and keeps it.
+// KeepCommand returns the command line that creates and keeps new test data on the same target.
 func (s Settings) KeepCommand(client *target.Client) string {
 	return s.commandLine("run", client,
 		func(f flagField) bool { return f.group == "Target" || f.name == "deployment" }) +
 		" --user NAME --provision --keep kept-new.yaml"
 }
 
-// CleanupCommand removes what runs with these settings have left in their journals, or else all with a prefix.
+// CleanupCommand returns the cleanup command line for the same target. With a prefix, the command removes that run's
+// data. With "", it removes what the journals list.
 func (s Settings) CleanupCommand(client *target.Client, prefix string) string {
 	command := s.commandLine("cleanup", client, func(f flagField) bool {
 		return f.group == "Target" || f.group == "Administrator"

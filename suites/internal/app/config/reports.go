@@ -16,7 +16,7 @@ type ReportFile struct {
 	Write      func(*report.Result, io.Writer) error
 }
 
-// reportFiles returns the reports that can be written, and an error for those that cannot.
+// reportFiles returns the requested reports whose files can be written, and an error that covers the others.
 func (s Settings) reportFiles() ([]ReportFile, error) {
 	taken := []string{
 		s.FixtureFile, s.KeepFile, s.IDsFile, s.WaiversFile, s.PasswordFile, s.CAFile, s.ClientCert, s.ClientKey,

@@ -26,8 +26,8 @@ const (
 	maxConcurrency     = 1024
 )
 
-// Settings configure a run. The fields with a name tag are the flags of the
-// run command, and the zero value of each is its default. The comment of suites.Settings lists them.
+// Settings configure a run. Each field with a name tag is a flag of the run command, and its zero value selects the
+// default. The comment on suites.Settings documents the fields.
 type Settings struct {
 	Target    string `name:"target" group:"Target" placeholder:"URL" help:"The server: all that comes before /api/admin."`
 	Reference bool   `name:"reference" group:"What to expect" help:"Test the in-process reference server instead of a target."`
@@ -77,30 +77,32 @@ type Settings struct {
 	Verbose bool `name:"verbose" group:"Reports" help:"Print every requirement and every finding."`
 	Quiet   bool `name:"quiet" group:"Reports" help:"Print only failures and the verdict."`
 
-	// Handler is served on loopback and judged, in place of Target.
+	// Handler is an alternative to Target. The suite serves it on loopback, and tests it.
 	Handler http.Handler `kong:"-"`
-	// Fixture takes the place of FixtureFile.
+	// Fixture is an in-memory alternative to FixtureFile.
 	Fixture *fixtures.Fixture `kong:"-"`
-	// Password is that of User.
+	// Password is the password of User.
 	Password string `kong:"-"`
 	// Log gets notices and progress. Run discards them if it is nil.
 	Log io.Writer `kong:"-"`
 
-	// origins says for a flag's name where ReadEnv found its value.
+	// origins maps a flag's name to where its value came from: the command line or an environment variable.
 	origins map[string]string
 	network Network
 }
 
-// Network takes the place of loopback, for a Handler in a test on a simulated clock.
+// Network is an in-memory network. The suite's own tests use it instead of loopback, so that they can run on a
+// simulated clock.
 type Network interface {
 	net.Listener
 	Dial(ctx context.Context, network, address string) (net.Conn, error)
 }
 
-// UseNetwork has Handler served there.
+// UseNetwork makes the run serve Handler on the given network instead of loopback.
 func (s *Settings) UseNetwork(network Network) { s.network = network }
 
-// Listen returns where to serve Handler, and lets a client dial that.
+// Listen returns the listener to serve Handler on. If that is an in-memory network, it also makes the client dial that
+// network.
 func (s Settings) Listen(client *target.Config) (net.Listener, error) {
 	if s.network != nil {
 		client.Dial = s.network.Dial
@@ -109,7 +111,8 @@ func (s Settings) Listen(client *target.Config) (net.Listener, error) {
 	return (&net.ListenConfig{}).Listen(context.Background(), "tcp", "127.0.0.1:0")
 }
 
-// UseReference sets Handler to the server that newServer makes, loaded with FixtureFile or the standard fixture.
+// UseReference sets Handler to a reference server. It calls newServer with the content of FixtureFile, or with the
+// standard fixture if there is no such file.
 func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) (err error) {
 	s.Reference, s.Fixture = true, fixtures.Standard()
 	if s.FixtureFile != "" {
