@@ -1,4 +1,5 @@
-// Package connection makes the client for a run's settings, and serves a handler that is tested in the process.
+// Package connection creates the HTTP client from a run's settings. If the run tests an http.Handler, it also serves
+// that handler.
 package connection
 
 import (
@@ -24,7 +25,7 @@ type Connection struct {
 	*target.Client
 	log    *runlog.Log
 	server *http.Server
-	// serverLog has the first thing that the in-process server logged, and panic the first panic of its handler.
+	// serverLog has the first message that the in-process server logged. panic has the first panic of its handler.
 	serverLog firstLine
 	panic     atomic.Pointer[string]
 }
@@ -37,8 +38,8 @@ func (f *firstLine) Write(message []byte) (int, error) {
 	return len(message), nil
 }
 
-// watching notes a handler's panic, which to the client looks like a firewall that drops the request.
-// http.ErrAbortHandler is how a handler closes the connection on purpose.
+// watching wraps a handler to record its panics. Otherwise a panic would look to the client like a firewall that drops
+// the request. It ignores http.ErrAbortHandler, with which a handler closes a connection on purpose.
 func (c *Connection) watching(handler http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		request := r.Method + " " + r.RequestURI
@@ -90,7 +91,8 @@ func Open(cfg config.Config, allowWrites bool, log *runlog.Log) (*Connection, er
 	return c, nil
 }
 
-// skippedProxy names the variable of a proxy that Go's client leaves out by itself, and not because of NO_PROXY.
+// skippedProxy returns the name of a proxy variable that is set, but that Go ignores because the target is on loopback.
+// It returns "" if there is none, or if NO_PROXY excludes the target anyway.
 func skippedProxy(cfg config.Config, url target.URL) string {
 	env, host := httpproxy.FromEnvironment(), strings.Trim(url.HostWithoutPort(), "[]")
 	address, _ := netip.ParseAddr(host)
@@ -120,7 +122,8 @@ func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {
 			Handler: c.watching(s.Handler), ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
 		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
-		// Under the default port, the port rules of either deployment can be tested.
+		// Use a URL with the default port, and dial the real listener. That way the port rules of both kinds of
+		// deployment can be tested.
 		s.Target, client.ConnectTo = "http://localhost", listener.Addr().String()
 		if s.ServerAccessPort != 0 {
 			s.Target += fmt.Sprint(":", s.ServerAccessPort)
@@ -134,13 +137,13 @@ func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {
 	return err
 }
 
-// Close ends all dealings with the server.
+// Close closes the client's connections, and stops the in-process server if there is one.
 func (c *Connection) Close() {
 	if c.Client != nil {
 		c.Client.Close()
 	}
 	if c.server != nil {
-		_ = c.server.Close() // nothing is left to serve
+		_ = c.server.Close() // The run is over, so an error does not matter.
 	}
 	if logged := c.serverLog.Load(); logged != nil && c.Client != nil {
 		c.log.Notice("The handler's server logged: " + c.Secrets.Line(*logged))
