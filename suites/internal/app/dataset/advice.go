@@ -13,16 +13,17 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file words all the advice that depends on where the test data comes from. Run, doctor and replay share it.
+// This file has all advice whose wording depends on where the test data came from. The commands run, doctor and replay
+// share it.
 
-// Advice is that for one way to get the test data. A text that does not apply is "".
+// Advice holds the messages for one source of test data, such as a kept fixture. A message that does not apply is "".
 type Advice struct {
 	session.Advice
-	// Differs is the fix for test data that the server's other operations show otherwise.
+	// Differs is the fix to suggest if the server's other admin operations disagree with the test data.
 	Differs string
-	// MayBeOutOfDate and MayHaveOtherIDs are hints for a failure that the test data could explain too.
+	// MayBeOutOfDate and MayHaveOtherIDs are hints for a failure that a wrong fixture could also explain.
 	MayBeOutOfDate, MayHaveOtherIDs string
-	// LacksCases says how to get a verdict although some requirement has no test case.
+	// LacksCases tells the user what to do if some requirement has no test case.
 	LacksCases string
 }
 
@@ -31,7 +32,8 @@ const (
 	checkTheLookUp = "check how it looks an account up."
 )
 
-// AdviceFor is given the fixture as the run has obtained it.
+// AdviceFor returns the advice that fits the run's source of test data. The parameter f is the fixture that the run
+// uses.
 func AdviceFor(cfg config.Config, conn *connection.Connection, f *fixtures.Fixture) Advice {
 	switch {
 	case keptPrefix(cfg) != "":
@@ -139,13 +141,14 @@ func adviceForOneLogin() Advice {
 	}
 }
 
-// renewal ends with two commands, each on a line of its own.
+// renewal returns the advice to replace kept data. It ends with two command lines: one removes the old data, and one
+// creates new data.
 func renewal(cfg config.Config, conn *connection.Connection) string {
 	return "To renew the kept data, run these, and store the new file in place of the old:\n" +
 		cfg.CleanupCommand(conn.Client, keptPrefix(cfg)) + "\n" + cfg.KeepCommand(conn.Client)
 }
 
-// AdviceOnChanges is for the result of KeptChanges. It is "" if nothing has changed.
+// AdviceOnChanges turns the result of KeptChanges into advice for the user. It returns "" if nothing has changed.
 func (d *Dataset) AdviceOnChanges(changes map[*model.Account][]string) string {
 	if len(changes) == 0 {
 		return ""

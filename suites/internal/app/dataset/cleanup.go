@@ -15,13 +15,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// cleaner is one cleanup command.
+// cleaner holds the state of the cleanup command.
 type cleaner struct {
 	cfg    config.Config
 	conn   *connection.Connection
 	dryRun bool
 	out    io.Writer
-	// dir has the journals, and abandoned are those in it whose runs are over.
+	// dir is the folder of the journals. abandoned has the journals in it that no running process holds.
 	dir        string
 	abandoned  []*live.Journal
 	unreadable error
@@ -57,7 +57,8 @@ func withCleaner(
 func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.Writer) error {
 	return withCleaner(ctx, settings, dryRun, out, func(c cleaner) error {
 		mine := lists.Filter(c.abandoned, func(journal *live.Journal) bool {
-			// A journal without a target was cut off before its first create.
+			// A journal without a target belongs to a run that was killed before its first create, so it is safe to
+			// process.
 			other := journal.Target != "" && journal.Target != c.conn.Identity()
 			if other {
 				fmt.Fprintf(out, "not touched: %s, which is for --target %s\n", journal.Path,

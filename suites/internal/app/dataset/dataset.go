@@ -1,5 +1,5 @@
-// Package dataset is the test data of a run: it takes a fixture as given, discovers one or provisions one, and then
-// keeps or removes what it has created. It also has the cleanup command.
+// Package dataset manages the test data of a run. It takes a given fixture, or discovers or provisions one, and
+// afterwards keeps or removes what it created. It also implements the cleanup command.
 package dataset
 
 import (
@@ -12,20 +12,21 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 )
 
-// Dataset is a fixture that the server holds, and what it takes to remove it again.
+// Dataset is the test data of one run: the fixture, and for a provisioned run the means to remove it again.
 type Dataset struct {
 	Fixture *fixtures.Fixture
-	// Admin is the login of --user, or nil.
+	// Admin is logged in as --user. It is nil for a run with --fixture.
 	Admin *live.Admin
 
-	// Maker is nil unless the run provisions. Gaps are what the server would not hold as it was sent, and Troubles
-	// those gaps that are no policy. ShownWrongly are the values that the other operations do not show as they were
-	// sent.
+	// These are set only in a provisioned run. Gaps describes what the server refused or altered, and Troubles has the
+	// gaps that server errors caused. ShownWrongly has the values that the other admin operations show differently from
+	// what was sent.
 	Provisioner  *live.Provisioner
 	Gaps         []string
 	Troubles     []live.Trouble
 	ShownWrongly []live.Difference
-	// TakenFromEndpoint are the properties whose expected values are the endpoint's own, and so cannot be tested.
+	// TakenFromEndpoint has the properties whose expected values had to be taken from the endpoint itself, so they
+	// cannot be tested.
 	TakenFromEndpoint []string
 	// HasChanged is true if the data that the run created is no longer as the run wrote it.
 	HasChanged bool
@@ -34,12 +35,13 @@ type Dataset struct {
 	conn    *connection.Connection
 	log     *runlog.Log
 	journal *live.Journal
-	// These tell a cleanup command on this machine to wait.
+	// beginRemoval and endRemoval create and delete the file that tells a concurrent cleanup command to wait for this
+	// run.
 	beginRemoval, endRemoval func()
 }
 
-// Obtain takes the fixture that was given, with the server's ids, or else discovers or provisions one.
-// Call Remove on the result, also after an error.
+// Obtain gets the run's test data. It uses the given fixture, or else discovers or provisions one. Always call Remove
+// on the result, even after an error.
 func Obtain(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, log *runlog.Log,
 ) (d *Dataset, err error) {

@@ -14,8 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Keep writes the file of --keep, and only then takes its objects out of the clean-up: without their
-// passwords they would be of no use. An interrupted run keeps nothing, and neither does one with a reason not to.
+// Keep writes the file of --keep, and then excludes its objects from the clean-up. The file comes first, because the
+// accounts are useless without its passwords. Nothing is kept if the run was interrupted, or if whyNot gives a reason.
 func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error) {
 	cfg, conn, log := d.cfg, d.conn, d.log
 	if cfg.KeepFile == "" || ctx.Err() != nil {
@@ -61,8 +61,9 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 	return true, nil
 }
 
-// withUnknown marks properties as unknown, so that no later run compares the endpoint with its own values.
-// A caller's rights stay known, as the fixture format demands. The responses to its requests test them.
+// withUnknown marks properties as unknown in a fixture that is being kept, so that later runs do not compare the
+// endpoint with values taken from itself. A caller's permissions and tenants stay known, because the fixture format
+// requires them.
 func withUnknown(accounts []fixtures.Account, properties []string) []fixtures.Account {
 	accounts = slices.Clone(accounts)
 	for i, account := range accounts {

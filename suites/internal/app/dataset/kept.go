@@ -18,14 +18,14 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file is about a run with a kept fixture, whose data ages on the server.
+// This file handles runs with a kept fixture, whose data may have expired or been edited on the server.
 
 const expiryWarning = 14 * 24 * time.Hour
 
-// IsKept reports a fixture that an earlier run has kept.
+// IsKept reports whether the fixture is one that an earlier run wrote with --keep.
 func (d *Dataset) IsKept() bool { return keptPrefix(d.cfg) != "" }
 
-// keptPrefix returns that of the run which has kept the fixture, or "" for any other fixture.
+// keptPrefix returns the name prefix of a kept fixture, or "" for any other fixture.
 func keptPrefix(cfg config.Config) string {
 	if f := cfg.Fixture; f != nil && !cfg.Reference &&
 		(f.KeptAt != "" || len(f.Roles) > 0 && live.PrefixOf(f.Roles[0].Name) == model.PrefixOf(f)) {
@@ -34,7 +34,8 @@ func keptPrefix(cfg config.Config) string {
 	return ""
 }
 
-// firstExpiry returns the first time at which a password or a lock of the fixture ends, and which. It may be zero.
+// firstExpiry returns the earliest time at which a password expires or a lock ends in the fixture, and describes which.
+// The time is zero if nothing expires.
 func firstExpiry(f *fixtures.Fixture) (first time.Time, what string) {
 	consider := func(timestamp, text string) {
 		if at, err := time.Parse(fixtures.TimeLayout, timestamp); err == nil && (first.IsZero() || at.Before(first)) {
@@ -54,7 +55,8 @@ func firstExpiry(f *fixtures.Fixture) (first time.Time, what string) {
 
 func onDate(at time.Time) string { return "on " + at.Format("2006-01-02 at 15:04 UTC") }
 
-// checkKept returns why a kept fixture can no longer give a verdict, and warns in the weeks before.
+// checkKept returns a Failure if a kept fixture has expired or is incomplete. It prints a notice in the two weeks
+// before the expiry.
 func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
 	if !d.IsKept() {
 		return nil
@@ -73,8 +75,8 @@ func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
 	return d.checkNotCut(ctx)
 }
 
-// checkNotCut is for a file of commit a9248a8, which has no key at its end. One with few accounts is compared with
-// the server's list.
+// checkNotCut detects a truncated kept fixture from an early release, whose files have no end marker. If such a file
+// has few accounts, it compares their number with the server's list.
 func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	const accountsThen = 44
 	f := d.cfg.Fixture
@@ -83,9 +85,9 @@ func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	}
 	admin := logInWith(ctx, d.conn, model.New(f, time.Now()))
 	if admin == nil {
-		return nil // the preflight says why
+		return nil // The preflight will report the failed login.
 	}
-	runs, _ := admin.Runs(ctx) // without the lists, nothing tells
+	runs, _ := admin.Runs(ctx) // If the lists cannot be read, this check is skipped.
 	for _, run := range runs {
 		if run.Prefix == keptPrefix(d.cfg) && run.Accounts > len(f.Accounts) {
 			return &target.Failure{
@@ -99,7 +101,8 @@ func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// logInWith returns the fixture's best login, or nil if that is no administrator or the lists do not work for it.
+// logInWith logs in to the admin operations with the fixture's most privileged account. It returns nil if that account
+// is not an administrator, or if the login fails.
 func logInWith(ctx context.Context, conn *connection.Connection, world *model.World) *live.Admin {
 	best := world.BestRequest().Caller
 	if best == nil || !best.ReadsAll() {
@@ -113,9 +116,9 @@ func logInWith(ctx context.Context, conn *connection.Connection, world *model.Wo
 	return admin
 }
 
-// KeptChanges returns what the other operations show to have changed in the accounts of some responses, and in those
-// whose logins were rejected. That excuses nothing, since a fault may show there too. It is nil unless the data
-// is kept.
+// KeptChanges looks for edits of kept data, in the accounts of some wrong responses and in accounts whose login was
+// rejected. The result serves only as a hint and excuses no failure, since a fault of the server could look the same.
+// It is nil unless the fixture is a kept one.
 func (d *Dataset) KeptChanges(
 	ctx context.Context, world *model.World, s *session.Session, wrong []*judge.Response,
 ) map[*model.Account][]string {

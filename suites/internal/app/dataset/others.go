@@ -12,9 +12,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file tells of what other runs have on the server. Nothing of it is deleted unasked.
+// This file prints notices about test data that other runs have left on the server. It never deletes that data.
 
-// PointOutJournals tells of earlier runs against this server that did not clean up.
+// PointOutJournals prints a notice for each unfinished journal that an earlier run against this server left on this
+// machine.
 func PointOutJournals(cfg config.Config, conn *connection.Connection, log *runlog.Log) {
 	dir, err := cfg.Journals()
 	if err != nil || cfg.Handler != nil {
@@ -34,11 +35,11 @@ func PointOutJournals(cfg config.Config, conn *connection.Connection, log *runlo
 	}
 }
 
-// PointOutRuns tells of the runs whose objects the server lists.
+// PointOutRuns prints a notice for each other run whose test data appears in the server's lists.
 func PointOutRuns(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, admin *live.Admin, log *runlog.Log,
 ) {
-	notices, _ := otherRuns(ctx, cfg, conn, admin) // what needs a list reports its failure
+	notices, _ := otherRuns(ctx, cfg, conn, admin) // Any later step that needs a list reports the error.
 	for _, notice := range notices {
 		log.Notice(notice)
 	}

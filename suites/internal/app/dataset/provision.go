@@ -21,7 +21,7 @@ func (d *Dataset) provision(ctx context.Context) (err error) {
 	}
 	d.log.At("provisioning")
 	PointOutRuns(ctx, d.cfg, d.conn, d.Admin, d.log)
-	// A kill, or a host's Ginkgo at its third signal, leaves no time to say this later.
+	// Print the cleanup command now. If the process is killed, there will be no chance to print it later.
 	d.log.Notice("Creating tenants, roles and accounts named " + d.journal.Prefix + "*. " +
 		"If this process is killed, remove them with: " + d.cfg.CleanupCommand(d.conn.Client, d.journal.Prefix))
 	d.Provisioner, d.Fixture = d.Admin.Provisioner(d.journal, d.cfg.Settle), live.Provisional(d.journal.Prefix)
@@ -36,10 +36,10 @@ func (d *Dataset) provision(ctx context.Context) (err error) {
 	return nil
 }
 
-// Prefix starts the name of each object that the run creates. It is for a run that provisions.
+// Prefix returns the prefix of the names of the run's objects. Call it only in a provisioned run.
 func (d *Dataset) Prefix() string { return d.journal.Prefix }
 
-// NewJournal starts the record of a provisioned run.
+// NewJournal creates the journal file of a provisioned run.
 func NewJournal(cfg config.Config, conn *connection.Connection) (*live.Journal, error) {
 	dir, err := cfg.Journals()
 	if err != nil {
@@ -48,7 +48,8 @@ func NewJournal(cfg config.Config, conn *connection.Connection) (*live.Journal, 
 	return live.NewJournal(dir, conn.Identity())
 }
 
-// Remove deletes what was provisioned and is not kept, also after an interrupt. It returns what may be left.
+// Remove deletes the provisioned objects that are not kept, even after an interrupt. It describes the objects that may
+// be left on the server.
 func (d *Dataset) Remove(ctx context.Context) []string {
 	if d.journal == nil {
 		return nil
@@ -73,7 +74,8 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 	return nil
 }
 
-// NoteShownWrongly is for the accounts that the endpoint shows wrongly from the start, which is no edit.
+// NoteShownWrongly takes the ids of the accounts that the endpoint showed wrongly from the start. It records their
+// wrong values, so that those are not mistaken for edits later.
 func (d *Dataset) NoteShownWrongly(ctx context.Context, ids []int64) {
 	d.ShownWrongly = append(d.ShownWrongly, d.Provisioner.NoteShownWrongly(ctx, d.Fixture, ids)...)
 }

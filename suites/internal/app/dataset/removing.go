@@ -16,29 +16,32 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// A run that is ending says so in a file beside its journal, which holds its target. A CI job's last step often starts
-// while the run that it has cancelled is still at work.
+// While a run is removing its data, a file with this suffix lies beside its journal, and names the target. The cleanup
+// command waits for that run. This matters in CI, where the cleanup step often starts while the cancelled run is still
+// working.
 const removingSuffix = ".removing"
 
-// announceRemoval writes that file at the first interrupt or call of begin, and end takes it away again.
+// announceRemoval returns functions that create and delete the file which says that this run is removing its data. An
+// interrupt also creates the file.
 func announceRemoval(ctx context.Context, journal *live.Journal) (begin, end func()) {
 	path := journal.Path + removingSuffix
 	var once sync.Once
 	begin = func() {
-		once.Do(func() { _ = os.WriteFile(path, []byte(journal.Target), 0o600) }) // else cleanup just does not wait
+		// If this fails, the cleanup command just does not wait.
+		once.Do(func() { _ = os.WriteFile(path, []byte(journal.Target), 0o600) })
 	}
 	stop := context.AfterFunc(ctx, begin)
 	return begin, func() {
 		stop()
 		once.Do(func() {})
-		_ = os.Remove(path) // the next cleanup removes it otherwise
+		_ = os.Remove(path) // If this fails, the next cleanup command removes the file.
 	}
 }
 
-// awaitRemovals returns once no run on this machine is removing its data from a target.
+// awaitRemovals waits until no run on this machine is still removing its data from the target.
 func awaitRemovals(ctx context.Context, dir, identity string, out io.Writer) error {
 	const longest = 10 * time.Minute
-	entries, _ := os.ReadDir(dir) // reading the journals reports that
+	entries, _ := os.ReadDir(dir) // Reading the journals reports this error later.
 	for _, entry := range entries {
 		path := filepath.Join(dir, entry.Name())
 		journal, isRemoving := strings.CutSuffix(path, removingSuffix)
@@ -62,7 +65,7 @@ func awaitRemovals(ctx context.Context, dir, identity string, out io.Writer) err
 				Fix:   "Run this command again later.",
 			}
 		}
-		_ = os.Remove(path) // that run has done so, unless it was killed
+		_ = os.Remove(path) // The file is still there only if that run was killed.
 	}
 	return nil
 }
