@@ -1,4 +1,5 @@
-// Package doctor foresees a run with GET only: whether it would reach a verdict, and which logins it lacks.
+// Package doctor implements the commands doctor and discover. Using only GET, it predicts whether a run would reach a
+// verdict, and which logins the fixture lacks.
 package doctor
 
 import (
@@ -79,7 +80,7 @@ func (d doctor) step(name string, check func() (string, error)) error {
 	return err
 }
 
-// meetServer is a run's own stages, up to its preflight.
+// meetServer runs the first stages of a normal run: it gets the test data, and does the preflight.
 func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session, error) {
 	data, err := dataset.Obtain(ctx, d.cfg, d.conn, d.log)
 	if err != nil {
@@ -104,7 +105,7 @@ func preflight(ctx context.Context, opened *session.Session) (err error) {
 	return err
 }
 
-// checkPort tells of the one failure that the settings alone decide.
+// checkPort prints a note if the port in --target would fail a port requirement. That follows from the settings alone.
 func (d doctor) checkPort() {
 	url, port, id := d.conn.URL(), d.cfg.ServerAccessPort, "PORT-SERVER-ACCESS"
 	if d.cfg.Deployment == config.LoadBalancer {
@@ -116,7 +117,8 @@ func (d doctor) checkPort() {
 	}
 }
 
-// showStages has a line for each stage that the first requests have passed, and returns their error.
+// showStages prints "ok" for each connection stage that the first requests passed, and "FAILED" for the stage at which
+// err occurred. It returns err.
 func (d doctor) showStages(err error) error {
 	var failure *target.Failure
 	if err != nil && !errors.As(err, &failure) {

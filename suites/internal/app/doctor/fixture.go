@@ -16,7 +16,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// checkFixture asks the other admin operations if it can, since the endpoint alone cannot tell drift from a fault.
+// checkFixture checks that the fixture matches the server's data. It prefers the other admin operations, because the
+// endpoint alone cannot show whether the fixture or the server is wrong.
 func (d doctor) checkFixture(ctx context.Context, world *model.World, opened *session.Session) (string, error) {
 	for _, resp := range opened.Send(ctx, world.MissingUsers()) {
 		if why := opened.Standing(resp).Why; why != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/runlog"
 )
 
-// checkProvisioning creates nothing on the server.
+// checkProvisioning checks whether a run with --provision is likely to work. It creates nothing on the server.
 func (d doctor) checkProvisioning(ctx context.Context) error {
 	dataset.PointOutJournals(d.cfg, d.conn, d.log)
 	admin, err := live.LogIn(ctx, d.conn.Client, d.cfg.Login)
