@@ -16,14 +16,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/spec"
 )
 
-// turn lets runs take turns, because Ginkgo keeps its suite and its configuration in globals.
-// Those are read and written only while it is held.
+// turn lets only one run use Ginkgo at a time, because Ginkgo keeps its suite and its configuration in global
+// variables.
 var turn sync.Mutex
 
 var errHostSuite = errors.New("this test binary has Ginkgo specs of its own, and Ginkgo runs one suite in a process: " +
 	"call suites.Register beside them, or move this call to another package")
 
-// Alone runs the specs in a suite of their own, whatever Ginkgo's flags say. With an error, the stages have not ended.
+// Alone runs the specs in a Ginkgo suite of their own, and ignores Ginkgo's command-line flags. An error means that the
+// run did not reach its end.
 func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
 	turn.Lock()
 	defer turn.Unlock()
@@ -41,15 +42,16 @@ func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
 	return err
 }
 
-// alone makes the specs Ginkgo's whole suite, runs it, and leaves Ginkgo and the process as they were.
-// It returns what Ginkgo says; the verdict is the run's own. The caller holds the turn.
+// alone runs the specs as Ginkgo's entire suite, and then restores Ginkgo's global state and the signal handlers. It
+// returns whether Ginkgo passed, which is not the run's verdict. The calling code must hold the lock turn.
 func alone(
 	b *bridge, areas []spec.Area, config types.SuiteConfig, reporter types.ReporterConfig, afterSuite func(),
 ) (passed bool, err error) {
 	defer b.interrupt(nil)
 	defer hideFlagsFromGinkgo()()
 	hostConfig, hostReporter := ginkgo.GinkgoConfiguration()
-	if _, err := types.ParseLabelFilter(hostConfig.LabelFilter); err != nil { // Ginkgo would exit
+	// Check the filter here, because Ginkgo would exit the process for a malformed one.
+	if _, err := types.ParseLabelFilter(hostConfig.LabelFilter); err != nil {
 		return false, errors.New("the Ginkgo label filter is malformed")
 	}
 	if hostHasSpecs() {
@@ -62,7 +64,8 @@ func alone(
 	defer func() {
 		formatter.ColorableStdOut = console
 		globals.Reset()
-		releasingSignals(func() { ginkgo.PreviewSpecs("", hostConfig, hostReporter) }) // puts the configuration back
+		// PreviewSpecs is the only way to restore Ginkgo's configuration.
+		releasingSignals(func() { ginkgo.PreviewSpecs("", hostConfig, hostReporter) })
 		globals.Reset()
 	}()
 	defer b.holdSignals()()
@@ -73,7 +76,8 @@ func alone(
 		afterSuite()
 	})
 	releasingSignals(func() { passed = ginkgo.RunSpecs(ignoredT{}, label, config, reporter) })
-	// At its third signal Ginkgo leaves its nodes behind and returns. The clean-up must end all the same.
+	// After a third interrupt signal, Ginkgo returns without waiting for its nodes. Finish the run here, so that the
+	// clean-up still happens.
 	if config.ParallelProcess == 1 {
 		b.asNode(func() { b.advance(ended) })
 	}

@@ -1,4 +1,4 @@
-// Package ginkgorun lets Ginkgo drive a run. Every workaround for Ginkgo and go test is here, and nothing else.
+// Package ginkgorun connects a run to Ginkgo and go test. All workarounds for those two are in this package.
 package ginkgorun
 
 import (
@@ -15,10 +15,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// Stages is a run that calls the driver for its specs.
+// Stages is a function that carries out a run, and calls the driver to run the specs.
 type Stages = func(ctx context.Context, driver run.Driver)
 
-// pause is a place at which the stages wait for Ginkgo.
+// pause is a point at which the run waits and hands control back to Ginkgo.
 type pause int
 
 const (
@@ -27,17 +27,19 @@ const (
 	ended
 )
 
-// bridge runs the stages as a coroutine, since they want to call the specs and Ginkgo wants to be the caller.
+// bridge runs the stages of a run as a coroutine. That is needed because both want to be in control: the run calls the
+// specs, but so does Ginkgo.
 type bridge struct {
 	ctx       context.Context //nolint:containedctx // Ginkgo calls the nodes, and has no way to pass it
 	interrupt context.CancelCauseFunc
 	stages    Stages
 
-	// node is held by each of Ginkgo's nodes, so that whatever comes next waits for one that Ginkgo has given up on.
+	// node is a lock that each Ginkgo node holds while it works. If Ginkgo abandons a node after a time-out, the next
+	// node waits for it here.
 	node   sync.Mutex
 	resume func() (pause, bool)
 	at     pause
-	// setup stays nil if the stages end before the specs.
+	// setup is what the specs need from the run. It stays nil if the run ends before the specs start.
 	setup  *spec.Setup
 	report atomic.Pointer[ginkgo.Report]
 }
@@ -48,7 +50,8 @@ func newBridge(ctx context.Context, stages Stages) *bridge {
 	return b
 }
 
-// advance lets the stages go on as far as a pause. They start at the first call. It needs the node lock.
+// advance resumes the run until it reaches the given pause. The first call starts the run. The calling code must hold
+// the lock node.
 func (b *bridge) advance(to pause) {
 	if b.resume == nil {
 		b.resume, _ = iter.Pull(func(wait func(pause) bool) { b.stages(b.ctx, b.driver(wait, to == forSpecs)) })
@@ -73,7 +76,7 @@ func (b *bridge) driver(wait func(pause) bool, withSpecs bool) run.Driver {
 	return driver
 }
 
-// finish takes the stages to their end.
+// finish gives the run Ginkgo's final report, and resumes the run until it ends.
 func (b *bridge) finish(all ginkgo.Report) {
 	b.report.Store(&all)
 	b.asNode(func() { b.advance(ended) })
@@ -85,7 +88,8 @@ func (b *bridge) asNode(do func()) {
 	do()
 }
 
-// within makes Ginkgo's interrupt of a node end the whole run.
+// within runs a function under the run's context. If Ginkgo interrupts the node meanwhile, the whole run is
+// interrupted.
 func (b *bridge) within(node context.Context, do func(run context.Context)) {
 	defer context.AfterFunc(node, func() { b.interrupt(nil) })()
 	do(b.ctx)

@@ -18,7 +18,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Run is suites.Run.
+// Run implements suites.Run.
 func Run(ctx context.Context, areas []spec.Area, settings config.Settings) (result *report.Result) {
 	err := Alone(ctx, areas, func(ctx context.Context, driver run.Driver) { result = run.Judge(ctx, settings, driver) })
 	if err != nil {
@@ -27,7 +27,7 @@ func Run(ctx context.Context, areas []spec.Area, settings config.Settings) (resu
 	return result
 }
 
-// Test is suites.Test.
+// Test implements suites.Test.
 func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *report.Result) {
 	t.Helper()
 	settings.Log = cmp.Or(settings.Log, t.Output())
@@ -40,7 +40,7 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 		var err error
 		if settings, err = subtests.narrow(settings); err != nil {
 			result = run.Refuse(settings, err)
-			_ = result.WriteConsole(t.Output(), false) // the test's log does not fail
+			_ = result.WriteConsole(t.Output(), false) // Writing to the test's log cannot fail.
 			t.Fail()
 			return result
 		}
@@ -49,7 +49,8 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 	turn.Lock()
 	defer turn.Unlock()
 	flags, reporter := ginkgo.GinkgoConfiguration()
-	// The announcement is for ginkgo -p, which shows only what nodes say, and for Ginkgo's own reports.
+	// Also announce the verdict from inside a Ginkgo node. Otherwise `ginkgo -p` and Ginkgo's own reports would not
+	// show it.
 	ginkgoPassed, err := alone(b, areas, flags, reporter, func() { announce(result) })
 	if flags.ParallelProcess > 1 {
 		return nil // the first process has run every spec, and gives the verdict
@@ -58,7 +59,7 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 		result = run.Refuse(settings, cmp.Or(err, errors.New("the Ginkgo suite ended before the verdict")))
 	}
 	if flags.ParallelTotal == 1 {
-		_ = result.WriteConsole(t.Output(), false) // the test's log does not fail
+		_ = result.WriteConsole(t.Output(), false) // Writing to the test's log cannot fail.
 	}
 	if result.ExitCode != 0 || !ginkgoPassed {
 		t.Fail()
@@ -66,7 +67,7 @@ func Test(t testing.TB, areas []spec.Area, settings config.Settings) (result *re
 	return result
 }
 
-// Register is suites.Register.
+// Register implements suites.Register.
 func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 	var result *report.Result
 	var b *bridge
@@ -90,7 +91,8 @@ func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 			announce(result)
 			return
 		}
-		// BeforeSuite may not have run, so the settings cannot be asked for.
+		// No spec has started. Do not ask for the settings: they may depend on the user's BeforeSuite, which may not
+		// have run.
 		ran := func(done ginkgo.SpecReport) bool { return done.NumAttempts > 0 }
 		if !filtered(all) || !slices.ContainsFunc(all.SpecReports, ran) {
 			ginkgo.Fail("no hdp-conformance spec ran, so the server was not tested")
@@ -99,15 +101,15 @@ func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 	})
 }
 
-// announce gives the verdict from inside a Ginkgo node.
+// announce reports the verdict to Ginkgo, as a failure or as a report entry. Call it from inside a Ginkgo node.
 func announce(result *report.Result) {
 	var console strings.Builder
-	for _, notice := range result.Notices { // ginkgo -p has not shown them
+	for _, notice := range result.Notices { // Repeat the notices, since `ginkgo -p` has not shown them.
 		if !result.Quiet || result.ExitCode != 0 {
 			console.WriteString("notice: " + notice + "\n")
 		}
 	}
-	_ = result.WriteConsole(&console, false) // a builder does not fail
+	_ = result.WriteConsole(&console, false) // Writing to a strings.Builder cannot fail.
 	if result.ExitCode != 0 {
 		ginkgo.Fail(literal(console.String()))
 	}

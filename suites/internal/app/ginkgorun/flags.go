@@ -11,10 +11,12 @@ import (
 //go:linkname ginkgoFlags github.com/onsi/ginkgo/v2.flagSet
 var ginkgoFlags types.GinkgoFlagSet
 
-// hideFlagsFromGinkgo keeps Ginkgo from exiting at go test's -count and -parallel. It forbids them because it
-// cannot run twice, which alone can. The process's own flags are left alone, since the host's tests read them.
+// hideFlagsFromGinkgo keeps Ginkgo from exiting when go test has -count or -parallel. Ginkgo forbids those because it
+// normally cannot run twice, but this package resets it between runs. The process's real flags stay unchanged for the
+// user's other tests.
 func hideFlagsFromGinkgo() (restore func()) {
 	original := ginkgoFlags
-	ginkgoFlags, _ = types.NewGinkgoFlagSet(nil, &struct{}{}, nil) // no flag, so none can be wrong
+	// An empty set of flags cannot fail, and has none that Ginkgo could object to.
+	ginkgoFlags, _ = types.NewGinkgoFlagSet(nil, &struct{}{}, nil)
 	return func() { ginkgoFlags = original }
 }

@@ -9,10 +9,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 )
 
-// processStart stands in for the moment at which go test started its timer.
+// processStart approximates the moment at which go test started the timer for -timeout.
 var processStart = time.Now()
 
-// beforeTestTimeout ends early enough for the clean-up and the reports, which go test's own time-out would lose.
+// beforeTestTimeout returns a context that ends a while before go test's -timeout. That leaves time for the clean-up
+// and the reports.
 func beforeTestTimeout() (context.Context, context.CancelFunc) {
 	const longestCleanUp = time.Minute
 	if f := flag.Lookup("test.timeout"); f != nil {
@@ -23,18 +24,19 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 	return context.WithCancel(context.Background())
 }
 
-// defeatTestCache keeps go test from replaying this pass after the server has
-// changed. The go command caches a result only with an intact log of the test's
-// inputs, which lies in its own work folder, so a read-only checkout is no obstacle.
+// defeatTestCache keeps go test from caching this result, since the server may change while the code does not. It
+// removes the log of the test's inputs, without which go test caches nothing. That log is in a temporary folder, so
+// this also works in a read-only checkout.
 func defeatTestCache(s config.Settings) {
-	// The cache sees a handler's code change, but not a misspelt variable appear, which ReadEnv must refuse.
+	// Caching is safe for an in-process Handler, since go test notices changes to its code. It is not safe after
+	// ReadEnv, because go test would not notice a new, misspelt variable.
 	cacheIsRight := s.Handler != nil && !s.FromEnv()
 	f := flag.Lookup("test.testlogfile")
 	if cacheIsRight || f == nil || f.Value.String() == "" {
 		return
 	}
 	if err := os.Remove(f.Value.String()); err != nil {
-		// Windows cannot remove an open file. A tail of zeros spoils it as well.
+		// Windows cannot remove an open file. Padding the log with zero bytes makes it invalid too.
 		_ = os.Truncate(f.Value.String(), 16<<20)
 	}
 }

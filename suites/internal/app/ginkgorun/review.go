@@ -11,7 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// review tells the specs that the user filtered out from those that Ginkgo did not get to.
+// review marks the specs that the user's Ginkgo filter left out as skipped. If Ginkgo ended the suite early instead, it
+// returns the reason.
 func review(all ginkgo.Report, table *tally.Table) (string, error) {
 	if cause := cutShort(all); cause != "" || !filtered(all) {
 		return cause, nil
@@ -29,7 +30,7 @@ func review(all ginkgo.Report, table *tally.Table) (string, error) {
 	return "", nil
 }
 
-// requirementOf returns "" for a spec of the host's.
+// requirementOf returns the requirement id in a spec's labels. It returns "" for one of the user's own specs.
 func requirementOf(done ginkgo.SpecReport) string {
 	containers := done.ContainerHierarchyLabels
 	if len(done.LeafNodeLabels) == 0 || len(containers) == 0 || !slices.Contains(containers[0], label) {

@@ -11,13 +11,14 @@ import (
 	"github.com/onsi/ginkgo/v2"
 )
 
-// releasingSignals calls RunSpecs or PreviewSpecs, and then stops the interrupt handler that
-// either leaves behind to swallow the host's SIGINT and SIGTERM. Ginkgo has no public way to it.
+// releasingSignals calls a function that runs or previews a Ginkgo suite, and then stops Ginkgo's interrupt handler.
+// Ginkgo leaves that handler running, where it would swallow the program's SIGINT and SIGTERM, and has no public way to
+// stop it.
 func releasingSignals(runSuite func()) {
 	var handler interface{ Stop() }
 	over := false
 	ginkgo.ReportBeforeSuite(func(ctx ginkgo.SpecContext, _ ginkgo.Report) {
-		if !over { // the node stays in a host's suite
+		if !over { // This node stays in the user's suite, and must do nothing in later runs.
 			handler = interruptHandler(ctx)
 		}
 	})
@@ -25,17 +26,18 @@ func releasingSignals(runSuite func()) {
 	over = true
 	if handler != nil {
 		stopOnce(handler)
-		time.Sleep(time.Millisecond) // its goroutine lets go of the signals
+		time.Sleep(time.Millisecond) // Give the handler's goroutine time to release the signals.
 	}
 }
 
-// stopOnce allows for a Ginkgo that has stopped its handler itself, which then panics.
+// stopOnce stops the handler. It recovers from the panic that occurs if Ginkgo has already stopped it.
 func stopOnce(handler interface{ Stop() }) {
 	defer func() { _ = recover() }()
 	handler.Stop()
 }
 
-// holdSignals makes any number of SIGINT and SIGTERM end the run, not the process, until the result is called.
+// holdSignals makes SIGINT and SIGTERM interrupt the run instead of killing the process, until the returned function is
+// called.
 func (b *bridge) holdSignals() (release func()) {
 	signalled, stopListening := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	stopWatching := context.AfterFunc(signalled, func() { b.interrupt(nil) })
@@ -45,7 +47,8 @@ func (b *bridge) holdSignals() (release func()) {
 	}
 }
 
-// interruptHandler returns nil if another release of Ginkgo keeps it elsewhere.
+// interruptHandler finds Ginkgo's private interrupt handler by reflection. It returns nil if this version of Ginkgo
+// stores it elsewhere.
 func interruptHandler(ctx ginkgo.SpecContext) interface{ Stop() } {
 	value := reflect.ValueOf(ctx)
 	for _, field := range []string{"suite", "interruptHandler"} {

@@ -14,12 +14,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// wholeRun names the subtest for what is wrong with the run itself, as in the JUnit report. A tool that reruns only
-// the failed subtests would otherwise lose such a failure.
+// wholeRun is the name of an extra subtest that fails for problems of the run as a whole, such as leftover test data.
+// Without it, a tool that reruns only failed subtests would miss such a problem.
 const wholeRun = "run"
 
-// subtests are those that go test has let start. Each waits for the result, so that go test itself decides what its
-// flags -run and -skip select.
+// subtests holds the subtests that go test has started. All are started before the run, and wait for its result. Which
+// ones start shows what the flags -run and -skip select.
 type subtests struct {
 	started []subtest
 }
@@ -54,7 +54,8 @@ func startSubtests(t *testing.T) (all subtests) {
 	return all
 }
 
-// finish ends the subtests in their order. The result is nil if this process has none.
+// finish gives the result to each subtest in order, and waits for it to end. With a nil result, the subtests are
+// skipped.
 func (s subtests) finish(result *report.Result) {
 	for _, sub := range s.started {
 		sub.result <- result
@@ -62,7 +63,8 @@ func (s subtests) finish(result *report.Result) {
 	}
 }
 
-// narrow leaves out of the settings the requirements whose subtests go test has left out.
+// narrow sets Only and Skip in the settings, so that the run tests just the requirements whose subtests go test
+// started.
 func (s subtests) narrow(settings config.Settings) (config.Settings, error) {
 	hasStarted := func(name string) bool {
 		return slices.ContainsFunc(s.started, func(sub subtest) bool { return sub.name == name })
@@ -91,7 +93,8 @@ func (s subtests) narrow(settings config.Settings) (config.Settings, error) {
 	return settings, nil
 }
 
-// isNamedBySkip tells -skip from -run, since --skip also rules out failed logins and wrong passwords.
+// isNamedBySkip reports whether go test's -skip flag, and not -run, left a requirement out. The difference matters,
+// because skipping some requirements also rules out failed logins.
 func isNamedBySkip(id string) bool {
 	skip := flag.Lookup("test.skip")
 	if skip == nil {
@@ -105,7 +108,7 @@ func isNamedBySkip(id string) bool {
 	return false
 }
 
-// tell gives go test the status of a requirement, or of the run as a whole.
+// tell passes, fails or skips one subtest, according to the result of its requirement or of the whole run.
 func tell(t *testing.T, name string, result *report.Result) {
 	t.Helper()
 	if name == wholeRun {

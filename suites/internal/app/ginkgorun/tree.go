@@ -20,19 +20,20 @@ const (
 	verdictNode = label + " verdict"
 )
 
-// tree is the specs as Ginkgo runs them.
+// tree holds the state of the specs while Ginkgo runs them.
 type tree struct {
 	*bridge
 	suite *spec.Suite
-	// row belongs to the spec that is running, and since is when that began.
+	// row is the results row of the spec that is running, and since is the time at which that spec began.
 	row   *tally.Row
 	since time.Time
-	// declared counts the specs, reported those that Ginkgo is done with, and begun those that it let start.
+	// declared counts all specs, reported those that Ginkgo has finished or skipped, and begun those that it has
+	// started.
 	declared, reported, begun int
 }
 
-// declare adds the specs to Ginkgo's tree. They are Serial, so that under ginkgo -p one process holds
-// every login, limit and result. Ginkgo sorts by file name and shuffles, so priorities keep the areas in order.
+// declare adds the specs to Ginkgo's tree. They are Serial, so that under `ginkgo -p` a single process tracks all
+// logins, limits and results. Priorities keep the spec files in order, since Ginkgo would otherwise shuffle them.
 func (b *bridge) declare(areas []spec.Area) *tree {
 	t := &tree{bridge: b}
 	t.suite = spec.NewSuite(t.handleFailure, b.within)
@@ -49,7 +50,8 @@ func (b *bridge) declare(areas []spec.Area) *tree {
 	return t
 }
 
-// adoptSpec adds a spec's id to its text, which is all that -ginkgo.focus looks at, and has its body take the lock.
+// adoptSpec adjusts each spec as it is declared. It appends the requirement id to the text, so that -ginkgo.focus can
+// match the id, and wraps the body to hold the node lock.
 func (t *tree) adoptSpec(kind types.NodeType, _ ginkgo.Offset, text string, args []any) (string, []any, []error) {
 	if kind != types.NodeTypeIt {
 		return text, args, nil
@@ -74,7 +76,8 @@ func (t *tree) beginSpec(node ginkgo.SpecContext) {
 		ginkgo.Skip("the server cannot be tested")
 	}
 	row := t.setup.Table.Row(requirementOf(ginkgo.CurrentSpecReport()))
-	if row.Finished() { // decided beforehand, or Ginkgo is trying again in the hope of a pass
+	// The status was set before the specs ran, or Ginkgo is retrying a failed spec. Either way, do not test again.
+	if row.Finished() {
 		tellGinkgo(row)
 	}
 	t.row, t.since = row, time.Now()
@@ -95,7 +98,7 @@ func (t *tree) endSpec() {
 	}
 }
 
-// afterReport cleans up after the last spec, since a host may stop its server in AfterSuite.
+// afterReport runs the clean-up right after the last spec, because the user's AfterSuite may stop the server.
 func (t *tree) afterReport() {
 	t.reported++
 	if t.reported == t.declared && t.begun > 0 {
@@ -103,7 +106,8 @@ func (t *tree) afterReport() {
 	}
 }
 
-// miss is the fail handler. Gomega's message is the row's own explanation.
+// handleFailure is Gomega's fail handler. It fails the spec only if the requirement has failed, and reports a warning
+// or a waived failure as an entry.
 func (t *tree) handleFailure(message string, _ ...int) {
 	if t.row.Result().Status == report.Failed {
 		ginkgo.Fail(literal(message), 2)
@@ -111,7 +115,7 @@ func (t *tree) handleFailure(message string, _ ...int) {
 	ginkgo.AddReportEntry("accepted failure", literal(message))
 }
 
-// tellGinkgo fails or skips the spec unless its requirement is met or accepted.
+// tellGinkgo fails the current spec if its requirement failed, and skips the spec if the requirement was not tested.
 func tellGinkgo(row *tally.Row) {
 	switch q := row.Result(); q.Status {
 	case report.Failed:
@@ -122,5 +126,6 @@ func tellGinkgo(row *tally.Row) {
 	}
 }
 
-// literal keeps Ginkgo from reading {{red}} in a server's text as a style.
+// literal breaks up {{ in a text. Otherwise Ginkgo would read something like {{red}} in a server's response as a colour
+// code.
 func literal(text string) string { return strings.ReplaceAll(text, "{{", "{ {") }
