@@ -1,4 +1,4 @@
-// Package outfile writes a file whole or not at all.
+// Package outfile writes output files atomically, so that a reader never sees half a file.
 package outfile
 
 import (
@@ -16,7 +16,7 @@ import (
 // Stdout is the path that stands for standard output.
 const Stdout = "-"
 
-// Check reports whether Write could create the file, without touching it or making a folder.
+// Check returns an error if Write could not write to the path. It changes no existing file, and creates no folder.
 func Check(path string) error {
 	info, err := os.Stat(path)
 	switch {
@@ -41,8 +41,8 @@ func isMissing(path string) bool {
 	return errors.Is(err, fs.ErrNotExist)
 }
 
-// Write replaces the file with what render produces, and makes its folder.
-// A reader sees the old content or the new, unless only the file itself may be written.
+// Write replaces a file with the output of render, and creates its folder if needed. The replacement is atomic, unless
+// the folder is read-only and the file must be overwritten in place.
 func Write(path string, render func(io.Writer) error) error {
 	var content bytes.Buffer
 	err := render(&content)
@@ -61,7 +61,8 @@ func Write(path string, render func(io.Writer) error) error {
 	return describe(path, err)
 }
 
-// errNotReplaceable is the case of a read-only folder, or of a file that is mounted by itself.
+// errNotReplaceable means that a file cannot be replaced by renaming, because its folder is read-only or the file is a
+// mount point.
 var errNotReplaceable = errors.New("it cannot be replaced")
 
 func replace(path string, content []byte) error {
@@ -92,7 +93,8 @@ func Same(a, b string) bool {
 	return a == Stdout && b == Stdout || !isStream(a) && destination(a) == destination(b)
 }
 
-// isStream is true of what must be added to and not replaced: pipes, devices, and a job's summary on GitHub.
+// isStream reports whether a path must be appended to and not replaced. That is so for pipes, devices and GitHub's job
+// summary file.
 func isStream(path string) bool {
 	info, err := os.Stat(path)
 	summary := os.Getenv("GITHUB_STEP_SUMMARY")
@@ -100,7 +102,8 @@ func isStream(path string) bool {
 		summary != "" && destination(summary) == destination(path)
 }
 
-// inPlace writes into the file itself. If that cannot be opened, any earlier error tells more.
+// inPlace writes directly into a file, without renaming. If the file cannot be opened, it returns the earlier error if
+// there is one, because that is more helpful.
 func inPlace(path string, mode int, content []byte, earlier error) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|mode, 0o666) //nolint:gosec // the umask decides
 	if err != nil {
@@ -110,7 +113,8 @@ func inPlace(path string, mode int, content []byte, earlier error) error {
 	return errors.Join(err, file.Close())
 }
 
-// destination follows symbolic links, which a rename would replace.
+// destination returns the absolute path with symbolic links resolved. Renaming onto a link would replace the link and
+// not its target.
 func destination(path string) string {
 	if absolute, err := filepath.Abs(path); err == nil {
 		path = absolute
