@@ -8,7 +8,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// claim says what a run has tested. The world is nil if the run did not get as far as its data.
+// claim returns the report's statement of what was tested. The world is nil if the run ended before it had its test
+// data.
 func claim(cfg config.Config, world *model.World, redact func(string) string) report.Claim {
 	c := report.NewClaim()
 	c.Implementation, c.Route = redact(strings.TrimSpace(cfg.Implementation)), route(cfg)

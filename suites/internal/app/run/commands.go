@@ -12,7 +12,8 @@ import (
 
 const notKept = "# No curl line: the run has removed its test accounts. Run again with --keep FILE to get one."
 
-// offerCommands adds those that repeat a failure, and takes back the curl lines that cannot work.
+// offerCommands adds the rerun and replay commands to a result. It also removes the curl lines that cannot work,
+// because their accounts or their server no longer exist.
 func offerCommands(cfg config.Config, conn *connection.Connection, result *report.Result, kept bool) {
 	revise := func(finding *report.Finding) {
 		switch {

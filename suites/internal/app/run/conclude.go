@@ -24,8 +24,8 @@ func unusable(err error) *report.Result {
 	return &report.Result{Requirements: table.Results(), Errors: []string{err.Error()}, Claim: report.NewClaim()}
 }
 
-// conclude builds the one result. Ginkgo's own idea of success plays no part: it passes skipped,
-// retried and dry-run specs. An error is what ended the stages early.
+// conclude builds the result of a run from the recorded test cases. It ignores whether Ginkgo passed, since Ginkgo also
+// passes skipped and retried specs. The parameter err is the error that ended the run early, or nil.
 func conclude(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, tested outcome,
 	driver Driver,
@@ -100,7 +100,8 @@ func accountForUntested(
 	return err
 }
 
-// noAccountRead is why a run on a dead endpoint is never green, whatever is waived or left out.
+// noAccountRead returns the Failure for a run in which the endpoint never returned an account. No waiver or filter can
+// make such a run green.
 func noAccountRead() *target.Failure {
 	return &target.Failure{
 		Cause: "no allowed request returned anything that the suite can recognise as its account",
@@ -151,7 +152,8 @@ func hasRequirementWithoutCase(result *report.Result) bool {
 	return slices.ContainsFunc(result.Requirements, func(q report.Requirement) bool { return q.NoCase })
 }
 
-// whyNothingApplied explains a run in which each selected requirement has turned out not to apply. Else it is "".
+// whyNothingApplied returns an explanation if every selected requirement turned out to be not-applicable. Otherwise it
+// returns "".
 func whyNothingApplied(cfg config.Config, result *report.Result) string {
 	text := ""
 	for _, q := range result.Requirements {
@@ -166,11 +168,12 @@ func whyNothingApplied(cfg config.Config, result *report.Result) string {
 	return text
 }
 
-// digest covers what is expected of the server, and no password or where one is kept.
+// digest returns a hash that identifies the fixture's content in a report. It excludes the passwords, and where they
+// are stored.
 func digest(f *fixtures.Fixture) string {
 	hash := sha256.New()
 	encoder := json.NewEncoder(hash)
-	// plain data cannot fail
+	// Encoding plain structs cannot fail, so the errors are ignored.
 	_ = encoder.Encode(fixtures.Fixture{MissingUserID: f.MissingUserID, Tenants: f.Tenants, Roles: f.Roles})
 	for _, account := range f.Accounts {
 		if login := account.Login; login != nil {

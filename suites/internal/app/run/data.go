@@ -22,10 +22,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file tells the table and the specs about the run's test data.
+// This file passes facts about the run's test data to the results table and to the specs.
 
-// explainGaps tells the table what provisioning has cost. An object that is lost to a server error keeps the run from
-// being green, since a fault may show with that one alone.
+// explainGaps tells the table what the server refused or lost during provisioning. An object that was lost to a server
+// error keeps the run from being green, since a fault might show only with that object.
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	table.Gaps = tally.Gaps{Reasons: data.Gaps, ByServerError: len(data.Troubles) > 0}
 	noteGone(data, table, data.Troubles)
@@ -43,7 +43,7 @@ func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	}
 }
 
-// requirementOn returns the id of the requirement that compares a property which has an operation of its own.
+// requirementOn returns the id of the requirement that checks the values of an account property, such as statusInfo.
 func requirementOn(property string) string {
 	return map[string]string{
 		"statusInfo":          "RESPONSE-STATUS-INFO",
@@ -65,7 +65,7 @@ func noteGone(data *dataset.Dataset, table *tally.Table, troubles []live.Trouble
 }
 
 func newLab(cfg config.Config, conn *connection.Connection, tested outcome, table *tally.Table) *change.Lab {
-	kept, _ := contract.Select(nil, cfg.Skip) // the configuration is checked
+	kept, _ := contract.Select(nil, cfg.Skip) // config.Load has already checked these patterns.
 	return &change.Lab{
 		Provisioner:    tested.data.Provisioner,
 		Session:        tested.session,
@@ -80,8 +80,8 @@ func newLab(cfg config.Config, conn *connection.Connection, tested outcome, tabl
 	}
 }
 
-// tellOfChanges accounts for all that was not compared, since somebody had changed an account. It returns why the run's
-// own data must not be kept, or "".
+// tellOfChanges reports the accounts that somebody edited during the run, as a notice or as an obstacle. It returns the
+// reason why --keep must not keep the data, or "".
 func tellOfChanges(
 	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
 ) (whyNotKept string) {
@@ -109,7 +109,7 @@ func tellOfChanges(
 	return ""
 }
 
-// changesInKeptData returns what has changed in the accounts of the run's failures and rejected logins.
+// changesInKeptData returns the edits of kept accounts that are involved in the run's failures or rejected logins.
 func changesInKeptData(ctx context.Context, tested outcome, table *tally.Table) map[*model.Account][]string {
 	var wrong []*judge.Response
 	for _, failed := range table.FailedCases {

@@ -16,7 +16,8 @@ func selects(cfg config.Config, prefixes ...string) bool {
 	})
 }
 
-// expectedRequests is an estimate. Only running the specs would tell, and Ginkgo runs them once.
+// expectedRequests estimates the number of requests, for the progress lines. An exact count would need a dry run of the
+// specs, but Ginkgo runs them only once.
 func expectedRequests(cfg config.Config, w *model.World) int {
 	const variants, badIDs = 120, 65
 	allowed := 0
@@ -43,7 +44,7 @@ func expectedRequests(cfg config.Config, w *model.World) int {
 	return expected
 }
 
-// requestsAfterFixture estimates the changes and the clean-up of a provisioned run.
+// requestsAfterFixture estimates the requests that a provisioned run sends for its changes and its clean-up.
 func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
 	const changes = 1450
 	requests := 2 * requestsToProvision(f) / 3
@@ -53,8 +54,8 @@ func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
 	return requests
 }
 
-// RequestsBesidesPlan estimates those that a plan does not count: to discover the fixture, or to create, change
-// and remove it.
+// RequestsOutsidePlan estimates the requests that a dry run does not count: those that discover the fixture, or create,
+// change and remove it.
 func RequestsOutsidePlan(cfg config.Config, f *fixtures.Fixture) int {
 	switch {
 	case cfg.Provision:
@@ -65,7 +66,8 @@ func RequestsOutsidePlan(cfg config.Config, f *fixtures.Fixture) int {
 	return 0
 }
 
-// requestsToProvision counts a create, the requests that confirm it and about one PUT for each account.
+// requestsToProvision estimates the requests that create a fixture. Each account takes a create, some reads and about
+// one PUT.
 func requestsToProvision(f *fixtures.Fixture) int {
 	return 6*len(f.Accounts) + 2*(len(f.Roles)+len(f.Tenants))
 }

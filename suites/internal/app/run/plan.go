@@ -13,14 +13,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Plan is what the real specs would do with a fixture. It is learnt without sending anything.
+// Plan is the result of a dry run: which test cases the specs would have with a fixture, and how many requests they
+// would send.
 type Plan struct {
 	World    *model.World
 	Table    *tally.Table
 	Requests int
 }
 
-// NewPlan is a run that only counts.
+// NewPlan runs the specs as a dry run, which sends nothing.
 func NewPlan(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, f *fixtures.Fixture, driver Driver,
 ) (Plan, error) {

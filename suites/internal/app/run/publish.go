@@ -11,12 +11,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// publish decides the verdict and writes the reports. It starts over when one
-// fails, because that changes the exit code which the others show.
+// publish decides the verdict and writes the reports. If a report cannot be written, the exit code changes, so it
+// writes the other reports again.
 func publish(cfg config.Config, log *runlog.Log, result *report.Result) *report.Result {
 	result.SuiteVersion, result.Notices = Version(), log.Notices()
 	result.StartedAt, result.DurationMS = log.Began().UTC(), time.Since(log.Began()).Milliseconds()
-	result.Causes = append([]report.Cause{}, result.Causes...) // a list, also if there is none
+	// Make sure that JSON gets an empty list, and not null.
+	result.Causes = append([]report.Cause{}, result.Causes...)
 	result.Decide(cfg.Policy())
 	for i, file := range cfg.Reports {
 		if err := outfile.Write(file.Path, func(w io.Writer) error { return file.Write(result, w) }); err != nil {
@@ -25,7 +26,8 @@ func publish(cfg config.Config, log *runlog.Log, result *report.Result) *report.
 			return publish(cfg, log, result)
 		}
 	}
-	if result.Quiet = cfg.Quiet; cfg.Quiet && result.ExitCode != 0 { // they were held back until now
+	// --quiet has held the notices back. Print them, since the run is not green.
+	if result.Quiet = cfg.Quiet; cfg.Quiet && result.ExitCode != 0 {
 		late := runlog.New(cfg.Log)
 		for _, notice := range result.Notices {
 			late.Notice(notice)

@@ -74,14 +74,15 @@ func Replay(
 	return console.Finish(player.Session.Obstacles(waivedIn(player.Table, player.Session))), nil
 }
 
-// newPlayer lets the specs plan their requests in a session that sends nothing, and then gives them the real one.
+// newPlayer prepares a replay. It runs the specs as a dry run to collect their requests and checks, and then switches
+// to a session that really sends.
 func newPlayer(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, data *dataset.Dataset, driver Driver,
 	log *runlog.Log,
 ) (replay.Player, error) {
 	quiet := runlog.New(nil)
 	table, tableErr := NewTable(cfg, conn, quiet)
-	cfg.WaiversFile = "" // the report may have any request of a run without waivers
+	cfg.WaiversFile = "" // Plan as a run without waivers does, since the report may name any request of such a run.
 	world, sending, err := OpenSession(cfg, conn, data.Fixture, quiet)
 	if err := cmp.Or(tableErr, err); err != nil {
 		return replay.Player{}, err

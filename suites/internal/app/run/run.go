@@ -1,6 +1,5 @@
-// Package run is the stages of a run. Each takes the values before it and returns its own:
-//
-//	settings -> configuration -> connection -> fixture -> cases -> result -> reports
+// Package run carries out the stages of a run, in this order: configuration, connection, test data, test cases, result
+// and reports. Each stage takes the results of the earlier ones.
 package run
 
 import (
@@ -26,15 +25,17 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Driver is what runs the specs.
+// Driver is how this package runs the specs without depending on Ginkgo.
 type Driver struct {
-	// Specs returns after the last spec. It is nil if none is going to run, and then nothing is sent.
+	// Specs runs all specs, and returns after the last. It is nil if no spec is going to run, and the run then sends
+	// nothing.
 	Specs func(*spec.Setup)
-	// Review is called after the clean-up. It accounts for the specs that did not run, and says why, or "".
+	// Review is called after the clean-up. It marks the specs that a Ginkgo filter left out as skipped. If Ginkgo ended
+	// the suite early, cutShort says why.
 	Review func(*tally.Table) (cutShort string, err error)
 }
 
-// Judge is a whole run.
+// Judge carries out a whole run, writes its reports, and returns its result.
 func Judge(ctx context.Context, settings config.Settings, driver Driver) *report.Result {
 	log := runlog.New(settings.Log)
 	if settings.Quiet {
@@ -57,13 +58,14 @@ func Judge(ctx context.Context, settings config.Settings, driver Driver) *report
 	return publish(cfg, log, conclude(ctx, cfg, conn, table, tested, driver, log, err))
 }
 
-// Refuse is a run that ends at its settings. It still replaces the reports.
+// Refuse returns the result of a run that cannot start. It writes the reports too, so that no older report is mistaken
+// for this run's.
 func Refuse(settings config.Settings, why error) *report.Result {
 	cfg, err := config.ForReports(settings)
 	return publish(cfg, runlog.New(nil), unusable(errors.Join(why, err)))
 }
 
-// cases is what the dealings with the server have given, besides the rows of the table.
+// outcome holds everything that the testing stage has produced, apart from the rows of the table.
 type outcome struct {
 	data      *dataset.Dataset
 	advice    dataset.Advice
@@ -72,22 +74,22 @@ type outcome struct {
 	describer describe.Describer
 	causes    []report.Cause
 	leftovers []string
-	// drafts are the waivers for --write-waivers.
+	// drafter and drafts hold the waivers to write. They are set only with --write-waivers.
 	drafter *tally.Drafter
 	drafts  tally.Drafts
-	// kept means that the provisioned fixture stays on the server.
+	// kept is true if the provisioned fixture stays on the server.
 	kept bool
-	// keptChanges are those that the other operations show in the data of a kept fixture.
+	// keptChanges describes the edits that the other admin operations show in a kept fixture's accounts.
 	keptChanges map[*model.Account][]string
 }
 
-// test is the stages that send requests.
+// test runs all stages that send requests: getting the test data, the specs, the search for causes, and the clean-up.
 func test(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, driver Driver,
 	log *runlog.Log,
 ) (tested outcome, err error) {
 	defer log.ShowProgress(conn.Client)()
-	defer func() { // Ginkgo would swallow it, and the result with it
+	defer func() { // Recover from a panic here, or Ginkgo would swallow it and lose the result.
 		if bug := recover(); bug != nil {
 			err = &target.Failure{
 				Cause: "the suite itself failed, which is a bug in it: " + conn.Secrets.Line(fmt.Sprint(bug)),
@@ -153,7 +155,8 @@ func test(
 	return tested, err
 }
 
-// OpenSession works out the right responses. The session has yet to pass its preflight.
+// OpenSession builds the world for a fixture, and a session to send its requests. The calling code must still run the
+// session's Preflight.
 func OpenSession(
 	cfg config.Config, conn *connection.Connection, fixture *fixtures.Fixture, log *runlog.Log,
 ) (*model.World, *session.Session, error) {

@@ -16,7 +16,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// NewTable settles the requirements that are not going to be tested, and how misses count.
+// NewTable returns the results table for a run. It marks the skipped and not-applicable requirements, and applies
+// --strict and the waivers.
 func NewTable(cfg config.Config, conn *connection.Connection, log *runlog.Log) (*tally.Table, error) {
 	table, left := tally.New(), 0
 	table.WritesWaivers = cfg.WriteWaivers != "" && cfg.WaiversFile == ""
@@ -41,7 +42,7 @@ func NewTable(cfg config.Config, conn *connection.Connection, log *runlog.Log) (
 	return table, nil
 }
 
-// inapplicable says why a requirement has no bearing on this run, or is "".
+// inapplicable returns the reason why a requirement does not apply to this run, or "" if it applies.
 func inapplicable(id string, cfg config.Config, url target.URL) string {
 	switch behindBalancer := cfg.Deployment == config.LoadBalancer; {
 	case id == "PORT-SERVER-ACCESS" && behindBalancer:

@@ -15,7 +15,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file is about the waivers, and the parts of them, that a run has not needed.
+// This file reports and removes the waivers, and the parts of waivers, that a run did not need.
 
 const howToPrune = "--write-waivers NEW_FILE, beside --waivers, writes the file without what is no longer needed."
 
@@ -58,7 +58,7 @@ func tellOfUnused(cfg config.Config, unused tally.Unused, result *report.Result,
 	log.Notice(text)
 }
 
-// pruneWaivers writes the file of --waivers without what the run has not needed. It never adds a failure.
+// pruneWaivers writes a copy of the --waivers file without the parts that the run did not need. It never adds a waiver.
 func pruneWaivers(cfg config.Config, tested outcome, unused tally.Unused, result *report.Result) {
 	why := whyNoFile(tested, result)
 	if why == "" && len(result.Obstacles) > 0 {

@@ -5,10 +5,11 @@ import (
 	"slices"
 )
 
-// stampedVersion is set by the linker in a release build, and never at run time.
+// stampedVersion is the version that the linker sets in a release build. It is never modified at run time.
 var stampedVersion string
 
-// Version returns the suite's version: a release's, else the module's, else "devel".
+// Version returns the suite's version. That is the release's version if it was stamped in, or else the Go module's
+// version, or else "devel".
 func Version() string {
 	if stampedVersion != "" {
 		return stampedVersion

@@ -25,7 +25,8 @@ func advise(result *report.Result, text string) {
 	result.Advice = strings.TrimSpace(result.Advice + "\n" + text)
 }
 
-// writeWaivers writes the file of --write-waivers, and says so in the result. The verdict stays what it is.
+// writeWaivers writes the file of --write-waivers, and adds advice about it to the result. It does not change the
+// verdict.
 func writeWaivers(
 	cfg config.Config, conn *connection.Connection, table *tally.Table, tested outcome, result *report.Result,
 ) {
@@ -49,7 +50,8 @@ func writeWaivers(
 	if cfg.Provision && tested.drafts.Waivers != nil {
 		advise(result, aboutNewIDs)
 	}
-	if len(tested.keptChanges) > 0 { // a fault in code that all operations share looks the same
+	// Only warn, since a fault in code that all operations share looks just like an edit.
+	if len(tested.keptChanges) > 0 {
 		advise(result, "If the kept data has been changed, some of them waive no fault of the server: "+
 			"renew it, and write them anew.")
 	}
@@ -60,7 +62,8 @@ func writeWaivers(
 
 const notTested = "something could not be tested, which cannot be waived and may hide failures"
 
-// whyNoFile is "" for a run that has come to its end, and has left nothing behind.
+// whyNoFile returns the reason why no waivers file may be written: the run had an error, stopped early, or left test
+// data behind. Otherwise it returns "".
 func whyNoFile(tested outcome, result *report.Result) string {
 	switch {
 	case len(result.Errors) > 0:
@@ -73,7 +76,8 @@ func whyNoFile(tested outcome, result *report.Result) string {
 	return ""
 }
 
-// whyNoWaivers is "" for a run whose failures are all the server's, and are all known.
+// whyNoWaivers returns the reason why a new waivers file would be incomplete, for example that an outage may have
+// hidden failures. Otherwise it returns "".
 func whyNoWaivers(conn *connection.Connection, table *tally.Table, tested outcome) string {
 	waivable := map[error]bool{}
 	for _, resp := range table.Waivable() {
@@ -108,7 +112,8 @@ func howToAcceptByHand(refused []tally.Refused) string {
 		"  - {requirement: " + ids[0] + ", reason: WHY, intermittent: true, expires: YYYY-MM-DD}"
 }
 
-// waivedIn finds a waiver for a rejected login also where a filter has left AUTHN-BASIC out.
+// waivedIn returns a function that reports whether waivers accept a rejected login or an unreproduced response. It
+// finds a waiver of AUTHN-BASIC even if a filter left that requirement out.
 func waivedIn(table *tally.Table, s *session.Session) func(*judge.Response) bool {
 	return func(resp *judge.Response) bool {
 		return table.Waived(resp) || s.NeverLoggedIn(resp.Request.Caller) &&
