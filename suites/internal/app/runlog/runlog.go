@@ -1,4 +1,4 @@
-// Package runlog writes the notices of a run, and how far it has got.
+// Package runlog prints the notices and the progress lines of a run.
 package runlog
 
 import (
@@ -15,23 +15,23 @@ import (
 
 const progressInterval = 3 * time.Second
 
-// Log writes notices as they arise, and a sign of life while a run is long.
+// Log prints each notice as it arises, and a progress line every few seconds.
 type Log struct {
 	mu       sync.Mutex
 	out      io.Writer
 	began    time.Time
 	notices  []string
 	activity string
-	// expected is about how many requests the run will have sent in the end, or 0 if that is not known.
+	// expected is an estimate of the run's total number of requests, or 0 if there is none.
 	expected int
 }
 
-// New starts the clock of a run. The writer may be nil.
+// New returns a Log whose clock starts now. If the writer is nil, nothing is printed.
 func New(out io.Writer) *Log {
 	return &Log{out: cmp.Or(out, io.Discard), began: time.Now(), activity: "preflight"}
 }
 
-// Notice tells the user something that is no finding.
+// Notice prints and stores a message for the user that is not a failure.
 func (l *Log) Notice(text string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -39,31 +39,32 @@ func (l *Log) Notice(text string) {
 	fmt.Fprintln(l.out, "notice: "+text)
 }
 
-// At names what the run is doing now.
+// At sets the activity that the progress lines show, such as "clean-up".
 func (l *Log) At(activity string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.activity = activity
 }
 
-// Began returns when the run did.
+// Began returns the time at which the run began.
 func (l *Log) Began() time.Time { return l.began }
 
-// Notices returns those so far.
+// Notices returns all notices so far.
 func (l *Log) Notices() []string {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return slices.Clone(l.notices)
 }
 
-// Expect says about how many requests the run will have sent in the end. 0 means that this is not known.
+// Expect sets the estimate of the run's total number of requests, for the progress lines. Pass 0 if there is no
+// estimate.
 func (l *Log) Expect(requests int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.expected = requests
 }
 
-// ShowProgress does so until the returned function is called.
+// ShowProgress prints a progress line every few seconds, until the returned function is called.
 func (l *Log) ShowProgress(client *target.Client) (stop func()) {
 	ticker, stopped := time.NewTicker(progressInterval), make(chan struct{})
 	go func() {
