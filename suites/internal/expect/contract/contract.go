@@ -1,4 +1,4 @@
-// Package contract is the one place where a requirement's id, level, wording and source stand.
+// Package contract defines each requirement: its id, its level, its wording and its source. No other package does.
 package contract
 
 import (
@@ -18,7 +18,7 @@ type entry struct {
 	source, rule, needs string
 }
 
-// Requirement is a rule, and what a fixture needs for a case of it.
+// Requirement is one rule for the server. Needs says which accounts a fixture must have for the rule to be tested.
 type Requirement struct {
 	report.Requirement
 	Needs string
@@ -51,7 +51,7 @@ func All() []Requirement {
 	return all
 }
 
-// IDs returns the ids of All.
+// IDs returns the id of every requirement, in the order of the reports.
 func IDs() []string {
 	var ids []string
 	for _, requirement := range All() {
@@ -60,7 +60,7 @@ func IDs() []string {
 	return ids
 }
 
-// Suggest says what an unknown id may have been meant as.
+// Suggest returns a hint for a user who gave an unknown requirement id, such as the closest real id.
 func Suggest(id string) string {
 	if closest := userfile.Closest(id, IDs()); closest != "" {
 		return fmt.Sprintf("did you mean %s?", closest)
@@ -68,7 +68,8 @@ func Suggest(id string) string {
 	return "`hdp-conformance requirements` lists the ids"
 }
 
-// Select returns the ids that match one of only (all, if it is empty) and none of skip.
+// Select applies the globs of --only and --skip, and returns the requirement ids that remain. An empty --only selects
+// every requirement.
 func Select(only, skip []string) ([]string, error) {
 	wanted, onlyErr := matching("--only", only)
 	unwanted, skipErr := matching("--skip", skip)
@@ -82,7 +83,7 @@ func matching(flag string, patterns []string) (map[string]bool, error) {
 	for _, pattern := range patterns {
 		found := false
 		for _, id := range IDs() {
-			// a malformed glob matches nothing
+			// A malformed glob matches nothing, so the error can be ignored.
 			if ok, _ := path.Match(strings.ToUpper(strings.TrimSpace(pattern)), id); ok {
 				matched[id], found = true, true
 			}
@@ -104,5 +105,6 @@ func Level(id string) report.Level {
 	return ""
 }
 
-// NeedsFailedLogins reports a requirement outside of Authentication that has no case without them.
+// NeedsFailedLogins reports whether a requirement outside the Authentication area can only be tested with failed
+// logins.
 func NeedsFailedLogins(id string) bool { return id == "CHANGE-LOGIN" || id == "ERROR-NO-ENUMERATION" }
