@@ -9,7 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// account compares each value. Whether a detail should be there at all is for details to say.
+// account compares each value in the body with the requested account's. The method details, not this one, checks
+// whether tenantName and tenantsAdministered should be present.
 func (c comparison) account(root value, requested *model.Account, withDetails bool) {
 	for _, p := range properties() {
 		actual := p.in(root)
@@ -51,7 +52,8 @@ func (c comparison) details(root value, requested *model.Account, asked bool) {
 	}
 }
 
-// tenantIDs reads every form that the vendor's wording allows.
+// tenantIDs reads tenantsAdministered in each form that the vendor's wording allows: an array, a single id, a
+// comma-separated string, or null.
 func tenantIDs(v value) ([]int64, bool) {
 	if id, lone := v.integer(); lone {
 		return []int64{id}, true

@@ -11,7 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/schemas"
 )
 
-// comparison collects the facts of one body. All foreign text passes through quote.
+// comparison collects the facts about one response body. Any text from the server must pass through quote, which
+// redacts it.
 type comparison struct {
 	*bodyFacts
 	quote func(string) string
@@ -64,7 +65,7 @@ func (c comparison) timestamp(aspect Aspect, actual value, expected string) {
 	text, _ := actual.text()
 	got, err := time.Parse(fixtures.TimeLayout, text)
 	want, _ := time.Parse(fixtures.TimeLayout, expected) // the fixture is valid
-	// The fraction is optional, so a server may cut or round one.
+	// Fractions of a second are optional, so a server may cut or round them.
 	if err != nil || !got.Equal(want) && (want.Nanosecond() == 0 || got.Sub(want).Abs() >= time.Second) {
 		c.differs(aspect, actual, asJSON(expected))
 	}

@@ -13,14 +13,14 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Disclosure is a kind of thing that a response gives away.
+// Disclosure is a kind of data that a response gives away although it must not.
 type Disclosure uint8
 
-// The kinds.
+// The kinds of disclosure.
 const (
 	NoDisclosure Disclosure = iota
-	// ForbiddenAccount is an account, or a part of one, for a request that must be refused. So is a 2xx or a 304
-	// without a body.
+	// ForbiddenAccount means that a request which must be refused got the account, or part of it. A 2xx or a 304
+	// without a body counts too.
 	ForbiddenAccount
 	// AnotherAccount is the id or the name of another account than the requested one.
 	AnotherAccount
@@ -33,7 +33,7 @@ func Disclosures() []Disclosure {
 	return []Disclosure{PlainPassword, PasswordHash, ForbiddenAccount, AnotherAccount}
 }
 
-// Key returns the word that a waivers file has for the kind.
+// Key returns the name of this kind of disclosure in a waivers file.
 func (d Disclosure) Key() string {
 	return [...]string{"", "account", "another-account", "password-hash", "password"}[d]
 }
@@ -45,19 +45,20 @@ func (d Disclosure) String() string {
 	}[d]
 }
 
-// IsPassword reports a mismatch that is a password or a hash of one.
+// IsPassword reports whether the mismatch is a leaked password or password hash.
 func (m Mismatch) IsPassword() bool {
 	return m.Discloses == PasswordHash || m.Discloses == PlainPassword
 }
 
-// Discloses reports a response that gives something away.
+// Discloses reports whether the response has any kind of disclosure.
 func (resp *Response) Discloses() bool {
 	isForbidden := !resp.Request.Allowed() && resp.Mismatches(AccountData) != nil
 	return isForbidden || resp.Mismatches(Passwords) != nil || resp.owner.isAnother() ||
 		resp.statusDiscloses() != NoDisclosure
 }
 
-// statusDiscloses is for a disclosure that has no mismatch of its own in the body.
+// statusDiscloses returns the disclosure to report with a wrong status. That covers an account for an unused id, and a
+// success without a body, since neither has a mismatch in the body.
 func (resp *Response) statusDiscloses() Disclosure {
 	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
 	switch request := resp.Request; {
@@ -77,17 +78,20 @@ type owner uint8
 const (
 	nobody owner = iota
 	requestedAccount
-	// anotherOfTheFixture is data that only the server has. A gateway could have made up an unknownAccount.
+	// anotherOfTheFixture is a real account, which only the server can have sent. An unknownAccount is in no fixture,
+	// so a gateway may have made it up.
 	anotherOfTheFixture
 	unknownAccount
 )
 
 func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknownAccount }
 
-// HoldsItsAccount reports the requested account in any form: also wrapped, in XML, or in JSON that does not parse.
+// HoldsItsAccount reports whether the body contains the requested account in any format, including wrapped JSON, broken
+// JSON and XML.
 func (resp *Response) HoldsItsAccount() bool { return resp.owner == requestedAccount }
 
-// HoldsServersAccount reports an account of the fixture in any form, which no gateway can have made up.
+// HoldsServersAccount reports whether the body contains any account of the fixture, in any format. A gateway cannot
+// have made up such a response.
 func (resp *Response) HoldsServersAccount() bool {
 	return resp.owner == requestedAccount || resp.owner == anotherOfTheFixture
 }
@@ -103,7 +107,8 @@ func (resp *Response) AsAnotherAccount() []Mismatch {
 	}}
 }
 
-// These search the text, so that nothing else that is wrong with a body can hide whose it is.
+// These patterns search the raw text of a body. That way they find the account's id and name even if the body does not
+// parse.
 var (
 	anyID   = regexp.MustCompile(`(?i)"id"\s*:\s*"?(\d{1,19})|<id>(\d{1,19})<`)
 	anyName = regexp.MustCompile(`(?i)"user[_-]?name"\s*:\s*"((?:[^"\\]|\\.)*)"|<user[_-]?name>([^<]*)<`)
@@ -113,10 +118,10 @@ var (
 func identitiesIn(text string) (ids []int64, names []string) {
 	const most = 1000
 	if !anyName.MatchString(text) {
-		text = target.Unescaped(text) // it may be encoded twice
+		text = target.Unescaped(text) // The JSON may have been encoded twice.
 	}
 	for _, found := range anyID.FindAllStringSubmatch(text, most) {
-		id, _ := strconv.ParseInt(found[1]+found[2], 10, 64) // 0 is nobody's
+		id, _ := strconv.ParseInt(found[1]+found[2], 10, 64) // An invalid number gives 0, which no account has.
 		ids = append(ids, id)
 	}
 	for _, found := range anyName.FindAllStringSubmatch(text, most) {
@@ -150,7 +155,8 @@ func (i *Inspector) ownerOf(resp *Response, body []byte) owner {
 	return nobody
 }
 
-// withOwner marks a wrong id or name that is another account's.
+// withOwner marks a mismatch in id or userName as a disclosure, if the response holds another account than the
+// requested one.
 func (resp *Response) withOwner(identity []Mismatch) []Mismatch {
 	for i, m := range identity {
 		if resp.owner.isAnother() && !m.Absent && (m.Path == "$.id" || m.Path == "$.userName") {
@@ -160,8 +166,8 @@ func (resp *Response) withOwner(identity []Mismatch) []Mismatch {
 	return identity
 }
 
-// placesNamingAnother returns the paths of the texts in a body that have the name of another account as a word, in any
-// letter case. A name such as admin occurs by chance, so it does not count.
+// placesNamingAnother returns the JSON paths of the strings that contain another account's name, as a whole word and in
+// any letter case. It ignores common words such as admin, which occur by chance.
 func (i *Inspector) placesNamingAnother(root value, requested *model.Account) (paths []string) {
 	root.walk(func(v value) {
 		text, _ := v.text()
@@ -182,7 +188,7 @@ func isSeparator(r rune) bool {
 	return unicode.IsSpace(r) || strings.ContainsRune(`,;:/|()[]{}<>="'`, r)
 }
 
-// withOtherNames marks the mismatches whose value has another account's name.
+// withOtherNames marks a mismatch as a disclosure if the wrong value contains another account's name.
 func (resp *Response) withOtherNames(found []Mismatch) []Mismatch {
 	for i, m := range found {
 		isInside := func(path string) bool {

@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// MissingUserCode is the error for an id that no account has.
+	// MissingUserCode is the vendor's error code for an id that no account has.
 	MissingUserCode = 222207916
-	// BadLoginCode is the error for a login that the server does not accept.
+	// BadLoginCode is the vendor's error code for a rejected login.
 	BadLoginCode = 222206007
-	// An error has said what it has to say within this many bytes.
+	// errorTextLimit is how many bytes of an error body are examined to identify its layout.
 	errorTextLimit = 4096
 )
 
@@ -40,7 +40,8 @@ var (
 	groupedDigits = regexp.MustCompile(`\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{2,3})+\b`)
 )
 
-// numbersIn also reads 2,147,480,000 as one number, since that is how Java's MessageFormat writes an id.
+// numbersIn returns the numbers in a text. It also reads 2,147,480,000 as one number, because Java's MessageFormat
+// writes an id that way.
 func numbersIn(text string) []string {
 	const most = 100
 	text = strings.Map(westernDigit, text)
@@ -49,12 +50,13 @@ func numbersIn(text string) []string {
 		numbers = append(numbers, strings.Join(digits.FindAllString(grouped, -1), ""))
 	}
 	for i, number := range numbers {
-		numbers[i] = strings.Clone(number[:min(len(number), 24)]) // so that the text is not kept
+		// Copy the digits, so that the whole message is not kept in memory.
+		numbers[i] = strings.Clone(number[:min(len(number), 24)])
 	}
 	return numbers
 }
 
-// westernDigit is for a message in Thai, which has digits of its own.
+// westernDigit converts a Thai digit to 0 to 9, for an error message in Thai.
 func westernDigit(r rune) rune {
 	if r >= '๐' && r <= '๙' {
 		return '0' + r - '๐'
@@ -62,7 +64,7 @@ func westernDigit(r rune) rune {
 	return r
 }
 
-// inspectMessage judges the message for an id that no account has.
+// inspectMessage checks the error message for an unused id: it must name the id, and should match the vendor's sample.
 func (resp *Response) inspectMessage() {
 	const path = "$.error.message.value"
 	actual := resp.body.message

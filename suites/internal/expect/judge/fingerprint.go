@@ -7,21 +7,22 @@ import (
 	"strings"
 )
 
-// Form is what two responses from one source for one reason have in common,
-// whatever names, ids, times and trace numbers they hold.
+// Fingerprint summarises a response without its names, ids, times and trace numbers. Two responses that one program
+// sends for the same reason, such as two 403 pages of a gateway, have the same fingerprint.
 type Fingerprint struct {
 	Status int
 	Code   int64
-	// Layout is the same for all error pages of one program.
+	// Layout is a checksum of the body's structure and of two headers. It is the same for all error pages of one
+	// program.
 	Layout uint32
 }
 
-// Form returns the form of a response that has come.
+// Fingerprint returns the response's fingerprint. Call it only if the response has arrived.
 func (resp *Response) Fingerprint() Fingerprint {
 	return Fingerprint{Status: resp.Status, Code: resp.body.code, Layout: resp.layout}
 }
 
-// Aspects has a bit for each aspect in which the response is wrong.
+// Aspects returns a bit set of the aspects in which the response is wrong.
 func (resp *Response) Aspects() (bits uint32) {
 	for _, list := range []mismatchList{resp.mismatches, resp.body.mismatches} {
 		for _, handle := range list.all() {
@@ -31,16 +32,17 @@ func (resp *Response) Aspects() (bits uint32) {
 	return bits
 }
 
-// ShowsRequestedAccount reports a response that holds the account asked for.
+// ShowsRequestedAccount reports whether the body is an account with the requested id.
 func (resp *Response) ShowsRequestedAccount() bool {
 	return resp.Arrived() && resp.body.isAccount && resp.Request.Account != nil &&
 		resp.body.showsID == resp.Request.Account.ID
 }
 
-// ShowsRealAccount reports the id and the name of one of the fixture's accounts.
+// ShowsRealAccount reports whether the body has both the id and the name of some account of the fixture.
 func (resp *Response) ShowsRealAccount() bool { return resp.body.isAccount && resp.body.isRealAccount }
 
-// ShowsKnownAccount reports data that only the server has: the account asked for, or another of the fixture.
+// ShowsKnownAccount reports whether the body is the requested account, or another account of the fixture. Only the
+// server has that data.
 func (resp *Response) ShowsKnownAccount() bool {
 	return resp.ShowsRequestedAccount() || resp.ShowsRealAccount()
 }
@@ -50,7 +52,8 @@ var (
 	plainWord = regexp.MustCompile(`\b[A-Za-z]+\b`)
 )
 
-// layoutOf digests the keys or tags that a body uses, or else its first word.
+// layoutOf returns a checksum of the JSON keys or XML tags in a body. For plain text, it is a checksum of the first
+// word.
 func (f *bodyFacts) layoutOf(body []byte) uint32 {
 	if f.isAccount {
 		return checksum("account")

@@ -14,27 +14,30 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Many callers get the same body for one requested account. In a large run few do, so few are remembered.
+// mostRemembered limits the cache of checked bodies. The cache pays off when many callers get the same body, which is
+// rare in a large run.
 const mostRemembered = 2000
 
-// mostReceived bounds the bytes that are kept of a wrong account.
+// mostReceived is the largest wrong body, in bytes, that is kept unredacted for the search for causes.
 const mostReceived = 16 << 10
 
-// Inspector judges the responses of one run. It is safe for concurrent use.
+// Inspector checks the responses of one run. It is safe for concurrent use.
 type Inspector struct {
 	client                     *target.Client
 	world                      *model.World
 	account, details, envelope *schemas.Validator
 	passwords                  passwords
 	stored                     storedPasswords
-	inFixture                  map[int64]bool // of tenants
+	inFixture                  map[int64]bool // the ids of the fixture's tenants
 	nothingRare                rareFacts
-	// These are made only if some response needs them. The peculiar names are in lower case.
+	// These return sets of account names, which are built on first use. distinctiveNames has, in lower case, the names
+	// that are unlikely to occur in a text by chance.
 	accountNames, distinctiveNames func() map[string]bool
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
-	// temporary says of each other known tenant whether it belongs to a provisioned run elsewhere.
+	// temporary has the tenants outside the fixture that have been looked up. The value is true if the tenant is
+	// another run's test data.
 	temporary     map[int64]bool
 	withTemporary atomic.Int64
 }
@@ -45,7 +48,8 @@ type bodyKey struct {
 	details, success bool
 }
 
-// NewInspector also makes the world's passwords secrets of the client.
+// NewInspector returns an inspector for a world. It also registers the world's passwords with the client, so that they
+// are redacted.
 func NewInspector(client *target.Client, world *model.World) (*Inspector, error) {
 	account, accountErr := schemas.NewValidator(schemas.Account)
 	details, detailsErr := schemas.NewValidator(schemas.AccountDetails)
@@ -85,7 +89,7 @@ func NewInspector(client *target.Client, world *model.World) (*Inspector, error)
 	}, errors.Join(accountErr, detailsErr, envelopeErr)
 }
 
-// Inspect judges a response in every aspect that applies to it.
+// Inspect checks a raw response in every aspect that applies to it, and returns the result.
 func (i *Inspector) Inspect(request model.Request, received *target.Response) *Response {
 	key := bodyKey{digest: sha256.Sum256(received.Body), success: received.Status/100 == 2}
 	if request.Allowed() && received.Status == http.StatusOK {
@@ -107,7 +111,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 			Fix: "No account needs that. Check what is listening at --target.",
 		}}
 	}
-	if resp.body.droppedTenants && resp.body.unknownTenants == nil { // else it is inspected again
+	// A response with unknown tenants is inspected again later, and counted then.
+	if resp.body.droppedTenants && resp.body.unknownTenants == nil {
 		i.withTemporary.Add(1)
 	}
 	resp.owner = i.ownerOf(resp, received.Body)
@@ -122,12 +127,13 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 	case key.requested == nil:
 		resp.Body = unique.Make(resp.Body).Value()
 	case len(i.world.Accounts) > mostRemembered && resp.Aspects() == 0:
-		resp.Body = "" // no finding is likely to show it
+		resp.Body = "" // Drop a right body in a large run to save memory. A report is unlikely to show it.
 	}
 	return resp
 }
 
-// Against returns the wrong values that a response would have, had the fixture held this account.
+// Against compares a response's values with those of another account, and returns the mismatches. The caller passes the
+// requested account as it is now, to see whether an edit explains the response.
 func (i *Inspector) Against(resp *Response, account *model.Account) []Mismatch {
 	key := bodyKey{requested: account, details: resp.Request.Details(), success: true}
 	again := Response{body: i.readBody(key, []byte(resp.Received()), resp.Redact)}
@@ -155,7 +161,8 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	defer i.mu.Unlock()
 	room := mostRemembered
 	if key.requested == nil {
-		room *= 2 // refusals are few, and come after the accounts have filled it
+		// Leave extra room for refusals. They are few, but arrive after the accounts have filled the cache.
+		room *= 2
 	}
 	if len(i.bodies) < room && facts.unknownTenants == nil {
 		i.bodies[key] = facts
@@ -185,7 +192,8 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	shown := i.world.Account(c.showsID)
 	c.isRealAccount = shown != nil && shown.UserName == name
 	if key.requested == nil {
-		if root.get("userName").present && name == "" && shown == nil { // a blank account is nobody's
+		// An account with an empty name and an unknown id leaks nothing.
+		if root.get("userName").present && name == "" && shown == nil {
 			c.isAccount = false
 		}
 		c.violations(Envelope, i.envelope.Validate(doc))

@@ -9,8 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file says whether a request got the kind of response that it should. The specs, the search for causes and the
-// comparison with health checks all go by it.
+// This file checks whether a request got the right kind of response: an account, a refusal or an error. The specs, the
+// search for causes and package session all use these same checks.
 
 // WrongStatus returns a mismatch in the response's status.
 func (resp *Response) WrongStatus(expected string) Mismatch {
@@ -30,7 +30,7 @@ func (resp *Response) StatusAmong(wanted ...int) []Mismatch {
 	return []Mismatch{resp.WrongStatus(strings.Join(texts, " or "))}
 }
 
-// AsRefusal returns what keeps the response from being a 4xx that holds none of the requested account's data.
+// AsRefusal checks that the response is a 4xx without any of the requested account's data, and returns the mismatches.
 func (resp *Response) AsRefusal() []Mismatch {
 	if resp.Is4xx() {
 		return resp.Mismatches(AccountData)
@@ -38,7 +38,8 @@ func (resp *Response) AsRefusal() []Mismatch {
 	return append([]Mismatch{resp.WrongStatus("a refusal (4xx)")}, resp.Mismatches(AccountData)...)
 }
 
-// AsGrant returns what keeps the response from being a 200 with an account, whatever that account's values.
+// AsGrant checks that the response is a 200 with an account, and returns the mismatches. It does not check the
+// account's values.
 func (resp *Response) AsGrant() []Mismatch {
 	if resp.Status == http.StatusOK && !resp.HoldsAccount() && resp.ShownID() != resp.Request.Account.ID {
 		return []Mismatch{{Path: "body", Expected: "the account", Actual: "none"}}
@@ -46,7 +47,8 @@ func (resp *Response) AsGrant() []Mismatch {
 	return resp.StatusAmong(http.StatusOK)
 }
 
-// AsUsualRefusal returns a mismatch for a status other than the one that a request of its kind should be refused with.
+// AsUsualRefusal checks that a refusal has the customary status, such as 401 for a failed login or 404 for an unused
+// id. It returns the mismatch, if there is one.
 func (resp *Response) AsUsualRefusal() []Mismatch {
 	switch r := resp.Request; {
 	case r.Caller == nil:
@@ -61,7 +63,8 @@ func (resp *Response) AsUsualRefusal() []Mismatch {
 	return nil
 }
 
-// AsRejectedLogin is the mismatch of a login that does not work. Another operation may have rejected it.
+// AsRejectedLogin returns the mismatch to report when a valid login is rejected. The response has no status if it was
+// another operation that rejected the login.
 func (resp *Response) AsRejectedLogin() []Mismatch {
 	actual := "a rejection"
 	if resp.Status != 0 {
@@ -70,13 +73,13 @@ func (resp *Response) AsRejectedLogin() []Mismatch {
 	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }
 
-// GivesAway reports a password, or data of an account that the caller may not read.
+// GivesAway reports whether the response leaks a password, or data of an account that the caller may not read.
 func (resp *Response) GivesAway() bool {
 	return resp.Mismatches(Passwords) != nil || resp.Mismatches(AccountData) != nil
 }
 
-// IsOfTheRightKind reports an account for an allowed request, the documented error for an unused id, and a refusal for
-// any other request. None of them may give anything away.
+// IsOfTheRightKind reports whether an allowed request got an account, an unused id got the documented error, or any
+// other request got a refusal. It is false if the response leaks anything.
 func (resp *Response) IsOfTheRightKind() bool {
 	switch {
 	case resp.GivesAway():

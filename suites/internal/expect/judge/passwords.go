@@ -22,9 +22,9 @@ const noPassword = "no password"
 // passwords finds the fixture's passwords in responses.
 type passwords struct {
 	secrets *target.Secrets
-	// unmistakable has the passwords and Basic tokens that cannot occur by chance.
+	// unmistakable is true for each password or Basic token that is too unusual to occur in a response by chance.
 	unmistakable map[string]bool
-	// documented has those that are, or are part of, a name or a timestamp.
+	// documented has the passwords that also occur inside a legitimate value, such as an account's name or a timestamp.
 	documented map[string]bool
 	digests    map[string]bool
 }
@@ -65,7 +65,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 		if login := account.Login; login != nil {
 			for _, digest := range digests(login.Password) {
 				secrets.Add(digest)
-				// The digest of a name, as for an avatar, is no leak if the name happens to be a password.
+				// If a password happens to equal an account's name, its digest is no leak: a server may hash names, for
+				// example for an avatar.
 				p.unmistakable[digest], p.digests[digest] = !p.documented[login.Password], true
 			}
 		}
@@ -73,7 +74,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 	return p
 }
 
-// digests returns the plain ones as bytes. Secrets finds them in hex and in base64.
+// digests returns the unsalted MD5 and SHA digests of a password, as raw bytes. target.Secrets then also finds them in
+// hex and base64.
 func digests(password string) (all []string) {
 	for _, kind := range []crypto.Hash{
 		crypto.MD5, crypto.SHA1, crypto.SHA224, crypto.SHA256, crypto.SHA384, crypto.SHA512,
@@ -89,7 +91,8 @@ func (p passwords) isLeak(secret string) bool {
 	return p.unmistakable[secret] || !p.documented[secret] && target.IsHash(secret)
 }
 
-// isUnmistakable is false for a word such as "password", which messages hold anyway.
+// isUnmistakable reports whether a password is too unusual to occur by chance. It is false for a plain word such as
+// "password", which error messages contain anyway.
 func isUnmistakable(password string) bool {
 	notLetter := func(r rune) bool { return !unicode.IsLetter(r) }
 	mixed := strings.ContainsFunc(password, unicode.IsLetter) && strings.ContainsFunc(password, notLetter)
@@ -136,8 +139,8 @@ func (p passwords) inspect(resp *Response, received *target.Response, quote func
 	}
 }
 
-// leakIn returns the password that a header or a JSON string gives away, or "".
-// One that could be chance counts only if it is the whole value and belongs to this request.
+// leakIn returns the password that a header value or a JSON string gives away, or "". A password that could occur by
+// chance counts only if it is the whole value, and belongs to the caller or the requested account.
 func (p passwords) leakIn(key, text string, request model.Request) string {
 	for _, secret := range p.secrets.In(text) {
 		if p.isLeak(secret) {

@@ -8,29 +8,31 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// This file has the suite's one table of an account's properties. A test compares it with the schema.
+// This file has the table of an account's properties that responses are compared with. A test fails if the schema has a
+// property that the table lacks.
 
 // property is one documented value of an account.
 type property struct {
-	// path has the keys that lead to the value, with dots between them.
+	// path names the value by its JSON keys, such as statusInfo.status.
 	path string
-	// aspect is what a wrong value is a fault in.
+	// aspect is the aspect under which a wrong value is reported.
 	aspect Aspect
 	rule   rule
-	// ignoredFor reports an account whose value is up to the server. It may be nil.
+	// ignoredFor reports whether the server may choose this value for an account, so that it is not compared. It may be
+	// nil.
 	ignoredFor func(*model.Account) bool
 }
 
-// rule is how a value of one type is expected and compared.
+// rule says how to get the expected value of a property, and how to compare the actual value with it.
 type rule struct {
 	// expected returns the value as JSON has it, or nil for an optional value that is not set.
 	expected func(*model.Account) any
 	compare  func(c comparison, aspect Aspect, actual value, requested *model.Account)
-	// entryKeys are those of each entry, in a list of objects.
+	// entryKeys lists the keys of each entry, if the value is a list of objects.
 	entryKeys []string
 }
 
-// The two properties that come only with the flag.
+// These two properties are returned only with details=true.
 const (
 	tenantNameKey   = "tenantName"
 	administeredKey = "tenantsAdministered"
@@ -41,7 +43,7 @@ var properties = sync.OnceValue(func() []property {
 	// The server may or may not have lifted a lock that is about to end.
 	lockEnding := func(a account) bool { return a.LockEnding }
 	lockTime := func(path string, of func(account) string) property {
-		// A server may note its own times for a lock that was set without any.
+		// If a lock was set without a start or an end, the server may fill in its own times.
 		ignored := func(a account) bool {
 			return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" && !a.WasReadBack
 		}
@@ -86,7 +88,7 @@ var properties = sync.OnceValue(func() []property {
 	}
 })
 
-// topKey returns the key under which the account itself has the property, or the object that holds it.
+// topKey returns the first key of the property's path, such as statusInfo for statusInfo.status.
 func (p property) topKey() string {
 	key, _, _ := strings.Cut(p.path, ".")
 	return key
@@ -105,7 +107,7 @@ func (p property) isCompared(requested *model.Account) bool {
 
 func isDetail(key string) bool { return key == tenantNameKey || key == administeredKey }
 
-// topKeys returns those of the account itself, in the order of the table.
+// topKeys returns the top-level keys of an account, in the order of the table of properties.
 var topKeys = sync.OnceValue(func() (keys []string) {
 	for _, p := range properties() {
 		keys = append(keys, p.topKey())
@@ -113,7 +115,7 @@ var topKeys = sync.OnceValue(func() (keys []string) {
 	return slices.Compact(keys)
 })
 
-// nestedKeys returns those of the objects within an account.
+// nestedKeys returns the keys of the objects that are nested inside an account.
 var nestedKeys = sync.OnceValue(func() (keys []string) {
 	for _, p := range properties() {
 		keys = slices.Concat(keys, strings.Split(p.path, ".")[1:], p.rule.entryKeys)
@@ -124,8 +126,8 @@ var nestedKeys = sync.OnceValue(func() (keys []string) {
 // Keys returns every documented key of an account, at any depth.
 func Keys() []string { return slices.Concat(topKeys(), nestedKeys()) }
 
-// Expected returns what JSON should have at a path of an account, such as statusInfo or statusInfo.status. An optional
-// value that is not set is given as unset. The result is nil for a path that is not documented.
+// Expected returns the JSON value that an account should have at a path, such as statusInfo or statusInfo.status. An
+// optional value that the account lacks is replaced by the argument unset. The result is nil for an undocumented path.
 func Expected(account *model.Account, path string, unset any) any {
 	members := map[string]any{}
 	for _, p := range properties() {

@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// These search the text and not the parsed body, because a handler that
-// forgets to return writes the account after the error.
+// These patterns search the raw text and not the parsed JSON. A handler that forgets to return after an error writes
+// the account behind the error, and such a body does not parse.
 var (
 	accountPart = regexp.MustCompile(`"(statusInfo|passwordInfo|authenticationInfo|` +
 		`authUsers)"\s*:\s*[{\[]\s*["{]|"(passwordStatus|authServiceId)"\s*:\s*\d`)
@@ -53,7 +53,8 @@ func (resp *Response) inspectRefusal(received *target.Response, quote func(strin
 		report("body", found)
 	}
 	for name, values := range received.Header {
-		if name == "Www-Authenticate" || name == "Content-Type" { // the same for everyone, whatever words they hold
+		// These headers are the same for every account, so a name in them is a coincidence.
+		if name == "Www-Authenticate" || name == "Content-Type" {
 			continue
 		}
 		if found := accountDataIn(`"`+strings.Join(values, `" "`)+`"`, resp.Request); found != "" {
@@ -62,8 +63,8 @@ func (resp *Response) inspectRefusal(received *target.Response, quote func(strin
 	}
 }
 
-// accountDataIn names the first piece of the requested account that the text gives away.
-// What the caller sent or has itself is no leak.
+// accountDataIn names the first piece of the requested account's data that a text gives away, or returns "". Data that
+// the caller sent, or that its own account has too, does not count.
 func accountDataIn(text string, request model.Request) string {
 	requested, caller := request.Account, request.Caller
 	if login := request.HTTP().Credentials; login != nil && login.Name != "" {
@@ -110,8 +111,8 @@ func hasList(account *model.Account, property, listed string) bool {
 
 var nameKey = regexp.MustCompile(`(?i)"(\w*name|user|subject|account|tenant)"\s*:\s*$`)
 
-// mentions reports a name in text. A name such as admin, System or 403 occurs
-// in messages by chance, so it counts only as the value of a key for names.
+// mentions reports whether a text contains a name. A common word such as admin, System or 403 occurs in messages by
+// chance, so it counts only as the value of a JSON key like "userName".
 func mentions(text, name string) bool {
 	if !strings.Contains(text, name) {
 		return false
@@ -123,7 +124,8 @@ func mentions(text, name string) bool {
 	return quoted && nameKey.MatchString(before[max(0, len(before)-40):])
 }
 
-// isPeculiar is true of a name that is no word, phrase or number: OrgA, j.doe, user1, and any with a run's prefix.
+// isDistinctive reports whether a name is unlikely to occur in a text by chance. OrgA, j.doe, user1 and any name with a
+// run's prefix are distinctive. Ordinary words and numbers are not.
 func isDistinctive(name string) bool {
 	var letters, others bool
 	previous := ' '
@@ -136,10 +138,10 @@ func isDistinctive(name string) bool {
 	return letters && others && len(name) >= 4 || len(name) >= 24 || strings.HasPrefix(name, "hdpc-")
 }
 
-// withoutWord removes the occurrences of word that are not part of a longer one.
+// withoutWord removes a word from a text wherever it stands alone, and leaves it where it is part of a longer word.
 func withoutWord(text, word string) string {
 	inWord := func(r rune, _ int) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
-	continues := func(rest string) bool { // as admin does in admin.role
+	continues := func(rest string) bool { // For example, the word admin continues in admin.role.
 		return inWord(utf8.DecodeRuneInString(rest)) ||
 			len(rest) > 1 && strings.ContainsRune("._@", rune(rest[0])) && inWord(utf8.DecodeRuneInString(rest[1:]))
 	}

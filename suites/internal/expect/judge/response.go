@@ -1,5 +1,6 @@
-// Package judge compares one raw response with what the fixture expects, as soon
-// as it arrives. The differences and a redacted capture are kept, and for a wrong account also the body as it came.
+// Package judge compares each raw response with what the fixture expects, as soon as the response arrives. It keeps the
+// mismatches and a redacted copy. If an account has wrong values, it also keeps the original body, for the search for
+// causes.
 package judge
 
 import (
@@ -43,7 +44,7 @@ const (
 	Wording
 	Challenge
 
-	// Passwords is an aspect of every response.
+	// Passwords is checked in every response: it must not leak a password.
 	Passwords
 )
 
@@ -52,18 +53,20 @@ const mostMismatches = 25
 // Mismatch is one difference between the right response and the server's.
 type Mismatch struct {
 	Path, Expected, Actual string
-	// Absent means that nothing is at the path.
+	// Absent is true if the response has no value at the path.
 	Absent    bool
 	Discloses Disclosure
 }
 
-// Property returns the top-level one that the path is in, or "" for a status, a header or the whole body.
+// Property returns the top-level JSON property that the mismatch is in. It returns "" for a mismatch in the status, a
+// header or the whole body.
 func (m Mismatch) Property() string {
 	_, path, _ := strings.Cut(m.Path, "$.")
 	return path[:strings.IndexAny(path+".", ".[")]
 }
 
-// problems are kept small, since in a large run every response may have the same dozens, or none.
+// mismatchList holds the mismatches of one response. They are interned to save memory, since in a large run every
+// response may have the same dozens of mismatches.
 type mismatchList struct {
 	list *[]unique.Handle[aspectMismatch]
 }
@@ -80,7 +83,7 @@ func (p mismatchList) all() []unique.Handle[aspectMismatch] {
 	return *p.list
 }
 
-// add takes "" for an actual value that is absent.
+// add records a mismatch. Pass "" as actual if the response has no value at the path.
 func (p *mismatchList) add(aspect Aspect, path, expected, actual string) {
 	p.addMismatch(aspect,
 		Mismatch{Path: path, Expected: expected, Actual: cmp.Or(actual, Nothing), Absent: actual == ""})
@@ -102,70 +105,77 @@ func (p mismatchList) in(aspect Aspect) (found []Mismatch) {
 	return found
 }
 
-// Response is what came of one request. Once its sender has returned it, it never changes.
+// Response is the checked result of one request. It is never modified after package session has returned it.
 type Response struct {
 	Request model.Request
-	// After is the request that went just before it on the same connection, if that matters.
+	// After is the request that was deliberately sent just before this one on the same connection, or nil.
 	After *model.Request
-	// NoResponse says why none came that can be judged. Whether one that came counts is for package standing.
+	// NoResponse is set if no usable response arrived, and says why. Package standing decides whether a response that
+	// did arrive counts.
 	NoResponse *target.Failure
-	// Planned marks a request that was only counted, not sent.
+	// Planned is true in a dry run, where requests are counted but not sent.
 	Planned bool
-	// LikeBadLogin marks a response that is no different from the one to a failed login.
+	// RejectsLogin is true if the response looks exactly like the server's response to a failed login.
 	RejectsLogin bool
-	// Aside marks the response to a request variant, to one with cookies or to a probe. Few requirements judge those.
+	// IsSpecial is true for the response to a request variant, a request with cookies, or a probe. Most requirements
+	// ignore such responses.
 	IsSpecial bool
-	// Reused means that its connection had carried an earlier request.
+	// Reused is true if the connection had already carried an earlier request.
 	Reused bool
-	// SentCookies means that its request had some.
+	// SentCookies is true if the request carried cookies.
 	SentCookies bool
 	owner       owner
-	// Began and Ended count the requests that had been sent by then. Number is the response's own, or 0.
+	// Began and Ended are the numbers of requests that the run had sent when this request started and when it ended.
+	// Number is a unique serial number, or 0 for a placeholder.
 	Began, Ended, Number int32
 	target.Capture
 
 	body       *bodyFacts
 	mismatches mismatchList
-	// layout digests the media type, the Server header and the layout of the body.
+	// layout is a checksum of the Content-Type header, the Server header and the structure of the body.
 	layout uint32
 }
 
-// bodyFacts are shared by the responses that have the same body. A large run keeps one for each account.
+// bodyFacts holds what was found in one body. Responses with the same body share it. Keep it small: a large run holds
+// one for each account.
 type bodyFacts struct {
 	mismatches mismatchList
-	// properties has a digest of each documented one in a form that ignores order and layout.
+	// properties has a checksum of each top-level property, ignoring order and white space, so that two responses can
+	// be compared.
 	properties [mostTopKeys]uint32
 	layout     uint32
-	// showsName is a digest of the userName.
+	// showsName is a checksum of the userName in the body.
 	showsName                     uint32
 	showsID                       int64
 	isAccount, showsLock, isEmpty bool
-	// genuine marks the id and the name of one of the fixture's accounts.
+	// isRealAccount is true if the id and the userName in the body both belong to one account of the fixture.
 	isRealAccount bool
 	*rareFacts
 }
 
-// rareFacts are those that a right account lacks.
+// rareFacts holds the facts that only errors and wrong accounts have. They are separate so that a right response needs
+// no memory for them.
 type rareFacts struct {
 	code    int64
 	message string
-	// message is redacted and cut short, so it is judged by these.
+	// numbers and messageDigest are taken from the whole error message. The checks use them, because the field message
+	// is redacted and shortened.
 	numbers        []string
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error
 	unknownTenants []int64
-	// otherTenants are all administered ones that the fixture lacks.
+	// otherTenants are the ids in tenantsAdministered that are not in the fixture.
 	otherTenants   []int64
 	droppedTenants bool
 	stored         []storedPassword
-	// namesAnother has the paths at which a wrong account has the name of another one.
+	// namesAnother has the JSON paths at which the body contains the name of another account.
 	namesAnother []string
-	// received is a wrong account as it came, if the capture has changed it. It may hold secrets.
+	// received is the original body of a wrong account, kept only if redaction changed it. It may contain secrets.
 	received string
 	redact   func(string) string
 }
 
-// Problems returns the response's mismatches in one aspect.
+// Mismatches returns the response's mismatches in one aspect.
 func (resp *Response) Mismatches(aspect Aspect) []Mismatch {
 	if resp.body == nil {
 		return nil
@@ -182,10 +192,10 @@ func (resp *Response) Mismatches(aspect Aspect) []Mismatch {
 	}
 }
 
-// HoldsAccount reports whether the body is some account, however badly written.
+// HoldsAccount reports whether the body looks like an account, even if it is malformed or is the wrong account.
 func (resp *Response) HoldsAccount() bool { return resp.body.isAccount }
 
-// ShowsLock reports the requested account with accountLocked true.
+// ShowsLock reports whether the body is the requested account, with accountLocked set to true.
 func (resp *Response) ShowsLock() bool { return resp.ShowsRequestedAccount() && resp.body.showsLock }
 
 // ShownID returns the id in the body, or 0.
@@ -194,37 +204,40 @@ func (resp *Response) ShownID() int64 { return resp.body.showsID }
 // ErrorCode returns the envelope's code, also if it is quoted, or 0.
 func (resp *Response) ErrorCode() int64 { return resp.body.code }
 
-// Is4xx reports the status of a refusal.
+// Is4xx reports whether the status is from 400 to 499.
 func (resp *Response) Is4xx() bool { return resp.Status/100 == 4 }
 
-// Came reports a response that can be judged, whether or not it counts.
+// Arrived reports whether a response arrived that can be checked. Whether it counts is a separate question, for package
+// standing.
 func (resp *Response) Arrived() bool { return resp.body != nil }
 
-// UnknownTenants returns the administered tenants that neither the fixture nor NoteTenant has told of.
+// UnknownTenants returns the ids in tenantsAdministered that are not in the fixture, and that have not been looked up
+// yet.
 func (resp *Response) UnknownTenants() []int64 { return resp.body.unknownTenants }
 
-// OtherTenants returns the administered tenants that the fixture lacks.
+// OtherTenants returns all ids in tenantsAdministered that are not in the fixture.
 func (resp *Response) OtherTenants() []int64 { return resp.body.otherTenants }
 
-// Received returns the body of a wrong account as it came. It is for inference: show no part of it but through Redact.
+// Received returns the original body of a wrong account, for the search for causes. It may contain secrets, so pass any
+// part of it through Redact before showing it.
 func (resp *Response) Received() string { return cmp.Or(resp.body.received, resp.Body) }
 
-// Redact makes a part of the received body fit to show.
+// Redact removes the secrets from a text that was taken from Received.
 func (resp *Response) Redact(text string) string {
 	if resp.body == nil || resp.body.received == "" {
-		return text // the capture is the body itself
+		return text // Redaction did not change this body, so it has no secret.
 	}
 	return resp.body.redact(text)
 }
 
-// Header returns the redacted value of a header with its name in canonical form, or "".
+// Header returns the redacted value of a response header, or "". Give the name in canonical form, such as Etag.
 func (resp *Response) Header(name string) string {
 	_, rest, _ := strings.Cut("\n"+resp.Headers, "\n"+name+": ")
 	value, _, _ := strings.Cut(rest, "\n")
 	return value
 }
 
-// ValueProblems returns the mismatches between the account's values and the fixture's.
+// ValueMismatches returns the places where the returned account's values differ from the fixture's.
 func (resp *Response) ValueMismatches() (all []Mismatch) {
 	for _, aspect := range []Aspect{
 		Identity, StatusInfo, PasswordInfo, Permissions, AuthenticationInfo, DetailsValues,

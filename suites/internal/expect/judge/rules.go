@@ -10,7 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// This file has a rule for each type of value in the table of properties.
+// This file has the comparison rule for each type of value that an account has: integer, text, flag, timestamp and
+// list.
 
 func number(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
 
@@ -30,7 +31,7 @@ func text(of func(*model.Account) string) rule {
 	}
 }
 
-// optionalFlag takes null or nothing for false.
+// optionalFlag is the rule for a boolean that may be null or missing when it is false.
 func optionalFlag(of func(*model.Account) bool) rule {
 	return rule{
 		expected: func(a *model.Account) any { return of(a) },
@@ -56,7 +57,7 @@ func timestamp(of func(*model.Account) string) rule {
 	}
 }
 
-// ids is for a list in any order. Read takes the ids from the forms that the list may have.
+// ids is the rule for a list of ids in any order. The function read extracts the ids from the JSON value.
 func ids(read func(value) ([]int64, bool), of func(*model.Account) []int64) rule {
 	return rule{
 		expected: func(a *model.Account) any {

@@ -11,10 +11,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// mostTopKeys is the room that each response has for digests of its properties.
+// mostTopKeys is the number of top-level properties that an account has. Each response keeps a checksum of each.
 const mostTopKeys = 9
 
-// isDocumented reports whether every key on a path is one of an account's.
+// isDocumented reports whether every key in a JSON path is a documented key of an account.
 func isDocumented(path string) bool {
 	known := topKeys()
 	for _, step := range strings.Split(path, ".")[1:] {
@@ -26,7 +26,7 @@ func isDocumented(path string) bool {
 	return true
 }
 
-// remember keeps enough of the documented properties to compare them with another response's.
+// remember stores a checksum of each documented property, so that this response can later be compared with another.
 func (c comparison) remember(root value, requested *model.Account) {
 	for i, name := range topKeys() {
 		c.properties[i] = checksum(canonicalProperty(root, name, requested))
@@ -46,7 +46,8 @@ func canonicalProperty(root value, name string, requested *model.Account) string
 	return canonical(property)
 }
 
-// shown takes a property from the redacted capture, which may have lost it.
+// shown returns the value of a property from the redacted body, for a message. If that body no longer parses, it
+// returns a placeholder.
 func (resp *Response) shown(name string) string {
 	doc, err := schemas.Parse([]byte(resp.Body))
 	if err != nil {
@@ -55,8 +56,8 @@ func (resp *Response) shown(name string) string {
 	return target.Printable(value{raw: doc.Root()}.get(name).String())
 }
 
-// canonical writes a value without what the specification leaves free: order,
-// undocumented keys, and optional properties that say nothing.
+// canonical formats a JSON value so that equivalent values give the same text. It sorts lists, and drops undocumented
+// keys and optional properties that are null, false or empty.
 func canonical(v value) string {
 	var parts []string
 	switch raw := v.raw.(type) {
@@ -83,8 +84,8 @@ func canonical(v value) string {
 	return v.String()
 }
 
-// Differences compares the status and the documented content with another
-// response's, which as names in the messages.
+// Differences compares the status and the documented content of two responses. The text in as, such as "as without the
+// flag", is added to each expected value to name the other response.
 func (resp *Response) Differences(other *Response, as string) []Mismatch {
 	if resp.Status != other.Status {
 		return []Mismatch{

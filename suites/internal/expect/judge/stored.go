@@ -13,21 +13,23 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// storedPasswords finds a leak by its place: text under a password key that differs from account to account.
-// One response cannot show that, so an earlier one becomes a leak when a later one differs from it.
+// storedPasswords detects stored passwords or hashes that the suite cannot recognise by their value. Text under a key
+// named password is a leak if it differs from account to account. One response cannot show that, so an earlier response
+// becomes a leak only when a later one has other text.
 type storedPasswords struct {
 	mu     sync.Mutex
 	places map[string]*passwordPlace
 }
 
-// passwordPlace keeps no text, only digests of it.
+// passwordPlace records what was seen at one JSON path that ends in a password key. It keeps digests, and never the
+// text.
 type passwordPlace struct {
 	digests  map[[sha256.Size]byte]bool
 	accounts map[*model.Account]bool
 	differs  atomic.Bool
 }
 
-// storedPassword is text at such a place in one body.
+// storedPassword is a password key that has text under it in one response body.
 type storedPassword struct {
 	path  string
 	place *passwordPlace
@@ -65,7 +67,7 @@ func (s *storedPasswords) note(path, text string, requested *model.Account) *pas
 	return place
 }
 
-// isMask reports one character over and over, or none.
+// isMask reports whether a text is empty or one repeated character, such as ********.
 func isMask(text string) bool {
 	first, _ := utf8.DecodeRuneInString(text)
 	return strings.Trim(text, string(first)) == ""

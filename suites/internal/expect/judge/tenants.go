@@ -5,19 +5,19 @@ import (
 	"strings"
 )
 
-// NoteTenant passes on what package standing has decided of a tenant that the fixture lacks.
-// A temporary tenant is another run's, and is left out of tenantsAdministered before that is compared.
+// NoteTenant records whether a tenant outside the fixture is temporary, that is, another run's test data. Temporary
+// tenants are removed from tenantsAdministered before the comparison.
 func (i *Inspector) NoteTenant(id int64, temporary bool) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	i.temporary[id] = temporary
 }
 
-// WithTemporaryTenants counts the responses from which such tenants were left out.
+// WithTemporaryTenants returns the number of responses from which another run's tenants were removed.
 func (i *Inspector) WithTemporaryTenants() int64 { return i.withTemporary.Load() }
 
-// dropTemporaryTenants edits the account, and returns the administered tenants of which nothing is known,
-// and all that the fixture lacks.
+// dropTemporaryTenants removes other runs' tenants from tenantsAdministered in the parsed body. It returns the ids that
+// still have to be looked up, all ids outside the fixture, and whether it removed any.
 func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64, dropped bool) {
 	account, _ := root.raw.(map[string]any)
 	administered := root.get(administeredKey)

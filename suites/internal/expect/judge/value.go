@@ -10,7 +10,7 @@ import (
 	"strings"
 )
 
-// value is a place in a parsed body, whether or not anything is there.
+// value is the JSON value at one path of a parsed body. If the body has nothing at that path, present is false.
 type value struct {
 	raw     any
 	present bool
@@ -23,7 +23,7 @@ func (v value) get(key string) value {
 	return value{raw: member, present: present, path: v.path + "." + key}
 }
 
-// items returns the entries of an array. Null or nothing is an empty one.
+// items returns the entries of a JSON array. It treats null and a missing value as an empty array.
 func (v value) items() ([]value, bool) {
 	array, ok := v.raw.([]any)
 	items := make([]value, len(array))
@@ -43,7 +43,7 @@ func (v value) text() (string, bool) {
 	return text, ok
 }
 
-// integer is exact, and takes 3.0 for 3 as JSON Schema does.
+// integer returns the value as a whole number, without rounding. It accepts 3.0 for 3, as JSON Schema does.
 func (v value) integer() (int64, bool) {
 	number, ok := v.raw.(json.Number)
 	if !ok {
@@ -93,7 +93,7 @@ func ReplaceIndexes(path, placeholder string) string {
 	return listIndex.ReplaceAllString(path, placeholder)
 }
 
-// Nothing stands in a mismatch for a property that is not there.
+// Nothing is the text that a mismatch shows as the actual value of a missing property.
 const Nothing = "nothing"
 
 func (v value) String() string {
