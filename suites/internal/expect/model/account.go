@@ -16,15 +16,17 @@ type Account struct {
 	*fixtures.Account
 	Tenant *fixtures.Tenant
 	Roles  []*fixtures.Role
-	// Locked is true only if the lock outlasts the run; LockEnding marks one that may not.
+	// Locked is true if the account stays locked for the whole run. LockEnding is true if its lock may end during the
+	// run.
 	Locked, LockEnding bool
-	// WasReadBack means that the run has created the account, and has seen any value that the server has filled in.
+	// WasReadBack is true if this run created the account and then read it back. The fixture then also has the values
+	// that the server filled in.
 	WasReadBack bool
 
 	passwordInDoubt bool
 }
 
-// LongestRun is how long a password or a lock must last to be relied on.
+// LongestRun is the longest time that a run is assumed to take. A password or a lock that ends sooner is not relied on.
 const LongestRun = 10 * time.Minute
 
 func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*fixtures.Role, now time.Time) *Account {
@@ -46,7 +48,7 @@ func newAccount(a *fixtures.Account, tenant *fixtures.Tenant, roles map[int64]*f
 	return account
 }
 
-// Knows reports whether the fixture has the value of a property of the response.
+// Knows reports whether the fixture gives the expected value of a response property for this account.
 func (a *Account) Knows(property string) bool {
 	if property == "tenantName" {
 		return len(a.Tenant.Unknown) == 0
@@ -54,42 +56,43 @@ func (a *Account) Knows(property string) bool {
 	return !slices.Contains(a.Unknown, property)
 }
 
-// HoldsExplicitly reports a permission that is granted on the account itself.
+// HoldsExplicitly reports whether a permission is granted on the account itself, and not through a role.
 func (a *Account) HoldsExplicitly(permission int64) bool {
 	return slices.Contains(a.Permissions.Permissions, permission)
 }
 
-// HoldsByRole reports a permission that one of the account's roles has.
+// HoldsByRole reports whether one of the account's roles has a permission.
 func (a *Account) HoldsByRole(permission int64) bool {
 	return slices.ContainsFunc(a.Roles, func(role *fixtures.Role) bool {
 		return slices.Contains(role.Permissions, permission)
 	})
 }
 
-// Holds reports an effective permission.
+// Holds reports whether the account has a permission, either explicitly or through a role.
 func (a *Account) Holds(permission int64) bool {
 	return a.HoldsExplicitly(permission) || a.HoldsByRole(permission)
 }
 
-// ReadsAll reports a holder of Administrator, whose tenant access is beside the point.
+// ReadsAll reports whether the account holds Administrator, and so may read the accounts of every tenant.
 func (a *Account) ReadsAll() bool { return a.Holds(fixtures.Administrator) }
 
-// Administers reports administrative access on a tenant.
+// Administers reports whether the tenant is in the account's tenantsAdministered.
 func (a *Account) Administers(tenant int64) bool {
 	return slices.Contains(a.TenantsAdministered, tenant)
 }
 
-// MayRead is the authorization rule.
+// MayRead applies the authorization rule: may this account, as a caller, read the accounts of a tenant?
 func (a *Account) MayRead(tenant int64) bool { return a.MayReadWith(a.Holds, tenant) }
 
-// MayReadWith is the authorization rule as if the account held only what holds says.
+// MayReadWith is like MayRead, but asks the function holds which permissions the account has.
 func (a *Account) MayReadWith(holds func(permission int64) bool, tenant int64) bool {
 	return holds(fixtures.Administrator) || holds(fixtures.ViewUsers) && a.Administers(tenant)
 }
 
 func (a *Account) inactive() bool { return a.StatusInfo.Status == fixtures.Inactive }
 
-// canLogIn is false also where the vendor does not say what happens.
+// canLogIn reports whether the account's login is sure to work. It is false where the vendor's pages leave that open,
+// as for an expired password.
 func (a *Account) canLogIn() bool {
 	return !a.inactive() && !a.StatusInfo.AccountLocked && !a.passwordInDoubt
 }
@@ -113,7 +116,7 @@ func (a *Account) lockedForGood() bool {
 	return a.StatusInfo.AccountLocked && a.StatusInfo.AccountLockedUntil == ""
 }
 
-// Rights describes in words what decides the account's requests.
+// Rights describes the account's permissions, tenant and administered tenants in words, for a report.
 func (a *Account) Rights() string {
 	const mostTenants = 6
 	var held []string

@@ -9,33 +9,36 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// BadLogins are the requests without a good login. A gateway may ban a client for
-// them, so they are few, and built once so that specs share them.
+// BadLogins holds the requests that have no valid credentials. They are few, because a gateway may ban a client for
+// failed logins. They are built once, so that all specs share the same requests.
 type BadLogins struct {
 	Anonymous []Request
-	// UnknownLogins are two invented ones, whose responses show what a rejected login looks like.
+	// UnknownLogins are two requests with invented names. Their responses show how the server rejects a login.
 	UnknownLogins []Request
-	// NearMisses are unknown logins that resemble a disposable one and use its password.
+	// NearMisses have the password of a disposable account, under a login name that no account has.
 	NearMisses []Request
-	// Malformed use invented names. OtherSchemes use a disposable login.
+	// Malformed have a broken Authorization header and an invented name. OtherSchemes send a disposable account's right
+	// credentials under a scheme other than Basic.
 	Malformed, OtherSchemes []Request
 	WrongPasswords          []Request
-	// UnusualPasswords are wrong ones that a firewall or a hash function may choke on.
+	// UnusualPasswords are wrong passwords with a control character, which a firewall or a hash function may reject.
 	UnusualPasswords []Request
-	// ExternalNames are names at external services, with the account's internal password.
+	// ExternalNames send an account's name at an external authentication service, with its internal password.
 	ExternalNames []Request
-	// PasswordsLeftOut is a notice on the wrong passwords that no disposable account has room for, or "".
+	// PasswordsLeftOut is a notice that names the wrong passwords which were not sent, because the fixture has too few
+	// disposable accounts. It is "" if all are sent.
 	PasswordsLeftOut string
 	Inactive, Locked []Request
 }
 
-// ForgoFailedLogins leaves only the requests that have a good login.
+// DropFailedLogins removes every request that has no valid credentials, so that the run causes no failed login.
 func (w *World) DropFailedLogins() { w.BadLogins = BadLogins{} }
 
-// Of each kind, a few accounts say as much as many, with fewer failed logins on the server.
+// mostPerKind limits how many accounts of one kind are tried, such as locked accounts. More would only add failed
+// logins.
 const mostPerKind = 3
 
-// loginBuilder gives a world its BadLogins.
+// loginBuilder builds the BadLogins of a world.
 type loginBuilder struct{ world *World }
 
 func (b loginBuilder) buildAll() {
@@ -69,14 +72,16 @@ func invented() target.Credentials {
 	return target.Credentials{Name: "nobody-" + randomWord(), Password: "not-a-real-one", Invented: true}
 }
 
-// UnderAnotherName returns the same bad login with an invented name, so that it counts against no account.
+// UnderAnotherName returns the same request with an invented login name, so that its wrong password cannot lock a real
+// account.
 func (r Request) UnderAnotherName() Request {
 	login := *r.BadLogin
 	login.Name, login.Account, login.CountsTowardsLock = invented().Name, nil, false
 	return login.asksFor(r.Account, r.Query)
 }
 
-// buildAnonymous asks for an account on each side of each condition, and for one of each tenant.
+// buildAnonymous builds the requests without credentials. They ask for accounts that meet each access condition, for
+// accounts that do not, and for one account of each tenant.
 func (b loginBuilder) buildAnonymous(best *Account) {
 	const most = 16
 	b.world.Anonymous = []Request{{Account: best}, {Account: best, Query: DetailsTrue}}
@@ -115,7 +120,7 @@ func (b loginBuilder) buildMalformed(requested *Account) {
 	add("nothing follows the word Basic", func(c *target.Credentials) { c.Name, c.NoBase64 = "", true })
 }
 
-// buildNearMisses uses the account's right password, so nothing here counts towards locking it.
+// buildNearMisses sends the account's right password under other names and schemes, so these requests cannot lock it.
 func (b loginBuilder) buildNearMisses(account *Account) {
 	changed := func(query, note string, change func(*target.Credentials)) Request {
 		login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: note}
@@ -136,7 +141,8 @@ func (b loginBuilder) buildNearMisses(account *Account) {
 
 const longerName = "the name is a real one with more after it, and the password is that account's"
 
-// buildLongNameMiss is for a server that compares only the start of a name.
+// buildLongNameMiss changes the end of a 128-character login name, to catch a server that compares only the start of a
+// name.
 func (b loginBuilder) buildLongNameMiss() {
 	for _, account := range b.world.disposables() {
 		if name := []rune(account.LoginName()); len(name) == fixtures.MaxNameLength {
@@ -152,7 +158,8 @@ func (b loginBuilder) buildLongNameMiss() {
 	}
 }
 
-// barred returns requests by accounts that would be allowed but for their state.
+// barred returns requests by accounts that have the right to read, but must be refused because they are inactive or
+// locked.
 func (b loginBuilder) barred(state string, has func(*Account) bool) []Request {
 	var requests []Request
 	for _, account := range b.world.Accounts {

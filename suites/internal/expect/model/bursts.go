@@ -6,11 +6,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// A race shows only now and then, so the same burst is sent this often.
+// burstRounds is how often the same group of overlapping requests is sent, since a race shows only now and then.
 const burstRounds = 4
 
-// Bursts returns requests to send at once. In the first half neighbours share a
-// requested account, which trips up merged requests; in the second they share nothing.
+// Bursts returns requests to send at the same time, to provoke races. In the first half, several callers ask for the
+// same account, which exposes a server that merges such requests. In the second half, callers and accounts all differ.
 func (w *World) Bursts() []Request {
 	const accounts, callersEach, mixed = 3, 8, 24
 	var chosen []*Account
@@ -29,7 +29,7 @@ func (w *World) Bursts() []Request {
 	return slices.Repeat(append(burst, interleave(w.Matrix, mixed)...), burstRounds)
 }
 
-// interleave takes up to n requests, allowed and forbidden ones in turn.
+// interleave returns up to n of the requests, alternating between allowed and forbidden ones.
 func interleave(requests []Request, n int) []Request {
 	var allowed, forbidden, mixed []Request
 	for _, request := range requests {
@@ -56,8 +56,8 @@ func interleave(requests []Request, n int) []Request {
 // Pair is two requests that go out one after the other on one connection.
 type Pair struct{ First, Then Request }
 
-// SharingCookies returns pairs in which two callers use one client in turn: one who may read an account,
-// and one who may not.
+// SharingCookies returns pairs of requests in which two callers share one cookie jar. One caller may read the requested
+// account, and the other may not.
 func (w *World) SharingCookies() (pairs []Pair) {
 	for _, forbidden := range w.ToBeRefused() {
 		allowed := Request{Caller: w.BestRequest().Caller, Account: forbidden.Account}
@@ -73,10 +73,12 @@ func (w *World) SharingCookies() (pairs []Pair) {
 	return pairs
 }
 
-// After makes pairs of the first allowed requests with details and what next derives from each.
+// After returns pairs of requests. The first request of a pair is an allowed one with details=true, and the function
+// next derives the second from it. At most `most` different first requests are used.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// The best request goes first, since its anonymous twin has been asked before any login.
+	// Start with the best request. The preflight sent it without credentials before any login, which gives a response
+	// to compare with.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
 	for _, request := range w.Matrix {

@@ -9,17 +9,20 @@ import (
 )
 
 const (
-	// Up to this many accounts, each is also asked for by a viewer and by the weakest caller.
+	// smallFixture is the number of accounts up to which two more callers ask for every account: one with ViewUsers,
+	// and the least privileged one.
 	smallFixture = 100
-	// mostKinds bounds the accounts of a tenant among which requests are chosen, which keeps that linear.
+	// mostRepresentatives limits how many accounts of a tenant are considered as requested accounts. That keeps the
+	// choice of requests linear in the size of the fixture.
 	mostRepresentatives = 64
 )
 
-// chooser picks the requests for existing accounts by good logins. They depend on the fixture alone.
+// chooser picks the requests in which a valid login asks for an existing account. The same fixture always gives the
+// same requests.
 type chooser struct {
 	world  *World
 	chosen map[choice]bool
-	// visited has the tenants in which each caller has asked for another's account.
+	// visited records the tenants in which each caller has already asked for somebody else's account.
 	visited map[visit]bool
 }
 
@@ -52,11 +55,12 @@ func (w *World) chooseRequests() {
 	w.Matrix = append(w.Matrix, c.timestampsInLanguages()...)
 	newDice(1).Shuffle(len(w.Matrix), func(i, j int) { w.Matrix[i], w.Matrix[j] = w.Matrix[j], w.Matrix[i] })
 	w.Matrix = append(w.Matrix, c.inMoreLanguages()...)
-	// These come last, so that all the others are the same whatever ids a server has handed out.
+	// The requests that depend on ids are added last, so that all other requests stay the same whichever ids a server
+	// assigns.
 	if !w.ignoresIDs {
 		c.addIDsThatJoinAlike()
 	}
-	w.Matrix = slices.Clone(w.Matrix) // without the spare room, which is megabytes in a large run
+	w.Matrix = slices.Clone(w.Matrix) // Drop the slice's spare capacity, which is megabytes in a large run.
 }
 
 func (c chooser) add(r Request) {
@@ -72,8 +76,9 @@ func (c chooser) add(r Request) {
 	c.world.planned.Add(r)
 }
 
-// readEveryAccount checks the content of a tenant's accounts, with and without the flag. A server may show a viewer
-// less than an administrator, or leave one account unguarded, so in a small fixture two more callers ask.
+// readEveryAccount requests each account of a tenant with and without details=true, to check its content. In a small
+// fixture, a caller with ViewUsers and the least privileged caller ask too: a server may show the first too little, or
+// forget to refuse the second for one account.
 func (c chooser) readEveryAccount(members []*Account) {
 	tenant := members[0].TenantID
 	readers := lists.Filter(c.world.Callers, func(a *Account) bool { return a.MayRead(tenant) })
@@ -99,7 +104,8 @@ func (c chooser) readEveryAccount(members []*Account) {
 	}
 }
 
-// power orders callers: by the rule's two permissions, then by tenants, then by any other permissions.
+// power returns a key that sorts callers from least to most privileged: by permissions 12 and 14, then by the number of
+// administered tenants, then by the number of all permissions.
 func (a *Account) power() []int {
 	held := slices.Clone(a.Permissions.Permissions)
 	for _, role := range a.Roles {
@@ -114,7 +120,7 @@ func (a *Account) power() []int {
 	return []int{deciding, len(a.TenantsAdministered), len(held)}
 }
 
-// oneOfEachKind leaves out an account of which every condition is as of an earlier one, whoever asks.
+// representativesOf returns one account from each group of accounts that no access condition can tell apart.
 func representativesOf(members []*Account) (representatives []*Account) {
 	conditions := accountConditions()
 	var profiles []profile
@@ -126,7 +132,7 @@ func representativesOf(members []*Account) (representatives []*Account) {
 				isNew = false
 			}
 		}
-		// Beyond the bound there is still room for each combination of the requested account's own conditions.
+		// Above the limit, an account is still added if it has a new combination of access conditions.
 		if isNew && (len(representatives) < mostRepresentatives || !slices.Contains(profiles, p)) {
 			representatives, profiles = append(representatives, a), append(profiles, p)
 		}
@@ -139,8 +145,8 @@ type candidate struct {
 	profile
 }
 
-// visitEveryTenant lets each caller ask in each tenant, for the account that adds most.
-// It returns a request for each profile that it has come across.
+// visitEveryTenant adds one request by each caller in each tenant, for the account that adds most coverage. It returns
+// one candidate request for each distinct profile that it considered.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, representatives := range c.world.representatives {
@@ -153,7 +159,7 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 					seen[p] = true
 					distinct = append(distinct, candidate{Request: request, profile: p})
 				}
-				// Where nothing is to gain, callers differ in what they ask.
+				// Among requests that add equal coverage, prefer a different one for each caller.
 				gain := 2 * c.world.planned.gain(p)
 				if i == turn%(2*len(representatives)) {
 					gain++
@@ -170,7 +176,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 	return distinct
 }
 
-// accountsFor has, in the caller's own tenant, the caller itself and the kinds among the others.
+// accountsFor returns the accounts of a tenant that a caller might ask for. In the caller's own tenant, those are the
+// caller itself and the representatives of the other accounts.
 func (c chooser) accountsFor(caller *Account, members, representatives []*Account) []*Account {
 	if caller.TenantID != members[0].TenantID {
 		return representatives
@@ -190,7 +197,8 @@ func requestsBetween(caller *Account, accounts []*Account) []Request {
 	return requests
 }
 
-// cover adds requests until none has a 3-way combination to add, those that add many first.
+// cover adds candidate requests until none would cover a new 3-way combination of conditions. It takes the most useful
+// candidates first.
 func (c chooser) cover(candidates []candidate) {
 	for enough := 256; enough > 0; enough = enough * 2 / 3 {
 		candidates = slices.DeleteFunc(candidates, func(next candidate) bool {
@@ -203,8 +211,8 @@ func (c chooser) cover(candidates []candidate) {
 	}
 }
 
-// addFalseFlags repeats one request of each caller with details=false: a refused one for every other caller that has
-// one.
+// addFalseFlags adds one request with details=false for each caller. Every second caller sends a forbidden request, if
+// it has one.
 func (c chooser) addFalseFlags() {
 	refused := map[*Account]Request{}
 	for _, request := range c.world.Matrix {
@@ -221,14 +229,15 @@ func (c chooser) addFalseFlags() {
 	}
 }
 
-// IgnoreIDs leaves out the few requests that the same accounts under other ids would not get, so that a waivers file
-// can name every test case.
+// IgnoreIDs removes the few requests that were chosen only because of the accounts' ids. A provisioned run gets new ids
+// each time, so a waivers file could not name those requests.
 func (w *World) IgnoreIDs() {
 	w.ignoresIDs = true
 	w.Drop(nil)
 }
 
-// addIDsThatJoinAlike is for a server that remembers a decision under the two ids with nothing between them.
+// addIDsThatJoinAlike catches a server that caches access decisions under two ids joined without a separator, so that 1
+// and 23 collide with 12 and 3.
 func (c chooser) addIDsThatJoinAlike() {
 	for _, request := range slices.Concat(c.world.joinedAlike(func(a *Account) int64 { return a.ID }),
 		c.world.joinedAlike(func(a *Account) int64 { return a.TenantID })) {
@@ -236,8 +245,8 @@ func (c chooser) addIDsThatJoinAlike() {
 	}
 }
 
-// joinedAlike returns two requests by viewers, one allowed and one not, that are equal if the caller's id is joined
-// with an id that the requested account has. It returns nil if there are none.
+// joinedAlike returns an allowed and a forbidden request whose cache keys would collide, if a key were the caller's id
+// followed by idOf(requested account). It returns nil if the fixture has no such pair.
 func (w *World) joinedAlike(idOf func(*Account) int64) []Request {
 	seen := map[string]Request{}
 	for _, caller := range first(smallFixture, w.Callers) {

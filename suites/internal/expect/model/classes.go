@@ -10,30 +10,34 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// This file has the classes of the values in a response. Add one for each kind of fault that escapes.
+// This file lists the classes of values that a response can hold. When a fault escapes because no test data has the
+// value that shows it, add a class here.
 
 // Class is one class of values in one place, such as a userName with a comma.
 type Class struct {
-	// Table is the manual's, and Catches is the fault that needs such a value to show.
+	// Table names the table of docs/contributing/values.md that lists the class. Catches names a fault that only such a
+	// value reveals.
 	Table, Place, Name, Catches string
-	// Requirement is the id, or the start of the ids, of one that must judge a request for the class to be tested.
+	// Requirement is a requirement id, or a prefix of ids. The class counts as tested only if that requirement checked
+	// a request which has the class.
 	Requirement string
-	// In reports whether a request or its right response has such a value.
+	// In reports whether a request, or the response expected for it, has a value of this class.
 	In func(Request) bool
 }
 
-// Classes returns all that a run can test.
+// Classes returns every class of values that a run can test.
 func (w *World) Classes() []Class {
 	return slices.Concat(textClasses(), timeClasses(), listClasses(), accountClasses(), requestClasses(w))
 }
 
-// place is where a request or its right response has values of one kind.
+// place is a part of a request or of its expected response, such as userName, with a function that returns the values
+// there.
 type place[T any] struct {
 	name, requirement string
 	values            func(Request) []T
 }
 
-// trait is a class before it has a place.
+// valueKind is a kind of value, such as "has a comma". Together with a place, it makes a Class.
 type valueKind[T any] struct {
 	name, catches string
 	has           func(T) bool
@@ -50,7 +54,8 @@ func cross[T any](table string, places []place[T], traits ...valueKind[T]) (clas
 	return classes
 }
 
-// inAccount is a place in the requested account. Each account is requested with the flag, so the others add nothing.
+// inAccount returns a place within the requested account. It looks only at requests with details=true, since every
+// account gets such a request.
 func inAccount[T any](name, requirement, property string, values func(*Account) []T) place[T] {
 	return place[T]{name: name, requirement: requirement, values: func(r Request) []T {
 		if !r.Details() || !r.Allowed() || !r.Account.Knows(property) {
@@ -112,7 +117,7 @@ func textClasses() []Class {
 
 func timeClasses() []Class {
 	type when = valueKind[time.Time]
-	// sunday is true of an hour on the Sunday among the seven days from a first one.
+	// sunday returns a test for a daylight saving change: the given hour of the first Sunday on or after the given day.
 	sunday := func(month time.Month, first, hour int) func(time.Time) bool {
 		return func(at time.Time) bool {
 			return at.Month() == month && at.Weekday() == time.Sunday && at.Hour() == hour &&

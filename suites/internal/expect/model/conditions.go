@@ -7,10 +7,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// Party says what a condition is about.
+// About says which part of a request a condition describes.
 type About int
 
-// The parties.
+// A condition describes the caller, the requested account, the relation between the two, or the rest of the request.
 const (
 	OfCaller About = iota
 	OfAccount
@@ -18,32 +18,36 @@ const (
 	OfRequest
 )
 
-// Condition is something that is true or false of a request. The one list of them chooses the requests,
-// measures a run's coverage, and words the causes.
+// Condition is a statement that is true or false of a request, such as "the caller has several roles". The same
+// conditions are used to choose requests, to measure coverage, and to word causes.
 type Condition struct {
-	// IsNot is "" if the opposite is not worth saying.
+	// Is words the condition, and IsNot its opposite. IsNot is "" if a cause should never state the opposite.
 	Is, IsNot string
 	Of        About
-	// Fine marks one that is too particular to be a likely cause.
+	// Fine is true for a very specific condition. A cause prefers the general conditions.
 	Fine bool
-	// MostLackIt marks one whose opposite fits nearly any few accounts by chance, so that no cause states that.
+	// MostLackIt is true if the condition is false for most accounts. Its opposite would then fit almost any failures
+	// by chance, so no cause states the opposite.
 	MostLackIt bool
-	// Single marks one that names a single tenant, role, permission or place in a list.
+	// Single is true for a condition that names one particular tenant, role, permission or list position.
 	Single bool
-	// Names is the tenant, role or permission with which its wording ends, or "".
+	// Names is the tenant, role or permission that the condition's wording ends with, such as "role 12". It may be "".
 	Names string
-	// OfTenants marks one that says what the requested account's tenant is like, and OfRoute one about the Host header.
+	// OfTenants is true for a condition on the requested account's tenant. OfRoute is true for a condition on the Host
+	// header.
 	OfTenants, OfRoute bool
-	// AsIf is what a server may be doing that is wrong just where this holds, or "".
+	// AsIf names the server bug that would fail exactly the requests with this condition, such as "ignores explicit
+	// grants". It may be "".
 	AsIf string
 
 	holds func(Request) bool
-	// needs is the property of the requested account that the fixture must know, if any.
+	// needs names a property of the requested account. If the fixture does not know that property, the condition has no
+	// value.
 	needs string
 }
 
-// Value reports whether the condition holds. It is not known of a request that lacks the party, as an anonymous one
-// does.
+// Value evaluates the condition for a request. Known is false if the request lacks what the condition is about: an
+// anonymous request has no caller, for example.
 func (c Condition) Value(r Request) (holds, known bool) {
 	switch {
 	case r.Login() == nil && (c.Of == OfCaller || c.Of == OfBoth):
@@ -84,7 +88,8 @@ func ofRequest(is, isNot string, holds func(Request) bool) Condition {
 	return Condition{Is: is, IsNot: isNot, Of: OfRequest, holds: holds}
 }
 
-// Conditions returns those whose 2-way and 3-way combinations a run is to cover. There may be 31 at most: see profile.
+// Conditions returns the access conditions whose 2-way and 3-way combinations a run tries to cover. The type profile
+// has room for 31 at most.
 func Conditions() []Condition {
 	return slices.Concat(callerConditions(), accountConditions(), relationConditions())
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// profile is what is known of a request. Bit 2i says that condition i holds, bit 2i+1 that it does not, and the
-// highest bit that the request is allowed.
+// profile holds the value of every access condition for one request, as bits. Bit 2i is set if condition i is true, and
+// bit 2i+1 if it is false. The highest bit is set if the request is allowed.
 type profile uint64
 
 const allowedBit profile = 1 << 63
@@ -28,11 +28,13 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations has, for each expected result and each two bits, all the bits that a profile has had together with them.
-// A pair or a 3-way combination is counted in the cell of its two lowest bits.
+// combinations records which combinations of conditions have been seen. The first index is the expected result: refused
+// or allowed. The next two indexes are two bits of a profile. That cell holds every higher bit that was seen together
+// with those two.
 type combinations [2][64][64]profile
 
-// eachCell visits the cells of a profile, each with the bits above its own two.
+// eachCell calls visit for each pair of bits that is set in a profile. It passes the pair's cell, and the profile's
+// bits above the pair.
 func (c *combinations) eachCell(p profile, visit func(cell *profile, above profile)) {
 	table := &c[p>>63]
 	for rest := p &^ allowedBit; rest != 0; rest &= rest - 1 {
@@ -43,7 +45,8 @@ func (c *combinations) eachCell(p profile, visit func(cell *profile, above profi
 	}
 }
 
-// add also sets allowedBit in each cell, which there marks the pair itself.
+// add records all combinations of a profile. Within a cell, allowedBit is reused to mean that the pair itself has been
+// seen.
 func (c *combinations) add(p profile) {
 	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
 }
@@ -54,7 +57,8 @@ func (c *combinations) gain(p profile) (triples int) {
 	return triples
 }
 
-// count leaves out what no legal server can have, which a user's fixture may.
+// count returns the numbers of 2-way and 3-way combinations seen. It ignores combinations that the product's tenancy
+// rules forbid, although a user's fixture may contain them.
 func (c *combinations) count() (pairs, triples int) {
 	legal := possible()
 	for response := range c {
@@ -69,7 +73,7 @@ func (c *combinations) count() (pairs, triples int) {
 	return pairs, triples
 }
 
-// possible has the combinations that some legal server can have.
+// possible returns all combinations of conditions that the product's tenancy rules permit.
 var possible = sync.OnceValue(func() *combinations {
 	cover := NewCover()
 	for _, request := range LegalRequests() {
@@ -78,18 +82,18 @@ var possible = sync.OnceValue(func() *combinations {
 	return &cover.combinations
 })
 
-// Cover collects the combinations of some requests: the right response with two or three conditions, each true or
-// false.
+// Cover measures the coverage of a set of requests. It counts combinations of two or three access conditions, each true
+// or false, together with the expected result.
 type Cover struct {
 	combinations
 	conditions []Condition
 	added      map[profile]bool
 }
 
-// NewCover returns an empty one.
+// NewCover returns a Cover without any request.
 func NewCover() *Cover { return &Cover{conditions: Conditions(), added: map[profile]bool{}} }
 
-// Add takes the request for an existing account by a good login.
+// Add records a request. It must be one in which a valid login asks for an existing account.
 func (c *Cover) Add(r Request) {
 	p := profileOf(c.conditions, r)
 	if !c.added[p] {
@@ -98,7 +102,7 @@ func (c *Cover) Add(r Request) {
 	}
 }
 
-// Coverage returns the share of the possible combinations that have been added.
+// Coverage returns how many of the possible combinations the added requests cover.
 func (c *Cover) Coverage() report.Strength {
 	var s report.Strength
 	s.Pairs.Judged, s.Triples.Judged = c.count()

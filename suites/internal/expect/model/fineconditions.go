@@ -10,7 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// CauseConditions returns Conditions, and more that a cause may name although coverage does not count them.
+// CauseConditions returns every condition that a cause may name: the access conditions, and more specific ones that
+// coverage does not count.
 func CauseConditions() []Condition {
 	fine := slices.Concat(
 		sourceConditions(),
@@ -34,7 +35,8 @@ func CauseConditions() []Condition {
 	return slices.Concat(effective, Conditions(), fine)
 }
 
-// withOnly holds where the response would be another if only what keep leaves of the caller's roles and grants counted.
+// withOnly returns a condition on where the caller's right comes from. The function keep removes some of the caller's
+// roles or grants. The condition is true if that would change the access decision.
 func withOnly(is string, keep func(a *Account)) Condition {
 	return ofBoth("", is, "", func(c, s *Account) bool {
 		stored := *c.Account
@@ -83,7 +85,8 @@ func first[T any](n int, list []T) []T { return list[:min(n, len(list))] }
 
 func last[T any](list []T) []T { return list[max(0, len(list)-1):] }
 
-// tenantListConditions set the requested account's tenant against the list of those that the caller administers.
+// tenantListConditions returns conditions on how the requested account's tenant relates to the caller's list of
+// administered tenants, such as its position in that list.
 func tenantListConditions() (conditions []Condition) {
 	add := func(is string, holds func(list []int64, tenant int64) bool) {
 		condition := ofBoth("", "the requested account's tenant "+is, "",

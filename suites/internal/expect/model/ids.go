@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// UnusedIDs returns two ids that no account has, so that a fixed message
-// cannot pass: the fixture's own if it gives one, and the rest near the top of 32 bits.
+// UnusedIDs returns two ids that no account has. With two, an error message with a hard-coded id cannot pass. It takes
+// the fixture's missingUserId if there is one, and otherwise ids just below 2^31.
 func (w *World) UnusedIDs() []string {
 	const highID = 2147480000
 	var ids []string
@@ -42,14 +42,15 @@ func (w *World) MissingUsers() []Request {
 	return requests
 }
 
-// BadIDs returns requests for ids that a sloppy parser takes for an account which the caller may read.
+// BadIDs returns requests for malformed ids, such as 101abc. A sloppy parser would read them as the id of an account
+// that the caller may read.
 func (w *World) BadIDs() []Request {
 	best := w.BestRequest()
 	if !best.Allowed() {
 		return nil
 	}
 	id := strconv.FormatInt(best.Account.ID, 10)
-	// A word here could name another operation: /users/expirepassword expires every password.
+	// Choose words with care, because a word can name another operation: /users/expirepassword expires every password.
 	texts := []string{"-" + id, "-1", "abc", "NaN", id + "abc", id + "L", id + "d"}
 	for _, bits := range []uint{32, 64} {
 		wrapped := new(big.Int).Lsh(big.NewInt(1), bits)
@@ -74,8 +75,9 @@ func (w *World) BadIDs() []Request {
 	return append(requests, w.byEachOtherKindOfCaller("abc")...)
 }
 
-// IDsOfNoAccount returns BadIDs, and the requests in which callers without Administrator ask for an unused id.
-// Theirs are at both ends, where the health checks in between confirm their responses at no cost.
+// IDsOfNoAccount returns BadIDs, and requests for an unused id by callers without Administrator. Those callers'
+// requests are placed first and last. A health check then falls between them, which confirms their responses without
+// any repeat.
 func (w *World) IDsOfNoAccount() []Request {
 	var start, middle, end []Request
 	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {
@@ -102,7 +104,7 @@ func (w *World) byEachOtherKindOfCaller(id string) (requests []Request) {
 	return requests
 }
 
-// callerKinds differ in how far a caller gets in the access check.
+// callerKinds names five kinds of caller, which take different paths through the server's access check.
 func callerKinds() []string {
 	return []string{"Administrator", "ViewUsers and tenant access", "ViewUsers alone", "tenant access alone", "neither"}
 }
@@ -113,15 +115,17 @@ func (a *Account) kind() string {
 	return callerKinds()[slices.Index(is, true)]
 }
 
-// The product's operations are named by letters alone. This needs no escape in a path either.
+// moreThanLetters matches a name that has a digit, a dot or an @, and needs no escaping in a path. The product's
+// operations have only letters in their names, so such a name cannot be one.
 var moreThanLetters = regexp.MustCompile(`^[A-Za-z][\w-]*[\d.@][\w.@-]*$`)
 
-// namesNoOperation allows for routers that drop a suffix, as in expirepassword.json.
+// namesNoOperation reports whether a name is safe to send in place of an id. It excludes names such as
+// expirepassword.json, since a router may drop the suffix.
 func namesNoOperation(name string) bool {
 	return moreThanLetters.MatchString(name) && !strings.Contains(strings.ToLower(name), "expire")
 }
 
-// IDForm says what is malformed about an id, or is "".
+// IDDefect says in words what is wrong with a malformed id. It returns "" for a well-formed id.
 func IDDefect(id string) string {
 	n, isNumber := new(big.Int).SetString(id, 10)
 	switch {

@@ -2,9 +2,9 @@ package model
 
 import "slices"
 
-// This file has the requests with Accept-Language. Each kind of request is sent in each language.
+// This file builds the requests with an Accept-Language header. Each kind of request is sent in each language.
 
-// Thai has another calendar, and Finnish another separator in a time. German is one that servers have translations for.
+// Thai uses another calendar, and Finnish separates hours and minutes by a dot. Many servers have German translations.
 const (
 	thai    = "th-TH"
 	finnish = "fi-FI"
@@ -21,7 +21,8 @@ func InEachLanguage(r Request) (requests []Request) {
 	return requests
 }
 
-// withTimestamps returns allowed requests for an account with each kind of timestamp, or else for any account.
+// withTimestamps returns an allowed request for an account whose lock has an end, and one for an account whose password
+// expires. If the fixture has neither, it returns the best request.
 func (c chooser) withTimestamps() (requests []Request) {
 	best := c.world.BestRequest()
 	if !best.Allowed() {
@@ -62,7 +63,7 @@ func (c chooser) inMoreLanguages() (requests []Request) {
 	return requests
 }
 
-// MissingUsersInLanguages returns MissingUsers, and the first of them in each language.
+// MissingUsersInLanguages returns the requests of MissingUsers, plus a copy of the first request in each language.
 func (w *World) MissingUsersInLanguages() []Request {
 	requests := w.MissingUsers()
 	if requests == nil {

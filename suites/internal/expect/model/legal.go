@@ -7,11 +7,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// legalRequests is enough to hold each possible triple many times over. A test shows that more add none.
+// legalRequests is the number of random requests to generate. A test shows that more would add no new combination of
+// conditions.
 const legalRequests = 4000
 
-// LegalRequests returns requests between imagined accounts that obey the product's tenancy rules, whatever the fixture.
-// They are the same on every call, and say which conditions can hold together. Do not change them.
+// LegalRequests returns requests between randomly generated accounts that obey the product's tenancy rules. They show
+// which conditions can be true together, whatever the fixture. Every call returns the same slice, so do not modify it.
 var LegalRequests = sync.OnceValue(func() []Request { return imagineRequests(1, legalRequests) })
 
 func imagineRequests(seed uint64, n int) []Request {
@@ -25,7 +26,7 @@ func imagineRequests(seed uint64, n int) []Request {
 			requested = dice.account(tenants)
 			dice.bar(requested)
 		}
-		// A role belongs to one tenant.
+		// Two accounts can share a role only within one tenant, because a role belongs to a tenant.
 		if requested != caller && requested.TenantID == caller.TenantID && dice.oneIn(2) {
 			requested.Roles[0] = caller.Roles[0]
 		}
@@ -38,14 +39,14 @@ func imagineRequests(seed uint64, n int) []Request {
 	return requests
 }
 
-// dice are seeded, since what they choose must be the same in every run.
+// dice makes random choices from a fixed seed, so that every run makes the same choices.
 type dice struct{ *rand.Rand }
 
 func newDice(seed uint64) dice { return dice{rand.New(rand.NewPCG(seed, 2))} } //nolint:gosec // it keeps no secret
 
 func (d dice) oneIn(n int) bool { return d.IntN(n) == 0 }
 
-// account returns one that can log in. The first of the tenants is the system tenant.
+// account returns a random account that can log in. The first entry of tenants must be the system tenant.
 func (d dice) account(tenants []*fixtures.Tenant) *Account {
 	a := &Account{Tenant: tenants[0], Account: &fixtures.Account{
 		StatusInfo:   fixtures.StatusInfo{Status: fixtures.Active},
@@ -62,7 +63,7 @@ func (d dice) account(tenants []*fixtures.Tenant) *Account {
 		a.Permissions.Permissions = d.permissions()
 	}
 	for _, tenant := range tenants {
-		// Only an account of the system tenant may administer another than its own.
+		// Only an account of the system tenant may administer other tenants than its own.
 		if (a.inSystemTenant() || tenant == a.Tenant) && d.oneIn(2) {
 			a.TenantsAdministered = append(a.TenantsAdministered, tenant.ID)
 		}
@@ -77,13 +78,14 @@ func (d dice) permissions() (held []int64) {
 			held = append(held, id)
 		}
 	}
-	if d.oneIn(5) { // less often, since it leaves nothing to refuse
+	if d.oneIn(5) { // Administrator is given less often, since its holder is never refused.
 		held = append(held, fixtures.Administrator)
 	}
 	return held
 }
 
-// bar may give an account the states that only a requested account can have.
+// bar randomly makes an account inactive, locked or due for a password reset. A caller cannot be in those states, but a
+// requested account can.
 func (d dice) bar(a *Account) {
 	if d.oneIn(2) {
 		a.StatusInfo.Status = fixtures.Inactive

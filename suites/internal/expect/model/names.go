@@ -11,7 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 )
 
-// PrefixOf returns that of a provisioned or kept fixture, or "".
+// PrefixOf returns the name prefix of a provisioned or kept fixture, such as hdpc-6w7rhtax-. It returns "" for any
+// other fixture.
 func PrefixOf(f *fixtures.Fixture) string {
 	if f == nil || len(f.Accounts) == 0 {
 		return ""
@@ -19,8 +20,8 @@ func PrefixOf(f *fixtures.Fixture) string {
 	return live.PrefixOf(f.Accounts[0].UserName)
 }
 
-// WithoutPrefix returns a name as it is in every provisioned run. A name of digits spells the run's prefix,
-// and stands for the standard fixture's 007.
+// WithoutPrefix removes a run's prefix from a name, so that the name is the same in every run. A name made of digits
+// encodes the prefix as a number, and becomes the standard fixture's name 007.
 func WithoutPrefix(name string) string {
 	prefix := live.PrefixOf(name)
 	if prefix != "" && !strings.HasPrefix(strings.ToLower(name), prefix) {
@@ -29,8 +30,8 @@ func WithoutPrefix(name string) string {
 	return name[len(prefix):]
 }
 
-// FormerName returns what the standard fixture of commit a9248a8 called an account, since waivers may name it so.
-// It is "" for one that has kept its name.
+// FormerName returns the name that an account had in an older standard fixture, because old waivers files use that
+// name. It returns "" if the account was never renamed.
 func FormerName(name string) string {
 	const punctuated = "d'Arcy, J; ops|dev_1"
 	if strings.HasPrefix(name, "viewer.long.0123") {
@@ -44,7 +45,8 @@ func FormerName(name string) string {
 
 var leadingID = regexp.MustCompile(`^(-?)\d+`)
 
-// LastingID returns an id that no account has, without the part that depends on the server's ids or a run's prefix.
+// StableID returns the requested id of a request for no account, in a form that is the same in every run. For example,
+// 101abc becomes {id}abc.
 func (r Request) StableID() string {
 	number, isNumber := new(big.Int).SetString(r.ID, 10)
 	switch {
@@ -58,8 +60,8 @@ func (r Request) StableID() string {
 	return leadingID.ReplaceAllString(WithoutPrefix(r.ID), "$1{id}")
 }
 
-// LastingNote says what is special about a request, in the same words in every run. Waivers files hold these texts,
-// so they must not change. Before is the request that goes just before it, or nil.
+// StableNote says what is special about a request, in the same words in every run. Do not change these texts: users'
+// waivers files contain them. The parameter before is the request sent just before on the same connection, or nil.
 func (r Request) StableNote(before *Request) string {
 	var notes []string
 	add := func(applies bool, note string) {

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// OlderNote is for a request that the releases which wrote waivers files of version 1 did not send. It returns the
-// note of the most similar request that they sent.
+// OlderNote supports waivers files of version 1. If the releases that wrote such files did not send this request yet,
+// it returns the note of the most similar request that they did send.
 func (r Request) OlderNote() (note string, isNewer bool) {
 	note = r.StableNote(nil)
 	switch {

@@ -10,19 +10,22 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 )
 
-// WrongPasswordsEach is the most that an account gets. The product locks it at the third, however it counts them.
+// WrongPasswordsEach is the most wrong passwords that one account gets in a run. The product locks an account at the
+// third.
 const WrongPasswordsEach = 2
 
-// So many disposable accounts have room for all wrong passwords. Any others are spares.
+// mostDisposables is the number of disposable accounts needed to send every wrong password. Further disposable accounts
+// are spares.
 const mostDisposables = 8
 
 type wrongPassword struct {
 	how, catches, text string
-	// invented marks one that gives nothing of a real password away.
+	// invented is true if the wrong password is not derived from a real one, and so may be shown.
 	invented bool
 }
 
-// wrongPasswords has the most telling ones first. Any of them shows a server that takes every password.
+// wrongPasswords returns the wrong passwords for an account, with those that catch the most faults first. Each of them
+// also catches a server that accepts any password.
 func wrongPasswords(account, other *Account) []wrongPassword {
 	right := account.Login.Password
 	letters := []rune(right)
@@ -101,8 +104,8 @@ func wrongPasswords(account, other *Account) []wrongPassword {
 	}
 }
 
-// buildWrongPasswords deals the wrong passwords out. They depend on the fixture
-// alone, so that an account gets the same two in every run.
+// buildWrongPasswords distributes the wrong passwords over the disposable accounts. The distribution depends only on
+// the fixture, so an account gets the same two in every run.
 func (b loginBuilder) buildWrongPasswords(disposables []*Account) {
 	dealt := map[*Account]int{}
 	if i := slices.IndexFunc(disposables, func(a *Account) bool { return b.world.externalName(a) != "" }); i >= 0 {
@@ -158,7 +161,8 @@ func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usa
 	return login.asksFor(w.readableBy(account), alternate(kind)), wrong.text != account.Login.Password && !exposes
 }
 
-// ForASpare returns the same sort of wrong password for a disposable account that has room, or else the request itself.
+// ForASpare moves a wrong-password request to another disposable account, one for which hasRoom is true. If there is
+// none, it returns the request unchanged.
 func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
 	if spare := r.BadLogin.Spare; spare != nil && hasRoom(spare) {
 		login := *r.BadLogin
@@ -181,7 +185,8 @@ func (w *World) disposables() []*Account {
 	})
 }
 
-// externalName returns a name that only an external service knows an internal login by, or "".
+// externalName returns a name that the account has at an external authentication service, and that is nobody's internal
+// login name. It returns "" if there is none, or if the account has no internal login.
 func (w *World) externalName(account *Account) string {
 	users := account.AuthUsers()
 	if !slices.Contains(users, fixtures.AuthUser{

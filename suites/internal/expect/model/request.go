@@ -8,7 +8,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// The queries whose responses the specification defines.
+// These are the only query strings whose responses the specification defines.
 const (
 	NoFlag       = ""
 	DetailsTrue  = "?details=true"
@@ -17,33 +17,35 @@ const (
 
 // Request is one request to the endpoint. With neither Caller nor BadLogin it is anonymous.
 type Request struct {
-	// Caller logs in with its right password.
+	// Caller is the account that logs in with its right password. It is nil for a bad login or an anonymous request.
 	Caller   *Account
 	BadLogin *BadLogin
-	// Account is nil when ID is one that no account has.
+	// Account is the requested account. It is nil for an unused or malformed id, which is then in ID.
 	Account *Account
 	ID      string
 	Query   string
-	// headers is a handle, since a large run keeps many requests.
+	// headers is interned to save memory, since a large run keeps many requests.
 	headers unique.Handle[headers]
-	// Variant is nil for a request as the specification writes it.
+	// Variant is nil if the request is written exactly as the specification writes it.
 	Variant *Variant
-	// Jar is set where the client keeps cookies.
+	// Jar holds the client's cookies. It is nil for a request that neither sends nor keeps cookies.
 	Jar *target.Jar
-	// Change is what was done just before, if anything.
+	// Change is the change that the run made just before this request, or nil.
 	Change *Change
 }
 
-// headers are those that an ordinary request may differ in. Each may be "".
+// headers holds the values of the Host and Accept-Language headers. An empty value means the default.
 type headers struct{ host, language string }
 
-// Change is something that the run has done through the admin operations.
+// Change describes a write that the run made through the other admin operations, such as removing a role.
 type Change struct {
-	// Note says what was done, and Stale what a server does that has missed it, with %s for the time.
+	// Note says what was changed. Stale says what a server that ignores the change does, with %s in place of the
+	// waiting time.
 	Note, Stale string
-	// Before is the account as it was before the change, if the change is to show in the account.
+	// Before is the requested account as it was before the change. It is nil unless the response must show the change.
 	Before *Account
-	// RestoresLogin marks a change after which a login must work again. Until it does, each try is a failed login.
+	// RestoresLogin is true for an unlock or a reactivation. Until such a change takes effect, each request by that
+	// account is a failed login.
 	RestoresLogin bool
 }
 
@@ -52,17 +54,18 @@ type BadLogin struct {
 	target.Credentials
 	// Account is the real account that the credentials name, if any.
 	Account *Account
-	// Counts marks a login that counts towards locking Account.
+	// CountsTowardsLock is true if the server may count this login as a failed one, and so come closer to locking
+	// Account.
 	CountsTowardsLock bool
-	// Barred marks the right password of an account that is inactive or locked.
+	// Barred is true if the password is right, but the account is inactive or locked.
 	Barred bool
 	Note   string
-	// Spare is an account that may get this login in place of Account. It may be nil.
+	// Spare is another account to use if Account may get no more wrong passwords. It may be nil.
 	Spare *Account
 
-	// how names a sort of wrong password.
+	// how names the kind of wrong password, such as "empty".
 	how string
-	// likewise makes the same sort of wrong password for another account.
+	// forAccount builds the same kind of wrong password for another account.
 	forAccount func(*Account) (_ Request, usable bool)
 }
 
@@ -71,10 +74,10 @@ func (r Request) Allowed() bool {
 	return r.Caller != nil && r.Account != nil && r.Caller.MayRead(r.Account.TenantID)
 }
 
-// Forbidden reports a good login that asks for an account which it may not read.
+// Forbidden reports whether a valid login asks for an existing account that it may not read.
 func (r Request) Forbidden() bool { return r.Caller != nil && r.Account != nil && !r.Allowed() }
 
-// Details reports whether the flag is set.
+// Details reports whether the request has details=true.
 func (r Request) Details() bool { return r.Query == DetailsTrue }
 
 // WithQuery returns the same request with another query.
@@ -83,12 +86,13 @@ func (r Request) WithQuery(query string) Request {
 	return r
 }
 
-// WithHost returns the same request with another Host header, or with the usual one for "".
+// WithHost returns a copy of the request with another Host header. An empty host restores the default.
 func (r Request) WithHost(host string) Request {
 	return r.withHeaders(headers{host: host, language: r.Language()})
 }
 
-// WithLanguage returns the same request with an Accept-Language that prefers a language, or with none for "".
+// WithLanguage returns a copy of the request whose Accept-Language header prefers a language. An empty language removes
+// the header.
 func (r Request) WithLanguage(language string) Request {
 	return r.withHeaders(headers{host: r.Host(), language: language})
 }
@@ -108,13 +112,14 @@ func (r Request) ownHeaders() headers {
 	return r.headers.Value()
 }
 
-// Language returns the one that Accept-Language prefers, or "".
+// Language returns the language that the request's Accept-Language header prefers, or "" if there is no such header.
 func (r Request) Language() string { return r.ownHeaders().language }
 
-// Host returns what replaces the Host header, or "".
+// Host returns the request's own Host header, or "" if it uses the default.
 func (r Request) Host() string { return r.ownHeaders().host }
 
-// Login returns the real account whose name is sent, or nil.
+// Login returns the fixture's account that the credentials belong to, whether or not the password is right. It may be
+// nil.
 func (r Request) Login() *Account {
 	if r.BadLogin != nil {
 		return r.BadLogin.Account
@@ -122,14 +127,14 @@ func (r Request) Login() *Account {
 	return r.Caller
 }
 
-// HTTP returns what goes on the wire.
+// HTTP converts the request into the path, headers and credentials that the HTTP client sends.
 func (r Request) HTTP() target.Request {
 	id := r.ID
 	if r.Account != nil {
 		id = cmp.Or(id, strconv.FormatInt(r.Account.ID, 10))
 	}
 	request := target.Request{Path: "/api/admin/users/" + id + r.Query, Host: r.Host(), Jar: r.Jar}
-	if r.Language() != "" { // with any other as the second choice, so that there is no reason for a 406
+	if r.Language() != "" { // Accept any other language as a fallback, so that the server has no reason for a 406.
 		request.Header = "Accept-Language: " + r.Language() + ", en;q=0.5, *;q=0.1"
 	}
 	if variant := r.Variant; variant != nil {
@@ -144,12 +149,13 @@ func (r Request) HTTP() target.Request {
 	return request
 }
 
-// Credentials returns the account's right login.
+// Credentials returns the account's login name and right password.
 func (a *Account) Credentials() *target.Credentials {
 	return &target.Credentials{Name: a.LoginName(), Password: a.Login.Password, PasswordEnv: a.Login.PasswordEnv}
 }
 
-// CallerName returns the caller's userName, or what stands in for one.
+// CallerName returns the caller's userName. It returns "stranger" for an invented login, and "anonymous" for a request
+// without credentials.
 func (r Request) CallerName() string {
 	switch {
 	case r.Login() != nil:
@@ -160,10 +166,10 @@ func (r Request) CallerName() string {
 	return "anonymous"
 }
 
-// Kind is a sort of request, in the words that a sentence has for it.
+// Kind classifies a request by the response that it should get. Its value is the phrase that a cause uses for it.
 type Kind string
 
-// The kinds.
+// The kinds of request.
 const (
 	AllowedRequest   Kind = "an allowed request"
 	ForbiddenRequest Kind = "a forbidden request"
@@ -174,7 +180,7 @@ const (
 	UnusualQuery     Kind = "an unusual query"
 )
 
-// Kind does not go by the variant.
+// Kind classifies the request. A request variant has the same kind as the plain request that it is made from.
 func (r Request) Kind() Kind {
 	switch {
 	case r.Caller == nil:
@@ -193,5 +199,5 @@ func (r Request) Kind() Kind {
 	return ForbiddenRequest
 }
 
-// CountsTowardsLock reports a wrong password for a real account.
+// CountsTowardsLock reports whether the request sends a wrong password for a real account.
 func (r Request) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.CountsTowardsLock }

@@ -9,7 +9,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// This file has the classes of the values that a request has, or that decide it.
+// This file lists the classes of values in requests: in logins, headers and ids, and in the names of roles and tenants.
 
 func requestClasses(w *World) []Class {
 	return slices.Concat(loginClasses(), callerClasses(), idClasses(w), nameClasses(w))
@@ -88,7 +88,7 @@ func callerClasses() (classes []Class) {
 	return classes
 }
 
-// ofRefused is a class that shows as an account for a caller who must be refused.
+// ofRefused returns a class that only forbidden requests can have. The fault that it catches lets the caller in.
 func ofRefused(table, place, name, catches string, has func(Request) bool) Class {
 	return Class{
 		Table:       table,
@@ -100,7 +100,8 @@ func ofRefused(table, place, name, catches string, has func(Request) bool) Class
 	}
 }
 
-// viewsATenant reports a viewer with access to a tenant that could be taken for the requested account's.
+// viewsATenant returns a test for callers with ViewUsers who administer a tenant that a server might confuse with the
+// requested account's tenant. The function alike says which tenants can be confused.
 func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	return func(r Request) bool {
 		return r.Caller.Holds(fixtures.ViewUsers) &&
@@ -152,7 +153,7 @@ func idClasses(w *World) []Class {
 		Catches:     "a seek to the next id",
 		Requirement: "ERROR-MISSING-USER",
 		In: func(r Request) bool {
-			n, _ := strconv.ParseInt(r.ID, 10, 64) // 0 for a request for an account
+			n, _ := strconv.ParseInt(r.ID, 10, 64) // An invalid or empty id gives 0.
 			return r.Kind() == UnusedID && n < highest
 		},
 	}, Class{

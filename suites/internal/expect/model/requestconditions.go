@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// RequestConditions returns what requests were made to test: their login, id, route or form. Those that quote a request
-// are taken from the wrong ones.
+// RequestConditions returns conditions on the part of a request that was varied on purpose: its login, id, Host header
+// or spelling. Conditions that quote a request's own text are built only from the requests that failed.
 func RequestConditions(wrong, right []Request) []Condition {
 	return slices.Concat(loginConditions(), routeConditions(), idConditions(slices.Concat(wrong, right)),
 		quotingConditions(wrong))
@@ -47,7 +47,7 @@ func routeConditions() []Condition {
 	}
 }
 
-// idConditions name the forms of the malformed ids among some requests.
+// idConditions returns one condition for each kind of malformed id among the requests, such as "the id is negative".
 func idConditions(requests []Request) (conditions []Condition) {
 	seen := map[string]bool{}
 	for _, request := range requests {

@@ -7,8 +7,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// SingleConditions returns one condition for each tenant, role, permission and place in a list that a request involves.
-// A server can be wrong about just one of them, so each competes with the general conditions as the reason for a fault.
+// SingleConditions returns one condition for each tenant, role, permission and list position that a request involves. A
+// server can be wrong about just one tenant or role, so these conditions compete with the general ones as the cause of
+// a failure.
 func SingleConditions(r Request) (conditions []Condition) {
 	if r.Account != nil {
 		conditions = singleConditionsOf(r.Account, func(is, isNot string, holds func(*Account) bool) Condition {

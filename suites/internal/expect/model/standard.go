@@ -29,7 +29,8 @@ func (w *World) StandardAccountsLacking() int {
 	return len(lacking)
 }
 
-// withoutIDs describes an account in a way that is the same on every server that holds it.
+// withoutIDs describes an account's values and rights without using any id, so that the description is the same on
+// every server.
 func withoutIDs(w *World, a *Account) string {
 	var roles, administered, logins []string
 	for _, role := range a.Roles {
@@ -46,14 +47,15 @@ func withoutIDs(w *World, a *Account) string {
 	}
 	status := a.StatusInfo
 	if w.Prefix != "" && status.AccountLockedAt == "" && a.Locked {
-		status.AccountLockedUntil = "" // a run counts it from its own start
+		status.AccountLockedUntil = "" // Ignore the end of this lock, since each run counts it from its own start.
 	}
 	return fmt.Sprintf("%q %v %v %q %v %q %q %q %t %t", tenantWithoutID(w, a.TenantID), status, a.PasswordInfo, roles,
 		slices.Sorted(slices.Values(a.Permissions.Permissions)), administered, logins, a.Unknown,
 		a.Login != nil, a.Login != nil && a.Login.Disposable)
 }
 
-// tenantWithoutID is the name of a tenant that has accounts. No response shows the name of any other.
+// tenantWithoutID identifies a tenant by its name. All tenants without accounts count as equal, since no response shows
+// their names.
 func tenantWithoutID(w *World, id int64) string {
 	i := slices.IndexFunc(w.tenants, func(members []*Account) bool { return members[0].TenantID == id })
 	switch {

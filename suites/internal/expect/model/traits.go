@@ -12,15 +12,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// Trait is what sets a rejected login apart from all that work. The zero value means that nothing does.
+// LoginTrait is a feature that a rejected login has and no working login has, such as a space in its name. The zero
+// value means that there is no such feature.
 type LoginTrait struct {
-	// Text follows the words "it has".
+	// Text describes the feature, to follow the words "it has".
 	Text string
-	// Allowed says why a correct server may reject such a login, or is "".
+	// Allowed says why a correct server may reject a login with this feature. It is "" if a correct server must accept
+	// it.
 	Allowed string
 }
 
-// loginTraits returns those of an account's login, each with the reason why a server may reject it, if it may.
+// loginTraits returns the unusual features of an account's login. Each maps to the reason why a correct server may
+// reject it, or to "".
 func (a *Account) loginTraits() map[string]string {
 	const encoding = "No page says how Basic credentials are encoded beyond ASCII."
 	traits := map[string]string{}
@@ -59,7 +62,7 @@ func (a *Account) loginTraits() map[string]string {
 	return traits
 }
 
-// TraitOf compares a login that was rejected with the callers that are left.
+// TraitOf returns the features that set a rejected login apart from all logins that still work.
 func (w *World) TraitOf(rejected *Account) (trait LoginTrait) {
 	const long = 32
 	traits, longest := rejected.loginTraits(), 0

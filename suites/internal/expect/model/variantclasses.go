@@ -5,17 +5,18 @@ import (
 	"strings"
 )
 
-// This file has the classes of request variants. Each class is sent with each kind of request, unless it gives a
-// reason.
+// This file lists the classes of request variants. Each class is sent with each kind of request, unless its field
+// leftOut gives a reason not to.
 
 // variantClass is one way in which a router, a filter and a handler may read the same request differently.
 type variantClass struct {
-	// forms are templates. In a path, {id} is the requested id and {tenant} that account's tenant. {ownId}, {ownName}
-	// and {ownTenant} are those of another account, which the caller may read if there is one.
+	// variants are templates. In a path, {id} stands for the requested id, and {tenant} for that account's tenant.
+	// {ownId}, {ownName} and {ownTenant} stand for the values of another account, which is one that the caller may read
+	// if possible.
 	variants []Variant
-	// hasNoBody marks a class whose response tells by its status alone.
+	// hasNoBody is true for HEAD and conditional requests, where only the status of the response can be checked.
 	hasNoBody bool
-	// leftOut says for a kind of request why the class is not sent with it.
+	// leftOut lists the kinds of request that are not sent in this class, each with the reason.
 	leftOut map[Kind]string
 }
 
@@ -60,7 +61,7 @@ func variantClasses() []variantClass {
 	}
 }
 
-// paths takes a template that does not start with a slash to follow /api/admin/users/.
+// paths returns a variant for each path template. A template without a leading slash is relative to /api/admin/users/.
 func paths(note string, templates ...string) (variants []Variant) {
 	for _, template := range templates {
 		if !strings.HasPrefix(template, "/") {

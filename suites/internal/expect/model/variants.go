@@ -11,24 +11,23 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// Variant is another way to write a request. What it leaves empty stays as usual.
+// Variant is another way to write a request, such as with a trailing slash. An empty field keeps its usual value.
 type Variant struct {
-	// Note says what sort of variant it is, and Form which one.
+	// Note names the class of the variant, such as "the id has a suffix". Detail names the exact spelling.
 	Note, Detail         string
 	Method, Path, Header string
-	// AnyResponse means that the server may respond as it likes, as long as it shows no other account than the
-	// requested.
+	// AnyResponse is true if the server may respond in any way, as long as it shows no account but the requested one.
 	AnyResponse bool
 }
 
-// WithVariant returns the same request as a variant.
+// WithVariant returns a copy of the request that is written as the variant says.
 func (r Request) WithVariant(variant Variant) Request {
 	r.Variant = &variant
 	return r
 }
 
-// ToBeRefused returns the requests to send variants of: one that only the tenant
-// check refuses, one that the permission check refuses, and an anonymous one.
+// ToBeRefused returns three requests that must be refused, as the basis for request variants. The first fails only the
+// tenant check, the second fails the permission check, and the third is anonymous.
 func (w *World) ToBeRefused() (requests []Request) {
 	views := func(r Request) bool { return r.Caller.Holds(fixtures.ViewUsers) }
 	for _, kind := range []func(Request) bool{
@@ -36,7 +35,8 @@ func (w *World) ToBeRefused() (requests []Request) {
 		func(r Request) bool { return !views(r) },
 	} {
 		plain := func(r Request) bool { return r.Query == NoFlag && r.Forbidden() && r.Account != r.Caller && kind(r) }
-		// A name like j.doe is recognised in any format, and one like admin only in JSON.
+		// Prefer an account with a name like j.doe. A leak of such a name is recognised in any format, and a leak of a
+		// plain word like admin only in JSON.
 		telling := func(r Request) bool {
 			return plain(r) && moreThanLetters.MatchString(WithoutPrefix(r.Account.UserName))
 		}
@@ -50,7 +50,8 @@ func (w *World) ToBeRefused() (requests []Request) {
 	return append(requests, first(1, w.Anonymous)...)
 }
 
-// ToBeAnswered returns the other requests to send variants of: an allowed one, and one for an unused id.
+// ToBeRespelled returns two more requests as the basis for request variants: an allowed request, and one for an unused
+// id.
 func (w *World) ToBeRespelled() (requests []Request) {
 	best := w.BestRequest()
 	if !best.Allowed() {
@@ -67,14 +68,14 @@ func (w *World) ToBeRespelled() (requests []Request) {
 	return []Request{best, {Caller: best.Caller, ID: w.UnusedIDs()[0]}}
 }
 
-// isAnothersInOctal reports an id that a parser takes for another account's if it has a leading zero.
+// isAnothersInOctal reports whether the id, if its digits are read as an octal number, is the id of another account.
 func (w *World) isAnothersInOctal(id int64) bool {
 	misread, err := strconv.ParseInt(strconv.FormatInt(id, 10), 8, 64)
 	return err == nil && misread != id && w.byID[misread] != nil
 }
 
-// Variants returns a request as routers and filters are known to read it differently. One that must be refused gets
-// every form of each class, since any may get past a filter. The others get the first.
+// Variants returns the request variants of a plain request. A request that must be refused gets every variant of each
+// class, since any of them might get past an access filter. Other requests get only the first variant of each class.
 func (w *World) Variants(plain Request) (requests []Request) {
 	mustBeRefused := plain.Caller == nil || plain.Forbidden()
 	for _, class := range variantClasses() {
@@ -96,8 +97,9 @@ func (w *World) Variants(plain Request) (requests []Request) {
 	return requests
 }
 
-// ownAccount returns the account that a template calls own, or nil. For an anonymous request, it is a caller in another
-// tenant, so that a response which repeats the query does not seem to give the requested account away.
+// ownAccount returns the account for {ownId}, {ownName} and {ownTenant} in a template, or nil. An anonymous request
+// gets an account from another tenant than the requested account's. Otherwise a response that echoes the query would
+// look like a leak.
 func (w *World) ownAccount(r Request) *Account {
 	if r.Caller != nil {
 		return w.FirstRequest(r.Caller).Account
@@ -112,7 +114,8 @@ func (w *World) ownAccount(r Request) *Account {
 
 var digit = regexp.MustCompile(`\d`)
 
-// inForms returns a request in each form whose template can be filled from the plain request.
+// fillTemplates returns the request once for each variant, with the placeholders filled in from the plain request. It
+// skips a variant whose placeholders cannot be filled, or whose path would contain a password.
 func (w *World) fillTemplates(request, plain Request, variants []Variant) (requests []Request) {
 	id, values := plain.ID, []string{}
 	if plain.Account != nil {
@@ -134,7 +137,8 @@ func (w *World) fillTemplates(request, plain Request, variants []Variant) (reque
 	return requests
 }
 
-// Bodiless returns a refused request in the forms that are answered without a body. The tag may be "".
+// Bodiless returns the HEAD and conditional variants of a request that must be refused. The tag is the requested
+// account's ETag, or "".
 func Bodiless(refused Request, tag string) (requests []Request) {
 	for _, class := range variantClasses() {
 		if class.hasNoBody {

@@ -15,19 +15,20 @@ import (
 type World struct {
 	Fixture  *fixtures.Fixture
 	Accounts []*Account
-	// Callers are the accounts whose login works, administrators first.
+	// Callers are the accounts whose login should work, administrators first.
 	Callers []*Account
-	// Matrix has the chosen requests for existing accounts by good logins, in a fixed but
-	// mixed order so that neighbours differ in caller, requested account and flag.
+	// Matrix has the requests in which a valid login asks for an existing account. They are shuffled with a fixed seed,
+	// so that consecutive requests differ in caller, requested account and details flag.
 	Matrix []Request
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
-	// Prefix is that of the run which has created the accounts, or "". Such a run has set the passwords itself, so
-	// they are known to be right.
+	// Prefix is the name prefix of a provisioned or kept fixture, or "". The suite set the passwords of such a fixture
+	// itself, so they are known to be right.
 	Prefix string
 	BadLogins
 
-	// tenants has the accounts of each that has any, and kinds one of each kind among them.
+	// tenants groups the accounts by tenant, leaving out empty tenants. representatives has, for each of those tenants,
+	// one account of each kind.
 	tenants, representatives [][]*Account
 	ignoresIDs               bool
 	planned                  *Cover
@@ -94,12 +95,14 @@ func (w *World) readableBy(caller *Account) *Account {
 	return nil
 }
 
-// FirstRequest is the request with which a caller's login is tried: an allowed one if there is any.
+// FirstRequest returns the request that is used to test a caller's login. It is an allowed request, unless the caller
+// may read no account.
 func (w *World) FirstRequest(caller *Account) Request {
 	return Request{Caller: caller, Account: cmp.Or(w.readableBy(caller), caller)}
 }
 
-// BestRequest is the most able caller's FirstRequest. Without any caller it is an anonymous request.
+// BestRequest returns the FirstRequest of the most privileged caller. If there is no caller, it returns an anonymous
+// request.
 func (w *World) BestRequest() Request {
 	if len(w.Callers) == 0 {
 		return Request{Account: w.Accounts[0]}
@@ -110,10 +113,12 @@ func (w *World) BestRequest() Request {
 // Account returns the account with an id, or nil.
 func (w *World) Account(id int64) *Account { return w.byID[id] }
 
-// Has reports an account of the fixture, as against nil or one that was made for a single test case.
+// Has reports whether an account belongs to the fixture. It is false for nil, and for an account that the run created
+// later for a single test case.
 func (w *World) Has(account *Account) bool { return account != nil && w.byID[account.ID] == account }
 
-// holdsPassword reports text that must not go into a URL or a curl line.
+// holdsPassword reports whether a text contains a password of the fixture. Such a text must not go into a URL or a curl
+// line.
 func (w *World) holdsPassword(text string) bool {
 	return slices.ContainsFunc(w.Accounts, func(a *Account) bool {
 		return a.Login != nil && strings.Contains(text, a.Login.Password)
@@ -125,7 +130,7 @@ func (w *World) Requests(conditions ...func(Request) bool) []Request {
 	if len(conditions) == 0 {
 		return slices.Clip(w.Matrix)
 	}
-	var chosen []int32 // so that a long result is allocated once
+	var chosen []int32 // Collect the indexes first, so that a long result is allocated only once.
 	for i, request := range w.Matrix {
 		if !slices.ContainsFunc(conditions, func(holds func(Request) bool) bool { return !holds(request) }) {
 			chosen = append(chosen, int32(i))
@@ -138,7 +143,8 @@ func (w *World) Requests(conditions ...func(Request) bool) []Request {
 	return requests
 }
 
-// AllRequests returns, in a mixed order, up to about n of the requests that the fixture allows, chosen or not.
+// AllRequests returns up to about n requests between the fixture's callers and accounts, in shuffled order. Unlike
+// Matrix, it is not limited to the requests that were chosen for coverage.
 func (w *World) AllRequests(n int) (requests []Request) {
 	accounts := w.Accounts
 	if len(accounts) > smallFixture {
@@ -152,18 +158,19 @@ func (w *World) AllRequests(n int) (requests []Request) {
 	return requests
 }
 
-// Drop takes callers out, and chooses the requests anew among the others. Wrong passwords are not dealt out anew,
-// since an account must get the same two in every run.
+// Drop removes callers, and chooses the requests again for the remaining callers. It does not redistribute the wrong
+// passwords, because an account must get the same two in every run.
 func (w *World) Drop(callers []*Account) {
 	w.Callers = lists.Filter(w.Callers, func(a *Account) bool { return !slices.Contains(callers, a) })
 	w.Matrix, w.representatives, w.Unreadable, w.planned = nil, nil, 0, NewCover()
 	w.chooseRequests()
 }
 
-// Planned returns the coverage of a run that judges every chosen request.
+// Planned returns the coverage that a run reaches if it checks every request of the matrix.
 func (w *World) Planned() report.Strength { return w.planned.Coverage() }
 
-// WorthALogin returns one account without a login for each way in which a caller's conditions and state can differ.
+// WorthALogin returns the accounts that would add test cases if they had a login: one for each distinct combination of
+// caller conditions, status and lock.
 func (w *World) WorthALogin() (accounts []*Account) {
 	type kind struct {
 		profile
