@@ -78,7 +78,7 @@ func lastKey(path string) (parent, key string) {
 	return path[:max(0, dot)], path[dot+1:]
 }
 
-// inKeys finds documented keys in another spelling.
+// inKeys finds documented keys that the response spells differently, such as user_name for userName.
 func (s *occurrences) inKeys() {
 	bare := strings.NewReplacer("_", "", "-", "")
 	for _, m := range s.response.Mismatches(judge.Extras) {
@@ -112,7 +112,8 @@ func (s *occurrences) inValues(root any) {
 			continue
 		}
 		got := at(root, place)
-		if _, readable := root.(map[string]any); !readable { // it was too large to keep
+		// The body was too large to keep, so take the value from the mismatch.
+		if _, readable := root.(map[string]any); !readable {
 			got = actualOf(m)
 		} else if parent, _ := lastKey(place); parent != "$" && typeName(at(root, parent)) != anObject {
 			place, want, got = parent, expected(resp.Request.Account, parent), at(root, parent)
@@ -123,7 +124,8 @@ func (s *occurrences) inValues(root any) {
 	}
 }
 
-// foundElsewhere looks for a missing value under the undocumented keys.
+// foundElsewhere reports whether a missing value appears under an undocumented key instead. If so, it records that as a
+// symptom.
 func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	_, missing := lastKey(place)
 	parts, _ := want.(map[string]any)
@@ -148,7 +150,8 @@ func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	return found != nil
 }
 
-// compare goes into the entries of a list of objects, if that is where they differ.
+// compare records a wrong value as a symptom. For a list of objects, it records the wrong key within the entries, if it
+// can find one.
 func (s *occurrences) compare(place string, want, got any) {
 	wanted, _ := want.([]any)
 	given, _ := got.([]any)

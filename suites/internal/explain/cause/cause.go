@@ -1,7 +1,8 @@
-// Package cause turns missed cases into causes: what the server does instead, inferred from its responses.
+// Package cause explains failed test cases: it infers from the responses what the server does wrong.
 //
-// Each response has symptoms. Responses with one symptom make a group, a group gets one or more
-// explanations, each is tested with more requests, and explanations that say the same become one cause.
+// It first finds the symptoms of each wrong response, and groups the responses by symptom. It then proposes
+// explanations for each group, and tests them with more requests. Explanations that say the same thing are merged into
+// one cause.
 package cause
 
 import (
@@ -21,7 +22,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Run is what the causes are inferred from.
+// Run holds the results of a run that the search for causes needs.
 type Run struct {
 	Describer describe.Describer
 	Client    *target.Client
@@ -29,20 +30,22 @@ type Run struct {
 	Session   *session.Session
 	Table     *tally.Table
 	Settle    time.Duration
-	// Drift and OtherIDs are advice for causes that a fixture file could explain too. Each may be "".
+	// Drift and OtherIDs are hints for failures that an outdated fixture, or wrong ids in it, could also explain. Each
+	// may be "".
 	Drift, OtherIDs string
-	// KeptChanges has what the other operations show to have changed in the accounts of a kept fixture.
+	// KeptChanges describes the edits that the other admin operations show in the accounts of a kept fixture.
 	KeptChanges map[*model.Account][]string
-	// ShownWrongly has the values of a provisioned fixture that the other operations do not show as they were sent.
+	// ShownWrongly lists the provisioned values that the other admin operations also show differently from what was
+	// sent.
 	ShownWrongly []live.Difference
-	// IDsFile is the map of --ids, or "".
+	// IDsFile is the path that the user gave to --ids, or "".
 	IDsFile string
 }
 
-// mostGroups bounds the work for a server that is wrong in ever new places.
+// mostGroups limits the number of symptom groups, for a server that is wrong in very many different places.
 const mostGroups = 40
 
-// group is the responses that have one symptom.
+// group holds the responses that share one symptom.
 type group struct {
 	symptom
 	occurrences []occurrence
@@ -51,7 +54,7 @@ type group struct {
 	others      []*judge.Response
 }
 
-// sighting is a symptom that a response has.
+// responseSymptom pairs a response with one of its symptoms, for use as a map key.
 type responseSymptom struct {
 	response *judge.Response
 	symptom
@@ -59,25 +62,28 @@ type responseSymptom struct {
 
 type finder struct {
 	Run
-	// responses are those to the usual requests that a spec has judged, and missed those that it has not passed.
+	// responses has the checked responses to ordinary requests. failed is true for each response that failed a test
+	// case.
 	responses []*judge.Response
 	failed    map[*judge.Response]bool
-	// overruled has the responses whose status or body leaves nothing else to see.
+	// overruled has the responses that are wrong as a whole, such as a wrong status, so that their values cannot be
+	// compared.
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
-	// refusals has the form in which the server refuses most forbidden requests.
+	// refusals has the fingerprint with which the server refuses most forbidden requests, and how often it was seen.
 	refusals map[judge.Fingerprint]int
 	groups   []*group
-	// misses are those that are yet to be explained, and leftOut the requested accounts whose responses explain
-	// nothing.
+	// failedCases has the failed test cases that still need an explanation. leftOut has the requested accounts to
+	// ignore, because a wrong --ids file already explains their responses.
 	failedCases []tally.FailedCase
 	leftOut     map[*model.Account]bool
-	// inquired has the responses to the requests that test conditions, and inquiries counts those.
+	// inquired has the responses to the extra requests that test possible causes. inquiries counts those requests.
 	inquired  map[model.Request]*judge.Response
 	inquiries int
 }
 
-// Find returns the causes of the misses that no waiver covers. It sends requests only if a requirement has failed.
+// Find returns the causes of the failed test cases that no waiver accepts. It sends extra requests only if a
+// requirement has failed, and not for a mere warning.
 func Find(ctx context.Context, run Run) []report.Cause {
 	if len(run.Table.FailedCases) == 0 {
 		return nil
@@ -120,7 +126,7 @@ func (f *finder) explainUsual(ctx context.Context) (found []*explanation) {
 	return found
 }
 
-// observe puts the responses that have missed into the groups of their symptoms, and returns those for each response.
+// observe sorts the failed responses into groups by symptom. It returns the groups that each response belongs to.
 func (f *finder) observe() map[*judge.Response][]membership {
 	for _, failed := range f.failedCases {
 		f.failed[failed.Response], f.failed[failed.Against] = true, true
@@ -143,14 +149,15 @@ func (f *finder) observe() map[*judge.Response][]membership {
 			if s.overrules() {
 				f.overruled[resp] = s.symptom
 			}
-			// Without a miss, as under a waiver or a filter, it is an example of neither side.
+			// Note the symptom even if the response did not fail, as under a waiver or a filter. It must not serve as
+			// an example of a right response.
 			f.hasSymptom[responseSymptom{response: resp, symptom: s.symptom}] = true
 			if f.failed[resp] {
 				in[resp] = append(in[resp], membership{group: f.add(s), covers: s.covers})
 			}
 		}
 	}
-	// The responses around a change are no usual ones, but the search for passwords judges them too.
+	// Responses around a change are not in f.responses, but a password leak in them still needs a cause.
 	for _, failed := range f.failedCases {
 		resp := failed.Response
 		if resp.IsSpecial && resp.Request.Variant == nil && in[resp] == nil {
@@ -162,13 +169,15 @@ func (f *finder) observe() map[*judge.Response][]membership {
 	return in
 }
 
-// isUsual also takes a wrong password that was sent as a request variant.
+// isUsual reports whether a response is to an ordinary request. That includes wrong passwords with control characters,
+// although they are sent like request variants.
 func isUsual(resp *judge.Response) bool {
 	return resp.Arrived() &&
 		(!resp.IsSpecial || resp.Request.Variant == nil && resp.Request.Change == nil && resp.Request.BadLogin != nil)
 }
 
-// membership is a group that a response is in, with the places of the mismatches that this accounts for.
+// membership links a response to one symptom group. covers has the JSON paths of the mismatches that this symptom
+// explains.
 type membership struct {
 	*group
 	covers []string
@@ -203,7 +212,8 @@ func (f *finder) add(s occurrence) *group {
 	return g
 }
 
-// sortMisses gives each miss to the groups that account for it. It returns those of request variants and of changes.
+// assignFailedCases adds each failed test case to the groups whose symptoms explain it. It returns those that it does
+// not assign: test cases of request variants, changes, cookies and languages.
 func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual []tally.FailedCase) {
 	for _, failed := range f.failedCases {
 		request := failed.Response.Request
@@ -225,12 +235,14 @@ func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual
 	return unusual
 }
 
-// groupFor also says which response is at fault, since a comparison may miss because of the other one.
+// groupFor returns the group whose symptom explains a mismatch, and the response that is to blame. In a comparison of
+// two responses, that may be the other response.
 func (f *finder) groupFor(
 	in map[*judge.Response][]membership, failed tally.FailedCase, m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{failed.Response, failed.Against}
-	// An unused id is not found, rather than refused, by a server that lets an anonymous caller in.
+	// If the server lets anonymous callers in, it returns 404 and not 401 for an unused id. Blame the response that let
+	// the caller in.
 	if request := failed.Response.Request; request == (model.Request{ID: request.ID}) {
 		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
@@ -258,7 +270,8 @@ func (f *finder) groupFor(
 	return f.add(s), failed.Response
 }
 
-// others returns the responses that could have had a group's symptom, and have passed instead.
+// others returns the passing responses to the same kind of request as a group's. They are the counterexamples to the
+// group's symptom.
 func (f *finder) others(g *group) []*judge.Response {
 	if g.others != nil {
 		return g.others
@@ -273,7 +286,8 @@ func (f *finder) others(g *group) []*judge.Response {
 	return g.others
 }
 
-// passed goes by the requirements that have missed where no symptom tells what is wrong.
+// passed reports whether a response is a counterexample to a group's symptom. If the symptom is unclassified, the
+// response must have passed one of the requirements that the group failed.
 func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
 		return !g.has[resp] &&

@@ -11,7 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
 )
 
-// explainValues picks, again and again, the change that fits the most wrong values.
+// explainValues explains a group of wrong values. It picks the transformation that fits most of them, and repeats that
+// for the values that are left.
 func (f *finder) explainValues(g *group) (found []*explanation) {
 	const mostChanges = 2
 	open := g.occurrences
@@ -37,14 +38,15 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 	return found
 }
 
-// bestGuess prefers, of two that fit as many wrong values, one that no right value contradicts. It may return nil.
+// bestGuess returns the transformation that fits most wrong values, or nil if none fits enough. In a tie, it prefers
+// one that no right response contradicts.
 func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *transformation) {
 	const examples = 3
 	bestScore := 0
 	for i := 0; i < len(wrong); i += 1 + len(wrong)/examples {
 		for _, guess := range guesses(wrong[i]) {
 			fitting := count(wrong, guess.fits)
-			// A guess that leaves much over explains nothing.
+			// Skip a guess that fits too few of the wrong values.
 			if 2*fitting < bestScore || 4*fitting < len(wrong) || fitting < len(wrong) && guess.vague {
 				continue
 			}
@@ -60,7 +62,8 @@ func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *tr
 	return best
 }
 
-// lookUpTable describes wrong values that stand for a few right ones, each always for the same. Else it is "".
+// lookUpTable describes wrong values that follow a small fixed mapping, such as "sends 2 for 1". It returns "" if there
+// is no such mapping.
 func lookUpTable(all []occurrence) string {
 	table := map[string]string{}
 	for _, s := range all {
@@ -75,7 +78,8 @@ func lookUpTable(all []occurrence) string {
 	return "sends " + literal(describe.List(pairs)) + " in %s"
 }
 
-// wouldShow reports a right response that the change would have made wrong.
+// wouldShow reports whether this transformation would have made a right response wrong. If so, that response is
+// evidence against it.
 func (c transformation) wouldShow(s symptom, resp *judge.Response) bool {
 	if s.request != model.AllowedRequest {
 		return true

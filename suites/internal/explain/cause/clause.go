@@ -7,11 +7,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// clause is a condition or its opposite.
+// clause is a condition, or the opposite of a condition.
 type clause struct {
 	model.Condition
 	opposite bool
-	// own marks what a request was made to test. The other requests of its sort are the cases against it.
+	// own is true if the clause describes what the request varied on purpose, such as its malformed id. Such a clause
+	// needs no further evidence.
 	own bool
 }
 
@@ -45,7 +46,7 @@ func clausesOf(conditions []model.Condition, own bool) (all []clause) {
 	return all
 }
 
-// clausesFor returns those that bear on some responses, the likeliest first.
+// clausesFor returns the clauses that might tell the wrong responses from the right ones, with the likeliest first.
 func clausesFor(wrong, right []*judge.Response) []clause {
 	request := func(resp *judge.Response) model.Request { return resp.Request }
 	all := slices.Concat(clausesOf(model.RequestConditions(each(wrong, request), each(right, request)), true),
@@ -58,8 +59,8 @@ func clausesFor(wrong, right []*judge.Response) []clause {
 	return all
 }
 
-// singleClauses name one tenant, role, permission or place that all the wrong responses have. One that they all lack
-// counts only if all the right responses have it.
+// singleClauses returns the clauses on a single tenant, role, permission or list position that are true of every wrong
+// response. A negated clause is included only if it is false of every right response.
 func singleClauses(wrong, right []*judge.Response) []clause {
 	all := clausesOf(model.SingleConditions(wrong[0].Request), false)
 	if len(right) > 0 {

@@ -13,7 +13,8 @@ import (
 
 const accessRule = "Administrator (12), or ViewUsers (14) and administration of the account's tenant"
 
-// addEvidence says what was seen. Unlike a reason, that can always be said.
+// addEvidence adds the lines of observed facts to a cause: what was expected, what is affected, hints, and a similar
+// request that works.
 func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tally.FailedCase) {
 	lead := alike[0]
 	add := func(label, text string) {
@@ -67,7 +68,7 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 	}
 }
 
-// sides returns the responses that show a fault, and those to like requests that do not.
+// sides returns the responses that show a fault, and the responses to similar requests that do not show it.
 func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
 	seen := map[*judge.Response]bool{}
 	take := func(side *[]*judge.Response, responses []*judge.Response) {
@@ -94,8 +95,8 @@ func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
 	return wrong, right
 }
 
-// marksOf returns the stated clauses, or else the tenants, roles and permissions that each mark all the wrong
-// responses and no right one.
+// marksOf returns the clauses that set the wrong responses apart. Those are the cause's own conditions, if it states
+// any. Otherwise they are the tenants, roles and permissions that all wrong responses have and no right response has.
 func marksOf(e *explanation, wrong, right []*judge.Response) (marks []clause) {
 	for _, t := range e.when {
 		marks = append(marks, t.clauses...)
@@ -128,7 +129,8 @@ func (f *finder) symptomsOf(resp *judge.Response, e *explanation) []occurrence {
 	return slices.DeleteFunc(f.symptoms(resp), func(s occurrence) bool { return !e.shows([]occurrence{s}) })
 }
 
-// entries returns those of a list, fit to show. It returns nil unless both the right and the received value are lists.
+// entries returns the entries of a list value as redacted text. It returns nil unless both the expected and the
+// received value are lists.
 func (s occurrence) entries(value any) []string {
 	list, _ := value.([]any)
 	if typeName(s.want) != anArray || typeName(s.got) != anArray {
@@ -137,8 +139,8 @@ func (s occurrence) entries(value any) []string {
 	return each(list, func(entry any) string { return s.response.Redact(show(entry)) })
 }
 
-// otherReasons says where a fixture file would explain as much as a fault of the server's: where the accounts
-// are few, and nothing but their values or their presence sets them apart.
+// otherReasons returns a hint that the fixture file, and not the server, may be wrong. It does so if only a few
+// accounts fail, and no condition or transformation explains their failures. Otherwise it returns "".
 func (f *finder) otherReasons(e *explanation) string {
 	const few = 3
 	if e.groups == nil || e.state.kind != stateless || e.when != nil {

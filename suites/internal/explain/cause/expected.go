@@ -9,15 +9,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// expected returns an account's value at a place, absent for an optional one that is not set, or nil if there is
-// no such place.
+// expected returns the value that an account should have at a JSON path. It returns absent{} for an optional value that
+// is not set, and nil for an undocumented path.
 func expected(a *model.Account, place string) any {
 	return judge.Expected(a, strings.TrimPrefix(place, "$."), absent{})
 }
 
 func number(n int64) any { return json.Number(strconv.FormatInt(n, 10)) }
 
-// expectedAll also goes into the entries of a list, for a place such as $.list[].key.
+// expectedAll is like expected, but also handles a path into a list, such as $.list[].key. It then returns that key's
+// value in each entry.
 func expectedAll(a *model.Account, place string) (values []any) {
 	outer, key, inList := strings.Cut(place, "[].")
 	if !inList {

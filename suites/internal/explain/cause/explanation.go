@@ -11,28 +11,32 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// explanation says what the server does, and when.
+// explanation says what the server does wrong, and for which requests.
 type explanation struct {
 	groups      []*group
 	failedCases []tally.FailedCase
-	// does follows the words "the server", and has %s for the places. With says, that is the whole sentence instead.
+	// does is the part of the cause's sentence after "the server", with %s standing for the places. If says is set,
+	// that is used as the whole sentence instead.
 	does, says string
 	places     []string
-	// guess is the change that it says is made to a value, if it says one.
+	// guess is the transformation that the server seems to apply to a value. It is nil if the explanation is not about
+	// a value.
 	guess *transformation
-	// wrong are the responses that show it, and right those that could have and do not.
+	// wrong has the responses that show the fault. right has the responses that could have shown it, but do not.
 	wrong, right []*judge.Response
 	taken        map[*judge.Response]bool
 
-	// One of these may end the sentence.
+	// when and state can each end the cause's sentence: with a condition on the request, or with a dependence on other
+	// requests.
 	when  predicate
 	state state
 
 	evidence []report.Evidence
-	// example is the miss to show, and curl what shows it if a plain request does not.
+	// example is the failed test case that the report shows. curl replaces its curl line if the fault takes several
+	// requests to reproduce.
 	example tally.FailedCase
 	curl    string
-	// unsteady means that one and the same request was answered rightly and wrongly.
+	// unsteady is true if the same request got both a right and a wrong response.
 	unsteady bool
 }
 
@@ -40,7 +44,8 @@ func (e *explanation) note(label, text string) {
 	e.evidence = append(e.evidence, report.Evidence{Label: label, Text: text})
 }
 
-// newExplanation takes the responses that show what the server does, and those that speak against it always doing so.
+// newExplanation returns an explanation. The responses in wrong show the fault, and those in right show that it does
+// not always occur.
 func (f *finder) newExplanation(groups []*group, does, place string, wrong, right []*judge.Response) *explanation {
 	e := &explanation{groups: groups, does: does, places: []string{place}, wrong: wrong, right: right}
 	isWrong, reads := map[*judge.Response]bool{}, map[model.Request]bool{}
@@ -58,7 +63,8 @@ func (f *finder) newExplanation(groups []*group, does, place string, wrong, righ
 			e.unsteady = true
 		}
 	}
-	if e.unsteady && len(right) == 0 { // whatever a guess would do to them, those responses were right
+	// The same request also got right responses, so use those as counterexamples.
+	if e.unsteady && len(right) == 0 {
 		e.right = f.others(groups[0])
 	}
 	return e
@@ -70,14 +76,15 @@ func (f *finder) explain(g *group) []*explanation {
 	}
 	does, place := g.wording()
 	var right []*judge.Response
-	if g.place != "url" && (g.class != other || g.detail == "") { // the others have neither that port nor that login
+	// A wrong port or a rejected login has no comparable right responses.
+	if g.place != "url" && (g.class != other || g.detail == "") {
 		right = f.others(g)
 	}
 	return []*explanation{f.newExplanation([]*group{g}, does, place, responsesOf(g.occurrences), right)}
 }
 
-// explainTurned returns one explanation for the allowed requests that are refused and the forbidden ones that are not,
-// or nil unless one term fits both.
+// explainInverted handles a server that both refuses allowed requests and accepts forbidden ones. It returns a single
+// explanation for both if one condition fits both, and otherwise nil.
 func (f *finder) explainInverted(ctx context.Context) *explanation {
 	groups := lists.Filter(f.groups, func(g *group) bool { return g.breaksAccessRule() })
 	if len(groups) < 2 {
@@ -95,7 +102,8 @@ func (f *finder) explainInverted(ctx context.Context) *explanation {
 	return e
 }
 
-// examine finds out when the server does what the explanation says, and returns what fits.
+// examine finds out under which conditions the explained fault occurs, and may send more requests for that. It returns
+// the conditions that fit.
 func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	e.example = simplest(e.failedCases)
 	f.examineState(ctx, e)
@@ -108,7 +116,8 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	leak := e.groups[0].class == leaksAccount || e.groups[0].class == leaksPassword
 	switch {
 	case leak && (len(e.when) != 1 || e.when[0].cost() > len(e.when[0].clauses)):
-		e.when = nil // the others may have had nothing to give away that can be recognised
+		// State no condition: the other responses may have leaked too, in a way that the suite cannot recognise.
+		e.when = nil
 	case e.when == nil:
 		f.noteHistory(e)
 	case len(e.when) == 1 && len(e.when[0].clauses) == 1 && e.when[0].clauses[0].AsIf != "":
@@ -117,7 +126,7 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	return found
 }
 
-// check has a new response judged by a spec that has missed for a request of its kind.
+// check checks a new response, with the check of a requirement that failed for the same kind of request.
 func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	for _, failed := range e.failedCases {
 		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
@@ -127,8 +136,8 @@ func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
-// fails reports a new response that is wrong by a spec which has missed for a request of its kind. It is true of any
-// response if only comparisons have missed, since those cannot say which of two responses is the wrong one.
+// fails reports whether a new response breaks a requirement that failed for the same kind of request. If only
+// comparisons of two responses failed, it returns true, since those cannot check a single response.
 func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
 	for _, failed := range e.failedCases {
@@ -145,7 +154,7 @@ func (e *explanation) hasFailed() bool {
 		func(failed tally.FailedCase) bool { return failed.Row.Result().Status == report.Failed })
 }
 
-// concerns reports a request of the sort whose responses it is about.
+// concerns reports whether a request is of the kind that this explanation is about.
 func (e *explanation) concerns(r model.Request) bool {
 	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }
@@ -157,10 +166,11 @@ func (e *explanation) shows(seen []occurrence) bool {
 	})
 }
 
-// couldShow is false for a right response whose value the guess would leave as it is.
+// couldShow reports whether a right response is evidence against the explanation. It is not if the guessed
+// transformation would leave its value unchanged anyway.
 func (e *explanation) couldShow(resp *judge.Response) bool {
 	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, resp)
 }
 
-// predicts reports whether it accounts for a request that it was not inferred from.
+// predicts reports whether the explanation's condition says that a request would fail too.
 func (e *explanation) predicts(r model.Request) bool { return e.when == nil || e.when.holds(r) }

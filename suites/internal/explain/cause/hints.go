@@ -11,7 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// sharedCode returns the hints for a value that the other operations show wrongly too.
+// sharedCode returns hints for a wrong value that the other admin operations show too. The fault is then probably in
+// the write, or in code that all operations share.
 func (f *finder) sharedCode(failed tally.FailedCase) []string {
 	request := failed.Response.Request
 	isInvolved := func(d live.Difference) bool {
@@ -38,7 +39,8 @@ func (f *finder) sharedCode(failed tally.FailedCase) []string {
 	}
 }
 
-// namesakes is a hint for wrong decisions that a name would explain, or "".
+// namesakes returns a hint if the wrong access decisions could come from comparing roles or tenants by name instead of
+// by id. Otherwise it returns "".
 func (f *finder) namesakes(wrong, right []*judge.Response) string {
 	all := func(holds func(*judge.Response) bool) bool {
 		return !slices.ContainsFunc(wrong, func(resp *judge.Response) bool { return !holds(resp) })
@@ -47,7 +49,7 @@ func (f *finder) namesakes(wrong, right []*judge.Response) string {
 	if slices.ContainsFunc(right, func(resp *judge.Response) bool {
 		return resp.Request.Caller == first.Caller && resp.Request.Account.TenantID == first.Account.TenantID
 	}) {
-		return "" // a name would decide for the whole tenant
+		return "" // If a name decided, this caller would get the same decision for every account in the tenant.
 	}
 	for _, role := range first.Caller.Roles {
 		twin := slices.IndexFunc(f.World.Fixture.Roles, func(other fixtures.Role) bool {

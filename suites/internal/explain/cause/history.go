@@ -10,17 +10,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// memory is a sort of earlier request that a server may remember.
+// memory describes one way in which a cache on the server could make an earlier request affect a later one.
 type memory struct {
 	text string
-	// counts picks the earlier responses, and key is what a later request must have in common with one.
+	// counts selects the earlier responses that would fill the cache. key returns the part of a request that the cache
+	// would use as its key.
 	counts func(*judge.Response) bool
 	key    func(model.Request) model.Request
-	// otherFlag means that only the first such response bears on a request, and only if it differs in the flag.
+	// otherFlag is true if the cache does harm only when the earlier request had the opposite details flag.
 	otherFlag bool
 }
 
-// memories has the most specific first.
+// memories returns the kinds of cache that a cause may suspect, from the most specific to the most general.
 func memories() []memory {
 	granted := func(resp *judge.Response) bool { return resp.Status == http.StatusOK && resp.Request.Allowed() }
 	asItIs := func(r model.Request) model.Request { return r }
@@ -42,8 +43,8 @@ func memories() []memory {
 	}
 }
 
-// noteHistory reports whether an earlier request tells the wrong responses from the right ones. The run cannot
-// make the server forget, so that is given as what was seen, and is not stated as the cause.
+// noteHistory reports whether a cache would explain a fault: a certain earlier request came before every wrong
+// response, and before no right one. The suite cannot empty the cache to test that, so it adds only a hint.
 func (f *finder) noteHistory(e *explanation) bool {
 	for _, m := range memories() {
 		firsts := f.possibleFirsts(m)
@@ -74,8 +75,8 @@ func (f *finder) noteHistory(e *explanation) bool {
 	return false
 }
 
-// possibleFirsts has, for each key, the response that ended first and those that had begun by then. Requests overlap,
-// so any of them may have reached the server first.
+// possibleFirsts returns, for each cache key, the responses that may have filled the cache. Requests overlap, so those
+// are the response that ended first and all whose requests had started by then.
 func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
 	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
 		func(resp *judge.Response) bool { return !m.counts(resp) })

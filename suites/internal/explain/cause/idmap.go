@@ -12,7 +12,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// explainByIDs takes the misses that a wrong --ids map would give a correct server, and returns nil if there are none.
+// explainByIDs explains the failed test cases that a wrong --ids file would cause on a correct server, and removes them
+// from the search. It returns nil if there are none.
 func (f *finder) explainByIDs() *explanation {
 	if f.IDsFile == "" {
 		return nil
@@ -47,8 +48,8 @@ func (f *finder) explainByIDs() *explanation {
 	return e
 }
 
-// misplacedAccounts finds the ids under which the server always shows another account of the fixture,
-// and leaves those accounts out of the other causes.
+// misplacedAccounts finds the ids for which the server always returns a different account of the fixture, and describes
+// each. It also excludes those accounts from all other causes.
 func (f *finder) misplacedAccounts() (signs []string) {
 	named, shown := map[string]*model.Account{}, map[*model.Account][]string{}
 	for _, account := range f.World.Accounts {
@@ -76,7 +77,8 @@ func (f *finder) misplacedAccounts() (signs []string) {
 
 var idList = regexp.MustCompile(`^[\d,]*$`)
 
-// swappedIDs describes a place at which the server replaces each id by one other, always the same, or returns "".
+// swappedIDs checks whether, at one JSON path, the server consistently shows each expected id as one particular other
+// id. It returns an example in words, or "".
 func (f *finder) swappedIDs(place string) (sign string) {
 	gotFor, wantFor := map[string]string{}, map[string]string{}
 	for _, resp := range f.Session.Responses() {

@@ -10,15 +10,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 )
 
-// These bound the requests that test the conditions of a run's causes.
+// These limit the extra requests that a run sends to test the conditions of its causes.
 const (
 	mostInquiryRequests = 400
 	mostRounds          = 6
 	requestsInARound    = 40
 )
 
-// inquire finds what tells the wrong responses from the right ones. After a failure it sends the requests that could
-// refute the simplest fit or tell it from a rival, until none is left.
+// inquire looks for conditions that tell the wrong responses from the right ones. If a requirement has failed, it sends
+// extra requests that could refute the simplest condition, or decide between competing conditions.
 func (f *finder) inquire(ctx context.Context, e *explanation) fit {
 	found := separate(e.wrong, e.right)
 	for round := 0; round < mostRounds && len(found.rivals) > 0 && e.hasFailed(); round++ {
@@ -37,7 +37,7 @@ func (f *finder) inquire(ctx context.Context, e *explanation) fit {
 	return found
 }
 
-// unasked returns the requests of the explanation's sort that the fixture allows and that have no response yet.
+// unasked returns the possible requests of the kind that an explanation is about, and that have not been sent yet.
 func (f *finder) unasked(e *explanation) []model.Request {
 	const mostConsidered = 5000
 	return slices.DeleteFunc(f.World.AllRequests(mostConsidered), func(r model.Request) bool {
@@ -46,7 +46,8 @@ func (f *finder) unasked(e *explanation) []model.Request {
 	})
 }
 
-// takeInquired sorts the responses to all inquiries so far, also to those for other causes, into wrong and right.
+// takeInquired adds the responses to the extra requests to an explanation's wrong and right responses. That includes
+// requests which were sent for other causes.
 func (f *finder) takeInquired(e *explanation) {
 	if e.taken == nil {
 		e.taken = map[*judge.Response]bool{}
@@ -67,7 +68,7 @@ func (f *finder) takeInquired(e *explanation) {
 	}
 }
 
-// tellingRequests picks from the unasked requests, the most telling first.
+// tellingRequests picks the unsent requests that best test the conditions found so far, with the most useful first.
 func (e *explanation) tellingRequests(found fit, unasked []model.Request) (requests []model.Request) {
 	const mostRivals, accountsEachSide = 20, 6
 	want := func(telling func(model.Request) bool) bool {
@@ -84,11 +85,12 @@ func (e *explanation) tellingRequests(found fit, unasked []model.Request) (reque
 	for _, rival := range found.rivals[1:min(mostRivals, len(found.rivals))] {
 		want(func(r model.Request) bool { return rival.holds(r) != best.holds(r) })
 	}
-	// What all the wrong responses share may be part of the reason, although the fit does without it.
+	// A clause that all wrong responses share may be part of the real cause, even if the best condition does not need
+	// it. Try a request without it.
 	for _, shared := range found.shared {
 		want(func(r model.Request) bool { return best.holds(r) && !shared.holds(r) })
 	}
-	// Each clause is tried with more accounts on both of its sides.
+	// Try more callers and accounts, both where each clause is true and where it is false.
 	spread := func(side func(model.Request) bool, known []*judge.Response) {
 		known = responsesWhere(known, side)
 		callers, accounts := describe.Accounts(known, model.OfCaller), describe.Accounts(known, model.OfAccount)

@@ -12,7 +12,7 @@ import (
 // absent stands for a property that is not there.
 type absent struct{}
 
-// decode reads JSON. What does not parse stays text.
+// decode parses a text as JSON. If it does not parse, decode returns the text itself.
 func decode(text string) (value any) {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber()
@@ -22,7 +22,7 @@ func decode(text string) (value any) {
 	return value
 }
 
-// actualOf returns the value that a mismatch has found.
+// actualOf returns the JSON value that the response had at the path of a mismatch.
 func actualOf(m judge.Mismatch) any {
 	if m.Absent {
 		return absent{}
@@ -30,7 +30,7 @@ func actualOf(m judge.Mismatch) any {
 	return decode(m.Actual)
 }
 
-// at follows a path of keys, such as $.statusInfo.status.
+// at returns the JSON value at a path such as $.statusInfo.status, or absent{} if there is none.
 func at(value any, path string) any {
 	for _, key := range strings.Split(path, ".")[1:] {
 		object, _ := value.(map[string]any)
@@ -43,7 +43,7 @@ func at(value any, path string) any {
 	return value
 }
 
-// show writes a value as JSON does, with the entries of a list in a fixed order.
+// show formats a value as JSON, with the entries of lists sorted.
 func show(value any) string {
 	var text strings.Builder
 	switch value := value.(type) {
@@ -69,7 +69,7 @@ func each[T, R any](entries []T, convert func(T) R) []R {
 
 func same(a, b any) bool { return show(a) == show(b) }
 
-// without returns the entries that the other list lacks.
+// without returns the entries of the first list that are not in the second.
 func without(list, others []any) []any {
 	shown := each(others, show)
 	return lists.Filter(list, func(entry any) bool { return !slices.Contains(shown, show(entry)) })
@@ -93,7 +93,7 @@ func typeName(value any) string {
 	return show(value)
 }
 
-// bare writes a value without its type: 1 for 1, "1", true and [1].
+// bare formats a value so that its JSON type does not show. For example, 1, "1", true and [1] all become 1.
 func bare(value any) string {
 	switch value := value.(type) {
 	case string:

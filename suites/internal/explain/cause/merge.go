@@ -11,7 +11,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// merged puts together the explanations that are one fault in several places.
+// merged groups the explanations that describe the same fault in different places. Each group becomes one cause.
 func merged(explanations []*explanation) (causes [][]*explanation) {
 	for _, e := range explanations {
 		wider := slices.IndexFunc(explanations, e.isPartOf)
@@ -28,7 +28,7 @@ func merged(explanations []*explanation) (causes [][]*explanation) {
 	return causes
 }
 
-// isSameFault reports that one sentence can give both.
+// isSameFault reports whether two explanations are alike enough to be stated in one sentence.
 func (e *explanation) isSameFault(other *explanation) bool {
 	switch {
 	case e.state.kind != stateless || other.state.kind != stateless:
@@ -43,7 +43,8 @@ func (e *explanation) isSameFault(other *explanation) bool {
 	return e.does == other.does
 }
 
-// reach is equal for explanations that hold under the same condition, or else for the same accounts.
+// reach returns a key for the requests that an explanation affects. It is the explanation's condition, or else the ids
+// of the affected accounts.
 func (e *explanation) reach() string {
 	if e.when != nil || len(e.right) == 0 {
 		return e.when.String()
@@ -53,13 +54,15 @@ func (e *explanation) reach() string {
 	return fmt.Sprint(ids)
 }
 
-// isPartOf reports that the other accounts for it, as where the server does the same to a rarer sort of request.
+// isPartOf reports whether the other explanation already covers this one. An example is the same wrong behaviour for a
+// rarer kind of request.
 func (e *explanation) isPartOf(other *explanation) bool {
 	if e.groups == nil || other.groups == nil {
 		return false
 	}
 	own, its := e.groups[0].symptom, other.groups[0].symptom
-	// A request that inherits a login is answered as that login is, in whatever way.
+	// If an anonymous request inherits the previous request's login, that explains any wrong status that anonymous
+	// requests get.
 	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
 		return e.state.kind != afterAnother && own.class == refusalStatus &&
 			!slices.ContainsFunc(e.failedCases, func(failed tally.FailedCase) bool {
@@ -69,7 +72,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
 		return e.does == other.does
 	}
-	if its.request == model.NoGoodLogin { // the rarer requests have valid credentials
+	// The rarer kinds of request have valid credentials, so they cannot be part of this fault.
+	if its.request == model.NoGoodLogin {
 		return false
 	}
 	rare := func(s symptom) bool { return s.request == model.UnusualQuery || s.request == model.BadID }
@@ -79,8 +83,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		})
 }
 
-// byRequirement takes apart an explanation whose requests were made to test different requirements, such as a wrong
-// password and a locked account. Those are seldom one fault.
+// byRequirement splits an explanation whose conditions belong to different requirements, such as a wrong password and a
+// locked account. Those are usually separate faults.
 func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
 	if len(e.when) < 2 || slices.ContainsFunc(e.when, func(t term) bool { return !t.clauses[0].own }) {
 		return []*explanation{e}

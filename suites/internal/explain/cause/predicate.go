@@ -13,7 +13,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// set is some of a list of responses, a bit for each.
+// set is a subset of a list of responses, with one bit for each position in the list.
 type set = *big.Int
 
 func setOf(responses []*judge.Response, holds func(model.Request) bool) set {
@@ -33,7 +33,8 @@ func size(s set) (n int) {
 	return n
 }
 
-// term is clauses that hold together, with the wrong and the right responses for which they do.
+// term is a conjunction of clauses. wrong and right are the wrong and the right responses for which all its clauses are
+// true.
 type term struct {
 	clauses      []clause
 	wrong, right set
@@ -63,7 +64,7 @@ func (t term) has(c clause) bool { return slices.ContainsFunc(t.clauses, c.equal
 
 func (t term) String() string { return strings.Join(each(t.clauses, clause.String), " and ") }
 
-// predicate is terms of which one holds.
+// predicate is a disjunction of terms: it is true if any term is true.
 type predicate []term
 
 func (c predicate) holds(r model.Request) bool {
@@ -79,15 +80,18 @@ func (c predicate) String() string {
 	return strings.Join(texts, ", or ")
 }
 
-// fit is what tells the wrong responses from the right ones.
+// fit holds the conditions that tell the wrong responses from the right ones.
 type fit struct {
-	// rivals each hold for every wrong response and for no right one, the simplest first.
+	// rivals are the competing predicates, simplest first. Each is true for every wrong response and for no right
+	// response.
 	rivals []predicate
-	// shared hold for every wrong response, and have one clause each.
+	// shared has the single clauses that are true for every wrong response. They may be true for some right responses
+	// too.
 	shared []term
 }
 
-// separate tries terms of up to three clauses, and only then several terms.
+// separate searches for predicates that are true for all wrong responses and for no right one. It first tries up to
+// three clauses joined by "and". Only if that fails does it try terms joined by "or".
 func separate(wrong, right []*judge.Response) (f fit) {
 	var singles []term
 	for _, c := range clausesFor(wrong, right) {
@@ -116,9 +120,9 @@ func separate(wrong, right []*judge.Response) (f fit) {
 	return f
 }
 
-// shortest returns the ways to join terms that leave no right response and have no clause to spare. It leaves out those
-// that cost much more than the cheapest, but never one of three plain clauses. A single tenant, role or permission
-// may take the place of a plain clause.
+// shortest returns the minimal conjunctions of the given terms that are false for every right response. It drops a
+// conjunction with specific clauses if that costs much more than the cheapest. A clause on a single tenant, role or
+// permission is costed like a general clause there.
 func shortest(terms []term) (found []term) {
 	const mostClauses, mostCost = 3, 4
 	var extend func(so term, rest []term, length int)
@@ -149,7 +153,8 @@ func shortest(terms []term) (found []term) {
 	})
 }
 
-// anyOf covers the wrong responses, greedily, with terms that hold for no right one.
+// anyOf greedily picks terms until together they cover all wrong responses. It uses only terms that are false for every
+// right response, and returns nil if it would need more than `most`.
 func anyOf(terms []term, wrong, most int) (found predicate) {
 	terms = lists.Filter(terms, func(t term) bool { return t.right.Sign() == 0 })
 	covered := new(big.Int)

@@ -12,10 +12,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// simplest returns the miss that is easiest to read and to try.
+// simplest returns the failed test case that is easiest to read and to reproduce.
 func simplest(failedCases []tally.FailedCase) tally.FailedCase {
 	costs := each(failedCases, func(failed tally.FailedCase) (n int) {
-		// Each of these weighs more than all that follow it.
+		// These drawbacks are in order of importance: each outweighs all the later ones together.
 		resp := failed.Response
 		for _, harder := range []bool{failed.Against != nil, resp.IsSpecial, failed.Row.Level != report.Must, resp.After != nil} {
 			n *= 2
@@ -32,7 +32,8 @@ func summary(alike []*explanation) string {
 	var deeds []string
 	places := map[string][]string{}
 	for _, e := range alike {
-		// The sentence ends as the first one's does, so it names only what that is true of.
+		// The sentence will end with the first explanation's condition. So leave out any explanation that has a
+		// different condition.
 		if e.whenText() != alike[0].whenText() {
 			continue
 		}
@@ -51,8 +52,8 @@ func summary(alike []*explanation) string {
 	return cmp.Or(alike[0].says, "the server "+strings.Join(deeds, ", and ")+when)
 }
 
-// inOrder writes up the faults: failures before warnings, and first what gives data away or accepts a bad login.
-// It also tells each miss its cause.
+// inOrder turns the faults into causes, and links each failed test case to its cause. Failures come before warnings.
+// Within each, causes that leak data or accept a bad login come first.
 func (f *finder) inOrder(faults [][]*explanation) []report.Cause {
 	var ranked [4][]report.Cause
 	for _, alike := range faults {
@@ -92,9 +93,10 @@ func givesAway(failed tally.FailedCase) bool {
 		letIn
 }
 
-// cause writes up explanations that are one fault, and returns the miss that it shows.
+// cause builds one cause from explanations of the same fault. It also returns the failed test case that serves as the
+// example.
 func (f *finder) cause(alike []*explanation) (report.Cause, tally.FailedCase) {
-	// One that breaks a MUST leads, and among those one that was seen again, since it has more to say.
+	// Lead with an explanation that breaks a MUST. Among those, prefer the one with the most evidence.
 	breaksAMust := func(failed tally.FailedCase) bool { return failed.Row.Level == report.Must }
 	rank := func(e *explanation) int {
 		if slices.ContainsFunc(e.failedCases, breaksAMust) {

@@ -24,20 +24,22 @@ const (
 	cached
 )
 
-// state is how a fault depends on other requests, as far as that is known.
+// state says how a fault depends on other requests, for example that it shows only while requests overlap.
 type state struct {
 	kind stateKind
 	text string
 }
 
-// experiment repeats one missed request. It sends no failed login but an anonymous request.
+// experiment repeats one failing request, to see whether the fault depends on other requests. It never sends wrong
+// credentials, but it may repeat an anonymous request.
 type experiment struct {
 	finder  *finder
 	e       *explanation
 	request model.Request
 }
 
-// examineState repeats a missed request alone, and then in company. Each claim has a trial that could refute it.
+// examineState finds out whether a fault depends on other requests. It repeats a failing request alone, after other
+// requests, and in parallel with them. Each conclusion is backed by a control test.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
 	paired := slices.IndexFunc(e.failedCases,
 		func(failed tally.FailedCase) bool { return failed.Response.After != nil })
@@ -56,7 +58,7 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 	}
 }
 
-// hits counts the responses to the request that show the fault. It is -1 if one is not the server's.
+// hits counts the responses that show the fault. It returns -1 if any response does not count.
 func (x experiment) hits(responses []*judge.Response) (n int) {
 	for _, resp := range responses {
 		if !x.finder.Session.Counts(resp) {
@@ -69,7 +71,8 @@ func (x experiment) hits(responses []*judge.Response) (n int) {
 	return n
 }
 
-// alone sends the request on new connections. The first try is left out, since it comes right after another request.
+// alone sends the request by itself, each time on a new connection, and counts the wrong responses. It ignores the
+// first try, which comes right after some other request.
 func (x experiment) alone(ctx context.Context, tries int) int {
 	probes := session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...)
 	return x.hits(x.finder.Session.InTurn(ctx, probes)[1:])
@@ -110,7 +113,8 @@ func (x experiment) run(ctx context.Context) {
 	e.state = state{kind: overlapping, text: "which was not reproducible"}
 }
 
-// after says how the fault follows another request, or returns "" if it does not each time.
+// after tests whether the fault shows every time right after another given request. If so, it returns the words for the
+// end of the cause's sentence, and otherwise "".
 func (x experiment) after(ctx context.Context, before model.Request) string {
 	const times = 3
 	pairs := func(newConnection bool, n int) []*judge.Response {
@@ -133,16 +137,17 @@ func (x experiment) after(ctx context.Context, before model.Request) string {
 	return "right after another request, but not alone"
 }
 
-// beside reports that the fault shows when the two overlap, and not when the same requests go in turn.
+// overlapping reports whether the fault shows when the request runs in parallel with another, but not when the two are
+// sent one after the other.
 func (x experiment) overlapping(ctx context.Context, other model.Request) bool {
 	probes := session.Probes(false, slices.Repeat([]model.Request{x.request, other, other}, 6)...)
 	return x.hits(x.finder.Session.Together(ctx, probes)) > 0 && x.hits(x.finder.Session.InTurn(ctx, probes)) == 0
 }
 
-// neighbours returns the requests with good logins that went out closest to a response's own.
+// neighbours returns the requests with valid logins that were sent closest in time to the request of a response.
 func (f *finder) neighbours(resp *judge.Response) (requests []model.Request) {
 	most := 12
-	if resp.Request.Caller == nil { // each try is a failed login
+	if resp.Request.Caller == nil { // Each repeat of an anonymous request is a failed login, so use few.
 		most = 2
 	}
 	distance := func(b *judge.Response) int32 { return max(b.Began-resp.Began, resp.Began-b.Began) }

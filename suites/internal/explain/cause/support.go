@@ -9,18 +9,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
 )
 
-// This file says when a condition that fits may be stated as the cause. With forty accounts and a hundred conditions,
-// something fits nearly any few of them by chance.
+// This file decides whether there is enough evidence to state a condition as the cause. With forty accounts and a
+// hundred conditions, some condition fits almost any few failures by chance.
 
-// stated returns the simplest rival that has evidence, and that all the others imply or that implies them all.
-// It returns nil if there is none.
+// stated picks the predicate that the cause may state, or returns nil. It takes the simplest rival that has enough
+// evidence, and that either follows from every other rival or implies them all.
 func (e *explanation) stated(rivals []predicate) predicate {
 	for _, c := range rivals {
 		own := !slices.ContainsFunc(c, func(t term) bool {
 			return slices.ContainsFunc(t.clauses, func(c clause) bool { return !c.own })
 		})
 		if own {
-			return c // the request was made to differ from the others in just that
+			return c // The requests were made to differ in exactly this respect, so no more evidence is needed.
 		}
 		unsupported := slices.ContainsFunc(c, func(t term) bool { return !e.hasEvidence(t) })
 		if !unsupported && (len(rivals) == 1 || e.impliedByAll(c[0], rivals)) {
@@ -33,8 +33,9 @@ func (e *explanation) stated(rivals []predicate) predicate {
 	return nil
 }
 
-// hasEvidence wants more accounts on the wrong side than a term says things about them, and two on the right side.
-// To say what tenants are like takes several of them.
+// hasEvidence reports whether enough different accounts support a term. The wrong responses must involve more accounts
+// than the term has clauses about accounts, and the right responses at least two. A clause about tenants needs at least
+// two tenants.
 func (e *explanation) hasEvidence(t term) bool {
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.opposite && c.MostLackIt }) {
 		return false
@@ -57,7 +58,8 @@ func (e *explanation) hasEvidence(t term) bool {
 	return true
 }
 
-// impliedByAll asks the imagined requests of the model, since the fixture's cannot tell the rivals apart.
+// impliedByAll reports whether a term is true wherever any of the rivals is true. It tests that on the model's randomly
+// generated requests, because the fixture's own requests could not tell the rivals apart.
 func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	legal := slices.Clone(model.LegalRequests())
 	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
@@ -65,7 +67,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 		where := lists.Filter(legal, rival.holds)
 		for _, c := range t.clauses {
 			fails := func(r model.Request) bool { return !c.holds(r) }
-			// Imagined accounts have no names or ids, so they say nothing of a clause that none or all of them meet.
+			// The generated accounts have no real names or ids. If a clause is true for all of them, or a rival for
+			// none, they prove nothing.
 			implied := len(where) > 0 && slices.ContainsFunc(legal, fails) && !slices.ContainsFunc(where, fails)
 			if !rival[0].has(c) && !implied {
 				return false
@@ -75,7 +78,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	return true
 }
 
-// impliesAll reports that the server is wrong wherever a predicate holds, whichever of the others is the reason.
+// impliesAll reports whether all the other predicates are true wherever p is true. Then p correctly predicts failures,
+// whichever predicate is the real cause.
 func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 	return !slices.ContainsFunc(others, func(other predicate) bool { return !e.impliedByAll(other[0], []predicate{p}) })
 }

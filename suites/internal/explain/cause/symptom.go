@@ -16,7 +16,8 @@ import (
 type class int
 
 const (
-	// A response with one of these has no other symptom, apart from a password.
+	// The classes from admitted to wrapped make the whole response wrong. Such a response gets no other symptom, except
+	// for a leaked password.
 	admitted class = iota
 	denied
 	wrongStatus
@@ -39,7 +40,7 @@ const (
 	other
 )
 
-// symptom is one way in which responses to one sort of request are wrong.
+// symptom is one way in which the responses to one kind of request are wrong.
 type symptom struct {
 	request       model.Kind
 	class         class
@@ -48,7 +49,7 @@ type symptom struct {
 
 func (s symptom) overrules() bool { return s.class <= wrapped }
 
-// concerns reports a request whose response can have the symptom.
+// concerns reports whether the response to a request could have this symptom.
 func (s symptom) concerns(r model.Request) bool {
 	switch {
 	case r.Kind() != s.request:
@@ -63,21 +64,22 @@ func (s symptom) concerns(r model.Request) bool {
 	return true
 }
 
-// breaksAccessRule is true of a good login that is let in or refused against the access rule.
+// breaksAccessRule reports whether the symptom is a wrong access decision: an allowed request is refused, or a
+// forbidden one gets the account.
 func (s symptom) breaksAccessRule() bool {
 	return s.class == denied || s.class == admitted && s.request == model.ForbiddenRequest
 }
 
-// occurrence is a symptom in one response. The values are JSON's, or absent.
+// occurrence is a symptom in one response. want and got are the expected and the received JSON value, or absent{}.
 type occurrence struct {
 	symptom
 	response  *judge.Response
 	want, got any
-	// covers has the places of the mismatches that it accounts for.
+	// covers has the JSON paths of the mismatches that this symptom explains.
 	covers []string
 }
 
-// occurrences collects those of one response.
+// occurrences collects the symptoms of one response.
 type occurrences struct {
 	response *judge.Response
 	all      []occurrence
@@ -113,7 +115,8 @@ func passwordsIn(resp *judge.Response) *occurrences {
 	return s
 }
 
-// symptoms says in what way a response is wrong. Whether it is, is for the specs to say.
+// symptoms classifies the ways in which a response differs from the right one. Only the specs decide whether those
+// differences are failures.
 func (f *finder) symptoms(resp *judge.Response) []occurrence {
 	s := passwordsIn(resp)
 	status, request := target.StatusText(resp.Status), resp.Request.Kind()
@@ -176,7 +179,7 @@ var position = regexp.MustCompile(`,? at (byte|offset|line) .*| \(.*`)
 
 const brokenJSON = "broken JSON"
 
-// describeText says what a body is that does not parse.
+// describeText names the kind of a body that is not valid JSON, such as "HTML or XML".
 func describeText(resp *judge.Response) string {
 	switch body := strings.TrimSpace(resp.Body); {
 	case body == "":
@@ -189,7 +192,7 @@ func describeText(resp *judge.Response) string {
 	return brokenJSON
 }
 
-// parseErrors says what is broken in a group's bodies.
+// parseErrors returns up to two JSON parse errors from a group's responses, in parentheses.
 func (g *group) parseErrors() string {
 	var reasons []string
 	for _, s := range g.occurrences {

@@ -28,7 +28,8 @@ func editing(does string, edit func(string) string) transformation {
 	return onText(does, func(want, got string) bool { return edit(want) == got })
 }
 
-// replacing is a change that loses the characters above a limit, whatever stands in for them.
+// replacing returns a transformation that loses all characters above a code point. The server may drop them, or replace
+// them by ? or U+FFFD.
 func replacing(does string, limit rune) transformation {
 	kept := func(text string, lost func(rune) bool) string {
 		return strings.Map(func(r rune) rune {
@@ -43,7 +44,8 @@ func replacing(does string, limit rune) transformation {
 	})
 }
 
-// escaping is a change that undo takes back, and that leaves none of the marks as they are.
+// escaping returns a transformation that escapes text. It fits if undo turns the received text into the expected text.
+// If the expected text contains one of the marks, the two must also differ.
 func escaping(does, marks string, undo func(string) string) transformation {
 	return onText(does, func(want, got string) bool {
 		return undo(got) == want && (got != want || !strings.ContainsAny(want, marks))
@@ -60,11 +62,12 @@ func textChanges(s occurrence) []transformation {
 	mark, _ := utf8.DecodeRuneInString(strings.TrimPrefix(want, got))
 	lenient := func(undo func(string) (string, error)) func(string) string {
 		return func(text string) string {
-			plain, _ := undo(text) // nothing, if that fails
+			plain, _ := undo(text) // After an error, the result is "".
 			return plain
 		}
 	}
-	if s.response.Redact(got) != got { // a secret may lie across the right value
+	// The text contains a secret, so do not quote the parts around the right value.
+	if s.response.Redact(got) != got {
 		before, after = "", ""
 	}
 	all := []transformation{
@@ -109,7 +112,8 @@ func textChanges(s occurrence) []transformation {
 			return before + text + after
 		}),
 	}
-	// A cut within a character leaves up to three bytes fewer, so a round limit is the likelier one.
+	// A cut in the middle of a character drops up to three more bytes. So also try the next multiple of four as the
+	// limit, and prefer a round limit.
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
 		cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
 			return strings.ToValidUTF8(text[:min(limit, len(text))], "")

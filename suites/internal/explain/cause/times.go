@@ -37,11 +37,13 @@ func timeChanges(s occurrence) []transformation {
 		})
 	}
 	offsetOf := func(want time.Time, got string) time.Duration {
-		at, _ := time.Parse(fixtures.TimeLayout, got) // the year 1 is no zone's offset
+		// An invalid timestamp gives the year 1, which no time zone explains.
+		at, _ := time.Parse(fixtures.TimeLayout, got)
 		return at.Sub(want)
 	}
 	isZone := func(offset time.Duration) bool { return offset%(15*time.Minute) == 0 && offset.Abs() <= 14*time.Hour }
-	want, _ := time.Parse(fixtures.TimeLayout, bare(s.want)) // onTimes refuses anything else
+	// If this is no timestamp, onTimes rejects every guess anyway.
+	want, _ := time.Parse(fixtures.TimeLayout, bare(s.want))
 	offset := offsetOf(want, bare(s.got))
 	shifted := func(unit string, years, months, days int) transformation {
 		return written("with the "+unit, func(t time.Time) string {

@@ -14,7 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// explainUnusual accounts for the misses of request variants and of changes, unless a fault of the usual ones does.
+// explainUnusual explains the failed test cases of request variants, changes, cookies and languages. If an explanation
+// for ordinary requests already covers a test case, it adds the test case to that explanation.
 func (f *finder) explainUnusual(
 	ctx context.Context, failedCases []tally.FailedCase, usual []*explanation,
 ) (found []*explanation) {
@@ -69,7 +70,8 @@ func (f *finder) explainUnusual(
 	return found
 }
 
-// asPlainRequest returns the request as the server may have read it, and the symptoms that the response has for that.
+// asPlainRequest returns a failed request variant as the server may have understood it. It also returns the symptoms
+// that the response has under that reading.
 func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occurrence) {
 	resp := *failed.Response
 	if strings.Contains(resp.Request.HTTP().Path, "?details") {
@@ -92,7 +94,8 @@ func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occur
 
 func kindOf(r model.Request) string { return string(r.Kind()) }
 
-// joined lists what the requests of some misses have, each thing once.
+// joined returns the distinct texts that a function gives for the requests of some failed test cases, joined by a
+// separator.
 func joined(failedCases []tally.FailedCase, separator string, of func(model.Request) string) string {
 	var texts []string
 	for _, failed := range failedCases {
@@ -101,7 +104,8 @@ func joined(failedCases []tally.FailedCase, separator string, of func(model.Requ
 	return strings.Join(texts, separator)
 }
 
-// isRightInEnglish reports a miss of a request with Accept-Language, where the same request without it has passed.
+// isRightInEnglish reports whether a request failed only because of its Accept-Language header. The requirement must
+// have passed for every request without that header, including this request's twin.
 func (f *finder) isRightInEnglish(failed tally.FailedCase) bool {
 	request := failed.Response.Request
 	if request.Language() == "" || failed.Against != nil {
@@ -157,7 +161,7 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	return e
 }
 
-// isStale reports that a response after a change is the one that was right before it.
+// isStale reports whether a response after a change is the response that would have been right before the change.
 func isStale(resp *judge.Response, seen []occurrence) bool {
 	before := resp.Request.Change.Before
 	switch {
@@ -173,7 +177,8 @@ func isStale(resp *judge.Response, seen []occurrence) bool {
 	})
 }
 
-// addAfterChange is for a response after a change that is wrong, but not stale. Its cause only says where it is wrong.
+// addAfterChange explains a response after a change that is wrong, but not stale. The explanation only names the wrong
+// status or property.
 func addAfterChange(found []*explanation, failed tally.FailedCase, seen []occurrence) []*explanation {
 	says := "the server responds with " + target.StatusText(failed.Response.Status) + " after a change"
 	if i := slices.IndexFunc(seen, func(s occurrence) bool { return s.class == wrongValue }); i >= 0 {
@@ -189,7 +194,7 @@ func describeLeak(failed tally.FailedCase) string {
 	return "the server gives away " + leak.Actual + " in " + withoutIndexes(leak.Path) + ", " + inSomeRequests
 }
 
-// addSaying adds a miss to the explanation that has this sentence, which may be a new one.
+// addSaying adds a failed test case to the explanation that has this sentence, and creates that explanation if needed.
 func addSaying(found []*explanation, says string, failed tally.FailedCase) []*explanation {
 	i := slices.IndexFunc(found, func(e *explanation) bool { return e.says == says })
 	if i < 0 {

@@ -11,23 +11,25 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// change is one guess at what turns the right value into the one received.
+// transformation is one guess at how the server turns the expected value into the received value, such as lower-casing
+// it.
 type transformation struct {
-	// does has %s for the places.
+	// does describes the transformation for a cause, with %s standing for the JSON paths.
 	does string
 	fits func(s occurrence) bool
-	// vague marks one that would fit an out-of-date fixture as well.
+	// vague is true if an outdated fixture would explain the same wrong values.
 	vague bool
-	// zone marks a shift into another time zone.
+	// zone is true if the transformation shifts a timestamp into another time zone.
 	zone bool
-	// none stands in where no guess fits. With onlyFilled, no empty value was seen to be wrong.
+	// none is true for the fallback that is used when no guess fits. onlyFilled is true if the fault was seen only
+	// where the expected value is not empty.
 	none, onlyFilled bool
 }
 
-// guesses lists the changes that one wrong value suggests, the most telling first.
+// guesses returns the transformations that would explain one wrong value, with the most specific first.
 func guesses(s occurrence) []transformation {
 	all := slices.Concat(absences(s), timeChanges(s), typeChanges(s))
-	if !s.hasWrongType() { // which is all that needs saying
+	if !s.hasWrongType() { // For a wrong type, no further guess is needed.
 		quotable := typeName(s.got) != anArray || shorten(show(s.got)) == show(s.got)
 		constant := []transformation{
 			{
@@ -44,7 +46,8 @@ func guesses(s occurrence) []transformation {
 			lists = slices.Concat(constant, lists)
 		}
 		var texts []transformation
-		if s.request == model.AllowedRequest { // an error has one right text, which cannot show how it was changed
+		// An error message has only one right text, which is too little to show how it was changed.
+		if s.request == model.AllowedRequest {
 			texts = textChanges(s)
 		}
 		all = slices.Concat(all, texts, lists, constant, numberChanges(s), mixUps(s))
@@ -56,10 +59,11 @@ func (s occurrence) hasWrongType() bool {
 	return s.want != absent{} && s.got != absent{} && typeName(s.want) != typeName(s.got)
 }
 
-// literal keeps foreign text from acting as a place in a template.
+// literal breaks up any %s in text from the server, so that it is not taken for a placeholder in a cause's sentence.
 func literal(text string) string { return strings.ReplaceAll(text, "%s", "% s") }
 
-// shown is the only way for a received value into a sentence. It is redacted before it is cut.
+// shown formats a received value for a cause's sentence. Always use it for that: it redacts the value before it
+// shortens it.
 func (s occurrence) shown(value any) string { return literal(shorten(s.response.Redact(show(value)))) }
 
 func shorten(text string) string {
@@ -71,7 +75,7 @@ func shorten(text string) string {
 
 func absences(s occurrence) []transformation {
 	missing := func(o occurrence) bool { return o.got == absent{} }
-	// Where an optional property has no value, a right response may lack it too.
+	// An optional property may be left out when it has no value, so such responses do not contradict the guess.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []transformation{
 		{
@@ -134,7 +138,7 @@ func numberChanges(s occurrence) []transformation {
 			return wantErr == nil && gotErr == nil && fits(want, got)
 		}}
 	}
-	want, _ := strconv.ParseInt(show(s.want), 10, 64) // onNumbers refuses anything else
+	want, _ := strconv.ParseInt(show(s.want), 10, 64) // If this is no number, onNumbers rejects every guess anyway.
 	got, _ := strconv.ParseInt(show(s.got), 10, 64)
 	offset := got - want
 	return []transformation{
@@ -202,7 +206,8 @@ func listChanges(s occurrence) []transformation {
 		onLists("drops from %s the tenants that the caller may not read", false,
 			func(want, got []any, o occurrence) bool {
 				return isDetail(o.place) && same(got, lists.Filter(want, func(entry any) bool {
-					id, _ := strconv.ParseInt(show(entry), 10, 64) // the fixture's own
+					// The entry comes from the fixture, so it is a valid number.
+					id, _ := strconv.ParseInt(show(entry), 10, 64)
 					return o.response.Request.Caller.MayRead(id)
 				}))
 			}),
@@ -218,9 +223,9 @@ func listChanges(s occurrence) []transformation {
 	}
 }
 
-// mixUps are values that belong to the caller, or to another property.
+// mixUps returns the guesses that a wrong value was taken from the caller's own account, or from another property.
 func mixUps(s occurrence) []transformation {
-	if s.request != model.AllowedRequest || isEmpty(s.got) { // an empty value does not show where it is from
+	if s.request != model.AllowedRequest || isEmpty(s.got) { // An empty value could have come from anywhere.
 		return nil
 	}
 	all := []transformation{{does: "sends the caller's own value as %s", fits: func(o occurrence) bool {

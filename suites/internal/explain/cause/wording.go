@@ -4,7 +4,8 @@ import (
 	"fmt"
 )
 
-// wording says what a symptom is. Its place is what another explanation may add to.
+// wording describes a group's symptom for a cause. The result does contains %s, and place is the text for it. Merged
+// explanations can list several places there.
 func (g *group) wording() (does, place string) {
 	s, first := g.symptom, g.occurrences[0]
 	detail, request := literal(s.detail), string(s.request)
