@@ -12,10 +12,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// few things are given by name.
+// few is the most names that a list in a sentence spells out.
 const few = 3
 
-// List names a few things in a sentence, and counts the rest.
+// List joins names for a sentence, as in "a, b and c". A longer list becomes "a, b and 5 more".
 func List(things []string) string {
 	if len(things) > few {
 		short := lists.Shorten(things, few-1)
@@ -56,11 +56,12 @@ func Tenants(responses []*judge.Response) (tenants []*fixtures.Tenant) {
 	return tenants
 }
 
-// Affected says which callers, accounts and tenants the wrong responses are about, out of those that were tried.
+// Affected returns the text of a cause's `affects` line: how many requests, callers, accounts and tenants failed, out
+// of those tested.
 func (d Describer) Affected(wrong, right []*judge.Response) string {
 	all := slices.Concat(wrong, right)
 	name := func(a *model.Account) string {
-		if strings.ContainsAny(a.UserName, " ,;") { // these separate the names
+		if strings.ContainsAny(a.UserName, " ,;") { // Quote a name that contains one of the separators.
 			return `"` + d.Name(a.UserName) + `"`
 		}
 		return d.Name(a.UserName)
@@ -99,7 +100,7 @@ func share[T any](noun string, some []T, of int, name func(T) string) string {
 	return fmt.Sprintf("%d of %d %ss", len(some), of, noun)
 }
 
-// Difference lists the entries that a received list lacks, and those that it has too many of.
+// Difference compares a received list with the expected list, and names the missing entries and the extra entries.
 func Difference(want, got []string) (missing, extra string) {
 	var lacked []string
 	got = slices.Clone(got)
@@ -113,7 +114,8 @@ func Difference(want, got []string) (missing, extra string) {
 	return List(lacked), List(got)
 }
 
-// WithListLengths gives just the lengths of a wrong list that is too long to compare by eye.
+// WithListLengths shortens the mismatch at a path if its two lists are too long to compare by eye. It shows only their
+// lengths instead.
 func WithListLengths(mismatches []report.Mismatch, path string, want, got int) []report.Mismatch {
 	const longest = 80
 	mismatches = slices.Clone(mismatches)

@@ -11,7 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Effort is higher for a request that is harder to take in and to try.
+// Effort scores how hard a request is for a person to read and to reproduce. A report uses the request with the lowest
+// score as its example.
 func Effort(request model.Request) (n int) {
 	const longName = 30
 	if s := request.Account; s != nil {
@@ -35,8 +36,8 @@ func Effort(request model.Request) (n int) {
 	return n + len(request.CallerName())
 }
 
-// Compare finds the request of the same kind that works and is most like a failing one. It is nil if none works.
-// Of the given conditions, it names those in which the two differ.
+// Compare finds the passing request that is most like a failing one, for a cause's `works` line. It also names the
+// conditions in which the two differ. It returns nil if no request of the same kind passed.
 func (d Describer) Compare(
 	fails *judge.Response, others []*judge.Response, works func(*judge.Response) bool, conditions []model.Condition,
 ) *report.Works {
@@ -96,7 +97,8 @@ func differingParts(a, b model.Request) (parts []string) {
 	return parts
 }
 
-// trueOnlyOf returns what is so in one request and not in the other.
+// trueOnlyOf returns, in words, the conditions that have one value for the first request and the opposite value for the
+// other.
 func trueOnlyOf(request, other model.Request, conditions []model.Condition) (found []string) {
 	for _, condition := range conditions {
 		holds, known := condition.Value(request)

@@ -1,4 +1,4 @@
-// Package describe says in words, and without secrets, who asked for whom and what came of it.
+// Package describe turns requests and responses into text for reports, with all secrets redacted.
 package describe
 
 import (
@@ -22,7 +22,7 @@ type Describer struct {
 	World  *model.World
 }
 
-// Case says in words who asked for whom.
+// Case describes a test case for a report: the caller, the requested account, and anything special about the request.
 func (d Describer) Case(resp *judge.Response) report.Case {
 	request, quote := resp.Request, d.Client.Secrets.Line
 	c := report.Case{Caller: request.CallerName(), Subject: "id " + request.ID, Details: request.Details()}
@@ -65,7 +65,8 @@ func (d Describer) Case(resp *judge.Response) report.Case {
 	return c
 }
 
-// Name shows the name of an account, a role or a tenant in a list: short, and without a provisioned run's prefix.
+// Name formats the name of an account, a role or a tenant for a list. It removes a run's prefix, and shortens a long
+// name.
 func (d Describer) Name(name string) string {
 	const longest = 32
 	if prefix := live.PrefixOf(name); strings.HasPrefix(strings.ToLower(name), prefix) {
@@ -82,7 +83,8 @@ func (d Describer) tenantLabel(tenant *fixtures.Tenant) string {
 	return strings.TrimSuffix(fmt.Sprintf("%d (%s)", tenant.ID, d.Name(tenant.Name)), " ()")
 }
 
-// Evidence returns a finding that has all but its mismatches and count.
+// Evidence returns a finding for a response, with its description, its curl line and the exchange. The calling code
+// adds the mismatches and the count.
 func (d Describer) Evidence(resp *judge.Response) report.Finding {
 	request := resp.Request.HTTP()
 	requests := []target.Request{request}
@@ -101,7 +103,8 @@ func (d Describer) Evidence(resp *judge.Response) report.Finding {
 	}
 }
 
-// Matrix sums up how the requests of each caller in each tenant were answered.
+// Matrix builds the report's table of who can read which tenant, from the responses that each caller got in each
+// tenant.
 func (d Describer) Matrix(
 	responseTo func(model.Request) *judge.Response, counts func(*judge.Response) bool,
 ) report.Matrix {
