@@ -9,20 +9,21 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Console prints outcomes as they come, and counts them.
+// Console prints the result of each replayed request, and counts the results.
 type Console struct {
 	Out                   io.Writer
 	right, wrong, unknown int
 }
 
-// line gives every line a label, so that a server's text can never start one.
+// line prints a text with the label in front of each of its lines. Text from the server can then never pose as the
+// suite's own output.
 func (c *Console) line(label, text string) {
 	for line := range strings.Lines(strings.TrimSpace(text)) {
 		fmt.Fprintf(c.Out, "  %-10s %s\n", label, target.Printable(strings.TrimSuffix(line, "\n")))
 	}
 }
 
-// Print shows what has become of a cause.
+// Print shows the result of replaying one cause.
 func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 	fmt.Fprintf(c.Out, "%d of %d: %s\n", number, of, target.Printable(cause.Summary))
 	if sent := outcome.Sent; sent != nil {
@@ -42,7 +43,7 @@ func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 	case outcome.Unknown != "":
 		c.unknown++
 		reason, _, hasCommands := strings.Cut(outcome.Unknown, "\n")
-		if hasCommands { // they follow once, with the obstacle
+		if hasCommands { // The commands are printed once at the end, with the obstacle.
 			reason += " see below."
 		}
 		c.line("UNTESTED", reason)
@@ -53,14 +54,14 @@ func (c *Console) Print(number, of int, cause report.Cause, outcome Outcome) {
 	fmt.Fprintln(c.Out)
 }
 
-// Advise prints a text of the suite's own, which may be "".
+// Advise prints advice from the suite itself. It prints nothing for "".
 func (c *Console) Advise(text string) {
 	if text != "" {
 		fmt.Fprint(c.Out, text, "\n\n")
 	}
 }
 
-// Finish prints the totals and returns the exit code. Obstacles are what else has kept requests from being tested.
+// Finish prints the obstacles that kept requests from being tested, and the totals. It returns the exit code.
 func (c *Console) Finish(obstacles []*target.Failure) (exitCode int) {
 	for _, obstacle := range obstacles {
 		reason, commands, _ := strings.Cut(obstacle.Error(), "\n")

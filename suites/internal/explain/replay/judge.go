@@ -10,8 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// try sends a planned request, and judges the response as a run would, but without waivers. It reports false if none of
-// the cause's requirements is about the request.
+// try sends one request from the dry run, and checks the response as a run would, but without applying waivers. The
+// second result is false if none of the cause's requirements applies to the request.
 func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
 	isOwn := func(row *tally.Row) bool {
 		return row.Check != nil && (row.Seen(planned) || row.ID == cause.Requirement)
@@ -42,10 +42,11 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 	return outcome, judged || outcome.Wrong != nil
 }
 
-// judge adds what one requirement makes of the response. It reports false for a comparison of the response with itself.
+// judge checks the response for one requirement, and adds the result to the outcome. It returns false if the check
+// would only compare the response with itself.
 func (p Player) judge(outcome *Outcome, cause report.Cause, row *tally.Row, resp *judge.Response) bool {
 	checked := row.Check(resp)
-	// A cause that is only a warning is there for as long as its SHOULDs are broken.
+	// If the cause is only a warning, its own SHOULDs decide whether it is still there.
 	isBinding := row.Level == report.Must || p.Strict ||
 		cause.Status == report.Warned && slices.Contains(cause.Requirements, row.ID)
 	switch {

@@ -1,5 +1,5 @@
-// Package replay sends the failing requests of a report again. The specs first run without sending anything, which
-// gives every request of a run and the check for it. Then only those that the report shows are sent.
+// Package replay sends the failing requests of a report again. It first runs the specs as a dry run, which yields every
+// request of a run together with its check. It then sends only the requests that the report shows.
 package replay
 
 import (
@@ -15,15 +15,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Causes returns those of a report. One from before there were causes has a finding for each failure instead.
-// One without any gives its waived failures.
+// Causes returns the causes in a report that should be replayed. A report of an early release has no causes, so one
+// finding of each failed requirement is used instead. If nothing failed, it returns the waived failures.
 func Causes(earlier *report.Result) []report.Cause {
 	causes := slices.Clone(earlier.Causes)
 	for _, q := range earlier.Requirements {
 		if earlier.Causes == nil && len(q.Findings) > 0 && (q.Status == report.Failed || q.Status == report.Warned) {
 			causes = append(causes, report.Cause{
 				Summary: "the server breaks " + q.ID, Requirements: []string{q.ID}, Requirement: q.ID, Status: q.Status,
-				Example: q.Findings[0], Intermittent: true, // for all that such a report tells
+				// Such an old report does not say whether the fault is intermittent, so assume that it may be.
+				Example: q.Findings[0], Intermittent: true,
 			})
 		}
 	}
@@ -33,7 +34,8 @@ func Causes(earlier *report.Result) []report.Cause {
 	return causes
 }
 
-// waivedFailures has an example of each requirement that is waived. A report has no cause for those.
+// waivedFailures returns a stand-in cause for each waived requirement, since a report has no causes for waived
+// failures.
 func waivedFailures(earlier *report.Result) (causes []report.Cause) {
 	for _, q := range earlier.Requirements {
 		if q.Status == report.Waived && len(q.Findings) > 0 {
@@ -46,30 +48,31 @@ func waivedFailures(earlier *report.Result) (causes []report.Cause) {
 	return causes
 }
 
-// WasStrict reports that the run which wrote a report had --strict.
+// WasStrict reports whether the run that wrote a report had --strict.
 func WasStrict(earlier *report.Result) bool {
 	return slices.Contains(earlier.Settings, report.Setting{Name: "strict", Value: "true"})
 }
 
-// Player has a session that has passed its preflight, and the table and the requests of a planned run.
+// Player replays causes. Session must have passed its preflight. Table and Planned hold the checks and the requests
+// from a dry run of the specs.
 type Player struct {
 	describe.Describer
 	Session *session.Session
 	Table   *tally.Table
 	Planned []*judge.Response
-	// Strict is as it was in the run that wrote the report.
+	// Strict is true if the run that wrote the report had --strict.
 	Strict bool
 }
 
-// Outcome is what has become of one cause. With neither Wrong nor Unknown, its request gets the right response.
+// Outcome is the result of replaying one cause. If both Wrong and Unknown are empty, the response was right.
 type Outcome struct {
-	// Sent shows Response. Both are nil if no request was sent.
+	// Sent describes the request and the Response for the console. Both are nil if no request was sent.
 	Sent     *report.Finding
 	Response *judge.Response
 	Wrong    []string
-	// Warnings are about the SHOULDs that the response breaks, and that would not fail the report's run.
+	// Warnings lists the mismatches under SHOULDs that would not have failed the report's run.
 	Warnings []string
-	// Unknown says why the replay cannot tell that the fault is gone.
+	// Unknown says why the replay cannot tell whether the fault is gone, or is "".
 	Unknown string
 }
 
@@ -110,7 +113,8 @@ func dependsOnOthers(cause report.Cause) bool {
 	if cause.TestCase != nil {
 		return cause.Intermittent
 	}
-	// A report of an earlier release shows that only by a curl line with several requests, if it has one.
+	// A report of an earlier release does not record whether a fault depends on other requests. Infer that from its
+	// curl line, which then has several requests.
 	curl := cause.Example.Curl
 	return cause.Intermittent || !strings.HasPrefix(curl, "curl ") || strings.Contains(curl, " --next ") ||
 		strings.Contains(curl, "#[")
@@ -123,7 +127,8 @@ func (p Player) isExample(planned *judge.Response, cause report.Cause) bool {
 	return p.Case(planned).Note == cause.Example.Case.Note && p.hasTheSameAccounts(planned, cause)
 }
 
-// send goes the same way as a run, with its health checks and its limits on wrong passwords.
+// send sends a request from the dry run in the same way as a run does, with health checks and with the limits on wrong
+// passwords.
 func (p Player) send(ctx context.Context, planned *judge.Response) (_ *judge.Response, leftOut string) {
 	requests := []model.Request{planned.Request}
 	switch {

@@ -11,10 +11,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// This file asks whether a request has met the server as the report's did. Only then does a right response show that
-// the fault is gone.
+// This file checks that a replayed request meets the same accounts, with the same rights, as in the report's run. Only
+// then does a right response prove that the fault is gone.
 
-// hasTheSameAccounts reports a request with the caller and the id of the report's, and not just with their like.
+// hasTheSameAccounts reports whether a request has exactly the same caller and requested id as the report's example.
+// Equivalent accounts from another provisioned run do not count.
 func (p Player) hasTheSameAccounts(resp *judge.Response, cause report.Cause) bool {
 	requestLine, _, _ := strings.Cut(cause.Example.Exchange.Request, "\n")
 	ownLine, _, _ := strings.Cut(p.Client.Describe(resp.Request.HTTP()), "\n")
@@ -22,7 +23,8 @@ func (p Player) hasTheSameAccounts(resp *judge.Response, cause report.Cause) boo
 	return p.Case(resp).Caller == cause.Example.Case.Caller && strings.HasSuffix(strings.ToLower(requestLine), path)
 }
 
-// read returns the most able login's response for an account, or nil if that login may not read it.
+// read requests an account with the most privileged login, and returns the response. It returns nil if that login may
+// not read the account.
 func (p Player) read(ctx context.Context, account *model.Account) *judge.Response {
 	request := model.Request{Caller: p.World.BestRequest().Caller, Account: account, Query: model.DetailsTrue}
 	if !request.Allowed() {
@@ -31,7 +33,7 @@ func (p Player) read(ctx context.Context, account *model.Account) *judge.Respons
 	return p.Session.Send(ctx, []model.Request{request})[0]
 }
 
-// isDeleted reports that the requested account is missing now, although the report's response did not say so.
+// isDeleted reports whether the requested account has been deleted since the report was written.
 func (p Player) isDeleted(ctx context.Context, resp *judge.Response, cause report.Cause) bool {
 	isMissing := func(resp *judge.Response) bool {
 		return p.Session.Counts(resp) && resp.ErrorCode() == judge.MissingUserCode
@@ -40,7 +42,8 @@ func (p Player) isDeleted(ctx context.Context, resp *judge.Response, cause repor
 		isMissing(p.read(ctx, resp.Request.Account))
 }
 
-// whyAnotherSituation is "" if the request's accounts are the report's, and are still as the fixture has them.
+// whyAnotherSituation says why the replayed request is not comparable with the report's: it has other accounts, or
+// their rights have changed. It returns "" if the request is comparable.
 func (p Player) whyAnotherSituation(ctx context.Context, resp *judge.Response, cause report.Cause) string {
 	if !p.hasTheSameAccounts(resp, cause) {
 		return "the response is right, but for other test data than the report's. A fault may depend on the ids, so " +
