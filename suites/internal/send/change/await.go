@@ -15,15 +15,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Case is a request whose response is to become right on every node.
+// Case is one request that must get the right response from every node after a change.
 type Case struct {
-	// Response is the last wrong one, or else the last.
+	// Response is the latest wrong response. If all were right, it is the latest response.
 	Response *judge.Response
-	// requests has one for each node that is asked.
+	// requests has one request for each node that is to be reached.
 	requests []model.Request
-	// resting means that the request has cost failed logins, and is sent again only when the time is over.
+	// waitsForDeadline is true once the request has caused failed logins. It is then not polled, but sent once more
+	// when the --settle time is over.
 	waitsForDeadline bool
-	// gatewayRounds counts the times that a gateway may have responded in the server's place.
+	// gatewayRounds counts the polls in which a gateway may have responded instead of the server.
 	gatewayRounds int
 }
 
@@ -33,7 +34,8 @@ func newCase(request model.Request) *Case {
 
 func (l *Lab) isRight(resp *judge.Response) bool { return l.Session.Counts(resp) && l.passes(resp) }
 
-// await polls all cases together, until each is right on every node or is wrong after the time to settle.
+// await polls all cases together. A case is done when every node responds rightly, or when it is still wrong after the
+// --settle time.
 func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
@@ -53,7 +55,8 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	}
 }
 
-// take gives a case the most telling of its latest responses, and reports whether its polling is over.
+// take stores one of the latest responses in a case, and prefers a wrong one. It reports whether the polling of that
+// case is over.
 func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) {
 	const mostGatewayRounds = 4
 	fromGateway := func(resp *judge.Response) bool { return l.Session.Standing(resp).Kind == standing.Gateway }
@@ -71,24 +74,25 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 	return true
 }
 
-// isFailedLogin leaves out a caller whose rights have just changed, since its refusal may only look like one.
+// isFailedLogin reports whether a request counted as a failed login. It is false for a caller who has just lost a
+// right, because on some servers that refusal only looks like a failed login.
 func isFailedLogin(resp *judge.Response) bool {
 	change := resp.Request.Change
 	return resp.RejectsLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
 }
 
-// mayYetSettle is false for a wrong response that no delay explains, such as an account for a caller who never had
-// the right to it.
+// mayYetSettle reports whether waiting could turn a wrong response into a right one. It cannot if the caller got an
+// account that it never had the right to read.
 func (l *Lab) mayYetSettle(resp *judge.Response) bool {
 	neverHadTheRight := resp.Request.Change == nil && resp.Request.Forbidden()
 	isLeak := neverHadTheRight && resp.ShowsRequestedAccount()
 	return l.Session.Counts(resp) && !isLeak
 }
 
-// askEveryNode sends the requests of each case in one go, which a round-robin balancer deals out. They go on new
-// connections and without cookies, so that no affinity hides a node. If the server sets cookies, they go once more,
-// from clients that keep theirs. A login that has ended is sent only by those clients, which were dealt out to the
-// nodes before the change, since each right response is a failed login.
+// askEveryNode sends the requests of each case together, so that a round-robin balancer spreads them over the nodes.
+// They use new connections and no cookies, so that sticky sessions cannot hide a node. If the server sets cookies, the
+// requests are also sent with the cookies from before the change. A login that should now be rejected is sent only with
+// those cookies, to halve the number of failed logins.
 func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	responses := l.tryOnce(ctx, cases)
 	cases = lists.Filter(cases, func(c *Case) bool { return responses[c] == nil })
@@ -116,8 +120,9 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce returns the cases that have a single request, or that one shows to be wrong. More would tell nothing, and
-// with a new login each of them might be a failed one.
+// tryOnce sends a single request for each case first. It returns the responses of the cases that need no more: those
+// that are wrong already, and those that have only one request. That avoids many failed logins if a new login does not
+// work yet.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

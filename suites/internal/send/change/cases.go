@@ -12,13 +12,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// readBy returns a caller's request for the account that all scenarios ask for.
+// readBy returns a case in which a scenario's caller asks for the account that all scenarios use as their target.
 func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
 
-// requestsOf returns the most able caller's requests for an account, which must show some aspects rightly: with the
-// flag, and without it unless that leaves nothing to see.
+// requestsOf returns cases in which the most privileged caller asks for an account, and the given aspects must be
+// right. One case has details=true. A second case lacks it, unless the aspects are visible only with details.
 func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects ...judge.Aspect) []*Case {
 	l.watched[account] = aspects
 	request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Change: change}
@@ -29,7 +29,8 @@ func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects .
 	return cases
 }
 
-// casesAfter gives each trial its cases, adds those to its result, and returns them all.
+// casesAfter builds the cases that check each scenario after its change. It adds them to the scenario's Result, and
+// returns them all.
 func (l *Lab) casesAfter(ctx context.Context, runs []scenarioRun, after *fixtures.Fixture) (all []*Case) {
 	add := func(kind Kind, cases ...*Case) {
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
@@ -72,7 +73,7 @@ func (l *Lab) casesAfter(ctx context.Context, runs []scenarioRun, after *fixture
 	return all
 }
 
-// tookEffect is false where the server shows something else than the change.
+// tookEffect reports whether the other admin operations show the scenario's change in the account.
 func (l *Lab) tookEffect(run scenarioRun, now *model.Account) bool {
 	switch run.kind {
 	case Login:
@@ -89,7 +90,8 @@ func (l *Lab) tookEffect(run scenarioRun, now *model.Account) bool {
 	}
 }
 
-// endedLogin is given the account as it is now, if that is what keeps the login out.
+// endedLogin returns a request with a login that the change should have ended. Pass the changed account as now if it is
+// inactive or locked, and nil if it was deleted or has a new password.
 func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	login := &model.BadLogin{
 		Credentials:       *run.before.Credentials(),
@@ -100,17 +102,20 @@ func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	return model.Request{BadLogin: login, Account: l.readable(), Change: run.Change}
 }
 
-// changeOfAccount also has the account's old values, which tell a stale response from one that is otherwise wrong.
+// changeOfAccount returns the scenario's Change together with the account's old values. Those let a cause tell a stale
+// response from one that is wrong in another way.
 func (run scenarioRun) changeOfAccount() *model.Change {
 	change := *run.Change
 	change.Before = run.before
 	return &change
 }
 
-// requestsShowing adds a conditional request, if the earlier response gives a condition.
+// requestsShowing returns the cases in which an account must show a change. If the response before the change had an
+// ETag or a Last-Modified header, one case is a conditional request.
 func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
 	cases := l.requestsOf(now, run.changeOfAccount(), run.aspect)
-	if run.isUndoing { // it comes too soon for a date to tell
+	// An undoing follows too quickly for a conditional request, since dates have only whole seconds.
+	if run.isUndoing {
 		return cases[:1]
 	}
 	earlier := run.casesBefore[0].Response
@@ -126,7 +131,8 @@ func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
 	return append(cases, newCase(conditional))
 }
 
-// casesAfterDeletion makes new accounts with the old names and passwords. Each lacks one part of the old one's right.
+// casesAfterDeletion creates new accounts with the names and passwords of the deleted accounts, and returns the cases
+// for them. Each new account lacks one right that the old account had, and must not inherit it.
 func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fixtures.Fixture) (cases []*Case) {
 	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
 	for _, run := range runs {
@@ -150,7 +156,7 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fix
 		cases = append(cases, l.readBy(recreated, run.Change))
 		cases = append(cases, l.requestsOf(recreated, run.changeOfAccount(), judge.Permissions, judge.DetailsValues)...)
 	}
-	// One deleted id says as much as all. It must be one that the server has not handed out again.
+	// Request just one of the deleted ids, and choose one that the server has not reused.
 	for _, run := range runs {
 		if world.Account(run.before.ID) == nil && l.World.BestRequest().Caller.Holds(fixtures.Administrator) {
 			return append(cases, l.requestsOfDeleted(ctx, run.before.ID)...)
@@ -160,7 +166,8 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fix
 }
 
 func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) []*Case {
-	l.Session.Send(ctx, l.World.MissingUsers()[:1]) // for the spec to compare with
+	// The spec compares the error for a deleted id with this one for an unused id.
+	l.Session.Send(ctx, l.World.MissingUsers()[:1])
 	request := model.Request{
 		Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id),
 		Change: &model.Change{Note: "the account was deleted", Stale: "a deleted account is still shown %s later"},

@@ -10,20 +10,23 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Fresh is an account that must not log in. All are made late in the run, and none is kept.
+// ExtraAccount names an account outside the fixture whose login must fail. The run creates it late, and --keep never
+// keeps it.
 type ExtraAccount string
 
-// The kinds, by their names.
+// The value of each constant is the account's name, without the run's prefix.
 const (
 	NoPassword ExtraAccount = "no.password"
-	// Inactive and Locked are there also where somebody has removed the fixture's own such accounts.
+	// Inactive and Locked let the run test such logins even if somebody has removed the fixture's own inactive and
+	// locked accounts.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
-	// spareWithoutPassword gets a try that a gateway has answered, since NoPassword has no room for a third.
+	// spareWithoutPassword takes over if a gateway responded to a try, since a third wrong password could lock
+	// NoPassword.
 	spareWithoutPassword ExtraAccount = "no.password.2"
 )
 
-// freshAccounts has those that the server has accepted, by their kinds, and why any other is missing.
+// extraAccounts holds the extra accounts that the server has created, and the reason for each that is missing.
 type extraAccounts struct {
 	lab         *Lab
 	wanted      []ExtraAccount
@@ -31,7 +34,8 @@ type extraAccounts struct {
 	serverError map[ExtraAccount]string
 }
 
-// makeFresh is for a run in which the scenarios have not made these accounts with their own.
+// makeExtras creates the extra accounts. It is needed only if they were not already created together with the
+// scenarios' accounts.
 func (l *Lab) makeExtras(ctx context.Context) {
 	f := l.newFixture()
 	extras := extraAccounts{lab: l}
@@ -40,7 +44,7 @@ func (l *Lab) makeExtras(ctx context.Context) {
 	extras.noteCreate(f, made, missing)
 }
 
-// addTo gives a fixture the accounts that the selected requirements need.
+// addTo adds the extra accounts that the selected requirements need to a fixture that is about to be created.
 func (a *extraAccounts) addTo(f *fixtures.Fixture, role int64) {
 	add := func(kind ExtraAccount, requirement string, edit edit) {
 		if slices.Contains(a.lab.Selected, requirement) {
@@ -56,7 +60,7 @@ func (a *extraAccounts) addTo(f *fixtures.Fixture, role int64) {
 	}
 }
 
-// noteCreate gives the lab what has come of those accounts.
+// noteCreate records which extra accounts the server created, and which were lost to a server error.
 func (a *extraAccounts) noteCreate(f *fixtures.Fixture, made bool, missing gap) {
 	l := a.lab
 	l.extras, a.made, a.serverError = a, map[ExtraAccount]*model.Account{}, map[ExtraAccount]string{}
@@ -73,7 +77,8 @@ func (a *extraAccounts) noteCreate(f *fixtures.Fixture, made bool, missing gap) 
 	}
 }
 
-// plainRole gives a fixture a role that decides nothing: one that the run has already, or else a new one.
+// plainRole adds a role without permissions 12 and 14 to a fixture, and returns its id. It reuses one of the run's
+// roles if it can.
 func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
 	for _, role := range l.World.Fixture.Roles {
 		decides := slices.Contains(role.Permissions, fixtures.Administrator) ||
@@ -87,8 +92,8 @@ func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
 	return l.addRole(f, string(Locked), fixtures.MgmtAPI)
 }
 
-// BadLogins returns those of an account. A server may refuse to make it.
-// ServerError says why there is none if that was no refusal.
+// BadLogins returns the login requests that must fail for an extra account. There are none if the server did not create
+// the account. If the reason was a server error and not a refusal, serverError describes it.
 func (l *Lab) BadLogins(ctx context.Context, kind ExtraAccount) (requests []model.Request, serverError string) {
 	if l.extras == nil {
 		l.makeExtras(ctx)
@@ -113,7 +118,8 @@ func (l *Lab) BadLogins(ctx context.Context, kind ExtraAccount) (requests []mode
 	return requests, ""
 }
 
-// barredLogin is nil if the server has not kept the account as it was sent.
+// barredLogin returns a request with the right password of an inactive or locked account. It returns nil if the server
+// did not store the account in that state.
 func (l *Lab) barredLogin(account *model.Account) []model.Request {
 	note := "the account is inactive"
 	if _, known := l.Clock(); account.Locked && known {
@@ -121,7 +127,7 @@ func (l *Lab) barredLogin(account *model.Account) []model.Request {
 	} else if account.Locked {
 		note = "the account is locked"
 	}
-	now, _ := l.Clock() // a slow run with shuffled specs may outlast the lock
+	now, _ := l.Clock() // Check that the lock has not ended, which can happen in a slow run with shuffled specs.
 	lasts := account.StatusInfo.AccountLockedUntil == "" ||
 		account.StatusInfo.AccountLockedUntil > now.Add(model.LongestRun).UTC().Format(time.DateTime)
 	barred := account.Locked && lasts || account.StatusInfo.Status == fixtures.Inactive

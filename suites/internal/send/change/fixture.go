@@ -13,8 +13,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// AwaitFixture waits for the endpoint to catch up with a fixture that has just been created. It judges nothing,
-// but returns the ids of the accounts that the endpoint still shows with other values.
+// AwaitFixture waits until the endpoint shows a fixture that was just created. It records no test case. It returns the
+// ids of the accounts that the endpoint still shows with other values when the time is up.
 func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials) (differing []int64) {
 	deadline := time.Now().Add(l.Settle)
 	admin := &model.Account{Account: &fixtures.Account{
@@ -29,7 +29,8 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 		return l.Session.Together(ctx, session.Probes(false, requests...))
 	}
 	rejected := func(resp *judge.Response) bool { return resp.RejectsLogin }
-	// This login is somebody's, so it goes alone first, and never again if it may have been rejected.
+	// This is the real administrator's login. Send it alone first, and not again if it may have been rejected, so that
+	// it cannot get locked.
 	first := ask(requests[0])[0]
 	if first.Arrived() &&
 		(first.HoldsAccount() || first.ErrorCode() == judge.MissingUserCode || first.Status == http.StatusNotFound) {
@@ -50,7 +51,7 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 			open = append(open, request)
 		}
 	}
-	anyRejected := false // its next try is the preflight's, after all the waiting
+	anyRejected := false // A rejected login is not polled. Its next try is in the preflight, after the whole wait.
 	target.Poll(ctx, deadline, func(late bool) bool {
 		responses := ask(open...)
 		open = nil
@@ -65,7 +66,8 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 	return differing
 }
 
-// lagging reports a response that may be from before a create or a PUT.
+// lagging reports whether a response may just be out of date: it is a refusal, or has values from before a create or a
+// PUT.
 func lagging(resp *judge.Response) bool {
 	stale := func(aspect judge.Aspect) bool { return resp.Mismatches(aspect) != nil }
 	values := []judge.Aspect{judge.StatusInfo, judge.PasswordInfo, judge.Permissions, judge.DetailsValues}

@@ -15,40 +15,44 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Lab is what a provisioned run lends to the scenarios.
+// Lab runs the scenarios of a provisioned run. A scenario makes one change on the server, and checks that the endpoint
+// follows it.
 type Lab struct {
 	Provisioner *live.Provisioner
 	Session     *session.Session
 	World       *model.World
 	Prefix      string
 	Settle      time.Duration
-	// Selected are the ids of the requirements that are wanted. WrongPasswords is false if the user has ruled them out.
+	// Selected has the ids of the requirements to test. WrongPasswords is false if the user has ruled out wrong
+	// passwords.
 	Selected       []string
 	WrongPasswords bool
-	// HasFailed reports that the server breaks a MUST, which accounts for a wrong response before any change.
+	// HasFailed reports whether the server has already failed a MUST. That would explain a response that is wrong even
+	// before a change.
 	HasFailed func() bool
 
-	// NoteTroubles is told those of each create and change.
+	// NoteTroubles is called after each create and each change, with the server errors that occurred.
 	NoteTroubles func([]live.Trouble)
-	// Clock tells the server's time, if that is known.
+	// Clock returns the time by the server's clock, and whether that is known.
 	Clock func() (now time.Time, known bool)
 
 	passes  func(*judge.Response) bool
 	watched map[*model.Account][]judge.Aspect
 	results map[Kind]*Result
-	// jars has, for each caller, the cookies of as many clients as there may be nodes.
+	// jars has one cookie jar for each caller and each node.
 	jars        map[string][]*target.Jar
 	setsCookies bool
-	// fresh has the accounts that must not log in, once they have been asked for.
+	// extras holds the extra accounts whose logins must fail. It is nil until they are created.
 	extras *extraAccounts
 }
 
-// Result is what came of the scenarios of one kind.
+// Result holds the outcome of the scenarios for one requirement.
 type Result struct {
 	Cases []*Case
-	// Refusals say why some do not apply, and ServerErrors why some could not be tested although they may.
+	// Refusals lists why the server refused some scenarios, which then do not apply. ServerErrors lists why others
+	// could not be tested.
 	Refusals, ServerErrors []string
-	// Cold tells of a response that was wrong before its change, although no MUST has failed.
+	// WrongBeforeChange is set if a response was already wrong before its change, and no failed MUST explains that.
 	WrongBeforeChange *target.Failure
 }
 
@@ -62,8 +66,8 @@ func (r *Result) leaveOut(reason string, byServerError bool) {
 	}
 }
 
-// Run makes the changes of all selected kinds, so that they wait together. Passes is the specs' judgement of a
-// response, by which the lab knows when to stop polling. Only the first call does anything.
+// Run runs the scenarios of all selected requirements together, so that they share the waiting time. The function
+// passes is the specs' check of a response, and tells Run when to stop polling. Calls after the first do nothing.
 func (l *Lab) Run(ctx context.Context, passes func(*judge.Response) bool) {
 	if !l.Begun() {
 		l.results = map[Kind]*Result{Revoked: {}, Granted: {}, Login: {}, Account: {}, Deleted: {}}
@@ -72,28 +76,28 @@ func (l *Lab) Run(ctx context.Context, passes func(*judge.Response) bool) {
 	}
 }
 
-// Result returns what came of the scenarios of one kind. It is for after Run.
+// Result returns the outcome of the scenarios for one requirement. Call it after Run.
 func (l *Lab) Result(kind Kind) *Result { return l.results[kind] }
 
-// Watched returns the aspects of an account that its scenario is about, or nil for an account of the fixture.
+// Watched returns the aspects that a scenario checks in its account. It returns nil for an account of the fixture.
 func (l *Lab) Watched(account *model.Account) []judge.Aspect { return l.watched[account] }
 
 // Begun reports whether the scenarios have been run.
 func (l *Lab) Begun() bool { return l.results != nil }
 
-// gap is why a create may have left an account out.
+// gap is the reason why the server did not create some account.
 type gap struct {
 	reason        string
 	byServerError bool
 }
 
-// create reports false if the fixture cannot be used at all.
+// create creates a fixture's objects on the server. Made is false if the fixture cannot be used at all.
 func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why gap) {
 	err := l.Provisioner.Create(ctx, f)
 	l.NoteTroubles(l.Provisioner.Troubles())
 	why = gap{reason: strings.Join(l.Provisioner.Shortfalls(), "; "), byServerError: len(l.Provisioner.Troubles()) > 0}
 	if err != nil {
-		// Only a server that has refused every account leaves none.
+		// If no account is left in the fixture, the server refused them all. Any other error counts as a server error.
 		why = gap{reason: causeOf(err), byServerError: why.byServerError || len(f.Accounts) > 0}
 	}
 	return err == nil, why
@@ -112,8 +116,9 @@ func (l *Lab) worldOf(f *fixtures.Fixture) *model.World {
 	return model.New(f, now)
 }
 
-// lockFromNow lasts as long as the default lockout does. Without the server's time, it outlasts any error of a clock.
-// It has an end, since no page says that a lock without one keeps a login out.
+// lockFromNow returns the status of an account that is locked for 30 minutes, the product's default. If the server's
+// time is unknown, the lock lasts a month, which covers any clock error. The lock always has an end, since the vendor
+// does not say that a lock without one blocks a login.
 func (l *Lab) lockFromNow() fixtures.StatusInfo {
 	now, known := l.Clock()
 	end := now.Add(30 * time.Minute)
@@ -126,7 +131,7 @@ func (l *Lab) lockFromNow() fixtures.StatusInfo {
 	}
 }
 
-// readable is the account that the scenarios' callers ask for.
+// readable returns the fixture's account that the scenarios' callers ask for.
 func (l *Lab) readable() *model.Account {
 	outside := slices.IndexFunc(l.World.Accounts, func(a *model.Account) bool {
 		return a.TenantID != fixtures.SystemTenant
@@ -134,7 +139,7 @@ func (l *Lab) readable() *model.Account {
 	return l.World.Accounts[max(0, outside)]
 }
 
-// newFixture has the tenants that the scenarios refer to.
+// newFixture returns a fixture that has only the existing tenants which the scenarios use.
 func (l *Lab) newFixture() *fixtures.Fixture {
 	f := &fixtures.Fixture{Tenants: []fixtures.Tenant{{ID: fixtures.SystemTenant, Name: "System"}}}
 	if tenant := l.readable().Tenant; tenant.ID != fixtures.SystemTenant {
@@ -151,7 +156,8 @@ func (l *Lab) addRole(f *fixtures.Fixture, name string, permissions ...int64) in
 	return id
 }
 
-// addAccount adds a viewer. It keeps the name in Comment too, since the server may want a plainer one.
+// addAccount adds an account with ViewUsers and tenant access to a fixture. Comment holds the intended name too,
+// because the account may get a simpler name if the server refuses this one.
 func (l *Lab) addAccount(f *fixtures.Fixture, name, password string, role int64) {
 	f.Accounts = append(f.Accounts, fixtures.Account{
 		ID: int64(len(f.Accounts) + 1), UserName: l.Prefix + name, Comment: name, TenantID: fixtures.SystemTenant,

@@ -16,13 +16,14 @@ import (
 
 const namePrefix = "change."
 
-// trial is a scenario on its way.
+// scenarioRun holds the state of one scenario while it runs.
 type scenarioRun struct {
 	scenario
 	before *model.Account
-	// warm are the cases before the change, and cases those after it.
+	// casesBefore are sent before the change, to fill any cache. cases are sent after the change.
 	casesBefore, cases []*Case
-	// needsOneNode marks the undoing of a change that every node has shown. Each has then had the chance to get stuck.
+	// needsOneNode is true when undoing a change that every node has already shown. A fault would then affect every
+	// node, so one request is enough.
 	needsOneNode bool
 }
 
@@ -43,13 +44,13 @@ func (l *Lab) run(ctx context.Context) {
 		own, _ := l.accountOf(before, s)
 		s.start(own)
 		if s.ownTenant {
-			const unusedID = math.MaxInt64 // until it is made
+			const unusedID = math.MaxInt64 // a placeholder until the server assigns the id
 			before.Tenants = append(before.Tenants, fixtures.Tenant{ID: unusedID, Name: own.UserName})
 			own.TenantID, own.role.TenantID = unusedID, unusedID
 		}
 	}
 	extras := extraAccounts{lab: l}
-	if l.extras == nil { // one create for both saves time
+	if l.extras == nil { // Create the extra accounts together with the scenarios' accounts, to save time.
 		extras.addTo(before, shared)
 	}
 	made, missing := l.create(ctx, before)
@@ -72,7 +73,8 @@ func (l *Lab) leaveOutAll(why gap) {
 	}
 }
 
-// accountOf reports false if the server would not hold all of a scenario's objects.
+// accountOf returns a scenario's account with its role and tenant. It returns false if the server did not create all of
+// them.
 func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	role := func(name string) int {
 		return slices.IndexFunc(f.Roles, func(r fixtures.Role) bool { return r.Name == l.Prefix+namePrefix+name })
@@ -92,8 +94,9 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	}, true
 }
 
-// callerOf returns a scenario's account if the server holds it as a caller that may read, or may not, as wanted.
-// What an account that is only requested may read does not matter.
+// callerOf returns a scenario's account, or nil if the server did not create it as the scenario needs. The account must
+// be able to log in, and its right to read must equal mayRead. That right is ignored if the scenario only requests the
+// account.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {
@@ -109,7 +112,8 @@ func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Acco
 	return account
 }
 
-// warmUp asks every node for what is going to change, and keeps the scenarios that start from a right response.
+// warmUp sends each scenario's requests to every node before the change, to fill any cache. It returns the scenarios
+// whose responses are right at this point.
 func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario, missing gap) (runs []scenarioRun) {
 	world := l.worldOf(f)
 	var all []*Case
@@ -120,7 +124,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 				missing.byServerError)
 			continue
 		}
-		// Another scenario of its topic shows that the start is right. A login must have worked before it is barred.
+		// Skip the requests for a quick change. Another scenario with the same topic shows that the starting state is
+		// right.
 		if s.pace() == withinASecond {
 			runs = append(runs, run)
 			continue
@@ -140,7 +145,7 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 	if slices.ContainsFunc(all, func(c *Case) bool {
 		return c.Response.Header("Etag") == "" && c.Response.Header("Last-Modified") != ""
 	}) {
-		time.Sleep(time.Second) // a date cannot tell a change within its own second
+		time.Sleep(time.Second) // Last-Modified has only whole seconds, so the change must come in a later second.
 	}
 	return slices.DeleteFunc(runs, func(run scenarioRun) bool {
 		cold := slices.IndexFunc(run.casesBefore, func(c *Case) bool { return !l.isRight(c.Response) })
@@ -160,7 +165,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 	})
 }
 
-// change makes the changes of some trials. It returns those that are confirmed, and the data as it then is.
+// change applies the changes of some scenarios on the server. It returns the scenarios whose change was confirmed, and
+// the fixture with the new values.
 func (l *Lab) change(
 	ctx context.Context, runs []scenarioRun, before *fixtures.Fixture,
 ) ([]scenarioRun, *fixtures.Fixture) {

@@ -1,4 +1,5 @@
-// Package change makes one change at a time to objects of its own, and sees whether the endpoint follows.
+// Package change tests that the endpoint follows changes, such as a revoked role. Each scenario changes one thing about
+// an account that the run created for that purpose.
 package change
 
 import (
@@ -11,10 +12,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/logins"
 )
 
-// Kind is the sort of change that one requirement is about. Its value is that requirement's id.
+// Kind groups the scenarios that belong to one requirement. Its value is that requirement's id.
 type Kind string
 
-// The kinds.
+// The kinds of scenario.
 const (
 	Revoked Kind = "CHANGE-REVOKED"
 	Granted Kind = "CHANGE-GRANTED"
@@ -28,37 +29,40 @@ type testAccount struct {
 	*fixtures.Account
 	role *fixtures.Role
 	home *fixtures.Tenant
-	// viewers is a role with ViewUsers, and tenant is where the account that it reads is.
+	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant whose account this caller asks for.
 	viewers, tenant int64
-	// lock is the status of an account that is locked now.
+	// lock is the statusInfo to set in order to lock the account from now on.
 	lock fixtures.StatusInfo
 }
 
 type edit = func(testAccount)
 
-// scenario is one account that starts as a viewer by explicit grant, unless start says otherwise.
-// One condition about it changes, so that one stale condition is enough to fail it.
+// scenario describes one change to one account. The account begins with an explicit grant of ViewUsers and with tenant
+// access, and start may adjust that. The function edit then changes exactly one thing, so that one stale cache entry is
+// enough to fail the scenario.
 type scenario struct {
 	kind        Kind
 	name        string
 	start, edit edit
-	// reborn makes a new account of the deleted one's name what it is to be, and is nil for other scenarios.
+	// recreated sets up the new account that takes the name of a deleted one. It is nil unless the scenario tests such
+	// a deletion.
 	recreated edit
-	// ownRole is set where the role changes, so that it cannot be shared. So is ownTenant, with it, for the tenant.
+	// ownRole is true if the scenario changes its role, and so cannot share one with other scenarios. ownTenant means
+	// the same for the tenant, and needs ownRole too.
 	ownRole, ownTenant bool
-	// oldPassword marks one of the accounts that share the tries with an old password.
+	// oldPassword is true if the scenario resets the password, and then sends the old one.
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
-	// topic is shared by the scenarios that change the same thing.
+	// topic names what the scenario changes. Scenarios that change the same thing have the same topic.
 	topic string
 	*model.Change
-	// undo is nil if the change cannot be undone, and isUndoing marks the scenario that does it.
+	// undo is nil if the change is not undone. isUndoing is true in the follow-up scenario that undoes the change.
 	undo      *undo
 	isUndoing bool
 }
 
-// undo is what must show once a change has been taken back.
+// undo describes the check that follows after a change has been undone.
 type undo struct {
 	kind Kind
 	pace pace
@@ -69,11 +73,12 @@ type undo struct {
 type pace int
 
 const (
-	// onceItShows: every node has shown the change.
+	// onceItShows undoes the change after every node has shown it.
 	onceItShows pace = iota
-	// afterOneRequest: a single request has met the change. More failed logins could lock the account for a while.
+	// afterOneRequest undoes the change after a single request. More requests would be failed logins, and could lock
+	// the account.
 	afterOneRequest
-	// withinASecond: likewise, and nothing is waited for between the two writes.
+	// withinASecond also undoes the change after a single request, and waits for nothing between the two writes.
 	withinASecond
 )
 
@@ -103,7 +108,7 @@ func deactivate(s testAccount) { s.StatusInfo.Status = fixtures.Inactive }
 
 func lock(s testAccount) { s.StatusInfo = s.lock }
 
-// resetPassword keeps the length that the server has accepted.
+// resetPassword gives the account a new password of the same length, since the server is known to accept that length.
 func resetPassword(s testAccount) {
 	long := fixtures.NewPassword() + fixtures.NewPassword() + fixtures.NewPassword()
 	s.Login = &fixtures.Login{Password: long[:len(s.Login.Password)]}
@@ -112,11 +117,12 @@ func resetPassword(s testAccount) {
 // remove marks the account for deletion.
 func remove(s testAccount) { s.ID = 0 }
 
-// right is one way in which a caller may read.
+// right is one source of a caller's right to read, such as a role. The edits with and without grant and remove it.
 type right struct {
 	name, what    string
 	with, without edit
-	// ofTheAccount is false for a right that a new account of the same name is not tried for.
+	// ofTheAccount is true if the run also tests that a new account does not inherit this right from a deleted account
+	// of the same name.
 	ofTheAccount bool
 }
 
@@ -148,7 +154,8 @@ func rights() []right {
 	}
 }
 
-// scenarios has the deletions first, since some servers hand out the highest id again.
+// scenarios returns all scenarios. The deletions come first, so that their accounts get low ids: some servers reuse the
+// highest id after a delete.
 func scenarios() []scenario {
 	return slices.Concat(deletedScenarios(), loginScenarios(), rightScenarios(), accountScenarios())
 }
@@ -195,7 +202,8 @@ func loginScenarios() (all []scenario) {
 			}},
 		})
 	}
-	// An old password is a wrong one, so it takes an account for each node to reach them all and lock none.
+	// An old password counts as a wrong one. Use a separate account for each node, so that every node is reached and no
+	// account is locked.
 	reset := &model.Change{
 		Note:  "the password was reset, and this is the old one",
 		Stale: "an old password still works %s after it was reset",
@@ -249,7 +257,7 @@ func accountScenarios() []scenario {
 	mustReset := changing("passwordinfo", "passwordInfo", judge.PasswordInfo, func(s testAccount) {
 		s.PasswordInfo.PasswordStatus = fixtures.PasswordMustReset
 	})
-	mustReset.undo = nil // no page says that anything but a new password ends that state
+	mustReset.undo = nil // The vendor names only a new password as a way out of this state.
 	tenants := changing("tenants", "tenantsAdministered", judge.DetailsValues, withoutAccess)
 	tenants.start = withAccess
 	rename := changing("rename", "tenantName", judge.DetailsValues, func(s testAccount) { s.home.Name += ".new" })
@@ -266,7 +274,8 @@ func accountScenarios() []scenario {
 		}),
 		tenants, rename,
 	}
-	// There are two, one after the other, since the server's clock may tick between the writes of one.
+	// Run this scenario twice, because the server's clock may move on to the next second between the two writes of one
+	// run.
 	for _, name := range []string{"twice.1", "twice.2"} {
 		twice := changing("status", "statusInfo", judge.StatusInfo, deactivate)
 		twice.name, twice.undo.pace = name, withinASecond

@@ -10,15 +10,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 )
 
-// This file takes changes back, since a server may follow a change in one direction only.
+// This file undoes changes and checks the result, since a server may follow a change in one direction only.
 
-// undoer knows how the scenarios' objects were before any change.
+// undoer undoes the scenarios' changes. original is the fixture as it was before any change.
 type undoer struct {
 	lab      *Lab
 	original *fixtures.Fixture
 }
 
-// changeAndUndo checks each change, and then the undoing of each that has shown.
+// changeAndUndo makes and checks each change. It then undoes the changes that the endpoint followed, and checks again.
 func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 	quick := lists.Filter(runs, func(run scenarioRun) bool { return run.pace() == withinASecond })
 	others := slices.DeleteFunc(runs, func(run scenarioRun) bool { return run.pace() == withinASecond })
@@ -34,7 +34,7 @@ func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 		}
 	}
 	quick = slices.DeleteFunc(quick, func(run scenarioRun) bool { return !u.hasShown(run.topic, changed) })
-	// Each round has the undoings that are due, and one quick change, whose undoing is due in the next round.
+	// Each round undoes the changes that are due, and makes one quick change. The next round undoes that quick change.
 	for len(due)+len(quick) > 0 {
 		next := min(1, len(quick))
 		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
@@ -58,7 +58,8 @@ func (s scenario) pace() pace {
 	return s.undo.pace
 }
 
-// meetOnce sends the one request of each change that is undone after that. Any cache then holds the changed state.
+// requestOnce sends one request for each scenario that is undone after a single request. That puts the changed state
+// into any cache.
 func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtures.Fixture) {
 	world := u.lab.worldOf(data)
 	var requests []model.Request
@@ -79,8 +80,8 @@ func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtu
 	}
 }
 
-// hasShown reports that the server has followed every change of a topic. Otherwise an undoing would only find the same
-// fault again.
+// hasShown reports whether the endpoint followed every change of a topic. If it did not, undoing such a change would
+// only find the same fault again.
 func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
 	for _, run := range changed {
@@ -91,7 +92,7 @@ func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	return cases != nil && !slices.ContainsFunc(cases, func(c *Case) bool { return !u.lab.isRight(c.Response) })
 }
 
-// undoing returns the trial that puts a scenario's objects back as they were.
+// undoing returns a follow-up scenario that restores the account, role and tenant to their original values.
 func (u undoer) undoing(run scenarioRun, now *fixtures.Fixture) scenarioRun {
 	was, _ := u.lab.accountOf(u.original, run.scenario)
 	back := run.scenario
