@@ -1,5 +1,5 @@
-// Package logins keeps a run from locking an account: it says whether a login may be sent now, and which must follow
-// it. It does no I/O. Whether a login was rejected is for package target to say.
+// Package logins keeps a run from locking an account. It decides whether a login may be sent now, and which valid
+// logins must follow a wrong password. It does no I/O. Package target decides whether a response is a rejected login.
 package logins
 
 import (
@@ -12,33 +12,38 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Nodes is how many a run reaches behind a round-robin balancer. Each may keep its own count of failed logins.
+// Nodes is the number of server nodes behind a round-robin balancer that a run tries to reach. Each node may keep its
+// own count of failed logins.
 const Nodes = 8
 
-// Guard knows which logins the run no longer uses, and what each has been sent. It is safe for concurrent use.
+// Guard tracks the wrong passwords that each account got, and the retired logins. A retired login is one that the run
+// no longer sends, usually because the server rejected it.
 type Guard struct {
 	mu     sync.Mutex
 	logins map[*model.Account]*login
-	// failed are the responses to requests without a good login.
+	// failed has the responses to the requests without valid credentials.
 	failed []*judge.Response
-	// restated leads from the reason that a login was retired with to the fuller reason that was learnt later.
+	// restated maps the first reason for retiring a login to a more detailed reason that was found later.
 	restated map[*target.Failure]*target.Failure
 }
 
 type login struct {
-	// retired is why the login is no longer sent. The response that led to that is kept until its Review.
+	// retired says why the login is no longer sent, or is nil. unreviewed is the response that led to this, until
+	// Guard.Review has looked at it.
 	retired    *target.Failure
 	unreviewed *judge.Response
-	// restored means that a gateway may have rejected the login, and that it has not worked since.
+	// restored is true if the login was put back into use because a gateway may have rejected it, and it has not worked
+	// since.
 	restored bool
-	// rejectedAtOnce means that its first try was rejected, and hasWorked that it has got an account at some time.
+	// rejectedAtOnce is true if the login was rejected on its first try. hasWorked is true if it has ever got an
+	// account.
 	rejectedAtOnce, hasWorked bool
-	// locked means that the server shows the account of a retired login as locked.
+	// locked is true if the login is retired, and the server shows its account as locked.
 	locked         bool
 	wrongPasswords int
 }
 
-// NewGuard returns a guard that lets every login through.
+// NewGuard returns a guard that has not retired any login yet.
 func NewGuard() *Guard {
 	return &Guard{logins: map[*model.Account]*login{}, restated: map[*target.Failure]*target.Failure{}}
 }
@@ -52,7 +57,7 @@ func (g *Guard) with(account *model.Account, do func(*login)) {
 	do(g.logins[account])
 }
 
-// Note takes each response that has come.
+// Note updates the guard with a response. Call it for every response that arrives.
 func (g *Guard) Note(resp *judge.Response) {
 	g.with(resp.Request.Caller, func(l *login) {
 		l.restored = l.restored && resp.RejectsLogin
@@ -63,7 +68,8 @@ func (g *Guard) Note(resp *judge.Response) {
 	})
 }
 
-// FailedLoginsBefore counts those that the server got before a block, which began after a request and has a form.
+// FailedLoginsBefore counts the failed logins that reached the server before a block. It leaves out responses that came
+// after the given request number and have the block's fingerprint.
 func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -75,40 +81,41 @@ func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int)
 	return n
 }
 
-// Retire keeps the login of a response from being sent again, since the server may be counting.
+// Retire stops the run from sending the login of this response again, since more rejections could lock the account.
 func (g *Guard) Retire(resp *judge.Response, why *target.Failure) {
 	g.with(resp.Request.Caller, func(l *login) { l.retired, l.unreviewed = why, resp })
 }
 
-// Restate replaces the reason for which a login is retired by a fuller one.
+// Restate replaces the reason for which a login was retired by a more detailed reason.
 func (g *Guard) Restate(account *model.Account, fuller *target.Failure) {
 	g.with(account, func(l *login) { g.restated[l.retired], l.retired = fuller, fuller })
 }
 
-// Restated returns the fuller form of a reason if there is one, and else the reason itself.
+// Restated returns the more detailed reason that Restate gave for this one. If there is none, it returns its argument.
 func (g *Guard) Restated(why *target.Failure) *target.Failure {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	return cmp.Or(g.restated[why], why)
 }
 
-// NoteRejectedAtOnce is for a login whose first try has been rejected.
+// NoteRejectedAtOnce records that an account's login was rejected on its first try.
 func (g *Guard) NoteRejectedAtOnce(account *model.Account) {
 	g.with(account, func(l *login) { l.rejectedAtOnce = true })
 }
 
-// NeverLoggedIn reports a login that the server has rejected from the start, although it shows no lock.
+// NeverLoggedIn reports whether the server rejected an account's login from the start, although it does not show the
+// account as locked.
 func (g *Guard) NeverLoggedIn(account *model.Account) (never bool) {
 	g.with(account, func(l *login) { never = l.rejectedAtOnce && !l.hasWorked && !l.locked && l.retired.IsRejection() })
 	return never
 }
 
-// NoteLocked is for a retired login whose account the server shows as locked.
+// NoteLocked records that the server shows the account of a retired login as locked.
 func (g *Guard) NoteLocked(account *model.Account) {
 	g.with(account, func(l *login) { l.locked = true })
 }
 
-// Obstacle returns why a login may not be sent, or nil.
+// Obstacle returns the reason why an account's login is retired, or nil if the login may be sent.
 func (g *Guard) Obstacle(account *model.Account) *target.Failure {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -118,14 +125,15 @@ func (g *Guard) Obstacle(account *model.Account) *target.Failure {
 	return nil
 }
 
-// WrongPasswords counts those that may have reached the server, whatever has responded to them.
+// WrongPasswords returns how many wrong passwords for an account may have reached the server. That includes those to
+// which a gateway responded.
 func (g *Guard) WrongPasswords(account *model.Account) (n int) {
 	g.with(account, func(l *login) { n = l.wrongPasswords })
 	return n
 }
 
-// TakeWrongPassword counts one more, or returns why it must not be sent. Once one may have locked an account,
-// the next would lock another.
+// TakeWrongPassword reserves one more wrong password for an account, or returns why it must not be sent. If an earlier
+// wrong password may have locked any account, it allows no more, since they would lock other accounts too.
 func (g *Guard) TakeWrongPassword(account *model.Account) (why *target.Failure) {
 	g.with(account, func(l *login) {
 		for other, its := range g.logins {
@@ -149,12 +157,13 @@ func (g *Guard) TakeWrongPassword(account *model.Account) (why *target.Failure) 
 	return why
 }
 
-// ReturnWrongPassword takes back one that no server has counted: it was never sent, or it has worked.
+// ReturnWrongPassword cancels a reservation of TakeWrongPassword, if the request was never sent or the server accepted
+// the password.
 func (g *Guard) ReturnWrongPassword(account *model.Account) {
 	g.with(account, func(l *login) { l.wrongPasswords-- })
 }
 
-// JustRetired reports that a login has been retired since the last Review.
+// JustRetired reports whether any login was retired since the last call of Review.
 func (g *Guard) JustRetired() (some bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -164,8 +173,9 @@ func (g *Guard) JustRetired() (some bool) {
 	return some
 }
 
-// Review takes back the recent retirements that a gateway's response has caused, and returns their reasons.
-// The others stand for good, and so does a second rejection in a row: the password may be wrong after all.
+// Review looks at the logins that were retired since its last call. It restores those that a gateway rejected, and
+// returns the reasons they were retired with. A login is not restored twice in a row, because its password may really
+// be wrong.
 func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -179,7 +189,8 @@ func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.
 	return revoked
 }
 
-// NewRound returns a function that admits requests to be sent side by side: never two wrong passwords for one account.
+// NewRound returns a filter for requests that will be sent in parallel. The filter admits only one wrong password for
+// each account.
 func NewRound() (admit func(model.Request) bool) {
 	taken := map[*model.Account]bool{}
 	return func(request model.Request) bool {
@@ -192,8 +203,9 @@ func NewRound() (admit func(model.Request) bool) {
 	}
 }
 
-// Resets returns what must follow requests that have been sent: for each account that got a wrong password,
-// its right one for every node. Send each account's in one go, so that a balancer deals them out.
+// Resets returns the requests that reset the server's count of failed logins. For each account that got a wrong
+// password, there is one valid login for each node. Send one account's requests together, so that a balancer spreads
+// them over the nodes.
 func Resets(world *model.World, sent []model.Request) (resets [][]model.Request) {
 	done := map[*model.Account]bool{}
 	for _, request := range sent {
