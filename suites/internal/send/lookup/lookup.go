@@ -1,5 +1,5 @@
-// Package lookup asks the other admin operations whether accounts have changed during the run. Package session keeps
-// what it finds as evidence, and package standing decides what that is worth.
+// Package lookup asks the other admin operations whether accounts have changed during the run. Package session stores
+// the findings as evidence, and package standing decides whether they excuse a wrong response.
 package lookup
 
 import (
@@ -18,17 +18,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Lookup is for a fixture that was discovered or provisioned.
+// Lookup reads accounts again through the other admin operations. It needs an administrator's login.
 type Lookup struct {
 	Admin  *live.Admin
 	Client *target.Client
 	World  *model.World
-	// Own means that the run has created the accounts.
+	// Own is true if this run created the accounts.
 	Own bool
-	// Stopped returns why the run sends nothing more, or nil.
+	// Stopped returns the reason why the run has stopped sending requests, or nil.
 	Stopped func() *target.Failure
 
-	// changed has the latest difference of each property. A difference that is undone stays, since the account had it.
+	// changed has the latest difference found in each property of each account. A difference stays here even if the
+	// edit is undone later.
 	changed map[*model.Account][]live.Difference
 	busy    bool
 }
@@ -41,18 +42,18 @@ type Findings struct {
 	Failure *target.Failure
 }
 
-// Examine reads accounts again, and finds out whether anybody is changing any account of the fixture.
+// Examine reads the given accounts again. It also checks whether any other account of the fixture has changed.
 func (l *Lookup) Examine(ctx context.Context, accounts []*model.Account) Findings {
 	now, failure := l.read(ctx, slices.SortedFunc(slices.Values(accounts), byID))
 	l.busy = l.busy || len(l.changed) > 0 || failure == nil && l.Admin.AnyChanged(ctx, l.World.Fixture.Accounts)
 	return Findings{lookup: l, now: now, Failure: failure}
 }
 
-// Busy reports that some account is known to have changed during the run.
+// Busy reports whether any account is known to have changed during the run.
 func (l *Lookup) Busy() bool { return l.busy }
 
-// Edits returns the findings on the two accounts of a request, either of which may be nil.
-// Current is the requested account as it is now, or nil if it has not changed.
+// Edits returns what has changed in the caller and in the requested account. Either argument may be nil. The result
+// current is the requested account with its new values, or nil if it has not changed.
 func (f Findings) Edits(caller, requested *model.Account) (edits standing.Edits, current *model.Account) {
 	edits = standing.Edits{Own: f.lookup.Own, Busy: f.lookup.busy, Caller: f.lookup.changed[caller]}
 	for _, d := range f.now[requested] {
@@ -72,8 +73,8 @@ func (f Findings) Edits(caller, requested *model.Account) (edits standing.Edits,
 	return edits, current
 }
 
-// RejectedLogins comes between the two tries that a new login gets. A third could lock the account,
-// so a rejection cannot be reproduced later.
+// RejectedLogins looks up the accounts whose login has been rejected once already. It must run before their second try:
+// a third could lock the account, so there is no later chance to rule out an edit.
 func (l *Lookup) RejectedLogins(ctx context.Context) {
 	var rejected []*model.Account
 	for _, caller := range l.World.Callers {
@@ -81,16 +82,18 @@ func (l *Lookup) RejectedLogins(ctx context.Context) {
 			rejected = append(rejected, caller)
 		}
 	}
-	_, _ = l.read(ctx, rejected) // they are looked at again before they count
+	_, _ = l.read(ctx, rejected) // These accounts are read again before any result counts, so errors are ignored.
 }
 
 func byID(a, b *model.Account) int { return cmp.Compare(a.ID, b.ID) }
 
-// read returns how the accounts differ now, and why that is not known of all.
+// read reads accounts and their roles again, and returns how each differs from the fixture. The Failure is set if some
+// could not be read.
 func (l *Lookup) read(
 	ctx context.Context, involved []*model.Account,
 ) (map[*model.Account][]live.Difference, *target.Failure) {
-	if l.Stopped() != nil || len(involved) == 0 { // neither a block nor a rejected --user is tried once more here
+	// Send nothing once the run is blocked, or the login of --user was rejected.
+	if l.Stopped() != nil || len(involved) == 0 {
 		return nil, l.Stopped()
 	}
 	if l.changed == nil {
@@ -119,7 +122,9 @@ func (l *Lookup) read(
 			if d.Property == "role" {
 				concerned = account.Login != nil && slices.Contains(account.Permissions.Roles, d.ID)
 			}
-			if concerned && (!l.Own || !d.OnlyInList) { // what the run has written was not read back from the list
+			// For the run's own accounts, ignore a difference that only the list shows: it may have been there from the
+			// start.
+			if concerned && (!l.Own || !d.OnlyInList) {
 				now[account] = append(now[account], d)
 				l.changed[account] = append(lists.Filter(l.changed[account],
 					func(old live.Difference) bool { return old.Property != d.Property || old.ID != d.ID }), d)
@@ -136,7 +141,8 @@ func (l *Lookup) read(
 	return now, failure
 }
 
-// Changes reads accounts again, and says for each what has changed in the whole run, as far as that can be learnt.
+// Changes reads the given accounts again. It returns, in words, every change that the run has found in any account so
+// far.
 func (l *Lookup) Changes(ctx context.Context, accounts []*model.Account) map[*model.Account][]string {
 	_, _ = l.read(ctx, withoutEndingLocks(accounts))
 	changes := map[*model.Account][]string{}
@@ -148,7 +154,7 @@ func (l *Lookup) Changes(ctx context.Context, accounts []*model.Account) map[*mo
 	return changes
 }
 
-// FirstFew returns some changes in the order of their accounts, and how many more there are.
+// FirstFew returns the first five changes, ordered by account id. If there are more, a last entry says how many.
 func FirstFew(changes map[*model.Account][]string) (named []string) {
 	const most = 5
 	for _, account := range slices.SortedFunc(maps.Keys(changes), byID) {
@@ -163,15 +169,17 @@ func FirstFew(changes map[*model.Account][]string) (named []string) {
 
 // Summary is what the look-ups of a whole run have found.
 type Summary struct {
-	// Changes are the first few. Obstacle says why they keep the run from being green, or is nil.
+	// Changes describes the first few changes. Obstacle says why they keep the run from being green, and is nil if they
+	// do not.
 	Changes  []string
 	Obstacle *target.Failure
-	// ReadAll means that every account has just been read through every operation.
+	// ReadAll is true if every account was just read again through all of its operations.
 	ReadAll bool
 }
 
-// Finish looks at the run's own accounts once more, since a request may have changed one after it was last read:
-// in the list, or with thorough through every operation. If the session has stopped, that may be why.
+// Finish checks the run's own accounts one last time, since a test request may have changed one. It compares the list
+// of accounts, or with thorough reads every account in full. It also tries this after the session has stopped, because
+// an edit may be the reason for the stop.
 func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 	if l.Own && l.Stopped() != nil && l.Admin.Responds(ctx) {
 		l.Stopped = func() *target.Failure { return nil }
@@ -185,7 +193,7 @@ func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 	return found
 }
 
-// withoutEndingLocks leaves out the accounts that may change by themselves.
+// withoutEndingLocks leaves out the accounts whose lock may end during the run, since they change without any edit.
 func withoutEndingLocks(accounts []*model.Account) []*model.Account {
 	return lists.Filter(accounts, func(a *model.Account) bool { return !a.LockEnding })
 }
