@@ -1,8 +1,8 @@
-// Package origin weighs health checks and repeats: is a response the server's, or a gateway's? It does no I/O.
+// Package origin decides whether a response came from the server or from a gateway in front of it. It does no I/O.
 //
-// A response that holds a real account counts at once. Any other counts once a response of its shape has come both
-// before and after a working health check, which one stretch of a gateway's responses cannot do. A response in the
-// form that health checks get is sent again.
+// A response that holds a real account is the server's. Any other response counts once a response of the same shape has
+// arrived both before and after a successful health check, which a temporary block cannot cause. A response that the
+// health checks get too is the gateway's, and its request is sent again.
 package origin
 
 import (
@@ -11,58 +11,64 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Shape is equal for responses that are judged alike.
+// Shape groups similar responses: the same fingerprint, the same kind of request, and the same wrong aspects. Once the
+// server is known to send a shape, every response with that shape counts.
 type Shape struct {
 	judge.Fingerprint
-	// Kind is that of the request. It is "" for a variant, whose response may be anything.
+	// Kind is the kind of the request. It is "" for a request variant, which may get any response.
 	Kind model.Kind
-	// Right means an account for an allowed request, and else a refusal that gives nothing away.
+	// Right is true if an allowed request got an account, or any other request got a refusal that leaks nothing.
 	Right        bool
 	WrongAspects uint32
 }
 
-// Response is what is known of one.
+// Response holds the facts that tell whether the server or a gateway sent a response.
 type Response struct {
 	Shape
-	// Began and Ended count the requests that had been sent by then.
+	// Began and Ended are the numbers of requests that the run had sent when this request started and when it ended.
 	Began, Ended int
-	// Genuine means that it holds a real account, which no gateway can make up.
+	// HoldsRealAccount is true if the body has an account of the fixture, which a gateway cannot make up.
 	HoldsRealAccount bool
-	// Proof means that it shows that requests are not blocked: a health check that works, or an allowed request that
-	// does.
+	// ProvesUnblocked is true for a successful health check or a successful allowed request. This package calls such a
+	// response a proof: it shows that requests were not blocked at that moment.
 	ProvesUnblocked bool
 	HealthCheck     bool
-	// InServersStyle marks an account, an error envelope or a crash.
+	// InServersStyle is true if the response looks like the server's own: an account, the vendor's error envelope, or a
+	// 500.
 	InServersStyle bool
-	// WrongPassword marks the response to a request that should not be repeated.
+	// WrongPassword is true if the request had a wrong password, so that repeating it could lock an account.
 	WrongPassword bool
 }
 
 func (resp *Response) failedHealthCheck() bool { return resp.HealthCheck && !resp.ProvesUnblocked }
 
-// history is what is known of one shape.
+// history records when responses of one shape were seen, relative to the successful health checks.
 type history struct {
-	// first is when its earliest response ended, and proof when the first proof after that did. 0 is never.
+	// first is the request number at which the shape was first seen. proof is the number at which the server was next
+	// proved to be reachable. Each is 0 until that happens.
 	first, proof int
-	// recurred means that it came again after the proof.
+	// recurred is true if the shape was seen again after that proof. confirmed is true once the shape is known to be
+	// the server's.
 	recurred, confirmed bool
 }
 
-// Book has what a run has learnt of the server's responses. It must not change while a request is under way.
+// Book holds what a run has learnt about which responses are the server's. Do not modify it while a request is under
+// way.
 type Book struct {
 	shapes map[Shape]*history
-	// layouts are those of the server's confirmed refusals.
+	// layouts has the body layouts of the refusals that are confirmed as the server's.
 	layouts map[uint32]bool
-	// foreign are the forms that health checks have got, and that are not in the server's style.
+	// gatewayFingerprints has the fingerprints of responses that health checks got, and that do not look like the
+	// server's own.
 	gatewayFingerprints map[judge.Fingerprint]bool
-	// counted has, for each form, the last request of which a response has been let through.
+	// counted has, for each fingerprint, the number of the last request whose response was accepted as the server's.
 	counted map[judge.Fingerprint]int
-	// provenUpTo is the number of requests after which the server has last been seen to respond.
+	// provenUpTo is the request number at which the server was last proved to be reachable.
 	provenUpTo    int
 	interruptions map[Mode]int
 }
 
-// NewBook returns an empty one.
+// NewBook returns a book that knows no response yet.
 func NewBook() *Book {
 	return &Book{
 		shapes: map[Shape]*history{}, layouts: map[uint32]bool{}, gatewayFingerprints: map[judge.Fingerprint]bool{},
@@ -70,7 +76,7 @@ func NewBook() *Book {
 	}
 }
 
-// Confirmed reports that the server is known to give responses of a shape.
+// Confirmed reports whether the server is known to send responses of this shape.
 func (b *Book) Confirmed(shape Shape) bool {
 	h := b.shapes[shape]
 	return h != nil && h.confirmed && !b.gatewayFingerprints[shape.Fingerprint]
@@ -80,13 +86,14 @@ func (b *Book) counts(resp *Response) bool {
 	return resp.HoldsRealAccount || resp.ProvesUnblocked || b.Confirmed(resp.Shape)
 }
 
-// Alarming reports a response that is reason to send no more until it is decided, so that a ban is not hammered.
+// Alarming reports whether a response may be the start of a block. The sender then pauses until Decide has run, so that
+// it does not keep hitting a ban.
 func (b *Book) Alarming(resp *Response) bool {
 	return resp.failedHealthCheck() || !b.counts(resp) && (!resp.Right || b.gatewayFingerprints[resp.Fingerprint])
 }
 
-// AwaitsProof reports that responses have counted since the last proof. A gateway may have given them in the
-// server's very shape, which only a health check would show.
+// AwaitsProof reports whether any response was accepted after the last successful health check. A gateway may have sent
+// it in exactly the server's shape, and only another health check would reveal that.
 func (b *Book) AwaitsProof() bool {
 	for _, request := range b.counted {
 		if request > b.provenUpTo {
@@ -96,7 +103,8 @@ func (b *Book) AwaitsProof() bool {
 	return false
 }
 
-// familiar responses need less evidence than strange ones, which a rate limit gives again and again.
+// familiar reports whether a response looks like the server's own. Other responses need more evidence, because a rate
+// limiter can also send the same page again and again.
 func (b *Book) familiar(resp *Response) bool {
 	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
@@ -108,7 +116,8 @@ func (b *Book) confirm(resp *Response) {
 	}
 }
 
-// observe notes which shapes have now come on both sides of a proof, and confirms the right and familiar ones.
+// observe records which shapes have now been seen both before and after a successful health check. It confirms those of
+// them that are right and look like the server's own.
 func (b *Book) observe(sent []*Response) {
 	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
 	for _, resp := range open {
@@ -141,7 +150,8 @@ func earlier(known, now int) int {
 	return min(known, now)
 }
 
-// blameGateway takes the form of a failed health check for a gateway's: that it has come shows nothing.
+// blameGateway records that the response to a failed health check was a gateway's. Earlier sightings of that
+// fingerprint no longer count as evidence.
 func (b *Book) blameGateway(healthCheck *Response) {
 	b.gatewayFingerprints[healthCheck.Fingerprint] = !b.familiar(healthCheck)
 	for shape, h := range b.shapes {

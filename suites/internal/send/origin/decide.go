@@ -8,56 +8,64 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Mode says what the requests are for.
+// Mode says why a batch of requests is sent. It decides how strictly their responses are confirmed.
 type Mode int
 
-// The modes.
+// The modes of a batch.
 const (
-	// Usual requests are cases. A wrong response that is not reproducible keeps the run from being green.
+	// Usual is the mode of ordinary test cases. A wrong response that cannot be reproduced keeps the run from being
+	// green.
 	Usual Mode = iota
-	// Variant ones are those that a firewall may dislike. A health check follows each round of them.
+	// Variant is the mode of request variants, which a firewall may block. A health check follows each batch.
 	Variant
-	// Probing ones expect responses to differ from one try to the next.
+	// Probing is the mode of diagnostic repeats, whose responses are expected to differ from try to try.
 	Probing
 )
 
-// Asker sends what a decision needs, and returns the responses that came.
+// Asker sends the extra requests that Decide needs, and returns their responses.
 type Asker interface {
-	// AwaitUnblocked sends health checks, one at a time, until one works or its patience ends.
+	// AwaitUnblocked sends health checks, one at a time, until one succeeds or the waiting time is over.
 	AwaitUnblocked() []*Response
-	// Repeat sends the requests of some responses anew, so many in all, amid health checks.
+	// Repeat sends the requests of some responses again, `times` requests in all, between the given number of health
+	// checks.
 	Repeat(of []*Response, times, healthChecks int) []*Response
-	// RepeatInCompany sends the request of a response and its neighbours anew, overlapping.
+	// RepeatOverlapping sends the request of a response again, in parallel with the requests that were sent around it,
+	// to reproduce a race.
 	RepeatOverlapping(resp *Response) []*Response
 }
 
-// Decision is what becomes of one round of responses. Those that it does not name count.
+// Decision is the result of Decide for one batch of responses. Every response that is not listed in Again counts.
 type Decision struct {
-	// Again are not known to be the server's, and their requests are to be sent again.
+	// Again has the responses that are not known to be the server's. Their requests must be sent again.
 	Again []*Response
-	// Block is what health checks got while requests were blocked, or nil. That began after request Since.
+	// Block is the response that health checks got while requests were blocked, or nil if there was no block. The block
+	// began after request number Since.
 	Block *Response
 	Since int
-	// Closed means that no health check worked in the end.
+	// StillBlocked is true if no health check succeeded, even after waiting.
 	StillBlocked bool
-	// TooOften means that requests have been blocked more often than a run puts up with.
+	// TooOften is true if requests have been blocked more often than one run tolerates.
 	TooOften bool
-	// Strays has one wrong response of each shape that was not reproducible.
+	// Unreproduced has one example of each shape of wrong response that did not come again when its request was
+	// repeated.
 	Unreproduced []Unreproduced
-	// Unsafe is a response of a gateway's in whose form earlier responses have counted, or nil.
+	// Unsafe is set if a gateway's response has the same fingerprint as earlier responses that were already counted.
+	// Those may have been the gateway's too.
 	Unsafe *Response
 }
 
-// Stray is a wrong response that was not reproducible.
+// Unreproduced is a wrong response that did not come again when its request was repeated.
 type Unreproduced struct {
 	*Response
-	// MayBeAFault keeps the run from being green, unless the shape is confirmed later.
+	// MayBeAFault is true if the server itself may have sent the response. The run then cannot be green, unless the
+	// shape is confirmed later.
 	MayBeAFault bool
-	// Foreign means that health checks have got its form too.
+	// SeenInHealthChecks is true if health checks got a response with the same fingerprint.
 	SeenInHealthChecks bool
 }
 
-// Decide takes a round of responses. With suspect, something else suggests a block, as a rejected login does.
+// Decide works out which responses of a batch are the server's. Pass suspect as true if there is another sign of a
+// block, such as a rejected login.
 func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Decision {
 	d := &decider{Book: b, sent: sent, mode: mode, ask: ask}
 	d.Since = b.provenUpTo
@@ -89,7 +97,8 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	return d.Decision
 }
 
-// needsProofFirst is false only for a right, familiar response from before a proof, which need only come once more.
+// needsProofFirst reports whether a health check must succeed before this response can be confirmed. None is needed for
+// a right, familiar response that was already followed by a successful one: it only has to be seen once more.
 func (b *Book) needsProofFirst(resp *Response) bool {
 	return resp.HealthCheck || !resp.Right || !b.familiar(resp) || b.shapes[resp.Shape].proof == 0
 }
@@ -103,7 +112,8 @@ type decider struct {
 	again map[*Response]bool
 }
 
-// checkForBlock takes two failed health checks in a row for a block, since one may be the server's own slip.
+// checkForBlock sends health checks until one succeeds. It takes two failures in a row as a block, since a single
+// failure may be a random fault of the server.
 func (d *decider) checkForBlock() {
 	healthChecks := d.ask.AwaitUnblocked()
 	d.observe(healthChecks)
@@ -120,7 +130,8 @@ func (d *decider) checkForBlock() {
 	d.interrupted()
 }
 
-// repeatTogether saves time where several right and familiar shapes need only come once more.
+// repeatTogether sends one repeat for each shape that only has to be seen once more. Sending them in parallel saves
+// time.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
 	for _, resp := range open {
@@ -135,8 +146,8 @@ func (d *decider) repeatTogether(open []*Response) {
 	}
 }
 
-// interrupted bounds what a rate limit can cost, which lets requests through again and again.
-// A firewall that blocks for request variants would do so each time that they are sent.
+// interrupted counts one more block, and sets TooOften at the limit. Without a limit, a rate limiter could block and
+// unblock the run for ever. The limit is lower for request variants, because a firewall would block them every time.
 func (d *decider) interrupted() {
 	most := 5
 	if d.mode == Variant {
@@ -146,7 +157,8 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropForm takes back the responses in the form of one that is not the server's, from the last proof on.
+// dropFingerprint takes an example of a gateway's response. It marks the batch's responses with the same fingerprint to
+// be sent again, if they arrived after the server was last proved to be reachable.
 func (d *decider) dropFingerprint(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
@@ -171,7 +183,8 @@ func (d *decider) sendAgain(resp *Response) {
 	}
 }
 
-// test confirms the shape of a response while requests are not blocked, or else takes back all that have it.
+// test decides on one shape while requests are not blocked. Either it confirms the shape, or it marks all responses of
+// that shape to be sent again.
 func (d *decider) test(resp *Response, alike []*Response) {
 	if d.isTheServers(resp, alike) {
 		d.confirm(resp)
@@ -207,15 +220,17 @@ func (d *decider) isTheServers(resp *Response, alike []*Response) bool {
 	case resp.Right || !d.familiar(resp) || resp.Kind == model.NoGoodLogin || d.mode != Usual:
 		return false
 	}
-	// It may be a race, which needs the company that it had, or a response that only a first request gets.
+	// The response may come from a race, which needs overlapping requests, or only the first request of its kind may
+	// get it.
 	for round := 0; round < companyRounds && !h.recurred; round++ {
 		d.observe(d.ask.RepeatOverlapping(resp))
 	}
 	return h.recurred
 }
 
-// comesEachTime asks again. A strange shape must come amid working health checks, which a rate limit
-// would hit too, and three times where that costs no failed login.
+// comesEachTime repeats the request, and reports whether every repeat gets the same shape. An unfamiliar shape is
+// repeated between health checks, which a rate limit would block too. It is repeated three times, unless that would
+// cause failed logins.
 func (d *decider) comesEachTime(resp *Response, alike []*Response) bool {
 	times, healthChecks := 1, 0
 	if !d.familiar(resp) {
