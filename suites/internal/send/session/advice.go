@@ -2,17 +2,18 @@ package session
 
 import "github.com/hdp-conformance/hdp-conformance/suites/target"
 
-// Advice is what the session tells the user where that depends on how the run has got its test data.
+// Advice holds the messages whose wording depends on where the test data came from: a file, discovery or provisioning.
 type Advice struct {
-	// NoReader is for test data in which no login may read any account.
+	// NoReader is the Failure to report if no login of the test data may read any account.
 	NoReader target.Failure
 	// OneRejected is the fix for a rejected login. LeaveOutLogin says how to run without it, or is "".
 	OneRejected, LeaveOutLogin string
-	// AllRejected is the fix if every login is rejected. AllRejectedMeans starts the cause then, and may be "".
+	// AllRejected is the fix if every login is rejected. AllRejectedMeans is put in front of the cause in that case,
+	// and may be "".
 	AllRejected, AllRejectedMeans string
 	// NoAccountFound is the fix if the logins work, and the server finds none of the accounts.
 	NoAccountFound string
 }
 
-// UseAdvice is for before Preflight.
+// UseAdvice sets the session's messages. Call it before Preflight.
 func (s *Session) UseAdvice(advice Advice) { s.dispatcher.advice = advice }

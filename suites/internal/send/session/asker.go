@@ -10,20 +10,21 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// asker sends the health checks and repeats that package origin needs for its decision on one round.
+// asker implements origin.Asker. It sends the health checks and repeats that package origin needs to decide on one
+// round.
 type asker struct {
 	ctx        context.Context //nolint:containedctx // origin, which calls back, knows of no I/O
 	dispatcher *dispatcher
 	mode       origin.Mode
 	sent       []*attempt
-	// impatient means that a block is not waited out.
+	// impatient is true if the asker must not wait for a block to end.
 	impatient bool
 
-	// attempts leads from each response, as origin knows it, back to its attempt.
+	// attempts maps each origin.Response back to the attempt that it was made from.
 	attempts map[*origin.Response]*attempt
-	// silence is why the last health check got no response at all.
+	// silence says why the last health check got no response at all, or is nil.
 	silence *target.Failure
-	// loginRejected means that a repeat of an allowed request was rejected, after which no more repeats are sent.
+	// loginRejected is true once a repeat of an allowed request had its login rejected. No more repeats are sent then.
 	loginRejected bool
 }
 
@@ -37,7 +38,8 @@ func (k *asker) forOrigin(attempts []*attempt) (responses []*origin.Response) {
 	return responses
 }
 
-// AwaitUnblocked sends each login once at most if it is rejected, since the server may be counting.
+// AwaitUnblocked sends health checks until one succeeds. It never reuses a login that was just rejected, since more
+// rejections could lock the account.
 func (k *asker) AwaitUnblocked() []*origin.Response {
 	sender, checks := k.dispatcher.sender, &k.dispatcher.healthChecks
 	if slices.ContainsFunc(k.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {
@@ -62,7 +64,8 @@ func (k *asker) AwaitUnblocked() []*origin.Response {
 	return k.forOrigin(sent)
 }
 
-// Repeat sends a wrong password under another name, so that it counts against no account.
+// Repeat sends requests again, between health checks. A wrong password is repeated under an invented name, so that it
+// cannot lock an account.
 func (k *asker) Repeat(of []*origin.Response, times, healthChecks int) []*origin.Response {
 	var originals []*attempt
 	for _, known := range of[:min(times, len(of))] {
@@ -73,7 +76,8 @@ func (k *asker) Repeat(of []*origin.Response, times, healthChecks int) []*origin
 	return k.sendRepeats(slices.Concat(around[:half], copies(originals, times), around[half:]))
 }
 
-// RepeatInCompany adds a few requests of the same kind and caller that have not been sent.
+// RepeatOverlapping sends a request again, in parallel with its neighbours in the round. It adds a few similar requests
+// by the same caller that were never sent, in case only a first request fails.
 func (k *asker) RepeatOverlapping(known *origin.Response) []*origin.Response {
 	const company, mostUnsent = 48, 3
 	a := k.attempts[known]
@@ -88,7 +92,7 @@ func (k *asker) RepeatOverlapping(known *origin.Response) []*origin.Response {
 	return k.sendRepeats(again)
 }
 
-// sendRepeats sends requests that are no test cases.
+// sendRepeats sends requests that serve only as evidence, and not as test cases.
 func (k *asker) sendRepeats(attempts []*attempt) []*origin.Response {
 	if k.loginRejected {
 		return nil
@@ -104,7 +108,7 @@ func (k *asker) sendRepeats(attempts []*attempt) []*origin.Response {
 	return k.forOrigin(attempts)
 }
 
-// copies returns n new attempts at the requests of these.
+// copies returns n new attempts that repeat the requests of the given attempts, in rotation.
 func copies(attempts []*attempt, n int) []*attempt {
 	fresh := make([]*attempt, n)
 	for i := range fresh {

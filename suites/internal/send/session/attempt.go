@@ -10,21 +10,22 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// attempt is a request on its way to a response that counts.
+// attempt tracks one request through its tries, until it has a response that counts or the session gives up.
 type attempt struct {
 	request model.Request
-	// after goes out just before it, on the same connection.
+	// after is a request to send just before this one on the same connection, or nil.
 	after *model.Request
-	// first is what a health check got when it was first sent, and nil for any other.
+	// first is set only for a health check. It is the response that the same request got at the start of the run.
 	first *judge.Response
 	mode  origin.Mode
-	// forEvidence marks one that is no test case.
+	// forEvidence is true if the request is not a test case, as with a health check or a repeat.
 	forEvidence bool
 
-	// response is that to the last try, or nil while the request is yet to be sent, or to be sent again.
+	// response is the response to the latest try. It is nil while the request is waiting to be sent, or to be sent
+	// again.
 	response *judge.Response
 	ledger   *ledger
-	// received is kept only where a diagnosis may need it.
+	// received is the raw response. It is kept only if an error message may need it.
 	received *target.Response
 	tries    int
 }
@@ -51,7 +52,8 @@ func (a *attempt) isHealthCheck() bool { return a.first != nil }
 
 func (a *attempt) standing() standing.Standing { return a.ledger.standing(a.response) }
 
-// responded is false for a rejected login, which says nothing of who has responded.
+// responded reports whether the attempt got a response that can show who sent it. It is false for a rejected login,
+// since a gateway can reject a login as well as the server.
 func (a *attempt) responded() bool {
 	if a.isPending() || !a.response.Arrived() {
 		return false
@@ -60,12 +62,13 @@ func (a *attempt) responded() bool {
 	return kind != standing.LoginRejected && kind != standing.LoginUnproved
 }
 
-// reachedOut reports that the last try has left the client.
+// wasSent reports whether the latest try really left the client, and was not held back.
 func (a *attempt) wasSent() bool {
 	return !a.isPending() && (a.response.Planned || a.response.Ended > a.response.Began && !a.failure().Unsent)
 }
 
-// failure is the zero value unless the attempt has been sent in vain.
+// failure returns why the attempt got no response. It returns the zero value if there is a response, or the attempt is
+// still pending.
 func (a *attempt) failure() target.Failure {
 	if a.isPending() || a.response.NoResponse == nil {
 		return target.Failure{}
@@ -73,7 +76,8 @@ func (a *attempt) failure() target.Failure {
 	return *a.response.NoResponse
 }
 
-// inOutage takes a closed connection for one only where the request has worked before.
+// inOutage reports whether the attempt hit an outage. A closed connection counts only for a health check, because that
+// request has worked before.
 func (a *attempt) inOutage() bool {
 	failure := a.failure()
 	return failure.IsOutage() || failure.HungUp && a.isHealthCheck()
@@ -81,26 +85,27 @@ func (a *attempt) inOutage() bool {
 
 func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooManyRequests }
 
-// suggestsBlock is for an attempt without a response. A firewall may drop a request variant, and no other.
+// suggestsBlock reports whether the lack of a response hints at a block. A dropped connection does, except for a
+// request variant, which a firewall may drop on its own.
 func (a *attempt) suggestsBlock() bool {
 	usualRequestDropped := a.failure().HungUp && a.mode != origin.Variant
 	return a.failure().Unsent || !a.responded() && a.wasSent() && (a.isHealthCheck() || usualRequestDropped)
 }
 
-// works reports a health check that has got its first response again.
+// works reports whether the attempt is a health check that got the same kind of response as at the start of the run.
 func (a *attempt) works() bool {
 	return a.first != nil && a.responded() && a.response.ShownID() == a.first.ShownID() &&
 		(a.response.Fingerprint() == a.first.Fingerprint() || a.response.ShowsRequestedAccount())
 }
 
-// differsFromFirst reports a health check to which the server has responded in another way this time. That makes it
-// a test case.
+// differsFromFirst reports whether a health check got other content than at the start of the run. Its response then
+// becomes a test case.
 func (a *attempt) differsFromFirst() bool {
 	return a.isHealthCheck() &&
 		(a.response.Aspects() != a.first.Aspects() || a.response.Differences(a.first, "") != nil)
 }
 
-// sendAgain opens the attempt for another try, unless it has had enough. Its last response then stays.
+// sendAgain marks the attempt for another try. If it has used up its tries, it keeps its last response.
 func (a *attempt) sendAgain() {
 	mostTries := 6
 	if a.mode == origin.Variant {
@@ -111,7 +116,8 @@ func (a *attempt) sendAgain() {
 	}
 }
 
-// forOrigin returns nil unless something has answered. An outage has a shape like any response.
+// forOrigin converts the attempt's response into the facts that package origin needs. It returns nil if there was no
+// response, but treats an outage like a response.
 func (a *attempt) forOrigin() *origin.Response {
 	resp := a.response
 	known := &origin.Response{

@@ -9,7 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// diagnose looks for one cause behind the first responses of all readers.
+// diagnose looks at the first responses of all logins that may read. If one problem explains them all, such as a wrong
+// URL or wrong ids, it returns that problem.
 func (p *preflight) diagnose() *target.Failure {
 	contact, readers := p.contact, p.readers
 	all := func(holds func(*judge.Response) bool) bool {
@@ -47,12 +48,13 @@ func (p *preflight) diagnose() *target.Failure {
 		}
 	}
 	if p.dispatcher.healthChecks.firsts[0].Request.Caller == nil && contact.responded() && !contact.response.Is4xx() {
-		return p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received) // nothing at all has worked
+		return p.sender.client.NotTheEndpoint(best.request.HTTP(), best.received) // No request at all has worked.
 	}
 	return nil
 }
 
-// namesALogin tells a rejection with a 401 or an error code from one that a gateway may give to every request.
+// namesALogin reports whether a rejection is clearly about the login, because it is a 401 or has an error code. Any
+// other rejection may be a page that a gateway sends for every request.
 func namesALogin(rejection *judge.Response) bool {
 	return rejection.ErrorCode() != 0 || rejection.Status == http.StatusUnauthorized
 }
@@ -75,6 +77,7 @@ func (p *preflight) diagnoseRejections() *target.Failure {
 	return &failure
 }
 
-// LoginCodeMayBeWrong is part of each advice for a server that rejects every login.
+// LoginCodeMayBeWrong is a sentence for the advice on a server that rejects every login. It says that the server's code
+// may be at fault.
 const LoginCodeMayBeWrong = "If the logins are right, the server's code may be the cause: " +
 	"check how it reads Basic credentials and compares a password."

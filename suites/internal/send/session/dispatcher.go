@@ -14,7 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// dispatcher sends requests in rounds, with health checks between them, until the server itself has responded.
+// dispatcher sends requests in rounds, with health checks between them. It resends a request until the server itself,
+// and not a gateway, has responded.
 type dispatcher struct {
 	advice Advice
 	sender *sender
@@ -26,14 +27,17 @@ type dispatcher struct {
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
-	// lostLogins has, for each login that is no longer used, a response that says why.
-	// That is the server's rejection if the login never worked, and else a placeholder.
+	// retiredLogins has one response for each retired login. It is the server's rejection, or a placeholder with the
+	// reason if the login worked at first.
 	retiredLogins []*judge.Response
-	// strays are the wrong responses that were not reproducible, unless their shape has been confirmed since.
+	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if its shape
+	// is confirmed later.
 	unreproduced []unreproduced
-	// unsafe are the blocks that have looked like responses which had counted before.
+	// unsafe describes each block whose responses looked like earlier responses that were already counted. The run
+	// cannot be green then.
 	unsafe []*target.Failure
-	// shutOut is why no more request variants are sent.
+	// variantsBlocked is set once a firewall has blocked the client for its request variants. No more variants are sent
+	// then.
 	variantsBlocked *target.Failure
 	preflightOver   bool
 }
@@ -51,7 +55,8 @@ func newDispatcher(s *sender, notice func(string)) *dispatcher {
 	}
 }
 
-// send gives every attempt a response of the server's, or evidence of why it has none.
+// send sends the attempts, in as many rounds as it takes. Afterwards each has either the server's response, or evidence
+// of why there is none.
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
 	for open := attempts; len(open) > 0; open = lists.Filter(attempts, (*attempt).isPending) {
@@ -69,8 +74,8 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	return attempts
 }
 
-// admit picks the attempts for one round. The first round has just one wrong password, in case that locks its account.
-// One whose account has had enough goes to a spare.
+// admit picks the attempts for one round. The first round gets only one wrong password, in case that locks its account.
+// A wrong password whose account is at its limit is moved to a spare account.
 func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0
@@ -86,13 +91,15 @@ func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	})
 }
 
-// hasSentWrongPasswords reports that the usual ones have gone before those that are sent as request variants.
+// hasSentWrongPasswords reports whether the ordinary wrong passwords have been sent. Those with control characters are
+// sent later, as request variants.
 func (d *dispatcher) hasSentWrongPasswords() bool {
 	return slices.ContainsFunc(d.world.WrongPasswords, func(r model.Request) bool { return d.known[keyOf(r)] != nil })
 }
 
-// sendUntilAlarm stops at a response that may be a gateway's, and returns what it has sent.
-// Dropped has the sorts of request variant that have got no response, and would only cost another time-out.
+// sendUntilAlarm sends attempts until a response may be a gateway's, and returns the attempts that it sent. The map
+// dropped collects the classes of request variants that got no response. Those classes are skipped, to avoid more
+// time-outs.
 func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dropped *sync.Map) []*attempt {
 	var alarm atomic.Bool
 	goodLogins := make([]*attempt, len(attempts))
@@ -126,8 +133,8 @@ func (d *dispatcher) alarming(a *attempt) bool {
 	return d.book.Alarming(known) || a.inOutage() && !d.book.Confirmed(known.Shape)
 }
 
-// review finds out whose responses these are. It reopens the attempts that are to be sent again, and stops the
-// session if requests stay blocked.
+// review decides which responses of a round are the server's. It marks the other attempts to be sent again, and stops
+// the session if a block does not end.
 func (d *dispatcher) review(ctx context.Context, mode origin.Mode, sent []*attempt) *round {
 	r := newRound(ctx, d, mode, sent)
 	r.decide()
@@ -135,7 +142,7 @@ func (d *dispatcher) review(ctx context.Context, mode origin.Mode, sent []*attem
 	return r
 }
 
-// sendHealthCheck sends one, unless no login is left to send it with.
+// sendHealthCheck sends one health check, unless all logins for health checks are retired.
 func (d *dispatcher) sendHealthCheck(ctx context.Context) []*attempt {
 	return d.sender.sendAll(ctx, target.RetryFreely, d.healthChecks.take(1))
 }

@@ -17,28 +17,29 @@ import (
 type editSearch struct {
 	session *Session
 	lookup  *lookup.Lookup
-	// checked has the responses that have had their look-up.
+	// checked has the responses whose accounts have already been looked up.
 	checked map[*judge.Response]bool
 }
 
-// UseLookup has the session ask the other admin operations about wrong responses. Call it before Preflight.
+// UseLookup makes the session check, through the other admin operations, whether an edit explains a wrong response.
+// Call it before Preflight.
 func (s *Session) UseLookup(ctx context.Context, l *lookup.Lookup) {
 	s.edits = &editSearch{session: s, lookup: l, checked: map[*judge.Response]bool{}}
 	l.RejectedLogins(ctx)
 }
 
-// HasLookup reports whether Explain does anything.
+// HasLookup reports whether UseLookup was called. If not, Explain does nothing.
 func (s *Session) HasLookup() bool { return s.edits != nil }
 
-// Explain gathers the evidence on responses that have missed in some test case.
+// Explain checks whether edits of accounts explain some wrong responses, and stores what it finds as evidence.
 func (s *Session) Explain(ctx context.Context, suspects []*judge.Response) {
 	if s.edits != nil {
 		s.edits.explain(ctx, suspects)
 	}
 }
 
-// explain looks the accounts up. While accounts are being changed, or if just one account is wrong, a response counts
-// only if it comes again between two look-ups.
+// explain looks up the accounts of some wrong responses. If accounts are being edited, or if only one account is wrong,
+// it also repeats the requests. A wrong response then counts only if it comes again between two look-ups.
 func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	var suspects []*judge.Response
 	for _, resp := range wrong {
@@ -71,8 +72,8 @@ func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	}
 }
 
-// wasPolled reports a response that has been repeated for as long as --settle, since the run's own change affects it.
-// No change affects an account of the fixture.
+// wasPolled reports whether the request tested one of the run's own changes. It has then been repeated for the whole
+// --settle time already, and needs no more repeats.
 func (x *editSearch) wasPolled(resp *judge.Response) bool {
 	request := resp.Request
 	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))
@@ -82,7 +83,8 @@ func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*
 	var requests []model.Request
 	for _, resp := range suspects {
 		times := 1
-		if len(suspects) <= logins.Nodes && resp.Request.Caller != nil { // just one node may have the fault
+		// Reach every node, since just one of them may have the fault.
+		if len(suspects) <= logins.Nodes && resp.Request.Caller != nil {
 			times = logins.Nodes
 		}
 		requests = append(requests, slices.Repeat([]model.Request{resp.Request}, times)...)
@@ -90,7 +92,8 @@ func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*
 	return x.session.Together(ctx, Probes(true, requests...))
 }
 
-// isAsWrong reports a repeat that has the status of the first response, and all of its unexplained values.
+// isAsWrong reports whether a repeat has the same status as the first response, and all the same wrong values that no
+// edit explains.
 func (x *editSearch) isAsWrong(again, first *judge.Response) bool {
 	isMended := func(m judge.Mismatch) bool { return !slices.Contains(again.ValueMismatches(), m) }
 	return again.Request == first.Request && again.Status == first.Status &&
@@ -102,13 +105,13 @@ func (x *editSearch) unexplained(resp *judge.Response) []judge.Mismatch {
 	return left
 }
 
-// mayBeUndone reports a wrong response that no known change explains, and that a change which was undone could.
+// mayBeUndone reports whether a wrong response could be due to an edit that somebody made and undid before the look-up.
 func (x *editSearch) mayBeUndone(resp *judge.Response) bool {
 	return x.session.Counts(resp) &&
 		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
 }
 
-// involved returns the accounts whose change could explain a response. Either may be nil.
+// involved returns the accounts in which an edit could explain a wrong response. Either result may be nil.
 func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Account) {
 	switch {
 	case x.session.Standing(resp).Why.IsRejection():
@@ -121,7 +124,7 @@ func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Ac
 	return nil, nil
 }
 
-// lookAt notes what the other operations show of the accounts of some responses.
+// lookAt reads the accounts of some responses through the other admin operations, and stores any changes as evidence.
 func (x *editSearch) lookAt(ctx context.Context, suspects []*judge.Response) {
 	accounts := map[*model.Account]bool{}
 	for _, resp := range suspects {
@@ -135,7 +138,7 @@ func (x *editSearch) lookAt(ctx context.Context, suspects []*judge.Response) {
 	found, ledger := x.lookup.Examine(ctx, slices.Collect(maps.Keys(accounts))), x.session.ledger
 	for _, resp := range suspects {
 		edits, current := found.Edits(x.involved(resp))
-		if current == nil { // what an earlier look-up has shown stays, even if it has been undone
+		if current == nil { // Keep what an earlier look-up found, even if that edit has been undone since.
 			earlier := ledger.noted(resp)
 			edits.Account, edits.UnlikeNow = earlier.Account, earlier.UnlikeNow
 		} else if resp.ValueMismatches() != nil {

@@ -9,25 +9,28 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
 )
 
-// An account that is read shows who answers. Among other requests, one in this many is a health check.
+// healthCheckInterval is the longest series of requests that may go out without a health check or an allowed request
+// among them.
 const healthCheckInterval = 40
 
-// A new shape is confirmed at no cost if it comes on both sides of a health check.
+// shortInterval is used early in a run, and among requests for ids that no account has. Frequent health checks there
+// confirm new shapes of response without extra repeats.
 const shortInterval = 12
 
-// healthChecks are the requests that have worked before. While they get their first responses again, requests are not
-// blocked.
+// healthChecks supplies requests that succeeded at the start of the run. As long as they still succeed, the client is
+// not blocked.
 type healthChecks struct {
 	firsts []*judge.Response
-	// usable is false for a login that is no longer sent.
+	// usable reports whether an account's login may still be sent.
 	usable func(*model.Account) bool
 	next   int
-	// placed counts those among other requests. The first come sooner, while few shapes are confirmed.
+	// placed counts the health checks that were put between other requests. The interval between them grows with this
+	// count.
 	placed int
 	sent   int
 }
 
-// take returns up to n health checks, in turn, without the logins to avoid.
+// take returns up to n health checks. It rotates through the logins, and skips the accounts in avoid.
 func (c *healthChecks) take(n int, avoid ...*model.Account) (taken []*attempt) {
 	usable := lists.Filter(c.firsts, func(first *judge.Response) bool {
 		return c.usable(first.Request.Caller) && !slices.Contains(avoid, first.Request.Caller)
@@ -40,7 +43,7 @@ func (c *healthChecks) take(n int, avoid ...*model.Account) (taken []*attempt) {
 	return taken
 }
 
-// takeOne returns nil if no login is left for a health check.
+// takeOne returns the next health check, or nil if no usable login is left.
 func (c *healthChecks) takeOne(avoid ...*model.Account) *attempt {
 	if taken := c.take(1, avoid...); taken != nil {
 		return taken[0]
@@ -48,14 +51,15 @@ func (c *healthChecks) takeOne(avoid ...*model.Account) *attempt {
 	return nil
 }
 
-// among puts health checks between the attempts that will not show an account, and behind the last of them.
-// Variants need none there, since a health check follows each round of them.
+// among inserts health checks into long series of requests that will not return an account, and adds one at the end of
+// such a series. Request variants get none at the end, since package origin sends one after each round of them.
 func (c *healthChecks) among(attempts []*attempt, mode origin.Mode) []*attempt {
 	mixed, unproven := make([]*attempt, 0, len(attempts)+1), 0
 	for i, a := range attempts {
 		mixed = append(mixed, a)
 		unproven++
-		if a.request.Allowed() || a.request.CountsTowardsLock() { // a good login follows one that counts
+		// A wrong password is followed by a valid login, which serves as a health check.
+		if a.request.Allowed() || a.request.CountsTowardsLock() {
 			unproven = 0
 		}
 		interval := min(healthCheckInterval, shortInterval*(c.placed+1))

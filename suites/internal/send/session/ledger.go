@@ -20,20 +20,21 @@ type ledger struct {
 	guard *logins.Guard
 	// testCases are the responses that specs have asked for.
 	testCases []*judge.Response
-	// evidence leads from a response to its standing.Evidence. Most responses have none.
+	// evidence maps a response to its standing.Evidence. Most responses have no entry.
 	evidence sync.Map
 	numbered atomic.Int32
-	// hasReadAnAccount means that some allowed request has returned its account.
+	// hasReadAnAccount is true once any allowed request has returned its account.
 	hasReadAnAccount atomic.Bool
 
 	mu sync.Mutex
-	// incidental has the wrong accounts among the responses that were only asked for as evidence.
+	// incidental has the responses to health checks and repeats that held a wrong account. They were not sent as test
+	// cases, but must not be overlooked.
 	incidental []*judge.Response
-	// resent has the server errors that a waiver expects, and whose requests were sent again.
+	// resent has the 5xx responses that an intermittent waiver accepts, and whose requests were then sent again.
 	resent []*judge.Response
 }
 
-// note adds to the evidence on a response. One goroutine at a time may do so for the same response.
+// note updates the evidence on a response. Two goroutines must not call it for the same response at once.
 func (l *ledger) note(resp *judge.Response, add func(*standing.Evidence)) {
 	e := l.noted(resp)
 	add(&e)
@@ -46,7 +47,8 @@ func (l *ledger) noted(resp *judge.Response) standing.Evidence {
 	return e
 }
 
-// standing goes by what has been noted on a response, and by what the run knows of its accounts.
+// standing returns the standing of a response. It combines the stored evidence with the current state of the logins
+// involved.
 func (l *ledger) standing(resp *judge.Response) standing.Standing {
 	e := l.noted(resp)
 	if why := cmp.Or(e.BadLogin, resp.NoResponse); why.IsRejection() {

@@ -15,9 +15,10 @@ import (
 
 const lockedOrChanged = "Check whether the account was locked or changed during the run."
 
-// confirmLogin proves a login anew, and retires it if it no longer works.
+// confirmLogin tries a login again after a response that looked like a rejection. If that try is rejected too, it
+// retires the login and returns the reason.
 func (s *sender) confirmLogin(ctx context.Context, conn *target.Conn, caller *model.Account) *target.Failure {
-	s.confirming <- struct{}{} // so that a login which has stopped working is tried by one request only
+	s.confirming <- struct{}{} // Take the lock, so that only one request retries a login that has stopped working.
 	defer func() { <-s.confirming }()
 	if obstacle := s.obstacleFor(caller); obstacle != nil {
 		return obstacle
@@ -48,7 +49,8 @@ func (s *sender) retire(rejection *judge.Response, whatHappened, fix string) *ta
 	return why
 }
 
-// loginState says whether a login may be wrong, which makes each try of it count towards a lock.
+// loginState says whether a login has worked before. An untried login may have a wrong password, so it is retried less
+// often.
 type loginState int
 
 const (
@@ -56,8 +58,8 @@ const (
 	loginHasWorked
 )
 
-// whoAmI asks the operation that tells a caller who it is. On a server that refuses
-// with 401, that is the only proof of a login that may read nothing.
+// whoAmI tests a login at GET /api/mgmt/user, which returns the caller's own id. If the server refuses forbidden
+// requests with 401, this is the only way to verify a login that may read no account.
 func (s *sender) whoAmI(
 	ctx context.Context, conn *target.Conn, caller *model.Account, state loginState,
 ) (resp *judge.Response, proved bool) {
@@ -81,11 +83,12 @@ func (s *sender) whoAmI(
 	return s.inspector.Inspect(request, received), proved
 }
 
-// followWithGoodLogin resets the count of an account that has got a wrong password, and is a health check too.
+// followWithGoodLogin sends an account's right password after a wrong one, to reset the server's count of failed
+// logins. The request also serves as a health check.
 func (d *dispatcher) followWithGoodLogin(ctx context.Context, conn *target.Conn, account *model.Account) *attempt {
 	request := d.world.FirstRequest(account)
 	good := &attempt{request: request, first: d.known[keyOf(request)], forEvidence: true}
-	// It is sent even if the run has just been interrupted.
+	// Send it even if the run was just interrupted, so that the account is not left close to a lock.
 	d.sender.sendOne(context.WithoutCancel(ctx), conn, good, target.RetryFreely)
 	if good.response.RejectsLogin {
 		_ = d.sender.retire(good.response, "was rejected after a wrong password", lockedOrChanged)
@@ -93,7 +96,7 @@ func (d *dispatcher) followWithGoodLogin(ctx context.Context, conn *target.Conn,
 	return good
 }
 
-// resetLockoutCounts follows up the wrong passwords among attempts that have been sent.
+// resetLockoutCounts sends valid logins to every node for each account that got a wrong password among these attempts.
 func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
 	var sent []model.Request
 	for _, a := range attempts {
@@ -104,7 +107,8 @@ func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt
 	}
 }
 
-// dropRetired lets other callers request the accounts of the retired ones. If none can, the session stops.
+// dropRetired removes the retired logins from the callers, so that other callers take over their requests. If no
+// remaining caller may read any account, it stops the session.
 func (d *dispatcher) dropRetired(ctx context.Context) {
 	var retired []*model.Account
 	anyCanRead := false
@@ -136,8 +140,8 @@ func (d *dispatcher) dropRetired(ctx context.Context) {
 	}
 }
 
-// explainRejection restates the reason for a rejected login with a lock that the endpoint shows, or else with what sets
-// the login apart from those that work.
+// explainRejection adds detail to the reason for a rejected login. It says that the account is locked, if the endpoint
+// shows that. Otherwise it names what sets this login apart from those that work.
 func (d *dispatcher) explainRejection(ctx context.Context, account *model.Account, why target.Failure) {
 	switch trait := d.world.TraitOf(account); {
 	case d.showsLock(ctx, account):

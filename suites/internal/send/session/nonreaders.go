@@ -15,8 +15,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// tryOthers tries the logins that may read nothing: at /api/mgmt/user if the server has that, else on a refused
-// request.
+// tryOthers verifies the logins that may read no account. It uses GET /api/mgmt/user if the server has that operation,
+// and otherwise sends a forbidden request.
 func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 	offered := len(others) > 0 && p.offersWhoAmI(ctx)
 	direct := make([]*attempt, len(others))
@@ -52,7 +52,8 @@ func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
 	return offered
 }
 
-// tryAtWhoAmI reports false if the response neither proves nor rejects the login.
+// tryAtWhoAmI tests a login at GET /api/mgmt/user. It returns false if the response shows neither that the login works
+// nor that it is rejected.
 func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
 	resp, proved := p.sender.whoAmI(ctx, conn, caller, loginUntried)
 	switch {
@@ -69,7 +70,8 @@ func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *
 	return true
 }
 
-// refusesLikeRejection tries a forbidden request with a login that works.
+// refusesLikeRejection reports whether the server responds to a forbidden request exactly as it does to a failed login.
+// It finds out with a login that is known to work.
 func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	requests := p.world.Requests(model.Request.Forbidden, func(r model.Request) bool {
 		return p.world.FirstRequest(r.Caller).Allowed() && p.sender.obstacleFor(r.Caller) == nil
@@ -77,8 +79,9 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
-// setAsideUnproved is for a server that responds to a forbidden request as it does a failed login. Where other logins
-// of the kind are proved, the run goes on without these. It returns the attempts that are still cases.
+// dropUnproved retires the logins that cannot be verified, because the server responds to a forbidden request as it
+// does to a failed login. If other logins that may read nothing were verified, the run goes on with those alone. It
+// returns the attempts that remain test cases.
 func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{

@@ -18,19 +18,23 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// otherRuns knows the temporary tenants of provisioned runs elsewhere, which their administrator has access to.
+// otherRuns recognises the test tenants that other provisioned runs have on the same server. They show up in
+// tenantsAdministered of the administrator who created them.
 type otherRuns struct {
 	sender *sender
 	mu     sync.Mutex
-	// listed are those in the last list, or nil before the first. Activity counts the lists that had other ones.
+	// listed has the test tenants in the latest list of tenants, and is nil before the first list. activity counts how
+	// often that set has changed.
 	listed   map[int64]bool
 	activity atomic.Int64
-	// waitedInVain keeps a made-up tenant from costing a wait each time.
+	// waitedInVain is true once a wait for another run's activity has timed out. Later unknown tenants then cause no
+	// more waiting.
 	waitedInVain atomic.Bool
 }
 
-// identify tells the inspector what the tenants are that an account administers although the fixture lacks them.
-// It returns a doubt if that stays open. Activity is what it was when the request was sent.
+// identify looks up the tenants in a response that are not in the fixture, and tells the inspector which belong to
+// another run. It returns a Failure if that cannot be decided. The parameter activity is the value of o.activity when
+// the request was sent.
 func (o *otherRuns) identify(
 	ctx context.Context, conn *target.Conn, resp *judge.Response, activity int64,
 ) *target.Failure {
@@ -42,7 +46,7 @@ func (o *otherRuns) identify(
 	if failure != nil || len(unnamed) == 0 {
 		return failure
 	}
-	// A tenant that has just been deleted has no name, and is gone from the next response.
+	// The server does not know these tenants. If one was just deleted, a repeat of the request will no longer list it.
 	received, failure := conn.Do(ctx, resp.Request.HTTP())
 	if failure != nil {
 		return failure
@@ -64,11 +68,11 @@ func (o *otherRuns) identify(
 	return nil
 }
 
-// atWork waits for a sign that some run creates or deletes tenants.
+// atWork waits a while for a sign that another run is creating or deleting tenants, and reports whether it saw one.
 func (o *otherRuns) atWork(ctx context.Context, conn *target.Conn, activity int64) bool {
 	target.Poll(ctx, time.Now().Add(o.sender.client.Patience()/3), func(late bool) bool {
 		if o.activity.Load() == activity {
-			_, _ = o.lookUp(ctx, conn, nil) // without the list, there is no sign
+			_, _ = o.lookUp(ctx, conn, nil) // If the list cannot be read, no activity is seen.
 		}
 		o.waitedInVain.CompareAndSwap(false, late)
 		return o.activity.Load() > activity || o.waitedInVain.Load()
@@ -76,8 +80,8 @@ func (o *otherRuns) atWork(ctx context.Context, conn *target.Conn, activity int6
 	return o.activity.Load() > activity
 }
 
-// lookUp notes the tenants that have a name, and returns the ids that have none. On a server that tells of no tenant,
-// none is another run's.
+// lookUp asks the server for the names of some tenants, and tells the inspector which are test tenants. It returns the
+// ids that the server does not know. If the server has no list of tenants, none counts as a test tenant.
 func (o *otherRuns) lookUp(
 	ctx context.Context, conn *target.Conn, ids []int64,
 ) (unnamed []int64, failure *target.Failure) {
@@ -104,12 +108,14 @@ func (o *otherRuns) lookUp(
 		var tenant fixtures.Tenant
 		if i := slices.IndexFunc(list.Tenants, func(t fixtures.Tenant) bool { return t.ID == id }); i >= 0 {
 			tenant = list.Tenants[i]
-		} else if isListing && (!get(fmt.Sprint(path, "/", id), &tenant) || tenant.ID != id) { // the list may lag
+		} else if isListing && (!get(fmt.Sprint(path, "/", id), &tenant) || tenant.ID != id) {
+			// Ask by id too, since the list may be out of date.
 			unnamed = append(unnamed, id)
 			continue
 		}
 		if failure == nil {
-			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name}) // a name leaves no doubt
+			// A tenant that has a name never raises a doubt.
+			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name})
 			o.sender.inspector.NoteTenant(id, isAnotherRuns)
 		}
 	}

@@ -13,16 +13,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// preflight is the first requests of a session.
+// preflight sends the first requests of a session, which check the address and each login.
 type preflight struct {
 	session    *Session
 	dispatcher *dispatcher
 	sender     *sender
 	world      *model.World
-	// contact is anonymous, and strangers have unknown logins.
+	// contact is the very first request, and has no credentials. unknownLogins have invented names.
 	contact       *attempt
 	unknownLogins []*attempt
-	// readers are the first requests of the logins that may read something, the most able one first.
+	// readers has the first request of each login that may read some account, starting with the most privileged login.
 	readers []*attempt
 }
 
@@ -51,7 +51,8 @@ func (s *Session) Preflight(ctx context.Context) {
 		failure = p.tryReaders(ctx)
 	}
 	if failure != nil {
-		// Whatever answered must not be judged as the endpoint. An account, though, can have come from nowhere else.
+		// These responses may not come from the endpoint, so they are not checked. The exception is a response with the
+		// requested account, which only the endpoint can have sent.
 		s.sender.stopped = failure
 		hasItsAccount := func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }
 		p.remember(lists.Filter(p.all(), hasItsAccount))
@@ -73,12 +74,13 @@ func (p *preflight) all() []*attempt {
 	return slices.Concat([]*attempt{p.contact}, p.readers, p.unknownLogins)
 }
 
-// isCase is false for a first contact that is not with the endpoint.
+// isCase reports whether a preflight request is a test case. It is false only for a first request that went to the
+// public path instead of the endpoint.
 func (a *attempt) isCase() bool { return a.request.Variant == nil }
 
-// makeContact sends no real credentials, which must not go to a wrong address.
+// makeContact checks the address with an anonymous request, so that no password is sent to a wrong server.
 func (p *preflight) makeContact(ctx context.Context) (failure *target.Failure) {
-	for range 2 { // a redirect is a finding, so it must come twice
+	for range 2 { // A redirect fails a requirement, so confirm it with a second try.
 		p.sender.sendAll(ctx, target.RetryFreely, []*attempt{p.contact})
 		if p.contact.inOutage() {
 			p.sender.awaitServer(ctx, p.contact)
@@ -130,8 +132,9 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	return p.diagnose()
 }
 
-// reopenAfterOutage waits for the outage to end, and reports whether some of the attempts can be sent again.
-// A real login can be only if an anonymous request has met the outage too, since the server may have counted it.
+// reopenAfterOutage waits for an outage to end, and marks attempts to be sent again. It reports whether it marked any.
+// A real login is resent only if an anonymous request hit the outage too. Otherwise the server may have counted that
+// login as failed.
 func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (some bool) {
 	anonymous := &attempt{request: p.contact.request}
 	waited := p.sender.awaitServer(ctx, anonymous)
@@ -146,12 +149,13 @@ func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (som
 	return some
 }
 
-// sendReaders sends the most able login alone, and keeps the others back if it shows that this is not the endpoint.
+// sendReaders sends the first request of each login. The most privileged login goes first and alone, and the others are
+// not sent if its response shows that the URL is wrong.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) {
 		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).isPending))
 	}
-	sendUnsent(p.unknownLogins...) // their responses show what a rejection looks like
+	sendUnsent(p.unknownLogins...) // Send the unknown logins first, to learn how the server rejects a login.
 	for _, unknown := range p.unknownLogins {
 		if unknown.response.NoResponse != nil {
 			return unknown.response.NoResponse
@@ -167,7 +171,8 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// notTheEndpoint is for a good login that gets what an unknown one gets, with a status that no login page has.
+// notTheEndpoint returns a Failure if a valid login and an unknown login get the same response, and its status is not
+// one for failed logins. The URL then probably points to something else.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	if !best.response.RejectsLogin {
 		return nil
@@ -184,7 +189,8 @@ func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	return &failure
 }
 
-// toStrangers is the response to an unknown login. It is empty if none is sent.
+// toUnknownLogin returns the response to the first unknown login. It returns an empty response if the run sends no
+// failed logins.
 func (p *preflight) toUnknownLogin() *judge.Response {
 	if len(p.unknownLogins) == 0 {
 		return &judge.Response{}
@@ -192,7 +198,8 @@ func (p *preflight) toUnknownLogin() *judge.Response {
 	return p.unknownLogins[0].response
 }
 
-// chooseHealthChecks takes the requests that have got an account. Without any, only the first contact has worked.
+// chooseHealthChecks takes the first requests that returned an account as the health checks. If none did, it falls back
+// on the anonymous first request.
 func (p *preflight) chooseHealthChecks() {
 	worked := lists.Filter(p.readers, func(a *attempt) bool {
 		return a.response.Planned || a.response.ShowsRequestedAccount()
@@ -206,7 +213,7 @@ func (p *preflight) chooseHealthChecks() {
 	p.dispatcher.healthChecks.firsts = responsesOf(worked)
 }
 
-// retireRejected retires each login unless its first response shows that it works.
+// retireRejected retires each login whose first request was rejected, or got no response.
 func (p *preflight) retireRejected(firsts []*attempt) {
 	for _, a := range firsts {
 		if a.response.RejectsLogin {

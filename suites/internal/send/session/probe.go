@@ -14,13 +14,14 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Probe is a request that is sent once, to learn something. Its response is not counted.
+// Probe is a diagnostic request that is sent exactly once. Its response is not a test case, unless it is passed to
+// AddTestCase.
 type Probe struct {
 	model.Request
 	NewConnection bool
 }
 
-// Probes returns one for each request.
+// Probes wraps each request in a Probe.
 func Probes(newConnection bool, requests ...model.Request) []Probe {
 	probes := make([]Probe, len(requests))
 	for i, request := range requests {
@@ -29,13 +30,14 @@ func Probes(newConnection bool, requests ...model.Request) []Probe {
 	return probes
 }
 
-// Together sends probes so that they overlap, with no other request among them.
-// A probe is never sent again: if its response may be a gateway's, that is its standing.
+// Together sends probes in parallel, with no health check between them. A probe is never resent: if a gateway may have
+// responded, the response's standing says so.
 func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Response {
 	return s.InGroups(ctx, [][]Probe{probes})[0]
 }
 
-// InGroups is Together for one group after the other. One health check does for several.
+// InGroups sends several groups of probes, one group after the other, each as Together does. Several groups share one
+// health check.
 func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][]*judge.Response) {
 	sent := make([][]*attempt, len(groups))
 	var unchecked []*attempt
@@ -44,7 +46,8 @@ func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][
 		s.sender.client.Each(len(probes), func(conn *target.Conn, i int) { sent[g][i] = s.probe(ctx, conn, probes[i]) })
 		unchecked = append(unchecked, sent[g]...)
 		failedLogins := slices.ContainsFunc(sent[g], func(a *attempt) bool { return a.response.RejectsLogin })
-		if g == len(groups)-1 || len(unchecked) >= healthCheckInterval || failedLogins { // those may draw a ban
+		// Failed logins may provoke a ban, so check right after them.
+		if g == len(groups)-1 || len(unchecked) >= healthCheckInterval || failedLogins {
 			s.checkOrigin(ctx, unchecked)
 			unchecked = nil
 		}
@@ -55,7 +58,7 @@ func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][
 	return responses
 }
 
-// InTurn is Together for probes that go out one after the other, each on the connection of the one before.
+// InTurn is like Together, but sends the probes one after the other on the same connection.
 func (s *Session) InTurn(ctx context.Context, probes []Probe) []*judge.Response {
 	var attempts []*attempt
 	s.sender.client.Each(1, func(conn *target.Conn, _ int) {
@@ -84,12 +87,13 @@ func (s *Session) probe(ctx context.Context, conn *target.Conn, p Probe) *attemp
 	return a
 }
 
-// vouchFor finds out whether the responses to probes are the server's.
+// checkOrigin finds out whether the responses to some probes came from the server, and stores that as evidence.
 func (s *Session) checkOrigin(ctx context.Context, attempts []*attempt) {
 	if len(s.dispatcher.healthChecks.firsts) == 0 {
 		return
 	}
-	last := attempts[max(0, len(attempts)-logins.Nodes):] // accounts at the end do as well as a health check
+	// If the last probes returned accounts, no health check is needed.
+	last := attempts[max(0, len(attempts)-logins.Nodes):]
 	if slices.ContainsFunc(last, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
 		attempts = slices.Concat(attempts, s.dispatcher.sendHealthCheck(ctx))
 	}
@@ -105,5 +109,5 @@ func (s *Session) checkOrigin(ctx context.Context, attempts []*attempt) {
 	s.dispatcher.dropRetired(ctx)
 }
 
-// AddTestCase makes the response to a probe one of the run's Responses.
+// AddTestCase turns the response to a probe into a test case, so that Responses returns it.
 func (s *Session) AddTestCase(resp *judge.Response) { s.ledger.addTestCases(resp) }

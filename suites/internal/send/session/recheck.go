@@ -11,24 +11,25 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file is about faults that come and go. A waiver accepts such a failure only if the same request is right on
-// another try.
+// This file repeats failing requests, for faults that come and go. An intermittent waiver accepts a failure only if the
+// same request succeeds on another try.
 
-// MostTries is how often a request is sent again before its failure is called steady.
+// MostTries is how often a failing request is repeated before its failure is taken to be steady.
 const MostTries = 50
 
-// MostSteady bounds the requests that get all those tries in vain. A run with so many has failed anyway.
+// MostSteady limits how many requests may use up all their repeats. After that no more are repeated, since the run has
+// failed anyway.
 const MostSteady = 20
 
-// resends is the policy for server errors that a waiver expects.
+// resends decides whether a request is sent again after a 5xx that an intermittent waiver accepts.
 type resends struct {
-	// expected is nil unless the run has such a waiver.
+	// expected reports whether a waiver accepts a 5xx response. It is nil if ResendAfter was not called.
 	expected func(*judge.Response) bool
 	inVain   atomic.Int32
 }
 
-// ResendAfter has a request sent again while it gets a 5xx that a waiver expects. The request's test cases then get a
-// response that they can check. Call it before Preflight.
+// ResendAfter makes the session resend a request while it gets a 5xx for which expected is true. The requirements then
+// still get a response that they can check. Call it before Preflight.
 func (s *Session) ResendAfter(expected func(*judge.Response) bool) {
 	s.sender.resends.expected = expected
 }
@@ -38,10 +39,10 @@ func (r *resends) isExpected(resp *judge.Response) bool {
 		r.expected(resp)
 }
 
-// resendWhileExpected leaves the attempt with its last response.
+// resendWhileExpected resends a request while it gets a 5xx that a waiver accepts. The attempt keeps the last response.
 func (s *sender) resendWhileExpected(ctx context.Context, conn *target.Conn, a *attempt, outgoing target.Request) {
 	most := MostTries
-	switch { // the server may count each try of a login that is wrong
+	switch { // Limit the retries of a login that may be wrong, since the server may count each.
 	case a.request.CountsTowardsLock(), s.resends.inVain.Load() >= MostSteady:
 		most = 0
 	case outgoing.Retry == target.RetryWarily && a.request.Login() != nil:
@@ -63,20 +64,20 @@ func (s *sender) resendWhileExpected(ctx context.Context, conn *target.Conn, a *
 	}
 }
 
-// Recurrence is what the repeats of a failing request have shown.
+// Recurrence says whether a failing request also failed when it was repeated.
 type Recurrence int
 
-// The recurrences.
+// The results of repeating a failing request.
 const (
-	// NotRepeated is for a request that it would do harm to repeat.
+	// NotRepeated means that the request was not repeated, because that could do harm, such as locking an account.
 	NotRepeated Recurrence = iota
 	ComesAndGoes
 	// Steady means that no repeat was right.
 	Steady
 )
 
-// Recheck sends the request of a wrong response again, by itself and on new connections, until a response counts and
-// is right. It goes by the repeats of earlier calls first.
+// Recheck repeats the request of a wrong response, one try at a time on new connections, until a response counts and
+// isRight accepts it. It reuses the repeats from earlier calls before it sends new ones.
 func (s *Session) Recheck(
 	ctx context.Context, resp *judge.Response, tries int, isRight func(*judge.Response) bool,
 ) Recurrence {
@@ -101,8 +102,9 @@ func (s *Session) Recheck(
 	return ComesAndGoes
 }
 
-// MayRepeat is false where each repeat would be a failed login, and for a change, whose polling has had its repeats.
-// A server may count a wrong password even if it accepts it, so that is never repeated.
+// MayRepeat reports whether the request of a wrong response may be sent again. It is false if a repeat would be a
+// failed login, and for a test of a change, which was already polled. A wrong password is never repeated, since a
+// server may count it even when it accepts it.
 func MayRepeat(resp *judge.Response) bool {
 	switch request := resp.Request; {
 	case !resp.Arrived(), request.Change != nil, request.Caller != nil && resp.RejectsLogin && request.Allowed():
@@ -115,7 +117,8 @@ func MayRepeat(resp *judge.Response) bool {
 	return !resp.Is4xx()
 }
 
-// repeatUntil sends no health check between the tries, so that a round-robin balancer gives each to another node.
+// repeatUntil repeats a request until a response is right. It sends no health check in between, so that a round-robin
+// balancer gives each try to the next node.
 func (s *Session) repeatUntil(
 	ctx context.Context, request model.Request, tries int, isRight func(*judge.Response) bool,
 ) []*judge.Response {

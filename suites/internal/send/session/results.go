@@ -9,54 +9,57 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file has what others may read of a session. None of it sends a request.
+// This file has the session's getters. None of them sends a request.
 
-// Standing says what a response is worth, by the evidence so far.
+// Standing says whether a response counts, according to the evidence so far.
 func (s *Session) Standing(resp *judge.Response) standing.Standing { return s.ledger.standing(resp) }
 
-// Counts reports a response whose standing is that it counts. It is false of nil.
+// Counts reports whether a response counts, so that it can pass or fail a test case. It returns false for nil.
 func (s *Session) Counts(resp *judge.Response) bool {
 	return resp != nil && s.Standing(resp).Kind == standing.Counts
 }
 
-// Known returns the response that Send has for a request, or nil.
+// Known returns the response that Send got for a request earlier, or nil if Send has not sent that request.
 func (s *Session) Known(request model.Request) *judge.Response {
 	return s.dispatcher.known[keyOf(request)]
 }
 
-// Responses returns those of every test case so far.
+// Responses returns the responses of all test cases so far.
 func (s *Session) Responses() []*judge.Response { return slices.Clip(s.ledger.testCases) }
 
-// Incidental returns the wrong accounts among the responses that were only asked for as evidence.
+// Incidental returns the responses to health checks and repeats that held a wrong account.
 func (s *Session) Incidental() []*judge.Response { return slices.Clip(s.ledger.incidental) }
 
-// Resent returns the server errors that a waiver expects, and after which their requests got another response.
+// Resent returns the 5xx responses that an intermittent waiver accepts, and whose requests were then sent again.
 func (s *Session) Resent() []*judge.Response { return slices.Clip(s.ledger.resent) }
 
-// HasReadAnAccount reports that some allowed request has returned its account, in any form.
+// HasReadAnAccount reports whether any allowed request has returned its account, even in a wrong format.
 func (s *Session) HasReadAnAccount() bool { return s.ledger.hasReadAnAccount.Load() }
 
-// LostLogins returns, for each login that is no longer used, a response that says why.
+// RetiredLogins returns one response for each login that the run no longer uses. The standing of the response gives the
+// reason.
 func (s *Session) RetiredLogins() []*judge.Response { return slices.Clone(s.dispatcher.retiredLogins) }
 
-// NeverLoggedIn reports a caller whose first login the server has rejected, although it shows no lock.
+// NeverLoggedIn reports whether the server rejected a caller's login from the start, although it does not show the
+// account as locked.
 func (s *Session) NeverLoggedIn(caller *model.Account) bool {
 	return s.sender.guard.NeverLoggedIn(caller)
 }
 
-// Stopped returns why nothing more is sent, or nil.
+// Stopped returns the reason why the session has stopped sending requests, or nil if it has not.
 func (s *Session) Stopped() *target.Failure { return s.sender.stopped }
 
-// Redirect returns the response that sent the preflight to another address, or nil.
+// Redirect returns the redirect to another address that the preflight got, or nil if it got none.
 func (s *Session) Redirect() *judge.Response { return s.redirect }
 
-// HealthChecks returns the number of requests so far that only showed who responds.
+// HealthChecks returns the number of health checks and confirming repeats sent so far.
 func (s *Session) HealthChecks() int { return s.dispatcher.healthChecks.sent }
 
-// WithTemporaryTenants counts the responses from which test tenants beyond the fixture were left out.
+// WithTemporaryTenants returns the number of responses from which another run's test tenants were removed before the
+// comparison.
 func (s *Session) WithTemporaryTenants() int64 { return s.sender.inspector.WithTemporaryTenants() }
 
-// Unreproduced returns the wrong responses that came once, and whose requests were sent again.
+// Unreproduced returns the wrong responses that did not come again when their requests were repeated.
 func (s *Session) Unreproduced() (responses []*judge.Response) {
 	for _, once := range s.dispatcher.unreproduced {
 		if !s.dispatcher.book.Confirmed(once.shape) {
@@ -66,8 +69,8 @@ func (s *Session) Unreproduced() (responses []*judge.Response) {
 	return responses
 }
 
-// Obstacles returns what stopped the session, or else all that keeps it from being green without being a test case.
-// It leaves out the responses that waivers cover.
+// Obstacles returns the problems outside any test case that keep the run from being green, such as retired logins. It
+// leaves out those for which waived is true. If the session has stopped, it returns only the reason for that.
 func (s *Session) Obstacles(waived func(*judge.Response) bool) (obstacles []*target.Failure) {
 	if stopped := s.Stopped(); stopped != nil {
 		return []*target.Failure{stopped}

@@ -14,7 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// round is some attempts that have been sent. It notes as evidence what package origin finds out about them.
+// round is one batch of attempts that has been sent. It asks package origin which responses are the server's, and
+// stores the answers as evidence.
 type round struct {
 	dispatcher *dispatcher
 	sender     *sender
@@ -29,7 +30,7 @@ func newRound(ctx context.Context, d *dispatcher, mode origin.Mode, sent []*atte
 	return &round{dispatcher: d, sender: d.sender, mode: mode, sent: sent, asker: ask}
 }
 
-// decide has package origin weigh the responses, which may take more requests.
+// decide asks package origin which responses are the server's. That may send health checks and repeats.
 func (r *round) decide() {
 	d := r.dispatcher
 	d.healthChecks.sent += len(lists.Filter(r.sent, (*attempt).isHealthCheck))
@@ -43,7 +44,8 @@ func (r *round) decide() {
 	}
 }
 
-// apply acts on the decision.
+// apply carries out the decision: it stores the evidence, marks requests to be sent again, and stops the session if a
+// block lasts.
 func (r *round) apply() {
 	var block, lastUnreproduced *target.Failure
 	if r.decision.Block != nil {
@@ -74,7 +76,8 @@ func (r *round) apply() {
 	}
 }
 
-// ending returns why the sending cannot go on, or nil. By a firewall's doing, only the request variants end.
+// ending returns the reason to stop sending, or nil. If byFirewall is true, only the request variants stop, and the run
+// goes on.
 func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFirewall bool) {
 	decision, silence := r.decision, r.asker.silence
 	gaveUp := silence != nil && (silence.Unsent || silence.Busy != 0)
@@ -103,17 +106,18 @@ func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFir
 	return &ending, amongVariants
 }
 
-// isSilenced reports that no health check has worked, and that none has got a response to tell why.
+// isSilenced reports whether all health checks failed without getting any response that would explain the block.
 func (r *round) isSilenced() bool { return r.decision.StillBlocked && r.decision.Block == nil }
 
-// mayBeDown reports a block that is no firewall's: a 502, a 504 or a refused connection.
+// mayBeDown reports whether the block looks like an outage and not like a firewall: a 502, a 504 or a refused
+// connection.
 func (r *round) mayBeDown() bool {
 	block := r.decision.Block
 	return block != nil && (r.asker.attempts[block].failure().Refused ||
 		block.Status == http.StatusBadGateway || block.Status == http.StatusGatewayTimeout)
 }
 
-// noteEvidence says of each response that is taken back why it does not count.
+// noteEvidence records, for each response whose request must be sent again, why that response does not count.
 func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*target.Failure) {
 	gateway := cmp.Or(block, &target.Failure{
 		Stage: target.StageAnswer, Cause: "a request was sent again and again, and each response may be a gateway's",
@@ -134,7 +138,8 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 	}
 }
 
-// restoreLogins puts back the logins that a gateway has rejected, and returns the reasons that they were retired with.
+// restoreLogins puts the logins that a gateway rejected back into use. It returns the reasons that they had been
+// retired with.
 func (r *round) restoreLogins() []*target.Failure {
 	return r.sender.guard.Review(func(rejection *judge.Response) bool {
 		isUnreproduced := func(once origin.Unreproduced) bool { return once.Fingerprint == rejection.Fingerprint() }
@@ -145,7 +150,7 @@ func (r *round) restoreLogins() []*target.Failure {
 
 // reopen marks the attempts that are to be sent again.
 func (r *round) reopen(revoked []*target.Failure) {
-	if r.isSilenced() { // nothing is left to ask with
+	if r.isSilenced() { // Health checks get no response at all, so resending would not help.
 		return
 	}
 	fromGateway := map[*attempt]bool{}
@@ -156,7 +161,7 @@ func (r *round) reopen(revoked []*target.Failure) {
 		stands, failure := a.standing(), a.failure()
 		loginRestored := slices.Contains(revoked, stands.Why)
 		passwordUntried := failure.Busy != 0 && a.request.CountsTowardsLock()
-		// A block explains a connection that broke as it began, and a client that gave up or held back.
+		// During a block, also resend the requests whose connection broke, and those that the client never sent.
 		lostToBlock := r.decision.Block != nil &&
 			(failure.HungUp && a.mode != origin.Variant || stands.Why != nil && !a.wasSent())
 		switch {
@@ -184,7 +189,7 @@ func (r *round) whyNoHealthCheck() *target.Failure {
 	return cmp.Or(r.asker.silence, r.sender.obstacleFor(caller), target.Interrupted(r.asker.ctx))
 }
 
-// describeBlock says what has answered in the server's place, and since when.
+// describeBlock returns a Failure that says which response the blocked requests got, and since which request.
 func (r *round) describeBlock(example *origin.Response) *target.Failure {
 	a, since := r.asker.attempts[example], r.decision.Since
 	failedLogins := r.sender.guard.FailedLoginsBefore(since, example.Fingerprint)

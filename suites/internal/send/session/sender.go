@@ -16,7 +16,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// sender sends single requests, as far as that locks no account.
+// sender sends single requests. It holds back any request that could lock an account.
 type sender struct {
 	client    *target.Client
 	world     *model.World
@@ -24,15 +24,15 @@ type sender struct {
 	ledger    *ledger
 	inspector *judge.Inspector
 	otherRuns otherRuns
-	// stopped is why nothing more is sent.
+	// stopped is the reason why the session sends no more requests, or nil.
 	stopped *target.Failure
-	// byWhoAmI has the logins that are proved at /api/mgmt/user, since they may read nothing.
+	// byWhoAmI has the accounts that may read nothing, and whose logins are therefore verified at GET /api/mgmt/user.
 	byWhoAmI sync.Map
-	// confirming is held while a login is tried anew.
+	// confirming is a lock that is held while a seemingly rejected login is tried again.
 	confirming chan struct{}
-	// planned counts the requests of a session that sends nothing. It is nil in any other.
+	// planned counts the requests in a dry run, which sends nothing. It is nil in a real run.
 	planned *atomic.Int64
-	// resends is for the server errors that a waiver expects now and then.
+	// resends says which 5xx responses an intermittent waiver accepts, so that their requests are sent again.
 	resends resends
 }
 
@@ -51,7 +51,8 @@ func (s *sender) obstacleFor(account *model.Account) *target.Failure {
 	return cmp.Or(s.stopped, s.guard.Obstacle(account))
 }
 
-// sendChecked is sendOne for a login that has worked. What looks like its rejection counts once it has worked again.
+// sendChecked sends one request for a login that has worked before. If the response looks like a rejected login, it
+// tests the login again, and the response counts only if that succeeds.
 func (s *sender) sendChecked(ctx context.Context, conn *target.Conn, a *attempt) {
 	retry := target.RetryFreely
 	if a.request.BadLogin != nil && a.request.Login() != nil {
@@ -70,7 +71,8 @@ func (s *sender) sendAll(ctx context.Context, retry target.Retry, attempts []*at
 	return attempts
 }
 
-// sendOne is the one place that sends a request to the endpoint, apart from the wait for a block to end.
+// sendOne sends one try of an attempt. All requests to the endpoint go through it, except those that wait for a block
+// to end.
 func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, retry target.Retry) {
 	outgoing, why := a.request.HTTP(), s.obstacleFor(a.request.Login())
 	outgoing.Retry, outgoing.UnknownLogin = retry, slices.Contains(s.world.UnknownLogins, a.request)
@@ -102,7 +104,7 @@ func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, ret
 	}
 }
 
-// moment is a point in the run: how many requests had been sent, and how often other runs had been seen at work.
+// moment is a snapshot of two counters: the requests sent so far, and the changes seen in other runs' tenants.
 type moment struct {
 	requests int
 	activity int64
@@ -112,7 +114,8 @@ func (s *sender) now() moment {
 	return moment{requests: s.client.Sent(), activity: s.otherRuns.activity.Load()}
 }
 
-// receive judges a response by all that can be learnt of the tenants in it.
+// receive checks a raw response and stores the result in its attempt. If the response lists tenants outside the
+// fixture, it looks them up first.
 func (s *sender) receive(
 	ctx context.Context, conn *target.Conn, a *attempt, received *target.Response, failure *target.Failure,
 	began moment,
@@ -130,7 +133,7 @@ func (s *sender) receive(
 	}
 	s.complete(a, resp, began.requests)
 	if !resp.Arrived() {
-		a.received = nil // it is beyond the limits, and a round has hundreds
+		a.received = nil // The response exceeds the limits. Free it, since a round may have hundreds of them.
 		return
 	}
 	if a.request.HTTP().Path != target.PublicPath {
@@ -148,12 +151,13 @@ func (s *sender) receive(
 	}
 }
 
-// withhold ends an attempt that is not sent.
+// withhold ends an attempt without sending it, and records the reason.
 func (s *sender) withhold(a *attempt, why *target.Failure) {
 	s.complete(a, &judge.Response{Request: a.request, NoResponse: why}, math.MaxInt32)
 }
 
-// complete fills in the rest of a new response and gives it to its attempt. From then on the response never changes.
+// complete sets the bookkeeping fields of a new response, and stores it in its attempt. The response is never modified
+// after this.
 func (s *sender) complete(a *attempt, resp *judge.Response, began int) {
 	ended := s.client.Sent()
 	resp.Began, resp.Ended = int32(min(began, ended)), int32(ended) //nolint:gosec // no run is that long
@@ -163,8 +167,8 @@ func (s *sender) complete(a *attempt, resp *judge.Response, began int) {
 	a.tries++
 }
 
-// awaitUnblocked has the client wait for a block to end, and returns the health checks that it has sent. Next is given
-// each health check with its response, and returns the one to follow, or nil.
+// awaitUnblocked sends health checks until a block ends, and returns them. The function next gets each finished health
+// check, and returns the following one, or nil to stop.
 func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*attempt) *attempt) (sent []*attempt) {
 	if check == nil {
 		return nil
@@ -181,12 +185,12 @@ func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*
 			following := check.request.HTTP()
 			return &following
 		}
-		_, _ = conn.Do(ctx, request) // each attempt has its own response
+		_, _ = conn.Do(ctx, request) // Each health check has stored its own result.
 	})
 	return sent
 }
 
-// awaitServer waits out an outage with an anonymous attempt, and reports whether that has met the outage.
+// awaitServer repeats an anonymous request until an outage ends. It reports whether that request hit the outage at all.
 func (s *sender) awaitServer(ctx context.Context, anonymous *attempt) (waited bool) {
 	s.client.Each(1, func(conn *target.Conn, _ int) {
 		began := s.now()
@@ -197,7 +201,8 @@ func (s *sender) awaitServer(ctx context.Context, anonymous *attempt) (waited bo
 	return waited
 }
 
-// describe words a response that may not be the server's. The result is a new value, for the caller to add to.
+// describe returns a Failure that describes a response which a gateway may have sent. The result is a copy, so the
+// calling code may add to it.
 func (s *sender) describe(a *attempt) target.Failure {
 	kept := &target.Response{Status: a.response.Status, Body: []byte(a.response.Body)}
 	return *s.client.Intercepted(a.request.HTTP(), cmp.Or(a.received, kept))

@@ -1,8 +1,8 @@
-// Package session sends the requests of one run, and is the only package that writes responses and the evidence on
-// them. Package standing decides from that evidence whether a response counts.
+// Package session sends the requests of one run. It is the only package that stores responses and the evidence on them.
+// Package standing decides from that evidence whether a response counts.
 //
-// A sender sends one request. A dispatcher sends rounds of requests amid health checks. A ledger holds what came of
-// them, and a Session is what the other packages see.
+// Inside the package, a sender sends one request, a dispatcher sends rounds of requests with health checks, and a
+// ledger stores the results. Other packages see only a Session.
 package session
 
 import (
@@ -20,21 +20,24 @@ import (
 
 const largestBatch = 4096
 
-// Session is used by one spec at a time.
+// Session sends the requests of a run and stores their responses. It is not safe for concurrent use: one spec uses it
+// at a time.
 type Session struct {
 	sender     *sender
 	dispatcher *dispatcher
 	ledger     *ledger
-	// edits is nil for a fixture from a file, which the other operations have no say in.
+	// edits looks for edits that explain a wrong response. It is nil with --fixture, where the file alone defines what
+	// is right.
 	edits        *editSearch
 	variantsSent bool
-	// rechecks has, for each request, the responses that Recheck has got.
+	// rechecks has the responses that Recheck got for each request.
 	rechecks map[model.Request][]*judge.Response
-	// redirect is the response that sent the preflight to another address, if one did.
+	// redirect is the redirect to another address that the preflight got, or nil.
 	redirect *judge.Response
 }
 
-// requestKey is a request in a third of the room, since a large run has many that differ only in their accounts.
+// requestKey is a compact map key for a request. It interns everything but the two accounts, since most requests of a
+// large run differ only in those.
 type requestKey struct {
 	caller, requested *model.Account
 	rest              unique.Handle[model.Request]
@@ -47,19 +50,19 @@ func keyOf(request model.Request) requestKey {
 	return key
 }
 
-// New returns a session that must pass Preflight before it sends a test case.
+// New returns a session. Call Preflight before you send any test case.
 func New(client *target.Client, world *model.World, notice func(string)) (*Session, error) {
 	s, err := newSender(client, world)
 	return &Session{sender: s, dispatcher: newDispatcher(s, notice), ledger: s.ledger}, err
 }
 
-// PlanOnly makes the session count requests instead of sending them, and returns the count.
+// PlanOnly turns the session into a dry run, which counts requests instead of sending them. It returns the counter.
 func (s *Session) PlanOnly() *atomic.Int64 {
 	s.sender.planned = new(atomic.Int64)
 	return s.sender.planned
 }
 
-// Send returns the responses to the requests, and sends those that have none yet.
+// Send returns the response to each request. A request that Send has sent before is not sent again.
 func (s *Session) Send(ctx context.Context, requests []model.Request) []*judge.Response {
 	known := s.dispatcher.known
 	for some := range slices.Chunk(requests, largestBatch) {
@@ -81,12 +84,12 @@ func (s *Session) Send(ctx context.Context, requests []model.Request) []*judge.R
 	return responses
 }
 
-// Repeat sends the requests anew, overlapping as far as the concurrency allows.
+// Repeat sends requests even if they were sent before, in parallel as far as --concurrency allows.
 func (s *Session) Repeat(ctx context.Context, requests []model.Request) []*judge.Response {
 	return s.sendTestCases(ctx, attemptsAt(requests))
 }
 
-// InPairs sends each pair anew on one connection, and returns the responses to the second requests.
+// InPairs sends the two requests of each pair on one connection, and returns the responses to the second requests.
 func (s *Session) InPairs(ctx context.Context, pairs []model.Pair) []*judge.Response {
 	attempts := make([]*attempt, len(pairs))
 	for i := range pairs {
@@ -100,7 +103,8 @@ func (s *Session) sendTestCases(ctx context.Context, attempts []*attempt) []*jud
 	return s.ledger.addTestCases(responsesOf(attempts)...)
 }
 
-// CheckConnection stops the session unless a health check works, at once or after some waiting.
+// CheckConnection sends a health check, and waits if requests are blocked. If the block does not end, it stops the
+// session.
 func (s *Session) CheckConnection(ctx context.Context) {
 	r := s.dispatcher.review(ctx, origin.Usual, s.dispatcher.sendHealthCheck(ctx))
 	if r.decision.StillBlocked && ctx.Err() == nil {
@@ -108,7 +112,8 @@ func (s *Session) CheckConnection(ctx context.Context) {
 	}
 }
 
-// Finish proves that the last responses were the server's. A block that begins now costs nothing else.
+// Finish sends a last health check if the latest responses still need one to be confirmed as the server's. If that
+// check is blocked, Finish does not wait or resend anything.
 func (s *Session) Finish(ctx context.Context) {
 	if d := s.dispatcher; d.variantsBlocked == nil && d.book.AwaitsProof() {
 		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))
@@ -117,12 +122,12 @@ func (s *Session) Finish(ctx context.Context) {
 	}
 }
 
-// Untested returns the response of a test case that could not be sent.
+// Untested returns a placeholder response for a test case whose request could not be sent.
 func Untested(request model.Request, why *target.Failure) *judge.Response {
 	return &judge.Response{Request: request, NoResponse: why}
 }
 
-// Planned returns the response of a test case that a plan only counts.
+// Planned returns a placeholder response for a test case of a dry run.
 func Planned(request model.Request) *judge.Response {
 	return &judge.Response{Request: request, Planned: true}
 }

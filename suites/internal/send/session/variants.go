@@ -13,15 +13,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// SendVariants sends requests that a firewall may dislike. It returns the test cases among them, and why there are not
-// more, or "". A block that they draw does not make the run inconclusive.
+// SendVariants sends request variants, which a firewall may block. It returns the responses that can serve as test
+// cases. If some were lost, leftOut says why. A ban that these requests provoke does not make the run inconclusive.
 func (s *Session) SendVariants(
 	ctx context.Context, requests []model.Request,
 ) (responses []*judge.Response, leftOut string) {
 	if len(requests) == 0 {
 		return nil, ""
 	}
-	if !s.variantsSent { // a block that is there already is not their doing
+	if !s.variantsSent { // Check for a block first, so that an existing block is not blamed on the variants.
 		s.CheckConnection(ctx)
 		s.variantsSent = true
 	}
