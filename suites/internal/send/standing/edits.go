@@ -11,19 +11,21 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Edits is what the other admin operations show to have changed. They are asked only about a wrong response.
+// Edits holds the changes to accounts that the other admin operations show. The suite looks for such changes only after
+// a wrong response.
 type Edits struct {
-	// Caller and Account have the differences of the two accounts.
+	// Caller and Account list what has changed in the caller's account and in the requested account.
 	Caller, Account []live.Difference
-	// UnlikeNow are the response's values that do not fit the account as it is now either.
+	// UnlikeNow has the response's wrong values that do not match the edited account either.
 	UnlikeNow []judge.Mismatch
-	// Own means that the run has created the accounts, so that nobody else should change them.
+	// Own is true if this run created the accounts, so that nobody else should be editing them.
 	Own bool
-	// Busy means that some account is known to have changed during the run.
+	// Busy is true if any account of the fixture is known to have changed during the run.
 	Busy bool
 }
 
-// TurnsOnAccess reports a response that, if it is wrong, a change of the caller's rights or login could explain.
+// TurnsOnAccess reports whether a change of the caller's rights or login could explain this response, if it is wrong.
+// That is not so for an allowed request that got a 200.
 func TurnsOnAccess(resp *judge.Response) bool {
 	r := resp.Request
 	return resp.Arrived() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
@@ -42,7 +44,8 @@ func (e Edits) changedCaller(resp *judge.Response) bool {
 		has(e.Caller, "tenantsAdministered") && !resp.Request.Caller.ReadsAll()
 }
 
-// movedOrDeleted reports a wrong response that is explained by the requested account's being elsewhere, or gone.
+// movedOrDeleted reports whether a wrong response is explained by the requested account having moved to another tenant,
+// or having been deleted.
 func (e Edits) movedOrDeleted(resp *judge.Response) bool {
 	explainsAccess := has(e.Account, "id", "tenantId") && TurnsOnAccess(resp)
 	explainsValues := has(e.Account, "id") && resp.ValueMismatches() != nil
@@ -59,7 +62,9 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 			changed[property] = e.unexcused("a value changed between two responses, and no other operation tells it")
 		}
 	}
-	if e.AccountRejected != nil { // its password may have been reset, and the rejections may have locked it
+	// The requested account's own login was rejected. Its password may have been reset, and the rejections may have
+	// locked it.
+	if e.AccountRejected != nil {
 		changed["statusInfo"], changed["passwordInfo"] = e.AccountRejected, e.AccountRejected
 	}
 	for _, d := range e.Account {
@@ -69,8 +74,9 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 	return changed
 }
 
-// excuse is nil for a change that the run can be green with: one of somebody else's account, which every operation
-// shows and which the response fits. The server's operations share their faults, so less would prove nothing.
+// excuse returns nil if an edit fully explains a wrong response, and otherwise the reason why the run cannot be green.
+// The account must be one that the run did not create, all operations must show the edit, and the response must match
+// the edited account. Less evidence would not do, because the server's operations may share one fault.
 func (e Edits) excuse(fits bool, properties ...string) *target.Failure {
 	disputed := slices.ContainsFunc(e.Account, func(d live.Difference) bool {
 		return slices.Contains(properties, d.Property) && !d.Confirmed
@@ -91,7 +97,8 @@ func (e Edits) unexcused(cause string) *target.Failure {
 	}
 }
 
-// OwnDataChanged is why a run is never green once its own test data differs from what it has written.
+// OwnDataChanged returns the Failure for a run whose own test data no longer has the values that the run wrote. Such a
+// run is never green.
 func OwnDataChanged() *target.Failure {
 	return &target.Failure{
 		Stage: target.StageAnswer, Cause: "the run's own test data is no longer as it was written",
@@ -99,7 +106,7 @@ func OwnDataChanged() *target.Failure {
 	}
 }
 
-// OfEditedRun returns why a run cannot be green in which so many of the accounts have changed, or nil if it can.
+// OfEditedRun returns a Failure if too many accounts changed during the run for it to be green, and otherwise nil.
 func OfEditedRun(changed, accounts int, own bool) *target.Failure {
 	switch {
 	case own && changed > 0:

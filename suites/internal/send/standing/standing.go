@@ -1,5 +1,5 @@
-// Package standing decides whether a response counts, and what becomes of its test cases if it does not. It is the
-// only place that does, and it does no I/O: package session supplies the evidence.
+// Package standing decides whether a response counts, and what happens to its test cases if it does not. No other
+// package decides that. It does no I/O: package session supplies the evidence.
 package standing
 
 import (
@@ -14,52 +14,61 @@ import (
 // Kind says whether a response counts, or why it does not.
 type Kind int
 
-// Test cases pass or fail only with the first.
+// Only a response of the kind Counts can pass or fail a test case.
 const (
 	Counts Kind = iota
-	// Planned is a request that a plan has counted and not sent.
+	// Planned is a request of a dry run, which was counted but not sent.
 	Planned
 	NoResponse
 	// Gateway is a response that may not be the server's. Its request is sent again.
 	Gateway
-	// Firewall is a request variant that the server itself has not responded to. It is no test case.
+	// Firewall is a request variant that got no response from the server itself, probably because a firewall stopped
+	// it. It is not a test case.
 	Firewall
 	// LoginRejected is a request whose login the server does not accept.
 	LoginRejected
-	// LoginUnproved is a refusal that may be a rejected login, since no request has shown that the login works.
+	// LoginUnproved is a refusal that may really be a rejected login, because no request has shown that this login
+	// works.
 	LoginUnproved
 	DataChanged
 	NotReproduced
 )
 
-// Standing is what a response is worth. The zero value counts.
+// Standing says whether a response counts, and why not if it does not. The zero value means that it counts.
 type Standing struct {
 	Kind Kind
-	// Why keeps the run from being green. It is nil for a response that counts, and for one that is excused.
+	// Why is the reason that keeps the run from being green. It is nil if the response counts, or if the run may be
+	// green without it.
 	Why *target.Failure
-	// changedProperties has the properties that do not count in a response that does, each with its Why.
+	// changedProperties lists the properties that somebody has edited, in a response that otherwise counts. They are
+	// not compared. Each maps to the reason why the run cannot be green, or to nil.
 	changedProperties map[string]*target.Failure
-	// mayBeAGateways means that not even a password in the response can be blamed on the server.
+	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
+	// even a leaked password.
 	mayBeAGateways bool
-	// cameOnce is the wrong response itself, if all that speaks against it is that it has not come again.
+	// cameOnce points to the response if it is wrong, and the only reason not to count it is that a repeat was
+	// different.
 	cameOnce *judge.Response
 }
 
-// Evidence is all that is known of a response besides itself.
+// Evidence is everything that the session has found out about a response, apart from its content.
 type Evidence struct {
-	// Gateway is what health checks show in the server's place.
+	// Gateway is set if health checks show that a gateway was responding instead of the server. It describes that
+	// block.
 	Gateway *target.Failure
-	// Doubt says why a wrong response is not confirmed. CameOnce means that a repeat of its request was different.
+	// Doubt says why a wrong response could not be confirmed. CameOnce is true if the reason is that a repeat got
+	// another response.
 	Doubt    *target.Failure
 	CameOnce bool
-	// MayMeetFirewall marks a request variant that has had all its tries while the run and its login were in order.
+	// MayMeetFirewall is true for a request variant that never got a usable response, although the server was reachable
+	// and the login worked.
 	MayMeetFirewall bool
 
-	// BadLogin says why the response's login is no longer used: it was rejected, or could not be proved.
+	// BadLogin is set if the caller's login is retired, and says why: it was rejected, or could not be shown to work.
 	BadLogin *target.Failure
-	// AccountRejected says that the login of the requested account was rejected.
+	// AccountRejected is set if the requested account has a login too, and the server rejected that login.
 	AccountRejected *target.Failure
-	// IDTaken means that the fixture calls an id unused, and that the response shows an account with it.
+	// IDTaken is set if the fixture says that an id is unused, but the server returned an account with that id.
 	IDTaken *target.Failure
 
 	Edits
@@ -98,7 +107,7 @@ func weigh(resp *judge.Response, e Evidence) Standing {
 	case TurnsOnAccess(resp) && e.changedCaller(resp):
 		return Standing{Kind: DataChanged, Why: e.unexcused("the account of a caller changed during the run")}
 	case e.movedOrDeleted(resp):
-		// Only a refusal is excused, and never an account for a caller who must be refused.
+		// A moved or deleted account excuses only the refusal of an allowed request. It never excuses a leak.
 		isRefused := resp.Request.Allowed() && resp.Is4xx()
 		return Standing{Kind: DataChanged, Why: e.excuse(isRefused, "id", "tenantId")}
 	case e.Doubt != nil:
@@ -111,7 +120,8 @@ func weigh(resp *judge.Response, e Evidence) Standing {
 	return Standing{changedProperties: e.changedProperties(resp)}
 }
 
-// And returns the standing of a comparison between two responses.
+// And combines the standings of two responses that a test case compares. The comparison counts only if both responses
+// count.
 func (s Standing) And(other Standing) Standing {
 	switch {
 	case s.Why != nil, s.Kind != Counts && other.Why == nil:
@@ -127,7 +137,8 @@ func (s Standing) And(other Standing) Standing {
 	return Standing{changedProperties: changed}
 }
 
-// Sift returns those mismatches of a test case that count. If it had some and none does, the data has changed.
+// Sift removes the mismatches in properties that somebody has edited, and returns the rest. If it removed them all, the
+// standing that it returns is DataChanged.
 func (s Standing) Sift(mismatches []judge.Mismatch) ([]judge.Mismatch, Standing) {
 	if s.Kind != Counts {
 		return nil, s

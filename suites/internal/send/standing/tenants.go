@@ -5,18 +5,19 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Tenant is the evidence on a tenant that an account administers although the fixture lacks it.
+// Tenant is the evidence on a tenant that appears in an account's tenantsAdministered, but is not in the fixture.
 type Tenant struct {
-	// Name is "" if the server tells none.
+	// Name is the tenant's name, or "" if the server did not give one.
 	Name string
-	// Vanished means that the server has no such tenant, and that the account's next response lacks it too.
+	// Vanished is true if the server knows no such tenant, and the next response for the account no longer lists it.
 	Vanished bool
-	// OtherRunAtWork means that another run was seen to create or delete tenants.
+	// OtherRunAtWork is true if another run of the suite was seen to create or delete tenants at the time.
 	OtherRunAtWork bool
 }
 
-// OfTenant reports whether a tenant is another run's test data, which is then left out of the comparison. The
-// administrator who provisions has access to each tenant that it creates. With a doubt, the response does not count.
+// OfTenant decides whether a tenant is another run's test data, which is then left out of the comparison. Such tenants
+// appear because the server gives an administrator access to each tenant that it creates. If doubt is not nil, the
+// response does not count.
 func OfTenant(t Tenant) (isAnotherRuns bool, doubt *target.Failure) {
 	switch {
 	case !t.Vanished:

@@ -8,34 +8,40 @@ import (
 // Scope says which responses a requirement checks.
 type Scope int
 
-// The scopes.
+// The scopes of a requirement.
 const (
-	// Usual requirements check the responses that count.
+	// Usual is the scope of most requirements. They check only the responses that count.
 	Usual Scope = iota
-	// Always is for what no edit excuses, such as a password in a response. It checks all that the server has sent.
+	// Always is the scope for faults that no edit of an account can excuse, such as a leaked password. It covers every
+	// response that the server itself sent.
 	Always
-	// Logins is Always for the requirement that logins work, where no other login can take a rejected one's place.
+	// Logins is like Always, for the requirement that valid logins work. Here a rejected login leaves the requirement
+	// untested, whereas elsewhere other logins take over.
 	Logins
 )
 
-// Effect is what becomes of a test case that has not failed.
+// Effect says how a test case that has not failed affects its requirement.
 type Effect int
 
-// The effects.
+// The effects of a test case.
 const (
-	// Judged is a test case whose check decides.
+	// Judged means that the response was checked, and the result of that check stands.
 	Judged Effect = iota
-	// Excused is a test case that somebody's edit has made void. The run can be green.
+	// Excused means that the test case is left out, for example because somebody edited the account. The run can still
+	// be green.
 	Excused
-	// LeftToOtherLogins is a test case of a rejected login. The requirement's other test cases decide its status.
+	// LeftToOtherLogins means that the caller's login was rejected. The requirement's other test cases decide its
+	// status.
 	LeftToOtherLogins
-	// LoginFailed is the same test case in the scope Logins. It is untested.
+	// LoginFailed means that the caller's login was rejected, in a requirement with the scope Logins. The test case is
+	// untested.
 	LoginFailed
-	// Postponed is a test case that depends on a wrong response which came only once. Resolve decides on it.
+	// Postponed means that the test case depends on a wrong response that could not be reproduced. Resolve decides on
+	// it after the last spec.
 	Postponed
-	// Waived is a postponed test case that is dropped, since waivers accept what became of it.
+	// Waived means that a postponed test case is dropped, because waivers accept the response that it depends on.
 	Waived
-	// Untested keeps the requirement from passing.
+	// Untested means that the test case could not be checked, so its requirement cannot pass.
 	Untested
 )
 
@@ -43,11 +49,11 @@ const (
 type TestCase struct {
 	Effect Effect
 	Why    *target.Failure
-	// CameOnce is the response that a postponed test case depends on.
+	// CameOnce is the unreproduced response that a postponed test case depends on.
 	CameOnce *judge.Response
 }
 
-// MayCheck reports whether a requirement is to check the response.
+// MayCheck reports whether a requirement with this scope should check the response at all.
 func (s Standing) MayCheck(scope Scope) bool {
 	if scope == Usual {
 		return s.Kind == Counts
@@ -55,7 +61,8 @@ func (s Standing) MayCheck(scope Scope) bool {
 	return s.Kind != Planned && !s.mayBeAGateways
 }
 
-// TestCase is given what a requirement's check has found, and returns the mismatches that count.
+// TestCase takes the mismatches that a requirement's check found. It returns those that count, and the effect of the
+// test case on the requirement.
 func (s Standing) TestCase(scope Scope, mismatches []judge.Mismatch) ([]judge.Mismatch, TestCase) {
 	if scope == Usual || mismatches == nil {
 		mismatches, s = s.Sift(mismatches)
@@ -78,18 +85,19 @@ func (s Standing) TestCase(scope Scope, mismatches []judge.Mismatch) ([]judge.Mi
 	return mismatches, c
 }
 
-// Waivers is what the requirements have made of a response that came only once.
+// Waivers says how the requirements and their waivers have treated a response that could not be reproduced.
 type Waivers struct {
-	// Accept means that waivers accept all that is wrong with the response.
+	// Accept is true if waivers accept every mismatch of the response.
 	Accept bool
-	// IsRight means that no requirement has found anything wrong with the response itself.
+	// IsRight is true if no requirement found a mismatch in the response itself.
 	IsRight bool
-	// KnowIntermittentFault means that the run has met a waived fault which comes and goes.
+	// KnowIntermittentFault is true if an intermittent waiver has accepted some failure in this run.
 	KnowIntermittentFault bool
 }
 
-// Resolve decides on a postponed test case, once every requirement has seen the response that it depends on.
-// That response may also be a right one, whose repeat has met the waived fault.
+// Resolve decides on a postponed test case after the last spec. The test case is dropped if waivers accept the
+// unreproduced response. It is also dropped if that response was right and the server has a waived intermittent fault,
+// which probably hit the repeat.
 func (c TestCase) Resolve(w Waivers) TestCase {
 	if w.Accept || w.IsRight && w.KnowIntermittentFault {
 		return TestCase{Effect: Waived}
