@@ -13,10 +13,11 @@ import (
 	"time"
 )
 
-// Front stands between the client and the server.
+// Front is middleware that a test puts between the client and the server, to act as a gateway or to inject a fault.
 type Front = func(w http.ResponseWriter, r *http.Request, next http.Handler)
 
-// When gives the first n requests that match, as "METHOD PATH BODY", to another front. With -1 it gives it all.
+// When returns a front that passes matching requests to the front `then`, and all others to the server. The pattern is
+// matched against "METHOD PATH BODY". Only the first n matches are diverted, or all of them if n is -1.
 func When(pattern string, n int64, then Front) Front {
 	wanted := regexp.MustCompile(pattern)
 	var seen atomic.Int64
@@ -31,7 +32,7 @@ func When(pattern string, n int64, then Front) Front {
 	}
 }
 
-// Status responds in the server's place.
+// Status returns a front that responds with a status and an empty body, without calling the server.
 func Status(code int) Front {
 	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { w.WriteHeader(code) }
 }
@@ -41,8 +42,8 @@ var (
 	nameInBody = regexp.MustCompile(`"(userN|n)ame":"[^"]*`)
 )
 
-// Paced delays each request by a time that depends on the seed and the request alone. On the simulated clock,
-// only equal requests then arrive together, and the order is the same whenever the seed is.
+// Paced delays each request by a time that depends only on the seed and the request. On the simulated clock, that makes
+// the order of the responses the same in every run with that seed.
 func Paced(seed uint64, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
@@ -55,7 +56,7 @@ func Paced(seed uint64, next http.Handler) http.Handler {
 	})
 }
 
-// Editing changes the body of the request and of the response.
+// Editing returns a front that rewrites the request body and the response body with two functions.
 func Editing(request, response func(string) string) Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		body, _ := io.ReadAll(r.Body)
@@ -67,7 +68,7 @@ func Editing(request, response func(string) string) Front {
 	}
 }
 
-// Replacing returns an edit for Editing.
+// Replacing returns a function for Editing that replaces each match of a regular expression.
 func Replacing(pattern, by string) func(string) string {
 	return func(text string) string { return regexp.MustCompile(pattern).ReplaceAllString(text, by) }
 }

@@ -20,21 +20,22 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Simulate is a run that waits for no real time.
+// Simulate carries out a run on a simulated clock and network, so that its waits take no real time.
 func Simulate(t *testing.T, settings config.Settings) (result *report.Result) {
 	t.Helper()
 	simulated.Test(t, func(t *testing.T, network *simulated.Network) { result = RunOn(t, network, settings) })
 	return result
 }
 
-// RunOn is a run on a network of package simulated.
+// RunOn carries out a run on the given simulated network. Call it inside simulated.Test.
 func RunOn(t *testing.T, network *simulated.Network, settings config.Settings) *report.Result {
 	t.Helper()
 	settings.UseNetwork(network)
 	return suites.Run(t.Context(), suites.Settings(settings))
 }
 
-// OnLoopback serves the handler beyond the run, as a real target is.
+// OnLoopback serves the settings' Handler on a real loopback port until the test ends. It returns settings that have
+// that address as their Target.
 func OnLoopback(t *testing.T, settings config.Settings) config.Settings {
 	t.Helper()
 	server := httptest.NewServer(settings.Handler)
@@ -43,7 +44,8 @@ func OnLoopback(t *testing.T, settings config.Settings) config.Settings {
 	return settings
 }
 
-// Seeds are many in .ci/sweeps, which sets TEST_SWEEPS.
+// Seeds yields the seeds for a property test: `usual` of them, or `large` if TEST_SWEEPS is set. TEST_SEED sets the
+// first seed.
 func Seeds(usual, large uint64) iter.Seq[uint64] {
 	first, _ := strconv.ParseUint(cmp.Or(os.Getenv("TEST_SEED"), "1"), 10, 64)
 	if os.Getenv("TEST_SWEEPS") != "" {
@@ -55,10 +57,10 @@ func Seeds(usual, large uint64) iter.Seq[uint64] {
 	}
 }
 
-// NewDice returns the random numbers of a seed.
+// NewDice returns a random number generator with a fixed seed.
 func NewDice(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 23)) } //nolint:gosec // it must be seeded
 
-// Provision is a strict provisioned run on the simulated clock.
+// Provision carries out a run with --provision and --strict on the simulated clock.
 func Provision(t *testing.T, s *Site, front Front, only ...string) *report.Result {
 	t.Helper()
 	settings := s.AsUser(t, front)
@@ -66,24 +68,26 @@ func Provision(t *testing.T, s *Site, front Front, only ...string) *report.Resul
 	return Simulate(t, settings)
 }
 
-// StatusesBesidesChanges returns the statuses that every route must agree on.
+// StatusesBesidesChanges returns the status of each requirement that must be the same with --fixture and with
+// --provision.
 func StatusesBesidesChanges(result *report.Result) map[string]report.Status {
 	statuses := map[string]report.Status{}
 	for _, q := range result.Requirements {
-		if q.Area != "Changes" && q.ID != "PORT-OPTIONAL" { // a handler is served under port 80
+		// A Handler is served under port 80, so the routes differ in PORT-OPTIONAL.
+		if q.Area != "Changes" && q.ID != "PORT-OPTIONAL" {
 			statuses[q.ID] = q.Status
 		}
 	}
 	return statuses
 }
 
-// StatusOf returns that of one requirement.
+// StatusOf returns the status of one requirement in a result.
 func StatusOf(result *report.Result, id string) report.Status {
 	i := slices.IndexFunc(result.Requirements, func(q report.Requirement) bool { return q.ID == id })
 	return result.Requirements[i].Status
 }
 
-// ExitsWith is Simulate for a run that must end with an exit code.
+// ExitsWith calls Simulate, and fails the test unless the run ends with the given exit code.
 func ExitsWith(t *testing.T, code int, settings config.Settings) *report.Result {
 	t.Helper()
 	result := Simulate(t, settings)
@@ -100,7 +104,7 @@ func Waiving(t *testing.T, entries ...string) string {
 	return path
 }
 
-// Slow skips a test that only .ci/run has the time for.
+// Slow skips the test, unless TEST_SLOW, TEST_SWEEPS or UPDATE_GOLDEN is set.
 func Slow(t *testing.T) {
 	t.Helper()
 	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS")+os.Getenv("UPDATE_GOLDEN") == "" {

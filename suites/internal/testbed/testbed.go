@@ -1,4 +1,4 @@
-// Package testbed is for the tests of the packages beside it: a reference server on loopback, behind a front.
+// Package testbed has helpers for the suite's own tests: a reference server, and middleware that disturbs its traffic.
 package testbed
 
 import (
@@ -18,11 +18,11 @@ import (
 // Site is a server with the standard fixture.
 type Site struct {
 	Fixture *fixtures.Fixture
-	// Inner is the server behind the front.
+	// Inner is the reference server itself, without any front.
 	Inner http.Handler
 }
 
-// New returns one with a fault or a variant, or with none for "".
+// New returns a Site whose server has the named fault or legal variant. With "", the server is the plain reference.
 func New(t testing.TB, fault string) *Site {
 	t.Helper()
 	deviation, found := reference.Find(fault)
@@ -33,7 +33,7 @@ func New(t testing.TB, fault string) *Site {
 	return &Site{Fixture: f, Inner: deviation.Handler(f)}
 }
 
-// WithFixture returns the settings of a run with the fixture. The front may be nil.
+// WithFixture returns the settings for a run with --fixture against this site. The front may be nil.
 func (s *Site) WithFixture(front Front) config.Settings {
 	settings := config.Settings{Handler: s.Inner, Fixture: s.Fixture}
 	if front != nil {
@@ -42,7 +42,7 @@ func (s *Site) WithFixture(front Front) config.Settings {
 	return settings
 }
 
-// AsUser returns the settings of a run with the first account's login.
+// AsUser returns the settings for a run with --user against this site. It logs in as the fixture's first account.
 func (s *Site) AsUser(t testing.TB, front Front) config.Settings {
 	admin := s.Fixture.Accounts[0]
 	return config.Settings{
@@ -51,7 +51,8 @@ func (s *Site) AsUser(t testing.TB, front Front) config.Settings {
 	}
 }
 
-// Do sends a request past the front as the first account, and returns the body.
+// Do sends a request directly to the server as the fixture's first account, bypassing any front. It returns the
+// response body.
 func (s *Site) Do(ctx context.Context, method, path, body string) string {
 	request := httptest.NewRequestWithContext(ctx, method, "/api/admin/"+path, strings.NewReader(body))
 	request.SetBasicAuth(s.Fixture.Accounts[0].UserName, s.Fixture.Accounts[0].Login.Password)
@@ -60,15 +61,16 @@ func (s *Site) Do(ctx context.Context, method, path, body string) string {
 	return response.Body.String()
 }
 
-// Content is all that the server lists.
+// Content returns the server's lists of accounts, roles and tenants as one text, so that a test can see whether
+// anything changed.
 func (s *Site) Content(ctx context.Context) string {
 	return s.Do(ctx, http.MethodGet, "users", "") + s.Do(ctx, http.MethodGet, "roles", "") +
 		s.Do(ctx, http.MethodGet, "tenants", "")
 }
 
-// Said is all that a user would read of a result.
+// Said returns the notices and the console output of a result, as a user would see them.
 func Said(result *report.Result) string {
 	var console strings.Builder
-	_ = result.WriteConsole(&console, false) // a builder does not fail
+	_ = result.WriteConsole(&console, false) // Writing to a strings.Builder cannot fail.
 	return strings.Join(result.Notices, "\n") + "\n" + console.String()
 }
