@@ -16,12 +16,13 @@ import (
 // Test runs a test under testing/synctest, on a fixed day that suits the dates of the standard fixture.
 func Test(t *testing.T, test func(*testing.T, *Network)) {
 	t.Helper()
-	_, stop := signal.NotifyContext(t.Context(), os.Interrupt) // starts a goroutine that never ends, so not in there
+	// The first use of signals starts a goroutine that never ends. That must happen outside synctest.
+	_, stop := signal.NotifyContext(t.Context(), os.Interrupt)
 	stop()
 	synctest.Test(t, func(t *testing.T) {
 		time.Sleep(time.Until(time.Date(2027, 1, 15, 12, 0, 0, 0, time.UTC)))
 		test(t, NewNetwork())
-		time.Sleep(time.Hour) // for what is still under way to end
+		time.Sleep(time.Hour) // Let everything that is still under way end.
 	})
 }
 
@@ -34,7 +35,7 @@ type Network struct {
 	closed chan struct{}
 }
 
-// NewNetwork must be called inside Test.
+// NewNetwork returns an in-memory network. Call it inside Test.
 func NewNetwork() *Network { return &Network{conns: make(chan net.Conn), closed: make(chan struct{})} }
 
 // Dial returns one end of a pipe, and gives the other to Accept.
@@ -59,11 +60,11 @@ func (n *Network) Accept() (net.Conn, error) {
 	}
 }
 
-// Close may be called once.
+// Close ends Accept. Call it only once.
 func (n *Network) Close() error {
 	close(n.closed)
 	return nil
 }
 
-// Addr is on loopback.
+// Addr returns a made-up loopback address.
 func (n *Network) Addr() net.Addr { return &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 80} }
