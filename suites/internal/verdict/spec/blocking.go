@@ -7,8 +7,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// blocking returns the failure of another requirement that keeps a test case from being checked. It is in the test
-// case's response, in the one that this is compared with, or in the caller's first.
+// blocking finds the failure of a more basic requirement that keeps a test case from being checked. It looks in the
+// test case's own response, in the response that it is compared with, and in the caller's first response.
 func (setup *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
 	candidates := []*Response{resp, against}
 	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {
@@ -25,7 +25,7 @@ func (setup *Setup) blocking(requirement string, resp, against *Response) tally.
 	return tally.Blocking{}
 }
 
-// mismatchesFor returns what a requirement that others depend on finds wrong with a response.
+// mismatchesFor returns the mismatches that a basic requirement, such as RESPONSE-JSON, would find in a response.
 func mismatchesFor(requirement string, resp *Response) []Mismatch {
 	switch isAllowed := resp.Request.Allowed(); {
 	case requirement == "RESPONSE-STATUS" && isAllowed:

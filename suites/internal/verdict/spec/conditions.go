@@ -6,10 +6,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// Condition is a word in which specs choose their cases.
+// Condition is a filter with which a spec selects its requests.
 type Condition = func(Request) bool
 
-// The permissions of the rule.
+// These are the two permissions that the authorization rule names.
 const (
 	Administrator = fixtures.Administrator
 	ViewUsers     = fixtures.ViewUsers
@@ -21,7 +21,7 @@ func Not(met Condition) Condition { return func(r Request) bool { return !met(r)
 // Allowed selects the requests whose right response is the account.
 func Allowed(r Request) bool { return r.Allowed() }
 
-// Forbidden selects good logins that ask for an account which they may not read.
+// Forbidden selects the requests in which a valid login asks for an account that it may not read.
 func Forbidden(r Request) bool { return r.Forbidden() }
 
 // WithDetails selects the requests with details=true.
@@ -39,15 +39,15 @@ func InAdministeredTenant(r Request) bool { return r.Caller.Administers(r.Accoun
 // AdministersSomeTenant selects callers with any tenant access.
 func AdministersSomeTenant(r Request) bool { return len(r.Caller.TenantsAdministered) > 0 }
 
-// Holds selects callers with an effective permission.
+// Holds selects callers that have a permission, explicitly or through a role.
 func Holds(permission int64) Condition {
 	return func(r Request) bool { return r.Caller.Holds(permission) }
 }
 
-// Lacks selects callers without it.
+// Lacks selects callers that do not have a permission.
 func Lacks(permission int64) Condition { return Not(Holds(permission)) }
 
-// Knowing selects the requested accounts for which the fixture has these values.
+// Knowing selects the requests for accounts whose values of these properties the fixture knows.
 func Knowing(properties ...string) Condition {
 	return func(r Request) bool {
 		return !slices.ContainsFunc(properties, func(property string) bool { return !r.Account.Knows(property) })

@@ -12,25 +12,27 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// everyResponse is a Gomega matcher that applies one check to each of a spec's
-// responses and records every outcome, so that a failure shows all its cases.
+// everyResponse is a Gomega matcher that applies one check to each of a spec's responses. It records every outcome
+// instead of stopping at the first failure, so that the report shows all failed test cases.
 type everyResponse struct {
 	check Check
 	scope standing.Scope
 	row   *tally.Row
-	// setup has the session, which a replay replaces after the specs have run.
+	// Always reach the session through setup, because `replay` swaps in another session after the specs have run.
 	setup *Setup
 }
 
 // All matches responses that each pass the check.
 func All(check Check) Matcher { return &everyResponse{check: check, scope: standing.Usual} }
 
-// AllEvenWithoutResponse also checks the requests whose response does not count, and no change excuses what it finds.
+// AllEvenWithoutResponse is like All, but also checks responses that do not count, as long as the server sent them. No
+// edit of an account excuses a mismatch that it finds.
 func AllEvenWithoutResponse(check Check) Matcher {
 	return &everyResponse{check: check, scope: standing.Always}
 }
 
-// AllLogins is AllEvenWithoutResponse for the requirement that a rejected login leaves untested.
+// AllLogins is like AllEvenWithoutResponse, for the requirement that valid logins work. A rejected login leaves that
+// requirement untested.
 func AllLogins(check Check) Matcher { return &everyResponse{check: check, scope: standing.Logins} }
 
 func (m *everyResponse) Match(actual any) (bool, error) {
@@ -68,7 +70,7 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 	return matches, nil
 }
 
-// outcome applies the check as far as the standing of the response allows.
+// outcome checks one response, if its standing allows that, and drops the mismatches that do not count.
 func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
 	stands := m.setup.Session.Standing(resp)
 	if stands.MayCheck(m.scope) {
@@ -84,7 +86,8 @@ func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
 	return outcome
 }
 
-// record has the evidence gathered before it blames the server.
+// record checks responses and records them as test cases. Before it records a failure, it has the session look for an
+// edit that explains it.
 func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	if m.setup.Session.HasLookup() {
 		var suspects []*Response
@@ -104,7 +107,8 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	}
 }
 
-// recordOthers takes the wanted responses of the whole run that the requirement has not seen.
+// recordOthers records the responses that other specs got, if wanted is true for them and this requirement has not seen
+// them yet.
 func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
 	if wanted != nil {
 		var unseen []*Response
@@ -117,8 +121,8 @@ func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response)
 	}
 }
 
-// followUp returns what is to be done after the last spec. A requirement does not pass while any response of the run
-// breaks it, also one that came for another purpose, as a health check's does.
+// followUp returns the work to do after the last spec. That checks the responses which arrived later or for another
+// purpose, such as health checks, because a requirement must not pass while any response of the run breaks it.
 func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) followUp {
 	return func(ctx context.Context, overlooked []*Response) {
 		session := m.setup.Session
@@ -144,7 +148,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			if m.row.Seen(resp) || !covers(resp.Request) {
 				continue
 			}
-			// One failure says enough, but a waiver for it must hide no disclosure.
+			// One failure is enough to fail the requirement. Still record each new disclosure, so that a waiver for the
+			// first failure cannot hide it.
 			mismatches := m.check(resp).Mismatches
 			isNews := mismatches != nil && m.row.FailedCases == 0 && !m.setup.known[resp]
 			if isNews || m.setup.Table.IsNewDisclosure(resp, mismatches) {
@@ -158,7 +163,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 	}
 }
 
-// noteRightOthers tells the waivers of the responses that would have become test cases, had they been wrong.
+// noteRightOthers tells the waivers about right responses that this requirement checked but did not record. Waiver
+// entries for those requests can then be reported as unused.
 func (m *everyResponse) noteRightOthers(covers Condition) {
 	for _, resp := range m.setup.Session.Responses() {
 		if m.row.Seen(resp) || !m.setup.Session.Counts(resp) || !covers(resp.Request) {
@@ -170,15 +176,17 @@ func (m *everyResponse) noteRightOthers(covers Condition) {
 	}
 }
 
-// hasSent returns a test for the requests of the requirement's own test cases.
+// hasSent returns a condition that is true for the requests which are already test cases of this requirement.
 func (m *everyResponse) hasSent() Condition {
 	key := func(r Request) Request {
-		if r.CountsTowardsLock() { // another try of a wrong password goes to another account
+		// Treat all wrong passwords as one request, since a retry may use another account.
+		if r.CountsTowardsLock() {
 			return Request{}
 		}
 		return r.WithHost("")
 	}
-	sent := sync.OnceValue(func() map[Request]bool { // few runs need it, and a large run has little room
+	// Build the set on first use, since few runs need it and it can be large.
+	sent := sync.OnceValue(func() map[Request]bool {
 		requests := map[Request]bool{}
 		for _, resp := range m.setup.Session.Responses() {
 			if m.row.Seen(resp) {

@@ -11,9 +11,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file has what a spec can do only in a provisioned run.
+// This file has the methods that specs use to test changes and extra accounts. They work only in a provisioned run.
 
-// FreshLogins are the bad logins of an account that is made just now, if the run may and the server will.
+// ExtraLogins returns the login requests that must fail for an extra account, which is created on first use. It returns
+// nil without --provision, or if the server does not create the account.
 func (s *Suite) ExtraLogins(node context.Context, kind change.ExtraAccount) (requests []Request) {
 	s.gather(node, func(ctx context.Context) []*Response {
 		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped() == nil {
@@ -28,7 +29,8 @@ func (s *Suite) ExtraLogins(node context.Context, kind change.ExtraAccount) (req
 	return requests
 }
 
-// stopped is for after an admin operation has failed. It returns the reason if that is the end of the whole run.
+// stopped checks, after an admin operation has failed, whether the server is still reachable. It returns the reason if
+// the run cannot go on, and otherwise nil.
 func (s *Suite) stopped(ctx context.Context) *target.Failure {
 	s.setup.Session.CheckConnection(ctx)
 	if ctx.Err() != nil {
@@ -44,7 +46,8 @@ func (s *Suite) noteServerError(serverError string) {
 	}
 }
 
-// After makes the changes of a kind, and returns the responses once they pass the check or the time to settle is over.
+// After runs the scenarios for one kind of change. It polls until the responses pass the check or the --settle time is
+// over, and returns the last responses.
 func (s *Suite) After(node context.Context, kind change.Kind, check Check) Responses {
 	var refusals []string
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
@@ -76,5 +79,5 @@ func (s *Suite) After(node context.Context, kind change.Kind, check Check) Respo
 	return got
 }
 
-// Watched returns the aspects of an account that a change is about, or nil for an account of the fixture.
+// Watched returns the aspects that a scenario checks in its account. It returns nil for an account of the fixture.
 func (s *Suite) Watched(account *model.Account) []judge.Aspect { return s.setup.Lab.Watched(account) }

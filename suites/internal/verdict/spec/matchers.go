@@ -8,17 +8,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
-// This file has the matchers that several areas share. The others stand below their specs.
+// This file has the matchers that several spec files share. A matcher that only one file uses stands in that file.
 
-// Passed is a case that meets its requirement.
+// Passed returns the outcome of a test case that meets its requirement.
 func Passed() Outcome { return Outcome{} }
 
-// Missed is a case with these mismatches. Without any, it has passed.
+// FailsFor returns the outcome of a test case with these mismatches. If there are none, the test case passes.
 func FailsFor(mismatches ...Mismatch) Outcome {
 	return Outcome{Mismatches: mismatches}
 }
 
-// BlockedBy is a case that cannot be judged, because it breaks another requirement or one whose id starts so.
+// BlockedBy returns the outcome of a test case that cannot be checked, because the response breaks a more basic
+// requirement. Pass that requirement's id, or a prefix of ids.
 func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
 
 // StatusAmong passes a response with one of the statuses.
@@ -26,7 +27,8 @@ func StatusAmong(resp *Response, wanted ...int) Outcome {
 	return FailsFor(resp.StatusAmong(wanted...)...)
 }
 
-// WhenReadable runs a check on a response that is 200 and JSON. Any other is another requirement's failure.
+// WhenReadable runs a check only if the response is a 200 with valid JSON. Otherwise the test case is blocked, since
+// RESPONSE-STATUS or RESPONSE-JSON reports that failure.
 func WhenReadable(resp *Response, check func() Outcome) Outcome {
 	switch {
 	case resp.Status != http.StatusOK:
@@ -44,7 +46,8 @@ func AllBeRightIn(aspect judge.Aspect) Matcher {
 	})
 }
 
-// RightIn leaves a value to the schema's requirement if that finds no place for it.
+// RightIn checks one aspect of an account. If the values are missing only because the schema is broken, the test case
+// is blocked, and RESPONSE-SCHEMA reports the failure.
 func RightIn(resp *Response, aspect judge.Aspect) Outcome {
 	outcome, faults := FailsFor(resp.Mismatches(aspect)...), resp.Mismatches(judge.Schema)
 	hasItsPlace := func(m Mismatch) bool {
@@ -58,13 +61,14 @@ func RightIn(resp *Response, aspect judge.Aspect) Outcome {
 	return outcome
 }
 
-// Refused is a 4xx that holds none of the requested account's data.
+// Refused checks that a response is a 4xx without any of the requested account's data.
 func Refused(resp *Response) Outcome { return FailsFor(resp.AsRefusal()...) }
 
-// AllBeRefused matches refusals.
+// AllBeRefused matches if every response passes the check Refused.
 func AllBeRefused() Matcher { return All(Refused) }
 
-// WhenRefused runs a check on how a refusal is made. One that is none is another requirement's failure.
+// WhenRefused runs a check on the details of a refusal, such as its status. If the request was not refused at all, the
+// test case is blocked, since an AUTHN or AUTHZ requirement reports that.
 func WhenRefused(resp *Response, check func() Outcome) Outcome {
 	switch {
 	case resp.Is4xx():
@@ -75,7 +79,7 @@ func WhenRefused(resp *Response, check func() Outcome) Outcome {
 	return BlockedBy("AUTHZ-")
 }
 
-// Comparing runs a check that needs another response too, and counts only if both do.
+// Comparing runs a check that compares a response with another. The test case counts only if both responses count.
 func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 	if other.Arrived() {
 		outcome = check()
@@ -84,8 +88,8 @@ func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 	return outcome
 }
 
-// SameAs compares the status, any error code and any account with another response's. A body that cannot be read is
-// one failure of another requirement, and not a difference in each property.
+// SameAs checks that two responses have the same status, error code and account. If either body is unreadable, the test
+// case is blocked instead of showing a difference in every property.
 func SameAs(resp, other *Response, as string) Outcome {
 	return Comparing(other, func() Outcome {
 		differences := FailsFor(resp.Differences(other, as)...)

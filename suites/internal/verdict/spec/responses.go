@@ -8,20 +8,22 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// Responses are what an expectation is about.
+// Responses is the set of responses that a spec passes to Expect.
 type Responses struct {
 	list  []*Response
 	setup *Setup
 	row   *tally.Row
-	// work does more under the context of the spec.
+	// work runs a function under the spec's context, so that a matcher can send more requests.
 	work func(do func(context.Context))
-	// later selects responses from other specs that the same matcher must judge, or is nil.
+	// later selects responses of other specs that the matcher must check too. It may be nil.
 	later func(*Response) bool
-	// covers is true of any request that the spec is about. If it is nil, those are the requests of the list.
+	// covers selects all requests that the requirement applies to, even if another spec sent them. If it is nil, the
+	// requirement applies only to the requests in list.
 	covers func(Request) bool
-	// leftOut says why there may be no response to judge, in which case the requirement does not apply.
+	// leftOut says why some requests were not tested. If list is empty too, the requirement is not-applicable for this
+	// reason.
 	leftOut string
-	// usual means that this is so on many servers, and worth no notice.
+	// usual is true if the reason in leftOut is common, so that the user needs no notice about it.
 	usual bool
 }
 
@@ -31,8 +33,8 @@ func (got Responses) And(more Responses) Responses {
 	return got
 }
 
-// Provided keeps the responses only if one of them is the test case that a requirement
-// is really about, since the others alone would pass it without testing it.
+// Provided drops all responses unless at least one request meets the condition. Use it when the other requests alone
+// would let the requirement pass without really testing it.
 func (got Responses) Provided(telling Condition) Responses {
 	if !slices.ContainsFunc(got.list, func(resp *Response) bool { return telling(resp.Request) }) {
 		got.list, got.covers = nil, nil
@@ -40,7 +42,7 @@ func (got Responses) Provided(telling Condition) Responses {
 	return got
 }
 
-// OrNotApplicable says why the requirement does not apply if there was nothing to send.
+// OrNotApplicable makes the requirement not-applicable, with the given reason, if there is no response to check.
 func (got Responses) OrNotApplicable(why string) Responses {
 	if len(got.list) == 0 {
 		got.leftOut = cmp.Or(got.leftOut, why)
@@ -48,13 +50,13 @@ func (got Responses) OrNotApplicable(why string) Responses {
 	return got
 }
 
-// AndEveryOther adds the run's other responses that are wanted, also those still
-// to come, so that the result does not depend on the order of the specs.
+// AndEveryOther adds the other specs' responses for which wanted is true, including those that arrive later. The result
+// then does not depend on the order of the specs.
 func (got Responses) AndEveryOther(wanted func(*Response) bool) Responses {
 	return got.andEvery(func(resp *Response) bool { return !resp.IsSpecial && wanted(resp) })
 }
 
-// AndAllOthers adds even the responses to request variants and to those after a change.
+// AndAllOthers adds every response of the run, including those to request variants and those after a change.
 func (got Responses) AndAllOthers() Responses {
 	return got.andEvery(func(*Response) bool { return true })
 }

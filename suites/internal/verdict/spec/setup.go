@@ -16,11 +16,12 @@ import (
 type Server struct {
 	World *model.World
 	URL   target.URL
-	// AccessPort is the Server Access Port that the user has declared, or 0.
+	// AccessPort is the value of --server-access-port, or 0 if the user gave none.
 	AccessPort int
 }
 
-// Setup is what a run lends to the specs. They reach it only through a Suite.
+// Setup holds the parts of a run that the specs need, such as the session and the table. Specs reach it only through a
+// Suite.
 type Setup struct {
 	Server
 	Session *session.Session
@@ -28,33 +29,36 @@ type Setup struct {
 	Secrets *target.Secrets
 	// Lab is nil unless the run may create objects.
 	Lab *change.Lab
-	// Fetch sends a request that a check compares with. It is nil unless the specs have sent nothing themselves.
+	// Fetch is set only by `replay`. It sends a request on demand when a check needs a second response to compare with.
 	Fetch func(Request) *Response
 	Log   interface {
 		Notice(text string)
 		At(activity string)
 	}
 
-	// working keeps the end of the run apart from a spec that Ginkgo has stopped waiting for.
+	// working is held while a spec sends or records. It keeps Close from running at the same time as a spec that Ginkgo
+	// has abandoned.
 	working sync.Mutex
 	closed  bool
-	// followUps judge responses that came after their spec.
+	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known has the overlooked responses that are wrong only as others are which break a MUST.
+	// known is true for an overlooked response if it shows no new kind of fault, so that it need not be recorded.
 	known map[*Response]bool
-	// steady has the requests that an intermittent waiver covers, and that were wrong in every repeat.
+	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
 }
 
-// followUp is given the responses with a wrong account that the requirement may not have seen.
+// followUp checks responses after the last spec. The parameter overlooked has the responses with a wrong account that
+// the requirement may not have seen.
 type followUp = func(ctx context.Context, overlooked []*Response)
 
-// Begin makes the suite work on one requirement.
+// Begin prepares the Suite for the spec of one requirement.
 func (setup *Setup) Begin(s *Suite, row *tally.Row) {
 	s.Server, s.setup, s.row = setup.Server, setup, row
 }
 
-// Close ends the specs' work.
+// Close runs after the last spec. It checks the responses that arrived late, and applies the limits of the intermittent
+// waivers.
 func (setup *Setup) Close(ctx context.Context) {
 	setup.work(func() {
 		setup.closed = true
@@ -89,7 +93,8 @@ func (setup *Setup) work(do func()) {
 	}
 }
 
-// isOverlooked leaves out what has requirements of its own that are no MUSTs: cookies, and what a change affects.
+// isOverlooked reports whether a response holds a wrong or leaked account that the specs may not have checked. It
+// ignores leaks that involve cookies or a change, since those have SHOULD requirements of their own.
 func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {
@@ -101,8 +106,8 @@ func (setup *Setup) isOverlooked(resp *Response) bool {
 	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || setup.World.Has(r.Caller))
 }
 
-// recheck finds out whether a failure comes and goes. After many steady ones it sends no more, since the run has
-// failed.
+// recheck repeats a failing request to see whether the failure comes and goes. After many steady failures it stops
+// repeating, since the run has failed anyway.
 func (setup *Setup) recheck(ctx context.Context, resp *Response, isMended func(*Response) bool) session.Recurrence {
 	if len(setup.steady) >= session.MostSteady && session.MayRepeat(resp) {
 		return session.Steady

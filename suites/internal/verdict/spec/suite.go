@@ -1,5 +1,5 @@
-// Package spec is all that a spec may use: conditions to choose requests, ways to send them, and matchers.
-// Like Ginkgo, it is made to be imported with a dot.
+// Package spec has everything that a spec may use: conditions to choose requests, ways to send them, and matchers.
+// Import it with a dot, like Ginkgo.
 package spec
 
 import (
@@ -18,26 +18,26 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// The types that specs name.
+// These aliases let a spec name the types without importing other packages.
 type (
 	// Request is one request to the endpoint.
 	Request = model.Request
-	// Response is what came of a Request. All in it is redacted.
+	// Response is the checked result of a Request, with all secrets redacted.
 	Response = judge.Response
 	// Mismatch is one thing that is wrong with a Response.
 	Mismatch = judge.Mismatch
-	// Outcome is what a check makes of one Response.
+	// Outcome is the result of checking one Response.
 	Outcome = tally.Outcome
-	// Check judges one Response.
+	// Check checks one Response for one requirement.
 	Check = func(*Response) Outcome
-	// Matcher judges Responses.
+	// Matcher is a Gomega matcher for Responses.
 	Matcher = types.GomegaMatcher
 	// Area declares the specs for one part of the specification.
 	Area = func(*Suite)
 )
 
-// Suite is what a spec works with. It has its own Gomega, so that a host's
-// fail handler stays as it is and a missed SHOULD need not fail the spec.
+// Suite is the object through which a spec sends requests and makes assertions. It has its own Gomega instance. That
+// leaves the fail handler of a user's test suite alone, and lets a failed SHOULD be only a warning.
 type Suite struct {
 	gomega.Gomega
 	Server
@@ -47,7 +47,8 @@ type Suite struct {
 	row    *tally.Row
 }
 
-// NewSuite takes the fail handler, and a function that lets a node of Ginkgo work under the run's context.
+// NewSuite returns a Suite. The first argument is Gomega's fail handler. The function within runs work for a Ginkgo
+// node under the context of the whole run.
 func NewSuite(failed types.GomegaFailHandler, within func(node context.Context, do func(run context.Context))) *Suite {
 	return &Suite{Gomega: gomega.NewGomega(failed), within: within}
 }
@@ -55,13 +56,13 @@ func NewSuite(failed types.GomegaFailHandler, within func(node context.Context, 
 // Checks labels a spec with its requirement's id and level.
 func (s *Suite) Checks(id string) ginkgo.Labels { return ginkgo.Label(id, string(contract.Level(id))) }
 
-// Notice tells the user something that is no finding.
+// Notice prints a message for the user that is not a failure.
 func (s *Suite) Notice(text string) { s.setup.Log.Notice(text) }
 
-// Requests returns the requests for existing accounts by good logins that meet every condition.
+// Requests returns the requests in which a valid login asks for an existing account, and which meet every condition.
 func (s *Suite) Requests(conditions ...Condition) []Request { return s.World.Requests(conditions...) }
 
-// Send returns the responses to the requests. One that another spec has sent is not sent again.
+// Send returns the responses to the requests. A request that another spec has already sent is not sent again.
 func (s *Suite) Send(node context.Context, requests ...[]Request) Responses {
 	all := requests[0]
 	if len(requests) > 1 {
@@ -70,7 +71,8 @@ func (s *Suite) Send(node context.Context, requests ...[]Request) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Send(ctx, all) })
 }
 
-// SendWhere is Send for the requests that meet every condition. A large run has no room for a copy of them all.
+// SendWhere sends the requests that meet every condition. It works in batches, so that a large run never copies all
+// requests at once.
 func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Responses {
 	const batch = 4096
 	return s.gather(node, func(ctx context.Context) (responses []*Response) {
@@ -87,7 +89,8 @@ func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Respons
 	})
 }
 
-// SendAll is SendWhere for a spec that is about any such request, also one that is sent for another purpose.
+// SendAll is like SendWhere. In addition, the requirement applies to matching requests that are sent later for another
+// purpose, such as health checks.
 func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses {
 	got := s.SendWhere(node, conditions...)
 	got.covers = func(r Request) bool {
@@ -97,18 +100,19 @@ func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses
 	return got
 }
 
-// Repeat sends requests that have been sent before, overlapping.
+// Repeat sends requests again, in parallel, even if they were sent before.
 func (s *Suite) Repeat(node context.Context, requests []Request) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Repeat(ctx, requests) })
 }
 
-// SendInPairs returns the responses to the second request of each pair. List them
-// first: a finding shows its first case, and only a pair reproduces a fault of state.
+// SendInPairs sends each pair on one connection, and returns the responses to the second requests. Pass these responses
+// to Expect first: a finding shows its first test case, and only a pair can reproduce a fault that depends on the
+// previous request.
 func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.InPairs(ctx, pairs) })
 }
 
-// SendWithCookies is SendInPairs that leaves out a pair in which the server sets no cookie.
+// SendWithCookies is like SendInPairs, but drops each pair whose second request had no cookie to send.
 func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
 	got := s.gather(node, func(ctx context.Context) []*Response {
 		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs),
@@ -134,7 +138,8 @@ func cookiesKeptBack(url target.URL) string {
 	return "the server sets cookies, but a client does not send them back: they are " + why
 }
 
-// FirstContact returns the redirect that ended the preflight if one did, and else the response to the best request.
+// FirstContact returns the response to the best request. If the preflight was redirected to another address, it returns
+// that redirect instead.
 func (s *Suite) FirstContact(node context.Context) Responses {
 	contact := s.Send(node, []Request{s.World.BestRequest()})
 	if redirect := s.setup.Session.Redirect(); redirect != nil {
@@ -143,17 +148,18 @@ func (s *Suite) FirstContact(node context.Context) Responses {
 	return contact
 }
 
-// LostLogins returns a response that does not count for each login that the server has rejected.
+// RetiredLogins returns one response for each login that the run no longer uses, so that a spec can report those
+// logins.
 func (s *Suite) RetiredLogins(node context.Context) Responses {
 	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.RetiredLogins() })
 }
 
-// NeverLoggedIn reports a request whose login the server has rejected from the start.
+// NeverLoggedIn reports whether the server rejected the request's login from the start.
 func (s *Suite) NeverLoggedIn(request Request) bool {
 	return s.setup.Session.NeverLoggedIn(request.Caller)
 }
 
-// ResponseTo returns the response that Send has got for a request, or nil.
+// ResponseTo returns the response that Send got for a request earlier, or nil.
 func (s *Suite) ResponseTo(request Request) *Response {
 	if s.setup.Fetch != nil {
 		return s.setup.Fetch(request)
@@ -164,7 +170,7 @@ func (s *Suite) ResponseTo(request Request) *Response {
 // Standing says whether a response counts.
 func (s *Suite) Standing(resp *Response) standing.Standing { return s.setup.Session.Standing(resp) }
 
-// Counts reports a response that has come and counts.
+// Counts reports whether a response arrived and counts, so that it can pass or fail a test case.
 func (s *Suite) Counts(resp *Response) bool { return s.setup.Session.Counts(resp) }
 
 func (s *Suite) gather(node context.Context, send func(context.Context) []*Response) Responses {
@@ -176,11 +182,13 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Respo
 	return got
 }
 
-// SendVariants returns the responses to requests that a firewall may dislike. One that gets none is not counted.
+// SendVariants sends request variants, which a firewall may block. A variant that gets no response from the server is
+// not a test case.
 func (s *Suite) SendVariants(node context.Context, requests []Request) Responses {
 	var leftOut string
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
-		// A firewall may ban the client for the variants, so the usual requests of the last spec go first.
+		// A firewall may ban the client for the variants. So first send the plain requests that a later spec,
+		// ERROR-BAD-ID, needs.
 		if len(requests) > 0 && !s.setup.Table.Row("ERROR-BAD-ID").Finished() {
 			s.setup.Session.Send(ctx, slices.Concat(s.World.BadIDs(), s.World.ToBeRespelled()))
 		}
