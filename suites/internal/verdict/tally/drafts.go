@@ -22,11 +22,11 @@ import (
 type Drafter struct {
 	table   *Table
 	session *session.Session
-	// byID has the names that cannot stand for their account in a file.
+	// byID has the account names that are ambiguous or secret. A waivers file refers to those accounts by id instead.
 	byID map[string]bool
 }
 
-// Drafter takes a function that hides the secrets in a text.
+// Drafter returns a Drafter for the table's failures. The function redact removes secrets from a text.
 func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter {
 	d, seen := &Drafter{table: t, session: s, byID: map[string]bool{}}, map[string]bool{}
 	for _, p := range t.waiverAccounts() {
@@ -40,7 +40,8 @@ func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter
 	return d
 }
 
-// Waivable returns the rejected logins, and the responses that could not be reproduced, that a waiver could cover.
+// Waivable returns the responses that make a run inconclusive although a waiver could accept them: rejected logins, and
+// wrong responses that could not be reproduced.
 func (t *Table) Waivable() []*judge.Response {
 	responses := slices.Collect(maps.Keys(t.unconfirmed.isWaived))
 	for _, failed := range t.unconfirmed.failures {
@@ -73,30 +74,31 @@ func (d *Drafter) waiverMismatch(row *Row, resp *judge.Response, mismatch judge.
 	return named
 }
 
-// fault is the failing test cases of one cause.
+// fault groups the failed test cases that have the same cause.
 type fault struct {
 	reason string
-	// varies means that the search for the cause has seen it depend on chance, or on other requests.
+	// varies is true if the fault does not show every time, but depends on chance or on other requests.
 	varies      bool
 	failedCases []FailedCase
-	// recurrence has what the repeats of each response have shown.
+	// recurrence says, for each wrong response, whether its request failed again when repeated.
 	recurrence map[*judge.Response]session.Recurrence
 }
 
-// Drafts is the waivers for a run.
+// Drafts holds the waivers to write for a run.
 type Drafts struct {
 	Waivers []waivers.Draft
-	// Refused are the causes that no waiver is written for: disclosures that come and go.
+	// Refused lists the causes that get no waiver, because they are disclosures that come and go.
 	Refused []Refused
 }
 
-// Refused is such a cause, with the ids of the requirements that it has failed.
+// Refused is a cause that gets no waiver, with the ids of the requirements that it breaks.
 type Refused struct {
 	Reason       string
 	Requirements []string
 }
 
-// Drafts returns a waiver for each cause. It repeats failing requests, to tell a steady fault from one that is not.
+// Drafts returns a waiver for each cause. It first repeats the failing requests, to tell steady faults from
+// intermittent ones.
 func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 	faults := d.faults()
 	for _, f := range faults {
@@ -117,7 +119,7 @@ func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 		}
 	}
 	drafts.Waivers = slices.Concat(steady, intermittent)
-	// A reviewer reads the disclosures first.
+	// Put the waivers that accept a disclosure first, where a reviewer will see them.
 	rank := func(draft waivers.Draft) int {
 		if slices.ContainsFunc(draft.Mismatches,
 			func(named waivers.Mismatch) bool { return named.Discloses != judge.NoDisclosure }) {
@@ -160,7 +162,8 @@ func (d *Drafter) faults() (faults []*fault) {
 	return faults
 }
 
-// recheck repeats the first failing request of each requirement. If the fault varies, it repeats them all.
+// recheck finds out whether a fault is steady, by repeating the first failing request of each requirement. If the fault
+// turns out to vary, it repeats all its failing requests.
 func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	const tries = 2 * logins.Nodes
 	steady := 0
@@ -191,7 +194,8 @@ func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	}
 }
 
-// IsMended returns a test for the repeat of a wrong response: that it can be checked, and is right in those places.
+// IsRightAgain returns a test for the repeat of a wrong response. The test passes if the repeat can be checked, and has
+// no mismatch at any of the same paths.
 func (r *Row) IsRightAgain(mismatches []judge.Mismatch) func(*judge.Response) bool {
 	return func(again *judge.Response) bool {
 		outcome := r.CheckAsIs(again)
@@ -211,7 +215,8 @@ func (f *fault) requirements() (ids []string) {
 	return ids
 }
 
-// failuresOf returns those of a test case. Of a server error, only the status is of use.
+// mismatchesOf returns the mismatches of a failed test case, for a waiver. For a 5xx that came by chance, it returns
+// only the wrong status.
 func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []waivers.Mismatch) {
 	mismatches := failed.Mismatches
 	if byChance && failed.Response.Status >= http.StatusInternalServerError {
@@ -223,7 +228,7 @@ func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []wai
 	return failures
 }
 
-// intermittentDraft takes the failures whose request was right on another try.
+// intermittentDraft returns a waiver for those failures of a fault whose requests succeeded on another try.
 func (d *Drafter) intermittentDraft(f *fault) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, Intermittent: true, TestCases: map[string]int{}}
 	wrong := map[model.Request]bool{}
@@ -246,7 +251,8 @@ func coversAll(draft waivers.Draft, mismatches []waivers.Mismatch) bool {
 	})
 }
 
-// addUnlessCovered counts a draft's failures with an earlier one that has the same places.
+// addUnlessCovered appends an intermittent draft. If an earlier draft already accepts the same mismatches, it only adds
+// the counts to that draft.
 func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Draft {
 	i := slices.IndexFunc(drafts, func(earlier waivers.Draft) bool { return coversAll(earlier, draft.Anywhere) })
 	if i < 0 {
@@ -259,8 +265,8 @@ func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Dra
 	return drafts
 }
 
-// steadyDraft takes the other failures. It leaves out those that were not repeated and that an intermittent waiver
-// covers, since they may be its fault's doing.
+// steadyDraft returns a waiver for the failures of a fault that are not intermittent. It leaves out a failure that
+// could not be repeated if an intermittent waiver accepts it, since that other fault may have caused it.
 func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, TestCases: map[string]int{}}
 	isByChance := func(failed FailedCase) bool {
@@ -282,7 +288,8 @@ func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Dr
 		}
 		draft.TestCases[failed.Row.ID]++
 		for _, named := range d.mismatchesOf(failed, false) {
-			// A stale value shows in other test cases in each run, although each repeat of those shows it too.
+			// A stale cache fails different test cases in each run, although every repeat fails too. So accept its
+			// wrong value in any test case.
 			if f.varies && strings.HasPrefix(named.Path, "$") {
 				draft.Anywhere = append(draft.Anywhere, named)
 			} else {

@@ -8,13 +8,14 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// These keep a report small when every case fails.
+// These limits keep a report small even if every test case fails.
 const (
 	mostFindings = 5
 	mostAlsoIn   = 5
 )
 
-// file counts the case under its cause. Waived and open places each have their own room.
+// addToFindings adds a failed test case to the finding with the same wrong paths, or starts a new finding. Waived and
+// unwaived findings are limited separately.
 func (r *Row) addToFindings(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.findingKeys, cause); i >= 0 {
@@ -38,12 +39,12 @@ func (r *Row) addToFindings(resp *judge.Response, mismatches []judge.Mismatch, w
 	finding.Count, finding.Mismatches, finding.Waiver = 1, Reported(mismatches), waiver
 	at := len(r.Findings)
 	if waiver == "" {
-		at = alike // open ones come first
+		at = alike // Findings that no waiver accepts come first.
 	}
 	r.findingKeys, r.Findings = slices.Insert(r.findingKeys, at, cause), slices.Insert(r.Findings, at, finding)
 }
 
-// Reported returns mismatches as a report has them.
+// Reported converts mismatches to the type that reports use.
 func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	for _, m := range mismatches {
 		reported = append(reported, report.Mismatch{Path: m.Path, Expected: m.Expected, Actual: m.Actual})
@@ -51,7 +52,8 @@ func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	return reported
 }
 
-// placesOf is equal for cases that are wrong in the same places, whatever their requested accounts' values.
+// placesOf returns a key for grouping test cases into findings. It is the same for test cases that are wrong at the
+// same paths, whatever the values.
 func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {

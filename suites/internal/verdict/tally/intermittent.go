@@ -9,18 +9,19 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 )
 
-// This file has the limits of an intermittent waiver. It accepts a failure only if another try of the request is right,
-// and only for so many requests in one run. Where a request cannot be repeated, some other test case of the
-// requirement must pass.
+// This file enforces the limits of an intermittent waiver. The waiver accepts a failure only if the request succeeds on
+// another try, and only for a limited number of requests in one run. If a request cannot be repeated, another test case
+// of the same requirement must pass instead.
 
-// intermittentUse is what one such waiver has met in a run.
+// intermittentUse records the failing requests that one intermittent waiver has matched in a run.
 type intermittentUse struct {
-	// wrong are the requests whose failure it has accepted so far, and steady those whose failure it has not, since no
-	// repeat was right. Each counts once, however often it was sent.
+	// wrong has the requests whose failure the waiver has accepted so far. steady has those that it refused, because
+	// every repeat failed too.
 	wrong, steady map[model.Request]bool
 }
 
-// tentative is a test case that intermittent waivers accept, unless the whole run shows that they must not.
+// tentative is a failed test case that an intermittent waiver accepts for now. SettleIntermittent may still fail it at
+// the end of the run.
 type tentative struct {
 	row     *Row
 	resp    *judge.Response
@@ -38,8 +39,8 @@ func (t *Table) useOf(waiver *waivers.Waiver) *intermittentUse {
 	return t.waiving.intermittent[waiver]
 }
 
-// NeedsRecheck reports a failure that only an intermittent waiver accepts. A comparison needs none, since it cannot say
-// which of its two responses is the wrong one.
+// NeedsRecheck reports whether a failing request must be repeated, because only an intermittent waiver accepts its
+// failure. A test case that compares two responses is not repeated, since either of them could be the wrong one.
 func (r *Row) NeedsRecheck(resp *judge.Response, outcome Outcome) bool {
 	return outcome.Mismatches != nil && outcome.Against == nil && r.match(resp, outcome).intermittent != nil
 }
@@ -60,7 +61,8 @@ func (t *Table) noteSteady(waiver *waivers.Waiver, resp *judge.Response) {
 	}
 }
 
-// expecting returns the waiver that expects the status of a response now and then, or nil.
+// expecting returns the intermittent waiver that accepts the status of a response, such as a random 500. It returns nil
+// if there is none.
 func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
 	named := t.waiverMismatch(resp, resp.WrongStatus(""))
 	for _, waiver := range t.waiving.all {
@@ -71,13 +73,13 @@ func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
 	return nil
 }
 
-// ExpectsStatus reports a response whose status an intermittent waiver names, or is going to. It is safe for
-// concurrent use.
+// ExpectsStatus reports whether an intermittent waiver accepts the status of a response. It is always true while the
+// run is writing a waivers file. It is safe for concurrent use.
 func (t *Table) ExpectsStatus(resp *judge.Response) bool {
 	return t.WritesWaivers || t.expecting(resp) != nil
 }
 
-// NoteResent counts a response with such a status towards its waiver's limit. Its request has been sent again.
+// NoteResent counts a 5xx whose request was sent again towards the limit of the waiver that accepts it.
 func (t *Table) NoteResent(resp *judge.Response) {
 	if waiver := t.expecting(resp); waiver != nil {
 		waiver.NoteUsed(t.waiverMismatch(resp, resp.WrongStatus("")))
@@ -85,7 +87,8 @@ func (t *Table) NoteResent(resp *judge.Response) {
 	}
 }
 
-// RecordResent makes such a response a test case, if it breaks the requirement. It fails unless a waiver expects it.
+// RecordResent records a 5xx whose request was sent again as a test case, if the 5xx breaks this requirement. The test
+// case fails unless a waiver accepts that status.
 func (r *Row) RecordResent(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if outcome.Mismatches == nil || outcome.BlockedBy != "" || outcome.Against != nil {
@@ -104,8 +107,8 @@ func (t *Table) isOverItsLimit(waiver *waivers.Waiver) bool {
 	return waiver.AtMost > 0 && len(t.useOf(waiver).wrong) > waiver.AtMost
 }
 
-// SettleIntermittent is for after the last test case. It fails those that intermittent waivers must not accept after
-// all, and returns a notice for each waiver that has refused some.
+// SettleIntermittent applies the limits of the intermittent waivers. Call it after the last test case. It fails the
+// test cases that exceed a limit, and returns a notice for each waiver that refused some.
 func (t *Table) SettleIntermittent() (notices []string) {
 	mostlyWrong := t.mostlyWrong()
 	for _, row := range mostlyWrong {
@@ -146,14 +149,15 @@ func (t *Table) SettleIntermittent() (notices []string) {
 	return notices
 }
 
-// hasNoLimit reports a test case that was right on another try, and that only waivers without atMost accept.
+// hasNoLimit reports whether the test case succeeded on another try, and none of the waivers that accept it has atMost.
 func (c tentative) hasNoLimit() bool {
 	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong returns the requirements that fail more often than a waiver without atMost accepts. Such a waiver does
-// not say how frequent its fault was, so the limit leaves room for three faulty nodes of four.
+// mostlyWrong returns the requirements in which too many requests failed for an intermittent waiver without atMost.
+// Such a waiver does not say how frequent its fault was, so the limit is generous enough for three faulty nodes out of
+// four.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {

@@ -9,7 +9,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// This file names test cases as a waivers file does.
+// This file describes test cases in the terms of a waivers file: by caller, requested account and note.
 
 func (t *Table) waiverAccounts() (all []waivers.Account) {
 	for _, a := range cmp.Or(t.World, &model.World{}).Accounts {
@@ -20,13 +20,14 @@ func (t *Table) waiverAccounts() (all []waivers.Account) {
 
 func (t *Table) waiverAccount(a *model.Account) waivers.Account {
 	name := a.UserName
-	if t.World != nil && t.World.Prefix != "" { // it differs in each run, so waivers do not see it
+	if t.World != nil && t.World.Prefix != "" { // Remove the prefix, since it differs in each run.
 		name = model.WithoutPrefix(name)
 	}
 	return waivers.Account{Name: name, ID: a.ID, FormerName: model.FormerName(name)}
 }
 
-// TestCase names a response's as a waiver would. It takes a function that hides the secrets in a text.
+// TestCase identifies the test case of a response in the terms of a waivers file. The function redact removes secrets
+// from a text.
 func (t *Table) TestCase(resp *judge.Response, redact func(string) string) report.TestCase {
 	named := t.waiverMismatch(resp, judge.Mismatch{})
 	return report.TestCase{
@@ -37,7 +38,8 @@ func (t *Table) TestCase(resp *judge.Response, redact func(string) string) repor
 	}
 }
 
-// failure names a test case as it is called in every run, whatever the ids and the prefix.
+// waiverMismatch describes a mismatch and its test case for a waivers file. It avoids ids and prefixes that change from
+// run to run.
 func (t *Table) waiverMismatch(resp *judge.Response, mismatch judge.Mismatch) waivers.Mismatch {
 	request := resp.Request
 	named := waivers.Mismatch{

@@ -9,12 +9,13 @@ import (
 
 const mostObstaclesShown = 20
 
-// obstacles are all that has kept something from being tested. They stay values until the report words them.
+// obstacles collects the problems that kept something from being tested, such as time-outs. They are turned into text
+// only for the report.
 type obstacles struct {
 	all []error
-	// requirement has, for each obstacle, the id of the first requirement that met it, or "".
+	// requirement maps each obstacle to the id of the first requirement that it affected, or to "".
 	requirement map[error]string
-	// ending is what has ended the run, if anything has. The report then names no other obstacle.
+	// ending is the obstacle that ended the run early, or nil. If it is set, the report shows no other obstacle.
 	ending error
 }
 
@@ -28,7 +29,8 @@ func (o *obstacles) add(why error, requirement string) {
 	o.all, o.requirement[why] = append(o.all, why), requirement
 }
 
-// word gives all failures of one cause the text of the first, with its request and that request's requirement.
+// word returns the report's text for an obstacle. All obstacles with the same cause get the same text, which names the
+// first request and requirement that were affected.
 func (o *obstacles) word(why error) string {
 	var failure, first *target.Failure
 	if !errors.As(why, &failure) {
@@ -45,18 +47,19 @@ func (o *obstacles) word(why error) string {
 	return first.Error()
 }
 
-// Obstruct notes something that keeps the run from being green, and belongs to no one requirement.
+// Obstruct records a problem that keeps the run from being green, and does not belong to a single requirement.
 func (t *Table) Obstruct(why error) { t.obstacles.add(why, "") }
 
-// Abandon notes what has ended the run, and gives it to every requirement whose spec has not finished.
-// A requirement that has met another obstacle before keeps that as its reason.
+// Abandon records why the run ended early. That becomes the reason for every unfinished requirement that has no
+// obstacle of its own yet.
 func (t *Table) Abandon(why error) {
 	t.obstacles.ending = why
 	t.Obstruct(why)
 	t.leaveUnfinished(why)
 }
 
-// NeverBegan is Abandon for a run whose settings or files are unusable, which is an error and no obstacle.
+// NeverBegan marks all unfinished requirements as untested, because the run's settings or files are unusable. Unlike
+// Abandon, it records no obstacle: the report shows the error instead.
 func (t *Table) NeverBegan() {
 	t.leaveUnfinished(errors.New("the run stopped at an error in its settings or files"))
 }
@@ -69,10 +72,10 @@ func (t *Table) leaveUnfinished(why error) {
 	}
 }
 
-// Obstacles returns all that keeps the run from being green without being a failure.
+// Obstacles returns the problems, other than failed test cases, that keep the run from being green.
 func (t *Table) Obstacles() []error { return slices.Clip(t.obstacles.all) }
 
-// WordedObstacles returns the first few as the report has them.
+// WordedObstacles returns the texts of the first few obstacles, for the report.
 func (t *Table) WordedObstacles() (texts []string) {
 	if ending := t.obstacles.ending; ending != nil {
 		return []string{t.obstacles.word(ending)}

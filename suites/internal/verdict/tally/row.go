@@ -1,4 +1,5 @@
-// Package tally turns judged cases into the status of each requirement.
+// Package tally records the result of each test case, applies the waivers, and works out the status of each
+// requirement.
 package tally
 
 import (
@@ -16,37 +17,38 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Outcome is what a check makes of one response. The zero value is a pass.
+// Outcome is the result of checking one response for one requirement. The zero value is a pass.
 type Outcome struct {
 	Mismatches []judge.Mismatch
-	// BlockedBy is the id, or the start of the ids, of the requirement whose
-	// failure leaves nothing to judge here. Any mismatches then count only if a waiver expects them.
+	// BlockedBy is set if the response cannot be checked because it breaks a more basic requirement. It is that
+	// requirement's id, or a prefix of ids. Any Mismatches are then ignored, unless a waiver accepts them.
 	BlockedBy string
-	// Blocking is that other requirement's failure. A waiver of it counts also where a filter has left it out.
+	// Blocking is the failure of that more basic requirement. It is kept so that a waiver for it applies even if a
+	// filter left that requirement out.
 	Blocking Blocking
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
-	// Standing says what becomes of the test case unless it fails.
+	// Standing says how the test case affects its requirement if it has no mismatch.
 	Standing standing.TestCase
-	// KeepsWaiver marks a pass that does not show a waiver to be needless, since an earlier release may have
-	// missed here.
+	// KeepsWaiver is true for a test case that passes now, but that an earlier release may have failed. A waiver for it
+	// is not reported as unused.
 	KeepsWaiver bool
-	// Recurrence is what repeats of the request have shown, if NeedsRecheck has asked for them.
+	// Recurrence says whether the request failed again when repeated. It is set only if NeedsRecheck was true.
 	Recurrence session.Recurrence
 }
 
-// Blocking is a failure that keeps another test case from being checked.
+// Blocking is a failure of a basic requirement that keeps a test case of another requirement from being checked.
 type Blocking struct {
 	Response   *judge.Response
 	Mismatches []judge.Mismatch
 }
 
-// Miss is a case that has missed, and that no waiver covers.
+// FailedCase is a test case that failed, and that no waiver accepts.
 type FailedCase struct {
 	Row               *Row
 	Response, Against *judge.Response
 	Mismatches        []judge.Mismatch
-	// Number is its index among the table's Misses. Cause is set once the causes are known.
+	// Number is the index in Table.FailedCases. Cause is nil until the causes have been found.
 	Number int
 	Cause  *report.Cause
 }
@@ -139,7 +141,8 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 	}
 }
 
-// recordJudged takes a test case that has not failed.
+// recordJudged records a test case that has not failed. It either passed, or was blocked by another requirement's
+// failure.
 func (r *Row) recordJudged(resp *judge.Response, outcome Outcome) {
 	if outcome.BlockedBy != "" {
 		r.UntestedCases++
@@ -154,13 +157,13 @@ func (r *Row) recordJudged(resp *judge.Response, outcome Outcome) {
 
 func (r *Row) hasPassed() bool { return r.responses.passed.Sign() != 0 }
 
-// Seen reports a response that is a test case of the requirement.
+// Seen reports whether a response has been recorded as a test case of this requirement.
 func (r *Row) Seen(resp *judge.Response) bool { return r.responses.seen.has(resp) }
 
-// Passed reports one that has passed.
+// Passed reports whether a response has passed as a test case of this requirement.
 func (r *Row) Passed(resp *judge.Response) bool { return r.responses.passed.has(resp) }
 
-// responseSet has a bit for each, since a large run has many.
+// responseSet is a set of responses. It is a bit set indexed by Response.Number, to save memory in a large run.
 type responseSet struct{ big.Int }
 
 func (s *responseSet) add(resp *judge.Response) { s.SetBit(&s.Int, int(resp.Number), 1) }
@@ -169,10 +172,10 @@ func (s *responseSet) has(resp *judge.Response) bool {
 	return resp.Number != 0 && s.Bit(int(resp.Number)) == 1
 }
 
-// IsBinding reports a requirement whose failure fails the run.
+// IsBinding reports whether a failure of this requirement fails the run: it is a MUST, or the run is strict.
 func (r *Row) IsBinding() bool { return r.Level == report.Must || r.table.strict }
 
-// count notes a case that has been judged.
+// count adds a checked test case to the requirement's total and to the coverage.
 func (r *Row) count(resp *judge.Response) {
 	r.Cases++
 	r.responses.judged.add(resp)
@@ -183,17 +186,18 @@ func (r *Row) count(resp *judge.Response) {
 	r.NoteJudged(resp)
 }
 
-// HasWaivers reports that some waiver is about the requirement.
+// HasWaivers reports whether any waiver applies to this requirement.
 func (r *Row) HasWaivers() bool { return r.waivers != nil }
 
-// NoteJudged tells the requirement's waivers of a response that has been checked.
+// NoteJudged tells the requirement's waivers that a response was checked, so that they can tell which of their entries
+// are unused.
 func (r *Row) NoteJudged(resp *judge.Response) {
 	for _, waiver := range r.waivers {
 		waiver.NoteJudged(r.waiverMismatch(resp, judge.Mismatch{}))
 	}
 }
 
-// Obstruct notes something that kept the requirement from being tested in full.
+// Obstruct records a problem that kept the requirement from being tested in full.
 func (r *Row) Obstruct(why error) {
 	if r.untested.obstacle == nil {
 		r.untested.obstacle = why
@@ -201,18 +205,19 @@ func (r *Row) Obstruct(why error) {
 	r.table.obstacles.add(why, r.ID)
 }
 
-// Decide gives the requirement a status that needs no cases.
+// Decide sets the requirement's status directly, without test cases, for example to skipped or not-applicable.
 func (r *Row) Decide(status report.Status, reason string) {
 	r.progress, r.Status, r.Reason = decided, status, reason
 }
 
-// Finish marks that the spec has recorded all its cases.
+// Finish records that the requirement's spec has recorded all its test cases.
 func (r *Row) Finish() { r.progress = max(r.progress, finished) }
 
 // Finished reports whether the spec ran to its end.
 func (r *Row) Finished() bool { return r.progress != unfinished }
 
-// miss records a test case with mismatches. It reports false if the test case is not judged after all.
+// recordMismatches records a test case with mismatches as failed or waived. It returns false if it did neither, because
+// another requirement's failure blocks the test case.
 func (r *Row) recordMismatches(resp *judge.Response, outcome Outcome) bool {
 	found := r.match(resp, outcome)
 	for _, use := range found.uses {
@@ -243,7 +248,8 @@ func (r *Row) fail(resp, against *judge.Response, mismatches []judge.Mismatch) {
 	r.FailedCases++
 	earlier := r.table.FailedCases
 	if len(earlier) > 0 && slices.Equal(earlier[len(earlier)-1].Mismatches, mismatches) {
-		mismatches = earlier[len(earlier)-1].Mismatches // one copy does for thousands
+		// Share the slice with the previous failed test case, to save memory.
+		mismatches = earlier[len(earlier)-1].Mismatches
 	}
 	r.table.FailedCases = append(r.table.FailedCases,
 		FailedCase{Row: r, Response: resp, Against: against, Mismatches: mismatches, Number: len(earlier)})
@@ -257,8 +263,8 @@ func (r *Row) NoteRequested(responses []*judge.Response) {
 	}
 }
 
-// sentBy is for a requirement that failed only in responses which other specs asked for. It returns the id of one of
-// those other requirements, without which a rerun would pass. It returns "" in any other case.
+// sentBy returns the id of another requirement that a rerun must include. That is needed if this requirement failed
+// only in requests that other specs sent. Otherwise it returns "".
 func (r *Row) sentBy() (id string) {
 	for _, failed := range r.table.FailedCases {
 		if failed.Row != r {

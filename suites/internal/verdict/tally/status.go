@@ -54,10 +54,12 @@ func (t *Table) waivingOfBlocker(outcome Outcome) blockerWaiving {
 	return notWaived
 }
 
-// isUnreported is true of a blocker of which neither this run's report nor the file of waivers tells.
+// isUnreported reports whether the user would never learn of the blocking failure: no requirement of this run shows it,
+// and no waiver accepts it.
 func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
-// isNotWaived is true of a blocker that has failed for good, or of which nothing is known.
+// isNotWaived reports whether a blocking requirement has a failure that fails the run. If this run does not report that
+// requirement, only a steady waiver counts as accepting the failure.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
 		return b.waiving != allWaived
@@ -67,8 +69,8 @@ func (t *Table) isNotWaived(b blocker) bool {
 	})
 }
 
-// Result returns the requirement as it stands. Blocked cases are excused only
-// if the run reports the failure that blocked them, or a waiver accepts it.
+// Result works out the requirement's current status. Test cases that another failure blocked leave the requirement
+// untested, unless the run reports that other failure or a waiver accepts it.
 func (r *Row) Result() report.Requirement {
 	q, blockers := r.Requirement.Requirement, r.untested.blockers
 	isAllBlocked := r.Cases == 0 && len(blockers) > 0
@@ -104,7 +106,8 @@ func (r *Row) Result() report.Requirement {
 	return q
 }
 
-// whyNoCase also reports whether that is only for what the fixture lacks, which --allow-untested accepts.
+// whyNoCase says why the requirement has no test case. Lacking is true if the test data just lacks suitable accounts,
+// which --allow-untested accepts.
 func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.ExcusedCases > 0:
@@ -120,7 +123,7 @@ func (r *Row) whyNoCase() (reason string, lacking bool) {
 	return "the fixture has no test case for it; add " + r.Needs, true
 }
 
-// BlockerName shows the start of some ids as a glob.
+// BlockerName formats a blocking requirement for a message. A prefix of ids, such as AUTHN-, becomes the glob AUTHN-*.
 func BlockerName(blocker string) string {
 	if strings.HasSuffix(blocker, "-") {
 		return blocker + "*"

@@ -100,10 +100,11 @@ func (t *Table) Row(id string) *Row {
 	return nil
 }
 
-// Passed reports a response that has passed some test case.
+// Passed reports whether a response has passed a test case of any requirement.
 func (t *Table) Passed(resp *judge.Response) bool { return t.known.passed.has(resp) }
 
-// noteMissed remembers in which ways a MUST has found a response wrong, waived or not.
+// noteWrong records the wrong aspects and the disclosures of a response that breaks a MUST, whether or not a waiver
+// accepts it.
 func (t *Table) noteWrong(row *Row, resp *judge.Response, mismatches []judge.Mismatch) {
 	if row.Level != report.Must || !resp.Arrived() {
 		return
@@ -123,18 +124,20 @@ func kindsOf(mismatches []judge.Mismatch) (bits uint8) {
 	return bits
 }
 
-// Knows is true of a response that is wrong only as others are that break a MUST, waived or not.
+// Knows reports whether each wrong aspect of a response has already been seen in some response that breaks a MUST. The
+// response then shows no new kind of fault.
 func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.known.wrongAspects == 0 }
 
-// IsNewDisclosure reports a kind of disclosure among a response's mismatches that no test case of its request has had.
+// IsNewDisclosure reports whether the mismatches include a kind of disclosure that has not yet been recorded for the
+// same request.
 func (t *Table) IsNewDisclosure(resp *judge.Response, mismatches []judge.Mismatch) bool {
 	return kindsOf(mismatches)&^t.known.disclosed[resp.Request] != 0
 }
 
-// Waived reports a rejected login, or a response that could not be reproduced, that waivers cover.
+// Waived reports whether waivers accept a rejected login, or a wrong response that could not be reproduced.
 func (t *Table) Waived(resp *judge.Response) bool { return t.unconfirmed.isWaived[resp] }
 
-// Results returns every requirement as it stands.
+// Results returns the current result of every requirement.
 func (t *Table) Results() []report.Requirement {
 	var results []report.Requirement
 	for _, row := range t.Rows {
@@ -145,10 +148,10 @@ func (t *Table) Results() []report.Requirement {
 	return results
 }
 
-// HasFailed reports that a MUST has missed, waived or not.
+// HasFailed reports whether any MUST has a failed test case, including waived ones.
 func (t *Table) HasFailed() bool { return t.reports("") }
 
-// HasOpenFailure reports a failure that fails the run.
+// HasOpenFailure reports whether there is a failure that no waiver accepts and that fails the run.
 func (t *Table) HasOpenFailure() bool {
 	return slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.IsBinding() && r.FailedCases > 0 })
 }
@@ -159,7 +162,7 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
-// UntestedClasses returns those that no test case among the responses has had.
+// UntestedClasses returns the classes of values that none of the checked responses had.
 func (t *Table) UntestedClasses(classes []model.Class, responses []*judge.Response) []model.Class {
 	return lists.Filter(classes, func(class model.Class) bool {
 		var judged responseSet

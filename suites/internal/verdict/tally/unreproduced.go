@@ -8,10 +8,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/standing"
 )
 
-// This file is about wrong responses that came only once. They keep a run from being green,
-// unless intermittent waivers cover all that is wrong with them.
+// This file handles wrong responses that could not be reproduced. They keep a run from being green, unless intermittent
+// waivers accept all their mismatches.
 
-// RecordUnreproduced takes one. It is a test case only if such waivers cover it.
+// RecordUnreproduced records a wrong response that could not be reproduced. It becomes a waived test case if
+// intermittent waivers accept it, and otherwise stays an obstacle.
 func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if len(outcome.Mismatches) == 0 {
@@ -28,13 +29,14 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	case outcome.BlockedBy == "" && r.IsBinding():
 		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
-		if outcome.Against == nil { // that it differs from another response only follows from what is wrong with it
+		// A failed comparison with another response is only a consequence, and needs no waiver of its own.
+		if outcome.Against == nil {
 			r.table.unconfirmed.isWaived[resp] = false
 		}
 	}
 }
 
-// postponed is a test case that depends on such a response.
+// postponed is a test case that depends on a wrong response which could not be reproduced.
 type postponed struct {
 	row     *Row
 	resp    *judge.Response
@@ -50,7 +52,7 @@ func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 		postponed{row: r, resp: resp, outcome: outcome})
 }
 
-// RecordPostponed is for after the last spec.
+// RecordPostponed decides on the postponed test cases and records them. Call it after the last spec.
 func (t *Table) RecordPostponed() {
 	hasKnownFault := slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Intermittent })
 	for _, p := range t.unconfirmed.postponed {

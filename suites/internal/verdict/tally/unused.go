@@ -7,17 +7,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Unused is what a run has not needed of its waivers.
+// Unused lists the waivers, and the parts of waivers, that a run did not need.
 type Unused struct {
-	// Waivers have accepted nothing although their requirements hold. Expired are such waivers that no longer apply.
+	// Waivers accepted nothing, although their requirements were tested and passed. Expired is the same for waivers
+	// that are past their date.
 	Waivers, Expired []*waivers.Waiver
-	// Intermittent have accepted nothing either, which may be chance.
+	// Intermittent has the intermittent waivers that accepted nothing. That may be chance.
 	Intermittent []*waivers.Waiver
-	// Parts are the needless cases, and entries of their lists, in the other waivers.
+	// Parts has the unneeded entries and list values within waivers that are still needed.
 	Parts []waivers.Unused
 }
 
-// Unused is for after the last test case.
+// Unused returns what the run did not need of its waivers. Call it after the last test case.
 func (t *Table) Unused() (unused Unused) {
 	for _, waiver := range t.waiving.all {
 		holds := !waiver.Used() && t.holdsWithout(waiver)
@@ -37,7 +38,7 @@ func (t *Table) Unused() (unused Unused) {
 	return unused
 }
 
-// holdsWithout reports that each requirement of a waiver was checked in full, and holds wherever it is not waived.
+// holdsWithout reports whether every requirement that a waiver is about was checked in full, and passed or was waived.
 func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	aboutAll := !slices.ContainsFunc(t.Rows, func(r *Row) bool { return !waiver.IsAbout(r.ID) })
 	return !slices.ContainsFunc(t.Rows, func(r *Row) bool {
@@ -49,7 +50,8 @@ func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	})
 }
 
-// isTested is false for a requirement with an open failure, which may hide the one that a waiver is for.
+// isTested reports whether a requirement's results can show that a waiver's entry is unneeded. They cannot if the
+// requirement has a new failure, which may hide the waived one.
 func (t *Table) isTested(requirement string) bool {
 	row := t.Row(requirement)
 	status := row.Result().Status

@@ -12,9 +12,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file applies waivers to failures.
+// This file matches the mismatches of failed test cases against the waivers.
 
-// Apply sets how failures count, and returns a notice for each waiver that has expired or is about to.
+// Apply gives the table the strictness and the waivers of the run. It returns a notice for each waiver that has
+// expired, or will within two weeks.
 func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notices []string) {
 	const warning = 14 * 24 * time.Hour
 	t.strict, t.waiving.all, t.waiving.now = strict, all, now
@@ -34,19 +35,20 @@ func (t *Table) Apply(strict bool, all []*waivers.Waiver, now time.Time) (notice
 	return notices
 }
 
-// matched is what the waivers make of the mismatches of one test case.
+// matched is the result of matching one test case's mismatches against the waivers.
 type matched struct {
 	// open are the mismatches that no waiver accepts.
 	open []judge.Mismatch
-	// reason is that of a waiver which accepts one of the others.
+	// reason is the reason given in one of the waivers that accept a mismatch.
 	reason string
-	// intermittent are the waivers that accept a mismatch which no other does. Unproved means that one of them does so
-	// without a repeat that was right.
+	// intermittent has the intermittent waivers that accept a mismatch which no steady waiver accepts. unproved is true
+	// if no repeat of the request has been seen to succeed.
 	intermittent []*waivers.Waiver
 	unproved     bool
-	// refusedAsSteady would accept an open mismatch if that came and went.
+	// refusedAsSteady is an intermittent waiver that matches a mismatch, but does not accept it because every repeat
+	// failed too.
 	refusedAsSteady *waivers.Waiver
-	// uses has each waiver that fits a mismatch, also an expired one.
+	// uses has every waiver that matches a mismatch, including expired waivers.
 	uses []use
 }
 
@@ -55,7 +57,7 @@ type use struct {
 	mismatch waivers.Mismatch
 }
 
-// match changes nothing.
+// match matches the mismatches of a test case against the requirement's waivers. It records nothing.
 func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 	if r.waivers == nil {
 		return matched{open: outcome.Mismatches}
@@ -91,7 +93,8 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 	return found
 }
 
-// coversTheOther is for a comparison of statuses, in which either response may be the one that is wrong by chance.
+// coversTheOther handles a test case that compares the statuses of two responses. It reports whether an intermittent
+// waiver accepts the other response's status, since either response may be the wrong one.
 func coversTheOther(waiver *waivers.Waiver, named waivers.Mismatch, against *judge.Response) bool {
 	if !waiver.Intermittent || against == nil || named.Path != "status" {
 		return false
@@ -115,7 +118,7 @@ func (r *Row) waive(resp *judge.Response, outcome Outcome, found matched) {
 	}
 }
 
-// acceptedDisclosure is where waivers have accepted one kind of disclosure.
+// acceptedDisclosure records the requirements and responses in which waivers accepted one kind of disclosure.
 type acceptedDisclosure struct {
 	rows      []*Row
 	responses map[*judge.Response]bool
@@ -126,7 +129,7 @@ func (r *Row) addAsWaived(resp *judge.Response, mismatches []judge.Mismatch, rea
 	r.noteAccepted(resp, mismatches)
 }
 
-// noteAccepted remembers the disclosures among mismatches that waivers have accepted.
+// noteAccepted records the disclosures among some waived mismatches, so that the report can list them.
 func (r *Row) noteAccepted(resp *judge.Response, mismatches []judge.Mismatch) {
 	for _, m := range mismatches {
 		if m.Discloses == judge.NoDisclosure {
@@ -143,7 +146,8 @@ func (r *Row) noteAccepted(resp *judge.Response, mismatches []judge.Mismatch) {
 	}
 }
 
-// WaivedDisclosures says, for each kind that waivers have accepted, how often and under which requirements.
+// WaivedDisclosures returns one line for each kind of disclosure that waivers accepted, with the number of responses
+// and the requirements.
 func (t *Table) WaivedDisclosures() (texts []string) {
 	for _, kind := range judge.Disclosures() {
 		accepted := t.waiving.accepted[kind]
