@@ -11,21 +11,23 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
-// Draft is the waiver for one cause, which is yet to be written.
+// Draft is the waiver for one cause, before it is written to the file.
 type Draft struct {
 	Reason string
-	// Failures are named by their test cases.
+	// Mismatches are accepted only in the test cases in which they occurred.
 	Mismatches []Mismatch
-	// Anywhere are named only by their place in the response, since they hit other test cases in each run.
+	// Anywhere has the mismatches that hit other test cases in each run. They are accepted in any test case, by their
+	// JSON path.
 	Anywhere []Mismatch
-	// Intermittent means that each failing request was right on another try.
+	// Intermittent is true if each failing request succeeded on another try.
 	Intermittent bool
-	// TestCases counts the failing ones of each requirement, and Requests the different requests that have failed.
+	// TestCases counts the failing test cases of each requirement. Requests counts the distinct requests that failed.
 	TestCases map[string]int
 	Requests  int
 }
 
-// entry is a case in the file, with "" for a key that is left out. The values of a list are on separate lines.
+// entry is one item of a waiver's `cases` list, with a value for each key. An omitted key is "". Several values for one
+// key are separated by line breaks.
 type entry [keyCount]string
 
 func (e entry) with(keys ...key) (part entry) {
@@ -35,7 +37,8 @@ func (e entry) with(keys ...key) (part entry) {
 	return part
 }
 
-// scopes lists the keys by which a case can name test cases, the widest first. The last names just one.
+// scopes returns the sets of keys that an entry can use to select test cases, from the broadest to the narrowest. The
+// last set selects exactly one test case.
 func scopes(first, second key) [][]key {
 	all := [][]key{{}, {noteKey}, {detailsKey}}
 	ofAccounts := [][]key{
@@ -76,7 +79,8 @@ func entryOf(m Mismatch) entry {
 		detailsKey: strconv.FormatBool(m.Details), noteKey: cmp.Or(m.Note, noNote),
 		pathKey: judge.ReplaceIndexes(m.Path, "[*]"), disclosesKey: m.Discloses.Key(),
 	}
-	// A 500 may turn into a 200, and a name into the whole account. Any other value may differ from run to run.
+	// Pin the actual value only for a status or a leaked account, where another value could be worse: a 500 could
+	// become a 200. Other wrong values may vary from run to run.
 	if m.Path == "status" || m.Discloses == judge.ForbiddenAccount {
 		e[actualKey] = m.Actual
 	}
@@ -86,10 +90,12 @@ func entryOf(m Mismatch) entry {
 	return e
 }
 
-// namer names harmless failures as shortly as it can, but never a test case that is right in that place.
+// namer finds the broadest entry for each mismatch that leaks nothing. The entry must not match any test case that is
+// right at the same JSON path.
 type namer struct {
 	tested func(requirement string) []Mismatch
-	// For each place, wrong has the test cases that fail there, and tooWide every name of one that does not.
+	// Both maps are keyed by requirement and path. wrong has the test cases that fail there. tooWide has every entry
+	// that would match a test case which passes there.
 	wrong, tooWide map[entry]map[entry]bool
 }
 
@@ -122,11 +128,13 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 	return n.tooWide[place]
 }
 
-// name returns the widest entry that will do. A request with a note keeps it, unless an earlier entry has the request
-// already: its accounts may exist in no other run, and then only the note shows that the waiver is still of use.
+// name returns the broadest entry that matches a mismatch and no passing test case. An entry that names accounts also
+// keeps the request's note, unless an earlier entry already covers the request. Those accounts may not exist in a later
+// run, and the note then shows that the waiver is still needed.
 func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 	e, tried := entryOf(m), scopes(callerKey, subjectKey)
-	if strings.HasPrefix(m.Path, "$") { // a value depends on the requested account, and all else on who asks
+	// A wrong value usually depends on the requested account. Other mismatches usually depend on the caller.
+	if strings.HasPrefix(m.Path, "$") {
 		tried = scopes(subjectKey, callerKey)
 	}
 	for _, keys := range tried {
@@ -141,7 +149,8 @@ func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 
 var topProperty = regexp.MustCompile(`^\$\.[^.\[]+`)
 
-// anywhere names a harmless failure that may come in any test case, and in any part of its property.
+// anywhere returns an entry that matches a mismatch in any test case, and at any path within the same top-level
+// property.
 func anywhere(m Mismatch) entry {
 	e := entryOf(m).with(pathKey, actualKey)
 	if property := topProperty.FindString(m.Path); property != "" {
@@ -150,11 +159,13 @@ func anywhere(m Mismatch) entry {
 	return e
 }
 
-// SharesAPlace reports whether one case without a test case would name both failures.
+// SharesAPlace reports whether two mismatches are in the same top-level property, or are the same wrong status. One
+// entry can then accept both.
 func SharesAPlace(a, b Mismatch) bool { return anywhere(a) == anywhere(b) }
 
-// entries returns the cases of a waiver. Those that differ in just one key become one, with a list. A disclosure is
-// named by all keys, and with one caller, so that each test case can be taken out again by itself.
+// entries returns the `cases` list of a waiver. Entries that differ in only one key are merged into one entry with a
+// list. An entry for a disclosure gives every key and a single caller, so that each test case can be removed separately
+// later.
 func (n namer) entries(draft Draft) []entry {
 	disclosures, harmless := map[entry]bool{}, map[entry]bool{}
 	plainFirst := func(a, b Mismatch) int { return strings.Compare(a.Note, b.Note) }

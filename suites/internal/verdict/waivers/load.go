@@ -15,7 +15,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Version 2 lets one waiver cover several requirements, and accepts a disclosure only where a case names its kind.
+// formatVersion is the version of the files that the suite writes. Unlike version 1, it lets one waiver cover several
+// requirements, and accepts a disclosure only if an entry names its kind.
 const formatVersion = 2
 
 // File is a waivers file.

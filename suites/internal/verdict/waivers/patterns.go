@@ -8,21 +8,22 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 )
 
-// patterns are the value of one key of a case, or nil for a key that is left out. They know only *, because names and
-// JSON paths hold brackets and question marks. A file may have very many, for which regular expressions would take too
-// much room.
+// patterns holds the values of one key in a waiver's entry. It is nil if the entry omits that key. The only wildcard is
+// *, because names and JSON paths contain brackets and question marks. They are not compiled to regular expressions,
+// which would take too much memory in a large file.
 type patterns []pattern
 
 type pattern struct {
 	text string
-	// tried means that the run has judged a test case that the pattern names, and used that it has accepted a failure.
+	// tried is true once the run has checked a test case that matches the pattern. used is true once the pattern has
+	// accepted a mismatch.
 	tried, used bool
 }
 
-// Some tools save the id 31 as 31.0.
+// idAsFloat matches an id such as 31.0, which is how some tools save the number 31.
 var idAsFloat = regexp.MustCompile(`^(\d+)\.0$`)
 
-// readPatterns takes one pattern or a list of them.
+// readPatterns reads the value of a key, which may be one pattern or a list of patterns.
 func readPatterns(n userfile.Node) (all patterns) {
 	if !n.Written() {
 		return nil
@@ -36,7 +37,8 @@ func readPatterns(n userfile.Node) (all patterns) {
 	return all
 }
 
-// match reports whether some pattern fits one of the texts. A key that is left out matches anything.
+// match reports whether any pattern matches any of the texts. A nil list, which stands for an omitted key, matches
+// everything.
 func (p patterns) match(texts ...string) bool {
 	return p == nil || slices.ContainsFunc(p, func(one pattern) bool { return one.match(texts) })
 }

@@ -9,22 +9,23 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// The heading of a written file of version 1 promises more than its rules keep.
+// The header comment of a version 1 file claims more than is true. WriteWithout replaces that sentence.
 const (
 	promiseOfVersion1 = "accepts these, and no other."
 	limitOfVersion1   = "accepts these, and any other wrong value or disclosure in their places."
 )
 
-// WriteWithout writes the file without some of its parts. All else stays, with its reasons, dates and comments.
+// WriteWithout writes the waivers file without its unused parts. It keeps everything else, including reasons, dates and
+// comments.
 func (f File) WriteWithout(w io.Writer, unused []Unused) error {
 	root := expanded(f.tree)
-	root.Style = 0 // a file in JSON becomes one in YAML
+	root.Style = 0 // Write block-style YAML, even if the file was JSON.
 	list, needless := member(root, "waivers"), map[*yaml.Node]bool{}
 	for _, part := range unused {
 		needless[part.in(list)] = true
 	}
 	removeAll(root, needless)
-	// A waiver that has lost all its cases would accept everything.
+	// Remove a waiver that has no entry left, because a waiver without `cases` would accept every failure.
 	for _, waiver := range cmp.Or(list, &yaml.Node{}).Content {
 		cases := member(waiver, "cases")
 		needless[waiver] = cases != nil && (needless[cases] || len(cases.Content) == 0)
@@ -38,7 +39,7 @@ func (f File) WriteWithout(w io.Writer, unused []Unused) error {
 	return err
 }
 
-// in returns the node of the part in the list of waivers.
+// in finds the YAML node of this unused part, given the node of the file's list of waivers.
 func (u Unused) in(list *yaml.Node) *yaml.Node {
 	nth := func(oneOrList *yaml.Node, i int) *yaml.Node {
 		if oneOrList.Kind != yaml.SequenceNode {
@@ -57,7 +58,7 @@ func (u Unused) in(list *yaml.Node) *yaml.Node {
 	return nth(member(node, keyNames()[u.key]), u.entryIndex)
 }
 
-// expanded returns a copy in which each alias is replaced by a copy of its own.
+// expanded returns a deep copy of a YAML node, with every alias replaced by a copy of what it points to.
 func expanded(node *yaml.Node) *yaml.Node {
 	copied := *cmp.Or(node.Alias, node)
 	copied.HeadComment, copied.LineComment, copied.FootComment = node.HeadComment, node.LineComment, node.FootComment
@@ -68,7 +69,7 @@ func expanded(node *yaml.Node) *yaml.Node {
 	return &copied
 }
 
-// member returns the value of a key, which YAML's << may have brought in, or nil.
+// member returns the value of a key in a YAML mapping, or nil. It also finds keys that were merged in with <<.
 func member(mapping *yaml.Node, name string) *yaml.Node {
 	var merged []*yaml.Node
 	for pair := range slices.Chunk(mapping.Content, 2) {
@@ -89,7 +90,7 @@ func member(mapping *yaml.Node, name string) *yaml.Node {
 	return nil
 }
 
-// removeAll takes nodes out of the lists that they are in.
+// removeAll removes the needless nodes from every list in a YAML tree.
 func removeAll(node *yaml.Node, needless map[*yaml.Node]bool) {
 	if node.Kind == yaml.SequenceNode {
 		node.Content = slices.DeleteFunc(node.Content, func(entry *yaml.Node) bool { return needless[entry] })

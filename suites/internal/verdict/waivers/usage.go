@@ -10,9 +10,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file keeps track of the parts of a file that a run has needed.
+// This file tracks which waivers, entries and patterns a run has used, so that the unused ones can be reported.
 
-// NoteJudged tells of a test case that has been judged, whether it has passed or failed.
+// NoteJudged records that a test case was checked, whether it passed or failed. An entry can be called unused only if
+// its test cases were checked.
 func (w *Waiver) NoteJudged(testCase Mismatch) {
 	if w.ExtendsTo(testCase.Requirement) {
 		return
@@ -31,7 +32,7 @@ func (w *Waiver) NoteJudged(testCase Mismatch) {
 	}
 }
 
-// NoteUsed tells of a failure that the waiver covers.
+// NoteUsed records that the waiver has accepted a mismatch.
 func (w *Waiver) NoteUsed(m Mismatch) {
 	v := w.valuesOf(m)
 	w.used = true
@@ -48,12 +49,11 @@ func (w *Waiver) NoteUsed(m Mismatch) {
 	}
 }
 
-// Used reports that the waiver has covered a failure of this run.
+// Used reports whether the waiver has accepted any mismatch in this run.
 func (w *Waiver) Used() bool { return w.used }
 
-// MayYetBeNeeded reports that a run which it has covered nothing in does not show the waiver to be needless.
-// A run does not send every request, so it may not have sent those between the accounts that the waiver names,
-// or those with its note.
+// MayYetBeNeeded reports whether a waiver that accepted nothing in this run might still be needed. That is so if it is
+// intermittent, or if this run did not send the requests that one of its entries names.
 func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	exists := func(names patterns) bool {
 		return slices.ContainsFunc(accounts, func(account Account) bool { return names.match(account.names()...) })
@@ -63,20 +63,21 @@ func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	})
 }
 
-// Unused is a part of a file that a run has shown to be needless: a whole waiver, one of its cases, or one entry of a
-// list in that case.
+// Unused is a part of a waivers file that a run did not need: a whole waiver, one entry of its `cases`, or one value of
+// a list within an entry.
 type Unused struct {
 	Waiver *Waiver
-	// caseIndex and entryIndex are -1 for the whole waiver and the whole case.
+	// caseIndex is the position in `cases`, or -1 for the whole waiver. entryIndex is the position in the key's list,
+	// or -1 for the whole entry.
 	caseIndex, entryIndex int
 	key                   key
 }
 
-// Whole returns the part that is all of the waiver.
+// Whole returns an Unused that stands for the entire waiver.
 func (w *Waiver) Whole() Unused { return Unused{Waiver: w, caseIndex: -1} }
 
-// UnusedParts returns the cases and the entries whose test cases have all passed. IsTested reports a requirement that
-// the run has tested. A case that is about any other requirement stays whole, and so does an intermittent waiver.
+// UnusedParts returns the entries and list values whose test cases have all passed. It skips intermittent waivers, and
+// any entry for a requirement for which isTested is false.
 func (w *Waiver) UnusedParts(isTested func(requirement string) bool) (unused []Unused) {
 	for i, s := range w.cases {
 		requirements := s.keys[requirementKey]
@@ -107,7 +108,7 @@ func (s *selector) isTriedInFull() bool {
 	return !slices.ContainsFunc(slices.Concat(s.keys[:]...), func(p pattern) bool { return !p.tried })
 }
 
-// Name returns how messages call the waiver.
+// Name returns the phrase that messages use for the waiver, such as "waiver 2, for ERROR-CODE,".
 func (w *Waiver) Name() string {
 	var ids []string
 	for _, id := range contract.IDs() {
@@ -122,7 +123,7 @@ func (w *Waiver) Name() string {
 	return fmt.Sprintf("waiver %d, for %s,", w.Position, strings.Join(lists.Shorten(ids, most), ", "))
 }
 
-// String names a case or an entry by its place in the file, and by its caller and its subject.
+// String describes the unused part for a notice: its position in the file, and the values of its keys.
 func (u Unused) String() string {
 	s := u.Waiver.cases[u.caseIndex]
 	place := fmt.Sprintf("waiver %d, case %d", u.Waiver.Position, u.caseIndex+1)

@@ -11,27 +11,28 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
-// Waiver accepts the failures of one requirement, or those that its cases name.
+// Waiver accepts known failures. It accepts all failures of one requirement, or only those that its `cases` list
+// selects.
 type Waiver struct {
-	// Requirement is "" where the cases name their own.
+	// Requirement is the id of the requirement. It is "" if each entry of `cases` names its own.
 	Requirement string
 	Reason      string
-	// Expires is the last day on which the waiver applies, in UTC, or zero.
+	// Expires is the last day on which the waiver applies, in UTC. It is zero if the waiver never expires.
 	Expires time.Time
-	// Intermittent marks a waiver for a fault that comes and goes. AtMost is the number of different requests whose
-	// failure such a waiver accepts in one run, or 0 if the file gives none.
+	// Intermittent is true for a fault that comes and goes. AtMost is how many distinct requests may fail under such a
+	// waiver in one run, or 0 if the file sets no limit.
 	Intermittent bool
 	AtMost       int
-	// Position counts from 1 in the file.
+	// Position is the waiver's number in the file, starting at 1.
 	Position int
 
 	version int64
 	cases   []*selector
-	// used means that the waiver has fitted a failure of this run.
+	// used is true once the waiver has matched a mismatch in this run.
 	used bool
 }
 
-// key is one of a case in the file.
+// key identifies one of the keys that an entry of `cases` can have, such as caller or path.
 type key int
 
 const (
@@ -40,7 +41,7 @@ const (
 	subjectKey
 	detailsKey
 	noteKey
-	// The keys from here on are about a mismatch. Those before name a test case.
+	// The keys above select a test case. The keys from here on select a mismatch within that test case.
 	pathKey
 	actualKey
 	disclosesKey
@@ -51,22 +52,24 @@ func keyNames() []string {
 	return []string{"requirement", "caller", "subject", "details", "note", "path", "actual", "discloses"}
 }
 
-// selector is one of a waiver's cases.
+// selector is one entry of a waiver's `cases` list.
 type selector struct {
 	keys [keyCount]patterns
-	// tried means that the run has judged a test case that it names, and used that it has fitted a failure.
+	// tried is true once the run has checked a test case that the entry selects. used is true once the entry has
+	// matched a mismatch.
 	tried, used bool
 }
 
-// Party is a caller or a requested account. ID is 0 for one that is no account.
+// Account identifies a caller or a requested account in a waivers file. ID is 0 if there is no such account, as for an
+// anonymous caller.
 type Account struct {
 	Name string
 	ID   int64
-	// FormerName is what an earlier release called it, or "".
+	// FormerName is the name that waivers files of earlier releases use for the account, or "".
 	FormerName string
 }
 
-// names returns all that a file may call the party.
+// names returns every text by which a waivers file may refer to the account: its name, its former name and its id.
 func (account Account) names() []string {
 	names := []string{account.Name}
 	if account.FormerName != "" {
@@ -78,7 +81,7 @@ func (account Account) names() []string {
 	return names
 }
 
-// Failure is one mismatch in one test case.
+// Mismatch is one mismatch in one test case, described in the terms of a waivers file.
 type Mismatch struct {
 	Requirement     string
 	Caller, Subject Account
@@ -92,13 +95,13 @@ type Mismatch struct {
 	Discloses    judge.Disclosure
 }
 
-// noNote is how a file spells the note of a plain request.
+// noNote is the value of `note` that selects a plain request, which has no note.
 const noNote = "none"
 
 // variantNote starts the note of a request with another path or query.
 const variantNote = "the request is for "
 
-// values has, for each key of a case, the texts that it is matched with.
+// values has, for each key of an entry, the texts of a mismatch that the key's patterns are matched against.
 type values [keyCount][]string
 
 func (m Mismatch) values() values {
@@ -109,8 +112,9 @@ func (m Mismatch) values() values {
 	}
 }
 
-// valuesOf lets a file of version 1 accept a failure in a test case that is newer than the file, if the file accepts
-// it in the most similar older one. A refused request that is let in is never accepted in this way.
+// valuesOf returns the texts that this waiver's entries are matched against. For a file of version 1, a test case that
+// is newer than the file also matches by the note of the most similar older test case. That does not apply if a request
+// that must be refused got an account.
 func (w *Waiver) valuesOf(m Mismatch) values {
 	v := m.values()
 	if w.version == 1 && m.OlderNote != nil && m.Discloses != judge.ForbiddenAccount {
@@ -119,7 +123,7 @@ func (w *Waiver) valuesOf(m Mismatch) values {
 	return v
 }
 
-// fits compares the keys from first up to, but not including, end.
+// fits reports whether the entry matches the values in a range of its keys: from first up to, but not including, end.
 func (s *selector) fits(v values, first, end key) bool {
 	for k := first; k < end; k++ {
 		if !s.keys[k].match(v[k]...) {
@@ -149,7 +153,8 @@ func (w *Waiver) ExtendsTo(requirement string) bool {
 	return w.version == 1 && w.Requirement == "AUTHZ-SPELLING" && requirement == "ERROR-BAD-ID"
 }
 
-// Covers reports whether the waiver fits a failure of a requirement that it is about, or that it extends to.
+// Covers reports whether the waiver accepts a mismatch. Call it only for a requirement for which IsAbout or ExtendsTo
+// is true.
 func (w *Waiver) Covers(m Mismatch) bool {
 	v := w.valuesOf(m)
 	if w.ExtendsTo(m.Requirement) {
@@ -160,14 +165,16 @@ func (w *Waiver) Covers(m Mismatch) bool {
 	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, m, v) })
 }
 
-// caseCovers accepts a disclosure only if the case names its kind. Version 1 has no key for that.
+// caseCovers reports whether one entry accepts a mismatch. A disclosure is accepted only if the entry names its kind,
+// except in a file of version 1, which cannot name kinds.
 func (w *Waiver) caseCovers(s *selector, m Mismatch, v values) bool {
 	namesTheKind := s.keys[disclosesKey] != nil && s.keys[disclosesKey].match(m.Discloses.Key())
 	return s.fits(v, requirementKey, disclosesKey) &&
 		(m.Discloses == judge.NoDisclosure || w.version == 1 || namesTheKind)
 }
 
-// ExpectsStatus reports an intermittent waiver with a case that names the status of a failure, for any requirement.
+// ExpectsStatus reports whether this is an intermittent waiver with an entry for the mismatch's status, such as a 500.
+// It ignores which requirement the entry is for.
 func (w *Waiver) ExpectsStatus(m Mismatch) bool {
 	v := m.values()
 	return w.Intermittent && slices.ContainsFunc(w.cases, func(s *selector) bool {
@@ -175,8 +182,8 @@ func (w *Waiver) ExpectsStatus(m Mismatch) bool {
 	})
 }
 
-// MayBeForACache reports a wrong value under a waiver of version 1. Earlier releases also wrote intermittent waivers
-// for a stale cache, whose wrong value comes again in every repeat.
+// MayBeForACache reports whether a version 1 waiver may have been written for a stale cache. Earlier releases marked
+// such waivers as intermittent, although the wrong value comes again in every repeat.
 func (w *Waiver) MayBeForACache(m Mismatch) bool {
 	return w.version == 1 && m.Discloses == judge.NoDisclosure && strings.HasPrefix(m.Path, "$")
 }

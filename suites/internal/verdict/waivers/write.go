@@ -22,10 +22,12 @@ Replace a reason with your own. To drop what has been fixed, run with --waivers 
 	intermittentDays = 90
 )
 
-// ceiling leaves room for chance, so that the same fault stays under it run after run.
+// ceiling returns the atMost to write for an intermittent fault that hit this many requests. It is generous, so that
+// random variation does not fail later runs.
 func ceiling(seen int) int { return 3*seen + 15 }
 
-// Write writes a waivers file. Tested gives all the test cases of a requirement, so that none that passes is named.
+// Write writes a waivers file. The function tested returns all test cases of a requirement, so that Write can avoid
+// entries that match passing test cases.
 func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Mismatch, now time.Time) error {
 	list, names := &yaml.Node{Kind: yaml.SequenceNode}, newNamer(tested, drafts)
 	for _, draft := range drafts {
@@ -48,7 +50,7 @@ func Write(w io.Writer, drafts []Draft, tested func(requirement string) []Mismat
 	return encode(w, file)
 }
 
-// summary tells a reviewer what the waiver accepts.
+// summary returns the comment that is written above a waiver, to tell a reviewer what the waiver accepts.
 func (d Draft) summary() string {
 	var lines, counts []string
 	for _, kind := range judge.Disclosures() {
@@ -85,7 +87,7 @@ func encode(w io.Writer, file *yaml.Node) error {
 	return encoder.Close()
 }
 
-// node is on one line unless that would be long.
+// node converts the entry to YAML. A short entry is written on one line.
 func (e entry) node() *yaml.Node {
 	const width = 110
 	c := mapping()
