@@ -6,10 +6,11 @@ import (
 	"time"
 )
 
-// This file has the one policy for waiting out a ban or an outage: a request that does no harm is sent again and again,
-// for as long as the client's Patience.
+// This file waits for a ban or an outage to end. It repeats a harmless request until that works, or until the client's
+// Patience is used up.
 
-// awaitUnblocked sends the tries that the request's WhileBlocked asks for, and returns what came of the last.
+// awaitUnblocked keeps sending the request that WhileBlocked returns, until that returns nil or the time is up. It
+// returns the result of the last try.
 func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, failure *Failure) {
 	next, whileBlocked, failure := &r, r.WhileBlocked, Interrupted(ctx)
 	Poll(ctx, time.Now().Add(c.client.Patience()), func(late bool) bool {
@@ -25,9 +26,9 @@ func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, f
 	return resp, failure
 }
 
-// AwaitServer waits out an outage before any request is known to work. The request must have no credentials.
-// Waited means that it has met the outage. Only then is it safe to resend a login that has met it too, since the
-// server may have counted a login that only a gateway has failed.
+// AwaitServer waits for an outage to end at the start of a run, by repeating a request that has no credentials. Waited
+// is true if this request hit the outage too. Only then is it safe to resend a login that failed: otherwise the login
+// may have reached the server and been counted.
 func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Response, failure *Failure, waited bool) {
 	anonymous.WhileBlocked = func(_ *Response, failure *Failure) *Request {
 		if !failure.IsOutage() {
@@ -44,7 +45,7 @@ func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Respon
 	return resp, failure, waited
 }
 
-// AfterWaiting adds to the cause of a block that it has outlasted the client's Patience.
+// AfterWaiting returns a copy of a block's Failure that also says how long the suite waited for the block to end.
 func (c *Client) AfterWaiting(block Failure) *Failure {
 	block.Cause += fmt.Sprintf("; the suite waits %s at most (three times --timeout)", c.Patience())
 	return &block

@@ -2,8 +2,8 @@ package target
 
 import "sync"
 
-// breaker gives up on a target that has stopped answering, so that it costs a
-// few time-outs and not one for each request.
+// breaker is a circuit breaker. Once the target has stopped responding, further requests fail at once instead of each
+// waiting for its time-out.
 type breaker struct {
 	mu           sync.Mutex
 	patience     int
@@ -44,7 +44,7 @@ func (b *breaker) tripped() *Failure {
 	return &unsent
 }
 
-// Revive makes the client try again after it has given up on the target.
+// Revive resets the circuit breaker, so that the client sends requests again.
 func (c *Client) Revive() {
 	c.breaker.mu.Lock()
 	defer c.breaker.mu.Unlock()

@@ -31,9 +31,9 @@ type Config struct {
 	Rate                          float64
 	// LegacyCiphers also offers cipher suites with RSA key exchange.
 	LegacyCiphers bool
-	// AllowWrites lets methods other than GET and HEAD through.
+	// AllowWrites permits methods other than GET and HEAD. Without it, the client refuses to send them.
 	AllowWrites bool
-	// NoFailedLogins asks that no request be sent which the server would count as a failed login.
+	// NoFailedLogins is true if the user has ruled out every request that the server would count as a failed login.
 	NoFailedLogins bool
 	// Dial opens a connection. It is nil for the system's network.
 	Dial func(ctx context.Context, network, address string) (net.Conn, error)
@@ -41,8 +41,8 @@ type Config struct {
 
 // Client sends requests to one target. It follows no redirect, and keeps cookies only in the Jar of a request.
 type Client struct {
-	// Secrets are removed from all that the client captures. It adds those of
-	// its headers and its proxy; add every password before it is used.
+	// Secrets are redacted from every response that the client keeps. The client registers the secrets in its extra
+	// headers and its proxy URL. Register each password here before you send it.
 	Secrets *Secrets
 
 	config     Config
@@ -55,9 +55,10 @@ type Client struct {
 	sent       atomic.Int64
 	clockAhead atomic.Pointer[time.Duration]
 	logins     loginRecord
-	// spacing has no limit until the server has asked for less load.
+	// spacing slows down the requests that get only one try. It has no effect until the server has returned 429 or 503.
 	spacing *rate.Limiter
-	// responded is set by the first response, and lacksCertificate when the server asks for one in vain.
+	// responded is set once any response has arrived. lacksCertificate is set if the server asked for a client
+	// certificate and the client had none.
 	responded, lacksCertificate atomic.Bool
 }
 
@@ -65,7 +66,7 @@ type Client struct {
 type Conn struct {
 	client    *Client
 	transport *http.Transport
-	// These describe the connection of the last request.
+	// http2 and reused describe the connection that carried the last request.
 	http2, reused atomic.Bool
 }
 
@@ -109,7 +110,7 @@ func NewClient(config Config) (*Client, error) {
 // URL returns the target's address.
 func (c *Client) URL() URL { return c.config.URL }
 
-// Identity names the server in one spelling, however its URL was written.
+// Identity returns the server's URL in a normalised form, so that two spellings of one URL compare as equal.
 func (c *Client) Identity() string {
 	u := c.config.URL
 	identity := u.Scheme + "://" + strings.ToLower(u.HostWithPort()) + u.basePath
@@ -119,16 +120,17 @@ func (c *Client) Identity() string {
 	return identity
 }
 
-// MayFailLogins is false if no request is to be sent that the server would count as a failed login.
+// MayFailLogins reports whether the run may send requests that the server would count as failed logins.
 func (c *Client) MayFailLogins() bool { return !c.config.NoFailedLogins }
 
-// PublicPath needs no login, so it can show that the address is right before a password is sent there.
+// PublicPath is an operation that needs no login. A request for it checks the server's address without causing a failed
+// login.
 const PublicPath = "/api/public/passwordpolicy"
 
 // Sent returns the number of requests so far, retries included.
 func (c *Client) Sent() int { return int(c.sent.Load()) }
 
-// Patience is how long to wait for a gateway that responds in the server's place.
+// Patience returns how long the suite waits for a block, such as a ban or an outage, to end.
 func (c *Client) Patience() time.Duration { return 3 * c.config.Timeout }
 
 // Cleartext reports whether credentials would leave this machine unencrypted.
@@ -172,7 +174,7 @@ func (c *Client) dial(ctx context.Context, network, address string) (net.Conn, e
 	return (&net.Dialer{Timeout: c.config.Timeout}).DialContext(ctx, network, address)
 }
 
-// chooseRoute settles where connections go: to --connect-to, else through the environment's proxy.
+// chooseRoute checks the address of --connect-to if there is one. Otherwise it takes any proxy from the environment.
 func (c *Client) chooseRoute() error {
 	if c.config.ConnectTo != "" {
 		host, port, err := net.SplitHostPort(c.config.ConnectTo)
@@ -217,14 +219,15 @@ func (c *Client) readHeaders() error {
 		if !everydayValue.MatchString(value) || secretName.MatchString(name) {
 			c.Secrets.Add(value)
 		}
-		// A server may echo just the token of "Bearer TOKEN" or of "name=TOKEN; other=TOKEN".
+		// A server may echo only the token from a value like "Bearer TOKEN" or "name=TOKEN", so each token is a secret
+		// too.
 		c.Secrets.Add(tokensIn(value)...)
 	}
 	return nil
 }
 
-// An everyday value, such as the 1 of "X-Api-Version: 1", occurs all over right responses. To mask it there would hide
-// findings and keep no secret, unless the header's name says that it is one.
+// A common header value, such as the 1 in "X-Api-Version: 1", also occurs all over normal responses. Redacting it would
+// hide findings and protect nothing. So it is redacted only if the header's name suggests a secret.
 var (
 	everydayValue = regexp.MustCompile(`^(v?\d{1,3}(\.\d{1,2}){0,2}|true|false|null|en(-US)?|application/json)$`)
 	secretName    = regexp.MustCompile(`(?i)auth|cookie|key|pass|pin|secret|session|sign|token`)

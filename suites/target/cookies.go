@@ -9,13 +9,14 @@ import (
 // Jar has the cookies of one client. It starts empty, so it holds only what this server has set in this run.
 type Jar struct{ jar *cookiejar.Jar }
 
-// NewJar returns an empty one.
+// NewJar returns a jar without cookies.
 func NewJar() *Jar {
 	jar, _ := cookiejar.New(nil) // it cannot fail
 	return &Jar{jar}
 }
 
-// addCookies also makes them secrets, since the server may now echo them. It reports whether there were any.
+// addCookies adds the jar's cookies to a request, and reports whether there were any. It also registers them as
+// secrets, since the server may echo them.
 func (c *Client) addCookies(request *http.Request, r Request) bool {
 	if r.Jar == nil {
 		return false

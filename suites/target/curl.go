@@ -15,7 +15,7 @@ var (
 	notVariable = regexp.MustCompile(`[^A-Z0-9]`)
 )
 
-// ShellQuote makes text one word for a POSIX shell. Control characters are spelled out, not kept.
+// ShellQuote quotes a text as one word for a POSIX shell. Control characters are replaced by visible escapes.
 func ShellQuote(text string) string {
 	if shellSafe.MatchString(text) {
 		return text
@@ -23,13 +23,14 @@ func ShellQuote(text string) string {
 	return "'" + strings.ReplaceAll(Printable(text), "'", `'\''`) + "'"
 }
 
-// Curl returns a shell command that sends the requests in order on one
-// connection. It holds no secret: it names a variable, or curl asks.
+// Curl returns a curl command that sends the requests in order on one connection. The command contains no secret: it
+// reads a password from a variable, or lets curl ask for it.
 func (c *Client) Curl(requests ...Request) string { return curlWriter{c}.curl("-g", "", requests) }
 
-// CurlOften is Curl that sends each request twenty times: all at once, or each on a connection of its own.
+// CurlOften is like Curl, but sends each request twenty times. With atOnce they run in parallel, and otherwise each
+// gets a new connection.
 func (c *Client) CurlOften(atOnce bool, requests ...Request) string {
-	const twenty = "#[1-20]" // curl counts through the fragment, and does not send it
+	const twenty = "#[1-20]" // curl repeats a URL for each number in this range, and does not send the fragment.
 	if atOnce {
 		return strings.Replace(curlWriter{c}.curl("", twenty, requests), "curl", "curl --parallel --parallel-immediate",
 			1)
@@ -78,7 +79,7 @@ func (w curlWriter) curlConnection() []string {
 	if w.client.config.Insecure {
 		words = append(words, "-k")
 	}
-	// To curl, a bare colon after a certificate's path starts its passphrase.
+	// curl reads a colon in the path of a certificate as the start of a passphrase, so escape it.
 	certificate := strings.NewReplacer(`\`, `\\`, ":", `\:`).Replace(w.client.config.ClientCert)
 	for _, file := range [][2]string{
 		{"--cacert", w.client.config.CAFile}, {"--cert", certificate}, {"--key", w.client.config.ClientKey},
@@ -90,8 +91,8 @@ func (w curlWriter) curlConnection() []string {
 	return words
 }
 
-// HeaderWords returns the extra headers as shell words after the given flag.
-// The value of X-Key is taken from the variable HDP_HEADER_X_KEY.
+// HeaderWords returns the values of --header as shell words, each after the given flag. A secret value is replaced by a
+// variable: the header X-Key reads HDP_HEADER_X_KEY.
 func (c *Client) HeaderWords(flag string) []string {
 	var words []string
 	for _, name := range slices.Sorted(maps.Keys(c.headers)) {
@@ -101,7 +102,7 @@ func (c *Client) HeaderWords(flag string) []string {
 	return words
 }
 
-// variable expands to the value, and stops the command if there is none.
+// variable returns shell syntax that expands an environment variable, and aborts the command if the variable is unset.
 func variable(name string) string { return `"${` + name + `:?}"` }
 
 func (w curlWriter) curlCredentials(login *Credentials) string {

@@ -22,14 +22,15 @@ type Capture struct {
 	Body    string `json:"body"`
 }
 
-// Exchange is a request and its response, fit to publish.
+// Exchange is a request and its response, with all secrets redacted, as a report shows them.
 type Exchange struct {
 	// Request has the method and URL on its first line, then the headers that matter.
 	Request  string  `json:"request"`
 	Response Capture `json:"response"`
 }
 
-// Capture redacts a response. Cookies that it sets become secrets for the rest of it.
+// Capture returns a redacted and shortened copy of a response. The values of cookies that the response sets are
+// redacted wherever they occur in it.
 func (c *Client) Capture(resp *Response) Capture {
 	cookies := cookieValues(resp.Header)
 	var lines []string
@@ -47,13 +48,14 @@ func (c *Client) Capture(resp *Response) Capture {
 	}
 	return Capture{
 		Status: resp.Status,
-		// Most responses have the same headers, and a large run keeps many.
+		// Intern the headers to save memory: most responses have the same ones, and a large run keeps many responses.
 		Headers: unique.Make(printableLines(c.Secrets.redact(strings.Join(lines, "\n"), headerLimit, cookies))).Value(),
 		Body:    printableLines(c.Secrets.redact(string(resp.Body), bodyLimit, cookies)),
 	}
 }
 
-// Quoter returns a function like Secrets.Line that also knows the cookies which a response sets.
+// Quoter returns a function that redacts text taken from a response. It works like Secrets.Line, and also redacts the
+// cookies that this response sets.
 func (c *Client) Quoter(resp *Response) func(string) string {
 	cookies := cookieValues(resp.Header)
 	return func(text string) string { return Printable(c.Secrets.redact(text, lineLimit, cookies)) }
@@ -78,7 +80,7 @@ func printableLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// Describe returns a request as Exchange shows it.
+// Describe returns the method, URL and headers of a request as text for a report, with the secrets redacted.
 func (c *Client) Describe(r Request) string {
 	lines := []string{cmp.Or(r.Method, http.MethodGet) + " " + c.config.URL.String() + r.Path}
 	if r.Host != "" {

@@ -10,10 +10,10 @@ import (
 	"strings"
 )
 
-// Stage is how far a request got.
+// Stage says how far a failed request got, from the DNS look-up to the login.
 type Stage int
 
-// The stages, in the order in which they are passed.
+// The stages, in the order in which a request passes them.
 const (
 	StageName Stage = iota
 	StageConnection
@@ -22,26 +22,27 @@ const (
 	StageLogin
 )
 
-// Failure says why there is no verdict on the server, and what to change. It holds no secret.
+// Failure is a problem that prevents a verdict, such as a time-out. Cause says what happened, and Fix what the user
+// should change. Neither contains a secret.
 type Failure struct {
 	Stage      Stage
 	Cause, Fix string
 	// Request names the method, path and protocol of a request that got no usable response.
 	Request string
-	// Busy is the status if one that is retried, such as 503, is the cause. Else it is 0.
+	// Busy is the HTTP status if the failure is a status that is retried, such as 503. Otherwise it is 0.
 	Busy int
-	// Unsent marks a request that certainly did not reach the server.
+	// Unsent is true if the request certainly did not reach the server.
 	Unsent bool
-	// After earlier requests were answered, Refused marks a connection that could not be made,
-	// and HungUp one that was closed without a response.
+	// Refused is true if no connection could be made. HungUp is true if the connection was closed without a response.
+	// Both are set only if the server had responded to an earlier request.
 	Refused, HungUp bool
 
 	slow bool
-	// rejections are those of the login that this is about, if it is about one.
+	// rejections is set if the failure is a rejected login. It counts how often that login was rejected.
 	rejections *rejections
 }
 
-// Error keeps the commands that a fix may end with on lines of their own.
+// Error returns the cause and the fix as one text. If the fix ends with commands, they stay last, on their own lines.
 func (f *Failure) Error() string {
 	facts := f.rejections.sentence()
 	if f.Request != "" {
@@ -58,7 +59,7 @@ func StatusText(status int) string {
 	return strings.TrimSpace(fmt.Sprint(status, " ", http.StatusText(status)))
 }
 
-// Interrupted says why a context ended.
+// Interrupted returns the Failure for a context that has ended: either the run was interrupted, or it ran out of time.
 func Interrupted(ctx context.Context) *Failure {
 	failure := &Failure{Stage: StageAnswer, Cause: "the run was interrupted"}
 	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) {
@@ -67,7 +68,8 @@ func Interrupted(ctx context.Context) *Failure {
 	return failure
 }
 
-// explain adds what only the connection knows.
+// explain turns a transport error into a Failure. If the first request on a new connection timed out, it suggests that
+// the server handles only one connection at a time.
 func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	client := c.client
 	failure := explainer{client}.explain(ctx, err)
@@ -80,11 +82,11 @@ func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	return failure
 }
 
-// explainer words the errors of a client's transport.
+// explainer turns the errors of a client's HTTP transport into Failures that a user can act on.
 type explainer struct{ client *Client }
 
-// explain turns a transport's error into a cause. Causes leave out what
-// differs between requests, such as local ports, so that equal ones group.
+// explain turns a transport error into a Failure. The cause omits details that vary between requests, such as local
+// ports, so that a report can group equal causes.
 func (x explainer) explain(ctx context.Context, err error) *Failure {
 	var (
 		lookup  *net.DNSError
@@ -128,7 +130,8 @@ func (x explainer) explain(ctx context.Context, err error) *Failure {
 		cause := fmt.Sprintf("no response within the time-out of %s", x.client.config.Timeout)
 		return &Failure{Stage: StageConnection, Cause: cause, Fix: fix, slow: true}
 	}
-	if errors.Is(err, context.Canceled) { // by limitWrites, in a transport that drops the cause
+	// limitWrites cancelled the request, and this transport did not pass the reason on.
+	if errors.Is(err, context.Canceled) {
 		err = errHungUp
 	}
 	failure := &Failure{Stage: StageAnswer, Cause: "the connection gave no usable HTTP response: " + x.rootCause(err)}
@@ -163,13 +166,14 @@ func (x explainer) rootCause(err error) string {
 	for errors.Unwrap(err) != nil {
 		err = errors.Unwrap(err)
 	}
-	// What follows a quote is a scrap of the server's text, cut anywhere, so it cannot be redacted.
+	// Drop any quoted part of the error. It is a fragment of the server's text, and a secret that was cut in half could
+	// not be redacted.
 	cause, _, _ := strings.Cut(err.Error(), `"`)
 	return x.client.Secrets.Line(strings.TrimRight(cause, ": "))
 }
 
-// IsOutage reports a server that is down for the moment: a gateway keeps sending a 5xx in its place, or it refuses
-// connections after it has accepted some.
+// IsOutage reports whether the server seems to be down: a gateway keeps returning a 5xx, or connections that worked
+// before are now refused.
 func (f *Failure) IsOutage() bool {
 	return f != nil && (f.Busy >= http.StatusInternalServerError || f.Refused)
 }

@@ -18,10 +18,11 @@ var passwordHash = regexp.MustCompile(strings.Join([]string{
 	`\bAQAAAA[AEI]A[+/\w]{74}==`,                                                            // ASP.NET Identity
 }, "|"))
 
-// IsHash reports whether something that Secrets has found is a password hash in a known format.
+// IsHash reports whether a text contains a password hash in a known format.
 func IsHash(secret string) bool { return passwordHash.MatchString(secret) }
 
-// hashesIn tries the pattern only on long words that could be a hash, since it is slow and most responses have none.
+// hashesIn returns the positions of the password hashes in a text. The pattern is slow, so it is tried only on long
+// words that could be a hash.
 func hashesIn(text string) (hits []span) {
 	const shortest = 26
 	start := 0

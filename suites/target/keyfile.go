@@ -16,9 +16,10 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// readBlocks returns a file's bytes, and its PEM blocks however an editor has saved or indented them.
+// readBlocks returns the bytes of a file and the PEM blocks in it. It tolerates a byte-order mark, UTF-16, any line
+// ends and indentation.
 func readBlocks(path string) (raw []byte, blocks []*pem.Block, err error) {
-	const mostMiB = 16 // a system's whole trust store has less than one
+	const mostMiB = 16 // A system's whole trust store is less than 1 MiB.
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, nil, err
@@ -31,7 +32,8 @@ func readBlocks(path string) (raw []byte, blocks []*pem.Block, err error) {
 	if len(raw) > mostMiB<<20 {
 		return nil, nil, fmt.Errorf("%s is larger than the limit of %d MiB for certificates and keys", path, mostMiB)
 	}
-	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), raw) // damage leaves no block
+	// A damaged file just yields no PEM block.
+	text, _, _ := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
 	text = lineBreak.ReplaceAll(text, []byte("\n"))
 	for block, rest := pem.Decode(bytes.TrimSpace(text)); block != nil; block, rest = pem.Decode(rest) {
 		blocks = append(blocks, block)
@@ -39,7 +41,7 @@ func readBlocks(path string) (raw []byte, blocks []*pem.Block, err error) {
 	return raw, blocks, nil
 }
 
-// Variables of CI systems often hold line breaks as \n.
+// lineBreak also matches the two characters \n, because CI variables often store line breaks that way.
 var lineBreak = regexp.MustCompile(`[ \t]*(\r\n?|\n|\\n)[ \t\x{feff}]*`)
 
 func readCertificates(path string) ([]*x509.Certificate, error) {
@@ -47,7 +49,7 @@ func readCertificates(path string) ([]*x509.Certificate, error) {
 	if err != nil {
 		return nil, err
 	}
-	certificates, _ := x509.ParseCertificates(raw) // none, unless it is DER
+	certificates, _ := x509.ParseCertificates(raw) // This finds nothing unless the file is in DER form.
 	for _, block := range blocks {
 		if certificate, parseErr := x509.ParseCertificate(block.Bytes); parseErr == nil {
 			certificates = append(certificates, certificate)
@@ -79,7 +81,8 @@ func readKey(path string) ([]byte, error) {
 		fmt.Errorf("%s holds no private key in PEM or DER form", path))
 }
 
-// otherForm names a form that is not read, with the command that converts it. It is nil for any other.
+// unsupportedFormat recognises key and certificate formats that the suite cannot read, such as PKCS#12. It returns an
+// error with the command that converts the file, or nil for any other content.
 func unsupportedFormat(path string, raw []byte, blocks []*pem.Block) error {
 	const (
 		pkcs     = "\x2a\x86\x48\x86\xf7\x0d\x01" // how the identifiers of PKCS start in DER

@@ -5,7 +5,8 @@ import (
 	"strings"
 )
 
-// secretWords mark a key or header whose value is a secret even if the suite has never seen it.
+// secretWords returns the words that mark a JSON key or a header as secret. Its value is then redacted, even if the
+// suite does not know that value.
 func secretWords() []string {
 	return []string{
 		"passw", "passphrase", "pwd", "secret", "token", "hash", "salt", "credential", "authorization", "cookie",
@@ -13,14 +14,15 @@ func secretWords() []string {
 	}
 }
 
-// The rest of a key, then its value: in JSON, in a query string, in XML, or after "Basic".
+// keyedValue matches the rest of a key and captures its value. It handles JSON, query strings, XML, and a token after
+// "Basic" or "Bearer".
 var keyedValue = regexp.MustCompile(`^[\w.-]{0,40}(?:` +
 	`["']\s*:\s*(?:"((?:[^"\\]|\\.)*)|'([^']*)|\[([^\]]*)|\{([^}]*)|([^\s,}\]]+))` +
 	`|=["']?([^\s&;,"'<]+)|>([^<]+)</|:\s*(?:basic|bearer) +([^\s"<]+))`)
 
 func valuesOfSecretKeys(text string) []span {
 	lower := []byte(text)
-	for i, c := range lower { // only ASCII, so that positions stay
+	for i, c := range lower { // Convert only ASCII letters, so that byte positions stay the same.
 		if c >= 'A' && c <= 'Z' {
 			lower[i] = c | 0x20
 		}

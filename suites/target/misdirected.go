@@ -8,10 +8,11 @@ import (
 	"strings"
 )
 
-// What Go, nginx, Apache and Tomcat say to plain HTTP on a TLS port.
+// wantsTLS matches the messages with which Go, nginx, Apache and Tomcat reject plain HTTP on a TLS port.
 var wantsTLS = regexp.MustCompile(`(?i)HTTP request (was sent )?to (an )?HTTPS|plain HTTP to an SSL|requires TLS`)
 
-// Misdirected reports a response which shows that the URL has the wrong scheme, name or port.
+// Misdirected returns a Failure if the response shows that --target has the wrong scheme, host name or port. Otherwise
+// it returns nil.
 func (c *Client) Misdirected(r Request, resp *Response) *Failure {
 	if resp.Status == http.StatusBadRequest && c.config.URL.Scheme == "http" && wantsTLS.Match(resp.Body) {
 		return &Failure{
@@ -33,7 +34,8 @@ func (c *Client) Misdirected(r Request, resp *Response) *Failure {
 	return nil
 }
 
-// NotTheEndpoint explains a response that a good login should not get from a running server at the right URL.
+// NotTheEndpoint returns a Failure for a response that cannot come from the API, such as a sign-in page or a redirect,
+// with advice on what to check.
 func (c *Client) NotTheEndpoint(r Request, resp *Response) *Failure {
 	if failure := c.Misdirected(r, resp); failure != nil {
 		return failure
@@ -68,8 +70,8 @@ func (c *Client) NotTheEndpoint(r Request, resp *Response) *Failure {
 
 var markup = regexp.MustCompile(`(?is)<(style|script).*?</(style|script)>|<[^>]*>`)
 
-// Intercepted explains a response that something has given in the server's place.
-// The cause only describes the response, to go after "a request got".
+// Intercepted returns a Failure for a response that a gateway seems to have sent instead of the server. Its Cause only
+// describes the response, and is meant to follow the words "a request got".
 func (c *Client) Intercepted(r Request, resp *Response) *Failure {
 	const mostWords = 12
 	quote := c.Quoter(resp)
@@ -102,7 +104,8 @@ func (c *Client) Intercepted(r Request, resp *Response) *Failure {
 	return failure
 }
 
-// redirectTarget returns where a redirect leads, without the parts that may hold a token.
+// redirectTarget returns the URL that a redirect points to. It drops the query and any path parameters, which may
+// contain a token.
 func (c *Client) redirectTarget(r Request, resp *Response) string {
 	from, _ := url.Parse(c.config.URL.String() + r.Path)
 	location := resp.Header.Get("Location")
@@ -117,7 +120,8 @@ func (c *Client) redirectTarget(r Request, resp *Response) string {
 	return to.Scheme + "://" + to.Host + path
 }
 
-// suspects returns a sentence, after a space, on what the client knows to stand in the way. It may be "".
+// suspects returns a sentence on a likely obstacle that the client knows of: a missing client certificate, or a proxy.
+// The sentence starts with a space. It is "" if there is no such obstacle.
 func (c *Client) suspects() string {
 	switch {
 	case c.lacksCertificate.Load():

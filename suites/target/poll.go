@@ -5,8 +5,9 @@ import (
 	"time"
 )
 
-// Poll calls try until it reports that it is done or the context ends. The first call comes at once, so a prompt
-// server costs no waiting, and one comes at the deadline. Calls from then on are late, and try decides when to give up.
+// Poll calls try, with growing pauses, until try returns true or the context ends. The first call is immediate. Calls
+// at or after the deadline get late set to true. Poll does not stop at the deadline by itself: try decides when to give
+// up.
 func Poll(ctx context.Context, deadline time.Time, try func(late bool) (done bool)) {
 	for pause := firstBackoff; ctx.Err() == nil; pause = min(2*pause, maxBackoff) {
 		late := !time.Now().Before(deadline)

@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// tunnelRefusal is a proxy's response to CONNECT, of which net/http would keep only the reason phrase.
+// tunnelRefusal is the error for a proxy that refuses CONNECT. It keeps the status and the headers, which net/http
+// would discard.
 type tunnelRefusal struct{ *Response }
 
 func (tunnelRefusal) Error() string { return "the proxy refuses to connect" }
@@ -19,7 +20,7 @@ func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, response *http.
 	return tunnelRefusal{&Response{Status: response.StatusCode, Header: response.Header, tunnel: true}}
 }
 
-// proxyName says which proxy is in use, and why.
+// proxyName describes the proxy for a message: its host, and the environment variable that selected it.
 func (c *Client) proxyName() string {
 	if c.proxy == nil {
 		return "a proxy"

@@ -13,33 +13,35 @@ import (
 	"unicode"
 )
 
-// This file has the one definition of a rejected login, and the one record of them.
+// This file decides whether a response is a rejected login, and counts the rejections of each login. No other code
+// decides that.
 
 const badLoginCode = "222206007"
 
 var (
-	// The vendor gives no status for its codes, so one for a missing permission or object goes before a 401.
+	// refusalCode matches the vendor's error codes for a missing permission or object. The vendor does not say which
+	// status they come with, so a 401 with such a code is not a rejected login.
 	refusalCode    = regexp.MustCompile(`^(222208103|222207916|222207924|222208573)$`)
 	blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
 	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]`)
 )
 
-// loginRecord is what a client knows of rejected logins.
+// loginRecord holds what a client has learnt about rejected logins.
 type loginRecord struct {
-	// rejections has the record of each login, by its Credentials.
+	// rejections maps the Credentials of each login to its *rejections.
 	rejections sync.Map
 	sample     atomic.Pointer[rejectionSample]
 }
 
-// rejectionSample is what the response to an unknown login looks like.
+// rejectionSample describes the server's response to an unknown login. Other responses are compared with it.
 type rejectionSample struct {
 	status      int
 	code, words string
-	// wordsVary means that the one before had other words, so that words tell nothing.
+	// wordsVary is true if two unknown logins got differently worded responses. The wording is then not compared.
 	wordsVary bool
 }
 
-// rejects reports a response that proves nothing about what the caller may do.
+// rejects reports whether a response rejects the login itself, as opposed to refusing a logged-in caller.
 func (l *loginRecord) rejects(r Request, resp *Response) bool {
 	sample, text := cmp.Or(l.sample.Load(), &rejectionSample{}), resp.errorText()
 	switch code := resp.ErrorCode; {
@@ -63,7 +65,8 @@ func (r *Response) holdsAccount() bool {
 		bytes.Contains(r.errorText(), []byte(`"statusInfo"`))
 }
 
-// wordsOf leaves out the login's name, and any word with a digit, as ids, times and trace numbers have.
+// wordsOf returns the words of an error body, for a comparison with another. It drops the login's name and every word
+// with a digit, such as ids, times and trace numbers.
 func wordsOf(text []byte, r Request) string {
 	split := func(text string) []string {
 		words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
@@ -78,8 +81,9 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin sets RejectsLogin, and keeps the record. Number is the request's position in the run, and sent the count
-// of requests by now. A success clears only the rejections from before its request.
+// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections. Number is the request's
+// position in the run, and sent is the number of requests sent so far. A successful login clears only the rejections
+// that came before its own request.
 func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	if r.UnknownLogin && !resp.holdsAccount() {
 		sample := &rejectionSample{
@@ -89,7 +93,7 @@ func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 		}
 		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
-		// A server error may be chance, so it is the sample only if no unknown login has got anything else.
+		// A 5xx may be a random fault. Use it as the sample only while no unknown login has got another status.
 		if sample.status < http.StatusInternalServerError {
 			l.sample.Store(sample)
 		} else if before == nil || before.status >= http.StatusInternalServerError {
@@ -109,10 +113,10 @@ func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	}
 }
 
-// rejections is the record of how often the server has rejected one login since it last accepted it.
+// rejections records how often the server has rejected one login since it last accepted that login.
 type rejections struct {
 	mu sync.Mutex
-	// at has, for each, how many requests had been sent by then.
+	// at has one entry for each rejection: the number of requests that had been sent by then.
 	at []int64
 }
 
@@ -122,20 +126,20 @@ func (l *loginRecord) rejectionsOf(login Credentials) *rejections {
 	return record.(*rejections)
 }
 
-// NoteRejected records that the server has rejected a login. The client does so itself where it sets RejectsLogin.
+// NoteRejected records a rejection of a login. There is no need to call it for a response that has RejectsLogin set.
 func (c *Client) NoteRejected(login Credentials) { c.logins.rejectionsOf(login).add(c.sent.Load()) }
 
-// WasRejected reports a login that the server has not accepted since it last rejected it.
+// WasRejected reports whether the server has rejected a login, and has not accepted it since.
 func (c *Client) WasRejected(login Credentials) bool { return c.logins.rejectionsOf(login).count() > 0 }
 
-// Rejection makes a failure one about a rejected login. Its text then says how often that has happened,
-// which is known only once the requests that were under way have ended.
+// Rejection returns a copy of a Failure that is marked as a rejected login. Its Error method adds how often the login
+// was rejected. That number is read late, because requests that are still under way may raise it.
 func (c *Client) Rejection(login Credentials, failure Failure) *Failure {
 	failure.Stage, failure.rejections = StageLogin, c.logins.rejectionsOf(login)
 	return &failure
 }
 
-// IsRejection reports a failure that Rejection has made.
+// IsRejection reports whether the failure is a rejected login, as returned by Client.Rejection.
 func (f *Failure) IsRejection() bool { return f != nil && f.rejections != nil }
 
 func (r *rejections) add(sent int64) {

@@ -29,40 +29,46 @@ type Request struct {
 	Path string
 	// Host replaces the Host header that the URL implies.
 	Host string
-	// Header is one more, or one in place of a default, as "Name: value".
+	// Header is one extra header, written as "Name: value". It replaces a default header of the same name.
 	Header string
 	// Credentials are nil for an anonymous request.
 	Credentials *Credentials
-	// Jar gives the cookies to send, and keeps those that the response sets. Without it, none is sent or kept.
+	// Jar supplies the cookies to send, and stores those that the response sets. If it is nil, the request uses no
+	// cookies.
 	Jar  *Jar
 	Body []byte
 	// MaxBody raises the limit of 1 MiB on the response.
 	MaxBody int64
 	// Retry limits the retries after a response such as 503.
 	Retry Retry
-	// UnknownLogin marks credentials of no account. Their response shows the client what a rejection looks like.
+	// UnknownLogin is true if no account has these credentials. The client then learns from the response how the server
+	// rejects a login.
 	UnknownLogin bool
-	// TestsLogin marks a request that every good login is allowed, so that its status alone shows a rejection.
+	// TestsLogin is true for a request that any valid login may make. For such a request, the status alone shows
+	// whether the login was rejected.
 	TestsLogin bool
-	// WhileBlocked makes the request a health check that waits for a block to end, for as long as the client's
-	// Patience. It is given what came of each try, and returns the request for the next one, or nil to stop.
+	// WhileBlocked, if set, repeats the request until a block ends or the client's Patience is used up. It is called
+	// with the result of each try, and returns the next request to send, or nil to stop.
 	WhileBlocked func(*Response, *Failure) *Request
 }
 
 // Credentials are the content of an Authorization header.
 type Credentials struct {
 	Name, Password string
-	// PasswordEnv names a variable that holds the password, for curl lines.
+	// PasswordEnv names the environment variable that holds the password. A curl line uses the variable in place of the
+	// password.
 	PasswordEnv string
-	// Invented marks a password that is nobody's, and so no secret.
+	// Invented is true for a made-up password that no account has. It need not be redacted.
 	Invented bool
 	// Scheme is Basic if empty.
 	Scheme string
-	// NoColon leaves out the colon and the password; NoBase64 sends the name as it is.
+	// These make a malformed header on purpose. NoColon omits the colon and the password. NoBase64 sends only the name,
+	// without encoding it.
 	NoColon, NoBase64 bool
 }
 
-// Doubts returns sentences on what about the password could explain a rejection, each after a space.
+// Doubts returns hints on why a right password may have been rejected, such as white space at its end. Each sentence
+// starts with a space.
 func (c *Credentials) Doubts() (doubts string) {
 	if strings.TrimSpace(c.Password) != c.Password {
 		doubts += " Its password starts or ends with white space, which is sent as part of it."
@@ -93,7 +99,7 @@ func basicToken(name, password string) string {
 	return base64.StdEncoding.EncodeToString([]byte(name + ":" + password))
 }
 
-// Response is a whole response, not yet redacted: judge it, and keep only its Capture.
+// Response is a complete response that has not been redacted. Check it, and then keep only its Capture.
 type Response struct {
 	Status int
 	// Header includes any trailers.
@@ -102,17 +108,17 @@ type Response struct {
 
 	// ErrorCode and ErrorMessage are those of the vendor's error envelope, if the body is one.
 	ErrorCode, ErrorMessage string
-	// RejectsLogin marks a response that is no different from the one to a failed login.
+	// RejectsLogin is true if the response looks exactly like the server's response to a failed login.
 	RejectsLogin bool
-	// Reused means that the connection had carried an earlier request.
+	// Reused is true if the connection had already carried an earlier request.
 	Reused bool
-	// SentCookies means that the request had cookies from its Jar.
+	// SentCookies is true if the request carried cookies from its Jar.
 	SentCookies bool
-	// tunnel marks a proxy's refusal to connect to the target.
+	// tunnel is true if this is a proxy's refusal of CONNECT, and not a response from the target.
 	tunnel bool
 }
 
-// Decode reads the JSON of an operation that is not under test, which may start with a byte-order mark.
+// Decode parses the body as JSON, and tolerates a byte-order mark. Use it only for operations that are not under test.
 func (r *Response) Decode(into any) error {
 	return json.Unmarshal(bytes.TrimPrefix(r.Body, []byte("\ufeff")), into)
 }
@@ -123,7 +129,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	limited, cancel := context.WithTimeout(ctx, client.config.Timeout)
 	defer cancel()
 	if r.Retry == RetryNever {
-		c.Reconnect() // the server may be closing it, and there is no second try
+		c.Reconnect() // The server may be closing an idle connection, and this request gets no second try.
 	}
 	request, err := client.build(c.limitWrites(limited, r.Retry.writes()), r)
 	if err != nil {
@@ -131,7 +137,7 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	}
 	sentCookies := client.addCookies(request, r)
 	number := client.sent.Add(1)
-	// The transport alone, without an http.Client, has no redirects and no cookies.
+	// Use the transport directly: unlike http.Client, it follows no redirect and keeps no cookie.
 	response, err := c.transport.RoundTrip(request)
 	var refusal tunnelRefusal
 	if errors.As(err, &refusal) {
@@ -175,7 +181,8 @@ func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	return whole, nil
 }
 
-// readEnvelope takes a code that is a number or a string, since the vendor writes both.
+// readEnvelope fills in ErrorCode and ErrorMessage from the body. The code may be a number or a string, since the
+// vendor's pages show both.
 func (r *Response) readEnvelope() {
 	var body struct {
 		Error struct {
@@ -184,18 +191,18 @@ func (r *Response) readEnvelope() {
 		}
 	}
 	if bytes.Contains(r.Body, []byte(`"error"`)) {
-		_ = r.Decode(&body) // any other body has neither
+		_ = r.Decode(&body) // Any other body leaves both fields empty.
 	}
 	r.ErrorCode, r.ErrorMessage = body.Error.Code.String(), body.Error.Message.Value
 }
 
-// learnFrom keeps what a response tells of the cookies and the server's clock.
+// learnFrom stores the cookies that a response sets, and estimates the server's clock from its Date header.
 func (c *Client) learnFrom(response *http.Response, r Request) {
 	c.responded.Store(true)
 	if r.Jar != nil {
 		r.Jar.jar.SetCookies(response.Request.URL, response.Cookies())
 	}
-	// No cache has kept the response to a write.
+	// Trust only the Date of a response to a POST, because no cache can have stored that response.
 	date, err := http.ParseTime(response.Header.Get("Date"))
 	if err == nil && r.Method == http.MethodPost && response.StatusCode/100 == 2 {
 		ahead := time.Until(date)
@@ -203,7 +210,8 @@ func (c *Client) learnFrom(response *http.Response, r Request) {
 	}
 }
 
-// ServerTime is the time by the server's clock. It is ours, and not known, until a create has had a Date header.
+// ServerTime returns the current time by the server's clock. Until a create has returned a Date header, it returns the
+// local time, and known is false.
 func (c *Client) ServerTime() (now time.Time, known bool) {
 	ahead := c.clockAhead.Load()
 	if ahead == nil {

@@ -11,24 +11,24 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// Retry says how far a request may be repeated after a response that does not count:
-// 408, 421, 429, 502 to 504, or 520 to 530.
+// Retry is the policy for repeating a request after a temporary status: 408, 421, 429, 502 to 504, or 520 to 530.
 type Retry int
 
 const (
 	// RetryFreely is for a request that does no harm when repeated.
 	RetryFreely Retry = iota
-	// RetryWarily is for a login that may be wrong. The server may have counted an
-	// attempt that a gateway failed, and three in a row lock an account.
+	// RetryWarily allows fewer tries, for a login that may be wrong. The server may have counted a try even though a
+	// gateway returned an error, and three failed logins lock an account.
 	RetryWarily
-	// RetryThrottled repeats only after 408, 421 and 429, which say that nothing was done.
+	// RetryThrottled repeats only after 408, 421 and 429, which guarantee that the server did not process the request.
 	RetryThrottled
-	// RetryNever sends the request once, on a new connection, and leaves the rest to the caller.
+	// RetryNever sends the request exactly once, on a new connection.
 	RetryNever
-	// RetryOdd is for a request that a firewall may dislike. It is repeated only after 429, and its failure says
-	// nothing of the target.
+	// RetryOdd is for an unusual request that a firewall may block. It is repeated only after 429, and its failure does
+	// not trip the circuit breaker.
 	RetryOdd
-	// RetryByCaller sends the request once, for a caller that must look again before each try.
+	// RetryByCaller sends the request once. The calling code retries it, because it must check something before each
+	// try.
 	RetryByCaller
 )
 
@@ -40,7 +40,8 @@ const (
 	maxTotalWait      = time.Minute
 )
 
-// attempts returns how often a request may be sent when it gets this status, or 0 if the status is a verdict.
+// attempts returns how often in all a request may be sent while it gets this status. It returns 0 for a status that is
+// never retried.
 func (r Retry) attempts(status int) int {
 	notActedOn := status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
 		status == http.StatusMisdirectedRequest
@@ -58,8 +59,8 @@ func (r Retry) attempts(status int) int {
 	return gatewayAttempts
 }
 
-// writes returns how often net/http may write one attempt. It writes a GET
-// again by itself if a kept-alive connection closes or an HTTP/2 stream is reset.
+// writes returns how often net/http may put one attempt on the wire. It resends a GET by itself if a kept-alive
+// connection closes or an HTTP/2 stream is reset.
 func (r Retry) writes() int32 {
 	if r == RetryNever {
 		return 1
@@ -67,7 +68,7 @@ func (r Retry) writes() int32 {
 	return 2
 }
 
-// Do sends a request and returns either a response that counts for or against the server, or why there is none.
+// Do sends a request, with retries. It returns either the final response, or a Failure that says why there is none.
 func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 	if r.WhileBlocked != nil {
 		return c.awaitUnblocked(ctx, r)
@@ -85,7 +86,8 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 
 func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	var waited time.Duration
-	if r.Retry == RetryNever && c.client.spacing.Limit() != rate.Inf { // its one try must not meet a rate limit
+	// This request has only one try, so wait until the rate limit has surely passed.
+	if r.Retry == RetryNever && c.client.spacing.Limit() != rate.Inf {
 		sleep(ctx, maxBackoff+c.client.spacing.Reserve().Delay())
 	}
 	for attempt := 1; ; attempt++ {
@@ -102,7 +104,7 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 			return nil, failure
 		}
 		if resp.Status == http.StatusMisdirectedRequest {
-			c.Reconnect() // it asks for another connection
+			c.Reconnect() // A 421 asks the client to use another connection.
 		}
 		allowed := r.Retry.attempts(resp.Status)
 		if resp.tunnel && allowed == 0 || resp.Status == http.StatusProxyAuthRequired {
@@ -127,7 +129,7 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 			return nil, busy
 		}
 		if asked > 0 || resp.Status == http.StatusTooManyRequests {
-			c.client.pause.extend(wait) // the server speaks to all connections
+			c.client.pause.extend(wait) // Retry-After and 429 apply to all connections.
 		}
 		if attempt >= allowed {
 			return nil, busy
@@ -136,7 +138,7 @@ func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	}
 }
 
-// busy describes a response such as 503, for the case that it keeps coming.
+// busy returns the Failure to report if a temporary status, such as 503, does not go away.
 func (c *Conn) busy(r Request, resp *Response) *Failure {
 	busy := &Failure{
 		Stage: StageAnswer, Cause: "the server keeps responding with " + StatusText(resp.Status),
@@ -171,7 +173,8 @@ func sleep(ctx context.Context, d time.Duration) {
 	}
 }
 
-// waitForTurn reports false if the context ends first.
+// waitForTurn waits until the rate limit and any Retry-After allow the next request. It returns false if the context
+// ends first.
 func (c *Client) waitForTurn(ctx context.Context) bool {
 	for ctx.Err() == nil {
 		if wait := c.pause.remaining(); wait > 0 {
@@ -188,7 +191,7 @@ func (c *Client) waitForTurn(ctx context.Context) bool {
 	return ctx.Err() == nil
 }
 
-// pause holds back every connection until a time that the server asked for.
+// pause holds back the requests on all connections until the time that the server gave in Retry-After.
 type pause struct {
 	mu    sync.Mutex
 	until time.Time

@@ -13,26 +13,25 @@ import (
 
 const (
 	mask = "[redacted]"
-	// A shorter secret counts only as a whole word, and is too short to spot inside base64.
+	// A secret with fewer bytes than shortSecret is found only as a whole word, and is not searched for inside base64.
 	shortSecret = 6
 	lineLimit   = 400
 )
 
-// Secrets finds and removes password hashes and known secrets in text: as they are, in base64 or hex,
-// and with any mix of JSON, URL or HTML escapes. The zero value is ready, and it
-// is safe for concurrent use.
+// Secrets finds and redacts known secrets and password hashes in text. It also finds a secret in base64 or hex, or
+// behind any mix of JSON, URL and HTML escapes. The zero value is ready to use, and is safe for concurrent use.
 type Secrets struct {
 	mu        sync.RWMutex
 	spellings map[string]spelling
-	// lengths lists the lengths of the forms by their first four bytes. With pairs it
-	// keeps a search independent of the number of secrets.
+	// lengths maps the first four bytes of the spellings to their lengths. Together with the field pairs, this index
+	// makes a search equally fast for any number of secrets.
 	lengths    map[string][]int
 	hasShorter bool
 	pairs      [1 << 16]bool
 	longest    int
 }
 
-// form is one spelling of a secret.
+// spelling is one way in which a secret can appear in text: plain, in hex or in base64.
 type spelling struct {
 	secret  string
 	encoded bool
@@ -54,7 +53,8 @@ func (s *Secrets) Add(secrets ...string) {
 		}
 		s.addSpelling(fmt.Sprintf("%x", secret), spelling{secret: secret})
 		s.addSpelling(fmt.Sprintf("%X", secret), spelling{secret: secret})
-		// Inside longer base64 a secret starts at any of three offsets. Its ends mix with the neighbours.
+		// Within a longer base64 text, a secret can start at three byte offsets, so register all three encodings. Drop
+		// the characters at both ends, which also depend on the neighbouring bytes.
 		for offset, mixed := range []int{0, 2, 3} {
 			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 				text := encoding.EncodeToString(append(make([]byte, offset), secret...))
@@ -90,7 +90,7 @@ func (s *Secrets) addSpelling(text string, f spelling) {
 	}
 }
 
-// In returns the secrets that the text holds in any form.
+// In returns the secrets that occur in a text, in any encoding.
 func (s *Secrets) In(text string) []string {
 	var found []string
 	for _, hit := range inAllSpellings(text, s.find) {
@@ -117,7 +117,7 @@ func (s *Secrets) find(text string) []span {
 			f, known := s.spellings[text[start:end]]
 			switch {
 			case known && f.encoded:
-				// The characters at both ends hold bits of the secret too.
+				// Redact the base64 characters on both sides too, since they hold some bits of the secret.
 				hits = append(hits, span{
 					start:  start - countAlphanumerics(text, start-1, -1),
 					end:    end + countAlphanumerics(text, end, 1),
@@ -133,7 +133,7 @@ func (s *Secrets) find(text string) []span {
 
 const keyLength = 4
 
-// lengthsAt returns those of the forms that start as the text does.
+// lengthsAt returns the lengths of the registered spellings that begin with the same bytes as the text.
 func (s *Secrets) lengthsAt(text string) []int {
 	lengths := s.lengths[text[:min(keyLength, len(text))]]
 	for n := 1; s.hasShorter && n < min(keyLength, len(text)); n++ {
@@ -142,7 +142,7 @@ func (s *Secrets) lengthsAt(text string) []int {
 	return lengths
 }
 
-// run counts up to two letters and digits from a position on.
+// countAlphanumerics counts the letters and digits from a position on, up to two. A step of -1 counts backwards.
 func countAlphanumerics(text string, from, step int) int {
 	n := 0
 	for at := from; n < 2 && at >= 0 && at < len(text) && isAlphanumeric(text[at]); at += step {
@@ -153,11 +153,12 @@ func countAlphanumerics(text string, from, step int) int {
 
 func isAlphanumeric(c byte) bool { return c >= '0' && c <= '9' || c|0x20 >= 'a' && c|0x20 <= 'z' }
 
-// Line makes foreign text fit to show: redacted, then cut short, on one line and printable.
+// Line makes text from a server or a user safe to show. It redacts the text, shortens it, and escapes line breaks and
+// control characters.
 func (s *Secrets) Line(text string) string { return Printable(s.redact(text, lineLimit, nil)) }
 
-// redact masks the secrets, the values of secret-looking keys and the extra
-// texts, and only then cuts the text at about limit bytes.
+// redact masks the known secrets, the values of keys that are named like secrets, and the extra texts. It shortens the
+// text to about limit bytes only afterwards, so that no secret is cut in half.
 func (s *Secrets) redact(text string, limit int, extra []string) string {
 	s.mu.RLock()
 	margin := 4096 + 12*s.longest // room for a twice-escaped secret that straddles the cut
@@ -207,8 +208,8 @@ func occurrences(text string, needles []string) []span {
 	return hits
 }
 
-// Printable spells out control characters, line ends, direction marks and
-// invalid bytes, so that text cannot act on a terminal or break a document.
+// Printable replaces control characters, line ends, direction marks and invalid bytes by visible escapes. The text can
+// then neither control a terminal nor break a document.
 func Printable(text string) string {
 	hidden := func(r rune) bool { return r == utf8.RuneError || !unicode.IsGraphic(r) }
 	if !strings.ContainsFunc(text, hidden) {

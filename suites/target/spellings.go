@@ -8,7 +8,8 @@ import (
 	"strings"
 )
 
-// escaping is one way in which text gets escaped.
+// escaping is one scheme for escaping text, such as percent-encoding. marks has the characters that can start an
+// escape.
 type escaping struct {
 	marks string
 	// decode reads one escape at the start of text. A length of 0 means there is none.
@@ -24,8 +25,8 @@ func escapings() []escaping {
 	}
 }
 
-// inAllSpellings searches the text as it is and with up to two layers of
-// escapes undone. The spans are positions in the original.
+// inAllSpellings runs a search on a text, and again with one and two layers of escapes removed. The spans that it
+// returns are positions in the original text.
 func inAllSpellings(text string, search func(string) []span) []span {
 	return searchLayers(text, search, 2)
 }
@@ -47,8 +48,8 @@ func searchLayers(text string, search func(string) []span, layers int) []span {
 	return hits
 }
 
-// undo decodes the text, and returns for each byte of the result, and for its
-// end, the position that it came from. That is nil if nothing was escaped.
+// undo removes one layer of escapes. It also returns, for each byte of the result and for its end, the position in the
+// original text. Those positions are nil if the text had no escape.
 func (e escaping) undo(text string) (string, []int) {
 	if !strings.ContainsAny(text, e.marks) {
 		return text, nil

@@ -36,8 +36,8 @@ func (c Config) tls() (*tls.Config, error) {
 	return config, err
 }
 
-// trust takes the certificates as roots. One without alternative names can
-// vouch for no name, so it is trusted only where the server shows those very bytes.
+// trust makes the certificates the trusted roots. A certificate without alternative names cannot be checked against the
+// host name. It is accepted only if the server presents exactly that certificate.
 func (c Config) trust(config *tls.Config, trusted []*x509.Certificate) {
 	roots := x509.NewCertPool()
 	for _, certificate := range trusted {

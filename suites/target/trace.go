@@ -12,7 +12,7 @@ import (
 
 var errHungUp = errors.New("the server closed the connection or reset the stream")
 
-// limitWrites ends the context before net/http would write a request more often than allowed.
+// limitWrites returns a context that is cancelled before net/http would resend a request more often than allowed.
 func (c *Conn) limitWrites(ctx context.Context, allowed int32) context.Context {
 	ctx, cancel := context.WithCancelCause(ctx) // the caller cancels the parent
 	var written atomic.Int32
@@ -31,7 +31,7 @@ func (c *Conn) limitWrites(ctx context.Context, allowed int32) context.Context {
 	})
 }
 
-// name says which request the connection has just carried, and in which protocol.
+// name describes a request for an error message: its method, its path and the HTTP version that carried it.
 func (c *Conn) name(r Request) string {
 	protocol := "HTTP/1.1"
 	if c.http2.Load() {

@@ -1,5 +1,5 @@
-// Package target talks HTTP to the server under test: within limits, to one
-// origin, and with secrets removed from everything that it keeps.
+// Package target is the HTTP client for the server under test. It limits rate, time and size, talks to one origin only,
+// and redacts secrets from everything that it keeps.
 package target
 
 import (
@@ -19,7 +19,7 @@ type URL struct {
 	Scheme string
 	// Name is the host name or address, without brackets.
 	Name string
-	// Port is filled in also when the URL leaves it out.
+	// Port is the port in the URL, or else the default port of the scheme.
 	Port int
 
 	host, basePath string
@@ -27,11 +27,11 @@ type URL struct {
 
 var pastedEndpoint = regexp.MustCompile(`(?i)/api/admin(/users(/[^/]*)?)?$`)
 
-// ParseURL reads a server's URL. The endpoint's own path may be pasted in and
-// is dropped. No error quotes the text, which may hold a password.
+// ParseURL parses the value of --target. If the user pasted the endpoint's full URL, it drops the endpoint's path. Its
+// errors never quote the text, which may contain a password.
 func ParseURL(text string) (URL, error) {
 	text = strings.TrimSpace(text)
-	// A password with / or # in it keeps url.Parse from seeing it as one.
+	// Look for the @ directly, because url.Parse does not recognise a password that contains / or #.
 	if strings.Contains(text, "@") {
 		return URL{}, errors.New("the URL holds a login or password (an @ sign): remove it, " +
 			"and give logins through --fixture or --user")
