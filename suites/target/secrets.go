@@ -123,7 +123,7 @@ func (s *Secrets) find(text string) []span {
 					end:    end + countAlphanumerics(text, end, 1),
 					secret: f.secret,
 				})
-			case known && (length >= shortSecret || countAlphanumerics(text, start-1, -1)+countAlphanumerics(text, end, 1) == 0):
+			case known && (length >= shortSecret || isWholeWord(text, start, end)):
 				hits = append(hits, span{start: start, end: end, secret: f.secret})
 			}
 		}
@@ -149,6 +149,10 @@ func countAlphanumerics(text string, from, step int) int {
 		n++
 	}
 	return n
+}
+
+func isWholeWord(text string, start, end int) bool {
+	return countAlphanumerics(text, start-1, -1)+countAlphanumerics(text, end, 1) == 0
 }
 
 func isAlphanumeric(c byte) bool { return c >= '0' && c <= '9' || c|0x20 >= 'a' && c|0x20 <= 'z' }

@@ -6,7 +6,6 @@ import (
 
 	. "github.com/onsi/gomega"
 
-	"github.com/hdp-conformance/hdp-conformance/suites"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/config"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/app/run"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
@@ -19,7 +18,11 @@ func TestTheStandardRunTakesAboutTheExpectedRequests(t *testing.T) {
 		settings.Only = only
 		cfg, err := config.Load(settings)
 		g.Expect(err).NotTo(HaveOccurred())
-		sent := suites.Run(t.Context(), suites.Settings(settings)).Requests
+		settings.Handler = testbed.Paced(
+			1,
+			settings.Handler,
+		) // the order of the responses decides how many are repeated
+		sent := testbed.Simulate(t, settings).Requests
 		g.Expect(sent).To(BeNumerically("<=", 1000))
 		g.Expect(run.ExpectedRequests(cfg, model.New(cfg.Fixture, time.Now()))).
 			To(BeNumerically("~", sent, sent/8), "%v", only)

@@ -275,8 +275,9 @@ func authorization() []entry {
 			id:     "AUTHZ-STATUS",
 			level:  should,
 			source: "RFC 9110, section 15.5.4",
-			rule:   "A caller who is logged in but not allowed gets 403, or 404 if the server hides which accounts exist.",
-			needs:  aRefusedCaller,
+			rule: "A caller who is logged in but not allowed gets 403, " +
+				"or 404 if the server hides which accounts exist.",
+			needs: aRefusedCaller,
 		},
 	}
 }
@@ -367,8 +368,9 @@ func changes() []entry {
 			id:     "CHANGE-DELETED",
 			level:  should,
 			source: source,
-			rule:   "A deleted account gives error 222207916, and a new one of its name has none of its rights," + inTime,
-			needs:  needs,
+			rule: "A deleted account gives error 222207916, " +
+				"and a new one of its name has none of its rights," + inTime,
+			needs: needs,
 		},
 	}
 }

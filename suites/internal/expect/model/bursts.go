@@ -64,7 +64,8 @@ func (w *World) SharingCookies() (pairs []Pair) {
 		if forbidden.Caller == nil || !allowed.Allowed() {
 			continue
 		}
-		for _, pair := range []Pair{{First: allowed, Then: forbidden}, {First: w.FirstRequest(forbidden.Caller), Then: allowed}} {
+		weakerFirst := Pair{First: w.FirstRequest(forbidden.Caller), Then: allowed}
+		for _, pair := range []Pair{{First: allowed, Then: forbidden}, weakerFirst} {
 			pair.First.Jar = target.NewJar()
 			pair.Then.Jar = pair.First.Jar
 			pairs = append(pairs, pair)

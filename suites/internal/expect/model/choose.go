@@ -153,7 +153,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 		for turn, caller := range c.world.Callers {
 			var best Request
 			bestGain := -1
-			for i, request := range requestsBetween(caller, c.accountsFor(caller, c.world.tenants[t], representatives)) {
+			accounts := c.accountsFor(caller, c.world.tenants[t], representatives)
+			for i, request := range requestsBetween(caller, accounts) {
 				p := profileOf(c.world.planned.conditions, request)
 				if !seen[p] {
 					seen[p] = true

@@ -104,8 +104,9 @@ func (s *occurrences) inKeys() {
 
 func (s *occurrences) inValues(root any) {
 	resp := s.response
-	for _, m := range slices.Concat(resp.ValueMismatches(), resp.Mismatches(judge.DetailsKeys), resp.Mismatches(judge.AdministeredKey),
-		resp.Mismatches(judge.AdministeredArray), resp.Mismatches(judge.Schema)) {
+	mismatches := slices.Concat(resp.ValueMismatches(), resp.Mismatches(judge.DetailsKeys),
+		resp.Mismatches(judge.AdministeredKey), resp.Mismatches(judge.AdministeredArray), resp.Mismatches(judge.Schema))
+	for _, m := range mismatches {
 		place, _, _ := strings.Cut(m.Path, "[")
 		want := expected(resp.Request.Account, place)
 		if s.covered(m.Path) || s.covered(place) || want == nil {

@@ -17,7 +17,8 @@ func simplest(failedCases []tally.FailedCase) tally.FailedCase {
 	costs := each(failedCases, func(failed tally.FailedCase) (n int) {
 		// These drawbacks are in order of importance: each outweighs all the later ones together.
 		resp := failed.Response
-		for _, harder := range []bool{failed.Against != nil, resp.IsSpecial, failed.Row.Level != report.Must, resp.After != nil} {
+		drawbacks := []bool{failed.Against != nil, resp.IsSpecial, failed.Row.Level != report.Must, resp.After != nil}
+		for _, harder := range drawbacks {
 			n *= 2
 			if harder {
 				n += 1000

@@ -191,7 +191,8 @@ func (l *Lab) change(
 		return nil, after
 	}
 	return slices.DeleteFunc(runs, func(run scenarioRun) bool {
-		for _, name := range []string{run.before.UserName, l.Prefix + namePrefix + run.name} { // the account and its role
+		accountName, roleName := run.before.UserName, l.Prefix+namePrefix+run.name
+		for _, name := range []string{accountName, roleName} {
 			if failed[name] != "" {
 				byServerError := slices.ContainsFunc(serverErrors,
 					func(serverError live.Trouble) bool { return serverError.Name == name })

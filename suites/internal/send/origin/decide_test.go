@@ -39,10 +39,16 @@ func (s *script) responses(letters string) (all []*Response) {
 			'A': {HoldsRealAccount: true, ProvesUnblocked: true},
 			'c': {HoldsRealAccount: true, ProvesUnblocked: true, HealthCheck: true},
 			'r': {Shape: Shape{Fingerprint: refusal, Kind: model.ForbiddenRequest, Right: true}, InServersStyle: true},
-			'w': {Shape: Shape{Fingerprint: judge.Fingerprint{Status: 500}, Kind: model.AllowedRequest}, InServersStyle: true},
+			'w': {
+				Shape:          Shape{Fingerprint: judge.Fingerprint{Status: 500}, Kind: model.AllowedRequest},
+				InServersStyle: true,
+			},
 			'g': {Shape: Shape{Fingerprint: page, Kind: model.ForbiddenRequest, Right: true}},
 			'x': {Shape: Shape{Fingerprint: page, Kind: model.AllowedRequest}, HealthCheck: true},
-			'y': {Shape: Shape{Fingerprint: refusal, Kind: model.AllowedRequest}, HealthCheck: true, InServersStyle: true},
+			'y': {
+				Shape:       Shape{Fingerprint: refusal, Kind: model.AllowedRequest},
+				HealthCheck: true, InServersStyle: true,
+			},
 		}[letter]
 		resp.Began, resp.Ended = s.requests, s.requests+1
 		s.requests++

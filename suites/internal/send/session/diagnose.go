@@ -21,7 +21,8 @@ func (p *preflight) diagnose() *target.Failure {
 	case all(func(resp *judge.Response) bool { return resp.RejectsLogin }):
 		return p.diagnoseRejections()
 	case all(func(resp *judge.Response) bool {
-		return resp.Arrived() && resp.HoldsAccount() && !resp.ShowsKnownAccount() && resp.Body == p.toUnknownLogin().Body
+		holdsUnknownAccount := resp.Arrived() && resp.HoldsAccount() && !resp.ShowsKnownAccount()
+		return holdsUnknownAccount && resp.Body == p.toUnknownLogin().Body
 	}):
 		failure := p.sender.describe(best)
 		failure.Cause = "good and unknown logins alike get one account that is none of the fixture's: " + failure.Cause

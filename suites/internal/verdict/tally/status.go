@@ -32,14 +32,14 @@ func (r *Row) noteBlocker(outcome Outcome) {
 		blockers = append(blockers, blocker{id: outcome.BlockedBy})
 	}
 	if blockers[i].waiving != notWaived {
-		blockers[i].waiving = max(blockers[i].waiving, r.table.waivingOfBlocker(outcome))
+		blockers[i].waiving = max(blockers[i].waiving, waivingOfBlocker(r.table.Rows, outcome))
 	}
 	r.untested.blockers = blockers
 }
 
-func (t *Table) waivingOfBlocker(outcome Outcome) blockerWaiving {
+func waivingOfBlocker(rows []*Row, outcome Outcome) blockerWaiving {
 	blocking := outcome.Blocking
-	for _, row := range t.Rows {
+	for _, row := range rows {
 		if row.waivers == nil || blocking.Mismatches == nil || !strings.HasPrefix(row.ID, outcome.BlockedBy) {
 			continue
 		}
