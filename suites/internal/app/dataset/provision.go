@@ -28,7 +28,8 @@ func (d *Dataset) provision(ctx context.Context) (err error) {
 	if err := d.Provisioner.Create(ctx, d.Fixture); err != nil {
 		return err
 	}
-	d.Gaps, d.Troubles, d.ShownWrongly = d.Provisioner.Shortfalls(), d.Provisioner.Troubles(), d.Provisioner.ShownWrongly()
+	d.Gaps, d.Troubles = d.Provisioner.Shortfalls(), d.Provisioner.Troubles()
+	d.ShownWrongly = d.Provisioner.ShownWrongly()
 	d.TakenFromEndpoint = d.Provisioner.TakenFromEndpoint()
 	if d.Gaps != nil {
 		d.log.Notice("The server did not accept or show everything as it was sent: " + strings.Join(d.Gaps, "; ") + ".")

@@ -85,7 +85,8 @@ func response() []entry {
 			id:     "RESPONSE-NO-PASSWORD",
 			level:  must,
 			source: ownRule,
-			rule: "No body or header gives away an account's password, a plain digest of it, or a hash in a known format. " +
+			rule: "No body or header gives away an account's password, a plain digest of it, " +
+				"or a hash in a known format. " +
 				"Nor does a password key hold text that differs from account to account, unless it is one repeated " +
 				"character. A documented value that happens to equal a password is no leak.",
 			needs: aReader,
