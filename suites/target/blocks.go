@@ -27,8 +27,10 @@ func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, f
 }
 
 // AwaitServer waits for an outage to end at the start of a run, by repeating a request that has no credentials. Waited
-// is true if this request hit the outage too. Only then is it safe to resend a login that failed: otherwise the login
-// may have reached the server and been counted.
+// is true if there was an outage to wait for.
+//
+// Resend a login that failed earlier only if waited is true. Otherwise that login may have reached the server, and a
+// second try could lock the account.
 func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Response, failure *Failure, waited bool) {
 	anonymous.WhileBlocked = func(_ *Response, failure *Failure) *Request {
 		if !failure.IsOutage() {
@@ -45,7 +47,8 @@ func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Respon
 	return resp, failure, waited
 }
 
-// AfterWaiting returns a copy of a block's Failure that also says how long the suite waited for the block to end.
+// AfterWaiting returns a copy of a block's Failure that also states the limit on waiting for a block, which is three
+// times --timeout.
 func (c *Client) AfterWaiting(block Failure) *Failure {
 	block.Cause += fmt.Sprintf("; the suite waits %s at most (three times --timeout)", c.Patience())
 	return &block

@@ -15,8 +15,8 @@ func NewJar() *Jar {
 	return &Jar{jar}
 }
 
-// addCookies adds the jar's cookies to a request, and reports whether there were any. It also registers them as
-// secrets, since the server may echo them.
+// addCookies adds the jar's cookies to a request, and reports whether there were any. It also registers their values as
+// secrets, since the server may echo them. Very short values, and parts of the login name, are not registered.
 func (c *Client) addCookies(request *http.Request, r Request) bool {
 	if r.Jar == nil {
 		return false

@@ -91,8 +91,8 @@ func (w curlWriter) curlConnection() []string {
 	return words
 }
 
-// HeaderWords returns the values of --header as shell words, each after the given flag. A secret value is replaced by a
-// variable: the header X-Key reads HDP_HEADER_X_KEY.
+// HeaderWords returns the headers of --header as shell words, each after the given flag. Every value is replaced by a
+// variable, since it may be secret: the header X-Key reads HDP_HEADER_X_KEY.
 func (c *Client) HeaderWords(flag string) []string {
 	var words []string
 	for _, name := range slices.Sorted(maps.Keys(c.headers)) {

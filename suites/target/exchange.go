@@ -24,13 +24,14 @@ type Capture struct {
 
 // Exchange is a request and its response, with all secrets redacted, as a report shows them.
 type Exchange struct {
-	// Request has the method and URL on its first line, then the headers that matter.
+	// Request has the method and URL on its first line. The next lines have the headers that the suite chose to set,
+	// with secrets masked.
 	Request  string  `json:"request"`
 	Response Capture `json:"response"`
 }
 
-// Capture returns a redacted and shortened copy of a response. The values of cookies that the response sets are
-// redacted wherever they occur in it.
+// Capture returns a redacted and shortened copy of a response. The values of its Set-Cookie headers are redacted. If a
+// value has six bytes or more, it is also redacted in the body and the other headers.
 func (c *Client) Capture(resp *Response) Capture {
 	cookies := cookieValues(resp.Header)
 	var lines []string

@@ -130,7 +130,8 @@ func (x explainer) explain(ctx context.Context, err error) *Failure {
 		cause := fmt.Sprintf("no response within the time-out of %s", x.client.config.Timeout)
 		return &Failure{Stage: StageConnection, Cause: cause, Fix: fix, slow: true}
 	}
-	// limitWrites cancelled the request, and this transport did not pass the reason on.
+	// limitWrites cancels a request to stop net/http from resending it. The error then says only "context canceled", so
+	// replace it with the real reason.
 	if errors.Is(err, context.Canceled) {
 		err = errHungUp
 	}

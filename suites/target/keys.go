@@ -6,7 +6,7 @@ import (
 )
 
 // secretWords returns the words that mark a JSON key or a header as secret. Its value is then redacted, even if the
-// suite does not know that value.
+// suite does not know that value. The documented keys, such as passwordStatus, are exempt.
 func secretWords() []string {
 	return []string{
 		"passw", "passphrase", "pwd", "secret", "token", "hash", "salt", "credential", "authorization", "cookie",
@@ -14,8 +14,8 @@ func secretWords() []string {
 	}
 }
 
-// keyedValue matches the rest of a key and captures its value. It handles JSON, query strings, XML, and a token after
-// "Basic" or "Bearer".
+// keyedValue is applied to the text after a secret word, and captures the secret value. In "password":"x" it starts
+// after passw, and captures x. It handles JSON, query strings, XML, and a token after "Basic" or "Bearer".
 var keyedValue = regexp.MustCompile(`^[\w.-]{0,40}(?:` +
 	`["']\s*:\s*(?:"((?:[^"\\]|\\.)*)|'([^']*)|\[([^\]]*)|\{([^}]*)|([^\s,}\]]+))` +
 	`|=["']?([^\s&;,"'<]+)|>([^<]+)</|:\s*(?:basic|bearer) +([^\s"<]+))`)

@@ -20,7 +20,7 @@ const badLoginCode = "222206007"
 
 var (
 	// refusalCode matches the vendor's error codes for a missing permission or object. The vendor does not say which
-	// status they come with, so a 401 with such a code is not a rejected login.
+	// status they come with. So a 401 with such a code is normally taken as a refusal, and not as a rejected login.
 	refusalCode    = regexp.MustCompile(`^(222208103|222207916|222207924|222208573)$`)
 	blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
 	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]`)
@@ -93,7 +93,8 @@ func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 		}
 		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
-		// A 5xx may be a random fault. Use it as the sample only while no unknown login has got another status.
+		// The stored response shows what a rejected login looks like. A 5xx may be a random fault, so store one only
+		// while no unknown login has got another status.
 		if sample.status < http.StatusInternalServerError {
 			l.sample.Store(sample)
 		} else if before == nil || before.status >= http.StatusInternalServerError {
@@ -133,7 +134,7 @@ func (c *Client) NoteRejected(login Credentials) { c.logins.rejectionsOf(login).
 func (c *Client) WasRejected(login Credentials) bool { return c.logins.rejectionsOf(login).count() > 0 }
 
 // Rejection returns a copy of a Failure that is marked as a rejected login. Its Error method adds how often the login
-// was rejected. That number is read late, because requests that are still under way may raise it.
+// was rejected. It looks that number up on each call, because requests that are still under way may raise it.
 func (c *Client) Rejection(login Credentials, failure Failure) *Failure {
 	failure.Stage, failure.rejections = StageLogin, c.logins.rejectionsOf(login)
 	return &failure

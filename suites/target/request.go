@@ -108,7 +108,8 @@ type Response struct {
 
 	// ErrorCode and ErrorMessage are those of the vendor's error envelope, if the body is one.
 	ErrorCode, ErrorMessage string
-	// RejectsLogin is true if the response looks exactly like the server's response to a failed login.
+	// RejectsLogin is true if the response means "wrong name or password". That is so for nearly any 401, for the error
+	// code 222206007, and for a response that looks like the one that an unknown login got.
 	RejectsLogin bool
 	// Reused is true if the connection had already carried an earlier request.
 	Reused bool
@@ -123,7 +124,7 @@ func (r *Response) Decode(into any) error {
 	return json.Unmarshal(bytes.TrimPrefix(r.Body, []byte("\ufeff")), into)
 }
 
-// once sends the request a single time.
+// once makes one attempt at the request, and does not retry after an error status.
 func (c *Conn) once(ctx context.Context, r Request) (*Response, *Failure) {
 	client := c.client
 	limited, cancel := context.WithTimeout(ctx, client.config.Timeout)

@@ -17,8 +17,8 @@ type Retry int
 const (
 	// RetryFreely is for a request that does no harm when repeated.
 	RetryFreely Retry = iota
-	// RetryWarily allows fewer tries, for a login that may be wrong. The server may have counted a try even though a
-	// gateway returned an error, and three failed logins lock an account.
+	// RetryWarily is for a login that may be wrong. It allows only two tries after a gateway error such as 502 or 504.
+	// The server may have counted the failed login all the same, and three of those lock an account.
 	RetryWarily
 	// RetryThrottled repeats only after 408, 421 and 429, which guarantee that the server did not process the request.
 	RetryThrottled
@@ -27,8 +27,8 @@ const (
 	// RetryOdd is for an unusual request that a firewall may block. It is repeated only after 429, and its failure does
 	// not trip the circuit breaker.
 	RetryOdd
-	// RetryByCaller sends the request once. The calling code retries it, because it must check something before each
-	// try.
+	// RetryByCaller does not retry after an error status. The calling code retries the request itself, because it must
+	// check something before each try.
 	RetryByCaller
 )
 
@@ -40,8 +40,8 @@ const (
 	maxTotalWait      = time.Minute
 )
 
-// attempts returns how often in all a request may be sent while it gets this status. It returns 0 for a status that is
-// never retried.
+// attempts returns the most tries for a request that keeps getting this status, or 0 for a status that is never
+// retried. The policy RetryOdd may stop sooner.
 func (r Retry) attempts(status int) int {
 	notActedOn := status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
 		status == http.StatusMisdirectedRequest
@@ -86,7 +86,7 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 
 func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	var waited time.Duration
-	// This request has only one try, so wait until the rate limit has surely passed.
+	// This request cannot be retried, so give the rate limit extra time to pass.
 	if r.Retry == RetryNever && c.client.spacing.Limit() != rate.Inf {
 		sleep(ctx, maxBackoff+c.client.spacing.Reserve().Delay())
 	}
@@ -191,7 +191,8 @@ func (c *Client) waitForTurn(ctx context.Context) bool {
 	return ctx.Err() == nil
 }
 
-// pause holds back the requests on all connections until the time that the server gave in Retry-After.
+// pause holds back the requests on all connections while the server is rate limiting. It lasts as long as Retry-After
+// says, or for the client's own backoff.
 type pause struct {
 	mu    sync.Mutex
 	until time.Time

@@ -18,13 +18,15 @@ const (
 	lineLimit   = 400
 )
 
-// Secrets finds and redacts known secrets and password hashes in text. It also finds a secret in base64 or hex, or
-// behind any mix of JSON, URL and HTML escapes. The zero value is ready to use, and is safe for concurrent use.
+// Secrets finds and redacts known secrets and password hashes in text. It looks through up to two layers of JSON, URL
+// and HTML escapes. It also finds a secret of six bytes or more in base64 or hex. The zero value is ready to use, and
+// is safe for concurrent use.
 type Secrets struct {
 	mu        sync.RWMutex
 	spellings map[string]spelling
-	// lengths maps the first four bytes of the spellings to their lengths. Together with the field pairs, this index
-	// makes a search equally fast for any number of secrets.
+	// lengths is an index that keeps a search fast however many secrets there are. A secret is stored in several
+	// spellings: plain, hex and base64. The key is the first four bytes of a spelling, and the value lists the lengths
+	// of the spellings that start that way.
 	lengths    map[string][]int
 	hasShorter bool
 	pairs      [1 << 16]bool
@@ -90,7 +92,8 @@ func (s *Secrets) addSpelling(text string, f spelling) {
 	}
 }
 
-// In returns the secrets that occur in a text, in any encoding.
+// In returns the registered secrets and any password hashes that occur in a text. It sees through the encodings that
+// the comment on Secrets lists.
 func (s *Secrets) In(text string) []string {
 	var found []string
 	for _, hit := range inAllSpellings(text, s.find) {
@@ -133,7 +136,8 @@ func (s *Secrets) find(text string) []span {
 
 const keyLength = 4
 
-// lengthsAt returns the lengths of the registered spellings that begin with the same bytes as the text.
+// lengthsAt looks for registered secrets, plain or encoded, that have the same first four bytes as the text. It returns
+// their lengths, so that only those substrings need to be compared.
 func (s *Secrets) lengthsAt(text string) []int {
 	lengths := s.lengths[text[:min(keyLength, len(text))]]
 	for n := 1; s.hasShorter && n < min(keyLength, len(text)); n++ {

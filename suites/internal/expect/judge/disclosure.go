@@ -57,8 +57,8 @@ func (resp *Response) Discloses() bool {
 		resp.statusDiscloses() != NoDisclosure
 }
 
-// statusDiscloses returns the disclosure to report with a wrong status. That covers an account for an unused id, and a
-// success without a body, since neither has a mismatch in the body.
+// statusDiscloses returns what a wrong status gives away by itself, when the body has no mismatch to report. There are
+// two cases: an unused id gets an account, or a request that must be refused gets an empty 2xx or 304.
 func (resp *Response) statusDiscloses() Disclosure {
 	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
 	switch request := resp.Request; {

@@ -12,8 +12,8 @@ import (
 type Fingerprint struct {
 	Status int
 	Code   int64
-	// Layout is a checksum of the body's structure and of two headers. It is the same for all error pages of one
-	// program.
+	// Layout is a checksum of the body's structure (its keys or tags, not its values), and of the Content-Type and
+	// Server headers. It helps to tell a gateway's error pages from the server's.
 	Layout uint32
 }
 
@@ -52,8 +52,8 @@ var (
 	plainWord = regexp.MustCompile(`\b[A-Za-z]+\b`)
 )
 
-// layoutOf returns a checksum of the JSON keys or XML tags in a body. For plain text, it is a checksum of the first
-// word.
+// layoutOf returns a checksum of a body's structure. All accounts share one value, and so do all error envelopes with a
+// code. For other bodies it uses the JSON keys or XML tags near the start, or the first word of plain text.
 func (f *bodyFacts) layoutOf(body []byte) uint32 {
 	if f.isAccount {
 		return checksum("account")

@@ -14,8 +14,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// mostRemembered limits the cache of checked bodies. The cache pays off when many callers get the same body, which is
-// rare in a large run.
+// mostRemembered is the usual size limit of the cache of checked bodies; refusals may fill the cache to twice that. The
+// cache pays off when many callers get the same body, which is rare in a large run. In a fixture with more accounts
+// than this, right bodies are not kept either.
 const mostRemembered = 2000
 
 // mostReceived is the largest wrong body, in bytes, that is kept unredacted for the search for causes.
@@ -111,7 +112,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 			Fix: "No account needs that. Check what is listening at --target.",
 		}}
 	}
-	// A response with unknown tenants is inspected again later, and counted then.
+	// If the response lists tenants that are still to be looked up, it will be inspected a second time. Count it only
+	// then.
 	if resp.body.droppedTenants && resp.body.unknownTenants == nil {
 		i.withTemporary.Add(1)
 	}
@@ -132,8 +134,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 	return resp
 }
 
-// Against compares a response's values with those of another account, and returns the mismatches. The caller passes the
-// requested account as it is now, to see whether an edit explains the response.
+// Against compares a response with the given account instead of the fixture's, and returns the mismatches. It is given
+// the account's current values, to see whether somebody's edit explains the response.
 func (i *Inspector) Against(resp *Response, account *model.Account) []Mismatch {
 	key := bodyKey{requested: account, details: resp.Request.Details(), success: true}
 	again := Response{body: i.readBody(key, []byte(resp.Received()), resp.Redact)}

@@ -63,8 +63,8 @@ func (resp *Response) AsUsualRefusal() []Mismatch {
 	return nil
 }
 
-// AsRejectedLogin returns the mismatch to report when a valid login is rejected. The response has no status if it was
-// another operation that rejected the login.
+// AsRejectedLogin returns the mismatch to report when a valid login is rejected. If the rejection came from another
+// admin operation, and not from the endpoint under test, the response's Status is 0.
 func (resp *Response) AsRejectedLogin() []Mismatch {
 	actual := "a rejection"
 	if resp.Status != 0 {
@@ -73,13 +73,14 @@ func (resp *Response) AsRejectedLogin() []Mismatch {
 	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }
 
-// GivesAway reports whether the response leaks a password, or data of an account that the caller may not read.
+// GivesAway reports whether the response leaks a password, or has account data where none belongs. Account data belongs
+// only in a 200 to an allowed request. It is always false for an unused id.
 func (resp *Response) GivesAway() bool {
 	return resp.Mismatches(Passwords) != nil || resp.Mismatches(AccountData) != nil
 }
 
-// IsOfTheRightKind reports whether an allowed request got an account, an unused id got the documented error, or any
-// other request got a refusal. It is false if the response leaks anything.
+// IsOfTheRightKind is a rough check that ignores an account's values. An allowed request must get an account, an unused
+// id the documented error, and any other request a refusal without account data. No response may hold a password.
 func (resp *Response) IsOfTheRightKind() bool {
 	switch {
 	case resp.GivesAway():

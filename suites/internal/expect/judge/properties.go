@@ -18,8 +18,8 @@ type property struct {
 	// aspect is the aspect under which a wrong value is reported.
 	aspect Aspect
 	rule   rule
-	// ignoredFor reports whether the server may choose this value for an account, so that it is not compared. It may be
-	// nil.
+	// ignoredFor reports whether the server may choose this value for an account, so that it is not compared. If it is
+	// nil, the value is always compared when the fixture states it.
 	ignoredFor func(*model.Account) bool
 }
 

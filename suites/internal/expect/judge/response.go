@@ -35,7 +35,7 @@ const (
 	NoDetailsKeys
 	AdministeredArray
 
-	// Aspects of any other response.
+	// Aspects of errors and refusals: of every response but a 200 to an allowed request.
 
 	AccountData
 	Envelope
@@ -115,10 +115,10 @@ type Response struct {
 	NoResponse *target.Failure
 	// Planned is true in a dry run, where requests are counted but not sent.
 	Planned bool
-	// RejectsLogin is true if the response looks exactly like the server's response to a failed login.
+	// RejectsLogin is true if the response means "wrong name or password". See target.Response.RejectsLogin.
 	RejectsLogin bool
-	// IsSpecial is true for the response to a request variant, a request with cookies, or a probe. Most requirements
-	// ignore such responses.
+	// IsSpecial is true for the response to a request variant, to a request with cookies, or to a request that was sent
+	// only to find a cause. Most requirements ignore such responses.
 	IsSpecial bool
 	// Reused is true if the connection had already carried an earlier request.
 	Reused bool
@@ -126,7 +126,7 @@ type Response struct {
 	SentCookies bool
 	owner       owner
 	// Began and Ended are the numbers of requests that the run had sent when this request started and when it ended.
-	// Number is a unique serial number, or 0 for a placeholder.
+	// Number is a unique serial number. It is 0 if the request was never sent.
 	Began, Ended, Number int32
 	target.Capture
 
@@ -218,8 +218,9 @@ func (resp *Response) UnknownTenants() []int64 { return resp.body.unknownTenants
 // OtherTenants returns all ids in tenantsAdministered that are not in the fixture.
 func (resp *Response) OtherTenants() []int64 { return resp.body.otherTenants }
 
-// Received returns the original body of a wrong account, for the search for causes. It may contain secrets, so pass any
-// part of it through Redact before showing it.
+// Received returns the body of a wrong account as it arrived, for the search for causes. For a very large body it
+// returns the redacted and shortened copy instead. The result may contain secrets, so pass any part of it through
+// Redact before showing it.
 func (resp *Response) Received() string { return cmp.Or(resp.body.received, resp.Body) }
 
 // Redact removes the secrets from a text that was taken from Received.

@@ -56,8 +56,8 @@ func (resp *Response) shown(name string) string {
 	return target.Printable(value{raw: doc.Root()}.get(name).String())
 }
 
-// canonical formats a JSON value so that equivalent values give the same text. It sorts lists, and drops undocumented
-// keys and optional properties that are null, false or empty.
+// canonical formats a JSON value so that equivalent values give the same text. It sorts lists. Within objects it drops
+// undocumented keys, and keys whose value is null, false or [].
 func canonical(v value) string {
 	var parts []string
 	switch raw := v.raw.(type) {

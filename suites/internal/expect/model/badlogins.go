@@ -15,18 +15,19 @@ type BadLogins struct {
 	Anonymous []Request
 	// UnknownLogins are two requests with invented names. Their responses show how the server rejects a login.
 	UnknownLogins []Request
-	// NearMisses have the password of a disposable account, under a login name that no account has.
+	// NearMisses have the right password of an account marked `disposable: true`, under an altered login name that no
+	// account has.
 	NearMisses []Request
-	// Malformed have a broken Authorization header and an invented name. OtherSchemes send a disposable account's right
-	// credentials under a scheme other than Basic.
+	// Malformed have a broken Authorization header that names no real account. OtherSchemes send the right credentials
+	// of an account marked `disposable: true`, under a scheme other than Basic.
 	Malformed, OtherSchemes []Request
 	WrongPasswords          []Request
 	// UnusualPasswords are wrong passwords with a control character, which a firewall or a hash function may reject.
 	UnusualPasswords []Request
 	// ExternalNames send an account's name at an external authentication service, with its internal password.
 	ExternalNames []Request
-	// PasswordsLeftOut is a notice that names the wrong passwords which were not sent, because the fixture has too few
-	// disposable accounts. It is "" if all are sent.
+	// PasswordsLeftOut is a notice that names the wrong passwords which the run cannot send. Only accounts marked
+	// `disposable: true` may get wrong passwords, two each, and the fixture may have too few. It is "" if all are sent.
 	PasswordsLeftOut string
 	Inactive, Locked []Request
 }
@@ -34,8 +35,8 @@ type BadLogins struct {
 // DropFailedLogins removes every request that has no valid credentials, so that the run causes no failed login.
 func (w *World) DropFailedLogins() { w.BadLogins = BadLogins{} }
 
-// mostPerKind limits how many accounts of one kind are tried, such as locked accounts. More would only add failed
-// logins.
+// mostPerKind limits how many accounts of one kind are tried as callers, such as locked accounts or administrators.
+// More would test nothing new.
 const mostPerKind = 3
 
 // loginBuilder builds the BadLogins of a world.
@@ -80,8 +81,8 @@ func (r Request) UnderAnotherName() Request {
 	return login.asksFor(r.Account, r.Query)
 }
 
-// buildAnonymous builds the requests without credentials. They ask for accounts that meet each access condition, for
-// accounts that do not, and for one account of each tenant.
+// buildAnonymous builds a limited number of requests without credentials. They ask for accounts that differ as much as
+// possible: in their tenant, and in conditions such as "is locked".
 func (b loginBuilder) buildAnonymous(best *Account) {
 	const most = 16
 	b.world.Anonymous = []Request{{Account: best}, {Account: best, Query: DetailsTrue}}

@@ -9,8 +9,9 @@ import (
 // burstRounds is how often the same group of overlapping requests is sent, since a race shows only now and then.
 const burstRounds = 4
 
-// Bursts returns requests to send at the same time, to provoke races. In the first half, several callers ask for the
-// same account, which exposes a server that merges such requests. In the second half, callers and accounts all differ.
+// Bursts returns requests to send at the same time, to provoke races. First several callers ask for the same account,
+// which exposes a server that merges such requests. Then comes a random mix of callers and accounts. Both parts are
+// repeated a few times.
 func (w *World) Bursts() []Request {
 	const accounts, callersEach, mixed = 3, 8, 24
 	var chosen []*Account
@@ -78,8 +79,8 @@ func (w *World) SharingCookies() (pairs []Pair) {
 // next derives the second from it. At most `most` different first requests are used.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// Start with the best request. The preflight sent it without credentials before any login, which gives a response
-	// to compare with.
+	// Start with the most privileged caller's request. The run sent the same URL without credentials before any login,
+	// so there is an earlier response to compare with.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
 	for _, request := range w.Matrix {

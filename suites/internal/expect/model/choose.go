@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// smallFixture is the number of accounts up to which two more callers ask for every account: one with ViewUsers,
-	// and the least privileged one.
+	// smallFixture is the largest fixture, in accounts, in which three callers ask for every account: the best-placed
+	// caller, one with ViewUsers, and the least privileged one. In a larger fixture only the first does.
 	smallFixture = 100
-	// mostRepresentatives limits how many accounts of a tenant are considered as requested accounts. That keeps the
-	// choice of requests linear in the size of the fixture.
+	// mostRepresentatives limits how many accounts of a tenant are considered as requested accounts, which keeps large
+	// fixtures fast. Past the limit, an account is added only if it brings a new combination of access conditions.
 	mostRepresentatives = 64
 )
 
@@ -76,9 +76,11 @@ func (c chooser) add(r Request) {
 	c.world.planned.Add(r)
 }
 
-// readEveryAccount requests each account of a tenant with and without details=true, to check its content. In a small
-// fixture, a caller with ViewUsers and the least privileged caller ask too: a server may show the first too little, or
-// forget to refuse the second for one account.
+// readEveryAccount requests each account of a tenant with and without details=true, to check its content.
+//
+// In a small fixture two more callers ask for each account. A caller with ViewUsers finds a server that hides
+// properties from non-administrators. The least privileged caller finds a server that leaves one particular account
+// unprotected.
 func (c chooser) readEveryAccount(members []*Account) {
 	tenant := members[0].TenantID
 	readers := lists.Filter(c.world.Callers, func(a *Account) bool { return a.MayRead(tenant) })
@@ -120,7 +122,9 @@ func (a *Account) power() []int {
 	return []int{deciding, len(a.TenantsAdministered), len(held)}
 }
 
-// representativesOf returns one account from each group of accounts that no access condition can tell apart.
+// representativesOf drops the accounts that would only repeat another account's tests. Two accounts repeat each other
+// if they meet the same access conditions, and have the same roles and administered tenants. Past mostRepresentatives,
+// only the access conditions are compared.
 func representativesOf(members []*Account) (representatives []*Account) {
 	conditions := accountConditions()
 	var profiles []profile
@@ -145,8 +149,9 @@ type candidate struct {
 	profile
 }
 
-// visitEveryTenant adds one request by each caller in each tenant, for the account that adds most coverage. It returns
-// one candidate request for each distinct profile that it considered.
+// visitEveryTenant makes each caller ask for one account in each tenant. It picks the account that covers the most new
+// combinations of access conditions. It returns the requests that it considered, one for each distinct set of
+// conditions, for cover to choose more from.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, representatives := range c.world.representatives {
@@ -177,8 +182,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 	return distinct
 }
 
-// accountsFor returns the accounts of a tenant that a caller might ask for. In the caller's own tenant, those are the
-// caller itself and the representatives of the other accounts.
+// accountsFor returns the accounts of a tenant that are worth requesting for a caller: one of each kind (see
+// representativesOf). In the caller's own tenant, the caller's own account is added.
 func (c chooser) accountsFor(caller *Account, members, representatives []*Account) []*Account {
 	if caller.TenantID != members[0].TenantID {
 		return representatives
@@ -246,8 +251,9 @@ func (c chooser) addIDsThatJoinAlike() {
 	}
 }
 
-// joinedAlike returns an allowed and a forbidden request whose cache keys would collide, if a key were the caller's id
-// followed by idOf(requested account). It returns nil if the fixture has no such pair.
+// joinedAlike looks for an allowed and a forbidden request that a careless cache would confuse. Such a cache joins the
+// caller's id and idOf(requested account) without a separator, so 1+23 equals 12+3. It searches the first 100 callers
+// and accounts, and returns nil if it finds no pair.
 func (w *World) joinedAlike(idOf func(*Account) int64) []Request {
 	seen := map[string]Request{}
 	for _, caller := range first(smallFixture, w.Callers) {

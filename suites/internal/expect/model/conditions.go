@@ -21,7 +21,8 @@ const (
 // Condition is a statement that is true or false of a request, such as "the caller has several roles". The same
 // conditions are used to choose requests, to measure coverage, and to word causes.
 type Condition struct {
-	// Is words the condition, and IsNot its opposite. IsNot is "" if a cause should never state the opposite.
+	// Is holds the text of the condition, and IsNot the text of its opposite. IsNot is "" if a cause should never state
+	// the opposite.
 	Is, IsNot string
 	Of        About
 	// Fine is true for a very specific condition. A cause prefers the general conditions.
@@ -29,15 +30,17 @@ type Condition struct {
 	// MostLackIt is true if the condition is false for most accounts. Its opposite would then fit almost any failures
 	// by chance, so no cause states the opposite.
 	MostLackIt bool
-	// Single is true for a condition that names one particular tenant, role, permission or list position.
+	// Single is true for a very narrow condition: one about a particular tenant, role or permission, or about one
+	// position in the caller's lists.
 	Single bool
-	// Names is the tenant, role or permission that the condition's wording ends with, such as "role 12". It may be "".
+	// Names is the tenant, role or permission that the condition's text ends with, such as "role 12". It is "" for a
+	// condition that names none.
 	Names string
 	// OfTenants is true for a condition on the requested account's tenant. OfRoute is true for a condition on the Host
 	// header.
 	OfTenants, OfRoute bool
 	// AsIf names the server bug that would fail exactly the requests with this condition, such as "ignores explicit
-	// grants". It may be "".
+	// grants". It is "" if no typical bug does that.
 	AsIf string
 
 	holds func(Request) bool
@@ -88,8 +91,8 @@ func ofRequest(is, isNot string, holds func(Request) bool) Condition {
 	return Condition{Is: is, IsNot: isNot, Of: OfRequest, holds: holds}
 }
 
-// Conditions returns the access conditions whose 2-way and 3-way combinations a run tries to cover. The type profile
-// has room for 31 at most.
+// Conditions returns the access conditions whose 2-way and 3-way combinations a run tries to cover. There can be 31 at
+// most, because each takes two bits of a 64-bit profile.
 func Conditions() []Condition {
 	return slices.Concat(callerConditions(), accountConditions(), relationConditions())
 }

@@ -28,13 +28,13 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations records which combinations of conditions have been seen. The first index is the expected result: refused
-// or allowed. The next two indexes are two bits of a profile. That cell holds every higher bit that was seen together
-// with those two.
+// combinations is a set of 3-way combinations of access conditions, stored as bits. Each value of a condition, true or
+// false, has a number from 0 to 63. Once the values i < j < k have occurred in one request, bit k of [result][i][j] is
+// set. The index result separates refused from allowed requests.
 type combinations [2][64][64]profile
 
-// eachCell calls visit for each pair of bits that is set in a profile. It passes the pair's cell, and the profile's
-// bits above the pair.
+// eachCell calls visit for each pair i < j of condition values that a request has. It passes the entry c[result][i][j],
+// and the request's values above j, each of which would complete a 3-way combination.
 func (c *combinations) eachCell(p profile, visit func(cell *profile, above profile)) {
 	table := &c[p>>63]
 	for rest := p &^ allowedBit; rest != 0; rest &= rest - 1 {
@@ -45,8 +45,8 @@ func (c *combinations) eachCell(p profile, visit func(cell *profile, above profi
 	}
 }
 
-// add records all combinations of a profile. Within a cell, allowedBit is reused to mean that the pair itself has been
-// seen.
+// add records all 2-way and 3-way combinations of a request's conditions. The 2-way combination i, j is stored in the
+// entry c[result][i][j] too, as its top bit.
 func (c *combinations) add(p profile) {
 	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
 }
@@ -57,8 +57,8 @@ func (c *combinations) gain(p profile) (triples int) {
 	return triples
 }
 
-// count returns the numbers of 2-way and 3-way combinations seen. It ignores combinations that the product's tenancy
-// rules forbid, although a user's fixture may contain them.
+// count returns the numbers of 2-way and 3-way combinations seen. It ignores those that the real product cannot hold
+// but a user's fixture might, such as an account outside the system tenant that administers other tenants.
 func (c *combinations) count() (pairs, triples int) {
 	legal := possible()
 	for response := range c {
@@ -73,7 +73,8 @@ func (c *combinations) count() (pairs, triples int) {
 	return pairs, triples
 }
 
-// possible returns all combinations of conditions that the product's tenancy rules permit.
+// possible returns all combinations of conditions that can occur in the real product. For example, only an account of
+// the system tenant can administer other tenants.
 var possible = sync.OnceValue(func() *combinations {
 	cover := NewCover()
 	for _, request := range LegalRequests() {

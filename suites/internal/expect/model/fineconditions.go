@@ -35,8 +35,9 @@ func CauseConditions() []Condition {
 	return slices.Concat(effective, Conditions(), fine)
 }
 
-// withOnly returns a condition on where the caller's right comes from. The function keep removes some of the caller's
-// roles or grants. The condition is true if that would change the access decision.
+// withOnly returns a condition such as "the caller's right comes from a role". The function keep edits a copy of the
+// caller, for example by removing its explicit grants. The condition is true if the edit changes whether the request is
+// allowed.
 func withOnly(is string, keep func(a *Account)) Condition {
 	return ofBoth("", is, "", func(c, s *Account) bool {
 		stored := *c.Account

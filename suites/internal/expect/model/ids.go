@@ -42,8 +42,8 @@ func (w *World) MissingUsers() []Request {
 	return requests
 }
 
-// BadIDs returns requests for malformed ids, such as 101abc. A sloppy parser would read them as the id of an account
-// that the caller may read.
+// BadIDs returns requests for malformed ids, such as abc and 101abc. Most of them resemble the id of an account that
+// the caller may read, which a sloppy parser would return.
 func (w *World) BadIDs() []Request {
 	best := w.BestRequest()
 	if !best.Allowed() {
@@ -75,9 +75,10 @@ func (w *World) BadIDs() []Request {
 	return append(requests, w.byEachOtherKindOfCaller("abc")...)
 }
 
-// IDsOfNoAccount returns BadIDs, and requests for an unused id by callers without Administrator. Those callers'
-// requests are placed first and last. A health check then falls between them, which confirms their responses without
-// any repeat.
+// IDsOfNoAccount returns BadIDs, and requests for an unused id by callers without Administrator.
+//
+// Those requests are placed first and last, to save repeats. An error counts as the server's once the same error has
+// arrived before and after a health check, and one falls in between.
 func (w *World) IDsOfNoAccount() []Request {
 	var start, middle, end []Request
 	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {

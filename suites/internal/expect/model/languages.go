@@ -2,7 +2,8 @@ package model
 
 import "slices"
 
-// This file builds the requests with an Accept-Language header. Each kind of request is sent in each language.
+// This file builds the requests with an Accept-Language header. Each language is tried with an allowed request, a
+// forbidden one, an anonymous one, and an administrator's request for an unused id.
 
 // Thai uses another calendar, and Finnish separates hours and minutes by a dot. Many servers have German translations.
 const (
@@ -22,7 +23,7 @@ func InEachLanguage(r Request) (requests []Request) {
 }
 
 // withTimestamps returns an allowed request for an account whose lock has an end, and one for an account whose password
-// expires. If the fixture has neither, it returns the best request.
+// expires. If the fixture has neither, it returns World.BestRequest.
 func (c chooser) withTimestamps() (requests []Request) {
 	best := c.world.BestRequest()
 	if !best.Allowed() {
@@ -51,8 +52,10 @@ func (c chooser) timestampsInLanguages() (requests []Request) {
 	return requests
 }
 
-// inMoreLanguages returns an allowed request in German, and a forbidden one in each language. They are added to the
-// matrix after it is shuffled, since its order decides which test cases the waivers of earlier releases name.
+// inMoreLanguages returns an allowed request in German, and a forbidden one in each language.
+//
+// Add them to World.Matrix only after it is shuffled. Adding them before would change its order, and so the test cases
+// that are picked from it, which users' waivers files name.
 func (c chooser) inMoreLanguages() (requests []Request) {
 	for _, request := range first(1, c.withTimestamps()) {
 		requests = append(requests, request.WithLanguage(german))

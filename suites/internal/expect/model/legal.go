@@ -11,8 +11,8 @@ import (
 // conditions.
 const legalRequests = 4000
 
-// LegalRequests returns requests between randomly generated accounts that obey the product's tenancy rules. They show
-// which conditions can be true together, whatever the fixture. Every call returns the same slice, so do not modify it.
+// LegalRequests returns requests between randomly generated accounts that the real product could hold. They show which
+// access conditions can be true together, whatever the fixture. Every call returns the same slice, so do not modify it.
 var LegalRequests = sync.OnceValue(func() []Request { return imagineRequests(1, legalRequests) })
 
 func imagineRequests(seed uint64, n int) []Request {

@@ -20,8 +20,8 @@ func PrefixOf(f *fixtures.Fixture) string {
 	return live.PrefixOf(f.Accounts[0].UserName)
 }
 
-// WithoutPrefix removes a run's prefix from a name, so that the name is the same in every run. A name made of digits
-// encodes the prefix as a number, and becomes the standard fixture's name 007.
+// WithoutPrefix removes the random prefix that --provision gives to names, so that a name is the same in every run. One
+// account, 007, must have a name of digits only, so its prefix is written in digits. That name is turned back into 007.
 func WithoutPrefix(name string) string {
 	prefix := live.PrefixOf(name)
 	if prefix != "" && !strings.HasPrefix(strings.ToLower(name), prefix) {

@@ -5,8 +5,9 @@ import (
 	"strings"
 )
 
-// OlderNote supports waivers files of version 1. If the releases that wrote such files did not send this request yet,
-// it returns the note of the most similar request that they did send.
+// OlderNote lets an old waivers file (version 1) cover a request that was added to the suite later. Waivers name a
+// request by its note, a short text such as "the path ends in a slash". For a newer request, OlderNote returns the note
+// of the most similar old one. For any other it returns "", false.
 func (r Request) OlderNote() (note string, isNewer bool) {
 	note = r.StableNote(nil)
 	switch {

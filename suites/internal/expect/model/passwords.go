@@ -14,8 +14,8 @@ import (
 // third.
 const WrongPasswordsEach = 2
 
-// mostDisposables is the number of disposable accounts needed to send every wrong password. Further disposable accounts
-// are spares.
+// mostDisposables is how many accounts marked `disposable: true` it takes to send every kind of wrong password, at two
+// for each account. If the fixture has more, they take over when an account has had its two.
 const mostDisposables = 8
 
 type wrongPassword struct {

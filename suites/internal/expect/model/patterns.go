@@ -32,7 +32,8 @@ func (p namePattern) isSentBy(r Request) bool {
 	return r.BadLogin != nil && r.BadLogin.Note == p.note()
 }
 
-// applyTo returns "" if the pattern might match another account too, which would then get a wrong password.
+// applyTo returns the account's login name with an SQL wildcard in it, such as _dmin1. It returns "" if the name is too
+// short, or if the result might match another account too, which would then get a wrong password.
 func (p namePattern) applyTo(account *Account, all []*Account) string {
 	const shortest = 6 // the pattern for a shorter name could match an account that the fixture lacks
 	name, at := []rune(account.LoginName()), 0
@@ -53,7 +54,8 @@ func (p namePattern) applyTo(account *Account, all []*Account) string {
 	return string(name)
 }
 
-// buildPatterns applies each pattern to the first disposable account for which that is safe.
+// buildPatterns builds the logins whose name has an SQL LIKE wildcard in it. Each kind of wildcard is tried on one
+// account marked `disposable: true`, the first for which it can match no other account.
 func (b loginBuilder) buildPatterns(disposables []*Account) {
 	for _, pattern := range namePatterns() {
 		for _, account := range disposables {

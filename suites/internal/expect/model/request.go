@@ -39,8 +39,8 @@ type headers struct{ host, language string }
 
 // Change describes a write that the run made through the other admin operations, such as removing a role.
 type Change struct {
-	// Note says what was changed. Stale says what a server that ignores the change does, with %s in place of the
-	// waiting time.
+	// Note says what was changed. Stale is the message for a server that ignores the change, such as "an old password
+	// still works %s after it was reset". The %s becomes the time waited.
 	Note, Stale string
 	// Before is the requested account as it was before the change. It is nil unless the response must show the change.
 	Before *Account
@@ -52,7 +52,8 @@ type Change struct {
 // BadLogin is a login that must be refused.
 type BadLogin struct {
 	target.Credentials
-	// Account is the real account that the credentials name, if any.
+	// Account is the real account whose name or password the credentials are made from. It is nil if they are wholly
+	// invented.
 	Account *Account
 	// CountsTowardsLock is true if the server may count this login as a failed one, and so come closer to locking
 	// Account.
@@ -60,7 +61,8 @@ type BadLogin struct {
 	// Barred is true if the password is right, but the account is inactive or locked.
 	Barred bool
 	Note   string
-	// Spare is another account to use if Account may get no more wrong passwords. It may be nil.
+	// Spare takes Account's place if Account has had all the wrong passwords that it may get. If Spare is nil,
+	// ForASpare picks one from the fixture.
 	Spare *Account
 
 	// how names the kind of wrong password, such as "empty".
@@ -118,8 +120,8 @@ func (r Request) Language() string { return r.ownHeaders().language }
 // Host returns the request's own Host header, or "" if it uses the default.
 func (r Request) Host() string { return r.ownHeaders().host }
 
-// Login returns the fixture's account that the credentials belong to, whether or not the password is right. It may be
-// nil.
+// Login returns the fixture's account that the credentials belong to, whether or not the password is right. It returns
+// nil for an anonymous request, and for invented credentials.
 func (r Request) Login() *Account {
 	if r.BadLogin != nil {
 		return r.BadLogin.Account

@@ -100,8 +100,8 @@ func ofRefused(table, place, name, catches string, has func(Request) bool) Class
 	}
 }
 
-// viewsATenant returns a test for callers with ViewUsers who administer a tenant that a server might confuse with the
-// requested account's tenant. The function alike says which tenants can be confused.
+// viewsATenant returns a test for near misses of the tenant check. An example: a caller with ViewUsers administers
+// tenant 126, and asks for an account in tenant 26. The function alike says which two tenant ids are that similar.
 func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	return func(r Request) bool {
 		return r.Caller.Holds(fixtures.ViewUsers) &&

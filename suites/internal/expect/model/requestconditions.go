@@ -7,7 +7,7 @@ import (
 )
 
 // RequestConditions returns conditions on the part of a request that was varied on purpose: its login, id, Host header
-// or spelling. Conditions that quote a request's own text are built only from the requests that failed.
+// or spelling. Some quote a value, as in "the id is abc". Their values are taken only from the requests that failed.
 func RequestConditions(wrong, right []Request) []Condition {
 	return slices.Concat(loginConditions(), routeConditions(), idConditions(slices.Concat(wrong, right)),
 		quotingConditions(wrong))

@@ -9,8 +9,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 )
 
-// StandardAccountsLacking counts the accounts of the standard fixture that the world lacks, or has with other values or
-// rights. Ids and passwords may differ. Provisioned data is compared with the standard fixture as a run sends it.
+// StandardAccountsLacking counts the accounts of the standard fixture that this run's data lacks, or has with other
+// values or rights. Other ids and passwords are no difference. Neither are the changes that --provision itself makes,
+// such as the prefix in names.
 func (w *World) StandardAccountsLacking() int {
 	standard := fixtures.Standard()
 	if w.Prefix != "" {

@@ -22,8 +22,8 @@ type LoginTrait struct {
 	Allowed string
 }
 
-// loginTraits returns the unusual features of an account's login. Each maps to the reason why a correct server may
-// reject it, or to "".
+// loginTraits returns the unusual features of an account's login, such as a colon in the password. The map's value is
+// the reason why a correct server may reject a login with that feature. It is "" if the server must accept it.
 func (a *Account) loginTraits() map[string]string {
 	const encoding = "No page says how Basic credentials are encoded beyond ASCII."
 	traits := map[string]string{}

@@ -5,8 +5,9 @@ import (
 	"strings"
 )
 
-// This file lists the classes of request variants. Each class is sent with each kind of request, unless its field
-// leftOut gives a reason not to.
+// This file lists the classes of request variants, such as other spellings of the path. Each class is tried on four
+// kinds of request: allowed, forbidden, anonymous, and for an unused id. If a class skips one of the four, its field
+// leftOut says why.
 
 // variantClass is one way in which a router, a filter and a handler may read the same request differently.
 type variantClass struct {

@@ -26,8 +26,9 @@ func (r Request) WithVariant(variant Variant) Request {
 	return r
 }
 
-// ToBeRefused returns three requests that must be refused, as the basis for request variants. The first fails only the
-// tenant check, the second fails the permission check, and the third is anonymous.
+// ToBeRefused returns up to three requests that must be refused, from which request variants are made. One fails only
+// the tenant check, one fails the permission check, and one is anonymous. A request is missing if this run cannot send
+// one of its kind.
 func (w *World) ToBeRefused() (requests []Request) {
 	views := func(r Request) bool { return r.Caller.Holds(fixtures.ViewUsers) }
 	for _, kind := range []func(Request) bool{
@@ -50,8 +51,8 @@ func (w *World) ToBeRefused() (requests []Request) {
 	return append(requests, first(1, w.Anonymous)...)
 }
 
-// ToBeRespelled returns two more requests as the basis for request variants: an allowed request, and one for an unused
-// id.
+// ToBeRespelled returns an allowed request and a request for an unused id. Request variants are made from these two, as
+// they are from the requests of ToBeRefused.
 func (w *World) ToBeRespelled() (requests []Request) {
 	best := w.BestRequest()
 	if !best.Allowed() {
@@ -74,8 +75,9 @@ func (w *World) isAnothersInOctal(id int64) bool {
 	return err == nil && misread != id && w.byID[misread] != nil
 }
 
-// Variants returns the request variants of a plain request. A request that must be refused gets every variant of each
-// class, since any of them might get past an access filter. Other requests get only the first variant of each class.
+// Variants returns the request variants of a plain request, except those that Bodiless returns. A request that must be
+// refused gets all variants of a class, since any of them might get past an access filter. Other requests get only the
+// first variant of a class. Classes that do not suit the request are skipped.
 func (w *World) Variants(plain Request) (requests []Request) {
 	mustBeRefused := plain.Caller == nil || plain.Forbidden()
 	for _, class := range variantClasses() {
@@ -97,9 +99,11 @@ func (w *World) Variants(plain Request) (requests []Request) {
 	return requests
 }
 
-// ownAccount returns the account for {ownId}, {ownName} and {ownTenant} in a template, or nil. An anonymous request
-// gets an account from another tenant than the requested account's. Otherwise a response that echoes the query would
-// look like a leak.
+// ownAccount returns the account that fills {ownId}, {ownName} and {ownTenant} in a template. That is normally the
+// caller.
+//
+// An anonymous request borrows a caller from another tenant than the requested account's, or gets nil if there is none.
+// With the same tenant, a response that echoes the query would look like a leak.
 func (w *World) ownAccount(r Request) *Account {
 	if r.Caller != nil {
 		return w.FirstRequest(r.Caller).Account
@@ -138,7 +142,7 @@ func (w *World) fillTemplates(request, plain Request, variants []Variant) (reque
 }
 
 // Bodiless returns the HEAD and conditional variants of a request that must be refused. The tag is the requested
-// account's ETag, or "".
+// account's ETag. If it is "", the variant that sends the ETag is left out.
 func Bodiless(refused Request, tag string) (requests []Request) {
 	for _, class := range variantClasses() {
 		if class.hasNoBody {

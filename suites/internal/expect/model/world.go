@@ -27,8 +27,8 @@ type World struct {
 	Prefix string
 	BadLogins
 
-	// tenants groups the accounts by tenant, leaving out empty tenants. representatives has, for each of those tenants,
-	// one account of each kind.
+	// tenants groups the accounts by tenant, leaving out empty tenants. representatives has the same groups, without
+	// the accounts that would only repeat another account's tests.
 	tenants, representatives [][]*Account
 	ignoresIDs               bool
 	planned                  *Cover
@@ -125,7 +125,8 @@ func (w *World) holdsPassword(text string) bool {
 	})
 }
 
-// Requests returns the requests of the matrix that meet every condition.
+// Requests returns the requests in which a valid login asks for an existing account (World.Matrix), and which meet
+// every given condition.
 func (w *World) Requests(conditions ...func(Request) bool) []Request {
 	if len(conditions) == 0 {
 		return slices.Clip(w.Matrix)
@@ -166,11 +167,11 @@ func (w *World) Drop(callers []*Account) {
 	w.chooseRequests()
 }
 
-// Planned returns the coverage that a run reaches if it checks every request of the matrix.
+// Planned returns the coverage of access conditions that a run reaches if every planned request gets a usable response.
 func (w *World) Planned() report.Strength { return w.planned.Coverage() }
 
-// WorthALogin returns the accounts that would add test cases if they had a login: one for each distinct combination of
-// caller conditions, status and lock.
+// WorthALogin returns the accounts that would add test cases if they had a login. It picks one for each kind of caller.
+// Callers differ in their status, their lock, and in conditions such as "holds ViewUsers by role".
 func (w *World) WorthALogin() (accounts []*Account) {
 	type kind struct {
 		profile

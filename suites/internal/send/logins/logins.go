@@ -68,8 +68,9 @@ func (g *Guard) Note(resp *judge.Response) {
 	})
 }
 
-// FailedLoginsBefore counts the failed logins that reached the server before a block. It leaves out responses that came
-// after the given request number and have the block's fingerprint.
+// FailedLoginsBefore counts the failed logins that really reached the server. It leaves out those that a gateway
+// answered. The arguments describe the gateway's block: how many requests had been sent when it began, and what its
+// responses look like.
 func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -73,8 +73,8 @@ func (f Findings) Edits(caller, requested *model.Account) (edits standing.Edits,
 	return edits, current
 }
 
-// RejectedLogins looks up the accounts whose login has been rejected once already. It must run before their second try:
-// a third could lock the account, so there is no later chance to rule out an edit.
+// RejectedLogins looks up the accounts whose login has been rejected once, to see whether somebody has edited them.
+// Call it before those logins get their second try. No third try is allowed, since three rejections lock an account.
 func (l *Lookup) RejectedLogins(ctx context.Context) {
 	var rejected []*model.Account
 	for _, caller := range l.World.Callers {
@@ -122,8 +122,8 @@ func (l *Lookup) read(
 			if d.Property == "role" {
 				concerned = account.Login != nil && slices.Contains(account.Permissions.Roles, d.ID)
 			}
-			// For the run's own accounts, ignore a difference that only the list shows: it may have been there from the
-			// start.
+			// For an account that the run created, ignore a difference that shows only in the list of accounts. The
+			// list may have been wrong from the start.
 			if concerned && (!l.Own || !d.OnlyInList) {
 				now[account] = append(now[account], d)
 				l.changed[account] = append(lists.Filter(l.changed[account],
@@ -173,13 +173,15 @@ type Summary struct {
 	// do not.
 	Changes  []string
 	Obstacle *target.Failure
-	// ReadAll is true if every account was just read again through all of its operations.
+	// ReadAll is true if every account was just read again in full, and not only through the list of accounts.
 	ReadAll bool
 }
 
-// Finish checks the run's own accounts one last time, since a test request may have changed one. It compares the list
-// of accounts, or with thorough reads every account in full. It also tries this after the session has stopped, because
-// an edit may be the reason for the stop.
+// Finish checks one last time that the accounts which the run created are unchanged, since a test request may have
+// changed one. It reads the list of accounts. If the list shows a change, or if thorough is true, it reads every
+// account in full.
+//
+// It tries this even after the session has stopped, because an edit may be the reason for the stop.
 func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 	if l.Own && l.Stopped() != nil && l.Admin.Responds(ctx) {
 		l.Stopped = func() *target.Failure { return nil }

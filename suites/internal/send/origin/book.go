@@ -1,8 +1,9 @@
 // Package origin decides whether a response came from the server or from a gateway in front of it. It does no I/O.
 //
-// A response that holds a real account is the server's. Any other response counts once a response of the same shape has
-// arrived both before and after a successful health check, which a temporary block cannot cause. A response that the
-// health checks get too is the gateway's, and its request is sent again.
+// A response that holds a real account is the server's. Any other response, such as a 403, must arrive twice: once
+// before a successful health check, and once after it. A gateway that blocks requests for a while would have failed
+// that health check too. If the health checks do get the same response, it is the gateway's, and its request is sent
+// again.
 package origin
 
 import (
@@ -11,13 +12,15 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Shape groups similar responses: the same fingerprint, the same kind of request, and the same wrong aspects. Once the
-// server is known to send a shape, every response with that shape counts.
+// Shape groups similar responses. They have the same status, error code and body layout, answer the same kind of
+// request, and are wrong in the same aspects. Once the server is known to send a shape, every response with that shape
+// counts.
 type Shape struct {
 	judge.Fingerprint
 	// Kind is the kind of the request. It is "" for a request variant, which may get any response.
 	Kind model.Kind
-	// Right is true if an allowed request got an account, or any other request got a refusal that leaks nothing.
+	// Right is true if the response gives no reason to suspect the server: it is of the expected kind, such as an
+	// account or a refusal, and leaks nothing. It is also true for an outage, which is never the server's response.
 	Right        bool
 	WrongAspects uint32
 }
@@ -42,10 +45,10 @@ type Response struct {
 
 func (resp *Response) failedHealthCheck() bool { return resp.HealthCheck && !resp.ProvesUnblocked }
 
-// history records when responses of one shape were seen, relative to the successful health checks.
+// history records when one group of similar responses (a Shape) was seen, relative to the successful health checks.
 type history struct {
-	// first is the request number at which the shape was first seen. proof is the number at which the server was next
-	// proved to be reachable. Each is 0 until that happens.
+	// first is when such a response was first seen. proof is when a health check or an allowed request next succeeded.
+	// Both times are given as the number of requests sent so far, and are 0 until then.
 	first, proof int
 	// recurred is true if the shape was seen again after that proof. confirmed is true once the shape is known to be
 	// the server's.
@@ -56,14 +59,16 @@ type history struct {
 // way.
 type Book struct {
 	shapes map[Shape]*history
-	// layouts has the body layouts of the refusals that are confirmed as the server's.
+	// layouts has a checksum of the body's structure for each refusal that is known to be the server's.
 	layouts map[uint32]bool
 	// gatewayFingerprints has the fingerprints of responses that health checks got, and that do not look like the
 	// server's own.
 	gatewayFingerprints map[judge.Fingerprint]bool
-	// counted has, for each fingerprint, the number of the last request whose response was accepted as the server's.
+	// counted says when each kind of response was last accepted as the server's. The time is given as the number of
+	// requests sent so far.
 	counted map[judge.Fingerprint]int
-	// provenUpTo is the request number at which the server was last proved to be reachable.
+	// provenUpTo is when a health check or an allowed request last succeeded. The time is given as the number of
+	// requests sent before it began.
 	provenUpTo    int
 	interruptions map[Mode]int
 }
@@ -92,8 +97,8 @@ func (b *Book) Alarming(resp *Response) bool {
 	return resp.failedHealthCheck() || !b.counts(resp) && (!resp.Right || b.gatewayFingerprints[resp.Fingerprint])
 }
 
-// AwaitsProof reports whether any response was accepted after the last successful health check. A gateway may have sent
-// it in exactly the server's shape, and only another health check would reveal that.
+// AwaitsProof reports whether any response was accepted after the last successful health check. If so, another health
+// check is needed: a gateway may have begun to block requests with a page that looks just like the server's refusal.
 func (b *Book) AwaitsProof() bool {
 	for _, request := range b.counted {
 		if request > b.provenUpTo {
@@ -103,8 +108,8 @@ func (b *Book) AwaitsProof() bool {
 	return false
 }
 
-// familiar reports whether a response looks like the server's own. Other responses need more evidence, because a rate
-// limiter can also send the same page again and again.
+// familiar reports whether a response looks like the server's own, or answers a request variant, where any look is
+// expected. Other responses need more evidence, because a rate limiter can also send the same page again and again.
 func (b *Book) familiar(resp *Response) bool {
 	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
@@ -116,8 +121,8 @@ func (b *Book) confirm(resp *Response) {
 	}
 }
 
-// observe records which shapes have now been seen both before and after a successful health check. It confirms those of
-// them that are right and look like the server's own.
+// observe notes which groups of similar responses have now arrived both before and after a successful health check. It
+// accepts such a group as the server's, if the responses are of the expected kind and look like the server's own.
 func (b *Book) observe(sent []*Response) {
 	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
 	for _, resp := range open {
@@ -150,8 +155,8 @@ func earlier(known, now int) int {
 	return min(known, now)
 }
 
-// blameGateway records that the response to a failed health check was a gateway's. Earlier sightings of that
-// fingerprint no longer count as evidence.
+// blameGateway takes the response to a failed health check. Unless it looks like the server's own, it is recorded as a
+// gateway's. Similar responses that have not been accepted yet then lose the evidence gathered for them.
 func (b *Book) blameGateway(healthCheck *Response) {
 	b.gatewayFingerprints[healthCheck.Fingerprint] = !b.familiar(healthCheck)
 	for shape, h := range b.shapes {

@@ -13,8 +13,8 @@ type Mode int
 
 // The modes of a batch.
 const (
-	// Usual is the mode of ordinary test cases. A wrong response that cannot be reproduced keeps the run from being
-	// green.
+	// Usual is the mode of ordinary test cases. A wrong response that may be the server's, but never comes again, keeps
+	// the run from being green.
 	Usual Mode = iota
 	// Variant is the mode of request variants, which a firewall may block. A health check follows each batch.
 	Variant
@@ -26,8 +26,8 @@ const (
 type Asker interface {
 	// AwaitUnblocked sends health checks, one at a time, until one succeeds or the waiting time is over.
 	AwaitUnblocked() []*Response
-	// Repeat sends the requests of some responses again, `times` requests in all, between the given number of health
-	// checks.
+	// Repeat sends the requests of some responses again, `times` requests in all. It sends half of the given number of
+	// health checks before them, and the rest after.
 	Repeat(of []*Response, times, healthChecks int) []*Response
 	// RepeatOverlapping sends the request of a response again, in parallel with the requests that were sent around it,
 	// to reproduce a race.
@@ -44,10 +44,11 @@ type Decision struct {
 	Since int
 	// StillBlocked is true if no health check succeeded, even after waiting.
 	StillBlocked bool
-	// TooOften is true if requests have been blocked more often than one run tolerates.
+	// TooOften is true if the run has been disturbed more often than it tolerates. Blocks count, and so do wrong
+	// responses that did not come again.
 	TooOften bool
-	// Unreproduced has one example of each shape of wrong response that did not come again when its request was
-	// repeated.
+	// Unreproduced has the wrong responses that did not come again when their request was repeated. Of several similar
+	// responses it has only one.
 	Unreproduced []Unreproduced
 	// Unsafe is set if a gateway's response has the same fingerprint as earlier responses that were already counted.
 	// Those may have been the gateway's too.
@@ -97,8 +98,9 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	return d.Decision
 }
 
-// needsProofFirst reports whether a health check must succeed before this response can be confirmed. None is needed for
-// a right, familiar response that was already followed by a successful one: it only has to be seen once more.
+// needsProofFirst reports whether a health check must succeed before this response can be accepted as the server's. It
+// is false for an expected response in the server's usual style, if a health check has already succeeded since it was
+// first seen.
 func (b *Book) needsProofFirst(resp *Response) bool {
 	return resp.HealthCheck || !resp.Right || !b.familiar(resp) || b.shapes[resp.Shape].proof == 0
 }
@@ -112,8 +114,8 @@ type decider struct {
 	again map[*Response]bool
 }
 
-// checkForBlock sends health checks until one succeeds. It takes two failures in a row as a block, since a single
-// failure may be a random fault of the server.
+// checkForBlock sends health checks to find out whether a gateway is blocking requests, and waits for a block to end.
+// One failure that is followed by a success is no block, since it may be a random fault of the server.
 func (d *decider) checkForBlock() {
 	healthChecks := d.ask.AwaitUnblocked()
 	d.observe(healthChecks)
@@ -130,8 +132,8 @@ func (d *decider) checkForBlock() {
 	d.interrupted()
 }
 
-// repeatTogether sends one repeat for each shape that only has to be seen once more. Sending them in parallel saves
-// time.
+// repeatTogether repeats, in parallel, the requests whose response was last seen before a successful health check. Such
+// a response is accepted as the server's if it now comes again. One request stands for all with a similar response.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
 	for _, resp := range open {
@@ -146,8 +148,9 @@ func (d *decider) repeatTogether(open []*Response) {
 	}
 }
 
-// interrupted counts one more block, and sets TooOften at the limit. Without a limit, a rate limiter could block and
-// unblock the run for ever. The limit is lower for request variants, because a firewall would block them every time.
+// interrupted counts one more block or unreproduced response, and sets TooOften once there are too many. Without a
+// limit, a rate limiter could block and unblock the run for ever. The limit is lower for request variants, because a
+// firewall would block them every time.
 func (d *decider) interrupted() {
 	most := 5
 	if d.mode == Variant {
@@ -157,8 +160,9 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropFingerprint takes an example of a gateway's response. It marks the batch's responses with the same fingerprint to
-// be sent again, if they arrived after the server was last proved to be reachable.
+// dropFingerprint takes an example of a gateway's response, and marks the batch's similar responses to be sent again.
+// Those from before the last successful health check are spared, unless such responses are already known to be a
+// gateway's.
 func (d *decider) dropFingerprint(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
@@ -183,8 +187,8 @@ func (d *decider) sendAgain(resp *Response) {
 	}
 }
 
-// test decides on one shape while requests are not blocked. Either it confirms the shape, or it marks all responses of
-// that shape to be sent again.
+// test decides whether a group of similar responses is the server's, by repeating one of their requests if necessary.
+// If the group is not accepted, all of its requests are marked to be sent again.
 func (d *decider) test(resp *Response, alike []*Response) {
 	if d.isTheServers(resp, alike) {
 		d.confirm(resp)
@@ -220,17 +224,17 @@ func (d *decider) isTheServers(resp *Response, alike []*Response) bool {
 	case resp.Right || !d.familiar(resp) || resp.Kind == model.NoGoodLogin || d.mode != Usual:
 		return false
 	}
-	// The response may come from a race, which needs overlapping requests, or only the first request of its kind may
-	// get it.
+	// A plain repeat can miss two kinds of fault: a race, which needs overlapping requests, and a fault that hits only
+	// a request that was never sent before.
 	for round := 0; round < companyRounds && !h.recurred; round++ {
 		d.observe(d.ask.RepeatOverlapping(resp))
 	}
 	return h.recurred
 }
 
-// comesEachTime repeats the request, and reports whether every repeat gets the same shape. An unfamiliar shape is
-// repeated between health checks, which a rate limit would block too. It is repeated three times, unless that would
-// cause failed logins.
+// comesEachTime repeats a request, and reports whether every repeat gets a similar response. One repeat is enough if
+// the response looks like the server's own. Otherwise it sends up to three, between health checks that would expose a
+// rate limiter.
 func (d *decider) comesEachTime(resp *Response, alike []*Response) bool {
 	times, healthChecks := 1, 0
 	if !d.familiar(resp) {

@@ -10,8 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// asker implements origin.Asker. It sends the health checks and repeats that package origin needs to decide on one
-// round.
+// asker implements origin.Asker. It sends the health checks and repeats that package origin needs, to decide which
+// responses of one batch are the server's.
 type asker struct {
 	ctx        context.Context //nolint:containedctx // origin, which calls back, knows of no I/O
 	dispatcher *dispatcher
@@ -38,8 +38,8 @@ func (k *asker) forOrigin(attempts []*attempt) (responses []*origin.Response) {
 	return responses
 }
 
-// AwaitUnblocked sends health checks until one succeeds. It never reuses a login that was just rejected, since more
-// rejections could lock the account.
+// AwaitUnblocked sends health checks until one succeeds, or the time for waiting is used up. It never reuses a login
+// that was just rejected, since more rejections could lock the account.
 func (k *asker) AwaitUnblocked() []*origin.Response {
 	sender, checks := k.dispatcher.sender, &k.dispatcher.healthChecks
 	if slices.ContainsFunc(k.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {
@@ -76,8 +76,9 @@ func (k *asker) Repeat(of []*origin.Response, times, healthChecks int) []*origin
 	return k.sendRepeats(slices.Concat(around[:half], copies(originals, times), around[half:]))
 }
 
-// RepeatOverlapping sends a request again, in parallel with its neighbours in the round. It adds a few similar requests
-// by the same caller that were never sent, in case only a first request fails.
+// RepeatOverlapping sends a request again, in parallel with the requests that were sent around it the first time. It
+// adds a few similar requests by the same caller that were never sent, since a cache would hide the fault from a mere
+// repeat.
 func (k *asker) RepeatOverlapping(known *origin.Response) []*origin.Response {
 	const company, mostUnsent = 48, 3
 	a := k.attempts[known]

@@ -117,7 +117,7 @@ func (a *attempt) sendAgain() {
 }
 
 // forOrigin converts the attempt's response into the facts that package origin needs. It returns nil if there was no
-// response, but treats an outage like a response.
+// response, or if the login was rejected or not proved. An outage is treated like a response.
 func (a *attempt) forOrigin() *origin.Response {
 	resp := a.response
 	known := &origin.Response{

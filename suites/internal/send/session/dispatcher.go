@@ -14,8 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// dispatcher sends requests in rounds, with health checks between them. It resends a request until the server itself,
-// and not a gateway, has responded.
+// dispatcher sends requests in rounds, with health checks between them. If a gateway has responded in the server's
+// place, it resends the request, up to a limit.
 type dispatcher struct {
 	advice Advice
 	sender *sender
@@ -27,11 +27,11 @@ type dispatcher struct {
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
-	// retiredLogins has one response for each retired login. It is the server's rejection, or a placeholder with the
-	// reason if the login worked at first.
+	// retiredLogins has one response for each retired login. Usually that is the server's rejection. If the login
+	// worked at first, it is a made-up response that carries only the reason.
 	retiredLogins []*judge.Response
-	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if its shape
-	// is confirmed later.
+	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if a similar
+	// response is later shown to be the server's.
 	unreproduced []unreproduced
 	// unsafe describes each block whose responses looked like earlier responses that were already counted. The run
 	// cannot be green then.
@@ -74,8 +74,8 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	return attempts
 }
 
-// admit picks the attempts for one round. The first round gets only one wrong password, in case that locks its account.
-// A wrong password whose account is at its limit is moved to a spare account.
+// admit picks the requests for one round. The first round gets only one wrong password, in case that locks its account.
+// If an account has had its two wrong passwords, a further one is sent for a spare account instead.
 func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0

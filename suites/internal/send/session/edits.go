@@ -72,8 +72,9 @@ func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	}
 }
 
-// wasPolled reports whether the request tested one of the run's own changes. It has then been repeated for the whole
-// --settle time already, and needs no more repeats.
+// wasPolled reports whether a response needs no more repeats, because it tested one of the run's own changes and has
+// been repeated for the whole --settle time. That applies only if the response depends on access rights, or is about an
+// account outside the fixture.
 func (x *editSearch) wasPolled(resp *judge.Response) bool {
 	request := resp.Request
 	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))
@@ -83,7 +84,8 @@ func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*
 	var requests []model.Request
 	for _, resp := range suspects {
 		times := 1
-		// Reach every node, since just one of them may have the fault.
+		// Repeat often enough to reach every server behind a round-robin balancer, since just one of them may be
+		// faulty.
 		if len(suspects) <= logins.Nodes && resp.Request.Caller != nil {
 			times = logins.Nodes
 		}

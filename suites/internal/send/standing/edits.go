@@ -74,9 +74,11 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 	return changed
 }
 
-// excuse returns nil if an edit fully explains a wrong response, and otherwise the reason why the run cannot be green.
-// The account must be one that the run did not create, all operations must show the edit, and the response must match
-// the edited account. Less evidence would not do, because the server's operations may share one fault.
+// excuse returns nil if somebody's edit of the account fully explains a wrong response. Otherwise it returns the reason
+// why the run cannot be green.
+//
+// Three things must hold: the run did not create the account, every admin operation that was asked shows the edit, and
+// the response matches the edited account. One operation would not be enough, since it may share the endpoint's bug.
 func (e Edits) excuse(fits bool, properties ...string) *target.Failure {
 	disputed := slices.ContainsFunc(e.Account, func(d live.Difference) bool {
 		return slices.Contains(properties, d.Property) && !d.Confirmed

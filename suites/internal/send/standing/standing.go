@@ -14,7 +14,8 @@ import (
 // Kind says whether a response counts, or why it does not.
 type Kind int
 
-// Only a response of the kind Counts can pass or fail a test case.
+// Normally a response can pass or fail a test case only if its kind is Counts. The scopes Always and Logins make
+// exceptions, such as for a leaked password.
 const (
 	Counts Kind = iota
 	// Planned is a request of a dry run, which was counted but not sent.
@@ -41,7 +42,8 @@ type Standing struct {
 	// green without it.
 	Why *target.Failure
 	// changedProperties lists the properties that somebody has edited, in a response that otherwise counts. They are
-	// not compared. Each maps to the reason why the run cannot be green, or to nil.
+	// not compared. The map's value is the reason why the run cannot be green. It is nil if the edit is well proved, so
+	// that the run can still be green.
 	changedProperties map[string]*target.Failure
 	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
 	// even a leaked password.

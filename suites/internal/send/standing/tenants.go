@@ -15,9 +15,9 @@ type Tenant struct {
 	OtherRunAtWork bool
 }
 
-// OfTenant decides whether a tenant is another run's test data, which is then left out of the comparison. Such tenants
-// appear because the server gives an administrator access to each tenant that it creates. If doubt is not nil, the
-// response does not count.
+// OfTenant decides whether a tenant is another run's test data, which is then left out of the comparison. Such a tenant
+// shows up in an administrator's tenantsAdministered when another run uses the same login to create it. If doubt is not
+// nil, the response does not count.
 func OfTenant(t Tenant) (isAnotherRuns bool, doubt *target.Failure) {
 	switch {
 	case !t.Vanished:

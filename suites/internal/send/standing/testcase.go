@@ -39,7 +39,8 @@ const (
 	// Postponed means that the test case depends on a wrong response that could not be reproduced. Resolve decides on
 	// it after the last spec.
 	Postponed
-	// Waived means that a postponed test case is dropped, because waivers accept the response that it depends on.
+	// Waived means that a test case is dropped. Its response did not come again when the request was repeated, and a
+	// waiver explains that. See TestCase.Resolve.
 	Waived
 	// Untested means that the test case could not be checked, so its requirement cannot pass.
 	Untested
@@ -95,9 +96,9 @@ type Waivers struct {
 	KnowIntermittentFault bool
 }
 
-// Resolve decides on a postponed test case after the last spec. The test case is dropped if waivers accept the
-// unreproduced response. It is also dropped if that response was right and the server has a waived intermittent fault,
-// which probably hit the repeat.
+// Resolve decides, after the last spec, on a test case whose response did not come again when the request was repeated.
+// The test case is dropped in two situations. Either the response was wrong, and waivers accept it. Or it was right,
+// and the repeat probably met a random fault that is waived.
 func (c TestCase) Resolve(w Waivers) TestCase {
 	if w.Accept || w.IsRight && w.KnowIntermittentFault {
 		return TestCase{Effect: Waived}
