@@ -30,12 +30,12 @@ type Run struct {
 	Session   *session.Session
 	Table     *tally.Table
 	Settle    time.Duration
-	// Drift and OtherIDs are hints for failures that an outdated fixture, or wrong ids in it, could also explain. Each
-	// may be "".
+	// Drift is the hint to give when an outdated fixture could explain a failure. OtherIDs is the hint when wrong ids
+	// in the fixture could. Each is "" if that cannot happen on this route.
 	Drift, OtherIDs string
 	// KeptChanges describes the edits that the other admin operations show in the accounts of a kept fixture.
 	KeptChanges map[*model.Account][]string
-	// ShownWrongly lists the provisioned values that the other admin operations also show differently from what was
+	// ShownWrongly lists the provisioned values that the other admin operations show differently from what the run
 	// sent.
 	ShownWrongly []live.Difference
 	// IDsFile is the path that the user gave to --ids, or "".
@@ -62,15 +62,16 @@ type responseSymptom struct {
 
 type finder struct {
 	Run
-	// responses has the checked responses to ordinary requests. failed is true for each response that failed a test
-	// case.
+	// responses has the checked responses, except those to request variants, with cookies, or after a change. failed is
+	// true for each response that failed a test case.
 	responses []*judge.Response
 	failed    map[*judge.Response]bool
 	// overruled has the responses that are wrong as a whole, such as a wrong status, so that their values cannot be
 	// compared.
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
-	// refusals has the fingerprint with which the server refuses most forbidden requests, and how often it was seen.
+	// refusals has the server's usual refusal, if it has one: a status, error code and body layout that at least half
+	// of its 4xx refusals share. The value is how often it was seen.
 	refusals map[judge.Fingerprint]int
 	groups   []*group
 	// failedCases has the failed test cases that still need an explanation. leftOut has the requested accounts to
@@ -149,8 +150,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 			if s.overrules() {
 				f.overruled[resp] = s.symptom
 			}
-			// Note the symptom even if the response did not fail, as under a waiver or a filter. It must not serve as
-			// an example of a right response.
+			// Note the symptom even if a waiver or --skip kept the response from failing. Otherwise the response might
+			// be shown as an example of a right one.
 			f.hasSymptom[responseSymptom{response: resp, symptom: s.symptom}] = true
 			if f.failed[resp] {
 				in[resp] = append(in[resp], membership{group: f.add(s), covers: s.covers})
@@ -169,8 +170,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 	return in
 }
 
-// isUsual reports whether a response is to an ordinary request. That includes wrong passwords with control characters,
-// although they are sent like request variants.
+// isUsual reports whether a response is to an ordinary request: not a request variant, without cookies, and not after a
+// change. A wrong password with a control character is ordinary here, although elsewhere it is treated like a variant.
 func isUsual(resp *judge.Response) bool {
 	return resp.Arrived() &&
 		(!resp.IsSpecial || resp.Request.Variant == nil && resp.Request.Change == nil && resp.Request.BadLogin != nil)
@@ -241,8 +242,8 @@ func (f *finder) groupFor(
 	in map[*judge.Response][]membership, failed tally.FailedCase, m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{failed.Response, failed.Against}
-	// If the server lets anonymous callers in, it returns 404 and not 401 for an unused id. Blame the response that let
-	// the caller in.
+	// A server that lets anonymous callers in returns 404, and not 401, for an unused id. The real fault is the 200 to
+	// an anonymous request for an existing account, so report that response instead.
 	if request := failed.Response.Request; request == (model.Request{ID: request.ID}) {
 		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
@@ -286,8 +287,8 @@ func (f *finder) others(g *group) []*judge.Response {
 	return g.others
 }
 
-// passed reports whether a response is a counterexample to a group's symptom. If the symptom is unclassified, the
-// response must have passed one of the requirements that the group failed.
+// passed reports whether a response is free of a group's symptom, so that it can serve as a counterexample. If the
+// symptom is of no known class, the response must have passed one of the requirements that the group failed.
 func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
 		return !g.has[resp] &&

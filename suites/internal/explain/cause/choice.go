@@ -11,8 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
 )
 
-// explainValues explains a group of wrong values. It picks the transformation that fits most of them, and repeats that
-// for the values that are left.
+// explainValues explains a group of wrong values. It looks for a transformation, such as lower-casing, that turns most
+// expected values into the received ones. It looks for a second one among the values that are left. Any others get one
+// general explanation.
 func (f *finder) explainValues(g *group) (found []*explanation) {
 	const mostChanges = 2
 	open := g.occurrences
@@ -38,8 +39,8 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 	return found
 }
 
-// bestGuess returns the transformation that fits most wrong values, or nil if none fits enough. In a tie, it prefers
-// one that no right response contradicts.
+// bestGuess returns the transformation, such as lower-casing, that fits most wrong values. It returns nil if none fits
+// a quarter of them. In a tie, it prefers one that no right response contradicts.
 func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *transformation) {
 	const examples = 3
 	bestScore := 0

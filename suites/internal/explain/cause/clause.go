@@ -7,12 +7,12 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// clause is a condition, or the opposite of a condition.
+// clause is a statement about a request, such as "the requested account is locked", or its opposite.
 type clause struct {
 	model.Condition
 	opposite bool
-	// own is true if the clause describes what the request varied on purpose, such as its malformed id. Such a clause
-	// needs no further evidence.
+	// own is true if the suite built the request to test this very thing, such as a malformed id. A cause may state
+	// such a clause even if only one account shows it.
 	own bool
 }
 
@@ -59,7 +59,7 @@ func clausesFor(wrong, right []*judge.Response) []clause {
 	return all
 }
 
-// singleClauses returns the clauses on a single tenant, role, permission or list position that are true of every wrong
+// singleClauses returns the very narrow clauses, such as "the caller has role 7", that are true of every wrong
 // response. A negated clause is included only if it is false of every right response.
 func singleClauses(wrong, right []*judge.Response) []clause {
 	all := clausesOf(model.SingleConditions(wrong[0].Request), false)

@@ -15,8 +15,8 @@ import (
 type explanation struct {
 	groups      []*group
 	failedCases []tally.FailedCase
-	// does is the part of the cause's sentence after "the server", with %s standing for the places. If says is set,
-	// that is used as the whole sentence instead.
+	// does is the cause's sentence after "the server", such as "sends %s in lower case". The %s stands for the JSON
+	// paths or kinds of request in the field `places`. If `says` is set, that is the whole sentence instead.
 	does, says string
 	places     []string
 	// guess is the transformation that the server seems to apply to a value. It is nil if the explanation is not about
@@ -26,8 +26,8 @@ type explanation struct {
 	wrong, right []*judge.Response
 	taken        map[*judge.Response]bool
 
-	// when and state can each end the cause's sentence: with a condition on the request, or with a dependence on other
-	// requests.
+	// The cause's sentence can end in two ways. The field `when` is a condition on the request. The field `state` says
+	// how the fault depends on other requests.
 	when  predicate
 	state state
 
@@ -44,8 +44,8 @@ func (e *explanation) note(label, text string) {
 	e.evidence = append(e.evidence, report.Evidence{Label: label, Text: text})
 }
 
-// newExplanation returns an explanation. The responses in wrong show the fault, and those in right show that it does
-// not always occur.
+// newExplanation returns an explanation. The parameter `wrong` has the responses that show the fault, and `right` has
+// comparable responses that do not.
 func (f *finder) newExplanation(groups []*group, does, place string, wrong, right []*judge.Response) *explanation {
 	e := &explanation{groups: groups, does: does, places: []string{place}, wrong: wrong, right: right}
 	isWrong, reads := map[*judge.Response]bool{}, map[model.Request]bool{}
@@ -76,7 +76,8 @@ func (f *finder) explain(g *group) []*explanation {
 	}
 	does, place := g.wording()
 	var right []*judge.Response
-	// A wrong port or a rejected login has no comparable right responses.
+	// Look for comparable right responses, except for two faults that have none: a wrong port (the place "url"), and a
+	// rejected login (the class `other`, with a detail).
 	if g.place != "url" && (g.class != other || g.detail == "") {
 		right = f.others(g)
 	}
@@ -116,7 +117,8 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	leak := e.groups[0].class == leaksAccount || e.groups[0].class == leaksPassword
 	switch {
 	case leak && (len(e.when) != 1 || e.when[0].cost() > len(e.when[0].clauses)):
-		// State no condition: the other responses may have leaked too, in a way that the suite cannot recognise.
+		// Do not say which requests leak. The responses that seem right may leak as well, in a form that the suite
+		// cannot recognise.
 		e.when = nil
 	case e.when == nil:
 		f.noteHistory(e)
@@ -126,7 +128,8 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	return found
 }
 
-// check checks a new response, with the check of a requirement that failed for the same kind of request.
+// check tests a diagnostic response against a requirement that failed for the same kind of request. If there is no such
+// requirement, the response passes.
 func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	for _, failed := range e.failedCases {
 		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
@@ -172,5 +175,6 @@ func (e *explanation) couldShow(resp *judge.Response) bool {
 	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, resp)
 }
 
-// predicts reports whether the explanation's condition says that a request would fail too.
+// predicts reports whether a request should fail too, going by this explanation. Without a condition, every request
+// should.
 func (e *explanation) predicts(r model.Request) bool { return e.when == nil || e.when.holds(r) }

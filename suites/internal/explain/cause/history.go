@@ -43,8 +43,9 @@ func memories() []memory {
 	}
 }
 
-// noteHistory reports whether a cache would explain a fault: a certain earlier request came before every wrong
-// response, and before no right one. The suite cannot empty the cache to test that, so it adds only a hint.
+// noteHistory reports whether a cache would explain a fault. The sign is a request that could have filled a cache, such
+// as another caller's read of the same account. It must have come before every wrong response, and before no right one.
+// The suite cannot empty the cache to test that, so it adds only a hint.
 func (f *finder) noteHistory(e *explanation) bool {
 	for _, m := range memories() {
 		firsts := f.possibleFirsts(m)

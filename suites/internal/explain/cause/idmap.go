@@ -12,8 +12,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// explainByIDs explains the failed test cases that a wrong --ids file would cause on a correct server, and removes them
-// from the search. It returns nil if there are none.
+// explainByIDs explains the failed test cases that a wrong --ids file would cause on a correct server. It removes them
+// from f.failedCases, so that they get no second cause. It returns nil if there are none.
 func (f *finder) explainByIDs() *explanation {
 	if f.IDsFile == "" {
 		return nil

@@ -68,7 +68,8 @@ func (f *finder) takeInquired(e *explanation) {
 	}
 }
 
-// tellingRequests picks the unsent requests that best test the conditions found so far, with the most useful first.
+// tellingRequests picks further requests that would show which of the candidate conditions is the real one. First come
+// requests for which the candidates predict different results, then requests with new callers and accounts.
 func (e *explanation) tellingRequests(found fit, unasked []model.Request) (requests []model.Request) {
 	const mostRivals, accountsEachSide = 20, 6
 	want := func(telling func(model.Request) bool) bool {
@@ -85,8 +86,8 @@ func (e *explanation) tellingRequests(found fit, unasked []model.Request) (reque
 	for _, rival := range found.rivals[1:min(mostRivals, len(found.rivals))] {
 		want(func(r model.Request) bool { return rival.holds(r) != best.holds(r) })
 	}
-	// A clause that all wrong responses share may be part of the real cause, even if the best condition does not need
-	// it. Try a request without it.
+	// All wrong responses may share a clause that the simplest condition does not include. It may still be part of the
+	// real cause. To find out, try a request that meets the condition but not that clause.
 	for _, shared := range found.shared {
 		want(func(r model.Request) bool { return best.holds(r) && !shared.holds(r) })
 	}

@@ -43,8 +43,8 @@ func (e *explanation) isSameFault(other *explanation) bool {
 	return e.does == other.does
 }
 
-// reach returns a key for the requests that an explanation affects. It is the explanation's condition, or else the ids
-// of the affected accounts.
+// reach returns a key that is equal for explanations which affect the same requests. The key is the explanation's
+// condition if it has one, "" if all requests are affected, and otherwise the ids of the affected accounts.
 func (e *explanation) reach() string {
 	if e.when != nil || len(e.right) == 0 {
 		return e.when.String()
@@ -54,8 +54,8 @@ func (e *explanation) reach() string {
 	return fmt.Sprint(ids)
 }
 
-// isPartOf reports whether the other explanation already covers this one. An example is the same wrong behaviour for a
-// rarer kind of request.
+// isPartOf reports whether the other explanation already covers this one. For example, a server that drops a property
+// for ordinary requests also drops it for a request with an unusual query.
 func (e *explanation) isPartOf(other *explanation) bool {
 	if e.groups == nil || other.groups == nil {
 		return false
@@ -72,7 +72,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
 		return e.does == other.does
 	}
-	// The rarer kinds of request have valid credentials, so they cannot be part of this fault.
+	// The other explanation is about requests without a valid login. Requests with a malformed id or an unusual query
+	// do have one, so it cannot cover them.
 	if its.request == model.NoGoodLogin {
 		return false
 	}

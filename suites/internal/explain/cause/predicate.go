@@ -120,9 +120,9 @@ func separate(wrong, right []*judge.Response) (f fit) {
 	return f
 }
 
-// shortest returns the minimal conjunctions of the given terms that are false for every right response. It drops a
-// conjunction with specific clauses if that costs much more than the cheapest. A clause on a single tenant, role or
-// permission is costed like a general clause there.
+// shortest finds the simplest conditions that separate the wrong responses from the right ones. Each term holds for all
+// wrong responses. It joins up to three of them with "and", until the result holds for no right response. The results
+// are sorted from simple to complex.
 func shortest(terms []term) (found []term) {
 	const mostClauses, mostCost = 3, 4
 	var extend func(so term, rest []term, length int)
@@ -146,10 +146,11 @@ func shortest(terms []term) (found []term) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
+	// Narrow clauses fit by chance more easily. Keep a result that has some only if it is about as simple as the best.
 	return lists.Filter(found, func(t term) bool {
-		cost := t.cost() - min(1, count(t.clauses, func(c clause) bool { return c.Single }))
-		isPlain := t.cost() == len(t.clauses)
-		return isPlain || t.cost() <= 2 || cost <= found[0].cost()
+		hasOnlyGeneralClauses := t.cost() == len(t.clauses)
+		discount := min(1, count(t.clauses, func(c clause) bool { return c.Single }))
+		return hasOnlyGeneralClauses || t.cost() <= 2 || t.cost()-discount <= found[0].cost()
 	})
 }
 

@@ -39,7 +39,7 @@ type experiment struct {
 }
 
 // examineState finds out whether a fault depends on other requests. It repeats a failing request alone, after other
-// requests, and in parallel with them. Each conclusion is backed by a control test.
+// requests, and in parallel with them. It names a trigger only if the request is also right without that trigger.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
 	paired := slices.IndexFunc(e.failedCases,
 		func(failed tally.FailedCase) bool { return failed.Response.After != nil })
@@ -144,7 +144,7 @@ func (x experiment) overlapping(ctx context.Context, other model.Request) bool {
 	return x.hits(x.finder.Session.Together(ctx, probes)) > 0 && x.hits(x.finder.Session.InTurn(ctx, probes)) == 0
 }
 
-// neighbours returns the requests with valid logins that were sent closest in time to the request of a response.
+// neighbours returns a few requests with valid logins that were sent shortly before or after the request of a response.
 func (f *finder) neighbours(resp *judge.Response) (requests []model.Request) {
 	most := 12
 	if resp.Request.Caller == nil { // Each repeat of an anonymous request is a failed login, so use few.

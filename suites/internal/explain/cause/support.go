@@ -12,8 +12,11 @@ import (
 // This file decides whether there is enough evidence to state a condition as the cause. With forty accounts and a
 // hundred conditions, some condition fits almost any few failures by chance.
 
-// stated picks the predicate that the cause may state, or returns nil. It takes the simplest rival that has enough
-// evidence, and that either follows from every other rival or implies them all.
+// stated picks the condition that a cause may state, from several rivals that all fit the failures. It returns nil if
+// the choice would be a guess.
+//
+// A rival needs enough evidence, and must not conflict with the others. Either every other rival implies it, or it
+// implies them all. For example, "holds 14 by role" implies "holds 14".
 func (e *explanation) stated(rivals []predicate) predicate {
 	for _, c := range rivals {
 		own := !slices.ContainsFunc(c, func(t term) bool {
@@ -33,9 +36,9 @@ func (e *explanation) stated(rivals []predicate) predicate {
 	return nil
 }
 
-// hasEvidence reports whether enough different accounts support a term. The wrong responses must involve more accounts
-// than the term has clauses about accounts, and the right responses at least two. A clause about tenants needs at least
-// two tenants.
+// hasEvidence reports whether enough different accounts support a condition, so that the match is unlikely to be
+// chance. The more clauses it has about accounts, and the narrower they are, the more accounts must show the fault. At
+// least two accounts must get right responses, and a clause about tenants needs two tenants.
 func (e *explanation) hasEvidence(t term) bool {
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.opposite && c.MostLackIt }) {
 		return false
@@ -58,8 +61,8 @@ func (e *explanation) hasEvidence(t term) bool {
 	return true
 }
 
-// impliedByAll reports whether a term is true wherever any of the rivals is true. It tests that on the model's randomly
-// generated requests, because the fixture's own requests could not tell the rivals apart.
+// impliedByAll reports whether the condition t follows from each of the rival conditions that also fit the failures. It
+// tests that on randomly generated requests, because the fixture's own requests could not tell the rivals apart.
 func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	legal := slices.Clone(model.LegalRequests())
 	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
@@ -67,8 +70,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 		where := lists.Filter(legal, rival.holds)
 		for _, c := range t.clauses {
 			fails := func(r model.Request) bool { return !c.holds(r) }
-			// The generated accounts have no real names or ids. If a clause is true for all of them, or a rival for
-			// none, they prove nothing.
+			// The generated accounts have no real names or ids, so a clause about those may hold for all generated
+			// requests, or for none. That would prove no implication, so demand an example each way.
 			implied := len(where) > 0 && slices.ContainsFunc(legal, fails) && !slices.ContainsFunc(where, fails)
 			if !rival[0].has(c) && !implied {
 				return false

@@ -44,8 +44,9 @@ func replacing(does string, limit rune) transformation {
 	})
 }
 
-// escaping returns a transformation that escapes text. It fits if undo turns the received text into the expected text.
-// If the expected text contains one of the marks, the two must also differ.
+// escaping returns the transformation of a server that escapes text, as for HTML. It fits if `undo` turns the received
+// text back into the expected text. `marks` are the characters that this escaping changes, such as <>&, so a text with
+// one of them must not arrive unchanged.
 func escaping(does, marks string, undo func(string) string) transformation {
 	return onText(does, func(want, got string) bool {
 		return undo(got) == want && (got != want || !strings.ContainsAny(want, marks))
@@ -66,7 +67,8 @@ func textChanges(s occurrence) []transformation {
 			return plain
 		}
 	}
-	// The text contains a secret, so do not quote the parts around the right value.
+	// The cause would normally quote the prefix and suffix that the server added. Do not quote them if the text
+	// contains a secret.
 	if s.response.Redact(got) != got {
 		before, after = "", ""
 	}
@@ -112,8 +114,8 @@ func textChanges(s occurrence) []transformation {
 			return before + text + after
 		}),
 	}
-	// A cut in the middle of a character drops up to three more bytes. So also try the next multiple of four as the
-	// limit, and prefer a round limit.
+	// Guess the byte length at which the server cuts the text. A cut in the middle of a character drops up to three
+	// more bytes, so also try the next multiple of four. Prefer a multiple of 16.
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
 		cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
 			return strings.ToValidUTF8(text[:min(limit, len(text))], "")

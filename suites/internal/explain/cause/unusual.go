@@ -70,8 +70,8 @@ func (f *finder) explainUnusual(
 	return found
 }
 
-// asPlainRequest returns a failed request variant as the server may have understood it. It also returns the symptoms
-// that the response has under that reading.
+// asPlainRequest returns the ordinary request that the server may have read a failed request variant as. For example,
+// it may read ?details as ?details=true. It also returns the symptoms that the response has under that reading.
 func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occurrence) {
 	resp := *failed.Response
 	if strings.Contains(resp.Request.HTTP().Path, "?details") {
@@ -104,8 +104,8 @@ func joined(failedCases []tally.FailedCase, separator string, of func(model.Requ
 	return strings.Join(texts, separator)
 }
 
-// isRightInEnglish reports whether a request failed only because of its Accept-Language header. The requirement must
-// have passed for every request without that header, including this request's twin.
+// isRightInEnglish reports whether a request failed only because of its Accept-Language header. The same request must
+// have been sent without that header too, and the requirement must have passed for every request without it.
 func (f *finder) isRightInEnglish(failed tally.FailedCase) bool {
 	request := failed.Response.Request
 	if request.Language() == "" || failed.Against != nil {
@@ -161,7 +161,9 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	return e
 }
 
-// isStale reports whether a response after a change is the response that would have been right before the change.
+// isStale reports whether a wrong response after a change looks like one from before the change. That is so for a 304,
+// and for an account that has one of its old values. After a change of rights or of a login, any status below 500
+// counts.
 func isStale(resp *judge.Response, seen []occurrence) bool {
 	before := resp.Request.Change.Before
 	switch {

@@ -46,7 +46,8 @@ func guesses(s occurrence) []transformation {
 			lists = slices.Concat(constant, lists)
 		}
 		var texts []transformation
-		// An error message has only one right text, which is too little to show how it was changed.
+		// Guess how a value was changed only for accounts. Error messages all have the same expected text, and one
+		// sample cannot confirm a guess such as "cuts the text short".
 		if s.request == model.AllowedRequest {
 			texts = textChanges(s)
 		}
@@ -75,7 +76,8 @@ func shorten(text string) string {
 
 func absences(s occurrence) []transformation {
 	missing := func(o occurrence) bool { return o.got == absent{} }
-	// An optional property may be left out when it has no value, so such responses do not contradict the guess.
+	// An optional property may be left out when it has no value. So a right response in which it is empty is no
+	// evidence against "the server leaves out this property".
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []transformation{
 		{

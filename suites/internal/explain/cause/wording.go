@@ -4,8 +4,8 @@ import (
 	"fmt"
 )
 
-// wording describes a group's symptom for a cause. The result does contains %s, and place is the text for it. Merged
-// explanations can list several places there.
+// wording describes a group's symptom for a cause, in two parts: a phrase such as "refuses %s", and the text for its
+// %s. They are separate so that merged explanations can list several texts in one phrase.
 func (g *group) wording() (does, place string) {
 	s, first := g.symptom, g.occurrences[0]
 	detail, request := literal(s.detail), string(s.request)

@@ -15,7 +15,7 @@ import (
 // few is the most names that a list in a sentence spells out.
 const few = 3
 
-// List joins names for a sentence, as in "a, b and c". A longer list becomes "a, b and 5 more".
+// List joins names for a sentence, as in "a, b and c". More than three names become "a, b and 5 more".
 func List(things []string) string {
 	if len(things) > few {
 		short := lists.Shorten(things, few-1)

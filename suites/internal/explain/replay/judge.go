@@ -46,7 +46,8 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 // would only compare the response with itself.
 func (p Player) judge(outcome *Outcome, cause report.Cause, row *tally.Row, resp *judge.Response) bool {
 	checked := row.Check(resp)
-	// If the cause is only a warning, its own SHOULDs decide whether it is still there.
+	// A mismatch makes the response wrong if it breaks a MUST, or any requirement under --strict. If the replayed cause
+	// was only a warning, a mismatch under that cause's own SHOULDs does too.
 	isBinding := row.Level == report.Must || p.Strict ||
 		cause.Status == report.Warned && slices.Contains(cause.Requirements, row.ID)
 	switch {

@@ -1,5 +1,5 @@
 // Package replay sends the failing requests of a report again. It first runs the specs as a dry run, which yields every
-// request of a run together with its check. It then sends only the requests that the report shows.
+// request of a run together with its check. Of those test requests it sends only the ones that the report shows.
 package replay
 
 import (
@@ -15,8 +15,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Causes returns the causes in a report that should be replayed. A report of an early release has no causes, so one
-// finding of each failed requirement is used instead. If nothing failed, it returns the waived failures.
+// Causes returns the causes in a report that should be replayed, warnings included. A report of an early release has no
+// causes, so one finding of each requirement is used instead. If there is no failure and no warning, it returns the
+// waived failures.
 func Causes(earlier *report.Result) []report.Cause {
 	causes := slices.Clone(earlier.Causes)
 	for _, q := range earlier.Requirements {
@@ -70,7 +71,8 @@ type Outcome struct {
 	Sent     *report.Finding
 	Response *judge.Response
 	Wrong    []string
-	// Warnings lists the mismatches under SHOULDs that would not have failed the report's run.
+	// Warnings lists the mismatches that break only a SHOULD and do not make the response wrong, since the original run
+	// had no --strict.
 	Warnings []string
 	// Unknown says why the replay cannot tell whether the fault is gone, or is "".
 	Unknown string

@@ -21,8 +21,8 @@ type Case struct {
 	Response *judge.Response
 	// requests has one request for each node that is to be reached.
 	requests []model.Request
-	// waitsForDeadline is true once the request has caused failed logins. It is then not polled, but sent once more
-	// when the --settle time is over.
+	// waitsForDeadline is set when a poll got a wrong response and also a rejected login. More polls could lock the
+	// account, so the request is sent only once more, when the --settle time is over.
 	waitsForDeadline bool
 	// gatewayRounds counts the polls in which a gateway may have responded instead of the server.
 	gatewayRounds int
@@ -34,8 +34,8 @@ func newCase(request model.Request) *Case {
 
 func (l *Lab) isRight(resp *judge.Response) bool { return l.Session.Counts(resp) && l.passes(resp) }
 
-// await polls all cases together. A case is done when every node responds rightly, or when it is still wrong after the
-// --settle time.
+// await polls all cases together, until every node responds rightly or the --settle time is over. A case ends early if
+// polling cannot help, as when its response leaks a password or does not count.
 func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
@@ -74,8 +74,8 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 	return true
 }
 
-// isFailedLogin reports whether a request counted as a failed login. It is false for a caller who has just lost a
-// right, because on some servers that refusal only looks like a failed login.
+// isFailedLogin reports whether the server has probably counted a request as a failed login. It is false for a caller
+// who has just lost a right: some servers refuse a forbidden request with 401, although the login worked.
 func isFailedLogin(resp *judge.Response) bool {
 	change := resp.Request.Change
 	return resp.RejectsLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
@@ -89,10 +89,7 @@ func (l *Lab) mayYetSettle(resp *judge.Response) bool {
 	return l.Session.Counts(resp) && !isLeak
 }
 
-// askEveryNode sends the requests of each case together, so that a round-robin balancer spreads them over the nodes.
-// They use new connections and no cookies, so that sticky sessions cannot hide a node. If the server sets cookies, the
-// requests are also sent with the cookies from before the change. A login that should now be rejected is sent only with
-// those cookies, to halve the number of failed logins.
+// askEveryNode sends each case's requests in parallel, so that a round-robin balancer spreads them over all nodes.
 func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	responses := l.tryOnce(ctx, cases)
 	cases = lists.Filter(cases, func(c *Case) bool { return responses[c] == nil })
@@ -110,8 +107,11 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 	}
 	working := lists.Filter(cases, func(c *Case) bool { return !c.hasEndedLogin() })
 	ended := lists.Filter(cases, (*Case).hasEndedLogin)
+	// A login that must now be rejected is sent in one round only, since each request is a failed login.
 	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
+	// New connections without cookies keep sticky sessions from hiding a node.
 	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
+	// A session from before the change may still hold the old rights, so send its cookies too.
 	if l.setsCookies {
 		ask(working, func(c *Case) []session.Probe { return session.Probes(false, l.withCookies(c)...) })
 	}
@@ -120,9 +120,9 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce sends a single request for each case first. It returns the responses of the cases that need no more: those
-// that are wrong already, and those that have only one request. That avoids many failed logins if a new login does not
-// work yet.
+// tryOnce saves failed logins, in case a new login does not work yet: it sends only the first request of a case. It
+// returns the responses of the cases that need no more, because they are wrong already or have only one request. It
+// skips logins that should be rejected, and a login that is known to work.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

@@ -12,7 +12,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// readBy returns a case in which a scenario's caller asks for the account that all scenarios use as their target.
+// readBy returns a case in which a scenario's caller asks for an account of the fixture. All scenarios ask for the same
+// account.
 func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
@@ -90,8 +91,8 @@ func (l *Lab) tookEffect(run scenarioRun, now *model.Account) bool {
 	}
 }
 
-// endedLogin returns a request with a login that the change should have ended. Pass the changed account as now if it is
-// inactive or locked, and nil if it was deleted or has a new password.
+// endedLogin returns a request whose login must be rejected after the change. The parameter `now` is the account after
+// the change, if that made it inactive or locked. Pass nil if the account was deleted or has a new password.
 func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	login := &model.BadLogin{
 		Credentials:       *run.before.Credentials(),
@@ -114,7 +115,8 @@ func (run scenarioRun) changeOfAccount() *model.Change {
 // ETag or a Last-Modified header, one case is a conditional request.
 func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
 	cases := l.requestsOf(now, run.changeOfAccount(), run.aspect)
-	// An undoing follows too quickly for a conditional request, since dates have only whole seconds.
+	// Send no conditional request after an undo. The undo may fall in the same second as the change, so
+	// If-Modified-Since could rightly get a 304.
 	if run.isUndoing {
 		return cases[:1]
 	}
@@ -166,7 +168,7 @@ func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fix
 }
 
 func (l *Lab) requestsOfDeleted(ctx context.Context, id int64) []*Case {
-	// The spec compares the error for a deleted id with this one for an unused id.
+	// Fetch the error for an unused id, because the spec compares the error for a deleted id with it.
 	l.Session.Send(ctx, l.World.MissingUsers()[:1])
 	request := model.Request{
 		Caller: l.World.BestRequest().Caller, ID: fmt.Sprint(id),

@@ -10,8 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// ExtraAccount names an account outside the fixture whose login must fail. The run creates it late, and --keep never
-// keeps it.
+// ExtraAccount names an account outside the fixture whose login must fail. The run creates it only when a spec needs
+// it, and --keep never keeps it.
 type ExtraAccount string
 
 // The value of each constant is the account's name, without the run's prefix.
@@ -21,12 +21,13 @@ const (
 	// locked accounts.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
-	// spareWithoutPassword takes over if a gateway responded to a try, since a third wrong password could lock
-	// NoPassword.
+	// spareWithoutPassword is a second account like NoPassword. If a gateway answers one of NoPassword's two wrong
+	// passwords, the request is resent for this account, since a third try could lock NoPassword.
 	spareWithoutPassword ExtraAccount = "no.password.2"
 )
 
-// extraAccounts holds the extra accounts that the server has created, and the reason for each that is missing.
+// extraAccounts holds the extra accounts that the server has created. For an account that is missing because of a
+// server error, it holds that error.
 type extraAccounts struct {
 	lab         *Lab
 	wanted      []ExtraAccount
@@ -44,7 +45,8 @@ func (l *Lab) makeExtras(ctx context.Context) {
 	extras.noteCreate(f, made, missing)
 }
 
-// addTo adds the extra accounts that the selected requirements need to a fixture that is about to be created.
+// addTo adds extra accounts to f, a fixture that is about to be created. It adds only those that the selected
+// requirements need.
 func (a *extraAccounts) addTo(f *fixtures.Fixture, role int64) {
 	add := func(kind ExtraAccount, requirement string, edit edit) {
 		if slices.Contains(a.lab.Selected, requirement) {
@@ -118,8 +120,8 @@ func (l *Lab) BadLogins(ctx context.Context, kind ExtraAccount) (requests []mode
 	return requests, ""
 }
 
-// barredLogin returns a request with the right password of an inactive or locked account. It returns nil if the server
-// did not store the account in that state.
+// barredLogin returns a request with the right password of an inactive or locked account. It returns nil if that would
+// prove nothing, for example because the server did not store the lock, or the lock ends soon.
 func (l *Lab) barredLogin(account *model.Account) []model.Request {
 	note := "the account is inactive"
 	if _, known := l.Clock(); account.Locked && known {

@@ -27,8 +27,8 @@ type Lab struct {
 	// passwords.
 	Selected       []string
 	WrongPasswords bool
-	// HasFailed reports whether the server has already failed a MUST. That would explain a response that is wrong even
-	// before a change.
+	// HasFailed reports whether the server has already failed a MUST. If so, a scenario whose response is wrong even
+	// before its change is simply left out, since the run reports that fault elsewhere.
 	HasFailed func() bool
 
 	// NoteTroubles is called after each create and each change, with the server errors that occurred.
@@ -91,7 +91,8 @@ type gap struct {
 	byServerError bool
 }
 
-// create creates a fixture's objects on the server. Made is false if the fixture cannot be used at all.
+// create creates a fixture's objects on the server. It returns false, with the reason, if the fixture cannot be used at
+// all.
 func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why gap) {
 	err := l.Provisioner.Create(ctx, f)
 	l.NoteTroubles(l.Provisioner.Troubles())
@@ -156,8 +157,8 @@ func (l *Lab) addRole(f *fixtures.Fixture, name string, permissions ...int64) in
 	return id
 }
 
-// addAccount adds an account with ViewUsers and tenant access to a fixture. Comment holds the intended name too,
-// because the account may get a simpler name if the server refuses this one.
+// addAccount adds an account with ViewUsers and tenant access to a fixture. It also stores the name in the account's
+// Comment field. That field finds the account again if the server forces a simpler userName.
 func (l *Lab) addAccount(f *fixtures.Fixture, name, password string, role int64) {
 	f.Accounts = append(f.Accounts, fixtures.Account{
 		ID: int64(len(f.Accounts) + 1), UserName: l.Prefix + name, Comment: name, TenantID: fixtures.SystemTenant,

@@ -95,8 +95,7 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 }
 
 // callerOf returns a scenario's account, or nil if the server did not create it as the scenario needs. The account must
-// be able to log in, and its right to read must equal mayRead. That right is ignored if the scenario only requests the
-// account.
+// be able to log in. If it acts as the caller, it must also have the right to read exactly when mayRead is true.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {
@@ -124,8 +123,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 				missing.byServerError)
 			continue
 		}
-		// Skip the requests for a quick change. Another scenario with the same topic shows that the starting state is
-		// right.
+		// A change that is undone within a second needs no requests beforehand. Another scenario changes the same
+		// property, and checks the starting state.
 		if s.pace() == withinASecond {
 			runs = append(runs, run)
 			continue

@@ -29,7 +29,8 @@ type testAccount struct {
 	*fixtures.Account
 	role *fixtures.Role
 	home *fixtures.Tenant
-	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant whose account this caller asks for.
+	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant that holds the account which the
+	// scenario's caller tries to read.
 	viewers, tenant int64
 	// lock is the statusInfo to set in order to lock the account from now on.
 	lock fixtures.StatusInfo
@@ -47,8 +48,8 @@ type scenario struct {
 	// recreated sets up the new account that takes the name of a deleted one. It is nil unless the scenario tests such
 	// a deletion.
 	recreated edit
-	// ownRole is true if the scenario changes its role, and so cannot share one with other scenarios. ownTenant means
-	// the same for the tenant, and needs ownRole too.
+	// ownRole is true if the scenario changes its role, and so cannot share a role with other scenarios. ownTenant is
+	// true if it changes its tenant. Set ownRole too in that case.
 	ownRole, ownTenant bool
 	// oldPassword is true if the scenario resets the password, and then sends the old one.
 	oldPassword bool
@@ -78,7 +79,8 @@ const (
 	// afterOneRequest undoes the change after a single request. More requests would be failed logins, and could lock
 	// the account.
 	afterOneRequest
-	// withinASecond also undoes the change after a single request, and waits for nothing between the two writes.
+	// withinASecond makes the change, sends one request, and undoes the change at once, so that both writes can fall in
+	// the same second.
 	withinASecond
 )
 
@@ -117,7 +119,8 @@ func resetPassword(s testAccount) {
 // remove marks the account for deletion.
 func remove(s testAccount) { s.ID = 0 }
 
-// right is one source of a caller's right to read, such as a role. The edits with and without grant and remove it.
+// right is one source of a caller's right to read, such as a role. The function `with` grants it, and the function
+// `without` removes it.
 type right struct {
 	name, what    string
 	with, without edit
@@ -274,8 +277,8 @@ func accountScenarios() []scenario {
 		}),
 		tenants, rename,
 	}
-	// Run this scenario twice, because the server's clock may move on to the next second between the two writes of one
-	// run.
+	// The change and its undo must fall in the same second of the server's clock. One try may straddle two seconds, so
+	// try twice.
 	for _, name := range []string{"twice.1", "twice.2"} {
 		twice := changing("status", "statusInfo", judge.StatusInfo, deactivate)
 		twice.name, twice.undo.pace = name, withinASecond

@@ -34,7 +34,8 @@ func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 		}
 	}
 	quick = slices.DeleteFunc(quick, func(run scenarioRun) bool { return !u.hasShown(run.topic, changed) })
-	// Each round undoes the changes that are due, and makes one quick change. The next round undoes that quick change.
+	// Each round undoes the changes that the endpoint has shown by now. It also makes one of the changes that must be
+	// undone within a second, and the next round undoes that one.
 	for len(due)+len(quick) > 0 {
 		next := min(1, len(quick))
 		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
@@ -80,8 +81,8 @@ func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtu
 	}
 }
 
-// hasShown reports whether the endpoint followed every change of a topic. If it did not, undoing such a change would
-// only find the same fault again.
+// hasShown reports whether the endpoint has reflected every change of one thing, such as a role or the lock. If it has
+// not, undoing such a change would only find the same fault again.
 func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
 	for _, run := range changed {

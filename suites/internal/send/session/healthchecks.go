@@ -13,8 +13,9 @@ import (
 // among them.
 const healthCheckInterval = 40
 
-// shortInterval is used early in a run, and among requests for ids that no account has. Frequent health checks there
-// confirm new shapes of response without extra repeats.
+// shortInterval is used early in a run, and among requests for unused ids, where new kinds of error response are
+// likely. An error counts as the server's once it has arrived before and after a health check, so frequent checks save
+// repeats.
 const shortInterval = 12
 
 // healthChecks supplies requests that succeeded at the start of the run. As long as they still succeed, the client is
@@ -51,8 +52,9 @@ func (c *healthChecks) takeOne(avoid ...*model.Account) *attempt {
 	return nil
 }
 
-// among inserts health checks into long series of requests that will not return an account, and adds one at the end of
-// such a series. Request variants get none at the end, since package origin sends one after each round of them.
+// among inserts health checks into long series of requests that will not return an account. If the batch ends in such a
+// series, it adds a last check. Request variants get no last check, since package origin sends one after each round of
+// them.
 func (c *healthChecks) among(attempts []*attempt, mode origin.Mode) []*attempt {
 	mixed, unproven := make([]*attempt, 0, len(attempts)+1), 0
 	for i, a := range attempts {

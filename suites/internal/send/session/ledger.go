@@ -27,8 +27,8 @@ type ledger struct {
 	hasReadAnAccount atomic.Bool
 
 	mu sync.Mutex
-	// incidental has the responses to health checks and repeats that held a wrong account. They were not sent as test
-	// cases, but must not be overlooked.
+	// incidental has the responses to health checks and repeats that had wrong values, or leaked an account. They were
+	// not sent as test cases, but must not be overlooked.
 	incidental []*judge.Response
 	// resent has the 5xx responses that an intermittent waiver accepts, and whose requests were then sent again.
 	resent []*judge.Response

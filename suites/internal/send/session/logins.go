@@ -49,8 +49,8 @@ func (s *sender) retire(rejection *judge.Response, whatHappened, fix string) *ta
 	return why
 }
 
-// loginState says whether a login has worked before. An untried login may have a wrong password, so it is retried less
-// often.
+// loginState says whether a login has worked before. An untried login is retried less often: the fixture's password may
+// be wrong, and each retry could then help to lock the account.
 type loginState int
 
 const (

@@ -23,8 +23,8 @@ import (
 type otherRuns struct {
 	sender *sender
 	mu     sync.Mutex
-	// listed has the test tenants in the latest list of tenants, and is nil before the first list. activity counts how
-	// often that set has changed.
+	// listed has the test tenants that GET /api/admin/tenants showed last time. It is nil until that list has been
+	// fetched. activity counts how often the set has changed.
 	listed   map[int64]bool
 	activity atomic.Int64
 	// waitedInVain is true once a wait for another run's activity has timed out. Later unknown tenants then cause no
@@ -32,9 +32,11 @@ type otherRuns struct {
 	waitedInVain atomic.Bool
 }
 
-// identify looks up the tenants in a response that are not in the fixture, and tells the inspector which belong to
-// another run. It returns a Failure if that cannot be decided. The parameter activity is the value of o.activity when
-// the request was sent.
+// identify looks up the tenants in a response that are not in the fixture, and records which of them are another run's
+// test data. It returns a Failure if that cannot be decided.
+//
+// The parameter activity is how many changes of other runs' tenants had been seen when the request was sent. A higher
+// count by now suggests that another run has just deleted an unknown tenant.
 func (o *otherRuns) identify(
 	ctx context.Context, conn *target.Conn, resp *judge.Response, activity int64,
 ) *target.Failure {
@@ -114,7 +116,7 @@ func (o *otherRuns) lookUp(
 			continue
 		}
 		if failure == nil {
-			// A tenant that has a name never raises a doubt.
+			// The second result of OfTenant is always nil for a tenant with a name.
 			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name})
 			o.sender.inspector.NoteTenant(id, isAnotherRuns)
 		}

@@ -74,8 +74,8 @@ func (p *preflight) all() []*attempt {
 	return slices.Concat([]*attempt{p.contact}, p.readers, p.unknownLogins)
 }
 
-// isCase reports whether a preflight request is a test case. It is false only for a first request that went to the
-// public path instead of the endpoint.
+// isCase reports whether one of the run's opening requests is a test case. The only one that is not goes to
+// /api/public/passwordpolicy, which is used when --skip rules out anonymous requests to the endpoint.
 func (a *attempt) isCase() bool { return a.request.Variant == nil }
 
 // makeContact checks the address with an anonymous request, so that no password is sent to a wrong server.
@@ -132,9 +132,11 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	return p.diagnose()
 }
 
-// reopenAfterOutage waits for an outage to end, and marks attempts to be sent again. It reports whether it marked any.
-// A real login is resent only if an anonymous request hit the outage too. Otherwise the server may have counted that
-// login as failed.
+// reopenAfterOutage waits a limited time for an outage to end. If it ends, the requests that it hit are marked to be
+// sent again, and the result is true.
+//
+// A fixture's login is resent only if an anonymous request hit the outage too. Otherwise the server may have counted
+// that login as failed.
 func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (some bool) {
 	anonymous := &attempt{request: p.contact.request}
 	waited := p.sender.awaitServer(ctx, anonymous)
@@ -149,8 +151,8 @@ func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (som
 	return some
 }
 
-// sendReaders sends the first request of each login. The most privileged login goes first and alone, and the others are
-// not sent if its response shows that the URL is wrong.
+// sendReaders tries each login that may read an account, once. Of those, the most privileged goes first and alone. If
+// its response shows that the URL is wrong, the others are not sent.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) {
 		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).isPending))
@@ -171,8 +173,9 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// notTheEndpoint returns a Failure if a valid login and an unknown login get the same response, and its status is not
-// one for failed logins. The URL then probably points to something else.
+// notTheEndpoint returns a Failure if the URL probably points to something else than the endpoint. The sign is that a
+// valid login, an unknown login and an anonymous request all get the same response, and it does not look like a failed
+// login.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	if !best.response.RejectsLogin {
 		return nil

@@ -14,8 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Probe is a diagnostic request that is sent exactly once. Its response is not a test case, unless it is passed to
-// AddTestCase.
+// Probe is a diagnostic request. Unlike a test case, it is not sent again if a gateway may have responded. Its response
+// is not a test case, unless it is passed to AddTestCase.
 type Probe struct {
 	model.Request
 	NewConnection bool
@@ -30,14 +30,14 @@ func Probes(newConnection bool, requests ...model.Request) []Probe {
 	return probes
 }
 
-// Together sends probes in parallel, with no health check between them. A probe is never resent: if a gateway may have
-// responded, the response's standing says so.
+// Together sends probes in parallel, with no health check between them. If a gateway may have responded to a probe, the
+// probe is not resent, and the response's standing says so.
 func (s *Session) Together(ctx context.Context, probes []Probe) []*judge.Response {
 	return s.InGroups(ctx, [][]Probe{probes})[0]
 }
 
-// InGroups sends several groups of probes, one group after the other, each as Together does. Several groups share one
-// health check.
+// InGroups sends several groups of probes, one group after the other, each as Together does. To save requests, a health
+// check follows only after about 40 probes, after a failed login, and after the last group.
 func (s *Session) InGroups(ctx context.Context, groups [][]Probe) (responses [][]*judge.Response) {
 	sent := make([][]*attempt, len(groups))
 	var unchecked []*attempt

@@ -17,8 +17,8 @@ import (
 // MostTries is how often a failing request is repeated before its failure is taken to be steady.
 const MostTries = 50
 
-// MostSteady limits how many requests may use up all their repeats. After that no more are repeated, since the run has
-// failed anyway.
+// MostSteady limits the repeats that test an intermittent waiver. Once this many requests have been wrong in every
+// repeat, no more are repeated: the fault is clearly not intermittent, so the run fails anyway.
 const MostSteady = 20
 
 // resends decides whether a request is sent again after a 5xx that an intermittent waiver accepts.
@@ -28,8 +28,9 @@ type resends struct {
 	inVain   atomic.Int32
 }
 
-// ResendAfter makes the session resend a request while it gets a 5xx for which expected is true. The requirements then
-// still get a response that they can check. Call it before Preflight.
+// ResendAfter makes the session resend a request after a 5xx for which expected is true, within the limits of
+// resendWhileExpected. The requirements then usually still get a response that they can check. Call it before
+// Preflight.
 func (s *Session) ResendAfter(expected func(*judge.Response) bool) {
 	s.sender.resends.expected = expected
 }
@@ -39,7 +40,8 @@ func (r *resends) isExpected(resp *judge.Response) bool {
 		r.expected(resp)
 }
 
-// resendWhileExpected resends a request while it gets a 5xx that a waiver accepts. The attempt keeps the last response.
+// resendWhileExpected resends a request after a 5xx that a waiver accepts, and keeps the last response. It resends up
+// to 50 times, but only once for a login that has never worked, and never for a wrong password.
 func (s *sender) resendWhileExpected(ctx context.Context, conn *target.Conn, a *attempt, outgoing target.Request) {
 	most := MostTries
 	switch { // Limit the retries of a login that may be wrong, since the server may count each.
@@ -69,15 +71,16 @@ type Recurrence int
 
 // The results of repeating a failing request.
 const (
-	// NotRepeated means that the request was not repeated, because that could do harm, such as locking an account.
+	// NotRepeated means that the request was not repeated. For example, a repeat could lock an account, or the request
+	// has already been polled after a change.
 	NotRepeated Recurrence = iota
 	ComesAndGoes
 	// Steady means that no repeat was right.
 	Steady
 )
 
-// Recheck repeats the request of a wrong response, one try at a time on new connections, until a response counts and
-// isRight accepts it. It reuses the repeats from earlier calls before it sends new ones.
+// Recheck finds out whether a wrong response comes every time. It repeats the request up to `tries` times, each on a
+// new connection, and stops at the first response that counts and is right. Repeats from earlier calls are reused.
 func (s *Session) Recheck(
 	ctx context.Context, resp *judge.Response, tries int, isRight func(*judge.Response) bool,
 ) Recurrence {
@@ -117,8 +120,8 @@ func MayRepeat(resp *judge.Response) bool {
 	return !resp.Is4xx()
 }
 
-// repeatUntil repeats a request until a response is right. It sends no health check in between, so that a round-robin
-// balancer gives each try to the next node.
+// repeatUntil repeats a request up to `tries` times. It stops when a response is right, or when another repeat would be
+// unsafe. It sends no health check in between, so that a round-robin balancer gives each try to the next node.
 func (s *Session) repeatUntil(
 	ctx context.Context, request model.Request, tries int, isRight func(*judge.Response) bool,
 ) []*judge.Response {

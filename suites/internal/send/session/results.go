@@ -27,7 +27,7 @@ func (s *Session) Known(request model.Request) *judge.Response {
 // Responses returns the responses of all test cases so far.
 func (s *Session) Responses() []*judge.Response { return slices.Clip(s.ledger.testCases) }
 
-// Incidental returns the responses to health checks and repeats that held a wrong account.
+// Incidental returns the responses to health checks and repeats that had wrong values, or leaked an account.
 func (s *Session) Incidental() []*judge.Response { return slices.Clip(s.ledger.incidental) }
 
 // Resent returns the 5xx responses that an intermittent waiver accepts, and whose requests were then sent again.
@@ -52,7 +52,8 @@ func (s *Session) Stopped() *target.Failure { return s.sender.stopped }
 // Redirect returns the redirect to another address that the preflight got, or nil if it got none.
 func (s *Session) Redirect() *judge.Response { return s.redirect }
 
-// HealthChecks returns the number of health checks and confirming repeats sent so far.
+// HealthChecks returns how many requests have been sent only to tell the server from a gateway: health checks, and
+// repeats of unusual responses.
 func (s *Session) HealthChecks() int { return s.dispatcher.healthChecks.sent }
 
 // WithTemporaryTenants returns the number of responses from which another run's test tenants were removed before the

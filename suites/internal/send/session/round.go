@@ -44,8 +44,8 @@ func (r *round) decide() {
 	}
 }
 
-// apply carries out the decision: it stores the evidence, marks requests to be sent again, and stops the session if a
-// block lasts.
+// apply acts on what package origin has decided about the round's responses. It stores the evidence, marks the requests
+// that a gateway answered to be sent again, and stops the session if a block lasts.
 func (r *round) apply() {
 	var block, lastUnreproduced *target.Failure
 	if r.decision.Block != nil {
@@ -106,7 +106,7 @@ func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFir
 	return &ending, amongVariants
 }
 
-// isSilenced reports whether all health checks failed without getting any response that would explain the block.
+// isSilenced reports whether all health checks failed without any HTTP response, as with time-outs.
 func (r *round) isSilenced() bool { return r.decision.StillBlocked && r.decision.Block == nil }
 
 // mayBeDown reports whether the block looks like an outage and not like a firewall: a 502, a 504 or a refused
@@ -138,8 +138,8 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 	}
 }
 
-// restoreLogins puts the logins that a gateway rejected back into use. It returns the reasons that they had been
-// retired with.
+// restoreLogins puts retired logins back into use if it was a gateway that rejected them. It returns the Failures that
+// had retired them, so that the requests which failed for that reason can be resent.
 func (r *round) restoreLogins() []*target.Failure {
 	return r.sender.guard.Review(func(rejection *judge.Response) bool {
 		isUnreproduced := func(once origin.Unreproduced) bool { return once.Fingerprint == rejection.Fingerprint() }

@@ -51,8 +51,8 @@ func (s *sender) obstacleFor(account *model.Account) *target.Failure {
 	return cmp.Or(s.stopped, s.guard.Obstacle(account))
 }
 
-// sendChecked sends one request for a login that has worked before. If the response looks like a rejected login, it
-// tests the login again, and the response counts only if that succeeds.
+// sendChecked sends one request. If a fixture's login that has worked before now seems to be rejected, it tests that
+// login again. The response counts only if the login still works.
 func (s *sender) sendChecked(ctx context.Context, conn *target.Conn, a *attempt) {
 	retry := target.RetryFreely
 	if a.request.BadLogin != nil && a.request.Login() != nil {
@@ -71,8 +71,7 @@ func (s *sender) sendAll(ctx context.Context, retry target.Retry, attempts []*at
 	return attempts
 }
 
-// sendOne sends one try of an attempt. All requests to the endpoint go through it, except those that wait for a block
-// to end.
+// sendOne sends one try of a request, and stores the response in the attempt.
 func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, retry target.Retry) {
 	outgoing, why := a.request.HTTP(), s.obstacleFor(a.request.Login())
 	outgoing.Retry, outgoing.UnknownLogin = retry, slices.Contains(s.world.UnknownLogins, a.request)
@@ -167,8 +166,8 @@ func (s *sender) complete(a *attempt, resp *judge.Response, began int) {
 	a.tries++
 }
 
-// awaitUnblocked sends health checks until a block ends, and returns them. The function next gets each finished health
-// check, and returns the following one, or nil to stop.
+// awaitUnblocked sends health checks until a block ends or the waiting time is over, and returns them. The callback
+// `next` gets each finished health check, and returns the following one, or nil to stop.
 func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*attempt) *attempt) (sent []*attempt) {
 	if check == nil {
 		return nil
@@ -190,7 +189,8 @@ func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*
 	return sent
 }
 
-// awaitServer repeats an anonymous request until an outage ends. It reports whether that request hit the outage at all.
+// awaitServer repeats an anonymous request until an outage ends or the waiting time is over. It reports whether that
+// request hit the outage at all.
 func (s *sender) awaitServer(ctx context.Context, anonymous *attempt) (waited bool) {
 	s.client.Each(1, func(conn *target.Conn, _ int) {
 		began := s.now()

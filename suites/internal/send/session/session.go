@@ -26,8 +26,8 @@ type Session struct {
 	sender     *sender
 	dispatcher *dispatcher
 	ledger     *ledger
-	// edits looks for edits that explain a wrong response. It is nil with --fixture, where the file alone defines what
-	// is right.
+	// edits checks whether a response is wrong only because somebody has edited the account during the run. It is nil
+	// with --fixture, where the file alone defines what is right.
 	edits        *editSearch
 	variantsSent bool
 	// rechecks has the responses that Recheck got for each request.
@@ -112,8 +112,8 @@ func (s *Session) CheckConnection(ctx context.Context) {
 	}
 }
 
-// Finish sends a last health check if the latest responses still need one to be confirmed as the server's. If that
-// check is blocked, Finish does not wait or resend anything.
+// Finish sends a last health check if responses have arrived since the previous one. Only a successful check shows that
+// a gateway did not send them. If that check is blocked, Finish does not wait or resend anything.
 func (s *Session) Finish(ctx context.Context) {
 	if d := s.dispatcher; d.variantsBlocked == nil && d.book.AwaitsProof() {
 		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))

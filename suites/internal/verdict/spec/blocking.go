@@ -7,8 +7,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// blocking finds the failure of a more basic requirement that keeps a test case from being checked. It looks in the
-// test case's own response, in the response that it is compared with, and in the caller's first response.
+// blocking finds the mismatches of another requirement that keep a test case from being checked, such as a 500 in place
+// of an account. It looks in the test case's own response, and in the response that it is compared with. If the request
+// names no existing account, it also looks in the response to the caller's login test.
 func (setup *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
 	candidates := []*Response{resp, against}
 	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {

@@ -25,8 +25,8 @@ type everyResponse struct {
 // All matches responses that each pass the check.
 func All(check Check) Matcher { return &everyResponse{check: check, scope: standing.Usual} }
 
-// AllEvenWithoutResponse is like All, but also checks responses that do not count, as long as the server sent them. No
-// edit of an account excuses a mismatch that it finds.
+// AllEvenWithoutResponse is like All, but calls the check for every request, even one that got no response. It skips
+// only responses that may be a gateway's. No edit of an account excuses a mismatch that it finds.
 func AllEvenWithoutResponse(check Check) Matcher {
 	return &everyResponse{check: check, scope: standing.Always}
 }
@@ -70,7 +70,8 @@ func (m *everyResponse) Match(actual any) (bool, error) {
 	return matches, nil
 }
 
-// outcome checks one response, if its standing allows that, and drops the mismatches that do not count.
+// outcome checks one response, if its standing allows that. It drops any mismatch that is explained by somebody's edit
+// of the account during the run.
 func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
 	stands := m.setup.Session.Standing(resp)
 	if stands.MayCheck(m.scope) {
@@ -86,8 +87,8 @@ func (m *everyResponse) outcome(resp *Response) (outcome Outcome) {
 	return outcome
 }
 
-// record checks responses and records them as test cases. Before it records a failure, it has the session look for an
-// edit that explains it.
+// record checks responses and records them as test cases. In a run with --user, it first lets the session check whether
+// somebody's edit explains a failure.
 func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	if m.setup.Session.HasLookup() {
 		var suspects []*Response
@@ -148,8 +149,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			if m.row.Seen(resp) || !covers(resp.Request) {
 				continue
 			}
-			// One failure is enough to fail the requirement. Still record each new disclosure, so that a waiver for the
-			// first failure cannot hide it.
+			// Once the requirement has failed, skip further wrong responses, unless they show a new kind of disclosure.
+			// A waiver for the first failure must not hide that.
 			mismatches := m.check(resp).Mismatches
 			isNews := mismatches != nil && m.row.FailedCases == 0 && !m.setup.known[resp]
 			if isNews || m.setup.Table.IsNewDisclosure(resp, mismatches) {
@@ -179,7 +180,8 @@ func (m *everyResponse) noteRightOthers(covers Condition) {
 // hasSent returns a condition that is true for the requests which are already test cases of this requirement.
 func (m *everyResponse) hasSent() Condition {
 	key := func(r Request) Request {
-		// Treat all wrong passwords as one request, since a retry may use another account.
+		// Treat all wrong passwords as one request. If a gateway answers one, it is resent for a spare account, so the
+		// resent request differs.
 		if r.CountsTowardsLock() {
 			return Request{}
 		}

@@ -46,8 +46,8 @@ func (s *Suite) noteServerError(serverError string) {
 	}
 }
 
-// After runs the scenarios for one kind of change. It polls until the responses pass the check or the --settle time is
-// over, and returns the last responses.
+// After returns the responses that follow one kind of change. The first call makes all selected changes, and polls
+// until the responses are right or the --settle time is over. Later calls reuse those results.
 func (s *Suite) After(node context.Context, kind change.Kind, check Check) Responses {
 	var refusals []string
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {

@@ -39,7 +39,8 @@ func WhenReadable(resp *Response, check func() Outcome) Outcome {
 	return check()
 }
 
-// AllBeRightIn matches accounts that have no mismatch in the aspect.
+// AllBeRightIn matches if no response has a mismatch in the aspect. A response that is not a readable account is
+// blocked: another requirement reports it.
 func AllBeRightIn(aspect judge.Aspect) Matcher {
 	return All(func(resp *Response) Outcome {
 		return WhenReadable(resp, func() Outcome { return RightIn(resp, aspect) })
@@ -67,8 +68,8 @@ func Refused(resp *Response) Outcome { return FailsFor(resp.AsRefusal()...) }
 // AllBeRefused matches if every response passes the check Refused.
 func AllBeRefused() Matcher { return All(Refused) }
 
-// WhenRefused runs a check on the details of a refusal, such as its status. If the request was not refused at all, the
-// test case is blocked, since an AUTHN or AUTHZ requirement reports that.
+// WhenRefused runs a check that makes sense only for a refusal, such as a check of its status. If the request was not
+// refused at all, the test case is blocked, since an AUTHN or AUTHZ requirement already fails for it.
 func WhenRefused(resp *Response, check func() Outcome) Outcome {
 	switch {
 	case resp.Is4xx():
@@ -88,8 +89,8 @@ func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 	return outcome
 }
 
-// SameAs checks that two responses have the same status, error code and account. If either body is unreadable, the test
-// case is blocked instead of showing a difference in every property.
+// SameAs checks that two responses have the same status, error code and account. If both are a 200 to an allowed
+// request and one body is unreadable, the test case is blocked instead of showing a difference in every property.
 func SameAs(resp, other *Response, as string) Outcome {
 	return Comparing(other, func() Outcome {
 		differences := FailsFor(resp.Differences(other, as)...)

@@ -51,7 +51,8 @@ func (got Responses) OrNotApplicable(why string) Responses {
 }
 
 // AndEveryOther adds the other specs' responses for which wanted is true, including those that arrive later. The result
-// then does not depend on the order of the specs.
+// then does not depend on the order of the specs. Responses to request variants, to requests with cookies and to
+// diagnostic requests are never added.
 func (got Responses) AndEveryOther(wanted func(*Response) bool) Responses {
 	return got.andEvery(func(resp *Response) bool { return !resp.IsSpecial && wanted(resp) })
 }

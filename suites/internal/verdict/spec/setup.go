@@ -42,14 +42,15 @@ type Setup struct {
 	closed  bool
 	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known is true for an overlooked response if it shows no new kind of fault, so that it need not be recorded.
+	// known is for wrong responses that no spec has checked. It is true if such a response only repeats a kind of fault
+	// that is already recorded.
 	known map[*Response]bool
 	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
 }
 
-// followUp checks responses after the last spec. The parameter overlooked has the responses with a wrong account that
-// the requirement may not have seen.
+// followUp checks responses after the last spec. The parameter `overlooked` has the responses with wrong values or a
+// leaked account that the requirement may not have seen.
 type followUp = func(ctx context.Context, overlooked []*Response)
 
 // Begin prepares the Suite for the spec of one requirement.
@@ -93,8 +94,9 @@ func (setup *Setup) work(do func()) {
 	}
 }
 
-// isOverlooked reports whether a response holds a wrong or leaked account that the specs may not have checked. It
-// ignores leaks that involve cookies or a change, since those have SHOULD requirements of their own.
+// isOverlooked reports whether a response that the specs may not have checked has wrong values or leaks an account. It
+// ignores a leak to a request with cookies, or after a change such as a revoked role, since SHOULD requirements of
+// their own cover those.
 func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {

@@ -47,8 +47,8 @@ type Suite struct {
 	row    *tally.Row
 }
 
-// NewSuite returns a Suite. The first argument is Gomega's fail handler. The function within runs work for a Ginkgo
-// node under the context of the whole run.
+// NewSuite returns a Suite. The first argument is Gomega's fail handler. The callback `within` must call `do` with the
+// context of the whole run. It is given the context of the current Ginkgo spec.
 func NewSuite(failed types.GomegaFailHandler, within func(node context.Context, do func(run context.Context))) *Suite {
 	return &Suite{Gomega: gomega.NewGomega(failed), within: within}
 }
@@ -105,9 +105,10 @@ func (s *Suite) Repeat(node context.Context, requests []Request) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.Repeat(ctx, requests) })
 }
 
-// SendInPairs sends each pair on one connection, and returns the responses to the second requests. Pass these responses
-// to Expect first: a finding shows its first test case, and only a pair can reproduce a fault that depends on the
-// previous request.
+// SendInPairs sends each pair on one connection, and returns the responses to the second requests.
+//
+// When you combine these responses with others, put these first. A report shows the first failing test case, and only a
+// pair can reproduce a fault that depends on the previous request.
 func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.InPairs(ctx, pairs) })
 }
@@ -138,8 +139,8 @@ func cookiesKeptBack(url target.URL) string {
 	return "the server sets cookies, but a client does not send them back: they are " + why
 }
 
-// FirstContact returns the response to the best request. If the preflight was redirected to another address, it returns
-// that redirect instead.
+// FirstContact returns the response to the first allowed request of the most privileged login. If the run's opening
+// request was redirected to another address, it returns that redirect instead.
 func (s *Suite) FirstContact(node context.Context) Responses {
 	contact := s.Send(node, []Request{s.World.BestRequest()})
 	if redirect := s.setup.Session.Redirect(); redirect != nil {
@@ -154,7 +155,8 @@ func (s *Suite) RetiredLogins(node context.Context) Responses {
 	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.RetiredLogins() })
 }
 
-// NeverLoggedIn reports whether the server rejected the request's login from the start.
+// NeverLoggedIn reports whether the server rejected the request's login from the start, although it does not show the
+// account as locked.
 func (s *Suite) NeverLoggedIn(request Request) bool {
 	return s.setup.Session.NeverLoggedIn(request.Caller)
 }

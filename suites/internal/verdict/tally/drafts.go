@@ -22,7 +22,8 @@ import (
 type Drafter struct {
 	table   *Table
 	session *session.Session
-	// byID has the account names that are ambiguous or secret. A waivers file refers to those accounts by id instead.
+	// byID is true for the account names that are ambiguous or secret. A waivers file refers to those accounts by id
+	// instead.
 	byID map[string]bool
 }
 
@@ -163,7 +164,7 @@ func (d *Drafter) faults() (faults []*fault) {
 }
 
 // recheck finds out whether a fault is steady, by repeating the first failing request of each requirement. If the fault
-// turns out to vary, it repeats all its failing requests.
+// turns out to come and go, it repeats the other failing requests too, as far as that is safe.
 func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	const tries = 2 * logins.Nodes
 	steady := 0
@@ -215,8 +216,8 @@ func (f *fault) requirements() (ids []string) {
 	return ids
 }
 
-// mismatchesOf returns the mismatches of a failed test case, for a waiver. For a 5xx that came by chance, it returns
-// only the wrong status.
+// mismatchesOf returns the mismatches of a failed test case, for a waiver. If the fault is intermittent (byChance) and
+// the response is a 5xx, it returns only the wrong status.
 func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []waivers.Mismatch) {
 	mismatches := failed.Mismatches
 	if byChance && failed.Response.Status >= http.StatusInternalServerError {
@@ -265,8 +266,10 @@ func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Dra
 	return drafts
 }
 
-// steadyDraft returns a waiver for the failures of a fault that are not intermittent. It leaves out a failure that
-// could not be repeated if an intermittent waiver accepts it, since that other fault may have caused it.
+// steadyDraft returns a waiver for the failures of a fault that come every time.
+//
+// Some requests cannot be repeated, such as a wrong password, so it is unknown whether they fail every time. Their
+// failures are left out if one of the intermittent waivers already accepts them.
 func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, TestCases: map[string]int{}}
 	isByChance := func(failed FailedCase) bool {

@@ -52,8 +52,8 @@ func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	return reported
 }
 
-// placesOf returns a key for grouping test cases into findings. It is the same for test cases that are wrong at the
-// same paths, whatever the values.
+// placesOf returns a key for grouping test cases into findings. Test cases get the same key if they are wrong at the
+// same paths. Different wrong values in the body share a key, but different wrong statuses or headers do not.
 func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {

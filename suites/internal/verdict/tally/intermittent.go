@@ -87,8 +87,8 @@ func (t *Table) NoteResent(resp *judge.Response) {
 	}
 }
 
-// RecordResent records a 5xx whose request was sent again as a test case, if the 5xx breaks this requirement. The test
-// case fails unless a waiver accepts that status.
+// RecordResent takes a 5xx response whose request was later resent. If the 5xx breaks this requirement, it is recorded
+// as a test case, which fails unless a waiver accepts that status.
 func (r *Row) RecordResent(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if outcome.Mismatches == nil || outcome.BlockedBy != "" || outcome.Against != nil {
@@ -149,15 +149,16 @@ func (t *Table) SettleIntermittent() (notices []string) {
 	return notices
 }
 
-// hasNoLimit reports whether the test case succeeded on another try, and none of the waivers that accept it has atMost.
+// hasNoLimit reports whether the test case is accepted only by intermittent waivers without atMost, and its request was
+// right on another try. It is false for a test case that compares two responses.
 func (c tentative) hasNoLimit() bool {
 	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong returns the requirements in which too many requests failed for an intermittent waiver without atMost.
-// Such a waiver does not say how frequent its fault was, so the limit is generous enough for three faulty nodes out of
-// four.
+// mostlyWrong returns the requirements that failed too often for an intermittent waiver without atMost: in more than
+// three quarters of their test cases, plus 15. The limit is that generous because such a waiver does not say how
+// frequent its fault was.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {

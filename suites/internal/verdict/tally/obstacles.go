@@ -13,7 +13,8 @@ const mostObstaclesShown = 20
 // only for the report.
 type obstacles struct {
 	all []error
-	// requirement maps each obstacle to the id of the first requirement that it affected, or to "".
+	// requirement maps each obstacle to the id of the first requirement that it affected. The id is "" for an obstacle
+	// that belongs to no single requirement.
 	requirement map[error]string
 	// ending is the obstacle that ended the run early, or nil. If it is set, the report shows no other obstacle.
 	ending error

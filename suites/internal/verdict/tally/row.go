@@ -20,18 +20,19 @@ import (
 // Outcome is the result of checking one response for one requirement. The zero value is a pass.
 type Outcome struct {
 	Mismatches []judge.Mismatch
-	// BlockedBy is set if the response cannot be checked because it breaks a more basic requirement. It is that
-	// requirement's id, or a prefix of ids. Any Mismatches are then ignored, unless a waiver accepts them.
+	// BlockedBy is set if the response cannot be checked because it breaks another requirement first, as a 500 has no
+	// body to compare. It is that requirement's id, or a prefix such as AUTHN-. Mismatches then cannot fail the test
+	// case; if a waiver accepts them, the test case counts as waived.
 	BlockedBy string
-	// Blocking is the failure of that more basic requirement. It is kept so that a waiver for it applies even if a
-	// filter left that requirement out.
+	// Blocking holds the mismatches of the requirement in BlockedBy. They are kept so that a waiver for them applies
+	// even if --skip left that requirement out.
 	Blocking Blocking
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
 	// Standing says how the test case affects its requirement if it has no mismatch.
 	Standing standing.TestCase
-	// KeepsWaiver is true for a test case that passes now, but that an earlier release may have failed. A waiver for it
-	// is not reported as unused.
+	// KeepsWaiver is true for a test case that passes, although an earlier release of this suite would have failed it.
+	// Users may have a waiver for it, and that waiver must not be reported as unused.
 	KeepsWaiver bool
 	// Recurrence says whether the request failed again when repeated. It is set only if NeedsRecheck was true.
 	Recurrence session.Recurrence
@@ -70,14 +71,14 @@ type Row struct {
 	contract.Requirement
 	// Callers are the accounts that log in for the test cases. It is filled only in a dry run, for `discover`.
 	Callers map[*model.Account]bool
-	// ServerError describes a failed admin operation that cost the requirement some test cases. The requirement is then
-	// untested, unless it is a MUST that has other test cases and the run is not strict.
+	// ServerError describes a failed admin operation that left the requirement with fewer test cases. The requirement
+	// is then untested if it is a SHOULD, if it has no test case left, or if the run is strict.
 	ServerError string
 	// NoExpectedValue says why the run does not know the right value of a property. The requirement is then untested,
 	// unless it fails.
 	NoExpectedValue string
-	// Check is the spec's check, kept for responses that arrive after the spec has ended. CheckAsIs is the same check,
-	// but it also checks a response that does not count.
+	// Check is the spec's check, kept for responses that arrive after the spec has ended. It skips a response that does
+	// not count, such as a gateway's. CheckAsIs does not skip any.
 	Check, CheckAsIs func(*judge.Response) Outcome
 	// Concerns reports whether the requirement applies to a response that its own spec did not ask for.
 	Concerns func(*judge.Response) bool
@@ -95,7 +96,7 @@ type Row struct {
 	resentCases int
 }
 
-// responseSets records how far each response has got as a test case of one requirement.
+// responseSets records which responses one requirement has requested, recorded, checked and passed.
 type responseSets struct {
 	// requested has the responses that the requirement's own spec asked for.
 	requested responseSet
@@ -263,8 +264,9 @@ func (r *Row) NoteRequested(responses []*judge.Response) {
 	}
 }
 
-// sentBy returns the id of another requirement that a rerun must include. That is needed if this requirement failed
-// only in requests that other specs sent. Otherwise it returns "".
+// sentBy helps to build the command that reruns a failed requirement. If all its failures were in requests that other
+// specs sent, a rerun of this requirement alone would pass. sentBy then returns the id of a requirement that sends such
+// a request, and otherwise "".
 func (r *Row) sentBy() (id string) {
 	for _, failed := range r.table.FailedCases {
 		if failed.Row != r {

@@ -58,8 +58,9 @@ func waivingOfBlocker(rows []*Row, outcome Outcome) blockerWaiving {
 // and no waiver accepts it.
 func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
-// isNotWaived reports whether a blocking requirement has a failure that fails the run. If this run does not report that
-// requirement, only a steady waiver counts as accepting the failure.
+// isNotWaived reports whether the requirement that blocked a test case has a failure that no waiver accepts. If that
+// requirement recorded no failure, as under --skip, its mismatches are matched against the waivers here, ignoring
+// intermittent ones.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
 		return b.waiving != allWaived
@@ -69,8 +70,11 @@ func (t *Table) isNotWaived(b blocker) bool {
 	})
 }
 
-// Result works out the requirement's current status. Test cases that another failure blocked leave the requirement
-// untested, unless the run reports that other failure or a waiver accepts it.
+// Result works out the requirement's current status.
+//
+// A test case is blocked if its response breaks another requirement first. Some blocked test cases do no harm, as long
+// as the run reports that other failure or a waiver accepts it. If an unwaived failure blocks them all, the requirement
+// is untested.
 func (r *Row) Result() report.Requirement {
 	q, blockers := r.Requirement.Requirement, r.untested.blockers
 	isAllBlocked := r.Cases == 0 && len(blockers) > 0
@@ -106,8 +110,8 @@ func (r *Row) Result() report.Requirement {
 	return q
 }
 
-// whyNoCase says why the requirement has no test case. Lacking is true if the test data just lacks suitable accounts,
-// which --allow-untested accepts.
+// whyNoCase says why the requirement has no test case. The second result is true if the test data just lacks suitable
+// accounts, which --allow-untested accepts.
 func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.ExcusedCases > 0:

@@ -28,7 +28,7 @@ type Table struct {
 	// World is nil until the fixture is known.
 	World *model.World
 	Gaps  Gaps
-	// HasLostLogins is true if the run has stopped using some callers' logins.
+	// HasRetiredLogins is true if the run has stopped using some callers' logins.
 	HasRetiredLogins bool
 	// WritesWaivers is true under --write-waivers. Each request that gets a 5xx is then sent again, so that a random
 	// 5xx cannot hide the test cases of other faults from the new file.
@@ -56,7 +56,8 @@ type knownResults struct {
 	passed responseSet
 	// wrongAspects has a bit for each aspect that is wrong in any response that breaks a MUST.
 	wrongAspects uint32
-	// disclosed has, for each request, a bit for each kind of disclosure that its responses have failed for.
+	// disclosed records, for each request, which kinds of disclosure have already failed a MUST. There is one bit for
+	// each kind.
 	disclosed map[model.Request]uint8
 }
 

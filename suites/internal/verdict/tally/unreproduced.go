@@ -29,21 +29,24 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	case outcome.BlockedBy == "" && r.IsBinding():
 		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
-		// A failed comparison with another response is only a consequence, and needs no waiver of its own.
+		// A comparison of two responses fails only because one of them is wrong. That response has its own waiver, so
+		// the comparison needs none.
 		if outcome.Against == nil {
 			r.table.unconfirmed.isWaived[resp] = false
 		}
 	}
 }
 
-// postponed is a test case that depends on a wrong response which could not be reproduced.
+// postponed is a test case whose result must wait. Its response, or the one that it is compared with, was wrong once
+// and did not come again.
 type postponed struct {
 	row     *Row
 	resp    *judge.Response
 	outcome Outcome
 }
 
-// postpone keeps a test case until every requirement has seen the response that it depends on.
+// postpone sets a test case aside until after the last spec. Its response was wrong only once, and only then is it
+// known whether waivers accept that response.
 func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 	if outcome.Standing.CameOnce == resp {
 		r.RecordUnreproduced(resp)

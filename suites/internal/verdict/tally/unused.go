@@ -9,8 +9,8 @@ import (
 
 // Unused lists the waivers, and the parts of waivers, that a run did not need.
 type Unused struct {
-	// Waivers accepted nothing, although their requirements were tested and passed. Expired is the same for waivers
-	// that are past their date.
+	// The field Waivers lists the waivers that accepted nothing, although their requirements were fully tested and did
+	// not fail. Expired lists those of them that are past their date instead.
 	Waivers, Expired []*waivers.Waiver
 	// Intermittent has the intermittent waivers that accepted nothing. That may be chance.
 	Intermittent []*waivers.Waiver
@@ -38,7 +38,8 @@ func (t *Table) Unused() (unused Unused) {
 	return unused
 }
 
-// holdsWithout reports whether every requirement that a waiver is about was checked in full, and passed or was waived.
+// holdsWithout reports whether a waiver is provably not needed: the requirements that it is about were checked in full,
+// and passed or were waived. If it is about all requirements, those that cannot fail this run are ignored.
 func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	aboutAll := !slices.ContainsFunc(t.Rows, func(r *Row) bool { return !waiver.IsAbout(r.ID) })
 	return !slices.ContainsFunc(t.Rows, func(r *Row) bool {

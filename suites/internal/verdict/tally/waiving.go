@@ -41,8 +41,8 @@ type matched struct {
 	open []judge.Mismatch
 	// reason is the reason given in one of the waivers that accept a mismatch.
 	reason string
-	// intermittent has the intermittent waivers that accept a mismatch which no steady waiver accepts. unproved is true
-	// if no repeat of the request has been seen to succeed.
+	// intermittent lists the intermittent waivers without which this test case would fail. unproved is true if no
+	// repeat of the request has been seen to succeed.
 	intermittent []*waivers.Waiver
 	unproved     bool
 	// refusedAsSteady is an intermittent waiver that matches a mismatch, but does not accept it because every repeat

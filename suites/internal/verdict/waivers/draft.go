@@ -16,8 +16,8 @@ type Draft struct {
 	Reason string
 	// Mismatches are accepted only in the test cases in which they occurred.
 	Mismatches []Mismatch
-	// Anywhere has the mismatches that hit other test cases in each run. They are accepted in any test case, by their
-	// JSON path.
+	// Anywhere has the mismatches that move to different test cases from run to run, as with a stale cache. The waiver
+	// accepts them in any test case, by their JSON path.
 	Anywhere []Mismatch
 	// Intermittent is true if each failing request succeeded on another try.
 	Intermittent bool
@@ -94,8 +94,8 @@ func entryOf(m Mismatch) entry {
 // right at the same JSON path.
 type namer struct {
 	tested func(requirement string) []Mismatch
-	// Both maps are keyed by requirement and path. wrong has the test cases that fail there. tooWide has every entry
-	// that would match a test case which passes there.
+	// These two maps are keyed by one kind of mismatch: its requirement, path, actual value and disclosure. wrong has
+	// the test cases with that mismatch. tooWide has the entries that would also match a test case without it.
 	wrong, tooWide map[entry]map[entry]bool
 }
 
@@ -128,9 +128,10 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 	return n.tooWide[place]
 }
 
-// name returns the broadest entry that matches a mismatch and no passing test case. An entry that names accounts also
-// keeps the request's note, unless an earlier entry already covers the request. Those accounts may not exist in a later
-// run, and the note then shows that the waiver is still needed.
+// name returns the broadest `cases` entry that matches a mismatch and no passing test case.
+//
+// If the entry names accounts, it keeps the request's note too, unless an earlier entry already covers the request. An
+// entry with a note is not reported as unused when a later run lacks its accounts.
 func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 	e, tried := entryOf(m), scopes(callerKey, subjectKey)
 	// A wrong value usually depends on the requested account. Other mismatches usually depend on the caller.
@@ -164,8 +165,10 @@ func anywhere(m Mismatch) entry {
 func SharesAPlace(a, b Mismatch) bool { return anywhere(a) == anywhere(b) }
 
 // entries returns the `cases` list of a waiver. Entries that differ in only one key are merged into one entry with a
-// list. An entry for a disclosure gives every key and a single caller, so that each test case can be removed separately
-// later.
+// list.
+//
+// An entry for a disclosure gives every key, and has only one caller. That makes it easy to remove a caller's test
+// cases once they are fixed.
 func (n namer) entries(draft Draft) []entry {
 	disclosures, harmless := map[entry]bool{}, map[entry]bool{}
 	plainFirst := func(a, b Mismatch) int { return strings.Compare(a.Note, b.Note) }

@@ -9,7 +9,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// The header comment of a version 1 file claims more than is true. WriteWithout replaces that sentence.
+// The header comment of a version 1 file says that only the listed failures are accepted. In truth such a file accepts
+// any wrong value at the listed paths. WriteWithout corrects that sentence.
 const (
 	promiseOfVersion1 = "accepts these, and no other."
 	limitOfVersion1   = "accepts these, and any other wrong value or disclosure in their places."
@@ -25,7 +26,7 @@ func (f File) WriteWithout(w io.Writer, unused []Unused) error {
 		needless[part.in(list)] = true
 	}
 	removeAll(root, needless)
-	// Remove a waiver that has no entry left, because a waiver without `cases` would accept every failure.
+	// Remove a waiver that has no entry left, because without `cases` it would accept every failure of its requirement.
 	for _, waiver := range cmp.Or(list, &yaml.Node{}).Content {
 		cases := member(waiver, "cases")
 		needless[waiver] = cases != nil && (needless[cases] || len(cases.Content) == 0)

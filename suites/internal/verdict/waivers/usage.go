@@ -53,7 +53,8 @@ func (w *Waiver) NoteUsed(m Mismatch) {
 func (w *Waiver) Used() bool { return w.used }
 
 // MayYetBeNeeded reports whether a waiver that accepted nothing in this run might still be needed. That is so if it is
-// intermittent, or if this run did not send the requests that one of its entries names.
+// intermittent. It is also so if this run never tried one of its entries, provided that the entry has a note or its
+// accounts still exist.
 func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	exists := func(names patterns) bool {
 		return slices.ContainsFunc(accounts, func(account Account) bool { return names.match(account.names()...) })
@@ -76,8 +77,8 @@ type Unused struct {
 // Whole returns an Unused that stands for the entire waiver.
 func (w *Waiver) Whole() Unused { return Unused{Waiver: w, caseIndex: -1} }
 
-// UnusedParts returns the entries and list values whose test cases have all passed. It skips intermittent waivers, and
-// any entry for a requirement for which isTested is false.
+// UnusedParts returns the waiver's entries, and the values in their lists, that this run tried and that accepted no
+// mismatch. It skips intermittent waivers, and any entry for a requirement for which isTested is false.
 func (w *Waiver) UnusedParts(isTested func(requirement string) bool) (unused []Unused) {
 	for i, s := range w.cases {
 		requirements := s.keys[requirementKey]

@@ -88,8 +88,8 @@ type Mismatch struct {
 	Details         bool
 	// Note says what is special about the request, or is "".
 	Note string
-	// OlderNote is set for a test case that is newer than version 1 of the file. It is the note of the most similar
-	// test case that such a file can name.
+	// OlderNote is nil unless the test case was added to the suite after version 1 of the waivers format. It is then
+	// the note of the most similar older test case, so that a version 1 file can cover it too.
 	OlderNote    *string
 	Path, Actual string
 	Discloses    judge.Disclosure
@@ -98,7 +98,7 @@ type Mismatch struct {
 // noNote is the value of `note` that selects a plain request, which has no note.
 const noNote = "none"
 
-// variantNote starts the note of a request with another path or query.
+// variantNote is how the note begins for a request variant that spells the URL differently.
 const variantNote = "the request is for "
 
 // values has, for each key of an entry, the texts of a mismatch that the key's patterns are matched against.
@@ -112,9 +112,11 @@ func (m Mismatch) values() values {
 	}
 }
 
-// valuesOf returns the texts that this waiver's entries are matched against. For a file of version 1, a test case that
-// is newer than the file also matches by the note of the most similar older test case. That does not apply if a request
-// that must be refused got an account.
+// valuesOf returns the texts of a mismatch that this waiver's entries are matched against: its caller, path, note and
+// so on.
+//
+// A version 1 file cannot name test cases that were added to the suite later, so for such a file Mismatch.OlderNote
+// matches too. The exception is a request that must be refused and got an account: that is never waived by likeness.
 func (w *Waiver) valuesOf(m Mismatch) values {
 	v := m.values()
 	if w.version == 1 && m.OlderNote != nil && m.Discloses != judge.ForbiddenAccount {
@@ -182,8 +184,9 @@ func (w *Waiver) ExpectsStatus(m Mismatch) bool {
 	})
 }
 
-// MayBeForACache reports whether a version 1 waiver may have been written for a stale cache. Earlier releases marked
-// such waivers as intermittent, although the wrong value comes again in every repeat.
+// MayBeForACache reports whether an intermittent waiver in a version 1 file should accept a wrong value even though
+// every repeat is wrong too. Such files mark a stale cache as intermittent, and a cache returns the same wrong value
+// each time.
 func (w *Waiver) MayBeForACache(m Mismatch) bool {
 	return w.version == 1 && m.Discloses == judge.NoDisclosure && strings.HasPrefix(m.Path, "$")
 }
