@@ -68,12 +68,13 @@ func Provision(t *testing.T, s *Site, front Front, only ...string) *report.Resul
 	return Simulate(t, settings)
 }
 
-// StatusesBesidesChanges returns the status of each requirement that must be the same with --fixture and with
-// --provision.
+// StatusesBesidesChanges returns the statuses that a run with --fixture and a run with --provision should agree on: all
+// but those of the CHANGE requirements and PORT-OPTIONAL.
 func StatusesBesidesChanges(result *report.Result) map[string]report.Status {
 	statuses := map[string]report.Status{}
 	for _, q := range result.Requirements {
-		// A Handler is served under port 80, so the routes differ in PORT-OPTIONAL.
+		// PORT-OPTIONAL applies only to a URL without a port, such as a Handler's http://localhost. The two runs may
+		// use different URLs, so leave it out.
 		if q.Area != "Changes" && q.ID != "PORT-OPTIONAL" {
 			statuses[q.ID] = q.Status
 		}

@@ -98,8 +98,8 @@ func ForAdministrator(settings Settings) (c Config, err error) {
 	return c, err
 }
 
-// SkipsFailedLogins reports whether --skip leaves out every AUTHN requirement that sends failed logins. The other
-// requirements then send none either.
+// SkipsFailedLogins reports whether --skip leaves out every AUTHN requirement that sends failed logins. The run then
+// sends no failed login at all, so other requirements that need one are skipped too, or do without.
 func (s Settings) SkipsFailedLogins() bool {
 	kept, err := contract.Select(nil, s.Skip)
 	return err == nil && !slices.ContainsFunc(kept, func(id string) bool {

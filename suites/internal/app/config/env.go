@@ -24,8 +24,9 @@ func (s Settings) Origin(flag string) string { return cmp.Or(s.origins[flag], "d
 // FromEnv reports whether ReadEnv has been called.
 func (s Settings) FromEnv() bool { return s.origins != nil }
 
-// ReadEnv fills in each setting from its environment variable, for example --ca-file from HDP_CA_FILE. It skips the
-// flags in flagsGiven, which the user set on the command line.
+// ReadEnv fills in settings from their environment variables, for example --ca-file from HDP_CA_FILE. The command line
+// wins: it skips the flags in flagsGiven, and any variable that conflicts with one of them, such as HDP_USER with
+// --fixture.
 func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	s.origins = map[string]string{}
 	overruled := overruledBy(flagsGiven)
@@ -42,7 +43,8 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			}
 			s.origins[f.name] = f.variable()
 		}
-		// In Go code, a zero in these settings means the default. An explicit 0 in a flag or a variable is a mistake.
+		// In Go code, a zero for the time-out, the concurrency or the port means the default. An explicit 0 in a flag
+		// or a variable is a mistake.
 		if s.origins[f.name] != "" && f.value.IsZero() &&
 			slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
 			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.variable()))

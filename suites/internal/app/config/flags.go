@@ -91,8 +91,8 @@ func (s Settings) Effective(client *target.Client) []report.Setting {
 	return settings
 }
 
-// commandLine returns a command line for the user to copy. It includes the current value of each flag for which keep is
-// true.
+// commandLine returns a command line for the user to copy. It includes the flags for which `keep` is true, unless they
+// have their default value. Secrets are replaced by variables.
 func (s Settings) commandLine(command string, client *target.Client, keep func(flagField) bool) string {
 	words := []string{"hdp-conformance", command}
 	defaults := Settings{}.withDefaults()
@@ -112,7 +112,8 @@ func (s Settings) commandLine(command string, client *target.Client, keep func(f
 	return strings.Join(words, " ")
 }
 
-// RerunCommand repeats the requirements of a comma-separated list, with the settings that decide its result.
+// RerunCommand returns the command line that tests some requirements again. Their ids are separated by commas. The
+// command has only the flags that affect the result, so it writes no report and keeps no data.
 func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	if s.needsGoTest() {
 		return "go test -count=1 -ginkgo.label-filter=" + ids

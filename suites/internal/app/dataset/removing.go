@@ -38,7 +38,8 @@ func announceRemoval(ctx context.Context, journal *live.Journal) (begin, end fun
 	}
 }
 
-// awaitRemovals waits until no run on this machine is still removing its data from the target.
+// awaitRemovals waits for other runs on this machine that are still removing their data from the target. It fails if
+// one takes more than ten minutes.
 func awaitRemovals(ctx context.Context, dir, identity string, out io.Writer) error {
 	const longest = 10 * time.Minute
 	entries, _ := os.ReadDir(dir) // Reading the journals reports this error later.

@@ -53,8 +53,9 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 	return f, nil
 }
 
-// markUsefulLogins adds a comment to the accounts that the user should give a login. It does a dry run with a login for
-// one account of each kind. It then greedily picks the accounts that give test cases to the most untested requirements.
+// markUsefulLogins adds a comment to the accounts that the user should give a login. It pretends that one account of
+// each kind, such as a viewer or a locked account, has a login, and does a dry run. It then greedily picks the accounts
+// that give test cases to the most untested requirements.
 func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error {
 	asIs, err := d.plan(ctx, f)
 	if err != nil {
@@ -105,7 +106,8 @@ func loginAdvice(account fixtures.Account, gains []string) string {
 		strings.Join(gains, ", "), account.ID, disposable, warning)
 }
 
-// withTrialLogins returns a copy of the fixture in which one account of each kind has a made-up login, for a dry run.
+// withTrialLogins returns a copy of the fixture with made-up logins, for a dry run. It gives a login to one account of
+// each kind, such as an administrator, a viewer or a locked account.
 func withTrialLogins(world *model.World) *fixtures.Fixture {
 	trial := *world.Fixture
 	trial.Accounts = slices.Clone(trial.Accounts)

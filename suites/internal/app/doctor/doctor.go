@@ -80,7 +80,8 @@ func (d doctor) step(name string, check func() (string, error)) error {
 	return err
 }
 
-// meetServer runs the first stages of a normal run: it gets the test data, and does the preflight.
+// meetServer runs the first stages of a normal run: it gets the test data, checks the connection, and tries each login
+// once.
 func (d doctor) meetServer(ctx context.Context) (*model.World, *session.Session, error) {
 	data, err := dataset.Obtain(ctx, d.cfg, d.conn, d.log)
 	if err != nil {

@@ -27,8 +27,9 @@ const (
 	ended
 )
 
-// bridge runs the stages of a run as a coroutine. That is needed because both want to be in control: the run calls the
-// specs, but so does Ginkgo.
+// bridge lets Ginkgo drive a run. A run is one function that goes from its settings to its reports, and runs the specs
+// in the middle. But Ginkgo insists on calling the specs itself. So the run is a coroutine, which pauses while Ginkgo
+// runs the specs.
 type bridge struct {
 	ctx       context.Context //nolint:containedctx // Ginkgo calls the nodes, and has no way to pass it
 	interrupt context.CancelCauseFunc
@@ -51,7 +52,7 @@ func newBridge(ctx context.Context, stages Stages) *bridge {
 }
 
 // advance resumes the run until it reaches the given pause. The first call starts the run. The calling code must hold
-// the lock node.
+// the mutex b.node.
 func (b *bridge) advance(to pause) {
 	if b.resume == nil {
 		b.resume, _ = iter.Pull(func(wait func(pause) bool) { b.stages(b.ctx, b.driver(wait, to == forSpecs)) })

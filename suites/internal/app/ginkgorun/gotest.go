@@ -24,12 +24,13 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 	return context.WithCancel(context.Background())
 }
 
-// defeatTestCache keeps go test from caching this result, since the server may change while the code does not. It
-// removes the log of the test's inputs, without which go test caches nothing. That log is in a temporary folder, so
-// this also works in a read-only checkout.
+// defeatTestCache keeps go test from caching a result that depends on an outside server, which may change while the
+// code does not. It removes the log of the test's inputs, without which go test caches nothing. That log is in a
+// temporary folder, so this also works in a read-only checkout.
 func defeatTestCache(s config.Settings) {
 	// Caching is safe for an in-process Handler, since go test notices changes to its code. It is not safe after
-	// ReadEnv, because go test would not notice a new, misspelt variable.
+	// ReadEnv. That also looks for typos such as HDP_TARGT, and go test tracks only the variables that are read by
+	// name.
 	cacheIsRight := s.Handler != nil && !s.FromEnv()
 	f := flag.Lookup("test.testlogfile")
 	if cacheIsRight || f == nil || f.Value.String() == "" {

@@ -93,8 +93,8 @@ func (s subtests) narrow(settings config.Settings) (config.Settings, error) {
 	return settings, nil
 }
 
-// isNamedBySkip reports whether go test's -skip flag, and not -run, left a requirement out. The difference matters,
-// because skipping some requirements also rules out failed logins.
+// isNamedBySkip reports whether go test's -skip flag, and not -run, left a requirement out. The difference matters: a
+// user who skips the AUTHN requirements wants no failed login sent at all, while -run makes no such promise.
 func isNamedBySkip(id string) bool {
 	skip := flag.Lookup("test.skip")
 	if skip == nil {

@@ -27,8 +27,8 @@ type tree struct {
 	// row is the results row of the spec that is running, and since is the time at which that spec began.
 	row   *tally.Row
 	since time.Time
-	// declared counts all specs, reported those that Ginkgo has finished or skipped, and begun those that it has
-	// started.
+	// These count specs: all that are declared, those that Ginkgo has reported as finished or skipped, and those that
+	// it has begun.
 	declared, reported, begun int
 }
 
@@ -51,7 +51,8 @@ func (b *bridge) declare(areas []spec.Area) *tree {
 }
 
 // adoptSpec adjusts each spec as it is declared. It appends the requirement id to the text, so that -ginkgo.focus can
-// match the id, and wraps the body to hold the node lock.
+// match the id. It also makes the spec hold the mutex bridge.node, so that a timed-out spec cannot overlap the next
+// one.
 func (t *tree) adoptSpec(kind types.NodeType, _ ginkgo.Offset, text string, args []any) (string, []any, []error) {
 	if kind != types.NodeTypeIt {
 		return text, args, nil
@@ -106,8 +107,8 @@ func (t *tree) afterReport() {
 	}
 }
 
-// handleFailure is Gomega's fail handler. It fails the spec only if the requirement has failed, and reports a warning
-// or a waived failure as an entry.
+// handleFailure is Gomega's fail handler. A failed SHOULD or a waived failure must not fail the spec, so it becomes an
+// entry in Ginkgo's report instead. Any other failure fails the spec.
 func (t *tree) handleFailure(message string, _ ...int) {
 	if t.row.Result().Status == report.Failed {
 		ginkgo.Fail(literal(message), 2)

@@ -41,8 +41,8 @@ func isMissing(path string) bool {
 	return errors.Is(err, fs.ErrNotExist)
 }
 
-// Write replaces a file with the output of render, and creates its folder if needed. The replacement is atomic, unless
-// the folder is read-only and the file must be overwritten in place.
+// Write writes the output of render to a path, and creates its folder if needed. A regular file is replaced, atomically
+// if its folder allows that. Standard output, pipes, devices and GitHub's step summary are appended to.
 func Write(path string, render func(io.Writer) error) error {
 	var content bytes.Buffer
 	err := render(&content)
@@ -88,7 +88,8 @@ func replace(path string, content []byte) error {
 	return nil
 }
 
-// Same reports whether two paths name one file, which need not exist yet.
+// Same reports whether writing to one path would overwrite what was written to the other. The file need not exist yet.
+// It is false for a path that Write appends to, such as a pipe, except for standard output.
 func Same(a, b string) bool {
 	return a == Stdout && b == Stdout || !isStream(a) && destination(a) == destination(b)
 }

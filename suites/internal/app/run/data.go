@@ -80,8 +80,8 @@ func newLab(cfg config.Config, conn *connection.Connection, tested outcome, tabl
 	}
 }
 
-// tellOfChanges reports the accounts that somebody edited during the run, as a notice or as an obstacle. It returns the
-// reason why --keep must not keep the data, or "".
+// tellOfChanges reports the accounts that somebody edited during the run. A harmless edit gives a notice, and any other
+// keeps the run from being green. It returns the reason why --keep must not keep the data, or "" if it may.
 func tellOfChanges(
 	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
 ) (whyNotKept string) {

@@ -44,7 +44,8 @@ func expectedRequests(cfg config.Config, w *model.World) int {
 	return expected
 }
 
-// requestsAfterFixture estimates the requests that a provisioned run sends for its changes and its clean-up.
+// requestsAfterFixture estimates how many requests a provisioned run sends for the CHANGE requirements and for its
+// clean-up.
 func requestsAfterFixture(cfg config.Config, f *fixtures.Fixture) int {
 	const changes = 1450
 	requests := 2 * requestsToProvision(f) / 3

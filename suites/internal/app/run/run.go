@@ -65,7 +65,8 @@ func Refuse(settings config.Settings, why error) *report.Result {
 	return publish(cfg, runlog.New(nil), unusable(errors.Join(why, err)))
 }
 
-// outcome holds everything that the testing stage has produced, apart from the rows of the table.
+// outcome holds everything that the testing stage has produced, apart from the results of the requirements, which are
+// in the tally.Table.
 type outcome struct {
 	data      *dataset.Dataset
 	advice    dataset.Advice

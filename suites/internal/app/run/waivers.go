@@ -50,7 +50,8 @@ func writeWaivers(
 	if cfg.Provision && tested.drafts.Waivers != nil {
 		advise(result, aboutNewIDs)
 	}
-	// Only warn, since a fault in code that all operations share looks just like an edit.
+	// The kept data seems to have been edited. Warn, but write the waivers all the same: a fault in code that all
+	// operations share looks just like an edit.
 	if len(tested.keptChanges) > 0 {
 		advise(result, "If the kept data has been changed, some of them waive no fault of the server: "+
 			"renew it, and write them anew.")
@@ -112,8 +113,9 @@ func howToAcceptByHand(refused []tally.Refused) string {
 		"  - {requirement: " + ids[0] + ", reason: WHY, intermittent: true, expires: YYYY-MM-DD}"
 }
 
-// waivedIn returns a function that reports whether waivers accept a rejected login or an unreproduced response. It
-// finds a waiver of AUTHN-BASIC even if a filter left that requirement out.
+// waivedIn returns a function that reports whether waivers accept a response which would otherwise make the run
+// inconclusive. That is a rejected login, or a wrong response that did not come again. A waiver of AUTHN-BASIC accepts
+// a rejected login even if --skip left that requirement out.
 func waivedIn(table *tally.Table, s *session.Session) func(*judge.Response) bool {
 	return func(resp *judge.Response) bool {
 		return table.Waived(resp) || s.NeverLoggedIn(resp.Request.Caller) &&
