@@ -9,8 +9,8 @@ import (
 // This file waits for a ban or an outage to end. It repeats a harmless request until that works, or until the client's
 // Patience is used up.
 
-// awaitUnblocked keeps sending the request that WhileBlocked returns, until that returns nil or the time is up. It
-// returns the result of the last try.
+// awaitUnblocked repeats a request while a ban or an outage lasts. The request's WhileBlocked function supplies each
+// next try, or nil to stop. It gives up when the client's Patience is used up, and returns the result of the last try.
 func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, failure *Failure) {
 	next, whileBlocked, failure := &r, r.WhileBlocked, Interrupted(ctx)
 	Poll(ctx, time.Now().Add(c.client.Patience()), func(late bool) bool {

@@ -27,8 +27,8 @@ func ShellQuote(text string) string {
 // reads a password from a variable, or lets curl ask for it.
 func (c *Client) Curl(requests ...Request) string { return curlWriter{c}.curl("-g", "", requests) }
 
-// CurlOften is like Curl, but sends each request twenty times. With atOnce they run in parallel, and otherwise each
-// gets a new connection.
+// CurlOften returns a curl command that sends each request twenty times, for a fault that shows only now and then. With
+// atOnce they run in parallel, and otherwise each gets a new connection.
 func (c *Client) CurlOften(atOnce bool, requests ...Request) string {
 	const twenty = "#[1-20]" // curl repeats a URL for each number in this range, and does not send the fragment.
 	if atOnce {

@@ -81,9 +81,9 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections. Number is the request's
-// position in the run, and sent is the number of requests sent so far. A successful login clears only the rejections
-// that came before its own request.
+// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections. A successful login clears
+// only the rejections from before its own request was sent. To tell that, it takes the request's position in the run
+// (`number`), and how many requests have been sent by now (`sent`).
 func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	if r.UnknownLogin && !resp.holdsAccount() {
 		sample := &rejectionSample{

@@ -44,8 +44,8 @@ type Request struct {
 	// UnknownLogin is true if no account has these credentials. The client then learns from the response how the server
 	// rejects a login.
 	UnknownLogin bool
-	// TestsLogin is true for a request that any valid login may make. For such a request, the status alone shows
-	// whether the login was rejected.
+	// TestsLogin is true if the operation needs no right beyond a valid login. A refusal can then only mean that the
+	// login was rejected.
 	TestsLogin bool
 	// WhileBlocked, if set, repeats the request until a block ends or the client's Patience is used up. It is called
 	// with the result of each try, and returns the next request to send, or nil to stop.

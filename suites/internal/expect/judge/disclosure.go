@@ -78,8 +78,8 @@ type owner uint8
 const (
 	nobody owner = iota
 	requestedAccount
-	// anotherOfTheFixture is a real account, which only the server can have sent. An unknownAccount is in no fixture,
-	// so a gateway may have made it up.
+	// An account that is not the requested one is either another account of the fixture, which only the server can have
+	// sent, or an unknown account, which a gateway may have made up.
 	anotherOfTheFixture
 	unknownAccount
 )

@@ -31,8 +31,8 @@ type Inspector struct {
 	stored                     storedPasswords
 	inFixture                  map[int64]bool // the ids of the fixture's tenants
 	nothingRare                rareFacts
-	// These return sets of account names, which are built on first use. distinctiveNames has, in lower case, the names
-	// that are unlikely to occur in a text by chance.
+	// These functions return sets of the fixture's account names, built on first use. accountNames has them all.
+	// distinctiveNames has, in lower case, those that are unlikely to occur in a text by chance.
 	accountNames, distinctiveNames func() map[string]bool
 
 	mu     sync.Mutex
@@ -163,7 +163,8 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	defer i.mu.Unlock()
 	room := mostRemembered
 	if key.requested == nil {
-		// Leave extra room for refusals. They are few, but arrive after the accounts have filled the cache.
+		// Let refusals use extra room in the cache of checked bodies. They are few, but arrive after the accounts have
+		// filled it.
 		room *= 2
 	}
 	if len(i.bodies) < room && facts.unknownTenants == nil {

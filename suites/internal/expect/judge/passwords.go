@@ -24,7 +24,8 @@ type passwords struct {
 	secrets *target.Secrets
 	// unmistakable is true for each password or Basic token that is too unusual to occur in a response by chance.
 	unmistakable map[string]bool
-	// documented has the passwords that also occur inside a legitimate value, such as an account's name or a timestamp.
+	// documented has the passwords that also occur inside a value which the server may rightly return, such as an
+	// account's name. Finding one in a response proves no leak.
 	documented map[string]bool
 	digests    map[string]bool
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// This file has the table of an account's properties that responses are compared with. A test fails if the schema has a
-// property that the table lacks.
+// This file lists the properties of an account, each with the rule for comparing it with the fixture. A test fails if
+// the schema has a property that is not listed here.
 
 // property is one documented value of an account.
 type property struct {
@@ -107,7 +107,7 @@ func (p property) isCompared(requested *model.Account) bool {
 
 func isDetail(key string) bool { return key == tenantNameKey || key == administeredKey }
 
-// topKeys returns the top-level keys of an account, in the order of the table of properties.
+// topKeys returns the top-level JSON keys of an account, such as id and statusInfo, in a fixed order.
 var topKeys = sync.OnceValue(func() (keys []string) {
 	for _, p := range properties() {
 		keys = append(keys, p.topKey())

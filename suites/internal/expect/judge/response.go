@@ -158,8 +158,8 @@ type bodyFacts struct {
 type rareFacts struct {
 	code    int64
 	message string
-	// numbers and messageDigest are taken from the whole error message. The checks use them, because the field message
-	// is redacted and shortened.
+	// The error message is stored only redacted and shortened. So the checks use these instead: the numbers in the
+	// whole message, and a checksum of it.
 	numbers        []string
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error

@@ -84,8 +84,8 @@ func canonical(v value) string {
 	return v.String()
 }
 
-// Differences compares the status and the documented content of two responses. The text in as, such as "as without the
-// flag", is added to each expected value to name the other response.
+// Differences compares the status and the documented content of two responses. The parameter `as` names the other
+// response in each mismatch, for example "as without the flag".
 func (resp *Response) Differences(other *Response, as string) []Mismatch {
 	if resp.Status != other.Status {
 		return []Mismatch{

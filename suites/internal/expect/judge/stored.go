@@ -13,9 +13,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// storedPasswords detects stored passwords or hashes that the suite cannot recognise by their value. Text under a key
-// named password is a leak if it differs from account to account. One response cannot show that, so an earlier response
-// becomes a leak only when a later one has other text.
+// storedPasswords detects a leaked password or hash that the suite does not know. The sign is a key named password
+// whose text differs from account to account. It takes two responses to see that, so a response can turn out to be a
+// leak only later.
 type storedPasswords struct {
 	mu     sync.Mutex
 	places map[string]*passwordPlace
@@ -29,7 +29,7 @@ type passwordPlace struct {
 	differs  atomic.Bool
 }
 
-// storedPassword is a password key that has text under it in one response body.
+// storedPassword is one non-empty value under a key named password, in one response body.
 type storedPassword struct {
 	path  string
 	place *passwordPlace

@@ -84,7 +84,8 @@ func (a *Account) Administers(tenant int64) bool {
 // MayRead applies the authorization rule: may this account, as a caller, read the accounts of a tenant?
 func (a *Account) MayRead(tenant int64) bool { return a.MayReadWith(a.Holds, tenant) }
 
-// MayReadWith is like MayRead, but asks the function holds which permissions the account has.
+// MayReadWith applies the authorization rule as MayRead does, but takes the account's permissions from the callback
+// `holds`.
 func (a *Account) MayReadWith(holds func(permission int64) bool, tenant int64) bool {
 	return holds(fixtures.Administrator) || holds(fixtures.ViewUsers) && a.Administers(tenant)
 }

@@ -75,8 +75,9 @@ func (w *World) SharingCookies() (pairs []Pair) {
 	return pairs
 }
 
-// After returns pairs of requests. The first request of a pair is an allowed one with details=true, and the function
-// next derives the second from it. At most `most` different first requests are used.
+// After returns pairs of requests to send on one connection. The first of a pair is an allowed request with
+// details=true, and the callback `next` makes the second from it. The parameter `most` limits the number of first
+// requests.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
 	// Start with the most privileged caller's request. The run sent the same URL without credentials before any login,

@@ -136,7 +136,7 @@ func representativesOf(members []*Account) (representatives []*Account) {
 				isNew = false
 			}
 		}
-		// Above the limit, an account is still added if it has a new combination of access conditions.
+		// Past mostRepresentatives, add an account only if it has a new combination of access conditions.
 		if isNew && (len(representatives) < mostRepresentatives || !slices.Contains(profiles, p)) {
 			representatives, profiles = append(representatives, a), append(profiles, p)
 		}
@@ -217,8 +217,8 @@ func (c chooser) cover(candidates []candidate) {
 	}
 }
 
-// addFalseFlags adds one request with details=false for each caller. Every second caller sends a forbidden request, if
-// it has one.
+// addFalseFlags adds one request with details=false for each caller. For half of the callers that is a forbidden
+// request, where possible.
 func (c chooser) addFalseFlags() {
 	refused := map[*Account]Request{}
 	for _, request := range c.world.Matrix {

@@ -18,8 +18,8 @@ type Class struct {
 	// Table names the table of docs/contributing/values.md that lists the class. Catches names a fault that only such a
 	// value reveals.
 	Table, Place, Name, Catches string
-	// Requirement is a requirement id, or a prefix of ids. The class counts as tested only if that requirement checked
-	// a request which has the class.
+	// Requirement is the id of the requirement that must check such a value, or a prefix of ids. Only then does the
+	// class count as tested.
 	Requirement string
 	// In reports whether a request, or the response expected for it, has a value of this class.
 	In func(Request) bool
@@ -117,7 +117,8 @@ func textClasses() []Class {
 
 func timeClasses() []Class {
 	type when = valueKind[time.Time]
-	// sunday returns a test for a daylight saving change: the given hour of the first Sunday on or after the given day.
+	// sunday returns a function that tells whether a time falls in a daylight saving change. The change is at the given
+	// hour, on the first Sunday on or after the given day.
 	sunday := func(month time.Month, first, hour int) func(time.Time) bool {
 		return func(at time.Time) bool {
 			return at.Month() == month && at.Weekday() == time.Sunday && at.Hour() == hour &&

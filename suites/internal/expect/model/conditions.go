@@ -27,8 +27,8 @@ type Condition struct {
 	Of        About
 	// Fine is true for a very specific condition. A cause prefers the general conditions.
 	Fine bool
-	// MostLackIt is true if the condition is false for most accounts. Its opposite would then fit almost any failures
-	// by chance, so no cause states the opposite.
+	// MostLackIt is true for a rare condition, such as "is locked". No cause states the opposite of a rare condition,
+	// since "is not locked" would fit almost any failures by chance.
 	MostLackIt bool
 	// Single is true for a very narrow condition: one about a particular tenant, role or permission, or about one
 	// position in the caller's lists.
@@ -44,8 +44,8 @@ type Condition struct {
 	AsIf string
 
 	holds func(Request) bool
-	// needs names a property of the requested account. If the fixture does not know that property, the condition has no
-	// value.
+	// needs names the property of the requested account that the condition reads. If the fixture marks that property as
+	// unknown, the condition is neither true nor false.
 	needs string
 }
 

@@ -51,7 +51,7 @@ func (c *combinations) add(p profile) {
 	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
 }
 
-// gain counts the 3-way combinations that a profile would add.
+// gain counts the 3-way combinations of conditions that a request would cover for the first time.
 func (c *combinations) gain(p profile) (triples int) {
 	c.eachCell(p, func(cell *profile, above profile) { triples += bits.OnesCount64(uint64(above &^ *cell)) })
 	return triples

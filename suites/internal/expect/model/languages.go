@@ -5,7 +5,8 @@ import "slices"
 // This file builds the requests with an Accept-Language header. Each language is tried with an allowed request, a
 // forbidden one, an anonymous one, and an administrator's request for an unused id.
 
-// Thai uses another calendar, and Finnish separates hours and minutes by a dot. Many servers have German translations.
+// These languages expose locale bugs. Thai uses another calendar, and Finnish separates hours and minutes by a dot.
+// Many servers translate their messages into German.
 const (
 	thai    = "th-TH"
 	finnish = "fi-FI"

@@ -60,8 +60,8 @@ func (r Request) StableID() string {
 	return leadingID.ReplaceAllString(WithoutPrefix(r.ID), "$1{id}")
 }
 
-// StableNote says what is special about a request, in the same words in every run. Do not change these texts: users'
-// waivers files contain them. The parameter before is the request sent just before on the same connection, or nil.
+// StableNote says what is special about a request, such as "the password is empty". Do not change these texts: users'
+// waivers files contain them. The parameter `before` is the request sent just before on the same connection, or nil.
 func (r Request) StableNote(before *Request) string {
 	var notes []string
 	add := func(applies bool, note string) {

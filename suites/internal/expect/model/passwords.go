@@ -24,8 +24,8 @@ type wrongPassword struct {
 	invented bool
 }
 
-// wrongPasswords returns the wrong passwords for an account, with those that catch the most faults first. Each of them
-// also catches a server that accepts any password.
+// wrongPasswords returns the wrong passwords to try for an account, such as the right one cut short. The most revealing
+// come first, since only two can be sent.
 func wrongPasswords(account, other *Account) []wrongPassword {
 	right := account.Login.Password
 	letters := []rune(right)
@@ -161,8 +161,8 @@ func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usa
 	return login.asksFor(w.readableBy(account), alternate(kind)), wrong.text != account.Login.Password && !exposes
 }
 
-// ForASpare moves a wrong-password request to another disposable account, one for which hasRoom is true. If there is
-// none, it returns the request unchanged.
+// ForASpare moves a wrong-password request to another account marked `disposable: true`. It picks one for which the
+// callback hasRoom is true. If there is none, it returns the request unchanged.
 func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
 	if spare := r.BadLogin.Spare; spare != nil && hasRoom(spare) {
 		login := *r.BadLogin

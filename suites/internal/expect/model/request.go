@@ -24,7 +24,8 @@ type Request struct {
 	Account *Account
 	ID      string
 	Query   string
-	// headers is interned to save memory, since a large run keeps many requests.
+	// headers holds the request's Host and Accept-Language values. They are interned to save memory, since a large run
+	// keeps many requests.
 	headers unique.Handle[headers]
 	// Variant is nil if the request is written exactly as the specification writes it.
 	Variant *Variant

@@ -88,7 +88,8 @@ func callerClasses() (classes []Class) {
 	return classes
 }
 
-// ofRefused returns a class that only forbidden requests can have. The fault that it catches lets the caller in.
+// ofRefused returns a class of values that is tested with forbidden requests. A server that mishandles such a value
+// lets the caller in.
 func ofRefused(table, place, name, catches string, has func(Request) bool) Class {
 	return Class{
 		Table:       table,

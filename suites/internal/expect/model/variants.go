@@ -36,8 +36,8 @@ func (w *World) ToBeRefused() (requests []Request) {
 		func(r Request) bool { return !views(r) },
 	} {
 		plain := func(r Request) bool { return r.Query == NoFlag && r.Forbidden() && r.Account != r.Caller && kind(r) }
-		// Prefer an account with a name like j.doe. A leak of such a name is recognised in any format, and a leak of a
-		// plain word like admin only in JSON.
+		// Prefer a requested account with a distinctive name, such as j.doe. If the server leaks that name, the suite
+		// recognises it in any format. A plain word such as admin is recognised only in JSON.
 		telling := func(r Request) bool {
 			return plain(r) && moreThanLetters.MatchString(WithoutPrefix(r.Account.UserName))
 		}

@@ -55,8 +55,8 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	}
 }
 
-// take stores one of the latest responses in a case, and prefers a wrong one. It reports whether the polling of that
-// case is over.
+// take stores the result of one poll in a case: a wrong response if there is one, and otherwise a right one. It reports
+// whether the polling of that case is over.
 func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) {
 	const mostGatewayRounds = 4
 	fromGateway := func(resp *judge.Response) bool { return l.Session.Standing(resp).Kind == standing.Gateway }

@@ -17,8 +17,8 @@ type ExtraAccount string
 // The value of each constant is the account's name, without the run's prefix.
 const (
 	NoPassword ExtraAccount = "no.password"
-	// Inactive and Locked let the run test such logins even if somebody has removed the fixture's own inactive and
-	// locked accounts.
+	// The run creates an inactive and a locked account of its own. Their logins can then be tested even if somebody has
+	// removed those of the fixture.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
 	// spareWithoutPassword is a second account like NoPassword. If a gateway answers one of NoPassword's two wrong

@@ -79,7 +79,8 @@ func (l *Lab) Run(ctx context.Context, passes func(*judge.Response) bool) {
 // Result returns the outcome of the scenarios for one requirement. Call it after Run.
 func (l *Lab) Result(kind Kind) *Result { return l.results[kind] }
 
-// Watched returns the aspects that a scenario checks in its account. It returns nil for an account of the fixture.
+// Watched returns what a scenario checks in the account that it changes, such as its statusInfo. It returns nil for an
+// account of the fixture, which no scenario changes.
 func (l *Lab) Watched(account *model.Account) []judge.Aspect { return l.watched[account] }
 
 // Begun reports whether the scenarios have been run.

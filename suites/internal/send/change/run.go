@@ -22,8 +22,8 @@ type scenarioRun struct {
 	before *model.Account
 	// casesBefore are sent before the change, to fill any cache. cases are sent after the change.
 	casesBefore, cases []*Case
-	// needsOneNode is true when undoing a change that every node has already shown. A fault would then affect every
-	// node, so one request is enough.
+	// needsOneNode is true when the scenario undoes a change that every node has already shown. The nodes have proved
+	// to be alike, so one request is enough to check the undo.
 	needsOneNode bool
 }
 

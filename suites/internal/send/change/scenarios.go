@@ -39,14 +39,14 @@ type testAccount struct {
 type edit = func(testAccount)
 
 // scenario describes one change to one account. The account begins with an explicit grant of ViewUsers and with tenant
-// access, and start may adjust that. The function edit then changes exactly one thing, so that one stale cache entry is
-// enough to fail the scenario.
+// access. The function `start` may adjust that. The function `edit` then changes exactly one thing, so that one stale
+// cache entry is enough to fail the scenario.
 type scenario struct {
 	kind        Kind
 	name        string
 	start, edit edit
-	// recreated sets up the new account that takes the name of a deleted one. It is nil unless the scenario tests such
-	// a deletion.
+	// recreated is for a scenario that deletes its account, and then creates a new one of the same name. It sets up the
+	// new account. It is nil in other scenarios.
 	recreated edit
 	// ownRole is true if the scenario changes its role, and so cannot share a role with other scenarios. ownTenant is
 	// true if it changes its tenant. Set ownRole too in that case.
@@ -124,8 +124,8 @@ func remove(s testAccount) { s.ID = 0 }
 type right struct {
 	name, what    string
 	with, without edit
-	// ofTheAccount is true if the run also tests that a new account does not inherit this right from a deleted account
-	// of the same name.
+	// ofTheAccount is true if the right gets one more test: the account is deleted, and a new account of the same name
+	// must not inherit the right.
 	ofTheAccount bool
 }
 

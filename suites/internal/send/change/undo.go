@@ -10,7 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/session"
 )
 
-// This file undoes changes and checks the result, since a server may follow a change in one direction only.
+// This file undoes changes and checks the result. A server may notice a change but not its reversal, such as a lock but
+// not the unlock.
 
 // undoer undoes the scenarios' changes. original is the fixture as it was before any change.
 type undoer struct {
@@ -59,8 +60,8 @@ func (s scenario) pace() pace {
 	return s.undo.pace
 }
 
-// requestOnce sends one request for each scenario that is undone after a single request. That puts the changed state
-// into any cache.
+// requestOnce sends one request between a change and its undo, so that any cache holds the changed state. It is for the
+// scenarios that cannot poll, as when each request is a failed login.
 func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtures.Fixture) {
 	world := u.lab.worldOf(data)
 	var requests []model.Request

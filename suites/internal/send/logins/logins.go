@@ -23,17 +23,18 @@ type Guard struct {
 	logins map[*model.Account]*login
 	// failed has the responses to the requests without valid credentials.
 	failed []*judge.Response
-	// restated maps the first reason for retiring a login to a more detailed reason that was found later.
+	// restated maps the first reason for which a login was retired, such as "rejected", to a better reason that was
+	// found later, such as "locked".
 	restated map[*target.Failure]*target.Failure
 }
 
 type login struct {
-	// retired says why the login is no longer sent, or is nil. unreviewed is the response that led to this, until
-	// Guard.Review has looked at it.
+	// retired says why the login is no longer sent, or is nil. unreviewed is the response that retired it. Guard.Review
+	// clears that once it has checked whether a gateway sent the response.
 	retired    *target.Failure
 	unreviewed *judge.Response
-	// restored is true if the login was put back into use because a gateway may have rejected it, and it has not worked
-	// since.
+	// restored is true while a login is on probation: it was put back into use because a gateway may have rejected it,
+	// and has not worked since.
 	restored bool
 	// rejectedAtOnce is true if the login was rejected on its first try. hasWorked is true if it has ever got an
 	// account.
@@ -174,9 +175,9 @@ func (g *Guard) JustRetired() (some bool) {
 	return some
 }
 
-// Review looks at the logins that were retired since its last call. It restores those that a gateway rejected, and
-// returns the reasons they were retired with. A login is not restored twice in a row, because its password may really
-// be wrong.
+// Review checks whether it was really the server that rejected the newly retired logins. It puts a login back into use
+// if it was a gateway, and returns the Failures that had retired those logins. A login is not put back twice in a row,
+// because its password may really be wrong.
 func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -50,8 +50,8 @@ type history struct {
 	// first is when such a response was first seen. proof is when a health check or an allowed request next succeeded.
 	// Both times are given as the number of requests sent so far, and are 0 until then.
 	first, proof int
-	// recurred is true if the shape was seen again after that proof. confirmed is true once the shape is known to be
-	// the server's.
+	// recurred is true if such a response arrived again after a successful health check. confirmed is true once such
+	// responses are known to be the server's.
 	recurred, confirmed bool
 }
 
@@ -61,8 +61,8 @@ type Book struct {
 	shapes map[Shape]*history
 	// layouts has a checksum of the body's structure for each refusal that is known to be the server's.
 	layouts map[uint32]bool
-	// gatewayFingerprints has the fingerprints of responses that health checks got, and that do not look like the
-	// server's own.
+	// gatewayFingerprints describes the responses that are known to be a gateway's: health checks got them, and they do
+	// not look like the server's own.
 	gatewayFingerprints map[judge.Fingerprint]bool
 	// counted says when each kind of response was last accepted as the server's. The time is given as the number of
 	// requests sent so far.
@@ -81,7 +81,7 @@ func NewBook() *Book {
 	}
 }
 
-// Confirmed reports whether the server is known to send responses of this shape.
+// Confirmed reports whether the server itself is known to send such responses.
 func (b *Book) Confirmed(shape Shape) bool {
 	h := b.shapes[shape]
 	return h != nil && h.confirmed && !b.gatewayFingerprints[shape.Fingerprint]

@@ -50,18 +50,18 @@ type Decision struct {
 	// Unreproduced has the wrong responses that did not come again when their request was repeated. Of several similar
 	// responses it has only one.
 	Unreproduced []Unreproduced
-	// Unsafe is set if a gateway's response has the same fingerprint as earlier responses that were already counted.
-	// Those may have been the gateway's too.
+	// Unsafe is set if a gateway's response looks just like earlier responses that have already passed or failed test
+	// cases. Those may have been the gateway's too.
 	Unsafe *Response
 }
 
 // Unreproduced is a wrong response that did not come again when its request was repeated.
 type Unreproduced struct {
 	*Response
-	// MayBeAFault is true if the server itself may have sent the response. The run then cannot be green, unless the
-	// shape is confirmed later.
+	// MayBeAFault is true if the server itself may have sent the response. The run then cannot be green, unless a
+	// similar response is later shown to be the server's.
 	MayBeAFault bool
-	// SeenInHealthChecks is true if health checks got a response with the same fingerprint.
+	// SeenInHealthChecks is true if a health check got a similar response, which points to a gateway.
 	SeenInHealthChecks bool
 }
 

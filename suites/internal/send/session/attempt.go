@@ -52,8 +52,8 @@ func (a *attempt) isHealthCheck() bool { return a.first != nil }
 
 func (a *attempt) standing() standing.Standing { return a.ledger.standing(a.response) }
 
-// responded reports whether the attempt got a response that can show who sent it. It is false for a rejected login,
-// since a gateway can reject a login as well as the server.
+// responded reports whether the attempt got a response that helps to tell the server from a gateway. A rejected login
+// does not help, since either of them can reject a login.
 func (a *attempt) responded() bool {
 	if a.isPending() || !a.response.Arrived() {
 		return false
@@ -76,8 +76,8 @@ func (a *attempt) failure() target.Failure {
 	return *a.response.NoResponse
 }
 
-// inOutage reports whether the attempt hit an outage. A closed connection counts only for a health check, because that
-// request has worked before.
+// inOutage reports whether the server seemed to be down for this attempt. A closed connection means that only for a
+// health check. Another request might itself have made the server hang up.
 func (a *attempt) inOutage() bool {
 	failure := a.failure()
 	return failure.IsOutage() || failure.HungUp && a.isHealthCheck()

@@ -33,8 +33,8 @@ type dispatcher struct {
 	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if a similar
 	// response is later shown to be the server's.
 	unreproduced []unreproduced
-	// unsafe describes each block whose responses looked like earlier responses that were already counted. The run
-	// cannot be green then.
+	// unsafe describes each block in which a gateway's responses looked just like earlier responses that had already
+	// counted. Those may have been the gateway's too, so the run cannot be green.
 	unsafe []*target.Failure
 	// variantsBlocked is set once a firewall has blocked the client for its request variants. No more variants are sent
 	// then.
@@ -97,9 +97,9 @@ func (d *dispatcher) hasSentWrongPasswords() bool {
 	return slices.ContainsFunc(d.world.WrongPasswords, func(r model.Request) bool { return d.known[keyOf(r)] != nil })
 }
 
-// sendUntilAlarm sends attempts until a response may be a gateway's, and returns the attempts that it sent. The map
-// dropped collects the classes of request variants that got no response. Those classes are skipped, to avoid more
-// time-outs.
+// sendUntilAlarm sends attempts until a response may be a gateway's, and returns the attempts that it sent. If a
+// request variant gets no response, its class is added to `dropped`. Further variants of that class are skipped, to
+// avoid more time-outs.
 func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dropped *sync.Map) []*attempt {
 	var alarm atomic.Bool
 	goodLogins := make([]*attempt, len(attempts))

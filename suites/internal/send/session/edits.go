@@ -38,8 +38,11 @@ func (s *Session) Explain(ctx context.Context, suspects []*judge.Response) {
 	}
 }
 
-// explain looks up the accounts of some wrong responses. If accounts are being edited, or if only one account is wrong,
-// it also repeats the requests. A wrong response then counts only if it comes again between two look-ups.
+// explain looks up the accounts of some wrong responses, to see whether somebody has edited them.
+//
+// An edit might also have been made and undone before the look-up. That is plausible if other accounts are being
+// edited, or if only one account is wrong. In those cases it repeats the request between two look-ups, and the response
+// counts only if it is wrong again.
 func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	var suspects []*judge.Response
 	for _, resp := range wrong {
@@ -94,8 +97,8 @@ func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*
 	return x.session.Together(ctx, Probes(true, requests...))
 }
 
-// isAsWrong reports whether a repeat has the same status as the first response, and all the same wrong values that no
-// edit explains.
+// isAsWrong reports whether a repeat shows the same fault as the first response: the same status, and the same wrong
+// values. Values that an edit explains are ignored.
 func (x *editSearch) isAsWrong(again, first *judge.Response) bool {
 	isMended := func(m judge.Mismatch) bool { return !slices.Contains(again.ValueMismatches(), m) }
 	return again.Request == first.Request && again.Status == first.Status &&
@@ -113,7 +116,8 @@ func (x *editSearch) mayBeUndone(resp *judge.Response) bool {
 		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
 }
 
-// involved returns the accounts in which an edit could explain a wrong response. Either result may be nil.
+// involved returns the two accounts whose edit could explain a wrong response: the caller and the requested account.
+// Either is nil if an edit of it could not.
 func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Account) {
 	switch {
 	case x.session.Standing(resp).Why.IsRejection():

@@ -79,9 +79,9 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
-// dropUnproved retires the logins that cannot be verified, because the server responds to a forbidden request as it
-// does to a failed login. If other logins that may read nothing were verified, the run goes on with those alone. It
-// returns the attempts that remain test cases.
+// dropUnproved handles a server that responds to a forbidden request as it does to a failed login. A login that may
+// read nothing cannot be verified there by its refusal, so it is retired. The run goes on with any such logins that
+// were verified in another way. It returns the attempts that remain test cases.
 func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{

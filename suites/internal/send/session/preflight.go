@@ -51,8 +51,8 @@ func (s *Session) Preflight(ctx context.Context) {
 		failure = p.tryReaders(ctx)
 	}
 	if failure != nil {
-		// These responses may not come from the endpoint, so they are not checked. The exception is a response with the
-		// requested account, which only the endpoint can have sent.
+		// The URL may be wrong, so these responses are not checked. The exception is a response with the requested
+		// account, which only the endpoint can have sent.
 		s.sender.stopped = failure
 		hasItsAccount := func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }
 		p.remember(lists.Filter(p.all(), hasItsAccount))

@@ -30,7 +30,7 @@ type sender struct {
 	byWhoAmI sync.Map
 	// confirming is a lock that is held while a seemingly rejected login is tried again.
 	confirming chan struct{}
-	// planned counts the requests in a dry run, which sends nothing. It is nil in a real run.
+	// planned counts the requests that a dry run would send. It is nil in a real run.
 	planned *atomic.Int64
 	// resends says which 5xx responses an intermittent waiver accepts, so that their requests are sent again.
 	resends resends

@@ -16,7 +16,8 @@ import (
 type Edits struct {
 	// Caller and Account list what has changed in the caller's account and in the requested account.
 	Caller, Account []live.Difference
-	// UnlikeNow has the response's wrong values that do not match the edited account either.
+	// UnlikeNow has the response's wrong values that the edit does not explain: they match neither the fixture nor the
+	// edited account.
 	UnlikeNow []judge.Mismatch
 	// Own is true if this run created the accounts, so that nobody else should be editing them.
 	Own bool
@@ -24,8 +25,8 @@ type Edits struct {
 	Busy bool
 }
 
-// TurnsOnAccess reports whether a change of the caller's rights or login could explain this response, if it is wrong.
-// That is not so for an allowed request that got a 200.
+// TurnsOnAccess reports whether a wrong response could be explained by a change of the caller's rights or login. It is
+// false for an allowed request that got a 200, since the caller was let in as expected.
 func TurnsOnAccess(resp *judge.Response) bool {
 	r := resp.Request
 	return resp.Arrived() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
@@ -62,8 +63,8 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 			changed[property] = e.unexcused("a value changed between two responses, and no other operation tells it")
 		}
 	}
-	// The requested account's own login was rejected. Its password may have been reset, and the rejections may have
-	// locked it.
+	// The requested account has a login too, and the server has rejected it. So somebody may have reset its password,
+	// and our failed logins may have locked it.
 	if e.AccountRejected != nil {
 		changed["statusInfo"], changed["passwordInfo"] = e.AccountRejected, e.AccountRejected
 	}

@@ -48,8 +48,8 @@ type Standing struct {
 	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
 	// even a leaked password.
 	mayBeAGateways bool
-	// cameOnce points to the response if it is wrong, and the only reason not to count it is that a repeat was
-	// different.
+	// cameOnce is set if the response is wrong, and would count if only it had come again when its request was
+	// repeated. It points to that response.
 	cameOnce *judge.Response
 }
 
@@ -109,7 +109,8 @@ func weigh(resp *judge.Response, e Evidence) Standing {
 	case TurnsOnAccess(resp) && e.changedCaller(resp):
 		return Standing{Kind: DataChanged, Why: e.unexcused("the account of a caller changed during the run")}
 	case e.movedOrDeleted(resp):
-		// A moved or deleted account excuses only the refusal of an allowed request. It never excuses a leak.
+		// If the requested account was moved or deleted, that explains why an allowed request was refused. It never
+		// excuses a leak.
 		isRefused := resp.Request.Allowed() && resp.Is4xx()
 		return Standing{Kind: DataChanged, Why: e.excuse(isRefused, "id", "tenantId")}
 	case e.Doubt != nil:

@@ -12,11 +12,12 @@ type Scope int
 const (
 	// Usual is the scope of most requirements. They check only the responses that count.
 	Usual Scope = iota
-	// Always is the scope for faults that no edit of an account can excuse, such as a leaked password. It covers every
-	// response that the server itself sent.
+	// Always is the scope for faults that no edit of an account can excuse, such as a leaked password. The requirement
+	// checks every response that the server itself sent.
 	Always
-	// Logins is like Always, for the requirement that valid logins work. Here a rejected login leaves the requirement
-	// untested, whereas elsewhere other logins take over.
+	// Logins is the scope of AUTHN-BASIC, which says that valid logins work. It checks every response that the server
+	// itself sent. A rejected login leaves this requirement untested, whereas other requirements just use another
+	// login.
 	Logins
 )
 
@@ -25,7 +26,7 @@ type Effect int
 
 // The effects of a test case.
 const (
-	// Judged means that the response was checked, and the result of that check stands.
+	// Judged means that the response was checked normally.
 	Judged Effect = iota
 	// Excused means that the test case is left out, for example because somebody edited the account. The run can still
 	// be green.
@@ -36,8 +37,8 @@ const (
 	// LoginFailed means that the caller's login was rejected, in a requirement with the scope Logins. The test case is
 	// untested.
 	LoginFailed
-	// Postponed means that the test case depends on a wrong response that could not be reproduced. Resolve decides on
-	// it after the last spec.
+	// Postponed means that the test case's response was wrong once, but not when its request was repeated. Resolve
+	// decides on it after the last spec.
 	Postponed
 	// Waived means that a test case is dropped. Its response did not come again when the request was repeated, and a
 	// waiver explains that. See TestCase.Resolve.
@@ -46,11 +47,11 @@ const (
 	Untested
 )
 
-// TestCase is the standing of one response for one requirement.
+// TestCase says whether one response counts for one requirement, and what follows if it does not.
 type TestCase struct {
 	Effect Effect
 	Why    *target.Failure
-	// CameOnce is the unreproduced response that a postponed test case depends on.
+	// CameOnce is set for a postponed test case. It is the wrong response that did not come again.
 	CameOnce *judge.Response
 }
 
@@ -86,7 +87,7 @@ func (s Standing) TestCase(scope Scope, mismatches []judge.Mismatch) ([]judge.Mi
 	return mismatches, c
 }
 
-// Waivers says how the requirements and their waivers have treated a response that could not be reproduced.
+// Waivers sums up what the run knows about a response that did not come again when its request was repeated.
 type Waivers struct {
 	// Accept is true if waivers accept every mismatch of the response.
 	Accept bool

@@ -195,8 +195,8 @@ func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	}
 }
 
-// IsRightAgain returns a test for the repeat of a wrong response. The test passes if the repeat can be checked, and has
-// no mismatch at any of the same paths.
+// IsRightAgain takes a wrong response, and returns a function that checks its repeats. A repeat is right if it can be
+// checked, and is not wrong at any of the same paths.
 func (r *Row) IsRightAgain(mismatches []judge.Mismatch) func(*judge.Response) bool {
 	return func(again *judge.Response) bool {
 		outcome := r.CheckAsIs(again)
@@ -291,8 +291,8 @@ func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Dr
 		}
 		draft.TestCases[failed.Row.ID]++
 		for _, named := range d.mismatchesOf(failed, false) {
-			// A stale cache fails different test cases in each run, although every repeat fails too. So accept its
-			// wrong value in any test case.
+			// A stale cache hits different test cases in each run, but it is not intermittent: every repeat fails too.
+			// So accept its wrong value in any test case.
 			if f.varies && strings.HasPrefix(named.Path, "$") {
 				draft.Anywhere = append(draft.Anywhere, named)
 			} else {

@@ -79,7 +79,8 @@ func (t *Table) ExpectsStatus(resp *judge.Response) bool {
 	return t.WritesWaivers || t.expecting(resp) != nil
 }
 
-// NoteResent counts a 5xx whose request was sent again towards the limit of the waiver that accepts it.
+// NoteResent counts a 5xx towards the atMost of the intermittent waiver that accepts it, even though the request was
+// then sent again.
 func (t *Table) NoteResent(resp *judge.Response) {
 	if waiver := t.expecting(resp); waiver != nil {
 		waiver.NoteUsed(t.waiverMismatch(resp, resp.WrongStatus("")))

@@ -30,8 +30,8 @@ func (o *obstacles) add(why error, requirement string) {
 	o.all, o.requirement[why] = append(o.all, why), requirement
 }
 
-// word returns the report's text for an obstacle. All obstacles with the same cause get the same text, which names the
-// first request and requirement that were affected.
+// word returns the report's text for a problem that kept something from being tested. All problems with the same cause
+// get the same text, which names the first request and requirement that were affected.
 func (o *obstacles) word(why error) string {
 	var failure, first *target.Failure
 	if !errors.As(why, &failure) {

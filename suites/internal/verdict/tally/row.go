@@ -38,7 +38,8 @@ type Outcome struct {
 	Recurrence session.Recurrence
 }
 
-// Blocking is a failure of a basic requirement that keeps a test case of another requirement from being checked.
+// Blocking is a failure that keeps another requirement from being checked. For example, a 500 fails the requirement on
+// the status, and leaves no body for the others to compare.
 type Blocking struct {
 	Response   *judge.Response
 	Mismatches []judge.Mismatch
@@ -80,7 +81,7 @@ type Row struct {
 	// Check is the spec's check, kept for responses that arrive after the spec has ended. It skips a response that does
 	// not count, such as a gateway's. CheckAsIs does not skip any.
 	Check, CheckAsIs func(*judge.Response) Outcome
-	// Concerns reports whether the requirement applies to a response that its own spec did not ask for.
+	// Concerns reports whether the requirement should also check a response that another requirement's spec asked for.
 	Concerns func(*judge.Response) bool
 
 	table     *Table

@@ -7,14 +7,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// blocker is a more basic requirement whose failures kept this requirement's test cases from being checked.
+// blocker is another requirement whose failures kept this one's test cases from being checked. For example, a 500
+// leaves no body to compare.
 type blocker struct {
 	// id is that requirement's id, or a prefix of several ids, such as AUTHN-.
 	id      string
 	waiving blockerWaiving
 }
 
-// blockerWaiving says how far the waivers accept a blocker's failures. A later value accepts less.
+// blockerWaiving says how far the waivers accept the failures of a blocking requirement. The values are ordered from
+// fully accepted to not accepted.
 type blockerWaiving int
 
 const (

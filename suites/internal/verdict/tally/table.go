@@ -46,7 +46,8 @@ type Table struct {
 // Gaps says why a provisioned fixture lacks some objects.
 type Gaps struct {
 	Reasons []string
-	// ByServerError is true if a server error, and not a refusal, caused some gap. --allow-untested then excuses none.
+	// ByServerError is true if some test data is missing because of a server error, and not because the server refused
+	// it. --allow-untested then excuses no untested requirement.
 	ByServerError bool
 }
 

@@ -79,7 +79,7 @@ func entryOf(m Mismatch) entry {
 		detailsKey: strconv.FormatBool(m.Details), noteKey: cmp.Or(m.Note, noNote),
 		pathKey: judge.ReplaceIndexes(m.Path, "[*]"), disclosesKey: m.Discloses.Key(),
 	}
-	// Pin the actual value only for a status or a leaked account, where another value could be worse: a 500 could
+	// Name the actual value only for a status or a leaked account, where another value could be worse: a 500 could
 	// become a 200. Other wrong values may vary from run to run.
 	if m.Path == "status" || m.Discloses == judge.ForbiddenAccount {
 		e[actualKey] = m.Actual
@@ -90,8 +90,9 @@ func entryOf(m Mismatch) entry {
 	return e
 }
 
-// namer finds the broadest entry for each mismatch that leaks nothing. The entry must not match any test case that is
-// right at the same JSON path.
+// namer finds a short way to name each failing test case in a waiver, such as "every request by this caller". It picks
+// the broadest `cases` entry that matches no test case which is right at the same JSON path. It is not used for
+// disclosures.
 type namer struct {
 	tested func(requirement string) []Mismatch
 	// These two maps are keyed by one kind of mismatch: its requirement, path, actual value and disclosure. wrong has

@@ -125,7 +125,8 @@ func (w *Waiver) valuesOf(m Mismatch) values {
 	return v
 }
 
-// fits reports whether the entry matches the values in a range of its keys: from first up to, but not including, end.
+// fits reports whether the entry matches a mismatch in some of its keys: from the key `first` up to, but not including,
+// the key `end`.
 func (s *selector) fits(v values, first, end key) bool {
 	for k := first; k < end; k++ {
 		if !s.keys[k].match(v[k]...) {
