@@ -68,8 +68,8 @@ func Interrupted(ctx context.Context) *Failure {
 	return failure
 }
 
-// explain turns a transport error into a Failure. If a new connection timed out while others work, the Failure suggests
-// that the server handles only one connection at a time.
+// explain turns a transport error into a Failure. If the first request on a new connection timed out, although an
+// earlier connection worked, the Failure suggests --concurrency 1.
 func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	client := c.client
 	failure := explainer{client}.explain(ctx, err)

@@ -16,8 +16,8 @@ import (
 // Front is middleware that a test puts between the client and the server, to act as a gateway or to inject a fault.
 type Front = func(w http.ResponseWriter, r *http.Request, next http.Handler)
 
-// When returns a front that passes matching requests to the front `then`, and all others to the server. The pattern is
-// matched against "METHOD PATH BODY". Only the first n matches are diverted, or all of them if n is -1.
+// When returns middleware that passes matching requests to the middleware `then`, and all others to the server. The
+// pattern is matched against "METHOD PATH BODY". Only the first n matches are diverted, or all of them if n is -1.
 func When(pattern string, n int64, then Front) Front {
 	wanted := regexp.MustCompile(pattern)
 	var seen atomic.Int64
@@ -32,7 +32,7 @@ func When(pattern string, n int64, then Front) Front {
 	}
 }
 
-// Status returns a front that responds with a status and an empty body, without calling the server.
+// Status returns middleware that responds with a status and an empty body, without calling the server.
 func Status(code int) Front {
 	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { w.WriteHeader(code) }
 }
@@ -56,7 +56,7 @@ func Paced(seed uint64, next http.Handler) http.Handler {
 	})
 }
 
-// Editing returns a front that rewrites the request body and the response body with two functions.
+// Editing returns middleware that rewrites the request body and the response body with two functions.
 func Editing(request, response func(string) string) Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		body, _ := io.ReadAll(r.Body)
@@ -76,7 +76,7 @@ func Replacing(pattern, by string) func(string) string {
 // HangUp closes the connection without a response.
 func HangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
 
-// Chain passes each request through several fronts, in their order.
+// Chain combines several pieces of middleware. A request passes through them in the given order.
 func Chain(fronts ...Front) Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		if len(fronts) == 0 {

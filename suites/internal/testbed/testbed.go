@@ -33,7 +33,8 @@ func New(t testing.TB, fault string) *Site {
 	return &Site{Fixture: f, Inner: deviation.Handler(f)}
 }
 
-// WithFixture returns the settings for a run with --fixture against this site. The front may be nil.
+// WithFixture returns the settings for a run with --fixture against this site. The parameter `front` is middleware to
+// put before the server, or nil for none.
 func (s *Site) WithFixture(front Front) config.Settings {
 	settings := config.Settings{Handler: s.Inner, Fixture: s.Fixture}
 	if front != nil {

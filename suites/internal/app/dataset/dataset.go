@@ -18,9 +18,9 @@ type Dataset struct {
 	// Admin is logged in as --user. It is nil for a run with --fixture.
 	Admin *live.Admin
 
-	// These are set only in a provisioned run. Gaps describes what the server refused or altered, and Troubles has the
-	// gaps that server errors caused. ShownWrongly has the values that the other admin operations show differently from
-	// what was sent.
+	// These are set only in a provisioned run. Gaps describes what the server refused or altered. Troubles has the
+	// objects that were lost to server errors. ShownWrongly has the values that the other admin operations show
+	// differently from what was sent.
 	Provisioner  *live.Provisioner
 	Gaps         []string
 	Troubles     []live.Trouble

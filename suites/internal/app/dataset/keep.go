@@ -61,9 +61,9 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 	return true, nil
 }
 
-// withUnknown marks properties as unknown in a fixture that is being kept, so that later runs do not compare the
-// endpoint with values taken from itself. A caller's permissions and tenants stay known, because the fixture format
-// requires them.
+// withUnknown marks some properties as unknown in a fixture that is being kept. Their values came from the endpoint, so
+// later runs would only compare the endpoint with itself. A caller's permissions and tenants stay known, because the
+// fixture format requires them.
 func withUnknown(accounts []fixtures.Account, properties []string) []fixtures.Account {
 	accounts = slices.Clone(accounts)
 	for i, account := range accounts {

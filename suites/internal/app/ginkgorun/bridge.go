@@ -35,8 +35,8 @@ type bridge struct {
 	interrupt context.CancelCauseFunc
 	stages    Stages
 
-	// node is a lock that each Ginkgo node holds while it works. If Ginkgo abandons a node after a time-out, the next
-	// node waits for it here.
+	// node is a lock that each Ginkgo node (a spec or a set-up block) holds while it works. If Ginkgo abandons a node
+	// after a time-out, the next node waits for it here.
 	node   sync.Mutex
 	resume func() (pause, bool)
 	at     pause

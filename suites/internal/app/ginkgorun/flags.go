@@ -6,8 +6,7 @@ import (
 	"github.com/onsi/ginkgo/v2/types"
 )
 
-// ginkgoFlags is Ginkgo's view of the command line. There is no public way to it.
-//
+// ginkgoFlags is Ginkgo's private variable that holds its command-line flags. There is no public way to reach it.
 //go:linkname ginkgoFlags github.com/onsi/ginkgo/v2.flagSet
 var ginkgoFlags types.GinkgoFlagSet
 
@@ -16,7 +15,7 @@ var ginkgoFlags types.GinkgoFlagSet
 // user's other tests.
 func hideFlagsFromGinkgo() (restore func()) {
 	original := ginkgoFlags
-	// An empty set of flags cannot fail, and has none that Ginkgo could object to.
+	// Building an empty set of flags cannot fail, so the error is ignored.
 	ginkgoFlags, _ = types.NewGinkgoFlagSet(nil, &struct{}{}, nil)
 	return func() { ginkgoFlags = original }
 }

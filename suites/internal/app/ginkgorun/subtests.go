@@ -18,8 +18,8 @@ import (
 // Without it, a tool that reruns only failed subtests would miss such a problem.
 const wholeRun = "run"
 
-// subtests holds the subtests that go test has started. All are started before the run, and wait for its result. Which
-// ones start shows what the flags -run and -skip select.
+// subtests holds the subtests that go test has started. All are started before the run, and wait for its result. go
+// test starts only those that -run and -skip select, which tells the run what to test.
 type subtests struct {
 	started []subtest
 }

@@ -103,8 +103,8 @@ func isStream(path string) bool {
 		summary != "" && destination(summary) == destination(path)
 }
 
-// inPlace writes directly into a file, without renaming. If the file cannot be opened, it returns the earlier error if
-// there is one, because that is more helpful.
+// inPlace writes directly into a file, after replacing it by a rename has failed. If the file cannot be opened either,
+// it returns the first error, because that is more helpful.
 func inPlace(path string, mode int, content []byte, earlier error) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|mode, 0o666) //nolint:gosec // the umask decides
 	if err != nil {

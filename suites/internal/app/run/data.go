@@ -22,10 +22,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// This file passes facts about the run's test data to the results table and to the specs.
+// This file passes facts about the run's test data on to the specs and to the results.
 
-// explainGaps tells the table what the server refused or lost during provisioning. An object that was lost to a server
-// error keeps the run from being green, since a fault might show only with that object.
+// explainGaps records, with the run's results, what the server refused or lost during provisioning. An object that was
+// lost to a server error keeps the run from being green, since a fault might show only with that object.
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	table.Gaps = tally.Gaps{Reasons: data.Gaps, ByServerError: len(data.Troubles) > 0}
 	noteGone(data, table, data.Troubles)

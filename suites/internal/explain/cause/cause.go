@@ -66,8 +66,8 @@ type finder struct {
 	// true for each response that failed a test case.
 	responses []*judge.Response
 	failed    map[*judge.Response]bool
-	// overruled has the responses that are wrong as a whole, such as a wrong status, so that their values cannot be
-	// compared.
+	// overruled has the responses whose values cannot be compared, because something bigger is wrong, such as the
+	// status.
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
 	// refusals has the server's usual refusal, if it has one: a status, error code and body layout that at least half
@@ -213,8 +213,8 @@ func (f *finder) add(s occurrence) *group {
 	return g
 }
 
-// assignFailedCases adds each failed test case to the groups whose symptoms explain it. It returns those that it does
-// not assign: test cases of request variants, changes, cookies and languages.
+// assignFailedCases adds each failed test case to the groups whose symptoms explain it. It leaves out the test cases of
+// request variants, changes, cookies and languages, and returns those.
 func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual []tally.FailedCase) {
 	for _, failed := range f.failedCases {
 		request := failed.Response.Request
@@ -271,8 +271,8 @@ func (f *finder) groupFor(
 	return f.add(s), failed.Response
 }
 
-// others returns the passing responses to the same kind of request as a group's. They are the counterexamples to the
-// group's symptom.
+// others returns the responses that lack a group's symptom although their request is of the same kind. They serve as
+// counterexamples.
 func (f *finder) others(g *group) []*judge.Response {
 	if g.others != nil {
 		return g.others

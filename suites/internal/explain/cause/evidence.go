@@ -95,8 +95,9 @@ func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
 	return wrong, right
 }
 
-// marksOf returns the clauses that set the wrong responses apart. Those are the cause's own conditions, if it states
-// any. Otherwise they are the tenants, roles and permissions that all wrong responses have and no right response has.
+// marksOf returns what sets the wrong responses apart, for a cause's evidence. That is the cause's own condition, if it
+// states one. Otherwise it is the tenants, roles and permissions that all wrong responses have and no right response
+// has.
 func marksOf(e *explanation, wrong, right []*judge.Response) (marks []clause) {
 	for _, t := range e.when {
 		marks = append(marks, t.clauses...)
@@ -140,7 +141,7 @@ func (s occurrence) entries(value any) []string {
 }
 
 // otherReasons returns a hint that the fixture file, and not the server, may be wrong. It does so if only a few
-// accounts fail, and no condition or transformation explains their failures. Otherwise it returns "".
+// accounts fail, and no pattern explains their failures. Otherwise it returns "".
 func (f *finder) otherReasons(e *explanation) string {
 	const few = 3
 	if e.groups == nil || e.state.kind != stateless || e.when != nil {

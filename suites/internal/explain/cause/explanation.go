@@ -63,7 +63,7 @@ func (f *finder) newExplanation(groups []*group, does, place string, wrong, righ
 			e.unsteady = true
 		}
 	}
-	// The same request also got right responses, so use those as counterexamples.
+	// The same request got both wrong and right responses. Use the right ones as counterexamples.
 	if e.unsteady && len(right) == 0 {
 		e.right = f.others(groups[0])
 	}
@@ -139,8 +139,9 @@ func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
-// fails reports whether a new response breaks a requirement that failed for the same kind of request. If only
-// comparisons of two responses failed, it returns true, since those cannot check a single response.
+// fails reports whether a diagnostic response shows the fault: it breaks a requirement that failed for the same kind of
+// request. If the failed requirements only compare two responses, a single one cannot be checked, and the result is
+// true.
 func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
 	for _, failed := range e.failedCases {
@@ -169,8 +170,8 @@ func (e *explanation) shows(seen []occurrence) bool {
 	})
 }
 
-// couldShow reports whether a right response is evidence against the explanation. It is not if the guessed
-// transformation would leave its value unchanged anyway.
+// couldShow reports whether a right response could have shown the fault, and so is evidence against the explanation.
+// For example, a name in lower case says nothing about a server that lower-cases names.
 func (e *explanation) couldShow(resp *judge.Response) bool {
 	return e.guess == nil || e.guess.wouldShow(e.groups[0].symptom, resp)
 }

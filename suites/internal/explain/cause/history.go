@@ -17,7 +17,8 @@ type memory struct {
 	// would use as its key.
 	counts func(*judge.Response) bool
 	key    func(model.Request) model.Request
-	// otherFlag is true if the cache does harm only when the earlier request had the opposite details flag.
+	// otherFlag is true for a cache that ignores the details flag. It returns a wrong response only if the earlier
+	// request had the opposite flag.
 	otherFlag bool
 }
 
@@ -76,8 +77,8 @@ func (f *finder) noteHistory(e *explanation) bool {
 	return false
 }
 
-// possibleFirsts returns, for each cache key, the responses that may have filled the cache. Requests overlap, so those
-// are the response that ended first and all whose requests had started by then.
+// possibleFirsts returns, for each cache key, the responses that may have filled the cache. Since requests overlap,
+// there can be several: the response that ended first, and any whose request was already under way then.
 func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
 	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
 		func(resp *judge.Response) bool { return !m.counts(resp) })

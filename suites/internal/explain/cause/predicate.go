@@ -33,8 +33,8 @@ func size(s set) (n int) {
 	return n
 }
 
-// term is a conjunction of clauses. wrong and right are the wrong and the right responses for which all its clauses are
-// true.
+// term is one or more clauses joined by "and". The fields `wrong` and `right` hold the wrong and the right responses
+// for which the term is true.
 type term struct {
 	clauses      []clause
 	wrong, right set
@@ -64,7 +64,7 @@ func (t term) has(c clause) bool { return slices.ContainsFunc(t.clauses, c.equal
 
 func (t term) String() string { return strings.Join(each(t.clauses, clause.String), " and ") }
 
-// predicate is a disjunction of terms: it is true if any term is true.
+// predicate is one or more terms joined by "or".
 type predicate []term
 
 func (c predicate) holds(r model.Request) bool {
@@ -90,8 +90,8 @@ type fit struct {
 	shared []term
 }
 
-// separate searches for predicates that are true for all wrong responses and for no right one. It first tries up to
-// three clauses joined by "and". Only if that fails does it try terms joined by "or".
+// separate searches for a condition that is true for all wrong responses and for no right one. It first tries up to
+// three clauses joined by "and". Only if that fails does it try alternatives joined by "or".
 func separate(wrong, right []*judge.Response) (f fit) {
 	var singles []term
 	for _, c := range clausesFor(wrong, right) {
@@ -146,7 +146,8 @@ func shortest(terms []term) (found []term) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
-	// Narrow clauses fit by chance more easily. Keep a result that has some only if it is about as simple as the best.
+	// A narrow clause, such as "has role 7", fits by chance more easily. Keep a result with such clauses only if it is
+	// about as simple as the best result.
 	return lists.Filter(found, func(t term) bool {
 		hasOnlyGeneralClauses := t.cost() == len(t.clauses)
 		discount := min(1, count(t.clauses, func(c clause) bool { return c.Single }))
@@ -154,8 +155,8 @@ func shortest(terms []term) (found []term) {
 	})
 }
 
-// anyOf greedily picks terms until together they cover all wrong responses. It uses only terms that are false for every
-// right response, and returns nil if it would need more than `most`.
+// anyOf builds a condition of the form "A or B" that is true for all wrong responses and for no right one. It greedily
+// adds the term that covers most. It returns nil if it would need more than `most` terms.
 func anyOf(terms []term, wrong, most int) (found predicate) {
 	terms = lists.Filter(terms, func(t term) bool { return t.right.Sign() == 0 })
 	covered := new(big.Int)

@@ -81,8 +81,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	return true
 }
 
-// impliesAll reports whether all the other predicates are true wherever p is true. Then p correctly predicts failures,
-// whichever predicate is the real cause.
+// impliesAll reports whether each of the other conditions is true wherever p is true. A cause may then safely say that
+// requests with p fail, whichever condition is the real one.
 func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 	return !slices.ContainsFunc(others, func(other predicate) bool { return !e.impliedByAll(other[0], []predicate{p}) })
 }

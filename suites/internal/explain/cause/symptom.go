@@ -16,8 +16,8 @@ import (
 type class int
 
 const (
-	// The classes from admitted to wrapped make the whole response wrong. Such a response gets no other symptom, except
-	// for a leaked password.
+	// The first classes, from `admitted` to `wrapped`, make the whole response wrong. Such a response gets no other
+	// symptom, except for a leaked password.
 	admitted class = iota
 	denied
 	wrongStatus

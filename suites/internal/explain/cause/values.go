@@ -21,7 +21,7 @@ type transformation struct {
 	vague bool
 	// zone is true if the transformation shifts a timestamp into another time zone.
 	zone bool
-	// none is true for the fallback that is used when no guess fits. onlyFilled is true if the fault was seen only
+	// none is true for the placeholder that stands for "no guess fits". onlyFilled is true if the fault was seen only
 	// where the expected value is not empty.
 	none, onlyFilled bool
 }

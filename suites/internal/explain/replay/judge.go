@@ -10,8 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// try sends one request from the dry run, and checks the response as a run would, but without applying waivers. The
-// second result is false if none of the cause's requirements applies to the request.
+// try sends one of the requests that the specs would send, and checks the response as a run would, but without waivers.
+// The second result is false if none of the cause's requirements applies to the request.
 func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
 	isOwn := func(row *tally.Row) bool {
 		return row.Check != nil && (row.Seen(planned) || row.ID == cause.Requirement)

@@ -54,8 +54,8 @@ func WasStrict(earlier *report.Result) bool {
 	return slices.Contains(earlier.Settings, report.Setting{Name: "strict", Value: "true"})
 }
 
-// Player replays causes. Session must have passed its preflight. Table and Planned hold the checks and the requests
-// from a dry run of the specs.
+// Player replays causes. Run the Session's Preflight first. Table and Planned come from a dry run of the specs, and
+// hold their checks and their requests.
 type Player struct {
 	describe.Describer
 	Session *session.Session

@@ -26,7 +26,8 @@ func (setup *Setup) blocking(requirement string, resp, against *Response) tally.
 	return tally.Blocking{}
 }
 
-// mismatchesFor returns the mismatches that a basic requirement, such as RESPONSE-JSON, would find in a response.
+// mismatchesFor returns what the given requirement, such as RESPONSE-JSON, would find wrong in a response. It handles
+// only the requirements whose failure can keep others from being checked.
 func mismatchesFor(requirement string, resp *Response) []Mismatch {
 	switch isAllowed := resp.Request.Allowed(); {
 	case requirement == "RESPONSE-STATUS" && isAllowed:

@@ -31,8 +31,8 @@ func AllEvenWithoutResponse(check Check) Matcher {
 	return &everyResponse{check: check, scope: standing.Always}
 }
 
-// AllLogins is like AllEvenWithoutResponse, for the requirement that valid logins work. A rejected login leaves that
-// requirement untested.
+// AllLogins is the matcher of AUTHN-BASIC, which says that valid logins work. It checks every request, even one without
+// a usable response. A rejected login leaves the requirement untested.
 func AllLogins(check Check) Matcher { return &everyResponse{check: check, scope: standing.Logins} }
 
 func (m *everyResponse) Match(actual any) (bool, error) {
@@ -122,8 +122,8 @@ func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response)
 	}
 }
 
-// followUp returns the work to do after the last spec. That checks the responses which arrived later or for another
-// purpose, such as health checks, because a requirement must not pass while any response of the run breaks it.
+// followUp returns the work to do after the last spec: checking the responses that this spec never saw, such as later
+// health checks. A requirement must not pass while any response of the run breaks it.
 func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) followUp {
 	return func(ctx context.Context, overlooked []*Response) {
 		session := m.setup.Session

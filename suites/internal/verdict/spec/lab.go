@@ -79,5 +79,6 @@ func (s *Suite) After(node context.Context, kind change.Kind, check Check) Respo
 	return got
 }
 
-// Watched returns the aspects that a scenario checks in its account. It returns nil for an account of the fixture.
+// Watched returns what a scenario checks in the account that it changes, such as its statusInfo. It returns nil for an
+// account of the fixture, which no scenario changes.
 func (s *Suite) Watched(account *model.Account) []judge.Aspect { return s.setup.Lab.Watched(account) }

@@ -18,8 +18,8 @@ func FailsFor(mismatches ...Mismatch) Outcome {
 	return Outcome{Mismatches: mismatches}
 }
 
-// BlockedBy returns the outcome of a test case that cannot be checked, because the response breaks a more basic
-// requirement. Pass that requirement's id, or a prefix of ids.
+// BlockedBy returns the outcome of a test case that cannot be checked, because the response already breaks another
+// requirement. For example, a 500 has no body to compare. Pass that requirement's id, or a prefix of ids.
 func BlockedBy(requirement string) Outcome { return Outcome{BlockedBy: requirement} }
 
 // StatusAmong passes a response with one of the statuses.

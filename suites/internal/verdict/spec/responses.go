@@ -33,8 +33,9 @@ func (got Responses) And(more Responses) Responses {
 	return got
 }
 
-// Provided drops all responses unless at least one request meets the condition. Use it when the other requests alone
-// would let the requirement pass without really testing it.
+// Provided keeps the responses only if at least one of their requests meets the condition. Otherwise the requirement is
+// left without test cases. Use it when the other requests alone would let the requirement pass without really testing
+// it.
 func (got Responses) Provided(telling Condition) Responses {
 	if !slices.ContainsFunc(got.list, func(resp *Response) bool { return telling(resp.Request) }) {
 		got.list, got.covers = nil, nil

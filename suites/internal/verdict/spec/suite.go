@@ -89,8 +89,8 @@ func (s *Suite) SendWhere(node context.Context, conditions ...Condition) Respons
 	})
 }
 
-// SendAll is like SendWhere. In addition, the requirement applies to matching requests that are sent later for another
-// purpose, such as health checks.
+// SendAll sends the requests that meet every condition, as SendWhere does. In addition, the requirement applies to
+// matching requests that are sent later for another purpose, such as health checks.
 func (s *Suite) SendAll(node context.Context, conditions ...Condition) Responses {
 	got := s.SendWhere(node, conditions...)
 	got.covers = func(r Request) bool {
@@ -113,7 +113,8 @@ func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses 
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.InPairs(ctx, pairs) })
 }
 
-// SendWithCookies is like SendInPairs, but drops each pair whose second request had no cookie to send.
+// SendWithCookies sends pairs of requests that share a cookie jar, and returns the responses to the second requests. It
+// drops a pair if the server set no cookie, since that pair tests nothing.
 func (s *Suite) SendWithCookies(node context.Context, pairs []model.Pair) Responses {
 	got := s.gather(node, func(ctx context.Context) []*Response {
 		return slices.DeleteFunc(s.setup.Session.InPairs(ctx, pairs),

@@ -52,8 +52,9 @@ func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	return reported
 }
 
-// placesOf returns a key for grouping test cases into findings. Test cases get the same key if they are wrong at the
-// same paths. Different wrong values in the body share a key, but different wrong statuses or headers do not.
+// placesOf returns a key for grouping similar test cases into one finding. The key is made of the paths that are wrong,
+// without list indexes. It also says whether each value is missing, and includes a wrong status or header, but not a
+// wrong value in the body.
 func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {

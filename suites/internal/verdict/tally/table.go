@@ -126,8 +126,8 @@ func kindsOf(mismatches []judge.Mismatch) (bits uint8) {
 	return bits
 }
 
-// Knows reports whether each wrong aspect of a response has already been seen in some response that breaks a MUST. The
-// response then shows no new kind of fault.
+// Knows reports whether a wrong response shows no new kind of fault. That is so if each of its wrong aspects has
+// already broken a MUST in some other response.
 func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.known.wrongAspects == 0 }
 
 // IsNewDisclosure reports whether the mismatches include a kind of disclosure that has not yet been recorded for the

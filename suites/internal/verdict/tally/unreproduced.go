@@ -11,8 +11,8 @@ import (
 // This file handles wrong responses that could not be reproduced. They keep a run from being green, unless intermittent
 // waivers accept all their mismatches.
 
-// RecordUnreproduced records a wrong response that could not be reproduced. It becomes a waived test case if
-// intermittent waivers accept it, and otherwise stays an obstacle.
+// RecordUnreproduced records a wrong response that did not come again. It becomes a waived test case if intermittent
+// waivers accept it. Otherwise it makes the run inconclusive.
 func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if len(outcome.Mismatches) == 0 {

@@ -51,8 +51,8 @@ func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	})
 }
 
-// isTested reports whether a requirement's results can show that a waiver's entry is unneeded. They cannot if the
-// requirement has a new failure, which may hide the waived one.
+// isTested reports whether a requirement was tested well enough to call a waiver's entry unneeded. It was not if it has
+// a new failure, which may hide the waived one.
 func (t *Table) isTested(requirement string) bool {
 	row := t.Row(requirement)
 	status := row.Result().Status
