@@ -7,6 +7,7 @@ import (
 )
 
 // ginkgoFlags is Ginkgo's private variable that holds its command-line flags. There is no public way to reach it.
+//
 //go:linkname ginkgoFlags github.com/onsi/ginkgo/v2.flagSet
 var ginkgoFlags types.GinkgoFlagSet
 
