@@ -151,9 +151,11 @@ func expectKept(s *site, run outcome, story string) {
 		s.user.Expect(content).To(MatchRegexp(`\{"id":%d,"userName":"(hdpc-|043)`, account.ID), "%s", story)
 	}
 	if run.Exit == 0 {
-		// The system tenant and four more objects have no prefix.
+		// The system tenant and four more objects have no prefix. Two of those are recorded in an extra role's name.
+		const withoutPrefix, receipts = 5, 2
+		s.user.Expect(strings.Count(content, "-made.")).To(Equal(receipts), "%s", story)
 		s.user.Expect(strings.Count(content, `"hdpc-`)).
-			To(Equal(len(f.Accounts)+len(f.Roles)+len(f.Tenants)-5), "%s", story)
+			To(Equal(len(f.Accounts)+len(f.Roles)+len(f.Tenants)-withoutPrefix+receipts), "%s", story)
 	}
 }
 

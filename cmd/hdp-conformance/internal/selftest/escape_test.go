@@ -52,7 +52,6 @@ func TestTheReleasedFixtureCatchesAllButWhatNeedsNewValues(t *testing.T) {
 	faults := slices.DeleteFunc(slices.Concat(reference.Faults(), reference.Rules()),
 		func(d reference.Deviation) bool { return d.URL != "" || d.Provision })
 	NewWithT(t).Expect(escaping(t, f, faults)).To(ConsistOf("logins-cut-at-1024", "login-lowered-in-turkish",
-		"login-cut-at-64", "login-first-64", "role-found-by-name", "tenant-found-by-name",
-		"access-cached-by-joined-ids"),
+		"login-cut-at-64", "login-first-64", "role-found-by-name", "octal-id", "access-cached-by-joined-ids"),
 		"that fixture has no such names or ids")
 }

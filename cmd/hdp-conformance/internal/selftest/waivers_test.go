@@ -20,10 +20,12 @@ func everyFault(t *testing.T, test func(t *testing.T, fault reference.Deviation,
 	if os.Getenv("TEST_SLOW")+os.Getenv("TEST_SWEEPS") == "" {
 		t.Skip("it is slow: set TEST_SLOW=1")
 	}
+	// The sample always has these, whose waivers depend on request variants, on ids or on a default login name.
+	hardToWaive := []string{"bcrypt-in-body", "password-in-etag", "shared-name-capitalized"}
 	for i, fault := range slices.Concat(reference.Faults(), reference.Shared()) {
 		for _, route := range []route{byFixture, provisioned} {
 			canShow := route == provisioned && fault.FixtureOnly == "" || route == byFixture && !fault.Provision
-			if canShow && i%sweepSize(41, 1) == 0 {
+			if canShow && (i%sweepSize(41, 1) == 0 || slices.Contains(hardToWaive, fault.Name)) {
 				t.Run(fmt.Sprint(fault.Name, ",", route), func(t *testing.T) { test(t, fault, route) })
 			}
 		}
@@ -76,14 +78,19 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 			return
 		}
 		g.Expect(err).NotTo(HaveOccurred(), "%s", said(first))
+		if fault.Name == "cache-key-in-seconds" {
+			t.Skip("the clock decides which test cases fail, and a change cannot be repeated: docs/ci.md has this limit")
+		}
 		again := run(fault, "", file)
 		g.Expect(again.Verdict).To(Equal(report.Partial), "%s\n%s", said(again), text)
 
+		// The waiver for a stale cache says that it accepts its wrong value anywhere, so more test cases may be waived.
+		isForACache := strings.Contains(string(text), "the wrong value is accepted in any test case")
 		for _, second := range secondFaults(fault) {
 			both, failsMore := run(fault.With(second), "", file), false
 			for i, q := range both.Requirements {
 				failsMore = failsMore || q.FailedCases > 0
-				if !q.Intermittent && both.ExitCode == 0 {
+				if !q.Intermittent && !isForACache && both.ExitCode == 0 {
 					g.Expect(q.WaivedCases).To(BeNumerically("<=", again.Requirements[i].WaivedCases),
 						"%s hides behind the waiver of %s\n%s", second.Name, q.ID, text)
 				}

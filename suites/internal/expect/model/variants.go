@@ -59,7 +59,7 @@ func (w *World) ToBeRespelled() (requests []Request) {
 		return nil
 	}
 	isAnother := func(a *Account) bool { return a != best.Caller && best.Caller.MayRead(a.TenantID) }
-	isTelling := func(a *Account) bool { return isAnother(a) && w.isAnothersInOctal(a.ID) }
+	isTelling := func(a *Account) bool { return isAnother(a) && !w.ignoresIDs && w.isAnothersInOctal(a.ID) }
 	for _, wanted := range []func(*Account) bool{isTelling, isAnother} {
 		if i := slices.IndexFunc(w.Accounts, wanted); i >= 0 {
 			best.Account = w.Accounts[i]

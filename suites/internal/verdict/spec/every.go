@@ -150,9 +150,11 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 				continue
 			}
 			// Once the requirement has failed, skip further wrong responses, unless they show a new kind of disclosure.
-			// A waiver for the first failure must not hide that.
+			// A waiver for the first failure must not hide that. A run that writes waivers skips none, since the gate
+			// will record them once the first failure is waived.
 			mismatches := m.check(resp).Mismatches
-			isNews := mismatches != nil && m.row.FailedCases == 0 && !m.setup.known[resp]
+			hasEnough := m.row.FailedCases > 0 && !m.setup.Table.WritesWaivers
+			isNews := mismatches != nil && !hasEnough && !m.setup.known[resp]
 			if isNews || m.setup.Table.IsNewDisclosure(resp, mismatches) {
 				wrong = append(wrong, resp)
 			}

@@ -42,8 +42,8 @@ type Setup struct {
 	closed  bool
 	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known is for wrong responses that no spec has checked. It is true if such a response only repeats a kind of fault
-	// that is already recorded.
+	// known is for wrong responses that no spec has checked. It is true if such a response shows no new kind of fault,
+	// apart from any disclosure.
 	known map[*Response]bool
 	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
@@ -69,7 +69,8 @@ func (setup *Setup) Close(ctx context.Context) {
 		for _, resp := range slices.Concat(setup.Session.Responses(), setup.Session.Incidental()) {
 			if setup.isOverlooked(resp) {
 				overlooked = append(overlooked, resp)
-				setup.known[resp] = setup.Table.Knows(resp) || !resp.ShowsRequestedAccount()
+				hasRightValues := resp.Request.Allowed() && resp.ValueMismatches() == nil
+				setup.known[resp] = hasRightValues || setup.Table.Knows(resp) || !resp.ShowsRequestedAccount()
 			}
 		}
 		for _, resp := range setup.Session.Resent() {
