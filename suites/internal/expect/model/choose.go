@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// smallFixture is the largest fixture, in accounts, in which each account is requested by three callers: one who may
-	// read it, one with ViewUsers, and the least privileged one. In a larger fixture only the first asks.
+	// smallFixture is the largest fixture, in accounts, in which each account is requested by three callers: one who
+	// may read it, one with ViewUsers, and the least privileged one. In a larger fixture only the first asks.
 	smallFixture = 100
 	// mostRepresentatives limits how many accounts of a tenant are considered as requested accounts, which keeps large
 	// fixtures fast. Past the limit, an account is added only if it brings a new combination of access conditions.
