@@ -79,9 +79,7 @@ func TestWrittenWaiversAcceptAFaultAndNoOther(t *testing.T) {
 		}
 		g.Expect(err).NotTo(HaveOccurred(), "%s", said(first))
 		if fault.Name == "cache-key-in-seconds" {
-			t.Skip(
-				"the clock decides which test cases fail, and a change cannot be repeated: docs/ci.md has this limit",
-			)
+			t.Skip("the clock decides which test cases fail; docs/ci.md states this limit")
 		}
 		again := run(fault, "", file)
 		g.Expect(again.Verdict).To(Equal(report.Partial), "%s\n%s", said(again), text)
