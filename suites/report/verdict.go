@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 )
 
 // Verdict is the outcome of a run.
@@ -35,9 +37,9 @@ func (v Verdict) ExitCode() int {
 func (r *Result) meaning() string {
 	switch r.Verdict {
 	case Conformant:
-		return "every MUST that applies was tested and passed" + r.aboutChanges()
+		return "every MUST that applies was tested and passed" + r.aboutVariants() + r.aboutChanges()
 	case Partial:
-		return strings.Join(r.whyPartial(), "; ") + r.aboutChanges()
+		return strings.Join(r.whyPartial(), "; ") + r.aboutVariants() + r.aboutChanges()
 	case Nonconformant:
 		return "the server breaks at least one requirement"
 	case Inconclusive:
@@ -86,6 +88,18 @@ func fewOrCount(ids []string) string {
 		return counted(len(ids), "requirement")
 	}
 	return strings.Join(ids, ", ")
+}
+
+// aboutVariants names the requirements on request variants that had no test case, as happens if a firewall bans the
+// client. They are not-applicable, so the verdict would otherwise hide that.
+func (r *Result) aboutVariants() string {
+	ids := lists.Filter(r.idsHaving(NotApplicable), func(id string) bool {
+		return id == "AUTHZ-SPELLING" || id == "AUTHZ-BODILESS"
+	})
+	if len(ids) == 0 {
+		return ""
+	}
+	return "; no request variant was tested for " + strings.Join(ids, " or ")
 }
 
 // aboutChanges is "" if the run has tested every requirement on changes.

@@ -60,6 +60,14 @@ func newDispatcher(s *sender, notice func(string)) *dispatcher {
 func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*attempt) []*attempt {
 	var dropped sync.Map
 	for open := attempts; len(open) > 0; open = lists.Filter(attempts, (*attempt).isPending) {
+		if mode == origin.Variant && d.variantsBlocked != nil {
+			// The run has already waited for this ban in vain. More rounds would only wait again.
+			for _, a := range open {
+				a.mode = mode
+				d.sender.withhold(a, d.variantsBlocked)
+			}
+			break
+		}
 		isFirst := len(open) == len(attempts) && (mode != origin.Variant || !d.hasSentWrongPasswords())
 		batch := d.admit(open, isFirst)
 		for _, a := range batch {

@@ -59,8 +59,8 @@ func (s *Session) SendVariants(
 
 func (d *dispatcher) sendVariant(ctx context.Context, conn *target.Conn, a *attempt, dropped *sync.Map) {
 	sort := cmp.Or(a.request.Variant, &model.Variant{}).Note
-	if _, hopeless := dropped.Load(sort); hopeless || d.variantsBlocked != nil {
-		d.sender.withhold(a, cmp.Or(d.variantsBlocked, &target.Failure{Cause: "a similar request got no response"}))
+	if _, hopeless := dropped.Load(sort); hopeless {
+		d.sender.withhold(a, &target.Failure{Cause: "a similar request got no response"})
 		return
 	}
 	d.sender.sendOne(ctx, conn, a, target.RetryOdd)
