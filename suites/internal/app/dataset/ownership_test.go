@@ -249,6 +249,7 @@ func TestATenantOrARoleThatHoldsSomebodyElsesIsLeft(t *testing.T) {
 		g.Expect(out.String()).To(And(
 			MatchRegexp(`LEFT ON THE SERVER: tenant \S+-OrgA .*role Sales .*user alice`),
 			MatchRegexp(`LEFT ON THE SERVER: role \S+-Staff .*user \S+-bob`),
+			MatchRegexp(`LEFT ON THE SERVER: role \S+-kept\.`),
 			MatchRegexp(`not touched.*: user \S+-bob`)))
 	}
 	g.Expect(regexp.MustCompile(`"(hdpc-\w{8}-[a-zA-Z]+|alice|Sales)`).FindAllString(strings.ReplaceAll(s.Content(ctx),
