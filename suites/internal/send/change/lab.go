@@ -83,7 +83,7 @@ func (l *Lab) Result(kind Kind) *Result { return l.results[kind] }
 // account of the fixture, which no scenario changes.
 func (l *Lab) Watched(account *model.Account) []judge.Aspect { return l.watched[account] }
 
-// Begun reports whether the scenarios have been run.
+// Begun reports whether the scenarios have been started.
 func (l *Lab) Begun() bool { return l.results != nil }
 
 // gap is the reason why the server did not create some account.

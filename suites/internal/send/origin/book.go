@@ -1,9 +1,9 @@
 // Package origin decides whether a response came from the server or from a gateway in front of it. It does no I/O.
 //
-// A response that holds a real account is the server's. Any other response, such as a 403, must arrive twice: once
-// before a successful health check, and once after it. A gateway that blocks requests for a while would have failed
-// that health check too. If the health checks do get the same response, it is the gateway's, and its request is sent
-// again.
+// A response that holds a real account is the server's. A new kind of error, such as a 403, normally has to arrive
+// twice: once before a successful health check, and once after it. A gateway that blocks requests for a while would
+// have failed that health check too. From then on, similar errors count at once. If the health checks get the same
+// error, it is the gateway's, and its request is sent again.
 package origin
 
 import (

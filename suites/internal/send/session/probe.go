@@ -92,7 +92,8 @@ func (s *Session) checkOrigin(ctx context.Context, attempts []*attempt) {
 	if len(s.dispatcher.healthChecks.firsts) == 0 {
 		return
 	}
-	// If the last probes returned accounts, no health check is needed.
+	// If the last few of these diagnostic requests returned accounts, nothing is blocking requests. No health check is
+	// needed then.
 	last := attempts[max(0, len(attempts)-logins.Nodes):]
 	if slices.ContainsFunc(last, func(a *attempt) bool { return !a.response.ShowsRequestedAccount() }) {
 		attempts = slices.Concat(attempts, s.dispatcher.sendHealthCheck(ctx))

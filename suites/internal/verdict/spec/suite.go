@@ -47,8 +47,8 @@ type Suite struct {
 	row    *tally.Row
 }
 
-// NewSuite returns a Suite. The first argument is Gomega's fail handler. The callback `within` must call `do` with the
-// context of the whole run. It is given the context of the current Ginkgo spec.
+// NewSuite returns a Suite. The first argument is Gomega's fail handler. Through `within`, a spec's requests run under
+// the context of the whole run, and not under Ginkgo's context for that one spec.
 func NewSuite(failed types.GomegaFailHandler, within func(node context.Context, do func(run context.Context))) *Suite {
 	return &Suite{Gomega: gomega.NewGomega(failed), within: within}
 }

@@ -30,8 +30,8 @@ type Table struct {
 	Gaps  Gaps
 	// HasRetiredLogins is true if the run has stopped using some callers' logins.
 	HasRetiredLogins bool
-	// WritesWaivers is true under --write-waivers. Each request that gets a 5xx is then sent again, so that a random
-	// 5xx cannot hide the test cases of other faults from the new file.
+	// WritesWaivers is true under --write-waivers. A request that gets a 5xx is then sent again where that is safe, so
+	// that a random 5xx cannot hide the test cases of other faults from the new file.
 	WritesWaivers bool
 	// Judged collects the requests whose access decision was checked, for the coverage figures.
 	Judged *model.Cover
