@@ -66,8 +66,8 @@ func (l *Lab) AwaitFixture(ctx context.Context, administrator target.Credentials
 	return differing
 }
 
-// lagging reports whether a response may just be out of date: it is a refusal, or has values from before a create or a
-// PUT.
+// lagging reports whether the endpoint may just not have caught up with the new fixture yet. That is so for any 4xx,
+// and for a well-formed account with wrong values.
 func lagging(resp *judge.Response) bool {
 	stale := func(aspect judge.Aspect) bool { return resp.Mismatches(aspect) != nil }
 	values := []judge.Aspect{judge.StatusInfo, judge.PasswordInfo, judge.Permissions, judge.DetailsValues}

@@ -37,11 +37,11 @@ const (
 	// LoginFailed means that the caller's login was rejected, in a requirement with the scope Logins. The test case is
 	// untested.
 	LoginFailed
-	// Postponed means that the test case's response was wrong once, but not when its request was repeated. Resolve
-	// decides on it after the last spec.
+	// Postponed means that the test case's request got a different response when it was repeated. Resolve decides on it
+	// after the last spec.
 	Postponed
-	// Waived means that a test case is dropped. Its response did not come again when the request was repeated, and a
-	// waiver explains that. See TestCase.Resolve.
+	// Waived means that a postponed test case is dropped, because a waived random fault explains why its request got
+	// two different responses. See TestCase.Resolve.
 	Waived
 	// Untested means that the test case could not be checked, so its requirement cannot pass.
 	Untested

@@ -157,9 +157,9 @@ func (c tentative) hasNoLimit() bool {
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong returns the requirements that failed too often for an intermittent waiver without atMost: in more than
-// three quarters of their test cases, plus 15. The limit is that generous because such a waiver does not say how
-// frequent its fault was.
+// mostlyWrong returns the requirements that failed too often for an intermittent waiver that sets no limit (atMost).
+// Such a waiver accepts failures in three quarters of a requirement's test cases, and in 15 more test cases as room for
+// chance.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {
