@@ -29,8 +29,8 @@ func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, f
 // AwaitServer waits for an outage to end at the start of a run, by repeating a request that has no credentials. Waited
 // is true if there was an outage to wait for.
 //
-// Resend a login that failed earlier only if waited is true. Otherwise that login may have reached the server, and a
-// second try could lock the account.
+// If a login failed before this call, send it again only if waited is true. Without an outage, the server may have
+// counted that login as failed, and a second try could lock the account.
 func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Response, failure *Failure, waited bool) {
 	anonymous.WhileBlocked = func(_ *Response, failure *Failure) *Request {
 		if !failure.IsOutage() {

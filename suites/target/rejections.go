@@ -81,9 +81,10 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections. A successful login clears
-// only the rejections from before its own request was sent. To tell that, it takes the request's position in the run
-// (`number`), and how many requests have been sent by now (`sent`).
+// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections.
+//
+// Requests overlap, so a successful login clears only the rejections that arrived before its own request was sent.
+// `number` is that request's position in the run, and `sent` is the number of requests sent by now.
 func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	if r.UnknownLogin && !resp.holdsAccount() {
 		sample := &rejectionSample{
@@ -93,8 +94,8 @@ func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 		}
 		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
-		// The stored response shows what a rejected login looks like. A 5xx may be a random fault, so store one only
-		// while no unknown login has got another status.
+		// The sample shows what a rejected login looks like on this server. A 5xx may be a random fault, so it must not
+		// replace a sample whose status is below 500.
 		if sample.status < http.StatusInternalServerError {
 			l.sample.Store(sample)
 		} else if before == nil || before.status >= http.StatusInternalServerError {

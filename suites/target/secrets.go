@@ -55,8 +55,9 @@ func (s *Secrets) Add(secrets ...string) {
 		}
 		s.addSpelling(fmt.Sprintf("%x", secret), spelling{secret: secret})
 		s.addSpelling(fmt.Sprintf("%X", secret), spelling{secret: secret})
-		// Within a longer base64 text, a secret can start at three byte offsets, so register all three encodings. Drop
-		// the characters at both ends, which also depend on the neighbouring bytes.
+		// Base64 encodes three bytes at a time, so a secret inside a longer text has three possible encodings,
+		// depending on where it starts. Register all three, without the characters at both ends, which also depend on
+		// the neighbouring bytes.
 		for offset, mixed := range []int{0, 2, 3} {
 			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 				text := encoding.EncodeToString(append(make([]byte, offset), secret...))

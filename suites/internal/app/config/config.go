@@ -98,8 +98,8 @@ func ForAdministrator(settings Settings) (c Config, err error) {
 	return c, err
 }
 
-// SkipsFailedLogins reports whether --skip leaves out every AUTHN requirement that sends failed logins. The run then
-// sends no failed login at all, so other requirements that need one are skipped too, or do without.
+// SkipsFailedLogins reports whether --skip leaves out every AUTHN requirement that sends failed logins. In that case
+// the run must send no failed login for any other requirement either.
 func (s Settings) SkipsFailedLogins() bool {
 	kept, err := contract.Select(nil, s.Skip)
 	return err == nil && !slices.ContainsFunc(kept, func(id string) bool {

@@ -43,8 +43,8 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			}
 			s.origins[f.name] = f.variable()
 		}
-		// In Go code, a zero for the time-out, the concurrency or the port means the default. An explicit 0 in a flag
-		// or a variable is a mistake.
+		// A zero time-out, concurrency or port selects the default only in Go code. A user who gives 0 in a flag or a
+		// variable has made a mistake.
 		if s.origins[f.name] != "" && f.value.IsZero() &&
 			slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
 			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.variable()))

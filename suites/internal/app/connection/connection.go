@@ -122,8 +122,8 @@ func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {
 			Handler: c.watching(s.Handler), ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
 		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
-		// Use a URL with the default port, or the port of --server-access-port, and dial the real listener. That way
-		// the port rules of both kinds of deployment can be tested.
+		// The handler listens on a random port, which would fail the port requirements. So put the default port, or
+		// that of --server-access-port, into the URL, and connect to the real listener anyway.
 		s.Target, client.ConnectTo = "http://localhost", listener.Addr().String()
 		if s.ServerAccessPort != 0 {
 			s.Target += fmt.Sprint(":", s.ServerAccessPort)

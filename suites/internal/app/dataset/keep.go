@@ -62,8 +62,8 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 }
 
 // withUnknown marks some properties as unknown in a fixture that is being kept. Their values came from the endpoint, so
-// later runs would only compare the endpoint with itself. A caller's permissions and tenants stay known, because the
-// fixture format requires them.
+// later runs would only compare the endpoint with itself. It does not mark the permissions and tenants of an account
+// that logs in, because the fixture format requires those.
 func withUnknown(accounts []fixtures.Account, properties []string) []fixtures.Account {
 	accounts = slices.Clone(accounts)
 	for i, account := range accounts {

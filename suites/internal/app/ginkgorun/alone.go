@@ -43,7 +43,7 @@ func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
 }
 
 // alone runs the specs as Ginkgo's entire suite, and then restores Ginkgo's global state and the signal handlers. It
-// returns whether Ginkgo passed, which is not the run's verdict. The calling code must hold the mutex `turn`.
+// returns whether Ginkgo passed, which can differ from the run's verdict. Lock the mutex `turn` before calling it.
 func alone(
 	b *bridge, areas []spec.Area, config types.SuiteConfig, reporter types.ReporterConfig, afterSuite func(),
 ) (passed bool, err error) {

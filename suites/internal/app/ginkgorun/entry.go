@@ -91,8 +91,8 @@ func Register(areas []spec.Area, askForSettings func() config.Settings) bool {
 			announce(result)
 			return
 		}
-		// No spec has started. Do not ask for the settings: they may depend on the user's BeforeSuite, which may not
-		// have run.
+		// No spec has started, so the user's BeforeSuite may not have run. Do not ask for the settings, which may
+		// depend on it.
 		ran := func(done ginkgo.SpecReport) bool { return done.NumAttempts > 0 }
 		if !filtered(all) || !slices.ContainsFunc(all.SpecReports, ran) {
 			ginkgo.Fail("no hdp-conformance spec ran, so the server was not tested")

@@ -28,16 +28,16 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 // code does not. It removes the log of the test's inputs, without which go test caches nothing. That log is in a
 // temporary folder, so this also works in a read-only checkout.
 func defeatTestCache(s config.Settings) {
-	// Caching is safe for an in-process Handler, since go test notices changes to its code. It is not safe after
-	// ReadEnv. That also looks for typos such as HDP_TARGT, and go test tracks only the variables that are read by
-	// name.
+	// go test may cache the result for an in-process Handler, since it notices changes to that code. But it must not if
+	// the settings came from ReadEnv. ReadEnv scans the whole environment for typos such as HDP_TARGT, and go test
+	// would not notice a change there.
 	cacheIsRight := s.Handler != nil && !s.FromEnv()
 	f := flag.Lookup("test.testlogfile")
 	if cacheIsRight || f == nil || f.Value.String() == "" {
 		return
 	}
 	if err := os.Remove(f.Value.String()); err != nil {
-		// Windows cannot remove an open file. Padding the log with zero bytes makes it invalid too.
+		// Windows cannot remove an open file. So pad the log with zero bytes, which also keeps go test from caching.
 		_ = os.Truncate(f.Value.String(), 16<<20)
 	}
 }

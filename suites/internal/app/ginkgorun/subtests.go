@@ -18,8 +18,9 @@ import (
 // Without it, a tool that reruns only failed subtests would miss such a problem.
 const wholeRun = "run"
 
-// subtests holds the subtests that go test has started. All are started before the run, and wait for its result. go
-// test starts only those that -run and -skip select, which tells the run what to test.
+// subtests holds one waiting subtest for each requirement. They are all started before the run, and each waits for the
+// run's result. go test starts only the subtests that -run and -skip select, so this list also tells the run what to
+// test.
 type subtests struct {
 	started []subtest
 }

@@ -77,7 +77,8 @@ func (t *tree) beginSpec(node ginkgo.SpecContext) {
 		ginkgo.Skip("the server cannot be tested")
 	}
 	row := t.setup.Table.Row(requirementOf(ginkgo.CurrentSpecReport()))
-	// The status was set before the specs ran, or Ginkgo is retrying a failed spec. Either way, do not test again.
+	// The requirement already has a status: it was skipped or does not apply, or Ginkgo is retrying a failed spec. Do
+	// not test it again.
 	if row.Finished() {
 		tellGinkgo(row)
 	}

@@ -109,7 +109,8 @@ func tellOfChanges(
 	return ""
 }
 
-// changesInKeptData returns the edits of kept accounts that are involved in the run's failures or rejected logins.
+// changesInKeptData looks for accounts of a kept fixture that somebody has edited on the server. It checks only the
+// accounts that are involved in the run's failures or rejected logins.
 func changesInKeptData(ctx context.Context, tested outcome, table *tally.Table) map[*model.Account][]string {
 	var wrong []*judge.Response
 	for _, failed := range table.FailedCases {

@@ -50,8 +50,8 @@ func writeWaivers(
 	if cfg.Provision && tested.drafts.Waivers != nil {
 		advise(result, aboutNewIDs)
 	}
-	// The kept data seems to have been edited. Warn, but write the waivers all the same: a fault in code that all
-	// operations share looks just like an edit.
+	// The kept data seems to have been edited, so print a warning. Write the waivers anyway, because the difference may
+	// really be a fault in code that all admin operations share.
 	if len(tested.keptChanges) > 0 {
 		advise(result, "If the kept data has been changed, some of them waive no fault of the server: "+
 			"renew it, and write them anew.")
@@ -113,9 +113,9 @@ func howToAcceptByHand(refused []tally.Refused) string {
 		"  - {requirement: " + ids[0] + ", reason: WHY, intermittent: true, expires: YYYY-MM-DD}"
 }
 
-// waivedIn returns a function that reports whether waivers accept a response which would otherwise make the run
-// inconclusive. That is a rejected login, or a wrong response that did not come again. A waiver of AUTHN-BASIC accepts
-// a rejected login even if --skip left that requirement out.
+// waivedIn returns a function that tells whether a waiver accepts a rejected login, or a wrong response that could not
+// be reproduced. Without a waiver, either makes the run inconclusive. A waiver of AUTHN-BASIC accepts a rejected login
+// even if --skip left that requirement out.
 func waivedIn(table *tally.Table, s *session.Session) func(*judge.Response) bool {
 	return func(resp *judge.Response) bool {
 		return table.Waived(resp) || s.NeverLoggedIn(resp.Request.Caller) &&

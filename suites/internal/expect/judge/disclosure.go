@@ -57,8 +57,8 @@ func (resp *Response) Discloses() bool {
 		resp.statusDiscloses() != NoDisclosure
 }
 
-// statusDiscloses returns what a wrong status gives away by itself, when the body has no mismatch to report. There are
-// two cases: an unused id gets an account, or a request that must be refused gets an empty 2xx or 304.
+// statusDiscloses returns the kind of disclosure for a response that is wrong only in its status. There are two such
+// disclosures: an unused id gets an account, or a request that must be refused gets a 2xx or a 304 without a body.
 func (resp *Response) statusDiscloses() Disclosure {
 	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
 	switch request := resp.Request; {

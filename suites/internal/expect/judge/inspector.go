@@ -14,9 +14,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// mostRemembered is the usual size limit of the cache of checked bodies; refusals may fill the cache to twice that. The
-// cache pays off when many callers get the same body, which is rare in a large run. In a fixture with more accounts
-// than this, right bodies are not kept either.
+// mostRemembered limits the number of bodies in the cache of checked responses. Refusals may fill the cache to twice
+// this number. If the fixture has more accounts than this, the cache holds no right bodies, since the same body then
+// rarely comes twice.
 const mostRemembered = 2000
 
 // mostReceived is the largest wrong body, in bytes, that is kept unredacted for the search for causes.
@@ -112,8 +112,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 			Fix: "No account needs that. Check what is listening at --target.",
 		}}
 	}
-	// If the response lists tenants that are still to be looked up, it will be inspected a second time. Count it only
-	// then.
+	// Count the responses that list another run's tenants. Skip one that also lists tenants which have not been looked
+	// up yet: it will be inspected again after that look-up, and would be counted twice.
 	if resp.body.droppedTenants && resp.body.unknownTenants == nil {
 		i.withTemporary.Add(1)
 	}
@@ -163,8 +163,8 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	defer i.mu.Unlock()
 	room := mostRemembered
 	if key.requested == nil {
-		// Let refusals use extra room in the cache of checked bodies. They are few, but arrive after the accounts have
-		// filled it.
+		// The cache of checked bodies may be full of accounts before the first refusal arrives. So give refusals extra
+		// room: there are only a few different ones.
 		room *= 2
 	}
 	if len(i.bodies) < room && facts.unknownTenants == nil {
@@ -195,7 +195,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	shown := i.world.Account(c.showsID)
 	c.isRealAccount = shown != nil && shown.UserName == name
 	if key.requested == nil {
-		// An account with an empty name and an unknown id leaks nothing.
+		// The body has an empty userName and an id that is not in the fixture, so it gives away no real account.
 		if root.get("userName").present && name == "" && shown == nil {
 			c.isAccount = false
 		}

@@ -73,8 +73,8 @@ func (resp *Response) AsRejectedLogin() []Mismatch {
 	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }
 
-// GivesAway reports whether the response leaks a password, or has account data where none belongs. Account data belongs
-// only in a 200 to an allowed request. It is always false for an unused id.
+// GivesAway reports whether the response leaks a password, or has account data although it is not a 200 to an allowed
+// request. It is always false for a request for an unused id.
 func (resp *Response) GivesAway() bool {
 	return resp.Mismatches(Passwords) != nil || resp.Mismatches(AccountData) != nil
 }

@@ -66,8 +66,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 		if login := account.Login; login != nil {
 			for _, digest := range digests(login.Password) {
 				secrets.Add(digest)
-				// If a password happens to equal an account's name, its digest is no leak: a server may hash names, for
-				// example for an avatar.
+				// A server may publish a hash of an account's name, for example for an avatar. So the digest of a
+				// password is no leak if that password equals a name.
 				p.unmistakable[digest], p.digests[digest] = !p.documented[login.Password], true
 			}
 		}

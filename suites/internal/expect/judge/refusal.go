@@ -53,7 +53,8 @@ func (resp *Response) inspectRefusal(received *target.Response, quote func(strin
 		report("body", found)
 	}
 	for name, values := range received.Header {
-		// These headers are the same for every account, so a name in them is a coincidence.
+		// Skip these headers. They are the same for every account, so an account's name could be in them only by
+		// chance.
 		if name == "Www-Authenticate" || name == "Content-Type" {
 			continue
 		}

@@ -35,7 +35,7 @@ const (
 	NoDetailsKeys
 	AdministeredArray
 
-	// Aspects of errors and refusals: of every response but a 200 to an allowed request.
+	// These aspects are checked in errors and refusals, that is, in every response except a 200 to an allowed request.
 
 	AccountData
 	Envelope
@@ -125,8 +125,8 @@ type Response struct {
 	// SentCookies is true if the request carried cookies.
 	SentCookies bool
 	owner       owner
-	// Began and Ended are the numbers of requests that the run had sent when this request started and when it ended.
-	// Number is a unique serial number. It is 0 if the request was never sent.
+	// Began is how many requests the run had sent when this request started, and Ended how many when it ended. Number
+	// is the request's unique serial number, or 0 if it was never sent.
 	Began, Ended, Number int32
 	target.Capture
 
@@ -158,8 +158,8 @@ type bodyFacts struct {
 type rareFacts struct {
 	code    int64
 	message string
-	// The error message is stored only redacted and shortened. So the checks use these instead: the numbers in the
-	// whole message, and a checksum of it.
+	// The checks need the whole error message, but only a redacted and shortened copy is stored. So these fields keep
+	// what the checks need: the numbers that occur in the message, and its checksum.
 	numbers        []string
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error

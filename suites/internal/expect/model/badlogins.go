@@ -26,8 +26,8 @@ type BadLogins struct {
 	UnusualPasswords []Request
 	// ExternalNames send an account's name at an external authentication service, with its internal password.
 	ExternalNames []Request
-	// PasswordsLeftOut is a notice that names the wrong passwords which the run cannot send. Only accounts marked
-	// `disposable: true` may get wrong passwords, two each, and the fixture may have too few. It is "" if all are sent.
+	// PasswordsLeftOut is a notice that names the kinds of wrong password which the run cannot send, or "" if it sends
+	// all. That happens if the fixture has too few accounts marked `disposable: true`, since each gets only two.
 	PasswordsLeftOut string
 	Inactive, Locked []Request
 }

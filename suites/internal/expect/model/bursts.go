@@ -80,8 +80,8 @@ func (w *World) SharingCookies() (pairs []Pair) {
 // requests.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// Start with the most privileged caller's request. The run sent the same URL without credentials before any login,
-	// so there is an earlier response to compare with.
+	// Start with the most privileged caller's request. The run requested that URL without credentials before its first
+	// login, so a response after the login can be compared with that earlier one.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
 	for _, request := range w.Matrix {

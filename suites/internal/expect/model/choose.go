@@ -136,7 +136,8 @@ func representativesOf(members []*Account) (representatives []*Account) {
 				isNew = false
 			}
 		}
-		// Past mostRepresentatives, add an account only if it has a new combination of access conditions.
+		// Once the list has mostRepresentatives entries, add an account only if it has a new combination of access
+		// conditions.
 		if isNew && (len(representatives) < mostRepresentatives || !slices.Contains(profiles, p)) {
 			representatives, profiles = append(representatives, a), append(profiles, p)
 		}
@@ -150,8 +151,8 @@ type candidate struct {
 }
 
 // visitEveryTenant makes each caller ask for one account in each tenant. It picks the account that covers the most new
-// combinations of access conditions. It returns the requests that it considered, one for each distinct set of
-// conditions, for cover to choose more from.
+// combinations of access conditions. It returns the candidate requests that it looked at, without duplicates, so that
+// the method cover can add more of them.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, representatives := range c.world.representatives {
@@ -165,7 +166,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 					seen[p] = true
 					distinct = append(distinct, candidate{Request: request, profile: p})
 				}
-				// Among requests that add equal coverage, prefer a different one for each caller.
+				// Double the gain, so that the tie-breaker below can never outweigh it. The tie-breaker spreads the
+				// callers over different accounts.
 				gain := 2 * c.world.planned.gain(p)
 				if i == turn%(2*len(representatives)) {
 					gain++

@@ -54,8 +54,8 @@ func cross[T any](table string, places []place[T], traits ...valueKind[T]) (clas
 	return classes
 }
 
-// inAccount describes a property of the requested account, such as userName, whose values are sorted into classes. Only
-// allowed requests with details=true are counted, since every account gets one of those.
+// inAccount returns a place in the response, such as the requested account's userName, whose values are checked for
+// coverage. It looks only at allowed requests with details=true, since every account gets such a request.
 func inAccount[T any](name, requirement, property string, values func(*Account) []T) place[T] {
 	return place[T]{name: name, requirement: requirement, values: func(r Request) []T {
 		if !r.Details() || !r.Allowed() || !r.Account.Knows(property) {

@@ -28,13 +28,13 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations is a set of 3-way combinations of access conditions, stored as bits. Each value of a condition, true or
-// false, has a number from 0 to 63. Once the values i < j < k have occurred in one request, bit k of [result][i][j] is
-// set. The index result separates refused from allowed requests.
+// combinations is a set of 3-way combinations of access conditions. Each condition has two numbers from 0 to 63, one
+// for true and one for false. The combination of the numbers i < j < k is stored as bit k of the entry [result][i][j],
+// where result is 1 for an allowed request and 0 for a refused one.
 type combinations [2][64][64]profile
 
-// eachCell calls visit for each pair i < j of condition values that a request has. It passes the entry c[result][i][j],
-// and the request's values above j, each of which would complete a 3-way combination.
+// eachCell calls visit once for each pair of condition values i < j that the request p has. It passes the table entry
+// for that pair, and the bits of the request's remaining values k > j.
 func (c *combinations) eachCell(p profile, visit func(cell *profile, above profile)) {
 	table := &c[p>>63]
 	for rest := p &^ allowedBit; rest != 0; rest &= rest - 1 {
@@ -45,8 +45,8 @@ func (c *combinations) eachCell(p profile, visit func(cell *profile, above profi
 	}
 }
 
-// add records all 2-way and 3-way combinations of a request's conditions. The 2-way combination i, j is stored in the
-// entry c[result][i][j] too, as its top bit.
+// add records all 2-way and 3-way combinations of a request's conditions. A 2-way combination i, j has no third value
+// k, so it uses the top bit of the entry for i and j.
 func (c *combinations) add(p profile) {
 	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
 }

@@ -35,22 +35,22 @@ func CauseConditions() []Condition {
 	return slices.Concat(effective, Conditions(), fine)
 }
 
-// withOnly returns a condition such as "the caller's right comes from a role". The function keep edits a copy of the
-// caller, for example by removing its explicit grants. The condition is true if the edit changes whether the request is
-// allowed.
-func withOnly(is string, keep func(a *Account)) Condition {
+// dependingOn builds a condition such as "the caller's right comes only from explicit grants". The function takeAway
+// removes that source of rights from a copy of the caller. The condition is true if the copy would get another access
+// decision than the real caller.
+func dependingOn(is string, takeAway func(a *Account)) Condition {
 	return ofBoth("", is, "", func(c, s *Account) bool {
 		stored := *c.Account
 		part := Account{Account: &stored, Roles: c.Roles}
-		keep(&part)
+		takeAway(&part)
 		return c.MayRead(s.TenantID) != part.MayRead(s.TenantID)
 	})
 }
 
 func sourceConditions() (conditions []Condition) {
 	const page = 10
-	add := func(is, asIf string, keep func(a *Account)) {
-		condition := withOnly(is, keep)
+	add := func(is, asIf string, takeAway func(a *Account)) {
+		condition := dependingOn(is, takeAway)
 		condition.AsIf = asIf
 		conditions = append(conditions, condition)
 	}

@@ -75,10 +75,10 @@ func (w *World) BadIDs() []Request {
 	return append(requests, w.byEachOtherKindOfCaller("abc")...)
 }
 
-// IDsOfNoAccount returns BadIDs, and requests for an unused id by callers without Administrator.
+// IDsOfNoAccount returns the requests of BadIDs, plus requests for an unused id by callers without Administrator.
 //
-// Those requests are placed first and last, to save repeats. An error counts as the server's once the same error has
-// arrived before and after a health check, and one falls in between.
+// The latter are split between the start and the end of the list. An error counts only once it has arrived both before
+// and after a health check, and this order achieves that without extra repeats.
 func (w *World) IDsOfNoAccount() []Request {
 	var start, middle, end []Request
 	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {

@@ -55,8 +55,8 @@ func (c chooser) timestampsInLanguages() (requests []Request) {
 
 // inMoreLanguages returns an allowed request in German, and a forbidden one in each language.
 //
-// Add them to World.Matrix only after it is shuffled. Adding them before would change its order, and so the test cases
-// that are picked from it, which users' waivers files name.
+// Add these requests to World.Matrix only after it has been shuffled. Otherwise the shuffle would come out differently,
+// the specs would pick other test cases, and users' waivers files would no longer match.
 func (c chooser) inMoreLanguages() (requests []Request) {
 	for _, request := range first(1, c.withTimestamps()) {
 		requests = append(requests, request.WithLanguage(german))

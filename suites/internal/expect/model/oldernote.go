@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// OlderNote lets an old waivers file (version 1) cover a request that was added to the suite later. Waivers name a
-// request by its note, a short text such as "the path ends in a slash". For a newer request, OlderNote returns the note
-// of the most similar old one. For any other it returns "", false.
+// OlderNote keeps old waivers files (version 1) working for requests that were added to the suite later. A waiver
+// identifies a request by its note, a short text such as "the path ends in a slash". If this request is one of the
+// newer ones, OlderNote returns the note of the most similar old request. Otherwise it returns "", false.
 func (r Request) OlderNote() (note string, isNewer bool) {
 	note = r.StableNote(nil)
 	switch {

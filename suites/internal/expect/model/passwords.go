@@ -14,8 +14,8 @@ import (
 // third.
 const WrongPasswordsEach = 2
 
-// mostDisposables is how many accounts marked `disposable: true` it takes to send every kind of wrong password, at two
-// for each account. If the fixture has more, they take over when an account has had its two.
+// mostDisposables is the number of accounts marked `disposable: true` that are needed to send every kind of wrong
+// password, at two per account. Any further such accounts are spares, for wrong passwords that must be sent again.
 const mostDisposables = 8
 
 type wrongPassword struct {

@@ -54,8 +54,8 @@ func (p namePattern) applyTo(account *Account, all []*Account) string {
 	return string(name)
 }
 
-// buildPatterns builds the logins whose name has an SQL LIKE wildcard in it. Each kind of wildcard is tried on one
-// account marked `disposable: true`, the first for which it can match no other account.
+// buildPatterns builds the logins whose name contains an SQL LIKE wildcard. For each kind of wildcard, it uses the name
+// of one account marked `disposable: true`. It picks the first account whose pattern matches nobody else.
 func (b loginBuilder) buildPatterns(disposables []*Account) {
 	for _, pattern := range namePatterns() {
 		for _, account := range disposables {

@@ -62,8 +62,8 @@ type BadLogin struct {
 	// Barred is true if the password is right, but the account is inactive or locked.
 	Barred bool
 	Note   string
-	// Spare takes Account's place if Account has had all the wrong passwords that it may get. If Spare is nil,
-	// ForASpare picks one from the fixture.
+	// Spare is a second account to send the wrong password to, if Account has already had its limit of two. If Spare is
+	// nil, ForASpare picks an account from the fixture.
 	Spare *Account
 
 	// how names the kind of wrong password, such as "empty".

@@ -55,15 +55,15 @@ func singleConditionsOf(a *Account, of func(is, isNot string, holds func(*Accoun
 func placeConditions(caller *Account) (conditions []Condition) {
 	const comes = "the caller's right comes only from entry %d of its %s"
 	for i := range caller.Roles {
-		conditions = append(conditions, withOnly(fmt.Sprintf(comes, i+1, "roles"),
+		conditions = append(conditions, dependingOn(fmt.Sprintf(comes, i+1, "roles"),
 			func(a *Account) { a.Roles = withoutEntry(a.Roles, i) }))
 	}
 	for i := range caller.Permissions.Permissions {
-		conditions = append(conditions, withOnly(fmt.Sprintf(comes, i+1, "explicit grants"),
+		conditions = append(conditions, dependingOn(fmt.Sprintf(comes, i+1, "explicit grants"),
 			func(a *Account) { a.Permissions.Permissions = withoutEntry(a.Permissions.Permissions, i) }))
 	}
 	for i := range caller.TenantsAdministered {
-		conditions = append(conditions, withOnly(fmt.Sprintf(comes, i+1, "tenantsAdministered"),
+		conditions = append(conditions, dependingOn(fmt.Sprintf(comes, i+1, "tenantsAdministered"),
 			func(a *Account) { a.TenantsAdministered = withoutEntry(a.TenantsAdministered, i) }))
 	}
 	return conditions

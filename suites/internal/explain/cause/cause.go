@@ -70,8 +70,8 @@ type finder struct {
 	// status.
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
-	// refusals has the server's usual refusal, if it has one: a status, error code and body layout that at least half
-	// of its 4xx refusals share. The value is how often it was seen.
+	// refusals holds the server's usual refusal, with the number of times that it was seen. A refusal is usual if at
+	// least half of the 4xx refusals have its status, error code and body layout. The map is empty if there is none.
 	refusals map[judge.Fingerprint]int
 	groups   []*group
 	// failedCases has the failed test cases that still need an explanation. leftOut has the requested accounts to
@@ -150,8 +150,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 			if s.overrules() {
 				f.overruled[resp] = s.symptom
 			}
-			// Note the symptom even if a waiver or --skip kept the response from failing. Otherwise the response might
-			// be shown as an example of a right one.
+			// Record the symptom even if the response failed no test case, because of a waiver or --skip. Otherwise a
+			// cause might show this response as an example of a right one.
 			f.hasSymptom[responseSymptom{response: resp, symptom: s.symptom}] = true
 			if f.failed[resp] {
 				in[resp] = append(in[resp], membership{group: f.add(s), covers: s.covers})
@@ -170,8 +170,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 	return in
 }
 
-// isUsual reports whether a response is to an ordinary request: not a request variant, without cookies, and not after a
-// change. A wrong password with a control character is ordinary here, although elsewhere it is treated like a variant.
+// isUsual reports whether a response answers an ordinary request: one that is not a request variant, has no cookies,
+// and does not follow a change. A wrong password with a control character counts as ordinary.
 func isUsual(resp *judge.Response) bool {
 	return resp.Arrived() &&
 		(!resp.IsSpecial || resp.Request.Variant == nil && resp.Request.Change == nil && resp.Request.BadLogin != nil)
@@ -242,8 +242,8 @@ func (f *finder) groupFor(
 	in map[*judge.Response][]membership, failed tally.FailedCase, m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{failed.Response, failed.Against}
-	// A server that lets anonymous callers in returns 404, and not 401, for an unused id. The real fault is the 200 to
-	// an anonymous request for an existing account, so report that response instead.
+	// A server that lets anonymous callers in returns 404, and not 401, for an unused id. The real fault is then its
+	// response to the anonymous request for an existing account, so blame that response instead.
 	if request := failed.Response.Request; request == (model.Request{ID: request.ID}) {
 		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
@@ -287,8 +287,9 @@ func (f *finder) others(g *group) []*judge.Response {
 	return g.others
 }
 
-// passed reports whether a response is free of a group's symptom, so that it can serve as a counterexample. If the
-// symptom is of no known class, the response must have passed one of the requirements that the group failed.
+// passed reports whether a response lacks a group's symptom, so that it can serve as a counterexample. Some symptoms
+// cannot be recognised from the response alone (the class `other`). For those, the response must have passed a
+// requirement that the group failed.
 func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
 		return !g.has[resp] &&

@@ -15,8 +15,9 @@ import (
 type explanation struct {
 	groups      []*group
 	failedCases []tally.FailedCase
-	// does is the cause's sentence after "the server", such as "sends %s in lower case". The %s stands for the JSON
-	// paths or kinds of request in the field `places`. If `says` is set, that is the whole sentence instead.
+	// does is the predicate of the cause's sentence, such as "sends %s in lower case". The sentence begins with "the
+	// server", and the %s is filled from the field `places`. If `says` is set, it is used as the whole sentence
+	// instead.
 	does, says string
 	places     []string
 	// guess is the transformation that the server seems to apply to a value. It is nil if the explanation is not about
@@ -76,8 +77,8 @@ func (f *finder) explain(g *group) []*explanation {
 	}
 	does, place := g.wording()
 	var right []*judge.Response
-	// Look for comparable right responses, except for two faults that have none: a wrong port (the place "url"), and a
-	// rejected login (the class `other`, with a detail).
+	// Collect right responses to compare with. Two faults have none: a wrong port, whose place is "url", and a rejected
+	// login, which has the class `other` and a detail.
 	if g.place != "url" && (g.class != other || g.detail == "") {
 		right = f.others(g)
 	}
@@ -139,9 +140,9 @@ func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
-// fails reports whether a diagnostic response shows the fault: it breaks a requirement that failed for the same kind of
-// request. If the failed requirements only compare two responses, a single one cannot be checked, and the result is
-// true.
+// fails reports whether the response to an extra request shows the explained fault. It does if it breaks one of the
+// requirements that the fault broke for this kind of request. If those requirements all need two responses to compare,
+// fails cannot tell, and returns true.
 func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
 	for _, failed := range e.failedCases {

@@ -86,8 +86,9 @@ func (e *explanation) tellingRequests(found fit, unasked []model.Request) (reque
 	for _, rival := range found.rivals[1:min(mostRivals, len(found.rivals))] {
 		want(func(r model.Request) bool { return rival.holds(r) != best.holds(r) })
 	}
-	// All wrong responses may share a clause that the simplest condition does not include. It may still be part of the
-	// real cause. To find out, try a request that meets the condition but not that clause.
+	// Suppose that the simplest condition is "the account is locked", and that all failing requests also had
+	// details=true. The flag may be part of the real cause. To find out, try a request that meets the condition, but
+	// lacks that shared clause.
 	for _, shared := range found.shared {
 		want(func(r model.Request) bool { return best.holds(r) && !shared.holds(r) })
 	}

@@ -72,8 +72,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
 		return e.does == other.does
 	}
-	// The other explanation is about requests without a valid login. Requests with a malformed id or an unusual query
-	// do have one, so it cannot cover them.
+	// The other explanation is about requests without a valid login. So it cannot cover requests with a malformed id or
+	// an unusual query, which do log in.
 	if its.request == model.NoGoodLogin {
 		return false
 	}

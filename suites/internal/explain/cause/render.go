@@ -16,7 +16,7 @@ import (
 func simplest(failedCases []tally.FailedCase) tally.FailedCase {
 	costs := each(failedCases, func(failed tally.FailedCase) (n int) {
 		resp := failed.Response
-		// Each of these makes a test case a worse example, and outweighs all the later ones together.
+		// Rank the test cases by these drawbacks. An earlier drawback counts for more than all later ones together.
 		drawbacks := []bool{failed.Against != nil, resp.IsSpecial, failed.Row.Level != report.Must, resp.After != nil}
 		for _, harder := range drawbacks {
 			n *= 2
@@ -97,8 +97,8 @@ func givesAway(failed tally.FailedCase) bool {
 // cause builds one cause from explanations of the same fault. It also returns the failed test case that serves as the
 // example.
 func (f *finder) cause(alike []*explanation) (report.Cause, tally.FailedCase) {
-	// The first explanation supplies the cause's example and condition. So sort first one whose test cases fail a MUST,
-	// and among those the one with the most evidence.
+	// The cause takes its example and its condition from the first explanation. So put first the explanations that
+	// break a MUST, and among those the one with the most evidence.
 	breaksAMust := func(failed tally.FailedCase) bool { return failed.Row.Level == report.Must }
 	rank := func(e *explanation) int {
 		if slices.ContainsFunc(e.failedCases, breaksAMust) {

@@ -12,11 +12,12 @@ import (
 // This file decides whether there is enough evidence to state a condition as the cause. With forty accounts and a
 // hundred conditions, some condition fits almost any few failures by chance.
 
-// stated picks the condition that a cause may state, from several rivals that all fit the failures. It returns nil if
-// the choice would be a guess.
+// stated picks the condition that a cause may state, when several rival conditions all fit the failures. It returns nil
+// if the choice would be a guess.
 //
-// A rival needs enough evidence, and must not conflict with the others. Either every other rival implies it, or it
-// implies them all. For example, "holds 14 by role" implies "holds 14".
+// A condition on something that the suite varied on purpose is chosen at once. Any other needs enough evidence, and
+// must be the most general of the rivals, or the most specific. For example, "holds 14" is more general than "holds 14
+// by role".
 func (e *explanation) stated(rivals []predicate) predicate {
 	for _, c := range rivals {
 		own := !slices.ContainsFunc(c, func(t term) bool {
@@ -61,8 +62,9 @@ func (e *explanation) hasEvidence(t term) bool {
 	return true
 }
 
-// impliedByAll reports whether the condition t follows from each of the rival conditions that also fit the failures. It
-// tests that on randomly generated requests, because the fixture's own requests could not tell the rivals apart.
+// impliedByAll reports whether the condition t is true wherever any of its rivals is true. The rivals are other
+// conditions that fit the same failures. All of them agree on the run's own requests, so it compares them on randomly
+// generated requests.
 func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	legal := slices.Clone(model.LegalRequests())
 	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
@@ -70,8 +72,9 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 		where := lists.Filter(legal, rival.holds)
 		for _, c := range t.clauses {
 			fails := func(r model.Request) bool { return !c.holds(r) }
-			// The generated accounts have no real names or ids, so a clause about those may hold for all generated
-			// requests, or for none. That would prove no implication, so demand an example each way.
+			// The generated requests have no real names or ids, so a clause about a name or an id may be true for all
+			// of them, or for none. That proves nothing. So require at least one request where the rival is true, and
+			// one where the clause is false.
 			implied := len(where) > 0 && slices.ContainsFunc(legal, fails) && !slices.ContainsFunc(where, fails)
 			if !rival[0].has(c) && !implied {
 				return false

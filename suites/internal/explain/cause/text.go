@@ -44,9 +44,9 @@ func replacing(does string, limit rune) transformation {
 	})
 }
 
-// escaping returns the transformation of a server that escapes text, as for HTML. It fits if `undo` turns the received
-// text back into the expected text. `marks` are the characters that this escaping changes, such as <>&, so a text with
-// one of them must not arrive unchanged.
+// escaping returns the guess that a server escapes text, as for HTML. The guess fits if `undo` turns the received text
+// back into the expected text. `marks` lists the characters that such escaping changes, such as <>&. A text that has
+// one of them and arrives unchanged contradicts the guess.
 func escaping(does, marks string, undo func(string) string) transformation {
 	return onText(does, func(want, got string) bool {
 		return undo(got) == want && (got != want || !strings.ContainsAny(want, marks))
@@ -114,8 +114,9 @@ func textChanges(s occurrence) []transformation {
 			return before + text + after
 		}),
 	}
-	// Guess the byte length at which the server cuts the text. A cut in the middle of a character drops up to three
-	// more bytes, so also try the next multiple of four. Prefer a multiple of 16.
+	// Guess the limit, in bytes, at which the server cuts the text. The text may be up to three bytes shorter than the
+	// limit, since the server may drop a partial character. So also try the next multiple of four, and prefer a round
+	// number (a multiple of 16).
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
 		cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
 			return strings.ToValidUTF8(text[:min(limit, len(text))], "")

@@ -21,8 +21,8 @@ type transformation struct {
 	vague bool
 	// zone is true if the transformation shifts a timestamp into another time zone.
 	zone bool
-	// none is true for the placeholder that stands for "no guess fits". onlyFilled is true if the fault was seen only
-	// where the expected value is not empty.
+	// none is true for the placeholder transformation that means "no guess fits". onlyFilled is true if the fault was
+	// seen only for accounts in which the value is not empty.
 	none, onlyFilled bool
 }
 
@@ -76,8 +76,8 @@ func shorten(text string) string {
 
 func absences(s occurrence) []transformation {
 	missing := func(o occurrence) bool { return o.got == absent{} }
-	// An optional property may be left out when it has no value. So a right response in which it is empty is no
-	// evidence against "the server leaves out this property".
+	// The suspected fault is that the server leaves a property out. A correct server may do so too if the property is
+	// optional and empty. So a right response for such an account is no evidence against the fault.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []transformation{
 		{

@@ -46,8 +46,9 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 // would only compare the response with itself.
 func (p Player) judge(outcome *Outcome, cause report.Cause, row *tally.Row, resp *judge.Response) bool {
 	checked := row.Check(resp)
-	// A mismatch makes the response wrong if it breaks a MUST, or any requirement under --strict. If the replayed cause
-	// was only a warning, a mismatch under that cause's own SHOULDs does too.
+	// Decide whether a mismatch makes the replayed response wrong. It does if it breaks a MUST, or if the original run
+	// had --strict. It also does if the replayed cause was a warning, and the mismatch breaks one of that cause's
+	// SHOULDs.
 	isBinding := row.Level == report.Must || p.Strict ||
 		cause.Status == report.Warned && slices.Contains(cause.Requirements, row.ID)
 	switch {

@@ -21,8 +21,8 @@ type Case struct {
 	Response *judge.Response
 	// requests has one request for each node that is to be reached.
 	requests []model.Request
-	// waitsForDeadline is set when a poll got a wrong response and also a rejected login. More polls could lock the
-	// account, so the request is sent only once more, when the --settle time is over.
+	// waitsForDeadline is true if polling has stopped because a wrong response came together with a rejected login.
+	// More polls could lock the account. The request is then sent only once more, when the --settle time is over.
 	waitsForDeadline bool
 	// gatewayRounds counts the polls in which a gateway may have responded instead of the server.
 	gatewayRounds int
@@ -120,9 +120,9 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce saves failed logins, in case a new login does not work yet: it sends only the first request of a case. It
-// returns the responses of the cases that need no more, because they are wrong already or have only one request. It
-// skips logins that should be rejected, and a login that is known to work.
+// tryOnce sends only the first request of each case, so that a login which does not work yet fails once and not once
+// for each node. It skips the logins that should be rejected, and those that are known to work. It returns the
+// responses of the cases that need no further request: those that are already wrong, or have only one.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

@@ -18,8 +18,9 @@ func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
 
-// requestsOf returns the cases that check a changed account: the most privileged caller asks for it, and the given
-// aspects must be right. One case has details=true. A second has no flag, unless the aspects show only with details.
+// requestsOf returns the cases in which the most privileged caller reads a changed account. The response must be right
+// in the given aspects. One case has details=true. A second case has no flag, unless those aspects are visible only
+// with the flag.
 func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects ...judge.Aspect) []*Case {
 	l.watched[account] = aspects
 	request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Change: change}

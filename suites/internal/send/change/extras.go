@@ -21,8 +21,8 @@ const (
 	// removed those of the fixture.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
-	// spareWithoutPassword is a second account like NoPassword. If a gateway answers one of NoPassword's two wrong
-	// passwords, the request is resent for this account, since a third try could lock NoPassword.
+	// spareWithoutPassword is a second account without a password. It is used if a wrong password for NoPassword must
+	// be sent again, because a gateway responded to it. NoPassword itself must not get a third wrong password.
 	spareWithoutPassword ExtraAccount = "no.password.2"
 )
 

@@ -27,8 +27,9 @@ type Lab struct {
 	// passwords.
 	Selected       []string
 	WrongPasswords bool
-	// HasFailed reports whether the server has already failed a MUST. If so, a scenario whose response is wrong even
-	// before its change is simply left out, since the run reports that fault elsewhere.
+	// HasFailed reports whether the server has already failed a MUST. That matters for a scenario whose response is
+	// wrong even before its change. If a MUST has failed, the run already reports a fault, and the scenario is simply
+	// left out.
 	HasFailed func() bool
 
 	// NoteTroubles is called after each create and each change, with the server errors that occurred.

@@ -22,8 +22,8 @@ type scenarioRun struct {
 	before *model.Account
 	// casesBefore are sent before the change, to fill any cache. cases are sent after the change.
 	casesBefore, cases []*Case
-	// needsOneNode is true when the scenario undoes a change that every node has already shown. The nodes have proved
-	// to be alike, so one request is enough to check the undo.
+	// needsOneNode is true if one request is enough to check this scenario. That is so for the undoing of a change that
+	// every node has already shown.
 	needsOneNode bool
 }
 
@@ -123,8 +123,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 				missing.byServerError)
 			continue
 		}
-		// A change that is undone within a second needs no requests beforehand. Another scenario changes the same
-		// property, and checks the starting state.
+		// Skip the warm-up for a change that is undone within a second. Another scenario changes the same property, and
+		// its warm-up already checks that property.
 		if s.pace() == withinASecond {
 			runs = append(runs, run)
 			continue

@@ -35,8 +35,8 @@ func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 		}
 	}
 	quick = slices.DeleteFunc(quick, func(run scenarioRun) bool { return !u.hasShown(run.topic, changed) })
-	// Each round undoes the changes that the endpoint has shown by now. It also makes one of the changes that must be
-	// undone within a second, and the next round undoes that one.
+	// Work in rounds. Each round undoes the changes that are due. It also makes one of the quick changes, which must be
+	// undone within a second, and so are due in the very next round.
 	for len(due)+len(quick) > 0 {
 		next := min(1, len(quick))
 		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
@@ -82,8 +82,8 @@ func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtu
 	}
 }
 
-// hasShown reports whether the endpoint has reflected every change of one thing, such as a role or the lock. If it has
-// not, undoing such a change would only find the same fault again.
+// hasShown reports whether the endpoint has shown every change on one topic, such as "the lock". If it has not, the run
+// does not undo those changes, since that would only find the same fault again.
 func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
 	for _, run := range changed {

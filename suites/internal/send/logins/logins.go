@@ -69,9 +69,9 @@ func (g *Guard) Note(resp *judge.Response) {
 	})
 }
 
-// FailedLoginsBefore counts the failed logins that really reached the server. It leaves out those that a gateway
-// answered. The arguments describe the gateway's block: how many requests had been sent when it began, and what its
-// responses look like.
+// FailedLoginsBefore counts the run's failed logins, without those that a gateway's block kept from the server. The
+// parameter `request` is the number of requests sent when the block began. A later response that looks like `block` is
+// the gateway's, and is not counted.
 func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -175,9 +175,9 @@ func (g *Guard) JustRetired() (some bool) {
 	return some
 }
 
-// Review checks whether it was really the server that rejected the newly retired logins. It puts a login back into use
-// if it was a gateway, and returns the Failures that had retired those logins. A login is not put back twice in a row,
-// because its password may really be wrong.
+// Review checks who rejected the newly retired logins. If it was a gateway and not the server, Review puts the login
+// back into use. It returns the Failures that no longer apply as a result. It does not put a login back twice in a row,
+// because the password may really be wrong.
 func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -74,7 +74,7 @@ func (f Findings) Edits(caller, requested *model.Account) (edits standing.Edits,
 }
 
 // RejectedLogins looks up the accounts whose login has been rejected once, to see whether somebody has edited them.
-// Call it before those logins get their second try. No third try is allowed, since three rejections lock an account.
+// Call it before the run tries those logins a second time.
 func (l *Lookup) RejectedLogins(ctx context.Context) {
 	var rejected []*model.Account
 	for _, caller := range l.World.Callers {

@@ -19,8 +19,8 @@ type Shape struct {
 	judge.Fingerprint
 	// Kind is the kind of the request. It is "" for a request variant, which may get any response.
 	Kind model.Kind
-	// Right is true if the response gives no reason to suspect the server: it is of the expected kind, such as an
-	// account or a refusal, and leaks nothing. It is also true for an outage, which is never the server's response.
+	// Right is true if the response is of the expected kind, such as an account or a refusal, and leaks nothing. It is
+	// also true for an outage, since an outage is never held against the server.
 	Right        bool
 	WrongAspects uint32
 }
@@ -47,8 +47,9 @@ func (resp *Response) failedHealthCheck() bool { return resp.HealthCheck && !res
 
 // history records when one group of similar responses (a Shape) was seen, relative to the successful health checks.
 type history struct {
-	// first is when such a response was first seen. proof is when a health check or an allowed request next succeeded.
-	// Both times are given as the number of requests sent so far, and are 0 until then.
+	// first is the moment at which such a response first arrived. proof is the moment of the next successful health
+	// check or allowed request. A moment is given as the number of requests that the run had sent by then, or 0 if it
+	// has not come yet.
 	first, proof int
 	// recurred is true if such a response arrived again after a successful health check. confirmed is true once such
 	// responses are known to be the server's.
@@ -108,8 +109,9 @@ func (b *Book) AwaitsProof() bool {
 	return false
 }
 
-// familiar reports whether a response looks like the server's own, or answers a request variant, where any look is
-// expected. Other responses need more evidence, because a rate limiter can also send the same page again and again.
+// familiar reports whether a response needs only the usual evidence to count as the server's. That is so if it looks
+// like the server's own, or if it answers a request variant. Any other response might be a rate limiter's page, and
+// needs more evidence.
 func (b *Book) familiar(resp *Response) bool {
 	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
@@ -121,8 +123,8 @@ func (b *Book) confirm(resp *Response) {
 	}
 }
 
-// observe notes which groups of similar responses have now arrived both before and after a successful health check. It
-// accepts such a group as the server's, if the responses are of the expected kind and look like the server's own.
+// observe finds the groups of similar responses that have now arrived both before and after a successful health check.
+// It accepts such a group as the server's, provided that its responses are right and look like the server's own.
 func (b *Book) observe(sent []*Response) {
 	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
 	for _, resp := range open {
@@ -155,8 +157,8 @@ func earlier(known, now int) int {
 	return min(known, now)
 }
 
-// blameGateway takes the response to a failed health check. Unless it looks like the server's own, it is recorded as a
-// gateway's. Similar responses that have not been accepted yet then lose the evidence gathered for them.
+// blameGateway takes the response to a failed health check, and records it as a gateway's unless it looks like the
+// server's own. It then discards the evidence that was being gathered for similar responses.
 func (b *Book) blameGateway(healthCheck *Response) {
 	b.gatewayFingerprints[healthCheck.Fingerprint] = !b.familiar(healthCheck)
 	for shape, h := range b.shapes {

@@ -98,9 +98,8 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	return d.Decision
 }
 
-// needsProofFirst reports whether a health check must succeed before this response can be accepted as the server's. It
-// is false for an expected response in the server's usual style, if a health check has already succeeded since it was
-// first seen.
+// needsProofFirst reports whether a health check must succeed before this response can count. None is needed if the
+// response is right, looks like the server's own, and has already been followed by a successful health check.
 func (b *Book) needsProofFirst(resp *Response) bool {
 	return resp.HealthCheck || !resp.Right || !b.familiar(resp) || b.shapes[resp.Shape].proof == 0
 }
@@ -132,8 +131,9 @@ func (d *decider) checkForBlock() {
 	d.interrupted()
 }
 
-// repeatTogether repeats, in parallel, the requests whose response was last seen before a successful health check. Such
-// a response is accepted as the server's if it now comes again. One request stands for all with a similar response.
+// repeatTogether tries to confirm several new kinds of response at once. Each has been seen before a successful health
+// check, but not yet after one. It repeats one request for each kind, in parallel. A kind of response that comes again
+// is accepted as the server's.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
 	for _, resp := range open {
@@ -160,9 +160,9 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropFingerprint takes an example of a gateway's response, and marks the batch's similar responses to be sent again.
-// Those from before the last successful health check are spared, unless such responses are already known to be a
-// gateway's.
+// dropFingerprint takes a response that a gateway sent, and marks the similar responses in the batch to be sent again.
+// It leaves alone those that arrived before the last successful health check, unless this kind of response is already
+// known to be a gateway's.
 func (d *decider) dropFingerprint(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
@@ -224,8 +224,8 @@ func (d *decider) isTheServers(resp *Response, alike []*Response) bool {
 	case resp.Right || !d.familiar(resp) || resp.Kind == model.NoGoodLogin || d.mode != Usual:
 		return false
 	}
-	// A plain repeat can miss two kinds of fault: a race, which needs overlapping requests, and a fault that hits only
-	// a request that was never sent before.
+	// The response did not come again when its request was repeated alone. It may be a race, or a fault that hits only
+	// new requests. So try again with overlapping and new requests.
 	for round := 0; round < companyRounds && !h.recurred; round++ {
 		d.observe(d.ask.RepeatOverlapping(resp))
 	}

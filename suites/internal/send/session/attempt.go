@@ -76,8 +76,8 @@ func (a *attempt) failure() target.Failure {
 	return *a.response.NoResponse
 }
 
-// inOutage reports whether the server seemed to be down for this attempt. A closed connection means that only for a
-// health check. Another request might itself have made the server hang up.
+// inOutage reports whether the server seemed to be down for this attempt. A closed connection counts as an outage only
+// for a health check, because a test request might itself have made the server hang up.
 func (a *attempt) inOutage() bool {
 	failure := a.failure()
 	return failure.IsOutage() || failure.HungUp && a.isHealthCheck()

@@ -27,14 +27,14 @@ type dispatcher struct {
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
-	// retiredLogins has one response for each retired login. Usually that is the server's rejection. If the login
-	// worked at first, it is a made-up response that carries only the reason.
+	// retiredLogins has one response for each retired login. Usually that is the server's rejection of the login. For a
+	// login that worked at first, it is a placeholder that only holds the reason for retiring it.
 	retiredLogins []*judge.Response
 	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if a similar
 	// response is later shown to be the server's.
 	unreproduced []unreproduced
-	// unsafe describes each block in which a gateway's responses looked just like earlier responses that had already
-	// counted. Those may have been the gateway's too, so the run cannot be green.
+	// unsafe lists the blocks that cast doubt on earlier results. In each, a gateway sent responses that look just like
+	// some which had already counted as the server's. The run cannot be green then.
 	unsafe []*target.Failure
 	// variantsBlocked is set once a firewall has blocked the client for its request variants. No more variants are sent
 	// then.

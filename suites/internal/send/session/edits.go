@@ -75,9 +75,9 @@ func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	}
 }
 
-// wasPolled reports whether a response needs no more repeats, because it tested one of the run's own changes and has
-// been repeated for the whole --settle time. That applies only if the response depends on access rights, or is about an
-// account outside the fixture.
+// wasPolled reports whether a wrong response needs no further repeat to rule out an edit. That is so if it tests one of
+// the run's own changes, whose request was already polled for the whole --settle time. The response must also depend on
+// access rights, or be about an account outside the fixture.
 func (x *editSearch) wasPolled(resp *judge.Response) bool {
 	request := resp.Request
 	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))
@@ -116,8 +116,8 @@ func (x *editSearch) mayBeUndone(resp *judge.Response) bool {
 		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
 }
 
-// involved returns the two accounts whose edit could explain a wrong response: the caller and the requested account.
-// Either is nil if an edit of it could not.
+// involved returns the accounts whose edit could explain a wrong response: the caller, the requested account, or both.
+// It returns nil in place of an account whose edit would explain nothing.
 func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Account) {
 	switch {
 	case x.session.Standing(resp).Why.IsRejection():

@@ -79,9 +79,9 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
-// dropUnproved handles a server that responds to a forbidden request as it does to a failed login. A login that may
-// read nothing cannot be verified there by its refusal, so it is retired. The run goes on with any such logins that
-// were verified in another way. It returns the attempts that remain test cases.
+// dropUnproved retires the logins that cannot be shown to work. That happens if a login may read no account, and the
+// server refuses a forbidden request exactly as it rejects a wrong password. Logins that were verified in another way
+// stay in use. It returns the attempts that are still test cases.
 func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{

@@ -35,8 +35,8 @@ type otherRuns struct {
 // identify looks up the tenants in a response that are not in the fixture, and records which of them are another run's
 // test data. It returns a Failure if that cannot be decided.
 //
-// The parameter activity is how many changes of other runs' tenants had been seen when the request was sent. A higher
-// count by now suggests that another run has just deleted an unknown tenant.
+// The parameter `activity` is the value that o.activity had when the request was sent. If that counter has risen since,
+// another run is at work, and may just have deleted an unknown tenant.
 func (o *otherRuns) identify(
 	ctx context.Context, conn *target.Conn, resp *judge.Response, activity int64,
 ) *target.Failure {

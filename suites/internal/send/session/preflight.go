@@ -51,8 +51,8 @@ func (s *Session) Preflight(ctx context.Context) {
 		failure = p.tryReaders(ctx)
 	}
 	if failure != nil {
-		// The URL may be wrong, so these responses are not checked. The exception is a response with the requested
-		// account, which only the endpoint can have sent.
+		// The URL may be wrong, so do not blame the server for these responses. The exception is a response that holds
+		// the requested account, which only the endpoint can have sent.
 		s.sender.stopped = failure
 		hasItsAccount := func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }
 		p.remember(lists.Filter(p.all(), hasItsAccount))
@@ -74,8 +74,8 @@ func (p *preflight) all() []*attempt {
 	return slices.Concat([]*attempt{p.contact}, p.readers, p.unknownLogins)
 }
 
-// isCase reports whether one of the run's opening requests is a test case. The only one that is not goes to
-// /api/public/passwordpolicy, which is used when --skip rules out anonymous requests to the endpoint.
+// isCase reports whether this request from the start of the run counts as a test case. All do, except the request for
+// /api/public/passwordpolicy, which only checks the address.
 func (a *attempt) isCase() bool { return a.request.Variant == nil }
 
 // makeContact checks the address with an anonymous request, so that no password is sent to a wrong server.

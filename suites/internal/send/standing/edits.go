@@ -78,8 +78,8 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 // excuse returns nil if somebody's edit of the account fully explains a wrong response. Otherwise it returns the reason
 // why the run cannot be green.
 //
-// Three things must hold: the run did not create the account, every admin operation that was asked shows the edit, and
-// the response matches the edited account. One operation would not be enough, since it may share the endpoint's bug.
+// An edit is accepted only if the run did not create the account, and the response matches the edited account. Also,
+// every admin operation that was asked must show the edit, since a single operation may share the endpoint's bug.
 func (e Edits) excuse(fits bool, properties ...string) *target.Failure {
 	disputed := slices.ContainsFunc(e.Account, func(d live.Difference) bool {
 		return slices.Contains(properties, d.Property) && !d.Confirmed

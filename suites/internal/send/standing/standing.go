@@ -41,15 +41,15 @@ type Standing struct {
 	// Why is the reason that keeps the run from being green. It is nil if the response counts, or if the run may be
 	// green without it.
 	Why *target.Failure
-	// changedProperties lists the properties that somebody has edited, in a response that otherwise counts. They are
-	// not compared. The map's value is the reason why the run cannot be green. It is nil if the edit is well proved, so
-	// that the run can still be green.
+	// changedProperties has the properties that somebody has edited, and that are therefore not compared in this
+	// response. The value for a property is nil if the edit is proved well enough for the run to be green. Otherwise it
+	// says why the run cannot be.
 	changedProperties map[string]*target.Failure
 	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
 	// even a leaked password.
 	mayBeAGateways bool
-	// cameOnce is set if the response is wrong, and would count if only it had come again when its request was
-	// repeated. It points to that response.
+	// cameOnce points to the response itself, if the only reason why it does not count is that it was wrong once and
+	// did not come again in a repeat. Otherwise it is nil.
 	cameOnce *judge.Response
 }
 

@@ -37,11 +37,11 @@ const (
 	// LoginFailed means that the caller's login was rejected, in a requirement with the scope Logins. The test case is
 	// untested.
 	LoginFailed
-	// Postponed means that the test case's request got a different response when it was repeated. Resolve decides on it
-	// after the last spec.
+	// Postponed means that the request got different responses when it was repeated. What follows from that depends on
+	// the waivers, so TestCase.Resolve decides it after the last spec.
 	Postponed
-	// Waived means that a postponed test case is dropped, because a waived random fault explains why its request got
-	// two different responses. See TestCase.Resolve.
+	// Waived means that a postponed test case is dropped. Its request got two different responses, and a waiver accepts
+	// the random fault that explains this.
 	Waived
 	// Untested means that the test case could not be checked, so its requirement cannot pass.
 	Untested
@@ -97,8 +97,8 @@ type Waivers struct {
 	KnowIntermittentFault bool
 }
 
-// Resolve decides, after the last spec, on a test case whose response did not come again when the request was repeated.
-// The test case is dropped in two situations. Either the response was wrong, and waivers accept it. Or it was right,
+// Resolve decides on a postponed test case, whose request got a different response when it was repeated. It drops the
+// test case if the first response was wrong, and waivers accept it. It also drops it if the first response was right,
 // and the repeat probably met a random fault that is waived.
 func (c TestCase) Resolve(w Waivers) TestCase {
 	if w.Accept || w.IsRight && w.KnowIntermittentFault {

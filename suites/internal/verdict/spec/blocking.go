@@ -7,9 +7,10 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// blocking finds the mismatches of another requirement that keep a test case from being checked, such as a 500 in place
-// of an account. It looks in the test case's own response, and in the response that it is compared with. If the request
-// names no existing account, it also looks in the response to the caller's login test.
+// blocking returns the mismatches that keep a test case from being checked, such as a 500 in place of an account. They
+// belong to another requirement. It looks for them in the test case's own response, and in the response that it is
+// compared with. For a request that names no existing account, it also looks in the response that first tested the
+// caller's login.
 func (setup *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
 	candidates := []*Response{resp, against}
 	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {

@@ -149,9 +149,9 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			if m.row.Seen(resp) || !covers(resp.Request) {
 				continue
 			}
-			// Once the requirement has failed, skip further wrong responses, unless they show a new kind of disclosure.
-			// A waiver for the first failure must not hide that. A run that writes waivers skips none, since the gate
-			// will record them once the first failure is waived.
+			// Once the requirement has failed, further wrong responses add nothing, so skip them. There are two
+			// exceptions. A new kind of disclosure is always recorded, so that a waiver for the first failure cannot
+			// hide it. And a run that writes waivers records everything, so that the file is complete.
 			mismatches := m.check(resp).Mismatches
 			hasEnough := m.row.FailedCases > 0 && !m.setup.Table.WritesWaivers
 			isNews := mismatches != nil && !hasEnough && !m.setup.known[resp]
@@ -166,8 +166,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 	}
 }
 
-// noteRightOthers tells the waivers about right responses that this requirement checked but did not record. Waiver
-// entries for those requests can then be reported as unused.
+// noteRightOthers tells the waivers about other specs' responses that are right for this requirement. A waiver's entry
+// for such a request is no longer needed, and can then be reported.
 func (m *everyResponse) noteRightOthers(covers Condition) {
 	for _, resp := range m.setup.Session.Responses() {
 		if m.row.Seen(resp) || !m.setup.Session.Counts(resp) || !covers(resp.Request) {
@@ -182,8 +182,8 @@ func (m *everyResponse) noteRightOthers(covers Condition) {
 // hasSent returns a condition that is true for the requests which are already test cases of this requirement.
 func (m *everyResponse) hasSent() Condition {
 	key := func(r Request) Request {
-		// Treat all wrong passwords as one request. If a gateway answers one, it is resent for a spare account, so the
-		// resent request differs.
+		// Count all wrong-password requests as the same request. They cannot be matched exactly, because one that a
+		// gateway answered is resent for another account.
 		if r.CountsTowardsLock() {
 			return Request{}
 		}

@@ -42,8 +42,8 @@ type Setup struct {
 	closed  bool
 	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known is for wrong responses that no spec has checked. It is true if such a response shows no new kind of fault,
-	// apart from any disclosure.
+	// known says, for each wrong response that no spec has checked, whether it only repeats a fault that the run has
+	// already found. Disclosures are not considered here.
 	known map[*Response]bool
 	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
@@ -95,9 +95,9 @@ func (setup *Setup) work(do func()) {
 	}
 }
 
-// isOverlooked reports whether a response that the specs may not have checked has wrong values or leaks an account. It
-// ignores a leak to a request with cookies, or after a change such as a revoked role, since SHOULD requirements of
-// their own cover those.
+// isOverlooked reports whether a response has wrong values or leaks an account, so that the requirements must check it
+// even if no spec asked for it. A leak does not count here if the request had cookies, or followed a change such as a
+// revoked role. Separate SHOULD requirements cover those.
 func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {

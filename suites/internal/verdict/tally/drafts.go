@@ -195,8 +195,8 @@ func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	}
 }
 
-// IsRightAgain takes a wrong response, and returns a function that checks its repeats. A repeat is right if it can be
-// checked, and is not wrong at any of the same paths.
+// IsRightAgain takes the mismatches of a wrong response, and returns a function that judges a repeat of its request.
+// The repeat is right if it can be checked, and has no mismatch at any of the same paths.
 func (r *Row) IsRightAgain(mismatches []judge.Mismatch) func(*judge.Response) bool {
 	return func(again *judge.Response) bool {
 		outcome := r.CheckAsIs(again)

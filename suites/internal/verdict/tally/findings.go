@@ -52,9 +52,9 @@ func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	return reported
 }
 
-// placesOf returns a key for grouping similar test cases into one finding. The key is made of the paths that are wrong,
-// without list indexes. It also says whether each value is missing, and includes a wrong status or header, but not a
-// wrong value in the body.
+// placesOf returns a key that is equal for test cases which belong in the same finding. The key lists the wrong paths,
+// without list indexes, and whether each value is missing. It includes the actual value of a wrong status or header,
+// but not of a wrong property.
 func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {

@@ -150,16 +150,16 @@ func (t *Table) SettleIntermittent() (notices []string) {
 	return notices
 }
 
-// hasNoLimit reports whether the test case is accepted only by intermittent waivers without atMost, and its request was
-// right on another try. It is false for a test case that compares two responses.
+// hasNoLimit reports whether no `atMost` limits the waiving of this test case. That is so if none of the intermittent
+// waivers that accept it sets atMost. It is true only if the request was right on another try, and the test case does
+// not compare two responses.
 func (c tentative) hasNoLimit() bool {
 	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong returns the requirements that failed too often for an intermittent waiver that sets no limit (atMost).
-// Such a waiver accepts failures in three quarters of a requirement's test cases, and in 15 more test cases as room for
-// chance.
+// mostlyWrong enforces the default limit for intermittent waivers that have no `atMost`. It returns the requirements
+// that exceed that limit. The limit is three quarters of the requirement's test cases, plus 15.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {

@@ -20,9 +20,10 @@ import (
 // Outcome is the result of checking one response for one requirement. The zero value is a pass.
 type Outcome struct {
 	Mismatches []judge.Mismatch
-	// BlockedBy is set if the response cannot be checked because it breaks another requirement first, as a 500 has no
-	// body to compare. It is that requirement's id, or a prefix such as AUTHN-. Mismatches then cannot fail the test
-	// case; if a waiver accepts them, the test case counts as waived.
+	// BlockedBy is set if the response cannot be checked, because it already breaks another requirement. For example, a
+	// 500 has no body to compare. The value is that requirement's id, or a prefix of ids such as AUTHN-.
+	//
+	// A blocked test case never fails. If it has Mismatches that a waiver accepts, it counts as waived.
 	BlockedBy string
 	// Blocking holds the mismatches of the requirement in BlockedBy. They are kept so that a waiver for them applies
 	// even if --skip left that requirement out.

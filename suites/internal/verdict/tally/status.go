@@ -60,9 +60,9 @@ func waivingOfBlocker(rows []*Row, outcome Outcome) blockerWaiving {
 // and no waiver accepts it.
 func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
-// isNotWaived reports whether the requirement that blocked a test case has a failure that no waiver accepts. If that
-// requirement recorded no failure, as under --skip, its mismatches are matched against the waivers here, ignoring
-// intermittent ones.
+// isNotWaived reports whether the requirement that blocked a test case has a failure that no waiver accepts. That
+// requirement may not have run, as under --skip. In that case its mismatches are matched against the waivers here,
+// except for intermittent waivers.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
 		return b.waiving != allWaived
@@ -74,9 +74,9 @@ func (t *Table) isNotWaived(b blocker) bool {
 
 // Result works out the requirement's current status.
 //
-// A test case is blocked if its response breaks another requirement first. Some blocked test cases do no harm, as long
-// as the run reports that other failure or a waiver accepts it. If an unwaived failure blocks them all, the requirement
-// is untested.
+// A test case is blocked if it cannot be checked because its response breaks another requirement. The requirement can
+// pass although some of its test cases are blocked, provided that the run reports or waives that other failure. It is
+// untested if a failure without a waiver blocks all its test cases.
 func (r *Row) Result() report.Requirement {
 	q, blockers := r.Requirement.Requirement, r.untested.blockers
 	isAllBlocked := r.Cases == 0 && len(blockers) > 0

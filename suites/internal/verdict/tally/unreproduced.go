@@ -29,8 +29,8 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	case outcome.BlockedBy == "" && r.IsBinding():
 		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
-		// A comparison of two responses fails only because one of them is wrong. That response has its own waiver, so
-		// the comparison needs none.
+		// Skip a test case that compares two responses. It fails only because one of the two is wrong, and that
+		// response is matched against the waivers by itself.
 		if outcome.Against == nil {
 			r.table.unconfirmed.isWaived[resp] = false
 		}
@@ -45,8 +45,8 @@ type postponed struct {
 	outcome Outcome
 }
 
-// postpone sets a test case aside until after the last spec. Its response was wrong only once, and only then is it
-// known whether waivers accept that response.
+// postpone sets a test case aside until after the last spec. Its request got different responses, and the result
+// depends on whether waivers accept the wrong one. That is known only at the end.
 func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 	if outcome.Standing.CameOnce == resp {
 		r.RecordUnreproduced(resp)

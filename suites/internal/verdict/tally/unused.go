@@ -9,8 +9,8 @@ import (
 
 // Unused lists the waivers, and the parts of waivers, that a run did not need.
 type Unused struct {
-	// The field Waivers lists the waivers that accepted nothing, although their requirements were fully tested and did
-	// not fail. Expired lists those of them that are past their date instead.
+	// Both fields list waivers that accepted nothing, although their requirements were fully tested and did not fail.
+	// Expired has those that are past their date, and Waivers has the others.
 	Waivers, Expired []*waivers.Waiver
 	// Intermittent has the intermittent waivers that accepted nothing. That may be chance.
 	Intermittent []*waivers.Waiver
@@ -38,8 +38,9 @@ func (t *Table) Unused() (unused Unused) {
 	return unused
 }
 
-// holdsWithout reports whether a waiver is provably not needed: the requirements that it is about were checked in full,
-// and passed or were waived. If it is about all requirements, those that cannot fail this run are ignored.
+// holdsWithout reports whether the run has proved that a waiver is not needed. For that, each requirement that the
+// waiver is about must have been checked in full, and must have passed or been waived. For a waiver without a
+// requirement, only the requirements that can fail this run are considered.
 func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	aboutAll := !slices.ContainsFunc(t.Rows, func(r *Row) bool { return !waiver.IsAbout(r.ID) })
 	return !slices.ContainsFunc(t.Rows, func(r *Row) bool {
@@ -51,8 +52,8 @@ func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	})
 }
 
-// isTested reports whether a requirement was tested well enough to call a waiver's entry unneeded. It was not if it has
-// a new failure, which may hide the waived one.
+// isTested reports whether this run's results for a requirement are good enough to call its waiver entries unneeded. It
+// is false if the requirement has a new failure, since that failure may hide a waived one.
 func (t *Table) isTested(requirement string) bool {
 	row := t.Row(requirement)
 	status := row.Result().Status

@@ -93,8 +93,8 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 	return found
 }
 
-// coversTheOther is for a test case that compares the statuses of two responses, where either may be the wrong one. It
-// reports whether an intermittent waiver accepts the status of the second response.
+// coversTheOther helps with a test case that compares the statuses of two responses. Either response may be the wrong
+// one, so it reports whether an intermittent waiver accepts the status of the second response.
 func coversTheOther(waiver *waivers.Waiver, named waivers.Mismatch, against *judge.Response) bool {
 	if !waiver.Intermittent || against == nil || named.Path != "status" {
 		return false

@@ -79,8 +79,8 @@ func entryOf(m Mismatch) entry {
 		detailsKey: strconv.FormatBool(m.Details), noteKey: cmp.Or(m.Note, noNote),
 		pathKey: judge.ReplaceIndexes(m.Path, "[*]"), disclosesKey: m.Discloses.Key(),
 	}
-	// Name the actual value only for a status or a leaked account, where another value could be worse: a 500 could
-	// become a 200. Other wrong values may vary from run to run.
+	// Put the actual value into the waiver only for a wrong status or a leaked account. There a different value could
+	// be worse, as when a 500 becomes a 200. Other wrong values may vary from run to run, so any value is accepted.
 	if m.Path == "status" || m.Discloses == judge.ForbiddenAccount {
 		e[actualKey] = m.Actual
 	}
@@ -90,13 +90,14 @@ func entryOf(m Mismatch) entry {
 	return e
 }
 
-// namer finds a short way to name each failing test case in a waiver, such as "every request by this caller". It picks
-// the broadest `cases` entry that matches no test case which is right at the same JSON path. It is not used for
+// namer finds short `cases` entries for failing test cases, such as one entry for all requests by a caller. It picks
+// the broadest entry that does not also match a test case which passed at the same JSON path. It is not used for
 // disclosures.
 type namer struct {
 	tested func(requirement string) []Mismatch
-	// These two maps are keyed by one kind of mismatch: its requirement, path, actual value and disclosure. wrong has
-	// the test cases with that mismatch. tooWide has the entries that would also match a test case without it.
+	// The key of both maps is a kind of mismatch: its requirement, path, actual value and disclosure. wrong lists the
+	// test cases that have this mismatch. tooWide lists the `cases` entries that must not be used for it, because they
+	// also match a test case without the mismatch.
 	wrong, tooWide map[entry]map[entry]bool
 }
 
@@ -131,8 +132,8 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 
 // name returns the broadest `cases` entry that matches a mismatch and no passing test case.
 //
-// If the entry names accounts, it keeps the request's note too, unless an earlier entry already covers the request. An
-// entry with a note is not reported as unused when a later run lacks its accounts.
+// An entry that names accounts also gets the request's note, unless an earlier entry already covers the request. The
+// note keeps the entry from being reported as unused in a later run that lacks those accounts.
 func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 	e, tried := entryOf(m), scopes(callerKey, subjectKey)
 	// A wrong value usually depends on the requested account. Other mismatches usually depend on the caller.

@@ -52,9 +52,9 @@ func (w *Waiver) NoteUsed(m Mismatch) {
 // Used reports whether the waiver has accepted any mismatch in this run.
 func (w *Waiver) Used() bool { return w.used }
 
-// MayYetBeNeeded reports whether a waiver that accepted nothing in this run might still be needed. That is so if it is
-// intermittent. It is also so if this run never tried one of its entries, provided that the entry has a note or its
-// accounts still exist.
+// MayYetBeNeeded reports whether a waiver that accepted nothing in this run might be needed in another run. That is so
+// for an intermittent waiver. It is also so if this run never sent the requests of one of its entries. Such an entry
+// counts only if it has a note, or if its accounts still exist.
 func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	exists := func(names patterns) bool {
 		return slices.ContainsFunc(accounts, func(account Account) bool { return names.match(account.names()...) })

@@ -115,8 +115,9 @@ func (m Mismatch) values() values {
 // valuesOf returns the texts of a mismatch that this waiver's entries are matched against: its caller, path, note and
 // so on.
 //
-// A version 1 file cannot name test cases that were added to the suite later, so for such a file Mismatch.OlderNote
-// matches too. The exception is a request that must be refused and got an account: that is never waived by likeness.
+// A version 1 file cannot name the requests that were added to the suite later. So for such a file, the note of the
+// most similar older request (Mismatch.OlderNote) matches too. That does not apply if a request that must be refused
+// got an account.
 func (w *Waiver) valuesOf(m Mismatch) values {
 	v := m.values()
 	if w.version == 1 && m.OlderNote != nil && m.Discloses != judge.ForbiddenAccount {
