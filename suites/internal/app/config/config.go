@@ -81,7 +81,8 @@ func renumbered(f *fixtures.Fixture, path string) (*fixtures.Fixture, error) {
 	return f, nil
 }
 
-// ForReports returns a Config that has only the report files. Use it to report an error in the other settings.
+// ForReports fills in the defaults and checks the report files, but checks no other setting. Use it when the run cannot
+// start, so that the reports can still show the error.
 func ForReports(settings Settings) (c Config, err error) {
 	c.Settings = settings.withDefaults()
 	c.Reports, err = c.reportFiles()

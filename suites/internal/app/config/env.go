@@ -13,7 +13,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 )
 
-// PasswordVariable holds the password of --user.
+// PasswordVariable is the name of the environment variable that holds the password of --user.
 const PasswordVariable = "HDP_PASSWORD"
 
 const fromFlag = "flag"
@@ -25,8 +25,8 @@ func (s Settings) Origin(flag string) string { return cmp.Or(s.origins[flag], "d
 func (s Settings) FromEnv() bool { return s.origins != nil }
 
 // ReadEnv fills in settings from their environment variables, for example --ca-file from HDP_CA_FILE. The command line
-// wins: it skips the flags in flagsGiven, and any variable that conflicts with one of them, such as HDP_USER with
-// --fixture.
+// wins: ReadEnv ignores the variable of each flag in flagsGiven. It also ignores a variable that conflicts with such a
+// flag, as HDP_USER does with --fixture.
 func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	s.origins = map[string]string{}
 	overruled := overruledBy(flagsGiven)

@@ -75,8 +75,8 @@ func (f flagField) String() string {
 	return strings.Join(list, ",")
 }
 
-// Effective lists the settings that are in force, for a report. It redacts secrets, even in the name of --user, which
-// might equal the password.
+// Effective lists the settings that are in force, for a report. It redacts secrets. That includes the value of --user,
+// because a login name might equal its password.
 func (s Settings) Effective(client *target.Client) []report.Setting {
 	s.User, s.Implementation = client.Secrets.Line(s.User), client.Secrets.Line(s.Implementation)
 	if s.Target != "" {
@@ -112,8 +112,8 @@ func (s Settings) commandLine(command string, client *target.Client, keep func(f
 	return strings.Join(words, " ")
 }
 
-// RerunCommand returns the command line that tests some requirements again. Their ids are separated by commas. The
-// command has only the flags that affect the result, so it writes no report and keeps no data.
+// RerunCommand returns the command line that tests some requirements again. Separate their ids by commas. The command
+// has no report flags and no --keep. If the settings can only be given from Go code, it is a go test command.
 func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	if s.needsGoTest() {
 		return "go test -count=1 -ginkgo.label-filter=" + ids
@@ -123,8 +123,8 @@ func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	}) + " --only " + ids
 }
 
-// needsGoTest reports whether the settings can only be given from Go code, because they have a Handler or an in-memory
-// Fixture.
+// needsGoTest reports whether the settings can only be given from Go code, because they have the user's own Handler or
+// an in-memory Fixture.
 func (s Settings) needsGoTest() bool {
 	return !s.Reference && (s.Handler != nil || s.Fixture != nil && s.FixtureFile == "")
 }

@@ -112,7 +112,7 @@ func (s Settings) Listen(client *target.Config) (net.Listener, error) {
 }
 
 // UseReference sets Handler to a reference server. It calls newServer with the content of FixtureFile, or with the
-// standard fixture if there is no such file.
+// standard fixture if FixtureFile is "".
 func (s *Settings) UseReference(newServer func(*fixtures.Fixture) http.Handler) (err error) {
 	s.Reference, s.Fixture = true, fixtures.Standard()
 	if s.FixtureFile != "" {

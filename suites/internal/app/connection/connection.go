@@ -70,7 +70,8 @@ func (c *Connection) Panic() string {
 	return strings.Join(lines, "\n")
 }
 
-// Open reads the certificates and makes a client. It sends nothing.
+// Open reads the certificates and makes a client. If the settings have a Handler, Open also starts serving it. It sends
+// no request.
 func Open(cfg config.Config, allowWrites bool, log *runlog.Log) (*Connection, error) {
 	c := &Connection{log: log}
 	err := c.open(cfg.Settings, allowWrites)

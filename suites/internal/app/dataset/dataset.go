@@ -19,8 +19,8 @@ type Dataset struct {
 	Admin *live.Admin
 
 	// These are set only in a provisioned run. Gaps describes what the server refused or altered. Troubles has the
-	// objects that were lost to server errors. ShownWrongly has the values that the other admin operations show
-	// differently from what was sent.
+	// objects that could not be set up as wanted because the server misbehaved. ShownWrongly has the values that the
+	// other admin operations show differently from what was sent.
 	Provisioner  *live.Provisioner
 	Gaps         []string
 	Troubles     []live.Trouble

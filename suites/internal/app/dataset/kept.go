@@ -55,8 +55,8 @@ func firstExpiry(f *fixtures.Fixture) (first time.Time, what string) {
 
 func onDate(at time.Time) string { return "on " + at.Format("2006-01-02 at 15:04 UTC") }
 
-// checkKept returns a Failure if a kept fixture has expired or is incomplete. It prints a notice in the two weeks
-// before the expiry.
+// checkKept returns a Failure if a kept fixture is incomplete, has expired, or may expire during the run. It prints a
+// notice in the two weeks before the expiry.
 func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
 	if !d.IsKept() {
 		return nil
@@ -101,8 +101,8 @@ func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// logInWith logs in to the admin operations with the fixture's most privileged account. It returns nil if that account
-// is not an administrator, or if the login fails.
+// logInWith logs in to the admin operations as the fixture's first administrator. It returns nil if no administrator of
+// the fixture can log in, or if the login fails.
 func logInWith(ctx context.Context, conn *connection.Connection, world *model.World) *live.Admin {
 	best := world.BestRequest().Caller
 	if best == nil || !best.ReadsAll() {

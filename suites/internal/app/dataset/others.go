@@ -35,7 +35,8 @@ func PointOutJournals(cfg config.Config, conn *connection.Connection, log *runlo
 	}
 }
 
-// PointOutRuns prints a notice for each other run whose test data appears in the server's lists.
+// PointOutRuns prints a notice for every run whose test data appears in the server's lists. The notice has the command
+// that removes the data.
 func PointOutRuns(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, admin *live.Admin, log *runlog.Log,
 ) {

@@ -49,8 +49,8 @@ func NewJournal(cfg config.Config, conn *connection.Connection) (*live.Journal, 
 	return live.NewJournal(dir, conn.Identity())
 }
 
-// Remove deletes the provisioned objects that are not kept, even after an interrupt. It describes the objects that may
-// be left on the server.
+// Remove deletes the provisioned objects that are not kept, even after an interrupt. If some objects may be left on the
+// server, it returns a line for each, and a last line with the cleanup command.
 func (d *Dataset) Remove(ctx context.Context) []string {
 	if d.journal == nil {
 		return nil
@@ -75,8 +75,8 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 	return nil
 }
 
-// NoteShownWrongly takes the ids of the accounts that the endpoint showed wrongly from the start. It records their
-// wrong values, so that those are not mistaken for edits later.
+// NoteShownWrongly takes the ids of the accounts that the endpoint showed wrongly from the start. It records the values
+// that the other admin operations show wrongly too, so that those values are not mistaken for edits later.
 func (d *Dataset) NoteShownWrongly(ctx context.Context, ids []int64) {
 	d.ShownWrongly = append(d.ShownWrongly, d.Provisioner.NoteShownWrongly(ctx, d.Fixture, ids)...)
 }

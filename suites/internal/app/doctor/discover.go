@@ -53,9 +53,9 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 	return f, nil
 }
 
-// markUsefulLogins adds a comment to the accounts that the user should give a login. It pretends that one account of
-// each kind, such as a viewer or a locked account, has a login, and does a dry run. It then greedily picks the accounts
-// that give test cases to the most untested requirements.
+// markUsefulLogins writes ADD A LOGIN above the accounts whose login would let a run test more MUST requirements. To
+// find them, it does a dry run with a made-up login for one account of each kind, such as a locked account. It then
+// picks the account that helps the most untested requirements, and repeats that until no account helps.
 func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error {
 	asIs, err := d.plan(ctx, f)
 	if err != nil {

@@ -106,7 +106,8 @@ func preflight(ctx context.Context, opened *session.Session) (err error) {
 	return err
 }
 
-// checkPort prints a note if the port in --target would fail a port requirement. That follows from the settings alone.
+// checkPort prints a note if the port in --target would fail a port requirement. It needs only the settings, and sends
+// nothing.
 func (d doctor) checkPort() {
 	url, port, id := d.conn.URL(), d.cfg.ServerAccessPort, "PORT-SERVER-ACCESS"
 	if d.cfg.Deployment == config.LoadBalancer {

@@ -11,8 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// review marks the specs that the user's Ginkgo filter left out as skipped. If Ginkgo ended the suite early instead, it
-// returns the reason.
+// review finds the specs that the user's Ginkgo filter left out, and marks their requirements as skipped. It returns an
+// error if no requirement is left to test. If Ginkgo ended the suite early, review marks nothing and returns the
+// reason.
 func review(all ginkgo.Report, table *tally.Table) (string, error) {
 	if cause := cutShort(all); cause != "" || !filtered(all) {
 		return cause, nil

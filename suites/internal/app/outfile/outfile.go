@@ -103,8 +103,9 @@ func isStream(path string) bool {
 		summary != "" && destination(summary) == destination(path)
 }
 
-// inPlace writes directly into a file, after replacing it by a rename has failed. If the file cannot be opened either,
-// it returns the first error, because that is more helpful.
+// inPlace writes directly into an existing file or a stream, without a rename. The parameter `earlier` is the error of
+// a failed attempt to replace the file, or nil. If the file cannot be opened either, inPlace returns that error,
+// because it is more helpful.
 func inPlace(path string, mode int, content []byte, earlier error) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|mode, 0o666) //nolint:gosec // the umask decides
 	if err != nil {

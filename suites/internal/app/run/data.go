@@ -24,8 +24,8 @@ import (
 
 // This file passes facts about the run's test data on to the specs and to the results.
 
-// explainGaps records, with the run's results, what the server refused or lost during provisioning. An object that was
-// lost to a server error keeps the run from being green, since a fault might show only with that object.
+// explainGaps records in the results table what the server refused, altered or lost during provisioning. If a server
+// error has cost test cases, the run cannot be green, because a fault might show only in those test cases.
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	table.Gaps = tally.Gaps{Reasons: data.Gaps, ByServerError: len(data.Troubles) > 0}
 	noteGone(data, table, data.Troubles)
@@ -80,8 +80,9 @@ func newLab(cfg config.Config, conn *connection.Connection, tested outcome, tabl
 	}
 }
 
-// tellOfChanges reports the accounts that somebody edited during the run. A harmless edit gives a notice, and any other
-// keeps the run from being green. It returns the reason why --keep must not keep the data, or "" if it may.
+// tellOfChanges reports the accounts that somebody edited during the run. In a read-only run, a few edited accounts
+// only give a notice. Otherwise edits keep the run from being green. It returns the reason why --keep must not keep the
+// data, or "" if there is no such reason.
 func tellOfChanges(
 	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
 ) (whyNotKept string) {
@@ -110,7 +111,8 @@ func tellOfChanges(
 }
 
 // changesInKeptData looks for accounts of a kept fixture that somebody has edited on the server. It checks only the
-// accounts that are involved in the run's failures or rejected logins.
+// accounts that are involved in a rejected login, or in a failed test case of a MUST. With --strict, a SHOULD counts
+// too.
 func changesInKeptData(ctx context.Context, tested outcome, table *tally.Table) map[*model.Account][]string {
 	var wrong []*judge.Response
 	for _, failed := range table.FailedCases {

@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// publish decides the verdict and writes the reports. If a report cannot be written, the exit code changes, so it
-// writes the other reports again.
+// publish decides the verdict and writes the reports. If a report cannot be written, the result gets an error and
+// another exit code. The other reports are then written again, so that they show both.
 func publish(cfg config.Config, log *runlog.Log, result *report.Result) *report.Result {
 	result.SuiteVersion, result.Notices = Version(), log.Notices()
 	result.StartedAt, result.DurationMS = log.Began().UTC(), time.Since(log.Began()).Milliseconds()

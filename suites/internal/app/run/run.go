@@ -30,8 +30,8 @@ type Driver struct {
 	// Specs runs all specs, and returns after the last. It is nil if no spec is going to run, and the run then sends
 	// nothing.
 	Specs func(*spec.Setup)
-	// Review is called after the clean-up. It marks the specs that a Ginkgo filter left out as skipped. If Ginkgo ended
-	// the suite early, cutShort says why.
+	// Review is called after the clean-up. If a Ginkgo filter left out a spec, Review marks its requirement as skipped.
+	// If Ginkgo ended the suite early, cutShort says why.
 	Review func(*tally.Table) (cutShort string, err error)
 }
 
@@ -84,7 +84,8 @@ type outcome struct {
 	keptChanges map[*model.Account][]string
 }
 
-// test runs all stages that send requests: getting the test data, the specs, the search for causes, and the clean-up.
+// test carries out the stages that send requests: getting the test data, the specs, the search for causes, and the
+// clean-up.
 func test(
 	ctx context.Context, cfg config.Config, conn *connection.Connection, table *tally.Table, driver Driver,
 	log *runlog.Log,

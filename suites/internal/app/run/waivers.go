@@ -25,8 +25,8 @@ func advise(result *report.Result, text string) {
 	result.Advice = strings.TrimSpace(result.Advice + "\n" + text)
 }
 
-// writeWaivers writes the file of --write-waivers, and adds advice about it to the result. It does not change the
-// verdict.
+// writeWaivers writes the file of --write-waivers, and adds advice about the file to the result. The new waivers do not
+// apply to this run, so its failures still count.
 func writeWaivers(
 	cfg config.Config, conn *connection.Connection, table *tally.Table, tested outcome, result *report.Result,
 ) {

@@ -31,7 +31,7 @@ func New(out io.Writer) *Log {
 	return &Log{out: cmp.Or(out, io.Discard), began: time.Now(), activity: "preflight"}
 }
 
-// Notice prints and stores a message for the user that is not a failure.
+// Notice prints a message for the user, and stores it for the reports. A notice does not affect the verdict.
 func (l *Log) Notice(text string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -50,15 +50,17 @@ func (m Mismatch) IsPassword() bool {
 	return m.Discloses == PasswordHash || m.Discloses == PlainPassword
 }
 
-// Discloses reports whether the response has any kind of disclosure.
+// Discloses reports whether the response gives away a password, a password hash, data that the caller may not read, or
+// another account than the requested one. Another account's name inside a wrong value does not count here: only
+// Mismatch.Discloses shows that.
 func (resp *Response) Discloses() bool {
 	isForbidden := !resp.Request.Allowed() && resp.Mismatches(AccountData) != nil
 	return isForbidden || resp.Mismatches(Passwords) != nil || resp.owner.isAnother() ||
 		resp.statusDiscloses() != NoDisclosure
 }
 
-// statusDiscloses returns the kind of disclosure for a response that is wrong only in its status. There are two such
-// disclosures: an unused id gets an account, or a request that must be refused gets a 2xx or a 304 without a body.
+// statusDiscloses returns the kind of disclosure that a mismatch in the status carries. There are two such disclosures:
+// an unused or malformed id gets an account, or a request that must be refused gets a 2xx or a 304 without a body.
 func (resp *Response) statusDiscloses() Disclosure {
 	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
 	switch request := resp.Request; {
@@ -72,7 +74,8 @@ func (resp *Response) statusDiscloses() Disclosure {
 	return NoDisclosure
 }
 
-// owner says whose account a response holds, in whatever form it is written.
+// owner says whose account a response holds, in whatever format the body is written. For a request with an unused or
+// malformed id, the owner is always nobody.
 type owner uint8
 
 const (
@@ -90,8 +93,8 @@ func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknow
 // JSON and XML.
 func (resp *Response) HoldsItsAccount() bool { return resp.owner == requestedAccount }
 
-// HoldsServersAccount reports whether the body contains any account of the fixture, in any format. A gateway cannot
-// have made up such a response.
+// HoldsServersAccount reports whether the body contains an account of the fixture, in any format. A gateway cannot have
+// made up such a response. The result is always false for a request with an unused or malformed id.
 func (resp *Response) HoldsServersAccount() bool {
 	return resp.owner == requestedAccount || resp.owner == anotherOfTheFixture
 }

@@ -64,7 +64,8 @@ func westernDigit(r rune) rune {
 	return r
 }
 
-// inspectMessage checks the error message for an unused id: it must name the id, and should match the vendor's sample.
+// inspectMessage checks the error message for an unused or malformed id. It records a mismatch if the message does not
+// name the id, and another if the message differs from the vendor's sample.
 func (resp *Response) inspectMessage() {
 	const path = "$.error.message.value"
 	actual := resp.body.message

@@ -15,8 +15,8 @@ import (
 )
 
 // mostRemembered limits the number of bodies in the cache of checked responses. Refusals may fill the cache to twice
-// this number. If the fixture has more accounts than this, the cache holds no right bodies, since the same body then
-// rarely comes twice.
+// this number. If the fixture has more accounts than this, a correct response with an account also drops its copy of
+// the body, to save memory.
 const mostRemembered = 2000
 
 // mostReceived is the largest wrong body, in bytes, that is kept unredacted for the search for causes.
@@ -134,8 +134,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 	return resp
 }
 
-// Against compares a response with the given account instead of the fixture's, and returns the mismatches. It is given
-// the account's current values, to see whether somebody's edit explains the response.
+// Against compares a response with the given account instead of the fixture's, and returns the mismatches. Pass the
+// account as the server holds it now, to see whether somebody's edit explains the response.
 func (i *Inspector) Against(resp *Response, account *model.Account) []Mismatch {
 	key := bodyKey{requested: account, details: resp.Request.Details(), success: true}
 	again := Response{body: i.readBody(key, []byte(resp.Received()), resp.Redact)}

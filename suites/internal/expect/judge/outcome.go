@@ -73,8 +73,8 @@ func (resp *Response) AsRejectedLogin() []Mismatch {
 	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }
 
-// GivesAway reports whether the response leaks a password, or has account data although it is not a 200 to an allowed
-// request. It is always false for a request for an unused id.
+// GivesAway reports whether the response leaks a password, or has the requested account's data although it is not a 200
+// to an allowed request. For an unused or malformed id, only a password counts.
 func (resp *Response) GivesAway() bool {
 	return resp.Mismatches(Passwords) != nil || resp.Mismatches(AccountData) != nil
 }

@@ -22,7 +22,8 @@ const noPassword = "no password"
 // passwords finds the fixture's passwords in responses.
 type passwords struct {
 	secrets *target.Secrets
-	// unmistakable is true for each password or Basic token that is too unusual to occur in a response by chance.
+	// unmistakable is true for each password, password digest or Basic token that is too unusual to occur in a response
+	// by chance.
 	unmistakable map[string]bool
 	// documented has the passwords that also occur inside a value which the server may rightly return, such as an
 	// account's name. Finding one in a response proves no leak.

@@ -43,7 +43,8 @@ var properties = sync.OnceValue(func() []property {
 	// The server may or may not have lifted a lock that is about to end.
 	lockEnding := func(a account) bool { return a.LockEnding }
 	lockTime := func(path string, of func(account) string) property {
-		// If a lock was set without a start or an end, the server may fill in its own times.
+		// If a lock was set without a start or an end, the server may fill in its own time. That time is compared only
+		// if the run has read it back after creating the account.
 		ignored := func(a account) bool {
 			return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" && !a.WasReadBack
 		}

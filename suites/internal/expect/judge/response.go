@@ -126,7 +126,7 @@ type Response struct {
 	SentCookies bool
 	owner       owner
 	// Began is how many requests the run had sent when this request started, and Ended how many when it ended. Number
-	// is the request's unique serial number, or 0 if it was never sent.
+	// is the unique serial number that package session gives the response.
 	Began, Ended, Number int32
 	target.Capture
 
@@ -153,8 +153,8 @@ type bodyFacts struct {
 	*rareFacts
 }
 
-// rareFacts holds the facts that only errors and wrong accounts have. They are separate so that a right response needs
-// no memory for them.
+// rareFacts holds the facts that few accounts have, and the facts about error bodies. They are separate from bodyFacts
+// so that a typical correct account needs no memory for them.
 type rareFacts struct {
 	code    int64
 	message string
@@ -168,9 +168,11 @@ type rareFacts struct {
 	otherTenants   []int64
 	droppedTenants bool
 	stored         []storedPassword
-	// namesAnother has the JSON paths at which the body contains the name of another account.
+	// namesAnother has the JSON paths at which the body contains the name of another account. It is set only for a body
+	// that has a mismatch.
 	namesAnother []string
-	// received is the original body of a wrong account, kept only if redaction changed it. It may contain secrets.
+	// received is the original body of a wrong account. It is kept only if the redacted and shortened copy differs from
+	// it, and if it has mostReceived bytes at most. It may contain secrets.
 	received string
 	redact   func(string) string
 }

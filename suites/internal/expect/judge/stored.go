@@ -29,7 +29,8 @@ type passwordPlace struct {
 	differs  atomic.Bool
 }
 
-// storedPassword is one non-empty value under a key named password, in one response body.
+// storedPassword is one text under a key named password, in one response body. A mask such as ******** does not count,
+// and neither does a name of the requested account or of its tenant.
 type storedPassword struct {
 	path  string
 	place *passwordPlace

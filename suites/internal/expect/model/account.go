@@ -92,8 +92,8 @@ func (a *Account) MayReadWith(holds func(permission int64) bool, tenant int64) b
 
 func (a *Account) inactive() bool { return a.StatusInfo.Status == fixtures.Inactive }
 
-// canLogIn reports whether the account's login is sure to work. It is false where the vendor's pages leave that open,
-// as for an expired password.
+// canLogIn reports whether the account's login is sure to work. It is false for an inactive or locked account. It is
+// also false where the vendor's pages leave the answer open, as for an expired password.
 func (a *Account) canLogIn() bool {
 	return !a.inactive() && !a.StatusInfo.AccountLocked && !a.passwordInDoubt
 }

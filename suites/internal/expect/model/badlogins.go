@@ -26,8 +26,9 @@ type BadLogins struct {
 	UnusualPasswords []Request
 	// ExternalNames send an account's name at an external authentication service, with its internal password.
 	ExternalNames []Request
-	// PasswordsLeftOut is a notice that names the kinds of wrong password which the run cannot send, or "" if it sends
-	// all. That happens if the fixture has too few accounts marked `disposable: true`, since each gets only two.
+	// PasswordsLeftOut is a notice that names the kinds of wrong password which the run cannot send. An account gets
+	// only two, so kinds are left out if too few accounts are marked `disposable: true`. It is "" if no kind is left
+	// out, or if no account gets a wrong password at all.
 	PasswordsLeftOut string
 	Inactive, Locked []Request
 }
@@ -121,7 +122,8 @@ func (b loginBuilder) buildMalformed(requested *Account) {
 	add("nothing follows the word Basic", func(c *target.Credentials) { c.Name, c.NoBase64 = "", true })
 }
 
-// buildNearMisses sends the account's right password under other names and schemes, so these requests cannot lock it.
+// buildNearMisses builds requests that send the account's correct password under other names and schemes. They have no
+// wrong password, so they cannot lock the account.
 func (b loginBuilder) buildNearMisses(account *Account) {
 	changed := func(query, note string, change func(*target.Credentials)) Request {
 		login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: note}

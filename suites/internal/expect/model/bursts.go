@@ -30,7 +30,8 @@ func (w *World) Bursts() []Request {
 	return slices.Repeat(append(burst, interleave(w.Matrix, mixed)...), burstRounds)
 }
 
-// interleave returns up to n of the requests, alternating between allowed and forbidden ones.
+// interleave returns up to n of the requests, alternating between allowed and forbidden requests. It returns nil if no
+// request is allowed.
 func interleave(requests []Request, n int) []Request {
 	var allowed, forbidden, mixed []Request
 	for _, request := range requests {

@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	// smallFixture is the largest fixture, in accounts, in which each account is requested by three callers: one who
-	// may read it, one with ViewUsers, and the least privileged one. In a larger fixture only the first asks.
+	// smallFixture is the most accounts that a fixture may have to count as small. In every fixture, each account is
+	// requested by a caller who may read it, if there is such a caller. In a small fixture, a caller with ViewUsers and
+	// the least privileged caller ask too.
 	smallFixture = 100
 	// mostRepresentatives limits how many accounts of a tenant are considered as requested accounts, which keeps large
 	// fixtures fast. Past the limit, an account is added only if it brings a new combination of access conditions.
@@ -106,8 +107,8 @@ func (c chooser) readEveryAccount(members []*Account) {
 	}
 }
 
-// power returns a key that sorts callers from least to most privileged: by permissions 12 and 14, then by the number of
-// administered tenants, then by the number of all permissions.
+// power returns a key that sorts callers from least to most privileged. The key counts the account's grants of
+// Administrator (12) and ViewUsers (14), then its administered tenants, and then all its permissions.
 func (a *Account) power() []int {
 	held := slices.Clone(a.Permissions.Permissions)
 	for _, role := range a.Roles {
@@ -150,9 +151,9 @@ type candidate struct {
 	profile
 }
 
-// visitEveryTenant makes each caller ask for one account in each tenant. It picks the account that covers the most new
-// combinations of access conditions. It returns the candidate requests that it looked at, without duplicates, so that
-// the method cover can add more of them.
+// visitEveryTenant makes each caller ask for somebody else's account in each tenant, unless the caller already does. It
+// picks the account that covers the most new combinations of access conditions. It returns one candidate request for
+// each profile that it saw, so that the method `cover` can add more of them.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, representatives := range c.world.representatives {

@@ -18,8 +18,8 @@ type Class struct {
 	// Table names the table of docs/contributing/values.md that lists the class. Catches names a fault that only such a
 	// value reveals.
 	Table, Place, Name, Catches string
-	// Requirement is the id of the requirement that must check such a value, or a prefix of ids. Only then does the
-	// class count as tested.
+	// Requirement is the id of the requirement that must check such a value, or a prefix of ids such as AUTHZ-. The
+	// class counts as tested only if such a requirement has checked a value of the class.
 	Requirement string
 	// In reports whether a request, or the response expected for it, has a value of this class.
 	In func(Request) bool

@@ -27,8 +27,9 @@ type Condition struct {
 	Of        About
 	// Fine is true for a very specific condition. A cause prefers the general conditions.
 	Fine bool
-	// MostLackIt is true for a rare condition, such as "is locked". No cause states the opposite of a rare condition,
-	// since "is not locked" would fit almost any failures by chance.
+	// MostLackIt is true for a condition that few accounts meet, such as "the caller holds another permission on
+	// users". No cause states the opposite of such a condition, because the opposite would fit almost any failures by
+	// chance.
 	MostLackIt bool
 	// Single is true for a very narrow condition: one about a particular tenant, role or permission, or about one
 	// position in the caller's lists.
@@ -36,8 +37,9 @@ type Condition struct {
 	// Names is the tenant, role or permission that the condition's text ends with, such as "role 12". It is "" for a
 	// condition that names none.
 	Names string
-	// OfTenants is true for a condition on the requested account's tenant. OfRoute is true for a condition on the Host
-	// header.
+	// OfTenants is true for a condition on a feature of the requested account's tenant, such as "an id above 127". A
+	// cause states such a condition only if two or more tenants show the fault. OfRoute is true for a condition on the
+	// Host header.
 	OfTenants, OfRoute bool
 	// AsIf names the server bug that would fail exactly the requests with this condition, such as "ignores explicit
 	// grants". It is "" if no typical bug does that.
@@ -49,8 +51,9 @@ type Condition struct {
 	needs string
 }
 
-// Value evaluates the condition for a request. Known is false if the request lacks what the condition is about: an
-// anonymous request has no caller, for example.
+// Value evaluates the condition for a request. The result `known` is false if the condition is neither true nor false.
+// For example, an anonymous request has no caller, or the fixture marks the property that the condition reads as
+// unknown.
 func (c Condition) Value(r Request) (holds, known bool) {
 	switch {
 	case r.Login() == nil && (c.Of == OfCaller || c.Of == OfBoth):

@@ -57,8 +57,9 @@ func (c *combinations) gain(p profile) (triples int) {
 	return triples
 }
 
-// count returns the numbers of 2-way and 3-way combinations seen. It ignores those that the real product cannot hold
-// but a user's fixture might, such as an account outside the system tenant that administers other tenants.
+// count returns the numbers of 2-way and 3-way combinations in the set. It ignores combinations that are impossible in
+// the real product. A user's fixture might have those, for example an account outside the system tenant that
+// administers other tenants.
 func (c *combinations) count() (pairs, triples int) {
 	legal := possible()
 	for response := range c {

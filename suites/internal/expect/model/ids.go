@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// UnusedIDs returns two ids that no account has. With two, an error message with a hard-coded id cannot pass. It takes
-// the fixture's missingUserId if there is one, and otherwise ids just below 2^31.
+// UnusedIDs returns two ids that no account has. There are two so that an error message with a hard-coded id cannot
+// pass. The first is the fixture's missingUserId, if that is set. The remaining ids are just below 2^31.
 func (w *World) UnusedIDs() []string {
 	const highID = 2147480000
 	var ids []string
@@ -77,8 +77,9 @@ func (w *World) BadIDs() []Request {
 
 // IDsOfNoAccount returns the requests of BadIDs, plus requests for an unused id by callers without Administrator.
 //
-// The latter are split between the start and the end of the list. An error counts only once it has arrived both before
-// and after a health check, and this order achieves that without extra repeats.
+// The requests of the caller of BestRequest are in the middle, and those of the other callers are split between the
+// start and the end. An error response does not count until it has arrived both before and after a health check. This
+// order achieves that without extra repeats.
 func (w *World) IDsOfNoAccount() []Request {
 	var start, middle, end []Request
 	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {

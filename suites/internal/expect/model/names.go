@@ -20,8 +20,9 @@ func PrefixOf(f *fixtures.Fixture) string {
 	return live.PrefixOf(f.Accounts[0].UserName)
 }
 
-// WithoutPrefix removes the random prefix that --provision gives to names, so that a name is the same in every run. One
-// account, 007, must have a name of digits only, so its prefix is written in digits. That name is turned back into 007.
+// WithoutPrefix removes the random prefix that --provision gives to names, so that a name is the same in every run. The
+// account 007 must keep a name of digits only, so --provision writes its prefix in digits. For a name with such a
+// prefix, WithoutPrefix returns 007.
 func WithoutPrefix(name string) string {
 	prefix := live.PrefixOf(name)
 	if prefix != "" && !strings.HasPrefix(strings.ToLower(name), prefix) {
@@ -45,8 +46,8 @@ func FormerName(name string) string {
 
 var leadingID = regexp.MustCompile(`^(-?)\d+`)
 
-// StableID returns the requested id of a request for no account, in a form that is the same in every run. For example,
-// 101abc becomes {id}abc.
+// StableID returns the unused or malformed id that a request asks for, in a form that is the same in every run. For
+// example, 101abc becomes {id}abc.
 func (r Request) StableID() string {
 	number, isNumber := new(big.Int).SetString(r.ID, 10)
 	switch {

@@ -24,8 +24,8 @@ type wrongPassword struct {
 	invented bool
 }
 
-// wrongPasswords returns the wrong passwords to try for an account, such as the right one cut short. The most revealing
-// come first, since only two can be sent.
+// wrongPasswords returns every kind of wrong password for an account, such as its password cut short. The most
+// revealing kinds come first, because a fixture with few disposable accounts cannot send all kinds.
 func wrongPasswords(account, other *Account) []wrongPassword {
 	right := account.Login.Password
 	letters := []rune(right)
@@ -161,8 +161,9 @@ func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usa
 	return login.asksFor(w.readableBy(account), alternate(kind)), wrong.text != account.Login.Password && !exposes
 }
 
-// ForASpare moves a wrong-password request to another account marked `disposable: true`. It picks one for which the
-// callback hasRoom is true. If there is none, it returns the request unchanged.
+// ForASpare moves a wrong-password request to another account, for which the callback hasRoom must be true. It tries
+// BadLogin.Spare first, and then the accounts marked `disposable: true`. If no account fits, it returns the request
+// unchanged.
 func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
 	if spare := r.BadLogin.Spare; spare != nil && hasRoom(spare) {
 		login := *r.BadLogin

@@ -7,7 +7,7 @@ import (
 	"unicode"
 )
 
-// This file has the login names that find a server which looks logins up with SQL's LIKE.
+// This file builds login names with SQL wildcards. They expose a server that uses LIKE to look up a login.
 
 // namePattern replaces one letter of a real login name by a wildcard. The wildcard stands at an end of the name, where
 // no real name is likely to have it.

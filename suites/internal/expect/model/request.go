@@ -121,8 +121,8 @@ func (r Request) Language() string { return r.ownHeaders().language }
 // Host returns the request's own Host header, or "" if it uses the default.
 func (r Request) Host() string { return r.ownHeaders().host }
 
-// Login returns the fixture's account that the credentials belong to, whether or not the password is right. It returns
-// nil for an anonymous request, and for invented credentials.
+// Login returns the account whose name or password the credentials are made from, even if the login must be refused. It
+// returns nil for an anonymous request, and for wholly invented credentials.
 func (r Request) Login() *Account {
 	if r.BadLogin != nil {
 		return r.BadLogin.Account
@@ -202,5 +202,6 @@ func (r Request) Kind() Kind {
 	return ForbiddenRequest
 }
 
-// CountsTowardsLock reports whether the request sends a wrong password for a real account.
+// CountsTowardsLock reports whether the request may bring a real account closer to being locked, as a wrong password
+// does.
 func (r Request) CountsTowardsLock() bool { return r.BadLogin != nil && r.BadLogin.CountsTowardsLock }

@@ -101,8 +101,9 @@ func ofRefused(table, place, name, catches string, has func(Request) bool) Class
 	}
 }
 
-// viewsATenant returns a test for near misses of the tenant check. An example: a caller with ViewUsers administers
-// tenant 126, and asks for an account in tenant 26. The function alike says which two tenant ids are that similar.
+// viewsATenant returns a function that tells whether the caller has ViewUsers, and administers a tenant that resembles
+// the requested account's tenant. For example, the caller administers tenant 126, and asks for an account in tenant 26.
+// The callback `alike` says whether two tenants resemble each other.
 func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	return func(r Request) bool {
 		return r.Caller.Holds(fixtures.ViewUsers) &&

@@ -7,7 +7,8 @@ import (
 )
 
 // RequestConditions returns conditions on the part of a request that was varied on purpose: its login, id, Host header
-// or spelling. Some quote a value, as in "the id is abc". Their values are taken only from the requests that failed.
+// or spelling. The parameters are the requests that got wrong responses, and those that got correct responses. Some
+// conditions quote a value, as in "the id is abc". Such values are taken only from `wrong`.
 func RequestConditions(wrong, right []Request) []Condition {
 	return slices.Concat(loginConditions(), routeConditions(), idConditions(slices.Concat(wrong, right)),
 		quotingConditions(wrong))

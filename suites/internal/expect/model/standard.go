@@ -9,9 +9,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 )
 
-// StandardAccountsLacking counts the accounts of the standard fixture that this run's data lacks, or has with other
-// values or rights. Other ids and passwords are no difference. Neither are the changes that --provision itself makes,
-// such as the prefix in names.
+// StandardAccountsLacking counts the accounts of the standard fixture that are missing from this run's data, or that
+// have other values or rights there. It ignores differences in ids and passwords. It also ignores the changes that
+// --provision itself makes, such as the prefix in names.
 func (w *World) StandardAccountsLacking() int {
 	standard := fixtures.Standard()
 	if w.Prefix != "" {
@@ -30,8 +30,8 @@ func (w *World) StandardAccountsLacking() int {
 	return len(lacking)
 }
 
-// withoutIDs describes an account's values and rights without using any id, so that the description is the same on
-// every server.
+// withoutIDs describes an account's values and rights without the ids of accounts, roles and tenants, so that the
+// description is the same on every server.
 func withoutIDs(w *World, a *Account) string {
 	var roles, administered, logins []string
 	for _, role := range a.Roles {

@@ -11,8 +11,9 @@ import (
 
 // variantClass is one way in which a router, a filter and a handler may read the same request differently.
 type variantClass struct {
-	// variants are templates. In a path, {id} stands for the requested id, and {tenant} for that account's tenant.
-	// {ownId}, {ownName} and {ownTenant} stand for a second account's values, normally the caller's.
+	// variants are templates. In a path, {id} stands for the requested id, {%id} for that id percent-encoded, and
+	// {tenant} for the requested account's tenant. {ownId}, {ownName} and {ownTenant} stand for a second account's
+	// values, normally the caller's.
 	variants []Variant
 	// hasNoBody is true for HEAD and conditional requests, where only the status of the response can be checked.
 	hasNoBody bool

@@ -99,11 +99,11 @@ func (w *World) Variants(plain Request) (requests []Request) {
 	return requests
 }
 
-// ownAccount returns the account that fills {ownId}, {ownName} and {ownTenant} in a template. That is normally the
-// caller.
+// ownAccount returns the account that fills {ownId}, {ownName} and {ownTenant} in a template. That is the caller,
+// unless the caller may read only other accounts. It is then one of those accounts.
 //
-// An anonymous request borrows a caller from another tenant than the requested account's, or gets nil if there is none.
-// With the same tenant, a response that echoes the query would look like a leak.
+// For an anonymous request, it returns a caller from outside the requested account's tenant, or nil if there is none.
+// With a caller from the same tenant, a response that echoes the query would look like a leak.
 func (w *World) ownAccount(r Request) *Account {
 	if r.Caller != nil {
 		return w.FirstRequest(r.Caller).Account

@@ -17,8 +17,8 @@ type World struct {
 	Accounts []*Account
 	// Callers are the accounts whose login should work, administrators first.
 	Callers []*Account
-	// Matrix has the requests in which a valid login asks for an existing account. They are shuffled with a fixed seed,
-	// so that consecutive requests differ in caller, requested account and details flag.
+	// Matrix has the chosen requests in which a valid login asks for an existing account. They are shuffled with a
+	// fixed seed, so that consecutive requests usually differ in caller, requested account and details flag.
 	Matrix []Request
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
@@ -101,7 +101,8 @@ func (w *World) FirstRequest(caller *Account) Request {
 	return Request{Caller: caller, Account: cmp.Or(w.readableBy(caller), caller)}
 }
 
-// BestRequest returns the FirstRequest of the most privileged caller. If there is no caller, it returns an anonymous
+// BestRequest returns the FirstRequest of the first caller. That caller is an administrator if there is one, and
+// otherwise a caller who may read some account, if possible. If there is no caller, BestRequest returns an anonymous
 // request.
 func (w *World) BestRequest() Request {
 	if len(w.Callers) == 0 {
