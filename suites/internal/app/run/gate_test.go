@@ -285,6 +285,26 @@ func TestAWaivedValueDoesNotCoverAnotherAccountsName(t *testing.T) {
 	}
 }
 
+func TestAWaivedValueDoesNotCoverAnotherAccountsNameInOneLateResponse(t *testing.T) {
+	s := testbed.New(t, "")
+	var accounts, leakAt atomic.Int64
+	settings := s.WithFixture(inJSON(func(body string) string {
+		suffix := "x"
+		if strings.Contains(body, `"userName"`) && accounts.Add(1) == leakAt.Load() {
+			suffix = " ADMIN.EXPLICIT"
+		}
+		return testbed.Replacing(`("userName":"[^"]*)",`, "${1}"+suffix+`",`)(body)
+	}))
+	settings.Only, settings.Concurrency = []string{"RESPONSE-IDENTITY", "ERROR-CODE", "AUTHZ-SPELLING"}, 1
+	_, settings = writing(t, settings)
+	accounts.Store(0)
+	testbed.ExitsWith(t, 0, settings)
+
+	// The last account that a run gets is the response to a health check.
+	leakAt.Store(accounts.Swap(0))
+	testbed.ExitsWith(t, 1, settings)
+}
+
 func TestALeakThatIsFixedNeedsNoWaiverAndOneThatIsHiddenKeepsIts(t *testing.T) {
 	s := testbed.New(t, "")
 	leaking := s.WithFixture(testbed.When(`/users/203[ ?]`, -1, asAdministrator(s)))

@@ -104,7 +104,9 @@ func (setup *Setup) isOverlooked(resp *Response) bool {
 	case !resp.HoldsServersAccount() || !setup.World.Has(r.Account):
 		return false
 	case r.Allowed():
-		return resp.Discloses() || resp.ValueMismatches() != nil && !setup.Table.Knows(resp)
+		wrongValues := resp.ValueMismatches()
+		isNewFault := wrongValues != nil && !setup.Table.Knows(resp)
+		return isNewFault || resp.Discloses() || setup.Table.IsNewDisclosure(resp, wrongValues)
 	}
 	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || setup.World.Has(r.Caller))
 }
