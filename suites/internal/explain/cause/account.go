@@ -151,8 +151,8 @@ func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	return found != nil
 }
 
-// compare records a wrong value as a symptom. For a list of objects, it records the wrong key within the entries, if it
-// can find one.
+// compare records a wrong value as a symptom. For a list of objects, it names the property that is wrong in the
+// entries, as in $.list[].key, if it can find one.
 func (s *occurrences) compare(place string, want, got any) {
 	wanted, _ := want.([]any)
 	given, _ := got.([]any)

@@ -31,7 +31,7 @@ type Run struct {
 	Table     *tally.Table
 	Settle    time.Duration
 	// Drift is the hint to give when an outdated fixture could explain a failure. OtherIDs is the hint when wrong ids
-	// in the fixture could. Each is "" if that cannot happen on this route.
+	// in the fixture could. Each is "" if the way in which the run got its test data rules that out.
 	Drift, OtherIDs string
 	// KeptChanges describes the edits that the other admin operations show in the accounts of a kept fixture.
 	KeptChanges map[*model.Account][]string
@@ -62,8 +62,8 @@ type responseSymptom struct {
 
 type finder struct {
 	Run
-	// responses has the checked responses, except those to request variants, with cookies, or after a change. failed is
-	// true for each response that failed a test case.
+	// responses has the checked responses to ordinary requests (see isUsual). failed is true for each response that was
+	// part of a failed test case.
 	responses []*judge.Response
 	failed    map[*judge.Response]bool
 	// overruled has the responses whose values cannot be compared, because something bigger is wrong, such as the
@@ -71,7 +71,8 @@ type finder struct {
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
 	// refusals holds the server's usual refusal, with the number of times that it was seen. A refusal is usual if at
-	// least half of the 4xx refusals have its status, error code and body layout. The map is empty if there is none.
+	// least half of the 4xx responses to forbidden requests have its status, error code and body layout. The map is
+	// empty if no refusal is usual.
 	refusals map[judge.Fingerprint]int
 	groups   []*group
 	// failedCases has the failed test cases that still need an explanation. leftOut has the requested accounts to
@@ -170,8 +171,9 @@ func (f *finder) observe() map[*judge.Response][]membership {
 	return in
 }
 
-// isUsual reports whether a response answers an ordinary request: one that is not a request variant, has no cookies,
-// and does not follow a change. A wrong password with a control character counts as ordinary.
+// isUsual reports whether a response has arrived and answers an ordinary request. Request variants, requests with
+// cookies, the requests before and after a change, and those sent only to find a cause are not ordinary. A wrong
+// password with a control character is ordinary, although it is sent as a request variant.
 func isUsual(resp *judge.Response) bool {
 	return resp.Arrived() &&
 		(!resp.IsSpecial || resp.Request.Variant == nil && resp.Request.Change == nil && resp.Request.BadLogin != nil)
@@ -213,8 +215,9 @@ func (f *finder) add(s occurrence) *group {
 	return g
 }
 
-// assignFailedCases adds each failed test case to the groups whose symptoms explain it. It leaves out the test cases of
-// request variants, changes, cookies and languages, and returns those.
+// assignFailedCases adds each failed test case to the groups whose symptoms explain it. It returns the test cases that
+// it leaves to explainUnusual: request variants, requests after a change, requests with cookies, and requests that fail
+// only with Accept-Language.
 func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual []tally.FailedCase) {
 	for _, failed := range f.failedCases {
 		request := failed.Response.Request
@@ -287,9 +290,9 @@ func (f *finder) others(g *group) []*judge.Response {
 	return g.others
 }
 
-// passed reports whether a response lacks a group's symptom, so that it can serve as a counterexample. Some symptoms
-// cannot be recognised from the response alone (the class `other`). For those, the response must have passed a
-// requirement that the group failed.
+// passed reports whether a response has passed a test case and lacks a group's symptom, so that it can serve as a
+// counterexample. A symptom of the class `other` cannot be recognised from the response alone. For that class, the
+// response must have passed a requirement that the group failed.
 func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
 		return !g.has[resp] &&

@@ -140,8 +140,9 @@ func (s occurrence) entries(value any) []string {
 	return each(list, func(entry any) string { return s.response.Redact(show(entry)) })
 }
 
-// otherReasons returns a hint that the fixture file, and not the server, may be wrong. It does so if only a few
-// accounts fail, and no pattern explains their failures. Otherwise it returns "".
+// otherReasons returns hints that the fixture or the --ids file, and not the server, may be wrong. Examples are
+// unexplained wrong values in a few accounts, and accounts that the server does not find. It returns "" if no hint
+// fits, or if a condition or other requests explain the fault.
 func (f *finder) otherReasons(e *explanation) string {
 	const few = 3
 	if e.groups == nil || e.state.kind != stateless || e.when != nil {

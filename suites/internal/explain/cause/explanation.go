@@ -15,9 +15,8 @@ import (
 type explanation struct {
 	groups      []*group
 	failedCases []tally.FailedCase
-	// does is the predicate of the cause's sentence, such as "sends %s in lower case". The sentence begins with "the
-	// server", and the %s is filled from the field `places`. If `says` is set, it is used as the whole sentence
-	// instead.
+	// does is what follows "the server" in the cause's sentence, such as "sends %s in lower case". The %s is filled
+	// from the field `places`. If `says` is set, it is used as the whole sentence instead.
 	does, says string
 	places     []string
 	// guess is the transformation that the server seems to apply to a value. It is nil if the explanation is not about
@@ -86,7 +85,8 @@ func (f *finder) explain(g *group) []*explanation {
 }
 
 // explainInverted handles a server that both refuses allowed requests and accepts forbidden ones. It returns a single
-// explanation for both if one condition fits both, and otherwise nil.
+// explanation for both faults if one condition fits both, or if the failures depend on other requests. Otherwise it
+// returns nil.
 func (f *finder) explainInverted(ctx context.Context) *explanation {
 	groups := lists.Filter(f.groups, func(g *group) bool { return g.breaksAccessRule() })
 	if len(groups) < 2 {
@@ -129,8 +129,8 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	return found
 }
 
-// check tests a diagnostic response against a requirement that failed for the same kind of request. If there is no such
-// requirement, the response passes.
+// check tests the response to an extra request against a requirement that failed for the same kind of request. A
+// requirement that compares two responses is not used. If no requirement is left, the response passes.
 func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	for _, failed := range e.failedCases {
 		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
@@ -140,9 +140,9 @@ func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
-// fails reports whether the response to an extra request shows the explained fault. It does if it breaks one of the
-// requirements that the fault broke for this kind of request. If those requirements all need two responses to compare,
-// fails cannot tell, and returns true.
+// fails reports whether the response to an extra request breaks a requirement that the fault broke for this kind of
+// request. A requirement that compares two responses cannot be checked here. If no other requirement is left, fails
+// returns true.
 func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
 	for _, failed := range e.failedCases {
@@ -159,7 +159,8 @@ func (e *explanation) hasFailed() bool {
 		func(failed tally.FailedCase) bool { return failed.Row.Result().Status == report.Failed })
 }
 
-// concerns reports whether a request is of the kind that this explanation is about.
+// concerns reports whether a request is of the kind that this explanation is about. It is always false for the class
+// `other`, because such a symptom cannot be recognised in a new response.
 func (e *explanation) concerns(r model.Request) bool {
 	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }

@@ -45,8 +45,11 @@ func memories() []memory {
 }
 
 // noteHistory reports whether a cache would explain a fault. The sign is a request that could have filled a cache, such
-// as another caller's read of the same account. It must have come before every wrong response, and before no right one.
-// The suite cannot empty the cache to test that, so it adds only a hint.
+// as another caller's read of the same account. Such a request must have come before every wrong response, and before
+// no right response.
+//
+// If so, noteHistory sets the explanation's state and curl line. It names the cache only in a hint, because the suite
+// cannot empty the cache to test the guess.
 func (f *finder) noteHistory(e *explanation) bool {
 	for _, m := range memories() {
 		firsts := f.possibleFirsts(m)

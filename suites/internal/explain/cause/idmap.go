@@ -48,8 +48,8 @@ func (f *finder) explainByIDs() *explanation {
 	return e
 }
 
-// misplacedAccounts finds the ids for which the server always returns a different account of the fixture, and describes
-// each. It also excludes those accounts from all other causes.
+// misplacedAccounts finds the ids for which the server always shows the userName of one other account of the fixture,
+// and describes each. It adds the accounts with those ids to f.leftOut.
 func (f *finder) misplacedAccounts() (signs []string) {
 	named, shown := map[string]*model.Account{}, map[*model.Account][]string{}
 	for _, account := range f.World.Accounts {

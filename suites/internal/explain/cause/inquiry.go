@@ -46,7 +46,7 @@ func (f *finder) unasked(e *explanation) []model.Request {
 	})
 }
 
-// takeInquired sorts the responses to the diagnostic requests into an explanation's wrong and right ones. That includes
+// takeInquired sorts the responses to the extra requests into an explanation's wrong and right responses. That includes
 // requests which were sent for other causes.
 func (f *finder) takeInquired(e *explanation) {
 	if e.taken == nil {

@@ -61,8 +61,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		return false
 	}
 	own, its := e.groups[0].symptom, other.groups[0].symptom
-	// This server lets an anonymous request inherit the previous request's login. That one fault explains any wrong
-	// status that anonymous requests get.
+	// The other explanation says that an anonymous request inherits the previous request's login. That fault also
+	// explains anonymous requests that are refused with the wrong status.
 	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
 		return e.state.kind != afterAnother && own.class == refusalStatus &&
 			!slices.ContainsFunc(e.failedCases, func(failed tally.FailedCase) bool {

@@ -120,9 +120,9 @@ func separate(wrong, right []*judge.Response) (f fit) {
 	return f
 }
 
-// shortest finds the simplest conditions that separate the wrong responses from the right ones. Each term holds for all
-// wrong responses. It joins up to three of them with "and", until the result holds for no right response. The results
-// are sorted from simple to complex.
+// shortest finds the simplest conditions that separate the wrong responses from the right ones. Each given term must be
+// true for all wrong responses. A result joins up to three terms with "and", and is true for no right response. The
+// results are sorted from simple to complex.
 func shortest(terms []term) (found []term) {
 	const mostClauses, mostCost = 3, 4
 	var extend func(so term, rest []term, length int)

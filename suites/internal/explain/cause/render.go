@@ -98,7 +98,7 @@ func givesAway(failed tally.FailedCase) bool {
 // example.
 func (f *finder) cause(alike []*explanation) (report.Cause, tally.FailedCase) {
 	// The cause takes its example and its condition from the first explanation. So put first the explanations that
-	// break a MUST, and among those the one with the most evidence.
+	// break a MUST, and among those the one with the most lines of evidence.
 	breaksAMust := func(failed tally.FailedCase) bool { return failed.Row.Level == report.Must }
 	rank := func(e *explanation) int {
 		if slices.ContainsFunc(e.failedCases, breaksAMust) {

@@ -38,8 +38,9 @@ type experiment struct {
 	request model.Request
 }
 
-// examineState finds out whether a fault depends on other requests. It repeats a failing request alone, after other
-// requests, and in parallel with them. It names a trigger only if the request is also right without that trigger.
+// examineState finds out whether a fault depends on other requests. If a requirement has failed and the request is safe
+// to repeat, it sends the request alone, after other requests, and in parallel with them. It blames another request
+// only if the response is right without that request.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
 	paired := slices.IndexFunc(e.failedCases,
 		func(failed tally.FailedCase) bool { return failed.Response.After != nil })
@@ -58,7 +59,8 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 	}
 }
 
-// hits counts the responses that show the fault. It returns -1 if any response does not count.
+// hits returns the number of responses that show the fault. It returns -1 if any response is unusable, for example
+// because a gateway sent it.
 func (x experiment) hits(responses []*judge.Response) (n int) {
 	for _, resp := range responses {
 		if !x.finder.Session.Counts(resp) {
@@ -71,8 +73,8 @@ func (x experiment) hits(responses []*judge.Response) (n int) {
 	return n
 }
 
-// alone sends the request by itself, each time on a new connection, and counts the wrong responses. It ignores the
-// first try, which comes right after some other request.
+// alone sends the request by itself, each time on a new connection, and returns the result of hits. It makes one extra
+// try first and ignores it, because that try comes right after some other request.
 func (x experiment) alone(ctx context.Context, tries int) int {
 	probes := session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...)
 	return x.hits(x.finder.Session.InTurn(ctx, probes)[1:])

@@ -38,8 +38,9 @@ func (e *explanation) stated(rivals []predicate) predicate {
 }
 
 // hasEvidence reports whether enough different accounts support a condition, so that the match is unlikely to be
-// chance. The more clauses it has about accounts, and the narrower they are, the more accounts must show the fault. At
-// least two accounts must get right responses, and a clause about tenants needs two tenants.
+// chance. The more clauses the condition has about accounts, and the narrower they are, the more accounts must show the
+// fault. Two accounts that do not meet those clauses must get right responses. A clause about tenants needs failures in
+// two tenants. The opposite of a rare condition, such as "is not locked", never has enough evidence.
 func (e *explanation) hasEvidence(t term) bool {
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.opposite && c.MostLackIt }) {
 		return false

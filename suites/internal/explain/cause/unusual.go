@@ -70,8 +70,9 @@ func (f *finder) explainUnusual(
 	return found
 }
 
-// asPlainRequest returns the ordinary request that the server may have read a failed request variant as. For example,
-// it may read ?details as ?details=true. It also returns the symptoms that the response has under that reading.
+// asPlainRequest guesses how the server understood the request of a failed test case. For example, the server may read
+// ?details as ?details=true. It returns the request under that reading, and the symptoms that an explanation for
+// ordinary requests could match.
 func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occurrence) {
 	resp := *failed.Response
 	if strings.Contains(resp.Request.HTTP().Path, "?details") {
@@ -161,9 +162,9 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	return e
 }
 
-// isStale reports whether a wrong response after a change looks like one from before the change. That is so for a 304,
-// and for an account that has one of its old values. After a change of rights or of a login, any status below 500
-// counts.
+// isStale reports whether a wrong response after a change looks like a response from before the change. That is so for
+// a 304, and for an account that has one of its old values. If the change has no old values to compare, as with a
+// change of rights or of a login, every response with a status below 500 is stale.
 func isStale(resp *judge.Response, seen []occurrence) bool {
 	before := resp.Request.Change.Before
 	switch {

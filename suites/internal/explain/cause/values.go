@@ -46,8 +46,8 @@ func guesses(s occurrence) []transformation {
 			lists = slices.Concat(constant, lists)
 		}
 		var texts []transformation
-		// Guess how a value was changed only for accounts. Error messages all have the same expected text, and one
-		// sample cannot confirm a guess such as "cuts the text short".
+		// Guess how a text was edited only if the text belongs to an account. Error messages all have the same expected
+		// text, and one sample cannot confirm a guess such as "cuts the text short".
 		if s.request == model.AllowedRequest {
 			texts = textChanges(s)
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Effort scores how hard a request is for a person to read and to reproduce. A report uses the request with the lowest
+// Effort scores how hard a request is for a person to read and to reproduce. A report prefers a request with a low
 // score as its example.
 func Effort(request model.Request) (n int) {
 	const longName = 30

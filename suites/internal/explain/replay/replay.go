@@ -1,4 +1,4 @@
-// Package replay sends the failing requests of a report again. It first runs the specs as a dry run, which yields every
+// Package replay sends the failing requests of a report again. It works from a dry run of the specs, which yields every
 // request of a run together with its check. Of those test requests it sends only the ones that the report shows.
 package replay
 
@@ -15,9 +15,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Causes returns the causes in a report that should be replayed, warnings included. A report of an early release has no
-// causes, so one finding of each requirement is used instead. If there is no failure and no warning, it returns the
-// waived failures.
+// Causes returns the causes in a report that should be replayed, warnings included. A report written by an early
+// release of the suite has no causes, so the first finding of each failed or warned requirement is used instead. If
+// there is no failure and no warning, Causes returns the waived failures.
 func Causes(earlier *report.Result) []report.Cause {
 	causes := slices.Clone(earlier.Causes)
 	for _, q := range earlier.Requirements {

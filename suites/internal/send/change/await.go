@@ -15,9 +15,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Case is one request that must get the right response from every node after a change.
+// Case is one request that must get the right response from every node, before or after a change.
 type Case struct {
-	// Response is the latest wrong response. If all were right, it is the latest response.
+	// Response is a response from the latest poll. It is a wrong response if that poll had any.
 	Response *judge.Response
 	// requests has one request for each node that is to be reached.
 	requests []model.Request
@@ -34,8 +34,9 @@ func newCase(request model.Request) *Case {
 
 func (l *Lab) isRight(resp *judge.Response) bool { return l.Session.Counts(resp) && l.passes(resp) }
 
-// await polls all cases together, until every node responds rightly or the --settle time is over. A case ends early if
-// polling cannot help, as when its response leaks a password or does not count.
+// await polls all cases together, until every node gives the right response or the --settle time is over. A case ends
+// early if polling cannot help (see mayYetSettle). At the end, await adds each case's response to the session as a test
+// case.
 func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
@@ -55,8 +56,8 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	}
 }
 
-// take stores the result of one poll in a case: a wrong response if there is one, and otherwise a right one. It reports
-// whether the polling of that case is over.
+// take stores one response of a poll in a case. It prefers a wrong response, then a gateway's response, and then a
+// right response. It reports whether the polling of that case is over.
 func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) {
 	const mostGatewayRounds = 4
 	fromGateway := func(resp *judge.Response) bool { return l.Session.Standing(resp).Kind == standing.Gateway }
@@ -74,15 +75,16 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 	return true
 }
 
-// isFailedLogin reports whether the server has probably counted a request as a failed login. It is false for a caller
-// who has just lost a right: some servers refuse a forbidden request with 401, although the login worked.
+// isFailedLogin reports whether the server has probably counted a request as a failed login. It is false if the
+// caller's login is valid and only its rights have changed, because some servers refuse a forbidden request with 401
+// although the login worked.
 func isFailedLogin(resp *judge.Response) bool {
 	change := resp.Request.Change
 	return resp.RejectsLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
 }
 
-// mayYetSettle reports whether waiting could turn a wrong response into a right one. It cannot if the caller got an
-// account that it never had the right to read.
+// mayYetSettle reports whether waiting could turn a wrong response into a right one. Waiting cannot help if the
+// response does not count, or if the caller got an account that it never had the right to read.
 func (l *Lab) mayYetSettle(resp *judge.Response) bool {
 	neverHadTheRight := resp.Request.Change == nil && resp.Request.Forbidden()
 	isLeak := neverHadTheRight && resp.ShowsRequestedAccount()
@@ -107,7 +109,8 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 	}
 	working := lists.Filter(cases, func(c *Case) bool { return !c.hasEndedLogin() })
 	ended := lists.Filter(cases, (*Case).hasEndedLogin)
-	// A login that must now be rejected is sent in one round only, since each request is a failed login.
+	// Each request with a login that must now be rejected is a failed login. So send those requests only with cookies,
+	// and not also without them.
 	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
 	// New connections without cookies keep sticky sessions from hiding a node.
 	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
@@ -120,9 +123,12 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce sends only the first request of each case, so that a login which does not work yet fails once and not once
-// for each node. It skips the logins that should be rejected, and those that are known to work. It returns the
-// responses of the cases that need no further request: those that are already wrong, or have only one.
+// tryOnce sends only the first request of each case, so that a login which does not work yet fails once, and not once
+// for each node. It skips the logins that should be rejected. On the first poll it also skips the most privileged
+// caller, whose login is known to work, unless the case has only one request.
+//
+// It returns the responses of the cases that need no further request in this poll: the response is wrong, or the case
+// has only one request.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

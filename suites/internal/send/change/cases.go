@@ -18,9 +18,9 @@ func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
 
-// requestsOf returns the cases in which the most privileged caller reads a changed account. The response must be right
-// in the given aspects. One case has details=true. A second case has no flag, unless those aspects are visible only
-// with the flag.
+// requestsOf returns the cases in which the most privileged caller reads a scenario's account. The response must be
+// right in the given aspects. One case has details=true. A second case has no flag, unless one of the aspects is
+// visible only with the flag.
 func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects ...judge.Aspect) []*Case {
 	l.watched[account] = aspects
 	request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Change: change}
@@ -31,8 +31,8 @@ func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects .
 	return cases
 }
 
-// casesAfter builds the cases that check each scenario after its change. It adds them to the scenario's Result, and
-// returns them all.
+// casesAfter builds the cases that check the scenarios after their changes. It adds each case to the Result of its
+// requirement, and returns them all. A change that is undone without polling gets no case (see requestOnce).
 func (l *Lab) casesAfter(ctx context.Context, runs []scenarioRun, after *fixtures.Fixture) (all []*Case) {
 	add := func(kind Kind, cases ...*Case) {
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
@@ -135,7 +135,8 @@ func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
 }
 
 // casesAfterDeletion creates new accounts with the names and passwords of the deleted accounts, and returns the cases
-// for them. Each new account lacks one right that the old account had, and must not inherit it.
+// for them. Each new account lacks one right that the old account had, and must not inherit it. If possible, there are
+// also cases that ask for a deleted id.
 func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fixtures.Fixture) (cases []*Case) {
 	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
 	for _, run := range runs {

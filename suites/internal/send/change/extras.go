@@ -17,8 +17,8 @@ type ExtraAccount string
 // The value of each constant is the account's name, without the run's prefix.
 const (
 	NoPassword ExtraAccount = "no.password"
-	// The run creates an inactive and a locked account of its own. Their logins can then be tested even if somebody has
-	// removed those of the fixture.
+	// Inactive and Locked are created although the fixture may have such accounts too. These logins can then be tested
+	// even if somebody has removed the fixture's inactive and locked accounts.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
 	// spareWithoutPassword is a second account without a password. It is used if a wrong password for NoPassword must

@@ -23,8 +23,8 @@ type Lab struct {
 	World       *model.World
 	Prefix      string
 	Settle      time.Duration
-	// Selected has the ids of the requirements to test. WrongPasswords is false if the user has ruled out wrong
-	// passwords.
+	// Selected has the ids of the requirements to test. WrongPasswords is false if --skip covers AUTHN-WRONG-PASSWORD.
+	// No scenario sends an old password then.
 	Selected       []string
 	WrongPasswords bool
 	// HasFailed reports whether the server has already failed a MUST. That matters for a scenario whose response is
@@ -50,10 +50,10 @@ type Lab struct {
 // Result holds the outcome of the scenarios for one requirement.
 type Result struct {
 	Cases []*Case
-	// Refusals lists why the server refused some scenarios, which then do not apply. ServerErrors lists why others
-	// could not be tested.
+	// Refusals lists why some scenarios do not apply, for example because the server refused their account or their
+	// change. ServerErrors lists the server errors that kept other scenarios from being tested.
 	Refusals, ServerErrors []string
-	// WrongBeforeChange is set if a response was already wrong before its change, and no failed MUST explains that.
+	// WrongBeforeChange is set if a response was already wrong before its change, although no MUST had failed so far.
 	WrongBeforeChange *target.Failure
 }
 
@@ -67,8 +67,8 @@ func (r *Result) leaveOut(reason string, byServerError bool) {
 	}
 }
 
-// Run runs the scenarios of all selected requirements together, so that they share the waiting time. The function
-// passes is the specs' check of a response, and tells Run when to stop polling. Calls after the first do nothing.
+// Run runs the scenarios of all selected requirements together, so that they share the waiting time. The parameter
+// `passes` is the specs' check of a response, and tells Run when to stop polling. Calls after the first do nothing.
 func (l *Lab) Run(ctx context.Context, passes func(*judge.Response) bool) {
 	if !l.Begun() {
 		l.results = map[Kind]*Result{Revoked: {}, Granted: {}, Login: {}, Account: {}, Deleted: {}}
@@ -93,8 +93,8 @@ type gap struct {
 	byServerError bool
 }
 
-// create creates a fixture's objects on the server. It returns false, with the reason, if the fixture cannot be used at
-// all.
+// create creates a fixture's objects on the server. It returns false if the fixture cannot be used at all. The result
+// `why` gives the reason for anything that is missing, even if the rest can be used.
 func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why gap) {
 	err := l.Provisioner.Create(ctx, f)
 	l.NoteTroubles(l.Provisioner.Troubles())
@@ -160,7 +160,7 @@ func (l *Lab) addRole(f *fixtures.Fixture, name string, permissions ...int64) in
 }
 
 // addAccount adds an account with ViewUsers and tenant access to a fixture. It also stores the name in the account's
-// Comment field. That field finds the account again if the server forces a simpler userName.
+// Comment field, so that the account can be found again if the server forces a simpler userName.
 func (l *Lab) addAccount(f *fixtures.Fixture, name, password string, role int64) {
 	f.Accounts = append(f.Accounts, fixtures.Account{
 		ID: int64(len(f.Accounts) + 1), UserName: l.Prefix + name, Comment: name, TenantID: fixtures.SystemTenant,

@@ -95,7 +95,8 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 }
 
 // callerOf returns a scenario's account, or nil if the server did not create it as the scenario needs. The account must
-// be able to log in. If it acts as the caller, it must also have the right to read exactly when mayRead is true.
+// be able to log in. Unless the scenario's kind is Account, mayRead says whether the account must have, or must lack,
+// the right to read l.readable().
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {

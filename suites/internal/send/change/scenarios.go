@@ -55,7 +55,8 @@ type scenario struct {
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
-	// topic names what the scenario changes. Scenarios that change the same thing have the same topic.
+	// topic links the scenarios that test the same change, such as losing and gaining a role. A change is undone only
+	// if the endpoint has shown every change on its topic.
 	topic string
 	*model.Change
 	// undo is nil if the change is not undone. isUndoing is true in the follow-up scenario that undoes the change.
@@ -76,8 +77,8 @@ type pace int
 const (
 	// onceItShows undoes the change after every node has shown it.
 	onceItShows pace = iota
-	// afterOneRequest undoes the change after a single request. More requests would be failed logins, and could lock
-	// the account.
+	// afterOneRequest undoes the change after a single request. Each request is a failed login, so more requests could
+	// lock the account.
 	afterOneRequest
 	// withinASecond makes the change, sends one request, and undoes the change at once, so that both writes can fall in
 	// the same second.

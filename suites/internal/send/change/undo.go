@@ -82,8 +82,9 @@ func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtu
 	}
 }
 
-// hasShown reports whether the endpoint has shown every change on one topic, such as "the lock". If it has not, the run
-// does not undo those changes, since that would only find the same fault again.
+// hasShown reports whether the endpoint has shown every polled change on one topic, such as "locked". It is false if no
+// such change was polled. The run skips the undo of a change that was not shown, since that would only find the same
+// fault again.
 func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
 	for _, run := range changed {

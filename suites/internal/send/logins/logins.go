@@ -36,8 +36,8 @@ type login struct {
 	// restored is true while a login is on probation: it was put back into use because a gateway may have rejected it,
 	// and has not worked since.
 	restored bool
-	// rejectedAtOnce is true if the login was rejected on its first try. hasWorked is true if it has ever got an
-	// account.
+	// rejectedAtOnce is true if the login was rejected on its first try. hasWorked is true if any request with this
+	// login has returned the requested account.
 	rejectedAtOnce, hasWorked bool
 	// locked is true if the login is retired, and the server shows its account as locked.
 	locked         bool
@@ -134,8 +134,9 @@ func (g *Guard) WrongPasswords(account *model.Account) (n int) {
 	return n
 }
 
-// TakeWrongPassword reserves one more wrong password for an account, or returns why it must not be sent. If an earlier
-// wrong password may have locked any account, it allows no more, since they would lock other accounts too.
+// TakeWrongPassword reserves one more wrong password for an account, or returns why it must not be sent. An account
+// gets two at most. If an earlier wrong password may have locked any account, no account gets another, since that could
+// lock more accounts.
 func (g *Guard) TakeWrongPassword(account *model.Account) (why *target.Failure) {
 	g.with(account, func(l *login) {
 		for other, its := range g.logins {
@@ -205,8 +206,8 @@ func NewRound() (admit func(model.Request) bool) {
 	}
 }
 
-// Resets returns the requests that reset the server's count of failed logins. For each account that got a wrong
-// password, there is one valid login for each node. Send one account's requests together, so that a balancer spreads
+// Resets returns the requests that reset the server's count of failed logins. For each caller that got a wrong
+// password, there is one valid login for each node. Send one caller's requests together, so that a balancer spreads
 // them over the nodes.
 func Resets(world *model.World, sent []model.Request) (resets [][]model.Request) {
 	done := map[*model.Account]bool{}

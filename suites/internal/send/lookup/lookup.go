@@ -23,7 +23,7 @@ type Lookup struct {
 	Admin  *live.Admin
 	Client *target.Client
 	World  *model.World
-	// Own is true if this run created the accounts.
+	// Own is true if the suite created the accounts, in this run or in the run that kept them.
 	Own bool
 	// Stopped returns the reason why the run has stopped sending requests, or nil.
 	Stopped func() *target.Failure
@@ -49,11 +49,11 @@ func (l *Lookup) Examine(ctx context.Context, accounts []*model.Account) Finding
 	return Findings{lookup: l, now: now, Failure: failure}
 }
 
-// Busy reports whether any account is known to have changed during the run.
+// Busy reports whether any account was known to have changed during the run when Examine was last called.
 func (l *Lookup) Busy() bool { return l.busy }
 
-// Edits returns what has changed in the caller and in the requested account. Either argument may be nil. The result
-// current is the requested account with its new values, or nil if it has not changed.
+// Edits returns what has changed in the caller and in the requested account. Either argument may be nil. The second
+// result is a copy of the requested account with its new values, or nil if this look-up found that account unchanged.
 func (f Findings) Edits(caller, requested *model.Account) (edits standing.Edits, current *model.Account) {
 	edits = standing.Edits{Own: f.lookup.Own, Busy: f.lookup.busy, Caller: f.lookup.changed[caller]}
 	for _, d := range f.now[requested] {
@@ -92,7 +92,7 @@ func byID(a, b *model.Account) int { return cmp.Compare(a.ID, b.ID) }
 func (l *Lookup) read(
 	ctx context.Context, involved []*model.Account,
 ) (map[*model.Account][]live.Difference, *target.Failure) {
-	// Send nothing once the run is blocked, or the login of --user was rejected.
+	// Send nothing once the session has stopped, as it does after a block that does not end.
 	if l.Stopped() != nil || len(involved) == 0 {
 		return nil, l.Stopped()
 	}
@@ -177,11 +177,11 @@ type Summary struct {
 	ReadAll bool
 }
 
-// Finish checks one last time that the accounts which the run created are unchanged, since a test request may have
-// changed one. It reads the list of accounts. If the list shows a change, or if thorough is true, it reads every
-// account in full.
+// Finish returns what the look-ups of the whole run have found.
 //
-// It tries this even after the session has stopped, because an edit may be the reason for the stop.
+// If the suite created the accounts, Finish first checks them one last time, since a test request may have changed one.
+// It reads every account in full if thorough is true, or if the list of accounts shows a change. It tries this even
+// after the session has stopped, because an edit may be the reason for the stop.
 func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 	if l.Own && l.Stopped() != nil && l.Admin.Responds(ctx) {
 		l.Stopped = func() *target.Failure { return nil }

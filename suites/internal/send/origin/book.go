@@ -19,8 +19,9 @@ type Shape struct {
 	judge.Fingerprint
 	// Kind is the kind of the request. It is "" for a request variant, which may get any response.
 	Kind model.Kind
-	// Right is true if the response is of the expected kind, such as an account or a refusal, and leaks nothing. It is
-	// also true for an outage, since an outage is never held against the server.
+	// Right is true if the response is of the expected kind, such as an account or a refusal, and leaks nothing. The
+	// response to a request variant only has to give nothing away. Right is also true for an outage, since an outage is
+	// never held against the server.
 	Right        bool
 	WrongAspects uint32
 }
@@ -51,8 +52,8 @@ type history struct {
 	// check or allowed request. A moment is given as the number of requests that the run had sent by then, or 0 if it
 	// has not come yet.
 	first, proof int
-	// recurred is true if such a response arrived again after a successful health check. confirmed is true once such
-	// responses are known to be the server's.
+	// recurred is true if such a response arrived again, for a request that was sent after the moment `proof`.
+	// confirmed is true once such responses are known to be the server's.
 	recurred, confirmed bool
 }
 
@@ -65,7 +66,8 @@ type Book struct {
 	// gatewayFingerprints describes the responses that are known to be a gateway's: health checks got them, and they do
 	// not look like the server's own.
 	gatewayFingerprints map[judge.Fingerprint]bool
-	// counted says when each kind of response was last accepted as the server's. The time is given as the number of
+	// counted says, for each fingerprint, when a response in the mode Usual was last accepted as the server's.
+	// Successful health checks and responses with a real account are left out. The time is given as the number of
 	// requests sent so far.
 	counted map[judge.Fingerprint]int
 	// provenUpTo is when a health check or an allowed request last succeeded. The time is given as the number of
@@ -98,8 +100,9 @@ func (b *Book) Alarming(resp *Response) bool {
 	return resp.failedHealthCheck() || !b.counts(resp) && (!resp.Right || b.gatewayFingerprints[resp.Fingerprint])
 }
 
-// AwaitsProof reports whether any response was accepted after the last successful health check. If so, another health
-// check is needed: a gateway may have begun to block requests with a page that looks just like the server's refusal.
+// AwaitsProof reports whether a response without a real account, such as a refusal, was accepted after the last
+// successful health check or allowed request. If so, another health check is needed: a gateway may have begun to block
+// requests with a page that looks just like the server's refusal.
 func (b *Book) AwaitsProof() bool {
 	for _, request := range b.counted {
 		if request > b.provenUpTo {
@@ -109,9 +112,9 @@ func (b *Book) AwaitsProof() bool {
 	return false
 }
 
-// familiar reports whether a response needs only the usual evidence to count as the server's. That is so if it looks
-// like the server's own, or if it answers a request variant. Any other response might be a rate limiter's page, and
-// needs more evidence.
+// familiar reports whether a response needs only the usual evidence to count as the server's. That is so if the
+// response looks like the server's own, has the body layout of a confirmed refusal, or answers a request variant. Any
+// other response might be a rate limiter's page, and needs more evidence.
 func (b *Book) familiar(resp *Response) bool {
 	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
@@ -123,8 +126,8 @@ func (b *Book) confirm(resp *Response) {
 	}
 }
 
-// observe finds the groups of similar responses that have now arrived both before and after a successful health check.
-// It accepts such a group as the server's, provided that its responses are right and look like the server's own.
+// observe adds responses to the history of their shapes. It accepts a shape as the server's once the shape has arrived
+// both before and after a successful health check or allowed request. The responses must also be right and familiar.
 func (b *Book) observe(sent []*Response) {
 	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
 	for _, resp := range open {

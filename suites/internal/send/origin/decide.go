@@ -24,7 +24,8 @@ const (
 
 // Asker sends the extra requests that Decide needs, and returns their responses.
 type Asker interface {
-	// AwaitUnblocked sends health checks, one at a time, until one succeeds or the waiting time is over.
+	// AwaitUnblocked sends health checks, one at a time, until one succeeds or the waiting time is over. It may give up
+	// earlier, for example if no usable login is left.
 	AwaitUnblocked() []*Response
 	// Repeat sends the requests of some responses again, `times` requests in all. It sends half of the given number of
 	// health checks before them, and the rest after.
@@ -34,7 +35,8 @@ type Asker interface {
 	RepeatOverlapping(resp *Response) []*Response
 }
 
-// Decision is the result of Decide for one batch of responses. Every response that is not listed in Again counts.
+// Decision is the result of Decide for one batch of responses. Every response that is not listed in Again is taken to
+// be the server's.
 type Decision struct {
 	// Again has the responses that are not known to be the server's. Their requests must be sent again.
 	Again []*Response
@@ -131,9 +133,9 @@ func (d *decider) checkForBlock() {
 	d.interrupted()
 }
 
-// repeatTogether tries to confirm several new kinds of response at once. Each has been seen before a successful health
-// check, but not yet after one. It repeats one request for each kind, in parallel. A kind of response that comes again
-// is accepted as the server's.
+// repeatTogether tries to confirm several new shapes at once. It takes the right and familiar responses whose shape has
+// arrived before a successful health check, but not yet after one. It repeats one request for each shape, in parallel.
+// A shape that comes again is accepted as the server's. A single new shape is left to decider.test.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
 	for _, resp := range open {
@@ -160,9 +162,10 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropFingerprint takes a response that a gateway sent, and marks the similar responses in the batch to be sent again.
-// It leaves alone those that arrived before the last successful health check, unless this kind of response is already
-// known to be a gateway's.
+// dropFingerprint takes a response that a gateway may have sent, and marks the batch's responses with the same
+// fingerprint to be sent again. Those that arrived before the block can have begun (d.Since) are kept, unless the
+// fingerprint is known to be a gateway's. It sets Unsafe if responses that were accepted in earlier batches are now in
+// doubt too.
 func (d *decider) dropFingerprint(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
