@@ -17,7 +17,8 @@ import (
 type Front = func(w http.ResponseWriter, r *http.Request, next http.Handler)
 
 // When returns middleware that passes matching requests to the middleware `then`, and all others to the server. The
-// pattern is matched against "METHOD PATH BODY". Only the first n matches are diverted, or all of them if n is -1.
+// pattern is a regular expression, and is matched against "METHOD PATH?QUERY BODY". Only the first n matches are
+// diverted, or all of them if n is -1.
 func When(pattern string, n int64, then Front) Front {
 	wanted := regexp.MustCompile(pattern)
 	var seen atomic.Int64
@@ -56,7 +57,8 @@ func Paced(seed uint64, next http.Handler) http.Handler {
 	})
 }
 
-// Editing returns middleware that rewrites the request body and the response body with two functions.
+// Editing returns middleware that rewrites the request body and the response body with two functions. It keeps the
+// response's status, but drops its headers.
 func Editing(request, response func(string) string) Front {
 	return func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		body, _ := io.ReadAll(r.Body)

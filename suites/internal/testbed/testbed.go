@@ -18,7 +18,7 @@ import (
 // Site is a server with the standard fixture.
 type Site struct {
 	Fixture *fixtures.Fixture
-	// Inner is the reference server itself, without the test's gateway or injected fault.
+	// Inner is the reference server, with the fault or legal variant that was passed to New. No Front stands before it.
 	Inner http.Handler
 }
 
@@ -52,8 +52,8 @@ func (s *Site) AsUser(t testing.TB, front Front) config.Settings {
 	}
 }
 
-// Do sends a request directly to the server as the fixture's first account, bypassing the test's gateway. It returns
-// the response body.
+// Do sends a request directly to the server as the fixture's first account, bypassing any Front. The path is relative
+// to /api/admin/, such as "users". It returns the response body.
 func (s *Site) Do(ctx context.Context, method, path, body string) string {
 	request := httptest.NewRequestWithContext(ctx, method, "/api/admin/"+path, strings.NewReader(body))
 	request.SetBasicAuth(s.Fixture.Accounts[0].UserName, s.Fixture.Accounts[0].Login.Password)

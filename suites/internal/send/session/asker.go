@@ -22,9 +22,11 @@ type asker struct {
 
 	// attempts maps each origin.Response back to the attempt that it was made from.
 	attempts map[*origin.Response]*attempt
-	// silence says why the last health check got no response at all, or is nil.
+	// silence says why a health check of AwaitUnblocked got no response, such as a time-out. An outage does not set it,
+	// because AwaitUnblocked waits for an outage to end.
 	silence *target.Failure
-	// loginRejected is true once a repeat of an allowed request had its login rejected. No more repeats are sent then.
+	// loginRejected is true once the server has rejected the login of an allowed request in a group of repeats. No more
+	// repeats are sent then. It is set only in the mode origin.Usual.
 	loginRejected bool
 }
 
@@ -38,8 +40,9 @@ func (k *asker) forOrigin(attempts []*attempt) (responses []*origin.Response) {
 	return responses
 }
 
-// AwaitUnblocked sends health checks until one succeeds, or the time for waiting is used up. It never reuses a login
-// that was just rejected, since more rejections could lock the account.
+// AwaitUnblocked sends health checks until one succeeds or the waiting time is over. It stops early if a check gets no
+// response, unless the cause is an outage. If a check's login is rejected, the later checks avoid that login, since
+// more rejections could lock the account.
 func (k *asker) AwaitUnblocked() []*origin.Response {
 	sender, checks := k.dispatcher.sender, &k.dispatcher.healthChecks
 	if slices.ContainsFunc(k.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {

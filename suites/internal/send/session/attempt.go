@@ -85,8 +85,9 @@ func (a *attempt) inOutage() bool {
 
 func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooManyRequests }
 
-// suggestsBlock reports whether the lack of a response hints at a block. A dropped connection does, except for a
-// request variant, which a firewall may drop on its own.
+// suggestsBlock reports whether the lack of a usable response hints at a block. It does if the request could not reach
+// the server, if the request was a health check, or if the connection was dropped. A dropped request variant is no
+// hint, since a firewall may drop just that request.
 func (a *attempt) suggestsBlock() bool {
 	usualRequestDropped := a.failure().HungUp && a.mode != origin.Variant
 	return a.failure().Unsent || !a.responded() && a.wasSent() && (a.isHealthCheck() || usualRequestDropped)
@@ -98,14 +99,15 @@ func (a *attempt) works() bool {
 		(a.response.Fingerprint() == a.first.Fingerprint() || a.response.ShowsRequestedAccount())
 }
 
-// differsFromFirst reports whether a health check got other content than at the start of the run. Its response then
-// becomes a test case.
+// differsFromFirst reports whether the attempt is a health check whose response differs from the response at the start
+// of the run.
 func (a *attempt) differsFromFirst() bool {
 	return a.isHealthCheck() &&
 		(a.response.Aspects() != a.first.Aspects() || a.response.Differences(a.first, "") != nil)
 }
 
-// sendAgain marks the attempt for another try. If it has used up its tries, it keeps its last response.
+// sendAgain marks the attempt for another try. An attempt that has used up its tries keeps its last response instead.
+// Health checks have no such limit.
 func (a *attempt) sendAgain() {
 	mostTries := 6
 	if a.mode == origin.Variant {
@@ -116,8 +118,9 @@ func (a *attempt) sendAgain() {
 	}
 }
 
-// forOrigin converts the attempt's response into the facts that package origin needs. It returns nil if there was no
-// response, or if the login was rejected or not proved. An outage is treated like a response.
+// forOrigin converts the attempt's result into the facts that package origin needs. An outage is converted as if it
+// were a response. The result is nil if the response is missing for another reason, or if the login was rejected or not
+// proved.
 func (a *attempt) forOrigin() *origin.Response {
 	resp := a.response
 	known := &origin.Response{

@@ -27,8 +27,9 @@ type dispatcher struct {
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
-	// retiredLogins has one response for each retired login. Usually that is the server's rejection of the login. For a
-	// login that worked at first, it is a placeholder that only holds the reason for retiring it.
+	// retiredLogins has one response for each login that dropRetired has handled. The response's standing says why the
+	// login was retired. It is the response to the login's first request if that response was the reason, and otherwise
+	// a placeholder.
 	retiredLogins []*judge.Response
 	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if a similar
 	// response is later shown to be the server's.

@@ -21,8 +21,8 @@ type editSearch struct {
 	checked map[*judge.Response]bool
 }
 
-// UseLookup makes the session check, through the other admin operations, whether an edit explains a wrong response.
-// Call it before Preflight.
+// UseLookup makes the session check, through the other admin operations, whether an edit explains a wrong response. It
+// also looks up, at once, the accounts whose login has already been rejected. Call it before Preflight.
 func (s *Session) UseLookup(ctx context.Context, l *lookup.Lookup) {
 	s.edits = &editSearch{session: s, lookup: l, checked: map[*judge.Response]bool{}}
 	l.RejectedLogins(ctx)
@@ -75,9 +75,9 @@ func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	}
 }
 
-// wasPolled reports whether a wrong response needs no further repeat to rule out an edit. That is so if it tests one of
-// the run's own changes, whose request was already polled for the whole --settle time. The response must also depend on
-// access rights, or be about an account outside the fixture.
+// wasPolled reports whether polling has made a repeat of a wrong response's request unnecessary. A request that tests
+// one of the run's own changes was already polled for the whole --settle time. That is enough if the response depends
+// on the caller's access, or if the requested account is not in the fixture.
 func (x *editSearch) wasPolled(resp *judge.Response) bool {
 	request := resp.Request
 	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))

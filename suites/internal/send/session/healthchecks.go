@@ -13,9 +13,9 @@ import (
 // among them.
 const healthCheckInterval = 40
 
-// shortInterval is used early in a run, and among requests for unused ids, where new kinds of error response are
-// likely. An error counts as the server's once it has arrived before and after a health check, so frequent checks save
-// repeats.
+// shortInterval replaces healthCheckInterval early in a run, and among requests that name no existing account. New
+// kinds of error response are likely there. Such an error counts as the server's once it has arrived both before and
+// after a health check, so frequent checks make repeats unnecessary.
 const shortInterval = 12
 
 // healthChecks supplies requests that succeeded at the start of the run. As long as they still succeed, the client is

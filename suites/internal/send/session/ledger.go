@@ -18,7 +18,8 @@ import (
 type ledger struct {
 	world *model.World
 	guard *logins.Guard
-	// testCases are the responses that specs have asked for.
+	// testCases has the responses that serve as test cases. Most were requested by specs. Others come from the
+	// preflight, or from a health check whose response has changed.
 	testCases []*judge.Response
 	// evidence maps a response to its standing.Evidence. Most responses have no entry.
 	evidence sync.Map

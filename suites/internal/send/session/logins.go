@@ -15,8 +15,8 @@ import (
 
 const lockedOrChanged = "Check whether the account was locked or changed during the run."
 
-// confirmLogin tries a login again after a response that looked like a rejection. If that try is rejected too, it
-// retires the login and returns the reason.
+// confirmLogin tries a login again after a response that looked like a rejection. It returns nil if the login still
+// works, and otherwise a Failure. A second rejection retires the login.
 func (s *sender) confirmLogin(ctx context.Context, conn *target.Conn, caller *model.Account) *target.Failure {
 	s.confirming <- struct{}{} // Take the lock, so that only one request retries a login that has stopped working.
 	defer func() { <-s.confirming }()
@@ -49,8 +49,8 @@ func (s *sender) retire(rejection *judge.Response, whatHappened, fix string) *ta
 	return why
 }
 
-// loginState says whether a login has worked before. An untried login is retried less often: the fixture's password may
-// be wrong, and each retry could then help to lock the account.
+// loginState says whether a login has worked before. The first request with a login gets fewer retries, because the
+// fixture's password may be wrong, and each retry could then help to lock the account.
 type loginState int
 
 const (
@@ -96,7 +96,8 @@ func (d *dispatcher) followWithGoodLogin(ctx context.Context, conn *target.Conn,
 	return good
 }
 
-// resetLockoutCounts sends valid logins to every node for each account that got a wrong password among these attempts.
+// resetLockoutCounts resets the server's count of failed logins for each caller that got a wrong password among these
+// attempts. It sends the right password logins.Nodes times, since each node behind a balancer may keep its own count.
 func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
 	var sent []model.Request
 	for _, a := range attempts {
@@ -108,7 +109,7 @@ func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt
 }
 
 // dropRetired removes the retired logins from the callers, so that other callers take over their requests. If no
-// remaining caller may read any account, it stops the session.
+// remaining caller may read any account, it stops the session instead. It does nothing until the preflight is over.
 func (d *dispatcher) dropRetired(ctx context.Context) {
 	var retired []*model.Account
 	anyCanRead := false
@@ -140,8 +141,9 @@ func (d *dispatcher) dropRetired(ctx context.Context) {
 	}
 }
 
-// explainRejection adds detail to the reason for a rejected login. It says that the account is locked, if the endpoint
-// shows that. Otherwise it names what sets this login apart from those that work.
+// explainRejection adds detail to the reason for a rejected login. If the endpoint shows the account as locked, it says
+// so. Otherwise, if the login has never worked, it names any trait that sets this login apart from the logins that
+// work.
 func (d *dispatcher) explainRejection(ctx context.Context, account *model.Account, why target.Failure) {
 	switch trait := d.world.TraitOf(account); {
 	case d.showsLock(ctx, account):

@@ -15,8 +15,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// tryOthers verifies the logins that may read no account. It uses GET /api/mgmt/user if the server has that operation,
-// and otherwise sends a forbidden request.
+// tryOthers verifies the logins that may read no account. It uses GET /api/mgmt/user if the server has that operation
+// and the account has the permission for it. Otherwise it sends a forbidden request.
 func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 	offered := len(others) > 0 && p.offersWhoAmI(ctx)
 	direct := make([]*attempt, len(others))
@@ -52,8 +52,8 @@ func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
 	return offered
 }
 
-// tryAtWhoAmI tests a login at GET /api/mgmt/user. It returns false if the response shows neither that the login works
-// nor that it is rejected.
+// tryAtWhoAmI tests a login at GET /api/mgmt/user. It retires the login if the request is rejected or gets no response.
+// It returns false if a response arrives, but shows neither that the login works nor that it is rejected.
 func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
 	resp, proved := p.sender.whoAmI(ctx, conn, caller, loginUntried)
 	switch {
@@ -70,8 +70,8 @@ func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *
 	return true
 }
 
-// refusesLikeRejection reports whether the server responds to a forbidden request exactly as it does to a failed login.
-// It finds out with a login that is known to work.
+// refusesLikeRejection reports whether the server's response to a forbidden request looks like a rejected login. To
+// find out, it sends a forbidden request with a login that is known to work.
 func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	requests := p.world.Requests(model.Request.Forbidden, func(r model.Request) bool {
 		return p.world.FirstRequest(r.Caller).Allowed() && p.sender.obstacleFor(r.Caller) == nil
@@ -79,9 +79,11 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
-// dropUnproved retires the logins that cannot be shown to work. That happens if a login may read no account, and the
-// server refuses a forbidden request exactly as it rejects a wrong password. Logins that were verified in another way
-// stay in use. It returns the attempts that are still test cases.
+// dropUnproved retires the logins of the attempts in `unproved`. These logins may read no account, and the server's
+// refusals look like rejected logins, so no response can show that they work.
+//
+// It returns the attempts that remain test cases. If othersAreProved is true, the run goes on without the unproved
+// attempts, and prints a notice. Otherwise all attempts remain, and the unproved ones keep the run from being green.
 func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{

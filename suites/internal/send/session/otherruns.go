@@ -32,8 +32,9 @@ type otherRuns struct {
 	waitedInVain atomic.Bool
 }
 
-// identify looks up the tenants in a response that are not in the fixture, and records which of them are another run's
-// test data. It returns a Failure if that cannot be decided.
+// identify looks up the tenants that a response lists but the fixture does not, and records which of them are another
+// run's test data. It returns a Failure if that cannot be decided. It does nothing unless the requested account may
+// create tenants, by holding permission 12 or 25.
 //
 // The parameter `activity` is the value that o.activity had when the request was sent. If that counter has risen since,
 // another run is at work, and may just have deleted an unknown tenant.
@@ -111,12 +112,13 @@ func (o *otherRuns) lookUp(
 		if i := slices.IndexFunc(list.Tenants, func(t fixtures.Tenant) bool { return t.ID == id }); i >= 0 {
 			tenant = list.Tenants[i]
 		} else if isListing && (!get(fmt.Sprint(path, "/", id), &tenant) || tenant.ID != id) {
-			// Ask by id too, since the list may be out of date.
+			// Neither the list nor a GET by id shows this tenant. The GET is needed because the list may be out of
+			// date.
 			unnamed = append(unnamed, id)
 			continue
 		}
 		if failure == nil {
-			// The second result of OfTenant is always nil for a tenant with a name.
+			// The second result of OfTenant is always nil here, because Vanished is false.
 			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name})
 			o.sender.inspector.NoteTenant(id, isAnotherRuns)
 		}

@@ -132,11 +132,11 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	return p.diagnose()
 }
 
-// reopenAfterOutage waits a limited time for an outage to end. If it ends, the requests that it hit are marked to be
-// sent again, and the result is true.
+// reopenAfterOutage waits a limited time for an outage to end. If the outage ends, it marks the requests without a
+// usable response to be sent again. It reports whether it marked any.
 //
-// A fixture's login is resent only if an anonymous request hit the outage too. Otherwise the server may have counted
-// that login as failed.
+// A request with a fixture's login is marked only if an anonymous request hit the outage too. Otherwise that request
+// may have reached the server, and counted there as a failed login.
 func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (some bool) {
 	anonymous := &attempt{request: p.contact.request}
 	waited := p.sender.awaitServer(ctx, anonymous)
@@ -151,8 +151,9 @@ func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (som
 	return some
 }
 
-// sendReaders tries each login that may read an account, once. Of those, the most privileged goes first and alone. If
-// its response shows that the URL is wrong, the others are not sent.
+// sendReaders sends the unknown logins, and then tries each login that may read an account, once. The most privileged
+// login goes before the others, and alone. If it gets no response, or the response shows that the URL is wrong, the
+// others are not sent.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) {
 		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).isPending))
@@ -173,9 +174,9 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// notTheEndpoint returns a Failure if the URL probably points to something else than the endpoint. The sign is that a
-// valid login, an unknown login and an anonymous request all get the same response, and it does not look like a failed
-// login.
+// notTheEndpoint returns a Failure if the URL probably does not point to the endpoint. The sign is that a valid login,
+// an unknown login and an anonymous request all get the same response. A 400, 401 or 403, or the error code for a bad
+// login, is no such sign, since the endpoint may send those.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	if !best.response.RejectsLogin {
 		return nil
@@ -201,8 +202,8 @@ func (p *preflight) toUnknownLogin() *judge.Response {
 	return p.unknownLogins[0].response
 }
 
-// chooseHealthChecks takes the first requests that returned an account as the health checks. If none did, it falls back
-// on the anonymous first request.
+// chooseHealthChecks picks the requests that serve as health checks: those in p.readers that returned an account. If
+// none did, it picks the anonymous request p.contact.
 func (p *preflight) chooseHealthChecks() {
 	worked := lists.Filter(p.readers, func(a *attempt) bool {
 		return a.response.Planned || a.response.ShowsRequestedAccount()

@@ -41,7 +41,8 @@ func (r *resends) isExpected(resp *judge.Response) bool {
 }
 
 // resendWhileExpected resends a request after a 5xx that a waiver accepts, and keeps the last response. It resends up
-// to 50 times, but only once for a login that has never worked, and never for a wrong password.
+// to MostTries times, but only once for a login that the server may reject, and never for a wrong password. It resends
+// nothing once MostSteady requests have used up their tries.
 func (s *sender) resendWhileExpected(ctx context.Context, conn *target.Conn, a *attempt, outgoing target.Request) {
 	most := MostTries
 	switch { // Limit the retries of a login that may be wrong, since the server may count each.
@@ -105,9 +106,9 @@ func (s *Session) Recheck(
 	return ComesAndGoes
 }
 
-// MayRepeat reports whether the request of a wrong response may be sent again. It is false if a repeat would be a
-// failed login, and for a test of a change, which was already polled. A wrong password is never repeated, since a
-// server may count it even when it accepts it.
+// MayRepeat reports whether the request of a wrong response may be sent again. It is false if no response arrived, or
+// if a repeat would be a failed login. It is false for a test of a change, because that request was already polled. A
+// wrong password is never repeated, since a server may count it as a failed login even when it returns the account.
 func MayRepeat(resp *judge.Response) bool {
 	switch request := resp.Request; {
 	case !resp.Arrived(), request.Change != nil, request.Caller != nil && resp.RejectsLogin && request.Allowed():

@@ -19,7 +19,7 @@ func (s *Session) Counts(resp *judge.Response) bool {
 	return resp != nil && s.Standing(resp).Kind == standing.Counts
 }
 
-// Known returns the response that Send got for a request earlier, or nil if Send has not sent that request.
+// Known returns the response that Send or Preflight got for a request earlier, or nil if there is none.
 func (s *Session) Known(request model.Request) *judge.Response {
 	return s.dispatcher.known[keyOf(request)]
 }
@@ -60,7 +60,8 @@ func (s *Session) HealthChecks() int { return s.dispatcher.healthChecks.sent }
 // comparison.
 func (s *Session) WithTemporaryTenants() int64 { return s.sender.inspector.WithTemporaryTenants() }
 
-// Unreproduced returns the wrong responses that did not come again when their requests were repeated.
+// Unreproduced returns the wrong responses that did not come again when their requests were repeated. It leaves a
+// response out if a similar response was later shown to be the server's.
 func (s *Session) Unreproduced() (responses []*judge.Response) {
 	for _, once := range s.dispatcher.unreproduced {
 		if !s.dispatcher.book.Confirmed(once.shape) {

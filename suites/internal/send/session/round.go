@@ -138,8 +138,8 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 	}
 }
 
-// restoreLogins puts retired logins back into use if it was a gateway that rejected them. It returns the Failures that
-// had retired them, so that the requests which failed for that reason can be resent.
+// restoreLogins puts newly retired logins back into use if a gateway may have rejected them. It returns the Failures
+// that had retired them, so that the requests which failed for those reasons can be resent.
 func (r *round) restoreLogins() []*target.Failure {
 	return r.sender.guard.Review(func(rejection *judge.Response) bool {
 		isUnreproduced := func(once origin.Unreproduced) bool { return once.Fingerprint == rejection.Fingerprint() }
@@ -148,7 +148,8 @@ func (r *round) restoreLogins() []*target.Failure {
 	})
 }
 
-// reopen marks the attempts that are to be sent again.
+// reopen marks the attempts that are to be sent again. It also turns a health check into a test case if its response
+// differs from the response at the start of the run.
 func (r *round) reopen(revoked []*target.Failure) {
 	if r.isSilenced() { // Health checks get no response at all, so resending would not help.
 		return

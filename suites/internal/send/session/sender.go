@@ -71,7 +71,8 @@ func (s *sender) sendAll(ctx context.Context, retry target.Retry, attempts []*at
 	return attempts
 }
 
-// sendOne sends one try of a request, and stores the response in the attempt.
+// sendOne makes one try of an attempt, and stores the response in the attempt. It holds the request back if, for
+// example, the session has stopped or the login is retired.
 func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, retry target.Retry) {
 	outgoing, why := a.request.HTTP(), s.obstacleFor(a.request.Login())
 	outgoing.Retry, outgoing.UnknownLogin = retry, slices.Contains(s.world.UnknownLogins, a.request)

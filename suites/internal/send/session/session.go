@@ -112,8 +112,9 @@ func (s *Session) CheckConnection(ctx context.Context) {
 	}
 }
 
-// Finish sends a last health check if responses have arrived since the previous one. Only a successful check shows that
-// a gateway did not send them. If that check is blocked, Finish does not wait or resend anything.
+// Finish sends a last health check if a refusal or another error has counted since the last successful check. Without
+// that check, a gateway might have sent the response. Finish does not wait for a block to end, and resends no test
+// case. It does nothing if a firewall has blocked the request variants.
 func (s *Session) Finish(ctx context.Context) {
 	if d := s.dispatcher; d.variantsBlocked == nil && d.book.AwaitsProof() {
 		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))

@@ -109,7 +109,8 @@ func OwnDataChanged() *target.Failure {
 	}
 }
 
-// OfEditedRun returns a Failure if too many accounts changed during the run for it to be green, and otherwise nil.
+// OfEditedRun returns a Failure if too many accounts changed during the run for it to be green, and otherwise nil. The
+// limit is a tenth of the accounts. If own is true, the run created the accounts, and none may change.
 func OfEditedRun(changed, accounts int, own bool) *target.Failure {
 	switch {
 	case own && changed > 0:

@@ -28,7 +28,7 @@ const (
 	Firewall
 	// LoginRejected is a request whose login the server does not accept.
 	LoginRejected
-	// LoginUnproved is a refusal that may really be a rejected login, because no request has shown that this login
+	// LoginUnproved is a refusal that may really be a rejected login, because the session could not show that the login
 	// works.
 	LoginUnproved
 	DataChanged
@@ -48,25 +48,26 @@ type Standing struct {
 	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
 	// even a leaked password.
 	mayBeAGateways bool
-	// cameOnce points to the response itself, if the only reason why it does not count is that it was wrong once and
-	// did not come again in a repeat. Otherwise it is nil.
+	// cameOnce points to the response itself, if the only reason why it does not count is that a repeat of its request
+	// got a different response. Otherwise it is nil.
 	cameOnce *judge.Response
 }
 
 // Evidence is everything that the session has found out about a response, apart from its content.
 type Evidence struct {
-	// Gateway is set if health checks show that a gateway was responding instead of the server. It describes that
-	// block.
+	// Gateway is set if a gateway may have sent the response, for example because health checks were blocked at the
+	// time. It gives the reason.
 	Gateway *target.Failure
 	// Doubt says why a wrong response could not be confirmed. CameOnce is true if the reason is that a repeat got
 	// another response.
 	Doubt    *target.Failure
 	CameOnce bool
-	// MayMeetFirewall is true for a request variant that never got a usable response, although the server was reachable
-	// and the login worked.
+	// MayMeetFirewall is true for a request variant that got no response that counts, although the session had not
+	// stopped and the login was not retired.
 	MayMeetFirewall bool
 
-	// BadLogin is set if the caller's login is retired, and says why: it was rejected, or could not be shown to work.
+	// BadLogin is set if the request failed because of the caller's login. It says why: the server rejected the login,
+	// or the session could not show that the login works.
 	BadLogin *target.Failure
 	// AccountRejected is set if the requested account has a login too, and the server rejected that login.
 	AccountRejected *target.Failure
@@ -141,7 +142,7 @@ func (s Standing) And(other Standing) Standing {
 }
 
 // Sift removes the mismatches in properties that somebody has edited, and returns the rest. If it removed them all, the
-// standing that it returns is DataChanged.
+// standing that it returns is DataChanged. For a response that does not count, it returns no mismatches.
 func (s Standing) Sift(mismatches []judge.Mismatch) ([]judge.Mismatch, Standing) {
 	if s.Kind != Counts {
 		return nil, s

@@ -15,9 +15,8 @@ const (
 	// Always is the scope for faults that no edit of an account can excuse, such as a leaked password. The requirement
 	// checks every response that the server itself sent.
 	Always
-	// Logins is the scope of AUTHN-BASIC, which says that valid logins work. It checks every response that the server
-	// itself sent. A rejected login leaves this requirement untested, whereas other requirements just use another
-	// login.
+	// Logins is the scope of AUTHN-BASIC, which says that valid logins work. It checks the same responses as Always. A
+	// rejected login keeps this requirement from passing, whereas other requirements just use another login.
 	Logins
 )
 
@@ -51,7 +50,8 @@ const (
 type TestCase struct {
 	Effect Effect
 	Why    *target.Failure
-	// CameOnce is set for a postponed test case. It is the wrong response that did not come again.
+	// CameOnce is set for a postponed test case. It is the response that did not come again when its request was
+	// repeated. That may be the test case's own response, or the response that it is compared with.
 	CameOnce *judge.Response
 }
 
@@ -91,7 +91,7 @@ func (s Standing) TestCase(scope Scope, mismatches []judge.Mismatch) ([]judge.Mi
 type Waivers struct {
 	// Accept is true if waivers accept every mismatch of the response.
 	Accept bool
-	// IsRight is true if no requirement found a mismatch in the response itself.
+	// IsRight is true if the response itself breaks no requirement that can fail the run.
 	IsRight bool
 	// KnowIntermittentFault is true if an intermittent waiver has accepted some failure in this run.
 	KnowIntermittentFault bool

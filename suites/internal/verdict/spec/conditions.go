@@ -18,7 +18,7 @@ const (
 // Not is the opposite of a condition.
 func Not(met Condition) Condition { return func(r Request) bool { return !met(r) } }
 
-// Allowed selects the requests whose right response is the account.
+// Allowed selects the requests in which a valid login asks for an account that it may read.
 func Allowed(r Request) bool { return r.Allowed() }
 
 // Forbidden selects the requests in which a valid login asks for an account that it may not read.
@@ -36,7 +36,7 @@ func InOwnTenant(r Request) bool { return r.Account.TenantID == r.Caller.TenantI
 // InAdministeredTenant selects requested accounts in a tenant that the caller administers.
 func InAdministeredTenant(r Request) bool { return r.Caller.Administers(r.Account.TenantID) }
 
-// AdministersSomeTenant selects callers with any tenant access.
+// AdministersSomeTenant selects callers that administer at least one tenant.
 func AdministersSomeTenant(r Request) bool { return len(r.Caller.TenantsAdministered) > 0 }
 
 // Holds selects callers that have a permission, explicitly or through a role.
@@ -47,7 +47,7 @@ func Holds(permission int64) Condition {
 // Lacks selects callers that do not have a permission.
 func Lacks(permission int64) Condition { return Not(Holds(permission)) }
 
-// Knowing selects the requests for accounts whose values of these properties the fixture knows.
+// Knowing selects a request if the fixture gives the requested account's value for each of these properties.
 func Knowing(properties ...string) Condition {
 	return func(r Request) bool {
 		return !slices.ContainsFunc(properties, func(property string) bool { return !r.Account.Knows(property) })

@@ -31,8 +31,8 @@ func AllEvenWithoutResponse(check Check) Matcher {
 	return &everyResponse{check: check, scope: standing.Always}
 }
 
-// AllLogins is the matcher of AUTHN-BASIC, which says that valid logins work. It checks every request, even one without
-// a usable response. A rejected login leaves the requirement untested.
+// AllLogins is the matcher of AUTHN-BASIC, which says that valid logins work. It checks the same requests as
+// AllEvenWithoutResponse. A rejected login leaves its test case untested, unless the check fails it.
 func AllLogins(check Check) Matcher { return &everyResponse{check: check, scope: standing.Logins} }
 
 func (m *everyResponse) Match(actual any) (bool, error) {
@@ -149,9 +149,9 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			if m.row.Seen(resp) || !covers(resp.Request) {
 				continue
 			}
-			// Once the requirement has failed, further wrong responses add nothing, so skip them. There are two
-			// exceptions. A new kind of disclosure is always recorded, so that a waiver for the first failure cannot
-			// hide it. And a run that writes waivers records everything, so that the file is complete.
+			// Skip a wrong response that adds nothing: it repeats a fault that the run has found, or this requirement
+			// has already failed. A run that writes waivers ignores the second reason, so that the file is complete. A
+			// new kind of disclosure is never skipped, so that a waiver for an earlier failure cannot hide it.
 			mismatches := m.check(resp).Mismatches
 			hasEnough := m.row.FailedCases > 0 && !m.setup.Table.WritesWaivers
 			isNews := mismatches != nil && !hasEnough && !m.setup.known[resp]

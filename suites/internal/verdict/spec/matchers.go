@@ -8,7 +8,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 )
 
-// This file has the matchers that several spec files share. A matcher that only one file uses stands in that file.
+// This file has the matchers that several spec files share. A matcher that only one spec file uses is defined in that
+// file.
 
 // Passed returns the outcome of a test case that meets its requirement.
 func Passed() Outcome { return Outcome{} }

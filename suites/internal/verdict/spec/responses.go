@@ -27,7 +27,8 @@ type Responses struct {
 	usual bool
 }
 
-// And adds more responses.
+// And appends the responses in `more`. It does not carry over what SendAll, AndEveryOther or AndAllOthers has added to
+// `more` about other specs' responses.
 func (got Responses) And(more Responses) Responses {
 	got.list, got.leftOut = append(got.list, more.list...), cmp.Or(more.leftOut, got.leftOut)
 	return got
@@ -58,7 +59,8 @@ func (got Responses) AndEveryOther(wanted func(*Response) bool) Responses {
 	return got.andEvery(func(resp *Response) bool { return !resp.IsSpecial && wanted(resp) })
 }
 
-// AndAllOthers adds every response of the run, including those to request variants and those after a change.
+// AndAllOthers adds the responses of all other test cases, including those to request variants and those after a
+// change.
 func (got Responses) AndAllOthers() Responses {
 	return got.andEvery(func(*Response) bool { return true })
 }

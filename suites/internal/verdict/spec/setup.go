@@ -42,8 +42,8 @@ type Setup struct {
 	closed  bool
 	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known says, for each wrong response that no spec has checked, whether it only repeats a fault that the run has
-	// already found. Disclosures are not considered here.
+	// known has an entry for each response for which isOverlooked is true. The entry is true if the response's values
+	// show no fault that is new to the run. Disclosures are not considered here.
 	known map[*Response]bool
 	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
@@ -95,9 +95,10 @@ func (setup *Setup) work(do func()) {
 	}
 }
 
-// isOverlooked reports whether a response has wrong values or leaks an account, so that the requirements must check it
-// even if no spec asked for it. A leak does not count here if the request had cookies, or followed a change such as a
-// revoked role. Separate SHOULD requirements cover those.
+// isOverlooked reports whether the requirements must check a response even if no spec asked for it. That is so if it
+// holds an account of the fixture, and either leaks data or has wrong values of a new kind. An account that should have
+// been refused is ignored here if the request had cookies, or followed a change such as a revoked role. Separate SHOULD
+// requirements cover those.
 func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {

@@ -162,7 +162,8 @@ func (s *Suite) NeverLoggedIn(request Request) bool {
 	return s.setup.Session.NeverLoggedIn(request.Caller)
 }
 
-// ResponseTo returns the response that Send got for a request earlier, or nil.
+// ResponseTo returns the response that Send got for a request earlier, or nil. In `replay`, it sends the request if
+// necessary.
 func (s *Suite) ResponseTo(request Request) *Response {
 	if s.setup.Fetch != nil {
 		return s.setup.Fetch(request)
