@@ -28,3 +28,14 @@ func TestTheFirstGuessNamesTheChange(t *testing.T) {
 		NewWithT(t).Expect(found[0].does).To(ContainSubstring(c[2]), "%v", c)
 	}
 }
+
+func TestTheHintOnNamesIgnoresRequestsWithoutACallerOrAnAccount(t *testing.T) {
+	f := finder{Run: Run{World: model.New(fixtures.Standard(), time.Now())}}
+	forbidden := f.World.Requests(model.Request.Forbidden, func(r model.Request) bool {
+		return r.Caller.Roles[0].Name == "Administrator"
+	})[0]
+	// One faulty node can be wrong about all of these, and they then share a cause.
+	wrong := []*judge.Response{{Request: forbidden}, {Request: model.Request{Account: forbidden.Account}}}
+	right := []*judge.Response{{Request: model.Request{Caller: forbidden.Caller, ID: "2147480000"}}}
+	NewWithT(t).Expect(f.namesakes(wrong, right)).To(ContainSubstring("is named Administrator"))
+}

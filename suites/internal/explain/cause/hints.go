@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
+	"github.com/hdp-conformance/hdp-conformance/fixtures/lists"
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/judge"
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
@@ -42,6 +43,12 @@ func (f *finder) sharedCode(failed tally.FailedCase) []string {
 // namesakes returns a hint if the wrong access decisions could come from comparing roles or tenants by name instead of
 // by id. Otherwise it returns "".
 func (f *finder) namesakes(wrong, right []*judge.Response) string {
+	// A cause can also cover anonymous requests and unused ids, which involve no access decision.
+	isAccessDecision := func(resp *judge.Response) bool { return resp.Request.Allowed() || resp.Request.Forbidden() }
+	wrong, right = lists.Filter(wrong, isAccessDecision), lists.Filter(right, isAccessDecision)
+	if len(wrong) == 0 {
+		return ""
+	}
 	all := func(holds func(*judge.Response) bool) bool {
 		return !slices.ContainsFunc(wrong, func(resp *judge.Response) bool { return !holds(resp) })
 	}
