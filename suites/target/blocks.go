@@ -47,8 +47,8 @@ func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Respon
 	return resp, failure, waited
 }
 
-// AfterWaiting returns a copy of a block's Failure that also states the limit on waiting for a block, which is three
-// times --timeout.
+// AfterWaiting takes the Failure of a block that did not end. It returns a copy whose Cause also says how long the
+// suite waits at most.
 func (c *Client) AfterWaiting(block Failure) *Failure {
 	block.Cause += fmt.Sprintf("; the suite waits %s at most (three times --timeout)", c.Patience())
 	return &block

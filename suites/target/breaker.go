@@ -2,8 +2,9 @@ package target
 
 import "sync"
 
-// breaker is a circuit breaker. Once the target has stopped responding, further requests fail at once instead of each
-// waiting for its time-out.
+// breaker is a circuit breaker: once it has tripped, further requests fail at once instead of each waiting for its
+// time-out. It trips after `patience` slow failures in total, such as time-outs, or after four times as many failures
+// of any kind in a row. It also trips if Retry-After asks for too long a wait.
 type breaker struct {
 	mu           sync.Mutex
 	patience     int

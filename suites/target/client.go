@@ -19,7 +19,7 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// Config says how to reach a target. Its fields mirror the flags of the run command.
+// Config says how to reach a target. Most of its fields mirror flags of the run command.
 type Config struct {
 	URL                           URL
 	ConnectTo                     string
@@ -111,7 +111,8 @@ func NewClient(config Config) (*Client, error) {
 // URL returns the target's address.
 func (c *Client) URL() URL { return c.config.URL }
 
-// Identity returns the server's URL in a normalised form, so that two spellings of one URL compare as equal.
+// Identity returns a text that identifies the server: its URL, and any --connect-to address. The URL is normalised, so
+// that the letter case of the host or an omitted default port makes no difference.
 func (c *Client) Identity() string {
 	u := c.config.URL
 	identity := u.Scheme + "://" + strings.ToLower(u.HostWithPort()) + u.basePath

@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// Jar has the cookies of one client. It starts empty, so it holds only what this server has set in this run.
+// Jar holds the cookies that a series of requests share, as in one browser session. It starts empty, so it holds only
+// what this server has set in this run.
 type Jar struct{ jar *cookiejar.Jar }
 
 // NewJar returns a jar without cookies.
@@ -16,7 +17,8 @@ func NewJar() *Jar {
 }
 
 // addCookies adds the jar's cookies to a request, and reports whether there were any. It also registers their values as
-// secrets, since the server may echo them. Very short values, and parts of the login name, are not registered.
+// secrets, since the server may echo them. A value is not registered if it is very short, or if it occurs in the
+// login's name.
 func (c *Client) addCookies(request *http.Request, r Request) bool {
 	if r.Jar == nil {
 		return false

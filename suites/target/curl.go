@@ -102,7 +102,8 @@ func (c *Client) HeaderWords(flag string) []string {
 	return words
 }
 
-// variable returns shell syntax that expands an environment variable, and aborts the command if the variable is unset.
+// variable returns shell syntax that expands an environment variable, and aborts the command if the variable is unset
+// or empty.
 func variable(name string) string { return `"${` + name + `:?}"` }
 
 func (w curlWriter) curlCredentials(login *Credentials) string {

@@ -34,7 +34,7 @@ type Failure struct {
 	// Unsent is true if the request certainly did not reach the server.
 	Unsent bool
 	// Refused is true if no connection could be made. HungUp is true if the connection was closed without a response.
-	// Both are set only if the server had responded to an earlier request.
+	// Neither is set unless the server had responded to an earlier request.
 	Refused, HungUp bool
 
 	slow bool

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// secretWords returns the words that mark a JSON key or a header as secret. Its value is then redacted, even if the
-// suite does not know that value. The documented keys, such as passwordStatus, are exempt.
+// secretWords returns the words that mark a key or a header as secret. The value of such a key or header is redacted,
+// even if it is not a registered secret. The API's documented keys, such as passwordStatus, are exempt.
 func secretWords() []string {
 	return []string{
 		"passw", "passphrase", "pwd", "secret", "token", "hash", "salt", "credential", "authorization", "cookie",

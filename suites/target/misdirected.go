@@ -11,8 +11,8 @@ import (
 // wantsTLS matches the messages with which Go, nginx, Apache and Tomcat reject plain HTTP on a TLS port.
 var wantsTLS = regexp.MustCompile(`(?i)HTTP request (was sent )?to (an )?HTTPS|plain HTTP to an SSL|requires TLS`)
 
-// Misdirected returns a Failure if the response shows that --target has the wrong scheme, host name or port. Otherwise
-// it returns nil.
+// Misdirected returns a Failure if the response shows that --target is wrong. That is so if a TLS port rejects plain
+// HTTP, or if a redirect points to the same path under another base URL. Otherwise it returns nil.
 func (c *Client) Misdirected(r Request, resp *Response) *Failure {
 	if resp.Status == http.StatusBadRequest && c.config.URL.Scheme == "http" && wantsTLS.Match(resp.Body) {
 		return &Failure{

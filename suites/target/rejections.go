@@ -20,7 +20,8 @@ const badLoginCode = "222206007"
 
 var (
 	// refusalCode matches the vendor's error codes for a missing permission or object. The vendor does not say which
-	// status they come with. So a 401 with such a code is normally taken as a refusal, and not as a rejected login.
+	// status they come with. So a 401 with such a code normally means that the login worked and only the request was
+	// refused.
 	refusalCode    = regexp.MustCompile(`^(222208103|222207916|222207924|222208573)$`)
 	blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
 	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]`)
@@ -81,10 +82,11 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections.
+// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections. From the response to an
+// unknown login, it also learns what a rejection looks like.
 //
-// Requests overlap, so a successful login clears only the rejections that arrived before its own request was sent.
-// `number` is that request's position in the run, and `sent` is the number of requests sent by now.
+// Requests overlap, so a 2xx clears only the rejections that arrived before its own request was sent. `number` is that
+// request's position in the run, and `sent` is the number of requests sent by now.
 func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	if r.UnknownLogin && !resp.holdsAccount() {
 		sample := &rejectionSample{

@@ -44,8 +44,8 @@ type Request struct {
 	// UnknownLogin is true if no account has these credentials. The client then learns from the response how the server
 	// rejects a login.
 	UnknownLogin bool
-	// TestsLogin is true if the operation needs no right beyond a valid login. A refusal can then only mean that the
-	// login was rejected.
+	// TestsLogin is true if the operation needs no permission, only a valid login. Any 401, and any error status that
+	// an unknown login also got, then means that the login was rejected.
 	TestsLogin bool
 	// WhileBlocked, if set, repeats the request until a block ends or the client's Patience is used up. It is called
 	// with the result of each try, and returns the next request to send, or nil to stop.
@@ -211,8 +211,8 @@ func (c *Client) learnFrom(response *http.Response, r Request) {
 	}
 }
 
-// ServerTime returns the current time by the server's clock. Until a create has returned a Date header, it returns the
-// local time, and known is false.
+// ServerTime returns the current time by the server's clock. Until a successful POST has returned a Date header, it
+// returns the local time, and known is false.
 func (c *Client) ServerTime() (now time.Time, known bool) {
 	ahead := c.clockAhead.Load()
 	if ahead == nil {

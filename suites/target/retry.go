@@ -17,15 +17,15 @@ type Retry int
 const (
 	// RetryFreely is for a request that does no harm when repeated.
 	RetryFreely Retry = iota
-	// RetryWarily is for a login that may be wrong. It allows only two tries after a gateway error such as 502 or 504.
-	// The server may have counted the failed login all the same, and three of those lock an account.
+	// RetryWarily is for a login that may be wrong. It allows only two tries in all after 502, 504 or 520 to 530. The
+	// server behind the gateway may have counted each try as a failed login, and three failed logins lock an account.
 	RetryWarily
 	// RetryThrottled repeats only after 408, 421 and 429, which guarantee that the server did not process the request.
 	RetryThrottled
 	// RetryNever sends the request exactly once, on a new connection.
 	RetryNever
-	// RetryOdd is for an unusual request that a firewall may block. It is repeated only after 429, and its failure does
-	// not trip the circuit breaker.
+	// RetryOdd is for an unusual request that a firewall may block. The request is repeated only after 429. Its failure
+	// does not trip the circuit breaker, unless Retry-After asks for too long a wait.
 	RetryOdd
 	// RetryByCaller does not retry after an error status. The calling code retries the request itself, because it must
 	// check something before each try.
@@ -86,7 +86,8 @@ func (c *Conn) Do(ctx context.Context, r Request) (*Response, *Failure) {
 
 func (c *Conn) retrying(ctx context.Context, r Request) (*Response, *Failure) {
 	var waited time.Duration
-	// This request cannot be retried, so give the rate limit extra time to pass.
+	// The server has returned 429 or 503 before, and this request gets no second try. So wait first, to stay below the
+	// server's rate limit.
 	if r.Retry == RetryNever && c.client.spacing.Limit() != rate.Inf {
 		sleep(ctx, maxBackoff+c.client.spacing.Reserve().Delay())
 	}

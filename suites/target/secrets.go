@@ -13,7 +13,8 @@ import (
 
 const (
 	mask = "[redacted]"
-	// A secret with fewer bytes than shortSecret is found only as a whole word, and is not searched for inside base64.
+	// A secret with fewer bytes than shortSecret is found only as a whole word, and is not searched for in base64 or
+	// hex.
 	shortSecret = 6
 	lineLimit   = 400
 )
@@ -67,7 +68,7 @@ func (s *Secrets) Add(secrets ...string) {
 	}
 }
 
-// AddLogin registers a password, and the Authorization value that it makes with the name.
+// AddLogin registers a password, and also the base64 token of "name:password" that Basic authentication sends.
 func (s *Secrets) AddLogin(name, password string) {
 	if password != "" {
 		s.Add(password, basicToken(name, password))
@@ -137,8 +138,8 @@ func (s *Secrets) find(text string) []span {
 
 const keyLength = 4
 
-// lengthsAt looks for registered secrets, plain or encoded, that have the same first four bytes as the text. It returns
-// their lengths, so that only those substrings need to be compared.
+// lengthsAt returns the lengths of the spellings that may occur at the start of the text, judging by up to four bytes.
+// Only substrings of those lengths then need to be compared.
 func (s *Secrets) lengthsAt(text string) []int {
 	lengths := s.lengths[text[:min(keyLength, len(text))]]
 	for n := 1; s.hasShorter && n < min(keyLength, len(text)); n++ {

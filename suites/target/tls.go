@@ -36,8 +36,8 @@ func (c Config) tls() (*tls.Config, error) {
 	return config, err
 }
 
-// trust makes the certificates the trusted roots. A certificate without alternative names cannot be checked against the
-// host name. It is accepted only if the server presents exactly that certificate.
+// trust makes the certificates the trusted roots. A server's certificate that has no alternative names cannot be
+// checked against the host name. Such a certificate is accepted only if it is itself among the trusted certificates.
 func (c Config) trust(config *tls.Config, trusted []*x509.Certificate) {
 	roots := x509.NewCertPool()
 	for _, certificate := range trusted {

@@ -98,8 +98,9 @@ type Refused struct {
 	Requirements []string
 }
 
-// Drafts returns a waiver for each cause. It first repeats the failing requests, to tell steady faults from
-// intermittent ones.
+// Drafts returns the waivers for the failures that keep the run from being green. It first repeats the failing
+// requests, to tell steady faults from intermittent ones. A cause usually gets one waiver, but gets two if only some of
+// its failures come and go.
 func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 	faults := d.faults()
 	for _, f := range faults {

@@ -14,8 +14,9 @@ const (
 	mostAlsoIn   = 5
 )
 
-// addToFindings adds a failed test case to the finding with the same wrong paths, or starts a new finding. Waived and
-// unwaived findings are limited separately.
+// addToFindings adds a test case to the finding that has the same wrong paths and the same waiver reason. If there is
+// no such finding, it starts one, up to mostFindings. Waived and unwaived findings each have that limit. The parameter
+// `waiver` is the reason, or "" if no waiver accepts the test case.
 func (r *Row) addToFindings(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.findingKeys, cause); i >= 0 {

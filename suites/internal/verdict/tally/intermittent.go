@@ -15,8 +15,8 @@ import (
 
 // intermittentUse records the failing requests that one intermittent waiver has matched in a run.
 type intermittentUse struct {
-	// wrong has the requests whose failure the waiver has accepted so far. steady has those that it refused, because
-	// every repeat failed too.
+	// wrong has the requests whose failure the waiver has accepted so far. steady has the requests that the waiver
+	// refused, because nothing showed that their failure comes and goes.
 	wrong, steady map[model.Request]bool
 }
 
@@ -89,7 +89,7 @@ func (t *Table) NoteResent(resp *judge.Response) {
 }
 
 // RecordResent takes a 5xx response whose request was later resent. If the 5xx breaks this requirement, it is recorded
-// as a test case, which fails unless a waiver accepts that status.
+// as a test case. That test case fails unless an intermittent waiver accepts the status.
 func (r *Row) RecordResent(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if outcome.Mismatches == nil || outcome.BlockedBy != "" || outcome.Against != nil {
@@ -108,8 +108,9 @@ func (t *Table) isOverItsLimit(waiver *waivers.Waiver) bool {
 	return waiver.AtMost > 0 && len(t.useOf(waiver).wrong) > waiver.AtMost
 }
 
-// SettleIntermittent applies the limits of the intermittent waivers. Call it after the last test case. It fails the
-// test cases that exceed a limit, and returns a notice for each waiver that refused some.
+// SettleIntermittent decides on the test cases that intermittent waivers have accepted for now. Call it after the last
+// test case. Such a test case fails if too many requests failed. It also fails if no repeat of its request was right
+// and no test case of its requirement passed. The notices tell the user why.
 func (t *Table) SettleIntermittent() (notices []string) {
 	mostlyWrong := t.mostlyWrong()
 	for _, row := range mostlyWrong {
@@ -150,16 +151,16 @@ func (t *Table) SettleIntermittent() (notices []string) {
 	return notices
 }
 
-// hasNoLimit reports whether no `atMost` limits the waiving of this test case. That is so if none of the intermittent
-// waivers that accept it sets atMost. It is true only if the request was right on another try, and the test case does
-// not compare two responses.
+// hasNoLimit reports whether the default limit of mostlyWrong applies to this test case, because none of its
+// intermittent waivers sets `atMost`. The default limit does not apply if no repeat of the request was right, or if the
+// test case compares two responses.
 func (c tentative) hasNoLimit() bool {
 	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong enforces the default limit for intermittent waivers that have no `atMost`. It returns the requirements
-// that exceed that limit. The limit is three quarters of the requirement's test cases, plus 15.
+// mostlyWrong returns the requirements in which intermittent waivers without `atMost` have accepted too many requests.
+// The limit is three quarters of the requirement's test cases, plus 15.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {

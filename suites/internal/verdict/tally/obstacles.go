@@ -76,7 +76,8 @@ func (t *Table) leaveUnfinished(why error) {
 // Obstacles returns the problems, other than failed test cases, that keep the run from being green.
 func (t *Table) Obstacles() []error { return slices.Clip(t.obstacles.all) }
 
-// WordedObstacles returns the texts of the first few obstacles, for the report.
+// WordedObstacles returns the texts of the first few obstacles, for the report. If the run ended early, it returns only
+// the reason for that.
 func (t *Table) WordedObstacles() (texts []string) {
 	if ending := t.obstacles.ending; ending != nil {
 		return []string{t.obstacles.word(ending)}

@@ -30,12 +30,14 @@ type Outcome struct {
 	Blocking Blocking
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
-	// Standing says how the test case affects its requirement if it has no mismatch.
+	// Standing says whether the test case counts for its requirement, and what becomes of the test case if it does not.
 	Standing standing.TestCase
-	// KeepsWaiver is true for a test case that passes, although an earlier release of this suite would have failed it.
-	// Users may have a waiver for it, and that waiver must not be reported as unused.
+	// KeepsWaiver is true if a pass of this test case does not prove that the requirement's waivers are unneeded. For
+	// example, an earlier release of this suite would have failed the test case, or the run left out some wrong
+	// passwords. No waiver of the requirement is then reported as unused.
 	KeepsWaiver bool
-	// Recurrence says whether the request failed again when repeated. It is set only if NeedsRecheck was true.
+	// Recurrence says whether the request failed again when repeated. It matters only to intermittent waivers, so it is
+	// left at NotRepeated for most test cases.
 	Recurrence session.Recurrence
 }
 
@@ -73,14 +75,14 @@ type Row struct {
 	contract.Requirement
 	// Callers are the accounts that log in for the test cases. It is filled only in a dry run, for `discover`.
 	Callers map[*model.Account]bool
-	// ServerError describes a failed admin operation that left the requirement with fewer test cases. The requirement
-	// is then untested if it is a SHOULD, if it has no test case left, or if the run is strict.
+	// ServerError describes a failed admin operation that left the requirement with fewer test cases. A MUST can still
+	// pass with its remaining test cases, unless the run is strict. A SHOULD cannot.
 	ServerError string
 	// NoExpectedValue says why the run does not know the right value of a property. The requirement is then untested,
 	// unless it fails.
 	NoExpectedValue string
-	// Check is the spec's check, kept for responses that arrive after the spec has ended. It skips a response that does
-	// not count, such as a gateway's. CheckAsIs does not skip any.
+	// Check and CheckAsIs keep the spec's check, for use after the spec has ended. Check respects the response's
+	// standing: for example, it finds no mismatch in a gateway's response. CheckAsIs ignores the standing.
 	Check, CheckAsIs func(*judge.Response) Outcome
 	// Concerns reports whether the requirement should also check a response that another requirement's spec asked for.
 	Concerns func(*judge.Response) bool
@@ -102,7 +104,8 @@ type Row struct {
 type responseSets struct {
 	// requested has the responses that the requirement's own spec asked for.
 	requested responseSet
-	// seen has every recorded response, judged those that could be checked, and passed those that were right.
+	// seen has every recorded response. judged has the responses that could be checked. passed has the responses that
+	// were right.
 	seen, judged, passed responseSet
 }
 
@@ -178,7 +181,8 @@ func (s *responseSet) has(resp *judge.Response) bool {
 // IsBinding reports whether a failure of this requirement fails the run: it is a MUST, or the run is strict.
 func (r *Row) IsBinding() bool { return r.Level == report.Must || r.table.strict }
 
-// count adds a checked test case to the requirement's total and to the coverage.
+// count adds a checked test case to the requirement's total. If the requirement checks who may read an account, count
+// also adds the request to the coverage.
 func (r *Row) count(resp *judge.Response) {
 	r.Cases++
 	r.responses.judged.add(resp)
@@ -189,7 +193,7 @@ func (r *Row) count(resp *judge.Response) {
 	r.NoteJudged(resp)
 }
 
-// HasWaivers reports whether any waiver applies to this requirement.
+// HasWaivers reports whether the run has any waiver for this requirement, even an expired one.
 func (r *Row) HasWaivers() bool { return r.waivers != nil }
 
 // NoteJudged tells the requirement's waivers that a response was checked, so that they can tell which of their entries
@@ -216,7 +220,7 @@ func (r *Row) Decide(status report.Status, reason string) {
 // Finish records that the requirement's spec has recorded all its test cases.
 func (r *Row) Finish() { r.progress = max(r.progress, finished) }
 
-// Finished reports whether the spec ran to its end.
+// Finished reports whether the spec ran to its end, or Decide has set the status.
 func (r *Row) Finished() bool { return r.progress != unfinished }
 
 // recordMismatches records a test case with mismatches as failed or waived. It returns false if it did neither, because

@@ -60,9 +60,9 @@ func waivingOfBlocker(rows []*Row, outcome Outcome) blockerWaiving {
 // and no waiver accepts it.
 func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
-// isNotWaived reports whether the requirement that blocked a test case has a failure that no waiver accepts. That
-// requirement may not have run, as under --skip. In that case its mismatches are matched against the waivers here,
-// except for intermittent waivers.
+// isNotWaived reports whether the blocking requirement has a failure that no waiver accepts. That requirement may have
+// recorded no failure itself, for example under --skip. Its failures then count as waived only if waivers that are not
+// intermittent accept them all.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
 		return b.waiving != allWaived
@@ -112,8 +112,8 @@ func (r *Row) Result() report.Requirement {
 	return q
 }
 
-// whyNoCase says why the requirement has no test case. The second result is true if the test data just lacks suitable
-// accounts, which --allow-untested accepts.
+// whyNoCase says why the requirement has no test case. The second result is true if --allow-untested accepts that
+// reason, for example that the fixture lacks suitable accounts.
 func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.ExcusedCases > 0:

@@ -30,8 +30,8 @@ type Table struct {
 	Gaps  Gaps
 	// HasRetiredLogins is true if the run has stopped using some callers' logins.
 	HasRetiredLogins bool
-	// WritesWaivers is true under --write-waivers. A request that gets a 5xx is then sent again where that is safe, so
-	// that a random 5xx cannot hide the test cases of other faults from the new file.
+	// WritesWaivers is true under --write-waivers without --waivers. A request that gets a 5xx is then sent again where
+	// that is safe. Otherwise a random 5xx could hide another fault, which the new file would then lack.
 	WritesWaivers bool
 	// Judged collects the requests whose access decision was checked, for the coverage figures.
 	Judged *model.Cover
@@ -47,7 +47,7 @@ type Table struct {
 type Gaps struct {
 	Reasons []string
 	// ByServerError is true if some test data is missing because of a server error, and not because the server refused
-	// it. --allow-untested then excuses no untested requirement.
+	// it. --allow-untested then does not excuse a requirement that is untested for lack of test data.
 	ByServerError bool
 }
 
@@ -57,8 +57,8 @@ type knownResults struct {
 	passed responseSet
 	// wrongAspects has a bit for each aspect that is wrong in any response that breaks a MUST.
 	wrongAspects uint32
-	// disclosed records, for each request, which kinds of disclosure have already failed a MUST. There is one bit for
-	// each kind.
+	// disclosed records, for each request, which kinds of disclosure have already broken a MUST, even if they were
+	// waived. There is one bit for each kind.
 	disclosed map[model.Request]uint8
 }
 
@@ -126,8 +126,8 @@ func kindsOf(mismatches []judge.Mismatch) (bits uint8) {
 	return bits
 }
 
-// Knows reports whether a wrong response shows no new kind of fault. That is so if each of its wrong aspects has
-// already broken a MUST in some other response.
+// Knows reports whether a wrong response shows no new kind of fault. That is so if each of its wrong aspects was also
+// wrong in a response that has already broken a MUST.
 func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.known.wrongAspects == 0 }
 
 // IsNewDisclosure reports whether the mismatches include a kind of disclosure that has not yet been recorded for the
@@ -164,7 +164,8 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
-// UntestedClasses returns the classes of values that none of the checked responses had.
+// UntestedClasses returns the classes of values that no checked test case covers. For each class, it looks only at the
+// test cases of the requirements that the class names.
 func (t *Table) UntestedClasses(classes []model.Class, responses []*judge.Response) []model.Class {
 	return lists.Filter(classes, func(class model.Class) bool {
 		var judged responseSet

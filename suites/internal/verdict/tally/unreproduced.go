@@ -11,8 +11,9 @@ import (
 // This file handles wrong responses that could not be reproduced. They keep a run from being green, unless intermittent
 // waivers accept all their mismatches.
 
-// RecordUnreproduced records a wrong response that did not come again. It becomes a waived test case if intermittent
-// waivers accept it. Otherwise it makes the run inconclusive.
+// RecordUnreproduced records a wrong response that did not come again. The response becomes a waived test case if
+// intermittent waivers accept it. Otherwise it is noted as unconfirmed, provided that the requirement is binding and
+// the test case is not blocked.
 func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if len(outcome.Mismatches) == 0 {
@@ -29,8 +30,8 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	case outcome.BlockedBy == "" && r.IsBinding():
 		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
-		// Skip a test case that compares two responses. It fails only because one of the two is wrong, and that
-		// response is matched against the waivers by itself.
+		// A test case that compares two responses does not mark this response as unwaived. The other response may be
+		// the wrong one, and each response is also matched against the waivers by itself.
 		if outcome.Against == nil {
 			r.table.unconfirmed.isWaived[resp] = false
 		}

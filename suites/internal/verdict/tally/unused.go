@@ -12,7 +12,8 @@ type Unused struct {
 	// Both fields list waivers that accepted nothing, although their requirements were fully tested and did not fail.
 	// Expired has those that are past their date, and Waivers has the others.
 	Waivers, Expired []*waivers.Waiver
-	// Intermittent has the intermittent waivers that accepted nothing. That may be chance.
+	// Intermittent has the unexpired intermittent waivers that accepted nothing, although their requirements were fully
+	// tested and did not fail. The fault may just not have shown in this run.
 	Intermittent []*waivers.Waiver
 	// Parts has the unneeded entries and list values within waivers that are still needed.
 	Parts []waivers.Unused
@@ -38,9 +39,9 @@ func (t *Table) Unused() (unused Unused) {
 	return unused
 }
 
-// holdsWithout reports whether the run has proved that a waiver is not needed. For that, each requirement that the
-// waiver is about must have been checked in full, and must have passed or been waived. For a waiver without a
-// requirement, only the requirements that can fail this run are considered.
+// holdsWithout reports whether each requirement that a waiver is about was checked in full, and has passed or been
+// waived. Only then can the waiver be called unused. If the waiver is about all requirements, those that are not
+// applicable or cannot fail the run are ignored.
 func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	aboutAll := !slices.ContainsFunc(t.Rows, func(r *Row) bool { return !waiver.IsAbout(r.ID) })
 	return !slices.ContainsFunc(t.Rows, func(r *Row) bool {

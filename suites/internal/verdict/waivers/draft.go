@@ -16,12 +16,13 @@ type Draft struct {
 	Reason string
 	// Mismatches are accepted only in the test cases in which they occurred.
 	Mismatches []Mismatch
-	// Anywhere has the mismatches that move to different test cases from run to run, as with a stale cache. The waiver
-	// accepts them in any test case, by their JSON path.
+	// Anywhere has the mismatches that move to different test cases from run to run, as with a random 500 or a stale
+	// cache. The waiver accepts them in any test case.
 	Anywhere []Mismatch
 	// Intermittent is true if each failing request succeeded on another try.
 	Intermittent bool
-	// TestCases counts the failing test cases of each requirement. Requests counts the distinct requests that failed.
+	// TestCases counts the failing test cases of each requirement. Requests counts the distinct requests that failed,
+	// and is set only if Intermittent is true.
 	TestCases map[string]int
 	Requests  int
 }
@@ -38,7 +39,8 @@ func (e entry) with(keys ...key) (part entry) {
 }
 
 // scopes returns the sets of keys that an entry can use to select test cases, from the broadest to the narrowest. The
-// last set selects exactly one test case.
+// last set selects exactly one test case. The parameters are callerKey and subjectKey, in the order in which to try
+// them.
 func scopes(first, second key) [][]key {
 	all := [][]key{{}, {noteKey}, {detailsKey}}
 	ofAccounts := [][]key{
@@ -162,15 +164,15 @@ func anywhere(m Mismatch) entry {
 	return e
 }
 
-// SharesAPlace reports whether two mismatches are in the same top-level property, or are the same wrong status. One
-// entry can then accept both.
+// SharesAPlace reports whether one entry from the function anywhere accepts both mismatches. For example, both are in
+// the same top-level property, or both are the same wrong status.
 func SharesAPlace(a, b Mismatch) bool { return anywhere(a) == anywhere(b) }
 
-// entries returns the `cases` list of a waiver. Entries that differ in only one key are merged into one entry with a
-// list.
+// entries returns the `cases` list of a waiver. To keep the list short, it merges similar entries: two entries that
+// differ only in their path become one entry with a list of paths.
 //
-// An entry for a disclosure gives every key, and has only one caller. That makes it easy to remove a caller's test
-// cases once they are fixed.
+// An entry for a disclosure names its test cases exactly, and has only one caller. That makes it easy to remove a
+// caller's test cases once they are fixed.
 func (n namer) entries(draft Draft) []entry {
 	disclosures, harmless := map[entry]bool{}, map[entry]bool{}
 	plainFirst := func(a, b Mismatch) int { return strings.Compare(a.Note, b.Note) }

@@ -9,8 +9,8 @@ import (
 )
 
 // patterns holds the values of one key in a waiver's entry. It is nil if the entry omits that key. The only wildcard is
-// *, because names and JSON paths contain brackets and question marks. They are not compiled to regular expressions,
-// which would take too much memory in a large file.
+// *, because names and JSON paths contain brackets and question marks. Patterns are not compiled to regular
+// expressions, which would take too much memory for a large file.
 type patterns []pattern
 
 type pattern struct {

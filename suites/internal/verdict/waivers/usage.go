@@ -32,7 +32,7 @@ func (w *Waiver) NoteJudged(testCase Mismatch) {
 	}
 }
 
-// NoteUsed records that the waiver has accepted a mismatch.
+// NoteUsed records that the waiver matches a mismatch of this run. It is called even if the waiver has expired.
 func (w *Waiver) NoteUsed(m Mismatch) {
 	v := w.valuesOf(m)
 	w.used = true
@@ -49,12 +49,12 @@ func (w *Waiver) NoteUsed(m Mismatch) {
 	}
 }
 
-// Used reports whether the waiver has accepted any mismatch in this run.
+// Used reports whether the waiver has matched any mismatch in this run. An expired waiver can match too.
 func (w *Waiver) Used() bool { return w.used }
 
 // MayYetBeNeeded reports whether a waiver that accepted nothing in this run might be needed in another run. That is so
-// for an intermittent waiver. It is also so if this run never sent the requests of one of its entries. Such an entry
-// counts only if it has a note, or if its accounts still exist.
+// for an intermittent waiver, and for a waiver with an entry whose test cases this run did not check. An entry without
+// a note is ignored if its caller or its subject is not among the given accounts.
 func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	exists := func(names patterns) bool {
 		return slices.ContainsFunc(accounts, func(account Account) bool { return names.match(account.names()...) })
@@ -77,8 +77,9 @@ type Unused struct {
 // Whole returns an Unused that stands for the entire waiver.
 func (w *Waiver) Whole() Unused { return Unused{Waiver: w, caseIndex: -1} }
 
-// UnusedParts returns the waiver's entries, and the values in their lists, that this run tried and that accepted no
-// mismatch. It skips intermittent waivers, and any entry for a requirement for which isTested is false.
+// UnusedParts returns the entries, and the values in their lists, whose test cases this run checked and that matched no
+// mismatch. It returns nothing for an intermittent waiver. It considers an entry only if the entry or the waiver names
+// requirements, and isTested is true for each of them.
 func (w *Waiver) UnusedParts(isTested func(requirement string) bool) (unused []Unused) {
 	for i, s := range w.cases {
 		requirements := s.keys[requirementKey]
@@ -124,7 +125,8 @@ func (w *Waiver) Name() string {
 	return fmt.Sprintf("waiver %d, for %s,", w.Position, strings.Join(lists.Shorten(ids, most), ", "))
 }
 
-// String describes the unused part for a notice: its position in the file, and the values of its keys.
+// String describes an unused entry or list value for a notice: its position in the file, and the values of its keys. Do
+// not call it for a whole waiver.
 func (u Unused) String() string {
 	s := u.Waiver.cases[u.caseIndex]
 	place := fmt.Sprintf("waiver %d, case %d", u.Waiver.Position, u.caseIndex+1)

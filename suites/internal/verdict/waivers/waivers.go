@@ -14,7 +14,8 @@ import (
 // Waiver accepts known failures. It accepts all failures of one requirement, or only those that its `cases` list
 // selects.
 type Waiver struct {
-	// Requirement is the id of the requirement. It is "" if each entry of `cases` names its own.
+	// Requirement is the id of the requirement, or "" if the waiver names none. In that case each entry of `cases` may
+	// name requirements, and an entry that names none applies to all.
 	Requirement string
 	Reason      string
 	// Expires is the last day on which the waiver applies, in UTC. It is zero if the waiver never expires.
@@ -157,8 +158,8 @@ func (w *Waiver) ExtendsTo(requirement string) bool {
 	return w.version == 1 && w.Requirement == "AUTHZ-SPELLING" && requirement == "ERROR-BAD-ID"
 }
 
-// Covers reports whether the waiver accepts a mismatch. Call it only for a requirement for which IsAbout or ExtendsTo
-// is true.
+// Covers reports whether the waiver matches a mismatch. It does not check whether the waiver has expired. Call it only
+// for a requirement for which IsAbout or ExtendsTo is true.
 func (w *Waiver) Covers(m Mismatch) bool {
 	v := w.valuesOf(m)
 	if w.ExtendsTo(m.Requirement) {
