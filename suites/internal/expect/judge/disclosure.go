@@ -16,7 +16,7 @@ import (
 // Disclosure is a kind of data that a response gives away although it must not.
 type Disclosure uint8
 
-// The kinds of disclosure.
+// These are the kinds of data that a response can give away.
 const (
 	NoDisclosure Disclosure = iota
 	// ForbiddenAccount means that a request which must be refused got the account, or part of it. A 2xx or a 304

@@ -172,7 +172,7 @@ func (r Request) CallerName() string {
 // Kind classifies a request by the response that it should get. Its value is the phrase that a cause uses for it.
 type Kind string
 
-// The kinds of request.
+// Every request is of exactly one of these kinds, such as allowed or forbidden.
 const (
 	AllowedRequest   Kind = "an allowed request"
 	ForbiddenRequest Kind = "a forbidden request"

@@ -15,7 +15,7 @@ import (
 // Kind groups the scenarios that belong to one requirement. Its value is that requirement's id.
 type Kind string
 
-// The kinds of scenario.
+// There is one kind of scenario for each CHANGE requirement.
 const (
 	Revoked Kind = "CHANGE-REVOKED"
 	Granted Kind = "CHANGE-GRANTED"

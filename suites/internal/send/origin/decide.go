@@ -11,7 +11,7 @@ import (
 // Mode says why a batch of requests is sent. It decides how strictly their responses are confirmed.
 type Mode int
 
-// The modes of a batch.
+// A batch of requests is sent for one of these purposes.
 const (
 	// Usual is the mode of ordinary test cases. A wrong response that may be the server's, but never comes again, keeps
 	// the run from being green.

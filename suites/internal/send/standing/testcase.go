@@ -8,7 +8,7 @@ import (
 // Scope says which responses a requirement checks.
 type Scope int
 
-// The scopes of a requirement.
+// Each requirement has one of these scopes, which says whether it also checks responses that do not count.
 const (
 	// Usual is the scope of most requirements. They check only the responses that count.
 	Usual Scope = iota
@@ -23,7 +23,7 @@ const (
 // Effect says how a test case that has not failed affects its requirement.
 type Effect int
 
-// The effects of a test case.
+// A test case that has not failed affects the status of its requirement in one of these ways.
 const (
 	// Judged means that the response was checked normally.
 	Judged Effect = iota
