@@ -99,8 +99,8 @@ func ForAdministrator(settings Settings) (c Config, err error) {
 	return c, err
 }
 
-// SkipsFailedLogins reports whether --skip leaves out every AUTHN requirement that sends failed logins. In that case
-// the run must send no failed login for any other requirement either.
+// SkipsFailedLogins reports whether the user has ruled out all failed logins, for example with --skip 'AUTHN-*'. The
+// run must then send no failed login at all, even for a requirement in another area.
 func (s Settings) SkipsFailedLogins() bool {
 	kept, err := contract.Select(nil, s.Skip)
 	return err == nil && !slices.ContainsFunc(kept, func(id string) bool {

@@ -43,8 +43,8 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 			}
 			s.origins[f.name] = f.variable()
 		}
-		// A zero time-out, concurrency or port selects the default only in Go code. A user who gives 0 in a flag or a
-		// variable has made a mistake.
+		// Reject a 0 that the user gave for these flags, as in --timeout 0. In Settings a zero means "use the default",
+		// so the mistake would go unnoticed.
 		if s.origins[f.name] != "" && f.value.IsZero() &&
 			slices.Contains([]string{"timeout", "concurrency", "server-access-port"}, f.name) {
 			errs = append(errs, fmt.Errorf("--%s (%s) must be above 0", f.name, f.variable()))
@@ -62,8 +62,8 @@ func (s *Settings) ReadEnv(flagsGiven ...string) error {
 	return errors.Join(errs...)
 }
 
-// overruledBy returns the settings whose environment variables are ignored, because they would conflict with one of the
-// given flags.
+// overruledBy returns the settings that conflict with the given flags, so that ReadEnv can ignore their environment
+// variables. For example, --fixture on the command line overrules HDP_USER.
 func overruledBy(flags []string) []string {
 	rivals := map[string][]string{
 		"reference":     {"target", "user", "provision", "keep", "connect-to", "ids", "ids-by-name"},

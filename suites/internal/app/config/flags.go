@@ -91,8 +91,8 @@ func (s Settings) Effective(client *target.Client) []report.Setting {
 	return settings
 }
 
-// commandLine returns a command line for the user to copy. It includes the flags for which `keep` is true, unless they
-// have their default value. Secrets are replaced by variables.
+// commandLine builds an hdp-conformance command from the settings, for the user to copy. The callback `keep` chooses
+// the flags, and flags at their default value are left out. A secret appears only as the name of a shell variable.
 func (s Settings) commandLine(command string, client *target.Client, keep func(flagField) bool) string {
 	words := []string{"hdp-conformance", command}
 	defaults := Settings{}.withDefaults()
@@ -112,8 +112,9 @@ func (s Settings) commandLine(command string, client *target.Client, keep func(f
 	return strings.Join(words, " ")
 }
 
-// RerunCommand returns the command line that tests some requirements again. Separate their ids by commas. The command
-// has no report flags and no --keep. If the settings can only be given from Go code, it is a go test command.
+// RerunCommand returns the command that a user can copy to test some requirements again. The parameter ids lists the
+// requirements, as in "AUTHZ-SELF,ERROR-CODE". If the settings exist only in Go code, such as the user's own Handler,
+// the result is a go test command.
 func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	if s.needsGoTest() {
 		return "go test -count=1 -ginkgo.label-filter=" + ids
@@ -129,8 +130,8 @@ func (s Settings) needsGoTest() bool {
 	return !s.Reference && (s.Handler != nil || s.Fixture != nil && s.FixtureFile == "")
 }
 
-// ReplayCommand returns the command line that replays the failures in a JSON report. It returns "" if the settings can
-// only be given from Go code.
+// ReplayCommand returns the command that a user can copy to replay the failures in a JSON report. It returns "" if no
+// flags can express the settings, as with the user's own Handler.
 func (s Settings) ReplayCommand(client *target.Client, report string) string {
 	if s.needsGoTest() {
 		return ""
@@ -138,7 +139,8 @@ func (s Settings) ReplayCommand(client *target.Client, report string) string {
 	return s.ForReplay().commandLine("replay "+target.ShellQuote(report), client, func(flagField) bool { return true })
 }
 
-// ForReplay clears the settings that the replay command does not accept. Environment variables may have set them.
+// ForReplay returns a copy of the settings without those that the replay command does not accept, such as --json.
+// Although replay has no such flag, a variable such as HDP_JSON may have set the value.
 func (s Settings) ForReplay() Settings {
 	for _, f := range s.flags() {
 		if f.group == "Reports" ||

@@ -25,7 +25,8 @@ type Connection struct {
 	*target.Client
 	log    *runlog.Log
 	server *http.Server
-	// serverLog has the first message that the in-process server logged. panic has the first panic of its handler.
+	// serverLog holds the first message that the in-process server logged. The field `panic` holds the first panic of
+	// the user's Handler.
 	serverLog firstLine
 	panic     atomic.Pointer[string]
 }
@@ -92,8 +93,8 @@ func Open(cfg config.Config, allowWrites bool, log *runlog.Log) (*Connection, er
 	return c, nil
 }
 
-// skippedProxy returns the name of a proxy variable that is set, but that Go ignores because the target is on loopback.
-// It returns "" if there is none, or if NO_PROXY excludes the target anyway.
+// skippedProxy returns HTTP_PROXY or HTTPS_PROXY if the user has set that variable in vain: Go never uses a proxy for a
+// target on loopback. It returns "" if there is nothing to warn about.
 func skippedProxy(cfg config.Config, url target.URL) string {
 	env, host := httpproxy.FromEnvironment(), strings.Trim(url.HostWithoutPort(), "[]")
 	address, _ := netip.ParseAddr(host)
@@ -123,8 +124,8 @@ func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {
 			Handler: c.watching(s.Handler), ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
 		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
-		// The handler listens on a random port, which would fail the port requirements. So put the default port, or
-		// that of --server-access-port, into the URL, and connect to the real listener anyway.
+		// The handler listens on a random port, but the port requirements expect port 80 or the --server-access-port.
+		// So the URL names the expected port, while the client connects to the real port.
 		s.Target, client.ConnectTo = "http://localhost", listener.Addr().String()
 		if s.ServerAccessPort != 0 {
 			s.Target += fmt.Sprint(":", s.ServerAccessPort)

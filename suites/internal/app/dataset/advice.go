@@ -21,7 +21,8 @@ type Advice struct {
 	session.Advice
 	// Differs is the fix to suggest if the server's other admin operations disagree with the test data.
 	Differs string
-	// MayBeOutOfDate and MayHaveOtherIDs are hints for a failure that a wrong fixture could also explain.
+	// MayBeOutOfDate and MayHaveOtherIDs are hints to show beside a failure, in case the fixture is wrong and not the
+	// server. The first suggests running doctor, and the second suggests --ids-by-name or --ids.
 	MayBeOutOfDate, MayHaveOtherIDs string
 	// LacksCases tells the user what to do if some requirement has no test case.
 	LacksCases string
@@ -148,7 +149,8 @@ func renewal(cfg config.Config, conn *connection.Connection) string {
 		cfg.CleanupCommand(conn.Client, keptPrefix(cfg)) + "\n" + cfg.KeepCommand(conn.Client)
 }
 
-// AdviceOnChanges turns the result of KeptChanges into advice for the user. It returns "" if nothing has changed.
+// AdviceOnChanges returns a message that lists the edits found in data from --keep, and says how to replace that data.
+// Pass the result of KeptChanges. The message is "" if there are no edits.
 func (d *Dataset) AdviceOnChanges(changes map[*model.Account][]string) string {
 	if len(changes) == 0 {
 		return ""

@@ -21,7 +21,8 @@ type cleaner struct {
 	conn   *connection.Connection
 	dryRun bool
 	out    io.Writer
-	// dir is the folder of the journals. abandoned has the journals in it that no running process holds.
+	// dir is the folder of the clean-up journals, the files in which runs record what they create. The field
+	// `abandoned` holds the journals whose runs have ended or were killed.
 	dir        string
 	abandoned  []*live.Journal
 	unreadable error
@@ -57,8 +58,8 @@ func withCleaner(
 func CleanUp(ctx context.Context, settings config.Settings, dryRun bool, out io.Writer) error {
 	return withCleaner(ctx, settings, dryRun, out, func(c cleaner) error {
 		mine := lists.Filter(c.abandoned, func(journal *live.Journal) bool {
-			// A journal without a target belongs to a run that was killed before its first create, so it is safe to
-			// process.
+			// Skip the journals that belong to another server. A journal that names no server is safe to process,
+			// because its run was killed before it created anything.
 			other := journal.Target != "" && journal.Target != c.conn.Identity()
 			if other {
 				fmt.Fprintf(out, "not touched: %s, which is for --target %s\n", journal.Path,

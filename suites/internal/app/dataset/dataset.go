@@ -18,15 +18,17 @@ type Dataset struct {
 	// Admin is logged in as --user. It is nil for a run with --fixture.
 	Admin *live.Admin
 
-	// These are set only in a provisioned run. Gaps describes what the server refused or altered. Troubles has the
-	// objects that could not be set up as wanted because the server misbehaved. ShownWrongly has the values that the
-	// other admin operations show differently from what was sent.
+	// These fields are set only with --provision. Provisioner creates the test data, and the other three say what went
+	// wrong.
+	//
+	// Gaps describes what the server refused or altered. Troubles lists the objects that a fault of the server has
+	// spoiled. ShownWrongly lists the values that the other admin operations return differently from what the run sent.
 	Provisioner  *live.Provisioner
 	Gaps         []string
 	Troubles     []live.Trouble
 	ShownWrongly []live.Difference
-	// TakenFromEndpoint has the properties whose expected values had to be taken from the endpoint itself, so they
-	// cannot be tested.
+	// TakenFromEndpoint lists the properties, such as statusInfo, whose expected values the run had to read from the
+	// endpoint under test. Those properties cannot be tested, because the endpoint would be compared with itself.
 	TakenFromEndpoint []string
 	// HasChanged is true if the data that the run created is no longer as the run wrote it.
 	HasChanged bool

@@ -14,8 +14,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Keep writes the file of --keep, and then excludes its objects from the clean-up. The file comes first, because the
-// accounts are useless without its passwords. Nothing is kept if the run was interrupted, or if whyNot gives a reason.
+// Keep carries out --keep: it writes the fixture to a file, and tells the clean-up to leave that data on the server.
+// The file is written first, because the accounts are useless without their passwords. Nothing is kept if the run was
+// interrupted, or if the parameter whyNot is not "".
 func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error) {
 	cfg, conn, log := d.cfg, d.conn, d.log
 	if cfg.KeepFile == "" || ctx.Err() != nil {
@@ -61,9 +62,11 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 	return true, nil
 }
 
-// withUnknown marks some properties as unknown in a fixture that is being kept. Their values came from the endpoint, so
-// later runs would only compare the endpoint with itself. It does not mark the permissions and tenants of an account
-// that logs in, because the fixture format requires those.
+// withUnknown returns a copy of the accounts with the given properties marked as unknown, so that later runs do not
+// compare them. Keep uses it for values that were read from the endpoint under test, and so would prove nothing.
+//
+// An account with a login still states its permissions and tenantsAdministered, because the fixture format requires
+// them.
 func withUnknown(accounts []fixtures.Account, properties []string) []fixtures.Account {
 	accounts = slices.Clone(accounts)
 	for i, account := range accounts {

@@ -75,8 +75,9 @@ func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
 	return d.checkNotCut(ctx)
 }
 
-// checkNotCut detects a truncated kept fixture from an early release, whose files have no end marker. If such a file
-// has few accounts, it compares their number with the server's list.
+// checkNotCut returns a Failure if an old file from --keep has been cut short, for example by a bad copy. Files from
+// early releases have no last line that shows they are complete. So checkNotCut looks whether the server holds more of
+// the kept accounts than the file lists.
 func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	const accountsThen = 44
 	f := d.cfg.Fixture
@@ -116,9 +117,9 @@ func logInWith(ctx context.Context, conn *connection.Connection, world *model.Wo
 	return admin
 }
 
-// KeptChanges looks for edits of kept data, in the accounts of some wrong responses and in accounts whose login was
-// rejected. The result serves only as a hint and excuses no failure, since a fault of the server could look the same.
-// It is nil unless the fixture is a kept one.
+// KeptChanges finds out whether somebody has edited the data from --keep on the server. It looks only at the accounts
+// involved in the given wrong responses or in a rejected login. The result is only a hint and excuses no failure,
+// because a fault of the server can look like an edit.
 func (d *Dataset) KeptChanges(
 	ctx context.Context, world *model.World, s *session.Session, wrong []*judge.Response,
 ) map[*model.Account][]string {

@@ -75,8 +75,9 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 	return nil
 }
 
-// NoteShownWrongly takes the ids of the accounts that the endpoint showed wrongly from the start. It records the values
-// that the other admin operations show wrongly too, so that those values are not mistaken for edits later.
+// NoteShownWrongly records the values of new accounts that the server's other admin operations return wrongly. Without
+// this record, those values would later look like somebody's edit. Pass the ids of the accounts that the endpoint
+// returned wrongly right after they were created.
 func (d *Dataset) NoteShownWrongly(ctx context.Context, ids []int64) {
 	d.ShownWrongly = append(d.ShownWrongly, d.Provisioner.NoteShownWrongly(ctx, d.Fixture, ids)...)
 }

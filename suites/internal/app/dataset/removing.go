@@ -16,18 +16,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// While a run is removing its data, a file with this suffix lies beside its journal, and names the target. The cleanup
-// command waits for that run. This matters in CI, where the cleanup step often starts while the cancelled run is still
-// working.
+// removingSuffix ends the name of a file that means "this run is removing its test data". The file lies beside the
+// run's journal, and makes the cleanup command wait for the run. This matters in CI, where the cleanup step often
+// starts while a cancelled run is still working.
 const removingSuffix = ".removing"
 
-// announceRemoval returns functions that create and delete the file which says that this run is removing its data. An
-// interrupt also creates the file.
+// announceRemoval lets the run tell the cleanup command to wait, by means of a .removing file. Call begin before
+// removing the test data, and end afterwards. If the run is interrupted, begin is called automatically.
 func announceRemoval(ctx context.Context, journal *live.Journal) (begin, end func()) {
 	path := journal.Path + removingSuffix
 	var once sync.Once
 	begin = func() {
-		// If this fails, the cleanup command just does not wait.
+		// Ignore a write error. Without the file, the cleanup command just does not wait for this run.
 		once.Do(func() { _ = os.WriteFile(path, []byte(journal.Target), 0o600) })
 	}
 	stop := context.AfterFunc(ctx, begin)

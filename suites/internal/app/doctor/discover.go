@@ -53,9 +53,9 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 	return f, nil
 }
 
-// markUsefulLogins writes ADD A LOGIN above the accounts whose login would let a run test more MUST requirements. To
-// find them, it does a dry run with a made-up login for one account of each kind, such as a locked account. It then
-// picks the account that helps the most untested requirements, and repeats that until no account helps.
+// markUsefulLogins shows the user which accounts of a discovered fixture need a login, by writing ADD A LOGIN above
+// them. A dry run with made-up logins reveals which accounts would make more MUST requirements testable. The most
+// helpful accounts are picked first, so that the user has few logins to add.
 func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error {
 	asIs, err := d.plan(ctx, f)
 	if err != nil {

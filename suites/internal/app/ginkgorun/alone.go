@@ -42,8 +42,9 @@ func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
 	return err
 }
 
-// alone runs the specs as Ginkgo's entire suite, and then restores Ginkgo's global state and the signal handlers. It
-// returns whether Ginkgo passed, which can differ from the run's verdict. Lock the mutex `turn` before calling it.
+// alone runs the specs as the only Ginkgo suite in the process, and restores Ginkgo's global state afterwards. The
+// result `passed` is Ginkgo's opinion, which can differ from the run's verdict. Lock the mutex `turn` before calling
+// alone.
 func alone(
 	b *bridge, areas []spec.Area, config types.SuiteConfig, reporter types.ReporterConfig, afterSuite func(),
 ) (passed bool, err error) {
@@ -64,7 +65,8 @@ func alone(
 	defer func() {
 		formatter.ColorableStdOut = console
 		globals.Reset()
-		// PreviewSpecs is the only way to restore Ginkgo's configuration.
+		// Restore the configuration that Ginkgo had before this run. Ginkgo has no setter for it, but PreviewSpecs sets
+		// it as a side effect.
 		releasingSignals(func() { ginkgo.PreviewSpecs("", hostConfig, hostReporter) })
 		globals.Reset()
 	}()
@@ -76,8 +78,8 @@ func alone(
 		afterSuite()
 	})
 	releasingSignals(func() { passed = ginkgo.RunSpecs(ignoredT{}, label, config, reporter) })
-	// After a third interrupt signal, Ginkgo returns without waiting for its nodes. Finish the run here, so that the
-	// clean-up still happens.
+	// Make sure that the run reaches its end and removes its test data. Normally it already has, but after a third
+	// Ctrl-C Ginkgo returns without waiting for the run.
 	if config.ParallelProcess == 1 {
 		b.asNode(func() { b.advance(ended) })
 	}

@@ -51,8 +51,8 @@ func newBridge(ctx context.Context, stages Stages) *bridge {
 	return b
 }
 
-// advance resumes the run until it reaches the given pause. The first call starts the run. The calling code must hold
-// the mutex b.node.
+// advance lets the run go on until it reaches the given point, such as the start of the specs. The first call starts
+// the run. The calling code must hold the mutex b.node.
 func (b *bridge) advance(to pause) {
 	if b.resume == nil {
 		b.resume, _ = iter.Pull(func(wait func(pause) bool) { b.stages(b.ctx, b.driver(wait, to == forSpecs)) })
@@ -89,8 +89,8 @@ func (b *bridge) asNode(do func()) {
 	do()
 }
 
-// within runs a function under the run's context. If Ginkgo interrupts the node meanwhile, the whole run is
-// interrupted.
+// within calls `do` with the context of the whole run. The parameter `node` is the context of the current Ginkgo spec
+// or set-up block. If Ginkgo cancels that context during the call, the whole run is interrupted.
 func (b *bridge) within(node context.Context, do func(run context.Context)) {
 	defer context.AfterFunc(node, func() { b.interrupt(nil) })()
 	do(b.ctx)

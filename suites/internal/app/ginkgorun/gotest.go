@@ -24,20 +24,21 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 	return context.WithCancel(context.Background())
 }
 
-// defeatTestCache keeps go test from caching a result that depends on an outside server, which may change while the
-// code does not. It removes the log of the test's inputs, without which go test caches nothing. That log is in a
-// temporary folder, so this also works in a read-only checkout.
+// defeatTestCache keeps go test from caching the result, because an outside server can change while the code does not.
+// It deletes the log in which go test records the test's inputs: without that log, go test caches nothing. The log is
+// in a temporary folder, so this also works in a read-only checkout.
 func defeatTestCache(s config.Settings) {
-	// go test may cache the result for an in-process Handler, since it notices changes to that code. But it must not if
-	// the settings came from ReadEnv. ReadEnv scans the whole environment for typos such as HDP_TARGT, and go test
-	// would not notice a change there.
+	// A cached result is safe for an in-process Handler, because go test notices when that code changes. Settings from
+	// ReadEnv make it unsafe again: ReadEnv scans the whole environment for typos such as HDP_TARGT, and go test does
+	// not track that scan.
 	cacheIsRight := s.Handler != nil && !s.FromEnv()
 	f := flag.Lookup("test.testlogfile")
 	if cacheIsRight || f == nil || f.Value.String() == "" {
 		return
 	}
 	if err := os.Remove(f.Value.String()); err != nil {
-		// Windows cannot remove an open file. So pad the log with zero bytes, which also keeps go test from caching.
+		// Windows cannot remove go test's log while it is open. So spoil the log with zero bytes, which also keeps go
+		// test from caching the result.
 		_ = os.Truncate(f.Value.String(), 16<<20)
 	}
 }

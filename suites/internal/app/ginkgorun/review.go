@@ -11,9 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// review finds the specs that the user's Ginkgo filter left out, and marks their requirements as skipped. It returns an
-// error if no requirement is left to test. If Ginkgo ended the suite early, review marks nothing and returns the
-// reason.
+// review reads Ginkgo's final report to learn why some specs did not run. If the user's Ginkgo filter left out a spec,
+// review marks its requirement as skipped, and returns an error if no requirement remains. If Ginkgo ended the suite
+// early, as with --fail-fast, review only returns the reason as text.
 func review(all ginkgo.Report, table *tally.Table) (string, error) {
 	if cause := cutShort(all); cause != "" || !filtered(all) {
 		return cause, nil

@@ -18,9 +18,8 @@ import (
 // Without it, a tool that reruns only failed subtests would miss such a problem.
 const wholeRun = "run"
 
-// subtests holds one waiting subtest for each requirement. They are all started before the run, and each waits for the
-// run's result. go test starts only the subtests that -run and -skip select, so this list also tells the run what to
-// test.
+// subtests lets go test show each requirement as a subtest. The subtests are started before the run, and wait for its
+// result. Since go test starts only the subtests that -run and -skip select, the list also tells the run what to test.
 type subtests struct {
 	started []subtest
 }
@@ -94,8 +93,9 @@ func (s subtests) narrow(settings config.Settings) (config.Settings, error) {
 	return settings, nil
 }
 
-// isNamedBySkip reports whether go test's -skip flag, and not -run, left a requirement out. The difference matters: a
-// user who skips the AUTHN requirements wants no failed login sent at all, while -run makes no such promise.
+// isNamedBySkip reports whether go test's -skip flag matches a requirement. The run treats such a requirement as if
+// --skip had named it. That matters because skipping the AUTHN requirements forbids all failed logins, while leaving
+// them out with -run does not.
 func isNamedBySkip(id string) bool {
 	skip := flag.Lookup("test.skip")
 	if skip == nil {

@@ -27,13 +27,13 @@ type tree struct {
 	// row is the results row of the spec that is running, and since is the time at which that spec began.
 	row   *tally.Row
 	since time.Time
-	// These count specs: all that are declared, those that Ginkgo has reported as finished or skipped, and those that
-	// it has begun.
+	// These fields count specs. The field `declared` counts all specs, `reported` those that Ginkgo has finished or
+	// skipped, and `begun` those that Ginkgo has started.
 	declared, reported, begun int
 }
 
-// declare adds the specs to Ginkgo's tree. They are Serial, so that under `ginkgo -p` a single process tracks all
-// logins, limits and results. Priorities keep the spec files in order, since Ginkgo would otherwise shuffle them.
+// declare registers all specs with Ginkgo. The specs are Serial, so that even under `ginkgo -p` one process keeps track
+// of all logins, limits and results. Each spec file gets a priority, because Ginkgo would otherwise shuffle the files.
 func (b *bridge) declare(areas []spec.Area) *tree {
 	t := &tree{bridge: b}
 	t.suite = spec.NewSuite(t.handleFailure, b.within)
@@ -77,8 +77,8 @@ func (t *tree) beginSpec(node ginkgo.SpecContext) {
 		ginkgo.Skip("the server cannot be tested")
 	}
 	row := t.setup.Table.Row(requirementOf(ginkgo.CurrentSpecReport()))
-	// The requirement already has a status: it was skipped or does not apply, or Ginkgo is retrying a failed spec. Do
-	// not test it again.
+	// Do not test a requirement that already has a status. For example, --skip has left it out, or Ginkgo is retrying
+	// its failed spec.
 	if row.Finished() {
 		tellGinkgo(row)
 	}
@@ -108,8 +108,8 @@ func (t *tree) afterReport() {
 	}
 }
 
-// handleFailure is Gomega's fail handler. A failed SHOULD or a waived failure must not fail the spec, so it becomes an
-// entry in Ginkgo's report instead. Any other failure fails the spec.
+// handleFailure is called by Gomega when an assertion fails. It fails the spec only if the requirement counts as
+// failed. An accepted failure, such as a waived failure, is only noted in Ginkgo's report.
 func (t *tree) handleFailure(message string, _ ...int) {
 	if t.row.Result().Status == report.Failed {
 		ginkgo.Fail(literal(message), 2)

@@ -1,4 +1,5 @@
-// Package outfile writes output files atomically, so that a reader never sees half a file.
+// Package outfile writes output files, such as the reports. Where possible it replaces a file atomically, so that a
+// reader never sees half a file.
 package outfile
 
 import (
@@ -88,14 +89,14 @@ func replace(path string, content []byte) error {
 	return nil
 }
 
-// Same reports whether writing to one path would overwrite what was written to the other. The file need not exist yet.
-// It is false for a path that Write appends to, such as a pipe, except for standard output.
+// Same reports whether two output paths clash, because they lead to the same file or both stand for standard output.
+// The file need not exist yet. Paths that Write appends to, such as a named pipe, do not clash.
 func Same(a, b string) bool {
 	return a == Stdout && b == Stdout || !isStream(a) && destination(a) == destination(b)
 }
 
-// isStream reports whether a path must be appended to and not replaced. That is so for pipes, devices and GitHub's job
-// summary file.
+// isStream reports whether Write must append to a path instead of replacing the file. Examples are standard output, a
+// pipe and GitHub's step summary.
 func isStream(path string) bool {
 	info, err := os.Stat(path)
 	summary := os.Getenv("GITHUB_STEP_SUMMARY")
@@ -103,9 +104,9 @@ func isStream(path string) bool {
 		summary != "" && destination(summary) == destination(path)
 }
 
-// inPlace writes directly into an existing file or a stream, without a rename. The parameter `earlier` is the error of
-// a failed attempt to replace the file, or nil. If the file cannot be opened either, inPlace returns that error,
-// because it is more helpful.
+// inPlace writes straight into a file or a stream, for when an atomic rename is not possible. The parameter `earlier`
+// is the error that prevented the rename, or nil. If the file cannot be opened, inPlace prefers to return `earlier`,
+// which is more helpful.
 func inPlace(path string, mode int, content []byte, earlier error) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|mode, 0o666) //nolint:gosec // the umask decides
 	if err != nil {

@@ -24,8 +24,9 @@ import (
 
 // This file passes facts about the run's test data on to the specs and to the results.
 
-// explainGaps records in the results table what the server refused, altered or lost during provisioning. If a server
-// error has cost test cases, the run cannot be green, because a fault might show only in those test cases.
+// explainGaps tells the results table which test data --provision could not create as planned, so that the report can
+// say why test cases are missing. If a server error is the reason, the run cannot be green, because a fault might show
+// only in the missing test cases.
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	table.Gaps = tally.Gaps{Reasons: data.Gaps, ByServerError: len(data.Troubles) > 0}
 	noteGone(data, table, data.Troubles)
@@ -80,9 +81,8 @@ func newLab(cfg config.Config, conn *connection.Connection, tested outcome, tabl
 	}
 }
 
-// tellOfChanges reports the accounts that somebody edited during the run. In a read-only run, a few edited accounts
-// only give a notice. Otherwise edits keep the run from being green. It returns the reason why --keep must not keep the
-// data, or "" if there is no such reason.
+// tellOfChanges tells the user about accounts that somebody edited during the run. Edits keep the run from being green,
+// but a read-only run tolerates a few. The result is the reason why --keep must not keep the test data, or "".
 func tellOfChanges(
 	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
 ) (whyNotKept string) {
@@ -110,9 +110,8 @@ func tellOfChanges(
 	return ""
 }
 
-// changesInKeptData looks for accounts of a kept fixture that somebody has edited on the server. It checks only the
-// accounts that are involved in a rejected login, or in a failed test case of a MUST. With --strict, a SHOULD counts
-// too.
+// changesInKeptData looks for edits of the data from --keep that could explain the run's failures. It ignores the
+// failures of a SHOULD, unless --strict is set.
 func changesInKeptData(ctx context.Context, tested outcome, table *tally.Table) map[*model.Account][]string {
 	var wrong []*judge.Response
 	for _, failed := range table.FailedCases {

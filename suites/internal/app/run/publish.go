@@ -11,8 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// publish decides the verdict and writes the reports. If a report cannot be written, the result gets an error and
-// another exit code. The other reports are then written again, so that they show both.
+// publish decides the verdict and writes the reports. If one report cannot be written, that error becomes part of the
+// result and can change the exit code. The reports already written are then written again, so that they show the error
+// too.
 func publish(cfg config.Config, log *runlog.Log, result *report.Result) *report.Result {
 	result.SuiteVersion, result.Notices = Version(), log.Notices()
 	result.StartedAt, result.DurationMS = log.Began().UTC(), time.Since(log.Began()).Milliseconds()
@@ -26,7 +27,7 @@ func publish(cfg config.Config, log *runlog.Log, result *report.Result) *report.
 			return publish(cfg, log, result)
 		}
 	}
-	// --quiet has held the notices back. Print them, since the run is not green.
+	// With --quiet, no notice has been printed so far. Print the notices now if the run is not green.
 	if result.Quiet = cfg.Quiet; cfg.Quiet && result.ExitCode != 0 {
 		late := runlog.New(cfg.Log)
 		for _, notice := range result.Notices {

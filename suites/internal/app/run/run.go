@@ -27,8 +27,8 @@ import (
 
 // Driver is how this package runs the specs without depending on Ginkgo.
 type Driver struct {
-	// Specs runs all specs, and returns after the last. It is nil if no spec is going to run, and the run then sends
-	// nothing.
+	// Specs runs all specs, and returns after the last. If Specs is nil, as when Ginkgo has started no spec, the run
+	// sends no request.
 	Specs func(*spec.Setup)
 	// Review is called after the clean-up. If a Ginkgo filter left out a spec, Review marks its requirement as skipped.
 	// If Ginkgo ended the suite early, cutShort says why.

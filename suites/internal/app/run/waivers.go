@@ -50,8 +50,8 @@ func writeWaivers(
 	if cfg.Provision && tested.drafts.Waivers != nil {
 		advise(result, aboutNewIDs)
 	}
-	// The kept data seems to have been edited, so print a warning. Write the waivers anyway, because the difference may
-	// really be a fault in code that all admin operations share.
+	// Warn that some waivers may only cover somebody's edits of the kept data. The waivers are written anyway, because
+	// what looks like an edit may be a fault that all admin operations share.
 	if len(tested.keptChanges) > 0 {
 		advise(result, "If the kept data has been changed, some of them waive no fault of the server: "+
 			"renew it, and write them anew.")
@@ -113,9 +113,9 @@ func howToAcceptByHand(refused []tally.Refused) string {
 		"  - {requirement: " + ids[0] + ", reason: WHY, intermittent: true, expires: YYYY-MM-DD}"
 }
 
-// waivedIn returns a function that tells whether a waiver accepts a rejected login, or a wrong response that could not
-// be reproduced. Without a waiver, either makes the run inconclusive. A waiver of AUTHN-BASIC accepts a rejected login
-// even if --skip left that requirement out.
+// waivedIn returns a function that tells whether a waiver accepts a response which would otherwise make the run
+// inconclusive. Such a response is a rejected login, or a wrong response that could not be reproduced. A waiver of
+// AUTHN-BASIC still applies here if --skip has left out that requirement.
 func waivedIn(table *tally.Table, s *session.Session) func(*judge.Response) bool {
 	return func(resp *judge.Response) bool {
 		return table.Waived(resp) || s.NeverLoggedIn(resp.Request.Caller) &&

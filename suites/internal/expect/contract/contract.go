@@ -105,6 +105,6 @@ func Level(id string) report.Level {
 	return ""
 }
 
-// NeedsFailedLogins reports whether a requirement outside the Authentication area can only be tested with failed
-// logins.
+// NeedsFailedLogins reports whether a requirement must be skipped when the user rules out failed logins, as with --skip
+// 'AUTHN-*'. It is false for the AUTHN requirements themselves, which --skip has already left out.
 func NeedsFailedLogins(id string) bool { return id == "CHANGE-LOGIN" || id == "ERROR-NO-ENUMERATION" }

@@ -9,8 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// account compares each value in the body with the requested account's. It does not check whether tenantName and
-// tenantsAdministered should be present: the method `details` does.
+// account compares the values in a response body with those of the requested account. Whether tenantName and
+// tenantsAdministered are rightly present or absent is checked separately, by the method `details`.
 func (c comparison) account(root value, requested *model.Account, withDetails bool) {
 	for _, p := range properties() {
 		actual := p.in(root)

@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/schemas"
 )
 
-// comparison collects the facts about one response body. Any text from the server must pass through quote, which
-// redacts it.
+// comparison checks one response body, and collects what it finds. Pass any text from the server through `quote` before
+// storing it, so that secrets are redacted.
 type comparison struct {
 	*bodyFacts
 	quote func(string) string

@@ -19,8 +19,8 @@ type Disclosure uint8
 // These are the kinds of data that a response can give away.
 const (
 	NoDisclosure Disclosure = iota
-	// ForbiddenAccount means that a request which must be refused got the account, or part of it. A 2xx or a 304
-	// without a body counts too.
+	// ForbiddenAccount means that a request got account data although it should have been refused. A 2xx or 304 without
+	// a body also counts, since the server has let the request through.
 	ForbiddenAccount
 	// AnotherAccount is the id or the name of another account than the requested one.
 	AnotherAccount
@@ -50,17 +50,18 @@ func (m Mismatch) IsPassword() bool {
 	return m.Discloses == PasswordHash || m.Discloses == PlainPassword
 }
 
-// Discloses reports whether the response gives away a password, a password hash, data that the caller may not read, or
-// another account than the requested one. Another account's name inside a wrong value does not count here: only
-// Mismatch.Discloses shows that.
+// Discloses reports whether the response leaks something, such as a password, a forbidden account or the wrong account.
+// It does not notice if a wrong value merely contains another account's name. To find such a leak, look at the field
+// Discloses of each Mismatch.
 func (resp *Response) Discloses() bool {
 	isForbidden := !resp.Request.Allowed() && resp.Mismatches(AccountData) != nil
 	return isForbidden || resp.Mismatches(Passwords) != nil || resp.owner.isAnother() ||
 		resp.statusDiscloses() != NoDisclosure
 }
 
-// statusDiscloses returns the kind of disclosure that a mismatch in the status carries. There are two such disclosures:
-// an unused or malformed id gets an account, or a request that must be refused gets a 2xx or a 304 without a body.
+// statusDiscloses returns the kind of leak to report together with a wrong status, or NoDisclosure. For example, a 200
+// with an account for an unused id leaks another account. An empty 200 or 304 for a forbidden request also counts as a
+// leak.
 func (resp *Response) statusDiscloses() Disclosure {
 	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
 	switch request := resp.Request; {
@@ -74,15 +75,15 @@ func (resp *Response) statusDiscloses() Disclosure {
 	return NoDisclosure
 }
 
-// owner says whose account a response holds, in whatever format the body is written. For a request with an unused or
-// malformed id, the owner is always nobody.
+// owner says whose account is in a response body, such as the requested account or another account of the fixture. It
+// is `nobody` if the body has no account, or if the request has an unused or malformed id.
 type owner uint8
 
 const (
 	nobody owner = iota
 	requestedAccount
-	// An account that is not the requested one is either another account of the fixture, which only the server can have
-	// sent, or an unknown account, which a gateway may have made up.
+	// These two values mean that the response holds the wrong account. Only the server can send another account of the
+	// fixture, but a gateway could have made up an unknown account.
 	anotherOfTheFixture
 	unknownAccount
 )
@@ -93,8 +94,9 @@ func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknow
 // JSON and XML.
 func (resp *Response) HoldsItsAccount() bool { return resp.owner == requestedAccount }
 
-// HoldsServersAccount reports whether the body contains an account of the fixture, in any format. A gateway cannot have
-// made up such a response. The result is always false for a request with an unused or malformed id.
+// HoldsServersAccount reports whether the body contains an account of the fixture, in any format. That shows that the
+// response is the server's, because a gateway cannot make up such an account. The result is always false if the request
+// has an unused or malformed id.
 func (resp *Response) HoldsServersAccount() bool {
 	return resp.owner == requestedAccount || resp.owner == anotherOfTheFixture
 }
@@ -158,8 +160,7 @@ func (i *Inspector) ownerOf(resp *Response, body []byte) owner {
 	return nobody
 }
 
-// withOwner marks a mismatch in id or userName as a disclosure, if the response holds another account than the
-// requested one.
+// withOwner marks the mismatches in id and userName as leaks, if the server has returned the wrong account.
 func (resp *Response) withOwner(identity []Mismatch) []Mismatch {
 	for i, m := range identity {
 		if resp.owner.isAnother() && !m.Absent && (m.Path == "$.id" || m.Path == "$.userName") {

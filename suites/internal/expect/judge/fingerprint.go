@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// Fingerprint summarises a response without its names, ids, times and trace numbers. Two responses that one program
-// sends for the same reason, such as two 403 pages of a gateway, have the same fingerprint.
+// Fingerprint lets the run recognise responses of the same sort, such as two 403 pages of one gateway. It leaves out
+// what differs from response to response, such as names, ids and times.
 type Fingerprint struct {
 	Status int
 	Code   int64
@@ -52,8 +52,9 @@ var (
 	plainWord = regexp.MustCompile(`\b[A-Za-z]+\b`)
 )
 
-// layoutOf returns a checksum of a body's structure. All accounts share one value, and so do all error envelopes with a
-// code. For other bodies it uses the JSON keys or XML tags near the start, or the first word of plain text.
+// layoutOf returns a checksum of a body's structure, so that two error pages from one template get the same checksum.
+// The structure is normally the set of JSON keys or XML tags. All accounts share one checksum, and all JSON errors with
+// an error code share another.
 func (f *bodyFacts) layoutOf(body []byte) uint32 {
 	if f.isAccount {
 		return checksum("account")

@@ -14,12 +14,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// mostRemembered limits the number of bodies in the cache of checked responses. Refusals may fill the cache to twice
-// this number. If the fixture has more accounts than this, a correct response with an account also drops its copy of
-// the body, to save memory.
+// mostRemembered limits the memory that response bodies take in a large run. The cache of checked bodies holds this
+// many accounts at most. If the fixture has more accounts than this, correct accounts are also stored without their
+// body text.
 const mostRemembered = 2000
 
-// mostReceived is the largest wrong body, in bytes, that is kept unredacted for the search for causes.
+// mostReceived limits, in bytes, the unredacted copy of a body with wrong account values. The search for causes needs
+// that copy. A larger body is kept only redacted and shortened.
 const mostReceived = 16 << 10
 
 // Inspector checks the responses of one run. It is safe for concurrent use.
@@ -31,14 +32,15 @@ type Inspector struct {
 	stored                     storedPasswords
 	inFixture                  map[int64]bool // the ids of the fixture's tenants
 	nothingRare                rareFacts
-	// These functions return sets of the fixture's account names, built on first use. accountNames has them all.
-	// distinctiveNames has, in lower case, those that are unlikely to occur in a text by chance.
+	// accountNames returns the set of all account names in the fixture. The function distinctiveNames returns, in lower
+	// case, only the names that are unlikely to occur in a text by chance, such as j.doe. Each set is built on first
+	// use.
 	accountNames, distinctiveNames func() map[string]bool
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
-	// temporary has the tenants outside the fixture that have been looked up. The value is true if the tenant is
-	// another run's test data.
+	// temporary says, for a tenant id that is not in the fixture, whether the tenant is another run's test data. An id
+	// is missing from the map until the run has looked the tenant up on the server.
 	temporary     map[int64]bool
 	withTemporary atomic.Int64
 }
@@ -112,8 +114,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 			Fix: "No account needs that. Check what is listening at --target.",
 		}}
 	}
-	// Count the responses that list another run's tenants. Skip one that also lists tenants which have not been looked
-	// up yet: it will be inspected again after that look-up, and would be counted twice.
+	// Count the responses whose tenantsAdministered lists another run's tenants, for a notice. If some listed tenant
+	// still has to be looked up, the response will be inspected again, so count it only then.
 	if resp.body.droppedTenants && resp.body.unknownTenants == nil {
 		i.withTemporary.Add(1)
 	}
@@ -163,8 +165,8 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	defer i.mu.Unlock()
 	room := mostRemembered
 	if key.requested == nil {
-		// The cache of checked bodies may be full of accounts before the first refusal arrives. So give refusals extra
-		// room: there are only a few different ones.
+		// Reserve extra room in the cache for errors and refusals. Accounts may have filled the cache before the first
+		// refusal arrives, and there are only a few different refusals.
 		room *= 2
 	}
 	if len(i.bodies) < room && facts.unknownTenants == nil {
@@ -195,7 +197,8 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	shown := i.world.Account(c.showsID)
 	c.isRealAccount = shown != nil && shown.UserName == name
 	if key.requested == nil {
-		// The body has an empty userName and an id that is not in the fixture, so it gives away no real account.
+		// Do not take a blank account in an error response for a leak. An account is blank if its userName is empty and
+		// its id is not in the fixture.
 		if root.get("userName").present && name == "" && shown == nil {
 			c.isAccount = false
 		}

@@ -63,8 +63,8 @@ func (resp *Response) AsUsualRefusal() []Mismatch {
 	return nil
 }
 
-// AsRejectedLogin returns the mismatch to report when a valid login is rejected. If the rejection came from another
-// admin operation, and not from the endpoint under test, the response's Status is 0.
+// AsRejectedLogin returns the mismatch to report when the server rejects a valid login. It also works for a response
+// with Status 0, which stands for a rejection by another admin operation.
 func (resp *Response) AsRejectedLogin() []Mismatch {
 	actual := "a rejection"
 	if resp.Status != 0 {
@@ -73,14 +73,16 @@ func (resp *Response) AsRejectedLogin() []Mismatch {
 	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }
 
-// GivesAway reports whether the response leaks a password, or has the requested account's data although it is not a 200
-// to an allowed request. For an unused or malformed id, only a password counts.
+// GivesAway reports whether the response leaks a password, or shows the requested account's data in the wrong place.
+// Only a 200 to an allowed request may show that data. If the request has an unused or malformed id, only passwords are
+// looked for.
 func (resp *Response) GivesAway() bool {
 	return resp.Mismatches(Passwords) != nil || resp.Mismatches(AccountData) != nil
 }
 
-// IsOfTheRightKind is a rough check that ignores an account's values. An allowed request must get an account, an unused
-// id the documented error, and any other request a refusal without account data. No response may hold a password.
+// IsOfTheRightKind reports whether the response is roughly right, without comparing an account's values. For example,
+// an allowed request must get an account, and a forbidden request must get a 4xx. A response that leaks a password is
+// never right.
 func (resp *Response) IsOfTheRightKind() bool {
 	switch {
 	case resp.GivesAway():

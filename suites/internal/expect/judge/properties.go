@@ -18,8 +18,8 @@ type property struct {
 	// aspect is the aspect under which a wrong value is reported.
 	aspect Aspect
 	rule   rule
-	// ignoredFor reports whether the server may choose this value for an account, so that it is not compared. If it is
-	// nil, the value is always compared when the fixture states it.
+	// ignoredFor reports whether to skip this property for an account, because more than one value would be right. An
+	// example is accountLocked for a lock that is about to end. It is nil for most properties.
 	ignoredFor func(*model.Account) bool
 }
 
@@ -43,8 +43,9 @@ var properties = sync.OnceValue(func() []property {
 	// The server may or may not have lifted a lock that is about to end.
 	lockEnding := func(a account) bool { return a.LockEnding }
 	lockTime := func(path string, of func(account) string) property {
-		// If a lock was set without a start or an end, the server may fill in its own time. That time is compared only
-		// if the run has read it back after creating the account.
+		// Skip a lock's start or end time if the run cannot know it. The lock may end during the run, or the fixture
+		// may leave the time for the server to fill in. A run with --provision knows what the server filled in, because
+		// it reads each new account back.
 		ignored := func(a account) bool {
 			return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" && !a.WasReadBack
 		}
@@ -127,8 +128,9 @@ var nestedKeys = sync.OnceValue(func() (keys []string) {
 // Keys returns every documented key of an account, at any depth.
 func Keys() []string { return slices.Concat(topKeys(), nestedKeys()) }
 
-// Expected returns the JSON value that an account should have at a path, such as statusInfo or statusInfo.status. An
-// optional value that the account lacks is replaced by the argument unset. The result is nil for an undocumented path.
+// Expected returns the JSON value that an account should have at a path, such as statusInfo or statusInfo.status. Where
+// the account lacks an optional value, such as a password's expiry, the result has the argument `unset`. The result is
+// nil for an undocumented path.
 func Expected(account *model.Account, path string, unset any) any {
 	members := map[string]any{}
 	for _, p := range properties() {

@@ -53,8 +53,8 @@ func (resp *Response) inspectRefusal(received *target.Response, quote func(strin
 		report("body", found)
 	}
 	for name, values := range received.Header {
-		// Skip these headers. They are the same for every account, so an account's name could be in them only by
-		// chance.
+		// Do not search these two headers for leaked account data. They are the same for every account, so a match
+		// would be chance.
 		if name == "Www-Authenticate" || name == "Content-Type" {
 			continue
 		}
@@ -64,8 +64,9 @@ func (resp *Response) inspectRefusal(received *target.Response, quote func(strin
 	}
 }
 
-// accountDataIn names the first piece of the requested account's data that a text gives away, or returns "". Data that
-// the caller sent, or that its own account has too, does not count.
+// accountDataIn searches the text of an error response for the requested account's data. It returns a description of
+// the first leak, such as "the account's userName", or "". Data that the caller already knows, such as its own login
+// name or tenant, does not count.
 func accountDataIn(text string, request model.Request) string {
 	requested, caller := request.Account, request.Caller
 	if login := request.HTTP().Credentials; login != nil && login.Name != "" {

@@ -65,8 +65,8 @@ func (m Mismatch) Property() string {
 	return path[:strings.IndexAny(path+".", ".[")]
 }
 
-// mismatchList holds the mismatches of one response. They are interned to save memory, since in a large run every
-// response may have the same dozens of mismatches.
+// mismatchList holds the mismatches of one response. Equal mismatches are stored only once for the whole run, because
+// in a large run every response may have the same dozens of mismatches.
 type mismatchList struct {
 	list *[]unique.Handle[aspectMismatch]
 }
@@ -117,16 +117,16 @@ type Response struct {
 	Planned bool
 	// RejectsLogin is true if the response means "wrong name or password". See target.Response.RejectsLogin.
 	RejectsLogin bool
-	// IsSpecial is true for the response to a request variant, to a request with cookies, or to a request that was sent
-	// only to find a cause. Most requirements ignore such responses.
+	// IsSpecial marks a response that most requirements must ignore, because its request was unusual. Examples are a
+	// request with cookies, a path that ends in a slash, and a request sent only to find a cause.
 	IsSpecial bool
 	// Reused is true if the connection had already carried an earlier request.
 	Reused bool
 	// SentCookies is true if the request carried cookies.
 	SentCookies bool
 	owner       owner
-	// Began is how many requests the run had sent when this request started, and Ended how many when it ended. Number
-	// is the unique serial number that package session gives the response.
+	// Began and Ended place the request in time, for example to tell whether two requests overlapped. Each is the
+	// number of requests that the run had sent at that moment. Number is the response's unique serial number.
 	Began, Ended, Number int32
 	target.Capture
 
@@ -158,8 +158,9 @@ type bodyFacts struct {
 type rareFacts struct {
 	code    int64
 	message string
-	// The checks need the whole error message, but only a redacted and shortened copy is stored. So these fields keep
-	// what the checks need: the numbers that occur in the message, and its checksum.
+	// numbers and messageDigest stand in for the full error message, which is not stored. The field `numbers` lists the
+	// numbers in the message, to check that it names the requested id. The field messageDigest is the message's hash,
+	// to compare it with the vendor's wording.
 	numbers        []string
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error
@@ -171,8 +172,8 @@ type rareFacts struct {
 	// namesAnother has the JSON paths at which the body contains the name of another account. It is set only for a body
 	// that has a mismatch.
 	namesAnother []string
-	// received is the original body of a wrong account. It is kept only if the redacted and shortened copy differs from
-	// it, and if it has mostReceived bytes at most. It may contain secrets.
+	// received is the unredacted body of an account with mismatches, for the search for causes. It may contain secrets.
+	// It is "" if the body is too large, or if Response.Body already has the same text.
 	received string
 	redact   func(string) string
 }

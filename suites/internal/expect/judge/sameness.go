@@ -56,8 +56,8 @@ func (resp *Response) shown(name string) string {
 	return target.Printable(value{raw: doc.Root()}.get(name).String())
 }
 
-// canonical formats a JSON value so that equivalent values give the same text. It sorts lists. Within objects it drops
-// undocumented keys, and keys whose value is null, false or [].
+// canonical formats a part of an account so that equivalent JSON values give the same text. For example, [2,1] gives
+// the same text as [1,2]. In an object, a key is left out if it is undocumented, or if its value is null, false or [].
 func canonical(v value) string {
 	var parts []string
 	switch raw := v.raw.(type) {

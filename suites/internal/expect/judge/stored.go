@@ -13,24 +13,24 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// storedPasswords detects a leaked password or hash that the suite does not know. The sign is a key named password
-// whose text differs from account to account. It takes two responses to see that, so a response can turn out to be a
-// leak only later.
+// storedPasswords detects leaked passwords and hashes whose text the suite does not know. It reports a JSON key named
+// password if the value differs from account to account. That takes two responses to see, so the first response turns
+// out to be a leak only later.
 type storedPasswords struct {
 	mu     sync.Mutex
 	places map[string]*passwordPlace
 }
 
-// passwordPlace records what was seen at one JSON path that ends in a password key. It keeps digests, and never the
-// text.
+// passwordPlace records the values seen at one JSON path, such as $.passwordInfo.password, to find out whether they
+// differ from account to account. It stores hashes of the values, and never the values themselves.
 type passwordPlace struct {
 	digests  map[[sha256.Size]byte]bool
 	accounts map[*model.Account]bool
 	differs  atomic.Bool
 }
 
-// storedPassword is one text under a key named password, in one response body. A mask such as ******** does not count,
-// and neither does a name of the requested account or of its tenant.
+// storedPassword is a possible leak in one response: a value under a JSON key named password. It is reported only once
+// different accounts have shown different values at that path.
 type storedPassword struct {
 	path  string
 	place *passwordPlace

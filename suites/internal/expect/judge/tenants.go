@@ -16,8 +16,9 @@ func (i *Inspector) NoteTenant(id int64, temporary bool) {
 // WithTemporaryTenants returns the number of responses from which another run's tenants were removed.
 func (i *Inspector) WithTemporaryTenants() int64 { return i.withTemporary.Load() }
 
-// dropTemporaryTenants removes other runs' tenants from tenantsAdministered in the parsed body. It returns the ids that
-// still have to be looked up, all ids outside the fixture, and whether it removed any.
+// dropTemporaryTenants removes other runs' test tenants from tenantsAdministered in a parsed body, so that they cause
+// no mismatch. The result `others` has all listed tenants that are not in the fixture. The result `unknown` has those
+// among them that the run has yet to look up.
 func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64, dropped bool) {
 	account, _ := root.raw.(map[string]any)
 	administered := root.get(administeredKey)

@@ -15,8 +15,8 @@ type BadLogins struct {
 	Anonymous []Request
 	// UnknownLogins are two requests with invented names. Their responses show how the server rejects a login.
 	UnknownLogins []Request
-	// NearMisses have the right password of an account marked `disposable: true`, under an altered login name that no
-	// account has.
+	// NearMisses send a real account's correct password with a login name that no account has, such as the real name
+	// with more after it. They use only accounts marked `disposable: true`.
 	NearMisses []Request
 	// Malformed have a broken Authorization header that names no real account. OtherSchemes send the right credentials
 	// of an account marked `disposable: true`, under a scheme other than Basic.
@@ -24,11 +24,12 @@ type BadLogins struct {
 	WrongPasswords          []Request
 	// UnusualPasswords are wrong passwords with a control character, which a firewall or a hash function may reject.
 	UnusualPasswords []Request
-	// ExternalNames send an account's name at an external authentication service, with its internal password.
+	// ExternalNames mix up two logins of one account: they send its name at an external service, such as LDAP, with the
+	// password of its internal login.
 	ExternalNames []Request
-	// PasswordsLeftOut is a notice that names the kinds of wrong password which the run cannot send. An account gets
-	// only two, so kinds are left out if too few accounts are marked `disposable: true`. It is "" if no kind is left
-	// out, or if no account gets a wrong password at all.
+	// PasswordsLeftOut is a notice that lists the kinds of wrong password that the run does not send, or "". An account
+	// gets two wrong passwords at most, so sending every kind takes several accounts marked `disposable: true`. A
+	// fixture without any such account gets no notice.
 	PasswordsLeftOut string
 	Inactive, Locked []Request
 }
@@ -122,8 +123,8 @@ func (b loginBuilder) buildMalformed(requested *Account) {
 	add("nothing follows the word Basic", func(c *target.Credentials) { c.Name, c.NoBase64 = "", true })
 }
 
-// buildNearMisses builds requests that send the account's correct password under other names and schemes. They have no
-// wrong password, so they cannot lock the account.
+// buildNearMisses builds logins that are almost right: the account's correct password with a wrong name, or under a
+// scheme other than Basic. The account gets no wrong password, so these logins cannot lock it.
 func (b loginBuilder) buildNearMisses(account *Account) {
 	changed := func(query, note string, change func(*target.Credentials)) Request {
 		login := BadLogin{Credentials: *account.Credentials(), Account: account, Note: note}

@@ -76,13 +76,14 @@ func (w *World) SharingCookies() (pairs []Pair) {
 	return pairs
 }
 
-// After returns pairs of requests to send on one connection. The first of a pair is an allowed request with
-// details=true, and the callback `next` makes the second from it. The parameter `most` limits the number of first
-// requests.
+// After returns pairs of requests that test whether one request affects the next on the same connection. Each pair
+// starts with an allowed request with details=true, of which up to `most` are used. The callback `next` returns the
+// requests to follow such a start, and each makes one pair.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// Start with the most privileged caller's request. The run requested that URL without credentials before its first
-	// login, so a response after the login can be compared with that earlier one.
+	// Start with the request of the most privileged caller. The run sent an anonymous request for the same account
+	// before it tried the callers' logins. That earlier response shows whether the login has changed what an anonymous
+	// request gets.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
 	for _, request := range w.Matrix {

@@ -9,12 +9,12 @@ import (
 )
 
 const (
-	// smallFixture is the most accounts that a fixture may have to count as small. In every fixture, each account is
-	// requested by a caller who may read it, if there is such a caller. In a small fixture, a caller with ViewUsers and
-	// the least privileged caller ask too.
+	// smallFixture is the largest number of accounts for which a run can afford extra requests. Up to this size, each
+	// account is also requested by a caller with ViewUsers and by the least privileged caller.
 	smallFixture = 100
-	// mostRepresentatives limits how many accounts of a tenant are considered as requested accounts, which keeps large
-	// fixtures fast. Past the limit, an account is added only if it brings a new combination of access conditions.
+	// mostRepresentatives keeps the choice of requests fast for a large tenant. To cover the access conditions, the run
+	// considers only a sample of each tenant's accounts. Once the sample has this size, it grows only by accounts with
+	// a new combination of access conditions.
 	mostRepresentatives = 64
 )
 
@@ -77,11 +77,11 @@ func (c chooser) add(r Request) {
 	c.world.planned.Add(r)
 }
 
-// readEveryAccount requests each account of a tenant with and without details=true, to check its content.
+// readEveryAccount adds requests for each account of a tenant, with and without details=true, to check the account's
+// values.
 //
-// In a small fixture two more callers ask for each account. A caller with ViewUsers finds a server that hides
-// properties from non-administrators. The least privileged caller finds a server that leaves one particular account
-// unprotected.
+// In a small fixture, two more callers ask for each account. A caller with ViewUsers exposes a server that hides
+// properties from non-administrators. The least privileged caller exposes a server that leaves one account unprotected.
 func (c chooser) readEveryAccount(members []*Account) {
 	tenant := members[0].TenantID
 	readers := lists.Filter(c.world.Callers, func(a *Account) bool { return a.MayRead(tenant) })
@@ -107,8 +107,8 @@ func (c chooser) readEveryAccount(members []*Account) {
 	}
 }
 
-// power returns a key that sorts callers from least to most privileged. The key counts the account's grants of
-// Administrator (12) and ViewUsers (14), then its administered tenants, and then all its permissions.
+// power returns a sort key for finding the least privileged caller. Grants of Administrator (12) and ViewUsers (14)
+// weigh most. Ties are broken by the number of administered tenants, and then by the number of permissions.
 func (a *Account) power() []int {
 	held := slices.Clone(a.Permissions.Permissions)
 	for _, role := range a.Roles {
@@ -123,9 +123,9 @@ func (a *Account) power() []int {
 	return []int{deciding, len(a.TenantsAdministered), len(held)}
 }
 
-// representativesOf drops the accounts that would only repeat another account's tests. Two accounts repeat each other
-// if they meet the same access conditions, and have the same roles and administered tenants. Past mostRepresentatives,
-// only the access conditions are compared.
+// representativesOf picks one account from each group of similar accounts in a tenant, since the others would test
+// nothing new about access. Accounts are similar if they agree in roles, administered tenants, and access conditions
+// such as "is locked". After mostRepresentatives picks, only the access conditions are compared.
 func representativesOf(members []*Account) (representatives []*Account) {
 	conditions := accountConditions()
 	var profiles []profile
@@ -151,9 +151,9 @@ type candidate struct {
 	profile
 }
 
-// visitEveryTenant makes each caller ask for somebody else's account in each tenant, unless the caller already does. It
-// picks the account that covers the most new combinations of access conditions. It returns one candidate request for
-// each profile that it saw, so that the method `cover` can add more of them.
+// visitEveryTenant makes sure that each caller asks for somebody else's account in each tenant. It prefers the request
+// that covers the most new combinations of access conditions. It returns the requests that it considered, without
+// equivalent ones, so that the method `cover` can add more of them.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, representatives := range c.world.representatives {
@@ -167,8 +167,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 					seen[p] = true
 					distinct = append(distinct, candidate{Request: request, profile: p})
 				}
-				// Double the gain, so that the tie-breaker below can never outweigh it. The tie-breaker spreads the
-				// callers over different accounts.
+				// Score the request by the new combinations of conditions that it covers, at two points each. One extra
+				// point goes to a different request for each caller, so that ties spread the callers over the accounts.
 				gain := 2 * c.world.planned.gain(p)
 				if i == turn%(2*len(representatives)) {
 					gain++
@@ -185,8 +185,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 	return distinct
 }
 
-// accountsFor returns the accounts of a tenant that are worth requesting for a caller: one of each kind (see
-// representativesOf). In the caller's own tenant, the caller's own account is added.
+// accountsFor returns the accounts of one tenant that are worth requesting as a given caller. That is one account from
+// each group of similar accounts, plus the caller's own account if it is in the tenant.
 func (c chooser) accountsFor(caller *Account, members, representatives []*Account) []*Account {
 	if caller.TenantID != members[0].TenantID {
 		return representatives
@@ -206,8 +206,8 @@ func requestsBetween(caller *Account, accounts []*Account) []Request {
 	return requests
 }
 
-// cover adds candidate requests until none would cover a new 3-way combination of conditions. It takes the most useful
-// candidates first.
+// cover completes the coverage of the access conditions. It keeps adding requests from the candidates, the most useful
+// first, until no candidate has a new 3-way combination of conditions.
 func (c chooser) cover(candidates []candidate) {
 	for enough := 256; enough > 0; enough = enough * 2 / 3 {
 		candidates = slices.DeleteFunc(candidates, func(next candidate) bool {
@@ -245,8 +245,8 @@ func (w *World) IgnoreIDs() {
 	w.Drop(nil)
 }
 
-// addIDsThatJoinAlike catches a server that caches access decisions under two ids joined without a separator, so that 1
-// and 23 collide with 12 and 3.
+// addIDsThatJoinAlike adds requests that expose a cache of access decisions whose key joins two ids without a
+// separator. In such a cache, caller 1 asking for account 23 collides with caller 12 asking for account 3.
 func (c chooser) addIDsThatJoinAlike() {
 	for _, request := range slices.Concat(c.world.joinedAlike(func(a *Account) int64 { return a.ID }),
 		c.world.joinedAlike(func(a *Account) int64 { return a.TenantID })) {
@@ -254,9 +254,9 @@ func (c chooser) addIDsThatJoinAlike() {
 	}
 }
 
-// joinedAlike looks for an allowed and a forbidden request that a careless cache would confuse. Such a cache joins the
-// caller's id and idOf(requested account) without a separator, so 1+23 equals 12+3. It searches the first 100 callers
-// and accounts, and returns nil if it finds no pair.
+// joinedAlike returns an allowed and a forbidden request whose ids give the same digits when joined, or nil if it finds
+// none. For example, caller 1 with account 23 and caller 12 with account 3 both give 123, so a careless cache would
+// confuse them. The callback idOf picks the second id: the requested account's own id, or its tenant's.
 func (w *World) joinedAlike(idOf func(*Account) int64) []Request {
 	seen := map[string]Request{}
 	for _, caller := range first(smallFixture, w.Callers) {

@@ -10,16 +10,18 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// This file lists the classes of values that a response can hold. When a fault escapes because no test data has the
-// value that shows it, add a class here.
+// This file lists the kinds of value that test data should have, such as a userName with a comma. The code calls each
+// kind a class. If the suite misses a fault because no account has the value that shows it, add a class here.
 
-// Class is one class of values in one place, such as a userName with a comma.
+// Class is a kind of value that a run should test, such as a userName with a comma. The report lists the classes that a
+// run has not tested.
 type Class struct {
-	// Table names the table of docs/contributing/values.md that lists the class. Catches names a fault that only such a
-	// value reveals.
+	// Place says where the value occurs, such as userName, and Name says what is special about it, such as "two
+	// spaces". Catches names a fault that only such a value reveals. Table is the table of docs/contributing/values.md
+	// that lists the class.
 	Table, Place, Name, Catches string
-	// Requirement is the id of the requirement that must check such a value, or a prefix of ids such as AUTHZ-. The
-	// class counts as tested only if such a requirement has checked a value of the class.
+	// Requirement says which requirement must have checked a value of this class, for the class to count as tested. It
+	// is an id such as RESPONSE-IDENTITY, or the start of several ids, such as AUTHZ-.
 	Requirement string
 	// In reports whether a request, or the response expected for it, has a value of this class.
 	In func(Request) bool
@@ -37,7 +39,8 @@ type place[T any] struct {
 	values            func(Request) []T
 }
 
-// valueKind is a kind of value, such as "has a comma". Together with a place, it makes a Class.
+// valueKind is a feature that a value can have, such as "contains a comma". Applied to one field, such as userName, it
+// gives a Class.
 type valueKind[T any] struct {
 	name, catches string
 	has           func(T) bool
@@ -54,8 +57,9 @@ func cross[T any](table string, places []place[T], traits ...valueKind[T]) (clas
 	return classes
 }
 
-// inAccount returns a place in the response, such as the requested account's userName, whose values are checked for
-// coverage. It looks only at allowed requests with details=true, since every account gets such a request.
+// inAccount describes one field of the returned account, such as userName, so that a run can report which kinds of
+// value it has tested there. Only allowed requests with details=true count. That loses nothing, because every readable
+// account gets such a request.
 func inAccount[T any](name, requirement, property string, values func(*Account) []T) place[T] {
 	return place[T]{name: name, requirement: requirement, values: func(r Request) []T {
 		if !r.Details() || !r.Allowed() || !r.Account.Knows(property) {
@@ -117,8 +121,8 @@ func textClasses() []Class {
 
 func timeClasses() []Class {
 	type when = valueKind[time.Time]
-	// sunday returns a function that tells whether a time falls in a daylight saving change. The change is at the given
-	// hour, on the first Sunday on or after the given day.
+	// sunday returns a function that tells whether a time is in the hour of a daylight saving change. For example,
+	// sunday(time.March, 25, 2) matches 02:00 to 02:59 on the first Sunday from 25 March on.
 	sunday := func(month time.Month, first, hour int) func(time.Time) bool {
 		return func(at time.Time) bool {
 			return at.Month() == month && at.Weekday() == time.Sunday && at.Hour() == hour &&

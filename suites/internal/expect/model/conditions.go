@@ -27,22 +27,23 @@ type Condition struct {
 	Of        About
 	// Fine is true for a very specific condition. A cause prefers the general conditions.
 	Fine bool
-	// MostLackIt is true for a condition that few accounts meet, such as "the caller holds another permission on
-	// users". No cause states the opposite of such a condition, because the opposite would fit almost any failures by
-	// chance.
+	// MostLackIt is true for a condition that few accounts meet, such as "the caller holds permission 13, 15 or 16".
+	// The opposite is true of nearly every request, and would fit almost any failures by chance. So a cause never
+	// states the opposite.
 	MostLackIt bool
-	// Single is true for a very narrow condition: one about a particular tenant, role or permission, or about one
-	// position in the caller's lists.
+	// Single is true for a very narrow condition, such as "the caller has role 7" or "the caller's right comes only
+	// from entry 2 of its roles".
 	Single bool
 	// Names is the tenant, role or permission that the condition's text ends with, such as "role 12". It is "" for a
 	// condition that names none.
 	Names string
-	// OfTenants is true for a condition on a feature of the requested account's tenant, such as "an id above 127". A
-	// cause states such a condition only if two or more tenants show the fault. OfRoute is true for a condition on the
-	// Host header.
+	// OfTenants is true for a condition on the requested account's tenant, such as "is in a tenant with an id above
+	// 127". A cause states such a condition only if two or more tenants show the fault.
+	//
+	// OfRoute is true for a condition on the Host header, such as "the Host header names the port".
 	OfTenants, OfRoute bool
-	// AsIf names the server bug that would fail exactly the requests with this condition, such as "ignores explicit
-	// grants". It is "" if no typical bug does that.
+	// AsIf is a hint for a cause that states this condition. It names the likely bug, and completes the sentence "The
+	// server acts as if it", for example with "ignores explicit grants". It is "" if no typical bug fits.
 	AsIf string
 
 	holds func(Request) bool
@@ -94,8 +95,9 @@ func ofRequest(is, isNot string, holds func(Request) bool) Condition {
 	return Condition{Is: is, IsNot: isNot, Of: OfRequest, holds: holds}
 }
 
-// Conditions returns the access conditions whose 2-way and 3-way combinations a run tries to cover. There can be 31 at
-// most, because each takes two bits of a 64-bit profile.
+// Conditions returns the access conditions, such as "the caller has several roles". A run tries to cover all their
+// 2-way and 3-way combinations. There can be 31 at most, because the type `profile` stores each condition in two of its
+// 64 bits.
 func Conditions() []Condition {
 	return slices.Concat(callerConditions(), accountConditions(), relationConditions())
 }

@@ -28,13 +28,15 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations is a set of 3-way combinations of access conditions. Each condition has two numbers from 0 to 63, one
-// for true and one for false. The combination of the numbers i < j < k is stored as bit k of the entry [result][i][j],
-// where result is 1 for an allowed request and 0 for a refused one.
+// combinations records which 2-way and 3-way combinations of access conditions some requests have covered.
+//
+// Condition n has the number 2n when it is true, and 2n+1 when it is false. The combination of the numbers i < j < k is
+// bit k of the element [allowed][i][j]. The index `allowed` is 1 for an allowed request and 0 for a forbidden request.
 type combinations [2][64][64]profile
 
-// eachCell calls visit once for each pair of condition values i < j that the request p has. It passes the table entry
-// for that pair, and the bits of the request's remaining values k > j.
+// eachCell walks through the combinations of access conditions that one request has. For each two bits i < j that are
+// set in p, it calls visit with the table's element for i and j. The argument `above` has the bits of p above j, each
+// of which completes a 3-way combination.
 func (c *combinations) eachCell(p profile, visit func(cell *profile, above profile)) {
 	table := &c[p>>63]
 	for rest := p &^ allowedBit; rest != 0; rest &= rest - 1 {
@@ -45,8 +47,9 @@ func (c *combinations) eachCell(p profile, visit func(cell *profile, above profi
 	}
 }
 
-// add records all 2-way and 3-way combinations of a request's conditions. A 2-way combination i, j has no third value
-// k, so it uses the top bit of the entry for i and j.
+// add records all 2-way and 3-way combinations of one request's access conditions. Each element of the table stands for
+// a pair of conditions. Its top bit records the pair itself, and each other bit records the pair with a third
+// condition.
 func (c *combinations) add(p profile) {
 	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
 }
@@ -57,9 +60,9 @@ func (c *combinations) gain(p profile) (triples int) {
 	return triples
 }
 
-// count returns the numbers of 2-way and 3-way combinations in the set. It ignores combinations that are impossible in
-// the real product. A user's fixture might have those, for example an account outside the system tenant that
-// administers other tenants.
+// count returns how many 2-way and 3-way combinations of access conditions are covered. It ignores combinations that
+// the real product does not allow, although a user's fixture may have them. An example is an account outside the system
+// tenant that administers other tenants.
 func (c *combinations) count() (pairs, triples int) {
 	legal := possible()
 	for response := range c {

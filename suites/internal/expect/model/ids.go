@@ -11,8 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// UnusedIDs returns two ids that no account has. There are two so that an error message with a hard-coded id cannot
-// pass. The first is the fixture's missingUserId, if that is set. The remaining ids are just below 2^31.
+// UnusedIDs returns two ids that no account has. Two are needed to expose an error message with a hard-coded id. The
+// ids are just below 2^31, except that the fixture's missingUserId comes first if it is set.
 func (w *World) UnusedIDs() []string {
 	const highID = 2147480000
 	var ids []string
@@ -75,11 +75,11 @@ func (w *World) BadIDs() []Request {
 	return append(requests, w.byEachOtherKindOfCaller("abc")...)
 }
 
-// IDsOfNoAccount returns the requests of BadIDs, plus requests for an unused id by callers without Administrator.
+// IDsOfNoAccount returns requests that must get an error: those for malformed ids, and those for an unused id by
+// callers without Administrator.
 //
-// The requests of the caller of BestRequest are in the middle, and those of the other callers are split between the
-// start and the end. An error response does not count until it has arrived both before and after a health check. This
-// order achieves that without extra repeats.
+// The order saves requests. A new kind of error counts as the server's only if it arrives both before and after a
+// health check. So the less privileged callers' requests are split between the start and the end of the list.
 func (w *World) IDsOfNoAccount() []Request {
 	var start, middle, end []Request
 	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {
@@ -117,12 +117,14 @@ func (a *Account) kind() string {
 	return callerKinds()[slices.Index(is, true)]
 }
 
-// moreThanLetters matches a name that has a digit, a dot or an @, and needs no escaping in a path. The product's
-// operations have only letters in their names, so such a name cannot be one.
+// moreThanLetters matches an account name with a digit, a dot or an @, such as j.doe, that needs no escaping in a URL.
+// The product's operations have only letters in their names, as in /users/expirepassword. So a matching name is not the
+// name of an operation.
 var moreThanLetters = regexp.MustCompile(`^[A-Za-z][\w-]*[\d.@][\w.@-]*$`)
 
-// namesNoOperation reports whether a name is safe to send in place of an id. It excludes names such as
-// expirepassword.json, since a router may drop the suffix.
+// namesNoOperation reports whether an account name is safe to send as the id in /users/{id}. An unsafe name could
+// trigger another operation, as /users/expirepassword does. Even expirepassword.json is unsafe, because a router may
+// drop the suffix.
 func namesNoOperation(name string) bool {
 	return moreThanLetters.MatchString(name) && !strings.Contains(strings.ToLower(name), "expire")
 }

@@ -53,10 +53,10 @@ func (c chooser) timestampsInLanguages() (requests []Request) {
 	return requests
 }
 
-// inMoreLanguages returns an allowed request in German, and a forbidden one in each language.
+// inMoreLanguages returns an allowed request that asks for German, and a forbidden request in each test language.
 //
-// Add these requests to World.Matrix only after it has been shuffled. Otherwise the shuffle would come out differently,
-// the specs would pick other test cases, and users' waivers files would no longer match.
+// Append these requests to World.Matrix after it has been shuffled. Adding them earlier would change the shuffled
+// order, and with it the test cases that users' waivers files name.
 func (c chooser) inMoreLanguages() (requests []Request) {
 	for _, request := range first(1, c.withTimestamps()) {
 		requests = append(requests, request.WithLanguage(german))

@@ -20,9 +20,9 @@ func PrefixOf(f *fixtures.Fixture) string {
 	return live.PrefixOf(f.Accounts[0].UserName)
 }
 
-// WithoutPrefix removes the random prefix that --provision gives to names, so that a name is the same in every run. The
-// account 007 must keep a name of digits only, so --provision writes its prefix in digits. For a name with such a
-// prefix, WithoutPrefix returns 007.
+// WithoutPrefix removes the random prefix that --provision puts before a name, so that the name is the same in every
+// run. One account is special: the name 007 tests a name of digits only, so its prefix is written in digits too.
+// WithoutPrefix turns that name back into 007.
 func WithoutPrefix(name string) string {
 	prefix := live.PrefixOf(name)
 	if prefix != "" && !strings.HasPrefix(strings.ToLower(name), prefix) {

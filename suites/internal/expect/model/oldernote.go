@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// OlderNote keeps old waivers files (version 1) working for requests that were added to the suite later. A waiver
-// identifies a request by its note, a short text such as "the path ends in a slash". If this request is one of the
-// newer ones, OlderNote returns the note of the most similar old request. Otherwise it returns "", false.
+// OlderNote lets a version 1 waivers file cover the requests that such a file cannot name, because they were added to
+// the suite later. For such a request, it returns true and the note of the most similar older request. A note is the
+// text by which a waiver identifies a request, such as "the password is empty".
 func (r Request) OlderNote() (note string, isNewer bool) {
 	note = r.StableNote(nil)
 	switch {

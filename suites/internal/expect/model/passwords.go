@@ -14,8 +14,9 @@ import (
 // third.
 const WrongPasswordsEach = 2
 
-// mostDisposables is the number of accounts marked `disposable: true` that are needed to send every kind of wrong
-// password, at two per account. Any further such accounts are spares, for wrong passwords that must be sent again.
+// mostDisposables is how many accounts it takes to send every kind of wrong password, at two per account. Only accounts
+// marked `disposable: true` are used. If the fixture has more of them, the rest serve as spares when a wrong password
+// must be sent again.
 const mostDisposables = 8
 
 type wrongPassword struct {
@@ -161,9 +162,9 @@ func (w *World) wrongPassword(account, other *Account, kind int) (_ Request, usa
 	return login.asksFor(w.readableBy(account), alternate(kind)), wrong.text != account.Login.Password && !exposes
 }
 
-// ForASpare moves a wrong-password request to another account, for which the callback hasRoom must be true. It tries
-// BadLogin.Spare first, and then the accounts marked `disposable: true`. If no account fits, it returns the request
-// unchanged.
+// ForASpare returns the same wrong-password test for another account, so that the test can be sent without locking the
+// first account. The callback hasRoom says whether an account can take another wrong password. If no account can, the
+// request is returned unchanged.
 func (w *World) ForASpare(r Request, hasRoom func(*Account) bool) Request {
 	if spare := r.BadLogin.Spare; spare != nil && hasRoom(spare) {
 		login := *r.BadLogin
@@ -186,8 +187,9 @@ func (w *World) disposables() []*Account {
 	})
 }
 
-// externalName returns a name that the account has at an external authentication service, and that is nobody's internal
-// login name. It returns "" if there is none, or if the account has no internal login.
+// externalName returns a name that the account has at an external authentication service, to test that the name fails
+// with the internal password. The name must not be anybody's internal login name. The result is "" if the account has
+// no such name, or no internal login.
 func (w *World) externalName(account *Account) string {
 	users := account.AuthUsers()
 	if !slices.Contains(users, fixtures.AuthUser{

@@ -9,8 +9,8 @@ import (
 
 // This file builds login names with SQL wildcards. They expose a server that uses LIKE to look up a login.
 
-// namePattern replaces one letter of a real login name by a wildcard. The wildcard stands at an end of the name, where
-// no real name is likely to have it.
+// namePattern is one way to put an SQL wildcard into a real login name, as in _dmin1 or admin% for admin1. The wildcard
+// replaces the first or the last letter, because a real name is unlikely to have _ or % there.
 type namePattern struct {
 	how      string
 	wildcard rune
@@ -32,8 +32,9 @@ func (p namePattern) isSentBy(r Request) bool {
 	return r.BadLogin != nil && r.BadLogin.Note == p.note()
 }
 
-// applyTo returns the account's login name with an SQL wildcard in it, such as _dmin1. It returns "" if the name is too
-// short, or if the result might match another account too, which would then get a wrong password.
+// applyTo returns the account's login name with an SQL wildcard in it, such as _dmin1 for admin1. It returns "" if the
+// name is unsuitable, for example because the pattern might match a second account. A faulty server would count the
+// login as a wrong password for that second account.
 func (p namePattern) applyTo(account *Account, all []*Account) string {
 	const shortest = 6 // the pattern for a shorter name could match an account that the fixture lacks
 	name, at := []rune(account.LoginName()), 0
@@ -54,8 +55,8 @@ func (p namePattern) applyTo(account *Account, all []*Account) string {
 	return string(name)
 }
 
-// buildPatterns builds the logins whose name contains an SQL LIKE wildcard. For each kind of wildcard, it uses the name
-// of one account marked `disposable: true`. It picks the first account whose pattern matches nobody else.
+// buildPatterns builds logins with an SQL wildcard in the name, such as _dmin1, to expose a server that looks up names
+// with LIKE. Each login is made from an account marked `disposable: true`, and has that account's correct password.
 func (b loginBuilder) buildPatterns(disposables []*Account) {
 	for _, pattern := range namePatterns() {
 		for _, account := range disposables {

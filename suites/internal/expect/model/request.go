@@ -43,7 +43,8 @@ type Change struct {
 	// Note says what was changed. Stale is the message for a server that ignores the change, such as "an old password
 	// still works %s after it was reset". The %s becomes the time waited.
 	Note, Stale string
-	// Before is the requested account as it was before the change. It is nil unless the response must show the change.
+	// Before is the requested account as it was before the change, so that an out-of-date response can be recognised.
+	// It is set only if the test expects the returned account to show the change.
 	Before *Account
 	// RestoresLogin is true for an unlock or a reactivation. Until such a change takes effect, each request by that
 	// account is a failed login.
@@ -62,8 +63,8 @@ type BadLogin struct {
 	// Barred is true if the password is right, but the account is inactive or locked.
 	Barred bool
 	Note   string
-	// Spare is a second account to send the wrong password to, if Account has already had its limit of two. If Spare is
-	// nil, ForASpare picks an account from the fixture.
+	// Spare is an account to use instead of Account, once Account has had its limit of two wrong passwords. It may be
+	// nil: ForASpare then looks among the accounts marked `disposable: true`.
 	Spare *Account
 
 	// how names the kind of wrong password, such as "empty".
@@ -169,7 +170,8 @@ func (r Request) CallerName() string {
 	return "anonymous"
 }
 
-// Kind classifies a request by the response that it should get. Its value is the phrase that a cause uses for it.
+// Kind classifies a request by the response that it should get. The value is the wording for reports, such as "a
+// forbidden request".
 type Kind string
 
 // Every request is of exactly one of these kinds, such as allowed or forbidden.

@@ -88,8 +88,8 @@ func callerClasses() (classes []Class) {
 	return classes
 }
 
-// ofRefused returns a class of values that is tested with forbidden requests. A server that mishandles such a value
-// lets the caller in.
+// ofRefused describes a kind of value that could trick a server into allowing a forbidden request, such as a role that
+// is merely named Administrator. Only a forbidden request counts as a test of that value.
 func ofRefused(table, place, name, catches string, has func(Request) bool) Class {
 	return Class{
 		Table:       table,
@@ -101,9 +101,9 @@ func ofRefused(table, place, name, catches string, has func(Request) bool) Class
 	}
 }
 
-// viewsATenant returns a function that tells whether the caller has ViewUsers, and administers a tenant that resembles
-// the requested account's tenant. For example, the caller administers tenant 126, and asks for an account in tenant 26.
-// The callback `alike` says whether two tenants resemble each other.
+// viewsATenant returns a filter for requests that could fool a sloppy tenant check. The filter is true if the caller
+// has ViewUsers, and administers a tenant that resembles the requested account's tenant, as 126 resembles 26. The
+// callback `alike` says whether two tenants resemble each other.
 func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	return func(r Request) bool {
 		return r.Caller.Holds(fixtures.ViewUsers) &&

@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// RequestConditions returns conditions on the part of a request that was varied on purpose: its login, id, Host header
-// or spelling. The parameters are the requests that got wrong responses, and those that got correct responses. Some
-// conditions quote a value, as in "the id is abc". Such values are taken only from `wrong`.
+// RequestConditions returns the conditions that a cause may state about how a request is written, such as "there are no
+// credentials" or "the id is abc". Pass the requests that got wrong responses and those that got right responses. A
+// condition that quotes a value, such as abc, is made only from the first group.
 func RequestConditions(wrong, right []Request) []Condition {
 	return slices.Concat(loginConditions(), routeConditions(), idConditions(slices.Concat(wrong, right)),
 		quotingConditions(wrong))

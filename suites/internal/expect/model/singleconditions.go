@@ -7,9 +7,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures"
 )
 
-// SingleConditions returns very narrow conditions that are made from a request's caller and requested account. Examples
-// are "the requested account is in tenant 7" and "the caller's right comes only from entry 2 of its roles". A server
-// can be wrong about just one tenant or role, so a cause must consider these beside the general conditions.
+// SingleConditions returns very narrow conditions that fit a request, such as "the requested account is in tenant 7".
+// The search for causes needs them because a server can be wrong about just one tenant or role.
 func SingleConditions(r Request) (conditions []Condition) {
 	if r.Account != nil {
 		conditions = singleConditionsOf(r.Account, func(is, isNot string, holds func(*Account) bool) Condition {

@@ -9,9 +9,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 )
 
-// StandardAccountsLacking counts the accounts of the standard fixture that are missing from this run's data, or that
-// have other values or rights there. It ignores differences in ids and passwords. It also ignores the changes that
-// --provision itself makes, such as the prefix in names.
+// StandardAccountsLacking counts the accounts of the standard fixture that this run's data lacks, so that the report
+// can say how complete the data is. An account with other values or rights counts as lacking. Differences in ids and
+// passwords do not count, and neither do the changes that --provision always makes, such as the name prefix.
 func (w *World) StandardAccountsLacking() int {
 	standard := fixtures.Standard()
 	if w.Prefix != "" {
@@ -55,8 +55,8 @@ func withoutIDs(w *World, a *Account) string {
 		a.Login != nil, a.Login != nil && a.Login.Disposable)
 }
 
-// tenantWithoutID identifies a tenant by its name. All tenants without accounts count as equal, since no response shows
-// their names.
+// tenantWithoutID describes a tenant by name instead of by id, so that fixtures from different servers can be compared.
+// All tenants without accounts get the same description, because no response shows their names.
 func tenantWithoutID(w *World, id int64) string {
 	i := slices.IndexFunc(w.tenants, func(members []*Account) bool { return members[0].TenantID == id })
 	switch {

@@ -17,13 +17,14 @@ import (
 type LoginTrait struct {
 	// Text describes the feature, to follow the words "it has".
 	Text string
-	// Allowed says why a correct server may reject a login with this feature. It is "" if a correct server must accept
-	// it.
+	// Allowed is the excuse that a correct server has for rejecting this login, such as "The server may have '@' as its
+	// login delimiter." It is "" if there is no excuse.
 	Allowed string
 }
 
-// loginTraits returns the unusual features of an account's login, such as a colon in the password. The map's value is
-// the reason why a correct server may reject a login with that feature. It is "" if the server must accept it.
+// loginTraits returns the unusual features of an account's login that could explain a rejection, such as "a space in
+// its name". Each feature maps to the reason why a correct server may reject such a login, or to "" if the server must
+// accept it.
 func (a *Account) loginTraits() map[string]string {
 	const encoding = "No page says how Basic credentials are encoded beyond ASCII."
 	traits := map[string]string{}

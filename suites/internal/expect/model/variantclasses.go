@@ -5,19 +5,20 @@ import (
 	"strings"
 )
 
-// This file lists the classes of request variants, such as other spellings of the path. Each class is tried on four
-// kinds of request: allowed, forbidden, anonymous, and for an unused id. If a class skips one of the four, its field
-// leftOut says why.
+// This file lists the request variants: other ways to write a request, such as with a trailing slash. Similar variants
+// form a class. Most classes are tried on four requests: allowed, forbidden, anonymous, and for an unused id.
 
-// variantClass is one way in which a router, a filter and a handler may read the same request differently.
+// variantClass is a group of similar ways to write a request, such as paths with a double slash. A server's access
+// filter and its handler may read such a request differently, which can let a forbidden request through.
 type variantClass struct {
-	// variants are templates. In a path, {id} stands for the requested id, {%id} for that id percent-encoded, and
-	// {tenant} for the requested account's tenant. {ownId}, {ownName} and {ownTenant} stand for a second account's
-	// values, normally the caller's.
+	// variants are the ways to write the request. Their paths have placeholders: {id} is the requested id, {%id} is
+	// that id percent-encoded, and {tenant} is the requested account's tenant. The placeholders {ownId}, {ownName} and
+	// {ownTenant} normally describe the caller (see ownAccount).
 	variants []Variant
 	// hasNoBody is true for HEAD and conditional requests, where only the status of the response can be checked.
 	hasNoBody bool
-	// leftOut lists the kinds of request that are not sent in this class, each with the reason.
+	// leftOut lists the kinds of request, such as an allowed request, on which these variants are not tried. The map's
+	// value gives the reason.
 	leftOut map[Kind]string
 }
 

@@ -26,9 +26,9 @@ func (r Request) WithVariant(variant Variant) Request {
 	return r
 }
 
-// ToBeRefused returns up to three requests that must be refused, from which request variants are made. One fails only
-// the tenant check, one fails the permission check, and one is anonymous. A request is missing if this run cannot send
-// one of its kind.
+// ToBeRefused returns up to three typical requests that the server must refuse, for tests that try to get around the
+// refusal. In the first, the caller has ViewUsers but does not administer the tenant. In the second the caller lacks
+// ViewUsers, and the third is anonymous.
 func (w *World) ToBeRefused() (requests []Request) {
 	views := func(r Request) bool { return r.Caller.Holds(fixtures.ViewUsers) }
 	for _, kind := range []func(Request) bool{
@@ -51,8 +51,8 @@ func (w *World) ToBeRefused() (requests []Request) {
 	return append(requests, first(1, w.Anonymous)...)
 }
 
-// ToBeRespelled returns an allowed request and a request for an unused id. Request variants are made from these two, as
-// they are from the requests of ToBeRefused.
+// ToBeRespelled returns an allowed request and a request for an unused id. The specs send both in other spellings, such
+// as with a trailing slash, to check that the server returns no wrong account.
 func (w *World) ToBeRespelled() (requests []Request) {
 	best := w.BestRequest()
 	if !best.Allowed() {
@@ -75,9 +75,11 @@ func (w *World) isAnothersInOctal(id int64) bool {
 	return err == nil && misread != id && w.byID[misread] != nil
 }
 
-// Variants returns the request variants of a plain request, except those that Bodiless returns. A request that must be
-// refused gets all variants of a class, since any of them might get past an access filter. Other requests get only the
-// first variant of a class. Classes that do not suit the request are skipped.
+// Variants returns other ways to write a request, such as with a trailing slash. A request that must be refused gets
+// many spellings, because any of them might get past an access filter. Any other request gets one spelling from each
+// group of similar spellings.
+//
+// HEAD and conditional requests come from Bodiless instead.
 func (w *World) Variants(plain Request) (requests []Request) {
 	mustBeRefused := plain.Caller == nil || plain.Forbidden()
 	for _, class := range variantClasses() {
@@ -99,11 +101,12 @@ func (w *World) Variants(plain Request) (requests []Request) {
 	return requests
 }
 
-// ownAccount returns the account that fills {ownId}, {ownName} and {ownTenant} in a template. That is the caller,
-// unless the caller may read only other accounts. It is then one of those accounts.
+// ownAccount returns the account that fills {ownId}, {ownName} and {ownTenant} in a path such as
+// {id}?userName={ownName}. It is normally the caller. If the caller may read other accounts but not its own, one of
+// those accounts is used.
 //
-// For an anonymous request, it returns a caller from outside the requested account's tenant, or nil if there is none.
-// With a caller from the same tenant, a response that echoes the query would look like a leak.
+// An anonymous request gets an account from outside the requested account's tenant, or nil. With an account from the
+// same tenant, a response that echoes the query would look like a leak.
 func (w *World) ownAccount(r Request) *Account {
 	if r.Caller != nil {
 		return w.FirstRequest(r.Caller).Account
@@ -118,8 +121,8 @@ func (w *World) ownAccount(r Request) *Account {
 
 var digit = regexp.MustCompile(`\d`)
 
-// fillTemplates returns the request once for each variant, with the placeholders filled in from the plain request. It
-// skips a variant whose placeholders cannot be filled, or whose path would contain a password.
+// fillTemplates returns a copy of `request` for each variant, with placeholders such as {id} filled in from the request
+// `plain`. It skips a variant if a placeholder has no value, or if the path would contain a password.
 func (w *World) fillTemplates(request, plain Request, variants []Variant) (requests []Request) {
 	id, values := plain.ID, []string{}
 	if plain.Account != nil {
@@ -141,8 +144,9 @@ func (w *World) fillTemplates(request, plain Request, variants []Variant) (reque
 	return requests
 }
 
-// Bodiless returns the HEAD and conditional variants of a request that must be refused. The tag is the requested
-// account's ETag. If it is "", the variant that sends the ETag is left out.
+// Bodiless rewrites a request that must be refused as HEAD and with If-None-Match. Those requests expose a server that
+// answers 200 or 304 without checking access. The parameter `tag` is the requested account's ETag, or "" if none is
+// known.
 func Bodiless(refused Request, tag string) (requests []Request) {
 	for _, class := range variantClasses() {
 		if class.hasNoBody {

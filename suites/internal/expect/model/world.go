@@ -17,18 +17,19 @@ type World struct {
 	Accounts []*Account
 	// Callers are the accounts whose login should work, administrators first.
 	Callers []*Account
-	// Matrix has the chosen requests in which a valid login asks for an existing account. They are shuffled with a
-	// fixed seed, so that consecutive requests usually differ in caller, requested account and details flag.
+	// Matrix holds the run's main requests, both allowed and forbidden. In each, a valid login asks for an existing
+	// account. The order is shuffled with a fixed seed, so that consecutive requests usually differ in caller,
+	// requested account and details flag.
 	Matrix []Request
 	// Unreadable counts the accounts that no caller may read.
 	Unreadable int
-	// Prefix is the name prefix of a provisioned or kept fixture, or "". The suite set the passwords of such a fixture
-	// itself, so they are known to be right.
+	// Prefix is the start of the names in a fixture that --provision created, such as hdpc-6w7rhtax-. It is "" for any
+	// other fixture. If there is a prefix, the passwords are known to be right, because the suite set them itself.
 	Prefix string
 	BadLogins
 
-	// tenants groups the accounts by tenant, leaving out empty tenants. representatives has the same groups, without
-	// the accounts that would only repeat another account's tests.
+	// tenants holds the accounts of each tenant that has any. The field `representatives` holds a sample of each
+	// tenant's accounts, with one account from each group of similar accounts.
 	tenants, representatives [][]*Account
 	ignoresIDs               bool
 	planned                  *Cover
@@ -101,9 +102,8 @@ func (w *World) FirstRequest(caller *Account) Request {
 	return Request{Caller: caller, Account: cmp.Or(w.readableBy(caller), caller)}
 }
 
-// BestRequest returns the FirstRequest of the first caller. That caller is an administrator if there is one, and
-// otherwise a caller who may read some account, if possible. If there is no caller, BestRequest returns an anonymous
-// request.
+// BestRequest returns the request that is most likely to get an account, by an administrator if possible. It is not an
+// allowed request if no caller may read any account. If there is no caller at all, the request is anonymous.
 func (w *World) BestRequest() Request {
 	if len(w.Callers) == 0 {
 		return Request{Account: w.Accounts[0]}
@@ -145,8 +145,9 @@ func (w *World) Requests(conditions ...func(Request) bool) []Request {
 	return requests
 }
 
-// AllRequests returns up to about n requests between the fixture's callers and accounts, in shuffled order. Unlike
-// Matrix, it is not limited to the requests that were chosen for coverage.
+// AllRequests returns a broad sample of up to about n requests, in each of which a valid login asks for an existing
+// account. The search for causes draws on the sample, because it has pairs of caller and account that World.Matrix
+// lacks. The order is shuffled.
 func (w *World) AllRequests(n int) (requests []Request) {
 	accounts := w.Accounts
 	if len(accounts) > smallFixture {
@@ -160,8 +161,9 @@ func (w *World) AllRequests(n int) (requests []Request) {
 	return requests
 }
 
-// Drop removes callers, and chooses the requests again for the remaining callers. It does not redistribute the wrong
-// passwords, because an account must get the same two in every run.
+// Drop stops using some callers, for example because the server rejected their logins, and chooses World.Matrix again
+// for the rest. The wrong-password requests stay as they are, because an account must get the same two wrong passwords
+// in every run.
 func (w *World) Drop(callers []*Account) {
 	w.Callers = lists.Filter(w.Callers, func(a *Account) bool { return !slices.Contains(callers, a) })
 	w.Matrix, w.representatives, w.Unreadable, w.planned = nil, nil, 0, NewCover()
@@ -171,8 +173,9 @@ func (w *World) Drop(callers []*Account) {
 // Planned returns the coverage of access conditions that a run reaches if every planned request gets a usable response.
 func (w *World) Planned() report.Strength { return w.planned.Coverage() }
 
-// WorthALogin returns the accounts that would add test cases if they had a login. It picks one for each kind of caller.
-// Callers differ in their status, their lock, and in conditions such as "holds ViewUsers by role".
+// WorthALogin returns the accounts that might add test cases if the fixture gave them a login. From each group of
+// similar accounts it picks only one. Accounts are similar if they agree in status, in lock, and in conditions such as
+// "holds ViewUsers by role".
 func (w *World) WorthALogin() (accounts []*Account) {
 	type kind struct {
 		profile
