@@ -64,3 +64,13 @@ func TestCommandsAndListedSettingsHoldNoSecret(t *testing.T) {
 		To(Equal("hdp-conformance run " + flags + " --strict --only ERROR-CODE"))
 	g.Expect(s.Effective(client)).To(ContainElement(report.Setting{Name: "header", Value: "X-Key: [redacted]"}))
 }
+
+func TestCommandsSendNoLoginThatTheUserHasRuledOut(t *testing.T) {
+	g := NewWithT(t)
+	url, _ := target.ParseURL("http://hdp.test")
+	s := Settings{Target: "http://hdp.test", Skip: []string{"AUTHN-*"}}.withDefaults()
+	client, err := target.NewClient(target.Config{URL: url, Timeout: time.Second, Concurrency: 1})
+	g.Expect(err).NotTo(HaveOccurred())
+	g.Expect([]string{s.RerunCommand(client, "AUTHZ-SPELLING"), s.KeepCommand(client)}).
+		To(HaveEach(ContainSubstring(" --skip 'AUTHN-*' ")))
+}

@@ -119,8 +119,9 @@ func (s Settings) RerunCommand(client *target.Client, ids string) string {
 	if s.needsGoTest() {
 		return "go test -count=1 -ginkgo.label-filter=" + ids
 	}
+	// Keep --skip, because it may rule out the failed logins that any run would otherwise send.
 	return s.commandLine("run", client, func(f flagField) bool {
-		return f.group != "Reports" && f.name != "keep" && f.name != "only" && f.name != "skip"
+		return f.group != "Reports" && f.name != "keep" && f.name != "only"
 	}) + " --only " + ids
 }
 
@@ -166,7 +167,7 @@ func (s Settings) RunCommand(client *target.Client) string {
 // KeepCommand returns the command line that creates and keeps new test data on the same target.
 func (s Settings) KeepCommand(client *target.Client) string {
 	return s.commandLine("run", client,
-		func(f flagField) bool { return f.group == "Target" || f.name == "deployment" }) +
+		func(f flagField) bool { return f.group == "Target" || f.name == "deployment" || f.name == "skip" }) +
 		" --user NAME --provision --keep kept-new.yaml"
 }
 
