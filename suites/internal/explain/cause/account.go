@@ -125,8 +125,8 @@ func (s *occurrences) inValues(root any) {
 	}
 }
 
-// foundElsewhere reports whether a missing value appears under an undocumented key instead. If so, it records that as a
-// symptom.
+// foundElsewhere reports whether a missing property seems to have been renamed or moved, as when the body has "login"
+// in place of "userName". If so, it records that symptom.
 func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	_, missing := lastKey(place)
 	parts, _ := want.(map[string]any)
@@ -151,8 +151,8 @@ func (s *occurrences) foundElsewhere(root any, place string, want any) bool {
 	return found != nil
 }
 
-// compare records a wrong value as a symptom. For a list of objects, it names the property that is wrong in the
-// entries, as in $.list[].key, if it can find one.
+// compare records the symptom that a value in the response is not the expected value. For a list of objects, it tries
+// to name the wrong property within the objects, as in $.list[].key.
 func (s *occurrences) compare(place string, want, got any) {
 	wanted, _ := want.([]any)
 	given, _ := got.([]any)

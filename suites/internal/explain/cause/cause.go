@@ -30,13 +30,14 @@ type Run struct {
 	Session   *session.Session
 	Table     *tally.Table
 	Settle    time.Duration
-	// Drift is the hint to give when an outdated fixture could explain a failure. OtherIDs is the hint when wrong ids
-	// in the fixture could. Each is "" if the way in which the run got its test data rules that out.
+	// Drift is the hint that tells the user that the fixture may be out of date. OtherIDs is the hint that the
+	// fixture's ids may not be the server's. A hint is "" if it cannot apply to this run's test data.
 	Drift, OtherIDs string
-	// KeptChanges describes the edits that the other admin operations show in the accounts of a kept fixture.
+	// KeptChanges describes how each account has been edited since an earlier run saved it with --keep. The other admin
+	// operations are the source of this information.
 	KeptChanges map[*model.Account][]string
-	// ShownWrongly lists the provisioned values that the other admin operations show differently from what the run
-	// sent.
+	// ShownWrongly lists the values that the server seems not to have stored as the run provisioned them: the other
+	// admin operations show something else.
 	ShownWrongly []live.Difference
 	// IDsFile is the path that the user gave to --ids, or "".
 	IDsFile string
@@ -70,9 +71,9 @@ type finder struct {
 	// status.
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
-	// refusals holds the server's usual refusal, with the number of times that it was seen. A refusal is usual if at
-	// least half of the 4xx responses to forbidden requests have its status, error code and body layout. The map is
-	// empty if no refusal is usual.
+	// refusals identifies the error that this server normally gives to a forbidden request, so that the same error can
+	// be recognised when an allowed request gets it. It counts the 4xx responses to forbidden requests, and keeps only
+	// an error that makes up at least half of them.
 	refusals map[judge.Fingerprint]int
 	groups   []*group
 	// failedCases has the failed test cases that still need an explanation. leftOut has the requested accounts to
@@ -171,9 +172,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 	return in
 }
 
-// isUsual reports whether a response has arrived and answers an ordinary request. Request variants, requests with
-// cookies, the requests before and after a change, and those sent only to find a cause are not ordinary. A wrong
-// password with a control character is ordinary, although it is sent as a request variant.
+// isUsual reports whether a response has arrived and answers an ordinary request: a plain GET, with a good or a bad
+// login. A request variant, or a request that tests a change to an account, is not ordinary.
 func isUsual(resp *judge.Response) bool {
 	return resp.Arrived() &&
 		(!resp.IsSpecial || resp.Request.Variant == nil && resp.Request.Change == nil && resp.Request.BadLogin != nil)
@@ -215,9 +215,8 @@ func (f *finder) add(s occurrence) *group {
 	return g
 }
 
-// assignFailedCases adds each failed test case to the groups whose symptoms explain it. It returns the test cases that
-// it leaves to explainUnusual: request variants, requests after a change, requests with cookies, and requests that fail
-// only with Accept-Language.
+// assignFailedCases files each failed test case under the symptoms that made it fail. It returns the test cases of
+// unusual requests, such as request variants or requests with cookies, because explainUnusual handles those.
 func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual []tally.FailedCase) {
 	for _, failed := range f.failedCases {
 		request := failed.Response.Request
@@ -239,14 +238,16 @@ func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual
 	return unusual
 }
 
-// groupFor returns the group whose symptom explains a mismatch, and the response that is to blame. In a comparison of
-// two responses, that may be the other response.
+// groupFor finds the symptom behind one mismatch of a failed test case. It returns the group of responses with that
+// symptom, and the response that is to blame. If the test case compares two responses, the blame may fall on
+// failed.Against.
 func (f *finder) groupFor(
 	in map[*judge.Response][]membership, failed tally.FailedCase, m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{failed.Response, failed.Against}
-	// A server that lets anonymous callers in returns 404, and not 401, for an unused id. The real fault is then its
-	// response to the anonymous request for an existing account, so blame that response instead.
+	// This is an anonymous request for an id that does not exist. A server that needs no login answers it with 404
+	// instead of 401, but that is only a side effect. If the anonymous request for an existing account went wrong too,
+	// blame that response.
 	if request := failed.Response.Request; request == (model.Request{ID: request.ID}) {
 		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
@@ -290,9 +291,11 @@ func (f *finder) others(g *group) []*judge.Response {
 	return g.others
 }
 
-// passed reports whether a response has passed a test case and lacks a group's symptom, so that it can serve as a
-// counterexample. A symptom of the class `other` cannot be recognised from the response alone. For that class, the
-// response must have passed a requirement that the group failed.
+// passed reports whether a response can serve as an example of the server getting right what the group's responses got
+// wrong. The response must have passed a test case, and must not have the group's symptom.
+//
+// The catch-all class `other` has no symptom to look for. For that class, the response must have passed a requirement
+// that the group failed.
 func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
 		return !g.has[resp] &&

@@ -11,9 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/explain/describe"
 )
 
-// explainValues explains a group of wrong values. It looks for a transformation, such as lower-casing, that turns most
-// expected values into the received ones. It looks for a second one among the values that are left. Any others get one
-// general explanation.
+// explainValues explains the wrong values of one property, by guessing what the server does to them, such as
+// lower-casing. It makes two guesses at most. The values that fit no guess share a general explanation, such as "sends
+// wrong values as $.userName".
 func (f *finder) explainValues(g *group) (found []*explanation) {
 	const mostChanges = 2
 	open := g.occurrences

@@ -7,12 +7,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// clause is a statement about a request, such as "the requested account is locked", or its opposite.
+// clause is one statement about a request, such as "the requested account is locked" or "the requested account is not
+// locked". A cause uses clauses to say which requests fail.
 type clause struct {
 	model.Condition
 	opposite bool
-	// own is true if the suite built the request to test this very thing, such as a malformed id. A cause may state
-	// such a clause even if only one account shows it.
+	// own is true if the statement is about something that the suite varied on purpose, as in "the id is abc". A match
+	// with the failures is then no coincidence, so a single account is enough evidence.
 	own bool
 }
 
@@ -28,7 +29,8 @@ func (c clause) String() string {
 	return c.Is
 }
 
-// cost is higher for a clause that is likelier to fit by chance.
+// cost rates how easily a statement about a request could match the failures by chance. A narrow statement, such as
+// "the caller has role 7", costs more than a general one.
 func (c clause) cost() int {
 	if c.Fine {
 		return 2
@@ -46,7 +48,8 @@ func clausesOf(conditions []model.Condition, own bool) (all []clause) {
 	return all
 }
 
-// clausesFor returns the clauses that might tell the wrong responses from the right ones, with the likeliest first.
+// clausesFor returns the statements, such as "the requested account is locked", that might tell the failing requests
+// from the passing requests. The likeliest statements come first.
 func clausesFor(wrong, right []*judge.Response) []clause {
 	request := func(resp *judge.Response) model.Request { return resp.Request }
 	all := slices.Concat(clausesOf(model.RequestConditions(each(wrong, request), each(right, request)), true),
@@ -59,8 +62,8 @@ func clausesFor(wrong, right []*judge.Response) []clause {
 	return all
 }
 
-// singleClauses returns the very narrow clauses, such as "the caller has role 7", that are true of every wrong
-// response. A negated clause is included only if it is false of every right response.
+// singleClauses returns the very narrow statements that are true of every failing request, such as "the caller has role
+// 7". A negative statement, such as "the caller lacks role 7", must also be false of every passing request.
 func singleClauses(wrong, right []*judge.Response) []clause {
 	all := clausesOf(model.SingleConditions(wrong[0].Request), false)
 	if len(right) > 0 {

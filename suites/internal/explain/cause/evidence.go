@@ -95,9 +95,9 @@ func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
 	return wrong, right
 }
 
-// marksOf returns what sets the wrong responses apart, for a cause's evidence. That is the cause's own condition, if it
-// states one. Otherwise it is the tenants, roles and permissions that all wrong responses have and no right response
-// has.
+// marksOf returns the statements that set the failing requests apart from the passing requests, for a cause's evidence.
+// If the explanation has a condition, they come from that condition. If it has none, marksOf looks for narrow
+// statements such as "the caller has role 7".
 func marksOf(e *explanation, wrong, right []*judge.Response) (marks []clause) {
 	for _, t := range e.when {
 		marks = append(marks, t.clauses...)
@@ -130,8 +130,8 @@ func (f *finder) symptomsOf(resp *judge.Response, e *explanation) []occurrence {
 	return slices.DeleteFunc(f.symptoms(resp), func(s occurrence) bool { return !e.shows([]occurrence{s}) })
 }
 
-// entries returns the entries of a list value as redacted text. It returns nil unless both the expected and the
-// received value are lists.
+// entries returns the elements of a JSON array as redacted text, so that a cause can name the missing and the extra
+// elements. It returns nil unless the expected and the received value are both arrays.
 func (s occurrence) entries(value any) []string {
 	list, _ := value.([]any)
 	if typeName(s.want) != anArray || typeName(s.got) != anArray {
@@ -140,9 +140,9 @@ func (s occurrence) entries(value any) []string {
 	return each(list, func(entry any) string { return s.response.Redact(show(entry)) })
 }
 
-// otherReasons returns hints that the fixture or the --ids file, and not the server, may be wrong. Examples are
-// unexplained wrong values in a few accounts, and accounts that the server does not find. It returns "" if no hint
-// fits, or if a condition or other requests explain the fault.
+// otherReasons returns a hint that the user's fixture or --ids file may be wrong, and not the server. For example, if
+// just two accounts have wrong values that follow no pattern, the fixture may be out of date. It returns "" if nothing
+// points that way.
 func (f *finder) otherReasons(e *explanation) string {
 	const few = 3
 	if e.groups == nil || e.state.kind != stateless || e.when != nil {

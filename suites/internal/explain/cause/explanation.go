@@ -15,8 +15,8 @@ import (
 type explanation struct {
 	groups      []*group
 	failedCases []tally.FailedCase
-	// does is what follows "the server" in the cause's sentence, such as "sends %s in lower case". The %s is filled
-	// from the field `places`. If `says` is set, it is used as the whole sentence instead.
+	// does is the part of the cause's sentence after "the server", such as "sends %s in lower case", and the field
+	// `places` fills its %s. If the field `says` is set, it is the whole sentence, and `does` is not used.
 	does, says string
 	places     []string
 	// guess is the transformation that the server seems to apply to a value. It is nil if the explanation is not about
@@ -26,8 +26,9 @@ type explanation struct {
 	wrong, right []*judge.Response
 	taken        map[*judge.Response]bool
 
-	// The cause's sentence can end in two ways. The field `when` is a condition on the request. The field `state` says
-	// how the fault depends on other requests.
+	// These two fields give the end of the cause's sentence. The field `when` is a condition on the request, as in
+	// "where the requested account is locked". The field `state` is a dependence on other requests, as in "but only
+	// while requests overlap".
 	when  predicate
 	state state
 
@@ -76,17 +77,17 @@ func (f *finder) explain(g *group) []*explanation {
 	}
 	does, place := g.wording()
 	var right []*judge.Response
-	// Collect right responses to compare with. Two faults have none: a wrong port, whose place is "url", and a rejected
-	// login, which has the class `other` and a detail.
+	// Collect right responses to compare the wrong responses with. Skip that for a wrong port (g.place is "url"), and
+	// for a valid login that the server rejected (g.class is `other`, and g.detail is set).
 	if g.place != "url" && (g.class != other || g.detail == "") {
 		right = f.others(g)
 	}
 	return []*explanation{f.newExplanation([]*group{g}, does, place, responsesOf(g.occurrences), right)}
 }
 
-// explainInverted handles a server that both refuses allowed requests and accepts forbidden ones. It returns a single
-// explanation for both faults if one condition fits both, or if the failures depend on other requests. Otherwise it
-// returns nil.
+// explainInverted looks for one fault behind two opposite symptoms: the server refuses allowed requests, and also
+// accepts forbidden requests. For example, the server may check the rights of the wrong caller. explainInverted returns
+// nil unless both symptoms occur and seem to have a common reason.
 func (f *finder) explainInverted(ctx context.Context) *explanation {
 	groups := lists.Filter(f.groups, func(g *group) bool { return g.breaksAccessRule() })
 	if len(groups) < 2 {
@@ -129,8 +130,8 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 	return found
 }
 
-// check tests the response to an extra request against a requirement that failed for the same kind of request. A
-// requirement that compares two responses is not used. If no requirement is left, the response passes.
+// check tests a response that was fetched only to investigate this fault. It applies one requirement that the fault
+// broke for the same kind of request. The response passes if no such requirement can be checked on a single response.
 func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	for _, failed := range e.failedCases {
 		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
@@ -140,9 +141,8 @@ func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
-// fails reports whether the response to an extra request breaks a requirement that the fault broke for this kind of
-// request. A requirement that compares two responses cannot be checked here. If no other requirement is left, fails
-// returns true.
+// fails reports whether the response to a repeated request breaks one of the requirements that the fault broke. It also
+// returns true if none of those requirements can be checked on this response alone.
 func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
 	for _, failed := range e.failedCases {
@@ -159,8 +159,9 @@ func (e *explanation) hasFailed() bool {
 		func(failed tally.FailedCase) bool { return failed.Row.Result().Status == report.Failed })
 }
 
-// concerns reports whether a request is of the kind that this explanation is about. It is always false for the class
-// `other`, because such a symptom cannot be recognised in a new response.
+// concerns reports whether a request could show the explained fault. For example, only a request with details=true can
+// show a wrong tenantName. It returns false for the catch-all symptom class `other`, which cannot be recognised in a
+// new response.
 func (e *explanation) concerns(r model.Request) bool {
 	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }

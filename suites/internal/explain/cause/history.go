@@ -13,12 +13,12 @@ import (
 // memory describes one way in which a cache on the server could make an earlier request affect a later one.
 type memory struct {
 	text string
-	// counts selects the earlier responses that would fill the cache. key returns the part of a request that the cache
-	// would use as its key.
+	// counts reports whether a response would have been stored in the cache. key returns the parts of a request that
+	// make up the cache key.
 	counts func(*judge.Response) bool
 	key    func(model.Request) model.Request
-	// otherFlag is true for a cache that ignores the details flag. It returns a wrong response only if the earlier
-	// request had the opposite flag.
+	// otherFlag is true for a cache whose key leaves out the details flag. Such a cache goes wrong when an account is
+	// read first with details=true and then without it, or the other way round.
 	otherFlag bool
 }
 
@@ -44,12 +44,11 @@ func memories() []memory {
 	}
 }
 
-// noteHistory reports whether a cache would explain a fault. The sign is a request that could have filled a cache, such
-// as another caller's read of the same account. Such a request must have come before every wrong response, and before
-// no right response.
+// noteHistory reports whether a cache on the server would explain a fault. For example, the responses may be wrong
+// exactly when somebody had already read the same account.
 //
-// If so, noteHistory sets the explanation's state and curl line. It names the cache only in a hint, because the suite
-// cannot empty the cache to test the guess.
+// If a cache fits, noteHistory adds a hint and a curl line to the explanation, and sets its state. The cache stays a
+// mere hint, because the suite cannot empty it to test the guess.
 func (f *finder) noteHistory(e *explanation) bool {
 	for _, m := range memories() {
 		firsts := f.possibleFirsts(m)
@@ -80,8 +79,9 @@ func (f *finder) noteHistory(e *explanation) bool {
 	return false
 }
 
-// possibleFirsts returns, for each cache key, the responses that may have filled the cache. Since requests overlap,
-// there can be several: the response that ended first, and any whose request was already under way then.
+// possibleFirsts returns, for each key of a suspected cache, the responses that may have been stored first. Parallel
+// requests leave the order uncertain. So the list has the earliest response to arrive, and those whose requests were
+// under way at that moment.
 func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
 	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
 		func(resp *judge.Response) bool { return !m.counts(resp) })

@@ -48,8 +48,9 @@ func (f *finder) explainByIDs() *explanation {
 	return e
 }
 
-// misplacedAccounts finds the ids for which the server always shows the userName of one other account of the fixture,
-// and describes each. It adds the accounts with those ids to f.leftOut.
+// misplacedAccounts finds the accounts to which the --ids file seems to give another account's id. The sign is that the
+// server always answers that id with the other account's userName. It returns a description of each account, and adds
+// the account to f.leftOut.
 func (f *finder) misplacedAccounts() (signs []string) {
 	named, shown := map[string]*model.Account{}, map[*model.Account][]string{}
 	for _, account := range f.World.Accounts {
@@ -77,8 +78,9 @@ func (f *finder) misplacedAccounts() (signs []string) {
 
 var idList = regexp.MustCompile(`^[\d,]*$`)
 
-// swappedIDs checks whether, at one JSON path, the server consistently shows each expected id as one particular other
-// id. It returns an example in words, or "".
+// swappedIDs looks for a sign that the --ids file has wrong tenant or role ids. For example, $.tenantId may always be 5
+// where 3 is expected. It returns one such example in words, or "" if the ids at this JSON path are right or follow no
+// fixed mapping.
 func (f *finder) swappedIDs(place string) (sign string) {
 	gotFor, wantFor := map[string]string{}, map[string]string{}
 	for _, resp := range f.Session.Responses() {

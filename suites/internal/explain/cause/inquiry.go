@@ -86,13 +86,14 @@ func (e *explanation) tellingRequests(found fit, unasked []model.Request) (reque
 	for _, rival := range found.rivals[1:min(mostRivals, len(found.rivals))] {
 		want(func(r model.Request) bool { return rival.holds(r) != best.holds(r) })
 	}
-	// Suppose that the simplest condition is "the account is locked", and that all failing requests also had
-	// details=true. The flag may be part of the real cause. To find out, try a request that meets the condition, but
-	// lacks that shared clause.
+	// Test whether something else that the failing requests have in common is part of the cause. Suppose that the best
+	// condition is "the account is locked", and that every failing request also had details=true. Then ask for a locked
+	// account without details=true.
 	for _, shared := range found.shared {
 		want(func(r model.Request) bool { return best.holds(r) && !shared.holds(r) })
 	}
-	// Try more callers and accounts, both where each clause is true and where it is false.
+	// Gather evidence from more callers and accounts. Pick requests that meet the suspected condition, and requests
+	// that miss it in just one respect.
 	spread := func(side func(model.Request) bool, known []*judge.Response) {
 		known = responsesWhere(known, side)
 		callers, accounts := describe.Accounts(known, model.OfCaller), describe.Accounts(known, model.OfAccount)

@@ -43,8 +43,9 @@ func (e *explanation) isSameFault(other *explanation) bool {
 	return e.does == other.does
 }
 
-// reach returns a key that is equal for explanations which affect the same requests. The key is the explanation's
-// condition if it has one, "" if all requests are affected, and otherwise the ids of the affected accounts.
+// reach returns a key for the requests that a fault affects, so that explanations with equal keys can be merged. The
+// key is the condition, such as "the requested account is locked", or "" if every request fails. If only some requests
+// fail and no condition is known, the key lists the ids of the requested accounts.
 func (e *explanation) reach() string {
 	if e.when != nil || len(e.right) == 0 {
 		return e.when.String()
@@ -61,8 +62,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		return false
 	}
 	own, its := e.groups[0].symptom, other.groups[0].symptom
-	// The other explanation says that an anonymous request inherits the previous request's login. That fault also
-	// explains anonymous requests that are refused with the wrong status.
+	// `other` says that an anonymous request inherits the login of the request before it. That also explains why
+	// anonymous requests get the wrong error status, such as 403 instead of 401.
 	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
 		return e.state.kind != afterAnother && own.class == refusalStatus &&
 			!slices.ContainsFunc(e.failedCases, func(failed tally.FailedCase) bool {
@@ -72,8 +73,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
 		return e.does == other.does
 	}
-	// The other explanation is about requests without a valid login. So it cannot cover requests with a malformed id or
-	// an unusual query, which do log in.
+	// A fault in requests without a valid login says nothing about requests that do log in, such as those with a
+	// malformed id or an unusual query.
 	if its.request == model.NoGoodLogin {
 		return false
 	}
@@ -84,8 +85,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		})
 }
 
-// byRequirement splits an explanation whose conditions belong to different requirements, such as a wrong password and a
-// locked account. Those are usually separate faults.
+// byRequirement splits an explanation of the form "fails where A, or B" if A and B break different requirements. For
+// example, accepting a wrong password and accepting a locked account's login are usually separate faults.
 func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
 	if len(e.when) < 2 || slices.ContainsFunc(e.when, func(t term) bool { return !t.clauses[0].own }) {
 		return []*explanation{e}

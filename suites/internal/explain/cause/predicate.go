@@ -33,8 +33,8 @@ func size(s set) (n int) {
 	return n
 }
 
-// term is one or more clauses joined by "and". The fields `wrong` and `right` hold the wrong and the right responses
-// for which the term is true.
+// term is a condition on a request, made of statements joined by "and", such as "the caller holds 14 and the account is
+// locked". The fields `wrong` and `right` say which of the wrong and of the right responses meet the condition.
 type term struct {
 	clauses      []clause
 	wrong, right set
@@ -64,7 +64,7 @@ func (t term) has(c clause) bool { return slices.ContainsFunc(t.clauses, c.equal
 
 func (t term) String() string { return strings.Join(each(t.clauses, clause.String), " and ") }
 
-// predicate is one or more terms joined by "or".
+// predicate is a condition on a request that is met if any one of its terms is met, as in "A and B, or C".
 type predicate []term
 
 func (c predicate) holds(r model.Request) bool {
@@ -82,11 +82,11 @@ func (c predicate) String() string {
 
 // fit holds the conditions that tell the wrong responses from the right ones.
 type fit struct {
-	// rivals are the competing predicates, simplest first. Each is true for every wrong response and for no right
-	// response.
+	// rivals are the conditions that explain the failures equally well, with the simplest first. Each is true for every
+	// wrong response and for no right response.
 	rivals []predicate
-	// shared has the single clauses that are true for every wrong response. They may be true for some right responses
-	// too.
+	// shared has the single statements that are true of every failing request, such as "details=true was sent". They
+	// may be true of some passing requests too.
 	shared []term
 }
 
@@ -120,9 +120,9 @@ func separate(wrong, right []*judge.Response) (f fit) {
 	return f
 }
 
-// shortest finds the simplest conditions that separate the wrong responses from the right ones. Each given term must be
-// true for all wrong responses. A result joins up to three terms with "and", and is true for no right response. The
-// results are sorted from simple to complex.
+// shortest finds conditions that are true of all failing requests and of no passing request, with the simplest first.
+// It builds each condition by joining up to three of the given terms with "and". Every given term must be true of all
+// failing requests.
 func shortest(terms []term) (found []term) {
 	const mostClauses, mostCost = 3, 4
 	var extend func(so term, rest []term, length int)
@@ -146,8 +146,8 @@ func shortest(terms []term) (found []term) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
-	// A narrow clause, such as "has role 7", fits by chance more easily. Keep a result with such clauses only if it is
-	// about as simple as the best result.
+	// A narrow statement, such as "the caller has role 7", can easily match the failures by chance. So keep a condition
+	// with narrow statements only if it is about as simple as the simplest condition found.
 	return lists.Filter(found, func(t term) bool {
 		hasOnlyGeneralClauses := t.cost() == len(t.clauses)
 		discount := min(1, count(t.clauses, func(c clause) bool { return c.Single }))

@@ -33,8 +33,8 @@ func summary(alike []*explanation) string {
 	var deeds []string
 	places := map[string][]string{}
 	for _, e := range alike {
-		// The sentence will end with the first explanation's condition. So leave out any explanation that has a
-		// different condition.
+		// The cause's sentence has only one ending, such as "where the account is locked", and takes it from the first
+		// explanation. Leave out an explanation that needs a different ending.
 		if e.whenText() != alike[0].whenText() {
 			continue
 		}
@@ -97,8 +97,8 @@ func givesAway(failed tally.FailedCase) bool {
 // cause builds one cause from explanations of the same fault. It also returns the failed test case that serves as the
 // example.
 func (f *finder) cause(alike []*explanation) (report.Cause, tally.FailedCase) {
-	// The cause takes its example and its condition from the first explanation. So put first the explanations that
-	// break a MUST, and among those the one with the most lines of evidence.
+	// Put the best explanation first, because it gives the cause its example and its condition. Prefer an explanation
+	// that breaks a MUST, and then the one with the most lines of evidence.
 	breaksAMust := func(failed tally.FailedCase) bool { return failed.Row.Level == report.Must }
 	rank := func(e *explanation) int {
 		if slices.ContainsFunc(e.failedCases, breaksAMust) {

@@ -38,9 +38,8 @@ type experiment struct {
 	request model.Request
 }
 
-// examineState finds out whether a fault depends on other requests. If a requirement has failed and the request is safe
-// to repeat, it sends the request alone, after other requests, and in parallel with them. It blames another request
-// only if the response is right without that request.
+// examineState finds out whether a fault depends on other requests, as a race or a cache would, and records that in
+// e.state. To do so it may repeat a failing request: alone, after other requests, and in parallel with them.
 func (f *finder) examineState(ctx context.Context, e *explanation) {
 	paired := slices.IndexFunc(e.failedCases,
 		func(failed tally.FailedCase) bool { return failed.Response.After != nil })
@@ -73,8 +72,9 @@ func (x experiment) hits(responses []*judge.Response) (n int) {
 	return n
 }
 
-// alone sends the request by itself, each time on a new connection, and returns the result of hits. It makes one extra
-// try first and ignores it, because that try comes right after some other request.
+// alone sends the failing request several times with no other traffic, each time on a new connection. It returns how
+// many tries showed the fault, or -1 if a response was unusable. An extra first try is not counted, because the request
+// before it could still affect it.
 func (x experiment) alone(ctx context.Context, tries int) int {
 	probes := session.Probes(true, slices.Repeat([]model.Request{x.request}, tries+1)...)
 	return x.hits(x.finder.Session.InTurn(ctx, probes)[1:])
@@ -115,8 +115,8 @@ func (x experiment) run(ctx context.Context) {
 	e.state = state{kind: overlapping, text: "which was not reproducible"}
 }
 
-// after tests whether the fault shows every time right after another given request. If so, it returns the words for the
-// end of the cause's sentence, and otherwise "".
+// after tests whether sending the request `before` first makes the fault show every time. If so, it returns an ending
+// for the cause's sentence, such as "right after another request, but not alone". If not, it returns "".
 func (x experiment) after(ctx context.Context, before model.Request) string {
 	const times = 3
 	pairs := func(newConnection bool, n int) []*judge.Response {

@@ -12,12 +12,12 @@ import (
 // This file decides whether there is enough evidence to state a condition as the cause. With forty accounts and a
 // hundred conditions, some condition fits almost any few failures by chance.
 
-// stated picks the condition that a cause may state, when several rival conditions all fit the failures. It returns nil
-// if the choice would be a guess.
+// stated picks the condition that a cause will name, as in "where the requested account is locked". The rivals are the
+// conditions that fit the failures equally well. It returns nil if the evidence is too thin, or if the choice would be
+// a guess.
 //
-// A condition on something that the suite varied on purpose is chosen at once. Any other needs enough evidence, and
-// must be the most general of the rivals, or the most specific. For example, "holds 14" is more general than "holds 14
-// by role".
+// One rival can safely be named if it includes all the others, as "holds 14" includes "holds 14 by role". The same goes
+// for a rival that all the others include.
 func (e *explanation) stated(rivals []predicate) predicate {
 	for _, c := range rivals {
 		own := !slices.ContainsFunc(c, func(t term) bool {
@@ -37,10 +37,9 @@ func (e *explanation) stated(rivals []predicate) predicate {
 	return nil
 }
 
-// hasEvidence reports whether enough different accounts support a condition, so that the match is unlikely to be
-// chance. The more clauses the condition has about accounts, and the narrower they are, the more accounts must show the
-// fault. Two accounts that do not meet those clauses must get right responses. A clause about tenants needs failures in
-// two tenants. The opposite of a rare condition, such as "is not locked", never has enough evidence.
+// hasEvidence reports whether a condition matches the failures in so many different accounts that chance is unlikely.
+// For example, "the account is locked" needs wrong responses for two locked accounts, and right responses for two other
+// accounts. A longer or narrower condition needs more failing accounts.
 func (e *explanation) hasEvidence(t term) bool {
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.opposite && c.MostLackIt }) {
 		return false
@@ -63,9 +62,9 @@ func (e *explanation) hasEvidence(t term) bool {
 	return true
 }
 
-// impliedByAll reports whether the condition t is true wherever any of its rivals is true. The rivals are other
-// conditions that fit the same failures. All of them agree on the run's own requests, so it compares them on randomly
-// generated requests.
+// impliedByAll reports whether the condition t is at least as general as each of the rival conditions. For example,
+// "holds 14" is true whenever "holds 14 by role" is true. The run's own requests cannot tell the conditions apart, so
+// it compares them on randomly generated requests.
 func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	legal := slices.Clone(model.LegalRequests())
 	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
@@ -73,9 +72,9 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 		where := lists.Filter(legal, rival.holds)
 		for _, c := range t.clauses {
 			fails := func(r model.Request) bool { return !c.holds(r) }
-			// The generated requests have no real names or ids, so a clause about a name or an id may be true for all
-			// of them, or for none. That proves nothing. So require at least one request where the rival is true, and
-			// one where the clause is false.
+			// The rival implies c if no generated request meets the rival without meeting c. That proves nothing if the
+			// rival is never true, or if c is always true, so rule both out. Both can happen with a condition on a name
+			// or an id, because generated requests have no real names or ids.
 			implied := len(where) > 0 && slices.ContainsFunc(legal, fails) && !slices.ContainsFunc(where, fails)
 			if !rival[0].has(c) && !implied {
 				return false
@@ -85,8 +84,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	return true
 }
 
-// impliesAll reports whether each of the other conditions is true wherever p is true. A cause may then safely say that
-// requests with p fail, whichever condition is the real one.
+// impliesAll reports whether every request that meets the condition p also meets all the other conditions. If so, a
+// cause can safely say that requests with p fail, whichever condition is the real reason.
 func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 	return !slices.ContainsFunc(others, func(other predicate) bool { return !e.impliedByAll(other[0], []predicate{p}) })
 }

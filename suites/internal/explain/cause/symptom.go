@@ -16,8 +16,8 @@ import (
 type class int
 
 const (
-	// The first classes, from `admitted` to `wrapped`, make the whole response wrong. Such a response gets no other
-	// symptom, except for a leaked password.
+	// The classes from `admitted` to `wrapped` mean that the response is wrong as a whole, as with a wrong status. The
+	// search for smaller symptoms stops there, but a leaked password is still reported.
 	admitted class = iota
 	denied
 	wrongStatus

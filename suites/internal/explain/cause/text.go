@@ -44,9 +44,9 @@ func replacing(does string, limit rune) transformation {
 	})
 }
 
-// escaping returns the guess that a server escapes text, as for HTML. The guess fits if `undo` turns the received text
-// back into the expected text. `marks` lists the characters that such escaping changes, such as <>&. A text that has
-// one of them and arrives unchanged contradicts the guess.
+// escaping returns the guess that the server escapes text, as in &lt; for <. The function `undo` reverses the escaping.
+// `marks` lists characters that the escaping always changes, so a text that arrives with one of them unchanged
+// disproves the guess.
 func escaping(does, marks string, undo func(string) string) transformation {
 	return onText(does, func(want, got string) bool {
 		return undo(got) == want && (got != want || !strings.ContainsAny(want, marks))
@@ -114,9 +114,9 @@ func textChanges(s occurrence) []transformation {
 			return before + text + after
 		}),
 	}
-	// Guess the limit, in bytes, at which the server cuts the text. The text may be up to three bytes shorter than the
-	// limit, since the server may drop a partial character. So also try the next multiple of four, and prefer a round
-	// number (a multiple of 16).
+	// Guess that the server cuts the text at a fixed number of bytes. The limit may be a little more than the received
+	// length, because the server may drop a partial character. So also try the length rounded up to a multiple of 4,
+	// and prefer a limit that is a multiple of 16.
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
 		cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
 			return strings.ToValidUTF8(text[:min(limit, len(text))], "")

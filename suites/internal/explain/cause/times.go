@@ -42,7 +42,7 @@ func timeChanges(s occurrence) []transformation {
 		return at.Sub(want)
 	}
 	isZone := func(offset time.Duration) bool { return offset%(15*time.Minute) == 0 && offset.Abs() <= 14*time.Hour }
-	// Ignore a parse error: if the expected value is no timestamp, onTimes rejects every guess anyway.
+	// Ignore a parse error. It means that the expected value is not a timestamp, and onTimes handles that case itself.
 	want, _ := time.Parse(fixtures.TimeLayout, bare(s.want))
 	offset := offsetOf(want, bare(s.got))
 	shifted := func(unit string, years, months, days int) transformation {

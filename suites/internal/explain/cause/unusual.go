@@ -14,8 +14,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// explainUnusual explains the failed test cases of request variants, changes, cookies and languages. If an explanation
-// for ordinary requests already covers a test case, it adds the test case to that explanation.
+// explainUnusual explains the test cases that failed with an unusual request, such as a request variant or a request
+// with cookies. If the same fault shows in ordinary requests, the test case joins that fault's explanation in `usual`.
+// The result has only the new explanations.
 func (f *finder) explainUnusual(
 	ctx context.Context, failedCases []tally.FailedCase, usual []*explanation,
 ) (found []*explanation) {
@@ -70,9 +71,9 @@ func (f *finder) explainUnusual(
 	return found
 }
 
-// asPlainRequest guesses how the server understood the request of a failed test case. For example, the server may read
-// ?details as ?details=true. It returns the request under that reading, and the symptoms that an explanation for
-// ordinary requests could match.
+// asPlainRequest restates the failure of an unusual request in terms of an ordinary request, so that a known fault can
+// be matched to it. For example, it treats ?details as ?details=true. It returns the restated request, and the symptoms
+// that the failure may amount to.
 func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occurrence) {
 	resp := *failed.Response
 	if strings.Contains(resp.Request.HTTP().Path, "?details") {
@@ -105,8 +106,8 @@ func joined(failedCases []tally.FailedCase, separator string, of func(model.Requ
 	return strings.Join(texts, separator)
 }
 
-// isRightInEnglish reports whether a request failed only because of its Accept-Language header. The same request must
-// have been sent without that header too, and the requirement must have passed for every request without it.
+// isRightInEnglish reports whether a test case failed only because of its Accept-Language header. The same request must
+// have passed without the header, and no request without the header may have failed this requirement.
 func (f *finder) isRightInEnglish(failed tally.FailedCase) bool {
 	request := failed.Response.Request
 	if request.Language() == "" || failed.Against != nil {
@@ -162,9 +163,9 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	return e
 }
 
-// isStale reports whether a wrong response after a change looks like a response from before the change. That is so for
-// a 304, and for an account that has one of its old values. If the change has no old values to compare, as with a
-// change of rights or of a login, every response with a status below 500 is stale.
+// isStale reports whether a wrong response after a change looks as if the server has not noticed the change. Examples
+// are a 304, and an account that still has its old value. A change of rights or of a login has no old values to
+// compare, so any status below 500 counts as stale there.
 func isStale(resp *judge.Response, seen []occurrence) bool {
 	before := resp.Request.Change.Before
 	switch {
@@ -180,8 +181,8 @@ func isStale(resp *judge.Response, seen []occurrence) bool {
 	})
 }
 
-// addAfterChange explains a response after a change that is wrong, but not stale. The explanation only names the wrong
-// status or property.
+// addAfterChange explains a wrong response after a change to an account, for the case that the server is not simply
+// showing the old state. The explanation says only what is wrong, such as the status.
 func addAfterChange(found []*explanation, failed tally.FailedCase, seen []occurrence) []*explanation {
 	says := "the server responds with " + target.StatusText(failed.Response.Status) + " after a change"
 	if i := slices.IndexFunc(seen, func(s occurrence) bool { return s.class == wrongValue }); i >= 0 {

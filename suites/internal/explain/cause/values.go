@@ -21,8 +21,8 @@ type transformation struct {
 	vague bool
 	// zone is true if the transformation shifts a timestamp into another time zone.
 	zone bool
-	// none is true for the placeholder transformation that means "no guess fits". onlyFilled is true if the fault was
-	// seen only for accounts in which the value is not empty.
+	// none is true for the stand-in that is used when no guess fits the wrong values. onlyFilled is set on that
+	// stand-in if all the wrong values were in accounts whose expected value is not empty.
 	none, onlyFilled bool
 }
 
@@ -46,8 +46,8 @@ func guesses(s occurrence) []transformation {
 			lists = slices.Concat(constant, lists)
 		}
 		var texts []transformation
-		// Guess how a text was edited only if the text belongs to an account. Error messages all have the same expected
-		// text, and one sample cannot confirm a guess such as "cuts the text short".
+		// Guess at text edits, such as "cuts the text short", only for the values of an account. An error message has
+		// just one expected text, and one sample cannot confirm such a guess.
 		if s.request == model.AllowedRequest {
 			texts = textChanges(s)
 		}
@@ -76,8 +76,8 @@ func shorten(text string) string {
 
 func absences(s occurrence) []transformation {
 	missing := func(o occurrence) bool { return o.got == absent{} }
-	// The suspected fault is that the server leaves a property out. A correct server may do so too if the property is
-	// optional and empty. So a right response for such an account is no evidence against the fault.
+	// Even a correct server may leave out an optional property that is empty. So an account in which the property is
+	// empty cannot disprove the guess that the server always leaves it out.
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []transformation{
 		{

@@ -4,8 +4,8 @@ import (
 	"fmt"
 )
 
-// wording describes a group's symptom for a cause, in two parts: a phrase such as "refuses %s", and the text for its
-// %s. They are separate so that merged explanations can list several texts in one phrase.
+// wording puts a group's symptom into words for a cause. It returns a phrase, such as "refuses %s", and the text for
+// the %s, such as "an allowed request". They stay separate so that one cause can list several texts in the same phrase.
 func (g *group) wording() (does, place string) {
 	s, first := g.symptom, g.occurrences[0]
 	detail, request := literal(s.detail), string(s.request)

@@ -114,8 +114,8 @@ func Difference(want, got []string) (missing, extra string) {
 	return List(lacked), List(got)
 }
 
-// WithListLengths shortens the mismatch at a path if its two lists are too long to compare by eye. It shows only their
-// lengths instead.
+// WithListLengths makes the mismatch at one JSON path readable if its expected or its received list is very long. It
+// replaces both lists by their lengths, as in "a list of 40".
 func WithListLengths(mismatches []report.Mismatch, path string, want, got int) []report.Mismatch {
 	const longest = 80
 	mismatches = slices.Clone(mismatches)

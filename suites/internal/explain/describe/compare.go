@@ -97,8 +97,8 @@ func differingParts(a, b model.Request) (parts []string) {
 	return parts
 }
 
-// trueOnlyOf returns, in words, the conditions that have one value for the first request and the opposite value for the
-// other.
+// trueOnlyOf says how one request differs from another, in statements such as "the requested account is locked". Each
+// statement is true of `request` and false of `other`.
 func trueOnlyOf(request, other model.Request, conditions []model.Condition) (found []string) {
 	for _, condition := range conditions {
 		holds, known := condition.Value(request)

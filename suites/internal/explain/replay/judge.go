@@ -10,8 +10,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// try sends one of the requests that the specs would send, and checks the response as a run would, but without waivers.
-// The second result is false if none of the cause's requirements applies to the request.
+// try replays one request and checks its response as a run would, except that a waived mismatch is still wrong. The
+// second result is false if the request is of no use for testing this cause.
 func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
 	isOwn := func(row *tally.Row) bool {
 		return row.Check != nil && (row.Seen(planned) || row.ID == cause.Requirement)
@@ -46,9 +46,8 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 // would only compare the response with itself.
 func (p Player) judge(outcome *Outcome, cause report.Cause, row *tally.Row, resp *judge.Response) bool {
 	checked := row.Check(resp)
-	// Decide whether a mismatch makes the replayed response wrong. It does if it breaks a MUST, or if the original run
-	// had --strict. It also does if the replayed cause was a warning, and the mismatch breaks one of that cause's
-	// SHOULDs.
+	// A broken MUST always makes the replayed response wrong. A broken SHOULD normally gives only a warning. It makes
+	// the response wrong if the original run had --strict, or if that very warning is being replayed.
 	isBinding := row.Level == report.Must || p.Strict ||
 		cause.Status == report.Warned && slices.Contains(cause.Requirements, row.ID)
 	switch {

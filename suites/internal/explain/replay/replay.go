@@ -1,5 +1,5 @@
-// Package replay sends the failing requests of a report again. It works from a dry run of the specs, which yields every
-// request of a run together with its check. Of those test requests it sends only the ones that the report shows.
+// Package replay sends the failing requests of a report again, to show whether a fault is gone. A dry run of the specs
+// lists all requests with their checks, and replay picks out the requests that the report has as examples.
 package replay
 
 import (
@@ -15,16 +15,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// Causes returns the causes in a report that should be replayed, warnings included. A report written by an early
-// release of the suite has no causes, so the first finding of each failed or warned requirement is used instead. If
-// there is no failure and no warning, Causes returns the waived failures.
+// Causes returns the causes to replay from a report: its failures and warnings, or its waived failures if it has
+// neither. A report from an early release of the suite has no causes, so Causes builds them from that report's
+// findings.
 func Causes(earlier *report.Result) []report.Cause {
 	causes := slices.Clone(earlier.Causes)
 	for _, q := range earlier.Requirements {
 		if earlier.Causes == nil && len(q.Findings) > 0 && (q.Status == report.Failed || q.Status == report.Warned) {
 			causes = append(causes, report.Cause{
 				Summary: "the server breaks " + q.ID, Requirements: []string{q.ID}, Requirement: q.ID, Status: q.Status,
-				// Such an old report does not say whether the fault is intermittent, so assume that it may be.
+				// A report without causes does not say whether a fault comes and goes, so assume that it does.
 				Example: q.Findings[0], Intermittent: true,
 			})
 		}

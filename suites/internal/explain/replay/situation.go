@@ -42,8 +42,8 @@ func (p Player) isDeleted(ctx context.Context, resp *judge.Response, cause repor
 		isMissing(p.read(ctx, resp.Request.Account))
 }
 
-// whyAnotherSituation says why the replayed request is not comparable with the report's: it has other accounts, or
-// their rights have changed. It returns "" if the request is comparable.
+// whyAnotherSituation says why a right response in the replay does not prove that the fault is gone. For example, the
+// caller's rights may have changed since the report was written. It returns "" if it finds no such reason.
 func (p Player) whyAnotherSituation(ctx context.Context, resp *judge.Response, cause report.Cause) string {
 	if !p.hasTheSameAccounts(resp, cause) {
 		return "the response is right, but for other test data than the report's. A fault may depend on the ids, so " +

@@ -21,8 +21,8 @@ type Case struct {
 	Response *judge.Response
 	// requests has one request for each node that is to be reached.
 	requests []model.Request
-	// waitsForDeadline is true if polling has stopped because a wrong response came together with a rejected login.
-	// More polls could lock the account. The request is then sent only once more, when the --settle time is over.
+	// waitsForDeadline is true if polling is paused because the server has rejected the login, and more tries could
+	// lock the account. One last poll follows when the --settle time is over.
 	waitsForDeadline bool
 	// gatewayRounds counts the polls in which a gateway may have responded instead of the server.
 	gatewayRounds int
@@ -34,9 +34,8 @@ func newCase(request model.Request) *Case {
 
 func (l *Lab) isRight(resp *judge.Response) bool { return l.Session.Counts(resp) && l.passes(resp) }
 
-// await polls all cases together, until every node gives the right response or the --settle time is over. A case ends
-// early if polling cannot help (see mayYetSettle). At the end, await adds each case's response to the session as a test
-// case.
+// await gives the server time to show a change. It repeats the cases' requests until every node responds rightly, the
+// --settle time is over, or waiting cannot help. It then records one response for each case as a test case.
 func (l *Lab) await(ctx context.Context, cases []*Case) {
 	deadline := time.Now().Add(l.Settle)
 	open := slices.Clone(cases)
@@ -56,8 +55,8 @@ func (l *Lab) await(ctx context.Context, cases []*Case) {
 	}
 }
 
-// take stores one response of a poll in a case. It prefers a wrong response, then a gateway's response, and then a
-// right response. It reports whether the polling of that case is over.
+// take stores the worst response of one poll as the case's result, and reports whether polling of the case can stop. A
+// wrong response is worst, and a response from a gateway comes next.
 func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) {
 	const mostGatewayRounds = 4
 	fromGateway := func(resp *judge.Response) bool { return l.Session.Standing(resp).Kind == standing.Gateway }
@@ -75,9 +74,9 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 	return true
 }
 
-// isFailedLogin reports whether the server has probably counted a request as a failed login. It is false if the
-// caller's login is valid and only its rights have changed, because some servers refuse a forbidden request with 401
-// although the login worked.
+// isFailedLogin reports whether the server has probably counted a request as a failed login, which could lead to a
+// lock. A 401 after a change of rights is not taken for a failed login, because some servers answer a forbidden request
+// with 401 although the login worked.
 func isFailedLogin(resp *judge.Response) bool {
 	change := resp.Request.Change
 	return resp.RejectsLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
@@ -109,8 +108,8 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 	}
 	working := lists.Filter(cases, func(c *Case) bool { return !c.hasEndedLogin() })
 	ended := lists.Filter(cases, (*Case).hasEndedLogin)
-	// Each request with a login that must now be rejected is a failed login. So send those requests only with cookies,
-	// and not also without them.
+	// These logins must now be rejected, so every try counts towards locking the account. To keep the tries few, send
+	// them only with cookies, and skip the pass without cookies.
 	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
 	// New connections without cookies keep sticky sessions from hiding a node.
 	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
@@ -123,12 +122,11 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce sends only the first request of each case, so that a login which does not work yet fails once, and not once
-// for each node. It skips the logins that should be rejected. On the first poll it also skips the most privileged
-// caller, whose login is known to work, unless the case has only one request.
+// tryOnce sends a single trial request for a case before the case goes to all nodes. A login that does not work yet
+// then fails once, and not once for each node. Some cases need no trial, such as those whose login is meant to be
+// rejected.
 //
-// It returns the responses of the cases that need no further request in this poll: the response is wrong, or the case
-// has only one request.
+// It returns the responses of the cases that need no more requests in this poll.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

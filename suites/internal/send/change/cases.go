@@ -18,9 +18,9 @@ func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
 
-// requestsOf returns the cases in which the most privileged caller reads a scenario's account. The response must be
-// right in the given aspects. One case has details=true. A second case has no flag, unless one of the aspects is
-// visible only with the flag.
+// requestsOf returns the cases that check how the endpoint shows a changed account, or one that is about to change. The
+// most privileged caller reads the account, and the response must be right in the given aspects. The account is read
+// with details=true, and also without the flag unless an aspect needs it.
 func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects ...judge.Aspect) []*Case {
 	l.watched[account] = aspects
 	request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Change: change}
@@ -31,8 +31,9 @@ func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects .
 	return cases
 }
 
-// casesAfter builds the cases that check the scenarios after their changes. It adds each case to the Result of its
-// requirement, and returns them all. A change that is undone without polling gets no case (see requestOnce).
+// casesAfter builds the cases that check whether the endpoint follows the changes just made. It adds each case to the
+// Result of its requirement, and returns them all. A change that is made only to be undone gets no case here (see
+// requestOnce).
 func (l *Lab) casesAfter(ctx context.Context, runs []scenarioRun, after *fixtures.Fixture) (all []*Case) {
 	add := func(kind Kind, cases ...*Case) {
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
@@ -92,8 +93,9 @@ func (l *Lab) tookEffect(run scenarioRun, now *model.Account) bool {
 	}
 }
 
-// endedLogin returns a request whose login must be rejected after the change. The parameter `now` is the account after
-// the change, if that made it inactive or locked. Pass nil if the account was deleted or has a new password.
+// endedLogin returns a request with the credentials that worked before a change, and must now be rejected. If the
+// change locked or deactivated the account, pass the changed account as `now`. If the change deleted the account or
+// reset its password, pass nil.
 func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	login := &model.BadLogin{
 		Credentials:       *run.before.Credentials(),
@@ -104,16 +106,17 @@ func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	return model.Request{BadLogin: login, Account: l.readable(), Change: run.Change}
 }
 
-// changeOfAccount returns the scenario's Change together with the account's old values. Those let a cause tell a stale
-// response from one that is wrong in another way.
+// changeOfAccount returns the description of a change, with the account's old values added. The search for causes needs
+// those values to recognise a response that is merely out of date.
 func (run scenarioRun) changeOfAccount() *model.Change {
 	change := *run.Change
 	change.Before = run.before
 	return &change
 }
 
-// requestsShowing returns the cases in which an account must show a change. If the response before the change had an
-// ETag or a Last-Modified header, one case is a conditional request.
+// requestsShowing returns the cases that check that the endpoint shows an account's new values. If the response before
+// the change had an ETag or a Last-Modified header, one case sends that value back in a conditional request, which must
+// not get a 304.
 func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
 	cases := l.requestsOf(now, run.changeOfAccount(), run.aspect)
 	// Send no conditional request after an undo. The undo may fall in the same second as the change, so

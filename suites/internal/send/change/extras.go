@@ -17,12 +17,12 @@ type ExtraAccount string
 // The value of each constant is the account's name, without the run's prefix.
 const (
 	NoPassword ExtraAccount = "no.password"
-	// Inactive and Locked are created although the fixture may have such accounts too. These logins can then be tested
-	// even if somebody has removed the fixture's inactive and locked accounts.
+	// Inactive and Locked are accounts that must not be able to log in, even with the right password. The fixture may
+	// have such accounts too. The run creates its own, so that the test still works if somebody has removed those.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
-	// spareWithoutPassword is a second account without a password. It is used if a wrong password for NoPassword must
-	// be sent again, because a gateway responded to it. NoPassword itself must not get a third wrong password.
+	// spareWithoutPassword is a backup for the account NoPassword. If a gateway answers a wrong password for
+	// NoPassword, the retry goes to the backup, because no account may get a third wrong password.
 	spareWithoutPassword ExtraAccount = "no.password.2"
 )
 
@@ -94,8 +94,9 @@ func (l *Lab) plainRole(f *fixtures.Fixture) int64 {
 	return l.addRole(f, string(Locked), fixtures.MgmtAPI)
 }
 
-// BadLogins returns the login requests that must fail for an extra account. There are none if the server did not create
-// the account. If the reason was a server error and not a refusal, serverError describes it.
+// BadLogins returns requests that try to log in as an extra account, such as a locked one, and that the server must
+// reject. It returns none if the server did not create the account. If a server error prevented the creation,
+// serverError describes that error.
 func (l *Lab) BadLogins(ctx context.Context, kind ExtraAccount) (requests []model.Request, serverError string) {
 	if l.extras == nil {
 		l.makeExtras(ctx)

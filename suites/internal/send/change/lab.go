@@ -27,9 +27,8 @@ type Lab struct {
 	// No scenario sends an old password then.
 	Selected       []string
 	WrongPasswords bool
-	// HasFailed reports whether the server has already failed a MUST. That matters for a scenario whose response is
-	// wrong even before its change. If a MUST has failed, the run already reports a fault, and the scenario is simply
-	// left out.
+	// HasFailed reports whether the server has already failed a MUST. The Lab asks when a response is wrong even before
+	// the change that it should test. If the run already reports a failure, that change is simply skipped.
 	HasFailed func() bool
 
 	// NoteTroubles is called after each create and each change, with the server errors that occurred.
@@ -50,10 +49,11 @@ type Lab struct {
 // Result holds the outcome of the scenarios for one requirement.
 type Result struct {
 	Cases []*Case
-	// Refusals lists why some scenarios do not apply, for example because the server refused their account or their
-	// change. ServerErrors lists the server errors that kept other scenarios from being tested.
+	// Refusals lists why some changes could not be tested on this server, for example because it declined to create the
+	// account. ServerErrors lists the server errors that prevented a test.
 	Refusals, ServerErrors []string
-	// WrongBeforeChange is set if a response was already wrong before its change, although no MUST had failed so far.
+	// WrongBeforeChange is set if a change could not be tested because the response was already wrong beforehand. It
+	// keeps the run from being green, and is set only if no MUST has failed so far.
 	WrongBeforeChange *target.Failure
 }
 
@@ -100,7 +100,8 @@ func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why g
 	l.NoteTroubles(l.Provisioner.Troubles())
 	why = gap{reason: strings.Join(l.Provisioner.Shortfalls(), "; "), byServerError: len(l.Provisioner.Troubles()) > 0}
 	if err != nil {
-		// If no account is left in the fixture, the server refused them all. Any other error counts as a server error.
+		// Tell a server that declined from a server that broke down. If no account is left in f, the server has
+		// declined to create any of them. Any other error counts as a server error.
 		why = gap{reason: causeOf(err), byServerError: why.byServerError || len(f.Accounts) > 0}
 	}
 	return err == nil, why

@@ -22,8 +22,8 @@ type scenarioRun struct {
 	before *model.Account
 	// casesBefore are sent before the change, to fill any cache. cases are sent after the change.
 	casesBefore, cases []*Case
-	// needsOneNode is true if one request is enough to check this scenario. That is so for the undoing of a change that
-	// every node has already shown.
+	// needsOneNode is true if the result is checked with one request, and not on every node. That is enough for undoing
+	// a change, once every node has shown the change itself.
 	needsOneNode bool
 }
 
@@ -94,9 +94,9 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	}, true
 }
 
-// callerOf returns a scenario's account, or nil if the server did not create it as the scenario needs. The account must
-// be able to log in. Unless the scenario's kind is Account, mayRead says whether the account must have, or must lack,
-// the right to read l.readable().
+// callerOf returns the account that was created for a scenario, or nil if that account is missing or unfit, for example
+// because it cannot log in. mayRead says whether the account should have the right to read l.readable(). Scenarios of
+// the kind Account ignore mayRead.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {
@@ -124,8 +124,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 				missing.byServerError)
 			continue
 		}
-		// Skip the warm-up for a change that is undone within a second. Another scenario changes the same property, and
-		// its warm-up already checks that property.
+		// A change that is undone within a second needs no requests beforehand. Another scenario changes the same
+		// property, and already checks its value before the change.
 		if s.pace() == withinASecond {
 			runs = append(runs, run)
 			continue

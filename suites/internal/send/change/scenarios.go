@@ -29,8 +29,8 @@ type testAccount struct {
 	*fixtures.Account
 	role *fixtures.Role
 	home *fixtures.Tenant
-	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant that holds the account which the
-	// scenario's caller tries to read.
+	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant that this account tries to read from,
+	// which need not be its own tenant.
 	viewers, tenant int64
 	// lock is the statusInfo to set in order to lock the account from now on.
 	lock fixtures.StatusInfo
@@ -38,9 +38,9 @@ type testAccount struct {
 
 type edit = func(testAccount)
 
-// scenario describes one change to one account. The account begins with an explicit grant of ViewUsers and with tenant
-// access. The function `start` may adjust that. The function `edit` then changes exactly one thing, so that one stale
-// cache entry is enough to fail the scenario.
+// scenario describes one test of a change, such as "the caller loses a role". Its account begins with ViewUsers and
+// tenant access, and the function `start` adjusts that before the account is created. The function `edit` makes the
+// change. It changes exactly one thing, so that one stale cache entry is enough to fail the test.
 type scenario struct {
 	kind        Kind
 	name        string
@@ -48,15 +48,15 @@ type scenario struct {
 	// recreated is for a scenario that deletes its account, and then creates a new one of the same name. It sets up the
 	// new account. It is nil in other scenarios.
 	recreated edit
-	// ownRole is true if the scenario changes its role, and so cannot share a role with other scenarios. ownTenant is
-	// true if it changes its tenant. Set ownRole too in that case.
+	// ownRole gives the scenario's account a role that no other account shares, so that the scenario can change the
+	// role. ownTenant does the same for the tenant, and requires ownRole.
 	ownRole, ownTenant bool
 	// oldPassword is true if the scenario resets the password, and then sends the old one.
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
-	// topic links the scenarios that test the same change, such as losing and gaining a role. A change is undone only
-	// if the endpoint has shown every change on its topic.
+	// topic is a name shared by related scenarios, such as losing a role and gaining a role. If the endpoint misses the
+	// change in one of them, the run skips the undo test for all of them.
 	topic string
 	*model.Change
 	// undo is nil if the change is not undone. isUndoing is true in the follow-up scenario that undoes the change.
@@ -77,8 +77,8 @@ type pace int
 const (
 	// onceItShows undoes the change after every node has shown it.
 	onceItShows pace = iota
-	// afterOneRequest undoes the change after a single request. Each request is a failed login, so more requests could
-	// lock the account.
+	// afterOneRequest undoes the change after a single request. It is for locking or deactivating an account, where
+	// each request is a failed login and more requests could trigger the server's own lockout.
 	afterOneRequest
 	// withinASecond makes the change, sends one request, and undoes the change at once, so that both writes can fall in
 	// the same second.
@@ -125,8 +125,8 @@ func remove(s testAccount) { s.ID = 0 }
 type right struct {
 	name, what    string
 	with, without edit
-	// ofTheAccount is true if the right gets one more test: the account is deleted, and a new account of the same name
-	// must not inherit the right.
+	// ofTheAccount is true for a right that is also tested with a deletion. The run deletes an account that has the
+	// right, and checks that a new account of the same name does not inherit it.
 	ofTheAccount bool
 }
 
@@ -206,8 +206,8 @@ func loginScenarios() (all []scenario) {
 			}},
 		})
 	}
-	// An old password counts as a wrong one. Use a separate account for each node, so that every node is reached and no
-	// account is locked.
+	// Every node must reject the old password after a reset, but each try counts as a wrong password. So use a separate
+	// account for each node, to avoid locking an account.
 	reset := &model.Change{
 		Note:  "the password was reset, and this is the old one",
 		Stale: "an old password still works %s after it was reset",
@@ -278,8 +278,8 @@ func accountScenarios() []scenario {
 		}),
 		tenants, rename,
 	}
-	// The change and its undo must fall in the same second of the server's clock. One try may straddle two seconds, so
-	// try twice.
+	// Test a change and its undo within one second, which a cache with whole-second timestamps would miss. The two
+	// writes may happen to fall in different seconds, so try twice.
 	for _, name := range []string{"twice.1", "twice.2"} {
 		twice := changing("status", "statusInfo", judge.StatusInfo, deactivate)
 		twice.name, twice.undo.pace = name, withinASecond

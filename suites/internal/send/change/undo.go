@@ -35,8 +35,8 @@ func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 		}
 	}
 	quick = slices.DeleteFunc(quick, func(run scenarioRun) bool { return !u.hasShown(run.topic, changed) })
-	// Work in rounds. Each round undoes the changes that are due. It also makes one of the quick changes, which must be
-	// undone within a second, and so are due in the very next round.
+	// Undo the changes in rounds. The changes in `quick` have not been made yet, because each must be undone within a
+	// second. So each round also makes one of them, and the next round undoes it.
 	for len(due)+len(quick) > 0 {
 		next := min(1, len(quick))
 		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
@@ -60,8 +60,8 @@ func (s scenario) pace() pace {
 	return s.undo.pace
 }
 
-// requestOnce sends one request between a change and its undo, so that any cache holds the changed state. It is for the
-// scenarios that cannot poll, as when each request is a failed login.
+// requestOnce sends one request between a change and its undo, so that a cache on the server would store the changed
+// state. It serves the changes that the run cannot wait for, such as a lock, where every request is a failed login.
 func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtures.Fixture) {
 	world := u.lab.worldOf(data)
 	var requests []model.Request
@@ -82,9 +82,9 @@ func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtu
 	}
 }
 
-// hasShown reports whether the endpoint has shown every polled change on one topic, such as "locked". It is false if no
-// such change was polled. The run skips the undo of a change that was not shown, since that would only find the same
-// fault again.
+// hasShown reports whether the endpoint was seen to follow all the changes on one topic, such as "locked". It returns
+// false if none of them was checked. Undoing a change is tested only if this is true, because the test would otherwise
+// just find the same fault again.
 func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
 	for _, run := range changed {

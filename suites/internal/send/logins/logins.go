@@ -29,8 +29,8 @@ type Guard struct {
 }
 
 type login struct {
-	// retired says why the login is no longer sent, or is nil. unreviewed is the response that retired it. Guard.Review
-	// clears that once it has checked whether a gateway sent the response.
+	// retired says why the run no longer sends this login, or is nil. unreviewed is the response that led to that,
+	// until Guard.Review has checked whether a gateway sent it.
 	retired    *target.Failure
 	unreviewed *judge.Response
 	// restored is true while a login is on probation: it was put back into use because a gateway may have rejected it,
@@ -69,9 +69,9 @@ func (g *Guard) Note(resp *judge.Response) {
 	})
 }
 
-// FailedLoginsBefore counts the run's failed logins, without those that a gateway's block kept from the server. The
-// parameter `request` is the number of requests sent when the block began. A later response that looks like `block` is
-// the gateway's, and is not counted.
+// FailedLoginsBefore counts the failed logins that the run has made, for the message about a gateway's block. It leaves
+// out the logins that the gateway stopped: those whose response looks like `block` and came after request number
+// `request`.
 func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -134,9 +134,9 @@ func (g *Guard) WrongPasswords(account *model.Account) (n int) {
 	return n
 }
 
-// TakeWrongPassword reserves one more wrong password for an account, or returns why it must not be sent. An account
-// gets two at most. If an earlier wrong password may have locked any account, no account gets another, since that could
-// lock more accounts.
+// TakeWrongPassword asks for permission to send one wrong password for an account. It returns nil and counts the
+// password, or returns why the password must not be sent. An account gets two at most, and all wrong passwords stop
+// once one of them may have locked an account.
 func (g *Guard) TakeWrongPassword(account *model.Account) (why *target.Failure) {
 	g.with(account, func(l *login) {
 		for other, its := range g.logins {
@@ -176,9 +176,9 @@ func (g *Guard) JustRetired() (some bool) {
 	return some
 }
 
-// Review checks who rejected the newly retired logins. If it was a gateway and not the server, Review puts the login
-// back into use. It returns the Failures that no longer apply as a result. It does not put a login back twice in a row,
-// because the password may really be wrong.
+// Review puts newly retired logins back into use if a gateway, and not the server, rejected them. It returns the
+// Failures that had retired those logins. A login is not put back twice in a row, because its password may really be
+// wrong.
 func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -206,9 +206,9 @@ func NewRound() (admit func(model.Request) bool) {
 	}
 }
 
-// Resets returns the requests that reset the server's count of failed logins. For each caller that got a wrong
-// password, there is one valid login for each node. Send one caller's requests together, so that a balancer spreads
-// them over the nodes.
+// Resets returns valid logins to send after wrong passwords, so that the server resets its count of failed logins. Each
+// affected caller gets one list, with a request for each node. Send a list's requests together, so that a balancer
+// spreads them over the nodes.
 func Resets(world *model.World, sent []model.Request) (resets [][]model.Request) {
 	done := map[*model.Account]bool{}
 	for _, request := range sent {

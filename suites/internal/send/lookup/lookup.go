@@ -49,11 +49,12 @@ func (l *Lookup) Examine(ctx context.Context, accounts []*model.Account) Finding
 	return Findings{lookup: l, now: now, Failure: failure}
 }
 
-// Busy reports whether any account was known to have changed during the run when Examine was last called.
+// Busy reports whether somebody seems to be editing accounts during the run. It is true once a call of Examine has
+// learnt of a change in any account.
 func (l *Lookup) Busy() bool { return l.busy }
 
-// Edits returns what has changed in the caller and in the requested account. Either argument may be nil. The second
-// result is a copy of the requested account with its new values, or nil if this look-up found that account unchanged.
+// Edits returns the known edits to the two accounts of a request: the caller and the requested account. Either may be
+// nil. If the requested account has changed, `current` is a copy of it with the new values.
 func (f Findings) Edits(caller, requested *model.Account) (edits standing.Edits, current *model.Account) {
 	edits = standing.Edits{Own: f.lookup.Own, Busy: f.lookup.busy, Caller: f.lookup.changed[caller]}
 	for _, d := range f.now[requested] {
@@ -92,7 +93,7 @@ func byID(a, b *model.Account) int { return cmp.Compare(a.ID, b.ID) }
 func (l *Lookup) read(
 	ctx context.Context, involved []*model.Account,
 ) (map[*model.Account][]live.Difference, *target.Failure) {
-	// Send nothing once the session has stopped, as it does after a block that does not end.
+	// Send nothing once the run has stopped sending requests, for example because a gateway keeps blocking them.
 	if l.Stopped() != nil || len(involved) == 0 {
 		return nil, l.Stopped()
 	}
@@ -122,8 +123,8 @@ func (l *Lookup) read(
 			if d.Property == "role" {
 				concerned = account.Login != nil && slices.Contains(account.Permissions.Roles, d.ID)
 			}
-			// For an account that the run created, ignore a difference that shows only in the list of accounts. The
-			// list may have been wrong from the start.
+			// If the suite created the account, ignore a value that differs only in the server's list of accounts,
+			// while the account's own GET still has the old value. The list may have been wrong from the start.
 			if concerned && (!l.Own || !d.OnlyInList) {
 				now[account] = append(now[account], d)
 				l.changed[account] = append(lists.Filter(l.changed[account],
@@ -169,19 +170,19 @@ func FirstFew(changes map[*model.Account][]string) (named []string) {
 
 // Summary is what the look-ups of a whole run have found.
 type Summary struct {
-	// Changes describes the first few changes. Obstacle says why they keep the run from being green, and is nil if they
-	// do not.
+	// Changes describes the first few edits that were found in accounts. Obstacle is set if the edits keep the run from
+	// being green, and says why.
 	Changes  []string
 	Obstacle *target.Failure
 	// ReadAll is true if every account was just read again in full, and not only through the list of accounts.
 	ReadAll bool
 }
 
-// Finish returns what the look-ups of the whole run have found.
+// Finish returns the edits to accounts that were found during the whole run.
 //
-// If the suite created the accounts, Finish first checks them one last time, since a test request may have changed one.
-// It reads every account in full if thorough is true, or if the list of accounts shows a change. It tries this even
-// after the session has stopped, because an edit may be the reason for the stop.
+// If the suite created the accounts, Finish first looks for edits once more, because a test request may have changed an
+// account. It does so even if the run has stopped early, because an edit may be the reason. Pass thorough to read every
+// account, even if the server's list of accounts shows no change.
 func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 	if l.Own && l.Stopped() != nil && l.Admin.Responds(ctx) {
 		l.Stopped = func() *target.Failure { return nil }

@@ -1,9 +1,10 @@
 // Package origin decides whether a response came from the server or from a gateway in front of it. It does no I/O.
 //
-// A response that holds a real account is the server's. A new kind of error, such as a 403, normally has to arrive
-// twice: once before a successful health check, and once after it. A gateway that blocks requests for a while would
-// have failed that health check too. From then on, similar errors count at once. If the health checks get the same
-// error, it is the gateway's, and its request is sent again.
+// A response that holds a real account is the server's. An error, such as a 403, could also come from a gateway that
+// blocks all requests for a while. So a new kind of error normally counts only after it has arrived both before and
+// after a successful health check. From then on, similar errors count at once.
+//
+// If the health checks keep getting the same error, the gateway is blamed, and the request is sent again.
 package origin
 
 import (
@@ -12,16 +13,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Shape groups similar responses. They have the same status, error code and body layout, answer the same kind of
-// request, and are wrong in the same aspects. Once the server is known to send a shape, every response with that shape
-// counts.
+// Shape is the key that groups similar responses, such as all 403s with the same body layout to forbidden requests.
+// Once the server is known to have sent one response of a group, the other responses of that group are taken to be the
+// server's too.
 type Shape struct {
 	judge.Fingerprint
 	// Kind is the kind of the request. It is "" for a request variant, which may get any response.
 	Kind model.Kind
-	// Right is true if the response is of the expected kind, such as an account or a refusal, and leaks nothing. The
-	// response to a request variant only has to give nothing away. Right is also true for an outage, since an outage is
-	// never held against the server.
+	// Right is true if the response gives no reason to suspect the server: it is of the expected kind, such as an
+	// account or a refusal, and leaks nothing. A request variant may get any kind of response. An outage also counts as
+	// right, because it is never held against the server.
 	Right        bool
 	WrongAspects uint32
 }
@@ -48,12 +49,11 @@ func (resp *Response) failedHealthCheck() bool { return resp.HealthCheck && !res
 
 // history records when one group of similar responses (a Shape) was seen, relative to the successful health checks.
 type history struct {
-	// first is the moment at which such a response first arrived. proof is the moment of the next successful health
-	// check or allowed request. A moment is given as the number of requests that the run had sent by then, or 0 if it
-	// has not come yet.
+	// first is when a response of this shape first arrived. proof is when a health check or an allowed request next
+	// succeeded after that. Each time is the number of requests that the run had sent by then, and 0 means not yet.
 	first, proof int
-	// recurred is true if such a response arrived again, for a request that was sent after the moment `proof`.
-	// confirmed is true once such responses are known to be the server's.
+	// recurred is true if a response of this shape arrived both before and after a successful health check or allowed
+	// request. confirmed is true once responses of this shape are known to be the server's.
 	recurred, confirmed bool
 }
 
@@ -66,9 +66,9 @@ type Book struct {
 	// gatewayFingerprints describes the responses that are known to be a gateway's: health checks got them, and they do
 	// not look like the server's own.
 	gatewayFingerprints map[judge.Fingerprint]bool
-	// counted says, for each fingerprint, when a response in the mode Usual was last accepted as the server's.
-	// Successful health checks and responses with a real account are left out. The time is given as the number of
-	// requests sent so far.
+	// counted records when each kind of error was last accepted as the server's in an ordinary test case. If a gateway
+	// later turns out to send the same error, this shows whether earlier results are in doubt. The time is the number
+	// of requests that the run had sent by then.
 	counted map[judge.Fingerprint]int
 	// provenUpTo is when a health check or an allowed request last succeeded. The time is given as the number of
 	// requests sent before it began.
@@ -100,9 +100,9 @@ func (b *Book) Alarming(resp *Response) bool {
 	return resp.failedHealthCheck() || !b.counts(resp) && (!resp.Right || b.gatewayFingerprints[resp.Fingerprint])
 }
 
-// AwaitsProof reports whether a response without a real account, such as a refusal, was accepted after the last
-// successful health check or allowed request. If so, another health check is needed: a gateway may have begun to block
-// requests with a page that looks just like the server's refusal.
+// AwaitsProof reports whether the run needs one more health check before it ends. That is so if an error, such as a
+// 403, was accepted as the server's and no health check or allowed request has succeeded since. A gateway may have
+// begun to block requests with a page that looks just like that error.
 func (b *Book) AwaitsProof() bool {
 	for _, request := range b.counted {
 		if request > b.provenUpTo {
@@ -112,9 +112,9 @@ func (b *Book) AwaitsProof() bool {
 	return false
 }
 
-// familiar reports whether a response needs only the usual evidence to count as the server's. That is so if the
-// response looks like the server's own, has the body layout of a confirmed refusal, or answers a request variant. Any
-// other response might be a rate limiter's page, and needs more evidence.
+// familiar reports whether a response is unlikely to be a gateway's page, for example because it has the vendor's error
+// envelope. An unfamiliar response might come from a rate limiter, and needs more evidence before it counts. The
+// response to a request variant is always treated as familiar.
 func (b *Book) familiar(resp *Response) bool {
 	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
@@ -126,8 +126,9 @@ func (b *Book) confirm(resp *Response) {
 	}
 }
 
-// observe adds responses to the history of their shapes. It accepts a shape as the server's once the shape has arrived
-// both before and after a successful health check or allowed request. The responses must also be right and familiar.
+// observe records when each kind of response arrived, and when health checks and allowed requests succeeded. A kind of
+// response that arrives both before and after such a success is not due to a temporary block. If it is also a right
+// response and looks like the server's own, observe accepts it as the server's.
 func (b *Book) observe(sent []*Response) {
 	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
 	for _, resp := range open {
@@ -160,8 +161,9 @@ func earlier(known, now int) int {
 	return min(known, now)
 }
 
-// blameGateway takes the response to a failed health check, and records it as a gateway's unless it looks like the
-// server's own. It then discards the evidence that was being gathered for similar responses.
+// blameGateway learns from a failed health check what the gateway's responses look like. It does not blame the gateway
+// for a response that looks like the server's own. In both cases, similar responses that are not yet confirmed lose the
+// evidence gathered for them.
 func (b *Book) blameGateway(healthCheck *Response) {
 	b.gatewayFingerprints[healthCheck.Fingerprint] = !b.familiar(healthCheck)
 	for shape, h := range b.shapes {

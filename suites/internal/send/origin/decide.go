@@ -13,8 +13,8 @@ type Mode int
 
 // A batch of requests is sent for one of these purposes.
 const (
-	// Usual is the mode of ordinary test cases. A wrong response that may be the server's, but never comes again, keeps
-	// the run from being green.
+	// Usual is the mode of ordinary test cases. In this mode, a wrong response that cannot be reproduced keeps the run
+	// from being green, if the server may have sent it.
 	Usual Mode = iota
 	// Variant is the mode of request variants, which a firewall may block. A health check follows each batch.
 	Variant
@@ -46,8 +46,8 @@ type Decision struct {
 	Since int
 	// StillBlocked is true if no health check succeeded, even after waiting.
 	StillBlocked bool
-	// TooOften is true if the run has been disturbed more often than it tolerates. Blocks count, and so do wrong
-	// responses that did not come again.
+	// TooOften is true if the run has had more disturbances than it tolerates. A disturbance is a block by a gateway,
+	// or a wrong response that could not be reproduced.
 	TooOften bool
 	// Unreproduced has the wrong responses that did not come again when their request was repeated. Of several similar
 	// responses it has only one.
@@ -100,8 +100,9 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	return d.Decision
 }
 
-// needsProofFirst reports whether a health check must succeed before this response can count. None is needed if the
-// response is right, looks like the server's own, and has already been followed by a successful health check.
+// needsProofFirst reports whether a response calls for a health check, to rule out that a gateway is blocking requests.
+// A right response that looks like the server's own needs none, if a health check or an allowed request has succeeded
+// since such a response first arrived.
 func (b *Book) needsProofFirst(resp *Response) bool {
 	return resp.HealthCheck || !resp.Right || !b.familiar(resp) || b.shapes[resp.Shape].proof == 0
 }
@@ -133,9 +134,9 @@ func (d *decider) checkForBlock() {
 	d.interrupted()
 }
 
-// repeatTogether tries to confirm several new shapes at once. It takes the right and familiar responses whose shape has
-// arrived before a successful health check, but not yet after one. It repeats one request for each shape, in parallel.
-// A shape that comes again is accepted as the server's. A single new shape is left to decider.test.
+// repeatTogether saves time when a batch has several new kinds of response that each need only one repeat to count as
+// the server's. It repeats one request of each kind, all in parallel. decider.test deals with whatever is still
+// unconfirmed.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
 	for _, resp := range open {
@@ -150,9 +151,9 @@ func (d *decider) repeatTogether(open []*Response) {
 	}
 }
 
-// interrupted counts one more block or unreproduced response, and sets TooOften once there are too many. Without a
-// limit, a rate limiter could block and unblock the run for ever. The limit is lower for request variants, because a
-// firewall would block them every time.
+// interrupted counts one more disturbance: a block, or a wrong response that could not be reproduced. It sets TooOften
+// once there are too many, because a rate limiter could otherwise block and unblock the run for ever. The limit is
+// lower for request variants, because a firewall would block them every time.
 func (d *decider) interrupted() {
 	most := 5
 	if d.mode == Variant {
@@ -162,10 +163,9 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropFingerprint takes a response that a gateway may have sent, and marks the batch's responses with the same
-// fingerprint to be sent again. Those that arrived before the block can have begun (d.Since) are kept, unless the
-// fingerprint is known to be a gateway's. It sets Unsafe if responses that were accepted in earlier batches are now in
-// doubt too.
+// dropFingerprint discards the batch's responses that look like `example`, which a gateway may have sent, and marks
+// their requests to be sent again. A response from before the block began may be kept. If similar responses have
+// already counted in earlier batches and are now in doubt, it sets Unsafe.
 func (d *decider) dropFingerprint(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
