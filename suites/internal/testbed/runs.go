@@ -68,13 +68,13 @@ func Provision(t *testing.T, s *Site, front Front, only ...string) *report.Resul
 	return Simulate(t, settings)
 }
 
-// StatusesBesidesChanges returns the statuses that a run with --fixture and a run with --provision should agree on: all
-// but those of the CHANGE requirements and PORT-OPTIONAL.
+// StatusesBesidesChanges returns each requirement's status, for comparing a run with --fixture to a run with
+// --provision. It leaves out the CHANGE requirements and PORT-OPTIONAL, on which the two runs may differ.
 func StatusesBesidesChanges(result *report.Result) map[string]report.Status {
 	statuses := map[string]report.Status{}
 	for _, q := range result.Requirements {
-		// PORT-OPTIONAL applies only to a URL without a port, such as a Handler's http://localhost. The two runs may
-		// use different URLs, so leave it out.
+		// PORT-OPTIONAL applies only to a URL without a port, such as a Handler's http://localhost. The runs that a
+		// test compares may use different URLs, so leave this requirement out.
 		if q.Area != "Changes" && q.ID != "PORT-OPTIONAL" {
 			statuses[q.ID] = q.Status
 		}

@@ -235,9 +235,9 @@ func (d *decider) isTheServers(resp *Response, alike []*Response) bool {
 	return h.recurred
 }
 
-// comesEachTime repeats a request, and reports whether every repeat gets a similar response. One repeat is enough if
-// the response looks like the server's own. Otherwise it sends up to three, between health checks that would expose a
-// rate limiter.
+// comesEachTime repeats a request, and reports whether every repeat gets a response like resp. If resp does not look
+// like the server's own, health checks are sent before and after the repeats. A rate limiter would give those health
+// checks the same response, and so give itself away.
 func (d *decider) comesEachTime(resp *Response, alike []*Response) bool {
 	times, healthChecks := 1, 0
 	if !d.familiar(resp) {

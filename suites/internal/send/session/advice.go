@@ -6,11 +6,11 @@ import "github.com/hdp-conformance/hdp-conformance/suites/target"
 type Advice struct {
 	// NoReader is the Failure to report if no login of the test data may read any account.
 	NoReader target.Failure
-	// OneRejected is the fix for a rejected login. LeaveOutLogin says how to run without that login. It is "" if the
-	// user has no file to remove the login from.
+	// OneRejected tells the user what to do if the server rejects one login. LeaveOutLogin tells the user how to run
+	// without that login, and is "" if the login does not come from a file.
 	OneRejected, LeaveOutLogin string
-	// AllRejected is the fix if every login is rejected. AllRejectedMeans is the likely explanation, such as that the
-	// kept data is gone. It is "" if there is none.
+	// AllRejected tells the user what to do if the server rejects every login. AllRejectedMeans gives the likely
+	// reason, such as "the kept data is gone", and may be "".
 	AllRejected, AllRejectedMeans string
 	// NoAccountFound is the fix if the logins work, and the server finds none of the accounts.
 	NoAccountFound string

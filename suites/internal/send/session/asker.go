@@ -10,23 +10,24 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// asker implements origin.Asker. It sends the health checks and repeats that package origin needs, to decide which
-// responses of one batch are the server's.
+// asker sends the health checks and repeats that package origin asks for. Package origin uses the results to tell the
+// server's responses from a gateway's.
 type asker struct {
 	ctx        context.Context //nolint:containedctx // origin, which calls back, knows of no I/O
 	dispatcher *dispatcher
 	mode       origin.Mode
 	sent       []*attempt
-	// impatient is true if the asker must not wait for a block to end.
+	// impatient makes AwaitUnblocked give up after two health checks, instead of waiting until a gateway lets requests
+	// through again.
 	impatient bool
 
 	// attempts maps each origin.Response back to the attempt that it was made from.
 	attempts map[*origin.Response]*attempt
-	// silence says why a health check of AwaitUnblocked got no response, such as a time-out. An outage does not set it,
-	// because AwaitUnblocked waits for an outage to end.
+	// silence says why AwaitUnblocked gave up on a health check that got no response, for example after a time-out. It
+	// stays nil if the server merely seemed to be down, because AwaitUnblocked then keeps waiting.
 	silence *target.Failure
-	// loginRejected is true once the server has rejected the login of an allowed request in a group of repeats. No more
-	// repeats are sent then. It is set only in the mode origin.Usual.
+	// loginRejected stops further repeats, because more rejected logins could lock an account. It becomes true if the
+	// server rejects a valid login while several requests are repeated together for ordinary test cases.
 	loginRejected bool
 }
 
@@ -40,9 +41,9 @@ func (k *asker) forOrigin(attempts []*attempt) (responses []*origin.Response) {
 	return responses
 }
 
-// AwaitUnblocked sends health checks until one succeeds or the waiting time is over. It stops early if a check gets no
-// response, unless the cause is an outage. If a check's login is rejected, the later checks avoid that login, since
-// more rejections could lock the account.
+// AwaitUnblocked waits until requests get through again, by sending health checks until one succeeds or the waiting
+// time is over. It may give up earlier, for example after a time-out. A login that is rejected meanwhile is not used
+// for the remaining checks, since more rejections could lock the account.
 func (k *asker) AwaitUnblocked() []*origin.Response {
 	sender, checks := k.dispatcher.sender, &k.dispatcher.healthChecks
 	if slices.ContainsFunc(k.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {
@@ -79,9 +80,9 @@ func (k *asker) Repeat(of []*origin.Response, times, healthChecks int) []*origin
 	return k.sendRepeats(slices.Concat(around[:half], copies(originals, times), around[half:]))
 }
 
-// RepeatOverlapping sends a request again, in parallel with the requests that were sent around it the first time. It
-// adds a few similar requests by the same caller that were never sent, since a cache would hide the fault from a mere
-// repeat.
+// RepeatOverlapping tries to reproduce a race, by resending a request in parallel with the requests that surrounded it
+// the first time. It also sends a few new requests by the same caller, because a cache could hide the fault from
+// repeated requests.
 func (k *asker) RepeatOverlapping(known *origin.Response) []*origin.Response {
 	const company, mostUnsent = 48, 3
 	a := k.attempts[known]

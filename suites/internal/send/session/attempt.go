@@ -52,8 +52,8 @@ func (a *attempt) isHealthCheck() bool { return a.first != nil }
 
 func (a *attempt) standing() standing.Standing { return a.ledger.standing(a.response) }
 
-// responded reports whether the attempt got a response that helps to tell the server from a gateway. A rejected login
-// does not help, since either of them can reject a login.
+// responded reports whether a response arrived that can help to tell the server from a gateway. A response that may be
+// a rejected login cannot help, because gateways reject logins too.
 func (a *attempt) responded() bool {
 	if a.isPending() || !a.response.Arrived() {
 		return false
@@ -85,9 +85,9 @@ func (a *attempt) inOutage() bool {
 
 func (a *attempt) throttled() bool { return a.failure().Busy == http.StatusTooManyRequests }
 
-// suggestsBlock reports whether the lack of a usable response hints at a block. It does if the request could not reach
-// the server, if the request was a health check, or if the connection was dropped. A dropped request variant is no
-// hint, since a firewall may drop just that request.
+// suggestsBlock reports whether the attempt failed in a way that hints at a gateway blocking the client, such as a
+// refused or dropped connection. A dropped connection is no hint for a request variant, since a firewall may drop just
+// that one odd request.
 func (a *attempt) suggestsBlock() bool {
 	usualRequestDropped := a.failure().HungUp && a.mode != origin.Variant
 	return a.failure().Unsent || !a.responded() && a.wasSent() && (a.isHealthCheck() || usualRequestDropped)
@@ -118,9 +118,9 @@ func (a *attempt) sendAgain() {
 	}
 }
 
-// forOrigin converts the attempt's result into the facts that package origin needs. An outage is converted as if it
-// were a response. The result is nil if the response is missing for another reason, or if the login was rejected or not
-// proved.
+// forOrigin returns the facts that package origin needs to decide whether the server or a gateway responded. An outage
+// is passed on as if it were a response. The result is nil if the attempt gives no clue, as after a time-out or a
+// rejected login.
 func (a *attempt) forOrigin() *origin.Response {
 	resp := a.response
 	known := &origin.Response{

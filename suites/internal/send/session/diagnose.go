@@ -9,8 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// diagnose looks at the first responses of all logins that may read. If one problem explains them all, such as a wrong
-// URL or wrong ids, it returns that problem.
+// diagnose looks for a single problem, such as a wrong URL or wrong ids, that explains the first responses of all
+// logins that may read an account. It returns that problem, or nil.
 func (p *preflight) diagnose() *target.Failure {
 	contact, readers := p.contact, p.readers
 	all := func(holds func(*judge.Response) bool) bool {
@@ -54,8 +54,8 @@ func (p *preflight) diagnose() *target.Failure {
 	return nil
 }
 
-// namesALogin reports whether a rejection is clearly about the login, because it is a 401 or has an error code. Any
-// other rejection may be a page that a gateway sends for every request.
+// namesALogin reports whether a response that looks like a rejected login is really about the login: it is a 401, or
+// has an error code. Without these signs, the response may be a page that a gateway sends for every request.
 func namesALogin(rejection *judge.Response) bool {
 	return rejection.ErrorCode() != 0 || rejection.Status == http.StatusUnauthorized
 }
@@ -78,7 +78,7 @@ func (p *preflight) diagnoseRejections() *target.Failure {
 	return &failure
 }
 
-// LoginCodeMayBeWrong is a sentence for the advice on a server that rejects every login. It says that the server's code
-// may be at fault.
+// LoginCodeMayBeWrong is advice for a user whose logins are all rejected: the bug may be in the way that the server
+// checks logins.
 const LoginCodeMayBeWrong = "If the logins are right, the server's code may be the cause: " +
 	"check how it reads Basic credentials and compares a password."

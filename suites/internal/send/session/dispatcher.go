@@ -27,15 +27,15 @@ type dispatcher struct {
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
-	// retiredLogins has one response for each login that dropRetired has handled. The response's standing says why the
-	// login was retired. It is the response to the login's first request if that response was the reason, and otherwise
-	// a placeholder.
+	// retiredLogins has one response for each login that the run has stopped using, so that the login can be reported.
+	// The response's standing gives the reason. The response may be a placeholder, for example if the login was
+	// rejected in the middle of the run.
 	retiredLogins []*judge.Response
-	// unreproduced has the wrong responses that did not come again when repeated. An entry stops mattering if a similar
-	// response is later shown to be the server's.
+	// unreproduced has the wrong responses that did not come again when their requests were repeated.
+	// Session.Unreproduced ignores a response in this list if the server is later shown to send similar responses.
 	unreproduced []unreproduced
-	// unsafe lists the blocks that cast doubt on earlier results. In each, a gateway sent responses that look just like
-	// some which had already counted as the server's. The run cannot be green then.
+	// unsafe has a Failure for each time that a gateway sent a response just like earlier responses that had counted as
+	// the server's. Those earlier responses may have been the gateway's too, so the run cannot be green.
 	unsafe []*target.Failure
 	// variantsBlocked is set once a firewall has blocked the client for its request variants. No more variants are sent
 	// then.
@@ -62,7 +62,8 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	var dropped sync.Map
 	for open := attempts; len(open) > 0; open = lists.Filter(attempts, (*attempt).isPending) {
 		if mode == origin.Variant && d.variantsBlocked != nil {
-			// The run has already waited for this ban in vain. More rounds would only wait again.
+			// A firewall has banned the client for its request variants, and waiting has not helped. Do not send the
+			// remaining variants, since the run would only wait again.
 			for _, a := range open {
 				a.mode = mode
 				d.sender.withhold(a, d.variantsBlocked)
@@ -83,8 +84,9 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	return attempts
 }
 
-// admit picks the requests for one round. The first round gets only one wrong password, in case that locks its account.
-// If an account has had its two wrong passwords, a further one is sent for a spare account instead.
+// admit picks the requests that may be sent together without locking an account. If isFirst is true, it picks at most
+// one request with a wrong password, in case a single wrong password is enough for a lock. If an account has already
+// had two wrong passwords, admit moves the next wrong password to a spare account where possible.
 func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0
@@ -100,15 +102,15 @@ func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	})
 }
 
-// hasSentWrongPasswords reports whether the ordinary wrong passwords have been sent. Those with control characters are
-// sent later, as request variants.
+// hasSentWrongPasswords reports whether the run has already sent an ordinary wrong password. A password with control
+// characters is not ordinary: it is sent later, as a request variant.
 func (d *dispatcher) hasSentWrongPasswords() bool {
 	return slices.ContainsFunc(d.world.WrongPasswords, func(r model.Request) bool { return d.known[keyOf(r)] != nil })
 }
 
-// sendUntilAlarm sends attempts until a response may be a gateway's, and returns the attempts that it sent. If a
-// request variant gets no response, its class is added to `dropped`. Further variants of that class are skipped, to
-// avoid more time-outs.
+// sendUntilAlarm sends requests until a response hints that a gateway is blocking the client, and returns the attempts
+// that it has handled. The map `dropped` collects the kinds of request variant that got no response. Further variants
+// of those kinds are skipped, to avoid more time-outs.
 func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dropped *sync.Map) []*attempt {
 	var alarm atomic.Bool
 	goodLogins := make([]*attempt, len(attempts))
@@ -142,8 +144,8 @@ func (d *dispatcher) alarming(a *attempt) bool {
 	return d.book.Alarming(known) || a.inOutage() && !d.book.Confirmed(known.Shape)
 }
 
-// review decides which responses of a round are the server's. It marks the other attempts to be sent again, and stops
-// the session if a block does not end.
+// review decides which of the responses came from the server. If a gateway may have responded instead, review marks the
+// request to be sent again. It stops the session if the gateway keeps blocking the client.
 func (d *dispatcher) review(ctx context.Context, mode origin.Mode, sent []*attempt) *round {
 	r := newRound(ctx, d, mode, sent)
 	r.decide()

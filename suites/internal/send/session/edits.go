@@ -21,8 +21,9 @@ type editSearch struct {
 	checked map[*judge.Response]bool
 }
 
-// UseLookup makes the session check, through the other admin operations, whether an edit explains a wrong response. It
-// also looks up, at once, the accounts whose login has already been rejected. Call it before Preflight.
+// UseLookup lets the session check whether a response is wrong only because somebody has edited the account during the
+// run. The check reads the account through the other admin operations. Accounts whose login was already rejected are
+// read at once. Call UseLookup before Preflight.
 func (s *Session) UseLookup(ctx context.Context, l *lookup.Lookup) {
 	s.edits = &editSearch{session: s, lookup: l, checked: map[*judge.Response]bool{}}
 	l.RejectedLogins(ctx)
@@ -38,11 +39,11 @@ func (s *Session) Explain(ctx context.Context, suspects []*judge.Response) {
 	}
 }
 
-// explain looks up the accounts of some wrong responses, to see whether somebody has edited them.
+// explain checks whether some responses are wrong only because somebody has edited the accounts during the run. It
+// reads the accounts through the other admin operations.
 //
-// An edit might also have been made and undone before the look-up. That is plausible if other accounts are being
-// edited, or if only one account is wrong. In those cases it repeats the request between two look-ups, and the response
-// counts only if it is wrong again.
+// That would miss an edit which has already been undone. So if just one account is wrong, or other accounts are being
+// edited, explain also repeats the requests. A wrong response then counts only if its repeat is wrong too.
 func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	var suspects []*judge.Response
 	for _, resp := range wrong {
@@ -75,9 +76,9 @@ func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	}
 }
 
-// wasPolled reports whether polling has made a repeat of a wrong response's request unnecessary. A request that tests
-// one of the run's own changes was already polled for the whole --settle time. That is enough if the response depends
-// on the caller's access, or if the requested account is not in the fixture.
+// wasPolled reports whether a wrong response needs no repeat, because its request was already repeated for the whole
+// --settle time. That happens after the run's own changes: for example, a caller still gets an account after the run
+// has revoked the caller's role.
 func (x *editSearch) wasPolled(resp *judge.Response) bool {
 	request := resp.Request
 	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))
@@ -98,7 +99,7 @@ func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*
 }
 
 // isAsWrong reports whether a repeat shows the same fault as the first response: the same status, and the same wrong
-// values. Values that an edit explains are ignored.
+// values. A value is ignored if it is wrong only because somebody has edited the account.
 func (x *editSearch) isAsWrong(again, first *judge.Response) bool {
 	isMended := func(m judge.Mismatch) bool { return !slices.Contains(again.ValueMismatches(), m) }
 	return again.Request == first.Request && again.Status == first.Status &&
@@ -110,14 +111,15 @@ func (x *editSearch) unexplained(resp *judge.Response) []judge.Mismatch {
 	return left
 }
 
-// mayBeUndone reports whether a wrong response could be due to an edit that somebody made and undid before the look-up.
+// mayBeUndone reports whether a wrong response could be due to a brief edit of an account, which somebody undid before
+// the run could see it.
 func (x *editSearch) mayBeUndone(resp *judge.Response) bool {
 	return x.session.Counts(resp) &&
 		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
 }
 
-// involved returns the accounts whose edit could explain a wrong response: the caller, the requested account, or both.
-// It returns nil in place of an account whose edit would explain nothing.
+// involved returns the accounts to check for edits after a wrong response. For example, a wrong value can be due only
+// to an edit of the requested account, so `caller` is nil in that case.
 func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Account) {
 	switch {
 	case x.session.Standing(resp).Why.IsRejection():

@@ -9,13 +9,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/send/origin"
 )
 
-// healthCheckInterval is the longest series of requests that may go out without a health check or an allowed request
-// among them.
+// healthCheckInterval limits how many requests are sent in a row without a health check, so that the run soon notices a
+// gateway that blocks it. An allowed request serves as a health check too.
 const healthCheckInterval = 40
 
-// shortInterval replaces healthCheckInterval early in a run, and among requests that name no existing account. New
-// kinds of error response are likely there. Such an error counts as the server's once it has arrived both before and
-// after a health check, so frequent checks make repeats unnecessary.
+// shortInterval is the number of requests between health checks where new kinds of error are likely: early in a run,
+// and among requests for accounts that do not exist. A new kind of error counts as the server's once it has arrived
+// both before and after a health check. Frequent checks therefore save repeats.
 const shortInterval = 12
 
 // healthChecks supplies requests that succeeded at the start of the run. As long as they still succeed, the client is
@@ -52,15 +52,16 @@ func (c *healthChecks) takeOne(avoid ...*model.Account) *attempt {
 	return nil
 }
 
-// among inserts health checks into long series of requests that will not return an account. If the batch ends in such a
-// series, it adds a last check. Request variants get no last check, since package origin sends one after each round of
-// them.
+// among returns the attempts with health checks mixed in, to show that expected errors such as a 403 are not a gateway
+// blocking the client. A check follows each long series of requests that should be refused, and any series that ends
+// the batch. A batch of request variants needs no check at its end, because package origin sends that check.
 func (c *healthChecks) among(attempts []*attempt, mode origin.Mode) []*attempt {
 	mixed, unproven := make([]*attempt, 0, len(attempts)+1), 0
 	for i, a := range attempts {
 		mixed = append(mixed, a)
 		unproven++
-		// A wrong password is followed by a valid login, which serves as a health check.
+		// No health check is needed after these requests. An allowed request serves as a health check, and so does the
+		// valid login that follows each wrong password.
 		if a.request.Allowed() || a.request.CountsTowardsLock() {
 			unproven = 0
 		}

@@ -96,8 +96,9 @@ func (d *dispatcher) followWithGoodLogin(ctx context.Context, conn *target.Conn,
 	return good
 }
 
-// resetLockoutCounts resets the server's count of failed logins for each caller that got a wrong password among these
-// attempts. It sends the right password logins.Nodes times, since each node behind a balancer may keep its own count.
+// resetLockoutCounts keeps the wrong passwords in these attempts from adding up to a locked account. It logs in to each
+// affected account with the right password, which resets the server's count of failed logins. It does so logins.Nodes
+// times, since each node behind a balancer may keep its own count.
 func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt) {
 	var sent []model.Request
 	for _, a := range attempts {
@@ -108,8 +109,8 @@ func (d *dispatcher) resetLockoutCounts(ctx context.Context, attempts []*attempt
 	}
 }
 
-// dropRetired removes the retired logins from the callers, so that other callers take over their requests. If no
-// remaining caller may read any account, it stops the session instead. It does nothing until the preflight is over.
+// dropRetired hands the requests of retired logins, such as rejected ones, over to the other callers. It stops the
+// session if none of the other callers may read an account. It does nothing during the preflight.
 func (d *dispatcher) dropRetired(ctx context.Context) {
 	var retired []*model.Account
 	anyCanRead := false
@@ -141,9 +142,8 @@ func (d *dispatcher) dropRetired(ctx context.Context) {
 	}
 }
 
-// explainRejection adds detail to the reason for a rejected login. If the endpoint shows the account as locked, it says
-// so. Otherwise, if the login has never worked, it names any trait that sets this login apart from the logins that
-// work.
+// explainRejection adds a likely reason to the message about a rejected login. For example, the account may be locked,
+// or this may be the only login with a space in its name.
 func (d *dispatcher) explainRejection(ctx context.Context, account *model.Account, why target.Failure) {
 	switch trait := d.world.TraitOf(account); {
 	case d.showsLock(ctx, account):

@@ -15,8 +15,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// tryOthers verifies the logins that may read no account. It uses GET /api/mgmt/user if the server has that operation
-// and the account has the permission for it. Otherwise it sends a forbidden request.
+// tryOthers tests the logins that are not allowed to read any account. Where possible it uses GET /api/mgmt/user, which
+// returns the caller's own id. For the remaining logins it sends a forbidden request, and checks that the response does
+// not look like a rejected login.
 func (p *preflight) tryOthers(ctx context.Context, others []*model.Account) {
 	offered := len(others) > 0 && p.offersWhoAmI(ctx)
 	direct := make([]*attempt, len(others))
@@ -52,8 +53,8 @@ func (p *preflight) offersWhoAmI(ctx context.Context) (offered bool) {
 	return offered
 }
 
-// tryAtWhoAmI tests a login at GET /api/mgmt/user. It retires the login if the request is rejected or gets no response.
-// It returns false if a response arrives, but shows neither that the login works nor that it is rejected.
+// tryAtWhoAmI tests a login at GET /api/mgmt/user, and retires the login if it is rejected or gets no response. It
+// returns false if the response is unclear, such as a 404, so that the login must be tested in another way.
 func (p *preflight) tryAtWhoAmI(ctx context.Context, conn *target.Conn, caller *model.Account) bool {
 	resp, proved := p.sender.whoAmI(ctx, conn, caller, loginUntried)
 	switch {
@@ -79,11 +80,11 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
-// dropUnproved retires the logins of the attempts in `unproved`. These logins may read no account, and the server's
-// refusals look like rejected logins, so no response can show that they work.
+// dropUnproved retires the logins that cannot be shown to work, and returns the attempts that remain test cases. These
+// logins may read no account, and the server responds to a forbidden request just as it does to a wrong password.
 //
-// It returns the attempts that remain test cases. If othersAreProved is true, the run goes on without the unproved
-// attempts, and prints a notice. Otherwise all attempts remain, and the unproved ones keep the run from being green.
+// If othersAreProved is true, the run prints a notice and goes on without these logins. If it is false, their test
+// cases stay untested, so the run cannot be green.
 func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{

@@ -23,21 +23,22 @@ import (
 type otherRuns struct {
 	sender *sender
 	mu     sync.Mutex
-	// listed has the test tenants that GET /api/admin/tenants showed last time. It is nil until that list has been
-	// fetched. activity counts how often the set has changed.
+	// listed has the ids of the test tenants in the latest response to GET /api/admin/tenants, and is nil before the
+	// first response. activity counts how often that set has changed, which is a sign that another run is creating or
+	// deleting tenants.
 	listed   map[int64]bool
 	activity atomic.Int64
-	// waitedInVain is true once a wait for another run's activity has timed out. Later unknown tenants then cause no
-	// more waiting.
+	// waitedInVain is true once the run has waited in vain for a sign that another run is creating or deleting tenants.
+	// The run waits for that only once.
 	waitedInVain atomic.Bool
 }
 
-// identify looks up the tenants that a response lists but the fixture does not, and records which of them are another
-// run's test data. It returns a Failure if that cannot be decided. It does nothing unless the requested account may
-// create tenants, by holding permission 12 or 25.
+// identify finds out whether the unexpected tenants in a response's tenantsAdministered are another run's test data,
+// which is left out of the comparison. It returns a Failure if it cannot tell. Only an account that may create tenants
+// (permission 12 or 25) can gain tenants in this way, so other accounts are skipped.
 //
-// The parameter `activity` is the value that o.activity had when the request was sent. If that counter has risen since,
-// another run is at work, and may just have deleted an unknown tenant.
+// Pass the value that o.activity had when the request was sent. A rise since then shows that another run is active, and
+// may just have deleted a tenant.
 func (o *otherRuns) identify(
 	ctx context.Context, conn *target.Conn, resp *judge.Response, activity int64,
 ) *target.Failure {
@@ -49,7 +50,8 @@ func (o *otherRuns) identify(
 	if failure != nil || len(unnamed) == 0 {
 		return failure
 	}
-	// The server does not know these tenants. If one was just deleted, a repeat of the request will no longer list it.
+	// The response lists tenants that the server does not know. Repeat the request: a tenant that was just deleted will
+	// no longer be listed.
 	received, failure := conn.Do(ctx, resp.Request.HTTP())
 	if failure != nil {
 		return failure
@@ -83,8 +85,8 @@ func (o *otherRuns) atWork(ctx context.Context, conn *target.Conn, activity int6
 	return o.activity.Load() > activity
 }
 
-// lookUp asks the server for the names of some tenants, and tells the inspector which are test tenants. It returns the
-// ids that the server does not know. If the server has no list of tenants, none counts as a test tenant.
+// lookUp fetches the names of some tenants, and tells the inspector which names belong to a run's test data. It returns
+// the ids that the server does not know. If the server offers no list of tenants, no tenant counts as test data.
 func (o *otherRuns) lookUp(
 	ctx context.Context, conn *target.Conn, ids []int64,
 ) (unnamed []int64, failure *target.Failure) {
@@ -112,13 +114,13 @@ func (o *otherRuns) lookUp(
 		if i := slices.IndexFunc(list.Tenants, func(t fixtures.Tenant) bool { return t.ID == id }); i >= 0 {
 			tenant = list.Tenants[i]
 		} else if isListing && (!get(fmt.Sprint(path, "/", id), &tenant) || tenant.ID != id) {
-			// Neither the list nor a GET by id shows this tenant. The GET is needed because the list may be out of
-			// date.
+			// The server does not know this tenant. The list of tenants may be out of date, so a GET by id was tried as
+			// well.
 			unnamed = append(unnamed, id)
 			continue
 		}
 		if failure == nil {
-			// The second result of OfTenant is always nil here, because Vanished is false.
+			// OfTenant returns a doubt only for a tenant that has vanished, so its second result can be ignored here.
 			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name})
 			o.sender.inspector.NoteTenant(id, isAnotherRuns)
 		}

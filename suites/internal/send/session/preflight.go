@@ -19,7 +19,8 @@ type preflight struct {
 	dispatcher *dispatcher
 	sender     *sender
 	world      *model.World
-	// contact is the very first request, and has no credentials. unknownLogins have invented names.
+	// contact is the run's first request, which checks the address without credentials. unknownLogins are requests with
+	// invented user names, which show how the server rejects a login.
 	contact       *attempt
 	unknownLogins []*attempt
 	// readers has the first request of each login that may read some account, starting with the most privileged login.
@@ -51,8 +52,8 @@ func (s *Session) Preflight(ctx context.Context) {
 		failure = p.tryReaders(ctx)
 	}
 	if failure != nil {
-		// The URL may be wrong, so do not blame the server for these responses. The exception is a response that holds
-		// the requested account, which only the endpoint can have sent.
+		// The preflight has failed, perhaps because the URL is wrong, so its responses may not be the server's. Keep a
+		// response as a test case only if it holds the requested account, which only the endpoint can have sent.
 		s.sender.stopped = failure
 		hasItsAccount := func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }
 		p.remember(lists.Filter(p.all(), hasItsAccount))
@@ -132,11 +133,11 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	return p.diagnose()
 }
 
-// reopenAfterOutage waits a limited time for an outage to end. If the outage ends, it marks the requests without a
-// usable response to be sent again. It reports whether it marked any.
+// reopenAfterOutage waits a limited time for the server to come back, and then marks the failed requests to be sent
+// again. It reports whether it marked any.
 //
-// A request with a fixture's login is marked only if an anonymous request hit the outage too. Otherwise that request
-// may have reached the server, and counted there as a failed login.
+// A request with a real login is sent again only if an anonymous request also found the server down. Without that
+// proof, the first try may have reached the server and counted as a failed login.
 func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (some bool) {
 	anonymous := &attempt{request: p.contact.request}
 	waited := p.sender.awaitServer(ctx, anonymous)
@@ -151,9 +152,8 @@ func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (som
 	return some
 }
 
-// sendReaders sends the unknown logins, and then tries each login that may read an account, once. The most privileged
-// login goes before the others, and alone. If it gets no response, or the response shows that the URL is wrong, the
-// others are not sent.
+// sendReaders tries each login that may read an account, once. The most privileged login is tried alone before the
+// others, so that a wrong URL or a silent server is noticed before more passwords are sent.
 func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	sendUnsent := func(attempts ...*attempt) {
 		p.sender.sendAll(ctx, target.RetryWarily, lists.Filter(attempts, (*attempt).isPending))
@@ -174,9 +174,9 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// notTheEndpoint returns a Failure if the URL probably does not point to the endpoint. The sign is that a valid login,
-// an unknown login and an anonymous request all get the same response. A 400, 401 or 403, or the error code for a bad
-// login, is no such sign, since the endpoint may send those.
+// notTheEndpoint returns a Failure if the URL seems to be wrong, because a valid login, an unknown login and an
+// anonymous request all get the same response, such as a 404. It returns nil for a response with which the endpoint
+// itself might reject a login, such as a 401.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	if !best.response.RejectsLogin {
 		return nil
@@ -193,8 +193,8 @@ func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	return &failure
 }
 
-// toUnknownLogin returns the response to the first unknown login. It returns an empty response if the run sends no
-// failed logins.
+// toUnknownLogin returns the response to the first request with an invented user name. It returns an empty response if
+// the run sends no failed logins.
 func (p *preflight) toUnknownLogin() *judge.Response {
 	if len(p.unknownLogins) == 0 {
 		return &judge.Response{}
@@ -202,8 +202,8 @@ func (p *preflight) toUnknownLogin() *judge.Response {
 	return p.unknownLogins[0].response
 }
 
-// chooseHealthChecks picks the requests that serve as health checks: those in p.readers that returned an account. If
-// none did, it picks the anonymous request p.contact.
+// chooseHealthChecks picks the requests that the run will repeat as health checks: each login's first request, if it
+// returned an account. If no login got an account, the run's anonymous first request serves instead.
 func (p *preflight) chooseHealthChecks() {
 	worked := lists.Filter(p.readers, func(a *attempt) bool {
 		return a.response.Planned || a.response.ShowsRequestedAccount()

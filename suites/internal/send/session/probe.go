@@ -14,8 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Probe is a diagnostic request. Unlike a test case, it is not sent again if a gateway may have responded. Its response
-// is not a test case, unless it is passed to AddTestCase.
+// Probe is a request that is sent to investigate a failure, for example to see whether it comes every time. It is not
+// resent if a gateway may have responded. Its response becomes a test case only through AddTestCase.
 type Probe struct {
 	model.Request
 	NewConnection bool

@@ -17,8 +17,8 @@ import (
 // MostTries is how often a failing request is repeated before its failure is taken to be steady.
 const MostTries = 50
 
-// MostSteady limits the repeats that test an intermittent waiver. Once this many requests have been wrong in every
-// repeat, no more are repeated: the fault is clearly not intermittent, so the run fails anyway.
+// MostSteady limits the time spent on an intermittent waiver for a fault that is not intermittent. Once this many
+// requests have failed in every repeat, the run has failed anyway, so no further request is repeated.
 const MostSteady = 20
 
 // resends decides whether a request is sent again after a 5xx that an intermittent waiver accepts.
@@ -28,9 +28,8 @@ type resends struct {
 	inVain   atomic.Int32
 }
 
-// ResendAfter makes the session resend a request after a 5xx for which expected is true, within the limits of
-// resendWhileExpected. The requirements then usually still get a response that they can check. Call it before
-// Preflight.
+// ResendAfter makes the session resend a request that got a known random 5xx, so that the requirements still get a
+// response to check. The function `expected` says which 5xx responses are known. Call ResendAfter before Preflight.
 func (s *Session) ResendAfter(expected func(*judge.Response) bool) {
 	s.sender.resends.expected = expected
 }
@@ -40,9 +39,8 @@ func (r *resends) isExpected(resp *judge.Response) bool {
 		r.expected(resp)
 }
 
-// resendWhileExpected resends a request after a 5xx that a waiver accepts, and keeps the last response. It resends up
-// to MostTries times, but only once for a login that the server may reject, and never for a wrong password. It resends
-// nothing once MostSteady requests have used up their tries.
+// resendWhileExpected resends a request while it gets a 5xx that an intermittent waiver accepts, up to MostTries times.
+// The attempt keeps the last response. Requests that could lock an account are resent once at most.
 func (s *sender) resendWhileExpected(ctx context.Context, conn *target.Conn, a *attempt, outgoing target.Request) {
 	most := MostTries
 	switch { // Limit the retries of a login that may be wrong, since the server may count each.
@@ -72,8 +70,7 @@ type Recurrence int
 
 // The results of repeating a failing request.
 const (
-	// NotRepeated means that the request was not repeated. For example, a repeat could lock an account, or the request
-	// has already been polled after a change.
+	// NotRepeated means that the request was not sent again, for example because a repeat could lock an account.
 	NotRepeated Recurrence = iota
 	ComesAndGoes
 	// Steady means that no repeat was right.
@@ -106,9 +103,9 @@ func (s *Session) Recheck(
 	return ComesAndGoes
 }
 
-// MayRepeat reports whether the request of a wrong response may be sent again. It is false if no response arrived, or
-// if a repeat would be a failed login. It is false for a test of a change, because that request was already polled. A
-// wrong password is never repeated, since a server may count it as a failed login even when it returns the account.
+// MayRepeat reports whether it is safe and useful to repeat the request of a wrong response. For example, a request
+// that tests a change needs no repeat, since it was already polled. A wrong password is never repeated, because the
+// server may count a failed login even if it returns the account.
 func MayRepeat(resp *judge.Response) bool {
 	switch request := resp.Request; {
 	case !resp.Arrived(), request.Change != nil, request.Caller != nil && resp.RejectsLogin && request.Allowed():

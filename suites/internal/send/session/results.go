@@ -40,8 +40,8 @@ func (s *Session) HasReadAnAccount() bool { return s.ledger.hasReadAnAccount.Loa
 // reason.
 func (s *Session) RetiredLogins() []*judge.Response { return slices.Clone(s.dispatcher.retiredLogins) }
 
-// NeverLoggedIn reports whether the server rejected a caller's login from the start, although it does not show the
-// account as locked.
+// NeverLoggedIn reports whether the server has rejected a caller's login from the first try on. It is false if the
+// server shows the account as locked, since the lock explains the rejection.
 func (s *Session) NeverLoggedIn(caller *model.Account) bool {
 	return s.sender.guard.NeverLoggedIn(caller)
 }
@@ -71,8 +71,9 @@ func (s *Session) Unreproduced() (responses []*judge.Response) {
 	return responses
 }
 
-// Obstacles returns the problems outside any test case that keep the run from being green, such as retired logins. It
-// leaves out those for which waived is true. If the session has stopped, it returns only the reason for that.
+// Obstacles returns the problems besides failed test cases that keep the run from being green, such as a rejected
+// login. The function `waived` says which responses a waiver accepts, and those are left out. If the session has
+// stopped, the only obstacle is the reason for the stop.
 func (s *Session) Obstacles(waived func(*judge.Response) bool) (obstacles []*target.Failure) {
 	if stopped := s.Stopped(); stopped != nil {
 		return []*target.Failure{stopped}

@@ -76,8 +76,8 @@ func (r *round) apply() {
 	}
 }
 
-// ending returns the reason to stop sending, or nil. If byFirewall is true, only the request variants stop, and the run
-// goes on.
+// ending returns the reason to stop sending requests, such as a ban that does not end, or nil to go on. byFirewall is
+// true if a firewall seems to have banned the client for its request variants. In that case only the variants stop.
 func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFirewall bool) {
 	decision, silence := r.decision, r.asker.silence
 	gaveUp := silence != nil && (silence.Unsent || silence.Busy != 0)
@@ -138,8 +138,9 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 	}
 }
 
-// restoreLogins puts newly retired logins back into use if a gateway may have rejected them. It returns the Failures
-// that had retired them, so that the requests which failed for those reasons can be resent.
+// restoreLogins puts a login that was just retired back into use, if the rejection may have come from a gateway and not
+// from the server. It returns the Failures that had retired these logins, by which reopen finds the requests to send
+// again.
 func (r *round) restoreLogins() []*target.Failure {
 	return r.sender.guard.Review(func(rejection *judge.Response) bool {
 		isUnreproduced := func(once origin.Unreproduced) bool { return once.Fingerprint == rejection.Fingerprint() }
@@ -148,8 +149,9 @@ func (r *round) restoreLogins() []*target.Failure {
 	})
 }
 
-// reopen marks the attempts that are to be sent again. It also turns a health check into a test case if its response
-// differs from the response at the start of the run.
+// reopen marks the requests that must be sent again, for example because a gateway responded in the server's place. It
+// also makes a health check a test case if the response has changed since the start of the run, so that the
+// requirements check that response.
 func (r *round) reopen(revoked []*target.Failure) {
 	if r.isSilenced() { // Health checks get no response at all, so resending would not help.
 		return

@@ -104,7 +104,8 @@ func (s *sender) sendOne(ctx context.Context, conn *target.Conn, a *attempt, ret
 	}
 }
 
-// moment is a snapshot of two counters: the requests sent so far, and the changes seen in other runs' tenants.
+// moment records how far the run had got when a request began. It has the number of requests sent, and the number of
+// times that other runs were seen to create or delete tenants.
 type moment struct {
 	requests int
 	activity int64
@@ -167,8 +168,9 @@ func (s *sender) complete(a *attempt, resp *judge.Response, began int) {
 	a.tries++
 }
 
-// awaitUnblocked sends health checks until a block ends or the waiting time is over, and returns them. The callback
-// `next` gets each finished health check, and returns the following one, or nil to stop.
+// awaitUnblocked sends health checks one after the other while a gateway blocks the client, and returns the checks that
+// it sent. After each check it calls `next`, which returns the check to send next, or nil to stop. It also stops when
+// the waiting time is over.
 func (s *sender) awaitUnblocked(ctx context.Context, check *attempt, next func(*attempt) *attempt) (sent []*attempt) {
 	if check == nil {
 		return nil

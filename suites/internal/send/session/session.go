@@ -27,7 +27,7 @@ type Session struct {
 	dispatcher *dispatcher
 	ledger     *ledger
 	// edits checks whether a response is wrong only because somebody has edited the account during the run. It is nil
-	// with --fixture, where the file alone defines what is right.
+	// in a run without --user, where the fixture alone defines what is right.
 	edits        *editSearch
 	variantsSent bool
 	// rechecks has the responses that Recheck got for each request.
@@ -112,9 +112,9 @@ func (s *Session) CheckConnection(ctx context.Context) {
 	}
 }
 
-// Finish sends a last health check if a refusal or another error has counted since the last successful check. Without
-// that check, a gateway might have sent the response. Finish does not wait for a block to end, and resends no test
-// case. It does nothing if a firewall has blocked the request variants.
+// Finish sends a last health check, to show that the run's last errors, such as 403s, came from the server and not from
+// a gateway that had begun to block the client. It sends nothing if a successful request has already shown that, or if
+// a firewall has banned the client for its request variants. Finish does not wait for a block to end.
 func (s *Session) Finish(ctx context.Context) {
 	if d := s.dispatcher; d.variantsBlocked == nil && d.book.AwaitsProof() {
 		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))

@@ -13,8 +13,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// SendVariants sends request variants, which a firewall may block. It returns the responses that can serve as test
-// cases. If some were lost, leftOut says why. A ban that these requests provoke does not make the run inconclusive.
+// SendVariants sends request variants, and returns the responses that can serve as test cases. A firewall may stop a
+// variant, or ban the client for it. That does not make the run inconclusive: the affected variants are left out, and
+// leftOut says why.
 func (s *Session) SendVariants(
 	ctx context.Context, requests []model.Request,
 ) (responses []*judge.Response, leftOut string) {

@@ -16,8 +16,8 @@ import (
 type Edits struct {
 	// Caller and Account list what has changed in the caller's account and in the requested account.
 	Caller, Account []live.Difference
-	// UnlikeNow has the response's wrong values that the edit does not explain: they match neither the fixture nor the
-	// edited account.
+	// UnlikeNow has the wrong values that somebody's edit of the account does not explain. They match neither the
+	// fixture nor the account as it is now.
 	UnlikeNow []judge.Mismatch
 	// Own is true if this run created the accounts, so that nobody else should be editing them.
 	Own bool
@@ -25,8 +25,8 @@ type Edits struct {
 	Busy bool
 }
 
-// TurnsOnAccess reports whether a wrong response could be explained by a change of the caller's rights or login. It is
-// false for an allowed request that got a 200, since the caller was let in as expected.
+// TurnsOnAccess reports whether an edit of the caller's rights or login could explain a wrong response, such as a 403
+// for an allowed request. It is false for a 200 to an allowed request, because the caller was let in as expected.
 func TurnsOnAccess(resp *judge.Response) bool {
 	r := resp.Request
 	return resp.Arrived() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
@@ -63,8 +63,8 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 			changed[property] = e.unexcused("a value changed between two responses, and no other operation tells it")
 		}
 	}
-	// The requested account has a login too, and the server has rejected it. So somebody may have reset its password,
-	// and our failed logins may have locked it.
+	// The server has rejected the requested account's own login. Somebody may have reset the password, and the run's
+	// failed logins may have locked the account. So do not compare statusInfo and passwordInfo.
 	if e.AccountRejected != nil {
 		changed["statusInfo"], changed["passwordInfo"] = e.AccountRejected, e.AccountRejected
 	}
@@ -75,11 +75,11 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 	return changed
 }
 
-// excuse returns nil if somebody's edit of the account fully explains a wrong response. Otherwise it returns the reason
-// why the run cannot be green.
+// excuse decides whether the run can still be green after a wrong response for an account that somebody has edited. It
+// returns nil if so, and otherwise the reason why not.
 //
-// An edit is accepted only if the run did not create the account, and the response matches the edited account. Also,
-// every admin operation that was asked must show the edit, since a single operation may share the endpoint's bug.
+// The response must agree with the edited account (`fits`). Every admin operation that was asked must show the edit,
+// since a single operation may share the endpoint's bug. An edit of the run's own test data is never excused.
 func (e Edits) excuse(fits bool, properties ...string) *target.Failure {
 	disputed := slices.ContainsFunc(e.Account, func(d live.Difference) bool {
 		return slices.Contains(properties, d.Property) && !d.Confirmed

@@ -14,8 +14,8 @@ import (
 // Kind says whether a response counts, or why it does not.
 type Kind int
 
-// Normally a response can pass or fail a test case only if its kind is Counts. The scopes Always and Logins make
-// exceptions, such as for a leaked password.
+// Normally only a response of the kind Counts can pass or fail a test case. A few requirements, such as the one against
+// leaked passwords, check other kinds too: see Scope.
 const (
 	Counts Kind = iota
 	// Planned is a request of a dry run, which was counted but not sent.
@@ -28,8 +28,8 @@ const (
 	Firewall
 	// LoginRejected is a request whose login the server does not accept.
 	LoginRejected
-	// LoginUnproved is a refusal that may really be a rejected login, because the session could not show that the login
-	// works.
+	// LoginUnproved is a response that could mean "forbidden" or "login rejected". The session cannot tell which,
+	// because it could not show that the login works.
 	LoginUnproved
 	DataChanged
 	NotReproduced
@@ -41,15 +41,15 @@ type Standing struct {
 	// Why is the reason that keeps the run from being green. It is nil if the response counts, or if the run may be
 	// green without it.
 	Why *target.Failure
-	// changedProperties has the properties that somebody has edited, and that are therefore not compared in this
-	// response. The value for a property is nil if the edit is proved well enough for the run to be green. Otherwise it
-	// says why the run cannot be.
+	// changedProperties has the account's properties that are not compared in this response, because somebody may have
+	// edited them during the run. Each maps to the reason why the run cannot be green, or to nil if the edit is
+	// excused.
 	changedProperties map[string]*target.Failure
 	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
 	// even a leaked password.
 	mayBeAGateways bool
-	// cameOnce points to the response itself, if the only reason why it does not count is that a repeat of its request
-	// got a different response. Otherwise it is nil.
+	// cameOnce is the wrong response itself, if it does not count only because repeating its request did not reproduce
+	// it. In all other cases cameOnce is nil.
 	cameOnce *judge.Response
 }
 
@@ -58,12 +58,12 @@ type Evidence struct {
 	// Gateway is set if a gateway may have sent the response, for example because health checks were blocked at the
 	// time. It gives the reason.
 	Gateway *target.Failure
-	// Doubt says why a wrong response could not be confirmed. CameOnce is true if the reason is that a repeat got
-	// another response.
+	// Doubt says why a wrong response cannot be blamed on the server for certain. CameOnce is true if the request was
+	// repeated to rule out a brief edit of the account, and the wrong response did not come again.
 	Doubt    *target.Failure
 	CameOnce bool
-	// MayMeetFirewall is true for a request variant that got no response that counts, although the session had not
-	// stopped and the login was not retired.
+	// MayMeetFirewall is true if a firewall may have stopped this request variant. The variant got no response that
+	// counts, and neither a stopped session nor a retired login explains that.
 	MayMeetFirewall bool
 
 	// BadLogin is set if the request failed because of the caller's login. It says why: the server rejected the login,
@@ -141,8 +141,9 @@ func (s Standing) And(other Standing) Standing {
 	return Standing{changedProperties: changed}
 }
 
-// Sift removes the mismatches in properties that somebody has edited, and returns the rest. If it removed them all, the
-// standing that it returns is DataChanged. For a response that does not count, it returns no mismatches.
+// Sift returns the mismatches that can be blamed on the server, by removing those in properties that somebody has
+// edited. If the edits explain every mismatch, the returned standing is DataChanged. A response that does not count
+// yields no mismatches.
 func (s Standing) Sift(mismatches []judge.Mismatch) ([]judge.Mismatch, Standing) {
 	if s.Kind != Counts {
 		return nil, s

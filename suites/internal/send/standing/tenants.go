@@ -15,9 +15,9 @@ type Tenant struct {
 	OtherRunAtWork bool
 }
 
-// OfTenant decides whether a tenant is another run's test data, which is then left out of the comparison. Such a tenant
-// shows up in an administrator's tenantsAdministered when another run uses the same login to create it. If doubt is not
-// nil, the response does not count.
+// OfTenant decides whether an unexpected tenant in tenantsAdministered is another run's test data, which is left out of
+// the comparison. That happens if another run creates its tenants with the requested account's login. If OfTenant
+// cannot tell, it returns the reason as `doubt`, and the response does not count.
 func OfTenant(t Tenant) (isAnotherRuns bool, doubt *target.Failure) {
 	switch {
 	case !t.Vanished:

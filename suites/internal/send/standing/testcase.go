@@ -15,8 +15,9 @@ const (
 	// Always is the scope for faults that no edit of an account can excuse, such as a leaked password. The requirement
 	// checks every response that the server itself sent.
 	Always
-	// Logins is the scope of AUTHN-BASIC, which says that valid logins work. It checks the same responses as Always. A
-	// rejected login keeps this requirement from passing, whereas other requirements just use another login.
+	// Logins is the scope of AUTHN-BASIC, which says that valid logins work. That requirement checks every response
+	// that the server itself sent, and cannot pass if a login was rejected. Other requirements can still pass, by using
+	// other logins.
 	Logins
 )
 
@@ -30,17 +31,17 @@ const (
 	// Excused means that the test case is left out, for example because somebody edited the account. The run can still
 	// be green.
 	Excused
-	// LeftToOtherLogins means that the caller's login was rejected. The requirement's other test cases decide its
-	// status.
+	// LeftToOtherLogins means that the test case was not checked, because the caller's login was rejected. The
+	// requirement can still pass, through its test cases with other logins.
 	LeftToOtherLogins
-	// LoginFailed means that the caller's login was rejected, in a requirement with the scope Logins. The test case is
-	// untested.
+	// LoginFailed means that the caller's login was rejected in a test case of AUTHN-BASIC, which says that valid
+	// logins work. The test case is untested, so that requirement cannot pass.
 	LoginFailed
-	// Postponed means that the request got different responses when it was repeated. What follows from that depends on
-	// the waivers, so TestCase.Resolve decides it after the last spec.
+	// Postponed means that the test case is decided only after the last spec, by TestCase.Resolve. Its response did not
+	// come again when the request was repeated, and a waiver may yet turn out to explain that.
 	Postponed
-	// Waived means that a postponed test case is dropped. Its request got two different responses, and a waiver accepts
-	// the random fault that explains this.
+	// Waived means that the test case is left out, and the run can still be green. Its response did not come again when
+	// the request was repeated, and a fault that a waiver accepts explains the difference.
 	Waived
 	// Untested means that the test case could not be checked, so its requirement cannot pass.
 	Untested
@@ -50,8 +51,8 @@ const (
 type TestCase struct {
 	Effect Effect
 	Why    *target.Failure
-	// CameOnce is set for a postponed test case. It is the response that did not come again when its request was
-	// repeated. That may be the test case's own response, or the response that it is compared with.
+	// CameOnce is the response that did not come again when its request was repeated. It is set only if Effect is
+	// Postponed. In a test case that compares two responses, it may be either of the two.
 	CameOnce *judge.Response
 }
 
@@ -87,7 +88,8 @@ func (s Standing) TestCase(scope Scope, mismatches []judge.Mismatch) ([]judge.Mi
 	return mismatches, c
 }
 
-// Waivers sums up what the run knows about a response that did not come again when its request was repeated.
+// Waivers has the facts with which TestCase.Resolve decides whether a waived fault explains a response that could not
+// be reproduced.
 type Waivers struct {
 	// Accept is true if waivers accept every mismatch of the response.
 	Accept bool
@@ -97,9 +99,9 @@ type Waivers struct {
 	KnowIntermittentFault bool
 }
 
-// Resolve decides on a postponed test case, whose request got a different response when it was repeated. It drops the
-// test case if the first response was wrong, and waivers accept it. It also drops it if the first response was right,
-// and the repeat probably met a random fault that is waived.
+// Resolve decides on a test case whose response did not come again when its request was repeated. The test case is left
+// out if a waived fault explains the difference, and is untested if not. The fault may have hit the first response, or
+// the repeat.
 func (c TestCase) Resolve(w Waivers) TestCase {
 	if w.Accept || w.IsRight && w.KnowIntermittentFault {
 		return TestCase{Effect: Waived}

@@ -7,10 +7,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// blocking returns the mismatches that keep a test case from being checked, such as a 500 in place of an account. They
-// belong to another requirement. It looks for them in the test case's own response, and in the response that it is
-// compared with. For a request that names no existing account, it also looks in the response that first tested the
-// caller's login.
+// blocking finds the failure of another requirement that keeps a test case from being checked, such as a 500 in place
+// of an account. The failure may be in the test case's own response, or in a response that the test case depends on.
+// For example, a test case for an unused id depends on the caller's first request having worked.
 func (setup *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
 	candidates := []*Response{resp, against}
 	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {

@@ -25,14 +25,16 @@ type everyResponse struct {
 // All matches responses that each pass the check.
 func All(check Check) Matcher { return &everyResponse{check: check, scope: standing.Usual} }
 
-// AllEvenWithoutResponse is like All, but calls the check for every request, even one that got no response. It skips
-// only responses that may be a gateway's. No edit of an account excuses a mismatch that it finds.
+// AllEvenWithoutResponse is like All, but also checks requests that got no response, and responses that do not count.
+// It is for faults that nothing excuses, not even somebody's edit of the account. Responses that may be a gateway's are
+// still skipped.
 func AllEvenWithoutResponse(check Check) Matcher {
 	return &everyResponse{check: check, scope: standing.Always}
 }
 
-// AllLogins is the matcher of AUTHN-BASIC, which says that valid logins work. It checks the same requests as
-// AllEvenWithoutResponse. A rejected login leaves its test case untested, unless the check fails it.
+// AllLogins is the matcher of AUTHN-BASIC, which says that valid logins work. Unlike All, it also calls the check for a
+// rejected login. A rejected login never passes: the test case fails if the check finds a mismatch, and is untested if
+// not.
 func AllLogins(check Check) Matcher { return &everyResponse{check: check, scope: standing.Logins} }
 
 func (m *everyResponse) Match(actual any) (bool, error) {
@@ -108,8 +110,8 @@ func (m *everyResponse) record(ctx context.Context, responses []*Response) {
 	}
 }
 
-// recordOthers records the responses that other specs got, if wanted is true for them and this requirement has not seen
-// them yet.
+// recordOthers checks responses that other specs got, and records them as test cases of this requirement too. It takes
+// each response for which `wanted` is true, unless the requirement has already recorded that response.
 func (m *everyResponse) recordOthers(ctx context.Context, wanted func(*Response) bool) {
 	if wanted != nil {
 		var unseen []*Response
@@ -149,9 +151,10 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			if m.row.Seen(resp) || !covers(resp.Request) {
 				continue
 			}
-			// Skip a wrong response that adds nothing: it repeats a fault that the run has found, or this requirement
-			// has already failed. A run that writes waivers ignores the second reason, so that the file is complete. A
-			// new kind of disclosure is never skipped, so that a waiver for an earlier failure cannot hide it.
+			// Record a wrong response only if it adds something: a fault that is new to the run, in a requirement that
+			// has not failed yet. When the run writes waivers, a failed requirement records new faults too, so that the
+			// file is complete. A new kind of leak is always recorded, so that a waiver for an earlier failure cannot
+			// hide the leak.
 			mismatches := m.check(resp).Mismatches
 			hasEnough := m.row.FailedCases > 0 && !m.setup.Table.WritesWaivers
 			isNews := mismatches != nil && !hasEnough && !m.setup.known[resp]
@@ -166,8 +169,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 	}
 }
 
-// noteRightOthers tells the waivers about other specs' responses that are right for this requirement. A waiver's entry
-// for such a request is no longer needed, and can then be reported.
+// noteRightOthers lets the run report waiver entries that are no longer needed, even if another spec sent their
+// requests. It tells this requirement's waivers which of the other specs' responses meet the requirement.
 func (m *everyResponse) noteRightOthers(covers Condition) {
 	for _, resp := range m.setup.Session.Responses() {
 		if m.row.Seen(resp) || !m.setup.Session.Counts(resp) || !covers(resp.Request) {
@@ -182,8 +185,8 @@ func (m *everyResponse) noteRightOthers(covers Condition) {
 // hasSent returns a condition that is true for the requests which are already test cases of this requirement.
 func (m *everyResponse) hasSent() Condition {
 	key := func(r Request) Request {
-		// Count all wrong-password requests as the same request. They cannot be matched exactly, because one that a
-		// gateway answered is resent for another account.
+		// Treat all requests with a wrong password as the same request. An exact match could fail: if a gateway
+		// responds to a wrong password, the request is sent again for another account.
 		if r.CountsTowardsLock() {
 			return Request{}
 		}

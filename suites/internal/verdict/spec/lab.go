@@ -13,8 +13,8 @@ import (
 
 // This file has the methods that specs use to test changes and extra accounts. They work only in a provisioned run.
 
-// ExtraLogins returns the login requests that must fail for an extra account, which is created on first use. It returns
-// nil without --provision, or if the server does not create the account.
+// ExtraLogins returns requests whose login the server must reject, for an account that the run creates just for this
+// purpose, such as a locked account. It returns nil without --provision, or if the server does not create the account.
 func (s *Suite) ExtraLogins(node context.Context, kind change.ExtraAccount) (requests []Request) {
 	s.gather(node, func(ctx context.Context) []*Response {
 		if lab := s.setup.Lab; lab != nil && s.setup.Session.Stopped() == nil {
@@ -46,8 +46,9 @@ func (s *Suite) noteServerError(serverError string) {
 	}
 }
 
-// After returns the responses that follow one kind of change. The first call makes all selected changes, and polls
-// until the responses are right or the --settle time is over. Later calls reuse those results.
+// After returns the responses to the requests that test one kind of change, such as a revoked role. The first call
+// makes the changes for all selected specs, and polls until the responses are right or the --settle time is over. Later
+// calls reuse those results.
 func (s *Suite) After(node context.Context, kind change.Kind, check Check) Responses {
 	var refusals []string
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
@@ -79,6 +80,6 @@ func (s *Suite) After(node context.Context, kind change.Kind, check Check) Respo
 	return got
 }
 
-// Watched returns what a scenario checks in the account that it changes, such as its statusInfo. It returns nil for an
-// account of the fixture, which no scenario changes.
+// Watched returns the aspects to check after the run has changed an account, such as statusInfo after a change of
+// status. It returns nil for an account of the fixture, since changes are tested on separate accounts.
 func (s *Suite) Watched(account *model.Account) []judge.Aspect { return s.setup.Lab.Watched(account) }

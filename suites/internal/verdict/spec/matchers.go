@@ -28,8 +28,8 @@ func StatusAmong(resp *Response, wanted ...int) Outcome {
 	return FailsFor(resp.StatusAmong(wanted...)...)
 }
 
-// WhenReadable runs a check only if the response is a 200 with valid JSON. Otherwise the test case is blocked, since
-// RESPONSE-STATUS or RESPONSE-JSON reports that failure.
+// WhenReadable runs a check only if the response is a 200 with valid JSON. Any other response leaves the test case
+// unchecked, and RESPONSE-STATUS or RESPONSE-JSON reports the failure.
 func WhenReadable(resp *Response, check func() Outcome) Outcome {
 	switch {
 	case resp.Status != http.StatusOK:
@@ -40,16 +40,16 @@ func WhenReadable(resp *Response, check func() Outcome) Outcome {
 	return check()
 }
 
-// AllBeRightIn matches if no response has a mismatch in the aspect. A response that is not a readable account is
-// blocked: another requirement reports it.
+// AllBeRightIn matches if every response is right in one aspect, such as its schema. A response that is not a 200 with
+// valid JSON is left unchecked, since another requirement reports that failure.
 func AllBeRightIn(aspect judge.Aspect) Matcher {
 	return All(func(resp *Response) Outcome {
 		return WhenReadable(resp, func() Outcome { return RightIn(resp, aspect) })
 	})
 }
 
-// RightIn checks one aspect of an account. If the values are missing only because the schema is broken, the test case
-// is blocked, and RESPONSE-SCHEMA reports the failure.
+// RightIn checks one aspect of an account. If the only fault is that properties are missing because the schema is
+// broken, RightIn leaves that failure to RESPONSE-SCHEMA.
 func RightIn(resp *Response, aspect judge.Aspect) Outcome {
 	outcome, faults := FailsFor(resp.Mismatches(aspect)...), resp.Mismatches(judge.Schema)
 	hasItsPlace := func(m Mismatch) bool {
@@ -69,8 +69,9 @@ func Refused(resp *Response) Outcome { return FailsFor(resp.AsRefusal()...) }
 // AllBeRefused matches if every response passes the check Refused.
 func AllBeRefused() Matcher { return All(Refused) }
 
-// WhenRefused runs a check that makes sense only for a refusal, such as a check of its status. If the request was not
-// refused at all, the test case is blocked, since an AUTHN or AUTHZ requirement already fails for it.
+// WhenRefused runs a check that makes sense only for a 4xx response, such as whether the status is 403. Any other
+// response leaves the test case unchecked, since an AUTHN or AUTHZ requirement already fails for a request that was not
+// refused.
 func WhenRefused(resp *Response, check func() Outcome) Outcome {
 	switch {
 	case resp.Is4xx():
@@ -90,8 +91,8 @@ func Comparing(other *Response, check func() Outcome) (outcome Outcome) {
 	return outcome
 }
 
-// SameAs checks that two responses have the same status, error code and account. If both are a 200 to an allowed
-// request and one body is unreadable, the test case is blocked instead of showing a difference in every property.
+// SameAs checks that two responses have the same status, error code and account. If a 200 to an allowed request is not
+// valid JSON, SameAs leaves that failure to RESPONSE-JSON, instead of reporting a difference in every property.
 func SameAs(resp, other *Response, as string) Outcome {
 	return Comparing(other, func() Outcome {
 		differences := FailsFor(resp.Differences(other, as)...)

@@ -17,26 +17,28 @@ type Responses struct {
 	work func(do func(context.Context))
 	// later selects responses of other specs that the matcher must check too. It may be nil.
 	later func(*Response) bool
-	// covers selects all requests that the requirement applies to, even if another spec sent them. If it is nil, the
-	// requirement applies only to the requests in list.
+	// covers selects the requests that the requirement applies to, so that a wrong response is noticed even if another
+	// spec or a health check sent the request. If covers is nil, the requirement's own test cases define those
+	// requests.
 	covers func(Request) bool
-	// leftOut says why some requests were not tested. If list is empty too, the requirement is not-applicable for this
-	// reason.
+	// leftOut says why some requests were not tested, for example because the server sets no cookie. If no response is
+	// left to check, the requirement is not-applicable for this reason.
 	leftOut string
-	// usual is true if the reason in leftOut is common, so that the user needs no notice about it.
+	// usual is true if it is normal for the requirement to be not-applicable, as with a server that sets no cookie. The
+	// user then gets no notice about it.
 	usual bool
 }
 
-// And appends the responses in `more`. It does not carry over what SendAll, AndEveryOther or AndAllOthers has added to
-// `more` about other specs' responses.
+// And returns both sets of responses as one. If the requirement must also check other specs' responses, as after
+// SendAll or AndEveryOther, put that set first: And takes this setting only from its receiver.
 func (got Responses) And(more Responses) Responses {
 	got.list, got.leftOut = append(got.list, more.list...), cmp.Or(more.leftOut, got.leftOut)
 	return got
 }
 
-// Provided keeps the responses only if at least one of their requests meets the condition. Otherwise the requirement is
-// left without test cases. Use it when the other requests alone would let the requirement pass without really testing
-// it.
+// Provided keeps a requirement from passing on requests that do not really test it. If no request meets the condition,
+// Provided removes all the responses, so the requirement has no test case. For example, AUTHZ-SELF needs at least one
+// caller who may not read their own account.
 func (got Responses) Provided(telling Condition) Responses {
 	if !slices.ContainsFunc(got.list, func(resp *Response) bool { return telling(resp.Request) }) {
 		got.list, got.covers = nil, nil
@@ -52,9 +54,9 @@ func (got Responses) OrNotApplicable(why string) Responses {
 	return got
 }
 
-// AndEveryOther adds the other specs' responses for which wanted is true, including those that arrive later. The result
-// then does not depend on the order of the specs. Responses to request variants, to requests with cookies and to
-// diagnostic requests are never added.
+// AndEveryOther makes the requirement also check other specs' responses for which `wanted` is true. That includes
+// responses that arrive later, so the order of the specs does not matter. Responses to unusual requests, such as
+// request variants or requests with cookies, are left out.
 func (got Responses) AndEveryOther(wanted func(*Response) bool) Responses {
 	return got.andEvery(func(resp *Response) bool { return !resp.IsSpecial && wanted(resp) })
 }

@@ -42,15 +42,16 @@ type Setup struct {
 	closed  bool
 	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known has an entry for each response for which isOverlooked is true. The entry is true if the response's values
-	// show no fault that is new to the run. Disclosures are not considered here.
+	// known keeps Close from reporting the same fault again. It covers the wrong responses that Close hands to the
+	// requirements after the last spec, and is true for a response whose values show no new kind of fault. A leak is
+	// checked separately, whatever this map says.
 	known map[*Response]bool
 	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
 }
 
-// followUp checks responses after the last spec. The parameter `overlooked` has the responses with wrong values or a
-// leaked account that the requirement may not have seen.
+// followUp lets one requirement check, after the last spec, the responses that its own spec did not see. The parameter
+// `overlooked` has the run's responses that may have wrong values or leak an account.
 type followUp = func(ctx context.Context, overlooked []*Response)
 
 // Begin prepares the Suite for the spec of one requirement.
@@ -95,10 +96,9 @@ func (setup *Setup) work(do func()) {
 	}
 }
 
-// isOverlooked reports whether the requirements must check a response even if no spec asked for it. That is so if it
-// holds an account of the fixture, and either leaks data or has wrong values of a new kind. An account that should have
-// been refused is ignored here if the request had cookies, or followed a change such as a revoked role. Separate SHOULD
-// requirements cover those.
+// isOverlooked reports whether a response must be checked after the last spec, even if no spec asked for it. An example
+// is a health check that returns an account with a new kind of wrong value, or with a password. A forbidden request
+// that succeeds with a cookie, or after a change such as a revoked role, is left to separate SHOULD requirements.
 func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {
@@ -112,8 +112,8 @@ func (setup *Setup) isOverlooked(resp *Response) bool {
 	return !resp.SentCookies && r.Change == nil && (r.Caller == nil || setup.World.Has(r.Caller))
 }
 
-// recheck repeats a failing request to see whether the failure comes and goes. After many steady failures it stops
-// repeating, since the run has failed anyway.
+// recheck repeats a failing request to see whether the failure comes and goes. Once many requests have failed in every
+// repeat, recheck stops repeating, since the run has failed anyway.
 func (setup *Setup) recheck(ctx context.Context, resp *Response, isMended func(*Response) bool) session.Recurrence {
 	if len(setup.steady) >= session.MostSteady && session.MayRepeat(resp) {
 		return session.Steady

@@ -47,8 +47,8 @@ type Suite struct {
 	row    *tally.Row
 }
 
-// NewSuite returns a Suite. The first argument is Gomega's fail handler. Through `within`, a spec's requests run under
-// the context of the whole run, and not under Ginkgo's context for that one spec.
+// NewSuite returns a Suite that reports failures to Gomega's fail handler `failed`. The function `within` runs a spec's
+// requests under the context of the whole run, in place of Ginkgo's context for that one spec.
 func NewSuite(failed types.GomegaFailHandler, within func(node context.Context, do func(run context.Context))) *Suite {
 	return &Suite{Gomega: gomega.NewGomega(failed), within: within}
 }
@@ -156,8 +156,8 @@ func (s *Suite) RetiredLogins(node context.Context) Responses {
 	return s.gather(node, func(context.Context) []*Response { return s.setup.Session.RetiredLogins() })
 }
 
-// NeverLoggedIn reports whether the server rejected the request's login from the start, although it does not show the
-// account as locked.
+// NeverLoggedIn reports whether the server has rejected the request's login from the first try on. It is false if the
+// server shows the account as locked, since the lock explains the rejection.
 func (s *Suite) NeverLoggedIn(request Request) bool {
 	return s.setup.Session.NeverLoggedIn(request.Caller)
 }
