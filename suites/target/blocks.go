@@ -9,8 +9,8 @@ import (
 // This file waits for a ban or an outage to end. It repeats a harmless request until that works, or until the client's
 // Patience is used up.
 
-// awaitUnblocked repeats a request while a ban or an outage lasts. The request's WhileBlocked function supplies each
-// next try, or nil to stop. It gives up when the client's Patience is used up, and returns the result of the last try.
+// awaitUnblocked repeats a request until a ban or an outage ends, or until the time of Client.Patience is over. After
+// each try, Request.WhileBlocked returns the next request to send, or nil to stop. The result is that of the last try.
 func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, failure *Failure) {
 	next, whileBlocked, failure := &r, r.WhileBlocked, Interrupted(ctx)
 	Poll(ctx, time.Now().Add(c.client.Patience()), func(late bool) bool {
@@ -26,11 +26,11 @@ func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, f
 	return resp, failure
 }
 
-// AwaitServer waits for an outage to end at the start of a run, by repeating a request that has no credentials. Waited
-// is true if there was an outage to wait for.
+// AwaitServer waits for an outage to end at the start of a run, by repeating a request that has no credentials. The
+// result `waited` is true if there was an outage.
 //
-// If a login failed before this call, send it again only if waited is true. Without an outage, the server may have
-// counted that login as failed, and a second try could lock the account.
+// Retry an earlier failed login only if there was an outage. A running server may have counted that login as failed,
+// and a second try could lock the account.
 func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Response, failure *Failure, waited bool) {
 	anonymous.WhileBlocked = func(_ *Response, failure *Failure) *Request {
 		if !failure.IsOutage() {
@@ -47,8 +47,8 @@ func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Respon
 	return resp, failure, waited
 }
 
-// AfterWaiting takes the Failure of a block that did not end. It returns a copy whose Cause also says how long the
-// suite waits at most.
+// AfterWaiting returns the Failure to report when a ban or an outage did not end in time. It copies the given Failure,
+// and adds the time limit to its Cause.
 func (c *Client) AfterWaiting(block Failure) *Failure {
 	block.Cause += fmt.Sprintf("; the suite waits %s at most (three times --timeout)", c.Patience())
 	return &block

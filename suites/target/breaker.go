@@ -2,9 +2,9 @@ package target
 
 import "sync"
 
-// breaker is a circuit breaker: once it has tripped, further requests fail at once instead of each waiting for its
-// time-out. It trips after `patience` slow failures in total, such as time-outs, or after four times as many failures
-// of any kind in a row. It also trips if Retry-After asks for too long a wait.
+// breaker is a circuit breaker that keeps a run against a dead server short. Once it has tripped, further requests fail
+// at once instead of each waiting for its time-out. It trips when too many requests get no usable response, or when
+// Retry-After asks for too long a wait.
 type breaker struct {
 	mu           sync.Mutex
 	patience     int

@@ -41,8 +41,8 @@ type Config struct {
 
 // Client sends requests to one target. It follows no redirect, and keeps cookies only in the Jar of a request.
 type Client struct {
-	// Secrets are redacted from every response that the client keeps. The client registers the secrets in its extra
-	// headers and its proxy URL. Register each password here before you send it.
+	// Secrets holds the texts that the client redacts from responses. The client itself adds the secrets from --header
+	// and from the proxy's URL. Add each password before you send it.
 	Secrets *Secrets
 
 	config     Config
@@ -228,8 +228,9 @@ func (c *Client) readHeaders() error {
 	return nil
 }
 
-// A common header value, such as the 1 in "X-Api-Version: 1", also occurs all over normal responses. Redacting it would
-// hide findings and protect nothing. So it is redacted only if the header's name suggests a secret.
+// These patterns decide whether to redact the value of a --header. An everyday value, such as the 1 in "X-Api-Version:
+// 1", is redacted only if the header's name suggests a secret. Such values occur all over normal responses, so
+// redacting them would hide findings.
 var (
 	everydayValue = regexp.MustCompile(`^(v?\d{1,3}(\.\d{1,2}){0,2}|true|false|null|en(-US)?|application/json)$`)
 	secretName    = regexp.MustCompile(`(?i)auth|cookie|key|pass|pin|secret|session|sign|token`)

@@ -16,9 +16,8 @@ func NewJar() *Jar {
 	return &Jar{jar}
 }
 
-// addCookies adds the jar's cookies to a request, and reports whether there were any. It also registers their values as
-// secrets, since the server may echo them. A value is not registered if it is very short, or if it occurs in the
-// login's name.
+// addCookies adds the jar's cookies to a request, and reports whether there were any. It registers their values as
+// secrets, since the server may echo them. Very short values and parts of the login's name are not treated as secrets.
 func (c *Client) addCookies(request *http.Request, r Request) bool {
 	if r.Jar == nil {
 		return false

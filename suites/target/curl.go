@@ -91,8 +91,9 @@ func (w curlWriter) curlConnection() []string {
 	return words
 }
 
-// HeaderWords returns the headers of --header as shell words, each after the given flag. Every value is replaced by a
-// variable, since it may be secret: the header X-Key reads HDP_HEADER_X_KEY.
+// HeaderWords returns the shell arguments that repeat the user's --header options, with `flag` (such as -H) before each
+// header. A header's value may be secret, so an environment variable stands in for it. For example, the value of X-Key
+// is read from HDP_HEADER_X_KEY.
 func (c *Client) HeaderWords(flag string) []string {
 	var words []string
 	for _, name := range slices.Sorted(maps.Keys(c.headers)) {

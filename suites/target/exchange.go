@@ -30,8 +30,9 @@ type Exchange struct {
 	Response Capture `json:"response"`
 }
 
-// Capture returns a redacted and shortened copy of a response. The values of its Set-Cookie headers are redacted. If a
-// value has six bytes or more, it is also redacted in the body and the other headers.
+// Capture returns a redacted and shortened copy of a response, which is safe to keep and to show. Cookies that the
+// response sets count as secrets too. A cookie's value of six bytes or more is redacted wherever it appears in the
+// response.
 func (c *Client) Capture(resp *Response) Capture {
 	cookies := cookieValues(resp.Header)
 	var lines []string

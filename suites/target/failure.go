@@ -29,12 +29,13 @@ type Failure struct {
 	Cause, Fix string
 	// Request names the method, path and protocol of a request that got no usable response.
 	Request string
-	// Busy is the HTTP status if the failure is a status that is retried, such as 503. Otherwise it is 0.
+	// Busy is the temporary status, such as 429 or 503, that the request still got on its last try. It is 0 for any
+	// other failure.
 	Busy int
 	// Unsent is true if the request certainly did not reach the server.
 	Unsent bool
-	// Refused is true if no connection could be made. HungUp is true if the connection was closed without a response.
-	// Neither is set unless the server had responded to an earlier request.
+	// Refused and HungUp describe a server that responded earlier in the run, but not to this request. Refused is true
+	// if no connection could be made. HungUp is true if the connection was closed without a response.
 	Refused, HungUp bool
 
 	slow bool
@@ -68,8 +69,8 @@ func Interrupted(ctx context.Context) *Failure {
 	return failure
 }
 
-// explain turns a transport error into a Failure. If the first request on a new connection timed out, although an
-// earlier connection worked, the Failure suggests --concurrency 1.
+// explain turns a transport error into a Failure. It suggests --concurrency 1 if the server seems to serve only one
+// connection at a time: an earlier connection worked, but the first request on a new connection timed out.
 func (c *Conn) explain(ctx context.Context, err error) *Failure {
 	client := c.client
 	failure := explainer{client}.explain(ctx, err)

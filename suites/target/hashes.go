@@ -8,7 +8,7 @@ import (
 // passwordHash matches the formats in which libraries store a password.
 var passwordHash = regexp.MustCompile(strings.Join([]string{
 	`\$2[abxy]?\$\d\d\$[./\w]{53}`, // bcrypt
-	// crypt and PHC
+	// the formats of Unix crypt and of PHC strings, such as $argon2id$...
 	`\$(?:argon2(?:id|i|d)|scrypt|pbkdf2[\w-]*|bcrypt-sha256|apr1|sha1|[1567y]|s0|e0801)\$\S*\$[./+=\w-]{20,}`,
 	`\$[PHS]\$[./\w]{31,}`, // phpass
 	// Django, Werkzeug, PostgreSQL

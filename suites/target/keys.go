@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// secretWords returns the words that mark a key or a header as secret. The value of such a key or header is redacted,
-// even if it is not a registered secret. The API's documented keys, such as passwordStatus, are exempt.
+// secretWords returns the words, such as "token", that mark a header or a key in a body as secret. The value of that
+// header or key is then redacted, whatever the value is. The API's documented keys, such as passwordStatus, are exempt.
 func secretWords() []string {
 	return []string{
 		"passw", "passphrase", "pwd", "secret", "token", "hash", "salt", "credential", "authorization", "cookie",
@@ -14,8 +14,9 @@ func secretWords() []string {
 	}
 }
 
-// keyedValue is applied to the text after a secret word, and captures the secret value. In "password":"x" it starts
-// after passw, and captures x. It handles JSON, query strings, XML, and a token after "Basic" or "Bearer".
+// keyedValue captures the value of a key whose name suggests a secret, so that the value can be redacted. The match
+// starts in the middle of the key: in "password":"x" it starts after passw, and captures x. It handles JSON, query
+// strings, XML, and a token after "Basic" or "Bearer".
 var keyedValue = regexp.MustCompile(`^[\w.-]{0,40}(?:` +
 	`["']\s*:\s*(?:"((?:[^"\\]|\\.)*)|'([^']*)|\[([^\]]*)|\{([^}]*)|([^\s,}\]]+))` +
 	`|=["']?([^\s&;,"'<]+)|>([^<]+)</|:\s*(?:basic|bearer) +([^\s"<]+))`)

@@ -70,8 +70,8 @@ func (c *Client) NotTheEndpoint(r Request, resp *Response) *Failure {
 
 var markup = regexp.MustCompile(`(?is)<(style|script).*?</(style|script)>|<[^>]*>`)
 
-// Intercepted returns a Failure for a response that a gateway seems to have sent instead of the server. Its Cause only
-// describes the response, and is meant to follow the words "a request got".
+// Intercepted returns a Failure for a response that seems to come from a gateway instead of the server. The Cause is
+// not a whole sentence, but a phrase such as "403 Forbidden from nginx". Put words such as "a request got" before it.
 func (c *Client) Intercepted(r Request, resp *Response) *Failure {
 	const mostWords = 12
 	quote := c.Quoter(resp)
@@ -120,8 +120,8 @@ func (c *Client) redirectTarget(r Request, resp *Response) string {
 	return to.Scheme + "://" + to.Host + path
 }
 
-// suspects returns a sentence on a likely obstacle that the client knows of: a missing client certificate, or a proxy.
-// The sentence starts with a space. It is "" if there is no such obstacle.
+// suspects returns a hint for an error message: that the server asked for a client certificate, or that the request
+// went through a proxy. The hint starts with a space. It is "" if there is nothing to suggest.
 func (c *Client) suspects() string {
 	switch {
 	case c.lacksCertificate.Load():

@@ -5,9 +5,8 @@ import (
 	"time"
 )
 
-// Poll calls try, with growing pauses, until try returns true or the context ends. The first call is immediate. Calls
-// at or after the deadline get late set to true. Poll does not stop at the deadline by itself: try decides when to give
-// up.
+// Poll calls try at once, and then again with growing pauses, until try returns true or the context ends. The deadline
+// does not stop Poll. From the deadline on, try is called with late set to true, and can decide to give up.
 func Poll(ctx context.Context, deadline time.Time, try func(late bool) (done bool)) {
 	for pause := firstBackoff; ctx.Err() == nil; pause = min(2*pause, maxBackoff) {
 		late := !time.Now().Before(deadline)

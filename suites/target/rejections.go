@@ -19,9 +19,9 @@ import (
 const badLoginCode = "222206007"
 
 var (
-	// refusalCode matches the vendor's error codes for a missing permission or object. The vendor does not say which
-	// status they come with. So a 401 with such a code normally means that the login worked and only the request was
-	// refused.
+	// refusalCode matches the vendor's error codes for "permission missing" and "object not found". A 401 with such a
+	// code normally does not mean a wrong name or password. The vendor does not say which status these codes come with,
+	// so a server may use 401.
 	refusalCode    = regexp.MustCompile(`^(222208103|222207916|222207924|222208573)$`)
 	blamesPassword = regexp.MustCompile(`(?i)\b(wrong|invalid|incorrect|bad)\b.{0,30}\bpassword\b`)
 	namesAccount   = regexp.MustCompile(`(?i)user_?name[">]`)
@@ -34,15 +34,18 @@ type loginRecord struct {
 	sample     atomic.Pointer[rejectionSample]
 }
 
-// rejectionSample describes the server's response to an unknown login. Other responses are compared with it.
+// rejectionSample describes the server's response to a login with a made-up name. The client recognises other rejected
+// logins by comparing their responses with this sample.
 type rejectionSample struct {
 	status      int
 	code, words string
-	// wordsVary is true if two unknown logins got differently worded responses. The wording is then not compared.
+	// wordsVary is true if the server worded its responses to two made-up logins differently. The client then does not
+	// rely on the wording to recognise a rejected login.
 	wordsVary bool
 }
 
-// rejects reports whether a response rejects the login itself, as opposed to refusing a logged-in caller.
+// rejects reports whether a response means "wrong name or password". It is false if the login worked and the caller
+// only lacks a permission.
 func (l *loginRecord) rejects(r Request, resp *Response) bool {
 	sample, text := cmp.Or(l.sample.Load(), &rejectionSample{}), resp.errorText()
 	switch code := resp.ErrorCode; {
@@ -66,8 +69,8 @@ func (r *Response) holdsAccount() bool {
 		bytes.Contains(r.errorText(), []byte(`"statusInfo"`))
 }
 
-// wordsOf returns the words of an error body, for a comparison with another. It drops the login's name and every word
-// with a digit, such as ids, times and trace numbers.
+// wordsOf returns the wording of an error body, so that two errors can be compared. It leaves out what differs between
+// requests: the login's name, and every word with a digit, such as an id or a time.
 func wordsOf(text []byte, r Request) string {
 	split := func(text string) []string {
 		words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
@@ -82,10 +85,10 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin sets RejectsLogin in the response, and updates the login's count of rejections. From the response to an
-// unknown login, it also learns what a rejection looks like.
+// noteLogin decides whether a response rejects the login, sets Response.RejectsLogin, and updates the login's count of
+// rejections. It learns what a rejection looks like from the responses to made-up logins.
 //
-// Requests overlap, so a 2xx clears only the rejections that arrived before its own request was sent. `number` is that
+// Requests overlap, so a 2xx clears only the rejections that arrived before its own request was sent. `number` is this
 // request's position in the run, and `sent` is the number of requests sent by now.
 func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	if r.UnknownLogin && !resp.holdsAccount() {
@@ -120,7 +123,8 @@ func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 // rejections records how often the server has rejected one login since it last accepted that login.
 type rejections struct {
 	mu sync.Mutex
-	// at has one entry for each rejection: the number of requests that had been sent by then.
+	// at records when each rejection arrived. Time is measured as the number of requests that the client had sent by
+	// then.
 	at []int64
 }
 
@@ -136,8 +140,9 @@ func (c *Client) NoteRejected(login Credentials) { c.logins.rejectionsOf(login).
 // WasRejected reports whether the server has rejected a login, and has not accepted it since.
 func (c *Client) WasRejected(login Credentials) bool { return c.logins.rejectionsOf(login).count() > 0 }
 
-// Rejection returns a copy of a Failure that is marked as a rejected login. Its Error method adds how often the login
-// was rejected. It looks that number up on each call, because requests that are still under way may raise it.
+// Rejection returns a copy of a Failure, marked as a rejected login. The copy's error text also says how often the
+// server has rejected the login. That count is read when the text is made, because requests that are still under way
+// may raise it.
 func (c *Client) Rejection(login Credentials, failure Failure) *Failure {
 	failure.Stage, failure.rejections = StageLogin, c.logins.rejectionsOf(login)
 	return &failure

@@ -44,11 +44,12 @@ type Request struct {
 	// UnknownLogin is true if no account has these credentials. The client then learns from the response how the server
 	// rejects a login.
 	UnknownLogin bool
-	// TestsLogin is true if the operation needs no permission, only a valid login. Any 401, and any error status that
-	// an unknown login also got, then means that the login was rejected.
+	// TestsLogin is true if the operation needs only a valid login, and no permission. A 401 then always means a wrong
+	// name or password. So does any other error status with which the server has rejected a made-up login.
 	TestsLogin bool
-	// WhileBlocked, if set, repeats the request until a block ends or the client's Patience is used up. It is called
-	// with the result of each try, and returns the next request to send, or nil to stop.
+	// WhileBlocked, if set, makes the client wait for a ban or an outage to end, for as long as Client.Patience at
+	// most. The client calls the function with the result of each try. The function returns the next request to send,
+	// or nil to stop.
 	WhileBlocked func(*Response, *Failure) *Request
 }
 
@@ -108,8 +109,8 @@ type Response struct {
 
 	// ErrorCode and ErrorMessage are those of the vendor's error envelope, if the body is one.
 	ErrorCode, ErrorMessage string
-	// RejectsLogin is true if the response means "wrong name or password". That is so for nearly any 401, for the error
-	// code 222206007, and for a response that looks like the one that an unknown login got.
+	// RejectsLogin is true if the response means "wrong name or password". Usually that is a 401 or the error code
+	// 222206007. A response also counts if it looks like the server's response to a made-up login.
 	RejectsLogin bool
 	// Reused is true if the connection had already carried an earlier request.
 	Reused bool

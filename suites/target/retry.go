@@ -17,15 +17,16 @@ type Retry int
 const (
 	// RetryFreely is for a request that does no harm when repeated.
 	RetryFreely Retry = iota
-	// RetryWarily is for a login that may be wrong. It allows only two tries in all after 502, 504 or 520 to 530. The
-	// server behind the gateway may have counted each try as a failed login, and three failed logins lock an account.
+	// RetryWarily is for a login that may be wrong. After a gateway's error, such as 502 or 504, the request gets two
+	// tries in all. The server behind the gateway may have counted each try as a failed login, and three failed logins
+	// lock an account.
 	RetryWarily
 	// RetryThrottled repeats only after 408, 421 and 429, which guarantee that the server did not process the request.
 	RetryThrottled
 	// RetryNever sends the request exactly once, on a new connection.
 	RetryNever
-	// RetryOdd is for an unusual request that a firewall may block. The request is repeated only after 429. Its failure
-	// does not trip the circuit breaker, unless Retry-After asks for too long a wait.
+	// RetryOdd is for an unusual request that a firewall may block. The request is repeated only after 429. If it gets
+	// no usable response, the client does not take that as a sign that the server is down.
 	RetryOdd
 	// RetryByCaller does not retry after an error status. The calling code retries the request itself, because it must
 	// check something before each try.
@@ -40,8 +41,8 @@ const (
 	maxTotalWait      = time.Minute
 )
 
-// attempts returns the most tries for a request that keeps getting this status, or 0 for a status that is never
-// retried. The policy RetryOdd may stop sooner.
+// attempts returns how many tries this policy allows for a request that keeps getting this status. It returns 0 for a
+// status that is not temporary, such as 200 or 404. Under RetryOdd, Conn.retrying may stop sooner.
 func (r Retry) attempts(status int) int {
 	notActedOn := status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
 		status == http.StatusMisdirectedRequest
@@ -59,8 +60,8 @@ func (r Retry) attempts(status int) int {
 	return gatewayAttempts
 }
 
-// writes returns how often net/http may put one attempt on the wire. It resends a GET by itself if a kept-alive
-// connection closes or an HTTP/2 stream is reset.
+// writes returns how often net/http may send a request within what the suite counts as one try. net/http resends a GET
+// by itself if a kept-alive connection closes or an HTTP/2 stream is reset.
 func (r Retry) writes() int32 {
 	if r == RetryNever {
 		return 1

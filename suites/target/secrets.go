@@ -13,8 +13,8 @@ import (
 
 const (
 	mask = "[redacted]"
-	// A secret with fewer bytes than shortSecret is found only as a whole word, and is not searched for in base64 or
-	// hex.
+	// shortSecret is the length in bytes below which a secret could match ordinary text by chance. A shorter secret is
+	// found only as a whole word, and is not searched for in base64 or hex.
 	shortSecret = 6
 	lineLimit   = 400
 )
@@ -25,9 +25,8 @@ const (
 type Secrets struct {
 	mu        sync.RWMutex
 	spellings map[string]spelling
-	// lengths is an index that keeps a search fast however many secrets there are. A secret is stored in several
-	// spellings: plain, hex and base64. The key is the first four bytes of a spelling, and the value lists the lengths
-	// of the spellings that start that way.
+	// lengths keeps a search fast however many secrets there are. It maps the first four bytes of a secret to the
+	// lengths of all secrets that start with those bytes. A secret's hex and base64 forms are indexed in the same way.
 	lengths    map[string][]int
 	hasShorter bool
 	pairs      [1 << 16]bool
@@ -57,8 +56,8 @@ func (s *Secrets) Add(secrets ...string) {
 		s.addSpelling(fmt.Sprintf("%x", secret), spelling{secret: secret})
 		s.addSpelling(fmt.Sprintf("%X", secret), spelling{secret: secret})
 		// Base64 encodes three bytes at a time, so a secret inside a longer text has three possible encodings,
-		// depending on where it starts. Register all three, without the characters at both ends, which also depend on
-		// the neighbouring bytes.
+		// depending on where it starts. Register all three. Leave out the characters at each end that also depend on
+		// the text around the secret.
 		for offset, mixed := range []int{0, 2, 3} {
 			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 				text := encoding.EncodeToString(append(make([]byte, offset), secret...))
@@ -94,8 +93,8 @@ func (s *Secrets) addSpelling(text string, f spelling) {
 	}
 }
 
-// In returns the registered secrets and any password hashes that occur in a text. It sees through the encodings that
-// the comment on Secrets lists.
+// In returns the registered secrets and any password hashes that occur in a text. It also finds a secret that is
+// escaped, as in a URL, or encoded, as in base64.
 func (s *Secrets) In(text string) []string {
 	var found []string
 	for _, hit := range inAllSpellings(text, s.find) {
@@ -138,8 +137,8 @@ func (s *Secrets) find(text string) []span {
 
 const keyLength = 4
 
-// lengthsAt returns the lengths of the spellings that may occur at the start of the text, judging by up to four bytes.
-// Only substrings of those lengths then need to be compared.
+// lengthsAt returns the lengths of the secrets, plain or encoded, that could start at the beginning of the text. It
+// looks at the first four bytes only. A search then needs to compare only substrings of those lengths.
 func (s *Secrets) lengthsAt(text string) []int {
 	lengths := s.lengths[text[:min(keyLength, len(text))]]
 	for n := 1; s.hasShorter && n < min(keyLength, len(text)); n++ {
@@ -148,7 +147,8 @@ func (s *Secrets) lengthsAt(text string) []int {
 	return lengths
 }
 
-// countAlphanumerics counts the letters and digits from a position on, up to two. A step of -1 counts backwards.
+// countAlphanumerics counts the consecutive letters and digits that start at text[from], and stops at two. A step of 1
+// goes forwards, and -1 goes backwards.
 func countAlphanumerics(text string, from, step int) int {
 	n := 0
 	for at := from; n < 2 && at >= 0 && at < len(text) && isAlphanumeric(text[at]); at += step {
@@ -167,8 +167,9 @@ func isAlphanumeric(c byte) bool { return c >= '0' && c <= '9' || c|0x20 >= 'a' 
 // control characters.
 func (s *Secrets) Line(text string) string { return Printable(s.redact(text, lineLimit, nil)) }
 
-// redact masks the known secrets, the values of keys that are named like secrets, and the extra texts. It shortens the
-// text to about limit bytes only afterwards, so that no secret is cut in half.
+// redact masks the secrets in a text, and shortens the text to about limit bytes. Besides the registered secrets, it
+// masks password hashes, the values of keys such as "password", and the strings in `extra`. It masks before it
+// shortens, so that no secret is cut in half and missed.
 func (s *Secrets) redact(text string, limit int, extra []string) string {
 	s.mu.RLock()
 	margin := 4096 + 12*s.longest // room for a twice-escaped secret that straddles the cut

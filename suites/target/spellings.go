@@ -25,8 +25,8 @@ func escapings() []escaping {
 	}
 }
 
-// inAllSpellings runs a search on a text, and again with one and two layers of escapes removed. The spans that it
-// returns are positions in the original text.
+// inAllSpellings runs a search so that it also finds escaped text, such as p%40ss for p@ss. It searches the text as it
+// is, and with up to two layers of escapes removed. The spans that it returns are positions in the original text.
 func inAllSpellings(text string, search func(string) []span) []span {
 	return searchLayers(text, search, 2)
 }
@@ -48,8 +48,8 @@ func searchLayers(text string, search func(string) []span, layers int) []span {
 	return hits
 }
 
-// undo removes one layer of escapes. It also returns, for each byte of the result and for its end, the position in the
-// original text. Those positions are nil if the text had no escape.
+// undo removes one layer of escapes, turning %40 into @, for example. The second result maps each position in the new
+// text, including its end, to the position in the original. It is nil if the text had no escape.
 func (e escaping) undo(text string) (string, []int) {
 	if !strings.ContainsAny(text, e.marks) {
 		return text, nil

@@ -36,8 +36,8 @@ func (c Config) tls() (*tls.Config, error) {
 	return config, err
 }
 
-// trust makes the certificates the trusted roots. A server's certificate that has no alternative names cannot be
-// checked against the host name. Such a certificate is accepted only if it is itself among the trusted certificates.
+// trust makes the client trust the certificates of --ca-file. A server's certificate without a subjectAltName cannot be
+// checked against the host name. The client accepts such a certificate only if that very certificate is in the file.
 func (c Config) trust(config *tls.Config, trusted []*x509.Certificate) {
 	roots := x509.NewCertPool()
 	for _, certificate := range trusted {

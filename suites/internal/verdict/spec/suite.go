@@ -191,8 +191,8 @@ func (s *Suite) gather(node context.Context, send func(context.Context) []*Respo
 func (s *Suite) SendVariants(node context.Context, requests []Request) Responses {
 	var leftOut string
 	got := s.gather(node, func(ctx context.Context) (responses []*Response) {
-		// A firewall may ban the client for the variants. So first send the plain requests that a later spec,
-		// ERROR-BAD-ID, needs.
+		// A firewall may take the unusual requests below for an attack, and ban this client. So first send the plain
+		// requests that the later spec ERROR-BAD-ID needs.
 		if len(requests) > 0 && !s.setup.Table.Row("ERROR-BAD-ID").Finished() {
 			s.setup.Session.Send(ctx, slices.Concat(s.World.BadIDs(), s.World.ToBeRespelled()))
 		}

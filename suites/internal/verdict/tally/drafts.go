@@ -22,8 +22,8 @@ import (
 type Drafter struct {
 	table   *Table
 	session *session.Session
-	// byID is true for the account names that are ambiguous or secret. A waivers file refers to those accounts by id
-	// instead.
+	// byID marks the accounts that a waivers file must name by id, because their name is ambiguous or contains a
+	// secret. The key is the account's name.
 	byID map[string]bool
 }
 
@@ -41,8 +41,8 @@ func (t *Table) Drafter(s *session.Session, redact func(string) string) *Drafter
 	return d
 }
 
-// Waivable returns the responses that make a run inconclusive although a waiver could accept them: rejected logins, and
-// wrong responses that could not be reproduced.
+// Waivable returns the responses that make a run inconclusive unless a waiver accepts them: rejected logins, and
+// responses that could not be reproduced. A run with such responses can still write a waivers file.
 func (t *Table) Waivable() []*judge.Response {
 	responses := slices.Collect(maps.Keys(t.unconfirmed.isWaived))
 	for _, failed := range t.unconfirmed.failures {
@@ -88,19 +88,20 @@ type fault struct {
 // Drafts holds the waivers to write for a run.
 type Drafts struct {
 	Waivers []waivers.Draft
-	// Refused lists the causes that get no waiver, because they are disclosures that come and go.
+	// Refused lists the causes for which the suite will not write a waiver: data leaks that come and go. A waiver would
+	// have to accept such a leak in every test case, and would hide new leaks.
 	Refused []Refused
 }
 
-// Refused is a cause that gets no waiver, with the ids of the requirements that it breaks.
+// Refused describes a cause for which the suite will not write a waiver, because the cause is a data leak that comes
+// and goes.
 type Refused struct {
 	Reason       string
 	Requirements []string
 }
 
-// Drafts returns the waivers for the failures that keep the run from being green. It first repeats the failing
-// requests, to tell steady faults from intermittent ones. A cause usually gets one waiver, but gets two if only some of
-// its failures come and go.
+// Drafts returns the waivers that --write-waivers writes for this run's failures, usually one for each cause. It sends
+// failing requests again, to learn whether each fault shows every time or comes and goes.
 func (d *Drafter) Drafts(ctx context.Context) (drafts Drafts) {
 	faults := d.faults()
 	for _, f := range faults {
@@ -164,8 +165,8 @@ func (d *Drafter) faults() (faults []*fault) {
 	return faults
 }
 
-// recheck finds out whether a fault is steady, by repeating the first failing request of each requirement. If the fault
-// turns out to come and go, it repeats the other failing requests too, as far as that is safe.
+// recheck sends failing requests again, to learn whether a fault shows every time or comes and goes. It starts with one
+// request for each requirement. It repeats the remaining requests only for a fault that comes and goes.
 func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	const tries = 2 * logins.Nodes
 	steady := 0
@@ -196,8 +197,8 @@ func (d *Drafter) recheck(ctx context.Context, f *fault) {
 	}
 }
 
-// IsRightAgain takes the mismatches of a wrong response, and returns a function that judges a repeat of its request.
-// The repeat is right if it can be checked, and has no mismatch at any of the same paths.
+// IsRightAgain returns a function that tells whether a failure went away when its request was sent again. For example,
+// if $.userName was wrong, the new response must have the right $.userName. New mismatches at other paths are ignored.
 func (r *Row) IsRightAgain(mismatches []judge.Mismatch) func(*judge.Response) bool {
 	return func(again *judge.Response) bool {
 		outcome := r.CheckAsIs(again)
@@ -217,8 +218,8 @@ func (f *fault) requirements() (ids []string) {
 	return ids
 }
 
-// mismatchesOf returns the mismatches of a failed test case, for a waiver. If the fault is intermittent (byChance) and
-// the response is a 5xx, it returns only the wrong status.
+// mismatchesOf returns the mismatches that a waiver must list to accept a failed test case. Set byChance for a fault
+// that comes and goes. A 5xx response then yields only its wrong status, whatever else was wrong.
 func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []waivers.Mismatch) {
 	mismatches := failed.Mismatches
 	if byChance && failed.Response.Status >= http.StatusInternalServerError {
@@ -230,7 +231,8 @@ func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []wai
 	return failures
 }
 
-// intermittentDraft returns a waiver for those failures of a fault whose requests succeeded on another try.
+// intermittentDraft returns the intermittent waiver for a fault. The waiver is made from the failed test cases whose
+// requests succeeded on another try.
 func (d *Drafter) intermittentDraft(f *fault) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, Intermittent: true, TestCases: map[string]int{}}
 	wrong := map[model.Request]bool{}
@@ -253,8 +255,8 @@ func coversAll(draft waivers.Draft, mismatches []waivers.Mismatch) bool {
 	})
 }
 
-// addUnlessCovered appends an intermittent draft. If an earlier draft already accepts the same mismatches, it only adds
-// the counts to that draft.
+// addUnlessCovered adds an intermittent waiver to a list, and avoids duplicates. If a waiver in the list already
+// accepts the same mismatches, only that waiver's counts of requests and test cases are raised.
 func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Draft {
 	i := slices.IndexFunc(drafts, func(earlier waivers.Draft) bool { return coversAll(earlier, draft.Anywhere) })
 	if i < 0 {
@@ -267,10 +269,8 @@ func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Dra
 	return drafts
 }
 
-// steadyDraft returns a waiver for the failures of a fault that come every time.
-//
-// Some requests cannot be repeated, such as a wrong password, so it is unknown whether they fail every time. Their
-// failures are left out if one of the intermittent waivers already accepts them.
+// steadyDraft returns the ordinary waiver for a fault, which accepts the failures that happen every time. It leaves out
+// the failures that seem to be random, since the intermittent waivers accept those.
 func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, TestCases: map[string]int{}}
 	isByChance := func(failed FailedCase) bool {
@@ -292,8 +292,9 @@ func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Dr
 		}
 		draft.TestCases[failed.Row.ID]++
 		for _, named := range d.mismatchesOf(failed, false) {
-			// A stale cache hits different test cases in each run, but it is not intermittent: every repeat fails too.
-			// So accept its wrong value in any test case.
+			// A wrong value that depends on earlier requests, as with a stale cache, hits different test cases in each
+			// run. An intermittent waiver would not accept the value, because every repeat is wrong too. So let this
+			// ordinary waiver accept the value in any test case.
 			if f.varies && strings.HasPrefix(named.Path, "$") {
 				draft.Anywhere = append(draft.Anywhere, named)
 			} else {

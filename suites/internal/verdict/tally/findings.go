@@ -14,9 +14,9 @@ const (
 	mostAlsoIn   = 5
 )
 
-// addToFindings adds a test case to the finding that has the same wrong paths and the same waiver reason. If there is
-// no such finding, it starts one, up to mostFindings. Waived and unwaived findings each have that limit. The parameter
-// `waiver` is the reason, or "" if no waiver accepts the test case.
+// addToFindings adds a failed or waived test case to the report. Test cases that are wrong in the same way share one
+// finding, and the number of findings is limited. The parameter `waiver` is the reason given in the waiver that accepts
+// the test case, or "" if there is no such waiver.
 func (r *Row) addToFindings(resp *judge.Response, mismatches []judge.Mismatch, waiver string) {
 	cause := waiver + placesOf(mismatches)
 	if i := slices.Index(r.findingKeys, cause); i >= 0 {
@@ -53,9 +53,8 @@ func Reported(mismatches []judge.Mismatch) (reported []report.Mismatch) {
 	return reported
 }
 
-// placesOf returns a key that is equal for test cases which belong in the same finding. The key lists the wrong paths,
-// without list indexes, and whether each value is missing. It includes the actual value of a wrong status or header,
-// but not of a wrong property.
+// placesOf returns the key by which a report groups test cases that are wrong in the same way. For example, two
+// different wrong values of $.userName get the same key. The wrong statuses 404 and 500 get different keys.
 func placesOf(mismatches []judge.Mismatch) string {
 	var places []string
 	for _, m := range mismatches {

@@ -9,14 +9,13 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/waivers"
 )
 
-// This file enforces the limits of an intermittent waiver. The waiver accepts a failure only if the request succeeds on
-// another try, and only for a limited number of requests in one run. If a request cannot be repeated, another test case
-// of the same requirement must pass instead.
+// This file keeps an intermittent waiver, which is meant for a fault that comes and goes, from hiding a worse fault. A
+// test case fails in spite of the waiver if its request is wrong on every try, or if too many requests fail in one run.
 
 // intermittentUse records the failing requests that one intermittent waiver has matched in a run.
 type intermittentUse struct {
-	// wrong has the requests whose failure the waiver has accepted so far. steady has the requests that the waiver
-	// refused, because nothing showed that their failure comes and goes.
+	// wrong has the failing requests that count towards the waiver's `atMost` limit. steady has the failing requests
+	// that the waiver does not accept, because they were never seen to succeed.
 	wrong, steady map[model.Request]bool
 }
 
@@ -39,8 +38,9 @@ func (t *Table) useOf(waiver *waivers.Waiver) *intermittentUse {
 	return t.waiving.intermittent[waiver]
 }
 
-// NeedsRecheck reports whether a failing request must be repeated, because only an intermittent waiver accepts its
-// failure. A test case that compares two responses is not repeated, since either of them could be the wrong one.
+// NeedsRecheck reports whether a failing request must be sent again, to show an intermittent waiver that the failure
+// comes and goes. It is false for a test case that compares two responses, since the wrong response could be the other
+// one.
 func (r *Row) NeedsRecheck(resp *judge.Response, outcome Outcome) bool {
 	return outcome.Mismatches != nil && outcome.Against == nil && r.match(resp, outcome).intermittent != nil
 }
@@ -73,14 +73,15 @@ func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
 	return nil
 }
 
-// ExpectsStatus reports whether an intermittent waiver accepts the status of a response. It is always true while the
-// run is writing a waivers file. It is safe for concurrent use.
+// ExpectsStatus reports whether a 5xx is a known random fault, so that its request should be sent again. That is so if
+// an intermittent waiver names the status, and always while the run writes a new waivers file. It is safe for
+// concurrent use.
 func (t *Table) ExpectsStatus(resp *judge.Response) bool {
 	return t.WritesWaivers || t.expecting(resp) != nil
 }
 
-// NoteResent counts a 5xx towards the atMost of the intermittent waiver that accepts it, even though the request was
-// then sent again.
+// NoteResent counts a 5xx response towards the `atMost` limit of the intermittent waiver that accepts it. The suite has
+// sent the request again to get a usable response, but the 5xx is still a failure.
 func (t *Table) NoteResent(resp *judge.Response) {
 	if waiver := t.expecting(resp); waiver != nil {
 		waiver.NoteUsed(t.waiverMismatch(resp, resp.WrongStatus("")))
@@ -88,8 +89,9 @@ func (t *Table) NoteResent(resp *judge.Response) {
 	}
 }
 
-// RecordResent takes a 5xx response whose request was later resent. If the 5xx breaks this requirement, it is recorded
-// as a test case. That test case fails unless an intermittent waiver accepts the status.
+// RecordResent keeps a 5xx from being forgotten because the suite sent its request again. If the 5xx breaks this
+// requirement, it becomes a test case of its own. That test case fails unless an intermittent waiver accepts the
+// status.
 func (r *Row) RecordResent(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if outcome.Mismatches == nil || outcome.BlockedBy != "" || outcome.Against != nil {
@@ -108,9 +110,9 @@ func (t *Table) isOverItsLimit(waiver *waivers.Waiver) bool {
 	return waiver.AtMost > 0 && len(t.useOf(waiver).wrong) > waiver.AtMost
 }
 
-// SettleIntermittent decides on the test cases that intermittent waivers have accepted for now. Call it after the last
-// test case. Such a test case fails if too many requests failed. It also fails if no repeat of its request was right
-// and no test case of its requirement passed. The notices tell the user why.
+// SettleIntermittent makes the final decision on the failures that intermittent waivers accepted during the run. A test
+// case fails after all if the fault proved too frequent, or if nothing showed that the fault comes and goes. Call it
+// after the last test case, and show the notices to the user.
 func (t *Table) SettleIntermittent() (notices []string) {
 	mostlyWrong := t.mostlyWrong()
 	for _, row := range mostlyWrong {
@@ -151,16 +153,15 @@ func (t *Table) SettleIntermittent() (notices []string) {
 	return notices
 }
 
-// hasNoLimit reports whether the default limit of mostlyWrong applies to this test case, because none of its
-// intermittent waivers sets `atMost`. The default limit does not apply if no repeat of the request was right, or if the
-// test case compares two responses.
+// hasNoLimit reports whether this test case counts towards the default limit on intermittent failures, which
+// Table.mostlyWrong checks. The default limit is for waivers that do not set `atMost`.
 func (c tentative) hasNoLimit() bool {
 	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong returns the requirements in which intermittent waivers without `atMost` have accepted too many requests.
-// The limit is three quarters of the requirement's test cases, plus 15.
+// mostlyWrong returns the requirements that failed too often for an intermittent waiver without `atMost`. Such waivers
+// accept failing requests up to three quarters of a requirement's test cases, plus 15.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {

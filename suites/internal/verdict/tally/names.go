@@ -9,7 +9,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// This file describes test cases in the terms of a waivers file: by caller, requested account and note.
+// This file names test cases as a waivers file does: by the caller, the requested account, and a note such as "the
+// password is empty".
 
 func (t *Table) waiverAccounts() (all []waivers.Account) {
 	for _, a := range cmp.Or(t.World, &model.World{}).Accounts {

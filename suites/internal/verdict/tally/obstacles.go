@@ -13,10 +13,10 @@ const mostObstaclesShown = 20
 // only for the report.
 type obstacles struct {
 	all []error
-	// requirement maps each obstacle to the id of the first requirement that it affected. The id is "" for an obstacle
-	// that belongs to no single requirement.
+	// requirement maps each problem, such as a time-out, to the id of the first requirement that it left untested. The
+	// id is "" for a problem of the whole run.
 	requirement map[error]string
-	// ending is the obstacle that ended the run early, or nil. If it is set, the report shows no other obstacle.
+	// ending is the problem that ended the run early, or nil. The report shows this problem in place of all the others.
 	ending error
 }
 
@@ -30,8 +30,8 @@ func (o *obstacles) add(why error, requirement string) {
 	o.all, o.requirement[why] = append(o.all, why), requirement
 }
 
-// word returns the report's text for a problem that kept something from being tested. All problems with the same cause
-// get the same text, which names the first request and requirement that were affected.
+// word returns the report's text for a problem that kept something from being tested, such as a time-out. Problems with
+// the same cause all get the text of the first one, so that the report shows that cause once.
 func (o *obstacles) word(why error) string {
 	var failure, first *target.Failure
 	if !errors.As(why, &failure) {
@@ -51,16 +51,16 @@ func (o *obstacles) word(why error) string {
 // Obstruct records a problem that keeps the run from being green, and does not belong to a single requirement.
 func (t *Table) Obstruct(why error) { t.obstacles.add(why, "") }
 
-// Abandon records why the run ended early. That becomes the reason for every unfinished requirement that has no
-// obstacle of its own yet.
+// Abandon records why the run ended early. Each unfinished requirement is reported as untested for this reason, unless
+// an earlier problem had already left it untested.
 func (t *Table) Abandon(why error) {
 	t.obstacles.ending = why
 	t.Obstruct(why)
 	t.leaveUnfinished(why)
 }
 
-// NeverBegan marks all unfinished requirements as untested, because the run's settings or files are unusable. Unlike
-// Abandon, it records no obstacle: the report shows the error instead.
+// NeverBegan marks all unfinished requirements as untested, because the run's settings or files are unusable. The
+// caller must report that error itself.
 func (t *Table) NeverBegan() {
 	t.leaveUnfinished(errors.New("the run stopped at an error in its settings or files"))
 }
@@ -76,8 +76,8 @@ func (t *Table) leaveUnfinished(why error) {
 // Obstacles returns the problems, other than failed test cases, that keep the run from being green.
 func (t *Table) Obstacles() []error { return slices.Clip(t.obstacles.all) }
 
-// WordedObstacles returns the texts of the first few obstacles, for the report. If the run ended early, it returns only
-// the reason for that.
+// WordedObstacles returns the report's list of problems that kept something from being tested, such as time-outs. The
+// list has a limited length. If the run ended early, the list has only the reason for that.
 func (t *Table) WordedObstacles() (texts []string) {
 	if ending := t.obstacles.ending; ending != nil {
 		return []string{t.obstacles.word(ending)}

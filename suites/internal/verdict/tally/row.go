@@ -21,28 +21,28 @@ import (
 type Outcome struct {
 	Mismatches []judge.Mismatch
 	// BlockedBy is set if the response cannot be checked, because it already breaks another requirement. For example, a
-	// 500 has no body to compare. The value is that requirement's id, or a prefix of ids such as AUTHN-.
+	// 500 has no account to compare. The value is the other requirement's id, or a prefix of ids such as AUTHN-.
 	//
-	// A blocked test case never fails. If it has Mismatches that a waiver accepts, it counts as waived.
+	// Such a test case never fails. It counts as waived if it has Mismatches and waivers accept them all.
 	BlockedBy string
-	// Blocking holds the mismatches of the requirement in BlockedBy. They are kept so that a waiver for them applies
-	// even if --skip left that requirement out.
+	// Blocking is the failure that kept this test case from being checked, such as a 500 where a 200 was expected. It
+	// is kept so that a waiver for that failure applies even if --skip left out the requirement in BlockedBy.
 	Blocking Blocking
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
-	// Standing says whether the test case counts for its requirement, and what becomes of the test case if it does not.
+	// Standing says whether the response can be trusted to pass or fail this test case, and what happens instead if
+	// not. For example, a time-out leaves the test case untested.
 	Standing standing.TestCase
-	// KeepsWaiver is true if a pass of this test case does not prove that the requirement's waivers are unneeded. For
-	// example, an earlier release of this suite would have failed the test case, or the run left out some wrong
-	// passwords. No waiver of the requirement is then reported as unused.
+	// KeepsWaiver stops the run from reporting this requirement's waivers as unused. Set it on a pass that does not
+	// prove a known fault fixed. For example, the run may have left out the wrong passwords that show the fault.
 	KeepsWaiver bool
 	// Recurrence says whether the request failed again when repeated. It matters only to intermittent waivers, so it is
 	// left at NotRepeated for most test cases.
 	Recurrence session.Recurrence
 }
 
-// Blocking is a failure that keeps another requirement from being checked. For example, a 500 fails the requirement on
-// the status, and leaves no body for the others to compare.
+// Blocking is a failure of one requirement that keeps other requirements from being checked. For example, a 500 breaks
+// RESPONSE-STATUS, and leaves no account whose properties could be compared.
 type Blocking struct {
 	Response   *judge.Response
 	Mismatches []judge.Mismatch
@@ -75,14 +75,16 @@ type Row struct {
 	contract.Requirement
 	// Callers are the accounts that log in for the test cases. It is filled only in a dry run, for `discover`.
 	Callers map[*model.Account]bool
-	// ServerError describes a failed admin operation that left the requirement with fewer test cases. A MUST can still
-	// pass with its remaining test cases, unless the run is strict. A SHOULD cannot.
+	// ServerError is set if a server error in an admin operation, such as creating an account, cost this requirement
+	// some test cases. A MUST can still pass with its remaining test cases, unless the run is strict. A SHOULD cannot
+	// pass.
 	ServerError string
 	// NoExpectedValue says why the run does not know the right value of a property. The requirement is then untested,
 	// unless it fails.
 	NoExpectedValue string
-	// Check and CheckAsIs keep the spec's check, for use after the spec has ended. Check respects the response's
-	// standing: for example, it finds no mismatch in a gateway's response. CheckAsIs ignores the standing.
+	// Check and CheckAsIs let later code check a response for this requirement, after the spec has ended. Check ignores
+	// what the server cannot be blamed for, such as a gateway's error page. CheckAsIs takes every response at face
+	// value.
 	Check, CheckAsIs func(*judge.Response) Outcome
 	// Concerns reports whether the requirement should also check a response that another requirement's spec asked for.
 	Concerns func(*judge.Response) bool
@@ -92,9 +94,11 @@ type Row struct {
 	responses responseSets
 	untested  untestedReasons
 	waivers   []*waivers.Waiver
-	// findingKeys has the grouping key of each entry of Findings.
+	// findingKeys is used to find the finding that a failed or waived test case belongs to. findingKeys[i] is the key
+	// of Findings[i].
 	findingKeys []string
-	// keepsWaiver is true once a test case has passed with Outcome.KeepsWaiver.
+	// keepsWaiver is true if this requirement's waivers must not be reported as unused. Outcome.KeepsWaiver explains
+	// why.
 	keepsWaiver bool
 	// resentCases counts the test cases that got a 5xx, and whose request was then sent again.
 	resentCases int
@@ -147,8 +151,8 @@ func (r *Row) Record(resp *judge.Response, outcome Outcome) {
 	}
 }
 
-// recordJudged records a test case that has not failed. It either passed, or was blocked by another requirement's
-// failure.
+// recordJudged records a test case that has not failed. The test case counts as passed, unless another requirement's
+// failure, such as a 500, left nothing to check.
 func (r *Row) recordJudged(resp *judge.Response, outcome Outcome) {
 	if outcome.BlockedBy != "" {
 		r.UntestedCases++
@@ -181,8 +185,8 @@ func (s *responseSet) has(resp *judge.Response) bool {
 // IsBinding reports whether a failure of this requirement fails the run: it is a MUST, or the run is strict.
 func (r *Row) IsBinding() bool { return r.Level == report.Must || r.table.strict }
 
-// count adds a checked test case to the requirement's total. If the requirement checks who may read an account, count
-// also adds the request to the coverage.
+// count adds a checked test case to the requirement's total. For a requirement about who may read an account, it also
+// adds the request to the report's coverage figures.
 func (r *Row) count(resp *judge.Response) {
 	r.Cases++
 	r.responses.judged.add(resp)
@@ -196,8 +200,8 @@ func (r *Row) count(resp *judge.Response) {
 // HasWaivers reports whether the run has any waiver for this requirement, even an expired one.
 func (r *Row) HasWaivers() bool { return r.waivers != nil }
 
-// NoteJudged tells the requirement's waivers that a response was checked, so that they can tell which of their entries
-// are unused.
+// NoteJudged tells the requirement's waivers that a response was checked. A waiver's entry can be reported as unused
+// only if the run checked a test case that the entry selects.
 func (r *Row) NoteJudged(resp *judge.Response) {
 	for _, waiver := range r.waivers {
 		waiver.NoteJudged(r.waiverMismatch(resp, judge.Mismatch{}))
@@ -223,8 +227,8 @@ func (r *Row) Finish() { r.progress = max(r.progress, finished) }
 // Finished reports whether the spec ran to its end, or Decide has set the status.
 func (r *Row) Finished() bool { return r.progress != unfinished }
 
-// recordMismatches records a test case with mismatches as failed or waived. It returns false if it did neither, because
-// another requirement's failure blocks the test case.
+// recordMismatches records a test case that has mismatches, as waived or as failed. It returns false if the test case
+// is left for the caller to record: no waiver accepts it, but it cannot fail because Outcome.BlockedBy is set.
 func (r *Row) recordMismatches(resp *judge.Response, outcome Outcome) bool {
 	found := r.match(resp, outcome)
 	for _, use := range found.uses {
@@ -270,9 +274,9 @@ func (r *Row) NoteRequested(responses []*judge.Response) {
 	}
 }
 
-// sentBy helps to build the command that reruns a failed requirement. If all its failures were in requests that other
-// specs sent, a rerun of this requirement alone would pass. sentBy then returns the id of a requirement that sends such
-// a request, and otherwise "".
+// sentBy helps to build the command that reruns a failed requirement. If all the failing requests came from other
+// specs, a rerun of this requirement alone would pass. sentBy then returns the id of a requirement whose spec sends
+// such a request, or "" if no other spec is needed.
 func (r *Row) sentBy() (id string) {
 	for _, failed := range r.table.FailedCases {
 		if failed.Row != r {

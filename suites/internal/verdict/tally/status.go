@@ -7,16 +7,16 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// blocker is another requirement whose failures kept this one's test cases from being checked. For example, a 500
-// leaves no body to compare.
+// blocker is a requirement whose failures kept another requirement's test cases from being checked. For example, a 500
+// breaks RESPONSE-STATUS, and leaves no account whose properties could be compared.
 type blocker struct {
-	// id is that requirement's id, or a prefix of several ids, such as AUTHN-.
+	// id names the requirement whose failure left nothing to check. It may be a prefix of several ids, such as AUTHN-.
 	id      string
 	waiving blockerWaiving
 }
 
-// blockerWaiving says how far the waivers accept the failures of a blocking requirement. The values are ordered from
-// fully accepted to not accepted.
+// blockerWaiving says whether waivers accept the failures that kept a requirement's test cases from being checked, such
+// as 500s. A higher value is worse.
 type blockerWaiving int
 
 const (
@@ -56,13 +56,13 @@ func waivingOfBlocker(rows []*Row, outcome Outcome) blockerWaiving {
 	return notWaived
 }
 
-// isUnreported reports whether the user would never learn of the blocking failure: no requirement of this run shows it,
-// and no waiver accepts it.
+// isUnreported reports whether a failure that kept test cases from being checked would go unnoticed. That happens if no
+// waiver accepts the failure and no requirement of this run reports it, for example because of --skip.
 func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
-// isNotWaived reports whether the blocking requirement has a failure that no waiver accepts. That requirement may have
-// recorded no failure itself, for example under --skip. Its failures then count as waived only if waivers that are not
-// intermittent accept them all.
+// isNotWaived reports whether a failure that kept test cases from being checked, such as a 500, lacks a waiver. An
+// intermittent waiver is not enough if the requirement that the failure breaks has recorded no failure, as under
+// --skip.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
 		return b.waiving != allWaived
@@ -74,9 +74,8 @@ func (t *Table) isNotWaived(b blocker) bool {
 
 // Result works out the requirement's current status.
 //
-// A test case is blocked if it cannot be checked because its response breaks another requirement. The requirement can
-// pass although some of its test cases are blocked, provided that the run reports or waives that other failure. It is
-// untested if a failure without a waiver blocks all its test cases.
+// Another requirement's failure, such as a 500, can leave nothing to check in some test cases. This requirement can
+// still pass on its other test cases, provided that the run reports or waives that failure.
 func (r *Row) Result() report.Requirement {
 	q, blockers := r.Requirement.Requirement, r.untested.blockers
 	isAllBlocked := r.Cases == 0 && len(blockers) > 0
@@ -112,8 +111,8 @@ func (r *Row) Result() report.Requirement {
 	return q
 }
 
-// whyNoCase says why the requirement has no test case. The second result is true if --allow-untested accepts that
-// reason, for example that the fixture lacks suitable accounts.
+// whyNoCase says why the requirement has no test case, for example that the fixture lacks suitable accounts. The result
+// `lacking` is true if --allow-untested excuses that reason.
 func (r *Row) whyNoCase() (reason string, lacking bool) {
 	switch {
 	case r.ExcusedCases > 0:

@@ -30,8 +30,9 @@ type Table struct {
 	Gaps  Gaps
 	// HasRetiredLogins is true if the run has stopped using some callers' logins.
 	HasRetiredLogins bool
-	// WritesWaivers is true under --write-waivers without --waivers. A request that gets a 5xx is then sent again where
-	// that is safe. Otherwise a random 5xx could hide another fault, which the new file would then lack.
+	// WritesWaivers is true under --write-waivers without --waivers. The run then resends requests that get a 5xx,
+	// where that is safe. A random 5xx could otherwise hide a second fault, and the new file would have no waiver for
+	// that fault.
 	WritesWaivers bool
 	// Judged collects the requests whose access decision was checked, for the coverage figures.
 	Judged *model.Cover
@@ -46,8 +47,8 @@ type Table struct {
 // Gaps says why a provisioned fixture lacks some objects.
 type Gaps struct {
 	Reasons []string
-	// ByServerError is true if some test data is missing because of a server error, and not because the server refused
-	// it. --allow-untested then does not excuse a requirement that is untested for lack of test data.
+	// ByServerError is true if a server error, rather than a deliberate refusal, kept some test data from being
+	// created. --allow-untested then does not excuse the requirements that lack test data.
 	ByServerError bool
 }
 
@@ -55,10 +56,11 @@ type Gaps struct {
 type knownResults struct {
 	// passed has the responses that passed at least one test case.
 	passed responseSet
-	// wrongAspects has a bit for each aspect that is wrong in any response that breaks a MUST.
+	// wrongAspects records which kinds of fault the run has already found, such as a wrong schema. It has one bit for
+	// each judge.Aspect. Only responses that break a MUST count.
 	wrongAspects uint32
-	// disclosed records, for each request, which kinds of disclosure have already broken a MUST, even if they were
-	// waived. There is one bit for each kind.
+	// disclosed records which kinds of data each request has already leaked, so that a new kind of leak is noticed. It
+	// has one bit for each judge.Disclosure. Only leaks that break a MUST count, whether or not they are waived.
 	disclosed map[model.Request]uint8
 }
 
@@ -76,7 +78,8 @@ type waiving struct {
 // requirement. They make the run inconclusive, unless waivers accept them.
 type unconfirmed struct {
 	failures []FailedCase
-	// isWaived says for each such response whether waivers accept all its mismatches.
+	// isWaived says whether waivers accept a rejected login, or a wrong response that could not be reproduced. The key
+	// is the response.
 	isWaived  map[*judge.Response]bool
 	postponed []postponed
 }
@@ -105,8 +108,8 @@ func (t *Table) Row(id string) *Row {
 // Passed reports whether a response has passed a test case of any requirement.
 func (t *Table) Passed(resp *judge.Response) bool { return t.known.passed.has(resp) }
 
-// noteWrong records the wrong aspects and the disclosures of a response that breaks a MUST, whether or not a waiver
-// accepts it.
+// noteWrong remembers which kinds of fault and of leak a wrong response shows, so that the run can later tell new
+// faults from known ones. Only failures of a MUST count, whether or not they are waived.
 func (t *Table) noteWrong(row *Row, resp *judge.Response, mismatches []judge.Mismatch) {
 	if row.Level != report.Must || !resp.Arrived() {
 		return
@@ -126,12 +129,12 @@ func kindsOf(mismatches []judge.Mismatch) (bits uint8) {
 	return bits
 }
 
-// Knows reports whether a wrong response shows no new kind of fault. That is so if each of its wrong aspects was also
-// wrong in a response that has already broken a MUST.
+// Knows reports whether a wrong response shows only kinds of fault that the run has already found. For example, a wrong
+// schema is known once any response with a wrong schema has broken a MUST.
 func (t *Table) Knows(resp *judge.Response) bool { return resp.Aspects()&^t.known.wrongAspects == 0 }
 
-// IsNewDisclosure reports whether the mismatches include a kind of disclosure that has not yet been recorded for the
-// same request.
+// IsNewDisclosure reports whether a response leaks a kind of data, such as a password hash, that its request has not
+// been seen to leak before.
 func (t *Table) IsNewDisclosure(resp *judge.Response, mismatches []judge.Mismatch) bool {
 	return kindsOf(mismatches)&^t.known.disclosed[resp.Request] != 0
 }
@@ -164,8 +167,8 @@ func (t *Table) reports(blocker string) bool {
 	})
 }
 
-// UntestedClasses returns the classes of values that no checked test case covers. For each class, it looks only at the
-// test cases of the requirements that the class names.
+// UntestedClasses returns the classes of values, such as a userName with a comma, that the run did not test. A class
+// counts as tested only if a requirement named in Class.Requirement has checked such a value.
 func (t *Table) UntestedClasses(classes []model.Class, responses []*judge.Response) []model.Class {
 	return lists.Filter(classes, func(class model.Class) bool {
 		var judged responseSet

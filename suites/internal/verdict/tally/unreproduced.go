@@ -11,9 +11,9 @@ import (
 // This file handles wrong responses that could not be reproduced. They keep a run from being green, unless intermittent
 // waivers accept all their mismatches.
 
-// RecordUnreproduced records a wrong response that did not come again. The response becomes a waived test case if
-// intermittent waivers accept it. Otherwise it is noted as unconfirmed, provided that the requirement is binding and
-// the test case is not blocked.
+// RecordUnreproduced records a wrong response that did not come again when its request was repeated. If intermittent
+// waivers accept the response, it becomes a waived test case. A response that they do not accept fails no test case,
+// but can make the run inconclusive.
 func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if len(outcome.Mismatches) == 0 {
@@ -30,24 +30,24 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	case outcome.BlockedBy == "" && r.IsBinding():
 		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
-		// A test case that compares two responses does not mark this response as unwaived. The other response may be
-		// the wrong one, and each response is also matched against the waivers by itself.
+		// If two responses were compared, the other response may be the wrong one. So mark this response as not waived
+		// only if it was checked on its own.
 		if outcome.Against == nil {
 			r.table.unconfirmed.isWaived[resp] = false
 		}
 	}
 }
 
-// postponed is a test case whose result must wait. Its response, or the one that it is compared with, was wrong once
-// and did not come again.
+// postponed is a test case that is decided only after the last spec, because it relies on a response that could not be
+// reproduced. The result depends on the waivers.
 type postponed struct {
 	row     *Row
 	resp    *judge.Response
 	outcome Outcome
 }
 
-// postpone sets a test case aside until after the last spec. Its request got different responses, and the result
-// depends on whether waivers accept the wrong one. That is known only at the end.
+// postpone sets aside a test case that relies on a response which could not be reproduced. The result depends on
+// whether waivers accept that response, which is known only after the last spec.
 func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 	if outcome.Standing.CameOnce == resp {
 		r.RecordUnreproduced(resp)
@@ -56,7 +56,8 @@ func (r *Row) postpone(resp *judge.Response, outcome Outcome) {
 		postponed{row: r, resp: resp, outcome: outcome})
 }
 
-// RecordPostponed decides on the postponed test cases and records them. Call it after the last spec.
+// RecordPostponed records the test cases that were set aside because a response could not be reproduced. Each is left
+// out if a waived random fault explains the response, and is untested if not. Call it after the last spec.
 func (t *Table) RecordPostponed() {
 	hasKnownFault := slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Intermittent })
 	for _, p := range t.unconfirmed.postponed {

@@ -9,13 +9,14 @@ import (
 
 // Unused lists the waivers, and the parts of waivers, that a run did not need.
 type Unused struct {
-	// Both fields list waivers that accepted nothing, although their requirements were fully tested and did not fail.
-	// Expired has those that are past their date, and Waivers has the others.
+	// Waivers and Expired list the waivers that can be deleted: their requirements were tested in full, and the
+	// failures did not occur. Expired has the waivers that are past their date, and Waivers has the rest.
 	Waivers, Expired []*waivers.Waiver
-	// Intermittent has the unexpired intermittent waivers that accepted nothing, although their requirements were fully
-	// tested and did not fail. The fault may just not have shown in this run.
+	// Intermittent lists the unexpired intermittent waivers whose fault did not show in this run. That may be chance,
+	// so these waivers may still be needed.
 	Intermittent []*waivers.Waiver
-	// Parts has the unneeded entries and list values within waivers that are still needed.
+	// Parts lists what can be deleted from the waivers that stay: an entry of `cases`, or one value in an entry, such
+	// as one of several callers.
 	Parts []waivers.Unused
 }
 
@@ -39,9 +40,8 @@ func (t *Table) Unused() (unused Unused) {
 	return unused
 }
 
-// holdsWithout reports whether each requirement that a waiver is about was checked in full, and has passed or been
-// waived. Only then can the waiver be called unused. If the waiver is about all requirements, those that are not
-// applicable or cannot fail the run are ignored.
+// holdsWithout reports whether a waiver's requirements were tested in full and did not fail. Only then can a waiver
+// that matched nothing be called unused.
 func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	aboutAll := !slices.ContainsFunc(t.Rows, func(r *Row) bool { return !waiver.IsAbout(r.ID) })
 	return !slices.ContainsFunc(t.Rows, func(r *Row) bool {
@@ -53,8 +53,8 @@ func (t *Table) holdsWithout(waiver *waivers.Waiver) bool {
 	})
 }
 
-// isTested reports whether this run's results for a requirement are good enough to call its waiver entries unneeded. It
-// is false if the requirement has a new failure, since that failure may hide a waived one.
+// isTested reports whether a requirement was tested well enough to report entries of its waivers as unused. It is false
+// if the requirement has failed, since a new failure may hide a waived one.
 func (t *Table) isTested(requirement string) bool {
 	row := t.Row(requirement)
 	status := row.Result().Status

@@ -41,14 +41,15 @@ type matched struct {
 	open []judge.Mismatch
 	// reason is the reason given in one of the waivers that accept a mismatch.
 	reason string
-	// intermittent lists the intermittent waivers without which this test case would fail. unproved is true if no
-	// repeat of the request has been seen to succeed.
+	// intermittent lists the intermittent waivers without which this test case would fail. unproved is true if the test
+	// case needs such a waiver, but its request has not been seen to succeed on another try.
 	intermittent []*waivers.Waiver
 	unproved     bool
 	// refusedAsSteady is an intermittent waiver that matches a mismatch, but does not accept it because every repeat
 	// failed too.
 	refusedAsSteady *waivers.Waiver
-	// uses has every waiver that matches a mismatch, including expired waivers.
+	// uses has every waiver that matches a mismatch, so that the waiver is not reported as unused. Expired waivers are
+	// included.
 	uses []use
 }
 
@@ -93,8 +94,8 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 	return found
 }
 
-// coversTheOther helps with a test case that compares the statuses of two responses. Either response may be the wrong
-// one, so it reports whether an intermittent waiver accepts the status of the second response.
+// coversTheOther reports whether an intermittent waiver accepts the status of `against`, the response that a test
+// case's own response was compared with. When two statuses differ, a random 500 could be on either side.
 func coversTheOther(waiver *waivers.Waiver, named waivers.Mismatch, against *judge.Response) bool {
 	if !waiver.Intermittent || against == nil || named.Path != "status" {
 		return false

@@ -14,7 +14,8 @@ import (
 // Draft is the waiver for one cause, before it is written to the file.
 type Draft struct {
 	Reason string
-	// Mismatches are accepted only in the test cases in which they occurred.
+	// Mismatches has the mismatches that occur in the same test cases in every run. The waiver does not accept them in
+	// test cases that passed.
 	Mismatches []Mismatch
 	// Anywhere has the mismatches that move to different test cases from run to run, as with a random 500 or a stale
 	// cache. The waiver accepts them in any test case.
@@ -27,8 +28,8 @@ type Draft struct {
 	Requests  int
 }
 
-// entry is one item of a waiver's `cases` list, with a value for each key. An omitted key is "". Several values for one
-// key are separated by line breaks.
+// entry is one item of a waiver's `cases` list, ready to be written. It has a text for each key, such as caller or
+// path, and "" for a key that is left out. Several values for one key are separated by line breaks.
 type entry [keyCount]string
 
 func (e entry) with(keys ...key) (part entry) {
@@ -38,9 +39,9 @@ func (e entry) with(keys ...key) (part entry) {
 	return part
 }
 
-// scopes returns the sets of keys that an entry can use to select test cases, from the broadest to the narrowest. The
-// last set selects exactly one test case. The parameters are callerKey and subjectKey, in the order in which to try
-// them.
+// scopes lists the ways in which an entry of a waiver's `cases` can select test cases, such as by caller alone, or by
+// caller and requested account. Each way is a set of keys, and they are to be tried in order, broad ones first. Pass
+// callerKey and subjectKey, with the preferred key first.
 func scopes(first, second key) [][]key {
 	all := [][]key{{}, {noteKey}, {detailsKey}}
 	ofAccounts := [][]key{
@@ -81,8 +82,9 @@ func entryOf(m Mismatch) entry {
 		detailsKey: strconv.FormatBool(m.Details), noteKey: cmp.Or(m.Note, noNote),
 		pathKey: judge.ReplaceIndexes(m.Path, "[*]"), disclosesKey: m.Discloses.Key(),
 	}
-	// Put the actual value into the waiver only for a wrong status or a leaked account. There a different value could
-	// be worse, as when a 500 becomes a 200. Other wrong values may vary from run to run, so any value is accepted.
+	// For a wrong status or a leaked account, the waiver accepts only the value that was seen. Another value could be
+	// worse, as when a 500 becomes a 200. Other wrong values may vary from run to run, so the waiver does not name
+	// them.
 	if m.Path == "status" || m.Discloses == judge.ForbiddenAccount {
 		e[actualKey] = m.Actual
 	}
@@ -92,14 +94,14 @@ func entryOf(m Mismatch) entry {
 	return e
 }
 
-// namer finds short `cases` entries for failing test cases, such as one entry for all requests by a caller. It picks
-// the broadest entry that does not also match a test case which passed at the same JSON path. It is not used for
-// disclosures.
+// namer keeps a waivers file short, by describing many failing test cases with one entry of `cases`. For example, if
+// all of a caller's requests fail in the same way, the entry names only that caller. It is not used for data leaks,
+// whose test cases are listed exactly.
 type namer struct {
 	tested func(requirement string) []Mismatch
-	// The key of both maps is a kind of mismatch: its requirement, path, actual value and disclosure. wrong lists the
-	// test cases that have this mismatch. tooWide lists the `cases` entries that must not be used for it, because they
-	// also match a test case without the mismatch.
+	// wrong and tooWide keep a waiver from covering test cases that passed. Both are indexed by a kind of mismatch,
+	// such as "status 500 in RESPONSE-STATUS". wrong lists the test cases with that mismatch, and tooWide lists the
+	// entries of `cases` that would also select a test case without it.
 	wrong, tooWide map[entry]map[entry]bool
 }
 
@@ -132,10 +134,10 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 	return n.tooWide[place]
 }
 
-// name returns the broadest `cases` entry that matches a mismatch and no passing test case.
+// name returns a broad entry of a waiver's `cases` that accepts a mismatch, and selects no test case that passed.
 //
-// An entry that names accounts also gets the request's note, unless an earlier entry already covers the request. The
-// note keeps the entry from being reported as unused in a later run that lacks those accounts.
+// A new entry that names accounts also keeps the request's note, such as "the password is empty". Without the note, a
+// later run that lacks those accounts could report the waiver as unused.
 func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 	e, tried := entryOf(m), scopes(callerKey, subjectKey)
 	// A wrong value usually depends on the requested account. Other mismatches usually depend on the caller.
@@ -154,8 +156,8 @@ func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 
 var topProperty = regexp.MustCompile(`^\$\.[^.\[]+`)
 
-// anywhere returns an entry that matches a mismatch in any test case, and at any path within the same top-level
-// property.
+// anywhere returns an entry of a waiver's `cases` that accepts a mismatch in any test case. The entry covers the whole
+// top-level property: a mismatch at $.statusInfo.status gives the path $.statusInfo*.
 func anywhere(m Mismatch) entry {
 	e := entryOf(m).with(pathKey, actualKey)
 	if property := topProperty.FindString(m.Path); property != "" {
@@ -164,15 +166,15 @@ func anywhere(m Mismatch) entry {
 	return e
 }
 
-// SharesAPlace reports whether one entry from the function anywhere accepts both mismatches. For example, both are in
-// the same top-level property, or both are the same wrong status.
+// SharesAPlace reports whether two mismatches count as the same fault for a waiver that applies to any test case. For
+// example, both are in the same top-level property, or both are the same wrong status.
 func SharesAPlace(a, b Mismatch) bool { return anywhere(a) == anywhere(b) }
 
-// entries returns the `cases` list of a waiver. To keep the list short, it merges similar entries: two entries that
-// differ only in their path become one entry with a list of paths.
+// entries returns the `cases` list of a waiver. To keep the list short, it merges similar entries. For example, two
+// entries that differ only in their path become one entry with a list of paths.
 //
-// An entry for a disclosure names its test cases exactly, and has only one caller. That makes it easy to remove a
-// caller's test cases once they are fixed.
+// Entries for a data leak are never merged across callers, so that a caller's entries are easy to remove once they are
+// fixed.
 func (n namer) entries(draft Draft) []entry {
 	disclosures, harmless := map[entry]bool{}, map[entry]bool{}
 	plainFirst := func(a, b Mismatch) int { return strings.Compare(a.Note, b.Note) }

@@ -15,8 +15,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// formatVersion is the version of the files that the suite writes. Unlike version 1, it lets one waiver cover several
-// requirements, and accepts a disclosure only if an entry names its kind.
+// formatVersion is the version of the waivers files that the suite writes. The suite also reads version 1, in which an
+// entry of `cases` cannot have the keys `requirement` and `discloses`.
 const formatVersion = 2
 
 // File is a waivers file.

@@ -8,9 +8,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/userfile"
 )
 
-// patterns holds the values of one key in a waiver's entry. It is nil if the entry omits that key. The only wildcard is
-// *, because names and JSON paths contain brackets and question marks. Patterns are not compiled to regular
-// expressions, which would take too much memory for a large file.
+// patterns holds the values of one key in an entry of a waiver's `cases`, such as the callers in `caller: [alice,
+// "admin.*"]`. It is nil if the entry omits the key.
+//
+// The only wildcard is *, because names and JSON paths contain brackets and question marks. Regular expressions would
+// take too much memory for a large file.
 type patterns []pattern
 
 type pattern struct {

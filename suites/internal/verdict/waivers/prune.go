@@ -9,8 +9,9 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// The header comment of a version 1 file says that only the listed failures are accepted. In truth such a file accepts
-// any wrong value at the listed paths. WriteWithout corrects that sentence.
+// A waivers file of version 1 starts with a comment that promises too much: that only the listed failures are accepted.
+// Such a file really accepts any wrong value at the listed paths. WriteWithout replaces the promise with the true
+// sentence.
 const (
 	promiseOfVersion1 = "accepts these, and no other."
 	limitOfVersion1   = "accepts these, and any other wrong value or disclosure in their places."

@@ -12,8 +12,8 @@ import (
 
 // This file tracks which waivers, entries and patterns a run has used, so that the unused ones can be reported.
 
-// NoteJudged records that a test case was checked, whether it passed or failed. An entry can be called unused only if
-// its test cases were checked.
+// NoteJudged records that a test case was checked, whether it passed or failed. An entry of the waiver's `cases` can be
+// reported as unused only if the run checked a test case that the entry selects.
 func (w *Waiver) NoteJudged(testCase Mismatch) {
 	if w.ExtendsTo(testCase.Requirement) {
 		return
@@ -52,9 +52,9 @@ func (w *Waiver) NoteUsed(m Mismatch) {
 // Used reports whether the waiver has matched any mismatch in this run. An expired waiver can match too.
 func (w *Waiver) Used() bool { return w.used }
 
-// MayYetBeNeeded reports whether a waiver that accepted nothing in this run might be needed in another run. That is so
-// for an intermittent waiver, and for a waiver with an entry whose test cases this run did not check. An entry without
-// a note is ignored if its caller or its subject is not among the given accounts.
+// MayYetBeNeeded reports whether a waiver should be kept although it accepted nothing in this run. For example, its
+// fault comes and goes, or this run did not check some of its test cases. Pass the fixture's accounts, so that entries
+// for accounts that no longer exist can be recognised.
 func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 	exists := func(names patterns) bool {
 		return slices.ContainsFunc(accounts, func(account Account) bool { return names.match(account.names()...) })
@@ -68,8 +68,9 @@ func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 // a list within an entry.
 type Unused struct {
 	Waiver *Waiver
-	// caseIndex is the position in `cases`, or -1 for the whole waiver. entryIndex is the position in the key's list,
-	// or -1 for the whole entry.
+	// caseIndex and entryIndex locate the unused part. caseIndex is the position of an entry in `cases`, or -1 if the
+	// whole waiver is unused. entryIndex is the position of a value in one of that entry's lists, such as its callers,
+	// or -1 if the whole entry is unused.
 	caseIndex, entryIndex int
 	key                   key
 }
@@ -77,9 +78,9 @@ type Unused struct {
 // Whole returns an Unused that stands for the entire waiver.
 func (w *Waiver) Whole() Unused { return Unused{Waiver: w, caseIndex: -1} }
 
-// UnusedParts returns the entries, and the values in their lists, whose test cases this run checked and that matched no
-// mismatch. It returns nothing for an intermittent waiver. It considers an entry only if the entry or the waiver names
-// requirements, and isTested is true for each of them.
+// UnusedParts returns what can be deleted from a waiver because the failures no longer occur: an entry of `cases`, or
+// one value in an entry, such as one of several callers. The function isTested says whether a requirement was tested
+// well enough to tell. An intermittent waiver has no unused parts, since its fault may be absent by chance.
 func (w *Waiver) UnusedParts(isTested func(requirement string) bool) (unused []Unused) {
 	for i, s := range w.cases {
 		requirements := s.keys[requirementKey]

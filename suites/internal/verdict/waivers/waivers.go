@@ -14,8 +14,8 @@ import (
 // Waiver accepts known failures. It accepts all failures of one requirement, or only those that its `cases` list
 // selects.
 type Waiver struct {
-	// Requirement is the id of the requirement, or "" if the waiver names none. In that case each entry of `cases` may
-	// name requirements, and an entry that names none applies to all.
+	// Requirement is the id of the requirement whose failures the waiver accepts. If it is "", each entry of `cases`
+	// names its own requirements. An entry that names no requirement then applies to all requirements.
 	Requirement string
 	Reason      string
 	// Expires is the last day on which the waiver applies, in UTC. It is zero if the waiver never expires.
@@ -42,7 +42,7 @@ const (
 	subjectKey
 	detailsKey
 	noteKey
-	// The keys above select a test case. The keys from here on select a mismatch within that test case.
+	// The keys from pathKey on select a mismatch within a test case. The keys before pathKey select the test case.
 	pathKey
 	actualKey
 	disclosesKey
@@ -56,8 +56,8 @@ func keyNames() []string {
 // selector is one entry of a waiver's `cases` list.
 type selector struct {
 	keys [keyCount]patterns
-	// tried is true once the run has checked a test case that the entry selects. used is true once the entry has
-	// matched a mismatch.
+	// tried and used serve to find the entries of `cases` that can be deleted. tried is true once the run has checked a
+	// test case that this entry selects. used is true once this entry has matched a mismatch.
 	tried, used bool
 }
 
@@ -89,8 +89,8 @@ type Mismatch struct {
 	Details         bool
 	// Note says what is special about the request, or is "".
 	Note string
-	// OlderNote is nil unless the test case was added to the suite after version 1 of the waivers format. It is then
-	// the note of the most similar older test case, so that a version 1 file can cover it too.
+	// OlderNote lets a waivers file of version 1 cover a request that was added to the suite later, which the file
+	// cannot name. It is the Note of the most similar request that such a file can name. It is nil for most requests.
 	OlderNote    *string
 	Path, Actual string
 	Discloses    judge.Disclosure
@@ -99,10 +99,11 @@ type Mismatch struct {
 // noNote is the value of `note` that selects a plain request, which has no note.
 const noNote = "none"
 
-// variantNote is how the note begins for a request variant that spells the URL differently.
+// variantNote starts the note by which a waivers file identifies a request with an unusually spelled URL.
 const variantNote = "the request is for "
 
-// values has, for each key of an entry, the texts of a mismatch that the key's patterns are matched against.
+// values describes a mismatch as texts that a waiver's patterns can be matched against, with one list for each key of
+// `cases`. For example, the list for the key `caller` has the caller's name and id.
 type values [keyCount][]string
 
 func (m Mismatch) values() values {
@@ -116,9 +117,8 @@ func (m Mismatch) values() values {
 // valuesOf returns the texts of a mismatch that this waiver's entries are matched against: its caller, path, note and
 // so on.
 //
-// A version 1 file cannot name the requests that were added to the suite later. So for such a file, the note of the
-// most similar older request (Mismatch.OlderNote) matches too. That does not apply if a request that must be refused
-// got an account.
+// For a file of version 1 it adds Mismatch.OlderNote, so that the file also covers similar requests that were added to
+// the suite later. It never does so for a request that must be refused but got the account.
 func (w *Waiver) valuesOf(m Mismatch) values {
 	v := m.values()
 	if w.version == 1 && m.OlderNote != nil && m.Discloses != judge.ForbiddenAccount {
@@ -127,8 +127,9 @@ func (w *Waiver) valuesOf(m Mismatch) values {
 	return v
 }
 
-// fits reports whether the entry matches a mismatch in some of its keys: from the key `first` up to, but not including,
-// the key `end`.
+// fits reports whether this entry of `cases` matches a mismatch, comparing only the keys from `first` up to but not
+// including `end`. For example, the range from requirementKey to pathKey compares only the keys that select a test
+// case.
 func (s *selector) fits(v values, first, end key) bool {
 	for k := first; k < end; k++ {
 		if !s.keys[k].match(v[k]...) {
@@ -152,8 +153,9 @@ func (w *Waiver) IsAbout(requirement string) bool {
 	return slices.ContainsFunc(w.cases, func(s *selector) bool { return s.keys[requirementKey].match(requirement) })
 }
 
-// ExtendsTo reports whether a waiver of version 1 also applies to a requirement that it does not name. When such files
-// were written, only AUTHZ-SPELLING sent request variants. ERROR-BAD-ID now sends them too.
+// ExtendsTo reports whether a waiver also applies to a requirement that it does not name. There is one such case: a
+// waiver for AUTHZ-SPELLING in a file of version 1 extends to ERROR-BAD-ID. Both requirements send unusually spelled
+// URLs, but such files list those failures only under AUTHZ-SPELLING.
 func (w *Waiver) ExtendsTo(requirement string) bool {
 	return w.version == 1 && w.Requirement == "AUTHZ-SPELLING" && requirement == "ERROR-BAD-ID"
 }
@@ -170,8 +172,8 @@ func (w *Waiver) Covers(m Mismatch) bool {
 	return w.cases == nil || slices.ContainsFunc(w.cases, func(s *selector) bool { return w.caseCovers(s, m, v) })
 }
 
-// caseCovers reports whether one entry accepts a mismatch. A disclosure is accepted only if the entry names its kind,
-// except in a file of version 1, which cannot name kinds.
+// caseCovers reports whether one entry of `cases` accepts a mismatch. To accept a data leak, the entry must name the
+// kind of leak under `discloses`. Files of version 1 are exempt, since they lack that key.
 func (w *Waiver) caseCovers(s *selector, m Mismatch, v values) bool {
 	namesTheKind := s.keys[disclosesKey] != nil && s.keys[disclosesKey].match(m.Discloses.Key())
 	return s.fits(v, requirementKey, disclosesKey) &&
@@ -187,9 +189,9 @@ func (w *Waiver) ExpectsStatus(m Mismatch) bool {
 	})
 }
 
-// MayBeForACache reports whether an intermittent waiver in a version 1 file should accept a wrong value even though
-// every repeat is wrong too. Such files mark a stale cache as intermittent, and a cache returns the same wrong value
-// each time.
+// MayBeForACache reports whether this intermittent waiver may have been written for a stale cache, as files of version
+// 1 do. A cache returns the same wrong value on every try. So the waiver must accept the wrong value although no repeat
+// is right.
 func (w *Waiver) MayBeForACache(m Mismatch) bool {
 	return w.version == 1 && m.Discloses == judge.NoDisclosure && strings.HasPrefix(m.Path, "$")
 }
