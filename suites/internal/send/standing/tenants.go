@@ -28,6 +28,6 @@ func OfTenant(t Tenant) (isAnotherRuns bool, doubt *target.Failure) {
 	return false, &target.Failure{
 		Stage: target.StageAnswer,
 		Cause: "tenantsAdministered had a tenant that the server does not know, and the next response did not",
-		Fix:   "No other run was at work. Unless somebody has just deleted that tenant, the server made it up.",
+		Fix:   "No other run was seen at work. Unless somebody has just deleted that tenant, the server made it up.",
 	}
 }
