@@ -40,7 +40,7 @@ func (c *runCommand) Run(ctx context.Context, parsed *kong.Context) error {
 	if result.Verdict == report.None && result.Requests == 0 || slices.Contains(reports, "-") {
 		console = os.Stderr
 	}
-	if result.Quiet && result.ExitCode == 0 && console == os.Stderr {
+	if result.Quiet && result.ExitCode == 0 && len(result.WaivedDisclosures) == 0 && console == os.Stderr {
 		return nil
 	}
 	_ = result.WriteConsole(console, console == os.Stdout && wantsColour()) // a closed pipe does not change the verdict

@@ -33,6 +33,14 @@ func TestAQuietGreenRunWritesNothingToStandardError(t *testing.T) {
 	u.Expect(u.hdp("run", "--reference", "--quiet").Output).To(MatchRegexp(`^Verdict: conformant .*\n$`))
 }
 
+func TestAQuietGreenRunStillNamesAWaivedDisclosure(t *testing.T) {
+	u := newUser(t)
+	s := u.serve(setup{fault: "self-always-allowed"})
+	u.Expect(s.run("--write-waivers", "known.yaml")).To(exit(1))
+	gate := strings.Join(s.args("run", "--waivers", "known.yaml", "--quiet", "--json", "-"), " ")
+	u.Expect(u.shell("hdp-conformance " + gate + " 2>&1 >out.json")).To(exit(0, "AUTHZ-SELF", "Verdict: partial"))
+}
+
 func TestTheReplayLineRepeatsAFailureWithoutAPrompt(t *testing.T) {
 	u := newUser(t)
 	s := u.serve(setup{fault: "self-always-allowed"})
