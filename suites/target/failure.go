@@ -174,8 +174,8 @@ func (x explainer) rootCause(err error) string {
 	return x.client.Secrets.Line(strings.TrimRight(cause, ": "))
 }
 
-// IsOutage reports whether the server seems to be down: a gateway keeps returning a 5xx, or connections that worked
-// before are now refused.
+// IsOutage reports whether the server seems to be down. The signs are a gateway's status that does not go away, such as
+// 502 or 503, and connections that fail after they have worked. A 500 is no outage.
 func (f *Failure) IsOutage() bool {
 	return f != nil && (f.Busy >= http.StatusInternalServerError || f.Refused)
 }

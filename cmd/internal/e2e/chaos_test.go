@@ -222,10 +222,30 @@ func TestWhateverTheAdminOperationsDo(t *testing.T) {
 			c.mu.Lock()
 			c.calm = true
 			c.mu.Unlock()
-			u.Expect(c.cleanUp(s, run)).To(exit(0), story)
+			last = c.cleanUp(s, run)
+			if run.Exit == -1 && c.JournalLost && deleteUnrecordedRoles(s, story+last.Output) {
+				last = c.cleanUp(s, run)
+			}
+			u.Expect(last).To(exit(0), story)
 			u.Expect(s.content()).To(Equal(before), story)
 		})
 	}
+}
+
+var roleOfUnknownOwner = regexp.MustCompile(`has not made: role (Administrator|ViewUsers) \(id (\d+)\)`)
+
+// deleteUnrecordedRoles does by hand what cleanup must leave to the user. If a run is killed between creating a role
+// without a prefix and recording its id on the server, only the journal shows that the role is the run's.
+func deleteUnrecordedRoles(s *site, output string) (deleted bool) {
+	for _, role := range roleOfUnknownOwner.FindAllStringSubmatch(output, -1) {
+		name, id := role[1], role[2]
+		s.user.Expect(output+s.content()).NotTo(ContainSubstring("-made."+name+"."+id+"."), "the role was recorded")
+		request := httptest.NewRequestWithContext(s.user.t.Context(), http.MethodDelete, "/api/admin/roles/"+id, nil)
+		request.SetBasicAuth(s.fixture.Accounts[0].UserName, s.fixture.Accounts[0].Login.Password)
+		s.inner.ServeHTTP(httptest.NewRecorder(), request)
+		deleted = true
+	}
+	return deleted
 }
 
 // belongsTo reports the path of an object of a fixture. The reference gives no two objects one id.

@@ -21,7 +21,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// Replay sends the failing request of each cause in a report again, and returns the exit code.
+// Replay is the replay command. It repeats the failing requests of a report, as far as they can be sent outside a whole
+// run, and returns the exit code.
 func Replay(
 	ctx context.Context, settings config.Settings, earlier *report.Result, driver Driver, out io.Writer,
 ) (exitCode int, err error) {

@@ -90,13 +90,12 @@ const (
 
 func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknownAccount }
 
-// HoldsItsAccount reports whether the body contains the requested account in any format, including wrapped JSON, broken
-// JSON and XML.
+// HoldsItsAccount reports whether the body contains the requested account, even as wrapped JSON, broken JSON or XML.
 func (resp *Response) HoldsItsAccount() bool { return resp.owner == requestedAccount }
 
-// HoldsServersAccount reports whether the body contains an account of the fixture, in any format. That shows that the
-// response is the server's, because a gateway cannot make up such an account. The result is always false if the request
-// has an unused or malformed id.
+// HoldsServersAccount reports whether the body contains an account of the fixture, even as broken JSON or XML. That
+// shows that the response is the server's, because a gateway cannot make up such an account. The result is always false
+// if the request has an unused or malformed id.
 func (resp *Response) HoldsServersAccount() bool {
 	return resp.owner == requestedAccount || resp.owner == anotherOfTheFixture
 }

@@ -28,10 +28,11 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations records which 2-way and 3-way combinations of access conditions some requests have covered.
+// combinations records which combinations of access conditions some requests have covered.
 //
-// Condition n has the number 2n when it is true, and 2n+1 when it is false. The combination of the numbers i < j < k is
-// bit k of the element [allowed][i][j]. The index `allowed` is 1 for an allowed request and 0 for a forbidden request.
+// Condition n has the number 2n when it is true, and 2n+1 when it is false. The element [allowed][i][j] stands for the
+// pair of numbers i < j. Its top bit is set once that pair is covered, and its bit k once the triple i, j, k is. The
+// index `allowed` is 1 for an allowed request and 0 for a forbidden request.
 type combinations [2][64][64]profile
 
 // eachCell walks through the combinations of access conditions that one request has. For each two bits i < j that are

@@ -84,8 +84,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	return true
 }
 
-// impliesAll reports whether every request that meets the condition p also meets all the other conditions. If so, a
-// cause can safely say that requests with p fail, whichever condition is the real reason.
+// impliesAll reports whether the other conditions hold wherever the condition p does, judging by randomly generated
+// requests. If so, a cause can safely say that requests with p fail, whichever condition is the real reason.
 func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 	return !slices.ContainsFunc(others, func(other predicate) bool { return !e.impliedByAll(other[0], []predicate{p}) })
 }

@@ -19,7 +19,8 @@ type undoer struct {
 	original *fixtures.Fixture
 }
 
-// changeAndUndo makes and checks each change. It then undoes the changes that the endpoint followed, and checks again.
+// changeAndUndo makes the scenarios' changes, undoes those that can be undone, and checks that the endpoint follows. A
+// change that must be undone quickly is checked only after its undo.
 func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 	quick := lists.Filter(runs, func(run scenarioRun) bool { return run.pace() == withinASecond })
 	others := slices.DeleteFunc(runs, func(run scenarioRun) bool { return run.pace() == withinASecond })

@@ -163,9 +163,9 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropFingerprint discards the batch's responses that look like `example`, which a gateway may have sent, and marks
-// their requests to be sent again. A response from before the block began may be kept. If similar responses have
-// already counted in earlier batches and are now in doubt, it sets Unsafe.
+// dropFingerprint takes an example of a response that a gateway may have sent. The responses in the batch that look the
+// same may be the gateway's too, so their requests are marked to be sent again. If such responses have already passed
+// or failed test cases, those results may be wrong, and it sets Decision.Unsafe.
 func (d *decider) dropFingerprint(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
