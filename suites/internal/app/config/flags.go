@@ -140,8 +140,8 @@ func (s Settings) ReplayCommand(client *target.Client, report string) string {
 	return s.ForReplay().commandLine("replay "+target.ShellQuote(report), client, func(flagField) bool { return true })
 }
 
-// ForReplay returns a copy of the settings without those that the replay command does not accept, such as --json.
-// Although replay has no such flag, a variable such as HDP_JSON may have set the value.
+// ForReplay returns a copy of the settings without those that replay ignores, such as --json. The replay command has no
+// such flags, but an environment variable such as HDP_JSON may have set them.
 func (s Settings) ForReplay() Settings {
 	for _, f := range s.flags() {
 		if f.group == "Reports" ||

@@ -124,8 +124,8 @@ func (c *Connection) open(s config.Settings, allowWrites bool) (err error) {
 			Handler: c.watching(s.Handler), ReadHeaderTimeout: s.Timeout, ErrorLog: log.New(&c.serverLog, "", 0),
 		}
 		go c.server.Serve(listener) //nolint:errcheck // it returns only when closed
-		// The handler listens on a random port, but the port requirements expect port 80 or the --server-access-port.
-		// So the URL names the expected port, while the client connects to the real port.
+		// The port requirements check the port in the URL, but the handler listens on a random port. So give the URL
+		// the port that they expect, and let the client connect to the real port.
 		s.Target, client.ConnectTo = "http://localhost", listener.Addr().String()
 		if s.ServerAccessPort != 0 {
 			s.Target += fmt.Sprint(":", s.ServerAccessPort)

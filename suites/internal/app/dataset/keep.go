@@ -63,10 +63,8 @@ func (d *Dataset) Keep(ctx context.Context, whyNot string) (kept bool, err error
 }
 
 // withUnknown returns a copy of the accounts with the given properties marked as unknown, so that later runs do not
-// compare them. Keep uses it for values that were read from the endpoint under test, and so would prove nothing.
-//
-// An account with a login still states its permissions and tenantsAdministered, because the fixture format requires
-// them.
+// compare them. An account with a login keeps its permissions and tenantsAdministered, because the fixture format
+// requires them.
 func withUnknown(accounts []fixtures.Account, properties []string) []fixtures.Account {
 	accounts = slices.Clone(accounts)
 	for i, account := range accounts {

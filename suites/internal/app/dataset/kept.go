@@ -75,9 +75,9 @@ func (d *Dataset) checkKept(ctx context.Context) *target.Failure {
 	return d.checkNotCut(ctx)
 }
 
-// checkNotCut returns a Failure if an old file from --keep has been cut short, for example by a bad copy. Files from
-// early releases have no last line that shows they are complete. So checkNotCut looks whether the server holds more of
-// the kept accounts than the file lists.
+// checkNotCut returns a Failure if the server holds more kept accounts than the fixture file lists. That means that the
+// file was cut short, for example by a bad copy. Only files from early releases need this check, since newer files end
+// with a line that shows they are complete.
 func (d *Dataset) checkNotCut(ctx context.Context) *target.Failure {
 	const accountsThen = 44
 	f := d.cfg.Fixture
@@ -117,9 +117,9 @@ func logInWith(ctx context.Context, conn *connection.Connection, world *model.Wo
 	return admin
 }
 
-// KeptChanges finds out whether somebody has edited the data from --keep on the server. It looks only at the accounts
-// involved in the given wrong responses or in a rejected login. The result is only a hint and excuses no failure,
-// because a fault of the server can look like an edit.
+// KeptChanges finds out whether somebody has edited the data from --keep on the server. It checks the accounts behind
+// the given wrong responses, and the accounts whose login was rejected. The result is only a hint for the user, and
+// excuses no failure.
 func (d *Dataset) KeptChanges(
 	ctx context.Context, world *model.World, s *session.Session, wrong []*judge.Response,
 ) map[*model.Account][]string {

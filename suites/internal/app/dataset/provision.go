@@ -75,9 +75,9 @@ func (d *Dataset) Remove(ctx context.Context) []string {
 	return nil
 }
 
-// NoteShownWrongly records the values of new accounts that the server's other admin operations return wrongly. Without
-// this record, those values would later look like somebody's edit. Pass the ids of the accounts that the endpoint
-// returned wrongly right after they were created.
+// NoteShownWrongly takes the ids of accounts that the endpoint showed with wrong values right after their creation. It
+// records which of those values the other admin operations show wrongly too, so that the run does not later take them
+// for somebody's edit.
 func (d *Dataset) NoteShownWrongly(ctx context.Context, ids []int64) {
 	d.ShownWrongly = append(d.ShownWrongly, d.Provisioner.NoteShownWrongly(ctx, d.Fixture, ids)...)
 }

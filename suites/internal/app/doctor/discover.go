@@ -53,9 +53,8 @@ func Discover(ctx context.Context, areas []spec.Area, settings config.Settings) 
 	return f, nil
 }
 
-// markUsefulLogins shows the user which accounts of a discovered fixture need a login, by writing ADD A LOGIN above
-// them. A dry run with made-up logins reveals which accounts would make more MUST requirements testable. The most
-// helpful accounts are picked first, so that the user has few logins to add.
+// markUsefulLogins writes ADD A LOGIN above the accounts of a discovered fixture whose login would make more MUST
+// requirements testable. It finds those accounts by a dry run with made-up logins, and marks as few as it can.
 func (d doctor) markUsefulLogins(ctx context.Context, f *fixtures.Fixture) error {
 	asIs, err := d.plan(ctx, f)
 	if err != nil {

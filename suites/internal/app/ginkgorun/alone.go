@@ -42,9 +42,8 @@ func Alone(ctx context.Context, areas []spec.Area, stages Stages) error {
 	return err
 }
 
-// alone runs the specs as the only Ginkgo suite in the process, and restores Ginkgo's global state afterwards. The
-// result `passed` is Ginkgo's opinion, which can differ from the run's verdict. Lock the mutex `turn` before calling
-// alone.
+// alone runs the specs as the only Ginkgo suite in the process, and restores Ginkgo's global state afterwards. It
+// returns whether Ginkgo passed the suite, which is not the run's verdict. The calling code must hold the mutex `turn`.
 func alone(
 	b *bridge, areas []spec.Area, config types.SuiteConfig, reporter types.ReporterConfig, afterSuite func(),
 ) (passed bool, err error) {

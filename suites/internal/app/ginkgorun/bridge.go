@@ -89,8 +89,8 @@ func (b *bridge) asNode(do func()) {
 	do()
 }
 
-// within calls `do` with the context of the whole run. The parameter `node` is the context of the current Ginkgo spec
-// or set-up block. If Ginkgo cancels that context during the call, the whole run is interrupted.
+// within calls `do` with the context of the whole run, for use inside a Ginkgo spec. If Ginkgo cancels the spec's own
+// context (`node`) during the call, the whole run is interrupted.
 func (b *bridge) within(node context.Context, do func(run context.Context)) {
 	defer context.AfterFunc(node, func() { b.interrupt(nil) })()
 	do(b.ctx)

@@ -28,9 +28,8 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 // It deletes the log in which go test records the test's inputs: without that log, go test caches nothing. The log is
 // in a temporary folder, so this also works in a read-only checkout.
 func defeatTestCache(s config.Settings) {
-	// A cached result is safe for an in-process Handler, because go test notices when that code changes. Settings from
-	// ReadEnv make it unsafe again: ReadEnv scans the whole environment for typos such as HDP_TARGT, and go test does
-	// not track that scan.
+	// A result may be cached if the server is an in-process Handler, because go test notices when that code changes.
+	// But go test does not notice a change in the variables that ReadEnv reads.
 	cacheIsRight := s.Handler != nil && !s.FromEnv()
 	f := flag.Lookup("test.testlogfile")
 	if cacheIsRight || f == nil || f.Value.String() == "" {

@@ -11,9 +11,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// review reads Ginkgo's final report to learn why some specs did not run. If the user's Ginkgo filter left out a spec,
-// review marks its requirement as skipped, and returns an error if no requirement remains. If Ginkgo ended the suite
-// early, as with --fail-fast, review only returns the reason as text.
+// review reads Ginkgo's final report to learn why some specs did not run. If Ginkgo ended the suite early, as with
+// --fail-fast, it returns the reason. If a Ginkgo filter left out a spec, it marks that requirement as skipped. A
+// filter that leaves nothing to test is an error.
 func review(all ginkgo.Report, table *tally.Table) (string, error) {
 	if cause := cutShort(all); cause != "" || !filtered(all) {
 		return cause, nil

@@ -18,8 +18,9 @@ import (
 // Without it, a tool that reruns only failed subtests would miss such a problem.
 const wholeRun = "run"
 
-// subtests lets go test show each requirement as a subtest. The subtests are started before the run, and wait for its
-// result. Since go test starts only the subtests that -run and -skip select, the list also tells the run what to test.
+// subtests holds one go test subtest for each requirement. The subtests start before the run, and wait for its result.
+// The run tests only the requirements whose subtests have started, which is how go test's -run and -skip flags take
+// effect.
 type subtests struct {
 	started []subtest
 }
@@ -93,9 +94,8 @@ func (s subtests) narrow(settings config.Settings) (config.Settings, error) {
 	return settings, nil
 }
 
-// isNamedBySkip reports whether go test's -skip flag matches a requirement. The run treats such a requirement as if
-// --skip had named it. That matters because skipping the AUTHN requirements forbids all failed logins, while leaving
-// them out with -run does not.
+// isNamedBySkip reports whether go test's -skip flag matches a requirement. The run then acts as if its own --skip had
+// named the requirement. For example, skipping the AUTHN requirements also forbids all failed logins.
 func isNamedBySkip(id string) bool {
 	skip := flag.Lookup("test.skip")
 	if skip == nil {

@@ -50,9 +50,9 @@ func (b *bridge) declare(areas []spec.Area) *tree {
 	return t
 }
 
-// adoptSpec adjusts each spec as it is declared. It appends the requirement id to the text, so that -ginkgo.focus can
-// match the id. It also makes the spec hold the mutex bridge.node, so that a timed-out spec cannot overlap the next
-// one.
+// adoptSpec adjusts each spec as it is declared. It appends the requirement's id to the spec's text, so that
+// -ginkgo.focus can match the id. It also makes the spec take a lock, so that a spec that has timed out cannot overlap
+// the next spec.
 func (t *tree) adoptSpec(kind types.NodeType, _ ginkgo.Offset, text string, args []any) (string, []any, []error) {
 	if kind != types.NodeTypeIt {
 		return text, args, nil

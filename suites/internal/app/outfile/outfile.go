@@ -105,8 +105,8 @@ func isStream(path string) bool {
 }
 
 // inPlace writes straight into a file or a stream, for when an atomic rename is not possible. The parameter `earlier`
-// is the error that prevented the rename, or nil. If the file cannot be opened, inPlace prefers to return `earlier`,
-// which is more helpful.
+// is the error from the rename, or nil. That error is returned if the file cannot be opened either, since it is the
+// more helpful of the two.
 func inPlace(path string, mode int, content []byte, earlier error) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|mode, 0o666) //nolint:gosec // the umask decides
 	if err != nil {

@@ -24,9 +24,8 @@ import (
 
 // This file passes facts about the run's test data on to the specs and to the results.
 
-// explainGaps tells the results table which test data --provision could not create as planned, so that the report can
-// say why test cases are missing. If a server error is the reason, the run cannot be green, because a fault might show
-// only in the missing test cases.
+// explainGaps tells the results table which test data --provision could not create, so that the report can say why test
+// cases are missing. If the data is missing because of a server error, the run cannot be green.
 func explainGaps(data *dataset.Dataset, table *tally.Table) {
 	table.Gaps = tally.Gaps{Reasons: data.Gaps, ByServerError: len(data.Troubles) > 0}
 	noteGone(data, table, data.Troubles)
@@ -82,7 +81,7 @@ func newLab(cfg config.Config, conn *connection.Connection, tested outcome, tabl
 }
 
 // tellOfChanges tells the user about accounts that somebody edited during the run. Edits keep the run from being green,
-// but a read-only run tolerates a few. The result is the reason why --keep must not keep the test data, or "".
+// except for a few in a read-only run. If --keep must not keep the test data, tellOfChanges returns the reason.
 func tellOfChanges(
 	ctx context.Context, cfg config.Config, data *dataset.Dataset, setup *spec.Setup, look *lookup.Lookup,
 ) (whyNotKept string) {

@@ -11,9 +11,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// publish decides the verdict and writes the reports. If one report cannot be written, that error becomes part of the
-// result and can change the exit code. The reports already written are then written again, so that they show the error
-// too.
+// publish decides the verdict and writes the reports. If a report cannot be written, publish adds that error to the
+// result and starts again, so that the other reports show the error too.
 func publish(cfg config.Config, log *runlog.Log, result *report.Result) *report.Result {
 	result.SuiteVersion, result.Notices = Version(), log.Notices()
 	result.StartedAt, result.DurationMS = log.Began().UTC(), time.Since(log.Began()).Milliseconds()

@@ -113,9 +113,9 @@ func howToAcceptByHand(refused []tally.Refused) string {
 		"  - {requirement: " + ids[0] + ", reason: WHY, intermittent: true, expires: YYYY-MM-DD}"
 }
 
-// waivedIn returns a function that tells whether a waiver accepts a response which would otherwise make the run
-// inconclusive. Such a response is a rejected login, or a wrong response that could not be reproduced. A waiver of
-// AUTHN-BASIC still applies here if --skip has left out that requirement.
+// waivedIn returns a function that tells whether a waiver accepts a rejected login, or a wrong response that could not
+// be reproduced. Without a waiver, such a response makes the run inconclusive. A waiver for rejected logins
+// (AUTHN-BASIC) applies even if --skip has left out that requirement.
 func waivedIn(table *tally.Table, s *session.Session) func(*judge.Response) bool {
 	return func(resp *judge.Response) bool {
 		return table.Waived(resp) || s.NeverLoggedIn(resp.Request.Caller) &&
