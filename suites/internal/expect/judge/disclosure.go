@@ -50,18 +50,17 @@ func (m Mismatch) IsPassword() bool {
 	return m.Discloses == PasswordHash || m.Discloses == PlainPassword
 }
 
-// Discloses reports whether the response leaks something, such as a password, a forbidden account or the wrong account.
-// It does not notice if a wrong value merely contains another account's name. To find such a leak, look at the field
-// Discloses of each Mismatch.
+// Discloses reports whether the response leaks a password, a forbidden account or the wrong account. A wrong value that
+// merely contains another account's name does not count here: see Mismatch.Discloses for that.
 func (resp *Response) Discloses() bool {
 	isForbidden := !resp.Request.Allowed() && resp.Mismatches(AccountData) != nil
 	return isForbidden || resp.Mismatches(Passwords) != nil || resp.owner.isAnother() ||
 		resp.statusDiscloses() != NoDisclosure
 }
 
-// statusDiscloses returns the kind of leak to report together with a wrong status, or NoDisclosure. For example, a 200
-// with an account for an unused id leaks another account. An empty 200 or 304 for a forbidden request also counts as a
-// leak.
+// statusDiscloses returns what a response with a wrong status gives away. An account for an unused id is
+// AnotherAccount. An empty 200 or 304 for a forbidden request is ForbiddenAccount, since the server has let the request
+// through.
 func (resp *Response) statusDiscloses() Disclosure {
 	isSuccess := resp.Status/100 == 2 || resp.Status == http.StatusNotModified
 	switch request := resp.Request; {
@@ -75,15 +74,15 @@ func (resp *Response) statusDiscloses() Disclosure {
 	return NoDisclosure
 }
 
-// owner says whose account is in a response body, such as the requested account or another account of the fixture. It
-// is `nobody` if the body has no account, or if the request has an unused or malformed id.
+// owner says whose account a response body holds. It is `nobody` if the body has no account, or if the request did not
+// ask for an existing account.
 type owner uint8
 
 const (
 	nobody owner = iota
 	requestedAccount
-	// These two values mean that the response holds the wrong account. Only the server can send another account of the
-	// fixture, but a gateway could have made up an unknown account.
+	// The response holds the wrong account: either another account of the fixture, or an account that is not in the
+	// fixture.
 	anotherOfTheFixture
 	unknownAccount
 )
@@ -93,9 +92,8 @@ func (o owner) isAnother() bool { return o == anotherOfTheFixture || o == unknow
 // HoldsItsAccount reports whether the body contains the requested account, even as wrapped JSON, broken JSON or XML.
 func (resp *Response) HoldsItsAccount() bool { return resp.owner == requestedAccount }
 
-// HoldsServersAccount reports whether the body contains an account of the fixture, even as broken JSON or XML. That
-// shows that the response is the server's, because a gateway cannot make up such an account. The result is always false
-// if the request has an unused or malformed id.
+// HoldsServersAccount reports whether a request for an existing account got any account of the fixture, even as broken
+// JSON or XML. Such a response must be the server's, because a gateway cannot make up that data.
 func (resp *Response) HoldsServersAccount() bool {
 	return resp.owner == requestedAccount || resp.owner == anotherOfTheFixture
 }

@@ -52,9 +52,8 @@ var (
 	plainWord = regexp.MustCompile(`\b[A-Za-z]+\b`)
 )
 
-// layoutOf returns a checksum of a body's structure, so that two error pages from one template get the same checksum.
-// The structure is normally the set of JSON keys or XML tags. All accounts share one checksum, and all JSON errors with
-// an error code share another.
+// layoutOf returns a checksum of a body's JSON keys or XML tags, so that two error pages from one template get the same
+// checksum. All accounts get one fixed checksum, and all of the vendor's error envelopes get another.
 func (f *bodyFacts) layoutOf(body []byte) uint32 {
 	if f.isAccount {
 		return checksum("account")

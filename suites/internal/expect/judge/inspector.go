@@ -14,9 +14,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// mostRemembered limits the memory that response bodies take in a large run. The cache of checked bodies holds this
-// many accounts at most. If the fixture has more accounts than this, correct accounts are also stored without their
-// body text.
+// mostRemembered is the number of accounts up to which a run keeps response bodies in memory. It limits the cache of
+// checked bodies. With a larger fixture, the run also drops the body text of each correct account.
 const mostRemembered = 2000
 
 // mostReceived limits, in bytes, the unredacted copy of a body with wrong account values. The search for causes needs
@@ -32,15 +31,14 @@ type Inspector struct {
 	stored                     storedPasswords
 	inFixture                  map[int64]bool // the ids of the fixture's tenants
 	nothingRare                rareFacts
-	// accountNames returns the set of all account names in the fixture. The function distinctiveNames returns, in lower
-	// case, only the names that are unlikely to occur in a text by chance, such as j.doe. Each set is built on first
-	// use.
+	// accountNames returns all account names of the fixture. distinctiveNames returns only those that are unlikely to
+	// occur in a text by chance, such as j.doe, in lower case. Each set is built on first use.
 	accountNames, distinctiveNames func() map[string]bool
 
 	mu     sync.Mutex
 	bodies map[bodyKey]*bodyFacts
-	// temporary says, for a tenant id that is not in the fixture, whether the tenant is another run's test data. An id
-	// is missing from the map until the run has looked the tenant up on the server.
+	// temporary has an entry for each tenant outside the fixture that the run has looked up. The value is true if the
+	// tenant is another run's test data.
 	temporary     map[int64]bool
 	withTemporary atomic.Int64
 }
@@ -114,8 +112,8 @@ func (i *Inspector) Inspect(request model.Request, received *target.Response) *R
 			Fix: "No account needs that. Check what is listening at --target.",
 		}}
 	}
-	// Count the responses whose tenantsAdministered lists another run's tenants, for a notice. If some listed tenant
-	// still has to be looked up, the response will be inspected again, so count it only then.
+	// Count the responses that list another run's test tenants, for a notice. A response with unknown tenants is
+	// inspected a second time, and is counted then.
 	if resp.body.droppedTenants && resp.body.unknownTenants == nil {
 		i.withTemporary.Add(1)
 	}
@@ -165,8 +163,7 @@ func (i *Inspector) factsOf(key bodyKey, body []byte, shown string, quote func(s
 	defer i.mu.Unlock()
 	room := mostRemembered
 	if key.requested == nil {
-		// Reserve extra room in the cache for errors and refusals. Accounts may have filled the cache before the first
-		// refusal arrives, and there are only a few different refusals.
+		// Leave extra room for errors and refusals, since accounts may fill the cache before the first of them arrives.
 		room *= 2
 	}
 	if len(i.bodies) < room && facts.unknownTenants == nil {
@@ -197,8 +194,7 @@ func (i *Inspector) readBody(key bodyKey, body []byte, quote func(string) string
 	shown := i.world.Account(c.showsID)
 	c.isRealAccount = shown != nil && shown.UserName == name
 	if key.requested == nil {
-		// Do not take a blank account in an error response for a leak. An account is blank if its userName is empty and
-		// its id is not in the fixture.
+		// An error response may contain an empty account object, with no userName and no real id. That is not a leak.
 		if root.get("userName").present && name == "" && shown == nil {
 			c.isAccount = false
 		}

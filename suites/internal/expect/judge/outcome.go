@@ -73,9 +73,8 @@ func (resp *Response) AsRejectedLogin() []Mismatch {
 	return []Mismatch{{Path: "status", Expected: "a successful login", Actual: actual}}
 }
 
-// GivesAway reports whether the response leaks a password, or shows the requested account's data in the wrong place.
-// Only a 200 to an allowed request may show that data. If the request has an unused or malformed id, only passwords are
-// looked for.
+// GivesAway reports whether the response leaks a password, or shows the requested account's data anywhere but in a 200
+// to an allowed request.
 func (resp *Response) GivesAway() bool {
 	return resp.Mismatches(Passwords) != nil || resp.Mismatches(AccountData) != nil
 }

@@ -25,8 +25,8 @@ type passwords struct {
 	// unmistakable is true for each password, password digest or Basic token that is too unusual to occur in a response
 	// by chance.
 	unmistakable map[string]bool
-	// documented holds the passwords that are also part of a value which the server may return. For example, a password
-	// may equal an account's name. Finding such a password in a response does not prove a leak.
+	// documented has the passwords that also occur in a value that the server may return, as when a password equals an
+	// account's name. Finding such a password in a response does not prove a leak.
 	documented map[string]bool
 	digests    map[string]bool
 }
@@ -67,8 +67,8 @@ func watchPasswords(secrets *target.Secrets, world *model.World) passwords {
 		if login := account.Login; login != nil {
 			for _, digest := range digests(login.Password) {
 				secrets.Add(digest)
-				// Treat a password's hash as a leak, unless the password also occurs in a public value such as an
-				// account's name. A server may rightly publish the hash of a name, for example for an avatar.
+				// The hash of a password is a leak too. The exception is a password that also occurs in a public value
+				// such as a name, because a server may publish the hash of a name.
 				p.unmistakable[digest], p.digests[digest] = !p.documented[login.Password], true
 			}
 		}
@@ -142,8 +142,8 @@ func (p passwords) inspect(resp *Response, received *target.Response, quote func
 }
 
 // leakIn returns the password that a header value or a JSON string gives away, or "". An unusual password counts
-// wherever it occurs in the text. A common word such as "secret" can count only if it is the whole text, and is the
-// password of the caller or the requested account.
+// wherever it occurs in the text. A common word such as "secret" is found only if it is the whole text, and only for
+// the caller and the requested account.
 func (p passwords) leakIn(key, text string, request model.Request) string {
 	for _, secret := range p.secrets.In(text) {
 		if p.isLeak(secret) {

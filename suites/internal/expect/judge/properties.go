@@ -43,9 +43,8 @@ var properties = sync.OnceValue(func() []property {
 	// The server may or may not have lifted a lock that is about to end.
 	lockEnding := func(a account) bool { return a.LockEnding }
 	lockTime := func(path string, of func(account) string) property {
-		// Skip a lock's start or end time if the run cannot know it. The lock may end during the run, or the fixture
-		// may leave the time for the server to fill in. A run with --provision knows what the server filled in, because
-		// it reads each new account back.
+		// Do not compare a lock's start or end time if the run cannot know it: the lock may end during the run, or the
+		// fixture may leave that time for the server to fill in.
 		ignored := func(a account) bool {
 			return a.LockEnding || a.StatusInfo.AccountLocked && of(a) == "" && !a.WasReadBack
 		}
@@ -128,9 +127,9 @@ var nestedKeys = sync.OnceValue(func() (keys []string) {
 // Keys returns every documented key of an account, at any depth.
 func Keys() []string { return slices.Concat(topKeys(), nestedKeys()) }
 
-// Expected returns the JSON value that an account should have at a path, such as statusInfo or statusInfo.status. Where
-// the account lacks an optional value, such as a password's expiry, the result has the argument `unset`. The result is
-// nil for an undocumented path.
+// Expected returns the JSON value that an account should have at a path, such as statusInfo or statusInfo.status. An
+// optional value that is not set, such as a password's expiry, is given as `unset`. The result is nil for an
+// undocumented path.
 func Expected(account *model.Account, path string, unset any) any {
 	members := map[string]any{}
 	for _, p := range properties() {

@@ -117,16 +117,16 @@ type Response struct {
 	Planned bool
 	// RejectsLogin is true if the response means "wrong name or password". See target.Response.RejectsLogin.
 	RejectsLogin bool
-	// IsSpecial marks a response that most requirements must ignore, because its request was unusual. Examples are a
-	// request with cookies, a path that ends in a slash, and a request sent only to find a cause.
+	// IsSpecial is true if the request was unusual, so that most requirements do not apply to the response. For
+	// example, the request had cookies or a trailing slash, or was sent only to find a cause.
 	IsSpecial bool
 	// Reused is true if the connection had already carried an earlier request.
 	Reused bool
 	// SentCookies is true if the request carried cookies.
 	SentCookies bool
 	owner       owner
-	// Began and Ended place the request in time, for example to tell whether two requests overlapped. Each is the
-	// number of requests that the run had sent at that moment. Number is the response's unique serial number.
+	// Began and Ended say when the request started and ended, measured as the number of requests that the run had sent
+	// by then. Number is the response's unique serial number.
 	Began, Ended, Number int32
 	target.Capture
 
@@ -158,9 +158,8 @@ type bodyFacts struct {
 type rareFacts struct {
 	code    int64
 	message string
-	// numbers and messageDigest stand in for the full error message, which is not stored. The field `numbers` lists the
-	// numbers in the message, to check that it names the requested id. The field messageDigest is the message's hash,
-	// to compare it with the vendor's wording.
+	// The error message itself is not stored. numbers has the numbers in the message, to check that it names the
+	// requested id. messageDigest is its hash, to compare it with the vendor's wording.
 	numbers        []string
 	messageDigest  [sha256.Size]byte
 	beyondLimit    error
@@ -172,8 +171,8 @@ type rareFacts struct {
 	// namesAnother has the JSON paths at which the body contains the name of another account. It is set only for a body
 	// that has a mismatch.
 	namesAnother []string
-	// received is the unredacted body of an account with mismatches, for the search for causes. It may contain secrets.
-	// It is "" if the body is too large, or if Response.Body already has the same text.
+	// received is the unredacted body of a wrong account, for the search for causes. It may contain secrets. It is ""
+	// if the body is too large, or if Response.Body has the same text.
 	received string
 	redact   func(string) string
 }

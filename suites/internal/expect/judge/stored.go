@@ -13,9 +13,8 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// storedPasswords detects leaked passwords and hashes whose text the suite does not know. It reports a JSON key named
-// password if the value differs from account to account. That takes two responses to see, so the first response turns
-// out to be a leak only later.
+// storedPasswords detects leaked passwords and hashes that the suite cannot recognise by their text. A JSON key named
+// password counts as a leak if its value differs from account to account.
 type storedPasswords struct {
 	mu     sync.Mutex
 	places map[string]*passwordPlace

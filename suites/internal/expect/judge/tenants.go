@@ -17,8 +17,8 @@ func (i *Inspector) NoteTenant(id int64, temporary bool) {
 func (i *Inspector) WithTemporaryTenants() int64 { return i.withTemporary.Load() }
 
 // dropTemporaryTenants removes other runs' test tenants from tenantsAdministered in a parsed body, so that they cause
-// no mismatch. The result `others` has all listed tenants that are not in the fixture. The result `unknown` has those
-// among them that the run has yet to look up.
+// no mismatch. It returns the listed tenants that are not in the fixture as `others`. Those that the run has not looked
+// up yet are also in `unknown`.
 func (i *Inspector) dropTemporaryTenants(root value) (unknown, others []int64, dropped bool) {
 	account, _ := root.raw.(map[string]any)
 	administered := root.get(administeredKey)

@@ -15,11 +15,11 @@ type BadLogins struct {
 	Anonymous []Request
 	// UnknownLogins are two requests with invented names. Their responses show how the server rejects a login.
 	UnknownLogins []Request
-	// NearMisses send a real account's correct password with a login name that no account has, such as the real name
-	// with more after it. They use only accounts marked `disposable: true`.
+	// NearMisses send an account's correct password with a slightly wrong login name, such as the real name plus a
+	// suffix. They use only accounts marked `disposable: true`.
 	NearMisses []Request
-	// Malformed have a broken Authorization header that names no real account. OtherSchemes send the right credentials
-	// of an account marked `disposable: true`, under a scheme other than Basic.
+	// Malformed are requests with a broken Authorization header. OtherSchemes are requests with the right credentials
+	// of a disposable account, but under a scheme other than Basic.
 	Malformed, OtherSchemes []Request
 	WrongPasswords          []Request
 	// UnusualPasswords are wrong passwords with a control character, which a firewall or a hash function may reject.
@@ -27,9 +27,8 @@ type BadLogins struct {
 	// ExternalNames mix up two logins of one account: they send its name at an external service, such as LDAP, with the
 	// password of its internal login.
 	ExternalNames []Request
-	// PasswordsLeftOut is a notice that lists the kinds of wrong password that the run does not send, or "". An account
-	// gets two wrong passwords at most, so sending every kind takes several accounts marked `disposable: true`. A
-	// fixture without any such account gets no notice.
+	// PasswordsLeftOut is a notice that says which kinds of wrong password the run does not send, or "". An account
+	// gets only two wrong passwords, so a fixture with few disposable accounts cannot test every kind.
 	PasswordsLeftOut string
 	Inactive, Locked []Request
 }

@@ -76,14 +76,13 @@ func (w *World) SharingCookies() (pairs []Pair) {
 	return pairs
 }
 
-// After returns pairs of requests that test whether one request affects the next on the same connection. Each pair
-// starts with an allowed request with details=true, of which up to `most` are used. The callback `next` returns the
-// requests to follow such a start, and each makes one pair.
+// After returns pairs of requests that test whether one request affects the next on the same connection. The first
+// request of each pair is an allowed request with details=true, and at most `most` different ones are used. The
+// callback `next` supplies the second requests.
 func (w *World) After(most int, next func(Request) []Request) []Pair {
 	var pairs []Pair
-	// Start with the request of the most privileged caller. The run sent an anonymous request for the same account
-	// before it tried the callers' logins. That earlier response shows whether the login has changed what an anonymous
-	// request gets.
+	// Start with the run's best request. Its account was already requested anonymously before any login, so that
+	// earlier response shows what an anonymous request normally gets.
 	best := w.BestRequest().WithQuery(DetailsTrue)
 	firsts := w.Requests(func(r Request) bool { return r == best }, Request.Allowed)
 	for _, request := range w.Matrix {

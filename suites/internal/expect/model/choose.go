@@ -12,9 +12,8 @@ const (
 	// smallFixture is the largest number of accounts for which a run can afford extra requests. Up to this size, each
 	// account is also requested by a caller with ViewUsers and by the least privileged caller.
 	smallFixture = 100
-	// mostRepresentatives keeps the choice of requests fast for a large tenant. To cover the access conditions, the run
-	// considers only a sample of each tenant's accounts. Once the sample has this size, it grows only by accounts with
-	// a new combination of access conditions.
+	// mostRepresentatives keeps the choice of requests fast for a large tenant, by limiting how many of its accounts
+	// are considered. An account with a new combination of access conditions is considered even beyond this limit.
 	mostRepresentatives = 64
 )
 
@@ -80,8 +79,8 @@ func (c chooser) add(r Request) {
 // readEveryAccount adds requests for each account of a tenant, with and without details=true, to check the account's
 // values.
 //
-// In a small fixture, two more callers ask for each account. A caller with ViewUsers exposes a server that hides
-// properties from non-administrators. The least privileged caller exposes a server that leaves one account unprotected.
+// In a small fixture, two more callers ask for each account. One has ViewUsers, in case the server hides properties
+// from non-administrators. The other is the least privileged caller, in case one account is left unprotected.
 func (c chooser) readEveryAccount(members []*Account) {
 	tenant := members[0].TenantID
 	readers := lists.Filter(c.world.Callers, func(a *Account) bool { return a.MayRead(tenant) })
@@ -124,8 +123,8 @@ func (a *Account) power() []int {
 }
 
 // representativesOf picks one account from each group of similar accounts in a tenant, since the others would test
-// nothing new about access. Accounts are similar if they agree in roles, administered tenants, and access conditions
-// such as "is locked". After mostRepresentatives picks, only the access conditions are compared.
+// nothing new about access. Accounts are similar if they have the same roles, the same administered tenants, and meet
+// the same conditions, such as "is locked".
 func representativesOf(members []*Account) (representatives []*Account) {
 	conditions := accountConditions()
 	var profiles []profile
@@ -152,8 +151,7 @@ type candidate struct {
 }
 
 // visitEveryTenant makes sure that each caller asks for somebody else's account in each tenant. It prefers the request
-// that covers the most new combinations of access conditions. It returns the requests that it considered, without
-// equivalent ones, so that the method `cover` can add more of them.
+// that adds most to the coverage. It returns all the requests that it considered, as candidates for the method `cover`.
 func (c chooser) visitEveryTenant() (distinct []candidate) {
 	seen := map[profile]bool{}
 	for t, representatives := range c.world.representatives {
@@ -167,8 +165,8 @@ func (c chooser) visitEveryTenant() (distinct []candidate) {
 					seen[p] = true
 					distinct = append(distinct, candidate{Request: request, profile: p})
 				}
-				// Score the request by the new combinations of conditions that it covers, at two points each. One extra
-				// point goes to a different request for each caller, so that ties spread the callers over the accounts.
+				// Prefer the request that covers the most new combinations of conditions. In a tie, each caller prefers
+				// a different account, so that the requests are spread out.
 				gain := 2 * c.world.planned.gain(p)
 				if i == turn%(2*len(representatives)) {
 					gain++

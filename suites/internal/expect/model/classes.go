@@ -20,8 +20,8 @@ type Class struct {
 	// spaces". Catches names a fault that only such a value reveals. Table is the table of docs/contributing/values.md
 	// that lists the class.
 	Table, Place, Name, Catches string
-	// Requirement says which requirement must have checked a value of this class, for the class to count as tested. It
-	// is an id such as RESPONSE-IDENTITY, or the start of several ids, such as AUTHZ-.
+	// Requirement is the requirement that must check such a value for the class to count as tested. It is an id such as
+	// RESPONSE-IDENTITY, or the start of several ids, such as AUTHZ-.
 	Requirement string
 	// In reports whether a request, or the response expected for it, has a value of this class.
 	In func(Request) bool
@@ -57,9 +57,8 @@ func cross[T any](table string, places []place[T], traits ...valueKind[T]) (clas
 	return classes
 }
 
-// inAccount describes one field of the returned account, such as userName, so that a run can report which kinds of
-// value it has tested there. Only allowed requests with details=true count. That loses nothing, because every readable
-// account gets such a request.
+// inAccount returns the place for one field of the returned account, such as userName. A value counts as tested there
+// once an allowed request with details=true has asked for an account with that value.
 func inAccount[T any](name, requirement, property string, values func(*Account) []T) place[T] {
 	return place[T]{name: name, requirement: requirement, values: func(r Request) []T {
 		if !r.Details() || !r.Allowed() || !r.Account.Knows(property) {

@@ -27,9 +27,8 @@ type Condition struct {
 	Of        About
 	// Fine is true for a very specific condition. A cause prefers the general conditions.
 	Fine bool
-	// MostLackIt is true for a condition that few accounts meet, such as "the caller holds permission 13, 15 or 16".
-	// The opposite is true of nearly every request, and would fit almost any failures by chance. So a cause never
-	// states the opposite.
+	// MostLackIt is true for a condition that few accounts meet, such as "the caller holds permission 13". A cause
+	// never states its opposite, because the opposite would fit almost any failures by chance.
 	MostLackIt bool
 	// Single is true for a very narrow condition, such as "the caller has role 7" or "the caller's right comes only
 	// from entry 2 of its roles".
@@ -37,13 +36,11 @@ type Condition struct {
 	// Names is the tenant, role or permission that the condition's text ends with, such as "role 12". It is "" for a
 	// condition that names none.
 	Names string
-	// OfTenants is true for a condition on the requested account's tenant, such as "is in a tenant with an id above
-	// 127". A cause states such a condition only if two or more tenants show the fault.
-	//
-	// OfRoute is true for a condition on the Host header, such as "the Host header names the port".
+	// OfTenants is true for a condition on the requested account's tenant, such as "its id is above 127". OfRoute is
+	// true for a condition on the Host header, such as "it names the port".
 	OfTenants, OfRoute bool
-	// AsIf is a hint for a cause that states this condition. It names the likely bug, and completes the sentence "The
-	// server acts as if it", for example with "ignores explicit grants". It is "" if no typical bug fits.
+	// AsIf names the typical bug behind failures with this condition, or is "". A cause shows it as a hint, such as
+	// "The server acts as if it ignores explicit grants".
 	AsIf string
 
 	holds func(Request) bool

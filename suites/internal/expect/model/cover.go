@@ -7,10 +7,11 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/report"
 )
 
-// profile holds the value of every access condition for one request, as bits. Bit 2i is set if condition i is true, and
-// bit 2i+1 if it is false. The highest bit is set if the request is allowed.
+// profile is a bit set of the facts about one request. A fact is an access condition or its opposite, such as "the
+// account is locked" or "the account is not locked". Each condition has two neighbouring bits, one for each fact.
 type profile uint64
 
+// allowedBit is set in the profile of an allowed request.
 const allowedBit profile = 1 << 63
 
 func profileOf(conditions []Condition, r Request) (p profile) {
@@ -28,36 +29,45 @@ func profileOf(conditions []Condition, r Request) (p profile) {
 	return p
 }
 
-// combinations records which combinations of access conditions some requests have covered.
-//
-// Condition n has the number 2n when it is true, and 2n+1 when it is false. The element [allowed][i][j] stands for the
-// pair of numbers i < j. Its top bit is set once that pair is covered, and its bit k once the triple i, j, k is. The
-// index `allowed` is 1 for an allowed request and 0 for a forbidden request.
-type combinations [2][64][64]profile
+// combinations records which pairs and triples of facts some requests have covered. It has one table for forbidden
+// requests, and one for allowed requests. A table has a cell for each pair of facts.
+type combinations [2][64][64]cell
 
-// eachCell walks through the combinations of access conditions that one request has. For each two bits i < j that are
-// set in p, it calls visit with the table's element for i and j. The argument `above` has the bits of p above j, each
-// of which completes a 3-way combination.
-func (c *combinations) eachCell(p profile, visit func(cell *profile, above profile)) {
-	table := &c[p>>63]
-	for rest := p &^ allowedBit; rest != 0; rest &= rest - 1 {
-		row := &table[bits.TrailingZeros64(uint64(rest))]
-		for others := rest & (rest - 1); others != 0; others &= others - 1 {
-			visit(&row[bits.TrailingZeros64(uint64(others))], others&(others-1))
+// cell records the coverage of one pair of facts. It has a bit for each third fact that has occurred with the pair.
+type cell = profile
+
+// pairCovered is set in a cell once its two facts have occurred together.
+const pairCovered cell = 1 << 63
+
+// eachPair calls visit for each pair of facts that a request has. The argument `thirds` has the request's facts that
+// come after the pair, so that each triple is visited once.
+func (c *combinations) eachPair(p profile, visit func(pair *cell, thirds profile)) {
+	table := &c[0]
+	if p&allowedBit != 0 {
+		table = &c[1]
+	}
+	for firsts := p &^ allowedBit; firsts != 0; firsts = firsts.withoutLowest() {
+		row := &table[firsts.lowest()]
+		for seconds := firsts.withoutLowest(); seconds != 0; seconds = seconds.withoutLowest() {
+			visit(&row[seconds.lowest()], seconds.withoutLowest())
 		}
 	}
 }
 
-// add records all 2-way and 3-way combinations of one request's access conditions. Each element of the table stands for
-// a pair of conditions. Its top bit records the pair itself, and each other bit records the pair with a third
-// condition.
+func (p profile) lowest() int { return bits.TrailingZeros64(uint64(p)) }
+
+func (p profile) withoutLowest() profile { return p & (p - 1) }
+
+func (p profile) size() int { return bits.OnesCount64(uint64(p)) }
+
+// add records all pairs and triples of facts that one request has.
 func (c *combinations) add(p profile) {
-	c.eachCell(p, func(cell *profile, above profile) { *cell |= above | allowedBit })
+	c.eachPair(p, func(pair *cell, thirds profile) { *pair |= pairCovered | thirds })
 }
 
 // gain counts the 3-way combinations of conditions that a request would cover for the first time.
 func (c *combinations) gain(p profile) (triples int) {
-	c.eachCell(p, func(cell *profile, above profile) { triples += bits.OnesCount64(uint64(above &^ *cell)) })
+	c.eachPair(p, func(pair *cell, thirds profile) { triples += (thirds &^ *pair).size() })
 	return triples
 }
 
@@ -66,12 +76,12 @@ func (c *combinations) gain(p profile) (triples int) {
 // tenant that administers other tenants.
 func (c *combinations) count() (pairs, triples int) {
 	legal := possible()
-	for response := range c {
-		for i := range c[response] {
-			for j, cell := range &c[response][i] {
-				cell &= legal[response][i][j]
-				pairs += int(cell >> 63)
-				triples += bits.OnesCount64(uint64(cell &^ allowedBit))
+	for table := range c {
+		for first := range c[table] {
+			for second, pair := range &c[table][first] {
+				pair &= legal[table][first][second]
+				pairs += (pair & pairCovered).size()
+				triples += (pair &^ pairCovered).size()
 			}
 		}
 	}

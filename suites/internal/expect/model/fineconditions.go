@@ -35,9 +35,9 @@ func CauseConditions() []Condition {
 	return slices.Concat(effective, Conditions(), fine)
 }
 
-// dependingOn builds a condition that tells whether access depends on one part of the caller's rights, such as its
-// explicit grants. The callback takeAway changes that part in a copy of the caller. The condition is true if the change
-// alters whether the caller may read the requested account.
+// dependingOn builds a condition such as "access depends on the caller's explicit grants". To evaluate it, the callback
+// takeAway removes that part of the rights from a copy of the caller. The condition is true if that changes whether the
+// caller may read the requested account.
 func dependingOn(is string, takeAway func(a *Account)) Condition {
 	return ofBoth("", is, "", func(c, s *Account) bool {
 		stored := *c.Account

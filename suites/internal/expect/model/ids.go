@@ -78,8 +78,8 @@ func (w *World) BadIDs() []Request {
 // IDsOfNoAccount returns requests that must get an error: those for malformed ids, and those for an unused id by
 // callers without Administrator.
 //
-// The order saves requests. A new kind of error counts as the server's only if it arrives both before and after a
-// health check. So the less privileged callers' requests are split between the start and the end of the list.
+// Similar requests are placed at both ends of the list. A new kind of error then arrives both before and after a health
+// check, which shows without any repeat that the error is the server's.
 func (w *World) IDsOfNoAccount() []Request {
 	var start, middle, end []Request
 	for _, request := range append(w.BadIDs(), w.byEachOtherKindOfCaller(w.UnusedIDs()[1])...) {
@@ -117,9 +117,8 @@ func (a *Account) kind() string {
 	return callerKinds()[slices.Index(is, true)]
 }
 
-// moreThanLetters matches an account name with a digit, a dot or an @, such as j.doe, that needs no escaping in a URL.
-// The product's operations have only letters in their names, as in /users/expirepassword. So a matching name is not the
-// name of an operation.
+// moreThanLetters matches a URL-safe name that has a digit, a dot or an @, such as j.doe. Such a name cannot be the
+// name of an operation like /users/expirepassword, since those have only letters.
 var moreThanLetters = regexp.MustCompile(`^[A-Za-z][\w-]*[\d.@][\w.@-]*$`)
 
 // namesNoOperation reports whether an account name is safe to send as the id in /users/{id}. An unsafe name could

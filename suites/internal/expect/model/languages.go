@@ -55,8 +55,8 @@ func (c chooser) timestampsInLanguages() (requests []Request) {
 
 // inMoreLanguages returns an allowed request that asks for German, and a forbidden request in each test language.
 //
-// Append these requests to World.Matrix after it has been shuffled. Adding them earlier would change the shuffled
-// order, and with it the test cases that users' waivers files name.
+// Add these requests to World.Matrix only after the shuffle. Other test cases are chosen by their position in that
+// list, and users' waivers files name those test cases.
 func (c chooser) inMoreLanguages() (requests []Request) {
 	for _, request := range first(1, c.withTimestamps()) {
 		requests = append(requests, request.WithLanguage(german))

@@ -21,8 +21,7 @@ func PrefixOf(f *fixtures.Fixture) string {
 }
 
 // WithoutPrefix removes the random prefix that --provision puts before a name, so that the name is the same in every
-// run. One account is special: the name 007 tests a name of digits only, so its prefix is written in digits too.
-// WithoutPrefix turns that name back into 007.
+// run. The account 007 is provisioned under a name of digits only, and WithoutPrefix turns that name back into 007.
 func WithoutPrefix(name string) string {
 	prefix := live.PrefixOf(name)
 	if prefix != "" && !strings.HasPrefix(strings.ToLower(name), prefix) {

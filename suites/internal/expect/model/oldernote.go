@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// OlderNote lets a version 1 waivers file cover the requests that such a file cannot name, because they were added to
-// the suite later. For such a request, it returns true and the note of the most similar older request. A note is the
-// text by which a waiver identifies a request, such as "the password is empty".
+// OlderNote lets old waivers files cover requests that were added to the suite later. A waiver identifies a request by
+// a note, such as "the password is empty", and a version 1 file cannot have the newer notes. So for a newer request,
+// OlderNote returns true and the note of the most similar older request.
 func (r Request) OlderNote() (note string, isNewer bool) {
 	note = r.StableNote(nil)
 	switch {

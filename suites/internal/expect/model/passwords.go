@@ -14,9 +14,8 @@ import (
 // third.
 const WrongPasswordsEach = 2
 
-// mostDisposables is how many accounts it takes to send every kind of wrong password, at two per account. Only accounts
-// marked `disposable: true` are used. If the fixture has more of them, the rest serve as spares when a wrong password
-// must be sent again.
+// mostDisposables is how many disposable accounts it takes to send every kind of wrong password, at two per account.
+// Any further disposable accounts are spares, for a wrong password that must be sent again.
 const mostDisposables = 8
 
 type wrongPassword struct {

@@ -33,8 +33,8 @@ func (p namePattern) isSentBy(r Request) bool {
 }
 
 // applyTo returns the account's login name with an SQL wildcard in it, such as _dmin1 for admin1. It returns "" if the
-// name is unsuitable, for example because the pattern might match a second account. A faulty server would count the
-// login as a wrong password for that second account.
+// pattern might match a second account too, because a faulty server could then count a wrong password against that
+// account.
 func (p namePattern) applyTo(account *Account, all []*Account) string {
 	const shortest = 6 // the pattern for a shorter name could match an account that the fixture lacks
 	name, at := []rune(account.LoginName()), 0

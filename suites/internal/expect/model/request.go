@@ -44,7 +44,7 @@ type Change struct {
 	// still works %s after it was reset". The %s becomes the time waited.
 	Note, Stale string
 	// Before is the requested account as it was before the change, so that an out-of-date response can be recognised.
-	// It is set only if the test expects the returned account to show the change.
+	// It is nil if the change does not show in the returned account.
 	Before *Account
 	// RestoresLogin is true for an unlock or a reactivation. Until such a change takes effect, each request by that
 	// account is a failed login.
@@ -63,8 +63,8 @@ type BadLogin struct {
 	// Barred is true if the password is right, but the account is inactive or locked.
 	Barred bool
 	Note   string
-	// Spare is an account to use instead of Account, once Account has had its limit of two wrong passwords. It may be
-	// nil: ForASpare then looks among the accounts marked `disposable: true`.
+	// Spare is an account to use instead of Account, once Account has had its two wrong passwords. If Spare is nil, any
+	// disposable account may be used.
 	Spare *Account
 
 	// how names the kind of wrong password, such as "empty".

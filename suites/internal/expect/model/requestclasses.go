@@ -101,9 +101,9 @@ func ofRefused(table, place, name, catches string, has func(Request) bool) Class
 	}
 }
 
-// viewsATenant returns a filter for requests that could fool a sloppy tenant check. The filter is true if the caller
-// has ViewUsers, and administers a tenant that resembles the requested account's tenant, as 126 resembles 26. The
-// callback `alike` says whether two tenants resemble each other.
+// viewsATenant returns a filter for requests that could fool a sloppy tenant check. It selects a request if the caller
+// has ViewUsers for a tenant that only resembles the requested account's tenant, as 126 resembles 26. The callback
+// `alike` defines the resemblance.
 func viewsATenant(alike func(its, requested int64) bool) func(Request) bool {
 	return func(r Request) bool {
 		return r.Caller.Holds(fixtures.ViewUsers) &&

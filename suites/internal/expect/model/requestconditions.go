@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// RequestConditions returns the conditions that a cause may state about how a request is written, such as "there are no
-// credentials" or "the id is abc". Pass the requests that got wrong responses and those that got right responses. A
-// condition that quotes a value, such as abc, is made only from the first group.
+// RequestConditions returns the conditions on how a request is written, such as "there are no credentials" or "the id
+// is abc". A cause may state one of them. Pass the requests that got wrong responses, and those that got right
+// responses.
 func RequestConditions(wrong, right []Request) []Condition {
 	return slices.Concat(loginConditions(), routeConditions(), idConditions(slices.Concat(wrong, right)),
 		quotingConditions(wrong))

@@ -9,9 +9,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/fixtures/live"
 )
 
-// StandardAccountsLacking counts the accounts of the standard fixture that this run's data lacks, so that the report
-// can say how complete the data is. An account with other values or rights counts as lacking. Differences in ids and
-// passwords do not count, and neither do the changes that --provision always makes, such as the name prefix.
+// StandardAccountsLacking counts the accounts of the standard fixture that this run's data lacks, or has with other
+// values or rights. The report uses the count to say whether the standard fixture was tested. Ids, passwords and a
+// run's name prefix make no difference.
 func (w *World) StandardAccountsLacking() int {
 	standard := fixtures.Standard()
 	if w.Prefix != "" {

@@ -12,8 +12,8 @@ import (
 // filter and its handler may read such a request differently, which can let a forbidden request through.
 type variantClass struct {
 	// variants are the ways to write the request. Their paths have placeholders: {id} is the requested id, {%id} is
-	// that id percent-encoded, and {tenant} is the requested account's tenant. The placeholders {ownId}, {ownName} and
-	// {ownTenant} normally describe the caller (see ownAccount).
+	// that id percent-encoded, and {tenant} is the requested account's tenant. {ownId}, {ownName} and {ownTenant} are
+	// normally the caller's.
 	variants []Variant
 	// hasNoBody is true for HEAD and conditional requests, where only the status of the response can be checked.
 	hasNoBody bool

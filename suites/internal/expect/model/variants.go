@@ -27,8 +27,7 @@ func (r Request) WithVariant(variant Variant) Request {
 }
 
 // ToBeRefused returns up to three typical requests that the server must refuse, for tests that try to get around the
-// refusal. In the first, the caller has ViewUsers but does not administer the tenant. In the second the caller lacks
-// ViewUsers, and the third is anonymous.
+// refusal. One caller has ViewUsers for another tenant only, one lacks ViewUsers, and one is anonymous.
 func (w *World) ToBeRefused() (requests []Request) {
 	views := func(r Request) bool { return r.Caller.Holds(fixtures.ViewUsers) }
 	for _, kind := range []func(Request) bool{
@@ -101,12 +100,11 @@ func (w *World) Variants(plain Request) (requests []Request) {
 	return requests
 }
 
-// ownAccount returns the account that fills {ownId}, {ownName} and {ownTenant} in a path such as
-// {id}?userName={ownName}. It is normally the caller. If the caller may read other accounts but not its own, one of
-// those accounts is used.
+// ownAccount returns the account that fills placeholders such as {ownName} in the path {id}?userName={ownName}. That is
+// the caller, or else an account that the caller may read.
 //
-// An anonymous request gets an account from outside the requested account's tenant, or nil. With an account from the
-// same tenant, a response that echoes the query would look like a leak.
+// For an anonymous request it is an account of another tenant, so that a response that echoes the query does not look
+// like a leak.
 func (w *World) ownAccount(r Request) *Account {
 	if r.Caller != nil {
 		return w.FirstRequest(r.Caller).Account
@@ -121,8 +119,9 @@ func (w *World) ownAccount(r Request) *Account {
 
 var digit = regexp.MustCompile(`\d`)
 
-// fillTemplates returns a copy of `request` for each variant, with placeholders such as {id} filled in from the request
-// `plain`. It skips a variant if a placeholder has no value, or if the path would contain a password.
+// fillTemplates returns a copy of `request` for each variant. It fills the placeholders in the variant's path, such as
+// {id}, with the values of the request `plain`. A variant is skipped if a placeholder has no value, or if its path
+// would contain a password.
 func (w *World) fillTemplates(request, plain Request, variants []Variant) (requests []Request) {
 	id, values := plain.ID, []string{}
 	if plain.Account != nil {

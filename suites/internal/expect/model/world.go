@@ -145,9 +145,8 @@ func (w *World) Requests(conditions ...func(Request) bool) []Request {
 	return requests
 }
 
-// AllRequests returns a broad sample of up to about n requests, in each of which a valid login asks for an existing
-// account. The search for causes draws on the sample, because it has pairs of caller and account that World.Matrix
-// lacks. The order is shuffled.
+// AllRequests returns about n combinations of a caller and an existing account, in random order. The search for causes
+// picks its extra requests from them, since World.Matrix has only a few such combinations.
 func (w *World) AllRequests(n int) (requests []Request) {
 	accounts := w.Accounts
 	if len(accounts) > smallFixture {
