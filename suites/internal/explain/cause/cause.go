@@ -67,17 +67,16 @@ type finder struct {
 	// part of a failed test case.
 	responses []*judge.Response
 	failed    map[*judge.Response]bool
-	// overruled has the responses whose values cannot be compared, because something bigger is wrong, such as the
-	// status.
+	// overruled has the responses that are wrong as a whole, for example in their status, so that their values are not
+	// compared.
 	overruled  map[*judge.Response]symptom
 	hasSymptom map[responseSymptom]bool
-	// refusals identifies the error that this server normally gives to a forbidden request, so that the same error can
-	// be recognised when an allowed request gets it. It counts the 4xx responses to forbidden requests, and keeps only
-	// an error that makes up at least half of them.
+	// refusals has the error that this server usually gives to a forbidden request. If an allowed request gets the same
+	// error, the cause can say that the server refused it.
 	refusals map[judge.Fingerprint]int
 	groups   []*group
-	// failedCases has the failed test cases that still need an explanation. leftOut has the requested accounts to
-	// ignore, because a wrong --ids file already explains their responses.
+	// failedCases has the failed test cases that still need an explanation. leftOut has the accounts whose wrong
+	// responses are already explained by a mistake in the --ids file.
 	failedCases []tally.FailedCase
 	leftOut     map[*model.Account]bool
 	// inquired has the responses to the extra requests that test possible causes. inquiries counts those requests.
@@ -160,7 +159,8 @@ func (f *finder) observe() map[*judge.Response][]membership {
 			}
 		}
 	}
-	// Responses around a change are not in f.responses, but a password leak in them still needs a cause.
+	// A response to a request that tests a change was not examined above. If it leaks a password, that leak still needs
+	// a cause.
 	for _, failed := range f.failedCases {
 		resp := failed.Response
 		if resp.IsSpecial && resp.Request.Variant == nil && in[resp] == nil {
@@ -215,8 +215,8 @@ func (f *finder) add(s occurrence) *group {
 	return g
 }
 
-// assignFailedCases files each failed test case under the symptoms that made it fail. It returns the test cases of
-// unusual requests, such as request variants or requests with cookies, because explainUnusual handles those.
+// assignFailedCases adds each failed test case to the groups of the symptoms that made it fail. It returns the test
+// cases of unusual requests, such as those with cookies, which are explained separately.
 func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual []tally.FailedCase) {
 	for _, failed := range f.failedCases {
 		request := failed.Response.Request
@@ -238,16 +238,15 @@ func (f *finder) assignFailedCases(in map[*judge.Response][]membership) (unusual
 	return unusual
 }
 
-// groupFor finds the symptom behind one mismatch of a failed test case. It returns the group of responses with that
-// symptom, and the response that is to blame. If the test case compares two responses, the blame may fall on
-// failed.Against.
+// groupFor finds the symptom behind one mismatch of a failed test case, and returns the group of responses with that
+// symptom. It also returns the response that has the symptom. In a test case that compares two responses, that may be
+// either of them.
 func (f *finder) groupFor(
 	in map[*judge.Response][]membership, failed tally.FailedCase, m judge.Mismatch,
 ) (*group, *judge.Response) {
 	suspects := []*judge.Response{failed.Response, failed.Against}
-	// This is an anonymous request for an id that does not exist. A server that needs no login answers it with 404
-	// instead of 401, but that is only a side effect. If the anonymous request for an existing account went wrong too,
-	// blame that response.
+	// Suppose that a server needs no login at all. It then answers an anonymous request for an unused id with 404
+	// instead of 401. Blame the real fault instead, which shows in the anonymous request for an existing account.
 	if request := failed.Response.Request; request == (model.Request{ID: request.ID}) {
 		existing := f.Session.Known(model.Request{Account: f.World.BestRequest().Account})
 		if f.overruled[existing].request != "" {
@@ -291,11 +290,8 @@ func (f *finder) others(g *group) []*judge.Response {
 	return g.others
 }
 
-// passed reports whether a response can serve as an example of the server getting right what the group's responses got
-// wrong. The response must have passed a test case, and must not have the group's symptom.
-//
-// The catch-all class `other` has no symptom to look for. For that class, the response must have passed a requirement
-// that the group failed.
+// passed reports whether a response can serve as a counterexample to a group of wrong responses. It must have passed a
+// test case, and must not have the group's symptom.
 func (f *finder) passed(g *group, resp *judge.Response) bool {
 	if g.class == other {
 		return !g.has[resp] &&

@@ -39,8 +39,8 @@ func (f *finder) explainValues(g *group) (found []*explanation) {
 	return found
 }
 
-// bestGuess returns the transformation, such as lower-casing, that fits most wrong values. It returns nil if none fits
-// a quarter of them. In a tie, it prefers one that no right response contradicts.
+// bestGuess returns the transformation, such as lower-casing, that explains the most wrong values. It returns nil if
+// none explains at least a quarter of them. In a tie, it prefers a transformation that no right response contradicts.
 func bestGuess(wrong []occurrence, s symptom, right []*judge.Response) (best *transformation) {
 	const examples = 3
 	bestScore := 0

@@ -12,8 +12,8 @@ import (
 type clause struct {
 	model.Condition
 	opposite bool
-	// own is true if the statement is about something that the suite varied on purpose, as in "the id is abc". A match
-	// with the failures is then no coincidence, so a single account is enough evidence.
+	// own is true if the suite chose this feature of the request on purpose, as in "the id is abc". If such a statement
+	// matches the failures, that is no coincidence, and needs no further evidence.
 	own bool
 }
 
@@ -63,7 +63,7 @@ func clausesFor(wrong, right []*judge.Response) []clause {
 }
 
 // singleClauses returns the very narrow statements that are true of every failing request, such as "the caller has role
-// 7". A negative statement, such as "the caller lacks role 7", must also be false of every passing request.
+// 7" or "the caller lacks role 8".
 func singleClauses(wrong, right []*judge.Response) []clause {
 	all := clausesOf(model.SingleConditions(wrong[0].Request), false)
 	if len(right) > 0 {

@@ -23,7 +23,7 @@ func (f *finder) addEvidence(c *report.Cause, alike []*explanation, example tall
 		}
 	}
 	wrong, right := f.sides(alike)
-	marks := marksOf(lead, wrong, right)
+	marks := distinguishingClauses(lead, wrong, right)
 	conditions := each(marks, func(c clause) model.Condition { return c.Condition })
 	breaksAccessRule := lead.groups != nil && lead.groups[0].breaksAccessRule()
 	if breaksAccessRule {
@@ -95,10 +95,10 @@ func (f *finder) sides(alike []*explanation) (wrong, right []*judge.Response) {
 	return wrong, right
 }
 
-// marksOf returns the statements that set the failing requests apart from the passing requests, for a cause's evidence.
-// If the explanation has a condition, they come from that condition. If it has none, marksOf looks for narrow
+// distinguishingClauses returns the statements that are true of the failing requests but not of the passing requests,
+// to show with a cause. It takes them from the cause's condition. If the cause has no condition, it looks for narrow
 // statements such as "the caller has role 7".
-func marksOf(e *explanation, wrong, right []*judge.Response) (marks []clause) {
+func distinguishingClauses(e *explanation, wrong, right []*judge.Response) (marks []clause) {
 	for _, t := range e.when {
 		marks = append(marks, t.clauses...)
 	}

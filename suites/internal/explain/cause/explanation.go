@@ -15,8 +15,8 @@ import (
 type explanation struct {
 	groups      []*group
 	failedCases []tally.FailedCase
-	// does is the part of the cause's sentence after "the server", such as "sends %s in lower case", and the field
-	// `places` fills its %s. If the field `says` is set, it is the whole sentence, and `does` is not used.
+	// These fields give the cause's sentence. Usually that is "the server" followed by `does`, such as "sends %s in
+	// lower case", with `places` filling the %s. If `says` is set, it is the whole sentence instead.
 	does, says string
 	places     []string
 	// guess is the transformation that the server seems to apply to a value. It is nil if the explanation is not about
@@ -26,9 +26,9 @@ type explanation struct {
 	wrong, right []*judge.Response
 	taken        map[*judge.Response]bool
 
-	// These two fields give the end of the cause's sentence. The field `when` is a condition on the request, as in
-	// "where the requested account is locked". The field `state` is a dependence on other requests, as in "but only
-	// while requests overlap".
+	// These two fields give the end of the cause's sentence. `when` says which requests fail, as in "where the
+	// requested account is locked". `state` says how the fault depends on other requests, as in "but only while
+	// requests overlap".
 	when  predicate
 	state state
 
@@ -77,8 +77,8 @@ func (f *finder) explain(g *group) []*explanation {
 	}
 	does, place := g.wording()
 	var right []*judge.Response
-	// Collect right responses to compare the wrong responses with. Skip that for a wrong port (g.place is "url"), and
-	// for a valid login that the server rejected (g.class is `other`, and g.detail is set).
+	// Collect right responses to compare the wrong responses with. That makes no sense for a wrong port or for a
+	// rejected login, so skip those two.
 	if g.place != "url" && (g.class != other || g.detail == "") {
 		right = f.others(g)
 	}
@@ -123,15 +123,15 @@ func (f *finder) examine(ctx context.Context, e *explanation) fit {
 		// cannot recognise.
 		e.when = nil
 	case e.when == nil:
-		f.noteHistory(e)
+		f.suspectCache(e)
 	case len(e.when) == 1 && len(e.when[0].clauses) == 1 && e.when[0].clauses[0].AsIf != "":
 		e.note("hint", "The server acts as if it "+e.when[0].clauses[0].AsIf+".")
 	}
 	return found
 }
 
-// check tests a response that was fetched only to investigate this fault. It applies one requirement that the fault
-// broke for the same kind of request. The response passes if no such requirement can be checked on a single response.
+// check tests the response to an extra request, which was sent only to investigate this fault. It uses the check of a
+// requirement that the fault has broken for the same kind of request.
 func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	for _, failed := range e.failedCases {
 		if failed.Against == nil && failed.Response.Request.Kind() == resp.Request.Kind() {
@@ -141,8 +141,8 @@ func (e *explanation) check(resp *judge.Response) tally.Outcome {
 	return tally.Outcome{}
 }
 
-// fails reports whether the response to a repeated request breaks one of the requirements that the fault broke. It also
-// returns true if none of those requirements can be checked on this response alone.
+// fails reports whether the response to a repeated request breaks any requirement that the fault has broken. If those
+// requirements all compare two responses, it cannot tell, and returns true.
 func (e *explanation) fails(resp *judge.Response) bool {
 	var rows []*tally.Row
 	for _, failed := range e.failedCases {
@@ -160,8 +160,8 @@ func (e *explanation) hasFailed() bool {
 }
 
 // concerns reports whether a request could show the explained fault. For example, only a request with details=true can
-// show a wrong tenantName. It returns false for the catch-all symptom class `other`, which cannot be recognised in a
-// new response.
+// show a wrong tenantName. It is always false for an unclassified symptom, which cannot be recognised in a new
+// response.
 func (e *explanation) concerns(r model.Request) bool {
 	return slices.ContainsFunc(e.groups, func(g *group) bool { return g.class != other && g.concerns(r) })
 }

@@ -44,12 +44,10 @@ func memories() []memory {
 	}
 }
 
-// noteHistory reports whether a cache on the server would explain a fault. For example, the responses may be wrong
-// exactly when somebody had already read the same account.
-//
-// If a cache fits, noteHistory adds a hint and a curl line to the explanation, and sets its state. The cache stays a
-// mere hint, because the suite cannot empty it to test the guess.
-func (f *finder) noteHistory(e *explanation) bool {
+// suspectCache reports whether a cache on the server would explain a fault. For example, a response may be wrong only
+// when somebody has read the same account before. If so, suspectCache adds a hint about the cache to the explanation,
+// and a curl line with both requests.
+func (f *finder) suspectCache(e *explanation) bool {
 	for _, m := range memories() {
 		firsts := f.possibleFirsts(m)
 		bears := func(first, resp *judge.Response) bool {
@@ -79,9 +77,8 @@ func (f *finder) noteHistory(e *explanation) bool {
 	return false
 }
 
-// possibleFirsts returns, for each key of a suspected cache, the responses that may have been stored first. Parallel
-// requests leave the order uncertain. So the list has the earliest response to arrive, and those whose requests were
-// under way at that moment.
+// possibleFirsts returns, for each key of a suspected cache, the response that would have filled that cache entry. If
+// several requests overlapped, any of them may have been first, so it returns them all.
 func (f *finder) possibleFirsts(m memory) map[model.Request][]*judge.Response {
 	all := slices.DeleteFunc(slices.AppendSeq(slices.Clone(f.responses), maps.Values(f.inquired)),
 		func(resp *judge.Response) bool { return !m.counts(resp) })

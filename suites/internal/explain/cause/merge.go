@@ -43,9 +43,9 @@ func (e *explanation) isSameFault(other *explanation) bool {
 	return e.does == other.does
 }
 
-// reach returns a key for the requests that a fault affects, so that explanations with equal keys can be merged. The
-// key is the condition, such as "the requested account is locked", or "" if every request fails. If only some requests
-// fail and no condition is known, the key lists the ids of the requested accounts.
+// reach describes which requests a fault affects, so that explanations with the same reach can be merged. That is the
+// fault's condition, such as "the requested account is locked". If no condition is known and only some requests fail,
+// it is the list of their accounts' ids.
 func (e *explanation) reach() string {
 	if e.when != nil || len(e.right) == 0 {
 		return e.when.String()
@@ -62,8 +62,8 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		return false
 	}
 	own, its := e.groups[0].symptom, other.groups[0].symptom
-	// `other` says that an anonymous request inherits the login of the request before it. That also explains why
-	// anonymous requests get the wrong error status, such as 403 instead of 401.
+	// Suppose that the server lets an anonymous request inherit the login of the previous request. That also explains
+	// why anonymous requests get a wrong error status, such as 403 instead of 401.
 	if other.state.kind == afterAnother && other.example.Response.Request.Caller == nil {
 		return e.state.kind != afterAnother && own.class == refusalStatus &&
 			!slices.ContainsFunc(e.failedCases, func(failed tally.FailedCase) bool {
@@ -73,8 +73,7 @@ func (e *explanation) isPartOf(other *explanation) bool {
 	if own.request == model.OthersUnusedID && its.request == model.UnusedID {
 		return e.does == other.does
 	}
-	// A fault in requests without a valid login says nothing about requests that do log in, such as those with a
-	// malformed id or an unusual query.
+	// A fault that shows without a valid login does not explain the failures of requests that do log in.
 	if its.request == model.NoGoodLogin {
 		return false
 	}
@@ -85,8 +84,9 @@ func (e *explanation) isPartOf(other *explanation) bool {
 		})
 }
 
-// byRequirement splits an explanation of the form "fails where A, or B" if A and B break different requirements. For
-// example, accepting a wrong password and accepting a locked account's login are usually separate faults.
+// byRequirement splits an explanation with a condition such as "the password is wrong, or the account is locked" into
+// one explanation for each alternative. It does so only if the alternatives break different requirements, since they
+// are then usually separate faults.
 func (f *finder) byRequirement(e *explanation) (parts []*explanation) {
 	if len(e.when) < 2 || slices.ContainsFunc(e.when, func(t term) bool { return !t.clauses[0].own }) {
 		return []*explanation{e}

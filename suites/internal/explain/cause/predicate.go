@@ -33,8 +33,8 @@ func size(s set) (n int) {
 	return n
 }
 
-// term is a condition on a request, made of statements joined by "and", such as "the caller holds 14 and the account is
-// locked". The fields `wrong` and `right` say which of the wrong and of the right responses meet the condition.
+// term is a condition made of statements joined by "and", such as "the caller holds 14 and the account is locked". The
+// sets `wrong` and `right` hold the wrong and the right responses whose requests meet the condition.
 type term struct {
 	clauses      []clause
 	wrong, right set
@@ -120,9 +120,8 @@ func separate(wrong, right []*judge.Response) (f fit) {
 	return f
 }
 
-// shortest finds conditions that are true of all failing requests and of no passing request, with the simplest first.
-// It builds each condition by joining up to three of the given terms with "and". Every given term must be true of all
-// failing requests.
+// shortest finds the conditions that are true of all failing requests and of no passing request, with the simplest
+// first. It builds them by joining up to three of the given terms with "and".
 func shortest(terms []term) (found []term) {
 	const mostClauses, mostCost = 3, 4
 	var extend func(so term, rest []term, length int)
@@ -146,8 +145,8 @@ func shortest(terms []term) (found []term) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b term) int { return cmp.Compare(a.cost(), b.cost()) })
-	// A narrow statement, such as "the caller has role 7", can easily match the failures by chance. So keep a condition
-	// with narrow statements only if it is about as simple as the simplest condition found.
+	// A narrow statement, such as "the caller has role 7", can easily match the failures by chance. So drop a condition
+	// with narrow statements if a much simpler condition fits too.
 	return lists.Filter(found, func(t term) bool {
 		hasOnlyGeneralClauses := t.cost() == len(t.clauses)
 		discount := min(1, count(t.clauses, func(c clause) bool { return c.Single }))

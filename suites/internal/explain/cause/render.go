@@ -33,8 +33,8 @@ func summary(alike []*explanation) string {
 	var deeds []string
 	places := map[string][]string{}
 	for _, e := range alike {
-		// The cause's sentence has only one ending, such as "where the account is locked", and takes it from the first
-		// explanation. Leave out an explanation that needs a different ending.
+		// A cause has a single sentence with a single condition, such as "where the account is locked". Leave out the
+		// explanations that have another condition.
 		if e.whenText() != alike[0].whenText() {
 			continue
 		}

@@ -52,7 +52,7 @@ func (f *finder) examineState(ctx context.Context, e *explanation) {
 	if e.hasFailed() && repeatable && e.groups[0].class != other {
 		experiment{finder: f, e: e, request: resp.Request}.run(ctx)
 	}
-	if e.state.kind == stateless && e.unsteady && !f.noteHistory(e) {
+	if e.state.kind == stateless && e.unsteady && !f.suspectCache(e) {
 		e.state = state{kind: sometimes, text: "on some tries only: the same request also got the right response"}
 		e.curl = f.Client.CurlOften(false, resp.Request.HTTP())
 	}

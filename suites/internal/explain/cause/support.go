@@ -12,12 +12,11 @@ import (
 // This file decides whether there is enough evidence to state a condition as the cause. With forty accounts and a
 // hundred conditions, some condition fits almost any few failures by chance.
 
-// stated picks the condition that a cause will name, as in "where the requested account is locked". The rivals are the
-// conditions that fit the failures equally well. It returns nil if the evidence is too thin, or if the choice would be
-// a guess.
+// stated picks the condition that a cause will name, such as "the requested account is locked", from the conditions
+// that fit the failures. It returns nil if the evidence is too thin.
 //
-// One rival can safely be named if it includes all the others, as "holds 14" includes "holds 14 by role". The same goes
-// for a rival that all the others include.
+// If several conditions fit, it names one only if that is the broadest or the narrowest of them all. For example,
+// "holds 14" is broader than "holds 14 by role".
 func (e *explanation) stated(rivals []predicate) predicate {
 	for _, c := range rivals {
 		own := !slices.ContainsFunc(c, func(t term) bool {
@@ -37,9 +36,9 @@ func (e *explanation) stated(rivals []predicate) predicate {
 	return nil
 }
 
-// hasEvidence reports whether a condition matches the failures in so many different accounts that chance is unlikely.
-// For example, "the account is locked" needs wrong responses for two locked accounts, and right responses for two other
-// accounts. A longer or narrower condition needs more failing accounts.
+// hasEvidence reports whether enough different accounts support a condition to make chance unlikely. For example, "the
+// account is locked" needs wrong responses for two locked accounts, and right responses for two unlocked accounts. A
+// longer or narrower condition needs more accounts.
 func (e *explanation) hasEvidence(t term) bool {
 	if slices.ContainsFunc(t.clauses, func(c clause) bool { return c.opposite && c.MostLackIt }) {
 		return false
@@ -49,34 +48,37 @@ func (e *explanation) hasEvidence(t term) bool {
 		return false
 	}
 	for _, party := range []model.About{model.OfCaller, model.OfAccount} {
-		about := term{clauses: lists.Filter(t.clauses, func(c clause) bool { return c.Of == party })}
-		shownBy := len(describe.Accounts(wrong, party))
-		if shownBy == 1 && len(describe.Accounts(e.right, party)) > 1 {
+		aboutParty := term{clauses: lists.Filter(t.clauses, func(c clause) bool { return c.Of == party })}
+		failing := len(describe.Accounts(wrong, party))
+		onlyOneFails := failing == 1 && len(describe.Accounts(e.right, party)) > 1
+		if onlyOneFails {
 			return false
 		}
-		against := responsesWhere(e.right, func(r model.Request) bool { return !about.holds(r) })
-		if len(about.clauses) > 0 && (shownBy <= about.cost() || len(describe.Accounts(against, party)) < 2) {
+		if len(aboutParty.clauses) == 0 {
+			continue
+		}
+		counterexamples := responsesWhere(e.right, func(r model.Request) bool { return !aboutParty.holds(r) })
+		if failing <= aboutParty.cost() || len(describe.Accounts(counterexamples, party)) < 2 {
 			return false
 		}
 	}
 	return true
 }
 
-// impliedByAll reports whether the condition t is at least as general as each of the rival conditions. For example,
-// "holds 14" is true whenever "holds 14 by role" is true. The run's own requests cannot tell the conditions apart, so
-// it compares them on randomly generated requests.
+// impliedByAll reports whether the condition t is true whenever one of the rival conditions is true. For example,
+// "holds 14" is true whenever "holds 14 by role" is. It tests that on randomly generated requests.
 func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
-	legal := slices.Clone(model.LegalRequests())
-	legal = slices.DeleteFunc(legal, func(r model.Request) bool { return !e.concerns(r) })
+	samples := lists.Filter(model.LegalRequests(), e.concerns)
 	for _, rival := range rivals {
-		where := lists.Filter(legal, rival.holds)
+		meetingRival := lists.Filter(samples, rival.holds)
 		for _, c := range t.clauses {
-			fails := func(r model.Request) bool { return !c.holds(r) }
-			// The rival implies c if no generated request meets the rival without meeting c. That proves nothing if the
-			// rival is never true, or if c is always true, so rule both out. Both can happen with a condition on a name
-			// or an id, because generated requests have no real names or ids.
-			implied := len(where) > 0 && slices.ContainsFunc(legal, fails) && !slices.ContainsFunc(where, fails)
-			if !rival[0].has(c) && !implied {
+			breaksClause := func(r model.Request) bool { return !c.holds(r) }
+			hasCounterexample := slices.ContainsFunc(meetingRival, breaksClause)
+			// The samples have no real names or ids, so they prove nothing about a condition such as "has role 7".
+			// Such a condition is true of all samples, or of none.
+			samplesCanTell := len(meetingRival) > 0 && slices.ContainsFunc(samples, breaksClause)
+			isImplied := rival[0].has(c) || samplesCanTell && !hasCounterexample
+			if !isImplied {
 				return false
 			}
 		}
@@ -84,8 +86,8 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	return true
 }
 
-// impliesAll reports whether the other conditions hold wherever the condition p does, judging by randomly generated
-// requests. If so, a cause can safely say that requests with p fail, whichever condition is the real reason.
+// impliesAll reports whether all the other conditions are true whenever the condition p is true. A cause can then
+// safely say that requests with p fail, whichever condition is the real reason.
 func (e *explanation) impliesAll(p predicate, others []predicate) bool {
 	return !slices.ContainsFunc(others, func(other predicate) bool { return !e.impliedByAll(other[0], []predicate{p}) })
 }

@@ -16,8 +16,8 @@ import (
 type class int
 
 const (
-	// The classes from `admitted` to `wrapped` mean that the response is wrong as a whole, as with a wrong status. The
-	// search for smaller symptoms stops there, but a leaked password is still reported.
+	// The first six classes mean that the response is wrong as a whole, as with a wrong status. Such a response is not
+	// searched for further symptoms, except for a leaked password.
 	admitted class = iota
 	denied
 	wrongStatus

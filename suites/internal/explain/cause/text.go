@@ -114,9 +114,8 @@ func textChanges(s occurrence) []transformation {
 			return before + text + after
 		}),
 	}
-	// Guess that the server cuts the text at a fixed number of bytes. The limit may be a little more than the received
-	// length, because the server may drop a partial character. So also try the length rounded up to a multiple of 4,
-	// and prefer a limit that is a multiple of 16.
+	// Guess that the server cuts the text at a fixed number of bytes. It may also drop half a character, so 127 bytes
+	// can mean a limit of 128. Try both, and prefer a limit that is a multiple of 16.
 	for _, limit := range []int{(bytes + 3) / 4 * 4, bytes} {
 		cut := editing(fmt.Sprintf("cuts %%s at %d bytes", limit), func(text string) string {
 			return strings.ToValidUTF8(text[:min(limit, len(text))], "")

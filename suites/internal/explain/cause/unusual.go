@@ -14,9 +14,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/target"
 )
 
-// explainUnusual explains the test cases that failed with an unusual request, such as a request variant or a request
-// with cookies. If the same fault shows in ordinary requests, the test case joins that fault's explanation in `usual`.
-// The result has only the new explanations.
+// explainUnusual explains the test cases that failed with an unusual request, such as a request with cookies or a
+// trailing slash. If ordinary requests show the same fault, it adds the test case to their explanation in `usual`. It
+// returns new explanations for the rest.
 func (f *finder) explainUnusual(
 	ctx context.Context, failedCases []tally.FailedCase, usual []*explanation,
 ) (found []*explanation) {
@@ -71,9 +71,9 @@ func (f *finder) explainUnusual(
 	return found
 }
 
-// asPlainRequest restates the failure of an unusual request in terms of an ordinary request, so that a known fault can
-// be matched to it. For example, it treats ?details as ?details=true. It returns the restated request, and the symptoms
-// that the failure may amount to.
+// asPlainRequest converts a failed unusual request to the nearest ordinary request, such as ?details to ?details=true.
+// It returns that request and the response's symptoms, so that they can be matched against the faults of ordinary
+// requests.
 func (f *finder) asPlainRequest(failed tally.FailedCase) (model.Request, []occurrence) {
 	resp := *failed.Response
 	if strings.Contains(resp.Request.HTTP().Path, "?details") {
@@ -163,9 +163,9 @@ func (f *finder) explainStale(e *explanation) *explanation {
 	return e
 }
 
-// isStale reports whether a wrong response after a change looks as if the server has not noticed the change. Examples
-// are a 304, and an account that still has its old value. A change of rights or of a login has no old values to
-// compare, so any status below 500 counts as stale there.
+// isStale reports whether a wrong response looks as if the server has missed a change that the run made. Examples are a
+// 304, and an account that still has its old value. After a change of rights or of a login, any wrong status below 500
+// counts.
 func isStale(resp *judge.Response, seen []occurrence) bool {
 	before := resp.Request.Change.Before
 	switch {
@@ -181,8 +181,8 @@ func isStale(resp *judge.Response, seen []occurrence) bool {
 	})
 }
 
-// addAfterChange explains a wrong response after a change to an account, for the case that the server is not simply
-// showing the old state. The explanation says only what is wrong, such as the status.
+// addAfterChange explains a response that is wrong after a change, but is not simply out of date. The explanation only
+// states what is wrong, such as the status.
 func addAfterChange(found []*explanation, failed tally.FailedCase, seen []occurrence) []*explanation {
 	says := "the server responds with " + target.StatusText(failed.Response.Status) + " after a change"
 	if i := slices.IndexFunc(seen, func(s occurrence) bool { return s.class == wrongValue }); i >= 0 {

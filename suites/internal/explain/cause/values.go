@@ -21,8 +21,8 @@ type transformation struct {
 	vague bool
 	// zone is true if the transformation shifts a timestamp into another time zone.
 	zone bool
-	// none is true for the stand-in that is used when no guess fits the wrong values. onlyFilled is set on that
-	// stand-in if all the wrong values were in accounts whose expected value is not empty.
+	// none is true for the placeholder that is used when no guess fits the wrong values. onlyFilled is true if that
+	// placeholder covers only values that should not be empty.
 	none, onlyFilled bool
 }
 
@@ -46,8 +46,8 @@ func guesses(s occurrence) []transformation {
 			lists = slices.Concat(constant, lists)
 		}
 		var texts []transformation
-		// Guess at text edits, such as "cuts the text short", only for the values of an account. An error message has
-		// just one expected text, and one sample cannot confirm such a guess.
+		// Guess at edits such as "cuts the text short" only for an account's values. An error message gives just one
+		// sample, which is too little for such a guess.
 		if s.request == model.AllowedRequest {
 			texts = textChanges(s)
 		}
@@ -76,8 +76,8 @@ func shorten(text string) string {
 
 func absences(s occurrence) []transformation {
 	missing := func(o occurrence) bool { return o.got == absent{} }
-	// Even a correct server may leave out an optional property that is empty. So an account in which the property is
-	// empty cannot disprove the guess that the server always leaves it out.
+	// A correct server may leave out an optional property that is empty. So such a property does not count against the
+	// guess "the server leaves it out".
 	optional := strings.Count(s.place, ".") > 1 && !strings.HasSuffix(s.place, ".status")
 	return []transformation{
 		{

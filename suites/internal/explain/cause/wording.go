@@ -4,8 +4,8 @@ import (
 	"fmt"
 )
 
-// wording puts a group's symptom into words for a cause. It returns a phrase, such as "refuses %s", and the text for
-// the %s, such as "an allowed request". They stay separate so that one cause can list several texts in the same phrase.
+// wording puts a group's symptom into words. It returns a phrase such as "refuses %s", and separately the text for the
+// %s, such as "an allowed request". One cause can then list several texts in the same phrase.
 func (g *group) wording() (does, place string) {
 	s, first := g.symptom, g.occurrences[0]
 	detail, request := literal(s.detail), string(s.request)

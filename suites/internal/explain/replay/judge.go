@@ -11,7 +11,7 @@ import (
 )
 
 // try replays one request and checks its response as a run would, except that a waived mismatch is still wrong. The
-// second result is false if the request is of no use for testing this cause.
+// result `judged` is false if the request tests none of the cause's requirements.
 func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Response) (_ Outcome, judged bool) {
 	isOwn := func(row *tally.Row) bool {
 		return row.Check != nil && (row.Seen(planned) || row.ID == cause.Requirement)
@@ -42,12 +42,12 @@ func (p Player) try(ctx context.Context, cause report.Cause, planned *judge.Resp
 	return outcome, judged || outcome.Wrong != nil
 }
 
-// judge checks the response for one requirement, and adds the result to the outcome. It returns false if the check
-// would only compare the response with itself.
+// judge checks the response against one requirement, and adds the result to the outcome. It returns false if the
+// requirement compares two responses, and this response is the baseline.
 func (p Player) judge(outcome *Outcome, cause report.Cause, row *tally.Row, resp *judge.Response) bool {
 	checked := row.Check(resp)
-	// A broken MUST always makes the replayed response wrong. A broken SHOULD normally gives only a warning. It makes
-	// the response wrong if the original run had --strict, or if that very warning is being replayed.
+	// A broken MUST makes the replayed response wrong. A broken SHOULD does so only if the original run had --strict,
+	// or if the cause being replayed is that SHOULD's warning.
 	isBinding := row.Level == report.Must || p.Strict ||
 		cause.Status == report.Warned && slices.Contains(cause.Requirements, row.ID)
 	switch {
