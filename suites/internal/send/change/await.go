@@ -21,8 +21,8 @@ type Case struct {
 	Response *judge.Response
 	// requests has one request for each node that is to be reached.
 	requests []model.Request
-	// waitsForDeadline is true if polling is paused because the server has rejected the login, and more tries could
-	// lock the account. One last poll follows when the --settle time is over.
+	// waitsForDeadline is true if the server has rejected the login, so that more polling could lock the account. The
+	// case is then tried only once more, when the --settle time is over.
 	waitsForDeadline bool
 	// gatewayRounds counts the polls in which a gateway may have responded instead of the server.
 	gatewayRounds int
@@ -75,15 +75,14 @@ func (l *Lab) take(c *Case, responses []*judge.Response, late bool) (over bool) 
 }
 
 // isFailedLogin reports whether the server has probably counted a request as a failed login, which could lead to a
-// lock. A 401 after a change of rights is not taken for a failed login, because some servers answer a forbidden request
-// with 401 although the login worked.
+// lock. A 401 after the caller has lost a right does not count, because some servers use 401 to mean "forbidden".
 func isFailedLogin(resp *judge.Response) bool {
 	change := resp.Request.Change
 	return resp.RejectsLogin && (resp.Request.BadLogin != nil || change == nil || change.RestoresLogin)
 }
 
-// mayYetSettle reports whether waiting could turn a wrong response into a right one. Waiting cannot help if the
-// response does not count, or if the caller got an account that it never had the right to read.
+// mayYetSettle reports whether a wrong response could become right if the run waits. That is not so if the response
+// does not count, or if it shows an account that the caller never had the right to read.
 func (l *Lab) mayYetSettle(resp *judge.Response) bool {
 	neverHadTheRight := resp.Request.Change == nil && resp.Request.Forbidden()
 	isLeak := neverHadTheRight && resp.ShowsRequestedAccount()
@@ -108,8 +107,8 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 	}
 	working := lists.Filter(cases, func(c *Case) bool { return !c.hasEndedLogin() })
 	ended := lists.Filter(cases, (*Case).hasEndedLogin)
-	// These logins must now be rejected, so every try counts towards locking the account. To keep the tries few, send
-	// them only with cookies, and skip the pass without cookies.
+	// These logins must now be rejected, and each try is a failed login. To keep the tries few, send each only once,
+	// together with any cookies.
 	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
 	// New connections without cookies keep sticky sessions from hiding a node.
 	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
@@ -122,11 +121,9 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 
 func (c *Case) hasEndedLogin() bool { return c.requests[0].BadLogin != nil }
 
-// tryOnce sends a single trial request for a case before the case goes to all nodes. A login that does not work yet
-// then fails once, and not once for each node. Some cases need no trial, such as those whose login is meant to be
-// rejected.
-//
-// It returns the responses of the cases that need no more requests in this poll.
+// tryOnce sends one request for each case, before the case is sent to all nodes. If a login does not work yet, it then
+// fails once, and not once for each node. It returns the responses of the cases that need no further request in this
+// poll.
 func (l *Lab) tryOnce(ctx context.Context, cases []*Case) map[*Case][]*judge.Response {
 	cases = lists.Filter(cases, func(c *Case) bool {
 		hasProvenLogin := c.Response == nil && c.requests[0].Caller == l.World.BestRequest().Caller

@@ -18,9 +18,9 @@ func (l *Lab) readBy(caller *model.Account, change *model.Change) *Case {
 	return newCase(model.Request{Caller: caller, Account: l.readable(), Change: change})
 }
 
-// requestsOf returns the cases that check how the endpoint shows a changed account, or one that is about to change. The
-// most privileged caller reads the account, and the response must be right in the given aspects. The account is read
-// with details=true, and also without the flag unless an aspect needs it.
+// requestsOf returns the cases in which the most privileged caller reads a scenario's account, to check the given
+// aspects of it. One case has details=true. A second case has no flag, unless the aspects can be checked only with
+// details.
 func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects ...judge.Aspect) []*Case {
 	l.watched[account] = aspects
 	request := model.Request{Caller: l.World.BestRequest().Caller, Account: account, Change: change}
@@ -31,9 +31,9 @@ func (l *Lab) requestsOf(account *model.Account, change *model.Change, aspects .
 	return cases
 }
 
-// casesAfter builds the cases that check whether the endpoint follows the changes just made. It adds each case to the
-// Result of its requirement, and returns them all. A change that is made only to be undone gets no case here (see
-// requestOnce).
+// casesAfter builds the cases that check whether the endpoint shows the changes just made. It adds each case to the
+// Result of its requirement, and returns them all. A change that must be undone quickly, such as a brief lock, gets no
+// case here.
 func (l *Lab) casesAfter(ctx context.Context, runs []scenarioRun, after *fixtures.Fixture) (all []*Case) {
 	add := func(kind Kind, cases ...*Case) {
 		l.results[kind].Cases = append(l.results[kind].Cases, cases...)
@@ -93,9 +93,9 @@ func (l *Lab) tookEffect(run scenarioRun, now *model.Account) bool {
 	}
 }
 
-// endedLogin returns a request with the credentials that worked before a change, and must now be rejected. If the
-// change locked or deactivated the account, pass the changed account as `now`. If the change deleted the account or
-// reset its password, pass nil.
+// endedLogin returns a request with a login that worked before a change, and must now be rejected. The parameter `now`
+// is the account if the change locked or deactivated it. It is nil if the change deleted the account or reset its
+// password.
 func (l *Lab) endedLogin(run scenarioRun, now *model.Account) model.Request {
 	login := &model.BadLogin{
 		Credentials:       *run.before.Credentials(),
@@ -137,9 +137,9 @@ func (l *Lab) requestsShowing(run scenarioRun, now *model.Account) []*Case {
 	return append(cases, newCase(conditional))
 }
 
-// casesAfterDeletion creates new accounts with the names and passwords of the deleted accounts, and returns the cases
-// for them. Each new account lacks one right that the old account had, and must not inherit it. If possible, there are
-// also cases that ask for a deleted id.
+// casesAfterDeletion tests that a new account does not inherit the rights of a deleted account with the same name. It
+// creates each deleted account again, with one right less, and returns the cases that check this. It also adds cases
+// that ask for a deleted id.
 func (l *Lab) casesAfterDeletion(ctx context.Context, runs []scenarioRun, f *fixtures.Fixture) (cases []*Case) {
 	again := &fixtures.Fixture{Tenants: slices.Clone(f.Tenants), Roles: slices.Clone(f.Roles)}
 	for _, run := range runs {

@@ -21,8 +21,8 @@ const (
 	// have such accounts too. The run creates its own, so that the test still works if somebody has removed those.
 	Inactive ExtraAccount = "just.inactive"
 	Locked   ExtraAccount = "just.locked"
-	// spareWithoutPassword is a backup for the account NoPassword. If a gateway answers a wrong password for
-	// NoPassword, the retry goes to the backup, because no account may get a third wrong password.
+	// spareWithoutPassword is a second account without a password. If a test of the first account must be repeated, it
+	// goes to this one, so that no account gets a third wrong password.
 	spareWithoutPassword ExtraAccount = "no.password.2"
 )
 

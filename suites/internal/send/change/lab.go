@@ -27,8 +27,8 @@ type Lab struct {
 	// No scenario sends an old password then.
 	Selected       []string
 	WrongPasswords bool
-	// HasFailed reports whether the server has already failed a MUST. The Lab asks when a response is wrong even before
-	// the change that it should test. If the run already reports a failure, that change is simply skipped.
+	// HasFailed reports whether the run has already failed a MUST. If so, the Lab may skip a scenario whose response is
+	// wrong even before its change, since the run cannot be green anyway.
 	HasFailed func() bool
 
 	// NoteTroubles is called after each create and each change, with the server errors that occurred.
@@ -52,8 +52,8 @@ type Result struct {
 	// Refusals lists why some changes could not be tested on this server, for example because it declined to create the
 	// account. ServerErrors lists the server errors that prevented a test.
 	Refusals, ServerErrors []string
-	// WrongBeforeChange is set if a change could not be tested because the response was already wrong beforehand. It
-	// keeps the run from being green, and is set only if no MUST has failed so far.
+	// WrongBeforeChange is set if a change could not be tested, because the response was wrong even before the change.
+	// It keeps the run from being green. It stays nil if the run has failed a MUST anyway.
 	WrongBeforeChange *target.Failure
 }
 
@@ -100,8 +100,8 @@ func (l *Lab) create(ctx context.Context, f *fixtures.Fixture) (made bool, why g
 	l.NoteTroubles(l.Provisioner.Troubles())
 	why = gap{reason: strings.Join(l.Provisioner.Shortfalls(), "; "), byServerError: len(l.Provisioner.Troubles()) > 0}
 	if err != nil {
-		// Tell a server that declined from a server that broke down. If no account is left in f, the server has
-		// declined to create any of them. Any other error counts as a server error.
+		// If Create has left no account in f, the server refused them all. Any other error from Create counts as a
+		// server error.
 		why = gap{reason: causeOf(err), byServerError: why.byServerError || len(f.Accounts) > 0}
 	}
 	return err == nil, why

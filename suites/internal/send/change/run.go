@@ -94,9 +94,8 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	}, true
 }
 
-// callerOf returns the account that was created for a scenario, or nil if that account is missing or unfit, for example
-// because it cannot log in. mayRead says whether the account should have the right to read l.readable(). Scenarios of
-// the kind Account ignore mayRead.
+// callerOf returns the account that was created for a scenario. It returns nil if the account is missing or cannot log
+// in. It also returns nil if the scenario tests access, and the account's right to read differs from mayRead.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {
@@ -124,8 +123,8 @@ func (l *Lab) warmUp(ctx context.Context, f *fixtures.Fixture, wanted []scenario
 				missing.byServerError)
 			continue
 		}
-		// A change that is undone within a second needs no requests beforehand. Another scenario changes the same
-		// property, and already checks its value before the change.
+		// Send nothing before a change that is undone within a second. Another scenario already checks the same
+		// property before its change.
 		if s.pace() == withinASecond {
 			runs = append(runs, run)
 			continue

@@ -29,8 +29,8 @@ type testAccount struct {
 	*fixtures.Account
 	role *fixtures.Role
 	home *fixtures.Tenant
-	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant that this account tries to read from,
-	// which need not be its own tenant.
+	// viewers is the id of a role with ViewUsers. tenant is the id of the tenant in which this account asks for another
+	// account.
 	viewers, tenant int64
 	// lock is the statusInfo to set in order to lock the account from now on.
 	lock fixtures.StatusInfo
@@ -38,9 +38,9 @@ type testAccount struct {
 
 type edit = func(testAccount)
 
-// scenario describes one test of a change, such as "the caller loses a role". Its account begins with ViewUsers and
-// tenant access, and the function `start` adjusts that before the account is created. The function `edit` makes the
-// change. It changes exactly one thing, so that one stale cache entry is enough to fail the test.
+// scenario describes one test of a change, such as "the caller loses a role". The test uses a new account with
+// ViewUsers and tenant access. The function `start` adjusts that account before it is created, and the function `edit`
+// makes the change.
 type scenario struct {
 	kind        Kind
 	name        string
@@ -55,8 +55,8 @@ type scenario struct {
 	oldPassword bool
 	// aspect is the part of the account that must show the change.
 	aspect judge.Aspect
-	// topic is a name shared by related scenarios, such as losing a role and gaining a role. If the endpoint misses the
-	// change in one of them, the run skips the undo test for all of them.
+	// topic groups related scenarios, such as losing a role and gaining a role. The run tests the undoing of a change
+	// only if the endpoint has followed every change on its topic.
 	topic string
 	*model.Change
 	// undo is nil if the change is not undone. isUndoing is true in the follow-up scenario that undoes the change.

@@ -36,8 +36,8 @@ func (u undoer) changeAndUndo(ctx context.Context, runs []scenarioRun) {
 		}
 	}
 	quick = slices.DeleteFunc(quick, func(run scenarioRun) bool { return !u.hasShown(run.topic, changed) })
-	// Undo the changes in rounds. The changes in `quick` have not been made yet, because each must be undone within a
-	// second. So each round also makes one of them, and the next round undoes it.
+	// Each round undoes the changes that are due. It also makes one of the changes in `quick`, which the next round
+	// undoes within a second.
 	for len(due)+len(quick) > 0 {
 		next := min(1, len(quick))
 		changed, data = u.lab.change(ctx, slices.Concat(due, quick[:next]), data)
@@ -61,8 +61,8 @@ func (s scenario) pace() pace {
 	return s.undo.pace
 }
 
-// requestOnce sends one request between a change and its undo, so that a cache on the server would store the changed
-// state. It serves the changes that the run cannot wait for, such as a lock, where every request is a failed login.
+// requestOnce sends one request between a change and its undoing, so that a cache on the server would store the changed
+// state. It is for changes that are undone too soon to be polled, such as a brief lock.
 func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtures.Fixture) {
 	world := u.lab.worldOf(data)
 	var requests []model.Request
@@ -83,9 +83,8 @@ func (u undoer) requestOnce(ctx context.Context, runs []scenarioRun, data *fixtu
 	}
 }
 
-// hasShown reports whether the endpoint was seen to follow all the changes on one topic, such as "locked". It returns
-// false if none of them was checked. Undoing a change is tested only if this is true, because the test would otherwise
-// just find the same fault again.
+// hasShown reports whether the endpoint has followed every change on one topic, such as "locked". It returns false if
+// no such change was checked.
 func (u undoer) hasShown(topic string, changed []scenarioRun) bool {
 	var cases []*Case
 	for _, run := range changed {

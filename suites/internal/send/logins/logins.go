@@ -23,18 +23,18 @@ type Guard struct {
 	logins map[*model.Account]*login
 	// failed has the responses to the requests without valid credentials.
 	failed []*judge.Response
-	// restated maps the first reason for which a login was retired, such as "rejected", to a better reason that was
+	// restated holds better reasons for retired logins. It maps the original reason, such as "rejected", to a reason
 	// found later, such as "locked".
 	restated map[*target.Failure]*target.Failure
 }
 
 type login struct {
-	// retired says why the run no longer sends this login, or is nil. unreviewed is the response that led to that,
-	// until Guard.Review has checked whether a gateway sent it.
+	// retired says why the run no longer sends this login, or is nil. unreviewed is the response that caused this. It
+	// is cleared once Guard.Review has checked whether a gateway sent that response.
 	retired    *target.Failure
 	unreviewed *judge.Response
-	// restored is true while a login is on probation: it was put back into use because a gateway may have rejected it,
-	// and has not worked since.
+	// restored is true if the login was put back into use after a rejection that may have been a gateway's, and has not
+	// worked since.
 	restored bool
 	// rejectedAtOnce is true if the login was rejected on its first try. hasWorked is true if any request with this
 	// login has returned the requested account.
@@ -69,9 +69,8 @@ func (g *Guard) Note(resp *judge.Response) {
 	})
 }
 
-// FailedLoginsBefore counts the failed logins that the run has made, for the message about a gateway's block. It leaves
-// out the logins that the gateway stopped: those whose response looks like `block` and came after request number
-// `request`.
+// FailedLoginsBefore counts the failed logins that the run made before a gateway began to block it, for an error
+// message. The block began after request number `request`, and `block` describes the gateway's response.
 func (g *Guard) FailedLoginsBefore(request int, block judge.Fingerprint) (n int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -176,9 +175,9 @@ func (g *Guard) JustRetired() (some bool) {
 	return some
 }
 
-// Review puts newly retired logins back into use if a gateway, and not the server, rejected them. It returns the
-// Failures that had retired those logins. A login is not put back twice in a row, because its password may really be
-// wrong.
+// Review puts newly retired logins back into use if it was a gateway that rejected them. A login is not put back twice
+// in a row, because its password may really be wrong. Review returns the reasons for which the restored logins had been
+// retired.
 func (g *Guard) Review(byGateway func(*judge.Response) bool) (revoked []*target.Failure) {
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -123,8 +123,8 @@ func (l *Lookup) read(
 			if d.Property == "role" {
 				concerned = account.Login != nil && slices.Contains(account.Permissions.Roles, d.ID)
 			}
-			// If the suite created the account, ignore a value that differs only in the server's list of accounts,
-			// while the account's own GET still has the old value. The list may have been wrong from the start.
+			// For an account that the suite created, ignore a change that only the list of accounts shows. That list
+			// may have been wrong from the start.
 			if concerned && (!l.Own || !d.OnlyInList) {
 				now[account] = append(now[account], d)
 				l.changed[account] = append(lists.Filter(l.changed[account],
@@ -180,9 +180,8 @@ type Summary struct {
 
 // Finish returns the edits to accounts that were found during the whole run.
 //
-// If the suite created the accounts, Finish first looks for edits once more, because a test request may have changed an
-// account. It does so even if the run has stopped early, because an edit may be the reason. Pass thorough to read every
-// account, even if the server's list of accounts shows no change.
+// If the suite created the accounts, Finish first checks them once more, because a test request may have changed one.
+// It reads them in full if the list of accounts shows a change, or if `thorough` is true.
 func (l *Lookup) Finish(ctx context.Context, thorough bool) (found Summary) {
 	if l.Own && l.Stopped() != nil && l.Admin.Responds(ctx) {
 		l.Stopped = func() *target.Failure { return nil }

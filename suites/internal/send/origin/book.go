@@ -13,16 +13,14 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/expect/model"
 )
 
-// Shape is the key that groups similar responses, such as all 403s with the same body layout to forbidden requests.
-// Once the server is known to have sent one response of a group, the other responses of that group are taken to be the
-// server's too.
+// Shape groups similar responses, such as all 403s with the same body layout to forbidden requests. Once one response
+// of a shape is known to be the server's, all others of that shape are taken to be the server's too.
 type Shape struct {
 	judge.Fingerprint
 	// Kind is the kind of the request. It is "" for a request variant, which may get any response.
 	Kind model.Kind
-	// Right is true if the response gives no reason to suspect the server: it is of the expected kind, such as an
-	// account or a refusal, and leaks nothing. A request variant may get any kind of response. An outage also counts as
-	// right, because it is never held against the server.
+	// Right is true if the response is of the expected kind, such as an account or a refusal, and leaks nothing. It is
+	// also true during an outage, which is never held against the server.
 	Right        bool
 	WrongAspects uint32
 }
@@ -34,8 +32,8 @@ type Response struct {
 	Began, Ended int
 	// HoldsRealAccount is true if the body has an account of the fixture, which a gateway cannot make up.
 	HoldsRealAccount bool
-	// ProvesUnblocked is true for a successful health check or a successful allowed request. This package calls such a
-	// response a proof: it shows that requests were not blocked at that moment.
+	// ProvesUnblocked is true for a successful health check or a successful allowed request. Either shows that no
+	// gateway was blocking requests at that moment.
 	ProvesUnblocked bool
 	HealthCheck     bool
 	// InServersStyle is true if the response looks like the server's own: an account, the vendor's error envelope, or a
@@ -50,10 +48,10 @@ func (resp *Response) failedHealthCheck() bool { return resp.HealthCheck && !res
 // history records when one group of similar responses (a Shape) was seen, relative to the successful health checks.
 type history struct {
 	// first is when a response of this shape first arrived. proof is when a health check or an allowed request next
-	// succeeded after that. Each time is the number of requests that the run had sent by then, and 0 means not yet.
+	// succeeded. Time is measured in requests sent, and 0 means "not yet".
 	first, proof int
-	// recurred is true if a response of this shape arrived both before and after a successful health check or allowed
-	// request. confirmed is true once responses of this shape are known to be the server's.
+	// recurred is true if responses of this shape arrived both before and after a successful request. confirmed is true
+	// once they are known to be the server's.
 	recurred, confirmed bool
 }
 
@@ -63,12 +61,11 @@ type Book struct {
 	shapes map[Shape]*history
 	// layouts has a checksum of the body's structure for each refusal that is known to be the server's.
 	layouts map[uint32]bool
-	// gatewayFingerprints describes the responses that are known to be a gateway's: health checks got them, and they do
-	// not look like the server's own.
+	// gatewayFingerprints has the responses that are known to be a gateway's, because health checks got them and they
+	// are not in the server's style.
 	gatewayFingerprints map[judge.Fingerprint]bool
-	// counted records when each kind of error was last accepted as the server's in an ordinary test case. If a gateway
-	// later turns out to send the same error, this shows whether earlier results are in doubt. The time is the number
-	// of requests that the run had sent by then.
+	// counted records when each kind of error last passed or failed a test case, measured in requests sent. If a
+	// gateway later sends the same error, this shows whether earlier results are in doubt.
 	counted map[judge.Fingerprint]int
 	// provenUpTo is when a health check or an allowed request last succeeded. The time is given as the number of
 	// requests sent before it began.
@@ -100,9 +97,9 @@ func (b *Book) Alarming(resp *Response) bool {
 	return resp.failedHealthCheck() || !b.counts(resp) && (!resp.Right || b.gatewayFingerprints[resp.Fingerprint])
 }
 
-// AwaitsProof reports whether the run needs one more health check before it ends. That is so if an error, such as a
-// 403, was accepted as the server's and no health check or allowed request has succeeded since. A gateway may have
-// begun to block requests with a page that looks just like that error.
+// AwaitsProof reports whether the run needs one more health check before it ends. That is so if its last responses were
+// errors such as 403, with no successful request after them. A gateway that has begun to block the client might send
+// the very same errors.
 func (b *Book) AwaitsProof() bool {
 	for _, request := range b.counted {
 		if request > b.provenUpTo {
@@ -112,9 +109,9 @@ func (b *Book) AwaitsProof() bool {
 	return false
 }
 
-// familiar reports whether a response is unlikely to be a gateway's page, for example because it has the vendor's error
-// envelope. An unfamiliar response might come from a rate limiter, and needs more evidence before it counts. The
-// response to a request variant is always treated as familiar.
+// familiar reports whether a response looks like the server's own, for example because it has the vendor's error
+// envelope. An unfamiliar response may be a rate limiter's page, and needs more evidence before it counts. The response
+// to a request variant is always treated as familiar.
 func (b *Book) familiar(resp *Response) bool {
 	return resp.InServersStyle || resp.Kind == "" || b.layouts[resp.Layout]
 }
@@ -126,9 +123,9 @@ func (b *Book) confirm(resp *Response) {
 	}
 }
 
-// observe records when each kind of response arrived, and when health checks and allowed requests succeeded. A kind of
-// response that arrives both before and after such a success is not due to a temporary block. If it is also a right
-// response and looks like the server's own, observe accepts it as the server's.
+// observe records when each kind of response arrived, and when requests succeeded. If the same right response arrives
+// both before and after a success, it is not due to a temporary block. If it also looks like the server's own, observe
+// accepts it as the server's.
 func (b *Book) observe(sent []*Response) {
 	open := lists.Filter(sent, func(resp *Response) bool { return !b.counts(resp) })
 	for _, resp := range open {
@@ -161,9 +158,8 @@ func earlier(known, now int) int {
 	return min(known, now)
 }
 
-// blameGateway learns from a failed health check what the gateway's responses look like. It does not blame the gateway
-// for a response that looks like the server's own. In both cases, similar responses that are not yet confirmed lose the
-// evidence gathered for them.
+// blameGateway learns from a failed health check. Unless the response looks like the server's own, it is recorded as a
+// gateway's. Similar responses that are not confirmed yet must prove themselves afresh.
 func (b *Book) blameGateway(healthCheck *Response) {
 	b.gatewayFingerprints[healthCheck.Fingerprint] = !b.familiar(healthCheck)
 	for shape, h := range b.shapes {

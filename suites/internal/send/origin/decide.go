@@ -13,8 +13,8 @@ type Mode int
 
 // A batch of requests is sent for one of these purposes.
 const (
-	// Usual is the mode of ordinary test cases. In this mode, a wrong response that cannot be reproduced keeps the run
-	// from being green, if the server may have sent it.
+	// Usual is the mode of ordinary test cases. Here a wrong response that cannot be reproduced can keep the run from
+	// being green.
 	Usual Mode = iota
 	// Variant is the mode of request variants, which a firewall may block. A health check follows each batch.
 	Variant
@@ -52,16 +52,16 @@ type Decision struct {
 	// Unreproduced has the wrong responses that did not come again when their request was repeated. Of several similar
 	// responses it has only one.
 	Unreproduced []Unreproduced
-	// Unsafe is set if a gateway's response looks just like earlier responses that have already passed or failed test
-	// cases. Those may have been the gateway's too.
+	// Unsafe is set if a gateway has sent a response that looks just like responses in earlier test cases. Those may
+	// have been the gateway's too, so their results cannot be trusted.
 	Unsafe *Response
 }
 
 // Unreproduced is a wrong response that did not come again when its request was repeated.
 type Unreproduced struct {
 	*Response
-	// MayBeAFault is true if the server itself may have sent the response. The run then cannot be green, unless a
-	// similar response is later shown to be the server's.
+	// MayBeAFault is true if the response may be the server's own, and not a gateway's. It then keeps the run from
+	// being green, unless the fault is reproduced later.
 	MayBeAFault bool
 	// SeenInHealthChecks is true if a health check got a similar response, which points to a gateway.
 	SeenInHealthChecks bool
@@ -79,7 +79,7 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 			d.Since = max(d.Since, proof.Began)
 		}
 	}
-	if suspect || mode == Variant || slices.ContainsFunc(open, b.needsProofFirst) {
+	if suspect || mode == Variant || slices.ContainsFunc(open, b.needsHealthCheck) {
 		d.checkForBlock()
 	}
 	d.repeatTogether(open)
@@ -100,10 +100,9 @@ func (b *Book) Decide(sent []*Response, mode Mode, suspect bool, ask Asker) Deci
 	return d.Decision
 }
 
-// needsProofFirst reports whether a response calls for a health check, to rule out that a gateway is blocking requests.
-// A right response that looks like the server's own needs none, if a health check or an allowed request has succeeded
-// since such a response first arrived.
-func (b *Book) needsProofFirst(resp *Response) bool {
+// needsHealthCheck reports whether a health check must rule out a block before this response can count. None is needed
+// for a right response in the server's style, if some request has succeeded since such a response first arrived.
+func (b *Book) needsHealthCheck(resp *Response) bool {
 	return resp.HealthCheck || !resp.Right || !b.familiar(resp) || b.shapes[resp.Shape].proof == 0
 }
 
@@ -129,19 +128,18 @@ func (d *decider) checkForBlock() {
 	d.Block = failed[0]
 	for _, healthCheck := range failed {
 		d.blameGateway(healthCheck)
-		d.dropFingerprint(healthCheck)
+		d.distrustLike(healthCheck)
 	}
 	d.interrupted()
 }
 
-// repeatTogether saves time when a batch has several new kinds of response that each need only one repeat to count as
-// the server's. It repeats one request of each kind, all in parallel. decider.test deals with whatever is still
-// unconfirmed.
+// repeatTogether saves time when a batch has several new kinds of response. Each kind needs a repeat to show that it is
+// the server's, and repeatTogether sends those repeats in parallel.
 func (d *decider) repeatTogether(open []*Response) {
 	var examples []*Response
 	for _, resp := range open {
 		isNew := !slices.ContainsFunc(examples, func(other *Response) bool { return other.Shape == resp.Shape })
-		if isNew && !d.counts(resp) && !d.again[resp] && !d.needsProofFirst(resp) && !resp.WrongPassword &&
+		if isNew && !d.counts(resp) && !d.again[resp] && !d.needsHealthCheck(resp) && !resp.WrongPassword &&
 			!d.gatewayFingerprints[resp.Fingerprint] {
 			examples = append(examples, resp)
 		}
@@ -151,9 +149,9 @@ func (d *decider) repeatTogether(open []*Response) {
 	}
 }
 
-// interrupted counts one more disturbance: a block, or a wrong response that could not be reproduced. It sets TooOften
-// once there are too many, because a rate limiter could otherwise block and unblock the run for ever. The limit is
-// lower for request variants, because a firewall would block them every time.
+// interrupted counts a block, or a wrong response that could not be reproduced. After five it sets TooOften, since a
+// rate limiter could otherwise stall the run for ever. For request variants the limit is one, because a firewall would
+// block them every time.
 func (d *decider) interrupted() {
 	most := 5
 	if d.mode == Variant {
@@ -163,10 +161,10 @@ func (d *decider) interrupted() {
 	d.TooOften = d.interruptions[d.mode] > most
 }
 
-// dropFingerprint takes an example of a response that a gateway may have sent. The responses in the batch that look the
-// same may be the gateway's too, so their requests are marked to be sent again. If such responses have already passed
-// or failed test cases, those results may be wrong, and it sets Decision.Unsafe.
-func (d *decider) dropFingerprint(example *Response) {
+// distrustLike distrusts all responses that look like `example`, which a gateway may have sent. In the current
+// batch, their requests are marked to be sent again. If earlier test cases relied on such responses, it sets
+// Decision.Unsafe.
+func (d *decider) distrustLike(example *Response) {
 	fingerprint := example.Fingerprint
 	for _, resp := range d.sent {
 		if resp.Fingerprint == fingerprint && !resp.HoldsRealAccount && !resp.ProvesUnblocked &&
@@ -200,7 +198,7 @@ func (d *decider) test(resp *Response, alike []*Response) {
 	for _, other := range alike {
 		d.sendAgain(other)
 	}
-	d.dropFingerprint(resp)
+	d.distrustLike(resp)
 	if !resp.Right && d.mode == Usual {
 		mayBeAFault := d.familiar(resp) || d.shapes[resp.Shape].recurred
 		d.Unreproduced = append(d.Unreproduced, Unreproduced{
@@ -235,9 +233,8 @@ func (d *decider) isTheServers(resp *Response, alike []*Response) bool {
 	return h.recurred
 }
 
-// comesEachTime repeats a request, and reports whether every repeat gets a response like resp. If resp does not look
-// like the server's own, health checks are sent before and after the repeats. A rate limiter would give those health
-// checks the same response, and so give itself away.
+// comesEachTime repeats a request, and reports whether every repeat gets a response like resp. If resp may be a rate
+// limiter's page, health checks go with the repeats. If one of them gets the same page, the result is false.
 func (d *decider) comesEachTime(resp *Response, alike []*Response) bool {
 	times, healthChecks := 1, 0
 	if !d.familiar(resp) {

@@ -23,11 +23,11 @@ type asker struct {
 
 	// attempts maps each origin.Response back to the attempt that it was made from.
 	attempts map[*origin.Response]*attempt
-	// silence says why AwaitUnblocked gave up on a health check that got no response, for example after a time-out. It
-	// stays nil if the server merely seemed to be down, because AwaitUnblocked then keeps waiting.
+	// silence is set if AwaitUnblocked gave up because a health check got no response, as after a time-out. It says
+	// why.
 	silence *target.Failure
-	// loginRejected stops further repeats, because more rejected logins could lock an account. It becomes true if the
-	// server rejects a valid login while several requests are repeated together for ordinary test cases.
+	// loginRejected is true once the server has rejected a valid login during a repeat. No further repeats are sent
+	// then, because they could lock the account.
 	loginRejected bool
 }
 
@@ -41,9 +41,8 @@ func (k *asker) forOrigin(attempts []*attempt) (responses []*origin.Response) {
 	return responses
 }
 
-// AwaitUnblocked waits until requests get through again, by sending health checks until one succeeds or the waiting
-// time is over. It may give up earlier, for example after a time-out. A login that is rejected meanwhile is not used
-// for the remaining checks, since more rejections could lock the account.
+// AwaitUnblocked sends health checks until one succeeds or the waiting time is over. It gives up earlier if a health
+// check times out. If a login is rejected, the remaining checks use other logins, so that no account gets locked.
 func (k *asker) AwaitUnblocked() []*origin.Response {
 	sender, checks := k.dispatcher.sender, &k.dispatcher.healthChecks
 	if slices.ContainsFunc(k.sent, func(a *attempt) bool { return a.inOutage() || a.failure().HungUp }) {

@@ -52,8 +52,8 @@ func (a *attempt) isHealthCheck() bool { return a.first != nil }
 
 func (a *attempt) standing() standing.Standing { return a.ledger.standing(a.response) }
 
-// responded reports whether a response arrived that can help to tell the server from a gateway. A response that may be
-// a rejected login cannot help, because gateways reject logins too.
+// responded reports whether a response arrived that helps to tell the server from a gateway. A possibly rejected login
+// does not help, because gateways reject logins too.
 func (a *attempt) responded() bool {
 	if a.isPending() || !a.response.Arrived() {
 		return false
@@ -118,9 +118,8 @@ func (a *attempt) sendAgain() {
 	}
 }
 
-// forOrigin returns the facts that package origin needs to decide whether the server or a gateway responded. An outage
-// is passed on as if it were a response. The result is nil if the attempt gives no clue, as after a time-out or a
-// rejected login.
+// forOrigin returns the facts from which package origin decides whether the server or a gateway responded. It returns
+// nil if the attempt gives no clue, as after a time-out or a rejected login.
 func (a *attempt) forOrigin() *origin.Response {
 	resp := a.response
 	known := &origin.Response{

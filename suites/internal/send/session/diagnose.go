@@ -54,8 +54,8 @@ func (p *preflight) diagnose() *target.Failure {
 	return nil
 }
 
-// namesALogin reports whether a response that looks like a rejected login is really about the login: it is a 401, or
-// has an error code. Without these signs, the response may be a page that a gateway sends for every request.
+// namesALogin reports whether a response is a 401 or has a vendor error code. Without either, what looks like a
+// rejected login may be a page that a gateway sends for every request.
 func namesALogin(rejection *judge.Response) bool {
 	return rejection.ErrorCode() != 0 || rejection.Status == http.StatusUnauthorized
 }

@@ -27,15 +27,13 @@ type dispatcher struct {
 	known        map[requestKey]*judge.Response
 	book         *origin.Book
 	healthChecks healthChecks
-	// retiredLogins has one response for each login that the run has stopped using, so that the login can be reported.
-	// The response's standing gives the reason. The response may be a placeholder, for example if the login was
-	// rejected in the middle of the run.
+	// retiredLogins has one response for each login that the run has stopped using, so that a spec can report the
+	// login. That is the server's rejection, or a placeholder if the login worked at first.
 	retiredLogins []*judge.Response
 	// unreproduced has the wrong responses that did not come again when their requests were repeated.
-	// Session.Unreproduced ignores a response in this list if the server is later shown to send similar responses.
 	unreproduced []unreproduced
-	// unsafe has a Failure for each time that a gateway sent a response just like earlier responses that had counted as
-	// the server's. Those earlier responses may have been the gateway's too, so the run cannot be green.
+	// unsafe has a Failure for each gateway response that looks just like responses in earlier test cases. Those may
+	// have been the gateway's too, so the run cannot be green.
 	unsafe []*target.Failure
 	// variantsBlocked is set once a firewall has blocked the client for its request variants. No more variants are sent
 	// then.
@@ -84,9 +82,9 @@ func (d *dispatcher) send(ctx context.Context, mode origin.Mode, attempts []*att
 	return attempts
 }
 
-// admit picks the requests that may be sent together without locking an account. If isFirst is true, it picks at most
-// one request with a wrong password, in case a single wrong password is enough for a lock. If an account has already
-// had two wrong passwords, admit moves the next wrong password to a spare account where possible.
+// admit picks the requests that may be sent together without locking an account. The first round (isFirst) gets only
+// one wrong password, in case the server locks an account at once. If an account has had its two wrong passwords, a
+// spare account takes its place.
 func (d *dispatcher) admit(open []*attempt, isFirst bool) []*attempt {
 	hasRoom := func(account *model.Account) bool { return d.guard.WrongPasswords(account) < model.WrongPasswordsEach }
 	admit, wrongPasswords := logins.NewRound(), 0
@@ -108,9 +106,9 @@ func (d *dispatcher) hasSentWrongPasswords() bool {
 	return slices.ContainsFunc(d.world.WrongPasswords, func(r model.Request) bool { return d.known[keyOf(r)] != nil })
 }
 
-// sendUntilAlarm sends requests until a response hints that a gateway is blocking the client, and returns the attempts
-// that it has handled. The map `dropped` collects the kinds of request variant that got no response. Further variants
-// of those kinds are skipped, to avoid more time-outs.
+// sendUntilAlarm sends requests until a response hints that a gateway is blocking the client. It returns the attempts
+// that it has handled. The map `dropped` collects the kinds of request variant that got no response, so that similar
+// variants can be skipped.
 func (d *dispatcher) sendUntilAlarm(ctx context.Context, attempts []*attempt, dropped *sync.Map) []*attempt {
 	var alarm atomic.Bool
 	goodLogins := make([]*attempt, len(attempts))

@@ -39,11 +39,11 @@ func (s *Session) Explain(ctx context.Context, suspects []*judge.Response) {
 	}
 }
 
-// explain checks whether some responses are wrong only because somebody has edited the accounts during the run. It
-// reads the accounts through the other admin operations.
+// explain checks whether some responses are wrong only because somebody has edited the accounts during the run. To do
+// so, it reads the accounts through the other admin operations.
 //
-// That would miss an edit which has already been undone. So if just one account is wrong, or other accounts are being
-// edited, explain also repeats the requests. A wrong response then counts only if its repeat is wrong too.
+// That read misses an edit that has already been undone. So if such an edit is likely, explain also repeats the
+// requests, and a wrong response counts only if it comes again.
 func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	var suspects []*judge.Response
 	for _, resp := range wrong {
@@ -76,12 +76,11 @@ func (x *editSearch) explain(ctx context.Context, wrong []*judge.Response) {
 	}
 }
 
-// wasPolled reports whether a wrong response needs no repeat, because its request was already repeated for the whole
-// --settle time. That happens after the run's own changes: for example, a caller still gets an account after the run
-// has revoked the caller's role.
+// wasPolled reports whether a wrong response needs no repeat, because it followed one of the run's own changes. Such a
+// request has already been repeated for the whole --settle time.
 func (x *editSearch) wasPolled(resp *judge.Response) bool {
 	request := resp.Request
-	return request.Change != nil && (standing.TurnsOnAccess(resp) || !x.lookup.World.Has(request.Account))
+	return request.Change != nil && (standing.MayBeDueToAccess(resp) || !x.lookup.World.Has(request.Account))
 }
 
 func (x *editSearch) repeat(ctx context.Context, suspects []*judge.Response) []*judge.Response {
@@ -115,7 +114,7 @@ func (x *editSearch) unexplained(resp *judge.Response) []judge.Mismatch {
 // the run could see it.
 func (x *editSearch) mayBeUndone(resp *judge.Response) bool {
 	return x.session.Counts(resp) &&
-		(standing.TurnsOnAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
+		(standing.MayBeDueToAccess(resp) || resp.ShowsRequestedAccount() && x.unexplained(resp) != nil)
 }
 
 // involved returns the accounts to check for edits after a wrong response. For example, a wrong value can be due only
@@ -124,7 +123,7 @@ func (x *editSearch) involved(resp *judge.Response) (caller, requested *model.Ac
 	switch {
 	case x.session.Standing(resp).Why.IsRejection():
 		return resp.Request.Caller, nil
-	case standing.TurnsOnAccess(resp):
+	case standing.MayBeDueToAccess(resp):
 		return resp.Request.Login(), resp.Request.Account
 	case resp.ValueMismatches() != nil, resp.Arrived() && resp.Request.Allowed() && resp.Request.Account.Unknown != nil:
 		return nil, resp.Request.Account

@@ -52,9 +52,8 @@ func (c *healthChecks) takeOne(avoid ...*model.Account) *attempt {
 	return nil
 }
 
-// among returns the attempts with health checks mixed in, to show that expected errors such as a 403 are not a gateway
-// blocking the client. A check follows each long series of requests that should be refused, and any series that ends
-// the batch. A batch of request variants needs no check at its end, because package origin sends that check.
+// among returns the attempts with health checks mixed in. A long series of 403s could also come from a gateway that
+// blocks the client, and a health check after the series rules that out.
 func (c *healthChecks) among(attempts []*attempt, mode origin.Mode) []*attempt {
 	mixed, unproven := make([]*attempt, 0, len(attempts)+1), 0
 	for i, a := range attempts {

@@ -49,8 +49,8 @@ func (s *sender) retire(rejection *judge.Response, whatHappened, fix string) *ta
 	return why
 }
 
-// loginState says whether a login has worked before. The first request with a login gets fewer retries, because the
-// fixture's password may be wrong, and each retry could then help to lock the account.
+// loginState says whether a login has worked before. An untried login gets fewer retries, because its password may be
+// wrong, and retries could then lock the account.
 type loginState int
 
 const (

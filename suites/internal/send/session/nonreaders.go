@@ -80,11 +80,11 @@ func (p *preflight) refusesLikeRejection(ctx context.Context) bool {
 	return len(requests) > 0 && p.session.Send(ctx, requests[:1])[0].RejectsLogin
 }
 
-// dropUnproved retires the logins that cannot be shown to work, and returns the attempts that remain test cases. These
-// logins may read no account, and the server responds to a forbidden request just as it does to a wrong password.
+// dropUnproved retires the logins that cannot be shown to work. That happens if a login may read no account, and the
+// server answers a forbidden request just like a wrong password.
 //
-// If othersAreProved is true, the run prints a notice and goes on without these logins. If it is false, their test
-// cases stay untested, so the run cannot be green.
+// It returns the attempts that remain test cases. If othersAreProved is true, these logins are simply left out. If not,
+// they stay as untested cases, so the run cannot be green.
 func (p *preflight) dropUnproved(all, unproved []*attempt, othersAreProved bool) []*attempt {
 	status := unproved[0].response.Status
 	why := &target.Failure{

@@ -23,9 +23,8 @@ import (
 type otherRuns struct {
 	sender *sender
 	mu     sync.Mutex
-	// listed has the ids of the test tenants in the latest response to GET /api/admin/tenants, and is nil before the
-	// first response. activity counts how often that set has changed, which is a sign that another run is creating or
-	// deleting tenants.
+	// listed has the ids of the test tenants in the latest response to GET /api/admin/tenants. activity counts how
+	// often that set has changed, which shows that another run is creating or deleting tenants.
 	listed   map[int64]bool
 	activity atomic.Int64
 	// waitedInVain is true once the run has waited in vain for a sign that another run is creating or deleting tenants.
@@ -33,12 +32,11 @@ type otherRuns struct {
 	waitedInVain atomic.Bool
 }
 
-// identify finds out whether the unexpected tenants in a response's tenantsAdministered are another run's test data,
-// which is left out of the comparison. It returns a Failure if it cannot tell. Only an account that may create tenants
-// (permission 12 or 25) can gain tenants in this way, so other accounts are skipped.
+// identify finds out whether unexpected tenants in a response's tenantsAdministered are another run's test data, and so
+// may be ignored. It returns a Failure if it cannot tell.
 //
-// Pass the value that o.activity had when the request was sent. A rise since then shows that another run is active, and
-// may just have deleted a tenant.
+// The parameter `activity` is the value of o.activity from when the request was sent. If that has risen since, another
+// run is active, and may just have deleted a tenant.
 func (o *otherRuns) identify(
 	ctx context.Context, conn *target.Conn, resp *judge.Response, activity int64,
 ) *target.Failure {
@@ -120,7 +118,7 @@ func (o *otherRuns) lookUp(
 			continue
 		}
 		if failure == nil {
-			// OfTenant returns a doubt only for a tenant that has vanished, so its second result can be ignored here.
+			// The second result is set only for a tenant that has vanished, and this tenant exists.
 			isAnotherRuns, _ := standing.OfTenant(standing.Tenant{Name: tenant.Name})
 			o.sender.inspector.NoteTenant(id, isAnotherRuns)
 		}

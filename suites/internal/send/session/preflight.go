@@ -52,8 +52,8 @@ func (s *Session) Preflight(ctx context.Context) {
 		failure = p.tryReaders(ctx)
 	}
 	if failure != nil {
-		// The preflight has failed, perhaps because the URL is wrong, so its responses may not be the server's. Keep a
-		// response as a test case only if it holds the requested account, which only the endpoint can have sent.
+		// The preflight has failed, so the responses may not come from the endpoint at all. Keep only those that hold
+		// the requested account, since nothing else could have sent them.
 		s.sender.stopped = failure
 		hasItsAccount := func(a *attempt) bool { return a.responded() && a.response.ShowsRequestedAccount() }
 		p.remember(lists.Filter(p.all(), hasItsAccount))
@@ -133,11 +133,11 @@ func (p *preflight) tryReaders(ctx context.Context) *target.Failure {
 	return p.diagnose()
 }
 
-// reopenAfterOutage waits a limited time for the server to come back, and then marks the failed requests to be sent
-// again. It reports whether it marked any.
+// reopenAfterOutage waits for the server to come back, and then marks the failed requests to be sent again. It reports
+// whether it marked any.
 //
-// A request with a real login is sent again only if an anonymous request also found the server down. Without that
-// proof, the first try may have reached the server and counted as a failed login.
+// A login is sent again only if the server was really down. A running server may have counted the first try as a failed
+// login.
 func (p *preflight) reopenAfterOutage(ctx context.Context, sent []*attempt) (some bool) {
 	anonymous := &attempt{request: p.contact.request}
 	waited := p.sender.awaitServer(ctx, anonymous)
@@ -174,9 +174,9 @@ func (p *preflight) sendReaders(ctx context.Context) *target.Failure {
 	return nil
 }
 
-// notTheEndpoint returns a Failure if the URL seems to be wrong, because a valid login, an unknown login and an
-// anonymous request all get the same response, such as a 404. It returns nil for a response with which the endpoint
-// itself might reject a login, such as a 401.
+// notTheEndpoint returns a Failure if the URL seems to be wrong. The sign is that every request gets the same response,
+// such as a 404, whether its login is valid, unknown or missing. A 400, 401 or 403 is no such sign, since the endpoint
+// itself may reject logins that way.
 func (p *preflight) notTheEndpoint(best *attempt) *target.Failure {
 	if !best.response.RejectsLogin {
 		return nil

@@ -17,8 +17,8 @@ import (
 // MostTries is how often a failing request is repeated before its failure is taken to be steady.
 const MostTries = 50
 
-// MostSteady limits the time spent on an intermittent waiver for a fault that is not intermittent. Once this many
-// requests have failed in every repeat, the run has failed anyway, so no further request is repeated.
+// MostSteady limits the time spent on repeats. Once this many requests have failed in every repeat, the fault is
+// clearly not intermittent, so no further request is repeated.
 const MostSteady = 20
 
 // resends decides whether a request is sent again after a 5xx that an intermittent waiver accepts.

@@ -71,9 +71,9 @@ func (s *Session) Unreproduced() (responses []*judge.Response) {
 	return responses
 }
 
-// Obstacles returns the problems besides failed test cases that keep the run from being green, such as a rejected
-// login. The function `waived` says which responses a waiver accepts, and those are left out. If the session has
-// stopped, the only obstacle is the reason for the stop.
+// Obstacles returns the problems other than failed test cases that keep the run from being green, such as a rejected
+// login. It leaves out the responses for which `waived` is true. If the session has stopped, it returns only the reason
+// for the stop.
 func (s *Session) Obstacles(waived func(*judge.Response) bool) (obstacles []*target.Failure) {
 	if stopped := s.Stopped(); stopped != nil {
 		return []*target.Failure{stopped}

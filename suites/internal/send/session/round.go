@@ -76,8 +76,8 @@ func (r *round) apply() {
 	}
 }
 
-// ending returns the reason to stop sending requests, such as a ban that does not end, or nil to go on. byFirewall is
-// true if a firewall seems to have banned the client for its request variants. In that case only the variants stop.
+// ending returns the reason to stop sending requests, such as a ban that does not end, or nil to go on. If byFirewall
+// is true, the request variants provoked the ban, and only they need to stop.
 func (r *round) ending(interruption *target.Failure) (why *target.Failure, byFirewall bool) {
 	decision, silence := r.decision, r.asker.silence
 	gaveUp := silence != nil && (silence.Unsent || silence.Busy != 0)
@@ -138,9 +138,8 @@ func (r *round) noteEvidence(block *target.Failure, doubts map[origin.Shape]*tar
 	}
 }
 
-// restoreLogins puts a login that was just retired back into use, if the rejection may have come from a gateway and not
-// from the server. It returns the Failures that had retired these logins, by which reopen finds the requests to send
-// again.
+// restoreLogins puts logins back into use if it may have been a gateway that just rejected them. It returns the reasons
+// for which those logins had been retired, so that their requests can be found and sent again.
 func (r *round) restoreLogins() []*target.Failure {
 	return r.sender.guard.Review(func(rejection *judge.Response) bool {
 		isUnreproduced := func(once origin.Unreproduced) bool { return once.Fingerprint == rejection.Fingerprint() }
@@ -149,9 +148,8 @@ func (r *round) restoreLogins() []*target.Failure {
 	})
 }
 
-// reopen marks the requests that must be sent again, for example because a gateway responded in the server's place. It
-// also makes a health check a test case if the response has changed since the start of the run, so that the
-// requirements check that response.
+// reopen marks the requests that must be sent again, for example because a gateway responded in the server's place. If
+// a health check got another response than at the start of the run, reopen also records it as a test case.
 func (r *round) reopen(revoked []*target.Failure) {
 	if r.isSilenced() { // Health checks get no response at all, so resending would not help.
 		return

@@ -112,9 +112,8 @@ func (s *Session) CheckConnection(ctx context.Context) {
 	}
 }
 
-// Finish sends a last health check, to show that the run's last errors, such as 403s, came from the server and not from
-// a gateway that had begun to block the client. It sends nothing if a successful request has already shown that, or if
-// a firewall has banned the client for its request variants. Finish does not wait for a block to end.
+// Finish sends a last health check if the run's last responses were errors, such as 403s. That shows that those errors
+// were the server's, and not the start of a block by a gateway. Finish does not wait for a block to end.
 func (s *Session) Finish(ctx context.Context) {
 	if d := s.dispatcher; d.variantsBlocked == nil && d.book.AwaitsProof() {
 		r := newRound(ctx, d, origin.Usual, d.sendHealthCheck(ctx))

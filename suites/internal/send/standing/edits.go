@@ -25,9 +25,9 @@ type Edits struct {
 	Busy bool
 }
 
-// TurnsOnAccess reports whether an edit of the caller's rights or login could explain a wrong response, such as a 403
-// for an allowed request. It is false for a 200 to an allowed request, because the caller was let in as expected.
-func TurnsOnAccess(resp *judge.Response) bool {
+// MayBeDueToAccess reports whether a wrong response could be due to an edit of the caller's rights or login. That is so
+// for a 403 to an allowed request, but not for a 200 with a wrong value.
+func MayBeDueToAccess(resp *judge.Response) bool {
 	r := resp.Request
 	return resp.Arrived() && (r.Caller != nil || r.BadLogin != nil && r.BadLogin.Barred) &&
 		(!r.Allowed() || resp.Status != http.StatusOK)
@@ -48,7 +48,7 @@ func (e Edits) changedCaller(resp *judge.Response) bool {
 // movedOrDeleted reports whether a wrong response is explained by the requested account having moved to another tenant,
 // or having been deleted.
 func (e Edits) movedOrDeleted(resp *judge.Response) bool {
-	explainsAccess := has(e.Account, "id", "tenantId") && TurnsOnAccess(resp)
+	explainsAccess := has(e.Account, "id", "tenantId") && MayBeDueToAccess(resp)
 	explainsValues := has(e.Account, "id") && resp.ValueMismatches() != nil
 	return explainsAccess || explainsValues
 }
@@ -75,11 +75,11 @@ func (e Evidence) changedProperties(resp *judge.Response) map[string]*target.Fai
 	return changed
 }
 
-// excuse decides whether the run can still be green after a wrong response for an account that somebody has edited. It
-// returns nil if so, and otherwise the reason why not.
+// excuse returns nil if somebody's edit of an account excuses a wrong response, and otherwise the reason why it does
+// not.
 //
-// The response must agree with the edited account (`fits`). Every admin operation that was asked must show the edit,
-// since a single operation may share the endpoint's bug. An edit of the run's own test data is never excused.
+// There are three conditions. The response agrees with the edited account (`fits`), all admin operations that were
+// asked show the edit, and the account is not the run's own test data.
 func (e Edits) excuse(fits bool, properties ...string) *target.Failure {
 	disputed := slices.ContainsFunc(e.Account, func(d live.Difference) bool {
 		return slices.Contains(properties, d.Property) && !d.Confirmed

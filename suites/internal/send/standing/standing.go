@@ -41,15 +41,14 @@ type Standing struct {
 	// Why is the reason that keeps the run from being green. It is nil if the response counts, or if the run may be
 	// green without it.
 	Why *target.Failure
-	// changedProperties has the account's properties that are not compared in this response, because somebody may have
-	// edited them during the run. Each maps to the reason why the run cannot be green, or to nil if the edit is
-	// excused.
+	// changedProperties has the properties that are not compared in this response, because somebody may have edited
+	// them during the run. The value is nil if the edit is excused. Otherwise it says why the run cannot be green.
 	changedProperties map[string]*target.Failure
 	// mayBeAGateways is true if a gateway may have sent the response. Then nothing in it is blamed on the server, not
 	// even a leaked password.
 	mayBeAGateways bool
-	// cameOnce is the wrong response itself, if it does not count only because repeating its request did not reproduce
-	// it. In all other cases cameOnce is nil.
+	// cameOnce is the response itself if it was wrong, but a repeat of its request did not reproduce that. Otherwise it
+	// is nil.
 	cameOnce *judge.Response
 }
 
@@ -58,12 +57,12 @@ type Evidence struct {
 	// Gateway is set if a gateway may have sent the response, for example because health checks were blocked at the
 	// time. It gives the reason.
 	Gateway *target.Failure
-	// Doubt says why a wrong response cannot be blamed on the server for certain. CameOnce is true if the request was
-	// repeated to rule out a brief edit of the account, and the wrong response did not come again.
+	// Doubt says why a wrong response cannot be blamed on the server for certain. CameOnce is true if the reason is
+	// that a repeat did not reproduce the response.
 	Doubt    *target.Failure
 	CameOnce bool
-	// MayMeetFirewall is true if a firewall may have stopped this request variant. The variant got no response that
-	// counts, and neither a stopped session nor a retired login explains that.
+	// MayMeetFirewall is true for a request variant that got no usable response, for no known reason. A firewall may
+	// have stopped it.
 	MayMeetFirewall bool
 
 	// BadLogin is set if the request failed because of the caller's login. It says why: the server rejected the login,
@@ -107,7 +106,7 @@ func weigh(resp *judge.Response, e Evidence) Standing {
 		return Standing{Kind: NoResponse, Why: resp.NoResponse}
 	case e.IDTaken != nil:
 		return Standing{Kind: DataChanged, Why: e.IDTaken}
-	case TurnsOnAccess(resp) && e.changedCaller(resp):
+	case MayBeDueToAccess(resp) && e.changedCaller(resp):
 		return Standing{Kind: DataChanged, Why: e.unexcused("the account of a caller changed during the run")}
 	case e.movedOrDeleted(resp):
 		// If the requested account was moved or deleted, that explains why an allowed request was refused. It never

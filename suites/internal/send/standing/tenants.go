@@ -15,9 +15,9 @@ type Tenant struct {
 	OtherRunAtWork bool
 }
 
-// OfTenant decides whether an unexpected tenant in tenantsAdministered is another run's test data, which is left out of
-// the comparison. That happens if another run creates its tenants with the requested account's login. If OfTenant
-// cannot tell, it returns the reason as `doubt`, and the response does not count.
+// OfTenant decides whether an unexpected tenant in tenantsAdministered is another run's test data, and so may be
+// ignored. Such tenants appear in the account of the administrator who started that run. If OfTenant cannot tell, it
+// returns the reason as `doubt`.
 func OfTenant(t Tenant) (isAnotherRuns bool, doubt *target.Failure) {
 	switch {
 	case !t.Vanished:

@@ -15,9 +15,8 @@ const (
 	// Always is the scope for faults that no edit of an account can excuse, such as a leaked password. The requirement
 	// checks every response that the server itself sent.
 	Always
-	// Logins is the scope of AUTHN-BASIC, which says that valid logins work. That requirement checks every response
-	// that the server itself sent, and cannot pass if a login was rejected. Other requirements can still pass, by using
-	// other logins.
+	// Logins is the scope of AUTHN-BASIC, the requirement that valid logins work. It also checks rejected logins, which
+	// the other requirements leave out.
 	Logins
 )
 
@@ -37,11 +36,11 @@ const (
 	// LoginFailed means that the caller's login was rejected in a test case of AUTHN-BASIC, which says that valid
 	// logins work. The test case is untested, so that requirement cannot pass.
 	LoginFailed
-	// Postponed means that the test case is decided only after the last spec, by TestCase.Resolve. Its response did not
-	// come again when the request was repeated, and a waiver may yet turn out to explain that.
+	// Postponed means that the response could not be reproduced, and the test case is decided only after the last spec.
+	// By then it is known whether a waived random fault explains the response.
 	Postponed
-	// Waived means that the test case is left out, and the run can still be green. Its response did not come again when
-	// the request was repeated, and a fault that a waiver accepts explains the difference.
+	// Waived means that the response could not be reproduced, and a waived random fault explains that. The test case is
+	// left out, and the run can still be green.
 	Waived
 	// Untested means that the test case could not be checked, so its requirement cannot pass.
 	Untested
@@ -99,9 +98,8 @@ type Waivers struct {
 	KnowIntermittentFault bool
 }
 
-// Resolve decides on a test case whose response did not come again when its request was repeated. The test case is left
-// out if a waived fault explains the difference, and is untested if not. The fault may have hit the first response, or
-// the repeat.
+// Resolve decides on a test case whose response could not be reproduced. If a waived random fault explains that, the
+// test case is left out. Otherwise it is untested.
 func (c TestCase) Resolve(w Waivers) TestCase {
 	if w.Accept || w.IsRight && w.KnowIntermittentFault {
 		return TestCase{Effect: Waived}
