@@ -7,9 +7,9 @@ import (
 	"github.com/hdp-conformance/hdp-conformance/suites/internal/verdict/tally"
 )
 
-// blocking finds the failure of another requirement that keeps a test case from being checked, such as a 500 in place
-// of an account. The failure may be in the test case's own response, or in a response that the test case depends on.
-// For example, a test case for an unused id depends on the caller's first request having worked.
+// blocking finds the failure that keeps a test case from being checked, such as a 500 in place of an account. It looks
+// in the test case's own response, and in the response that it is compared with. For an unused id, it also looks in the
+// response to the caller's first request.
 func (setup *Setup) blocking(requirement string, resp, against *Response) tally.Blocking {
 	candidates := []*Response{resp, against}
 	if caller := resp.Request.Caller; caller != nil && resp.Request.Account == nil {

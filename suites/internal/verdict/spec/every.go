@@ -25,16 +25,15 @@ type everyResponse struct {
 // All matches responses that each pass the check.
 func All(check Check) Matcher { return &everyResponse{check: check, scope: standing.Usual} }
 
-// AllEvenWithoutResponse is like All, but also checks requests that got no response, and responses that do not count.
-// It is for faults that nothing excuses, not even somebody's edit of the account. Responses that may be a gateway's are
-// still skipped.
+// AllEvenWithoutResponse is like All, but for faults that nothing excuses, such as a leaked password. It also checks
+// requests that got no response, and accounts that somebody has edited. Only responses that may be a gateway's are
+// skipped.
 func AllEvenWithoutResponse(check Check) Matcher {
 	return &everyResponse{check: check, scope: standing.Always}
 }
 
-// AllLogins is the matcher of AUTHN-BASIC, which says that valid logins work. Unlike All, it also calls the check for a
-// rejected login. A rejected login never passes: the test case fails if the check finds a mismatch, and is untested if
-// not.
+// AllLogins is like All, but also checks rejected logins. It is for AUTHN-BASIC, the requirement that valid logins
+// work. A rejected login never passes: it fails if the check finds a mismatch, and is untested otherwise.
 func AllLogins(check Check) Matcher { return &everyResponse{check: check, scope: standing.Logins} }
 
 func (m *everyResponse) Match(actual any) (bool, error) {
@@ -151,10 +150,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 			if m.row.Seen(resp) || !covers(resp.Request) {
 				continue
 			}
-			// Record a wrong response only if it adds something: a fault that is new to the run, in a requirement that
-			// has not failed yet. When the run writes waivers, a failed requirement records new faults too, so that the
-			// file is complete. A new kind of leak is always recorded, so that a waiver for an earlier failure cannot
-			// hide the leak.
+			// To keep the report short, record a wrong response only if it shows a new fault. Always record a new kind
+			// of leak, so that a waiver for an earlier failure cannot hide it.
 			mismatches := m.check(resp).Mismatches
 			hasEnough := m.row.FailedCases > 0 && !m.setup.Table.WritesWaivers
 			isNews := mismatches != nil && !hasEnough && !m.setup.known[resp]
@@ -169,8 +166,8 @@ func (m *everyResponse) followUp(covers Condition, later func(*Response) bool) f
 	}
 }
 
-// noteRightOthers lets the run report waiver entries that are no longer needed, even if another spec sent their
-// requests. It tells this requirement's waivers which of the other specs' responses meet the requirement.
+// noteRightOthers finds the responses of other specs that meet this requirement, and tells its waivers about them. A
+// waiver for one of those requests can then be reported as no longer needed.
 func (m *everyResponse) noteRightOthers(covers Condition) {
 	for _, resp := range m.setup.Session.Responses() {
 		if m.row.Seen(resp) || !m.setup.Session.Counts(resp) || !covers(resp.Request) {
@@ -185,8 +182,8 @@ func (m *everyResponse) noteRightOthers(covers Condition) {
 // hasSent returns a condition that is true for the requests which are already test cases of this requirement.
 func (m *everyResponse) hasSent() Condition {
 	key := func(r Request) Request {
-		// Treat all requests with a wrong password as the same request. An exact match could fail: if a gateway
-		// responds to a wrong password, the request is sent again for another account.
+		// Treat all requests with a wrong password as one, because such a request may have been moved to a spare
+		// account.
 		if r.CountsTowardsLock() {
 			return Request{}
 		}

@@ -17,9 +17,8 @@ type Responses struct {
 	work func(do func(context.Context))
 	// later selects responses of other specs that the matcher must check too. It may be nil.
 	later func(*Response) bool
-	// covers selects the requests that the requirement applies to, so that a wrong response is noticed even if another
-	// spec or a health check sent the request. If covers is nil, the requirement's own test cases define those
-	// requests.
+	// covers selects all requests that the requirement applies to, including those sent by other specs or as health
+	// checks. If it is nil, the requirement applies only to the requests of its own test cases.
 	covers func(Request) bool
 	// leftOut says why some requests were not tested, for example because the server sets no cookie. If no response is
 	// left to check, the requirement is not-applicable for this reason.
@@ -29,16 +28,16 @@ type Responses struct {
 	usual bool
 }
 
-// And returns both sets of responses as one. If the requirement must also check other specs' responses, as after
-// SendAll or AndEveryOther, put that set first: And takes this setting only from its receiver.
+// And returns both sets of responses as one. Put a set from SendAll or AndEveryOther first, because only the first set
+// can make the requirement check other specs' responses too.
 func (got Responses) And(more Responses) Responses {
 	got.list, got.leftOut = append(got.list, more.list...), cmp.Or(more.leftOut, got.leftOut)
 	return got
 }
 
-// Provided keeps a requirement from passing on requests that do not really test it. If no request meets the condition,
-// Provided removes all the responses, so the requirement has no test case. For example, AUTHZ-SELF needs at least one
-// caller who may not read their own account.
+// Provided returns the responses if at least one of their requests meets the condition, and otherwise none. That keeps
+// a requirement from passing without a real test. For example, AUTHZ-SELF needs a caller who may not read their own
+// account.
 func (got Responses) Provided(telling Condition) Responses {
 	if !slices.ContainsFunc(got.list, func(resp *Response) bool { return telling(resp.Request) }) {
 		got.list, got.covers = nil, nil

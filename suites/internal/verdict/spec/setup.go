@@ -42,9 +42,8 @@ type Setup struct {
 	closed  bool
 	// followUps has one function for each spec, which checks the responses that arrived after that spec ended.
 	followUps []followUp
-	// known keeps Close from reporting the same fault again. It covers the wrong responses that Close hands to the
-	// requirements after the last spec, and is true for a response whose values show no new kind of fault. A leak is
-	// checked separately, whatever this map says.
+	// known marks the late responses whose wrong values show only faults that the run has already found. Close does not
+	// report those again, unless they leak something new.
 	known map[*Response]bool
 	// steady has the requests that an intermittent waiver matches, but that failed in every repeat.
 	steady map[Request]bool
@@ -97,8 +96,8 @@ func (setup *Setup) work(do func()) {
 }
 
 // isOverlooked reports whether a response must be checked after the last spec, even if no spec asked for it. An example
-// is a health check that returns an account with a new kind of wrong value, or with a password. A forbidden request
-// that succeeds with a cookie, or after a change such as a revoked role, is left to separate SHOULD requirements.
+// is a health check that returned a new kind of wrong value, or a password. Access through a cookie or after a revoked
+// role does not count here, since it has its own requirements.
 func (setup *Setup) isOverlooked(resp *Response) bool {
 	r := resp.Request
 	switch {

@@ -107,8 +107,8 @@ func (s *Suite) Repeat(node context.Context, requests []Request) Responses {
 
 // SendInPairs sends each pair on one connection, and returns the responses to the second requests.
 //
-// When you combine these responses with others, put these first. A report shows the first failing test case, and only a
-// pair can reproduce a fault that depends on the previous request.
+// When you combine these responses with others, put these first. The report's example is then a pair, which can
+// reproduce a fault that depends on the previous request.
 func (s *Suite) SendInPairs(node context.Context, pairs []model.Pair) Responses {
 	return s.gather(node, func(ctx context.Context) []*Response { return s.setup.Session.InPairs(ctx, pairs) })
 }

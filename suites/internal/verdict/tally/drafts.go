@@ -218,8 +218,8 @@ func (f *fault) requirements() (ids []string) {
 	return ids
 }
 
-// mismatchesOf returns the mismatches that a waiver must list to accept a failed test case. Set byChance for a fault
-// that comes and goes. A 5xx response then yields only its wrong status, whatever else was wrong.
+// mismatchesOf returns the mismatches that a waiver must list to accept a failed test case. For a random 5xx (byChance
+// is true), that is only the wrong status.
 func (d *Drafter) mismatchesOf(failed FailedCase, byChance bool) (failures []waivers.Mismatch) {
 	mismatches := failed.Mismatches
 	if byChance && failed.Response.Status >= http.StatusInternalServerError {
@@ -269,8 +269,8 @@ func addUnlessCovered(drafts []waivers.Draft, draft waivers.Draft) []waivers.Dra
 	return drafts
 }
 
-// steadyDraft returns the ordinary waiver for a fault, which accepts the failures that happen every time. It leaves out
-// the failures that seem to be random, since the intermittent waivers accept those.
+// steadyDraft returns the ordinary waiver for a fault. It covers the failures that happen every time, and leaves the
+// random failures to the given intermittent waivers.
 func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Draft {
 	draft := waivers.Draft{Reason: f.reason, TestCases: map[string]int{}}
 	isByChance := func(failed FailedCase) bool {
@@ -292,9 +292,8 @@ func (d *Drafter) steadyDraft(f *fault, intermittent []waivers.Draft) waivers.Dr
 		}
 		draft.TestCases[failed.Row.ID]++
 		for _, named := range d.mismatchesOf(failed, false) {
-			// A wrong value that depends on earlier requests, as with a stale cache, hits different test cases in each
-			// run. An intermittent waiver would not accept the value, because every repeat is wrong too. So let this
-			// ordinary waiver accept the value in any test case.
+			// A stale cache gives wrong values in different test cases in each run, although every repeat of such a
+			// request is wrong too. So accept the wrong value in any test case.
 			if f.varies && strings.HasPrefix(named.Path, "$") {
 				draft.Anywhere = append(draft.Anywhere, named)
 			} else {

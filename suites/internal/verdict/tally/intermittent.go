@@ -14,8 +14,8 @@ import (
 
 // intermittentUse records the failing requests that one intermittent waiver has matched in a run.
 type intermittentUse struct {
-	// wrong has the failing requests that count towards the waiver's `atMost` limit. steady has the failing requests
-	// that the waiver does not accept, because they were never seen to succeed.
+	// wrong has the failing requests that count towards the waiver's `atMost` limit. steady has those that failed on
+	// every try, which the waiver does not accept.
 	wrong, steady map[model.Request]bool
 }
 
@@ -38,9 +38,9 @@ func (t *Table) useOf(waiver *waivers.Waiver) *intermittentUse {
 	return t.waiving.intermittent[waiver]
 }
 
-// NeedsRecheck reports whether a failing request must be sent again, to show an intermittent waiver that the failure
-// comes and goes. It is false for a test case that compares two responses, since the wrong response could be the other
-// one.
+// NeedsRecheck reports whether a failing request must be sent again, because an intermittent waiver accepts the failure
+// only if a repeat succeeds. A test case that compares two responses is not repeated, since either response could be
+// the wrong one.
 func (r *Row) NeedsRecheck(resp *judge.Response, outcome Outcome) bool {
 	return outcome.Mismatches != nil && outcome.Against == nil && r.match(resp, outcome).intermittent != nil
 }
@@ -73,9 +73,8 @@ func (t *Table) expecting(resp *judge.Response) *waivers.Waiver {
 	return nil
 }
 
-// ExpectsStatus reports whether a 5xx is a known random fault, so that its request should be sent again. That is so if
-// an intermittent waiver names the status, and always while the run writes a new waivers file. It is safe for
-// concurrent use.
+// ExpectsStatus reports whether a request that got this 5xx should be sent again. That is so if an intermittent waiver
+// accepts the status, and whenever the run writes a new waivers file. It is safe for concurrent use.
 func (t *Table) ExpectsStatus(resp *judge.Response) bool {
 	return t.WritesWaivers || t.expecting(resp) != nil
 }
@@ -89,9 +88,8 @@ func (t *Table) NoteResent(resp *judge.Response) {
 	}
 }
 
-// RecordResent keeps a 5xx from being forgotten because the suite sent its request again. If the 5xx breaks this
-// requirement, it becomes a test case of its own. That test case fails unless an intermittent waiver accepts the
-// status.
+// RecordResent records a 5xx as a test case, after the suite has sent its request again. The test case fails unless an
+// intermittent waiver accepts the status. Nothing is recorded if the 5xx does not break this requirement.
 func (r *Row) RecordResent(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if outcome.Mismatches == nil || outcome.BlockedBy != "" || outcome.Against != nil {
@@ -153,15 +151,15 @@ func (t *Table) SettleIntermittent() (notices []string) {
 	return notices
 }
 
-// hasNoLimit reports whether this test case counts towards the default limit on intermittent failures, which
-// Table.mostlyWrong checks. The default limit is for waivers that do not set `atMost`.
+// hasNoLimit reports whether the waivers that accept this test case set no `atMost`. The test case then counts towards
+// the default limit in Table.mostlyWrong.
 func (c tentative) hasNoLimit() bool {
 	hasOne := func(waiver *waivers.Waiver) bool { return waiver.AtMost > 0 }
 	return !c.found.unproved && c.outcome.Against == nil && !slices.ContainsFunc(c.found.intermittent, hasOne)
 }
 
-// mostlyWrong returns the requirements that failed too often for an intermittent waiver without `atMost`. Such waivers
-// accept failing requests up to three quarters of a requirement's test cases, plus 15.
+// mostlyWrong returns the requirements that failed too often for the fault to be intermittent. The limit is three
+// quarters of a requirement's test cases, plus 15. It applies only to waivers that set no `atMost` of their own.
 func (t *Table) mostlyWrong() (rows []*Row) {
 	const roomForChance = 15
 	for _, row := range t.Rows {

@@ -13,8 +13,8 @@ const mostObstaclesShown = 20
 // only for the report.
 type obstacles struct {
 	all []error
-	// requirement maps each problem, such as a time-out, to the id of the first requirement that it left untested. The
-	// id is "" for a problem of the whole run.
+	// requirement has, for each problem, the id of the first requirement that the problem left untested. The id is ""
+	// for a problem of the whole run.
 	requirement map[error]string
 	// ending is the problem that ended the run early, or nil. The report shows this problem in place of all the others.
 	ending error
@@ -30,8 +30,8 @@ func (o *obstacles) add(why error, requirement string) {
 	o.all, o.requirement[why] = append(o.all, why), requirement
 }
 
-// word returns the report's text for a problem that kept something from being tested, such as a time-out. Problems with
-// the same cause all get the text of the first one, so that the report shows that cause once.
+// word returns the report's text for a problem such as a time-out. If an earlier problem had the same cause, it returns
+// that problem's text, so that the report lists the cause only once.
 func (o *obstacles) word(why error) string {
 	var failure, first *target.Failure
 	if !errors.As(why, &failure) {

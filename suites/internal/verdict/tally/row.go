@@ -20,21 +20,20 @@ import (
 // Outcome is the result of checking one response for one requirement. The zero value is a pass.
 type Outcome struct {
 	Mismatches []judge.Mismatch
-	// BlockedBy is set if the response cannot be checked, because it already breaks another requirement. For example, a
-	// 500 has no account to compare. The value is the other requirement's id, or a prefix of ids such as AUTHN-.
-	//
-	// Such a test case never fails. It counts as waived if it has Mismatches and waivers accept them all.
+	// BlockedBy names another requirement if the response cannot be checked because it breaks that requirement. For
+	// example, a 500 breaks RESPONSE-STATUS, and has no account to compare. The value may be a prefix of ids, such as
+	// AUTHN-. A blocked test case never fails.
 	BlockedBy string
-	// Blocking is the failure that kept this test case from being checked, such as a 500 where a 200 was expected. It
-	// is kept so that a waiver for that failure applies even if --skip left out the requirement in BlockedBy.
+	// Blocking is the failure that kept this test case from being checked, such as a 500. A waiver for that failure can
+	// then be found even if --skip has left out the requirement that it breaks.
 	Blocking Blocking
 	// Against is the response that this one was compared with, if any.
 	Against *judge.Response
 	// Standing says whether the response can be trusted to pass or fail this test case, and what happens instead if
 	// not. For example, a time-out leaves the test case untested.
 	Standing standing.TestCase
-	// KeepsWaiver stops the run from reporting this requirement's waivers as unused. Set it on a pass that does not
-	// prove a known fault fixed. For example, the run may have left out the wrong passwords that show the fault.
+	// KeepsWaiver is true for a pass that does not prove that a waived fault is fixed. For example, the run may have
+	// left out the wrong passwords that show the fault. The requirement's waivers are then not reported as unused.
 	KeepsWaiver bool
 	// Recurrence says whether the request failed again when repeated. It matters only to intermittent waivers, so it is
 	// left at NotRepeated for most test cases.
@@ -75,9 +74,8 @@ type Row struct {
 	contract.Requirement
 	// Callers are the accounts that log in for the test cases. It is filled only in a dry run, for `discover`.
 	Callers map[*model.Account]bool
-	// ServerError is set if a server error in an admin operation, such as creating an account, cost this requirement
-	// some test cases. A MUST can still pass with its remaining test cases, unless the run is strict. A SHOULD cannot
-	// pass.
+	// ServerError is set if some of this requirement's test data could not be set up because of a server error. A
+	// SHOULD is then untested. A MUST can still pass on its other test cases, unless the run is strict.
 	ServerError string
 	// NoExpectedValue says why the run does not know the right value of a property. The requirement is then untested,
 	// unless it fails.
@@ -227,8 +225,8 @@ func (r *Row) Finish() { r.progress = max(r.progress, finished) }
 // Finished reports whether the spec ran to its end, or Decide has set the status.
 func (r *Row) Finished() bool { return r.progress != unfinished }
 
-// recordMismatches records a test case that has mismatches, as waived or as failed. It returns false if the test case
-// is left for the caller to record: no waiver accepts it, but it cannot fail because Outcome.BlockedBy is set.
+// recordMismatches records a test case that has mismatches, as waived or as failed. It returns false for a test case
+// that is neither, because another requirement's failure blocks it. The calling code must record that test case itself.
 func (r *Row) recordMismatches(resp *judge.Response, outcome Outcome) bool {
 	found := r.match(resp, outcome)
 	for _, use := range found.uses {
@@ -274,9 +272,9 @@ func (r *Row) NoteRequested(responses []*judge.Response) {
 	}
 }
 
-// sentBy helps to build the command that reruns a failed requirement. If all the failing requests came from other
-// specs, a rerun of this requirement alone would pass. sentBy then returns the id of a requirement whose spec sends
-// such a request, or "" if no other spec is needed.
+// sentBy returns the id of another requirement that the rerun command must include, or "". That is needed if all of
+// this requirement's failures were in requests that another spec sent, since a rerun of this requirement alone would
+// pass.
 func (r *Row) sentBy() (id string) {
 	for _, failed := range r.table.FailedCases {
 		if failed.Row != r {

@@ -56,13 +56,12 @@ func waivingOfBlocker(rows []*Row, outcome Outcome) blockerWaiving {
 	return notWaived
 }
 
-// isUnreported reports whether a failure that kept test cases from being checked would go unnoticed. That happens if no
-// waiver accepts the failure and no requirement of this run reports it, for example because of --skip.
+// isUnreported reports whether a failure that blocked other test cases, such as a 500, would go unnoticed. That happens
+// if no waiver accepts the failure, and --skip has left out the requirement that it breaks.
 func (t *Table) isUnreported(b blocker) bool { return b.waiving == notWaived && !t.reports(b.id) }
 
-// isNotWaived reports whether a failure that kept test cases from being checked, such as a 500, lacks a waiver. An
-// intermittent waiver is not enough if the requirement that the failure breaks has recorded no failure, as under
-// --skip.
+// isNotWaived reports whether a failure that blocked other test cases, such as a 500, lacks a waiver. If --skip has
+// left out the requirement that the failure breaks, only an ordinary waiver counts, and not an intermittent waiver.
 func (t *Table) isNotWaived(b blocker) bool {
 	if !t.reports(b.id) {
 		return b.waiving != allWaived

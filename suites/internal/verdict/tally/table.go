@@ -30,9 +30,8 @@ type Table struct {
 	Gaps  Gaps
 	// HasRetiredLogins is true if the run has stopped using some callers' logins.
 	HasRetiredLogins bool
-	// WritesWaivers is true under --write-waivers without --waivers. The run then resends requests that get a 5xx,
-	// where that is safe. A random 5xx could otherwise hide a second fault, and the new file would have no waiver for
-	// that fault.
+	// WritesWaivers is true if the run writes a new waivers file. The run then resends a request that gets a 5xx,
+	// because a random 5xx could hide a second fault that needs a waiver too.
 	WritesWaivers bool
 	// Judged collects the requests whose access decision was checked, for the coverage figures.
 	Judged *model.Cover

@@ -12,8 +12,8 @@ import (
 // waivers accept all their mismatches.
 
 // RecordUnreproduced records a wrong response that did not come again when its request was repeated. If intermittent
-// waivers accept the response, it becomes a waived test case. A response that they do not accept fails no test case,
-// but can make the run inconclusive.
+// waivers accept the response, it is a waived test case. If not, it makes the run inconclusive, provided that it breaks
+// a requirement that can fail the run.
 func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	outcome := r.CheckAsIs(resp)
 	if len(outcome.Mismatches) == 0 {
@@ -30,8 +30,8 @@ func (r *Row) RecordUnreproduced(resp *judge.Response) {
 	case outcome.BlockedBy == "" && r.IsBinding():
 		failed := FailedCase{Row: r, Response: resp, Against: outcome.Against, Mismatches: outcome.Mismatches}
 		r.table.unconfirmed.failures = append(r.table.unconfirmed.failures, failed)
-		// If two responses were compared, the other response may be the wrong one. So mark this response as not waived
-		// only if it was checked on its own.
+		// If the test case compared two responses, the other one may be to blame. So do not mark this one as lacking a
+		// waiver.
 		if outcome.Against == nil {
 			r.table.unconfirmed.isWaived[resp] = false
 		}

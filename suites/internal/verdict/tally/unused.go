@@ -9,8 +9,8 @@ import (
 
 // Unused lists the waivers, and the parts of waivers, that a run did not need.
 type Unused struct {
-	// Waivers and Expired list the waivers that can be deleted: their requirements were tested in full, and the
-	// failures did not occur. Expired has the waivers that are past their date, and Waivers has the rest.
+	// These fields list the waivers that can be deleted, because their failures did not occur although the requirements
+	// were tested in full. Expired has those that are also past their date, and Waivers has the rest.
 	Waivers, Expired []*waivers.Waiver
 	// Intermittent lists the unexpired intermittent waivers whose fault did not show in this run. That may be chance,
 	// so these waivers may still be needed.

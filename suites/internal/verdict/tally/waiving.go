@@ -41,8 +41,8 @@ type matched struct {
 	open []judge.Mismatch
 	// reason is the reason given in one of the waivers that accept a mismatch.
 	reason string
-	// intermittent lists the intermittent waivers without which this test case would fail. unproved is true if the test
-	// case needs such a waiver, but its request has not been seen to succeed on another try.
+	// intermittent has the intermittent waivers that this test case needs in order not to fail. unproved is true if its
+	// request has not yet succeeded on another try, which such a waiver demands.
 	intermittent []*waivers.Waiver
 	unproved     bool
 	// refusedAsSteady is an intermittent waiver that matches a mismatch, but does not accept it because every repeat
@@ -67,7 +67,7 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 		named := r.waiverMismatch(resp, mismatch)
 		var steady, intermittent *waivers.Waiver
 		for _, waiver := range r.waivers {
-			if !waiver.Covers(named) && !coversTheOther(waiver, named, outcome.Against) {
+			if !waiver.Covers(named) && !acceptsOtherStatus(waiver, named, outcome.Against) {
 				continue
 			}
 			found.uses = append(found.uses, use{waiver: waiver, mismatch: named})
@@ -94,9 +94,10 @@ func (r *Row) match(resp *judge.Response, outcome Outcome) (found matched) {
 	return found
 }
 
-// coversTheOther reports whether an intermittent waiver accepts the status of `against`, the response that a test
-// case's own response was compared with. When two statuses differ, a random 500 could be on either side.
-func coversTheOther(waiver *waivers.Waiver, named waivers.Mismatch, against *judge.Response) bool {
+// acceptsOtherStatus is for a test case that compares two responses and finds different statuses. A random 500 could be
+// in either response, so it reports whether an intermittent waiver accepts the status of the second response,
+// `against`.
+func acceptsOtherStatus(waiver *waivers.Waiver, named waivers.Mismatch, against *judge.Response) bool {
 	if !waiver.Intermittent || against == nil || named.Path != "status" {
 		return false
 	}

@@ -39,9 +39,9 @@ func (e entry) with(keys ...key) (part entry) {
 	return part
 }
 
-// scopes lists the ways in which an entry of a waiver's `cases` can select test cases, such as by caller alone, or by
-// caller and requested account. Each way is a set of keys, and they are to be tried in order, broad ones first. Pass
-// callerKey and subjectKey, with the preferred key first.
+// scopes lists the sets of keys by which a waiver can select test cases, from broad to narrow. Examples are the caller
+// alone, and the caller together with the requested account. The keys `first` and `second` are those for the two
+// accounts, with the preferred key first.
 func scopes(first, second key) [][]key {
 	all := [][]key{{}, {noteKey}, {detailsKey}}
 	ofAccounts := [][]key{
@@ -99,9 +99,9 @@ func entryOf(m Mismatch) entry {
 // whose test cases are listed exactly.
 type namer struct {
 	tested func(requirement string) []Mismatch
-	// wrong and tooWide keep a waiver from covering test cases that passed. Both are indexed by a kind of mismatch,
-	// such as "status 500 in RESPONSE-STATUS". wrong lists the test cases with that mismatch, and tooWide lists the
-	// entries of `cases` that would also select a test case without it.
+	// These fields keep a waiver from covering test cases that passed. For each kind of mismatch, such as status 500,
+	// `wrong` has the test cases that show it. `tooWide` has the selections, such as "all requests by alice", that also
+	// include a test case without it.
 	wrong, tooWide map[entry]map[entry]bool
 }
 
@@ -134,10 +134,8 @@ func (n namer) tooWideAt(place entry) map[entry]bool {
 	return n.tooWide[place]
 }
 
-// name returns a broad entry of a waiver's `cases` that accepts a mismatch, and selects no test case that passed.
-//
-// A new entry that names accounts also keeps the request's note, such as "the password is empty". Without the note, a
-// later run that lacks those accounts could report the waiver as unused.
+// name returns the broadest entry for a waiver's `cases` that accepts a mismatch, without selecting any test case that
+// passed. An entry that names accounts also keeps the request's note, such as "the password is empty".
 func (n namer) name(m Mismatch, earlier map[entry]bool) entry {
 	e, tried := entryOf(m), scopes(callerKey, subjectKey)
 	// A wrong value usually depends on the requested account. Other mismatches usually depend on the caller.

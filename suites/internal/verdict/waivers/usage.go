@@ -68,9 +68,9 @@ func (w *Waiver) MayYetBeNeeded(accounts []Account) bool {
 // a list within an entry.
 type Unused struct {
 	Waiver *Waiver
-	// caseIndex and entryIndex locate the unused part. caseIndex is the position of an entry in `cases`, or -1 if the
-	// whole waiver is unused. entryIndex is the position of a value in one of that entry's lists, such as its callers,
-	// or -1 if the whole entry is unused.
+	// These fields locate the unused part within the waiver. caseIndex is the position of the entry in `cases`, or -1
+	// for the whole waiver. entryIndex is the position of a value in that entry, such as one of its callers, or -1 for
+	// the whole entry.
 	caseIndex, entryIndex int
 	key                   key
 }

@@ -14,8 +14,8 @@ import (
 // Waiver accepts known failures. It accepts all failures of one requirement, or only those that its `cases` list
 // selects.
 type Waiver struct {
-	// Requirement is the id of the requirement whose failures the waiver accepts. If it is "", each entry of `cases`
-	// names its own requirements. An entry that names no requirement then applies to all requirements.
+	// Requirement is the id of the requirement whose failures the waiver accepts. It is "" if that is left to the
+	// entries of `cases`.
 	Requirement string
 	Reason      string
 	// Expires is the last day on which the waiver applies, in UTC. It is zero if the waiver never expires.
@@ -89,8 +89,8 @@ type Mismatch struct {
 	Details         bool
 	// Note says what is special about the request, or is "".
 	Note string
-	// OlderNote lets a waivers file of version 1 cover a request that was added to the suite later, which the file
-	// cannot name. It is the Note of the most similar request that such a file can name. It is nil for most requests.
+	// OlderNote is set only for a request that was added to the suite after version 1 of the waivers format. It is the
+	// Note of the most similar older request, so that old waivers cover the new request too.
 	OlderNote    *string
 	Path, Actual string
 	Discloses    judge.Disclosure
@@ -114,11 +114,11 @@ func (m Mismatch) values() values {
 	}
 }
 
-// valuesOf returns the texts of a mismatch that this waiver's entries are matched against: its caller, path, note and
-// so on.
+// valuesOf returns the texts of a mismatch that this waiver's entries are matched against, such as its caller and its
+// path.
 //
-// For a file of version 1 it adds Mismatch.OlderNote, so that the file also covers similar requests that were added to
-// the suite later. It never does so for a request that must be refused but got the account.
+// In a version 1 file, a waiver for an older request also covers a similar request that was added later. It never does
+// so if the newer request got a forbidden account.
 func (w *Waiver) valuesOf(m Mismatch) values {
 	v := m.values()
 	if w.version == 1 && m.OlderNote != nil && m.Discloses != judge.ForbiddenAccount {
@@ -153,9 +153,9 @@ func (w *Waiver) IsAbout(requirement string) bool {
 	return slices.ContainsFunc(w.cases, func(s *selector) bool { return s.keys[requirementKey].match(requirement) })
 }
 
-// ExtendsTo reports whether a waiver also applies to a requirement that it does not name. There is one such case: a
-// waiver for AUTHZ-SPELLING in a file of version 1 extends to ERROR-BAD-ID. Both requirements send unusually spelled
-// URLs, but such files list those failures only under AUTHZ-SPELLING.
+// ExtendsTo reports whether a waiver also applies to a requirement that it does not name. The only such case is a
+// version 1 waiver for AUTHZ-SPELLING, which extends to ERROR-BAD-ID. Both requirements send unusually spelled URLs,
+// but a version 1 file lists those failures only under the first.
 func (w *Waiver) ExtendsTo(requirement string) bool {
 	return w.version == 1 && w.Requirement == "AUTHZ-SPELLING" && requirement == "ERROR-BAD-ID"
 }
@@ -189,9 +189,8 @@ func (w *Waiver) ExpectsStatus(m Mismatch) bool {
 	})
 }
 
-// MayBeForACache reports whether this intermittent waiver may have been written for a stale cache, as files of version
-// 1 do. A cache returns the same wrong value on every try. So the waiver must accept the wrong value although no repeat
-// is right.
+// MayBeForACache reports whether an intermittent waiver should accept a wrong value although every repeat is wrong too.
+// Version 1 files use intermittent waivers for stale caches, and a cache returns the same wrong value on every try.
 func (w *Waiver) MayBeForACache(m Mismatch) bool {
 	return w.version == 1 && m.Discloses == judge.NoDisclosure && strings.HasPrefix(m.Path, "$")
 }
