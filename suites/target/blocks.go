@@ -26,11 +26,9 @@ func (c *Conn) awaitUnblocked(ctx context.Context, r Request) (resp *Response, f
 	return resp, failure
 }
 
-// AwaitServer waits for an outage to end at the start of a run, by repeating a request that has no credentials. The
-// result `waited` is true if there was an outage.
-//
-// Retry an earlier failed login only if there was an outage. A running server may have counted that login as failed,
-// and a second try could lock the account.
+// AwaitServer waits for an outage to end at the start of a run, by repeating a request without credentials. The result
+// `waited` is true if there was an outage. Only then is it safe to retry a failed login, which a running server would
+// have counted towards a lock.
 func (c *Conn) AwaitServer(ctx context.Context, anonymous Request) (resp *Response, failure *Failure, waited bool) {
 	anonymous.WhileBlocked = func(_ *Response, failure *Failure) *Request {
 		if !failure.IsOutage() {

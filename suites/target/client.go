@@ -55,8 +55,8 @@ type Client struct {
 	sent       atomic.Int64
 	clockAhead atomic.Pointer[time.Duration]
 	logins     loginRecord
-	// spacing slows down the requests that cannot be retried (RetryNever), so that they do not run into a rate limit.
-	// It has no effect until the server has returned 429 or 503.
+	// spacing slows down the requests that get only one try, so that they do not run into a rate limit. It has no
+	// effect until the server has returned 429 or 503.
 	spacing *rate.Limiter
 	// responded is set once any response has arrived. lacksCertificate is set if the server asked for a client
 	// certificate and the client had none.

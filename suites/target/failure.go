@@ -34,8 +34,8 @@ type Failure struct {
 	Busy int
 	// Unsent is true if the request certainly did not reach the server.
 	Unsent bool
-	// Refused and HungUp describe a server that responded earlier in the run, but not to this request. Refused is true
-	// if no connection could be made. HungUp is true if the connection was closed without a response.
+	// Refused is true if no connection could be made. HungUp is true if the connection was closed without a response.
+	// Both are set only if the server has responded earlier in the run.
 	Refused, HungUp bool
 
 	slow bool

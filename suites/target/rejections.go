@@ -85,11 +85,11 @@ func wordsOf(text []byte, r Request) string {
 	return strings.Join(words, " ")
 }
 
-// noteLogin decides whether a response rejects the login, sets Response.RejectsLogin, and updates the login's count of
-// rejections. It learns what a rejection looks like from the responses to made-up logins.
+// noteLogin sets Response.RejectsLogin, and updates the count of rejections for the request's login. It also learns
+// from made-up logins what a rejection looks like on this server.
 //
-// Requests overlap, so a 2xx clears only the rejections that arrived before its own request was sent. `number` is this
-// request's position in the run, and `sent` is the number of requests sent by now.
+// A success clears only the rejections that arrived before its request was sent. For that, `number` is this request's
+// position in the run, and `sent` is the number of requests sent by now.
 func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 	if r.UnknownLogin && !resp.holdsAccount() {
 		sample := &rejectionSample{
@@ -99,8 +99,8 @@ func (l *loginRecord) noteLogin(r Request, resp *Response, number, sent int64) {
 		}
 		before := l.sample.Load()
 		sample.wordsVary = before != nil && before.status == sample.status && before.words != sample.words
-		// The sample shows what a rejected login looks like on this server. A 5xx may be a random fault, so it must not
-		// replace a sample whose status is below 500.
+		// Keep this response as the sample of a rejected login. A 5xx may be a random fault, so it does not replace a
+		// sample with a lower status.
 		if sample.status < http.StatusInternalServerError {
 			l.sample.Store(sample)
 		} else if before == nil || before.status >= http.StatusInternalServerError {
@@ -140,9 +140,8 @@ func (c *Client) NoteRejected(login Credentials) { c.logins.rejectionsOf(login).
 // WasRejected reports whether the server has rejected a login, and has not accepted it since.
 func (c *Client) WasRejected(login Credentials) bool { return c.logins.rejectionsOf(login).count() > 0 }
 
-// Rejection returns a copy of a Failure, marked as a rejected login. The copy's error text also says how often the
-// server has rejected the login. That count is read when the text is made, because requests that are still under way
-// may raise it.
+// Rejection returns a copy of a Failure, marked as a rejected login. The copy's error text says how often the server
+// has rejected that login, including rejections that arrive later.
 func (c *Client) Rejection(login Credentials, failure Failure) *Failure {
 	failure.Stage, failure.rejections = StageLogin, c.logins.rejectionsOf(login)
 	return &failure

@@ -42,7 +42,7 @@ const (
 )
 
 // attempts returns how many tries this policy allows for a request that keeps getting this status. It returns 0 for a
-// status that is not temporary, such as 200 or 404. Under RetryOdd, Conn.retrying may stop sooner.
+// status that is final, such as 200 or 404.
 func (r Retry) attempts(status int) int {
 	notActedOn := status == http.StatusTooManyRequests || status == http.StatusRequestTimeout ||
 		status == http.StatusMisdirectedRequest

@@ -55,9 +55,8 @@ func (s *Secrets) Add(secrets ...string) {
 		}
 		s.addSpelling(fmt.Sprintf("%x", secret), spelling{secret: secret})
 		s.addSpelling(fmt.Sprintf("%X", secret), spelling{secret: secret})
-		// Base64 encodes three bytes at a time, so a secret inside a longer text has three possible encodings,
-		// depending on where it starts. Register all three. Leave out the characters at each end that also depend on
-		// the text around the secret.
+		// A secret inside a longer base64 text can look three different ways, because base64 encodes three bytes at a
+		// time. Register all three, without the first and last characters, which depend on the surrounding text.
 		for offset, mixed := range []int{0, 2, 3} {
 			for _, encoding := range []*base64.Encoding{base64.RawStdEncoding, base64.RawURLEncoding} {
 				text := encoding.EncodeToString(append(make([]byte, offset), secret...))
