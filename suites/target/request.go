@@ -44,8 +44,9 @@ type Request struct {
 	// UnknownLogin is true if no account has these credentials. The client then learns from the response how the server
 	// rejects a login.
 	UnknownLogin bool
-	// TestsLogin is true if the operation needs a valid login but no permission, so that a 401 always means a wrong
-	// name or password. The same goes for any other status that a made-up login has got.
+	// TestsLogin is true if the operation needs a valid login but no permission. The client then takes a 401 for a
+	// wrong name or password. It does so too for any other error status with which the server has rejected a made-up
+	// login.
 	TestsLogin bool
 	// WhileBlocked, if set, makes the client wait for a ban or an outage to end, for as long as Client.Patience at
 	// most. The client calls the function with the result of each try. The function returns the next request to send,

@@ -21,8 +21,8 @@ type transformation struct {
 	vague bool
 	// zone is true if the transformation shifts a timestamp into another time zone.
 	zone bool
-	// none is true for the placeholder that is used when no guess fits the wrong values. onlyFilled is true if that
-	// placeholder covers only values that should not be empty.
+	// none is true if this is no real transformation, and only stands for "wrong in some unknown way". onlyFilled then
+	// says that no account with an empty expected value was wrong.
 	none, onlyFilled bool
 }
 

@@ -94,8 +94,9 @@ func (l *Lab) accountOf(f *fixtures.Fixture, s scenario) (testAccount, bool) {
 	}, true
 }
 
-// callerOf returns the account that was created for a scenario. It returns nil if the account is missing or cannot log
-// in. It also returns nil if the scenario tests access, and the account's right to read differs from mayRead.
+// callerOf returns the account that was created for a scenario, or nil if the account is missing or unfit for it. For
+// example, the account cannot log in, or the scenario tests access and the account's right to read differs from
+// mayRead.
 func (l *Lab) callerOf(world *model.World, s scenario, mayRead bool) *model.Account {
 	own, made := l.accountOf(world.Fixture, s)
 	if !made || s.ownTenant && own.TenantID == fixtures.SystemTenant {
