@@ -72,13 +72,14 @@ func (e *explanation) impliedByAll(t term, rivals []predicate) bool {
 	for _, rival := range rivals {
 		meetingRival := lists.Filter(samples, rival.holds)
 		for _, c := range t.clauses {
+			if rival[0].has(c) {
+				continue
+			}
 			breaksClause := func(r model.Request) bool { return !c.holds(r) }
-			hasCounterexample := slices.ContainsFunc(meetingRival, breaksClause)
-			// The samples have no real names or ids, so they prove nothing about a condition such as "has role 7".
-			// Such a condition is true of all samples, or of none.
+			// The samples have no real names or ids. So a condition on a name or an id may be true of all samples, or
+			// of none, and then they prove nothing about it.
 			samplesCanTell := len(meetingRival) > 0 && slices.ContainsFunc(samples, breaksClause)
-			isImplied := rival[0].has(c) || samplesCanTell && !hasCounterexample
-			if !isImplied {
+			if !samplesCanTell || slices.ContainsFunc(meetingRival, breaksClause) {
 				return false
 			}
 		}
