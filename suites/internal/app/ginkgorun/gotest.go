@@ -29,7 +29,8 @@ func beforeTestTimeout() (context.Context, context.CancelFunc) {
 // in a temporary folder, so this also works in a read-only checkout.
 func defeatTestCache(s config.Settings) {
 	// A result may be cached if the server is an in-process Handler, because go test notices when that code changes.
-	// But go test does not notice a change in the variables that ReadEnv reads.
+	// That does not hold after ReadEnv, which scans the whole environment for misspelt variables: go test does not
+	// track that scan.
 	cacheIsRight := s.Handler != nil && !s.FromEnv()
 	f := flag.Lookup("test.testlogfile")
 	if cacheIsRight || f == nil || f.Value.String() == "" {

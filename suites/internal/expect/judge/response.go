@@ -158,7 +158,7 @@ type bodyFacts struct {
 type rareFacts struct {
 	code    int64
 	message string
-	// The error message itself is not stored. numbers has the numbers in the message, to check that it names the
+	// The full error message is not stored. numbers has the numbers in the message, to check that it names the
 	// requested id. messageDigest is its hash, to compare it with the vendor's wording.
 	numbers        []string
 	messageDigest  [sha256.Size]byte

@@ -107,8 +107,8 @@ func (l *Lab) askEveryNode(ctx context.Context, cases []*Case) map[*Case][]*judg
 	}
 	working := lists.Filter(cases, func(c *Case) bool { return !c.hasEndedLogin() })
 	ended := lists.Filter(cases, (*Case).hasEndedLogin)
-	// These logins must now be rejected, and each try is a failed login. To keep the tries few, send each only once,
-	// together with any cookies.
+	// These logins must now be rejected, and each try is a failed login. To keep the tries few, send them only with
+	// cookies, and not a second time without.
 	ask(ended, func(c *Case) []session.Probe { return session.Probes(true, l.withCookies(c)...) })
 	// New connections without cookies keep sticky sessions from hiding a node.
 	ask(working, func(c *Case) []session.Probe { return session.Probes(true, c.requests...) })
